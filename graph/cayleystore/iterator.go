@@ -1,0 +1,154 @@
+package cayleystore
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	cayley "github.com/cayleygraph/cayley/graph"
+	"github.com/cayleygraph/cayley/graph/iterator"
+	"github.com/cayleygraph/cayley/graph/refs"
+	"github.com/cayleygraph/quad"
+
+	"github.com/stemma-graph/stemma/graph"
+)
+
+func (qs *quadStore) QuadsAllIterator() iterator.Shape { return &shape{qs: qs} }
+func (qs *quadStore) NodesAllIterator() iterator.Shape { return &shape{qs: qs, nodes: true} }
+
+func (qs *quadStore) QuadIterator(d quad.Direction, ref cayley.Ref) iterator.Shape {
+	if fetched, ok := ref.(refs.PreFetchedValue); ok {
+		var err error
+		if ref, err = qs.ValueOf(fetched.NameOf()); err != nil {
+			return iterator.NewError(err)
+		}
+	}
+	id, ok := ref.(nodeRef)
+	if !ok {
+		return iterator.NewNull()
+	}
+	s := &shape{qs: qs}
+	s.pattern[position(d)] = graph.ID(id)
+	return s
+}
+
+// shape is the quads that match a pattern, or all nodes.
+type shape struct {
+	qs      *quadStore
+	pattern graph.Pattern
+	nodes   bool
+}
+
+func (s *shape) String() string                                  { return fmt.Sprintf("Stemma(%v, nodes=%t)", s.pattern, s.nodes) }
+func (s *shape) Iterate() iterator.Scanner                       { return &scanner{current: current{shape: s}} }
+func (s *shape) Lookup() iterator.Index                          { return &checker{current{shape: s}} }
+func (s *shape) Optimize(context.Context) (iterator.Shape, bool) { return s, false }
+func (s *shape) SubIterators() []iterator.Shape                  { return nil }
+
+func (s *shape) Stats(context.Context) (costs iterator.Costs, err error) {
+	costs = iterator.Costs{ContainsCost: 1, NextCost: 2}
+	err = s.qs.read(func(r *reader) error {
+		costs.Size.Value = int64(r.Estimate(s.pattern))
+		return nil
+	})
+	return costs, err
+}
+
+// current is what a scanner and a checker have in common.
+type current struct {
+	*shape
+	result cayley.Ref
+	err    error
+}
+
+func (p *current) TagResults(map[string]cayley.Ref) {}
+func (p *current) NextPath(context.Context) bool    { return false }
+func (p *current) Result() cayley.Ref               { return p.result }
+func (p *current) Err() error                       { return p.err }
+
+type checker struct{ current }
+
+func (c *checker) Close() error { return nil }
+
+func (c *checker) Contains(_ context.Context, ref cayley.Ref) (ok bool) {
+	switch ref := ref.(type) {
+	case nodeRef:
+		c.err = c.qs.read(func(r *reader) error {
+			_, position := r.firstUse(graph.ID(ref))
+			ok = c.nodes && position >= 0
+			return r.probe.Err()
+		})
+	case quadRef:
+		ok = !c.nodes
+		for i, id := range c.pattern {
+			ok = ok && (id == 0 || id == ref[i])
+		}
+	}
+	if c.result = nil; ok {
+		c.result = ref
+	}
+	return ok
+}
+
+// scanner reads the store as it is at the first call of Next.
+type scanner struct {
+	current
+	reader *reader
+	cursor *graph.Cursor
+	run    graph.Run
+	next   int // in run: a row, or for nodes 4*row + position
+	done   bool
+}
+
+func (s *scanner) Next(ctx context.Context) bool {
+	for s.result = nil; s.result == nil && s.fill(ctx); s.next++ {
+		if !s.nodes {
+			s.result = quadRef(rowOf(&s.run, s.next))
+			continue
+		}
+		row, position := rowOf(&s.run, s.next/4), s.next%4
+		if id := row[position]; id != graph.DefaultGraph {
+			if quad, at := s.reader.firstUse(id); quad == row && at == position {
+				s.result = nodeRef(id)
+			}
+		}
+	}
+	return s.result != nil
+}
+
+// fill makes sure that next is within run.
+func (s *scanner) fill(ctx context.Context) bool {
+	size := len(s.run[0])
+	if s.nodes {
+		size *= 4
+	}
+	if s.done || s.next < size {
+		return !s.done
+	}
+	if s.reader == nil {
+		if s.reader, s.err = newReader(s.qs.store); s.err != nil {
+			return false
+		}
+		s.cursor = s.reader.Cursor()
+		s.cursor.Seek(s.pattern)
+		s.qs.mu.Lock()
+		s.qs.scans[s] = true
+		s.qs.mu.Unlock()
+	}
+	if s.next = 0; ctx.Err() != nil || !s.cursor.Next(&s.run) {
+		s.err = errors.Join(ctx.Err(), s.Close())
+	}
+	return !s.done
+}
+
+func (s *scanner) Close() error {
+	if s.done = true; s.reader == nil {
+		return nil
+	}
+	s.qs.mu.Lock()
+	delete(s.qs.scans, s)
+	s.qs.mu.Unlock()
+	err := errors.Join(s.cursor.Close(), s.reader.close())
+	s.reader = nil
+	return err
+}

@@ -1,0 +1,62 @@
+package cayleystore
+
+import (
+	"errors"
+
+	"github.com/stemma-graph/stemma/graph"
+)
+
+// reader is a snapshot with a cursor for probing it.
+type reader struct {
+	*graph.Snapshot
+	probe *graph.Cursor
+}
+
+func newReader(s *graph.Store) (*reader, error) {
+	snapshot, err := s.Snapshot()
+	if err != nil {
+		return nil, err
+	}
+	return &reader{snapshot, snapshot.Cursor()}, nil
+}
+
+func (r *reader) close() error { return errors.Join(r.probe.Close(), r.Close()) }
+
+// first returns the first quad that matches p, or the zero Pattern.
+func (r *reader) first(p graph.Pattern) graph.Pattern {
+	var run graph.Run
+	if r.probe.Seek(p); !r.probe.Next(&run) {
+		return graph.Pattern{}
+	}
+	return rowOf(&run, 0)
+}
+
+func rowOf(run *graph.Run, i int) graph.Pattern {
+	return graph.Pattern{run[0][i], run[1][i], run[2][i], run[3][i]}
+}
+
+// firstUse returns one quad that has id, and the position in it. It is always
+// the same one, which lets a scan of all quads list each node once without
+// remembering any.
+func (r *reader) firstUse(id graph.ID) (quad graph.Pattern, position int) {
+	// An object comes last because looking for one costs a seek per predicate.
+	for _, position := range []int{0, 1, 3, 2} {
+		var p graph.Pattern
+		p[position] = id
+		if quad = r.first(p); quad != (graph.Pattern{}) {
+			return quad, position
+		}
+	}
+	return quad, -1
+}
+
+func (r *reader) has(q graph.Quad) (bool, error) {
+	var p graph.Pattern
+	for i, t := range [4]graph.Term{q.S, q.P, q.O, q.G} {
+		var err error
+		if p[i], err = r.Lookup(t); p[i] == 0 || err != nil {
+			return false, err
+		}
+	}
+	return r.first(p) == p, r.probe.Err()
+}

@@ -1,0 +1,52 @@
+package cayleystore_test
+
+import (
+	"errors"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	cayley "github.com/cayleygraph/cayley/graph"
+	"github.com/cayleygraph/cayley/graph/graphtest"
+
+	"github.com/stemma-graph/stemma/graph/cayleystore"
+)
+
+func open(t testing.TB) (cayley.QuadStore, cayley.Options) {
+	dir := filepath.Join(t.TempDir(), "store")
+	if err := cayley.InitQuadStore(cayleystore.Name, dir, nil); err != nil {
+		t.Fatal(err)
+	}
+	qs, err := cayley.NewQuadStore(cayleystore.Name, dir, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if err := qs.Close(); err != nil {
+			t.Error(err)
+		}
+	})
+	return qs, nil
+}
+
+// TestCayleySuites runs graphtest, which includes pathtest.
+func TestCayleySuites(t *testing.T) {
+	// The suites read their data relative to their own folder.
+	root, err := exec.CommandContext(t.Context(), "go", "list", "-m", "-f", "{{.Dir}}", "github.com/cayleygraph/cayley").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Chdir(filepath.Join(strings.TrimSpace(string(root)), "graph", "graphtest"))
+	graphtest.TestAll(t, open, &graphtest.Config{AlwaysRunIntegration: true})
+}
+
+func TestInitRefusesAnExistingStore(t *testing.T) {
+	dir := t.TempDir()
+	if err := cayley.InitQuadStore(cayleystore.Name, dir, nil); err != nil {
+		t.Fatal(err)
+	}
+	if err := cayley.InitQuadStore(cayleystore.Name, dir, nil); !errors.Is(err, cayley.ErrDatabaseExists) {
+		t.Errorf("got %v, want ErrDatabaseExists", err)
+	}
+}

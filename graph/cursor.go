@@ -1,0 +1,123 @@
+package graph
+
+import (
+	"errors"
+
+	"github.com/stemma-graph/stemma/graph/internal/index"
+	"github.com/stemma-graph/stemma/graph/internal/kv"
+)
+
+// Run is some quads as four columns of equal length, in the order of a Pattern.
+type Run [4][]ID
+
+// Cursor finds quads by pattern. Every pattern is answered from an index.
+// Seeking patterns in ascending order of their ids reads each block once.
+type Cursor struct {
+	snapshot *Snapshot
+	cursors  cursors
+	order    index.Order
+	at       *index.Cursor
+}
+
+// Cursor returns a new cursor. Close it when done.
+func (s *Snapshot) Cursor() *Cursor { return &Cursor{snapshot: s, cursors: cursors{view: s.view}} }
+
+// Seek starts a scan. The copies of a triple in several graphs come one after another.
+func (c *Cursor) Seek(p Pattern) { c.seekIn(c.choose(p), p) }
+
+func (c *Cursor) seekIn(o index.Order, p Pattern) {
+	c.order, c.at = o, c.cursors.in(o)
+	c.at.Match(o.Tuple(index.Tuple(p)))
+}
+
+// choose picks the index for a pattern. Meta has a few huge graphs and a tiny
+// one per entity, so whether to start from the graph depends on which it is.
+func (c *Cursor) choose(p Pattern) index.Order {
+	o := tripleOrder(p)
+	if p[index.G] == 0 || p[index.S] != 0 {
+		return o
+	}
+	if p[index.P] == 0 && p[index.O] == 0 {
+		return index.GSPO
+	}
+	const small = 512
+	inGraph := Pattern{index.G: p[index.G]}
+	p[index.G] = 0
+	switch {
+	case c.cursors.in(index.GSPO).Count(index.Tuple{inGraph[index.G]}, small) <= small:
+		return index.GSPO
+	case p[index.O] != 0:
+		return o
+	case c.snapshot.Estimate(inGraph) < c.snapshot.Estimate(p):
+		return index.GSPO
+	}
+	return o
+}
+
+func tripleOrder(p Pattern) index.Order {
+	switch {
+	case p[index.S] == 0 && p[index.O] != 0:
+		return index.POSG
+	case p[index.P] != 0:
+		return index.PSOG
+	}
+	return index.SPOG
+}
+
+// Next sets run to the next matches, and reports whether there were any. They
+// are valid until the cursor moves, and must not be changed.
+func (c *Cursor) Next(run *Run) bool {
+	from, to, ok := c.at.Next()
+	if ok {
+		for column, position := range c.order.Positions() {
+			run[position] = c.at.Block.Cols[column][from:to]
+		}
+	}
+	return ok
+}
+
+// NextGraph returns the least id of a named graph that is greater than after, or 0.
+func (c *Cursor) NextGraph(after ID) ID {
+	graphs := c.cursors.in(index.GSPO)
+	if !graphs.Seek(index.Tuple{max(after, DefaultGraph) + 1}) {
+		return 0
+	}
+	return graphs.Row()[0]
+}
+
+// Err returns the error, if any, that ended a scan early.
+func (c *Cursor) Err() error { return c.cursors.err() }
+
+// Close releases the cursor.
+func (c *Cursor) Close() error { return c.cursors.close() }
+
+// cursors opens a cursor on each order when it is first needed.
+type cursors struct {
+	view *kv.View
+	open [index.Orders]*index.Cursor
+}
+
+func (cs *cursors) in(o index.Order) *index.Cursor {
+	if cs.open[o] == nil {
+		cs.open[o] = index.NewCursor(cs.view, byte(o))
+	}
+	return cs.open[o]
+}
+
+func (cs *cursors) err() error {
+	for _, c := range cs.open {
+		if c != nil && c.Err() != nil {
+			return c.Err()
+		}
+	}
+	return nil
+}
+
+func (cs *cursors) close() (err error) {
+	for o, c := range cs.open {
+		if c != nil {
+			err, cs.open[o] = errors.Join(err, c.Close()), nil
+		}
+	}
+	return err
+}

@@ -1,0 +1,53 @@
+package bulk
+
+// numbering is a hash table from things that the caller keeps to their numbers.
+// Unlike a map it holds neither the things nor pointers, so it is a third of
+// the size and the garbage collector passes over it.
+type numbering struct {
+	slots []slot
+	used  int
+}
+
+type slot struct {
+	hash   uint32
+	number uint32 // plus one; 0 is a free slot
+}
+
+// find returns the number with the given hash that is accepts, or else enters fresh.
+func (t *numbering) find(hash, fresh uint32, is func(number uint32) bool) (number uint32, found bool) {
+	if t.used*2 >= len(t.slots) {
+		t.grow()
+	}
+	mask := uint32(len(t.slots) - 1)
+	for i := hash & mask; ; i = (i + 1) & mask {
+		switch s := &t.slots[i]; {
+		case s.number == 0:
+			*s = slot{hash, fresh + 1}
+			t.used++
+			return fresh, false
+		case s.hash == hash && is(s.number-1):
+			return s.number - 1, true
+		}
+	}
+}
+
+func (t *numbering) grow() {
+	old := t.slots
+	t.slots = make([]slot, max(64, 2*len(old)))
+	mask := uint32(len(t.slots) - 1)
+	for _, s := range old {
+		if s.number == 0 {
+			continue
+		}
+		i := s.hash & mask
+		for t.slots[i].number != 0 {
+			i = (i + 1) & mask
+		}
+		t.slots[i] = s
+	}
+}
+
+func (t *numbering) clear() {
+	clear(t.slots)
+	t.used = 0
+}

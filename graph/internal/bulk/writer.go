@@ -1,0 +1,207 @@
+package bulk
+
+import (
+	"cmp"
+	"errors"
+	"hash/maphash"
+	"slices"
+
+	"github.com/stemma-graph/stemma/graph/internal/dict"
+	"github.com/stemma-graph/stemma/graph/internal/index"
+)
+
+// local is the number of a term within a segment.
+type local = uint32
+
+// The two kinds of edit.
+const (
+	adding = iota
+	deleting
+	edits
+)
+
+// Writer collects quads for a job. It belongs to one goroutine.
+type Writer struct {
+	job   *Job
+	known *dict.Reader
+
+	ids     []dict.ID // by local; 0 for a term whose id is not yet known
+	byID    numbering
+	byKey   numbering
+	seed    maphash.Seed
+	keys    []byte // the keys of the terms in pending, end to end
+	pending []pendingTerm
+
+	quads [edits]*index.Run
+	sizes [edits]int
+	// Neighbouring quads mostly share their subject and graph.
+	last      [4]dict.Term
+	lastLocal [4]local
+}
+
+type pendingTerm struct {
+	start, end int
+	local      local
+}
+
+// Writer adds a writer to the job.
+func (j *Job) Writer() *Writer {
+	w := &Writer{job: j, known: dict.NewReader(j.view), seed: maphash.MakeSeed()}
+	w.reset()
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	j.writers = append(j.writers, w)
+	return w
+}
+
+func (w *Writer) reset() {
+	w.ids, w.keys, w.pending = append(w.ids[:0], dict.DefaultGraph), w.keys[:0], w.pending[:0]
+	w.byID.clear()
+	w.byKey.clear()
+	w.quads = [edits]*index.Run{index.NewRun(w.job.raw), index.NewRun(w.job.raw)}
+	w.sizes, w.last, w.lastLocal = [edits]int{}, [4]dict.Term{}, [4]local{}
+}
+
+// Add records that a quad is to be present.
+func (w *Writer) Add(quad *[4]dict.Term) error {
+	var t index.Tuple
+	for i := range quad {
+		if quad[i] != w.last[i] {
+			w.last[i], w.lastLocal[i] = quad[i], w.number(quad[i])
+		}
+		t[i] = dict.ID(w.lastLocal[i])
+	}
+	return w.record(adding, t)
+}
+
+// Delete records that a quad is to be absent.
+func (w *Writer) Delete(quad *[4]dict.Term) error {
+	var t index.Tuple
+	for i := range quad {
+		id, err := w.known.Lookup(quad[i])
+		if id == 0 || err != nil {
+			return err
+		}
+		t[i] = dict.ID(w.numberID(id))
+	}
+	return w.record(deleting, t)
+}
+
+func (w *Writer) record(edit int, t index.Tuple) error {
+	w.quads[edit].Append(t)
+	w.sizes[edit]++
+	// What the segment needs at its peak, which is when it is sealed or sorted.
+	size := 48*(w.sizes[adding]+w.sizes[deleting]) + 48*len(w.ids) + 64*len(w.pending) + len(w.keys)
+	if size < w.job.segmentBytes {
+		return nil
+	}
+	return w.seal()
+}
+
+func (w *Writer) number(t dict.Term) local {
+	if id := dict.Inline(t); id != 0 {
+		return w.numberID(id)
+	}
+	start := len(w.keys)
+	w.keys = t.AppendKey(w.keys)
+	key := w.keys[start:]
+	i, found := w.byKey.find(uint32(maphash.Bytes(w.seed, key)), uint32(len(w.pending)), func(i uint32) bool {
+		return string(w.key(w.pending[i])) == string(key)
+	})
+	if found {
+		w.keys = w.keys[:start]
+	} else {
+		w.pending = append(w.pending, pendingTerm{start, len(w.keys), local(len(w.ids))})
+		w.ids = append(w.ids, 0)
+	}
+	return w.pending[i].local
+}
+
+func (w *Writer) key(p pendingTerm) []byte { return w.keys[p.start:p.end] }
+
+func (w *Writer) numberID(id dict.ID) local {
+	n, found := w.byID.find(uint32(id*0x9E3779B97F4A7C15>>32), local(len(w.ids)), func(n local) bool { return w.ids[n] == id })
+	if !found {
+		w.ids = append(w.ids, id)
+	}
+	return n
+}
+
+type digested struct {
+	digest dict.Digest
+	term   uint32 // index in pending
+}
+
+// seal hands the collected quads to the job as a segment.
+func (w *Writer) seal() error {
+	if w.sizes == [edits]int{} {
+		return nil
+	}
+	digests := make([]digested, len(w.pending))
+	for i, p := range w.pending {
+		digests[i] = digested{dict.DigestOf(w.key(p)), uint32(i)}
+	}
+	slices.SortFunc(digests, func(a, b digested) int {
+		if a.digest[0] != b.digest[0] {
+			return cmp.Compare(a.digest[0], b.digest[0])
+		}
+		return slices.Compare(a.digest[:], b.digest[:])
+	})
+	known, err := w.findKnown(digests)
+	if err != nil {
+		return err
+	}
+	s := w.job.newSegment(len(w.pending) - known)
+	s.quads, s.sizes, s.locals = w.quads, w.sizes, len(w.ids)
+	next := s.first
+	for _, p := range w.pending {
+		if w.ids[p.local] == 0 {
+			w.ids[p.local] = next
+			next++
+			s.keys.Write(w.key(p))
+		}
+	}
+	for _, d := range digests {
+		if id := w.ids[w.pending[d.term].local]; id >= s.first {
+			s.digests.Append(index.Tuple{d.digest[0], d.digest[1], d.digest[2], id})
+		}
+	}
+	for _, id := range w.ids {
+		s.ids.Append(index.Tuple{id})
+	}
+	w.reset()
+	return errors.Join(s.quads[adding].Finish(), s.quads[deleting].Finish(), s.keys.Finish(), s.digests.Finish(), s.ids.Finish())
+}
+
+// findKnown fills in the ids of the pending terms that the store has, and
+// counts them. It reads the hash index, and then the pages, in ascending order.
+func (w *Writer) findKnown(digests []digested) (known int, err error) {
+	type candidate struct {
+		id   dict.ID
+		term uint32
+	}
+	var (
+		candidates []candidate
+		ids        []dict.ID
+	)
+	for _, d := range digests {
+		if ids, err = w.known.Candidates(ids[:0], d.digest[0], d.digest[0]); err != nil {
+			return 0, err
+		}
+		for _, id := range ids {
+			candidates = append(candidates, candidate{id, d.term})
+		}
+	}
+	slices.SortFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.id, b.id) })
+	for _, c := range candidates {
+		key, err := w.known.Key(c.id)
+		if err != nil {
+			return 0, err
+		}
+		if p := w.pending[c.term]; key == string(w.key(p)) {
+			w.ids[p.local] = c.id
+			known++
+		}
+	}
+	return known, nil
+}

@@ -1,0 +1,199 @@
+package dict
+
+import (
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/stemma-graph/stemma/graph/internal/index"
+	"github.com/stemma-graph/stemma/graph/vocab"
+)
+
+// The classes of ids that hold their term. They are part of the disk format:
+// a new one would give a second id to terms that older stores keep in pages.
+// A term is inlined only if the id gives back its exact spelling.
+const (
+	classInteger  = 0x001 // payload: the value + integerBias
+	classDateTime = 0x010 // + index in zones; payload: the digits YYYYMMDDhhmmss
+	classMeta     = 0x100 // + 8*form + index in metaKinds; payload: the digits after the leading 0
+	classOpenAlex = 0x200 // + the id's letter, from A; payload: its number
+
+	payloadMask = 1<<index.PayloadBits - 1
+	integerBias = 1 << (index.PayloadBits - 1)
+
+	// snapshotBits of a snapshot's payload, the lowest, hold its number, which
+	// keeps the history of an entity in one place in every index.
+	snapshotBits = 6
+	maxOMID      = payloadMask >> snapshotBits
+)
+
+// The terms that Meta builds from an OMID.
+const (
+	formEntity = iota
+	formGraph
+	formSnapshot
+	formCreated // the three stock descriptions of a snapshot
+	formModified
+	formDeleted
+)
+
+const (
+	// SnapshotInfix stands between an entity's IRI and the number of its snapshot.
+	SnapshotInfix = "/prov/se/"
+
+	openAlex          = "https://openalex.org/"
+	descriptionPrefix = "The entity '"
+	dateTimeShape     = "0000-00-00T00:00:00"
+)
+
+var (
+	zones        = []string{"", "Z", "+00:00"}
+	metaKinds    = []string{"br/0", "ra/0", "ar/0", "id/0", "re/0"}
+	metaSuffixes = []string{
+		formEntity: "", formGraph: "/prov/", formSnapshot: SnapshotInfix,
+		formCreated: "' has been created.", formModified: "' has been modified.", formDeleted: "' has been deleted.",
+	}
+)
+
+func makeID(class int, payload uint64) ID { return ID(class)<<index.PayloadBits | ID(payload) }
+
+// IsInline reports whether id holds its own term.
+func IsInline(id ID) bool { return id > payloadMask || id == DefaultGraph }
+
+// Inline returns the id that holds t, or 0 if t belongs in a page.
+func Inline(t Term) ID {
+	switch t.Kind {
+	case None:
+		return DefaultGraph
+	case IRI:
+		if rest, ok := strings.CutPrefix(t.Text, vocab.Meta); ok {
+			return inlineMeta(rest, formEntity, formSnapshot)
+		}
+		if rest, ok := strings.CutPrefix(t.Text, openAlex); ok && rest != "" && rest[0]-'A' < 26 {
+			if n, tail := cutNumber(rest[1:]); n > 0 && tail == "" {
+				return makeID(classOpenAlex+int(rest[0]-'A'), n)
+			}
+		}
+	case String:
+		if rest, ok := strings.CutPrefix(t.Text, descriptionPrefix+vocab.Meta); ok {
+			return inlineMeta(rest, formCreated, formDeleted)
+		}
+	case Typed:
+		switch t.Note {
+		case vocab.XSDInteger:
+			return inlineInteger(t.Text)
+		case vocab.XSDDateTime:
+			return inlineDateTime(t.Text)
+		}
+	case Blank, Lang:
+	}
+	return 0
+}
+
+// cutNumber reads up to 14 digits, which fit a payload, without a leading zero.
+func cutNumber(s string) (n uint64, rest string) {
+	i := 0
+	for ; i < len(s) && i < 14 && s[i]-'0' < 10 && s[0] != '0'; i++ {
+		n = n*10 + uint64(s[i]-'0')
+	}
+	return n, s[i:]
+}
+
+func inlineMeta(s string, firstForm, lastForm int) ID {
+	kind := slices.Index(metaKinds, s[:min(4, len(s))])
+	if kind < 0 {
+		return 0
+	}
+	n, suffix := cutNumber(s[4:])
+	if n == 0 || n > maxOMID {
+		return 0
+	}
+	for form := firstForm; form <= lastForm; form++ {
+		rest, ok := strings.CutPrefix(suffix, metaSuffixes[form])
+		switch {
+		case ok && form == formSnapshot:
+			if k, tail := cutNumber(rest); k > 0 && k < 1<<snapshotBits && tail == "" {
+				return makeID(classMeta+8*form+kind, n<<snapshotBits|k)
+			}
+		case ok && rest == "":
+			return makeID(classMeta+8*form+kind, n)
+		}
+	}
+	return 0
+}
+
+func inlineInteger(s string) ID {
+	digits, negative := strings.CutPrefix(s, "-")
+	n, rest := cutNumber(digits)
+	switch {
+	case s == "0":
+	case n == 0 || rest != "":
+		return 0
+	case negative:
+		n = -n
+	}
+	return makeID(classInteger, integerBias+n)
+}
+
+func inlineDateTime(s string) ID {
+	if len(s) < len(dateTimeShape) {
+		return 0
+	}
+	zone := slices.Index(zones, s[len(dateTimeShape):])
+	if zone < 0 {
+		return 0
+	}
+	var n uint64
+	for i := range len(dateTimeShape) {
+		switch {
+		case dateTimeShape[i] == '0' && s[i]-'0' < 10:
+			n = n*10 + uint64(s[i]-'0')
+		case dateTimeShape[i] != s[i]:
+			return 0
+		}
+	}
+	return makeID(classDateTime+zone, n)
+}
+
+// inlineTerm undoes Inline.
+func inlineTerm(id ID) (t Term, ok bool) {
+	class, n := int(id>>index.PayloadBits), uint64(id&payloadMask)
+	switch {
+	case id == DefaultGraph:
+		return Term{}, true
+	case class == classInteger:
+		return Term{Kind: Typed, Note: vocab.XSDInteger, Text: strconv.FormatInt(int64(n)-integerBias, 10)}, true
+	case class >= classDateTime && class < classDateTime+len(zones):
+		text := []byte(dateTimeShape + zones[class-classDateTime])
+		for i := len(dateTimeShape) - 1; i >= 0; i-- {
+			if text[i] == '0' {
+				text[i], n = byte('0'+n%10), n/10
+			}
+		}
+		return Term{Kind: Typed, Note: vocab.XSDDateTime, Text: string(text)}, true
+	case class >= classMeta && class < classMeta+8*len(metaSuffixes) && class%8 < len(metaKinds):
+		return metaTerm((class-classMeta)/8, class%8, n), true
+	case class >= classOpenAlex && class < classOpenAlex+26:
+		return Term{Kind: IRI, Text: openAlex + string(rune('A'+class-classOpenAlex)) + strconv.FormatUint(n, 10)}, true
+	}
+	return Term{}, false
+}
+
+func metaTerm(form, kind int, n uint64) Term {
+	t := Term{Kind: IRI}
+	b := make([]byte, 0, 96)
+	if form >= formCreated {
+		t.Kind, b = String, append(b, descriptionPrefix...)
+	}
+	k := n & (1<<snapshotBits - 1)
+	if form == formSnapshot {
+		n >>= snapshotBits
+	}
+	b = append(append(b, vocab.Meta...), metaKinds[kind]...)
+	b = append(strconv.AppendUint(b, n, 10), metaSuffixes[form]...)
+	if form == formSnapshot {
+		b = strconv.AppendUint(b, k, 10)
+	}
+	t.Text = string(b)
+	return t
+}

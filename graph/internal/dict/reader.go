@@ -1,0 +1,157 @@
+package dict
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"strings"
+
+	"github.com/stemma-graph/stemma/graph/internal/index"
+	"github.com/stemma-graph/stemma/graph/internal/kv"
+)
+
+const cacheBytes = 8 << 20
+
+// Reader translates between terms and ids. It belongs to one goroutine.
+type Reader struct {
+	view   *kv.View
+	pages  kv.Iter
+	hashes *index.Cursor
+	last   *page
+	cache  map[ID]*page
+	cached int
+	buf    []byte
+}
+
+// NewReader returns a reader of v.
+func NewReader(v *kv.View) *Reader { return &Reader{view: v, cache: map[ID]*page{}} }
+
+// Close releases the reader.
+func (r *Reader) Close() (err error) {
+	if r.pages != nil {
+		err = r.pages.Close()
+	}
+	if r.hashes != nil {
+		err = errors.Join(err, r.hashes.Close())
+	}
+	r.pages, r.hashes = nil, nil
+	return err
+}
+
+// Term returns the term of an id.
+func (r *Reader) Term(id ID) (Term, error) {
+	if IsInline(id) {
+		if t, ok := inlineTerm(id); ok {
+			return t, nil
+		}
+		return Term{}, kv.Corrupt("id %#x has an unknown class", id)
+	}
+	key, err := r.Key(id)
+	if err != nil {
+		return Term{}, err
+	}
+	return ParseKey(key)
+}
+
+// Key returns the stored form of the term of an id that is not inline.
+func (r *Reader) Key(id ID) (string, error) {
+	number := id / PageTerms
+	if r.last == nil || r.last.number != number {
+		if r.last = r.cache[number]; r.last == nil {
+			if err := r.readPage(number); err != nil {
+				return "", err
+			}
+		}
+	}
+	if r.last == nil || r.last.key(id) == "" {
+		return "", kv.Corrupt("term %d is missing", id)
+	}
+	return r.last.key(id), nil
+}
+
+func (r *Reader) readPage(number ID) (err error) {
+	if r.pages == nil {
+		r.pages = r.view.Iter(pageSpace)
+	}
+	key := appendPageKey(make([]byte, 0, 9), number)
+	if !r.pages.SeekGE(key) || !bytes.Equal(r.pages.Key(), key) {
+		return r.pages.Error()
+	}
+	if r.last, err = decodePage(number, r.pages.Value()); err != nil {
+		return err
+	}
+	if r.cached += len(r.last.text) + 8*PageTerms; r.cached > cacheBytes {
+		clear(r.cache)
+		r.cached = 0
+	}
+	r.cache[number] = r.last
+	return nil
+}
+
+// Lookup returns the id of t, or 0. An inline term always has one.
+func (r *Reader) Lookup(t Term) (ID, error) {
+	if id := Inline(t); id != 0 {
+		return id, nil
+	}
+	r.buf = t.AppendKey(r.buf[:0])
+	hash := DigestOf(r.buf)[0]
+	ids, err := r.Candidates(make([]ID, 0, 2), hash, hash)
+	for _, id := range ids {
+		if key, err := r.Key(id); err != nil || key == string(r.buf) {
+			return id, err
+		}
+	}
+	return 0, err
+}
+
+// Candidates appends the ids whose hash is between two bounds, inclusive.
+func (r *Reader) Candidates(ids []ID, from, to ID) ([]ID, error) {
+	if r.hashes == nil {
+		r.hashes = index.NewCursor(r.view, HashSpace)
+	}
+	c := r.hashes
+	for ok := c.Seek(index.Tuple{from}); ok && c.Row()[0] <= to; ok = c.Step() {
+		ids = append(ids, c.Row()[1])
+	}
+	return ids, c.Err()
+}
+
+// WithPrefix returns a superset of the ids of the IRIs that start with prefix.
+// ok is false unless prefix ends with its only SnapshotInfix.
+func (r *Reader) WithPrefix(prefix string) (ids []ID, ok bool, err error) {
+	if at := strings.Index(prefix, SnapshotInfix); at < 0 || at+len(SnapshotInfix) != len(prefix) {
+		return nil, false, nil
+	}
+	if first := Inline(Term{Kind: IRI, Text: prefix + "1"}); first != 0 {
+		ids = make([]ID, 1<<snapshotBits-1)
+		for k := range ids {
+			ids[k] = first + ID(k)
+		}
+	}
+	from := DigestOf(Term{Kind: IRI, Text: prefix}.AppendKey(nil))[0] >> stemBits << stemBits
+	ids, err = r.Candidates(ids, from, from|(1<<stemBits-1))
+	return ids, true, err
+}
+
+// Walk calls visit for every term in the pages of v.
+func Walk(v *kv.View, visit func(id ID, key string) error) (err error) {
+	it := v.Iter(pageSpace)
+	defer func() { err = errors.Join(err, it.Close()) }()
+	for ok := it.SeekGE([]byte{pageSpace}); ok; ok = it.Next() {
+		if len(it.Key()) != 9 {
+			return kv.Corrupt("the key of a page of terms has the wrong length")
+		}
+		p, err := decodePage(ID(binary.BigEndian.Uint64(it.Key()[1:])), it.Value())
+		if err != nil {
+			return err
+		}
+		for id := p.number * PageTerms; id < (p.number+1)*PageTerms; id++ {
+			if key := p.key(id); key != "" {
+				if err := visit(id, key); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}

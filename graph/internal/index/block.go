@@ -1,0 +1,213 @@
+package index
+
+import (
+	"encoding/binary"
+	"math/bits"
+	"sync"
+
+	"github.com/stemma-graph/stemma/graph/internal/kv"
+)
+
+const (
+	// blockRows is the usual size of a block. A look-up decodes a whole block,
+	// and a scan pays Pebble's cost per key once for each.
+	blockRows = 256
+	// maxRows leaves room to insert into a full block without splitting it.
+	maxRows = blockRows * 3 / 2
+
+	// PayloadBits is the width of an id below its class.
+	PayloadBits = 48
+)
+
+// Block is up to maxRows tuples, in columns.
+//
+// Its encoding is a sequence of unsigned varints: the number of rows, then each
+// column. A column lists its classes (the top 16 bits of its ids) as a count
+// and the first id of each, followed by tokens:
+//
+//	(zigzag(delta) << classBits | class) << 1 | repeated    [count - 2, if repeated]
+//
+// The delta is against the previous id of the same class, so a column that
+// mixes OMIDs, dates and titles stays as small as three separate ones.
+// classBits is the fewest bits that tell the column's classes apart.
+type Block struct {
+	N    int
+	Cols [4][maxRows]ID
+}
+
+var blocks sync.Pool
+
+func newBlock() *Block {
+	if b, ok := blocks.Get().(*Block); ok {
+		b.N = 0
+		return b
+	}
+	return new(Block)
+}
+
+// Row returns tuple i.
+func (b *Block) Row(i int) Tuple {
+	return Tuple{b.Cols[0][i], b.Cols[1][i], b.Cols[2][i], b.Cols[3][i]}
+}
+
+func (b *Block) push(t Tuple) {
+	b.Cols[0][b.N], b.Cols[1][b.N], b.Cols[2][b.N], b.Cols[3][b.N] = t[0], t[1], t[2], t[3]
+	b.N++
+}
+
+func (b *Block) rowLess(i int, t *Tuple) bool {
+	for c := range 3 {
+		if id := b.Cols[c][i]; id != t[c] {
+			return id < t[c]
+		}
+	}
+	return b.Cols[3][i] < t[3]
+}
+
+// search returns the first row at or after from that is not less than t. It
+// gallops, because a merge join asks for rows close ahead.
+func (b *Block) search(from int, t *Tuple) int {
+	lo, hi := from, from
+	for step := 1; hi < b.N && b.rowLess(hi, t); step *= 2 {
+		lo, hi = hi+1, hi+step
+	}
+	for hi = min(hi, b.N); lo < hi; {
+		if mid := (lo + hi) / 2; b.rowLess(mid, t) {
+			lo = mid + 1
+		} else {
+			hi = mid
+		}
+	}
+	return lo
+}
+
+// take appends the encoding of the first n rows to dst and removes them.
+func (b *Block) take(dst []byte, n int) []byte {
+	dst = binary.AppendUvarint(dst, uint64(n))
+	for c := range b.Cols {
+		dst = appendColumn(dst, b.Cols[c][:n])
+		copy(b.Cols[c][:], b.Cols[c][n:b.N])
+	}
+	b.N -= n
+	return dst
+}
+
+func appendColumn(dst []byte, ids []ID) []byte {
+	var (
+		classOf [maxRows]uint16
+		room    [32]ID
+		last    = room[:0]
+		class   int
+	)
+	for i, id := range ids {
+		if i == 0 || (id^ids[i-1])>>PayloadBits != 0 {
+			for class = 0; class < len(last) && (id^last[class])>>PayloadBits != 0; {
+				class++
+			}
+			if class == len(last) {
+				last = append(last, id)
+			}
+		}
+		classOf[i] = uint16(class)
+	}
+	dst = binary.AppendUvarint(dst, uint64(len(last)))
+	for _, id := range last {
+		dst = binary.AppendUvarint(dst, uint64(id))
+	}
+	classBits := bits.Len(uint(len(last) - 1))
+	for i := 0; i < len(ids); {
+		class := classOf[i]
+		delta := ids[i] - last[class]
+		end := i + 1
+		for end < len(ids) && ids[end]-ids[end-1] == delta && classOf[end] == class {
+			end++
+		}
+		zigzag := uint64(delta<<1) ^ uint64(int64(delta)>>63)
+		token := (zigzag<<classBits | uint64(class)) << 1
+		if end-i > 1 {
+			dst = binary.AppendUvarint(binary.AppendUvarint(dst, token|1), uint64(end-i-2))
+		} else {
+			dst = binary.AppendUvarint(dst, token)
+		}
+		last[class], i = ids[end-1], end
+	}
+	return dst
+}
+
+// rowsIn returns the number of rows of an encoded block, and what follows it.
+func rowsIn(data []byte) (rows int, rest []byte) {
+	n, size := binary.Uvarint(data)
+	if size <= 0 || n > maxRows {
+		return 0, nil
+	}
+	return int(n), data[size:]
+}
+
+func (b *Block) decode(data []byte) error {
+	b.N, data = rowsIn(data)
+	ok := b.N > 0
+	for c := 0; c < len(b.Cols) && ok; c++ {
+		data, ok = decodeColumn(b.Cols[c][:b.N], data)
+	}
+	if !ok || len(data) > 0 {
+		b.N = 0
+		return kv.Corrupt("a block of quads cannot be decoded")
+	}
+	return nil
+}
+
+func decodeColumn(ids []ID, data []byte) (rest []byte, ok bool) {
+	classes, at := binary.Uvarint(data)
+	if at <= 0 || classes == 0 || classes > maxRows {
+		return nil, false
+	}
+	var room [32]ID
+	last := room[:0]
+	for range classes {
+		id, n := binary.Uvarint(data[at:])
+		if n <= 0 {
+			return nil, false
+		}
+		last, at = append(last, ID(id)), at+n
+	}
+	classBits := uint(bits.Len64(classes-1)) & 63
+	classMask := uint64(1)<<classBits - 1
+	for i := 0; i < len(ids); {
+		if at >= len(data) {
+			return nil, false
+		}
+		token := uint64(data[at])
+		if token < 0x80 {
+			at++
+		} else {
+			var n int
+			if token, n = binary.Uvarint(data[at:]); n <= 0 {
+				return nil, false
+			}
+			at += n
+		}
+		class, zigzag := token>>1&classMask, token>>1>>classBits
+		if class >= uint64(len(last)) {
+			return nil, false
+		}
+		delta := ID(zigzag>>1) ^ -ID(zigzag&1)
+		id := last[class] + delta
+		ids[i] = id
+		i++
+		if token&1 != 0 {
+			more, n := binary.Uvarint(data[at:])
+			if n <= 0 || more >= uint64(len(ids)-i) {
+				return nil, false
+			}
+			at += n
+			run := ids[i:][:more+1]
+			for j := range run {
+				id += delta
+				run[j] = id
+			}
+			i += len(run)
+		}
+		last[class] = id
+	}
+	return data[at:], true
+}

@@ -1,0 +1,136 @@
+// Package spool keeps many write-once streams of records in one scratch file,
+// so that a load needs one file descriptor however many sorted runs it has.
+package spool
+
+import (
+	"encoding/binary"
+	"errors"
+	"os"
+	"slices"
+	"sync"
+)
+
+const extentBytes = 32 << 10
+
+// File is the scratch file. It is created when the first stream outgrows its
+// buffer, and may be shared between goroutines.
+type File struct {
+	dir string
+
+	mu   sync.Mutex
+	file *os.File
+	size int64
+}
+
+// New returns a File that will live in dir.
+func New(dir string) *File { return &File{dir: dir} }
+
+// Close removes the file.
+func (f *File) Close() error {
+	if f.file == nil {
+		return nil
+	}
+	file := f.file
+	f.file = nil
+	return errors.Join(file.Close(), os.Remove(file.Name()))
+}
+
+func (f *File) reserve(n int) (offset int64, err error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.file == nil {
+		if f.file, err = os.CreateTemp(f.dir, "*.spool"); err != nil {
+			return 0, err
+		}
+	}
+	offset = f.size
+	f.size += int64(n)
+	return offset, nil
+}
+
+func (f *File) inUse() bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.file != nil
+}
+
+// Stream is a sequence of records that is written and then read, once, by one
+// goroutine at a time. The first error sticks.
+type Stream struct {
+	file    *File
+	extents []extent
+	tail    []byte
+	buf     []byte
+	unread  []byte
+	err     error
+}
+
+type extent struct {
+	offset int64
+	size   int
+}
+
+// Stream starts a stream.
+func (f *File) Stream() *Stream { return &Stream{file: f} }
+
+// Write appends a record.
+func (s *Stream) Write(record []byte) {
+	s.tail = append(binary.AppendUvarint(s.tail, uint64(len(record))), record...)
+	if len(s.tail) >= extentBytes {
+		s.flush()
+	}
+}
+
+// Finish gives up the write buffer, unless the whole load is small enough to
+// have needed no file.
+func (s *Stream) Finish() error {
+	if s.file.inUse() {
+		s.flush()
+		s.tail = nil
+	}
+	return s.err
+}
+
+func (s *Stream) flush() {
+	if s.err == nil && len(s.tail) > 0 {
+		var offset int64
+		if offset, s.err = s.file.reserve(len(s.tail)); s.err == nil {
+			_, s.err = s.file.file.WriteAt(s.tail, offset)
+			s.extents = append(s.extents, extent{offset, len(s.tail)})
+		}
+	}
+	s.tail = s.tail[:0]
+}
+
+// Read returns the next record, which is valid until the next call.
+func (s *Stream) Read() ([]byte, bool) {
+	if len(s.unread) == 0 && s.err == nil {
+		s.refill()
+	}
+	if len(s.unread) == 0 || s.err != nil {
+		return nil, false
+	}
+	size, n := binary.Uvarint(s.unread)
+	if n <= 0 || size > uint64(len(s.unread)-n) {
+		s.err = errors.New("a scratch file was changed while in use")
+		return nil, false
+	}
+	record := s.unread[n:][:size]
+	s.unread = s.unread[n+int(size):]
+	return record, true
+}
+
+func (s *Stream) refill() {
+	if len(s.extents) == 0 {
+		s.unread, s.tail, s.buf = s.tail, nil, nil
+		return
+	}
+	e := s.extents[0]
+	s.extents = s.extents[1:]
+	s.buf = slices.Grow(s.buf[:0], e.size)[:e.size]
+	_, s.err = s.file.file.ReadAt(s.buf, e.offset)
+	s.unread = s.buf
+}
+
+// Err returns the first error of the stream.
+func (s *Stream) Err() error { return s.err }

@@ -1,0 +1,124 @@
+package graph
+
+import (
+	"context"
+	"errors"
+	"iter"
+
+	"github.com/stemma-graph/stemma/graph/internal/catalog"
+	"github.com/stemma-graph/stemma/graph/internal/dict"
+	"github.com/stemma-graph/stemma/graph/internal/index"
+	"github.com/stemma-graph/stemma/graph/internal/kv"
+)
+
+// ID is the number of a term within one store. No term has the id 0, and no id
+// has its top bit set. Ids do not follow the order of their terms.
+type ID = index.ID
+
+// DefaultGraph is the id of the zero Term: the graph of quads that name none.
+const DefaultGraph ID = dict.DefaultGraph
+
+// Pattern is the subject, predicate, object and graph of the quads to find.
+// 0 matches anything.
+type Pattern [4]ID
+
+// Snapshot is a store as it was at one moment. It belongs to one goroutine, and
+// is cheap: take one for each.
+type Snapshot struct {
+	store  *Store
+	view   *kv.View
+	totals catalog.Totals
+	terms  *dict.Reader
+	counts map[ID]catalog.Counts
+	probes cursors // for estimates
+}
+
+// Snapshot returns the present state of the store. Close it when done.
+func (s *Store) Snapshot() (*Snapshot, error) {
+	if s.db == nil {
+		return nil, errors.New("the store is closed")
+	}
+	return newSnapshot(s, s.db.View())
+}
+
+func newSnapshot(s *Store, v *kv.View) (*Snapshot, error) {
+	totals, err := catalog.ReadTotals(v)
+	if err != nil {
+		return nil, errors.Join(err, v.Close())
+	}
+	return &Snapshot{
+		store: s, view: v, totals: totals, terms: dict.NewReader(v),
+		counts: map[ID]catalog.Counts{}, probes: cursors{view: v},
+	}, nil
+}
+
+// Close releases the snapshot. Its cursors must be closed first.
+func (s *Snapshot) Close() error {
+	return errors.Join(s.terms.Close(), s.probes.close(), s.view.Close())
+}
+
+// Lookup returns the id of t, or 0 if it has none. That a term has an id does
+// not mean that a quad uses it.
+func (s *Snapshot) Lookup(t Term) (ID, error) { return s.terms.Lookup(t.t) }
+
+// Term returns the term of an id.
+func (s *Snapshot) Term(id ID) (Term, error) {
+	t, err := s.terms.Term(id)
+	return Term{t}, err
+}
+
+// WithPrefix returns ids among which are those of all IRIs that start with
+// prefix. ok is false if no index answers that; one does for the snapshots of
+// an entity, that is, for a prefix that ends in "/prov/se/".
+func (s *Snapshot) WithPrefix(prefix string) (ids []ID, ok bool, err error) {
+	return s.terms.WithPrefix(prefix)
+}
+
+// Quads returns the quads that have the terms of pattern, in which a zero Term
+// matches anything. The quads of a graph come together if pattern is all zero.
+func (s *Snapshot) Quads(ctx context.Context, pattern Quad) iter.Seq2[Quad, error] {
+	return func(yield func(Quad, error) bool) {
+		c := s.Cursor()
+		err := s.eachQuad(ctx, c, pattern, func(q Quad) bool { return yield(q, nil) })
+		_ = c.Close() // repeats the error of the scan
+		if err != nil {
+			yield(Quad{}, err)
+		}
+	}
+}
+
+func (s *Snapshot) eachQuad(ctx context.Context, c *Cursor, pattern Quad, yield func(Quad) bool) (err error) {
+	var ids Pattern
+	for i, t := range [4]Term{pattern.S, pattern.P, pattern.O, pattern.G} {
+		if !t.IsZero() {
+			if ids[i], err = s.Lookup(t); ids[i] == 0 || err != nil {
+				return err
+			}
+		}
+	}
+	if ids == (Pattern{}) {
+		c.seekIn(index.GSPO, ids)
+	} else {
+		c.Seek(ids)
+	}
+	var (
+		last  Pattern
+		terms [4]Term
+	)
+	for run := new(Run); c.Next(run) && ctx.Err() == nil; {
+		for row := range run[0] {
+			for i := range terms {
+				if id := run[i][row]; id != last[i] {
+					if terms[i], err = s.Term(id); err != nil {
+						return err
+					}
+					last[i] = id
+				}
+			}
+			if !yield(Quad{terms[0], terms[1], terms[2], terms[3]}) {
+				return nil
+			}
+		}
+	}
+	return errors.Join(c.Err(), ctx.Err())
+}

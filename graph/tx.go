@@ -1,0 +1,212 @@
+package graph
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"os"
+	"path/filepath"
+
+	"github.com/stemma-graph/stemma/graph/internal/bulk"
+	"github.com/stemma-graph/stemma/graph/internal/dict"
+	"github.com/stemma-graph/stemma/graph/internal/kv"
+)
+
+var errTxDone = errors.New("the transaction has ended")
+
+// Tx is a transaction of any size: what does not fit the store's memory budget
+// waits in scratch files. It is a sequence of steps, which Snapshot separates.
+// Within a step, deletions take effect before additions.
+//
+// A Tx belongs to one goroutine; its writers may each be given to another.
+type Tx struct {
+	// Progress, if set, is told of each share (of 1) of a commit that is done.
+	// It may be called from several goroutines at once.
+	Progress func(share float64)
+
+	store *Store
+	dir   string
+	base  *kv.View
+	// Steps before the last land in layer, and view is base under that layer.
+	layer   *kv.DB
+	view    *kv.View
+	job     *bulk.Job
+	load    *Load
+	changes Changes
+}
+
+// Changes counts the quads that a transaction really added and deleted.
+type Changes struct {
+	Added   int64 `json:"added"`
+	Deleted int64 `json:"deleted"`
+}
+
+// Begin starts a transaction, after the one in progress has ended. Call
+// Rollback when done, committed or not.
+func (s *Store) Begin(ctx context.Context) (*Tx, error) {
+	if !s.opts.Write {
+		return nil, ErrReadOnly
+	}
+	select {
+	case s.writing <- struct{}{}:
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	tx := &Tx{store: s, base: s.db.View()}
+	tx.view = tx.base
+	var err error
+	if tx.dir, err = os.MkdirTemp(s.path(scratchDir), "tx"); err == nil {
+		err = tx.startStep()
+	}
+	if err != nil {
+		return nil, errors.Join(err, tx.Rollback())
+	}
+	return tx, nil
+}
+
+func (tx *Tx) startStep() (err error) {
+	tx.job, err = bulk.NewJob(tx.view, tx.dir, tx.store.opts.Memory/2)
+	return err
+}
+
+// ScratchDir returns a folder beside the store that is removed when the transaction ends.
+func (tx *Tx) ScratchDir() string { return tx.dir }
+
+// Writer feeds one step of a transaction. It belongs to one goroutine.
+type Writer struct{ w *bulk.Writer }
+
+// Writer returns a new writer, which is valid until the next Snapshot or Commit.
+// Use one for each core at the most.
+func (tx *Tx) Writer() *Writer { return &Writer{tx.job.Writer()} }
+
+// Add adds a quad, unless it is there.
+func (w *Writer) Add(q Quad) error {
+	if q.S.IsZero() || q.P.IsZero() || q.O.IsZero() {
+		return errors.New("a quad needs a subject, a predicate and an object")
+	}
+	return w.w.Add(&[4]dict.Term{q.S.t, q.P.t, q.O.t, q.G.t})
+}
+
+// Delete deletes a quad, if it is there.
+func (w *Writer) Delete(q Quad) error { return w.w.Delete(&[4]dict.Term{q.S.t, q.P.t, q.O.t, q.G.t}) }
+
+// Record has Commit keep a record of the load that the transaction is, with
+// Added filled in, unless it changes nothing.
+func (tx *Tx) Record(load Load) { tx.load = &load }
+
+// Snapshot ends the step and returns the store as the transaction has changed
+// it so far. Close the snapshot before the transaction ends.
+func (tx *Tx) Snapshot(ctx context.Context) (*Snapshot, error) {
+	if tx.store == nil {
+		return nil, errTxDone
+	}
+	if !tx.job.Empty() {
+		if err := tx.stepIntoLayer(ctx); err != nil {
+			return nil, err
+		}
+	}
+	if tx.layer == nil {
+		return tx.store.Snapshot()
+	}
+	return newSnapshot(tx.store, tx.base.Under(tx.layer))
+}
+
+func (tx *Tx) stepIntoLayer(ctx context.Context) (err error) {
+	if tx.layer == nil {
+		if tx.layer, err = kv.OpenLayer(filepath.Join(tx.dir, "layer"), tx.store.opts.Memory/32); err != nil {
+			return err
+		}
+	}
+	if err := tx.endStep(ctx, tx.layer, nil); err != nil {
+		return err
+	}
+	if err := tx.closeStep(); err != nil {
+		return err
+	}
+	tx.view = tx.base.Under(tx.layer)
+	return tx.startStep()
+}
+
+func (tx *Tx) endStep(ctx context.Context, into *kv.DB, load *Load) error {
+	change := into.NewChange(tx.dir)
+	defer change.Discard()
+	progress := tx.Progress
+	if progress == nil {
+		progress = func(float64) {}
+	}
+	result, err := tx.job.Write(ctx, change, progress)
+	if err != nil {
+		return err
+	}
+	tx.changes.Added += result.Added
+	tx.changes.Deleted += result.Deleted
+	if tx.changes == (Changes{}) {
+		return nil
+	}
+	if load != nil {
+		load.Added = tx.changes.Added
+		if result.Catalog.Load, err = json.Marshal(load); err != nil {
+			return err
+		}
+	}
+	if err := result.Catalog.Write(tx.view, change); err != nil {
+		return err
+	}
+	return change.Apply(ctx)
+}
+
+func (tx *Tx) closeStep() (err error) {
+	if tx.job != nil {
+		err = tx.job.Close()
+	}
+	if tx.view != tx.base {
+		err = errors.Join(err, tx.view.Close())
+	}
+	tx.job, tx.view = nil, tx.base
+	return err
+}
+
+// Commit makes the transaction visible and durable. If it fails, nothing has changed.
+func (tx *Tx) Commit(ctx context.Context) (Changes, error) {
+	if tx.store == nil {
+		return Changes{}, errTxDone
+	}
+	err := tx.commit(ctx)
+	if err != nil {
+		tx.changes = Changes{}
+	} else {
+		tx.store.created = createdNothing
+	}
+	_ = tx.Rollback() // only scratch files are left, and the next writer removes those too
+	return tx.changes, err
+}
+
+func (tx *Tx) commit(ctx context.Context) error {
+	if tx.layer == nil {
+		return tx.endStep(ctx, tx.store.db, tx.load)
+	}
+	if err := tx.endStep(ctx, tx.layer, tx.load); err != nil {
+		return err
+	}
+	change := tx.store.db.NewChange(tx.dir)
+	defer change.Discard()
+	if err := tx.layer.CopyTo(ctx, change); err != nil {
+		return err
+	}
+	return change.Apply(ctx)
+}
+
+// Rollback ends the transaction without changing the store. After Commit it does nothing.
+func (tx *Tx) Rollback() error {
+	if tx.store == nil {
+		return nil
+	}
+	err := errors.Join(tx.closeStep(), tx.base.Close())
+	if tx.layer != nil {
+		err = errors.Join(err, tx.layer.Close())
+	}
+	err = errors.Join(err, os.RemoveAll(tx.dir))
+	<-tx.store.writing
+	tx.store = nil
+	return err
+}

@@ -1,0 +1,57 @@
+// Package vocab names the vocabularies of the field.
+package vocab
+
+// Namespaces.
+const (
+	RDF  = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+	XSD  = "http://www.w3.org/2001/XMLSchema#"
+	Prov = "http://www.w3.org/ns/prov#"
+	Meta = "https://w3id.org/oc/meta/"
+)
+
+// Terms of RDF and XML Schema that the syntaxes abbreviate.
+const (
+	RDFType       = RDF + "type"
+	RDFFirst      = RDF + "first"
+	RDFRest       = RDF + "rest"
+	RDFNil        = RDF + "nil"
+	RDFLangString = RDF + "langString"
+
+	XSDString   = XSD + "string"
+	XSDBoolean  = XSD + "boolean"
+	XSDInteger  = XSD + "integer"
+	XSDDecimal  = XSD + "decimal"
+	XSDDouble   = XSD + "double"
+	XSDDateTime = XSD + "dateTime"
+)
+
+// Prefixes returns the prefixes that a query may use without declaring them.
+func Prefixes() map[string]string {
+	const spar = "http://purl.org/spar/"
+	return map[string]string{
+		"rdf":      RDF,
+		"rdfs":     "http://www.w3.org/2000/01/rdf-schema#",
+		"owl":      "http://www.w3.org/2002/07/owl#",
+		"xsd":      XSD,
+		"prov":     Prov,
+		"skos":     "http://www.w3.org/2004/02/skos/core#",
+		"dcterms":  "http://purl.org/dc/terms/",
+		"foaf":     "http://xmlns.com/foaf/0.1/",
+		"frbr":     "http://purl.org/vocab/frbr/core#",
+		"prism":    "http://prismstandard.org/namespaces/basic/2.0/",
+		"literal":  "http://www.essepuntato.it/2010/06/literalreification/",
+		"oco":      "https://w3id.org/oc/ontology/",
+		"cito":     spar + "cito/",
+		"datacite": spar + "datacite/",
+		"doco":     spar + "doco/",
+		"fabio":    spar + "fabio/",
+		"fr":       spar + "fr/",
+		"pro":      spar + "pro/",
+		"omid":     Meta,
+		"ar":       Meta + "ar/",
+		"br":       Meta + "br/",
+		"id":       Meta + "id/",
+		"ra":       Meta + "ra/",
+		"re":       Meta + "re/",
+	}
+}
