@@ -1,0 +1,185 @@
+package input
+
+import (
+	"archive/tar"
+	"bytes"
+	"errors"
+	"fmt"
+	"hash"
+	"hash/crc32"
+	"io"
+	"os"
+	"path"
+	"sync/atomic"
+
+	"github.com/bodgit/sevenzip"
+	"github.com/klauspost/compress/zip"
+	"github.com/klauspost/compress/zstd"
+)
+
+// smallMember is the size up to which a member is read into memory, so that
+// another worker can take it.
+const smallMember = 8 << 20
+
+// seekable calls read with the bytes of in, from memory or a scratch file
+// unless whole has them. The directories of zip and 7z are at their end.
+func (k *Walker) seekable(from origin, in io.Reader, whole *io.SectionReader, read func(*io.SectionReader) error) (err error) {
+	if whole != nil {
+		return read(whole)
+	}
+	start, err := io.ReadAll(io.LimitReader(in, smallMember))
+	if err != nil {
+		return err
+	}
+	if len(start) < smallMember {
+		return read(section(start))
+	}
+	f, err := os.CreateTemp(k.Scratch, "archive")
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, f.Close(), os.Remove(f.Name())) }()
+	size, err := io.Copy(f, io.MultiReader(bytes.NewReader(start), in))
+	if err != nil {
+		return from.Place.Wrap(err)
+	}
+	return read(io.NewSectionReader(f, 0, size))
+}
+
+func section(data []byte) *io.SectionReader {
+	return io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))
+}
+
+// member reads one member of an archive to its end, where its checksum is tested.
+func (k *Walker) member(w *Worker, from origin, kind, name string, size uint64, open func() (io.ReadCloser, error)) error {
+	if isClutter(name) {
+		return nil
+	}
+	from.Place, from.Name, from.Named = from.Place.member(name), path.Base(name), false
+	opened, err := open()
+	if err != nil {
+		return damaged(from.Place, kind, err)
+	}
+	defer func() { _ = opened.Close() }() // only read
+	r := &guarded{ctx: w.pool.ctx, r: opened, place: from.Place, kind: kind}
+	if size > smallMember {
+		if err := k.open(w, from, r, nil); err != nil {
+			return from.Place.Wrap(err)
+		}
+		_, err := io.Copy(io.Discard, r)
+		return err
+	}
+	data := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
+	if _, err := data.ReadFrom(r); err != nil {
+		return err
+	}
+	return w.Go(func(w *Worker) error {
+		whole := section(data.Bytes())
+		return from.Place.Wrap(k.open(w, from, whole, whole))
+	})
+}
+
+var errEncrypted = errors.New("it is encrypted; unpack it with its password first")
+
+func (k *Walker) readZip(w *Worker, from origin, r *io.SectionReader) error {
+	z, err := zip.NewReader(r, r.Size())
+	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // names are only ever shown
+		return damaged(from.Place, "zip", err)
+	}
+	z.RegisterDecompressor(zstd.ZipMethodWinZip, zstd.ZipDecompressor())
+	for _, f := range z.File {
+		switch {
+		case !f.Mode().IsRegular():
+			continue
+		case f.Flags&1 != 0:
+			return from.Place.member(f.Name).Wrap(errEncrypted)
+		case f.Method != zip.Store && f.Method != zip.Deflate && f.Method != zstd.ZipMethodWinZip:
+			return from.Place.member(f.Name).Wrap(fmt.Errorf("zip method %d is not supported; unpack the archive with 7z first", f.Method))
+		}
+		if err := k.member(w, from, "zip", f.Name, f.UncompressedSize64, f.Open); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (k *Walker) read7z(w *Worker, from origin, r *io.SectionReader) error {
+	z, err := sevenzip.NewReader(r, r.Size())
+	if fault, ok := errors.AsType[*sevenzip.ReadError](err); ok && fault.Encrypted {
+		return errEncrypted
+	} else if err != nil {
+		return damaged(from.Place, "7z", fmt.Errorf("%w; or a volume is missing", err))
+	}
+	for _, f := range z.File {
+		if !f.Mode().IsRegular() {
+			continue
+		}
+		err := k.member(w, from, "7z", f.Name, f.UncompressedSize, func() (io.ReadCloser, error) {
+			r, err := f.Open()
+			return &checked{ReadCloser: r, sum: crc32.NewIEEE(), want: f.CRC32}, err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// checked tests a member's CRC, which package sevenzip leaves to its caller.
+type checked struct {
+	io.ReadCloser
+	sum  hash.Hash32
+	want uint32
+}
+
+func (c *checked) Read(p []byte) (int, error) {
+	n, err := c.ReadCloser.Read(p)
+	_, _ = c.sum.Write(p[:n]) // never fails
+	if errors.Is(err, io.EOF) && c.want != 0 && c.sum.Sum32() != c.want {
+		err = errors.New("checksum error")
+	}
+	return n, err
+}
+
+func (k *Walker) readTar(w *Worker, from origin, in io.Reader) error {
+	const block = 512
+	var read atomic.Int64
+	t := tar.NewReader(&counted{r: in, n: &read})
+	for end := int64(0); ; {
+		h, err := t.Next()
+		switch {
+		case errors.Is(err, io.EOF) && read.Load() < end+block:
+			// Package tar takes a file that is cut between two members for complete.
+			return damaged(from.Place, "tar", errors.New("it has no end marker"))
+		case errors.Is(err, io.EOF):
+			return k.afterTar(w, from, in)
+		case err != nil && !errors.Is(err, tar.ErrInsecurePath):
+			return damaged(from.Place, "tar", err)
+		case h.Typeflag == tar.TypeReg || h.Typeflag == tar.TypeGNUSparse:
+			err = k.member(w, from, "tar", h.Name, uint64(h.Size), func() (io.ReadCloser, error) { return io.NopCloser(t), nil })
+			if err != nil {
+				return err
+			}
+		}
+		if _, err := io.Copy(io.Discard, t); err != nil {
+			return damaged(from.Place, "tar", err)
+		}
+		end = (read.Load() + block - 1) / block * block
+	}
+}
+
+// afterTar reads on to the checksum of any compression around the archive, and
+// through further archives that were appended to it.
+func (k *Walker) afterTar(w *Worker, from origin, in io.Reader) error {
+	for block := make([]byte, 512); ; {
+		n, err := io.ReadFull(in, block)
+		switch {
+		case len(bytes.Trim(block[:n], "\x00")) > 0:
+			return k.readTar(w, from, io.MultiReader(bytes.NewReader(block[:n]), in))
+		case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
+			return nil
+		case err != nil:
+			return err
+		}
+	}
+}

@@ -1,0 +1,126 @@
+package input
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+// Document is a stream that is not a container. It is valid during the visit.
+type Document struct {
+	origin
+	io.Reader
+	// Head is the start of the text, which Reader has not consumed.
+	Head string
+	// Complete says that Head is all of it.
+	Complete bool
+	// LaterVolume marks a part of a split archive that is read with the first
+	// part, and has no text here.
+	LaterVolume bool
+}
+
+// Ending returns the ending of the document's name in lower case, with the dot.
+func (d *Document) Ending() string { return strings.ToLower(path.Ext(d.Name)) }
+
+// Misnamed returns an error if the document's name promises an archive. Call it
+// for a document of no known kind: it is then what a failed download left.
+func (d *Document) Misnamed() error {
+	for _, c := range containers {
+		if slices.Contains(c.endings, d.Ending()) {
+			return damaged(d.Place, c.name, errors.New("it does not start as its name promises"))
+		}
+	}
+	return nil
+}
+
+func (k *Walker) document(w *Worker, from origin, in *bufio.Reader) error {
+	if text := Text(in); text != io.Reader(in) {
+		in = w.buffer(text)
+		defer w.release(in)
+	}
+	head, err := in.Peek(headBytes)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	return k.Visit(w, &Document{origin: from, Reader: in, Head: string(head), Complete: err != nil})
+}
+
+// Text returns in as UTF-8 without a byte-order mark. UTF-16 is known by its
+// mark, or by the zero bytes in its first two characters.
+func Text(in *bufio.Reader) io.Reader {
+	head, _ := in.Peek(4) // an error comes again with the next read
+	order := unicode.LittleEndian
+	switch {
+	case bytes.HasPrefix(head, []byte("\xef\xbb\xbf")):
+		_, _ = in.Discard(3) // they are in the buffer
+		return in
+	case magic("\xff\xfe", "\xfe\xff")(head):
+	case len(head) == 4 && head[0] != 0 && head[1] == 0 && head[2] != 0 && head[3] == 0:
+	case len(head) == 4 && head[0] == 0 && head[1] != 0 && head[2] == 0 && head[3] != 0:
+		order = unicode.BigEndian
+	default:
+		return in
+	}
+	return transform.NewReader(in, unicode.UTF16(order, unicode.UseBOM).NewDecoder())
+}
+
+const (
+	chunkBytes = 1 << 20
+	// MaxRecord is the size of the longest line or JSON record.
+	MaxRecord = 256 << 20
+)
+
+// Lines reads a document in chunks of whole lines, and has the workers call
+// visit for each line, without its ending. A line ends at LF, CRLF or, in a
+// document that starts without any LF, CR.
+func (d *Document) Lines(w *Worker, visit func(w *Worker, line string, number int) error) error {
+	eol := "\n"
+	if !strings.Contains(d.Head, eol) && strings.Contains(d.Head, "\r") {
+		eol = "\r"
+	}
+	size := int64(chunkBytes)
+	if d.Complete {
+		size = int64(len(d.Head)) + 1
+	}
+	buf := make([]byte, min(size, 128<<10))
+	for rest, number, ended := "", 1, false; !ended; {
+		var b strings.Builder
+		want := max(size, int64(len(rest)))
+		b.Grow(len(rest) + int(want))
+		b.WriteString(rest)
+		n, err := io.CopyBuffer(&b, io.LimitReader(d, want), buf)
+		if err != nil {
+			return err
+		}
+		chunk, first := b.String(), number
+		if ended = n < want; !ended {
+			end := strings.LastIndex(chunk, eol) + 1
+			if chunk, rest = chunk[:end], chunk[end:]; len(rest) > MaxRecord {
+				return d.Place.At(number).Wrap(fmt.Errorf("the line is longer than %d MiB", MaxRecord>>20))
+			}
+		}
+		number += strings.Count(chunk, eol)
+		err = w.Go(func(w *Worker) error {
+			for n := first; chunk != ""; n++ {
+				var line string
+				line, chunk, _ = strings.Cut(chunk, eol)
+				if err := visit(w, strings.TrimSuffix(line, "\r"), n); err != nil {
+					return d.Place.At(n).Wrap(err)
+				}
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,125 @@
+package input
+
+import (
+	"bufio"
+	"bytes"
+	"compress/bzip2"
+	"errors"
+	"fmt"
+	"io"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+	"github.com/ulikunitz/xz"
+)
+
+const (
+	headBytes = 64 << 10
+	maxDepth  = 16
+)
+
+// container is a kind of compression or archive.
+type container struct {
+	name    string
+	endings []string
+	is      func(head []byte) bool
+}
+
+func magic(prefixes ...string) func([]byte) bool {
+	return func(head []byte) bool {
+		return slices.ContainsFunc(prefixes, func(p string) bool { return bytes.HasPrefix(head, []byte(p)) })
+	}
+}
+
+var containers = []container{
+	{"gzip", []string{".gz", ".tgz"}, magic("\x1f\x8b")},
+	{"zstd", []string{".zst", ".zstd"}, magic("\x28\xb5\x2f\xfd", "\x50\x2a\x4d\x18")}, // pzstd starts with a skippable frame
+	{"bzip2", []string{".bz2"}, func(h []byte) bool { return len(h) > 3 && magic("BZh")(h) && h[3]-'1' < 9 }},
+	{"xz", []string{".xz"}, magic("\xfd7zXZ\x00")},
+	{"zip", []string{".zip"}, magic("PK\x03\x04", "PK\x05\x06")},
+	{"7z", []string{".7z"}, magic("7z\xbc\xaf\x27\x1c")},
+	{"tar", []string{".tar"}, func(h []byte) bool { return len(h) > 265 && magic("ustar\x00", "ustar  \x00")(h[257:]) }},
+}
+
+// open reads a stream of any kind. whole is the same bytes, if they can be read at random.
+func (k *Walker) open(w *Worker, from origin, r io.Reader, whole *io.SectionReader) error {
+	if from.depth++; from.depth > maxDepth {
+		return fmt.Errorf("archives are nested more than %d deep", maxDepth)
+	}
+	in := w.buffer(&guarded{ctx: w.pool.ctx, r: r, place: from.Place})
+	defer w.release(in)
+	head, err := in.Peek(headBytes)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	i := slices.IndexFunc(containers, func(c container) bool { return c.is(head) })
+	if i < 0 {
+		return k.document(w, from, in)
+	}
+	switch c := containers[i]; c.name {
+	case "zip":
+		return k.seekable(from, in, whole, func(r *io.SectionReader) error { return k.readZip(w, from, r) })
+	case "7z":
+		return k.seekable(from, in, whole, func(r *io.SectionReader) error { return k.read7z(w, from, r) })
+	case "tar":
+		return k.readTar(w, from, in)
+	default:
+		plain, done, err := w.codecs.decompress(c.name, in)
+		if err != nil {
+			return damaged(from.Place, c.name, err)
+		}
+		defer done()
+		if ending := path.Ext(from.Name); slices.Contains(c.endings, strings.ToLower(ending)) {
+			from.Name = strings.TrimSuffix(from.Name, ending)
+		}
+		return k.open(w, from, &guarded{ctx: w.pool.ctx, r: plain, place: from.Place, kind: c.name}, nil)
+	}
+}
+
+func (w *Worker) buffer(r io.Reader) *bufio.Reader {
+	if n := len(w.buffers) - 1; n >= 0 {
+		b := w.buffers[n]
+		w.buffers = w.buffers[:n]
+		b.Reset(r)
+		return b
+	}
+	return bufio.NewReaderSize(r, headBytes)
+}
+
+func (w *Worker) release(b *bufio.Reader) {
+	b.Reset(nil)
+	w.buffers = append(w.buffers, b)
+}
+
+// codecs keeps a worker's idle zstd decoders, which are costly to make.
+type codecs struct{ zstd []*zstd.Decoder }
+
+func (c *codecs) decompress(name string, r io.Reader) (plain io.Reader, done func(), err error) {
+	done = func() {}
+	switch name {
+	case "gzip":
+		plain, err = gzip.NewReader(r)
+	case "bzip2":
+		plain = bzip2.NewReader(r)
+	case "xz":
+		plain, err = xz.NewReader(r)
+	default:
+		var d *zstd.Decoder
+		if n := len(c.zstd) - 1; n >= 0 {
+			d, c.zstd = c.zstd[n], c.zstd[:n]
+		} else if d, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(2<<30)); err != nil {
+			return nil, nil, err
+		}
+		plain, done, err = d, func() { c.zstd = append(c.zstd, d) }, d.Reset(r)
+	}
+	return plain, done, err
+}
+
+func (c *codecs) close() {
+	for _, d := range c.zstd {
+		d.Close()
+	}
+}

@@ -1,0 +1,153 @@
+// Package loaders reads dumps, as they are downloaded, into a store.
+package loaders
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/rdf/token"
+)
+
+// Options says how to load. The zero value recognises everything by content.
+type Options struct {
+	// As is one of Kinds, to read every document as.
+	As string
+	// Graph is the IRI of the graph for statements that name none.
+	Graph string
+	// Base is the IRI against which Turtle, TriG and RDF/XML resolve relative
+	// ones. The default is the URL of the file.
+	Base string
+	// Strict makes a bad record fail the load instead of being skipped.
+	Strict bool
+	// Contexts maps the URL of a JSON-LD context to a local file. The key ""
+	// stands for any URL. A context that is not here is looked for beside the document.
+	Contexts map[string]string
+	// Stdin is read for the path "-". The default is os.Stdin.
+	Stdin io.Reader
+	// Warn is told of each bad record, by one goroutine at a time.
+	Warn func(Problem)
+	// Progress is called a few times a second, by one goroutine at a time.
+	Progress func(Progress)
+}
+
+// Load loads files, folders, nested archives and, for the path "-", standard
+// input. It is atomic: after an error the store is as it was.
+func Load(ctx context.Context, store *graph.Store, paths []string, opts Options) (_ Summary, err error) {
+	if opts.As != "" && !slices.Contains(Kinds(), opts.As) {
+		return Summary{}, fmt.Errorf("unknown kind %q; the kinds are %s", opts.As, strings.Join(Kinds(), ", "))
+	}
+	for _, iri := range []string{opts.Graph, opts.Base} {
+		if iri != "" && (!token.IsAbsolute(iri) || !token.IsLegal(iri)) {
+			return Summary{}, fmt.Errorf("%q is not an absolute IRI, such as https://example.org/graph", iri)
+		}
+	}
+	tx, err := store.Begin(ctx)
+	if err != nil {
+		return Summary{}, err
+	}
+	defer func() { err = errors.Join(err, tx.Rollback()) }()
+
+	l := newLoad(tx, paths, opts, store.Memory())
+	defer l.report(ctx)()
+	if err := l.walker.Walk(ctx, paths); err != nil {
+		return Summary{}, err
+	}
+	if i := slices.Index(l.found, false); i >= 0 {
+		return Summary{}, fmt.Errorf("%s holds nothing that can be loaded; the kinds are %s", paths[i], strings.Join(Kinds(), ", "))
+	}
+	summary := l.summary()
+	tx.Record(graph.Load{Time: time.Now().UTC().Truncate(time.Second), Paths: paths, Kinds: summary.Kinds, Skipped: summary.Skipped})
+	l.indexing.Store(1)
+	changes, err := tx.Commit(ctx)
+	summary.Added = changes.Added
+	return summary, err
+}
+
+// load is a load in progress.
+type load struct {
+	opts     Options
+	paths    []string
+	memory   int64
+	walker   *input.Walker
+	sinks    []*sink // by worker
+	contexts contexts
+
+	quads    atomic.Int64
+	indexing atomic.Int64 // 0 while reading, then 1 + billionths done
+
+	mu     sync.Mutex
+	found  []bool // by path: something in it was recognised
+	totals Summary
+	files  map[string]int64 // by kind
+}
+
+func newLoad(tx *graph.Tx, paths []string, opts Options, memory int64) *load {
+	if opts.Stdin == nil {
+		opts.Stdin = os.Stdin
+	}
+	l := &load{opts: opts, paths: paths, memory: memory, found: make([]bool, len(paths)), files: map[string]int64{}}
+	l.totals.SkippedBy = map[string]int64{}
+	l.contexts = contexts{named: opts.Contexts, note: l.note}
+	l.walker = &input.Walker{Workers: runtime.GOMAXPROCS(0), Scratch: tx.ScratchDir(), Stdin: opts.Stdin, Visit: l.visit}
+	for range l.walker.Workers {
+		l.sinks = append(l.sinks, &sink{writer: tx.Writer(), read: make([]int64, len(formats))})
+	}
+	tx.Progress = func(share float64) { l.indexing.Add(int64(share * 1e9)) }
+	return l
+}
+
+func (l *load) visit(w *input.Worker, in *input.Document) error {
+	if in.LaterVolume {
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		// Alone it is nothing, but a shell's "dump.7z.*" names the first part too.
+		l.found[in.Root] = l.found[in.Root] || len(l.paths) > 1
+		return nil
+	}
+	kind := recognise(in, l.opts.As)
+	if kind < 0 {
+		return l.ignore(in)
+	}
+	l.mu.Lock()
+	l.found[in.Root] = true
+	l.files[formats[kind].kind]++
+	l.mu.Unlock()
+	return formats[kind].read(newDocument(l, in, kind), w)
+}
+
+func (l *load) ignore(in *input.Document) error {
+	if err := in.Misnamed(); err != nil {
+		return err
+	}
+	if in.Named {
+		if in.Complete && strings.TrimSpace(in.Head) == "" {
+			return errors.New("it is empty")
+		}
+		return fmt.Errorf("its content is not recognised; if it is one of %s, name the kind with --as", strings.Join(Kinds(), ", "))
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.totals.Ignored++; len(l.totals.IgnoredFiles) < maxIgnoredFiles {
+		l.totals.IgnoredFiles = append(l.totals.IgnoredFiles, in.Place.String())
+	}
+	return nil
+}
+
+func (l *load) note(text string) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if !slices.Contains(l.totals.Notes, text) {
+		l.totals.Notes = append(l.totals.Notes, text)
+	}
+}

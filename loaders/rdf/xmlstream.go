@@ -1,0 +1,207 @@
+package rdf
+
+import (
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"golang.org/x/text/encoding/htmlindex"
+
+	"github.com/stemma-graph/stemma/loaders/rdf/token"
+)
+
+const xmlNamespace = "http://www.w3.org/XML/1998/namespace"
+
+// element is an open XML element with what it inherits. Names keep their
+// prefixes, which an XML literal must reproduce.
+type element struct {
+	name       xml.Name
+	attrs      []xml.Attr // without namespace declarations
+	namespaces map[string]string
+	base, lang string
+	depth      int
+}
+
+// xmlStream reads XML. After its first error every element seems to be empty.
+type xmlStream struct {
+	decoder *xml.Decoder
+	err     error
+}
+
+func newXMLStream(r io.Reader) xmlStream {
+	d := xml.NewDecoder(r)
+	d.Entity = map[string]string{}
+	d.CharsetReader = func(charset string, r io.Reader) (io.Reader, error) {
+		if strings.HasPrefix(strings.ToLower(charset), "utf-16") {
+			return r, nil // the declaration could be read, so the text is decoded already
+		}
+		encoding, err := htmlindex.Get(charset)
+		if err != nil {
+			return nil, err
+		}
+		return encoding.NewDecoder().Reader(r), nil
+	}
+	return xmlStream{decoder: d}
+}
+
+func (x *xmlStream) stop(err error) {
+	if x.err == nil {
+		x.err = err
+	}
+}
+
+func (x *xmlStream) fail(format string, args ...any) {
+	line, _ := x.decoder.InputPos()
+	x.stop(&SyntaxError{Line: line, Msg: fmt.Sprintf(format, args...)})
+}
+
+// next returns the next child of parent, or nil at its end, and the text before it.
+func (x *xmlStream) next(parent *element) (child *element, text string) {
+	var b strings.Builder
+	for x.err == nil {
+		t, err := x.decoder.RawToken()
+		switch t := t.(type) {
+		case xml.StartElement:
+			return x.open(parent, t), b.String()
+		case xml.EndElement:
+			if t.Name != parent.name {
+				x.fail("</%s> does not close <%s>", qualified(t.Name), qualified(parent.name))
+			}
+			return nil, b.String()
+		case xml.CharData:
+			b.Write(t)
+		case xml.Directive:
+			x.declareEntities(string(t))
+		case nil:
+			x.end(parent, err)
+			return nil, b.String()
+		}
+	}
+	return nil, ""
+}
+
+func (x *xmlStream) end(parent *element, err error) {
+	if fault, ok := errors.AsType[*xml.SyntaxError](err); ok {
+		x.fail("%s", fault.Msg)
+	} else if !errors.Is(err, io.EOF) {
+		x.stop(err)
+	} else if parent.depth > 0 {
+		x.fail("the file ends inside <%s>", qualified(parent.name))
+	}
+}
+
+var (
+	entityDeclaration = regexp.MustCompile(`<!ENTITY\s+([^\s%]+)\s+(?:"([^"]*)"|'([^']*)')\s*>`)
+	entityReference   = regexp.MustCompile(`&[^;\s]+;`)
+)
+
+// declareEntities takes the internal entities with which ontologies abbreviate IRIs.
+func (x *xmlStream) declareEntities(doctype string) {
+	const maxEntity = 4096
+	for _, m := range entityDeclaration.FindAllStringSubmatch(doctype, -1) {
+		value := m[2] + m[3]
+		if len(value) <= maxEntity && entityReference.MatchString(value) {
+			d := xml.NewDecoder(strings.NewReader("<e>" + value + "</e>"))
+			if d.Entity = x.decoder.Entity; d.Decode(&value) != nil {
+				x.fail("the entity %s cannot be expanded", m[1])
+			}
+		}
+		if len(value) > maxEntity {
+			x.fail("the entity %s is longer than %d bytes", m[1], maxEntity)
+			return
+		}
+		x.decoder.Entity[m[1]] = value
+	}
+}
+
+func (x *xmlStream) open(parent *element, start xml.StartElement) *element {
+	e := &element{name: start.Name, namespaces: parent.namespaces, base: parent.base, lang: parent.lang, depth: parent.depth + 1}
+	if e.depth > maxNesting {
+		x.fail("elements are nested more than %d deep", maxNesting)
+	}
+	declare := func(prefix, iri string) {
+		e.namespaces = maps.Clone(e.namespaces)
+		e.namespaces[prefix] = iri
+	}
+	for _, a := range start.Attr {
+		switch {
+		case a.Name.Space == "xmlns":
+			declare(a.Name.Local, a.Value)
+			continue
+		case a.Name == xml.Name{Local: "xmlns"}:
+			declare("", a.Value)
+			continue
+		case a.Name == xml.Name{Space: "xml", Local: "lang"}:
+			e.lang = a.Value
+		case a.Name == xml.Name{Space: "xml", Local: "base"}:
+			e.base = token.Resolve(parent.base, a.Value)
+		}
+		e.attrs = append(e.attrs, a)
+	}
+	return e
+}
+
+func qualified(n xml.Name) string {
+	if n.Space == "" {
+		return n.Local
+	}
+	return n.Space + ":" + n.Local
+}
+
+// expand returns the IRI of a name in e.
+func (x *xmlStream) expand(e *element, n xml.Name) string {
+	namespace := e.namespaces[n.Space]
+	if namespace == "" {
+		x.fail("%s has no namespace", qualified(n))
+	}
+	return namespace + n.Local
+}
+
+var (
+	textEscaper = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", "\r", "&#xD;")
+	attrEscaper = strings.NewReplacer("&", "&amp;", "<", "&lt;", `"`, "&quot;", "\t", "&#x9;", "\n", "&#xA;", "\r", "&#xD;")
+)
+
+// canonical writes the content of e as exclusive canonical XML. declared holds
+// the namespaces that the output has in force.
+func (x *xmlStream) canonical(b *strings.Builder, e *element, declared map[string]string) {
+	for {
+		child, text := x.next(e)
+		if b.WriteString(textEscaper.Replace(text)); child == nil {
+			return
+		}
+		used := []string{child.name.Space}
+		for _, a := range child.attrs {
+			if a.Name.Space != "" {
+				used = append(used, a.Name.Space)
+			}
+		}
+		slices.Sort(used)
+		inner := maps.Clone(declared)
+		b.WriteString("<" + qualified(child.name))
+		for _, prefix := range used {
+			if iri := child.namespaces[prefix]; inner[prefix] != iri {
+				inner[prefix] = iri
+				fmt.Fprintf(b, ` %s="%s"`, strings.TrimSuffix("xmlns:"+prefix, ":"), attrEscaper.Replace(iri))
+			}
+		}
+		key := func(a xml.Attr) string {
+			if a.Name.Space == "" {
+				return " " + a.Name.Local
+			}
+			return child.namespaces[a.Name.Space] + " " + a.Name.Local
+		}
+		slices.SortFunc(child.attrs, func(a, b xml.Attr) int { return strings.Compare(key(a), key(b)) })
+		for _, a := range child.attrs {
+			fmt.Fprintf(b, ` %s="%s"`, qualified(a.Name), attrEscaper.Replace(a.Value))
+		}
+		b.WriteString(">")
+		x.canonical(b, child, inner)
+		b.WriteString("</" + qualified(child.name) + ">")
+	}
+}
