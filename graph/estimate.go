@@ -42,13 +42,19 @@ func (s *Snapshot) count(o index.Order, t index.Tuple, outer float64) float64 {
 }
 
 func (s *Snapshot) countObject(object ID) (n float64) {
-	const predicateLimit = 256
-	c, predicate := s.probes.in(index.POSG), ID(0)
-	for i := 0; i < predicateLimit && c.Seek(index.Tuple{predicate + 1}); i++ {
-		predicate = c.Row()[0]
-		n += float64(c.Count(index.Tuple{predicate, object}, countLimit))
+	for _, predicate := range s.Predicates(256) {
+		n += float64(s.probes.in(index.POSG).Count(index.Tuple{predicate, object}, countLimit))
 	}
 	return n
+}
+
+// Predicates returns the ids of the predicates in use, up to a limit.
+func (s *Snapshot) Predicates(limit int) (ids []ID) {
+	c := s.probes.in(index.POSG)
+	for next := ID(1); len(ids) < limit && c.Seek(index.Tuple{next}); next = c.Row()[0] + 1 {
+		ids = append(ids, c.Row()[0])
+	}
+	return ids
 }
 
 // Distinct returns how many different ids stand in each position of the quads

@@ -1,6 +1,8 @@
 // Package vocab names the vocabularies of the field.
 package vocab
 
+import "strings"
+
 // Namespaces.
 const (
 	RDF  = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
@@ -54,4 +56,21 @@ func Prefixes() map[string]string {
 		"ra":       Meta + "ra/",
 		"re":       Meta + "re/",
 	}
+}
+
+var prefixOf = func() map[string]string {
+	m := map[string]string{}
+	for prefix, namespace := range Prefixes() {
+		m[namespace] = prefix
+	}
+	return m
+}()
+
+// Abbreviate returns an IRI as a name with one of the Prefixes, if it can be written so.
+func Abbreviate(iri string) (name string, ok bool) {
+	namespace := strings.TrimRightFunc(iri, func(r rune) bool {
+		return r == '_' || r >= '0' && r <= '9' || r >= 'a' && r <= 'z' || r >= 'A' && r <= 'Z'
+	})
+	prefix, ok := prefixOf[namespace]
+	return prefix + ":" + iri[len(namespace):], ok
 }

@@ -1,0 +1,221 @@
+package engine
+
+import (
+	"encoding/binary"
+	"errors"
+	"slices"
+
+	"github.com/stemma-graph/stemma/queries/internal/spill"
+)
+
+// A stream starts with small batches, so that a LIMIT ends it early, and grows them to batchRows.
+const (
+	firstBatchRows = 64
+	batchRows      = 4096
+)
+
+// batch is up to batchRows solutions. It is valid only during the call that it
+// is passed to, which must not change it. The id 0, or a nil column, is unbound.
+type batch struct {
+	n    int
+	cols [][]ID // by slot
+}
+
+var unbound [batchRows]ID
+
+func (b *batch) col(slot int) []ID {
+	if b.cols[slot] == nil {
+		return unbound[:b.n]
+	}
+	return b.cols[slot]
+}
+
+// row sets dst to the values of some slots in row i.
+func (b *batch) row(dst []ID, slots []int, i int) []ID {
+	dst = dst[:0]
+	for _, slot := range slots {
+		dst = append(dst, b.col(slot)[i])
+	}
+	return dst
+}
+
+// alias makes b the same as src, so that columns can be added to it.
+func (b *batch) alias(src *batch) { b.n, b.cols = src.n, append(b.cols[:0], src.cols...) }
+
+type (
+	sink   func(*batch) error
+	stream func(sink) error
+)
+
+func once(b *batch) stream { return func(out sink) error { return out(b) } }
+
+// unit returns the one solution that binds nothing.
+func (x *exec) unit() *batch { return &batch{n: 1, cols: make([][]ID, x.width)} }
+
+// operator transforms a stream. It may be run many times, but not within its own run.
+type operator interface {
+	run(in stream, out sink) error
+}
+
+// step is an operator in a plan.
+type step struct {
+	operator
+	text  func() string // for explain
+	rows  float64       // estimated output
+	inner []pipeline
+}
+
+type pipeline []step
+
+func (p pipeline) run(in stream, out sink) error {
+	for _, s := range p {
+		before := in
+		in = func(out sink) error { return s.run(before, out) }
+	}
+	return in(out)
+}
+
+// stop ends a stream early. Each is equal only to itself.
+type stop struct{ _ byte }
+
+func (*stop) Error() string { return "the stream was stopped" }
+
+// unless returns err, or nil if it is s.
+func (s *stop) unless(err error) error {
+	if errors.Is(err, s) {
+		return nil
+	}
+	return err
+}
+
+// emitter makes batches. Each row continues a row of src, if there is a src,
+// and has values of its own in the slots.
+type emitter struct {
+	x     *exec
+	slots []int
+
+	src      *batch
+	out      sink
+	from     []int32
+	values   [][]ID // by index in slots
+	gathered [][]ID // by slot
+	batch    batch
+	limit    int
+}
+
+func (x *exec) emitter(slots []int) emitter {
+	return emitter{x: x, slots: slots, values: make([][]ID, len(slots)), limit: firstBatchRows}
+}
+
+func (e *emitter) start(src *batch, out sink) {
+	e.src, e.out = src, out
+	e.clear()
+}
+
+func (e *emitter) clear() {
+	e.from = e.from[:0]
+	for i := range e.values {
+		e.values[i] = e.values[i][:0]
+	}
+}
+
+func (e *emitter) room() int { return e.limit - len(e.from) }
+
+func (e *emitter) add(from int, values []ID) error {
+	e.from = append(e.from, int32(from))
+	for i, id := range values {
+		e.values[i] = append(e.values[i], id)
+	}
+	return e.flushIfFull()
+}
+
+func (e *emitter) flushIfFull() error {
+	if e.room() > 0 {
+		return nil
+	}
+	e.limit = min(4*e.limit, batchRows)
+	return e.flush()
+}
+
+// flush must be called before src becomes invalid.
+func (e *emitter) flush() error {
+	if err := e.x.check(); err != nil || len(e.from) == 0 {
+		return err
+	}
+	if e.gathered == nil {
+		e.gathered, e.batch.cols = make([][]ID, e.x.width), make([][]ID, e.x.width)
+	}
+	e.batch.n = len(e.from)
+	clear(e.batch.cols)
+	for i, slot := range e.slots {
+		e.batch.cols[slot] = e.values[i]
+	}
+	for slot := 0; e.src != nil && slot < len(e.src.cols); slot++ {
+		if col := e.src.cols[slot]; col != nil && e.batch.cols[slot] == nil {
+			to := slices.Grow(e.gathered[slot][:0], len(e.from))[:len(e.from)]
+			for i, row := range e.from {
+				to[i] = col[row]
+			}
+			e.gathered[slot], e.batch.cols[slot] = to, to
+		}
+	}
+	defer e.clear()
+	return e.out(&e.batch)
+}
+
+// keep passes on the rows of b for which wanted is true. The emitter has no slots.
+func (e *emitter) keep(b *batch, out sink, wanted func(row int) bool) error {
+	e.start(b, out)
+	for i := range b.n {
+		if wanted(i) {
+			e.from = append(e.from, int32(i))
+		}
+	}
+	if len(e.from) < b.n || e.x.check() != nil {
+		return e.flush()
+	}
+	return out(b)
+}
+
+// replay returns the rows in a file, which start with the emitter's slots.
+func (e *emitter) replay(f *spill.File) stream {
+	return func(out sink) error {
+		var row []ID
+		e.start(nil, out)
+		err := f.Each(func(record []byte) error {
+			row = readIDs(row, record)
+			return e.add(0, row[:len(e.slots)])
+		})
+		if err != nil {
+			return err
+		}
+		return e.flush()
+	}
+}
+
+// merge sets dst to row i of b joined with values for the slots, and reports whether they agree.
+func merge(dst []ID, b *batch, i int, slots []int, values []ID) bool {
+	for k, slot := range slots {
+		mine := b.col(slot)[i]
+		if mine != 0 && values[k] != 0 && mine != values[k] {
+			return false
+		}
+		dst[k] = max(mine, values[k])
+	}
+	return true
+}
+
+// appendIDs and readIDs write rows to scratch files and read them back.
+func appendIDs(b []byte, ids []ID) []byte {
+	for _, id := range ids {
+		b = binary.BigEndian.AppendUint64(b, uint64(id))
+	}
+	return b
+}
+
+func readIDs(dst []ID, b []byte) []ID {
+	for dst = dst[:0]; len(b) > 0; b = b[8:] {
+		dst = append(dst, ID(binary.BigEndian.Uint64(b)))
+	}
+	return dst
+}

@@ -1,0 +1,211 @@
+package engine
+
+import (
+	"cmp"
+	"encoding/binary"
+	"math"
+	"slices"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/queries/internal/algebra"
+)
+
+// order returns the cheapest order that it finds for the parts of a join. From
+// each of a few first parts, it keeps taking the one that multiplies the rows least.
+func (p *planner) order(nodes []algebra.Node, bound set) (best []algebra.Node) {
+	if len(nodes) < 2 {
+		return nodes
+	}
+	const tries = 8
+	firsts := slices.Clone(nodes)
+	slices.SortStableFunc(firsts, func(a, b algebra.Node) int { return cmp.Compare(p.rank(a, bound), p.rank(b, bound)) })
+	lowest := math.Inf(1)
+	for _, first := range firsts[:min(len(firsts), tries, 1+1024/len(firsts)/len(firsts))] {
+		if order, cost := p.orderFrom(first, nodes, bound); cost < lowest || best == nil {
+			best, lowest = order, cost
+		}
+	}
+	return best
+}
+
+func (p *planner) orderFrom(next algebra.Node, nodes []algebra.Node, bound set) (order []algebra.Node, cost float64) {
+	rest := slices.Clone(nodes)
+	for rows := 1.0; ; {
+		cost += rows // for seeking
+		rows *= p.rank(next, bound)
+		cost += rows
+		order, bound = append(order, next), bound.With(next.Uses().Certain...)
+		i := slices.Index(rest, next)
+		if rest = slices.Delete(rest, i, i+1); len(rest) == 0 {
+			return order, cost
+		}
+		next = slices.MinFunc(rest, func(a, b algebra.Node) int { return cmp.Compare(p.rank(a, bound), p.rank(b, bound)) })
+	}
+}
+
+// rank is fanout, but never so small that what follows seems free.
+func (p *planner) rank(n algebra.Node, bound set) float64 { return max(p.fanout(n, bound), 0.01) }
+
+type estimateKey struct {
+	node  algebra.Node
+	bound string
+}
+
+// fanout estimates how many solutions of n there are for one row that binds some slots.
+func (p *planner) fanout(n algebra.Node, bound set) float64 {
+	if q, ok := n.(*algebra.Quad); ok {
+		return p.quadFanout(q, bound)
+	}
+	bound = bound.Within(n.Uses().Mentioned)
+	var slots []byte
+	for _, slot := range bound {
+		slots = binary.AppendUvarint(slots, uint64(slot))
+	}
+	key := estimateKey{n, string(slots)}
+	estimate, ok := p.estimates[key]
+	if !ok {
+		estimate = min(p.estimate(n, bound), 1e18)
+		p.estimates[key] = estimate
+	}
+	return estimate
+}
+
+func (p *planner) estimate(n algebra.Node, bound set) float64 {
+	switch n := n.(type) {
+	case *algebra.Graphs:
+		if !n.Graph.IsVar() || len(bound) > 0 {
+			return 1
+		}
+		return max(1, p.Dataset.Distinct(0)[inGraph], 1e6*float64(len(p.Remotes)))
+	case *algebra.Table:
+		return tableFanout(len(n.Rows), bound)
+	case *idTable:
+		return tableFanout(len(n.rows), bound.Within(algebra.SetOf(n.slots[0])))
+	case *algebra.Join:
+		rows := 1.0
+		for _, part := range p.order(n.Nodes, bound) {
+			rows, bound = rows*p.fanout(part, bound), bound.With(part.Uses().Certain...)
+		}
+		return rows
+	case *algebra.Union:
+		rows := 0.0
+		for _, alternative := range n.Nodes {
+			rows += p.fanout(alternative, bound)
+		}
+		return rows
+	case *algebra.LeftJoin:
+		return p.fanout(n.Left, bound) * max(1, p.fanout(n.Right, bound.With(n.Left.Uses().Certain...)))
+	case *algebra.Minus:
+		return p.fanout(n.Left, bound)
+	case *algebra.Filter:
+		return p.fanout(n.Node, bound) / 2
+	case *algebra.Extend:
+		return p.fanout(n.Node, bound)
+	case *algebra.Closure:
+		return p.closureFanout(n, bound)
+	case *algebra.Service:
+		return serviceFanout(n, bound)
+	case *algebra.Select:
+		rows := p.fanout(n.Node, bound)
+		if n.Limit >= 0 {
+			rows = min(rows, float64(n.Limit))
+		}
+		return rows
+	case *algebra.Group:
+		if len(n.Keys) > 0 && !algebra.SetOf(n.Keys...).SubsetOf(bound) {
+			return max(1, p.fanout(n.Node, bound)/10)
+		}
+	}
+	return 1
+}
+
+func tableFanout(rows int, bound set) float64 {
+	if len(bound) > 0 {
+		return min(1, float64(rows))
+	}
+	return float64(rows)
+}
+
+func (p *planner) closureFanout(n *algebra.Closure, bound set) float64 {
+	const depth = 3
+	inGraph := bound.Within(algebra.SetOf(n.Graph.Slot))
+	switch s, o := !n.S.IsVar() || bound.Has(n.S.Slot), !n.O.IsVar() || bound.Has(n.O.Slot); {
+	case s && o:
+		return 0.5
+	case s:
+		return 1 + depth*p.fanout(n.Step, inGraph.With(n.From))
+	case o:
+		return 1 + depth*p.fanout(n.Step, inGraph.With(n.To))
+	case n.Zero:
+		return depth*p.fanout(n.Step, inGraph) + p.Dataset.Distinct(0)[subject]
+	}
+	return depth * p.fanout(n.Step, inGraph)
+}
+
+// serviceFanout puts a SERVICE after what can give it bindings.
+func serviceFanout(n *algebra.Service, bound set) float64 {
+	switch {
+	case n.Endpoint.IsVar() && !bound.Has(n.Endpoint.Slot):
+		return 1e18
+	case len(bound.Within(n.Keys)) > 0:
+		return 2
+	}
+	return 1e6
+}
+
+// quadStatistics is how many quads match the constants of a pattern, and how
+// many values its predicate has in each position.
+type quadStatistics struct {
+	matches  float64
+	distinct [4]float64
+}
+
+func (p *planner) quadFanout(n *algebra.Quad, bound set) float64 {
+	s, ok := p.quadStatistics[n]
+	if !ok {
+		s = p.statistics(n)
+		p.quadStatistics[n] = s
+	}
+	rows := s.matches
+	for position, place := range n.Places {
+		if bound.Has(place.Slot) {
+			rows /= max(1, s.distinct[position])
+		}
+	}
+	return rows
+}
+
+func (p *planner) statistics(n *algebra.Quad) (s quadStatistics) {
+	var pattern graph.Pattern
+	for position, place := range n.Places {
+		pattern[position] = p.terms.id(place.Term)
+	}
+	if isDefault(n.Places[inGraph]) && len(p.merged.ids) == 1 {
+		pattern[inGraph] = p.merged.ids[0]
+	}
+	if len(p.Remotes) > 0 {
+		return guess(n)
+	}
+	if !slices.ContainsFunc(pattern[:], func(id ID) bool { return id&madeUp != 0 }) {
+		s = quadStatistics{p.Dataset.Estimate(pattern), p.Dataset.Distinct(pattern[predicate])}
+	}
+	return s
+}
+
+// guess stands in for the statistics that an endpoint does not give: a subject
+// narrows most, and an object less if it is likely to be a class.
+func guess(n *algebra.Quad) quadStatistics {
+	s := quadStatistics{1e9, [4]float64{2e7, 30, 1e6, 10}}
+	for position, place := range n.Places {
+		switch t := place.Term; {
+		case position == object && t.IsIRI() && isVocabulary(t.Value()):
+			s.matches /= 10
+		case !t.IsZero():
+			s.matches /= s.distinct[position]
+		}
+	}
+	return s
+}
+
+// isVocabulary takes an IRI that does not end in a digit for a class or the like.
+func isVocabulary(iri string) bool { return iri == "" || iri[len(iri)-1]-'0' >= 10 }

@@ -1,0 +1,137 @@
+// Package engine plans and runs SPARQL.
+//
+// A plan is a pipeline of operators that pass batches of ids in columns, one
+// column for each slot. An operator joins what it is given with its own
+// pattern, so the same operator serves at the start of a plan, in a join, and
+// under OPTIONAL or EXISTS. Terms are decoded only for expressions and results.
+// Whatever can grow with the data is charged to a budget, and spills past it.
+//
+// An execution belongs to one goroutine.
+package engine
+
+import (
+	"context"
+	"errors"
+	"iter"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/queries/internal/eval"
+	"github.com/stemma-graph/stemma/queries/internal/spill"
+	"github.com/stemma-graph/stemma/queries/internal/syntax"
+)
+
+// ID is the number of a term: the dataset's, or one that an execution made up.
+type ID = graph.ID
+
+// Dataset is all that the engine knows of a store. The methods are those of graph.Snapshot.
+type Dataset interface {
+	Lookup(graph.Term) (ID, error)
+	Term(ID) (graph.Term, error)
+	WithPrefix(prefix string) ([]ID, bool, error)
+	Estimate(graph.Pattern) float64
+	Distinct(predicate ID) [4]float64
+	Open() Cursor
+}
+
+// Cursor scans a Dataset. The methods are those of graph.Cursor.
+type Cursor interface {
+	Seek(graph.Pattern)
+	Next(*graph.Run) bool
+	NextGraph(after ID) ID
+	Err() error
+	Close() error
+}
+
+// Stored is a snapshot of a store as a Dataset.
+type Stored struct{ *graph.Snapshot }
+
+// Open returns a cursor.
+func (s Stored) Open() Cursor { return s.Cursor() }
+
+// Remote answers a SELECT. A row is valid until the next.
+type Remote func(context.Context, *syntax.Query) iter.Seq2[[]graph.Term, error]
+
+// Config is what a query runs on.
+type Config struct {
+	// Dataset may be nil. The query sees the union of it and the Remotes.
+	Dataset Dataset
+	Remotes []Remote
+	// Whole sends the whole pattern of a query to the one remote, instead of its triple patterns.
+	Whole bool
+	// Strict keeps the named graphs out of the default graph.
+	Strict bool
+	// Service returns the endpoint that a SERVICE names.
+	Service func(url string) (Remote, error)
+	Memory  int64
+	Scratch string
+}
+
+// exec is one execution.
+type exec struct {
+	Config
+	ctx     context.Context
+	budget  spill.Budget
+	terms   terms
+	eval    eval.Context
+	width   int // the number of slots
+	closers []func() error
+	// err is the first fault in a place that cannot return one, such as an expression.
+	err error
+}
+
+func newExec(ctx context.Context, cfg Config, base string) *exec {
+	if cfg.Dataset == nil {
+		cfg.Dataset = emptyDataset{}
+	}
+	// The rest of the budget is the cache's and the garbage collector's.
+	x := &exec{Config: cfg, ctx: ctx, budget: spill.Budget{Dir: cfg.Scratch, Free: cfg.Memory / 2}, eval: eval.Context{Base: base}}
+	x.terms = terms{x: x, account: x.account()}
+	return x
+}
+
+func (x *exec) account() spill.Account { return spill.Account{Budget: &x.budget} }
+
+func (x *exec) fail(err error) {
+	if x.err == nil {
+		x.err = err
+	}
+}
+
+// check returns the reason, if there is one, to stop.
+func (x *exec) check() error {
+	switch {
+	case x.err != nil:
+		return x.err
+	case x.eval.Err != nil:
+		return x.eval.Err
+	case x.ctx.Err() != nil:
+		return context.Cause(x.ctx)
+	}
+	return nil
+}
+
+// close releases everything, and returns err or else the first fault in doing so.
+func (x *exec) close(err error) error {
+	x.terms.overflow.Close()
+	for _, closer := range x.closers {
+		x.fail(closer())
+	}
+	if err == nil {
+		err = errors.Join(x.err, x.eval.Err)
+	}
+	return err
+}
+
+type emptyDataset struct{}
+
+func (emptyDataset) Lookup(graph.Term) (ID, error)         { return 0, nil }
+func (emptyDataset) Term(ID) (graph.Term, error)           { return graph.Term{}, nil }
+func (emptyDataset) WithPrefix(string) ([]ID, bool, error) { return nil, false, nil }
+func (emptyDataset) Estimate(graph.Pattern) float64        { return 0 }
+func (emptyDataset) Distinct(ID) [4]float64                { return [4]float64{} }
+func (emptyDataset) Open() Cursor                          { return emptyDataset{} }
+func (emptyDataset) Seek(graph.Pattern)                    {}
+func (emptyDataset) Next(*graph.Run) bool                  { return false }
+func (emptyDataset) NextGraph(ID) ID                       { return 0 }
+func (emptyDataset) Err() error                            { return nil }
+func (emptyDataset) Close() error                          { return nil }

@@ -1,0 +1,184 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/stemma-graph/stemma/queries/internal/algebra"
+	"github.com/stemma-graph/stemma/queries/internal/eval"
+	"github.com/stemma-graph/stemma/queries/internal/spill"
+)
+
+// group is GROUP BY. Groups are summed up in a hash table while the budget
+// lasts. The rows of all later groups are sorted on disk, and summed up afterwards.
+type group struct {
+	x          *exec
+	keys       []int
+	aggregates []algebra.Aggregate
+	emitter    emitter // of the keys and then the aggregates
+}
+
+// groupTable holds groups. A row for it is the keys, then each aggregate's arguments.
+type groupTable struct {
+	*group
+	account spill.Account
+	full    bool
+	groups  rowSet
+	counts  [][]int64 // by aggregate and group
+	states  [][]eval.Aggregate
+	seen    []*deduper // by aggregate, of a group's number and the arguments
+	buf     []ID
+}
+
+func (g *group) newTable() *groupTable {
+	n := len(g.aggregates)
+	t := &groupTable{group: g, account: g.x.account(), counts: make([][]int64, n), states: make([][]eval.Aggregate, n)}
+	for range n {
+		t.seen = append(t.seen, g.x.deduper())
+	}
+	return t
+}
+
+func (t *groupTable) close() {
+	t.account.Release()
+	for _, d := range t.seen {
+		d.close()
+	}
+}
+
+func (g *group) run(in stream, out sink) error {
+	slots := slices.Clone(g.keys)
+	for _, a := range g.aggregates {
+		slots = append(slots, a.Args...)
+	}
+	t, late := g.newTable(), g.x.budget.NewSorter()
+	defer func() { t.close(); late.Close() }()
+	if len(g.keys) == 0 {
+		t.open(nil) // even no rows are one group
+	}
+	var (
+		row    []ID
+		record []byte
+	)
+	err := in(func(b *batch) error {
+		if t.countAll(b) {
+			return nil
+		}
+		for i := range b.n {
+			if row = b.row(row, slots, i); !t.add(row) {
+				record = appendIDs(record[:0], row)
+				g.x.fail(late.Add(record))
+			}
+		}
+		return g.x.check()
+	})
+	g.emitter.start(nil, out)
+	// Sorted rows never return to a group, so a full table can always be sent off.
+	next := func() error {
+		err := t.emit()
+		t.close()
+		t = g.newTable()
+		return err
+	}
+	if err == nil {
+		err = late.Each(func(record []byte) (err error) {
+			if row = readIDs(row, record); !t.add(row) {
+				err = next()
+				t.add(row)
+			}
+			return err
+		})
+	}
+	if err != nil {
+		return err
+	}
+	return t.emit()
+}
+
+// countAll takes a whole batch at once if nothing but plain counts of one group is wanted.
+func (t *groupTable) countAll(b *batch) bool {
+	if len(t.keys) > 0 || slices.ContainsFunc(t.aggregates, func(a algebra.Aggregate) bool { return a.Syntax.Op != "COUNT" || a.Syntax.Distinct }) {
+		return false
+	}
+	for k, a := range t.aggregates {
+		if t.counts[k][0] += int64(b.n); len(a.Syntax.Args) > 0 {
+			for _, id := range b.col(a.Args[0]) {
+				if id == 0 {
+					t.counts[k][0]--
+				}
+			}
+		}
+	}
+	return true
+}
+
+// open returns the number of a group, or -1 if it is new and the table is full.
+func (t *groupTable) open(key []ID) int {
+	number, fresh := t.groups.find(key, !t.full)
+	if !fresh {
+		return number
+	}
+	size := rowBytes(len(key))
+	for k, a := range t.aggregates {
+		if a.Syntax.Op == "COUNT" {
+			t.counts[k], size = append(t.counts[k], 0), size+16
+		} else {
+			t.states[k], size = append(t.states[k], eval.NewAggregate(a.Syntax)), size+128
+		}
+	}
+	t.full = !t.account.Grow(size)
+	return number
+}
+
+func (t *groupTable) add(row []ID) bool {
+	number := t.open(row[:len(t.keys)])
+	if number < 0 {
+		return false
+	}
+	row = row[len(t.keys):]
+	for k := range t.aggregates {
+		a := &t.aggregates[k]
+		args := row[:len(a.Args)]
+		if row = row[len(args):]; a.Syntax.Distinct {
+			if t.buf = append(append(t.buf[:0], ID(number)), args...); !t.seen[k].first(t.buf) {
+				continue
+			}
+		}
+		t.take(k, number, args)
+	}
+	return true
+}
+
+func (t *groupTable) take(k, number int, args []ID) {
+	switch a := &t.aggregates[k]; {
+	case t.counts[k] != nil:
+		if len(a.Syntax.Args) == 0 || args[0] != 0 {
+			t.counts[k][number]++
+		}
+	case args[0] != 0 || a.Strict:
+		if grown := t.states[k][number].Add(t.x.terms.term(args[0])); grown != 0 && !t.account.Grow(grown) {
+			t.full = true
+		}
+	}
+}
+
+func (t *groupTable) emit() error {
+	for k, d := range t.seen {
+		if err := d.rest(func(row []ID) error { t.take(k, int(row[0]), row[1:]); return nil }); err != nil {
+			return err
+		}
+	}
+	for number := range t.groups.n {
+		t.buf = append(t.buf[:0], t.groups.row(number)...)
+		for k := range t.aggregates {
+			if t.counts[k] != nil {
+				t.buf = append(t.buf, t.x.terms.id(eval.Integer(t.counts[k][number])))
+			} else {
+				t.buf = append(t.buf, t.x.terms.id(t.states[k][number].Result()))
+			}
+		}
+		if err := t.emitter.add(0, t.buf); err != nil {
+			return err
+		}
+	}
+	return t.emitter.flush()
+}

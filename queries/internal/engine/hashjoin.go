@@ -1,0 +1,262 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/stemma-graph/stemma/queries/internal/spill"
+)
+
+type joinMode int
+
+const (
+	innerJoin joinMode = iota
+	leftJoin
+	minusJoin
+)
+
+// partitionBits sets the number of parts into which a join is cut when its table does not fit.
+const partitionBits = 6
+
+// hashJoin joins its input with a pipeline that runs on its own, once.
+type hashJoin struct {
+	x     *exec
+	mode  joinMode
+	build pipeline
+	// seed holds the slots that the pipeline must be given after all, under
+	// EXISTS or GRAPH. It then runs once for each of their values.
+	seed       []int
+	inSlots    []int
+	slots      []int // of the pipeline; the first keys of them are bound on both sides
+	keys       int
+	overlap    []int         // for MINUS: indexes in slots of which one must be bound on both sides
+	conditions []*expression // for OPTIONAL
+	emitter    emitter
+	passed     emitter // rows without a partner
+
+	built    bool
+	builtFor []ID
+	table    joinTable
+	parts    []*spill.File // the table, if it did not fit
+	pair     batch         // one joined row, for the conditions
+	key      []ID
+	merged   []ID
+}
+
+// joinTable chains rows by their keys.
+type joinTable struct {
+	account spill.Account
+	keys    rowSet
+	latest  []int32 // by key: its last row
+	earlier []int32 // by row: the one before with the same key, or -1
+	ids     []ID
+}
+
+func (t *joinTable) add(row []ID, keys int) (fits bool) {
+	key, fresh := t.keys.find(row[:keys], true)
+	if fresh {
+		t.latest = append(t.latest, -1)
+	}
+	t.earlier, t.ids = append(t.earlier, t.latest[key]), append(t.ids, row...)
+	t.latest[key] = int32(len(t.earlier) - 1)
+	return t.account.Grow(rowBytes(len(row) + keys))
+}
+
+func (t *joinTable) reset() {
+	t.account.Release()
+	*t = joinTable{account: t.account}
+}
+
+func (j *hashJoin) reset() error {
+	j.table.reset()
+	closeAll(j.parts)
+	j.built, j.parts = false, nil
+	return nil
+}
+
+func (j *hashJoin) newParts() []*spill.File {
+	parts := make([]*spill.File, 1<<partitionBits)
+	for i := range parts {
+		parts[i] = j.x.budget.NewFile()
+	}
+	return parts
+}
+
+func closeAll(files []*spill.File) {
+	for _, f := range files {
+		f.Close()
+	}
+}
+
+func partOf(key []ID) uint64 { return hashRow(key) >> (64 - partitionBits) }
+
+func (j *hashJoin) run(in stream, out sink) error {
+	if len(j.seed) == 0 {
+		return j.join(in, out)
+	}
+	var values []ID
+	single := j.x.emitter(nil)
+	return in(func(b *batch) error {
+		for i := range b.n {
+			if values = b.row(values, j.seed, i); !slices.Equal(values, j.builtFor) {
+				_ = j.reset()
+				j.builtFor = slices.Clone(values)
+			}
+			single.start(b, func(row *batch) error { return j.join(once(row), out) })
+			single.from = append(single.from, int32(i))
+			if err := single.flush(); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (j *hashJoin) join(in stream, out sink) error {
+	var (
+		waiting []*spill.File
+		matched []bool
+		row     []ID
+		buf     []byte
+	)
+	defer func() { closeAll(waiting) }()
+	err := in(func(b *batch) error {
+		if err := j.buildOnce(); err != nil {
+			return err
+		}
+		if j.parts == nil {
+			matched = append(matched[:0], make([]bool, b.n)...)
+			return j.probe(b, matched, true, out)
+		}
+		if waiting == nil {
+			waiting = j.newParts()
+		}
+		for i := range b.n {
+			j.key, row = b.row(j.key, j.slots[:j.keys], i), b.row(row, j.inSlots, i)
+			buf = appendIDs(buf[:0], row)
+			j.x.fail(waiting[partOf(j.key)].Write(buf))
+		}
+		return j.x.check()
+	})
+	for i := 0; i < len(waiting) && err == nil; i++ {
+		err = j.joinPart(j.parts[i], waiting[i], out)
+	}
+	return err
+}
+
+func (j *hashJoin) buildOnce() error {
+	if j.built {
+		return nil
+	}
+	_ = j.reset() // an earlier run may have been stopped half-way
+	start := j.x.unit()
+	for i, slot := range j.seed {
+		start.cols[slot] = j.builtFor[i : i+1]
+	}
+	var (
+		row []ID
+		buf []byte
+	)
+	write := func(row []ID) {
+		buf = appendIDs(buf[:0], row)
+		j.x.fail(j.parts[partOf(row[:j.keys])].Write(buf))
+	}
+	err := j.build.run(once(start), func(b *batch) error {
+		for i := range b.n {
+			if row = b.row(row, j.slots, i); j.parts != nil {
+				write(row)
+			} else if !j.table.add(row, j.keys) {
+				j.parts = j.newParts()
+				for k := range j.table.earlier {
+					write(j.table.ids[k*len(row):][:len(row)])
+				}
+				j.table.reset()
+			}
+		}
+		return j.x.check()
+	})
+	j.built = err == nil
+	return err
+}
+
+// joinPart reads as much of a part of the table as fits, and passes the input
+// of that part by it, until it is done. So even a single key may have any size.
+func (j *hashJoin) joinPart(part, input *spill.File, out sink) error {
+	if input.Size() == 0 {
+		return nil
+	}
+	var (
+		matched []bool
+		row     []ID
+	)
+	reader := j.x.emitter(j.inSlots)
+	pass := func(last bool) error {
+		defer j.table.reset()
+		at := 0
+		return reader.replay(input)(func(b *batch) error {
+			if at += b.n; at > len(matched) {
+				matched = append(matched, make([]bool, at-len(matched))...)
+			}
+			return j.probe(b, matched[at-b.n:at], last, out)
+		})
+	}
+	err := part.Each(func(record []byte) error {
+		if row = readIDs(row, record); j.table.add(row, j.keys) {
+			return nil
+		}
+		return pass(false)
+	})
+	if err != nil {
+		return err
+	}
+	return pass(true)
+}
+
+// probe joins b with the table. If that is the last of it, it also passes on the rows that never matched.
+func (j *hashJoin) probe(b *batch, matched []bool, last bool, out sink) error {
+	t, width := &j.table, len(j.slots)
+	j.merged = slices.Grow(j.merged[:0], width)[:width]
+	j.emitter.start(b, out)
+	for i := range b.n {
+		j.key = b.row(j.key, j.slots[:j.keys], i)
+		key, _ := t.keys.find(j.key, false)
+		if key < 0 {
+			continue
+		}
+		for k := t.latest[key]; k >= 0 && (j.mode != minusJoin || !matched[i]); k = t.earlier[k] {
+			values := t.ids[int(k)*width:][:width]
+			if !merge(j.merged[j.keys:], b, i, j.slots[j.keys:], values[j.keys:]) || !j.accepts(b, i, values) {
+				continue
+			}
+			if matched[i] = true; j.mode != minusJoin {
+				if err := j.emitter.add(i, j.merged[j.keys:]); err != nil {
+					return err
+				}
+			}
+		}
+		if j.keys == 0 && j.x.check() != nil {
+			break // a row can cost a whole table, and flush reports why
+		}
+	}
+	if err := j.emitter.flush(); err != nil || j.mode == innerJoin || !last {
+		return err
+	}
+	return j.passed.keep(b, out, func(i int) bool { return !matched[i] })
+}
+
+func (j *hashJoin) accepts(b *batch, i int, values []ID) bool {
+	if j.mode == minusJoin {
+		return slices.ContainsFunc(j.overlap, func(k int) bool { return values[k] != 0 && b.col(j.slots[k])[i] != 0 })
+	}
+	if len(j.conditions) == 0 {
+		return true
+	}
+	j.pair.alias(b)
+	j.pair.n = 1
+	for _, slot := range j.inSlots {
+		j.pair.cols[slot] = b.col(slot)[i : i+1]
+	}
+	for k := j.keys; k < len(j.slots); k++ {
+		j.pair.cols[j.slots[k]] = j.merged[k : k+1]
+	}
+	return !slices.ContainsFunc(j.conditions, func(e *expression) bool { return !e.holds(&j.pair, 0) })
+}

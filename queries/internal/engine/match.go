@@ -1,0 +1,89 @@
+package engine
+
+import (
+	"slices"
+
+	"github.com/stemma-graph/stemma/graph"
+)
+
+// The positions of a quad.
+const (
+	subject = iota
+	predicate
+	object
+	inGraph
+)
+
+// matcher finds quads for one operator.
+type matcher interface {
+	// match calls found with the quads of each key, until found has had enough
+	// of that key. The copies of a triple in several graphs come together.
+	match(keys []graph.Pattern, found func(key int, run *graph.Run) (more bool, err error)) error
+	// graphs visits the named graphs, or only the given one if that exists.
+	graphs(only ID, visit func(ID) error) error
+}
+
+// matcher returns a new matcher. Unless named is set, the caller will not look at the graphs of the quads.
+func (x *exec) matcher(named bool) matcher {
+	local := &localMatcher{x: x}
+	if len(x.Remotes) == 0 {
+		return local
+	}
+	return &unionMatcher{x: x, local: local, named: named}
+}
+
+type localMatcher struct {
+	x      *exec
+	cursor Cursor
+	run    graph.Run
+}
+
+func (m *localMatcher) open() Cursor {
+	if m.cursor == nil {
+		m.cursor = m.x.Dataset.Open()
+		m.x.closers = append(m.x.closers, m.cursor.Close)
+	}
+	return m.cursor
+}
+
+func (m *localMatcher) match(keys []graph.Pattern, found func(int, *graph.Run) (bool, error)) (err error) {
+	c := m.open()
+	for i, key := range keys {
+		if (key[0]|key[1]|key[2]|key[3])&madeUp != 0 {
+			continue
+		}
+		c.Seek(key)
+		for more := true; more && c.Next(&m.run); {
+			if more, err = found(i, &m.run); err != nil {
+				return err
+			}
+		}
+	}
+	return c.Err()
+}
+
+func (m *localMatcher) graphs(only ID, visit func(ID) error) error {
+	c := m.open()
+	for g := c.NextGraph(max(only, 1) - 1); g != 0 && (only == 0 || g == only); g = c.NextGraph(g) {
+		if err := visit(g); err != nil {
+			return err
+		}
+	}
+	return c.Err()
+}
+
+// scope says which graphs a pattern may match in.
+type scope struct {
+	named bool // the default graph is not among them
+	// listed says that they are only those in ids, which FROM or FROM NAMED gave.
+	listed bool
+	ids    []ID // ascending
+}
+
+func (s *scope) admits(g ID) bool {
+	if s.listed {
+		_, found := slices.BinarySearch(s.ids, g)
+		return found
+	}
+	return !s.named || g != graph.DefaultGraph
+}

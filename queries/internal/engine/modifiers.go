@@ -1,0 +1,119 @@
+package engine
+
+import "github.com/stemma-graph/stemma/queries/internal/eval"
+
+// project drops all slots but some.
+type project struct {
+	slots []int
+	batch batch
+}
+
+func (p *project) run(in stream, out sink) error {
+	return in(func(b *batch) error {
+		p.batch.alias(b)
+		clear(p.batch.cols)
+		for _, slot := range p.slots {
+			p.batch.cols[slot] = b.cols[slot]
+		}
+		return out(&p.batch)
+	})
+}
+
+// distinct keeps the first of equal rows, in their order.
+type distinct struct {
+	x       *exec
+	emitter emitter
+}
+
+func (d *distinct) run(in stream, out sink) error {
+	seen, e := d.x.deduper(), &d.emitter
+	defer seen.close()
+	e.start(nil, out)
+	var row []ID
+	err := in(func(b *batch) error {
+		for i := range b.n {
+			if row = b.row(row, e.slots, i); seen.first(row) {
+				if err := e.add(0, row); err != nil {
+					return err
+				}
+			}
+		}
+		return e.flush()
+	})
+	if err == nil {
+		err = seen.rest(func(row []ID) error { return e.add(0, row) })
+	}
+	if err != nil {
+		return err
+	}
+	return e.flush()
+}
+
+// slice is OFFSET and LIMIT.
+type slice struct {
+	offset, limit int64
+	emitter       emitter
+	done          stop
+}
+
+func (s *slice) run(in stream, out sink) error {
+	if s.limit == 0 {
+		return nil
+	}
+	var seen int64
+	return s.done.unless(in(func(b *batch) error {
+		first := seen - s.offset
+		seen += int64(b.n)
+		err := s.emitter.keep(b, out, func(i int) bool { return first+int64(i) >= 0 && (s.limit < 0 || first+int64(i) < s.limit) })
+		if err == nil && s.limit > 0 && seen-s.offset >= s.limit {
+			return &s.done
+		}
+		return err
+	}))
+}
+
+// sorter is ORDER BY. With a limit it keeps only that many rows.
+type sorter struct {
+	x          *exec
+	keys       []*expression
+	descending []bool
+	limit      int64
+	emitter    emitter
+}
+
+func (s *sorter) run(in stream, out sink) error {
+	records, e := s.x.budget.NewSorter(), &s.emitter
+	defer records.Close()
+	records.Limit = s.limit
+	var (
+		row    []ID
+		record []byte
+	)
+	err := in(func(b *batch) error {
+	rows:
+		for i := range b.n {
+			record = record[:0]
+			for k, key := range s.keys {
+				if record = eval.AppendSortKey(record, key.term(b, i), s.descending[k]); records.Excludes(record) {
+					continue rows
+				}
+			}
+			row = b.row(row, e.slots, i)
+			record = appendIDs(record, row)
+			s.x.fail(records.Add(record))
+		}
+		return s.x.check()
+	})
+	if err != nil {
+		return err
+	}
+	e.start(nil, out)
+	err = records.Each(func(record []byte) error {
+		row = readIDs(row, record[len(record)-8*len(e.slots):])
+		return e.add(0, row)
+	})
+	if err != nil {
+		return err
+	}
+	return e.flush()
+}

@@ -1,0 +1,132 @@
+package engine
+
+import (
+	"bytes"
+	"slices"
+
+	"github.com/stemma-graph/stemma/queries/internal/spill"
+)
+
+func hashRow(row []ID) uint64 {
+	var h uint64
+	for _, id := range row {
+		h = (h ^ uint64(id)) * 0x9E3779B97F4A7C15
+		h ^= h >> 32
+	}
+	return h * 0x9E3779B97F4A7C15
+}
+
+// rowSet numbers distinct rows of one width, in memory.
+type rowSet struct {
+	n     int
+	ids   []ID
+	table []uint64 // the top half of a row's hash, and its number plus one
+}
+
+// rowBytes is what a row costs in a rowSet, with spare capacity.
+func rowBytes(width int) int { return 12*width + 24 }
+
+func (s *rowSet) row(i int) []ID {
+	width := len(s.ids) / s.n
+	return s.ids[i*width:][:width]
+}
+
+// find returns the number of a row, or -1. With add, it enters a new row instead.
+func (s *rowSet) find(row []ID, add bool) (number int, fresh bool) {
+	if 2*s.n >= len(s.table) {
+		s.grow()
+	}
+	tag, mask := hashRow(row)>>32, uint64(len(s.table)-1)
+	for at := tag & mask; ; at = (at + 1) & mask {
+		entry := s.table[at]
+		switch number := int(uint32(entry)) - 1; {
+		case entry == 0 && !add:
+			return -1, false
+		case entry == 0:
+			s.n, s.ids = s.n+1, append(s.ids, row...)
+			s.table[at] = tag<<32 | uint64(s.n)
+			return s.n - 1, true
+		case entry>>32 == tag && slices.Equal(s.ids[number*len(row):][:len(row)], row):
+			return number, false
+		}
+	}
+}
+
+func (s *rowSet) grow() {
+	old := s.table
+	s.table = make([]uint64, max(16, 2*len(old)))
+	mask := uint64(len(s.table) - 1)
+	for _, entry := range old {
+		if entry == 0 {
+			continue
+		}
+		at := entry >> 32 & mask
+		for s.table[at] != 0 {
+			at = (at + 1) & mask
+		}
+		s.table[at] = entry
+	}
+}
+
+// deduper finds the first of equal rows, among any number. While its budget
+// lasts it decides at once; after that it holds new rows back until the end.
+type deduper struct {
+	x       *exec
+	account spill.Account
+	seen    rowSet
+	late    *spill.Sorter // of the row and its position
+	count   ID
+	buf     []byte
+}
+
+func (x *exec) deduper() *deduper { return &deduper{x: x, account: x.account()} }
+
+func (d *deduper) close() {
+	d.account.Release()
+	if d.late != nil {
+		d.late.Close()
+	}
+}
+
+// first reports whether a row is known now to be the first of its kind.
+func (d *deduper) first(row []ID) bool {
+	number, fresh := d.seen.find(row, d.late == nil)
+	if fresh && !d.account.Grow(rowBytes(len(row))) {
+		d.late = d.x.budget.NewSorter()
+	}
+	if number < 0 {
+		d.count++
+		d.buf = appendIDs(appendIDs(d.buf[:0], row), []ID{d.count})
+		d.x.fail(d.late.Add(d.buf))
+	}
+	return fresh
+}
+
+// rest visits the first rows that were held back, in their order of arrival.
+func (d *deduper) rest(visit func(row []ID) error) error {
+	if d.late == nil {
+		return nil
+	}
+	d.seen = rowSet{}
+	d.account.Release()
+	inOrder := d.x.budget.NewSorter()
+	defer inOrder.Close()
+	var last []byte
+	err := d.late.Each(func(record []byte) error {
+		row, position := record[:len(record)-8], record[len(record)-8:]
+		if last != nil && bytes.Equal(row, last[8:]) {
+			return nil
+		}
+		last = append(append(last[:0], position...), row...)
+		d.x.fail(inOrder.Add(last))
+		return d.x.check()
+	})
+	if d.late.Close(); err != nil {
+		return err
+	}
+	var row []ID
+	return inOrder.Each(func(record []byte) error {
+		row = readIDs(row, record[8:])
+		return visit(row)
+	})
+}

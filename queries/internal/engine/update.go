@@ -1,0 +1,170 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/queries/internal/syntax"
+)
+
+// Updater applies the operations of an update to a transaction, each on the
+// result of those before it.
+type Updater struct {
+	// Config has no Dataset: that is the transaction.
+	Config Config
+	Tx     *graph.Tx
+	// Load returns the content of the document that a LOAD names.
+	Load func(ctx context.Context, iri string) iter.Seq2[graph.Quad, error]
+
+	writer *graph.Writer
+	added  bool // in the current step of the transaction
+}
+
+// Apply applies one operation.
+func (u *Updater) Apply(ctx context.Context, op *syntax.Operation) (err error) {
+	cfg := u.Config
+	// Only data that comes in can share a step with what was added before.
+	if blind := op.Verb == "LOAD" || op.Verb == syntax.Modify && op.Where == nil && (len(op.Delete) == 0 || !u.added); !blind {
+		snapshot, failed := u.Tx.Snapshot(ctx)
+		if failed != nil {
+			return failed
+		}
+		defer func() { err = errors.Join(err, snapshot.Close()) }()
+		cfg.Dataset, u.writer, u.added = Stored{snapshot}, nil, false
+	}
+	if u.writer == nil {
+		u.writer = u.Tx.Writer()
+	}
+	x := newExec(ctx, cfg, op.Base)
+	switch op.Verb {
+	case syntax.Modify:
+		err = u.modify(x, op)
+	case "LOAD":
+		err = u.load(x, op)
+	case "CLEAR", "DROP":
+		err = x.eachQuad(op.To, u.writer.Delete)
+	case "CREATE":
+		// The store does not keep empty graphs, so there is nothing to make.
+		if !op.Silent && x.hasQuads(op.To) {
+			err = fmt.Errorf("CREATE: the graph %v exists already", op.To.Graph)
+		}
+	default:
+		err = u.transfer(x, op)
+	}
+	return x.close(err)
+}
+
+func (u *Updater) add(q graph.Quad) error {
+	u.added = true
+	return u.writer.Add(q)
+}
+
+func (u *Updater) modify(x *exec, op *syntax.Operation) error {
+	where := op.Where
+	if where == nil {
+		where = syntax.GroupOf()
+	}
+	t := template{x: x, vars: syntax.InScope(where)}
+	apply := func(patterns []syntax.Quad, edit func(graph.Quad) error) {
+		for _, pattern := range patterns {
+			q, legal := t.quad(pattern)
+			if q.G.IsZero() {
+				q.G = op.With
+			}
+			if legal {
+				x.fail(edit(q))
+			} else if op.Where == nil {
+				x.fail(fmt.Errorf("%v is not a legal RDF statement", q))
+			}
+		}
+	}
+	return x.solutions(syntax.SelectOf(t.vars, where), op.Using, op.With, func(row []ID) error {
+		t.start(row)
+		apply(op.Delete, u.writer.Delete)
+		apply(op.Insert, u.add)
+		return x.err
+	})
+}
+
+// load reads the whole document first, because SILENT must leave nothing of a broken one.
+func (u *Updater) load(x *exec, op *syntax.Operation) error {
+	terms := x.budget.NewFile()
+	defer terms.Close()
+	var buf []byte
+	for q, err := range u.Load(x.ctx, op.From.Graph.Value()) {
+		if err != nil && op.Silent {
+			return x.check()
+		} else if err != nil {
+			return fmt.Errorf("LOAD: %w", err)
+		}
+		if q.G.IsZero() {
+			q.G = op.To.Graph
+		}
+		for _, t := range [...]graph.Term{q.S, q.P, q.O, q.G} {
+			if t.IsBlank() {
+				t = x.eval.Scoped(t.Value())
+			}
+			buf, _ = t.AppendBinary(buf[:0]) // never fails
+			x.fail(terms.Write(buf))
+		}
+	}
+	var quad []graph.Term
+	return terms.Each(func(record []byte) error {
+		quad = append(quad[:len(quad)%4], graph.Term{})
+		if err := quad[len(quad)-1].UnmarshalBinary(record); err != nil || len(quad) < 4 {
+			return err
+		}
+		return u.add(graph.Quad{S: quad[subject], P: quad[predicate], O: quad[object], G: quad[inGraph]})
+	})
+}
+
+func (u *Updater) transfer(x *exec, op *syntax.Operation) error {
+	switch {
+	case op.From == op.To:
+		return nil
+	case op.From.Keyword == "" && !x.hasQuads(op.From):
+		if op.Silent {
+			return nil
+		}
+		return fmt.Errorf("%s: there is no graph %v", op.Verb, op.From.Graph)
+	case op.Verb != "ADD":
+		x.fail(x.eachQuad(op.To, u.writer.Delete))
+	}
+	return x.eachQuad(op.From, func(q graph.Quad) error {
+		if op.Verb == "MOVE" {
+			x.fail(u.writer.Delete(q))
+		}
+		q.G = op.To.Graph
+		return u.add(q)
+	})
+}
+
+func (x *exec) hasQuads(target syntax.Target) bool {
+	found := &stop{}
+	err := x.eachQuad(target, func(graph.Quad) error { return found })
+	x.fail(found.unless(err))
+	return err != nil
+}
+
+func (x *exec) eachQuad(target syntax.Target, visit func(graph.Quad) error) error {
+	pattern := graph.Pattern{inGraph: x.terms.id(target.Graph)}
+	if target.Keyword == "DEFAULT" {
+		pattern[inGraph] = graph.DefaultGraph
+	}
+	term := x.terms.term
+	return x.matcher(true).match([]graph.Pattern{pattern}, func(_ int, run *graph.Run) (bool, error) {
+		for i, g := range run[inGraph] {
+			if target.Keyword == "NAMED" && g == graph.DefaultGraph {
+				continue
+			}
+			q := graph.Quad{S: term(run[subject][i]), P: term(run[predicate][i]), O: term(run[object][i]), G: term(g)}
+			if err := visit(q); err != nil {
+				return false, err
+			}
+		}
+		return true, x.check()
+	})
+}

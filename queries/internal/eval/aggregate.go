@@ -1,0 +1,109 @@
+package eval
+
+import (
+	"bytes"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/queries/internal/syntax"
+)
+
+// Aggregate sums up the values of one group.
+type Aggregate interface {
+	// Add takes a value, and returns by how many bytes the aggregate has grown.
+	// A zero Term is an error in the aggregated expression.
+	Add(Term) int
+	Result() Term
+}
+
+// NewAggregate returns the aggregate that e names, other than COUNT, without its DISTINCT.
+func NewAggregate(e *syntax.Expr) Aggregate {
+	switch e.Op {
+	case "SUM", "AVG":
+		return &sum{average: e.Op == "AVG"}
+	case "MIN", "MAX":
+		return &extreme{greatest: e.Op == "MAX"}
+	case "GROUP_CONCAT":
+		return &joined{separator: e.Separator}
+	}
+	return &sample{}
+}
+
+type sum struct {
+	total           number
+	count           int64
+	average, failed bool
+}
+
+func (s *sum) Add(t Term) int {
+	n, ok := numberOf(t)
+	if ok {
+		s.total, ok = s.total.apply('+', n)
+	}
+	s.count, s.failed = s.count+1, s.failed || !ok
+	return 0
+}
+
+func (s *sum) Result() Term {
+	total, ok := s.total, !s.failed
+	if ok && s.average && s.count > 0 {
+		total, ok = total.apply('/', number{i: s.count})
+	}
+	if !ok {
+		return none
+	}
+	return total.term()
+}
+
+type extreme struct {
+	best       Term
+	key, spare []byte
+	greatest   bool
+}
+
+func (e *extreme) Add(t Term) (grown int) {
+	if t.IsZero() {
+		return 0
+	}
+	e.spare = AppendSortKey(e.spare[:0], t, e.greatest)
+	if e.best.IsZero() || bytes.Compare(e.spare, e.key) < 0 {
+		grown = 3 * (len(t.Value()) - len(e.best.Value()))
+		e.best, e.key, e.spare = t.Clone(), e.spare, e.key
+	}
+	return grown
+}
+
+func (e *extreme) Result() Term { return e.best }
+
+type sample struct{ value Term }
+
+func (s *sample) Add(t Term) int {
+	if !s.value.IsZero() {
+		return 0
+	}
+	s.value = t.Clone()
+	return len(t.Value())
+}
+
+func (s *sample) Result() Term { return s.value }
+
+type joined struct {
+	separator       string
+	text            []byte
+	started, failed bool
+}
+
+func (j *joined) Add(t Term) int {
+	before := cap(j.text)
+	if j.started {
+		j.text = append(j.text, j.separator...)
+	}
+	j.text, j.started, j.failed = append(j.text, t.Value()...), true, j.failed || t.IsZero() || t.IsBlank()
+	return cap(j.text) - before
+}
+
+func (j *joined) Result() Term {
+	if j.failed {
+		return none
+	}
+	return graph.String(string(j.text))
+}

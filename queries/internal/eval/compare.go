@@ -1,0 +1,102 @@
+package eval
+
+import (
+	"cmp"
+	"math"
+	"strings"
+
+	"github.com/stemma-graph/stemma/graph/vocab"
+)
+
+// order is the outcome of comparing two values.
+type order int
+
+const (
+	less order = iota - 1
+	same
+	greater
+	unordered    // NaN: every relation is false
+	different    // of known but different types: unequal, and an error to order
+	incomparable // an error either way
+)
+
+func booleanOf(t Term) (value int, ok bool) {
+	if t.Datatype() != vocab.XSDBoolean {
+		return 0, false
+	}
+	switch t.Value() {
+	case "true", "1":
+		return 1, true
+	case "false", "0":
+		return 0, true
+	}
+	return 0, false
+}
+
+func compare(a, b Term) order {
+	if a.IsString() && b.IsString() {
+		return order(strings.Compare(a.Value(), b.Value()))
+	}
+	if x, ok := numberOf(a); ok {
+		if y, ok := numberOf(b); ok {
+			return x.compare(y)
+		}
+	} else if x, ok := momentOf(a); ok {
+		if y, ok := momentOf(b); ok && x.shape == y.shape {
+			return x.compare(y)
+		}
+	} else if x, ok := booleanOf(a); ok {
+		if y, ok := booleanOf(b); ok {
+			return order(cmp.Compare(x, y))
+		}
+	}
+	if hasKnownValue(a) && hasKnownValue(b) {
+		return different
+	}
+	return incomparable
+}
+
+func hasKnownValue(t Term) bool {
+	_, isMoment := momentOf(t)
+	_, isBoolean := booleanOf(t)
+	return t.IsString() || isMoment || isBoolean || IsNumber(t)
+}
+
+func (n number) compare(m number) order {
+	k := max(n.kind, m.kind)
+	switch n, m = n.as(k), m.as(k); {
+	case k >= float && (math.IsNaN(n.f) || math.IsNaN(m.f)):
+		return unordered
+	case k >= float:
+		return order(cmp.Compare(n.f, m.f))
+	case n.d == nil && m.d == nil:
+		return order(cmp.Compare(n.i, m.i))
+	}
+	return order(n.decimal().Cmp(m.decimal()))
+}
+
+func equal(a, b Term) Term {
+	switch {
+	case a.IsZero() || b.IsZero():
+		return none
+	case !a.IsLiteral() || !b.IsLiteral():
+		return Bool(a == b)
+	case a.Lang() != "" || b.Lang() != "":
+		return Bool(a.Value() == b.Value() && strings.EqualFold(a.Lang(), b.Lang()))
+	}
+	o := compare(a, b)
+	if o == incomparable && a != b {
+		return none
+	}
+	return Bool(o == same || o == incomparable)
+}
+
+func relation(holds func(order) bool) function {
+	return func(args []Term) Term {
+		o := compare(args[0], args[1])
+		if o >= different {
+			return none
+		}
+		return Bool(holds(o))
+	}
+}

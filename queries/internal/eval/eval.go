@@ -1,0 +1,202 @@
+// Package eval evaluates SPARQL expressions and aggregates on terms. The zero
+// Term stands both for an unbound variable and for an error, which SPARQL
+// treats alike.
+package eval
+
+import (
+	"crypto/rand"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/queries/internal/syntax"
+)
+
+// Term is an RDF term.
+type Term = graph.Term
+
+// none is the error.
+var none Term
+
+// True and False are the canonical booleans.
+var (
+	True  = graph.Typed("true", vocab.XSDBoolean)
+	False = graph.Typed("false", vocab.XSDBoolean)
+)
+
+// Bool returns the term for b.
+func Bool(b bool) Term {
+	if b {
+		return True
+	}
+	return False
+}
+
+// Row is a solution.
+type Row interface {
+	Term(slot int) Term
+	Bound(slot int) bool
+}
+
+// Func is a compiled expression.
+type Func func(Row) Term
+
+// Context is what the expressions of one execution share. It belongs to one goroutine.
+type Context struct {
+	Base string
+	// Solution must change between solutions: BNODE("a") gives one node for each.
+	Solution uint64
+	// Err is the first fault that should end the query instead of dropping a row.
+	Err error
+
+	now    Term
+	scope  string
+	blanks uint64
+}
+
+// NewBlank returns a blank node that no store has.
+func (c *Context) NewBlank() Term {
+	c.blanks++
+	return c.blank(fmt.Sprintf("n%d", c.blanks))
+}
+
+// Scoped returns the node that stands for a label during one Solution.
+func (c *Context) Scoped(label string) Term { return c.blank(fmt.Sprintf("r%d_%x", c.Solution, label)) }
+
+// blank gives labels the shape that a load gives them, so that an export loads back the same.
+func (c *Context) blank(label string) Term {
+	if c.scope == "" {
+		var b [8]byte
+		_, _ = rand.Read(b[:]) // never fails
+		c.scope = fmt.Sprintf("s%x_", b)
+	}
+	return graph.Blank(c.scope + label)
+}
+
+func (c *Context) instant() Term {
+	if c.now.IsZero() {
+		c.now = graph.Typed(time.Now().UTC().Format("2006-01-02T15:04:05.999Z"), vocab.XSDDateTime)
+	}
+	return c.now
+}
+
+// Compile compiles e. slots says where a row holds each variable, aggregate and EXISTS.
+func (c *Context) Compile(e *syntax.Expr, slots map[*syntax.Expr]int) (Func, error) {
+	if slot, ok := slots[e]; ok {
+		return func(r Row) Term { return r.Term(slot) }, nil
+	}
+	if e.Op == "" {
+		return func(Row) Term { return e.Node.Term }, nil
+	}
+	if e.Op == "BOUND" {
+		slot := slots[e.Args[0]]
+		return func(r Row) Term { return Bool(r.Bound(slot)) }, nil
+	}
+	args := make([]Func, len(e.Args))
+	for i, arg := range e.Args {
+		var err error
+		if args[i], err = c.Compile(arg, slots); err != nil {
+			return nil, err
+		}
+	}
+	if f := lazy(e.Op, args); f != nil {
+		return f, nil
+	}
+	f, err := c.function(e)
+	if err != nil {
+		return nil, err
+	}
+	values := make([]Term, len(args))
+	return func(r Row) Term {
+		for i, arg := range args {
+			if values[i] = arg(r); values[i].IsZero() {
+				return none
+			}
+		}
+		return f(values)
+	}, nil
+}
+
+// IsVolatile reports whether e can give different results for equal arguments.
+func IsVolatile(e *syntax.Expr) bool {
+	return e.Op == "RAND" || e.Op == "BNODE" || strings.HasSuffix(e.Op, "UUID")
+}
+
+// lazy returns the forms that do not simply fail with their arguments, and nil for others.
+func lazy(op string, args []Func) Func {
+	switch op {
+	case "||", "&&":
+		return connective(Bool(op == "||"), Bool(op != "||"), args)
+	case "IF":
+		return func(r Row) Term {
+			switch Truth(args[0](r)) {
+			case True:
+				return args[1](r)
+			case False:
+				return args[2](r)
+			}
+			return none
+		}
+	case "COALESCE":
+		return func(r Row) Term {
+			for _, arg := range args {
+				if t := arg(r); !t.IsZero() {
+					return t
+				}
+			}
+			return none
+		}
+	case syntax.OpIn:
+		var left Term
+		tests := make([]Func, len(args)-1)
+		for i, arg := range args[1:] {
+			tests[i] = func(r Row) Term { return equal(left, arg(r)) }
+		}
+		either := connective(True, False, tests)
+		return func(r Row) Term {
+			left = args[0](r)
+			return either(r)
+		}
+	}
+	return nil
+}
+
+// connective gives decisive if any argument is that, in spite of errors in others.
+func connective(decisive, otherwise Term, args []Func) Func {
+	return func(r Row) Term {
+		result := otherwise
+		for _, arg := range args {
+			switch t := Truth(arg(r)); {
+			case t.IsZero():
+				result = none
+			case t == decisive:
+				return t
+			}
+		}
+		return result
+	}
+}
+
+// Truth returns the effective boolean value of t: True, False or the error.
+func Truth(t Term) Term {
+	switch {
+	case t.Datatype() == vocab.XSDBoolean:
+		return Bool(t.Value() == "true" || t.Value() == "1")
+	case isText(t):
+		return Bool(t.Value() != "")
+	}
+	if _, numeric := numericType(t); numeric {
+		n, ok := numberOf(t)
+		return Bool(ok && n.isTrue())
+	}
+	return none
+}
+
+func not(t Term) Term {
+	if t = Truth(t); t.IsZero() {
+		return none
+	}
+	return Bool(t == False)
+}

@@ -1,0 +1,227 @@
+package remote
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
+)
+
+// Solution is one row of an answer, by variable.
+type Solution map[string]graph.Term
+
+// ReadResults reads the W3C's JSON or XML results, and returns the boolean if
+// there is one. Anything but one whole document is an error: that is how
+// Blazegraph and QLever show that they failed after they began to answer.
+func ReadResults(r io.Reader, visit func(Solution) error) (boolean *bool, err error) {
+	in := bufio.NewReader(r)
+	if mark, _ := in.Peek(3); string(mark) == "\uFEFF" {
+		_, _ = in.Discard(3) // they are in the buffer
+	}
+	head, _ := in.Peek(512) // an error comes again with the next read
+	read := readJSON
+	switch start := bytes.TrimSpace(head); {
+	case bytes.HasPrefix(start, []byte("<")) && !bytes.Contains(bytes.ToLower(head), []byte("<html")):
+		read = readXML
+	case !bytes.HasPrefix(start, []byte("{")):
+		return nil, errors.New("the answer is not SPARQL results; is this the URL of an endpoint?")
+	}
+	var own error
+	boolean, err = read(in, func(s Solution) error { own = visit(s); return own })
+	if err != nil && own == nil {
+		err = fmt.Errorf("the answer broke off or is malformed, so it is incomplete (%w); the server may have timed out", err)
+	}
+	return boolean, err
+}
+
+var errNoResults = errors.New("it has no results")
+
+// binding is a term in either format.
+type binding struct {
+	Type     string  `json:"type"`
+	Value    *string `json:"value"`
+	Lang     string  `json:"xml:lang"`
+	Datatype string  `json:"datatype"`
+}
+
+func (b binding) term() (graph.Term, error) {
+	switch {
+	case b.Value == nil:
+	case b.Type == "uri":
+		return graph.IRI(*b.Value), nil
+	case b.Type == "bnode":
+		return graph.Blank(label(*b.Value)), nil
+	case b.Type != "literal" && b.Type != "typed-literal":
+	case b.Lang != "":
+		return graph.LangString(*b.Value, b.Lang), nil
+	default:
+		return graph.Typed(*b.Value, b.Datatype), nil
+	}
+	return graph.Term{}, fmt.Errorf("a term of type %q", b.Type)
+}
+
+// stableLabel starts the labels that Virtuoso keeps from one answer to the next.
+const stableLabel = "nodeID"
+
+// label makes a blank node's label fit for N-Triples.
+func label(s string) string {
+	var b strings.Builder
+	for _, c := range []byte(strings.Replace(s, stableLabel+"://", stableLabel, 1)) {
+		if c|0x20-'a' < 26 || c-'0' < 10 {
+			b.WriteByte(c)
+		} else {
+			fmt.Fprintf(&b, "_%02x", c)
+		}
+	}
+	return b.String()
+}
+
+func readJSON(in io.Reader, visit func(Solution) error) (boolean *bool, err error) {
+	d := json.NewDecoder(in)
+	skip := func() error { return d.Decode(new(json.RawMessage)) }
+	found := false
+	err = members(d, func(key string) error {
+		switch key {
+		case "boolean":
+			return d.Decode(&boolean)
+		case "results":
+			return members(d, func(key string) error {
+				if key != "bindings" {
+					return skip()
+				}
+				found = true
+				return within(d, '[', func() error { return readJSONSolution(d, visit) })
+			})
+		}
+		return skip()
+	})
+	if err != nil {
+		return nil, err
+	}
+	if _, err := d.Token(); !errors.Is(err, io.EOF) {
+		return nil, errors.Join(errors.New("text follows the results"), err)
+	}
+	if !found && boolean == nil {
+		return nil, errNoResults
+	}
+	return boolean, nil
+}
+
+func readJSONSolution(d *json.Decoder, visit func(Solution) error) (err error) {
+	var bindings map[string]binding
+	if err := d.Decode(&bindings); err != nil {
+		return err
+	}
+	s := make(Solution, len(bindings))
+	for name, b := range bindings {
+		if s[name], err = b.term(); err != nil {
+			return err
+		}
+	}
+	return visit(s)
+}
+
+func within(d *json.Decoder, open json.Delim, each func() error) error {
+	if t, err := d.Token(); err != nil || t != open {
+		return errors.Join(fmt.Errorf("expected %v", open), err)
+	}
+	for d.More() {
+		if err := each(); err != nil {
+			return err
+		}
+	}
+	_, err := d.Token()
+	return err
+}
+
+func members(d *json.Decoder, value func(key string) error) error {
+	return within(d, '{', func() error {
+		t, err := d.Token()
+		if err != nil {
+			return err
+		}
+		key, _ := t.(string) // the decoder gives nothing else here
+		return value(key)
+	})
+}
+
+type xmlResult struct {
+	Bindings []struct {
+		Name string `xml:"name,attr"`
+		Term struct {
+			XMLName  xml.Name
+			Value    string `xml:",chardata"`
+			Lang     string `xml:"lang,attr"`
+			Datatype string `xml:"datatype,attr"`
+		} `xml:",any"`
+	} `xml:"binding"`
+}
+
+func (r xmlResult) solution() (s Solution, err error) {
+	s = Solution{}
+	for _, b := range r.Bindings {
+		if t := b.Term; t.XMLName.Local != "unbound" {
+			if s[b.Name], err = (binding{t.XMLName.Local, &t.Value, t.Lang, t.Datatype}).term(); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return s, nil
+}
+
+func readXML(in io.Reader, visit func(Solution) error) (boolean *bool, err error) {
+	d, found := xml.NewDecoder(in), false
+	for err == nil {
+		var t xml.Token
+		t, err = d.Token()
+		switch t := t.(type) {
+		case xml.CharData:
+			if len(bytes.TrimSpace(t)) > 0 {
+				err = fmt.Errorf("unexpected text %.80q", bytes.TrimSpace(t))
+			}
+		case xml.StartElement:
+			switch t.Name.Local {
+			case "results":
+				found = true
+			case "boolean":
+				err = d.DecodeElement(&boolean, &t)
+			case "result":
+				err = readXMLSolution(d, &t, visit)
+			}
+		}
+	}
+	switch {
+	case !errors.Is(err, io.EOF):
+		return nil, err
+	case !found && boolean == nil:
+		return nil, errNoResults
+	}
+	return boolean, nil
+}
+
+func readXMLSolution(d *xml.Decoder, start *xml.StartElement, visit func(Solution) error) error {
+	var r xmlResult
+	if err := d.DecodeElement(&r, start); err != nil {
+		return err
+	}
+	s, err := r.solution()
+	if err != nil {
+		return err
+	}
+	return visit(s)
+}
+
+// respell undoes Virtuoso's writing of booleans as digits.
+func respell(t graph.Term) graph.Term {
+	if t.Datatype() == vocab.XSDBoolean && (t.Value() == "1" || t.Value() == "0") {
+		return graph.Typed(map[string]string{"1": "true", "0": "false"}[t.Value()], vocab.XSDBoolean)
+	}
+	return t
+}

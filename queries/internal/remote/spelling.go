@@ -1,0 +1,180 @@
+package remote
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/queries/internal/syntax"
+)
+
+// speller rewrites a query so that "x" also finds "x"^^xsd:string. Meta's data
+// has both, and Virtuoso and Blazegraph tell them apart.
+type speller struct {
+	query *syntax.Select
+	// splits asks the server whether it is such a one. Only VALUES needs to know:
+	// the other rewrites change nothing on a server that follows RDF 1.1.
+	splits func() bool
+	vars   int
+}
+
+func bothSpellings(s *syntax.Select, splits func() bool) *syntax.Select {
+	sp := &speller{query: s, splits: splits}
+	out := syntax.Rewrite(s, func(p syntax.Pattern) syntax.Pattern {
+		if s, ok := p.(*syntax.Select); ok && s.Values != nil && !s.Grouped() {
+			s.Values = sp.doubled(s.Values, s.Where)
+		}
+		return p
+	})
+	var comparisons []*syntax.Expr
+	syntax.Walk(out, nil, func(e *syntax.Expr) { comparisons = append(comparisons, e) })
+	for _, e := range comparisons {
+		widen(e)
+	}
+	return syntax.Rewrite(out, func(p syntax.Pattern) syntax.Pattern {
+		if g, ok := p.(*syntax.Group); ok {
+			sp.values(g)
+			sp.objects(g)
+		}
+		return p
+	})
+}
+
+func (sp *speller) fresh() string {
+	sp.vars++
+	return syntax.FreshVar(sp.query, fmt.Sprint("spelling", sp.vars))
+}
+
+func typed(t graph.Term) graph.Term { return graph.Typed(t.Value(), syntax.TypedString) }
+
+// widen makes a comparison of a variable with strings take both spellings.
+func widen(e *syntax.Expr) {
+	isString := func(e *syntax.Expr) bool { return e.Op == "" && e.Node.Term.IsString() }
+	switch e.Op {
+	case syntax.OpIn:
+		for _, arg := range e.Args[1:] {
+			if isString(arg) && e.Args[0].Node.Var != "" {
+				e.Args = append(e.Args, syntax.TermExpr(typed(arg.Node.Term)))
+			}
+		}
+	case "=", "!=", "SAMETERM":
+		i := slices.IndexFunc(e.Args, isString)
+		if i < 0 || e.Args[1-i].Node.Var == "" {
+			return
+		}
+		connective := "||"
+		if e.Op == "!=" {
+			connective = "&&"
+		}
+		*e = *syntax.Apply(connective, syntax.Apply(e.Op, e.Args...), syntax.Apply(e.Op, e.Args[1-i], syntax.TermExpr(typed(e.Args[i].Node.Term))))
+	}
+}
+
+// objects replaces each string in a triple by a variable and a filter.
+func (sp *speller) objects(g *syntax.Group) {
+	for _, element := range g.Elements {
+		if t, ok := element.(*syntax.Triple); ok && t.O.Term.IsString() {
+			name := sp.fresh()
+			either := syntax.Apply(syntax.OpIn, syntax.VarExpr(name), syntax.TermExpr(t.O.Term), syntax.TermExpr(typed(t.O.Term)))
+			t.O, g.Elements = syntax.Node{Var: name}, append(g.Elements, &syntax.Filter{Expr: either})
+		}
+	}
+}
+
+func (sp *speller) values(g *syntax.Group) {
+	for i, element := range g.Elements {
+		if v, ok := element.(*syntax.Values); ok {
+			g.Elements[i] = sp.twinned(sp.doubled(v, g), g, g.Elements[i+1:])
+		}
+	}
+}
+
+func hasStrings(v *syntax.Values, column int) bool {
+	return slices.ContainsFunc(v.Rows, func(row []graph.Term) bool { return row[column].IsString() })
+}
+
+// doubled adds a row for the second spelling of each string that must match an object in g.
+func (sp *speller) doubled(v *syntax.Values, g *syntax.Group) *syntax.Values {
+	out := &syntax.Values{Vars: v.Vars, Rows: slices.Clip(v.Rows)}
+	for column, name := range v.Vars {
+		if !hasStrings(v, column) || !mustMatch(g, name) || !sp.splits() {
+			continue
+		}
+		for _, row := range out.Rows {
+			if row[column].IsString() {
+				row = slices.Clone(row)
+				row[column] = typed(row[column])
+				out.Rows = append(out.Rows, row)
+			}
+		}
+	}
+	return out
+}
+
+// mustMatch reports whether every solution of p has a variable as the object of a triple.
+func mustMatch(p syntax.Pattern, name string) bool {
+	switch p := p.(type) {
+	case *syntax.Triple:
+		return p.O.Var == name
+	case *syntax.Group:
+		return slices.ContainsFunc(p.Elements, func(e syntax.Pattern) bool { return mustMatch(e, name) })
+	case *syntax.Graph:
+		return mustMatch(p.Group, name)
+	case *syntax.Union:
+		return !slices.ContainsFunc(p.Groups, func(g *syntax.Group) bool { return !mustMatch(g, name) })
+	case *syntax.Select:
+		return slices.Contains(p.Vars(), name) && mustMatch(p.Where, name)
+	}
+	return false
+}
+
+// twinned serves strings that are only looked for, under OPTIONAL, MINUS or
+// EXISTS, where a second row would be a second answer. It adds a column for the
+// second spelling, and lets the triples in after match either column.
+func (sp *speller) twinned(v *syntax.Values, g *syntax.Group, after []syntax.Pattern) *syntax.Values {
+	for column, name := range v.Vars {
+		undefined := slices.ContainsFunc(v.Rows, func(row []graph.Term) bool { return row[column].IsZero() })
+		if undefined || !hasStrings(v, column) || mustMatch(g, name) {
+			continue
+		}
+		twin, used := sp.fresh(), false
+		for i, element := range after {
+			if hasSubquery(element) {
+				continue
+			}
+			after[i] = syntax.Rewrite(element, func(p syntax.Pattern) syntax.Pattern {
+				t, ok := p.(*syntax.Triple)
+				if !ok || t.O.Var != name || t.S.Term.IsBlank() || !sp.splits() {
+					return p
+				}
+				other := *t
+				other.O.Var, used = twin, true
+				return &syntax.Union{Groups: []*syntax.Group{syntax.GroupOf(t), syntax.GroupOf(&other)}}
+			})
+		}
+		if used {
+			v = withTwin(v, column, twin)
+		}
+	}
+	return v
+}
+
+func hasSubquery(p syntax.Pattern) (found bool) {
+	syntax.Walk(p, func(p syntax.Pattern) {
+		_, isSelect := p.(*syntax.Select)
+		found = found || isSelect
+	}, nil)
+	return found
+}
+
+func withTwin(v *syntax.Values, column int, name string) *syntax.Values {
+	out := &syntax.Values{Vars: append(slices.Clip(v.Vars), name)}
+	for _, row := range v.Rows {
+		twin := graph.IRI("urn:x-stemma:nothing")
+		if row[column].IsString() {
+			twin = typed(row[column])
+		}
+		out.Rows = append(out.Rows, append(slices.Clip(row), twin))
+	}
+	return out
+}

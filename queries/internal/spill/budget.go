@@ -1,0 +1,33 @@
+// Package spill lets the operators of a query share a memory budget, and holds
+// on disk what does not fit. Nothing in it may be shared between goroutines.
+package spill
+
+// floor is what every account may use, so that each operator makes progress.
+const floor = 64 << 10
+
+// Budget is the memory and the scratch space of one query.
+type Budget struct {
+	// Dir is the folder for scratch files; "" is the system's.
+	Dir  string
+	Free int64
+}
+
+// Account is one operator's use of a budget.
+type Account struct {
+	Budget *Budget
+	used   int64
+}
+
+// Grow records n more bytes, and reports whether the account is still within the budget.
+func (a *Account) Grow(n int) bool {
+	a.used += int64(n)
+	a.Budget.Free -= int64(n)
+	// No account takes more than it leaves, so a later operator finds some.
+	return a.used <= max(floor, a.Budget.Free)
+}
+
+// Release gives everything back.
+func (a *Account) Release() {
+	a.Budget.Free += a.used
+	a.used = 0
+}

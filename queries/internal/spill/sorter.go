@@ -1,0 +1,172 @@
+package spill
+
+import (
+	"bytes"
+	"cmp"
+	"container/heap"
+	"encoding/binary"
+	"slices"
+)
+
+// maxRun keeps the pause of one sort short, so that a cancelled query ends soon.
+const maxRun = 64 << 20
+
+// Sorter sorts records by their bytes.
+type Sorter struct {
+	// Limit, if positive, says that only so many of the least records are wanted.
+	Limit int64
+
+	account Account
+	arena   []byte
+	entries []entry
+	bound   []byte // records from here on are past the limit
+	file    *File
+	runs    []int64 // the offsets at which they end
+}
+
+// entry is a record in the arena. head is eight of its bytes, from where the records start to differ.
+type entry struct {
+	head       uint64
+	start, end uint32
+}
+
+// NewSorter returns an empty sorter. Close it when done.
+func (b *Budget) NewSorter() *Sorter { return &Sorter{account: Account{Budget: b}, file: b.NewFile()} }
+
+// Close releases the sorter's memory and file.
+func (s *Sorter) Close() {
+	s.account.Release()
+	s.file.Close()
+	s.arena, s.entries, s.runs = nil, nil, nil
+}
+
+// Excludes reports whether every record that starts with prefix is past the limit.
+func (s *Sorter) Excludes(prefix []byte) bool {
+	return s.bound != nil && bytes.Compare(prefix, s.bound) >= 0
+}
+
+// Add adds a copy of a record.
+func (s *Sorter) Add(record []byte) error {
+	if s.Excludes(record) {
+		return nil
+	}
+	s.entries = append(s.entries, entry{start: uint32(len(s.arena)), end: uint32(len(s.arena) + len(record))})
+	s.arena = append(s.arena, record...)
+	// Twice the size, for the spare capacity of both slices.
+	if !s.account.Grow(2*(len(record)+16)) || len(s.arena) > maxRun {
+		return s.writeRun()
+	}
+	if s.Limit > 0 && int64(len(s.entries)-256)/2 > s.Limit {
+		s.trim()
+	}
+	return nil
+}
+
+func (s *Sorter) record(e entry) []byte { return s.arena[e.start:e.end] }
+
+func (s *Sorter) sort() {
+	if len(s.entries) < 2 {
+		return
+	}
+	common := s.record(s.entries[0])
+	for _, e := range s.entries {
+		for !bytes.HasPrefix(s.record(e), common) {
+			common = common[:len(common)-1]
+		}
+	}
+	for i, e := range s.entries {
+		var head [8]byte
+		copy(head[:], s.record(e)[len(common):])
+		s.entries[i].head = binary.BigEndian.Uint64(head[:])
+	}
+	slices.SortFunc(s.entries, func(a, b entry) int {
+		if a.head != b.head {
+			return cmp.Compare(a.head, b.head)
+		}
+		return bytes.Compare(s.record(a), s.record(b))
+	})
+}
+
+// trim drops the records that are past the limit.
+func (s *Sorter) trim() {
+	s.sort()
+	s.entries = s.entries[:s.Limit]
+	s.bound = bytes.Clone(s.record(s.entries[s.Limit-1]))
+	arena := make([]byte, 0, len(s.arena))
+	for i, e := range s.entries {
+		s.entries[i] = entry{start: uint32(len(arena)), end: uint32(len(arena)) + e.end - e.start}
+		arena = append(arena, s.record(e)...)
+	}
+	s.arena = arena
+	s.account.Release()
+	s.account.Grow(2 * (len(arena) + 16*len(s.entries)))
+}
+
+func (s *Sorter) writeRun() error {
+	s.sort()
+	for _, e := range s.entries {
+		if err := s.file.Write(s.record(e)); err != nil {
+			return err
+		}
+	}
+	s.runs, s.arena, s.entries = append(s.runs, s.file.Size()), nil, nil
+	s.account.Release()
+	return nil
+}
+
+// Each calls visit for the records in order. Nothing may be added afterwards.
+func (s *Sorter) Each(visit func(record []byte) error) error {
+	if s.runs != nil {
+		if err := s.writeRun(); err != nil {
+			return err
+		}
+		return s.merge(visit)
+	}
+	s.sort()
+	for _, e := range s.entries {
+		if err := visit(s.record(e)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Sorter) merge(visit func(record []byte) error) error {
+	var (
+		open  readers
+		start int64
+	)
+	for _, end := range s.runs {
+		if r := s.file.reader(start, end); r.next() {
+			open = append(open, r)
+		} else if r.err != nil {
+			return r.err
+		}
+		start = end
+	}
+	for heap.Init(&open); len(open) > 0; {
+		r := open[0]
+		switch err := visit(r.record); {
+		case err != nil:
+			return err
+		case r.next():
+			heap.Fix(&open, 0)
+		case r.err != nil:
+			return r.err
+		default:
+			heap.Pop(&open)
+		}
+	}
+	return nil
+}
+
+type readers []*reader
+
+func (h *readers) Len() int           { return len(*h) }
+func (h *readers) Less(i, j int) bool { return bytes.Compare((*h)[i].record, (*h)[j].record) < 0 }
+func (h *readers) Swap(i, j int)      { (*h)[i], (*h)[j] = (*h)[j], (*h)[i] }
+func (h *readers) Push(any)           {} // readers only ever leave
+func (h *readers) Pop() any {
+	*h = (*h)[:len(*h)-1]
+	return nil
+}

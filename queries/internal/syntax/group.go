@@ -1,0 +1,77 @@
+package syntax
+
+import "slices"
+
+var elementKeywords = []string{"{", "OPTIONAL", "MINUS", "GRAPH", "SERVICE", "FILTER", "BIND", "VALUES"}
+
+func (p *parser) group() *Group {
+	defer p.nest()()
+	p.expect("{")
+	if p.is("SELECT") {
+		g := GroupOf(p.selection(nil))
+		p.expect("}")
+		return g
+	}
+	g := &Group{}
+	for block := p.newBlock(); !p.accept("}"); {
+		if slices.ContainsFunc(elementKeywords, p.is) {
+			element := p.element(g)
+			if _, isFilter := element.(*Filter); !isFilter {
+				block = p.newBlock()
+			}
+			g.Elements = append(g.Elements, element)
+			p.accept(".")
+			continue
+		}
+		b := triples{parser: p, paths: true, block: block}
+		b.subject()
+		for i := range b.out {
+			g.Elements = append(g.Elements, &b.out[i])
+		}
+		if !p.accept(".") && !p.is("}") && !slices.ContainsFunc(elementKeywords, p.is) {
+			p.expected(`".", ";" or "}"`)
+		}
+	}
+	return g
+}
+
+func (p *parser) newBlock() int {
+	p.block++
+	return p.block
+}
+
+func (p *parser) element(before *Group) Pattern {
+	switch p.acceptAny(elementKeywords[1:]...) {
+	case "OPTIONAL":
+		return &Optional{p.group()}
+	case "MINUS":
+		return &Minus{p.group()}
+	case "GRAPH":
+		return &Graph{p.varOrIRI("a variable or the IRI of a graph"), p.group()}
+	case "SERVICE":
+		silent := p.accept("SILENT")
+		return &Service{p.varOrIRI("a variable or the URL of an endpoint"), silent, p.group()}
+	case "FILTER":
+		return &Filter{p.withAggregates(false, p.constraint)}
+	case "VALUES":
+		return p.values()
+	case "BIND":
+		p.expect("(")
+		e := p.withAggregates(false, p.expr)
+		p.expect("AS")
+		at, v := p.tok.Start, p.variable()
+		if slices.Contains(InScope(before), v) {
+			p.failAt(at, "?%s is already in use; BIND needs a new variable", v)
+		}
+		p.expect(")")
+		return &Bind{v, e}
+	}
+	groups := []*Group{p.group()}
+	for p.accept("UNION") {
+		groups = append(groups, p.group())
+	}
+	if len(groups) == 1 {
+		return groups[0]
+	}
+	return &Union{groups}
+}

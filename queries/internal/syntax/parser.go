@@ -1,0 +1,238 @@
+package syntax
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders/rdf/token"
+)
+
+const maxNesting = 200
+
+// Options is what a text may take for granted.
+type Options struct {
+	Base     string
+	Prefixes map[string]string
+}
+
+// parser reports a fault by panicking with an *Error, which parse recovers.
+type parser struct {
+	text     string
+	tok      token.Token
+	base     string
+	prefixes map[string]string
+	depth    int
+
+	blanks     int
+	block      int            // numbers the stretches in which a blank node label may recur
+	labels     map[string]int // the block of each label
+	aggregates bool           // allowed here
+	forbid     struct{ vars, blanks string }
+}
+
+var escapedRune = regexp.MustCompile(`\\\\|\\u[0-9A-Fa-f]{4}|\\U[0-9A-Fa-f]{8}`)
+
+func parse[T any](text string, opts Options, rule func(*parser) T) (T, error) {
+	text = strings.TrimPrefix(text, "\uFEFF")
+	tree, err := parseOnce(text, opts, rule)
+	if err == nil || !escapedRune.MatchString(text) {
+		return tree, err
+	}
+	// SPARQL, unlike Turtle, allows \u in names and keywords too.
+	unescaped := escapedRune.ReplaceAllStringFunc(text, func(escape string) string {
+		if n, err := strconv.ParseInt(escape[2:], 16, 32); err == nil && (unicode.IsLetter(rune(n)) || unicode.IsDigit(rune(n))) {
+			return string(rune(n))
+		}
+		return escape
+	})
+	if tree, again := parseOnce(unescaped, opts, rule); again == nil {
+		return tree, nil
+	}
+	return tree, err
+}
+
+func parseOnce[T any](text string, opts Options, rule func(*parser) T) (tree T, err error) {
+	defer func() {
+		switch r := recover().(type) {
+		case nil:
+		case *Error:
+			err = r
+		default:
+			panic(r)
+		}
+	}()
+	p := &parser{text: text, base: opts.Base, prefixes: map[string]string{}, labels: map[string]int{}}
+	maps.Copy(p.prefixes, opts.Prefixes)
+	p.next()
+	if tree = rule(p); p.tok.Kind != token.EOF {
+		p.expected("the end of the text")
+	}
+	return tree, nil
+}
+
+func (p *parser) failAt(offset int, format string, args ...any) {
+	panic(newError(p.text, offset, fmt.Sprintf(format, args...)))
+}
+
+func (p *parser) fail(format string, args ...any) { p.failAt(p.tok.Start, format, args...) }
+
+func (p *parser) expected(what string) {
+	if p.tok.Kind == token.EOF {
+		e := newError(p.text, len(strings.TrimRight(p.text, " \t\r\n")), "expected "+what+", but the text ends")
+		e.Unfinished = true
+		panic(e)
+	}
+	p.fail("expected %s, found %.40q", what, p.text[p.tok.Start:p.tok.End])
+}
+
+// next moves on, and returns the token that it leaves.
+func (p *parser) next() token.Token {
+	left := p.tok
+	var err error
+	p.tok, err = token.Scan(p.text, left.End)
+	if fault, ok := errors.AsType[*token.Error](err); ok {
+		e := newError(p.text, fault.Offset, fault.Msg)
+		e.Unfinished = fault.Unfinished
+		panic(e)
+	}
+	return left
+}
+
+// is reports whether the token is an operator, or a keyword in any case.
+func (p *parser) is(text string) bool {
+	return (p.tok.Kind == token.Punct || p.tok.Kind == token.Word) && strings.EqualFold(p.tok.Text, text)
+}
+
+func (p *parser) accept(text string) bool {
+	ok := p.is(text)
+	if ok {
+		p.next()
+	}
+	return ok
+}
+
+// acceptAny returns the one of texts that it accepts, or "".
+func (p *parser) acceptAny(texts ...string) string {
+	for _, text := range texts {
+		if p.accept(text) {
+			return text
+		}
+	}
+	return ""
+}
+
+func (p *parser) expect(text string) {
+	if !p.accept(text) {
+		p.expected(strconv.Quote(text))
+	}
+}
+
+// nest counts one level of nesting, until its result is called.
+func (p *parser) nest() (leave func()) {
+	if p.depth++; p.depth > maxNesting {
+		p.fail("brackets are nested more than %d deep", maxNesting)
+	}
+	return func() { p.depth-- }
+}
+
+func (p *parser) prologue() {
+	for {
+		switch p.acceptAny("BASE", "PREFIX") {
+		case "BASE":
+			p.base = p.iriRef()
+		case "PREFIX":
+			if p.tok.Kind != token.Name || p.tok.Text != "" {
+				p.expected(`a prefix such as "ex:"`)
+			}
+			prefix := p.next().Prefix
+			p.prefixes[prefix] = p.iriRef()
+		default:
+			return
+		}
+	}
+}
+
+func (p *parser) iriRef() string {
+	if p.tok.Kind != token.IRI {
+		p.expectedTerm("an IRI in angle brackets")
+	}
+	return token.Resolve(p.base, p.next().Text)
+}
+
+// expectedTerm is expected, but explains a "<" that failed to open an IRI.
+func (p *parser) expectedTerm(what string) {
+	if p.is("<") {
+		_, _, err := token.ScanIRI(p.text, p.tok.Start)
+		if fault, ok := errors.AsType[*token.Error](err); ok {
+			p.failAt(fault.Offset, "%s", fault.Msg)
+		}
+	}
+	p.expected(what)
+}
+
+func (p *parser) atIRI() bool { return p.tok.Kind == token.IRI || p.tok.Kind == token.Name }
+
+func (p *parser) iri(what string) graph.Term {
+	switch p.tok.Kind {
+	case token.IRI:
+		return graph.IRI(p.iriRef())
+	case token.Name:
+		namespace, ok := p.prefixes[p.tok.Prefix]
+		if !ok {
+			p.fail("the prefix %q is not declared; add PREFIX %s: <...>", p.tok.Prefix+":", p.tok.Prefix)
+		}
+		return graph.IRI(namespace + p.next().Text)
+	default:
+		p.expectedTerm(what)
+		return graph.Term{}
+	}
+}
+
+func (p *parser) variable() string {
+	if p.tok.Kind != token.Var {
+		p.expected("a variable")
+	}
+	if p.forbid.vars != "" {
+		p.fail("%s cannot contain variables", p.forbid.vars)
+	}
+	return p.next().Text
+}
+
+func (p *parser) varOrIRI(what string) Node {
+	if p.tok.Kind == token.Var {
+		return Node{Var: p.variable()}
+	}
+	return Node{Term: p.iri(what)}
+}
+
+// constant reads an IRI or a literal.
+func (p *parser) constant(what string) graph.Term {
+	if p.is("true") || p.is("false") {
+		p.tok.Text = strings.ToLower(p.tok.Text)
+	}
+	if datatype := p.tok.Datatype(); datatype != "" {
+		return graph.Typed(p.next().Text, datatype)
+	}
+	if p.tok.Kind != token.String {
+		return p.iri(what)
+	}
+	text := p.next().Text
+	switch {
+	case p.tok.Kind == token.At:
+		return graph.LangString(text, p.next().Text)
+	case p.accept("^^"):
+		return graph.Typed(text, p.iri("a datatype").Value())
+	}
+	return graph.String(text)
+}
+
+// ParseTerm parses an IRI, a prefixed name or a literal.
+func ParseTerm(text string, opts Options) (graph.Term, error) {
+	return parse(text, opts, func(p *parser) graph.Term { return p.constant("an IRI or a literal") })
+}

@@ -1,0 +1,182 @@
+package queries
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/queries/internal/engine"
+	"github.com/stemma-graph/stemma/queries/internal/syntax"
+)
+
+// Source answers queries. It is all that an analysis sees, so that the same
+// analysis runs on a store and on a server. A Source may be shared between
+// goroutines, and a query may be run while the results of another are read.
+//
+// A sequence ends with its first error; without one, it was complete.
+type Source interface {
+	// Select returns the solutions, each with a term for each of q.Vars. An
+	// unbound variable is the zero Term. A row is valid until the next.
+	Select(ctx context.Context, q *Query) iter.Seq2[[]graph.Term, error]
+	// Ask reports whether q has a solution.
+	Ask(ctx context.Context, q *Query) (bool, error)
+	// Triples returns the graph of a CONSTRUCT or a DESCRIBE.
+	Triples(ctx context.Context, q *Query) iter.Seq2[graph.Quad, error]
+	// Local reports whether all the data is in embedded stores.
+	Local() bool
+}
+
+// Engine is the Source for the union of stores and endpoints. Do not change it once it is in use.
+//
+// A query for just one endpoint is sent there whole. Otherwise it runs here,
+// and the endpoints are asked for its triple patterns, many bindings at a time.
+type Engine struct {
+	Stores    []*graph.Store
+	Endpoints []*Endpoint
+	// StrictDefaultGraph keeps named graphs out of the default graph, which is
+	// otherwise the union of all graphs, without duplicates.
+	StrictDefaultGraph bool
+	// LocalJoins runs a query here even for one endpoint. That is slower, but
+	// gives the standard's answer where the server would not.
+	LocalJoins bool
+	// Service returns the endpoint for a URL in SERVICE or LOAD. If it is nil, both are refused.
+	Service func(url string) (*Endpoint, error)
+	// LoadFiles lets LOAD read file: URLs.
+	LoadFiles bool
+	// Memory is the budget of one query in bytes, past which it spills to the
+	// system's temporary folder. The default is that of the first store.
+	Memory int64
+}
+
+var _ Source = (*Engine)(nil)
+
+// Local implements Source.
+func (e *Engine) Local() bool { return len(e.Endpoints) == 0 }
+
+func (e *Engine) config() engine.Config {
+	cfg := engine.Config{Strict: e.StrictDefaultGraph, Memory: e.Memory}
+	if cfg.Memory <= 0 {
+		if cfg.Memory = graph.DefaultMemory; len(e.Stores) > 0 {
+			cfg.Memory = e.Stores[0].Memory()
+		}
+	}
+	if e.Service != nil {
+		cfg.Service = func(url string) (engine.Remote, error) {
+			endpoint, err := e.Service(url)
+			if err != nil {
+				return nil, err
+			}
+			return endpoint.client.Select, nil
+		}
+	}
+	return cfg
+}
+
+// sendsWhole reports whether q goes to the one endpoint as it is.
+func (e *Engine) sendsWhole(ctx context.Context, q *Query) bool {
+	if len(e.Stores) > 0 || len(e.Endpoints) != 1 || e.LocalJoins {
+		return false
+	}
+	// Few servers will call others, so SERVICE is done from here.
+	federated := false
+	syntax.Walk(q.tree.Select, func(p syntax.Pattern) {
+		_, isService := p.(*syntax.Service)
+		federated = federated || isService
+	}, nil)
+	return !federated && (!q.allGraphs || !e.Endpoints[0].client.HidesNamedGraphs(ctx))
+}
+
+// with calls run with the present state of the sources.
+func (e *Engine) with(ctx context.Context, q *Query, run func(engine.Config) error) (err error) {
+	cfg := e.config()
+	cfg.Strict, cfg.Whole = cfg.Strict && !q.allGraphs, e.sendsWhole(ctx, q)
+	for _, endpoint := range e.Endpoints {
+		cfg.Remotes = append(cfg.Remotes, endpoint.client.Select)
+	}
+	if len(e.Stores) == 0 {
+		return run(cfg)
+	}
+	for _, store := range e.Stores[1:] {
+		// Its ids mean nothing in the first store, so it is asked like a server.
+		other := &Engine{Stores: []*graph.Store{store}, StrictDefaultGraph: true, Memory: cfg.Memory / 4}
+		cfg.Remotes = append(cfg.Remotes, func(ctx context.Context, q *syntax.Query) iter.Seq2[[]graph.Term, error] {
+			return other.Select(ctx, &Query{tree: q})
+		})
+	}
+	snapshot, err := e.Stores[0].Snapshot()
+	if err != nil {
+		return err
+	}
+	defer func() {
+		if failed := snapshot.Close(); err == nil {
+			err = failed
+		}
+	}()
+	cfg.Dataset = engine.Stored{Snapshot: snapshot}
+	return run(cfg)
+}
+
+func stream[T any](ctx context.Context, e *Engine, q *Query, run func(context.Context, engine.Config, *syntax.Query) iter.Seq2[T, error]) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		stopped := false
+		err := e.with(ctx, q, func(cfg engine.Config) error {
+			for result, err := range run(ctx, cfg, q.tree) {
+				if err != nil {
+					return err
+				}
+				if stopped = !yield(result, nil); stopped {
+					break
+				}
+			}
+			return nil
+		})
+		if err != nil && !stopped {
+			var zero T
+			yield(zero, err)
+		}
+	}
+}
+
+// Select implements Source.
+func (e *Engine) Select(ctx context.Context, q *Query) iter.Seq2[[]graph.Term, error] {
+	return stream(ctx, e, q, engine.Select)
+}
+
+// Triples implements Source. An endpoint is asked only for solutions, because
+// Virtuoso cuts the graph of a CONSTRUCT without saying so.
+func (e *Engine) Triples(ctx context.Context, q *Query) iter.Seq2[graph.Quad, error] {
+	if form := q.Form(); form != Construct && form != Describe {
+		return func(yield func(graph.Quad, error) bool) {
+			yield(graph.Quad{}, errors.New("only CONSTRUCT and DESCRIBE give triples"))
+		}
+	}
+	return stream(ctx, e, q, engine.Triples)
+}
+
+// Ask implements Source.
+func (e *Engine) Ask(ctx context.Context, q *Query) (answer bool, err error) {
+	err = e.with(ctx, q, func(cfg engine.Config) (err error) {
+		if cfg.Whole && q.Form() == Ask {
+			answer, err = e.Endpoints[0].client.Ask(ctx, q.tree)
+		} else {
+			answer, err = engine.Ask(ctx, cfg, q.tree)
+		}
+		return err
+	})
+	return answer, err
+}
+
+// Explain returns the plan of q, for people to read.
+func (e *Engine) Explain(ctx context.Context, q *Query) (plan string, err error) {
+	err = e.with(ctx, q, func(cfg engine.Config) (err error) {
+		if cfg.Whole {
+			plan = fmt.Sprintf("sent whole to %v:\n%v\n", e.Endpoints[0], q)
+			return nil
+		}
+		plan, err = engine.Explain(ctx, cfg, q.tree)
+		return err
+	})
+	return plan, err
+}

@@ -1,0 +1,107 @@
+package testenv
+
+import (
+	"context"
+	"fmt"
+	"net"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"testing"
+	"time"
+)
+
+// Virtuoso is a running server, on loopback ports of its own.
+type Virtuoso struct {
+	// URL is its open endpoint, which accepts updates. AuthURL wants the user and password "dba".
+	URL, AuthURL string
+	dir, sql     string
+}
+
+// VirtuosoRowCap is the server's limit on the rows of an answer.
+const VirtuosoRowCap = 10_000
+
+const virtuosoINI = `[Database]
+DatabaseFile = data.db
+ErrorLogFile = log.txt
+LockFile = data.lck
+TransactionFile = data.trx
+xa_persistent_file = data.pxa
+[TempDatabase]
+DatabaseFile = temp.db
+TransactionFile = temp.trx
+[Parameters]
+ServerPort = %s
+DisableUnixSocket = 1
+DirsAllowed = .
+NumberOfBuffers = 20000
+MaxDirtyBuffers = 15000
+[HTTPServer]
+ServerPort = %s
+ServerThreads = 8
+[SPARQL]
+ResultSetMaxRows = %d
+MaxQueryExecutionTime = 120
+`
+
+func freeAddress(t testing.TB) string {
+	l := Must(new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0"))
+	defer func() { Check(t, l.Close()) }()
+	return l.Addr().String()
+}
+
+// StartVirtuoso starts an empty server, which is stopped with the test.
+func StartVirtuoso(t testing.TB) *Virtuoso {
+	t.Helper()
+	for _, program := range []string{"virtuoso-t", "isql-vt"} {
+		if _, err := exec.LookPath(program); err != nil {
+			Missing(t, "Virtuoso is not installed (Debian: virtuoso-opensource-7-bin)")
+		}
+	}
+	web := freeAddress(t)
+	v := &Virtuoso{URL: "http://" + web + "/sparql", AuthURL: "http://" + web + "/sparql-auth", dir: t.TempDir(), sql: freeAddress(t)}
+	Write(t, v.dir, "virtuoso.ini", fmt.Appendf(nil, virtuosoINI, v.sql, web, VirtuosoRowCap))
+	ctx, stop := context.WithCancel(context.Background())
+	server := exec.CommandContext(ctx, "virtuoso-t", "+foreground", "+configfile", "virtuoso.ini")
+	server.Dir = v.dir
+	Check(t, server.Start())
+	t.Cleanup(func() {
+		stop()
+		_ = server.Wait() // it was killed
+	})
+	for deadline := time.Now().Add(90 * time.Second); !v.ready(t); time.Sleep(100 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			log, _ := os.ReadFile(filepath.Join(v.dir, "log.txt"))
+			t.Fatalf("Virtuoso did not start:\n%s", log)
+		}
+	}
+	Check(t, v.run(t, `grant SPARQL_UPDATE to "SPARQL"; DB.DBA.RDF_DEFAULT_USER_PERMS_SET('nobody', 7);`))
+	return v
+}
+
+func (v *Virtuoso) ready(t testing.TB) bool {
+	response, err := http.DefaultClient.Do(Must(http.NewRequestWithContext(t.Context(), http.MethodGet, v.URL+"?query=ASK%7B%7D", nil)))
+	return err == nil && response.Body.Close() == nil && response.StatusCode == http.StatusOK && v.run(t, "select 1;") == nil
+}
+
+func (v *Virtuoso) run(t testing.TB, sql string) error {
+	out, err := exec.CommandContext(t.Context(), "isql-vt", v.sql, "dba", "dba", "exec="+sql).CombinedOutput()
+	if err != nil {
+		return fmt.Errorf("%w: %s", err, out)
+	}
+	return nil
+}
+
+// LoadNQuads loads N-Quads with the server's own loader, which keeps the spelling of strings.
+func (v *Virtuoso) LoadNQuads(t testing.TB, data []byte) {
+	t.Helper()
+	Write(t, v.dir, "load.nq", data)
+	Check(t, v.run(t, `DB.DBA.TTLP_MT(file_to_string_output('load.nq'), '', 'urn:unnamed', 512);`))
+}
+
+// Clear removes every graph but the server's own.
+func (v *Virtuoso) Clear(t testing.TB) {
+	t.Helper()
+	Check(t, v.run(t, `delete from DB.DBA.RDF_QUAD where G <> iri_to_id('http://www.openlinksw.com/schemas/virtrdf#');`))
+}
