@@ -107,9 +107,16 @@ func readSyntax(syntax rdf.Syntax) func(*document, *input.Worker) error {
 }
 
 func (d *document) base() string {
-	path, err := filepath.Abs(filepath.Join(append([]string{d.Place.File}, d.Place.Members...)...))
-	if d.load.opts.Base != "" || d.Dir == "" || err != nil {
+	if d.load.opts.Base != "" || d.Dir == "" {
 		return d.load.opts.Base
+	}
+	return FileURL(filepath.Join(append([]string{d.Place.File}, d.Place.Members...)...))
+}
+
+// FileURL returns the file: URL of a path, which is the base of the relative IRIs in that file.
+func FileURL(path string) string {
+	if absolute, err := filepath.Abs(path); err == nil {
+		path = absolute
 	}
 	return (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}).String()
 }

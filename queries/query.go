@@ -84,3 +84,21 @@ func (q *Query) Bind(vars []string, rows [][]graph.Term) (*Query, error) {
 // OverAllGraphs returns q with the union of all graphs as its default graph,
 // whatever the source or its servers would otherwise use. Analyses ask this way.
 func (q *Query) OverAllGraphs() *Query { return &Query{q.tree, true} }
+
+// ReadsDataset reports whether q has a pattern outside SERVICE. One that has none needs no data.
+func (q *Query) ReadsDataset() bool {
+	local := syntax.Rewrite(q.tree.Select, func(p syntax.Pattern) syntax.Pattern {
+		if _, isService := p.(*syntax.Service); isService {
+			return syntax.GroupOf()
+		}
+		return p
+	})
+	reads := q.Form() == Describe
+	syntax.Walk(local, func(p syntax.Pattern) {
+		switch p.(type) {
+		case *syntax.Triple, *syntax.Graph:
+			reads = true
+		}
+	}, nil)
+	return reads
+}

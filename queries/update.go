@@ -51,6 +51,14 @@ func (u *Update) String() string {
 	return b.String() + u.text
 }
 
+// DeletesFromDefaultGraph reports whether u deletes triples without naming their
+// graph. Those go only from the graph that has no name, not from the union that queries see.
+func (u *Update) DeletesFromDefaultGraph() bool {
+	return slices.ContainsFunc(u.operations, func(op *syntax.Operation) bool {
+		return op.With.IsZero() && slices.ContainsFunc(op.Delete, func(q syntax.Quad) bool { return q.G.IsZero() })
+	})
+}
+
 // Update applies an update to the first store, whole or not at all. Its
 // patterns see that store alone, and what SERVICE brings.
 func (e *Engine) Update(ctx context.Context, u *Update) (_ graph.Changes, err error) {

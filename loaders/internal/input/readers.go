@@ -96,6 +96,9 @@ type interruptible struct {
 	r   io.Reader
 }
 
+// Interruptible returns r with reads that end when ctx does.
+func Interruptible(ctx context.Context, r io.Reader) io.Reader { return interruptible{ctx, r} }
+
 func (i interruptible) Read(p []byte) (int, error) {
 	type result struct {
 		n   int

@@ -1,0 +1,118 @@
+// Package cli is the command line: a file for each command, and what they share.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"strings"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/loaders"
+)
+
+// The exit statuses.
+const (
+	exitDone = iota
+	exitFailed
+	exitUsage
+)
+
+type commands struct {
+	globals
+
+	Demo   demoCmd   `cmd:"" help:"Write a small invented sample, load it, and show each command on it." example:"stemma demo --out stemma-demo"`
+	Load   loadCmd   `cmd:"" help:"Load files, folders and nested archives, all or nothing." example:"stemma load meta-dump.7z"`
+	Query  queryCmd  `cmd:"" help:"Answer a SPARQL query." example:"stemma query 'SELECT ?title { br:0601 dcterms:title ?title }'\nstemma query --name resource-by-doi --bind doi=10.5555/stemma.1"`
+	Update updateCmd `cmd:"" help:"Apply a SPARQL update, all or nothing." example:"stemma update 'DROP GRAPH <https://w3id.org/oc/meta/re/>'"`
+	Shell  shellCmd  `cmd:"" help:"Ask queries at a prompt, with history and completion." example:"stemma shell"`
+	Merges mergesCmd `cmd:"" help:"Tell what became of merged OpenCitations Meta entities." example:"stemma merges resolve omid:br/0607"`
+	Stats  statsCmd  `cmd:"" help:"Show the size of the store and what was loaded when." example:"stemma stats --format json"`
+	Export exportCmd `cmd:"" help:"Write the store, or some graphs, as RDF." example:"stemma export -o meta.nq.gz"`
+	Push   pushCmd   `cmd:"" help:"Copy the store, or some graphs, into a SPARQL server." example:"stemma push http://localhost:8890/sparql"`
+	Verify verifyCmd `cmd:"" help:"Check every checksum and index of the store." example:"stemma verify"`
+}
+
+// usageError is a fault in how a command was called.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+var errInterrupted = errors.New("interrupted")
+
+// Main runs a command line and returns its exit status.
+func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	// A closed pipe must not end the process before its scratch files are gone.
+	signal.Ignore(syscall.SIGPIPE)
+	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM, syscall.SIGHUP)
+	defer stop()
+	err := run(ctx, args, streams{stdin, stdout, stderr})
+	if err == nil || errors.Is(err, syscall.EPIPE) && isStdout(err) {
+		return exitDone
+	}
+	_, _ = fmt.Fprintln(stderr, "stemma:", output.Printable(advise(err).Error()))
+	if _, ok := errors.AsType[usageError](err); ok {
+		return exitUsage
+	}
+	return exitFailed
+}
+
+func isStdout(err error) bool {
+	failed, ok := errors.AsType[*os.PathError](err)
+	return ok && failed.Path == os.Stdout.Name()
+}
+
+func run(ctx context.Context, args []string, std streams) error {
+	var (
+		root   commands
+		helped bool
+	)
+	parser, err := kong.New(&root,
+		kong.Name("stemma"),
+		kong.Description("Load scholarly metadata dumps into an embedded quad store, and analyse them as a graph."),
+		kong.Vars{"kinds": strings.Join(loaders.Kinds(), ", ")},
+		kong.Writers(std.out, std.err), kong.Help(printHelp), kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
+		kong.Exit(func(int) { helped = true }),
+	)
+	if err != nil {
+		return err
+	}
+	if len(args) == 0 {
+		args = []string{"--help"}
+	}
+	parsed, err := parser.Parse(args)
+	if helped {
+		return nil
+	} else if err != nil {
+		return usagef("%w; see stemma --help", err)
+	}
+	// Garbage counts against the budget too. The margin is for the program itself.
+	debug.SetMemoryLimit(int64(root.Memory) + 128<<20)
+	s := &session{globals: root.globals, streams: std, ctx: ctx}
+	do := func() error { return parsed.Run(s) }
+	if parsed.Command() == "shell" {
+		err = do()
+	} else {
+		err = s.limited(do)
+	}
+	return errors.Join(err, s.close())
+}
+
+func printHelp(options kong.HelpOptions, ctx *kong.Context) error {
+	if err := kong.DefaultHelpPrinter(options, ctx); err != nil {
+		return err
+	}
+	example := "stemma demo"
+	if command := ctx.Selected(); command != nil {
+		example = command.Tag.Get("example")
+	}
+	_, err := fmt.Fprintf(ctx.Stdout, "\nExample:\n  %s\n", strings.ReplaceAll(example, "\n", "\n  "))
+	return err
+}

@@ -1,0 +1,163 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"iter"
+	"strings"
+	"time"
+	_ "time/tzdata" // zones by name, on machines that have none
+
+	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/loaders"
+	"github.com/stemma-graph/stemma/provenance"
+)
+
+type mergesCmd struct {
+	Resolve resolveCmd   `cmd:"" help:"Follow ids through their merges, to what they are today." example:"stemma merges resolve omid:br/0607 meta:br/0608\nstemma merges resolve -f ids.txt --format jsonl"`
+	List    mergeListCmd `cmd:"" help:"List every survivor with all that was merged into it." example:"stemma merges list -o merges.csv"`
+}
+
+// archiveFlags belong to the commands that read provenance.
+type archiveFlags struct {
+	Zone string `placeholder:"ZONE" default:"UTC" help:"The zone of snapshot times that name none; by default UTC. Meta wrote them in Europe/Rome."`
+}
+
+func (f archiveFlags) archive(s *session) (*provenance.Archive, error) {
+	zone, err := time.LoadLocation(f.Zone)
+	if err != nil {
+		return nil, usagef("--zone: %w; use a name such as Europe/Rome", err)
+	}
+	e, err := s.engine(engineFlags{})
+	return &provenance.Archive{Source: e, Zone: zone}, err
+}
+
+type resolveCmd struct {
+	IDs  []string `arg:"" name:"id" optional:"" help:"omid:br/0601, meta:br/0601 or a full IRI."`
+	File string   `short:"f" placeholder:"FILE" help:"Read ids from a file, one to a line; - is standard input."`
+	archiveFlags
+}
+
+func (c *resolveCmd) Run(s *session) error {
+	if len(c.IDs) == 1 && c.IDs[0] == "-" && c.File == "" {
+		c.IDs, c.File = nil, "-"
+	}
+	if len(c.IDs) == 0 && c.File == "" {
+		return usagef("give at least one id, or -f FILE")
+	}
+	for i, id := range c.IDs {
+		var err error
+		if c.IDs[i], err = provenance.ParseID(id); err != nil {
+			return usageError{err}
+		}
+	}
+	archive, err := c.archive(s)
+	if err != nil {
+		return err
+	}
+	if c.File == "" {
+		return c.resolve(s, archive, strings.NewReader(""))
+	}
+	return s.open(c.File, func(r io.Reader) error { return c.resolve(s, archive, r) })
+}
+
+// ids returns the arguments and then the ids in a list. A fault ends them, and is put in failed.
+func (c *resolveCmd) ids(list io.Reader, failed *error) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for _, iri := range c.IDs {
+			if !yield(iri) {
+				return
+			}
+		}
+		for iri, err := range loaders.List(list, provenance.ParseID) {
+			if err != nil {
+				*failed = fmt.Errorf("%s, %w", c.File, err)
+			}
+			if err != nil || !yield(iri) {
+				return
+			}
+		}
+	}
+}
+
+func (c *resolveCmd) resolve(s *session, archive *provenance.Archive, list io.Reader) error {
+	format, err := s.format(output.RecordFormats...)
+	if err != nil {
+		return err
+	}
+	values := func(yield func(provenance.Resolution, error) bool) {
+		var failed error
+		for r, err := range archive.Resolve(s.ctx, c.ids(list, &failed)) {
+			for _, warning := range r.Warnings {
+				s.warn("%s", warning)
+			}
+			if err = cmp.Or(failed, err); !yield(r, err) || err != nil {
+				return
+			}
+		}
+		if failed != nil {
+			yield(provenance.Resolution{}, failed)
+		}
+	}
+	return writeRecords(s, output.Records[provenance.Resolution]{
+		Columns: []string{"id", "status", "chain", "survivor", "survivor_status", "merged_at"}, Values: values,
+		Row: func(r provenance.Resolution) []output.Cell {
+			var survivor, times []string
+			if r.Survivor != nil {
+				survivor = []string{*r.Survivor}
+			}
+			for _, step := range r.Steps {
+				times = append(times, step.Time.String())
+			}
+			status := *cmp.Or(r.SurvivorStatus, new(provenance.Status))
+			return output.Texts(listed(format, r.ID), string(r.Status), listed(format, r.Chain...), listed(format, survivor...), string(status), listed(format, times...))
+		},
+	})
+}
+
+// listed joins values in one cell: in a table one to a line and with OMIDs short.
+func listed(format string, values ...string) string {
+	if format != output.Table {
+		return strings.Join(values, "; ")
+	}
+	return strings.ReplaceAll(strings.Join(values, "\n"), "https://w3id.org/oc/meta/", "omid:")
+}
+
+type mergeListCmd struct{ archiveFlags }
+
+func (c *mergeListCmd) Run(s *session) error {
+	format, err := s.format(output.RecordFormats...)
+	if err != nil {
+		return err
+	}
+	archive, err := c.archive(s)
+	if err != nil {
+		return err
+	}
+	var survivors, merged, deleted int64
+	values := func(yield func(provenance.Merge, error) bool) {
+		for m, err := range archive.Merges(s.ctx) {
+			if m.SurvivorStatus == provenance.Cycle {
+				s.warn("nothing survives of %s and %s: their merges form a cycle", m.Survivor, strings.Join(m.Merged, ", "))
+				continue
+			}
+			if survivors, merged = survivors+1, merged+int64(len(m.Merged)); m.SurvivorStatus == provenance.Deleted {
+				deleted++
+			}
+			if !yield(m, err) {
+				return
+			}
+		}
+	}
+	err = writeRecords(s, output.Records[provenance.Merge]{
+		Columns: []string{"surviving_entity", "merged_entities"}, Values: values,
+		Row: func(m provenance.Merge) []output.Cell {
+			return output.Texts(listed(format, m.Survivor), listed(format, m.Merged...))
+		},
+	})
+	if err == nil {
+		s.tell("%s merged into %s, of which %s deleted since", output.Count(merged, "entity"), output.Count(survivors, "survivor"), output.Count(deleted, ""))
+	}
+	return err
+}

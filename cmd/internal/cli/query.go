@@ -1,0 +1,149 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/provenance"
+	"github.com/stemma-graph/stemma/queries"
+)
+
+type queryCmd struct {
+	textFlags
+	engineFlags
+	Name    string   `xor:"what" placeholder:"NAME" help:"Run a named query."`
+	List    bool     `xor:"what" help:"List the named queries."`
+	Show    string   `xor:"what" placeholder:"NAME" help:"Print a named query."`
+	Bind    []string `placeholder:"VAR=VALUE" sep:"none" help:"Put a value into the query's VALUES ?VAR block. Repeatable."`
+	Explain bool     `help:"Print the plan instead of the answer."`
+	Lang    string   `enum:"sparql,gizmo" default:"sparql" help:"sparql, or Cayley's gizmo."`
+}
+
+func (queryCmd) Help() string {
+	return "For SELECT and ASK, json, xml, csv and tsv are the W3C formats. Graphs come as nquads, turtle, jsonld, graphml or dot. " +
+		"The prefixes of the field (fabio, datacite, prov, dcterms, br, ...) need no declaration."
+}
+
+func namedQueries() []queries.Named { return slices.Concat(queries.Bank(), provenance.Queries()) }
+
+func namedQuery(name string) (string, error) {
+	var names []string
+	for _, n := range namedQueries() {
+		if names = append(names, n.Name); n.Name == name {
+			return n.Text, nil
+		}
+	}
+	return "", usagef("no query is named %q; there are %s", name, strings.Join(names, ", "))
+}
+
+func (c *queryCmd) Run(s *session) error {
+	if c.List {
+		return writeRecords(s, output.Records[queries.Named]{
+			Columns: []string{"name", "summary"}, Values: output.Each(namedQueries()...),
+			Row: func(n queries.Named) []output.Cell { return output.Texts(n.Name, n.Summary) },
+		})
+	}
+	text, err := c.text(s)
+	switch {
+	case err != nil:
+		return err
+	case c.Show != "":
+		return s.print(text)
+	case c.Lang == "gizmo":
+		return s.gizmo(text)
+	}
+	q, err := queries.Parse(text, c.Base)
+	if err != nil {
+		return c.located(err)
+	}
+	if q, err = bind(q, c.Bind); err != nil {
+		return usagef("--bind: %w", err)
+	}
+	if c.Name != "" {
+		q = q.OverAllGraphs()
+	}
+	e, err := s.engineFor(q, c.engineFlags)
+	if err != nil {
+		return err
+	}
+	if c.Explain {
+		return s.explain(e, q)
+	}
+	rows, err := s.answer(e, q)
+	if err == nil && rows == 0 && c.Name != "" && strings.Contains(text, "Needs provenance") {
+		return (&provenance.Archive{Source: e}).Require(s.ctx)
+	}
+	return err
+}
+
+func (c *queryCmd) text(s *session) (string, error) {
+	switch name := c.Name + c.Show; {
+	case name == "":
+		return c.read(s, "query")
+	case c.Text != "" || c.File != "":
+		return "", usagef("give a query or the name of one, not both")
+	default:
+		return namedQuery(name)
+	}
+}
+
+// engineFor is engine, but a query that reads no local data needs no store.
+func (s *session) engineFor(q *queries.Query, flags engineFlags) (*queries.Engine, error) {
+	e, err := s.engine(flags)
+	if errors.Is(err, graph.ErrNoStore) && s.Store == "" && !q.ReadsDataset() {
+		return s.newEngine(flags), nil
+	}
+	return e, err
+}
+
+func (s *session) print(text string) error {
+	return s.write(func(w io.Writer) error {
+		_, err := io.WriteString(w, text)
+		return err
+	})
+}
+
+func (s *session) explain(e *queries.Engine, q *queries.Query) error {
+	plan, err := e.Explain(s.ctx, q)
+	if err != nil {
+		return err
+	}
+	return s.print(output.Printable(plan))
+}
+
+func bind(q *queries.Query, assignments []string) (_ *queries.Query, err error) {
+	rows := map[string][][]graph.Term{}
+	for _, assignment := range assignments {
+		name, value, ok := strings.Cut(assignment, "=")
+		if name = strings.TrimLeft(name, "?$"); !ok {
+			return nil, fmt.Errorf("%q is not VAR=VALUE", assignment)
+		}
+		rows[name] = append(rows[name], []graph.Term{parameter(name, strings.TrimSpace(value))})
+	}
+	for name := range rows {
+		if q, err = q.Bind([]string{name}, rows[name]); err != nil {
+			return nil, err
+		}
+	}
+	return q, nil
+}
+
+// parameter reads a value as an OMID, an IRI or a SPARQL term, and else as plain text.
+func parameter(name, value string) graph.Term {
+	if name == "doi" && !strings.HasPrefix(value, `"`) {
+		// Meta has one spelling for a DOI, and people paste many.
+		return graph.String(strings.ToLower(value[max(0, strings.Index(value, "10.")):]))
+	}
+	if iri, err := provenance.ParseID(value); err == nil {
+		return graph.IRI(iri)
+	}
+	if t, err := queries.ParseTerm(value); err == nil {
+		return t
+	}
+	return graph.String(value)
+}

@@ -1,0 +1,171 @@
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/provenance"
+)
+
+type streams struct {
+	in       io.Reader
+	out, err io.Writer
+}
+
+// session is one run of a command.
+type session struct {
+	globals
+	streams
+	ctx context.Context
+
+	stored    *graph.Store            // the store of --store, while it is open
+	temporary map[string]*graph.Store // throw-away stores, by the flag that fills them
+	scratch   string
+}
+
+// limited runs do under --timeout, until Ctrl-C. A second Ctrl-C ends the process at once.
+func (s *session) limited(do func() error) error {
+	outer := s.ctx
+	defer func() { s.ctx = outer }()
+	ctx, stop := signal.NotifyContext(outer, os.Interrupt)
+	defer stop()
+	context.AfterFunc(ctx, stop)
+	if s.ctx = ctx; s.Timeout > 0 {
+		var cancel context.CancelFunc
+		s.ctx, cancel = context.WithTimeout(ctx, s.Timeout)
+		defer cancel()
+	}
+	switch err := do(); {
+	case err != nil && ctx.Err() != nil:
+		return errInterrupted
+	case err != nil && s.ctx.Err() != nil:
+		return fmt.Errorf("gave up after %v; raise --timeout, or leave it out", s.Timeout)
+	default:
+		return err
+	}
+}
+
+func (s *session) close() error {
+	err := s.release()
+	for _, store := range s.temporary {
+		err = errors.Join(err, store.Close())
+	}
+	if s.scratch != "" {
+		err = errors.Join(err, os.RemoveAll(s.scratch))
+	}
+	return err
+}
+
+// advise adds what to do about an error of the libraries.
+func advise(err error) error {
+	switch {
+	case errors.Is(err, graph.ErrNoStore):
+		return fmt.Errorf("%w; make one with stemma load PATH, or name one with --store", err)
+	case errors.Is(err, graph.ErrCorrupt):
+		return fmt.Errorf("%w; restore it from a copy, or load the dumps into a new store", err)
+	case errors.Is(err, provenance.ErrNoProvenance):
+		return fmt.Errorf("%w here; load the prov/se.zip files of the Meta dump, or name them with --provenance-dir or --provenance-endpoint", err)
+	}
+	return err
+}
+
+// warn writes a line to standard error.
+func (s *session) warn(format string, args ...any) {
+	_, _ = fmt.Fprintln(s.err, output.Printable("warning: "+fmt.Sprintf(format, args...)))
+}
+
+// tell writes a line of a summary.
+func (s *session) tell(format string, args ...any) {
+	if !s.Quiet {
+		_, _ = fmt.Fprintln(s.err, output.Printable(fmt.Sprintf(format, args...)))
+	}
+}
+
+func (s *session) toFile() bool { return s.Output != "" && s.Output != "-" }
+
+var endings = map[string]string{
+	".nq": "nquads", ".nt": "nquads", ".ttl": "turtle", ".gv": "dot", ".srj": "json", ".srx": "xml", ".ndjson": "jsonl", ".txt": "table",
+}
+
+// format chooses among a command's formats, of which the first is its default.
+func (s *session) format(formats ...string) (string, error) {
+	ending := strings.ToLower(filepath.Ext(strings.TrimSuffix(s.Output, ".gz")))
+	chosen, terminal := strings.ToLower(s.Format), !s.toFile() && output.Width(s.out) > 0
+	switch {
+	case chosen == output.XLSX && terminal:
+		return "", usagef("a spreadsheet needs a file; add -o FILE.xlsx")
+	case slices.Contains(formats, chosen):
+		return chosen, nil
+	case chosen != "":
+		return "", usagef("the format %q does not fit here; use one of %s", s.Format, strings.Join(formats, ", "))
+	case terminal && slices.Contains(formats, output.Table):
+		return output.Table, nil
+	}
+	for _, name := range []string{endings[ending], strings.TrimPrefix(ending, ".")} {
+		if slices.Contains(formats, name) {
+			return name, nil
+		}
+	}
+	return formats[0], nil
+}
+
+// write sends a result to -o, or else to standard output.
+func (s *session) write(result func(io.Writer) error) error {
+	if s.toFile() {
+		return output.WriteFile(s.Output, result)
+	}
+	return result(s.out)
+}
+
+// writeRecords writes records in the format that the user chose.
+func writeRecords[T any](s *session, records output.Records[T]) error {
+	format, err := s.format(output.RecordFormats...)
+	if err != nil {
+		return err
+	}
+	return s.write(func(w io.Writer) error { return records.Write(w, format) })
+}
+
+// property is a line of a report that is one object.
+type property struct {
+	name  string
+	value output.Cell
+}
+
+func counted(name string, n int64) property { return property{name, output.Number(n)} }
+
+// report writes one object: as it is in JSON, and otherwise as its properties.
+func report[T any](s *session, format string, object T, properties ...property) error {
+	return s.write(func(w io.Writer) error {
+		if format == output.JSON || format == output.JSONL {
+			return output.WriteJSON(w, format, object)
+		}
+		return output.Records[property]{
+			Columns: []string{"name", "value"}, Values: output.Each(properties...),
+			Row: func(p property) []output.Cell { return []output.Cell{{Text: p.name}, p.value} },
+		}.Write(w, format)
+	})
+}
+
+var reportFormats = []string{output.JSON, output.JSONL, output.Table, output.CSV, output.TSV, output.XLSX}
+
+// optionalReport is the format of a report that a writing command gives only if it is asked for, or "".
+// It is chosen before the work, so that a wrong flag changes nothing.
+func (s *session) optionalReport() (string, error) {
+	if s.Format == "" && s.Output == "" {
+		return "", nil
+	}
+	if _, err := os.Stat(filepath.Dir(s.Output)); err != nil {
+		return "", fmt.Errorf("cannot write %s: %w", s.Output, err)
+	}
+	return s.format(reportFormats...)
+}

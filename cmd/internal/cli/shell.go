@@ -1,0 +1,275 @@
+package cli
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/peterh/liner"
+
+	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/queries"
+)
+
+type shellCmd struct{ engineFlags }
+
+const shellHelp = `Type a SPARQL query or update. One that is whole on its first line runs at once;
+a longer one runs after an empty line or a final ";". PREFIX lines are remembered.
+Tab completes prefixes, predicates and keywords. Ctrl-C ends a query, Ctrl-D the shell.
+  :explain QUERY   show the plan       :format F    change the format
+  :run NAME        run a named query   :prefixes    list the prefixes
+  :list            list those queries  :quit
+`
+
+func (shellCmd) Help() string {
+	return strings.Join(strings.Fields(strings.Split(shellHelp, "  :")[0]), " ")
+}
+
+// shell is a session at a prompt.
+type shell struct {
+	*session
+	flags    engineFlags
+	prefixes map[string]string // those that the user declared
+	pending  []string          // the lines of an unfinished statement
+	remember func(string)
+	words    []string // predicates, once completion has needed them
+	failed   bool
+}
+
+func (c *shellCmd) Run(s *session) error {
+	sh := &shell{session: s, flags: c.engineFlags, prefixes: map[string]string{}, remember: func(string) {}}
+	if s.toFile() {
+		return usagef("the shell writes to standard output; use query with -o")
+	}
+	// Loads --data once, and says now if there is nothing to ask.
+	if err := s.limited(func() error { _, err := s.engine(c.engineFlags); return errors.Join(err, s.release()) }); err != nil {
+		return err
+	}
+	if in, ok := s.in.(*os.File); ok && output.Width(in) > 0 && output.Width(s.out) > 0 {
+		return sh.interact()
+	}
+	lines := bufio.NewReader(s.in)
+	err := sh.loop(func(string) (string, error) {
+		line, err := lines.ReadString('\n')
+		if line != "" {
+			err = nil
+		}
+		return strings.TrimRight(line, "\r\n"), err
+	})
+	if err == nil && sh.failed {
+		return errors.New("a statement failed")
+	}
+	return err
+}
+
+func (sh *shell) interact() error {
+	editor := liner.NewLiner()
+	editor.SetCtrlCAborts(true)
+	editor.SetMultiLineMode(true)
+	editor.SetTabCompletionStyle(liner.TabPrints)
+	editor.SetWordCompleter(sh.complete)
+	history := historyFile()
+	if data, err := os.ReadFile(history); err == nil {
+		_, _ = editor.ReadHistory(strings.NewReader(string(data))) // what can be read of it will do
+	}
+	sh.remember = func(statement string) {
+		var b strings.Builder
+		editor.AppendHistory(statement)
+		if _, err := editor.WriteHistory(&b); err == nil && os.MkdirAll(filepath.Dir(history), 0o700) == nil {
+			_ = os.WriteFile(history, []byte(b.String()), 0o600) // the shell works without it
+		}
+	}
+	sh.tell("Type a SPARQL query, or :help.")
+	return errors.Join(sh.loop(editor.Prompt), editor.Close())
+}
+
+func historyFile() string {
+	if name := os.Getenv("STEMMA_HISTORY"); name != "" {
+		return name
+	}
+	dir, err := os.UserCacheDir()
+	if err != nil {
+		return ""
+	}
+	return filepath.Join(dir, "stemma", "history")
+}
+
+func (sh *shell) loop(read func(prompt string) (string, error)) error {
+	for sh.ctx.Err() == nil {
+		prompt := "stemma> "
+		if len(sh.pending) > 0 {
+			prompt = "   ...> "
+		}
+		switch line, err := read(prompt); {
+		case errors.Is(err, liner.ErrPromptAborted):
+			sh.pending = nil
+		case errors.Is(err, io.EOF) || len(sh.pending) == 0 && slices.Contains([]string{":quit", ":q", ":exit", "quit", "exit"}, strings.TrimSpace(line)):
+			sh.flush()
+			return nil
+		case err != nil:
+			return err
+		default:
+			sh.take(line)
+		}
+	}
+	return errInterrupted
+}
+
+var (
+	declaration = regexp.MustCompile(`^\s*(?i:PREFIX)\s+([^\s:]*):\s*<([^<>\s]*)>\s*$`)
+	updateStart = regexp.MustCompile(`^(?i:\s|#.*\n|PREFIX\s+\S*\s*<[^>]*>|BASE\s*<[^>]*>)*(?i:INSERT|DELETE|WITH|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY)\b`)
+)
+
+// take adds a line to the statement, and runs that if it has ended.
+func (sh *shell) take(line string) {
+	trimmed := strings.TrimSpace(line)
+	if len(sh.pending) == 0 {
+		if m := declaration.FindStringSubmatch(line); m != nil {
+			sh.prefixes[m[1]] = m[2]
+			sh.remember(line)
+			return
+		}
+		if trimmed == "" || trimmed[0] == '#' {
+			return
+		}
+	}
+	wasWhole := len(sh.pending) > 0 && sh.parse().err == nil
+	sh.pending = append(sh.pending, line)
+	err := sh.parse().err
+	switch fault, _ := errors.AsType[*queries.SyntaxError](err); {
+	case fault != nil && fault.Unfinished:
+	case err != nil && wasWhole:
+		// The line starts the next statement.
+		sh.pending = sh.pending[:len(sh.pending)-1]
+		sh.flush()
+		sh.take(line)
+	case err != nil || len(sh.pending) == 1 || trimmed == "" || strings.HasSuffix(trimmed, ";"):
+		sh.flush()
+	}
+}
+
+// statement is the parsed form of the pending lines.
+type statement struct {
+	run func() (rows int64, err error)
+	err error
+}
+
+func (sh *shell) parse() (st statement) {
+	text := strings.TrimSpace(strings.Join(sh.pending, "\n"))
+	text, explain := strings.CutPrefix(text, ":explain ")
+	if strings.HasPrefix(text, ":") {
+		return statement{run: func() (int64, error) { return sh.command(strings.Fields(text)) }}
+	}
+	// The declarations have lines of their own, so that an error shows only what the user typed.
+	var prologue string
+	for _, prefix := range slices.Sorted(maps.Keys(sh.prefixes)) {
+		prologue += fmt.Sprintf("PREFIX %s: <%s>\n", prefix, sh.prefixes[prefix])
+	}
+	defer func() {
+		if fault, ok := errors.AsType[*queries.SyntaxError](st.err); ok {
+			fault.Line -= len(sh.prefixes)
+		}
+	}()
+	if updateStart.MatchString(text) {
+		u, err := queries.ParseUpdate(prologue+text, "")
+		return statement{func() (int64, error) { return noRows, sh.update(u, sh.flags) }, err}
+	}
+	q, err := queries.Parse(prologue+strings.TrimSuffix(text, ";"), "")
+	return statement{func() (int64, error) { return sh.query(q, explain) }, err}
+}
+
+func (sh *shell) query(q *queries.Query, explain bool) (int64, error) {
+	e, err := sh.engine(sh.flags)
+	switch {
+	case err != nil:
+		return 0, err
+	case explain:
+		return noRows, sh.explain(e, q)
+	}
+	return sh.answer(e, q)
+}
+
+// flush runs the pending statement. The store is held only meanwhile, so that others can write.
+func (sh *shell) flush() {
+	if len(sh.pending) == 0 {
+		return
+	}
+	st, start, rows := sh.parse(), time.Now(), int64(0)
+	sh.remember(oneLine(sh.pending))
+	if sh.pending = nil; st.err == nil {
+		st.err = sh.limited(func() (err error) {
+			rows, err = st.run()
+			return errors.Join(err, sh.release())
+		})
+	}
+	switch elapsed := time.Since(start).Round(100 * time.Microsecond); {
+	case st.err != nil:
+		sh.failed = true
+		_, _ = fmt.Fprintln(sh.err, "error:", output.Printable(advise(st.err).Error()))
+	case rows >= 0:
+		sh.tell("%s in %v", output.Count(rows, "row"), elapsed)
+	case rows == noRows:
+		sh.tell("done in %v", elapsed)
+	}
+}
+
+var uncommented = regexp.MustCompile(`^(?:<[^<>\s]*>|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[^#])*`)
+
+// oneLine joins lines for the history, without the comments that would swallow the rest.
+func oneLine(lines []string) string {
+	var parts []string
+	for _, line := range lines {
+		parts = append(parts, strings.TrimSpace(uncommented.FindString(line)))
+	}
+	return strings.TrimSpace(strings.Join(parts, " "))
+}
+
+// In place of a number of rows, a statement can say that it has none, or needs no timing either.
+const (
+	noRows  = -1
+	untimed = -2
+)
+
+func (sh *shell) command(words []string) (int64, error) {
+	switch name, argument := words[0], strings.Join(words[1:], " "); name {
+	case ":help":
+		return untimed, sh.print(shellHelp)
+	case ":format":
+		sh.Format = argument
+		_, err := sh.format(slices.Concat(solutionFormats, output.QuadFormats)...)
+		if err != nil {
+			sh.Format = ""
+		}
+		return untimed, err
+	case ":prefixes":
+		all, text := sh.allPrefixes(), ""
+		for _, prefix := range slices.Sorted(maps.Keys(all)) {
+			text += fmt.Sprintf("%-10s <%s>\n", prefix+":", all[prefix])
+		}
+		return untimed, sh.print(text)
+	case ":list":
+		return untimed, (&queryCmd{List: true}).Run(sh.session)
+	case ":run":
+		text, err := namedQuery(argument)
+		if err != nil {
+			return 0, err
+		}
+		return sh.query(queries.Named{Name: argument, Text: text}.MustParse(), false)
+	}
+	return 0, fmt.Errorf("there is no command %s; try :help", words[0])
+}
+
+func (sh *shell) allPrefixes() map[string]string {
+	all := vocab.Prefixes()
+	maps.Copy(all, sh.prefixes)
+	return all
+}

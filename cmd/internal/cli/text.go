@@ -1,0 +1,63 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/stemma-graph/stemma/loaders"
+)
+
+// open returns the text of a file that a person made, or of standard input for "-".
+func (s *session) open(path string, read func(io.Reader) error) error {
+	if path == "-" {
+		return read(loaders.Text(s.ctx, s.in))
+	}
+	f, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	return errors.Join(read(loaders.Text(s.ctx, f)), f.Close())
+}
+
+// textFlags give a query or an update.
+type textFlags struct {
+	Text string `arg:"" optional:"" help:"The SPARQL itself; - is standard input."`
+	File string `short:"f" placeholder:"FILE" help:"Read it from a file."`
+	Base string `placeholder:"IRI" help:"The base of relative IRIs; by default the URL of the file."`
+}
+
+// read returns the text, and sets Base.
+func (f *textFlags) read(s *session, what string) (text string, err error) {
+	if f.Text == "-" && f.File == "" {
+		f.Text, f.File = "", "-"
+	}
+	switch {
+	case (f.Text == "") == (f.File == ""):
+		return "", usagef("give the %s either as text or with -f FILE", what)
+	case f.File == "":
+		if info, err := os.Stat(f.Text); err == nil && !info.IsDir() && !strings.ContainsAny(f.Text, "{<") {
+			return "", usagef("%s is a file; read it with -f %s", f.Text, f.Text)
+		}
+		return f.Text, nil
+	case f.Base == "" && f.File != "-":
+		f.Base = loaders.FileURL(f.File)
+	}
+	err = s.open(f.File, func(r io.Reader) error {
+		data, err := io.ReadAll(r)
+		text = string(data)
+		return err
+	})
+	return text, err
+}
+
+// located adds the file to an error in its text.
+func (f *textFlags) located(err error) error {
+	if f.File == "" || f.File == "-" {
+		return err
+	}
+	return fmt.Errorf("%s, %w", filepath.Clean(f.File), err)
+}

@@ -1,0 +1,191 @@
+// Package generate makes invented data with the shape of OpenCitations Meta.
+package generate
+
+import (
+	"fmt"
+	"iter"
+	"math/rand/v2"
+	"strings"
+	"time"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
+)
+
+// Options says what to make. The same options give the same quads.
+type Options struct {
+	Seed uint64
+	// Quads is the least number of quads; the last article is completed.
+	Quads int
+	// NoProvenance leaves out the snapshots, which are two thirds of the quads and compress best.
+	NoProvenance bool
+}
+
+// Meta returns articles with their identifiers, authors, pages and skewed
+// venues. Each entity has snapshots; some articles were edited, and some have
+// absorbed a duplicate. Words and DOIs are random, so they compress little.
+func Meta(opts Options) iter.Seq[graph.Quad] {
+	return func(yield func(graph.Quad) bool) {
+		r := rand.New(rand.NewPCG(opts.Seed, 0))
+		g := &generator{
+			Options: opts, Rand: r, yield: yield, prefixes: vocab.Prefixes(), counters: map[string]int{},
+			now:      time.Date(2022, 7, 28, 15, 0, 0, 0, time.UTC),
+			wordRank: rand.NewZipf(r, 1.07, 8, vocabulary-1), venueRank: rand.NewZipf(r, 1.2, 20, venues-1),
+			issues: map[uint64]graph.Term{}, journals: map[uint64]graph.Term{},
+		}
+		for range vocabulary {
+			g.words = append(g.words, g.letters("eeeaaiioounnrrttsslldcmphgbfvy", 3+r.IntN(9)))
+		}
+		for g.count < opts.Quads && !g.stopped {
+			g.article()
+		}
+	}
+}
+
+const (
+	vocabulary = 200_000
+	venues     = 50_000
+)
+
+type generator struct {
+	Options
+	*rand.Rand
+	yield   func(graph.Quad) bool
+	stopped bool
+	count   int
+
+	prefixes            map[string]string
+	counters            map[string]int
+	now                 time.Time
+	words               []string
+	wordRank, venueRank *rand.Zipf
+	issues, journals    map[uint64]graph.Term // by venue; of issues, the latest
+	authors             []graph.Term
+}
+
+func (g *generator) iri(name string) graph.Term {
+	prefix, local, _ := strings.Cut(name, ":")
+	return graph.IRI(g.prefixes[prefix] + local)
+}
+
+func (g *generator) emit(s graph.Term, p string, o, in graph.Term) {
+	g.count++
+	g.stopped = g.stopped || !g.yield(graph.Quad{S: s, P: g.iri(p), O: o, G: in})
+}
+
+func graphOf(entity graph.Term) graph.Term { return graph.IRI(entity.Value()[:len(vocab.Meta)+3]) }
+
+func (g *generator) say(entity graph.Term, p string, o graph.Term) {
+	g.emit(entity, p, o, graphOf(entity))
+}
+
+func (g *generator) letters(alphabet string, n int) string {
+	b := make([]byte, n)
+	for i := range b {
+		b[i] = alphabet[g.IntN(len(alphabet))]
+	}
+	return string(b)
+}
+
+func (g *generator) text(words int) graph.Term {
+	parts := make([]string, words)
+	for i := range parts {
+		word := g.words[g.wordRank.Uint64()]
+		parts[i] = strings.ToUpper(word[:1]) + word[1:]
+	}
+	return graph.String(strings.Join(parts, " "))
+}
+
+// mint returns a new OMID. As in Meta, several suppliers count side by side.
+func (g *generator) mint(kind string) graph.Term {
+	stem := kind + "/" + []string{"060", "0610", "0620", "06190"}[g.count/20_000%4]
+	g.counters[stem]++
+	return graph.IRI(fmt.Sprint(vocab.Meta, stem, g.counters[stem]))
+}
+
+func (g *generator) entity(kind string, classes ...string) graph.Term {
+	e := g.mint(kind)
+	for _, class := range classes {
+		g.say(e, "rdf:type", g.iri(class))
+	}
+	return e
+}
+
+// created is entity for one that never changes.
+func (g *generator) created(kind string, classes ...string) graph.Term {
+	e := g.entity(kind, classes...)
+	g.history(e, event{what: "created"})
+	return e
+}
+
+func (g *generator) identify(e graph.Term, scheme, value string) {
+	id := g.created("id", "datacite:Identifier")
+	g.say(id, "datacite:usesIdentifierScheme", g.iri("datacite:"+scheme))
+	g.say(id, "literal:hasLiteralValue", graph.String(value))
+	g.say(e, "datacite:hasIdentifier", id)
+}
+
+const digits = "0123456789"
+
+func (g *generator) issue(venue uint64) graph.Term {
+	if g.journals[venue].IsZero() {
+		g.journals[venue] = g.created("br", "fabio:Expression", "fabio:Journal")
+		g.say(g.journals[venue], "dcterms:title", g.text(2+g.IntN(4)))
+		g.identify(g.journals[venue], "issn", g.letters(digits, 4)+"-"+g.letters(digits, 4))
+	}
+	if g.issues[venue].IsZero() || g.IntN(15) == 0 {
+		parent := g.journals[venue]
+		for _, class := range []string{"fabio:JournalVolume", "fabio:JournalIssue"} {
+			part := g.created("br", "fabio:Expression", class)
+			g.say(part, "fabio:hasSequenceIdentifier", graph.String(fmt.Sprint(1+g.IntN(60))))
+			g.say(part, "frbr:partOf", parent)
+			parent = part
+		}
+		g.issues[venue] = parent
+	}
+	return g.issues[venue]
+}
+
+func (g *generator) author() graph.Term {
+	if len(g.authors) > 0 && g.IntN(4) == 0 {
+		return g.authors[g.IntN(len(g.authors))]
+	}
+	agent := g.created("ra", "foaf:Agent")
+	g.say(agent, "foaf:familyName", graph.String(g.words[g.IntN(vocabulary)]))
+	g.say(agent, "foaf:givenName", g.text(1))
+	if g.IntN(6) == 0 {
+		g.identify(agent, "orcid", "0000-000"+g.letters("123", 1)+"-"+g.letters(digits, 4)+"-"+g.letters(digits, 4))
+		g.authors = append(g.authors[max(0, len(g.authors)-100_000):], agent)
+	}
+	return agent
+}
+
+func (g *generator) article() {
+	g.now = g.now.Add(time.Duration(g.IntN(3)) * time.Second)
+	venue, title := g.venueRank.Uint64(), g.text(5+g.IntN(12))
+	a := g.entity("br", "fabio:Expression", "fabio:JournalArticle")
+	g.say(a, "dcterms:title", title)
+	date := fmt.Sprintf("%d-%02d-%02d", 2025-int(g.ExpFloat64()*12)%100, 1+g.IntN(12), 1+g.IntN(28))
+	shape := g.IntN(3)
+	g.say(a, "prism:publicationDate", graph.Typed(date[:4+3*shape], vocab.XSD+[]string{"gYear", "gYearMonth", "date"}[shape]))
+	g.say(a, "frbr:partOf", g.issue(venue))
+	g.identify(a, "doi", fmt.Sprintf("10.%d/%s.%s.%s", 1000+venue%9000, g.words[venue], date[:4], g.letters(digits+"abcdefghijklmnopqrstuvwxyz", 8)))
+	if g.IntN(3) == 0 {
+		g.identify(a, "pmid", g.letters(digits[1:], 8))
+	}
+	pages, first := g.created("re", "fabio:Manifestation"), 1+g.IntN(2000)
+	g.say(pages, "prism:startingPage", graph.String(fmt.Sprint(first)))
+	g.say(pages, "prism:endingPage", graph.String(fmt.Sprint(first+g.IntN(30))))
+	g.say(a, "frbr:embodiment", pages)
+	var previous graph.Term
+	for range 1 + int(g.ExpFloat64()*2.5) {
+		role := g.created("ar", "pro:RoleInTime")
+		g.say(role, "pro:withRole", g.iri("pro:author"))
+		g.say(role, "pro:isHeldBy", g.author())
+		if g.say(a, "pro:isDocumentContextFor", role); !previous.IsZero() {
+			g.say(previous, "oco:hasNext", role)
+		}
+		previous = role
+	}
+	g.history(a, g.events(a, title)...)
+}

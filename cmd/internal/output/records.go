@@ -1,0 +1,172 @@
+package output
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"io"
+	"iter"
+	"strings"
+)
+
+// The formats that all records can take.
+const (
+	Table = "table"
+	CSV   = "csv"
+	TSV   = "tsv"
+	JSON  = "json"
+	JSONL = "jsonl"
+	XLSX  = "xlsx"
+)
+
+// RecordFormats lists them.
+var RecordFormats = []string{CSV, TSV, JSON, JSONL, Table, XLSX}
+
+// Cell is a value in a row. Only one that says so is a number in a spreadsheet.
+type Cell struct {
+	Text   string
+	Number bool
+}
+
+// Texts returns a row of text.
+func Texts(texts ...string) []Cell {
+	cells := make([]Cell, len(texts))
+	for i, text := range texts {
+		cells[i].Text = text
+	}
+	return cells
+}
+
+// Number returns the cell for a count.
+func Number(n int64) Cell { return Cell{fmt.Sprint(n), true} }
+
+// Records is a stream of values, which JSON shows as they are and the other formats as rows.
+type Records[T any] struct {
+	Columns []string
+	Row     func(T) []Cell
+	Values  iter.Seq2[T, error]
+}
+
+// Each returns a slice as a stream that cannot fail.
+func Each[T any](values ...T) iter.Seq2[T, error] {
+	return func(yield func(T, error) bool) {
+		for _, v := range values {
+			if !yield(v, nil) {
+				return
+			}
+		}
+	}
+}
+
+// rowWriter takes the rows after the header.
+type rowWriter interface {
+	write([]Cell) error
+	// finish is called only if all went well, and discard in any case.
+	finish() error
+	discard()
+}
+
+// Write writes the records in one of RecordFormats.
+func (r Records[T]) Write(w io.Writer, format string) error {
+	var rows rowWriter
+	switch format {
+	case JSON, JSONL:
+		return r.writeJSON(w, format == JSONL)
+	case Table:
+		rows = &tableWriter{w: w, columns: r.Columns}
+	case XLSX:
+		rows = &sheetWriter{w: w, columns: r.Columns}
+	default:
+		rows = newSeparated(w, format, r.Columns)
+	}
+	defer rows.discard()
+	for v, err := range r.Values {
+		if err == nil {
+			err = rows.write(r.Row(v))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return rows.finish()
+}
+
+func (r Records[T]) writeJSON(w io.Writer, lines bool) error {
+	out := bufio.NewWriter(w)
+	var line bytes.Buffer
+	encoder := json.NewEncoder(&line)
+	encoder.SetEscapeHTML(false)
+	before, end := "[\n", "[]\n"
+	for v, err := range r.Values {
+		if line.Reset(); !lines {
+			line.WriteString(before)
+		}
+		if err == nil {
+			err = encoder.Encode(v)
+		}
+		if err != nil {
+			return err
+		}
+		if before, end = ",\n", "\n]\n"; !lines {
+			line.Truncate(line.Len() - 1)
+		}
+		if _, err := line.WriteTo(out); err != nil {
+			return err
+		}
+	}
+	if !lines {
+		_, _ = out.WriteString(end) // Flush returns the error
+	}
+	return out.Flush()
+}
+
+// WriteJSON writes one value: indented as JSON, on one line as JSONL.
+func WriteJSON[T any](w io.Writer, format string, v T) error {
+	encoder := json.NewEncoder(w)
+	if encoder.SetEscapeHTML(false); format != JSONL {
+		encoder.SetIndent("", "  ")
+	}
+	return encoder.Encode(v)
+}
+
+type separated struct {
+	w     *csv.Writer
+	texts []string
+}
+
+func newSeparated(w io.Writer, format string, columns []string) *separated {
+	s := &separated{w: csv.NewWriter(w)}
+	if format == TSV {
+		s.w.Comma = '\t'
+	}
+	_ = s.w.Write(columns) // finish returns the error
+	return s
+}
+
+func (s *separated) write(cells []Cell) error {
+	s.texts = s.texts[:0]
+	for _, c := range cells {
+		// A spreadsheet would run such a text as a formula.
+		if !c.Number && c.Text != "" && strings.ContainsRune("=+-@\t\r", rune(c.Text[0])) {
+			c.Text = "'" + c.Text
+		}
+		s.texts = append(s.texts, c.Text)
+	}
+	return s.w.Write(s.texts)
+}
+
+func (s *separated) finish() error {
+	s.w.Flush()
+	return s.w.Error()
+}
+
+func (*separated) discard() {}
+
+// Marshal returns v as JSON in which angle brackets stay as they are.
+func Marshal[T any](v T) (json.RawMessage, error) {
+	var b bytes.Buffer
+	err := WriteJSON(&b, JSONL, v)
+	return bytes.TrimSpace(b.Bytes()), err
+}

@@ -1,0 +1,104 @@
+// Package provenance reads the snapshots of the OpenCitations Data Model, and
+// tells what became of merged entities. It sees only a queries.Source.
+package provenance
+
+import (
+	"context"
+	"embed"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/rdf/token"
+	"github.com/stemma-graph/stemma/queries"
+)
+
+// ErrNoProvenance says that a question needs snapshots, and the source has none.
+var ErrNoProvenance = errors.New("there is no provenance")
+
+// Archive answers questions about the past of a source. It may be shared between goroutines.
+type Archive struct {
+	Source queries.Source
+	// Zone is the zone of times that name none. The default is UTC; Meta wrote them in Europe/Rome.
+	Zone *time.Location
+}
+
+//go:embed sparql/*.rq
+var files embed.FS
+
+// Queries returns the queries that this package runs.
+func Queries() []queries.Named { return queries.MustRead(files) }
+
+var parsed = sync.OnceValue(func() map[string]*queries.Query {
+	byName := map[string]*queries.Query{}
+	for _, n := range Queries() {
+		byName[n.Name] = n.MustParse()
+	}
+	return byName
+})
+
+// ask runs a query for many values of its parameter, as few times as the source allows.
+func (a *Archive) ask(ctx context.Context, name, parameter string, values []graph.Term, visit func(row []graph.Term)) error {
+	size := 200
+	if a.Source.Local() {
+		size = 4096
+	}
+	for chunk := range slices.Chunk(values, size) {
+		rows := make([][]graph.Term, len(chunk))
+		for i := range chunk {
+			rows[i] = chunk[i : i+1]
+		}
+		q, err := parsed()[name].Bind([]string{parameter}, rows)
+		if err != nil {
+			return err
+		}
+		for row, err := range a.Source.Select(ctx, q) {
+			if err != nil {
+				return err
+			}
+			visit(row)
+		}
+	}
+	return nil
+}
+
+// Require returns ErrNoProvenance if the source has no snapshot at all.
+func (a *Archive) Require(ctx context.Context) error {
+	found, err := a.Source.Ask(ctx, parsed()["has-provenance"])
+	if err == nil && !found {
+		return ErrNoProvenance
+	}
+	return err
+}
+
+func iris(names []string) []graph.Term {
+	terms := make([]graph.Term, len(names))
+	for i, name := range names {
+		terms[i] = graph.IRI(name)
+	}
+	return terms
+}
+
+var omid = regexp.MustCompile(`^(?i:(?:omid|meta)\s*:\s*)?(?i:([a-z]{2})/([0-9]+))$`)
+
+// ParseID returns the IRI of an entity that is given as omid:br/0601,
+// meta:br/0601, br/0601 or an IRI.
+func ParseID(id string) (string, error) {
+	id = strings.TrimSpace(id)
+	if n := len(id); n > 2 && (id[0] == '<' && id[n-1] == '>' || id[0] == '[' && id[n-1] == ']') {
+		id = id[1 : n-1]
+	}
+	if m := omid.FindStringSubmatch(id); m != nil {
+		return vocab.Meta + strings.ToLower(m[1]) + "/" + m[2], nil
+	}
+	if token.IsAbsolute(id) && token.IsLegal(id) && (strings.Contains(id, "://") || strings.HasPrefix(id, "urn:")) {
+		return id, nil
+	}
+	return "", fmt.Errorf("%.80q is not an entity's id; write omid:br/0601, meta:br/0601 or a full IRI", id)
+}
