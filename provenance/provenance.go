@@ -15,7 +15,6 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
-	"github.com/stemma-graph/stemma/loaders/rdf/token"
 	"github.com/stemma-graph/stemma/queries"
 )
 
@@ -85,6 +84,8 @@ func iris(names []string) []graph.Term {
 	return terms
 }
 
+var fullIRI = regexp.MustCompile(`^(?:[A-Za-z][A-Za-z0-9+.-]*://|urn:)[^\x00- <>"{}|^\x60\\]+$`)
+
 var omid = regexp.MustCompile(`^(?i:(?:omid|meta)\s*:\s*)?(?i:([a-z]{2})/([0-9]+))$`)
 
 // ParseID returns the IRI of an entity that is given as omid:br/0601,
@@ -97,7 +98,7 @@ func ParseID(id string) (string, error) {
 	if m := omid.FindStringSubmatch(id); m != nil {
 		return vocab.Meta + strings.ToLower(m[1]) + "/" + m[2], nil
 	}
-	if token.IsAbsolute(id) && token.IsLegal(id) && (strings.Contains(id, "://") || strings.HasPrefix(id, "urn:")) {
+	if fullIRI.MatchString(id) {
 		return id, nil
 	}
 	return "", fmt.Errorf("%.80q is not an entity's id; write omid:br/0601, meta:br/0601 or a full IRI", id)

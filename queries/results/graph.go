@@ -16,69 +16,76 @@ func WriteQuads(w io.Writer, f Format, quads iter.Seq2[graph.Quad, error]) error
 	if f != NQuads && f != Turtle {
 		return fmt.Errorf("a graph cannot be written as %s", f)
 	}
-	out, t := bufio.NewWriterSize(w, bufferBytes), turtle{undeclared: vocab.Prefixes()}
-	var b []byte
+	out := bufio.NewWriterSize(w, bufferBytes)
+	if f == Turtle {
+		t := &turtle{out: out, undeclared: vocab.Prefixes()}
+		for q, err := range quads {
+			if t.held = append(t.held, q); err == nil && len(t.held) == 1000 {
+				err = t.flush()
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return t.flush()
+	}
 	for q, err := range quads {
+		if err == nil {
+			_, err = out.Write(append(q.Append(out.AvailableBuffer()), " .\n"...))
+		}
 		if err != nil {
 			return err
 		}
-		if f == Turtle {
-			b = t.appendTriple(b[:0], q)
-		} else {
-			b = append(q.Append(b[:0]), " .\n"...)
-		}
-		if _, err := out.Write(b); err != nil {
-			return err
-		}
 	}
-	_, _ = out.Write(t.endStatement(nil)) // Flush returns the error
 	return out.Flush()
 }
 
-// turtle streams: it joins neighbours with one subject, and declares a prefix when it first needs it.
+// turtle writes some triples at a time, after the prefixes that they are the
+// first to need. It joins neighbours that have one subject.
 type turtle struct {
-	undeclared         map[string]string
-	subject, predicate graph.Term
+	out        *bufio.Writer
+	undeclared map[string]string
+	held       []graph.Quad
 }
 
-func (t *turtle) endStatement(b []byte) []byte {
-	if t.subject.IsZero() {
-		return b
+func (t *turtle) flush() error {
+	var (
+		body []byte
+		last graph.Quad
+	)
+	for _, q := range t.held {
+		verb := "a"
+		if q.P != graph.IRI(vocab.RDFType) {
+			verb = t.text(q.P)
+		}
+		switch {
+		case last.S.IsZero():
+			body = fmt.Appendf(body, "%s %s %s", t.text(q.S), verb, t.text(q.O))
+		case q.S != last.S:
+			body = fmt.Appendf(body, " .\n%s %s %s", t.text(q.S), verb, t.text(q.O))
+		case q.P != last.P:
+			body = fmt.Appendf(body, " ;\n    %s %s", verb, t.text(q.O))
+		default:
+			body = fmt.Appendf(body, ", %s", t.text(q.O))
+		}
+		last = q
 	}
-	t.subject = graph.Term{}
-	return append(b, " .\n"...)
+	if t.held = t.held[:0]; body != nil {
+		_, _ = t.out.Write(append(body, " .\n"...)) // Flush returns the error
+	}
+	return t.out.Flush()
 }
 
-func (t *turtle) appendTriple(b []byte, q graph.Quad) []byte {
-	var texts [3]string
-	for i, term := range [...]graph.Term{q.S, q.P, q.O} {
-		b, texts[i] = t.abbreviate(b, term)
-	}
-	if q.P.Value() == vocab.RDFType {
-		texts[1] = "a"
-	}
-	switch {
-	case q.S != t.subject:
-		b = fmt.Appendf(t.endStatement(b), "%s %s %s", texts[0], texts[1], texts[2])
-	case q.P != t.predicate:
-		b = fmt.Appendf(b, " ;\n    %s %s", texts[1], texts[2])
-	default:
-		b = fmt.Appendf(b, ", %s", texts[2])
-	}
-	t.subject, t.predicate = q.S, q.P
-	return b
-}
-
-// abbreviate returns the text of a term, and appends any declaration that it needs.
-func (t *turtle) abbreviate(b []byte, term graph.Term) (_ []byte, text string) {
+// text returns the text of a term, and writes any declaration that it needs.
+func (t *turtle) text(term graph.Term) string {
 	name, ok := vocab.Abbreviate(term.Value())
-	if !ok || !term.IsIRI() || term.Value() == vocab.RDFType {
-		return b, string(appendShort(nil, term))
+	if !ok || !term.IsIRI() {
+		return string(appendShort(nil, term))
 	}
 	prefix, _, _ := strings.Cut(name, ":")
 	if namespace, needed := t.undeclared[prefix]; needed {
-		b = fmt.Appendf(t.endStatement(b), "@prefix %s: <%s> .\n", prefix, namespace)
+		_, _ = fmt.Fprintf(t.out, "@prefix %s: <%s> .\n", prefix, namespace) // Flush returns the error
 		delete(t.undeclared, prefix)
 	}
-	return b, name
+	return name
 }

@@ -74,11 +74,28 @@ func (c *queryCmd) Run(s *session) error {
 	if c.Explain {
 		return s.explain(e, q)
 	}
-	rows, err := s.answer(e, q)
-	if err == nil && rows == 0 && c.Name != "" && strings.Contains(text, "Needs provenance") {
-		return (&provenance.Archive{Source: e}).Require(s.ctx)
+	if c.Name != "" {
+		if err := s.requireInput(e, text); err != nil {
+			return err
+		}
 	}
+	_, err = s.answer(e, q)
 	return err
+}
+
+// requireInput checks what the comment of a named query says that it needs.
+func (s *session) requireInput(source queries.Source, text string) error {
+	switch {
+	case strings.Contains(text, "# Needs provenance."):
+		return (&provenance.Archive{Source: source}).Require(s.ctx)
+	case strings.Contains(text, "# Needs resources"):
+		found, err := source.Ask(s.ctx, queries.Named{Text: "ASK { ?resource a fabio:Expression }"}.MustParse())
+		if err == nil && !found {
+			return errors.New("there are no bibliographic resources here; load the br and id folders of the Meta dump")
+		}
+		return err
+	}
+	return nil
 }
 
 func (c *queryCmd) text(s *session) (string, error) {

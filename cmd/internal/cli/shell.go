@@ -181,7 +181,7 @@ func (sh *shell) parse() (st statement) {
 	}()
 	if updateStart.MatchString(text) {
 		u, err := queries.ParseUpdate(prologue+text, "")
-		return statement{func() (int64, error) { return noRows, sh.update(u, sh.flags) }, err}
+		return statement{func() (int64, error) { return noRows, sh.update(u, sh.flags, "") }, err}
 	}
 	q, err := queries.Parse(prologue+strings.TrimSuffix(text, ";"), "")
 	return statement{func() (int64, error) { return sh.query(q, explain) }, err}

@@ -25,10 +25,15 @@ func (c *updateCmd) Run(s *session) error {
 	if len(s.Data) > 0 {
 		return usagef("an update of --data would be thrown away; load the files into a store first")
 	}
-	return s.update(u, c.engineFlags)
+	format, err := s.optionalReport()
+	if err != nil {
+		return err
+	}
+	return s.update(u, c.engineFlags, format)
 }
 
-func (s *session) update(u *queries.Update, flags engineFlags) error {
+// update applies an update, and reports the changes in a format unless that is "".
+func (s *session) update(u *queries.Update, flags engineFlags, format string) (err error) {
 	if s.UpdateEndpoint != "" {
 		endpoint, err := s.endpoint(s.UpdateEndpoint)
 		if err != nil {
@@ -41,10 +46,6 @@ func (s *session) update(u *queries.Update, flags engineFlags) error {
 	}
 	if len(s.Endpoint)+len(s.ProvenanceEndpoint)+len(s.ProvenanceDir) > 0 {
 		return usagef("endpoints and --provenance-dir are only read; to change a server, name it with --update-endpoint")
-	}
-	format, err := s.optionalReport()
-	if err != nil {
-		return err
 	}
 	var changes graph.Changes
 	apply := func(store *graph.Store) (err error) {

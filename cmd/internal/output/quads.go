@@ -65,6 +65,12 @@ func (j *jsonldWriter) WriteQuad(q quad.Quad) error {
 			return err
 		}
 	}
+	// The writer leaves "_:" off a subject or an object, which would make it a relative IRI.
+	for _, v := range []*quad.Value{&q.Subject, &q.Object} {
+		if blank, ok := (*v).(quad.BNode); ok {
+			*v = quad.BNode(blank.String())
+		}
+	}
 	if j.held = append(j.held, q); alone {
 		return j.flush()
 	}

@@ -27,7 +27,7 @@ func (j *Job) merge(ctx context.Context, o index.Order, change *kv.Change, progr
 	for n := 1; adds.OK || deletes.OK; n++ {
 		if n%checkEvery == 0 {
 			if progress(checkEvery); ctx.Err() != nil || editor.Err() != nil {
-				return nil, ctx.Err() // the editor's error is reported on closing it
+				return t, ctx.Err() // the editor's error is reported on closing it
 			}
 		}
 		present := adds.OK && (!deletes.OK || !deletes.Tuple.Less(&adds.Tuple))

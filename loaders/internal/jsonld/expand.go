@@ -29,7 +29,13 @@ func (c *converter) expand() bool {
 		text = `{"@context":[` + strings.Join(contexts, ",") + `],"@graph":[` + text + `]}`
 	}
 	loader := &localLoader{read: c.Context}
-	expanded, err := expandJSON(text, loader)
+	defaults := map[string]any{"@vocab": undefinedTerms}
+	expanded, err := expandJSON(text, defaults, loader)
+	if strings.Contains(expanded, `"`+undefinedTerms+`iri":`) {
+		// The Corpus's documents use these aliases, which its present context no longer defines.
+		defaults["iri"], defaults["a"] = "@id", "@type"
+		expanded, err = expandJSON(text, defaults, loader)
+	}
 	if c.err = loader.err; c.err == nil && err != nil {
 		c.bad(0, "invalid JSON-LD", err.Error())
 	}
@@ -37,7 +43,7 @@ func (c *converter) expand() bool {
 	return err == nil
 }
 
-func expandJSON(text string, loader ld.DocumentLoader) (expanded string, err error) {
+func expandJSON(text string, defaults map[string]any, loader ld.DocumentLoader) (expanded string, err error) {
 	defer func() {
 		if r := recover(); r != nil { // json-gold asserts the types in a context without checking
 			err = fmt.Errorf("a context or a value has the wrong type (%v)", r)
@@ -50,7 +56,7 @@ func expandJSON(text string, loader ld.DocumentLoader) (expanded string, err err
 		return "", err
 	}
 	opts := ld.NewJsonLdOptions("")
-	opts.DocumentLoader, opts.ExpandContext = loader, map[string]any{"@vocab": undefinedTerms}
+	opts.DocumentLoader, opts.ExpandContext = loader, defaults
 	nodes, err := ld.NewJsonLdProcessor().Expand([]any{document}, opts)
 	if err != nil {
 		return "", err

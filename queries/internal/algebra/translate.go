@@ -29,11 +29,13 @@ type translator struct {
 	vars       map[string]int
 	graph      Place
 	aggregates map[*syntax.Expr]int
+	anyCase    bool
 }
 
-// Translate returns the algebra of a query.
-func Translate(s *syntax.Select) (*Select, *Slots) {
-	t := translator{Slots: &Slots{}, vars: map[string]int{}, graph: Constant(graph.Term{})}
+// Translate returns the algebra of a query. With anyCase, a language tag in a
+// triple is tried in its usual cases, which a server would do by itself.
+func Translate(s *syntax.Select, anyCase bool) (*Select, *Slots) {
+	t := translator{anyCase: anyCase, Slots: &Slots{}, vars: map[string]int{}, graph: Constant(graph.Term{})}
 	return t.selection(s), t.Slots
 }
 
@@ -111,7 +113,7 @@ func (t translator) pattern(p syntax.Pattern) Node {
 			return t.path(t.place(p.S), p.Path, t.place(p.O))
 		}
 		var nodes []Node
-		for _, o := range spellings(t.place(p.O)) {
+		for _, o := range t.spellings(t.place(p.O)) {
 			nodes = append(nodes, NewQuad(t.place(p.S), t.place(p.P), o, t.graph))
 		}
 		return NewUnion(nodes...)
@@ -137,9 +139,9 @@ func (t translator) pattern(p syntax.Pattern) Node {
 
 // spellings returns the ways in which data writes a literal's language tag,
 // whose case means nothing but is kept: en-us, en-US, EN-US and as given.
-func spellings(o Place) []Place {
+func (t translator) spellings(o Place) []Place {
 	places, tag := []Place{o}, strings.ToLower(o.Term.Lang())
-	if tag == "" {
+	if tag == "" || !t.anyCase {
 		return places
 	}
 	for _, tag := range []string{tag, strings.ToUpper(tag), language.Raw.Make(tag).String()} {

@@ -150,7 +150,8 @@ func (v *visited) add(row []ID) (fresh bool) {
 		v.overflow, err = v.x.budget.NewMap()
 	}
 	if number < 0 {
-		key, found := appendIDs(nil, row), false
+		key := appendIDs(nil, row)
+		var found bool
 		if _, found, err = v.overflow.Get(key); err == nil && !found {
 			fresh, err = true, v.overflow.Set(key, nil)
 		}

@@ -25,6 +25,9 @@ type flow struct {
 	certain, maybe set
 	// fixed slots count as constants, in EXISTS and in a subquery under GRAPH.
 	fixed set
+	// own slots may have been bound since the fixed ones were given. given are
+	// the fixed slots that are sure to be bound, and so never own.
+	own, given set
 	// nodes are slots that are known to hold nodes of the default graph.
 	nodes   set
 	rows    float64
@@ -35,7 +38,8 @@ type flow struct {
 }
 
 func start(seed set, certain set) *flow {
-	return &flow{certain: seed.Within(certain), maybe: seed, fixed: seed, rows: 1, sorted: algebra.NoSlot, fresh: true}
+	certain = seed.Within(certain)
+	return &flow{certain: certain, maybe: seed, fixed: seed, given: certain, rows: 1, sorted: algebra.NoSlot, fresh: true}
 }
 
 // branch starts a pipeline that is given the rows of f, with more slots bound.
@@ -52,17 +56,18 @@ func (f *flow) add(op operator, text func() string, inner ...pipeline) {
 
 func (f *flow) bind(v algebra.Vars) {
 	f.certain, f.maybe = f.certain.With(v.Certain...), f.maybe.With(v.Maybe...)
+	f.own = f.own.With(v.Maybe.Without(f.given)...)
 }
 
 // leaks reports whether the rows of f could change what an expression or a
 // pattern means: they may bind a slot that it reads and that its own operand may not bind.
 func (f *flow) leaks(read set, operand algebra.Node) bool {
-	return !read.Within(f.maybe).Without(f.fixed).SubsetOf(operand.Uses().Certain)
+	return !read.Within(f.own).SubsetOf(operand.Uses().Certain)
 }
 
 // plan returns the plan of a query, and the slots of its results.
 func (x *exec) plan(s *syntax.Select, dataset *syntax.Dataset, with graph.Term) (pipeline, []int) {
-	root, slots := algebra.Translate(s)
+	root, slots := algebra.Translate(s, len(x.Remotes) == 0)
 	p := &planner{exec: x, slots: slots, estimates: map[estimateKey]float64{}, quadStatistics: map[*algebra.Quad]quadStatistics{}}
 	p.merged, p.named = x.scopes(dataset, with)
 	f := start(nil, nil)
@@ -239,7 +244,7 @@ func (p *planner) minus(n *algebra.Minus, f *flow) {
 	switch {
 	case len(shared) == 0:
 	case len(shared.Within(left.Certain).Within(right.Certain)) > 0 && !needsTable(n.Right, f):
-		t := p.trial(n.Right, f, f.fixed)
+		t := p.trial(n.Right, f, false)
 		f.add(&optional{trial: t, anti: true, emitter: p.emitter(nil)}, func() string { return "minus" }, t.inner)
 	default:
 		j := p.hashJoin(n.Right, f, minusJoin, nil)
@@ -249,11 +254,14 @@ func (p *planner) minus(n *algebra.Minus, f *flow) {
 	}
 }
 
-// trial plans the question of whether a row of f has a partner in n.
-func (p *planner) trial(n algebra.Node, f *flow, fixed set) trial {
+// trial plans the question of whether a row of f has a partner in n. With
+// substitute, the row's values replace the variables of n, as in EXISTS.
+func (p *planner) trial(n algebra.Node, f *flow, substitute bool) trial {
 	number := p.slots.Fresh()
 	b := f.branch(number)
-	b.fixed = fixed
+	if substitute {
+		b.fixed, b.given, b.own = f.maybe, f.certain, nil
+	}
 	p.join(n, b)
 	firstOnly(b.steps)
 	return trial{inner: b.steps, slot: number}

@@ -39,7 +39,7 @@ func (p *planner) filter(c *algebra.Expr, f *flow) {
 // expression compiles e, after adding the operators that answer its EXISTS.
 func (p *planner) expression(e *algebra.Expr, f *flow) *expression {
 	for _, test := range e.Exists {
-		op := &exists{trial: p.trial(test.Node, f, f.maybe), x: p.exec, result: test.Slot}
+		op := &exists{trial: p.trial(test.Node, f, true), x: p.exec, result: test.Slot}
 		f.maybe = f.maybe.With(test.Slot)
 		f.add(op, func() string { return "exists, as" + p.vars([]int{test.Slot}) }, op.inner)
 	}

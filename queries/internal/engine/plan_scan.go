@@ -95,7 +95,7 @@ func (p *planner) closure(n *algebra.Closure, f *flow) {
 	switch isVar := func(end algebra.Place) bool { return end.IsVar() && !f.fixed.Has(end.Slot) }; {
 	case !known(ends[0]):
 		p.join(p.slots.Starts(n), f)
-	case n.Zero && isVar(n.S) && isVar(n.O) && (!isDefault(n.Graph) || !f.nodes.Has(ends[0].Slot)):
+	case n.Path.MayBeEmpty() && isVar(n.S) && isVar(n.O) && (!isDefault(n.Graph) || !f.nodes.Has(ends[0].Slot)):
 		// Between two variables, a path of no steps joins only nodes of the graph.
 		p.filter(p.slots.IsNode(ends[0].Slot, n.Graph), f)
 	}

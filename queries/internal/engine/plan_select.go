@@ -12,7 +12,7 @@ func (p *planner) selection(n *algebra.Select, f *flow) {
 		p.graphs(algebra.Var(n.Graph), f)
 	}
 	// Its modifiers must see only its own rows, and it drops the slots of others.
-	if !f.fresh || !f.maybe.SubsetOf(f.fixed) || n.Graph != algebra.NoSlot && !f.fixed.Has(n.Graph) {
+	if !f.fresh || n.Graph != algebra.NoSlot && !f.fixed.Has(n.Graph) {
 		p.hashJoin(n, f, innerJoin, nil, n.Graph)
 		return
 	}

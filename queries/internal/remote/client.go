@@ -12,6 +12,7 @@ import (
 	"net/url"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/go-retryablehttp"
@@ -41,6 +42,8 @@ type Client struct {
 	url         *url.URL
 	credentials Credentials
 	http        *http.Client
+
+	wantsChallenge atomic.Bool // the server has refused Basic authentication
 
 	mu     sync.Mutex
 	traits map[string]bool // answers to probes
@@ -170,7 +173,7 @@ func (c *Client) refusal(response *http.Response) error {
 func (c *Client) send(ctx context.Context, r request) (*http.Response, error) {
 	target := c.url
 	var challenge *digest.Challenge
-	for range maxRedirects + 2 {
+	for range maxRedirects + 3 {
 		response, err := c.attempt(ctx, r, target, challenge)
 		if err != nil {
 			return nil, err
@@ -182,7 +185,10 @@ func (c *Client) send(ctx context.Context, r request) (*http.Response, error) {
 				r.form = nil
 			}
 		case response.StatusCode == http.StatusUnauthorized && challenge == nil && c.credentials.User != "" && c.trusts(target):
-			if challenge, _ = digest.FindChallenge(response.Header); challenge == nil {
+			// Virtuoso sends its challenge only to a request without credentials.
+			challenge, _ = digest.FindChallenge(response.Header)
+			if asked := c.wantsChallenge.Swap(true); challenge == nil && asked {
+				c.wantsChallenge.Store(false)
 				return response, nil
 			}
 		default:
@@ -221,7 +227,7 @@ func (c *Client) attempt(ctx context.Context, r request, target *url.URL, challe
 		req.Header.Set("Authorization", answer.String())
 	case k.Token != "":
 		req.Header.Set("Authorization", "Bearer "+k.Token)
-	case k.User != "":
+	case k.User != "" && !c.wantsChallenge.Load():
 		req.SetBasicAuth(k.User, k.Password)
 	}
 	retrying := &retryablehttp.Client{

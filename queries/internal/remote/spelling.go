@@ -84,7 +84,8 @@ func (sp *speller) objects(g *syntax.Group) {
 func (sp *speller) values(g *syntax.Group) {
 	for i, element := range g.Elements {
 		if v, ok := element.(*syntax.Values); ok {
-			g.Elements[i] = sp.twinned(sp.doubled(v, g), g, g.Elements[i+1:])
+			sp.lookUp(v, g, g.Elements[i+1:])
+			g.Elements[i] = sp.doubled(v, g)
 		}
 	}
 }
@@ -128,35 +129,29 @@ func mustMatch(p syntax.Pattern, name string) bool {
 	return false
 }
 
-// twinned serves strings that are only looked for, under OPTIONAL, MINUS or
-// EXISTS, where a second row would be a second answer. It adds a column for the
-// second spelling, and lets the triples in after match either column.
-func (sp *speller) twinned(v *syntax.Values, g *syntax.Group, after []syntax.Pattern) *syntax.Values {
+// lookUp serves strings that are only looked for, under OPTIONAL, MINUS or
+// EXISTS, where a second row would be a second answer. Each triple in after that
+// has one as its object gets a table from the string to both its spellings.
+func (sp *speller) lookUp(v *syntax.Values, g *syntax.Group, after []syntax.Pattern) {
 	for column, name := range v.Vars {
 		undefined := slices.ContainsFunc(v.Rows, func(row []graph.Term) bool { return row[column].IsZero() })
 		if undefined || !hasStrings(v, column) || mustMatch(g, name) {
 			continue
 		}
-		twin, used := sp.fresh(), false
 		for i, element := range after {
 			if hasSubquery(element) {
-				continue
+				continue // its variables are not those of the table
 			}
 			after[i] = syntax.Rewrite(element, func(p syntax.Pattern) syntax.Pattern {
 				t, ok := p.(*syntax.Triple)
 				if !ok || t.O.Var != name || t.S.Term.IsBlank() || !sp.splits() {
 					return p
 				}
-				other := *t
-				other.O.Var, used = twin, true
-				return &syntax.Union{Groups: []*syntax.Group{syntax.GroupOf(t), syntax.GroupOf(&other)}}
+				t.O.Var = sp.fresh()
+				return syntax.GroupOf(&syntax.Values{Vars: []string{name, t.O.Var}, Rows: spellings(v, column)}, t)
 			})
 		}
-		if used {
-			v = withTwin(v, column, twin)
-		}
 	}
-	return v
 }
 
 func hasSubquery(p syntax.Pattern) (found bool) {
@@ -167,14 +162,14 @@ func hasSubquery(p syntax.Pattern) (found bool) {
 	return found
 }
 
-func withTwin(v *syntax.Values, column int, name string) *syntax.Values {
-	out := &syntax.Values{Vars: append(slices.Clip(v.Vars), name)}
+func spellings(v *syntax.Values, column int) (rows [][]graph.Term) {
+	seen := map[graph.Term]bool{}
 	for _, row := range v.Rows {
-		twin := graph.IRI("urn:x-stemma:nothing")
-		if row[column].IsString() {
-			twin = typed(row[column])
+		if t := row[column]; !seen[t] {
+			if seen[t], rows = true, append(rows, []graph.Term{t, t}); t.IsString() {
+				rows = append(rows, []graph.Term{t, typed(t)})
+			}
 		}
-		out.Rows = append(out.Rows, append(slices.Clip(row), twin))
 	}
-	return out
+	return rows
 }

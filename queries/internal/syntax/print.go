@@ -148,10 +148,10 @@ func (p *printer) body(s *Select) {
 		p.item(Item{Expr: o.Expr})
 	}
 	if s.Limit >= 0 {
-		fmt.Fprintf(p, " LIMIT %d", s.Limit)
+		p.print(" LIMIT ", fmt.Sprint(s.Limit))
 	}
 	if s.Offset > 0 {
-		fmt.Fprintf(p, " OFFSET %d", s.Offset)
+		p.print(" OFFSET ", fmt.Sprint(s.Offset))
 	}
 	if s.Values != nil {
 		p.print(" ")

@@ -3,7 +3,11 @@
 // names and relative IRIs are resolved in the tree.
 package syntax
 
-import "github.com/stemma-graph/stemma/graph"
+import (
+	"slices"
+
+	"github.com/stemma-graph/stemma/graph"
+)
 
 // Node is a variable or a term. The zero Node is neither.
 type Node struct {
@@ -143,6 +147,17 @@ type Path struct {
 	Op   byte
 	IRI  graph.Term
 	Args []*Path
+}
+
+// MayBeEmpty reports whether the path can lead from a node to itself in no steps.
+func (p *Path) MayBeEmpty() bool {
+	switch p.Op {
+	case '*', '?':
+		return true
+	case '/':
+		return !slices.ContainsFunc(p.Args, func(step *Path) bool { return !step.MayBeEmpty() })
+	}
+	return slices.ContainsFunc(p.Args, (*Path).MayBeEmpty)
 }
 
 // Expr is an expression. Op is "" for a variable or a constant, an operator as

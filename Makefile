@@ -1,0 +1,22 @@
+export CGO_ENABLED := 0
+
+.PHONY: build demo test race lint bench
+
+build:
+	go build -o stemma ./cmd/stemma
+
+demo:
+	go run ./cmd/stemma demo
+
+test:
+	go test ./...
+
+race:
+	CGO_ENABLED=1 go test -race ./...
+
+# testdata/testenv is named because ./... passes over testdata.
+lint:
+	golangci-lint run ./... ./testdata/testenv
+
+bench:
+	go test ./cmd/internal/generate -run '^$$' -bench . -timeout 60m
