@@ -17,6 +17,9 @@ type Cursor struct {
 	cursors  cursors
 	order    index.Order
 	at       *index.Cursor
+
+	shape     Pattern // of the last pattern with a graph
+	fromGraph bool
 }
 
 // Cursor returns a new cursor. Close it when done.
@@ -40,18 +43,22 @@ func (c *Cursor) choose(p Pattern) index.Order {
 	if p[index.P] == 0 && p[index.O] == 0 {
 		return index.GSPO
 	}
-	const small = 512
-	inGraph := Pattern{index.G: p[index.G]}
-	p[index.G] = 0
-	switch {
-	case c.cursors.in(index.GSPO).Count(index.Tuple{inGraph[index.G]}, small) <= small:
-		return index.GSPO
-	case p[index.O] != 0:
-		return o
-	case c.snapshot.Estimate(inGraph) < c.snapshot.Estimate(p):
+	// Asking is dearer than a seek, and a join seeks many patterns of one shape.
+	if shape := (Pattern{index.P: p[index.P], index.O: min(p[index.O], 1), index.G: p[index.G]}); shape != c.shape {
+		c.shape, c.fromGraph = shape, c.startsFromGraph(p)
+	}
+	if c.fromGraph {
 		return index.GSPO
 	}
 	return o
+}
+
+func (c *Cursor) startsFromGraph(p Pattern) bool {
+	const small = 512
+	inGraph := Pattern{index.G: p[index.G]}
+	p[index.G] = 0
+	return c.cursors.in(index.GSPO).Count(index.Tuple{inGraph[index.G]}, small) <= small ||
+		p[index.O] == 0 && c.snapshot.Estimate(inGraph) < c.snapshot.Estimate(p)/4
 }
 
 func tripleOrder(p Pattern) index.Order {

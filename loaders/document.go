@@ -16,6 +16,11 @@ type sink struct {
 	writer *graph.Writer
 	read   []int64 // quads, by index in formats
 	count  int64
+
+	known      *known // with NeededOnly
+	unneeded   int64
+	buf        []byte
+	statements statements
 }
 
 // document is one document of a load. Several workers may read parts of it.
@@ -58,13 +63,17 @@ func (d *document) add(w *input.Worker, q graph.Quad) error {
 	d.blank(&q.S)
 	d.blank(&q.O)
 	d.blank(&q.G)
+	d.count(w, 1)
+	return d.load.sinks[w.N].writer.Add(q)
+}
+
+func (d *document) count(w *input.Worker, quads int64) {
 	s := d.load.sinks[w.N]
-	s.read[d.format]++
-	const reportEvery = 1024
-	if s.count++; s.count%reportEvery == 0 {
-		d.load.quads.Add(reportEvery)
+	s.read[d.format] += quads
+	if s.count += quads; s.count >= 1024 {
+		d.load.quads.Add(s.count)
+		s.count = 0
 	}
-	return s.writer.Add(q)
 }
 
 // bad reports a record that is skipped.
@@ -73,12 +82,51 @@ func (d *document) bad(line int, cause, detail string) error {
 	if l.opts.Strict {
 		return d.Place.At(line).Wrap(fmt.Errorf("%s: %s; without --strict the record is skipped", cause, detail))
 	}
+	d.tell(&l.totals.Skipped, l.totals.SkippedBy, line, cause, detail)
+	return nil
+}
+
+// warn reports an oddity in a record that is kept.
+func (d *document) warn(line int, cause, detail string) {
+	d.tell(&d.load.totals.Warnings, d.load.totals.WarningsBy, line, cause, detail)
+}
+
+func (d *document) tell(total *int64, byCause map[string]int64, line int, cause, detail string) {
+	l := d.load
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.totals.Skipped++
-	l.totals.SkippedBy[cause]++
+	*total++
+	byCause[cause]++
 	if l.opts.Warn != nil {
 		l.opts.Warn(Problem{File: d.Place.File, Members: d.Place.Members, Line: line, Cause: cause, Detail: detail})
 	}
+}
+
+// statements collects the quads of one record, all in one graph.
+type statements struct {
+	in    graph.Term
+	quads []graph.Quad
+}
+
+// say adds a statement, unless its object has no text.
+func (s *statements) say(subject graph.Term, predicate string, object graph.Term) {
+	if object.Value() != "" {
+		s.quads = append(s.quads, graph.Quad{S: subject, P: graph.IRI(predicate), O: object, G: s.in})
+	}
+}
+
+func (d *document) addAll(w *input.Worker, s *statements) error {
+	for _, q := range s.quads {
+		if err := d.add(w, q); err != nil {
+			return err
+		}
+	}
 	return nil
+}
+
+// statements starts a record. It is valid until the worker starts the next.
+func (d *document) statements(w *input.Worker, in graph.Term) *statements {
+	s := &d.load.sinks[w.N].statements
+	s.in, s.quads = in, s.quads[:0]
+	return s
 }

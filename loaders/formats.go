@@ -5,6 +5,8 @@ import (
 
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/jsonld"
+	"github.com/stemma-graph/stemma/loaders/internal/openalex"
+	"github.com/stemma-graph/stemma/loaders/metacsv"
 	"github.com/stemma-graph/stemma/loaders/rdf"
 )
 
@@ -14,16 +16,22 @@ type format struct {
 	endings []string // decide only when the content does not
 	is      func(*input.Document) bool
 	read    func(*document, *input.Worker) error
+	// selective formats are read after the others under NeededOnly.
+	selective bool
 }
 
 // formats are tried in this order.
 var formats = []format{
-	{"jsonld", []string{".jsonld"}, jsonld.Recognise, readJSONLD},
-	{"rdfxml", []string{".rdf", ".owl"}, isRDFXML, readSyntax(rdf.RDFXML)},
-	{"ntriples", []string{".nt"}, isLines(false), readLines},
-	{"nquads", []string{".nq"}, isLines(true), readLines},
-	{"turtle", []string{".ttl"}, isTurtle(false), readSyntax(rdf.TriG)},
-	{"trig", []string{".trig"}, isTurtle(true), readSyntax(rdf.TriG)},
+	{kind: "openalex", is: openalex.Recognise, read: readOpenAlex, selective: true},
+	{kind: "jsonld", endings: []string{".jsonld"}, is: jsonld.Recognise, read: readJSONLD},
+	{kind: "rdfxml", endings: []string{".rdf", ".owl"}, is: isRDFXML, read: readSyntax(rdf.RDFXML)},
+	{kind: "ntriples", endings: []string{".nt"}, is: isLines(false), read: readLines},
+	{kind: "nquads", endings: []string{".nq"}, is: isLines(true), read: readLines},
+	{kind: "turtle", endings: []string{".ttl"}, is: isTurtle(false), read: readSyntax(rdf.TriG)},
+	{kind: "trig", endings: []string{".trig"}, is: isTurtle(true), read: readSyntax(rdf.TriG)},
+	tableFormat("meta-csv", metacsv.IsHeader, readMetaRow),
+	tableFormat("mapping-table", isMappingTable, readMappingRow),
+	tableFormat("openalex-removed", isRemovedTable, readRemovedRow),
 }
 
 // Kinds returns the names of the kinds of document that Load reads.

@@ -30,12 +30,15 @@ type Options struct {
 	Base string
 	// Strict makes a bad record fail the load instead of being skipped.
 	Strict bool
+	// NeededOnly keeps only the OpenAlex records that have a PID which the store
+	// or this load knows, or that a mapping table names.
+	NeededOnly bool
 	// Contexts maps the URL of a JSON-LD context to a local file. The key ""
 	// stands for any URL. A context that is not here is looked for beside the document.
 	Contexts map[string]string
 	// Stdin is read for the path "-". The default is os.Stdin.
 	Stdin io.Reader
-	// Warn is told of each bad record, by one goroutine at a time.
+	// Warn is told of each bad record and each warning, by one goroutine at a time.
 	Warn func(Problem)
 	// Progress is called a few times a second, by one goroutine at a time.
 	Progress func(Progress)
@@ -59,8 +62,9 @@ func Load(ctx context.Context, store *graph.Store, paths []string, opts Options)
 	defer func() { err = errors.Join(err, tx.Rollback()) }()
 
 	l := newLoad(tx, paths, opts, store.Memory())
+	defer l.copies.close()
 	defer l.report(ctx)()
-	if err := l.walker.Walk(ctx, paths); err != nil {
+	if err := l.read(ctx, store); err != nil {
 		return Summary{}, err
 	}
 	if i := slices.Index(l.found, false); i >= 0 {
@@ -76,12 +80,16 @@ func Load(ctx context.Context, store *graph.Store, paths []string, opts Options)
 
 // load is a load in progress.
 type load struct {
+	tx       *graph.Tx
 	opts     Options
 	paths    []string
 	memory   int64
 	walker   *input.Walker
 	sinks    []*sink // by worker
 	contexts contexts
+	copies   *copies
+	// With NeededOnly, the documents that depend on the others are read in a second pass.
+	pass int
 
 	quads    atomic.Int64
 	indexing atomic.Int64 // 0 while reading, then 1 + billionths done
@@ -96,8 +104,8 @@ func newLoad(tx *graph.Tx, paths []string, opts Options, memory int64) *load {
 	if opts.Stdin == nil {
 		opts.Stdin = os.Stdin
 	}
-	l := &load{opts: opts, paths: paths, memory: memory, found: make([]bool, len(paths)), files: map[string]int64{}}
-	l.totals.SkippedBy = map[string]int64{}
+	l := &load{tx: tx, copies: newCopies(tx.ScratchDir(), memory), opts: opts, paths: paths, memory: memory, found: make([]bool, len(paths)), files: map[string]int64{}}
+	l.totals.SkippedBy, l.totals.WarningsBy = map[string]int64{}, map[string]int64{}
 	l.contexts = contexts{named: opts.Contexts, note: l.note}
 	l.walker = &input.Walker{Workers: runtime.GOMAXPROCS(0), Scratch: tx.ScratchDir(), Stdin: opts.Stdin, Visit: l.visit}
 	for range l.walker.Workers {
@@ -105,6 +113,19 @@ func newLoad(tx *graph.Tx, paths []string, opts Options, memory int64) *load {
 	}
 	tx.Progress = func(share float64) { l.indexing.Add(int64(share * 1e9)) }
 	return l
+}
+
+func (l *load) read(ctx context.Context, store *graph.Store) (err error) {
+	if l.opts.NeededOnly {
+		err = l.readNeeded(ctx)
+	} else {
+		err = l.walker.Walk(ctx, l.paths)
+	}
+	if err != nil {
+		return err
+	}
+	l.totals.Superseded, err = l.copies.apply(ctx, store, l.sinks[0].writer)
+	return err
 }
 
 func (l *load) visit(w *input.Worker, in *input.Document) error {
@@ -116,7 +137,10 @@ func (l *load) visit(w *input.Worker, in *input.Document) error {
 		return nil
 	}
 	kind := recognise(in, l.opts.As)
-	if kind < 0 {
+	switch late := kind >= 0 && formats[kind].selective; {
+	case l.pass > 0 && late != (l.pass == 2) && l.paths[in.Root] != input.Stdin:
+		return nil
+	case kind < 0:
 		return l.ignore(in)
 	}
 	l.mu.Lock()

@@ -22,6 +22,13 @@ type Summary struct {
 	// Skipped counts bad records, and SkippedBy the same by cause.
 	Skipped   int64            `json:"skipped"`
 	SkippedBy map[string]int64 `json:"skipped_by"`
+	// Warnings counts the oddities that cost no record, and WarningsBy the same by cause.
+	Warnings   int64            `json:"warnings"`
+	WarningsBy map[string]int64 `json:"warnings_by"`
+	// Superseded counts the OpenAlex records that gave way to a later copy, or
+	// were merged or deleted; Unneeded those that NeededOnly left out.
+	Superseded int64 `json:"superseded"`
+	Unneeded   int64 `json:"unneeded"`
 	// Ignored counts the documents of no known kind in folders and archives,
 	// and IgnoredFiles names the first few.
 	Ignored      int64    `json:"ignored"`
@@ -29,7 +36,7 @@ type Summary struct {
 	Notes        []string `json:"notes,omitempty"`
 }
 
-// Problem is a bad record.
+// Problem is a bad record or a warning.
 type Problem struct {
 	File    string
 	Members []string // of nested archives, from the outermost inwards
@@ -61,6 +68,9 @@ func (l *load) summary() Summary {
 		if kind.Files > 0 {
 			s.Kinds, s.Files, s.Read = append(s.Kinds, kind), s.Files+kind.Files, s.Read+kind.Read
 		}
+	}
+	for _, sink := range l.sinks {
+		s.Unneeded += sink.unneeded
 	}
 	slices.Sort(s.IgnoredFiles)
 	return s

@@ -20,7 +20,7 @@ func (a *Archive) Merges(ctx context.Context) iter.Seq2[Merge, error] {
 	return func(yield func(Merge, error) bool) {
 		err := a.Require(ctx)
 		absorbers := func(yield func(string) bool) {
-			for row, failed := range a.Source.Select(ctx, parsed()["absorbers"]) {
+			for row, failed := range a.Source.Select(ctx, library.Query("absorbers")) {
 				if err = failed; err != nil || row[0].IsIRI() && !yield(row[0].Value()) {
 					return
 				}

@@ -8,9 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/stemma-graph/stemma/graph"
@@ -31,45 +29,22 @@ type Archive struct {
 //go:embed sparql/*.rq
 var files embed.FS
 
+var library = queries.NewLibrary(files)
+
 // Queries returns the queries that this package runs.
-func Queries() []queries.Named { return queries.MustRead(files) }
+func Queries() []queries.Named { return library.Named() }
 
-var parsed = sync.OnceValue(func() map[string]*queries.Query {
-	byName := map[string]*queries.Query{}
-	for _, n := range Queries() {
-		byName[n.Name] = n.MustParse()
-	}
-	return byName
-})
-
-// ask runs a query for many values of its parameter, as few times as the source allows.
+// ask runs a query for many values of its parameter.
 func (a *Archive) ask(ctx context.Context, name, parameter string, values []graph.Term, visit func(row []graph.Term)) error {
-	size := 200
-	if a.Source.Local() {
-		size = 4096
-	}
-	for chunk := range slices.Chunk(values, size) {
-		rows := make([][]graph.Term, len(chunk))
-		for i := range chunk {
-			rows[i] = chunk[i : i+1]
-		}
-		q, err := parsed()[name].Bind([]string{parameter}, rows)
-		if err != nil {
-			return err
-		}
-		for row, err := range a.Source.Select(ctx, q) {
-			if err != nil {
-				return err
-			}
-			visit(row)
-		}
-	}
-	return nil
+	return library.Each(ctx, a.Source, name, parameter, values, func(row []graph.Term) error {
+		visit(row)
+		return nil
+	})
 }
 
 // Require returns ErrNoProvenance if the source has no snapshot at all.
 func (a *Archive) Require(ctx context.Context) error {
-	found, err := a.Source.Ask(ctx, parsed()["has-provenance"])
+	found, err := a.Source.Ask(ctx, library.Query("has-provenance"))
 	if err == nil && !found {
 		return ErrNoProvenance
 	}

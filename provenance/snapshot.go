@@ -61,7 +61,7 @@ func (s *snapshot) add(predicate string, object graph.Term, zone *time.Location)
 		addTime(&s.invalidated)
 	case vocab.Prov + "wasDerivedFrom":
 		addText(&s.derivedFrom)
-	case "http://purl.org/dc/terms/description":
+	case vocab.DCTerms + "description":
 		addText(&s.descriptions)
 	case "https://w3id.org/oc/ontology/hasUpdateQuery":
 		addText(&s.updates)

@@ -9,6 +9,13 @@ const (
 	XSD  = "http://www.w3.org/2001/XMLSchema#"
 	Prov = "http://www.w3.org/ns/prov#"
 	Meta = "https://w3id.org/oc/meta/"
+
+	DCTerms  = "http://purl.org/dc/terms/"
+	Fabio    = "http://purl.org/spar/fabio/"
+	Prism    = "http://prismstandard.org/namespaces/basic/2.0/"
+	OpenAlex = "https://openalex.org/"
+	// Stemma has the graphs of the loaders and the rules, and the few terms that no vocabulary of the field has.
+	Stemma = "urn:stemma:"
 )
 
 // Terms of RDF and XML Schema that the syntaxes abbreviate.
@@ -37,18 +44,20 @@ func Prefixes() map[string]string {
 		"xsd":      XSD,
 		"prov":     Prov,
 		"skos":     "http://www.w3.org/2004/02/skos/core#",
-		"dcterms":  "http://purl.org/dc/terms/",
+		"dcterms":  DCTerms,
 		"foaf":     "http://xmlns.com/foaf/0.1/",
 		"frbr":     "http://purl.org/vocab/frbr/core#",
-		"prism":    "http://prismstandard.org/namespaces/basic/2.0/",
+		"prism":    Prism,
 		"literal":  "http://www.essepuntato.it/2010/06/literalreification/",
 		"oco":      "https://w3id.org/oc/ontology/",
 		"cito":     spar + "cito/",
 		"datacite": spar + "datacite/",
 		"doco":     spar + "doco/",
-		"fabio":    spar + "fabio/",
+		"fabio":    Fabio,
 		"fr":       spar + "fr/",
 		"pro":      spar + "pro/",
+		"openalex": OpenAlex,
+		"stemma":   Stemma,
 		"omid":     Meta,
 		"ar":       Meta + "ar/",
 		"br":       Meta + "br/",

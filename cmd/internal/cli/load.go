@@ -19,6 +19,7 @@ type loadCmd struct {
 	Graph       string   `placeholder:"IRI" help:"The graph for statements that name none."`
 	Base        string   `placeholder:"IRI" help:"The base of relative IRIs in Turtle, TriG and RDF/XML; by default the file's URL."`
 	Strict      bool     `help:"Fail on the first bad record instead of skipping it."`
+	NeededOnly  bool     `help:"Keep only the OpenAlex records whose PIDs the store, or this load, knows."`
 	AllWarnings bool     `help:"Report every bad record, not only the first 100."`
 }
 
@@ -41,14 +42,22 @@ func (c *loadCmd) Run(s *session) error {
 	}
 	var summary loaders.Summary
 	err = s.writing(func(store *graph.Store) (err error) {
-		summary, err = s.load(store, c.Paths, loaders.Options{As: c.As, Graph: c.Graph, Base: c.Base, Strict: c.Strict}, limit)
+		summary, err = s.load(store, c.Paths, loaders.Options{As: c.As, Graph: c.Graph, Base: c.Base, Strict: c.Strict, NeededOnly: c.NeededOnly}, limit)
 		return err
 	})
 	if err != nil {
 		return fmt.Errorf("%w\nNothing was loaded", err)
 	}
 	s.tell("read %s from %s in %.1f s", output.Count(summary.Read, "quad"), output.Count(summary.Files, "file"), time.Since(start).Seconds())
-	s.tell("added %s; %s there already", output.Count(summary.Added, ""), output.Count(summary.Read-summary.Added, ""))
+	if rest := output.Count(max(0, summary.Read-summary.Added), ""); summary.Superseded == 0 {
+		s.tell("added %s; %s there already", output.Count(summary.Added, ""), rest)
+	} else {
+		s.tell("added %s; %s there already or superseded", output.Count(summary.Added, ""), rest)
+		s.tell("%s gave way to a later copy, a merge or a deletion", output.Count(summary.Superseded, "OpenAlex record"))
+	}
+	if c.NeededOnly {
+		s.tell("left out %s that nothing needs", output.Count(summary.Unneeded, "OpenAlex record"))
+	}
 	if s.tellSkipped(summary); summary.Skipped == 0 {
 		s.tell("skipped nothing")
 	}
@@ -80,20 +89,27 @@ func (s *session) load(store *graph.Store, paths []string, opts loaders.Options,
 		if warnings++; warnings <= limit {
 			s.warn("%v", p)
 		} else if warnings-1 == limit {
-			s.warn("further bad records are only counted; load --all-warnings reports each")
+			s.warn("further problems are only counted; load --all-warnings reports each")
 		}
 	}
 	opts.Stdin, opts.Contexts = s.in, s.contexts()
 	return loaders.Load(s.ctx, store, paths, opts)
 }
 
+func byCause(counts map[string]int64) string {
+	var causes []string
+	for _, cause := range slices.Sorted(maps.Keys(counts)) {
+		causes = append(causes, cause+": "+output.Count(counts[cause], ""))
+	}
+	return strings.Join(causes, ", ")
+}
+
 func (s *session) tellSkipped(summary loaders.Summary) {
 	if summary.Skipped > 0 {
-		var causes []string
-		for _, cause := range slices.Sorted(maps.Keys(summary.SkippedBy)) {
-			causes = append(causes, cause+": "+output.Count(summary.SkippedBy[cause], ""))
-		}
-		s.tell("skipped %s (%s)", output.Count(summary.Skipped, "bad record"), strings.Join(causes, ", "))
+		s.tell("skipped %s (%s)", output.Count(summary.Skipped, "bad record"), byCause(summary.SkippedBy))
+	}
+	if summary.Warnings > 0 {
+		s.tell("%s (%s)", output.Count(summary.Warnings, "warning"), byCause(summary.WarningsBy))
 	}
 	if names := summary.IgnoredFiles; len(names) > 0 {
 		if summary.Ignored > int64(len(names)) {

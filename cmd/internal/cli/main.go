@@ -28,16 +28,21 @@ const (
 type commands struct {
 	globals
 
-	Demo   demoCmd   `cmd:"" help:"Write a small invented sample, load it, and show each command on it." example:"stemma demo --out stemma-demo"`
-	Load   loadCmd   `cmd:"" help:"Load files, folders and nested archives, all or nothing." example:"stemma load meta-dump.7z"`
-	Query  queryCmd  `cmd:"" help:"Answer a SPARQL query." example:"stemma query 'SELECT ?title { br:0601 dcterms:title ?title }'\nstemma query --name resource-by-doi --bind doi=10.5555/stemma.1"`
-	Update updateCmd `cmd:"" help:"Apply a SPARQL update, all or nothing." example:"stemma update 'DROP GRAPH <https://w3id.org/oc/meta/re/>'"`
-	Shell  shellCmd  `cmd:"" help:"Ask queries at a prompt, with history and completion." example:"stemma shell"`
-	Merges mergesCmd `cmd:"" help:"Tell what became of merged OpenCitations Meta entities." example:"stemma merges resolve omid:br/0607"`
-	Stats  statsCmd  `cmd:"" help:"Show the size of the store and what was loaded when." example:"stemma stats --format json"`
-	Export exportCmd `cmd:"" help:"Write the store, or some graphs, as RDF." example:"stemma export -o meta.nq.gz"`
-	Push   pushCmd   `cmd:"" help:"Copy the store, or some graphs, into a SPARQL server." example:"stemma push http://localhost:8890/sparql"`
-	Verify verifyCmd `cmd:"" help:"Check every checksum and index of the store." example:"stemma verify"`
+	Demo        demoCmd        `cmd:"" help:"Write a small invented sample, load it, and show each command on it." example:"stemma demo --out stemma-demo"`
+	Load        loadCmd        `cmd:"" help:"Load files, folders and nested archives, all or nothing." example:"stemma load meta-dump.7z"`
+	Query       queryCmd       `cmd:"" help:"Answer a SPARQL query." example:"stemma query 'SELECT ?title { br:0601 dcterms:title ?title }'\nstemma query --name resource-by-doi --bind doi=10.5555/stemma.1"`
+	Update      updateCmd      `cmd:"" help:"Apply a SPARQL update, all or nothing." example:"stemma update 'DROP GRAPH <https://w3id.org/oc/meta/re/>'"`
+	Shell       shellCmd       `cmd:"" help:"Ask queries at a prompt, with history and completion." example:"stemma shell"`
+	Merges      mergesCmd      `cmd:"" help:"Tell what became of merged OpenCitations Meta entities." example:"stemma merges resolve omid:br/0607"`
+	Map         mapCmd         `cmd:"" help:"Link Meta's resources to OpenAlex records through their PIDs." example:"stemma load meta-csv.zip openalex/data --needed-only\nstemma map --out tables"`
+	Multimapped multimappedCmd `cmd:"" help:"Classify the resources that hit several OpenAlex records." example:"stemma multimapped --rows -o categories.csv"`
+	Unmapped    unmappedCmd    `cmd:"" help:"Count the resources that hit none by their primary source, and say why." example:"stemma unmapped --shares"`
+	Why         whyCmd         `cmd:"" help:"Show the evidence for derived facts." example:"stemma why omid:br/0601 mappedTo W11"`
+	Undo        undoCmd        `cmd:"" help:"Drop what a rule has derived." example:"stemma undo map"`
+	Stats       statsCmd       `cmd:"" help:"Show the size of the store and what was loaded when." example:"stemma stats --format json"`
+	Export      exportCmd      `cmd:"" help:"Write the store, or some graphs, as RDF." example:"stemma export -o meta.nq.gz"`
+	Push        pushCmd        `cmd:"" help:"Copy the store, or some graphs, into a SPARQL server." example:"stemma push http://localhost:8890/sparql"`
+	Verify      verifyCmd      `cmd:"" help:"Check every checksum and index of the store." example:"stemma verify"`
 }
 
 // usageError is a fault in how a command was called.
@@ -95,6 +100,8 @@ func run(ctx context.Context, args []string, std streams) error {
 	}
 	// Garbage counts against the budget too. The margin is for the program itself.
 	debug.SetMemoryLimit(int64(root.Memory) + 128<<20)
+	// Within that limit there is no point in collecting often.
+	debug.SetGCPercent(250)
 	s := &session{globals: root.globals, streams: std, ctx: ctx}
 	do := func() error { return parsed.Run(s) }
 	if parsed.Command() == "shell" {

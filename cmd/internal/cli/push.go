@@ -25,7 +25,7 @@ func (c *pushCmd) Run(s *session) error {
 	if err != nil {
 		return err
 	}
-	var pushed queries.Pushed
+	var done queries.Pushed
 	err = s.reading("push", func(snapshot *graph.Snapshot) error {
 		quads, total, err := c.quads(s, snapshot)
 		if err != nil {
@@ -33,26 +33,26 @@ func (c *pushCmd) Run(s *session) error {
 		}
 		bar := s.progress()
 		defer bar.end()
-		pushed, err = endpoint.Push(s.ctx, quads, queries.PushOptions{
+		done, err = endpoint.Push(s.ctx, quads, queries.PushOptions{
 			Into: c.Into, Batch: c.Batch, Progress: func(n int64) { bar.show("pushing", float64(n)/total, n) },
 		})
 		return err
 	})
-	if err != nil && pushed.Quads > 0 {
-		s.warn("the server has taken %s so far; it is safe to push again", output.Count(pushed.Quads, "quad"))
+	if err != nil && done.Quads > 0 {
+		s.warn("the server has taken %s so far; it is safe to push again", output.Count(done.Quads, "quad"))
 	}
 	if err != nil {
 		return fmt.Errorf("push: %w", err)
 	}
-	s.tell("pushed %s to %v in %s", output.Count(pushed.Quads, "quad"), endpoint, output.Count(pushed.Requests, "request"))
-	if pushed.Into != c.Into && pushed.Into != "" {
-		s.warn("the server has no default graph to write to, so statements without a graph went into <%s>; choose another with --into", pushed.Into)
+	s.tell("pushed %s to %v in %s", output.Count(done.Quads, "quad"), endpoint, output.Count(done.Requests, "request"))
+	if done.Into != c.Into && done.Into != "" {
+		s.warn("the server has no default graph to write to, so statements without a graph went into <%s>; choose another with --into", done.Into)
 	}
-	if pushed.BlankNodes {
+	if done.BlankNodes {
 		s.warn("blank nodes were sent as IRIs that start with %s, so that a second push adds nothing", queries.BlankNodePrefix)
 	}
 	if format == "" {
 		return nil
 	}
-	return report(s, format, pushed, counted("quads", pushed.Quads), counted("requests", pushed.Requests))
+	return report(s, format, done, counted("quads", done.Quads), counted("requests", done.Requests))
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/provenance"
 	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/rules"
+	"github.com/stemma-graph/stemma/rules/mapping"
 )
 
 type queryCmd struct {
@@ -29,7 +31,9 @@ func (queryCmd) Help() string {
 		"The prefixes of the field (fabio, datacite, prov, dcterms, br, ...) need no declaration."
 }
 
-func namedQueries() []queries.Named { return slices.Concat(queries.Bank(), provenance.Queries()) }
+func namedQueries() []queries.Named {
+	return slices.Concat(queries.Bank(), provenance.Queries(), rules.Queries(), mapping.Queries())
+}
 
 func namedQuery(name string) (string, error) {
 	var names []string

@@ -30,6 +30,8 @@ type session struct {
 	stored    *graph.Store            // the store of --store, while it is open
 	temporary map[string]*graph.Store // throw-away stores, by the flag that fills them
 	scratch   string
+	// neededOnly is load's flag of that name, for the throw-away store.
+	neededOnly bool
 }
 
 // limited runs do under --timeout, until Ctrl-C. A second Ctrl-C ends the process at once.
@@ -145,15 +147,11 @@ func counted(name string, n int64) property { return property{name, output.Numbe
 
 // report writes one object: as it is in JSON, and otherwise as its properties.
 func report[T any](s *session, format string, object T, properties ...property) error {
-	return s.write(func(w io.Writer) error {
-		if format == output.JSON || format == output.JSONL {
-			return output.WriteJSON(w, format, object)
-		}
-		return output.Records[property]{
-			Columns: []string{"name", "value"}, Values: output.Each(properties...),
-			Row: func(p property) []output.Cell { return []output.Cell{{Text: p.name}, p.value} },
-		}.Write(w, format)
-	})
+	var rows [][]output.Cell
+	for _, p := range properties {
+		rows = append(rows, []output.Cell{{Text: p.name}, p.value})
+	}
+	return writeResult(s, format, object, []string{"name", "value"}, rows)
 }
 
 var reportFormats = []string{output.JSON, output.JSONL, output.Table, output.CSV, output.TSV, output.XLSX}
@@ -168,4 +166,14 @@ func (s *session) optionalReport() (string, error) {
 		return "", fmt.Errorf("cannot write %s: %w", s.Output, err)
 	}
 	return s.format(reportFormats...)
+}
+
+// writeResult writes a result that has a JSON shape of its own, and is rows in other formats.
+func writeResult[T any](s *session, format string, result T, columns []string, rows [][]output.Cell) error {
+	return s.write(func(w io.Writer) error {
+		if format == output.JSON || format == output.JSONL {
+			return output.WriteJSON(w, format, result)
+		}
+		return output.Records[[]output.Cell]{Columns: columns, Values: output.Each(rows...), Row: func(row []output.Cell) []output.Cell { return row }}.Write(w, format)
+	})
 }

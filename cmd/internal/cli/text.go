@@ -46,12 +46,8 @@ func (f *textFlags) read(s *session, what string) (text string, err error) {
 	case f.Base == "" && f.File != "-":
 		f.Base = loaders.FileURL(f.File)
 	}
-	err = s.open(f.File, func(r io.Reader) error {
-		data, err := io.ReadAll(r)
-		text = string(data)
-		return err
-	})
-	return text, err
+	data, err := s.readFile(f.File)
+	return string(data), err
 }
 
 // located adds the file to an error in its text.

@@ -26,20 +26,24 @@ type Options struct {
 // absorbed a duplicate. Words and DOIs are random, so they compress little.
 func Meta(opts Options) iter.Seq[graph.Quad] {
 	return func(yield func(graph.Quad) bool) {
-		r := rand.New(rand.NewPCG(opts.Seed, 0))
-		g := &generator{
-			Options: opts, Rand: r, yield: yield, prefixes: vocab.Prefixes(), counters: map[string]int{},
-			now:      time.Date(2022, 7, 28, 15, 0, 0, 0, time.UTC),
-			wordRank: rand.NewZipf(r, 1.07, 8, vocabulary-1), venueRank: rand.NewZipf(r, 1.2, 20, venues-1),
-			issues: map[uint64]graph.Term{}, journals: map[uint64]graph.Term{},
-		}
-		for range vocabulary {
-			g.words = append(g.words, g.letters("eeeaaiioounnrrttsslldcmphgbfvy", 3+r.IntN(9)))
-		}
-		for g.count < opts.Quads && !g.stopped {
+		for g := newGenerator(opts, yield); g.count < opts.Quads && !g.stopped; {
 			g.article()
 		}
 	}
+}
+
+func newGenerator(opts Options, yield func(graph.Quad) bool) *generator {
+	r := rand.New(rand.NewPCG(opts.Seed, 0))
+	g := &generator{
+		Options: opts, Rand: r, yield: yield, prefixes: vocab.Prefixes(), counters: map[string]int{},
+		now:      time.Date(2022, 7, 28, 15, 0, 0, 0, time.UTC),
+		wordRank: rand.NewZipf(r, 1.07, 8, vocabulary-1), venueRank: rand.NewZipf(r, 1.2, 20, venues-1),
+		issues: map[uint64]graph.Term{}, journals: map[uint64]graph.Term{},
+	}
+	for range vocabulary {
+		g.words = append(g.words, g.letters("eeeaaiioounnrrttsslldcmphgbfvy", 3+r.IntN(9)))
+	}
+	return g
 }
 
 const (

@@ -126,7 +126,7 @@ func (r Records[T]) writeJSON(w io.Writer, lines bool) error {
 func WriteJSON[T any](w io.Writer, format string, v T) error {
 	encoder := json.NewEncoder(w)
 	if encoder.SetEscapeHTML(false); format != JSONL {
-		encoder.SetIndent("", "  ")
+		encoder.SetIndent("", "    ")
 	}
 	return encoder.Encode(v)
 }

@@ -22,15 +22,23 @@ import (
 
 // The files that Write makes, beside a note that they are invented.
 const (
-	Dump   = "meta-dump.tar.gz"
-	Export = "output000001.nq.gz"
+	Dump     = "meta-dump.tar.gz"
+	Export   = "output000001.nq.gz"
+	CSVDump  = "meta.csv"
+	OpenAlex = "openalex"
 )
 
 //go:embed meta.trig
 var meta string
 
-const note = `These files are invented, for "stemma demo". They have the formats of an
-OpenCitations Meta release, but describe no real publication or person.
+//go:embed meta.csv
+var metaCSV []byte
+
+//go:embed works.jsonl
+var works []byte
+
+const note = `These files are invented, for "stemma demo". They have the formats of the
+real dumps, but describe no real publication or person.
 `
 
 // junk is the kind of line that ends some real exports.
@@ -57,12 +65,15 @@ func Write(dir string) error {
 	if err != nil {
 		return err
 	}
-	if err := os.MkdirAll(dir, 0o777); err != nil {
+	partition := filepath.Join(dir, OpenAlex, "data", "works", "updated_date=2024-01-01")
+	if err := os.MkdirAll(partition, 0o777); err != nil {
 		return err
 	}
 	return errors.Join(
 		writeGzip(filepath.Join(dir, Dump), dump),
 		writeGzip(filepath.Join(dir, Export), []byte(export.String()+junk)),
+		writeGzip(filepath.Join(partition, "part_000.gz"), works),
+		os.WriteFile(filepath.Join(dir, CSVDump), metaCSV, 0o666),
 		os.WriteFile(filepath.Join(dir, "INVENTED.txt"), []byte(note), 0o666))
 }
 

@@ -41,7 +41,6 @@ const (
 	// SnapshotInfix stands between an entity's IRI and the number of its snapshot.
 	SnapshotInfix = "/prov/se/"
 
-	openAlex          = "https://openalex.org/"
 	descriptionPrefix = "The entity '"
 	dateTimeShape     = "0000-00-00T00:00:00"
 )
@@ -69,7 +68,7 @@ func Inline(t Term) ID {
 		if rest, ok := strings.CutPrefix(t.Text, vocab.Meta); ok {
 			return inlineMeta(rest, formEntity, formSnapshot)
 		}
-		if rest, ok := strings.CutPrefix(t.Text, openAlex); ok && rest != "" && rest[0]-'A' < 26 {
+		if rest, ok := strings.CutPrefix(t.Text, vocab.OpenAlex); ok && rest != "" && rest[0]-'A' < 26 {
 			if n, tail := cutNumber(rest[1:]); n > 0 && tail == "" {
 				return makeID(classOpenAlex+int(rest[0]-'A'), n)
 			}
@@ -174,7 +173,7 @@ func inlineTerm(id ID) (t Term, ok bool) {
 	case class >= classMeta && class < classMeta+8*len(metaSuffixes) && class%8 < len(metaKinds):
 		return metaTerm((class-classMeta)/8, class%8, n), true
 	case class >= classOpenAlex && class < classOpenAlex+26:
-		return Term{Kind: IRI, Text: openAlex + string(rune('A'+class-classOpenAlex)) + strconv.FormatUint(n, 10)}, true
+		return Term{Kind: IRI, Text: vocab.OpenAlex + string(rune('A'+class-classOpenAlex)) + strconv.FormatUint(n, 10)}, true
 	}
 	return Term{}, false
 }

@@ -20,6 +20,7 @@ type Reader struct {
 	last   *page
 	cache  map[ID]*page
 	cached int
+	recent map[string]ID
 	buf    []byte
 }
 
@@ -94,14 +95,30 @@ func (r *Reader) Lookup(t Term) (ID, error) {
 		return id, nil
 	}
 	r.buf = t.AppendKey(r.buf[:0])
+	if id, ok := r.recent[string(r.buf)]; ok {
+		return id, nil
+	}
 	hash := DigestOf(r.buf)[0]
 	ids, err := r.Candidates(make([]ID, 0, 2), hash, hash)
 	for _, id := range ids {
-		if key, err := r.Key(id); err != nil || key == string(r.buf) {
-			return id, err
+		if key, err := r.Key(id); err != nil {
+			return 0, err
+		} else if key == string(r.buf) {
+			r.remember(id)
+			return id, nil
 		}
 	}
 	return 0, err
+}
+
+// remember keeps the id of the short term in buf, because predicates and graphs are asked for again and again.
+func (r *Reader) remember(id ID) {
+	if r.recent == nil || len(r.recent) == 1024 {
+		r.recent = map[string]ID{}
+	}
+	if len(r.buf) < 256 {
+		r.recent[string(r.buf)] = id
+	}
 }
 
 // Candidates appends the ids whose hash is between two bounds, inclusive.

@@ -28,6 +28,8 @@ type Walker struct {
 	Stdin   io.Reader
 	// Visit reads a document. It is called from all workers at once.
 	Visit func(*Worker, *Document) error
+	// SkipStdin passes over the path for standard input.
+	SkipStdin bool
 	// Read counts the bytes taken from files and standard input.
 	Read atomic.Int64
 }
@@ -134,7 +136,9 @@ var volumeName = regexp.MustCompile(`^(.*\.(?:7z|zip|gz|zst|bz2|xz|tar))\.(\d{3}
 
 func (k *Walker) openFile(w *Worker, from origin) error {
 	path := from.Place.File
-	if path == Stdin {
+	if path == Stdin && k.SkipStdin {
+		return nil
+	} else if path == Stdin {
 		from.Place.File, from.Name, from.Dir = "standard input", "", ""
 		return k.open(w, from, &counted{r: interruptible{w.pool.ctx, k.Stdin}, n: &k.Read}, nil)
 	}

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/stemma-graph/stemma/queries/internal/spill"
+	"github.com/stemma-graph/stemma/graph/spill"
 )
 
 // A stream starts with small batches, so that a LIMIT ends it early, and grows them to batchRows.

@@ -1,7 +1,7 @@
 package engine
 
 import (
-	"github.com/stemma-graph/stemma/queries/internal/spill"
+	"github.com/stemma-graph/stemma/graph/spill"
 )
 
 // closure joins its input with a path that has *, + or ?. It searches breadth

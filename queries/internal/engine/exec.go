@@ -15,8 +15,8 @@ import (
 	"iter"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/spill"
 	"github.com/stemma-graph/stemma/queries/internal/eval"
-	"github.com/stemma-graph/stemma/queries/internal/spill"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 

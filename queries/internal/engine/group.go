@@ -3,9 +3,9 @@ package engine
 import (
 	"slices"
 
+	"github.com/stemma-graph/stemma/graph/spill"
 	"github.com/stemma-graph/stemma/queries/internal/algebra"
 	"github.com/stemma-graph/stemma/queries/internal/eval"
-	"github.com/stemma-graph/stemma/queries/internal/spill"
 )
 
 // group is GROUP BY. Groups are summed up in a hash table while the budget

@@ -3,7 +3,7 @@ package engine
 import (
 	"slices"
 
-	"github.com/stemma-graph/stemma/queries/internal/spill"
+	"github.com/stemma-graph/stemma/graph/spill"
 )
 
 type joinMode int

@@ -23,7 +23,7 @@ func (p *planner) quad(n *algebra.Quad, f *flow) {
 	case len(keys) == 0:
 		method = "scan"
 		f.sorted = algebra.NoSlot
-		if f.fresh && s.constants[inGraph] == 0 && (s.constants[predicate] != 0 || s.constants[object] == 0) {
+		if f.rows <= 1 && (s.constants[predicate] != 0 || s.constants[object] == 0) {
 			f.sorted = n.Places[subject].Slot
 		}
 	default:

@@ -4,7 +4,7 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/stemma-graph/stemma/queries/internal/spill"
+	"github.com/stemma-graph/stemma/graph/spill"
 )
 
 func hashRow(row []ID) uint64 {

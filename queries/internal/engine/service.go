@@ -7,9 +7,9 @@ import (
 	"strconv"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/spill"
 	"github.com/stemma-graph/stemma/queries/internal/algebra"
 	"github.com/stemma-graph/stemma/queries/internal/eval"
-	"github.com/stemma-graph/stemma/queries/internal/spill"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 
 	"github.com/stemma-graph/stemma/graph"
-	"github.com/stemma-graph/stemma/queries/internal/spill"
+	"github.com/stemma-graph/stemma/graph/spill"
 )
 
 // madeUp marks the id of a term that the dataset does not have.

@@ -12,8 +12,8 @@ import (
 	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/spill"
 	"github.com/stemma-graph/stemma/loaders/rdf/token"
-	"github.com/stemma-graph/stemma/queries/internal/spill"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 

@@ -46,7 +46,7 @@ func (f *File) Write(record []byte) error {
 		f.written, f.tail = f.Size(), f.tail[:0]
 	}
 	if f.err != nil {
-		f.err = fmt.Errorf("the query needs scratch space; set TMPDIR to a folder with room: %w", f.err)
+		f.err = fmt.Errorf("scratch space is needed; free some, or set TMPDIR to a folder with room: %w", f.err)
 	}
 	return f.err
 }

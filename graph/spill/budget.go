@@ -1,18 +1,18 @@
-// Package spill lets the operators of a query share a memory budget, and holds
-// on disk what does not fit. Nothing in it may be shared between goroutines.
+// Package spill lets the parts of a query, a load or an analysis share a memory
+// budget, and holds on disk what does not fit. Nothing in it may be shared between goroutines.
 package spill
 
-// floor is what every account may use, so that each operator makes progress.
+// floor is what every account may use, so that each part makes progress.
 const floor = 64 << 10
 
-// Budget is the memory and the scratch space of one query.
+// Budget is the memory and the scratch space of one task.
 type Budget struct {
 	// Dir is the folder for scratch files; "" is the system's.
 	Dir  string
 	Free int64
 }
 
-// Account is one operator's use of a budget.
+// Account is one part's use of a budget.
 type Account struct {
 	Budget *Budget
 	used   int64
@@ -22,7 +22,7 @@ type Account struct {
 func (a *Account) Grow(n int) bool {
 	a.used += int64(n)
 	a.Budget.Free -= int64(n)
-	// No account takes more than it leaves, so a later operator finds some.
+	// No account takes more than it leaves, so a later one finds some.
 	return a.used <= max(floor, a.Budget.Free)
 }
 

@@ -1,0 +1,79 @@
+package cli
+
+import (
+	"errors"
+	"sync"
+
+	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/rules"
+)
+
+// analysisFlags belong to the commands that derive a graph.
+type analysisFlags struct {
+	DryRun bool `help:"Keep no derived graph. The store is then only read."`
+}
+
+// analyse runs an analysis. Its graphs go to --update-endpoint if there is one,
+// and else into the store of --store if that is what is read.
+func (s *session) analyse(flags analysisFlags, run func(rules.Env) error) error {
+	env := rules.Env{Memory: int64(s.Memory)}
+	switch {
+	case flags.DryRun:
+	case s.UpdateEndpoint != "":
+		var err error
+		if env.Endpoint, err = s.endpoint(s.UpdateEndpoint); err != nil {
+			return usageError{err}
+		}
+	case len(s.Data)+len(s.Endpoint) == 0:
+		// Opening it to read first keeps an analysis from creating a store.
+		_, err := s.store()
+		if err = errors.Join(err, s.release()); err != nil {
+			return err
+		}
+		if s.stored, err = graph.Open(s.storeDir(), graph.Options{Write: true, Memory: int64(s.Memory)}); err != nil {
+			return err
+		}
+		env.Store = s.stored
+	}
+	e, err := s.engine(engineFlags{})
+	if err != nil {
+		return err
+	}
+	// Two queries run at a time, beside the analysis's own sorting.
+	env.Source, e.Memory = e, e.Memory/4
+	var (
+		mu       sync.Mutex
+		warnings int64
+		causes   = map[string]int64{}
+	)
+	env.Warn = func(cause, detail string) {
+		mu.Lock()
+		defer mu.Unlock()
+		causes[cause]++
+		if warnings++; warnings <= warningLimit {
+			s.warn("%s", detail)
+		}
+	}
+	if err = run(env); warnings > 0 {
+		s.tell("%s (%s)", output.Count(warnings, "warning"), byCause(causes))
+	}
+	return err
+}
+
+// pushed turns an analysis that calls back with its rows into a stream of them.
+func pushed[T any](run func(row func(T) error) error) func(yield func(T, error) bool) {
+	return func(yield func(T, error) bool) {
+		stopped := false
+		err := run(func(row T) error {
+			if stopped = !yield(row, nil); stopped {
+				return errInterrupted
+			}
+			return nil
+		})
+		if err != nil && !stopped {
+			var zero T
+			yield(zero, err)
+		}
+	}
+}

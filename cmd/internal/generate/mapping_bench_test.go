@@ -1,0 +1,109 @@
+//go:build unix
+
+package generate_test
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/klauspost/compress/gzip"
+
+	"github.com/stemma-graph/stemma/cmd/internal/generate"
+	. "github.com/stemma-graph/stemma/testdata/testenv"
+)
+
+func cpuTime(b *testing.B, run func()) time.Duration {
+	now := func() time.Duration {
+		var usage syscall.Rusage
+		Check(b, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
+		return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+	}
+	start := now()
+	run()
+	return now() - start
+}
+
+func create(b *testing.B, path string, write func(io.Writer) error) string {
+	f := Must(os.Create(path))
+	Check(b, write(f))
+	Check(b, f.Close())
+	return path
+}
+
+// BenchmarkLoadWorks compares the CPU time of a load with that of only decompressing its input, with the same library.
+func BenchmarkLoadWorks(b *testing.B) {
+	const works = 91_000 // for 100,000 resources
+	path := create(b, filepath.Join(scratch(b), "works.gz"), func(w io.Writer) error {
+		z := gzip.NewWriter(w)
+		Check(b, generate.Works(z, 100_000, true))
+		return z.Close()
+	})
+	var (
+		unzipping, loading time.Duration
+		size               int64
+	)
+	for b.Loop() {
+		unzipping += cpuTime(b, func() {
+			f := Must(os.Open(path))
+			size = Must(io.Copy(io.Discard, Must(gzip.NewReader(f))))
+			Check(b, f.Close())
+		})
+		c := newCommands(b)
+		c.run("load", "--strict", path)
+		loading += c.cpu
+	}
+	b.ReportMetric(float64(size)/works, "B/Work")
+	b.ReportMetric(float64(size)/float64(Must(os.Stat(path)).Size()), "compression")
+	b.ReportMetric(float64(loading)/float64(unzipping), "load/gunzip")
+	b.ReportMetric(works*float64(b.N)/loading.Seconds(), "Works/CPU-s")
+}
+
+// commands runs stemma as a user does, and notes its CPU time and peak resident size.
+type commands struct {
+	b             *testing.B
+	binary, store string
+	peak          int64
+	cpu           time.Duration
+}
+
+func newCommands(b *testing.B) *commands {
+	c := &commands{b: b, binary: filepath.Join(b.TempDir(), "stemma"), store: filepath.Join(scratch(b), fmt.Sprint("store", time.Now().UnixNano()))}
+	Check(b, exec.CommandContext(b.Context(), "go", "build", "-o", c.binary, "github.com/stemma-graph/stemma/cmd/stemma").Run())
+	return c
+}
+
+func (c *commands) run(args ...string) time.Duration {
+	cmd, start := exec.CommandContext(c.b.Context(), c.binary, append(args, "--quiet", "--store", c.store)...), time.Now()
+	cmd.Stderr = os.Stderr
+	Check(c.b, cmd.Run())
+	c.cpu += cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
+	if usage, ok := cmd.ProcessState.SysUsage().(*syscall.Rusage); ok {
+		c.peak = max(c.peak, usage.Maxrss)
+	}
+	return time.Since(start)
+}
+
+// BenchmarkMapping times the first run of the three analyses on a million resources, with their tables and graphs.
+func BenchmarkMapping(b *testing.B) {
+	const resources = 1_000_000
+	dir, c := b.TempDir(), newCommands(b)
+	create(b, filepath.Join(dir, "works"), func(w io.Writer) error { return generate.Works(w, resources, false) })
+	create(b, filepath.Join(dir, "meta.csv"), func(rows io.Writer) error {
+		create(b, filepath.Join(dir, "br.nq"), func(rdf io.Writer) error { return generate.MetaCSV(rows, rdf, resources) })
+		return nil
+	})
+	c.run("load", dir)
+	c.peak = 0
+	for b.Loop() {
+		b.ReportMetric(c.run("map", "--out", b.TempDir()).Seconds(), "map-s")
+		b.ReportMetric(c.run("multimapped").Seconds(), "multimapped-s")
+		b.ReportMetric(c.run("unmapped", "--out", b.TempDir()).Seconds(), "unmapped-s")
+	}
+	b.ReportMetric(float64(c.peak)/1024, "peak-MiB")
+}

@@ -1,0 +1,143 @@
+// Package table reads delimited text as people save it: with any common
+// separator, a header in any case, lines above the header, and empty rows.
+package table
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"unicode/utf8"
+)
+
+// Layout is how a table is written.
+type Layout struct {
+	// Columns are the names in the header, in lower case with _ for spaces and hyphens.
+	Columns []string
+	// Header is the names as they are written.
+	Header []string
+	Comma  rune
+	above  int  // lines before the header
+	bareCR bool // lines end in CR alone
+}
+
+// maxAbove is how many lines may stand above a header.
+const maxAbove = 10
+
+var separators = strings.NewReplacer(" ", "_", "-", "_")
+
+// Find looks in the start of a text for a header that is accepted.
+func Find(head string, accept func(columns []string) bool) (l Layout, ok bool) {
+	if l.bareCR = !strings.Contains(head, "\n"); l.bareCR {
+		head = strings.ReplaceAll(head, "\r", "\n")
+	}
+	for line := range strings.Lines(head) {
+		for _, l.Comma = range ",;\t|" {
+			r := csv.NewReader(strings.NewReader(line[:min(len(line), 4096)]))
+			r.Comma, r.TrimLeadingSpace = l.Comma, l.Comma != '\t'
+			l.Header, _ = r.Read() // a line that is not CSV is no header
+			l.Columns = make([]string, len(l.Header))
+			for i, name := range l.Header {
+				l.Columns[i] = separators.Replace(strings.ToLower(strings.TrimSpace(name)))
+			}
+			if len(l.Columns) > 0 && accept(l.Columns) {
+				return l, true
+			}
+		}
+		if l.above++; l.above > maxAbove {
+			break
+		}
+	}
+	return Layout{}, false
+}
+
+// Named returns the columns that have a name. A spreadsheet adds others.
+func Named(columns []string) []string {
+	return slices.DeleteFunc(slices.Clone(columns), func(name string) bool { return name == "" })
+}
+
+// Row is a row of a table.
+type Row struct {
+	Line    int
+	Cells   []string
+	Columns []string
+	// Fault says why the row cannot be trusted, or is "".
+	Fault string
+}
+
+// Get returns a cell without the space around it, or "" if there is no such column.
+func (r Row) Get(column string) string {
+	if i := slices.Index(r.Columns, column); i >= 0 && i < len(r.Cells) {
+		return strings.TrimSpace(r.Cells[i])
+	}
+	return ""
+}
+
+// Has reports whether the table has a column.
+func (r Row) Has(column string) bool { return slices.Contains(r.Columns, column) }
+
+// IsEmpty reports whether no cell has text.
+func (r Row) IsEmpty() bool {
+	return r.Fault == "" && !slices.ContainsFunc(r.Cells, func(cell string) bool { return strings.TrimSpace(cell) != "" })
+}
+
+// Read visits the rows after the header. Blank lines and repeats of the header are no rows.
+func (l Layout) Read(text io.Reader, visit func(Row) error) error {
+	if l.bareCR {
+		text = lineFeeds{text}
+	}
+	in := bufio.NewReaderSize(text, 64<<10)
+	for range l.above + 1 {
+		if _, err := in.ReadString('\n'); err != nil && !errors.Is(err, io.EOF) {
+			return err
+		}
+	}
+	r := csv.NewReader(in)
+	r.Comma, r.FieldsPerRecord = l.Comma, -1
+	for {
+		cells, err := r.Read()
+		row := Row{Cells: cells, Columns: l.Columns}
+		switch fault, malformed := errors.AsType[*csv.ParseError](err); {
+		case malformed:
+			if row.Line, row.Fault = fault.StartLine, fault.Err.Error(); fault.Line > fault.StartLine {
+				row.Fault += fmt.Sprintf(", which takes all up to line %d with it", fault.Line+l.above+1)
+			}
+		case errors.Is(err, io.EOF):
+			return nil
+		case err != nil:
+			return err
+		case slices.Equal(cells, l.Header) || len(cells) == 1 && len(l.Columns) > 1 && row.IsEmpty():
+			continue
+		default:
+			row.Line, _ = r.FieldPos(0)
+			row.Fault = l.check(row)
+		}
+		row.Line += l.above + 1
+		if err := visit(row); err != nil {
+			return err
+		}
+	}
+}
+
+func (l Layout) check(r Row) string {
+	if slices.ContainsFunc(r.Cells, func(cell string) bool { return !utf8.ValidString(cell) }) {
+		return "it is not UTF-8; save the file as CSV UTF-8"
+	}
+	surplus := Row{Cells: r.Cells[min(len(r.Cells), len(l.Columns)):]}
+	if len(r.Cells) != len(l.Columns) && !r.IsEmpty() && (len(r.Cells) < len(Named(l.Columns)) || !surplus.IsEmpty()) {
+		return fmt.Sprintf("it has %d cells, and the header %d", len(r.Cells), len(l.Columns))
+	}
+	return ""
+}
+
+type lineFeeds struct{ io.Reader }
+
+func (l lineFeeds) Read(p []byte) (int, error) {
+	n, err := l.Reader.Read(p)
+	copy(p, bytes.ReplaceAll(p[:n], []byte{'\r'}, []byte{'\n'}))
+	return n, err
+}

@@ -1,0 +1,64 @@
+package loaders
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/openalex"
+	"github.com/stemma-graph/stemma/loaders/internal/table"
+	"github.com/stemma-graph/stemma/loaders/metacsv"
+)
+
+var mappingTablesGraph = graph.IRI(vocab.Stemma + "mappingTables")
+
+// isMappingTable knows the mapped, multi-mapped, non-mapped and primary_ents
+// tables. The tables of extra resources, venues and agents say nothing that the
+// dumps do not, and would pass for one of those.
+func isMappingTable(columns []string) bool {
+	switch strings.Join(slices.Sorted(slices.Values(table.Named(columns))), " ") {
+	case "omid", "omid type", "ids omid type":
+		return true
+	}
+	return slices.Contains(columns, "omid") && slices.Contains(columns, "openalex_id")
+}
+
+func readMappingRow(d *document, w *input.Worker, row table.Row) error {
+	cell := row.Get("omid")
+	if rest, ok := strings.CutPrefix(cell, vocab.Meta); ok {
+		cell = "omid:" + rest
+	}
+	tokens, _ := metacsv.IDs(cell)
+	resource, fault := resourceOf(tokens)
+	if fault != "" {
+		return d.bad(row.Line, "no OMID", fmt.Sprintf("%.80q is not the OMID of a resource", cell))
+	}
+	if row.Has("ids") && !row.Has("openalex_id") {
+		s := d.statements(w, metaCSVGraph)
+		tokens, _ = metacsv.IDs(row.Get("ids"))
+		s.sayRow(resource, row.Get("type"), row.Get("ids"), tokens)
+		return d.addAll(w, s)
+	}
+	s := d.statements(w, mappingTablesGraph)
+	s.say(resource, vocab.Stemma+"listedType", graph.String(row.Get("type")))
+	var ids []string
+	for word := range strings.FieldsSeq(row.Get("openalex_id")) {
+		id, ok := openalex.ParseID(word)
+		if !ok || !id.Matters() {
+			return d.bad(row.Line, "invalid OpenAlex id", fmt.Sprintf("%.80q is not the id of a Work or a Source", word))
+		}
+		if !slices.Contains(ids, id.String()) {
+			ids = append(ids, id.String())
+			s.say(resource, listedWith, graph.IRI(id.IRI()))
+		}
+	}
+	// The order of the ids decides a row's category, and a graph has no order.
+	s.quads = append(s.quads, graph.Quad{S: resource, P: graph.IRI(vocab.Stemma + "listed"), O: graph.String(strings.Join(ids, " ")), G: s.in})
+	if len(ids) > 1 {
+		s.say(resource, vocab.Stemma+"listedAt", graph.String(fmt.Sprintf("%s, line %d", d.Name, row.Line)))
+	}
+	return d.addAll(w, s)
+}
