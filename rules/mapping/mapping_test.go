@@ -40,12 +40,12 @@ func sharedStore(t *testing.T, opts loaders.Options, names ...string) *graph.Sto
 // table is the rows of a table, each with its cells joined by |.
 type table []string
 
-func readTable(t *testing.T, name string) (rows [][]string, ok bool) {
+func readTable(t *testing.T, name string) [][]string {
 	data, err := os.ReadFile(Shared(t, "mapping/"+name))
 	if errors.Is(err, os.ErrNotExist) {
-		return nil, false
+		return nil
 	}
-	return Must(csv.NewReader(bytes.NewReader(data)).ReadAll())[1:], true
+	return Must(csv.NewReader(bytes.NewReader(data)).ReadAll())[1:]
 }
 
 func requireTable(t *testing.T, name string, got table, want [][]string) {
@@ -69,7 +69,7 @@ type expectation struct {
 
 func expect(t *testing.T, dir string) expectation {
 	read := func(name string) [][]string {
-		rows, _ := readTable(t, dir+"/expected/"+name+".csv")
+		rows := readTable(t, dir+"/expected/"+name+".csv")
 		return rows
 	}
 	e := expectation{categories: read("categories"), tables: map[mapping.Table][][]string{
@@ -133,7 +133,7 @@ func checkCategories(t *testing.T, env rules.Env, dir string) {
 	requireTable(t, "categories", rows, e.categories)
 	var want mapping.Categories
 	Check(t, json.Unmarshal(Must(os.ReadFile(Shared(t, "mapping/"+dir+"/expected/mm_categories.json"))), &want))
-	differences, _ := readTable(t, dir+"/expected/differences.csv")
+	differences := readTable(t, dir+"/expected/differences.csv")
 	for _, d := range differences {
 		if i := slices.IndexFunc(e.categories, func(row []string) bool { return row[0] == d[0] }); i >= 0 {
 			counts := want.Works[e.categories[i][2]]
@@ -156,7 +156,7 @@ func checkUnmapped(t *testing.T, env rules.Env, dir string, withoutSource int64)
 		return nil
 	}})
 	Check(t, err)
-	rows, _ := readTable(t, dir+"/expected/extra_brs.csv")
+	rows := readTable(t, dir+"/expected/extra_brs.csv")
 	requireTable(t, "extra", extra, rows)
 	var written, want map[string]map[string]mapping.Buckets
 	Check(t, json.Unmarshal(Must(json.Marshal(got)), &written))
@@ -193,7 +193,7 @@ func TestExpectedFolders(t *testing.T) {
 func TestIntermediateTables(t *testing.T) {
 	_, tables := mapTables(t, envOf(sharedStore(t, loaders.Options{}, "small/meta.zip", "small/openalex")), mapping.MapOptions{Intermediate: true})
 	for _, name := range []mapping.Table{mapping.PrimaryTable, mapping.VenuesTable, mapping.AgentsTable, mapping.WorkIDsTable, mapping.SourceIDsTable} {
-		rows, _ := readTable(t, "small/expected/"+string(name)+".csv")
+		rows := readTable(t, "small/expected/"+string(name)+".csv")
 		for _, row := range rows {
 			// The earlier tool left the PMC off a PMCID.
 			if digits, ok := strings.CutPrefix(row[0], "pmcid:"); ok {
