@@ -21,7 +21,7 @@ type format struct {
 }
 
 // formats are tried in this order.
-var formats = []format{
+var formats = slices.Concat(openaireFormats, catalogueFormats, marcFormats, []format{
 	{kind: "openalex", is: openalex.Recognise, read: readOpenAlex, selective: true},
 	{kind: "jsonld", endings: []string{".jsonld"}, is: jsonld.Recognise, read: readJSONLD},
 	{kind: "rdfxml", endings: []string{".rdf", ".owl"}, is: isRDFXML, read: readSyntax(rdf.RDFXML)},
@@ -32,7 +32,7 @@ var formats = []format{
 	tableFormat("meta-csv", metacsv.IsHeader, readMetaRow),
 	tableFormat("mapping-table", isMappingTable, readMappingRow),
 	tableFormat("openalex-removed", isRemovedTable, readRemovedRow),
-}
+})
 
 // Kinds returns the names of the kinds of document that Load reads.
 func Kinds() []string {

@@ -1,7 +1,10 @@
 // Package vocab names the vocabularies of the field.
 package vocab
 
-import "strings"
+import (
+	"maps"
+	"strings"
+)
 
 // Namespaces.
 const (
@@ -37,7 +40,7 @@ const (
 // Prefixes returns the prefixes that a query may use without declaring them.
 func Prefixes() map[string]string {
 	const spar = "http://purl.org/spar/"
-	return map[string]string{
+	all := map[string]string{
 		"rdf":      RDF,
 		"rdfs":     "http://www.w3.org/2000/01/rdf-schema#",
 		"owl":      "http://www.w3.org/2002/07/owl#",
@@ -65,6 +68,9 @@ func Prefixes() map[string]string {
 		"ra":       Meta + "ra/",
 		"re":       Meta + "re/",
 	}
+	maps.Copy(all, openairePrefixes)
+	maps.Copy(all, cataloguePrefixes)
+	return all
 }
 
 var prefixOf = func() map[string]string {

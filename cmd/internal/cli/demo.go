@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/sample"
@@ -23,7 +24,7 @@ type demoStep struct {
 
 func demoSteps(dir string) []demoStep {
 	step := func(comment string, args ...string) demoStep { return demoStep{comment, args} }
-	return []demoStep{
+	return slices.Concat([]demoStep{
 		step("Load the dump as it is: JSON-LD in zips inside a tar.gz, and N-Quads with one junk line.",
 			"load", filepath.Join(dir, sample.Dump), filepath.Join(dir, sample.Export)),
 		step("What is in the store?", "stats", "--format", "table"),
@@ -42,10 +43,11 @@ func demoSteps(dir string) []demoStep {
 		step("Why did others hit none?", "unmapped", "--rows", "--format", "table"),
 		step("Every derived fact has its evidence.", "why", "omid:br/0601", "category"),
 		step("And what a rule derived can be withdrawn.", "undo", "unmapped"),
+	}, compareDemo(dir), propagateDemo(dir), bkDemo(dir), []demoStep{
 		step("Change the store with SPARQL Update.", "update", "INSERT DATA { GRAPH br: { br:0602 cito:cites br:0601 } }"),
 		step("Get a graph back.", "query", "--format", "turtle", "DESCRIBE br:0602"),
 		step("Check the store.", "verify"),
-	}
+	})
 }
 
 func (c *demoCmd) Run(s *session) error {
@@ -74,6 +76,9 @@ func (c *demoCmd) Run(s *session) error {
 		}
 		if err == nil {
 			err = run(s.ctx, append([]string{"--store", store}, step.args...), streams{s.in, s.out, s.out})
+		}
+		if errors.Is(err, errFound) {
+			err = nil
 		}
 		if _, missing := os.Stat(store); missing == nil {
 			err = errors.Join(err, os.WriteFile(marker, nil, 0o666))

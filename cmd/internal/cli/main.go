@@ -23,6 +23,7 @@ const (
 	exitDone = iota
 	exitFailed
 	exitUsage
+	exitFound
 )
 
 type commands struct {
@@ -37,18 +38,24 @@ type commands struct {
 	Map         mapCmd         `cmd:"" help:"Link Meta's resources to OpenAlex records through their PIDs." example:"stemma load meta-csv.zip openalex/data --needed-only\nstemma map --out tables"`
 	Multimapped multimappedCmd `cmd:"" help:"Classify the resources that hit several OpenAlex records." example:"stemma multimapped --rows -o categories.csv"`
 	Unmapped    unmappedCmd    `cmd:"" help:"Count the resources that hit none by their primary source, and say why." example:"stemma unmapped --shares"`
-	Why         whyCmd         `cmd:"" help:"Show the evidence for derived facts." example:"stemma why omid:br/0601 mappedTo W11"`
-	Undo        undoCmd        `cmd:"" help:"Drop what a rule has derived." example:"stemma undo map"`
-	Stats       statsCmd       `cmd:"" help:"Show the size of the store and what was loaded when." example:"stemma stats --format json"`
-	Export      exportCmd      `cmd:"" help:"Write the store, or some graphs, as RDF." example:"stemma export -o meta.nq.gz"`
-	Push        pushCmd        `cmd:"" help:"Copy the store, or some graphs, into a SPARQL server." example:"stemma push http://localhost:8890/sparql"`
-	Verify      verifyCmd      `cmd:"" help:"Check every checksum and index of the store." example:"stemma verify"`
+	propagateCommands
+	bkCommands
+	compareCommands
+	Why    whyCmd    `cmd:"" help:"Show the evidence for derived facts." example:"stemma why omid:br/0601 mappedTo W11"`
+	Undo   undoCmd   `cmd:"" help:"Drop what a rule has derived." example:"stemma undo map"`
+	Stats  statsCmd  `cmd:"" help:"Show the size of the store and what was loaded when." example:"stemma stats --format json"`
+	Export exportCmd `cmd:"" help:"Write the store, or some graphs, as RDF." example:"stemma export -o meta.nq.gz"`
+	Push   pushCmd   `cmd:"" help:"Copy the store, or some graphs, into a SPARQL server." example:"stemma push http://localhost:8890/sparql"`
+	Verify verifyCmd `cmd:"" help:"Check every checksum and index of the store." example:"stemma verify"`
 }
 
 // usageError is a fault in how a command was called.
 type usageError struct{ error }
 
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// errFound ends a checking command that has found something, and has said what.
+var errFound = errors.New("found something")
 
 var errInterrupted = errors.New("interrupted")
 
@@ -61,6 +68,9 @@ func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	err := run(ctx, args, streams{stdin, stdout, stderr})
 	if err == nil || errors.Is(err, syscall.EPIPE) && isStdout(err) {
 		return exitDone
+	}
+	if errors.Is(err, errFound) {
+		return exitFound
 	}
 	_, _ = fmt.Fprintln(stderr, "stemma:", output.Printable(advise(err).Error()))
 	if _, ok := errors.AsType[usageError](err); ok {
@@ -109,7 +119,12 @@ func run(ctx context.Context, args []string, std streams) error {
 	} else {
 		err = s.limited(do)
 	}
-	return errors.Join(err, s.close())
+	if closing := s.close(); closing != nil && errors.Is(err, errFound) {
+		return closing
+	} else if closing != nil {
+		return errors.Join(err, closing)
+	}
+	return err
 }
 
 func printHelp(options kong.HelpOptions, ctx *kong.Context) error {

@@ -32,7 +32,7 @@ func (queryCmd) Help() string {
 }
 
 func namedQueries() []queries.Named {
-	return slices.Concat(queries.Bank(), provenance.Queries(), rules.Queries(), mapping.Queries())
+	return slices.Concat(queries.Bank(), provenance.Queries(), rules.Queries(), mapping.Queries(), propagateQueries(), bkQueries(), compareQueries())
 }
 
 func namedQuery(name string) (string, error) {

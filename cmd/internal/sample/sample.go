@@ -73,6 +73,7 @@ func Write(dir string) error {
 		writeGzip(filepath.Join(dir, Dump), dump),
 		writeGzip(filepath.Join(dir, Export), []byte(export.String()+junk)),
 		writeGzip(filepath.Join(partition, "part_000.gz"), works),
+		writeOpenAIRE(dir), writeCatalogue(dir), writeRecords(dir),
 		os.WriteFile(filepath.Join(dir, CSVDump), metaCSV, 0o666),
 		os.WriteFile(filepath.Join(dir, "INVENTED.txt"), []byte(note), 0o666))
 }

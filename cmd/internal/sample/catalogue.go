@@ -1,0 +1,3 @@
+package sample
+
+func writeCatalogue(string) error { return nil }

@@ -1,0 +1,3 @@
+package sample
+
+func writeOpenAIRE(string) error { return nil }

@@ -1,0 +1,3 @@
+package sample
+
+func writeRecords(string) error { return nil }

@@ -1,0 +1,3 @@
+package vocab
+
+var openairePrefixes = map[string]string{}

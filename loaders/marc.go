@@ -1,0 +1,3 @@
+package loaders
+
+var marcFormats []format
