@@ -74,6 +74,12 @@ func (s *Snapshot) WithPrefix(prefix string) (ids []ID, ok bool, err error) {
 	return s.terms.WithPrefix(prefix)
 }
 
+// Mentioning visits, perhaps repeatedly, ids among which are those of all strings that are
+// a SPARQL update with a triple whose object has one of these values. visit must not call it again.
+func (s *Snapshot) Mentioning(values []string, visit func(ID) error) error {
+	return s.terms.Mentioning(values, visit)
+}
+
 // Quads returns the quads that have the terms of pattern, in which a zero Term
 // matches anything. The quads of a graph come together if pattern is all zero.
 func (s *Snapshot) Quads(ctx context.Context, pattern Quad) iter.Seq2[Quad, error] {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"hash/maphash"
+	"slices"
 
 	"github.com/stemma-graph/stemma/graph/internal/catalog"
 	"github.com/stemma-graph/stemma/graph/internal/dict"
@@ -58,17 +59,25 @@ func (v *verifier) add(ctx context.Context, s *setSum, t index.Tuple) error {
 }
 
 func (v *verifier) checkTerms(ctx context.Context) error {
-	var pages, hashes setSum
+	var pages, hashes, updates, mentions setSum
 	err := dict.Walk(v.view, func(id ID, key string) error {
 		if t, err := dict.ParseKey(key); err != nil || dict.Inline(t) != 0 || id >= v.totals.NextID {
 			return kv.Corrupt("term %d is not valid", id)
+		}
+		for _, hash := range slices.Compact(slices.Sorted(slices.Values(dict.AppendMentions(nil, []byte(key))))) {
+			if err := v.add(ctx, &updates, index.Tuple{hash, id}); err != nil {
+				return err
+			}
 		}
 		return v.add(ctx, &pages, index.Tuple{dict.DigestOf([]byte(key))[0], id})
 	})
 	if err == nil {
 		err = index.Walk(v.view, dict.HashSpace, func(t index.Tuple) error { return v.add(ctx, &hashes, t) })
 	}
-	if err == nil && pages != hashes {
+	if err == nil {
+		err = index.Walk(v.view, dict.MentionSpace, func(t index.Tuple) error { return v.add(ctx, &mentions, t) })
+	}
+	if err == nil && (pages != hashes || updates != mentions) {
 		err = kv.Corrupt("their index does not match them")
 	}
 	return err

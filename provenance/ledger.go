@@ -4,9 +4,11 @@ import (
 	"context"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
 )
 
 // record is the provenance of one entity.
@@ -17,7 +19,19 @@ type record struct {
 	edges     []edge
 	// unsure says that a server could not be searched for all its merges.
 	unsure bool
+	quads  []graph.Quad // its data now
+	// has says which parts were fetched.
+	has [parts]bool
 }
+
+// The parts of a record.
+const (
+	snapshotsPart = iota
+	presencePart
+	edgesPart
+	dataPart
+	parts
+)
 
 // edge is a merge: a snapshot of another entity derives from one of this entity's.
 type edge struct{ earlier, later *snapshot }
@@ -25,13 +39,39 @@ type edge struct{ earlier, later *snapshot }
 // ledger fetches the records of many entities at once, and keeps them.
 type ledger struct {
 	*Archive
+	*desk
 	records   map[string]*record
 	snapshots map[string]*snapshot
 	fetched   map[string]bool // snapshots that were asked for
 }
 
 func (a *Archive) ledger() *ledger {
-	return &ledger{a, map[string]*record{}, map[string]*snapshot{}, map[string]bool{}}
+	return &ledger{a, newDesk(a.Source), map[string]*record{}, map[string]*snapshot{}, map[string]bool{}}
+}
+
+// maxRecords is how many records a ledger keeps from one step of a long task to the next.
+const maxRecords = 20_000
+
+// trim forgets everything if it is much. No record may be in use.
+func (l *ledger) trim() {
+	if len(l.records) > maxRecords {
+		clear(l.records)
+		clear(l.snapshots)
+		clear(l.fetched)
+	}
+}
+
+// lacking returns the entities of which a part was not fetched, and takes it that it will be.
+func (l *ledger) lacking(part int, entities []string) (lacking []string) {
+	for _, entity := range entities {
+		if l.records[entity] == nil {
+			l.records[entity] = &record{iri: entity}
+		}
+		if r := l.records[entity]; !r.has[part] {
+			r.has[part], lacking = true, append(lacking, entity)
+		}
+	}
+	return lacking
 }
 
 func (l *ledger) snapshot(iri string) *snapshot {
@@ -62,45 +102,76 @@ func stems(entities []string) []graph.Term {
 	return terms
 }
 
-// load fetches the records that it does not have yet.
+// load fetches what tells the fate of the entities.
 func (l *ledger) load(ctx context.Context, entities []string) error {
-	fresh := map[string]*record{}
-	entities = slices.DeleteFunc(slices.Clone(entities), func(entity string) bool {
-		if l.records[entity] != nil {
-			return true
-		}
-		l.records[entity] = &record{iri: entity}
-		fresh[entity] = l.records[entity]
-		return false
-	})
-	err := l.ask(ctx, "entities-present", "entity", iris(entities), func(row []graph.Term) {
-		if r := fresh[row[0].Value()]; r != nil {
+	err := l.ask(ctx, "entities-present", "entity", iris(l.lacking(presencePart, entities)), func(row []graph.Term) {
+		if r := l.records[row[0].Value()]; r != nil {
 			r.present = true
 		}
 	})
+	if err == nil {
+		err = l.loadSnapshots(ctx, entities)
+	}
 	if err != nil {
 		return err
 	}
+	return l.loadEdges(ctx, slices.DeleteFunc(slices.Clone(entities), func(entity string) bool { return l.records[entity].present }))
+}
+
+func (l *ledger) loadSnapshots(ctx context.Context, entities []string) error {
+	entities = l.lacking(snapshotsPart, entities)
 	names, err := l.findSnapshots(ctx, entities)
 	if err != nil {
 		return err
 	}
 	slices.Sort(names)
-	names = slices.Compact(names)
-	for _, name := range names {
-		if s := l.snapshot(name); s.described && fresh[s.entity] != nil {
-			fresh[s.entity].snapshots = append(fresh[s.entity].snapshots, s)
+	for _, name := range slices.Compact(names) {
+		s := l.snapshot(name)
+		if r := l.records[s.entity]; s.described && r != nil && !slices.Contains(r.snapshots, s) {
+			r.snapshots = append(r.snapshots, s)
 		}
 	}
-	for _, r := range fresh {
-		sortSnapshots(r.snapshots)
+	for _, entity := range entities {
+		sortSnapshots(l.records[entity].snapshots)
 	}
-	gone := slices.DeleteFunc(entities, func(entity string) bool { return fresh[entity].present })
-	return l.findEdges(ctx, gone, names)
+	return nil
+}
+
+// loadData fetches the present quads of the entities.
+func (l *ledger) loadData(ctx context.Context, entities []string) error {
+	entities = l.lacking(dataPart, entities)
+	err := l.ask(ctx, "entity-data", "entity", iris(entities), func(row []graph.Term) {
+		if r := l.records[row[0].Value()]; r != nil && !isOurs(row[1]) && !isOurs(row[3]) {
+			r.quads = append(r.quads, graph.Quad{S: graph.IRI(r.iri), P: row[1], O: row[2], G: row[3]})
+		}
+	})
+	for _, entity := range entities {
+		l.records[entity].quads = withoutEchoes(l.records[entity].quads)
+	}
+	return err
+}
+
+// isOurs reports whether a graph or predicate is stemma's own, and so no part of an entity's state.
+func isOurs(t graph.Term) bool { return strings.HasPrefix(t.Value(), vocab.Stemma) }
+
+// withoutEchoes drops repeats, and the copy without a graph that a server's default graph shows of a quad.
+func withoutEchoes(quads []graph.Quad) []graph.Quad {
+	slices.SortFunc(quads, compareQuads)
+	quads = slices.Compact(quads)
+	kept := quads[:0]
+	for i, q := range quads {
+		if !q.G.IsZero() || i+1 == len(quads) || tripleOf(quads[i+1]) != q {
+			kept = append(kept, q)
+		}
+	}
+	return kept
 }
 
 // lookAhead is how many numbers past the last known snapshot are tried on a server.
 const lookAhead = 8
+
+// maxTried is the highest. An absurd number is a fault, not a reason to try all below it.
+const maxTried = 10_000
 
 // findSnapshots returns, fetched, all IRIs that may be snapshots of the entities.
 func (l *ledger) findSnapshots(ctx context.Context, entities []string) (names []string, err error) {
@@ -128,8 +199,7 @@ func (l *ledger) findSnapshots(ctx context.Context, entities []string) (names []
 		}
 		from = len(names)
 		for _, entity := range entities {
-			// An absurd number is a fault, not a reason to try all below it.
-			for ; tried[entity] < min(last[entity], 10_000)+lookAhead; tried[entity]++ {
+			for ; tried[entity] < min(last[entity], maxTried)+lookAhead; tried[entity]++ {
 				names = append(names, entity+infix+strconv.Itoa(tried[entity]+1))
 			}
 		}
@@ -142,10 +212,12 @@ func (l *ledger) findSnapshots(ctx context.Context, entities []string) (names []
 // searchTime is how long a server may take to read all its merges.
 const searchTime = 20 * time.Second
 
-func (l *ledger) findEdges(ctx context.Context, entities, names []string) error {
-	wanted := map[string]bool{}
+// loadEdges fetches the merges that absorbed the entities, whose snapshots must be there.
+func (l *ledger) loadEdges(ctx context.Context, entities []string) error {
+	entities = l.lacking(edgesPart, entities)
+	wanted, names := map[string]bool{}, []string(nil)
 	for _, entity := range entities {
-		wanted[entity] = true
+		wanted[entity], names = true, append(names, l.likelySnapshots(entity)...)
 	}
 	var found []edge
 	collect := func(row []graph.Term) {
@@ -153,11 +225,6 @@ func (l *ledger) findEdges(ctx context.Context, entities, names []string) error 
 			found = append(found, edge{later: l.snapshot(row[0].Value()), earlier: l.snapshot(row[1].Value())})
 		}
 	}
-	// Locally the search by stem finds all but those with unusual IRIs.
-	names = slices.DeleteFunc(names, func(name string) bool {
-		entity := l.snapshot(name).entity
-		return !wanted[entity] || l.Source.Local() && newSnapshot(name).entity == entity
-	})
 	err := l.ask(ctx, "derived-from", "earlier", iris(names), collect)
 	if err == nil && l.Source.Local() {
 		err = l.ask(ctx, "derived-from-under", "stem", stems(entities), collect)
@@ -180,6 +247,20 @@ func (l *ledger) findEdges(ctx context.Context, entities, names []string) error 
 		}
 	}
 	return ctx.Err()
+}
+
+// likelySnapshots returns the IRIs from which a merge may derive, and which no search by stem would find.
+func (l *ledger) likelySnapshots(entity string) (names []string) {
+	last := 0
+	for _, s := range l.records[entity].snapshots {
+		if last = s.number; newSnapshot(s.iri).entity != entity || last > maxTried {
+			names = append(names, s.iri)
+		}
+	}
+	for number := 1; !l.Source.Local() && number <= min(last, maxTried)+lookAhead; number++ {
+		names = append(names, entity+infix+strconv.Itoa(number))
+	}
+	return names
 }
 
 // searchUnexplained has a server read through its merges for the entities whose

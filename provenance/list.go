@@ -31,8 +31,9 @@ func (a *Archive) Merges(ctx context.Context) iter.Seq2[Merge, error] {
 			return
 		}
 		for batch := range batches(absorbers) {
-			merges, failed := a.ledger().merges(ctx, batch)
-			if failed != nil {
+			l := a.ledger()
+			merges, failed := l.merges(ctx, batch)
+			if failed = l.closing(failed); failed != nil {
 				yield(Merge{}, failed)
 				return
 			}
@@ -98,19 +99,8 @@ func (l *ledger) endsChain(entity string) (Status, bool) {
 
 // sourcesOf loads and returns the other entities from whose snapshots those of the entities derive.
 func (l *ledger) sourcesOf(ctx context.Context, entities []string) (sources []string, err error) {
-	var earlier []string
-	for _, entity := range entities {
-		for _, s := range l.records[entity].snapshots {
-			earlier = append(earlier, s.derivedFrom...)
-		}
-	}
-	if err := l.describe(ctx, earlier); err != nil {
+	if sources, err = l.absorbedBy(ctx, entities); err != nil {
 		return nil, err
-	}
-	for _, name := range earlier {
-		if entity := l.snapshot(name).entity; entity != "" {
-			sources = append(sources, entity)
-		}
 	}
 	return sources, l.load(ctx, sources)
 }

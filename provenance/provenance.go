@@ -1,5 +1,5 @@
-// Package provenance reads the snapshots of the OpenCitations Data Model, and
-// tells what became of merged entities. It sees only a queries.Source.
+// Package provenance reads the snapshots of the OpenCitations Data Model. It tells
+// what became of merged entities, what anything was at a past time, and what is amiss.
 package provenance
 
 import (
@@ -24,6 +24,16 @@ type Archive struct {
 	Source queries.Source
 	// Zone is the zone of times that name none. The default is UTC; Meta wrote them in Europe/Rome.
 	Zone *time.Location
+	// TextIndex, if set, finds update queries on endpoints faster than a filter does.
+	TextIndex TextIndex
+	// Warn, if set, is told when an answer is uncertain or leaves something out.
+	Warn func(cause, detail string)
+}
+
+func (a *Archive) warn(cause, format string, args ...any) {
+	if a.Warn != nil {
+		a.Warn(cause, fmt.Sprintf(format, args...))
+	}
 }
 
 //go:embed sparql/*.rq
@@ -33,14 +43,6 @@ var library = queries.NewLibrary(files)
 
 // Queries returns the queries that this package runs.
 func Queries() []queries.Named { return library.Named() }
-
-// ask runs a query for many values of its parameter.
-func (a *Archive) ask(ctx context.Context, name, parameter string, values []graph.Term, visit func(row []graph.Term)) error {
-	return library.Each(ctx, a.Source, name, parameter, values, func(row []graph.Term) error {
-		visit(row)
-		return nil
-	})
-}
 
 // Require returns ErrNoProvenance if the source has no snapshot at all.
 func (a *Archive) Require(ctx context.Context) error {

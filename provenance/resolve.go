@@ -50,7 +50,7 @@ func (a *Archive) Resolve(ctx context.Context, entities iter.Seq[string]) iter.S
 		checked := false
 		for batch := range batches(entities) {
 			l := a.ledger()
-			err := l.loadChains(ctx, batch)
+			err := l.closing(l.loadChains(ctx, batch))
 			// Without provenance, "unknown" would be said of every merged id.
 			if err == nil && !checked && slices.ContainsFunc(batch, func(entity string) bool { return l.records[entity].fate().status == Unknown }) {
 				checked, err = true, a.Require(ctx)
@@ -93,7 +93,7 @@ func (l *ledger) loadChains(ctx context.Context, entities []string) error {
 		}
 		var next []string
 		for _, entity := range entities {
-			if f := l.records[entity].fate(); f.status == Merged && l.records[f.by.entity] == nil {
+			if f := l.records[entity].fate(); f.status == Merged && (l.records[f.by.entity] == nil || !l.records[f.by.entity].has[presencePart]) {
 				next = append(next, f.by.entity)
 			}
 		}

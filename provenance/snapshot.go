@@ -10,10 +10,13 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/queries"
 )
 
 // infix stands between an entity's IRI and the number of its snapshot.
 const infix = "/prov/se/"
+
+const hasUpdateQuery = "https://w3id.org/oc/ontology/hasUpdateQuery"
 
 // snapshot is what is known of one. Two writes under one number can give any property several values.
 type snapshot struct {
@@ -27,6 +30,15 @@ type snapshot struct {
 	descriptions           []string
 	derivedFrom            []string
 	updates                []string
+	agents, sources        []string
+	// oddTimes are its times that are not an xsd:dateTime with a zone.
+	oddTimes []graph.Term
+	// named says that it names its entity.
+	named bool
+
+	parsed     bool
+	edits      []queries.Edit // of its entity
+	unreadable error          // an update query
 }
 
 // newSnapshot takes the entity and the number from the IRI, as far as it has them.
@@ -43,8 +55,12 @@ func newSnapshot(iri string) *snapshot {
 func (s *snapshot) add(predicate string, object graph.Term, zone *time.Location) {
 	s.described = true
 	addTime := func(times *[]time.Time) {
-		if t, err := ParseTime(object.Value(), zone); err == nil && !slices.ContainsFunc(*times, t.Equal) {
+		t, err := ParseTime(object.Value(), zone)
+		if err == nil && !slices.ContainsFunc(*times, t.Equal) {
 			*times = append(*times, t)
+		}
+		if err != nil || object.Datatype() != vocab.XSDDateTime || !hasZone(object.Value()) {
+			s.oddTimes = append(s.oddTimes, object)
 		}
 	}
 	addText := func(texts *[]string) {
@@ -54,7 +70,7 @@ func (s *snapshot) add(predicate string, object graph.Term, zone *time.Location)
 	}
 	switch predicate {
 	case vocab.Prov + "specializationOf":
-		s.entity = object.Value()
+		s.entity, s.named = object.Value(), true
 	case vocab.Prov + "generatedAtTime":
 		addTime(&s.generated)
 	case vocab.Prov + "invalidatedAtTime":
@@ -63,7 +79,11 @@ func (s *snapshot) add(predicate string, object graph.Term, zone *time.Location)
 		addText(&s.derivedFrom)
 	case vocab.DCTerms + "description":
 		addText(&s.descriptions)
-	case "https://w3id.org/oc/ontology/hasUpdateQuery":
+	case vocab.Prov + "wasAttributedTo":
+		addText(&s.agents)
+	case vocab.Prov + "hadPrimarySource":
+		addText(&s.sources)
+	case hasUpdateQuery:
 		addText(&s.updates)
 	}
 }
@@ -82,13 +102,41 @@ var saysDeleted = regexp.MustCompile(`(?i)\b(?:has been|was|entity) deleted\b|(?
 
 func (s *snapshot) isDeletion() bool {
 	return slices.ContainsFunc(s.generated, func(t time.Time) bool { return slices.ContainsFunc(s.invalidated, t.Equal) }) ||
-		slices.ContainsFunc(s.descriptions, saysDeleted.MatchString)
+		s.saysDeleted()
+}
+
+func (s *snapshot) saysDeleted() bool {
+	return slices.ContainsFunc(s.descriptions, func(d string) bool {
+		return strings.Contains(strings.ToLower(d), "deleted") && saysDeleted.MatchString(d)
+	})
 }
 
 // isFiller reports whether s changes nothing and records no merge.
 func (s *snapshot) isFiller() bool {
 	return s.number > 1 && len(s.updates) == 0 &&
 		!slices.ContainsFunc(s.descriptions, func(d string) bool { return strings.Contains(d, "merged") })
+}
+
+// doubled returns the properties that two writes under one number have given several values.
+func (s *snapshot) doubled() (properties []string) {
+	counts := [...]int{len(s.generated), len(s.invalidated), len(s.updates), len(s.sources), len(s.descriptions)}
+	for i, name := range [...]string{"generatedAtTime", "invalidatedAtTime", "hasUpdateQuery", "hadPrimarySource", "description"} {
+		if counts[i] > 1 {
+			properties = append(properties, name)
+		}
+	}
+	return properties
+}
+
+// parse reads the update queries, once. Triples about other subjects are no part of the entity's state.
+func (s *snapshot) parse() []queries.Edit {
+	for i := 0; i < len(s.updates) && !s.parsed; i++ {
+		edits, err := queries.ParseEdits(s.updates[i])
+		s.edits = append(s.edits, slices.DeleteFunc(edits, func(e queries.Edit) bool { return e.Quad.S != graph.IRI(s.entity) })...)
+		s.unreadable = cmp.Or(s.unreadable, err)
+	}
+	s.parsed = true
+	return s.edits
 }
 
 // sortSnapshots orders the snapshots of an entity by number. If one has none in

@@ -19,12 +19,27 @@ func ParseTime(text string, zone *time.Location) (time.Time, error) {
 	// Some snapshots have their datatype glued into the text.
 	bare, _, _ := strings.Cut(text, "^^")
 	bare = strings.Replace(strings.Trim(bare, "\" \t\r\n"), " ", "T", 1)
-	for _, layout := range layouts {
+	first := 0
+	if !hasZone(bare) {
+		first = 1 // a layout that fails costs more than one that fits
+	}
+	for _, layout := range layouts[first:] {
 		if t, err := time.ParseInLocation(layout, bare, zone); err == nil {
 			return t.UTC(), nil
 		}
 	}
 	return time.Time{}, fmt.Errorf("%.60q is not a time; write 2021-05-07 or 2021-05-07T09:59:15Z", text)
+}
+
+func hasZone(text string) bool {
+	return strings.ContainsAny(text[min(len(text), len("2006-01-02T")):], "Z+-")
+}
+
+// Interval is the times from one to another, both included. A zero time leaves its side open.
+type Interval struct{ From, To time.Time }
+
+func (i Interval) has(t time.Time) bool {
+	return !t.Before(i.From) && (i.To.IsZero() || !t.After(i.To))
 }
 
 // Time is an instant. Its text is in UTC, to the second, as OpenCitations' tools

@@ -41,6 +41,8 @@ type Engine struct {
 	// LocalJoins runs a query here even for one endpoint. That is slower, but
 	// gives the standard's answer where the server would not.
 	LocalJoins bool
+	// View, if set, is what queries see instead of the data as it is.
+	View View
 	// Service returns the endpoint for a URL in SERVICE or LOAD. If it is nil, both are refused.
 	Service func(url string) (*Endpoint, error)
 	// LoadFiles lets LOAD read file: URLs.
@@ -56,7 +58,7 @@ var _ Source = (*Engine)(nil)
 func (e *Engine) Local() bool { return len(e.Endpoints) == 0 }
 
 func (e *Engine) config() engine.Config {
-	cfg := engine.Config{Strict: e.StrictDefaultGraph, Memory: e.Memory}
+	cfg := engine.Config{Strict: e.StrictDefaultGraph, Memory: e.Memory, View: e.View}
 	if cfg.Memory <= 0 {
 		if cfg.Memory = graph.DefaultMemory; len(e.Stores) > 0 {
 			cfg.Memory = e.Stores[0].Memory()
@@ -76,7 +78,7 @@ func (e *Engine) config() engine.Config {
 
 // sendsWhole reports whether q goes to the one endpoint as it is.
 func (e *Engine) sendsWhole(ctx context.Context, q *Query) bool {
-	if len(e.Stores) > 0 || len(e.Endpoints) != 1 || e.LocalJoins {
+	if len(e.Stores) > 0 || len(e.Endpoints) != 1 || e.LocalJoins || e.View != nil {
 		return false
 	}
 	// Few servers will call others, so SERVICE is done from here.

@@ -100,6 +100,12 @@ func (v *Virtuoso) LoadNQuads(t testing.TB, data []byte) {
 	Check(t, v.run(t, `DB.DBA.TTLP_MT(file_to_string_output('load.nq'), '', 'urn:unnamed', 512);`))
 }
 
+// IndexText puts the literals that are loaded into the server's text index.
+func (v *Virtuoso) IndexText(t testing.TB) {
+	t.Helper()
+	Check(t, v.run(t, `DB.DBA.RDF_OBJ_FT_RULE_ADD(null, null, 'all'); DB.DBA.VT_INC_INDEX_DB_DBA_RDF_OBJ();`))
+}
+
 // Clear removes every graph but the server's own.
 func (v *Virtuoso) Clear(t testing.TB) {
 	t.Helper()

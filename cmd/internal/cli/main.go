@@ -35,6 +35,12 @@ type commands struct {
 	Update      updateCmd      `cmd:"" help:"Apply a SPARQL update, all or nothing." example:"stemma update 'DROP GRAPH <https://w3id.org/oc/meta/re/>'"`
 	Shell       shellCmd       `cmd:"" help:"Ask queries at a prompt, with history and completion." example:"stemma shell"`
 	Merges      mergesCmd      `cmd:"" help:"Tell what became of merged OpenCitations Meta entities." example:"stemma merges resolve omid:br/0607"`
+	History     historyCmd     `cmd:"" help:"Show every version of Meta entities." example:"stemma history omid:br/0601\nstemma history omid:br/0601 --at 2023-01-01 --related --format json"`
+	Diff        diffCmd        `cmd:"" help:"Show what changed in an entity between two times." example:"stemma diff omid:br/0601 --from 2022-08-01 --to 2024-01-01"`
+	Timeline    timelineCmd    `cmd:"" help:"Give the answer to a SELECT at each time that it changed." example:"stemma timeline 'SELECT ?title { br:0601 dcterms:title ?title }'"`
+	Changes     changesCmd     `cmd:"" help:"List what happened to the entities that a query selects." example:"stemma changes 'SELECT * { ?br a fabio:JournalArticle }' --from 2023-01-01 --predicate dcterms:title"`
+	Audit       auditCmd       `cmd:"" help:"List the defects in provenance." example:"stemma audit --ignore time-without-zone -o defects.csv"`
+	Meta        metaCmd        `cmd:"" help:"Check and make files for OpenCitations Meta." example:"stemma meta validate deposit.csv"`
 	Map         mapCmd         `cmd:"" help:"Link Meta's resources to OpenAlex records through their PIDs." example:"stemma load meta-csv.zip openalex/data --needed-only\nstemma map --out tables"`
 	Multimapped multimappedCmd `cmd:"" help:"Classify the resources that hit several OpenAlex records." example:"stemma multimapped --rows -o categories.csv"`
 	Unmapped    unmappedCmd    `cmd:"" help:"Count the resources that hit none by their primary source, and say why." example:"stemma unmapped --shares"`

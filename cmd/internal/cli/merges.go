@@ -6,8 +6,6 @@ import (
 	"io"
 	"iter"
 	"strings"
-	"time"
-	_ "time/tzdata" // zones by name, on machines that have none
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/loaders"
@@ -17,20 +15,7 @@ import (
 type mergesCmd struct {
 	Resolve resolveCmd   `cmd:"" help:"Follow ids through their merges, to what they are today." example:"stemma merges resolve omid:br/0607 meta:br/0608\nstemma merges resolve -f ids.txt --format jsonl"`
 	List    mergeListCmd `cmd:"" help:"List every survivor with all that was merged into it." example:"stemma merges list -o merges.csv"`
-}
-
-// archiveFlags belong to the commands that read provenance.
-type archiveFlags struct {
-	Zone string `placeholder:"ZONE" default:"UTC" help:"The zone of snapshot times that name none; by default UTC. Meta wrote them in Europe/Rome."`
-}
-
-func (f archiveFlags) archive(s *session) (*provenance.Archive, error) {
-	zone, err := time.LoadLocation(f.Zone)
-	if err != nil {
-		return nil, usagef("--zone: %w; use a name such as Europe/Rome", err)
-	}
-	e, err := s.engine(engineFlags{})
-	return &provenance.Archive{Source: e, Zone: zone}, err
+	Rewrite rewriteCmd   `cmd:"" help:"Replace the merged ids in a Meta CSV file by their survivors." example:"stemma merges rewrite deposit.csv -o current.csv"`
 }
 
 type resolveCmd struct {
@@ -46,11 +31,8 @@ func (c *resolveCmd) Run(s *session) error {
 	if len(c.IDs) == 0 && c.File == "" {
 		return usagef("give at least one id, or -f FILE")
 	}
-	for i, id := range c.IDs {
-		var err error
-		if c.IDs[i], err = provenance.ParseID(id); err != nil {
-			return usageError{err}
-		}
+	if err := entities(c.IDs); err != nil {
+		return err
 	}
 	archive, err := c.archive(s)
 	if err != nil {

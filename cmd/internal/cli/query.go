@@ -18,12 +18,15 @@ import (
 type queryCmd struct {
 	textFlags
 	engineFlags
-	Name    string   `xor:"what" placeholder:"NAME" help:"Run a named query."`
-	List    bool     `xor:"what" help:"List the named queries."`
-	Show    string   `xor:"what" placeholder:"NAME" help:"Print a named query."`
-	Bind    []string `placeholder:"VAR=VALUE" sep:"none" help:"Put a value into the query's VALUES ?VAR block. Repeatable."`
-	Explain bool     `help:"Print the plan instead of the answer."`
-	Lang    string   `enum:"sparql,gizmo" default:"sparql" help:"sparql, or Cayley's gizmo."`
+	Name       string   `xor:"what" placeholder:"NAME" help:"Run a named query."`
+	List       bool     `xor:"what" help:"List the named queries."`
+	Show       string   `xor:"what" placeholder:"NAME" help:"Print a named query."`
+	Bind       []string `placeholder:"VAR=VALUE" sep:"none" help:"Put a value into the query's VALUES ?VAR block. Repeatable."`
+	Explain    bool     `help:"Print the plan instead of the answer."`
+	Lang       string   `enum:"sparql,gizmo" default:"sparql" help:"sparql, or Cayley's gizmo."`
+	At         instant  `placeholder:"TIME" help:"Ask the data as it was then, such as 2021-05-07 or 2021-05-07T09:59:15Z."`
+	MergeAware bool     `help:"Let an IRI in the query match every entity that merges link to it."`
+	archiveFlags
 }
 
 func (queryCmd) Help() string {
@@ -58,6 +61,8 @@ func (c *queryCmd) Run(s *session) error {
 		return err
 	case c.Show != "":
 		return s.print(text)
+	case c.Lang == "gizmo" && (!c.At.IsZero() || c.MergeAware):
+		return usagef("only SPARQL can ask about the past")
 	case c.Lang == "gizmo":
 		return s.gizmo(text)
 	}
@@ -71,7 +76,7 @@ func (c *queryCmd) Run(s *session) error {
 	if c.Name != "" {
 		q = q.OverAllGraphs()
 	}
-	e, err := s.engineFor(q, c.engineFlags)
+	e, source, q, err := c.source(s, q)
 	if err != nil {
 		return err
 	}
@@ -83,8 +88,33 @@ func (c *queryCmd) Run(s *session) error {
 			return err
 		}
 	}
-	_, err = s.answer(e, q)
+	_, err = s.answer(source, q)
 	return err
+}
+
+// source returns the present data, and what the flags make of it and of q.
+func (c *queryCmd) source(s *session, q *queries.Query) (*queries.Engine, queries.Source, *queries.Query, error) {
+	if c.At.IsZero() && !c.MergeAware && c.Config == "" {
+		e, err := s.engineFor(q, c.engineFlags)
+		return e, e, q, err
+	}
+	archive, err := c.archiveWith(s, c.engineFlags)
+	if err == nil && (c.MergeAware || !c.At.IsZero()) {
+		err = archive.Require(s.ctx)
+	}
+	if err == nil && c.MergeAware {
+		q, err = archive.MergeAware(s.ctx, q)
+	}
+	if err != nil {
+		return nil, nil, nil, err
+	}
+	e, _ := archive.Source.(*queries.Engine)
+	if c.At.IsZero() {
+		return e, e, q, nil
+	}
+	joining := *e
+	joining.LocalJoins = true // as the past does, so that the plan shown is the one that runs
+	return &joining, archive.At(c.At.Time), q, nil
 }
 
 // requireInput checks what the comment of a named query says that it needs.

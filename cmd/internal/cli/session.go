@@ -32,6 +32,8 @@ type session struct {
 	scratch   string
 	// neededOnly is load's flag of that name, for the throw-away store.
 	neededOnly bool
+	// finally are the last words of a command.
+	finally []func()
 }
 
 // limited runs do under --timeout, until Ctrl-C. A second Ctrl-C ends the process at once.
@@ -57,6 +59,9 @@ func (s *session) limited(do func() error) error {
 }
 
 func (s *session) close() error {
+	for _, say := range s.finally {
+		say()
+	}
 	err := s.release()
 	for _, store := range s.temporary {
 		err = errors.Join(err, store.Close())

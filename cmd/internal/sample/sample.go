@@ -25,6 +25,7 @@ const (
 	Dump     = "meta-dump.tar.gz"
 	Export   = "output000001.nq.gz"
 	CSVDump  = "meta.csv"
+	Deposit = "deposit.csv"
 	OpenAlex = "openalex"
 )
 
@@ -33,6 +34,9 @@ var meta string
 
 //go:embed meta.csv
 var metaCSV []byte
+
+//go:embed deposit.csv
+var deposit []byte
 
 //go:embed works.jsonl
 var works []byte
@@ -75,6 +79,7 @@ func Write(dir string) error {
 		writeGzip(filepath.Join(partition, "part_000.gz"), works),
 		writeOpenAIRE(dir), writeCatalogue(dir), writeRecords(dir),
 		os.WriteFile(filepath.Join(dir, CSVDump), metaCSV, 0o666),
+		os.WriteFile(filepath.Join(dir, Deposit), deposit, 0o666),
 		os.WriteFile(filepath.Join(dir, "INVENTED.txt"), []byte(note), 0o666))
 }
 

@@ -95,6 +95,9 @@ func (j *Job) Write(ctx context.Context, change *kv.Change, progress func(share 
 	if err = errors.Join(err, j.raw.Close()); err != nil {
 		return Result{}, err
 	}
+	if err := j.mergeMentions(ctx, change); err != nil {
+		return Result{}, err
+	}
 	var tallies [index.Orders]*tally
 	err = each(ctx, []index.Order{index.POSG, index.SPOG, index.GSPO, index.PSOG}, func(ctx context.Context, o index.Order) (err error) {
 		tallies[o], err = j.merge(ctx, o, change, step)

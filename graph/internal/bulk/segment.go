@@ -23,6 +23,7 @@ type segment struct {
 	digests  *index.Run    // (digest, provisional id), sorted
 	ids      *index.Run    // the id of each local
 	replaced *index.Run    // (provisional id, final id)
+	mentions *index.Run    // (hash, id), sorted
 	quads    [edits]*index.Run
 	sorted   [edits][index.Orders]*index.Run
 }
@@ -45,7 +46,7 @@ func (s *segment) sort(ctx context.Context, change *kv.Change, scratch *spool.Fi
 	for t := new(index.Tuple); s.replaced.Next(t); {
 		replaced[t[0]-s.first] = t[1]
 	}
-	if err := errors.Join(s.replaced.Err(), s.writeTerms(change, replaced)); err != nil {
+	if err := errors.Join(s.replaced.Err(), s.writeTerms(change, replaced, scratch)); err != nil {
 		return err
 	}
 	ranks, ids := s.rank(replaced)
@@ -76,16 +77,24 @@ func (s *segment) sort(ctx context.Context, change *kv.Change, scratch *spool.Fi
 	return nil
 }
 
-func (s *segment) writeTerms(change *kv.Change, replaced []dict.ID) error {
-	pages := dict.NewPageWriter(change)
+func (s *segment) writeTerms(change *kv.Change, replaced []dict.ID, scratch *spool.File) error {
+	var (
+		pages    = dict.NewPageWriter(change)
+		hashes   []dict.ID
+		mentions [][2]dict.ID
+	)
 	for i := range replaced {
 		if key, ok := s.keys.Read(); ok && replaced[i] == 0 {
 			if err := pages.Add(s.first+dict.ID(i), key); err != nil {
 				return err
 			}
+			hashes = dict.AppendMentions(hashes[:0], key)
+			for _, hash := range hashes {
+				mentions = append(mentions, [2]dict.ID{hash, s.first + dict.ID(i)})
+			}
 		}
 	}
-	return errors.Join(s.keys.Err(), pages.Close())
+	return errors.Join(s.keys.Err(), pages.Close(), s.keepMentions(index.NewRun(scratch), mentions))
 }
 
 // rank numbers the segment's final ids in ascending order. It returns the rank

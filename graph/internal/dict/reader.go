@@ -14,14 +14,15 @@ const cacheBytes = 8 << 20
 
 // Reader translates between terms and ids. It belongs to one goroutine.
 type Reader struct {
-	view   *kv.View
-	pages  kv.Iter
-	hashes *index.Cursor
-	last   *page
-	cache  map[ID]*page
-	cached int
-	recent map[string]ID
-	buf    []byte
+	view     *kv.View
+	pages    kv.Iter
+	hashes   *index.Cursor
+	mentions *index.Cursor
+	last     *page
+	cache    map[ID]*page
+	cached   int
+	recent   map[string]ID
+	buf      []byte
 }
 
 // NewReader returns a reader of v.
@@ -35,7 +36,10 @@ func (r *Reader) Close() (err error) {
 	if r.hashes != nil {
 		err = errors.Join(err, r.hashes.Close())
 	}
-	r.pages, r.hashes = nil, nil
+	if r.mentions != nil {
+		err = errors.Join(err, r.mentions.Close())
+	}
+	r.pages, r.hashes, r.mentions = nil, nil, nil
 	return err
 }
 

@@ -58,6 +58,8 @@ type Config struct {
 	Remotes []Remote
 	// Whole sends the whole pattern of a query to the one remote, instead of its triple patterns.
 	Whole bool
+	// View, if set, is what the query sees of them.
+	View View
 	// Strict keeps the named graphs out of the default graph.
 	Strict bool
 	// Service returns the endpoint that a SERVICE names.
@@ -69,12 +71,13 @@ type Config struct {
 // exec is one execution.
 type exec struct {
 	Config
-	ctx     context.Context
-	budget  spill.Budget
-	terms   terms
-	eval    eval.Context
-	width   int // the number of slots
-	closers []func() error
+	ctx       context.Context
+	budget    spill.Budget
+	terms     terms
+	eval      eval.Context
+	width     int // the number of slots
+	closers   []func() error
+	revisions map[ID]*revision // of the View, by subject
 	// err is the first fault in a place that cannot return one, such as an expression.
 	err error
 }

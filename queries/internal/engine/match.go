@@ -26,10 +26,14 @@ type matcher interface {
 // matcher returns a new matcher. Unless named is set, the caller will not look at the graphs of the quads.
 func (x *exec) matcher(named bool) matcher {
 	local := &localMatcher{x: x}
-	if len(x.Remotes) == 0 {
-		return local
+	var m matcher = local
+	if len(x.Remotes) > 0 {
+		m = &unionMatcher{x: x, local: local, named: named}
 	}
-	return &unionMatcher{x: x, local: local, named: named}
+	if x.View != nil {
+		return &viewMatcher{x: x, stored: m}
+	}
+	return m
 }
 
 type localMatcher struct {

@@ -3,6 +3,7 @@ package remote
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
@@ -73,12 +74,18 @@ func widen(e *syntax.Expr) {
 // objects replaces each string in a triple by a variable and a filter.
 func (sp *speller) objects(g *syntax.Group) {
 	for _, element := range g.Elements {
-		if t, ok := element.(*syntax.Triple); ok && t.O.Term.IsString() {
+		if t, ok := element.(*syntax.Triple); ok && t.O.Term.IsString() && !isCommand(t.P.Term) {
 			name := sp.fresh()
 			either := syntax.Apply(syntax.OpIn, syntax.VarExpr(name), syntax.TermExpr(t.O.Term), syntax.TermExpr(typed(t.O.Term)))
 			t.O, g.Elements = syntax.Node{Var: name}, append(g.Elements, &syntax.Filter{Expr: either})
 		}
 	}
+}
+
+// isCommand reports whether a predicate is a server's own, such as its text search, whose object is an argument and no data.
+func isCommand(predicate graph.Term) bool {
+	namespaces := []string{"bif:", "http://www.bigdata.com/", "http://jena.apache.org/", "http://www.ontotext.com/", "http://qlever.cs.uni-freiburg.de/"}
+	return slices.ContainsFunc(namespaces, func(namespace string) bool { return strings.HasPrefix(predicate.Value(), namespace) })
 }
 
 func (sp *speller) values(g *syntax.Group) {

@@ -19,6 +19,8 @@ const maxNesting = 200
 type Options struct {
 	Base     string
 	Prefixes map[string]string
+	// Labels lets blank nodes stand anywhere in an update.
+	Labels bool
 }
 
 // parser reports a fault by panicking with an *Error, which parse recovers.
@@ -29,6 +31,7 @@ type parser struct {
 	prefixes map[string]string
 	depth    int
 
+	anyLabel   bool
 	blanks     int
 	block      int            // numbers the stretches in which a blank node label may recur
 	labels     map[string]int // the block of each label
@@ -67,7 +70,7 @@ func parseOnce[T any](text string, opts Options, rule func(*parser) T) (tree T, 
 			panic(r)
 		}
 	}()
-	p := &parser{text: text, base: opts.Base, prefixes: map[string]string{}, labels: map[string]int{}}
+	p := &parser{text: text, base: opts.Base, anyLabel: opts.Labels, prefixes: map[string]string{}, labels: map[string]int{}}
 	maps.Copy(p.prefixes, opts.Prefixes)
 	p.next()
 	if tree = rule(p); p.tok.Kind != token.EOF {

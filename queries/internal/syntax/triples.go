@@ -84,6 +84,9 @@ func (b *triples) predicate() graph.Term {
 const anonymous = "anon"
 
 func (b *triples) blank(label string) Node {
+	if b.anyLabel && label != "" {
+		return Node{Term: graph.Blank(label)}
+	}
 	if b.forbid.blanks != "" {
 		b.fail("%s cannot contain blank nodes", b.forbid.blanks)
 	}

@@ -1,0 +1,201 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/provenance"
+)
+
+type historyCmd struct {
+	IDs []string `arg:"" name:"id" help:"omid:br/0601, meta:br/0601 or a full IRI."`
+	intervalFlags
+	Metadata bool                  `help:"Add what the snapshots say, and which versions are uncertain."`
+	Related  bool                  `help:"Add the entities that it points to, absorbed or is pointed to by, as they were at its times."`
+	Follow   []provenance.Relation `enum:"objects,merged,reverse" placeholder:"RELATION" help:"Only these of the related: objects, merged, reverse."`
+	Depth    int                   `placeholder:"N" help:"Follow relations for N steps; by default to their end."`
+	archiveFlags
+}
+
+// pastFormats have JSON first, because these results have a shape of their own.
+var pastFormats = []string{output.JSON, output.JSONL, output.Table, output.CSV, output.TSV, output.XLSX}
+
+func (c *historyCmd) Run(s *session) error {
+	format, err := s.format(pastFormats...)
+	in, wrong := c.interval()
+	if err := cmp.Or(err, wrong, entities(c.IDs)); err != nil {
+		return err
+	}
+	if c.Related && c.Follow == nil {
+		c.Follow = []provenance.Relation{provenance.Objects, provenance.Absorbed, provenance.Referrers}
+	}
+	archive, err := c.archive(s)
+	if err != nil {
+		return err
+	}
+	histories, err := archive.History(s.ctx, c.IDs, provenance.HistoryOptions{Interval: in, Related: c.Follow, Depth: c.Depth})
+	if err != nil {
+		return err
+	}
+	for _, h := range histories {
+		if i := slices.IndexFunc(h.Versions, func(v provenance.Version) bool { return v.Doubts != nil }); i >= 0 && format != output.Table {
+			archive.Warn("uncertain", fmt.Sprintf("the history of %s is uncertain at %v: %s", h.Entity, h.Versions[i].Time, strings.Join(h.Versions[i].Doubts, ", ")))
+		} else if h.Versions == nil && h.Snapshots != nil {
+			s.tell("%s has no version in that time", h.Entity)
+		}
+	}
+	return s.write(func(w io.Writer) error {
+		switch format {
+		case output.Table:
+			return writeLog(w, histories, !in.From.IsZero())
+		case output.JSON, output.JSONL:
+			return c.writeJSON(w, format, histories)
+		}
+		return writeVersions(w, format, histories)
+	})
+}
+
+// byEntity is a JSON object of entities, each an object of times or snapshots.
+type byEntity[T any] map[string]map[string]T
+
+func (b byEntity[T]) set(entity, key string, value T) {
+	if b[entity] == nil {
+		b[entity] = map[string]T{}
+	}
+	b[entity][key] = value
+}
+
+func (c *historyCmd) writeJSON(w io.Writer, format string, histories []provenance.History) error {
+	all := struct {
+		History   byEntity[provenance.Quads]    `json:"history"`
+		Uncertain byEntity[[]string]            `json:"uncertain"`
+		Selected  byEntity[provenance.Snapshot] `json:"metadata"`
+		Others    byEntity[provenance.Snapshot] `json:"other_metadata"`
+	}{byEntity[provenance.Quads]{}, byEntity[[]string]{}, byEntity[provenance.Snapshot]{}, byEntity[provenance.Snapshot]{}}
+	for _, h := range histories {
+		all.History[h.Entity] = map[string]provenance.Quads{}
+		for _, v := range h.Versions {
+			if all.History.set(h.Entity, v.Time.String(), v.Quads); v.Doubts != nil {
+				all.Uncertain.set(h.Entity, v.Time.String(), v.Doubts)
+			}
+		}
+		for _, snapshot := range h.Snapshots {
+			to := all.Others
+			if slices.ContainsFunc(h.Versions, func(v provenance.Version) bool { return v.Snapshot == snapshot.IRI }) {
+				to = all.Selected
+			}
+			to.set(h.Entity, snapshot.IRI, snapshot)
+		}
+	}
+	if c.Metadata {
+		return output.WriteJSON(w, format, all)
+	}
+	return output.WriteJSON(w, format, all.History)
+}
+
+// quadTexts is the predicate, object and graph of a quad in a row.
+func quadTexts(q graph.Quad) []string { return []string{q.P.Value(), q.O.String(), q.G.Value()} }
+
+func writeRows(w io.Writer, format string, columns []string, rows [][]string) error {
+	return output.Records[[]string]{Columns: columns, Values: output.Each(rows...), Row: func(row []string) []output.Cell { return output.Texts(row...) }}.Write(w, format)
+}
+
+func writeVersions(w io.Writer, format string, histories []provenance.History) error {
+	var rows [][]string
+	for _, h := range histories {
+		for _, v := range h.Versions {
+			// A state without quads keeps a row.
+			for _, q := range append(v.Quads, make([]graph.Quad, max(0, 1-len(v.Quads)))...) {
+				rows = append(rows, slices.Concat([]string{h.Entity, v.Time.String()}, quadTexts(q), []string{v.Snapshot, strings.Join(v.Doubts, "; ")}))
+			}
+		}
+	}
+	return writeRows(w, format, []string{"entity", "time", "predicate", "object", "graph", "snapshot", "uncertain"}, rows)
+}
+
+// writeLog writes histories as git log -p does, newest first. If they are cut, the oldest version shows what it kept too.
+func writeLog(w io.Writer, histories []provenance.History, cut bool) error {
+	p := output.NewPatch(w)
+	for _, h := range histories {
+		for i, v := range slices.Backward(h.Versions) {
+			snapshot := h.Snapshots[slices.IndexFunc(h.Snapshots, func(s provenance.Snapshot) bool { return s.IRI == v.Snapshot })]
+			p.Heading("snapshot " + listed(output.Table, v.Snapshot))
+			p.Field("Date", v.Time.String())
+			p.Field("Agent", *cmp.Or(snapshot.Agent, new("")))
+			p.Field("Source", *cmp.Or(snapshot.Source, new("")))
+			p.Field("Related", string(h.Relation))
+			p.Field("Uncertain", strings.Join(v.Doubts, ", "))
+			p.Message(*cmp.Or(snapshot.Description, new("")))
+			for _, q := range v.Quads {
+				if i == 0 && (cut || h.Relation != "") && !slices.Contains(v.Additions, q) {
+					p.Line(' ', shortStatement(q))
+				}
+			}
+			writeDifference(p, v.Difference)
+		}
+	}
+	return p.Flush()
+}
+
+func shortStatement(q graph.Quad) string { return shortTerm(q.P) + " " + shortTerm(q.O) }
+
+func writeDifference(p *output.Patch, d provenance.Difference) {
+	for _, q := range d.Deletions {
+		p.Line('-', shortStatement(q))
+	}
+	for _, q := range d.Additions {
+		p.Line('+', shortStatement(q))
+	}
+}
+
+func differenceRows(d provenance.Difference, before ...string) (rows [][]string) {
+	for i, q := range slices.Concat(d.Deletions, d.Additions) {
+		change := "addition"
+		if i < len(d.Deletions) {
+			change = "deletion"
+		}
+		rows = append(rows, slices.Concat(before, []string{change}, quadTexts(q)))
+	}
+	return rows
+}
+
+type diffCmd struct {
+	ID   string  `arg:"" help:"omid:br/0601, meta:br/0601 or a full IRI."`
+	From instant `placeholder:"TIME" help:"After this time; by default from before its creation."`
+	To   instant `placeholder:"TIME" help:"Up to this time; by default the present."`
+	archiveFlags
+}
+
+func (c *diffCmd) Run(s *session) error {
+	ids := []string{c.ID}
+	format, err := s.format(pastFormats...)
+	in, wrong := intervalFlags{From: c.From, To: c.To}.interval()
+	if err := cmp.Or(err, wrong, entities(ids)); err != nil {
+		return err
+	}
+	archive, err := c.archive(s)
+	if err != nil {
+		return err
+	}
+	d, err := archive.Diff(s.ctx, ids[0], in)
+	if err != nil {
+		return err
+	}
+	s.tell("%s, %s", output.Count(int64(len(d.Additions)), "addition"), output.Count(int64(len(d.Deletions)), "deletion"))
+	return s.write(func(w io.Writer) error {
+		switch format {
+		case output.Table:
+			p := output.NewPatch(w)
+			writeDifference(p, d)
+			return p.Flush()
+		case output.JSON, output.JSONL:
+			return output.WriteJSON(w, format, d)
+		}
+		return writeRows(w, format, []string{"change", "predicate", "object", "graph"}, differenceRows(d))
+	})
+}

@@ -1,0 +1,216 @@
+package cli
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+	"io"
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/provenance"
+	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/queries/results"
+)
+
+// pastQueryFlags give a query over a stretch of the past.
+type pastQueryFlags struct {
+	textFlags
+	intervalFlags
+	MergeAware bool `help:"Let an IRI in the query match every entity that merges link to it."`
+	archiveFlags
+}
+
+type pastQuery struct {
+	*provenance.Archive
+	query   *queries.Query
+	options provenance.QueryOptions
+	format  string
+}
+
+func (f *pastQueryFlags) prepare(s *session) (p pastQuery, err error) {
+	p.format, err = s.format(pastFormats...)
+	in, wrong := f.interval()
+	text, unread := f.read(s, "query")
+	if err := cmp.Or(err, wrong, unread); err != nil {
+		return p, err
+	}
+	if p.query, err = queries.Parse(text, f.Base); err != nil {
+		return p, f.located(err)
+	}
+	p.options = provenance.QueryOptions{Interval: in, MergeAware: f.MergeAware}
+	p.Archive, err = f.archive(s)
+	return p, err
+}
+
+type timelineCmd struct{ pastQueryFlags }
+
+func (c *timelineCmd) Run(s *session) error {
+	p, err := c.prepare(s)
+	if err != nil {
+		return err
+	}
+	var n int64
+	answers, vars := counting(p.Timeline(s.ctx, p.query, p.options), &n), p.query.Vars()
+	err = s.write(func(w io.Writer) error {
+		if p.format == output.JSON || p.format == output.JSONL {
+			return writeTimeline(w, p.format, vars, answers)
+		}
+		column := "time"
+		for slices.Contains(vars, column) {
+			column += "_"
+		}
+		return writeSolutions(w, p.format, append([]string{column}, vars...), timedRows(answers, len(vars)))
+	})
+	if err == nil && n == 0 {
+		s.tell("the answer was empty all that time")
+	}
+	return err
+}
+
+// timedRows puts the time before each row. An empty answer is a row with only the time.
+func timedRows(answers iter.Seq2[provenance.Answer, error], width int) iter.Seq2[[]graph.Term, error] {
+	return func(yield func([]graph.Term, error) bool) {
+		for answer, err := range answers {
+			if err != nil {
+				yield(nil, err)
+				return
+			}
+			timed, empty := make([]graph.Term, 1+width), true
+			timed[0] = graph.String(answer.Time.String())
+			for row, err := range answer.Rows {
+				if copy(timed[1:], row); !yield(timed, err) || err != nil {
+					return
+				}
+				empty = false
+			}
+			if empty && !yield(timed, nil) {
+				return
+			}
+		}
+	}
+}
+
+func writeTimeline(w io.Writer, format string, vars []string, answers iter.Seq2[provenance.Answer, error]) error {
+	return writeObject(w, format, answers, func(out *bufio.Writer, answer provenance.Answer) error {
+		_, _ = fmt.Fprintf(out, "%q: [", answer.Time.String()) // Flush returns the error
+		var buf []byte
+		for row, err := range answer.Rows {
+			if err != nil {
+				return err
+			}
+			if buf != nil {
+				buf = append(buf[:0], ", "...)
+			}
+			buf = results.AppendBinding(buf, vars, row)
+			_, _ = out.Write(buf)
+		}
+		return out.WriteByte(']')
+	})
+}
+
+// writeObject streams the members of a JSON object, one to a line. In JSONL each is an object of its own.
+func writeObject[T any](w io.Writer, format string, values iter.Seq2[T, error], member func(*bufio.Writer, T) error) error {
+	out, before, between, end, none := bufio.NewWriter(w), "{\n", ",\n", "\n}\n", "{}\n"
+	if format == output.JSONL {
+		before, between, end, none = "{", "}\n{", "}\n", ""
+	}
+	for v, err := range values {
+		if err == nil {
+			_, _ = out.WriteString(before) // Flush returns the error
+			err = member(out, v)
+		}
+		if before, none = between, end; err != nil {
+			return err
+		}
+	}
+	_, _ = out.WriteString(none)
+	return out.Flush()
+}
+
+type changesCmd struct {
+	pastQueryFlags
+	Predicate []string `placeholder:"IRI" sep:"none" help:"Show only the quads with this predicate, such as dcterms:title. Repeatable."`
+}
+
+func (c *changesCmd) Run(s *session) error {
+	for i, name := range c.Predicate {
+		t := parameter("", name)
+		if c.Predicate[i] = t.Value(); !t.IsIRI() {
+			return usagef("--predicate: %q is not an IRI or a prefixed name", name)
+		}
+	}
+	p, err := c.prepare(s)
+	if err != nil {
+		return err
+	}
+	var n int64
+	deltas := counting(p.Changes(s.ctx, p.query, p.options, c.Predicate...), &n)
+	err = s.write(func(w io.Writer) error {
+		if p.format != output.JSON && p.format != output.JSONL {
+			return writeDeltas(w, p.format, deltas)
+		}
+		return writeObject(w, p.format, deltas, func(out *bufio.Writer, d provenance.Delta) error {
+			key, err := output.Marshal(d.Entity)
+			value, failed := output.Marshal(d)
+			_, _ = fmt.Fprintf(out, "%s: %s", key, value) // Flush returns the error
+			return cmp.Or(err, failed)
+		})
+	})
+	if err == nil {
+		s.tell("%s with snapshots in that time", output.Count(n, "entity"))
+	}
+	return err
+}
+
+func writeDeltas(w io.Writer, format string, deltas iter.Seq2[provenance.Delta, error]) error {
+	rows := pushed(func(emit func([]string) error) error {
+		for d, err := range deltas {
+			for _, row := range deltaRows(d, format) {
+				if err == nil {
+					err = emit(row)
+				}
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	columns := []string{"entity", "time", "change", "predicate", "object", "graph"}
+	if format == output.Table {
+		columns = columns[:5]
+	}
+	return output.Records[[]string]{Columns: columns, Values: rows, Row: func(row []string) []output.Cell { return output.Texts(row[:len(columns)]...) }}.Write(w, format)
+}
+
+func deltaRows(d provenance.Delta, format string) (rows [][]string) {
+	entity := listed(format, d.Entity)
+	event := func(t provenance.Time, what, object string) {
+		if !t.IsZero() {
+			rows = append(rows, []string{entity, t.String(), what, "", object, ""})
+		}
+	}
+	event(d.Created, "created", "")
+	for _, change := range d.Changes {
+		quads := slices.Concat(change.Deletions, change.Additions)
+		for i, row := range differenceRows(change.Difference, entity, change.Time.String()) {
+			if rows = append(rows, row); format == output.Table {
+				row[3], row[4] = shortTerm(quads[i].P), shortTerm(quads[i].O)
+			}
+		}
+	}
+	for _, m := range d.Merges {
+		if m.Survivor == d.Entity {
+			event(m.Time, "absorbed", listed(format, m.Absorbed...))
+		} else {
+			event(m.Time, "merged into", listed(format, m.Survivor))
+		}
+	}
+	event(d.Deleted, "deleted", "")
+	slices.SortStableFunc(rows, func(a, b []string) int { return strings.Compare(a[1], b[1]) })
+	return rows
+}

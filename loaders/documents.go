@@ -1,0 +1,38 @@
+package loaders
+
+import (
+	"context"
+	"errors"
+	"io"
+	"os"
+
+	"github.com/stemma-graph/stemma/loaders/internal/input"
+)
+
+// Document is a file, or a member of an archive, as UTF-8 text.
+type Document struct {
+	io.Reader
+	// Place names it, with its archives.
+	Place string
+	// Head is the start of the text, which Reader has not consumed.
+	Head string
+	// Named says that it was named outright, not found in a folder or an archive.
+	Named bool
+}
+
+// Documents visits, one after another, the documents in files, folders, nested
+// archives and, for the path "-", stdin. An error of visit is given the document's place.
+func Documents(ctx context.Context, paths []string, stdin io.Reader, visit func(Document) error) (err error) {
+	scratch, err := os.MkdirTemp("", "stemma-archives-")
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
+	walker := &input.Walker{Workers: 1, Scratch: scratch, Stdin: stdin, Visit: func(_ *input.Worker, d *input.Document) error {
+		if d.LaterVolume {
+			return nil
+		}
+		return visit(Document{d, d.Place.String(), d.Head, d.Named})
+	}}
+	return walker.Walk(ctx, paths)
+}

@@ -1,0 +1,148 @@
+package deposit
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"html"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/stemma-graph/stemma/loaders/metacsv"
+	"github.com/stemma-graph/stemma/loaders/pid"
+)
+
+// The types whose ISSN or ISBN is their own, and those whose is their venue's.
+var (
+	issnOwner = byType(map[string]string{
+		"book series,book set,journal,proceedings series,series,standard series": "id",
+		"book,data file,dataset,edited book,journal article,journal volume,journal issue,monograph,peer review," +
+			"proceedings,reference book,reference entry,report,report series": "venue",
+	})
+	isbnOwner = byType(map[string]string{
+		"book,dissertation,edited book,monograph,reference book,report,standard": "id",
+		"book chapter,book part,book section,book track,reference entry":         "venue",
+	})
+)
+
+// FromCrossref returns the cells, in the order of metacsv.Columns, for a Crossref record.
+func FromCrossref(record json.RawMessage) ([]string, error) {
+	item := gjson.ParseBytes(record).Map()
+	doi := pid.New("doi", first(item["DOI"]))
+	if doi.Value == "" {
+		return nil, errors.New("it has no DOI")
+	}
+	kind, venue := strings.ReplaceAll(item["type"].String(), "-", " "), plain(first(item["container-title"]))
+	ids, issnTo := map[string][]string{"id": {doi.String()}}, issnOwner[kind]
+	if kind == "report series" && venue == "" {
+		issnTo = "id"
+	}
+	ids[isbnOwner[kind]] = append(ids[isbnOwner[kind]], checked("isbn", item["ISBN"])...)
+	ids[issnTo] = append(ids[issnTo], checked("issn", item["ISSN"])...)
+	if venue != "" {
+		venue = bracketed(venue, ids["venue"])
+	}
+	var member []string
+	if number := item["member"].String(); number != "" {
+		member = []string{"crossref:" + number[strings.LastIndexByte(number, '/')+1:]}
+	}
+	cells := map[string]string{
+		"id": strings.Join(ids["id"], " "), "title": plain(first(item["title"])), "author": agents(item["author"]), "pub_date": date(item["issued"]),
+		"venue": venue, "volume": plain(item["volume"].String()), "issue": plain(item["issue"].String()), "page": pages(item["page"].String()),
+		"type": kind, "publisher": bracketed(agentName(item["publisher"]), member), "editor": agents(item["editor"]),
+	}
+	row := metacsv.Columns()
+	for i, column := range row {
+		row[i] = cells[column]
+	}
+	return row, nil
+}
+
+// first returns a string, or the first of a list.
+func first(value gjson.Result) string {
+	for _, v := range value.Array() {
+		return v.String()
+	}
+	return ""
+}
+
+// tag leaves alone a less-than sign in a formula.
+var tag = regexp.MustCompile(`</?[A-Za-z][\w:.-]*(?:\s+[\w:.-]+\s*=\s*(?:"[^"]*"|'[^']*'))*\s*/?>`)
+
+// plain returns text without markup, on one line.
+func plain(text string) string {
+	// Some publishers have escaped their markup, and some twice.
+	for range 2 {
+		text = html.UnescapeString(tag.ReplaceAllString(text, ""))
+	}
+	return strings.Join(strings.Fields(tag.ReplaceAllString(text, "")), " ")
+}
+
+// checked returns the valid identifiers, each once. Crossref's older records write them as URLs.
+func checked(scheme string, values gjson.Result) (ids []string) {
+	for _, v := range values.Array() {
+		text := v.String()
+		if text = text[strings.LastIndexByte(text, '/')+1:]; scheme == "isbn" {
+			text = strings.NewReplacer("-", "", " ", "", "x", "X").Replace(text)
+		}
+		if p := pid.New(scheme, text); p.Valid() && !slices.Contains(ids, p.String()) {
+			ids = append(ids, p.String())
+		}
+	}
+	return ids
+}
+
+// bracketed writes Name [id id]. A name that ends as identifiers do gets empty brackets.
+func bracketed(name string, ids []string) string {
+	if ids == nil && !metacsv.ParseItem(name).Bracketed {
+		return name
+	}
+	return strings.TrimSpace(name + " [" + strings.Join(ids, " ") + "]")
+}
+
+// separators would end an agent, or start its identifiers.
+var separators = strings.NewReplacer(";", "", "[", "(", "]", ")")
+
+func agentName(value gjson.Result) string { return separators.Replace(plain(value.String())) }
+
+func agents(list gjson.Result) string {
+	var items []string
+	for _, agent := range list.Array() {
+		// A comma marks a person, and parts the names.
+		part := func(key string) string { return strings.ReplaceAll(agentName(agent.Get(key)), ",", "") }
+		name := strings.TrimSpace(part("family") + ", " + part("given"))
+		if name == "," {
+			name = part("name")
+		}
+		if item := bracketed(name, checked("orcid", agent.Get("ORCID"))); item != "" {
+			items = append(items, item)
+		}
+	}
+	return strings.Join(items, "; ")
+}
+
+func date(issued gjson.Result) string {
+	var parts []string
+	for i, part := range issued.Get("date-parts.0").Array() {
+		if part.Int() <= 0 || i > 2 {
+			break
+		}
+		parts = append(parts, fmt.Sprintf("%0*d", cmp.Or(map[int]int{0: 4}[i], 2), part.Int()))
+	}
+	return strings.Join(parts, "-")
+}
+
+var page = regexp.MustCompile(`[\pL\pN]+(?:[.:/_][\pL\pN]+)*`)
+
+// pages writes first-last.
+func pages(text string) string {
+	all := page.FindAllString(text, -1)
+	if all == nil || strings.EqualFold(all[0], "n/a") {
+		return ""
+	}
+	return all[0] + "-" + all[len(all)-1]
+}

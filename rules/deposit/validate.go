@@ -1,0 +1,207 @@
+// Package deposit prepares CSV files for OpenCitations Meta: it checks them,
+// replaces the ids that have been merged, and makes them from Crossref records.
+package deposit
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/stemma-graph/stemma/loaders/metacsv"
+)
+
+// Rules is a set of rules for mandatory fields.
+type Rules string
+
+// The sets.
+const (
+	// Table is the published table of mandatory fields.
+	Table Rules = "table"
+	// Current also wants a type and a venue of a row that has an id and a volume or issue.
+	Current Rules = "current"
+)
+
+// Verdict says whether Meta takes a row.
+type Verdict struct {
+	Row   int    `json:"row"`
+	Line  int    `json:"line"`
+	Valid bool   `json:"valid"`
+	Type  string `json:"type"`
+	// Missing are the fields that the row needs. "author or editor" is one.
+	Missing   []string `json:"missing"`
+	VenueType string   `json:"venue_type"`
+	// Reason says why a row is not valid.
+	Reason string `json:"reason,omitempty"`
+	// Warnings are what Meta would drop from a row, or misread in it.
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// byType makes a table from groups of types with commas between them.
+func byType[T any](groups map[string]T) map[string]T {
+	table := map[string]T{}
+	for types, value := range groups {
+		for name := range strings.SplitSeq(types, ",") {
+			table[name] = value
+		}
+	}
+	return table
+}
+
+var mandatory = byType(map[string][]string{
+	",book,data file,dataset,dissertation,edited book,journal article,monograph,other,peer review,posted content," +
+		"proceedings article,reference book,report,web content": {"title", "pub_date", "author or editor"},
+	"book chapter,book part,book section,book track,component,reference entry":                           {"title", "venue"},
+	"book series,book set,journal,proceedings,proceedings series,report series,standard,standard series": {"title"},
+	"journal volume": {"venue", "volume or title"},
+	"journal issue":  {"venue", "issue or title"},
+})
+
+func typeOf(row metacsv.Row) string {
+	return strings.Join(strings.Fields(strings.ToLower(row.Get("type"))), " ")
+}
+
+// Check judges a row.
+func Check(row metacsv.Row, rules Rules) Verdict {
+	v := Verdict{Row: row.Number, Line: row.Line, Type: typeOf(row), Missing: []string{}, Reason: row.Fault}
+	if row.Fault != "" {
+		return v
+	}
+	has := func(field string) bool {
+		return slices.ContainsFunc(strings.Split(field, " or "), func(column string) bool { return row.Get(column) != "" })
+	}
+	needs, known := mandatory[v.Type]
+	switch {
+	case has("id") && rules == Current && has("volume or issue"):
+		needs = []string{"type", "venue"}
+	case has("id"):
+		needs = nil
+	case !known:
+		needs, v.Reason = []string{"id"}, "a row without an id cannot have this type"
+	}
+	v.Missing = append(v.Missing, slices.DeleteFunc(slices.Clone(needs), has)...)
+	switch v.Valid = len(v.Missing) == 0; {
+	case !slices.ContainsFunc(metacsv.Columns(), has):
+		v.Reason = "the row is empty"
+	case !v.Valid && v.Reason == "":
+		v.Reason = "it has no " + strings.Join(v.Missing, " and no ")
+	}
+	if !known && metacsv.ClassOf(v.Type) == "" {
+		advice := fmt.Sprintf("unknown type %.60q", v.Type)
+		if spaced := strings.NewReplacer("-", " ", "_", " ").Replace(v.Type); mandatory[spaced] != nil {
+			advice += fmt.Sprintf("; write %q", spaced)
+		}
+		if v.Valid {
+			v.Warnings = []string{advice}
+		} else {
+			v.Reason = advice
+		}
+	}
+	if has("venue") {
+		v.VenueType = VenueType(v.Type, metacsv.ParseItem(row.Get("venue")).IDs)
+	}
+	v.Warnings = append(v.Warnings, cellWarnings(row)...)
+	return v
+}
+
+type venueRule struct{ venue, scheme string }
+
+var venueRules = byType(map[string]venueRule{
+	"journal article,journal volume,journal issue":   {"journal", "issn"},
+	"book,edited book,monograph,reference book":      {"book series", "issn"},
+	"proceedings,report,standard,series":             {"series", "issn"},
+	"report series":                                  {"report series", "issn"},
+	"book chapter,book part,book section,book track": {"book", "isbn"},
+	"proceedings article":                            {"proceedings", "isbn"},
+	"reference entry":                                {"reference book", ""},
+})
+
+// VenueType returns the type that Meta gives the venue of a row, or "" for none.
+func VenueType(rowType string, ids []metacsv.Token) string {
+	has := map[string]bool{}
+	for _, t := range ids {
+		has[t.Scheme], has["external"] = true, has["external"] || !t.IsOMID()
+	}
+	switch rule := venueRules[rowType]; {
+	case !has["external"] || rule.venue == "":
+		return rule.venue
+	case has["issn"] && has["isbn"]:
+		return ""
+	case rule.scheme == "" && has["issn"]:
+		return "journal"
+	case rule.scheme == "" || has[rule.scheme]:
+		return rule.venue
+	}
+	return ""
+}
+
+// idColumns are the columns that hold identifiers.
+var idColumns = []string{"id", "author", "venue", "volume", "issue", "publisher", "editor"}
+
+func isAgentColumn(column string) bool {
+	return column == "author" || column == "editor" || column == "publisher"
+}
+
+// itemsOf returns the entities in a cell of one of idColumns.
+func itemsOf(column, cell string) []metacsv.Item {
+	switch {
+	case column == "id":
+		tokens, _ := metacsv.IDs(cell)
+		return []metacsv.Item{{IDs: tokens}}
+	case isAgentColumn(column):
+		return metacsv.ParseItems(cell)
+	}
+	return []metacsv.Item{metacsv.ParseItem(cell)}
+}
+
+var agentSchemes = strings.Fields("orcid viaf crossref ror")
+
+func cellWarnings(row metacsv.Row) (warnings []string) {
+	warn := func(column, format string, args ...any) {
+		warnings = append(warnings, column+": "+fmt.Sprintf(format, args...))
+	}
+	if _, others := metacsv.IDs(row.Get("id")); others != nil {
+		warn("id", "%.80q is not scheme:value", others[0])
+	}
+	for _, column := range idColumns {
+		cell := row.Get(column)
+		for _, item := range itemsOf(column, cell) {
+			for i, t := range item.IDs {
+				if fault := tokenFault(column, t); fault != "" {
+					warn(column, "%.80s %s", cell[t.Start:t.End], fault)
+				} else if i > 0 && strings.Contains(cell[item.IDs[i-1].End:t.Start], "]") {
+					warn(column, "%.80s is in brackets of its own; put all identifiers in one pair", cell[t.Start:t.End])
+				}
+			}
+		}
+	}
+	if date := row.Get("pub_date"); date != "" && !slices.ContainsFunc([]string{"2006", "2006-1", "2006-1-2"}, func(layout string) bool {
+		_, err := time.Parse(layout, date)
+		return err == nil
+	}) {
+		warn("pub_date", "%.40q is not a date as YYYY, YYYY-MM or YYYY-MM-DD", date)
+	}
+	return warnings
+}
+
+func tokenFault(column string, t metacsv.Token) string {
+	shared := t.IsOMID() || t.Scheme == "wikidata" || t.Scheme == "temp" || t.Scheme == "local"
+	switch kind, _ := t.Entity(); {
+	case !metacsv.IsScheme(t.Scheme):
+		return "has an unknown scheme"
+	case !t.Valid():
+		return "has a wrong length or check digit, and will be dropped"
+	case t.IsOMID() && kind != kindFor(column):
+		return "is not an OMID of the kind " + kindFor(column)
+	case !shared && isAgentColumn(column) != slices.Contains(agentSchemes, t.Scheme):
+		return "has a scheme that does not fit this column"
+	}
+	return ""
+}
+
+func kindFor(column string) string {
+	if isAgentColumn(column) {
+		return "ra"
+	}
+	return "br"
+}
