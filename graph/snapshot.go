@@ -38,7 +38,11 @@ func (s *Store) Snapshot() (*Snapshot, error) {
 	if s.db == nil {
 		return nil, errors.New("the store is closed")
 	}
-	return newSnapshot(s, s.db.View())
+	snapshot, err := newSnapshot(s, s.db.View())
+	if err == nil {
+		snapshot.terms.Vocabulary = &s.vocabulary
+	}
+	return snapshot, err
 }
 
 func newSnapshot(s *Store, v *kv.View) (*Snapshot, error) {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/gofrs/flock"
 
+	"github.com/stemma-graph/stemma/graph/internal/dict"
 	"github.com/stemma-graph/stemma/graph/internal/kv"
 )
 
@@ -39,6 +40,8 @@ type Options struct {
 
 // Store is an open store.
 type Store struct {
+	vocabulary dict.Vocabulary
+
 	dir     string
 	opts    Options
 	lock    *flock.Flock

@@ -17,6 +17,8 @@ type shelf struct {
 	cursor   *graph.Cursor
 	run      graph.Run
 	row      [4]graph.Term
+	stem     string // the last that was asked for
+	stemIDs  []graph.ID
 	err      error
 }
 
@@ -49,6 +51,14 @@ func (s *shelf) term(id graph.ID) graph.Term {
 	return t
 }
 
+func (s *shelf) under(stem string) []graph.ID {
+	if stem != s.stem {
+		ids, _, err := s.snapshot.WithPrefix(stem)
+		s.stem, s.stemIDs, s.err = stem, ids, cmp.Or(s.err, err)
+	}
+	return s.stemIDs
+}
+
 // each visits the quads that match, while visit wants more.
 func (s *shelf) each(p graph.Pattern, visit func(q graph.Pattern) bool) {
 	s.cursor.Seek(p)
@@ -75,9 +85,7 @@ func (s *shelf) ask(name string, values []graph.Term, visit func(row []graph.Ter
 	for _, value := range values {
 		var ids []graph.ID
 		if strings.HasSuffix(name, "-under") {
-			var err error
-			ids, _, err = s.snapshot.WithPrefix(value.Value())
-			s.err = cmp.Or(s.err, err)
+			ids = s.under(value.Value())
 		} else if id := s.id(value); id != 0 {
 			ids = []graph.ID{id}
 		}

@@ -44,6 +44,8 @@ func newPastStore(b *testing.B, entities int) (s pastStore) {
 		}
 	}
 	Must(tx.Commit(b.Context()))
+	// The last are cut short.
+	s.articles, s.merged = s.articles[:len(s.articles)-1], s.merged[:len(s.merged)-1]
 	r := rand.New(rand.NewPCG(1, 1))
 	r.Shuffle(len(s.articles), func(i, j int) { s.articles[i], s.articles[j] = s.articles[j], s.articles[i] })
 	r.Shuffle(len(s.merged), func(i, j int) { s.merged[i], s.merged[j] = s.merged[j], s.merged[i] })

@@ -10,10 +10,17 @@ import (
 	"github.com/stemma-graph/stemma/graph/internal/kv"
 )
 
-const cacheBytes = 8 << 20
+const (
+	cacheBytes = 8 << 20
+	// fewPages is as many as a small question reads. A large one gains nothing from the Vocabulary.
+	fewPages = 16
+)
 
 // Reader translates between terms and ids. It belongs to one goroutine.
 type Reader struct {
+	// Vocabulary may be set if the view has only what is committed.
+	Vocabulary *Vocabulary
+
 	view     *kv.View
 	pages    kv.Iter
 	hashes   *index.Cursor
@@ -63,6 +70,9 @@ func (r *Reader) Key(id ID) (string, error) {
 	number := id / PageTerms
 	if r.last == nil || r.last.number != number {
 		if r.last = r.cache[number]; r.last == nil {
+			if key := r.Vocabulary.key(id); key != "" {
+				return key, nil
+			}
 			if err := r.readPage(number); err != nil {
 				return "", err
 			}
@@ -70,6 +80,9 @@ func (r *Reader) Key(id ID) (string, error) {
 	}
 	if r.last == nil || r.last.key(id) == "" {
 		return "", kv.Corrupt("term %d is missing", id)
+	}
+	if len(r.cache) < fewPages {
+		r.Vocabulary.add(id, r.last.key(id))
 	}
 	return r.last.key(id), nil
 }
@@ -100,6 +113,9 @@ func (r *Reader) Lookup(t Term) (ID, error) {
 	}
 	r.buf = t.AppendKey(r.buf[:0])
 	if id, ok := r.recent[string(r.buf)]; ok {
+		return id, nil
+	}
+	if id := r.Vocabulary.id(r.buf); id != 0 {
 		return id, nil
 	}
 	hash := DigestOf(r.buf)[0]

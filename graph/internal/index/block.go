@@ -156,6 +156,19 @@ func (b *Block) decode(data []byte) error {
 	return nil
 }
 
+// shortVarint decodes a varint of up to eight bytes without a branch for each. It returns the size 0 for any other.
+func shortVarint(data []byte) (value uint64, size int) {
+	if len(data) < 8 {
+		return 0, 0
+	}
+	w := binary.LittleEndian.Uint64(data)
+	ends := ^w & 0x8080808080808080
+	w &= (ends - 1) ^ ends
+	w = w&0x007F007F007F007F | w&0x7F007F007F007F00>>1
+	w = w&0x00003FFF00003FFF | w&0x3FFF00003FFF0000>>2
+	return w&0xFFFFFFF | w>>32<<28, (bits.TrailingZeros64(ends)/8 + 1) % 9
+}
+
 func decodeColumn(ids []ID, data []byte) (rest []byte, ok bool) {
 	classes, at := binary.Uvarint(data)
 	if at <= 0 || classes == 0 || classes > maxRows {
@@ -179,6 +192,8 @@ func decodeColumn(ids []ID, data []byte) (rest []byte, ok bool) {
 		token := uint64(data[at])
 		if token < 0x80 {
 			at++
+		} else if word, n := shortVarint(data[at:]); n > 0 {
+			token, at = word, at+n
 		} else {
 			var n int
 			if token, n = binary.Uvarint(data[at:]); n <= 0 {
