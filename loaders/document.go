@@ -21,6 +21,7 @@ type sink struct {
 	unneeded   int64
 	buf        []byte
 	statements statements
+	openaire   openaireSink
 }
 
 // document is one document of a load. Several workers may read parts of it.

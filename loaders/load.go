@@ -31,7 +31,8 @@ type Options struct {
 	// Strict makes a bad record fail the load instead of being skipped.
 	Strict bool
 	// NeededOnly keeps only the OpenAlex records that have a PID which the store
-	// or this load knows, or that a mapping table names.
+	// or this load knows, or that a mapping table names; and of OpenAIRE only the
+	// relations and fields that a propagation rule reads.
 	NeededOnly bool
 	// Contexts maps the URL of a JSON-LD context to a local file. The key ""
 	// stands for any URL. A context that is not here is looked for beside the document.
@@ -89,7 +90,8 @@ type load struct {
 	contexts contexts
 	copies   *copies
 	// With NeededOnly, the documents that depend on the others are read in a second pass.
-	pass int
+	pass     int
+	deferred atomic.Bool // the first pass met one
 
 	quads    atomic.Int64
 	indexing atomic.Int64 // 0 while reading, then 1 + billionths done
@@ -139,6 +141,7 @@ func (l *load) visit(w *input.Worker, in *input.Document) error {
 	kind := recognise(in, l.opts.As)
 	switch late := kind >= 0 && formats[kind].selective; {
 	case l.pass > 0 && late != (l.pass == 2) && l.paths[in.Root] != input.Stdin:
+		l.deferred.Store(true)
 		return nil
 	case kind < 0:
 		return l.ignore(in)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/openalex"
 )
 
@@ -22,6 +23,9 @@ func (l *load) readNeeded(ctx context.Context) (err error) {
 	l.pass, l.walker.SkipStdin = 1, true
 	if err := l.walker.Walk(ctx, l.paths); err != nil {
 		return err
+	}
+	if !l.deferred.Load() && !slices.Contains(l.paths, input.Stdin) {
+		return nil
 	}
 	for _, s := range l.sinks {
 		snapshot, failed := l.tx.Snapshot(ctx)

@@ -29,6 +29,12 @@ type Summary struct {
 	// were merged or deleted; Unneeded those that NeededOnly left out.
 	Superseded int64 `json:"superseded"`
 	Unneeded   int64 `json:"unneeded"`
+	// Entities counts OpenAIRE's records by kind, and Relations its relations by the name
+	// that they were written with. Of those, the deleted and the unneeded are not stored.
+	Entities          map[string]int64 `json:"entities,omitempty"`
+	Relations         map[string]int64 `json:"relations,omitempty"`
+	DeletedRelations  int64            `json:"deleted_relations,omitempty"`
+	UnneededRelations int64            `json:"unneeded_relations,omitempty"`
 	// Ignored counts the documents of no known kind in folders and archives,
 	// and IgnoredFiles names the first few.
 	Ignored      int64    `json:"ignored"`
@@ -71,6 +77,7 @@ func (l *load) summary() Summary {
 	}
 	for _, sink := range l.sinks {
 		s.Unneeded += sink.unneeded
+		sink.openaire.addTo(&s)
 	}
 	slices.Sort(s.IgnoredFiles)
 	return s

@@ -19,7 +19,7 @@ type loadCmd struct {
 	Graph       string   `placeholder:"IRI" help:"The graph for statements that name none."`
 	Base        string   `placeholder:"IRI" help:"The base of relative IRIs in Turtle, TriG and RDF/XML; by default the file's URL."`
 	Strict      bool     `help:"Fail on the first bad record instead of skipping it."`
-	NeededOnly  bool     `help:"Keep only the OpenAlex records whose PIDs the store, or this load, knows."`
+	NeededOnly  bool     `help:"Keep only the OpenAlex records whose PIDs the store, or this load, knows, and of OpenAIRE what a rule reads."`
 	AllWarnings bool     `help:"Report every bad record, not only the first 100."`
 }
 
@@ -55,7 +55,8 @@ func (c *loadCmd) Run(s *session) error {
 		s.tell("added %s; %s there already or superseded", output.Count(summary.Added, ""), rest)
 		s.tell("%s gave way to a later copy, a merge or a deletion", output.Count(summary.Superseded, "OpenAlex record"))
 	}
-	if c.NeededOnly {
+	s.tellOpenAIRE(summary)
+	if c.NeededOnly && (summary.Entities == nil || summary.Unneeded > 0) {
 		s.tell("left out %s that nothing needs", output.Count(summary.Unneeded, "OpenAlex record"))
 	}
 	if s.tellSkipped(summary); summary.Skipped == 0 {
@@ -102,6 +103,21 @@ func byCause(counts map[string]int64) string {
 		causes = append(causes, cause+": "+output.Count(counts[cause], ""))
 	}
 	return strings.Join(causes, ", ")
+}
+
+func (s *session) tellOpenAIRE(summary loaders.Summary) {
+	if len(summary.Entities) > 0 {
+		s.tell("OpenAIRE records (%s)", byCause(summary.Entities))
+	}
+	if len(summary.Relations) > 0 {
+		s.tell("OpenAIRE relations (%s)", byCause(summary.Relations))
+	}
+	if summary.DeletedRelations > 0 {
+		s.tell("left out %s marked as deleted", output.Count(summary.DeletedRelations, "relation"))
+	}
+	if summary.UnneededRelations > 0 {
+		s.tell("left out %s that no rule reads", output.Count(summary.UnneededRelations, "relation"))
+	}
 }
 
 func (s *session) tellSkipped(summary loaders.Summary) {

@@ -1,0 +1,176 @@
+// Package oaf turns records of the OpenAIRE Graph into quads. It decides record
+// by record, so it reads the dumps of all generations, the internal shape,
+// community extracts and pages of the API alike.
+package oaf
+
+import (
+	"cmp"
+	"errors"
+	"strings"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/openaire"
+	"github.com/stemma-graph/stemma/loaders/pid"
+)
+
+// Record is what a line gives. It is valid until the next is read.
+type Record struct {
+	// Kind is that of an entity, and Relation the name of a relation as it was written.
+	Kind     openaire.Kind
+	Relation string
+	Quads    []graph.Quad
+	// Deleted and Unneeded say why a relation has no quads.
+	Deleted, Unneeded bool
+	// Oddities are the parts that could not be read, of a record that is kept.
+	Oddities []string
+	// Results is set, and nothing else, if the text is a page of the API.
+	Results gjson.Result
+}
+
+// Reader reads records. It belongs to one goroutine.
+type Reader struct {
+	neededOnly bool
+	date       func(string) graph.Term
+	keys       map[string]string
+	members    []member
+	record     Record
+}
+
+// NewReader returns a reader. With neededOnly it keeps only what a propagation rule reads.
+func NewReader(neededOnly bool, date func(string) graph.Term) *Reader {
+	return &Reader{neededOnly: neededOnly, date: date, keys: map[string]string{}}
+}
+
+// Read reads one JSON object.
+func (r *Reader) Read(text string, hint Hint) (*Record, error) {
+	_, cause := input.CheckJSON(text)
+	if cause != "" {
+		return nil, errors.New(cause)
+	}
+	if !strings.HasPrefix(text, "{") {
+		return nil, errors.New("expected an object")
+	}
+	r.members, r.record = r.members[:0], Record{Quads: r.record.Quads[:0]}
+	var err error
+	switch o := r.object(gjson.Parse(text)); {
+	case o.has("relclass", "reltype") || o.has("target") && !o.has("id"):
+		err = r.relation(o)
+	case o.has("id"):
+		err = r.entity(o, hint)
+	case o.has("header") || o.get("result").IsArray():
+		r.record.Results = o.get("result")
+		return &r.record, nil
+	case o.has("person", "author1"):
+		err = r.personLink(o)
+	default:
+		err = errors.New("it has no id")
+	}
+	// Real abstracts have broken characters, which must not cost a record whose kept fields are whole.
+	if _, cause := input.CheckText(text); cause != "" && err == nil {
+		for _, q := range r.record.Quads {
+			if strings.ContainsRune(q.O.Value(), '\uFFFD') {
+				return nil, errors.New(cause)
+			}
+		}
+	}
+	return &r.record, err
+}
+
+var (
+	stated   = graph.IRI(openaire.Graph)
+	inferred = graph.IRI(openaire.InferredGraph)
+)
+
+// sayIn adds a statement, unless its object has no text.
+func (r *Reader) sayIn(in, subject graph.Term, predicate string, object graph.Term) {
+	if object.Value() != "" {
+		r.record.Quads = append(r.record.Quads, graph.Quad{S: subject, P: graph.IRI(predicate), O: object, G: in})
+	}
+}
+
+func (r *Reader) say(subject graph.Term, predicate string, object graph.Term) {
+	r.sayIn(stated, subject, predicate, object)
+}
+
+// describe adds a text that no rule reads.
+func (r *Reader) describe(subject graph.Term, predicate string, v gjson.Result, keys ...string) {
+	if !r.neededOnly {
+		r.say(subject, predicate, graph.String(r.text(v, keys...)))
+	}
+}
+
+func (r *Reader) describeDate(subject graph.Term, predicate string, v gjson.Result) {
+	if !r.neededOnly {
+		r.say(subject, predicate, r.date(r.text(v)))
+	}
+}
+
+// graphOf returns the graph for a value, by its own provenance. One that has several is inferred if all say so.
+func (r *Reader) graphOf(o object) graph.Term {
+	some, all := false, true
+	each(o.get("datainfo", "provenance"), func(v gjson.Result) {
+		info := r.object(v)
+		label := cmp.Or(v.Str, info.get("provenance").Str)
+		some, all = true, all && (info.get("inferred").Bool() || isInferred(label))
+	})
+	if some && all {
+		return inferred
+	}
+	return stated
+}
+
+// isInferred knows the usual label, and the raw class ids and names that stand for it.
+func isInferred(label string) bool {
+	if label == "Harvested" {
+		return false
+	}
+	label = strings.ToLower(label)
+	for _, start := range [...]string{"inferred", "propagation", "bulktagging", "iis", "community:", "result:", "project:organization:", "country:instrepos", "authorpid:"} {
+		if strings.HasPrefix(label, start) {
+			return true
+		}
+	}
+	return false
+}
+
+// identifier reads a PID in any of its shapes.
+func (r *Reader) identifier(o object) pid.PID {
+	if id := o.get("id"); id.IsObject() {
+		o = r.object(id)
+	}
+	return pid.New(r.code(o.get("scheme", "qualifier", "type")), r.text(o.get("value")))
+}
+
+func (r *Reader) identifiers(subject graph.Term, list gjson.Result) {
+	if r.neededOnly {
+		return
+	}
+	each(list, func(v gjson.Result) {
+		p := r.identifier(r.object(v))
+		if p.Scheme == "pmc" {
+			p = pid.New("pmcid", p.Value)
+		}
+		r.sayPID(subject, p)
+	})
+}
+
+func (r *Reader) sayPID(subject graph.Term, p pid.PID) {
+	if p.Scheme != "" && p.Value != "" {
+		predicate, text := p.Statement()
+		r.say(subject, predicate, graph.String(text))
+	}
+}
+
+func (r *Reader) countries(subject graph.Term, list gjson.Result) {
+	each(list, func(v gjson.Result) {
+		if code := r.code(v); code != "" {
+			o, country := r.object(v), openaire.Country.Term(code)
+			r.sayIn(r.graphOf(o), subject, vocab.OAF+"country", country)
+			r.say(country, name, graph.String(r.text(o.get("label", "classname"))))
+		}
+	})
+}

@@ -1,0 +1,121 @@
+package oaf
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/url"
+	"strings"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/openaire"
+)
+
+// needed are the relations that some rule reads.
+var needed = map[string]bool{
+	vocab.OAF + "isProducedBy": true, vocab.OAF + "hasParticipant": true, vocab.OAF + "hasAuthorInstitution": true,
+	vocab.OAF + "isProvidedBy": true, vocab.OAF + "provides": true, vocab.OAF + "isHostedBy": true, vocab.OAF + "isChildOf": true,
+	vocab.OAF + "isSupplementTo": true, vocab.OAF + "isRelatedTo": true, vocab.OAF + "community": true, vocab.OAF + "relatedCommunity": true,
+}
+
+type end struct {
+	kind openaire.Kind
+	term graph.Term
+}
+
+func (r *Reader) end(o object, key, typeKey string) (e end, err error) {
+	v, kind := o.get(key), o.get(typeKey)
+	if v.IsObject() {
+		nested := r.object(v)
+		v, kind = nested.get("id"), nested.get("type")
+	}
+	if v.Str == "" {
+		return e, fmt.Errorf("the relation has no %s", key)
+	}
+	if e.kind, _ = openaire.Split(v.Str); e.kind == "" {
+		e.kind = stems[strings.ToLower(kind.Str)].kind
+	}
+	if e.kind == "" {
+		return e, fmt.Errorf("the %s of the relation has neither a prefix nor a known type", key)
+	}
+	e.term, err = e.kind.Parse(v.Str)
+	return e, err
+}
+
+func (r *Reader) relation(o object) error {
+	from, err := r.end(o, "source", "sourcetype")
+	to, failed := r.end(o, "target", "targettype")
+	if err = cmp.Or(err, failed); err != nil {
+		return err
+	}
+	// In the internal shape relType is a text, and not the name.
+	if r.record.Relation = r.text(o.get("relclass")); r.record.Relation == "" {
+		r.record.Relation = r.text(r.object(o.get("reltype")).get("name"))
+	}
+	if r.record.Relation == "" {
+		return errors.New("the relation has no name")
+	}
+	if r.record.Deleted = r.object(o.get("datainfo")).get("deletedbyinference").Bool(); r.record.Deleted {
+		return nil
+	}
+	from, predicate, to := stored(from, r.record.Relation, to)
+	isNeeded := needed[predicate] || predicate == vocab.OAF+"merges" && from.kind == openaire.Organization
+	if r.record.Unneeded = r.neededOnly && !isNeeded; !r.record.Unneeded {
+		r.sayIn(r.graphOf(o), from.term, predicate, to.term)
+	}
+	return nil
+}
+
+// stored gives both directions of a relation one statement.
+func stored(from end, name string, to end) (_ end, predicate string, _ end) {
+	relation, known := openaire.RelationNamed(name)
+	if !known {
+		return from, vocab.OAF + url.PathEscape(strings.ToLower(name)), to
+	}
+	if relation.Reversed || relation.Symmetric && from.term.Value() > to.term.Value() {
+		from, to = to, from
+	}
+	switch predicate = relation.Predicate.Value(); predicate {
+	case vocab.OAF + "isProvidedBy":
+		if to.kind == openaire.Organization {
+			return to, vocab.OAF + "provides", from
+		}
+	case vocab.OAF + "isRelatedTo":
+		if from.kind == openaire.Community {
+			from, to = to, from
+		}
+		if to.kind == openaire.Community && from.kind == openaire.Product {
+			predicate = vocab.OAF + "community"
+		} else if to.kind == openaire.Community {
+			predicate = vocab.OAF + "relatedCommunity"
+		}
+	}
+	return from, predicate, to
+}
+
+var personLinks = [...]struct {
+	from, name, to string
+	kind           openaire.Kind
+}{
+	{"person", "authorship", "product", openaire.Product},
+	{"person", "authorAffiliation", "organization", openaire.Organization},
+	{"person", "projectParticipation", "project", openaire.Project},
+	{"author1", "coAuthorship", "author2", openaire.Person},
+}
+
+// personLink reads the relations of persons, which have shapes of their own.
+func (r *Reader) personLink(o object) error {
+	for _, link := range personLinks {
+		if !o.has(link.to) {
+			continue
+		}
+		from, err := openaire.Person.Parse(r.text(o.get(link.from), "id"))
+		to, failed := link.kind.Parse(r.text(o.get(link.to), "id"))
+		if r.record.Relation, r.record.Unneeded = link.name, r.neededOnly; !r.neededOnly {
+			r.say(from, vocab.OAF+link.name, to)
+		}
+		return cmp.Or(err, failed)
+	}
+	return errors.New("the link of a person has no other end")
+}
