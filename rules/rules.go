@@ -24,16 +24,23 @@ type MissingError = derive.MissingError
 func Graph(rule string) string { return derive.Graph(rule).Value() }
 
 // Undo drops a rule's graph and the record of its run, and returns the number of facts that it held.
+// The name "propagate" stands for all the rules of that analysis.
 func Undo(ctx context.Context, env Env, rule string) (int64, error) {
 	runs, err := derive.Runs(ctx, env.Source)
 	if err != nil {
 		return 0, err
 	}
-	var names []string
+	var (
+		names, meant []string
+		count        int64
+	)
 	for _, run := range runs {
-		if names = append(names, run.Rule); run.Rule == rule {
-			return run.Count, derive.Drop(ctx, env, rule)
+		if names = append(names, run.Rule); run.Rule == rule || rule != "" && run.Notes().Analysis == rule {
+			meant, count = append(meant, run.Rule), count+run.Count
 		}
+	}
+	if meant != nil {
+		return count, derive.Drop(ctx, env, meant...)
 	}
 	if names == nil {
 		return 0, errors.New("there is nothing to undo: no rule has run here")

@@ -109,32 +109,53 @@ func (w *asker) derived(subject graph.Term) []Fact {
 	return facts
 }
 
+// evidenceQueries returns the queries for the evidence that a run has for a fact.
+func evidenceQueries(run derive.Record, t graph.Quad) ([]*queries.Query, error) {
+	q, err := queries.Parse(run.Evidence, "")
+	if err != nil {
+		return nil, err
+	}
+	q = q.OverAllGraphs()
+	if notes := run.Notes(); notes.Analysis == "propagate" {
+		var hidden []graph.Term
+		for _, iri := range notes.Without {
+			hidden = append(hidden, graph.IRI(iri))
+		}
+		premises := q.Premises(t)
+		for i := range premises {
+			premises[i] = premises[i].Without(hidden...)
+		}
+		return premises, nil
+	}
+	q, err = q.Bind(derive.FactVars, [][]graph.Term{{t.S, t.P, t.O}})
+	return []*queries.Query{q}, err
+}
+
 // explain fills in the evidence of f. path holds the facts that wait for it, which cannot be its evidence.
 func (w *asker) explain(f Fact, path []graph.Quad) Fact {
-	t := f.Triple
-	q, err := queries.Parse(w.run(f.Rule).Evidence, "")
-	if err == nil {
-		q, err = q.OverAllGraphs().Bind(derive.FactVars, [][]graph.Term{{t.S, t.P, t.O}})
-	}
+	asked, err := evidenceQueries(w.run(f.Rule), f.Triple)
 	if err != nil {
 		w.err = cmp.Or(w.err, fmt.Errorf("the evidence query of %s: %w", f.Rule, err))
 		return f
 	}
-	path = append(path, t)
-	for triple, err := range w.source.Triples(w.ctx, q) {
-		if w.err = cmp.Or(w.err, err); w.err != nil {
-			break
-		}
-		if slices.Contains(path, triple) {
-			continue
-		}
-		step := Fact{Triple: triple}
-		if derived := w.derived(triple.S); len(derived) > 0 {
+	path = append(path, f.Triple)
+	seen := map[graph.Quad]bool{}
+	for _, q := range asked {
+		for triple, err := range w.source.Triples(w.ctx, q) {
+			if w.err = cmp.Or(w.err, err); w.err != nil {
+				return f
+			}
+			if seen[triple] || slices.Contains(path, triple) {
+				continue
+			}
+			seen[triple] = true
+			step := Fact{Triple: triple}
+			derived := w.derived(triple.S)
 			if i := slices.IndexFunc(derived, func(d Fact) bool { return d.Triple == triple }); i >= 0 {
 				step = w.explain(derived[i], path)
 			}
+			f.Evidence = append(f.Evidence, step)
 		}
-		f.Evidence = append(f.Evidence, step)
 	}
 	return f
 }

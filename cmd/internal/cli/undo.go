@@ -7,7 +7,7 @@ import (
 )
 
 type undoCmd struct {
-	Rule string `arg:"" help:"The rule's name, such as map; stemma query --name runs lists them."`
+	Rule string `arg:"" help:"The rule's name, such as map, or propagate for all of its rules; stemma query --name runs lists them."`
 }
 
 func (c *undoCmd) Run(s *session) error {
@@ -21,7 +21,7 @@ func (c *undoCmd) Run(s *session) error {
 		if env.Endpoint != nil {
 			env.Source = &queries.Engine{Endpoints: []*queries.Endpoint{env.Endpoint}}
 		}
-		n, err := rules.Undo(s.ctx, env, c.Rule)
+		n, err := rules.Undo(s.ctx, env, ruleName(c.Rule))
 		if err == nil {
 			s.tell("dropped %s of the rule %s", output.Count(n, "fact"), c.Rule)
 		}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"regexp"
@@ -13,8 +14,8 @@ import (
 )
 
 type whyCmd struct {
-	Subject   string `arg:"" help:"An OMID, an IRI or a prefixed name."`
-	Predicate string `arg:"" optional:"" help:"An IRI, a prefixed name, or one of stemma's own such as mappedTo."`
+	Subject   string `arg:"" help:"An OMID, an OpenAIRE id, an IRI or a prefixed name."`
+	Predicate string `arg:"" optional:"" help:"An IRI, a prefixed name, or one of stemma's own such as mappedTo or isProducedBy."`
 	Object    string `arg:"" optional:"" help:"The same, an OpenAlex id, or a text."`
 }
 
@@ -35,8 +36,8 @@ func (c *whyCmd) Run(s *session) error {
 	if pattern.P.IsString() {
 		pattern.P = graph.IRI(vocab.Stemma + pattern.P.Value())
 	}
-	if !pattern.S.IsIRI() {
-		return usagef("%q is not an OMID, an IRI or a prefixed name", c.Subject)
+	if !pattern.S.IsIRI() && openAIRETerms(c.Subject) == nil {
+		return usagef("%q is not an OMID, an OpenAIRE id, an IRI or a prefixed name", c.Subject)
 	}
 	format, err := s.format("text", output.Table, output.JSON, output.JSONL, output.CSV, output.TSV, output.XLSX)
 	if err != nil {
@@ -46,9 +47,13 @@ func (c *whyCmd) Run(s *session) error {
 	if err != nil {
 		return err
 	}
-	facts, err := rules.Why(s.ctx, e, pattern)
+	patterns, err := c.questions(s, e, pattern)
+	if err != nil {
+		return err
+	}
+	facts, err := whyAny(s, e, patterns)
 	if errors.Is(err, rules.ErrNoFact) {
-		return fmt.Errorf("no rule has derived such a fact about %s; run an analysis, such as stemma map, first", shortTerm(pattern.S))
+		return fmt.Errorf("no rule has derived such a fact about %s; run an analysis, such as stemma map or propagate, first", shortTerm(patterns[0].S))
 	} else if err != nil {
 		return err
 	}
@@ -86,11 +91,18 @@ func provenanceNote(f rules.Fact, depth int) string {
 	case len(f.Evidence) == 0:
 		return fmt.Sprintf("  (rule %s, %s; its evidence is gone, so run the rule again)", f.Rule, f.Time)
 	}
+	var labels struct{ ProvenanceAction, Trust string }
+	if json.Unmarshal(f.Settings, &labels) == nil && labels.Trust != "" {
+		return fmt.Sprintf("  (rule %s, %s, trust %s, %s)", f.Rule, labels.ProvenanceAction, labels.Trust, f.Time)
+	}
 	return fmt.Sprintf("  (rule %s, %s)", f.Rule, f.Time)
 }
 
 func shortTerm(t graph.Term) string {
 	if name, ok := vocab.Abbreviate(t.Value()); ok && t.IsIRI() {
+		return name
+	}
+	if name, ok := strings.CutPrefix(t.Value(), vocab.OpenAIRE); ok && t.IsIRI() {
 		return name
 	}
 	return t.String()

@@ -3,10 +3,12 @@ package derive
 import (
 	"context"
 	"encoding/binary"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"hash/fnv"
 	"iter"
+	"maps"
 	"net/url"
 	"slices"
 	"strconv"
@@ -34,7 +36,21 @@ type Record struct {
 	Count      int64
 	Settings   string // JSON
 	Digest     string // of the facts, in any order
-	Evidence   string // a CONSTRUCT that takes FactVars
+	Evidence   string // a CONSTRUCT that takes FactVars; for propagate, the rule itself
+}
+
+// Notes are the keys that mean the same in the settings of every rule that has them.
+type Notes struct {
+	// Analysis is a name under which several rules are undone together.
+	Analysis string `json:"analysis"`
+	// Without has the graphs that the rule did not read.
+	Without []string `json:"without,omitempty"`
+}
+
+// Notes returns the notes in the settings of a run.
+func (r Record) Notes() (n Notes) {
+	_ = json.Unmarshal([]byte(r.Settings), &n) // settings of another shape have none
+	return n
 }
 
 // Runs returns the records in a source, by rule.
@@ -52,9 +68,11 @@ func Runs(ctx context.Context, source queries.Source) (records []Record, err err
 // Run collects the facts of one run of a rule, each of which must be added once.
 type Run struct {
 	Record
-	facts *spill.File // nil if they will not be kept
-	sum   uint64
-	buf   []byte
+	// Labels are further properties of the run. They must follow from its settings.
+	Labels map[string]graph.Term
+	facts  *spill.File // nil if they will not be kept
+	sum    uint64
+	buf    []byte
 }
 
 // Start starts a run. Close it when done.
@@ -124,13 +142,15 @@ func (r *Run) quads() iter.Seq2[graph.Quad, error] {
 			}
 			return
 		}
-		for predicate, object := range map[string]graph.Term{
+		properties := map[string]graph.Term{
 			vocab.RDFType: graph.IRI(vocab.Prov + "Activity"), vocab.Prov + "generated": in,
 			vocab.Prov + "endedAtTime": graph.Typed(time.Now().UTC().Format(time.RFC3339), vocab.XSDDateTime),
 			vocab.Stemma + "rule":      graph.String(r.Rule), vocab.Stemma + "count": graph.Typed(fmt.Sprint(r.Count), vocab.XSDInteger),
 			vocab.Stemma + "settings": graph.String(r.Settings), vocab.Stemma + "digest": graph.String(r.Digest),
 			vocab.Stemma + "evidence": graph.String(r.Evidence),
-		} {
+		}
+		maps.Copy(properties, r.Labels)
+		for predicate, object := range properties {
 			if !yield(graph.Quad{S: run, P: graph.IRI(predicate), O: object, G: runsGraph}, nil) {
 				return
 			}
@@ -177,12 +197,12 @@ func (r *Run) isIntact(ctx context.Context, target queries.Source) bool {
 	return false
 }
 
-// Drop removes a rule's graph and its record.
-func Drop(ctx context.Context, env Env, rule string) error {
+// Drop removes the graphs of some rules, and their records.
+func Drop(ctx context.Context, env Env, rules ...string) error {
 	if env.Store == nil && env.Endpoint == nil {
 		return errors.New("there is no store or endpoint to change")
 	}
-	return replace(ctx, env, []string{rule}, nil)
+	return replace(ctx, env, rules, nil)
 }
 
 func replace(ctx context.Context, env Env, rules []string, with []iter.Seq2[graph.Quad, error]) error {

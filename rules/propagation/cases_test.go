@@ -1,0 +1,127 @@
+package propagation_test
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/rules"
+	"github.com/stemma-graph/stemma/rules/propagation"
+	. "github.com/stemma-graph/stemma/testdata/testenv"
+)
+
+func local(store *graph.Store) rules.Env {
+	return rules.Env{Source: &queries.Engine{Stores: []*graph.Store{store}}, Store: store}
+}
+
+func line(a propagation.Addition) string {
+	text := strings.Join([]string{a.Procedure, a.Subject, a.Predicate, a.Object}, " ")
+	if a.AuthorRank != nil {
+		text += fmt.Sprint(" ", *a.AuthorRank)
+	}
+	return text
+}
+
+// added runs rules and returns their additions, sorted.
+func added(t *testing.T, env rules.Env, opts propagation.Options) (lines []string) {
+	t.Helper()
+	opts.Row = func(a propagation.Addition) error {
+		lines = append(lines, line(a))
+		return nil
+	}
+	_, err := propagation.Propagate(t.Context(), env, opts)
+	Check(t, err)
+	slices.Sort(lines)
+	return lines
+}
+
+func same(t *testing.T, what string, got, want []string) {
+	t.Helper()
+	if slices.Sort(want); !slices.Equal(got, want) {
+		t.Errorf("%s: got\n%s\nwant\n%s", what, strings.Join(got, "\n"), strings.Join(want, "\n"))
+	}
+}
+
+// checkCase runs each run of a case dry, and then kept over the graphs of the one before.
+func checkCase(t *testing.T, env rules.Env, dir string) {
+	var expected struct {
+		Runs []struct {
+			Procedures []string
+			Config     json.RawMessage
+			Added      []propagation.Addition
+		}
+	}
+	Check(t, json.Unmarshal(Must(os.ReadFile(filepath.Join(dir, "expected.json"))), &expected))
+	for i, run := range expected.Runs {
+		var want []string
+		for _, a := range run.Added {
+			want = append(want, line(a))
+		}
+		for _, env := range []rules.Env{{Source: env.Source}, env} {
+			got := added(t, env, propagation.Options{Rules: run.Procedures, Settings: Must(propagation.ParseSettings(run.Config))})
+			same(t, fmt.Sprint("run ", i), slices.DeleteFunc(got, func(l string) bool { return strings.Contains(strings.Fields(l)[1], "standin_____") }), want)
+		}
+		checkEvidence(t, env.Source)
+	}
+}
+
+// checkEvidence asks why each derived fact is there.
+func checkEvidence(t *testing.T, source queries.Source) {
+	t.Helper()
+	q := Must(queries.Parse(`CONSTRUCT { ?s ?p ?o } { GRAPH stemma:runs { ?run prov:generated ?g } GRAPH ?g { ?s ?p ?o } }`, ""))
+	var check func(f rules.Fact)
+	check = func(f rules.Fact) {
+		if f.Rule != "" && !slices.ContainsFunc(f.Evidence, func(e rules.Fact) bool { return e.Triple.P.Value() != vocab.RDFType }) {
+			t.Errorf("%v has no evidence", f.Triple)
+		}
+		for _, e := range f.Evidence {
+			check(e)
+		}
+	}
+	for _, fact := range Collect(t, source.Triples(t.Context(), q)) {
+		facts, err := rules.Why(t.Context(), source, fact)
+		Check(t, err)
+		check(facts[0])
+	}
+}
+
+func eachLayout(t *testing.T, run func(t *testing.T, dir, layout string)) {
+	cases := Must(filepath.Glob(Shared(t, "propagation/cases/*/*")))
+	cases = slices.DeleteFunc(cases, func(path string) bool { return filepath.Ext(path) != "" || filepath.Base(path) == "intermediate" })
+	if len(cases) == 0 {
+		t.Fatal("there are no cases")
+	}
+	for _, layout := range cases {
+		dir := filepath.Dir(layout)
+		t.Run(filepath.Base(dir)+"/"+filepath.Base(layout), func(t *testing.T) { run(t, dir, layout) })
+	}
+}
+
+func TestCases(t *testing.T) {
+	eachLayout(t, func(t *testing.T, dir, layout string) { checkCase(t, local(Store(t, layout)), dir) })
+}
+
+func onServer(t *testing.T, server *Virtuoso, store *graph.Store) rules.Env {
+	var text bytes.Buffer
+	for _, q := range Collect(t, All(store)) {
+		text.Write(append(q.Append(nil), " .\n"...))
+	}
+	server.Clear(t)
+	server.LoadNQuads(t, text.Bytes())
+	endpoint := Must(queries.NewEndpoint(server.URL, queries.Credentials{}))
+	return rules.Env{Source: &queries.Engine{Endpoints: []*queries.Endpoint{endpoint}}, Endpoint: endpoint}
+}
+
+func TestCasesOnVirtuoso(t *testing.T) {
+	Shared(t, "")
+	server := StartVirtuoso(t)
+	eachLayout(t, func(t *testing.T, dir, layout string) { checkCase(t, onServer(t, server, Store(t, layout)), dir) })
+}

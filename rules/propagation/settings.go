@@ -1,0 +1,201 @@
+package propagation
+
+import (
+	"cmp"
+	_ "embed"
+	"errors"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+	"strconv"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders/openaire"
+)
+
+// Settings steer the rules. The zero value has the defaults; ParseSettings gives others.
+type Settings struct{ given settings }
+
+// settings are as a file has them. A nil list or map was not given; an empty one was.
+type settings struct {
+	CountryWhitelist         list            `json:"countryWhitelist,omitzero"`
+	RepositoryBlocklist      list            `json:"repositoryBlocklist,omitzero"`
+	InstitutionalDatasources list            `json:"institutionalDatasources,omitzero"`
+	Jurisdictions            list            `json:"allowedJurisdictions,omitzero"`
+	DatasourceTypes          list            `json:"allowedDatasourceTypesBefore2023,omitzero"`
+	Communities              list            `json:"communities,omitzero"`
+	OrganizationCommunities  map[string]list `json:"organizationCommunities,omitzero"`
+	ProjectCommunities       map[string]list `json:"projectCommunities,omitzero"`
+	SupplementRelations      listByRule      `json:"supplementRelations,omitzero"`
+	OrcidSchemes             list            `json:"orcidSchemes,omitzero"`
+	OrcidMatch               string          `json:"orcidMatch,omitzero"`
+	Rounds                   int             `json:"rounds,omitzero"`
+	PatentRule               bool            `json:"patentRule,omitzero"`
+	IgnoreInferred           bool            `json:"ignoreInferred,omitzero"`
+	Trust                    string          `json:"trust,omitzero"`
+}
+
+// list may be written as its one value.
+type list []string
+
+func (l *list) UnmarshalYAML(n *yaml.Node) error {
+	values := []string{n.Value}
+	if n.Kind != yaml.ScalarNode && n.Decode(&values) != nil {
+		return errors.New("expected a list of texts")
+	}
+	*l = list{}
+	for _, v := range values {
+		*l = append(*l, strings.TrimSpace(v))
+	}
+	return nil
+}
+
+// listByRule is one list for all the rules that follow supplement links, or a list for each.
+type listByRule map[string]list
+
+var supplementRules = []string{"orcid", "project", "community-relation"}
+
+func (l *listByRule) UnmarshalYAML(n *yaml.Node) error {
+	if n.Kind == yaml.MappingNode {
+		return n.Decode((*map[string]list)(l))
+	}
+	var all list
+	err := n.Decode(&all)
+	*l = listByRule{}
+	for _, rule := range supplementRules {
+		(*l)[rule] = all
+	}
+	return err
+}
+
+//go:embed defaults.yaml
+var defaults []byte
+
+// ParseSettings reads JSON or YAML. Ids may have their numeric prefix or not.
+func ParseSettings(data []byte) (Settings, error) {
+	var s settings
+	if err := errors.Join(s.read(defaults), s.read(data)); err != nil {
+		return Settings{}, err
+	}
+	return Settings{s}, nil
+}
+
+func (s Settings) resolved() (settings, error) {
+	if s.given.Rounds > 0 {
+		return s.given, nil
+	}
+	s, err := ParseSettings(nil)
+	return s.given, err
+}
+
+func (s *settings) read(data []byte) error {
+	var document yaml.Node
+	if err := yaml.Unmarshal(data, &document); err != nil {
+		return errors.New(strings.TrimPrefix(err.Error(), "yaml: "))
+	}
+	if len(document.Content) == 0 {
+		return nil
+	}
+	root := document.Content[0]
+	if root.Kind != yaml.MappingNode {
+		return fmt.Errorf("line %d: expected settings by name, such as rounds: 2", root.Line)
+	}
+	var names, seen []string
+	for field := range reflect.TypeFor[settings]().Fields() {
+		names = append(names, strings.TrimSuffix(field.Tag.Get("json"), ",omitzero"))
+	}
+	for pair := range slices.Chunk(root.Content, 2) {
+		key, value := pair[0], pair[1]
+		i := slices.Index(names, key.Value)
+		switch {
+		case i < 0:
+			return fmt.Errorf("line %d: unknown setting %q; the settings are %s", key.Line, key.Value, strings.Join(names, ", "))
+		case slices.Contains(seen, key.Value):
+			return fmt.Errorf("line %d: %s is set twice", key.Line, key.Value)
+		}
+		if seen = append(seen, key.Value); value.Tag == "!!null" {
+			continue
+		}
+		field := reflect.ValueOf(s).Elem().Field(i)
+		err := value.Decode(field.Addr().Interface())
+		// The decoder would cut 1.5 rounds down to one.
+		if _, mistyped := errors.AsType[*yaml.TypeError](err); mistyped || field.CanInt() && value.Tag == "!!float" {
+			err = errors.New("expected " + map[reflect.Kind]string{
+				reflect.Int: "a whole number", reflect.Bool: "true or false", reflect.String: "a text", reflect.Map: "a list for each key, and each key once",
+			}[field.Kind()])
+		}
+		if err == nil {
+			err = s.check()
+		}
+		if err != nil {
+			return fmt.Errorf("line %d: %s: %w", key.Line, key.Value, err)
+		}
+	}
+	return nil
+}
+
+// check is called after each key, so a fault is in that one.
+func (s *settings) check() (err error) {
+	oneOf := func(values []string, valid ...string) {
+		for _, v := range values {
+			if !slices.Contains(valid, v) {
+				err = cmp.Or(err, fmt.Errorf("%q is not one of %s", v, strings.Join(valid, ", ")))
+			}
+		}
+	}
+	ids := func(kind openaire.Kind, ids []string) {
+		for _, id := range ids {
+			_, failed := kind.Parse(id)
+			err = cmp.Or(err, failed)
+		}
+	}
+	ids(openaire.Datasource, slices.Concat(s.CountryWhitelist, s.RepositoryBlocklist, s.InstitutionalDatasources))
+	ids(openaire.Organization, slices.Sorted(maps.Keys(s.OrganizationCommunities)))
+	ids(openaire.Project, slices.Sorted(maps.Keys(s.ProjectCommunities)))
+	oneOf([]string{cmp.Or(s.OrcidMatch, "initial")}, "initial", "reference")
+	oneOf(s.OrcidSchemes, "orcid", "orcid_pending")
+	oneOf(slices.Sorted(maps.Keys(s.SupplementRelations)), supplementRules...)
+	for _, name := range slices.Concat(slices.Collect(maps.Values(s.SupplementRelations))...) {
+		if _, known := openaire.RelationNamed(name); !known {
+			err = cmp.Or(err, fmt.Errorf("%q is not the name of a relation, such as isSupplementTo", name))
+		}
+	}
+	for _, code := range s.codes() {
+		if code == "" || strings.Contains(code, "::") {
+			err = cmp.Or(err, fmt.Errorf("%q is not the code of a community, such as dariah", code))
+		}
+	}
+	if trust, failed := strconv.ParseFloat(cmp.Or(s.Trust, "1"), 64); failed != nil || !(trust >= 0 && trust <= 1) {
+		err = cmp.Or(err, fmt.Errorf("%q is not a number from 0 to 1", s.Trust))
+	}
+	if s.Rounds < 1 {
+		err = cmp.Or(err, errors.New("expected 1 or more"))
+	}
+	return err
+}
+
+// codes returns the communities that the settings name.
+func (s *settings) codes() list {
+	lists := slices.AppendSeq([]list{s.Communities}, maps.Values(s.OrganizationCommunities))
+	return slices.Concat(slices.AppendSeq(lists, maps.Values(s.ProjectCommunities))...)
+}
+
+// entity returns the IRI for an id that has been checked.
+func entity(kind openaire.Kind) func(id string) graph.Term {
+	return func(id string) graph.Term {
+		_, id = openaire.Split(id)
+		return kind.Term(id)
+	}
+}
+
+// column returns a list as the rows of one variable.
+func (l list) column(term func(string) graph.Term) (rows [][]graph.Term) {
+	for _, text := range l {
+		rows = append(rows, []graph.Term{term(text)})
+	}
+	return rows
+}
