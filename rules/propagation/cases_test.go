@@ -45,8 +45,11 @@ func added(t *testing.T, env rules.Env, opts propagation.Options) (lines []strin
 
 func same(t *testing.T, what string, got, want []string) {
 	t.Helper()
+	only := func(these, not []string) string {
+		return strings.Join(slices.DeleteFunc(slices.Clone(these), func(l string) bool { return slices.Contains(not, l) }), "\n")
+	}
 	if slices.Sort(want); !slices.Equal(got, want) {
-		t.Errorf("%s: got\n%s\nwant\n%s", what, strings.Join(got, "\n"), strings.Join(want, "\n"))
+		t.Errorf("%s: got %d additions, want %d\nunwanted:\n%s\nmissing:\n%s", what, len(got), len(want), only(got, want), only(want, got))
 	}
 }
 

@@ -24,8 +24,6 @@ type draft struct {
 type table struct {
 	blocks [][]string
 	rows   [][]graph.Term
-	// whole says that the rows cannot be asked for in parts.
-	whole bool
 }
 
 // none stands in for an empty list, which some servers refuse.
@@ -119,14 +117,11 @@ func bindEach(q *queries.Query, tables []table, size int, yield func(*queries.Qu
 	if len(tables) == 0 {
 		return yield(q, nil)
 	}
-	t, most := tables[0], size
+	t := tables[0]
 	if len(t.rows) == 0 {
 		t.rows = [][]graph.Term{slices.Repeat([]graph.Term{none}, len(t.blocks[0]))}
 	}
-	if t.whole {
-		most = len(t.rows)
-	}
-	for rows := range slices.Chunk(t.rows, min(most, len(t.rows))) {
+	for rows := range slices.Chunk(t.rows, size) {
 		for _, vars := range t.blocks {
 			var err error
 			if q, err = q.Bind(vars, rows); err != nil {

@@ -90,15 +90,12 @@ func (r rule) shaped(d draft, s settings) draft {
 			bind("allowedType", s.DatasourceTypes.column(graph.String)).
 			bind("datasource", slices.Concat(s.CountryWhitelist, s.InstitutionalDatasources).column(datasource))
 	}
-	if len(s.RepositoryBlocklist) == 0 {
-		d = d.set("repositoryBlocklist", "")
-	} else {
-		blocked := table{blocks: [][]string{{"datasource", "blocked"}}, whole: true}
-		for _, id := range s.RepositoryBlocklist {
-			blocked.rows = append(blocked.rows, []graph.Term{datasource(id), none})
-		}
-		d = d.with(blocked)
+	// Virtuoso ignores a VALUES block under MINUS. The IRI of an entity is escaped, so it can stand in the text.
+	blocked := []string{none.String()}
+	for _, id := range s.RepositoryBlocklist {
+		blocked = append(blocked, datasource(id).String())
 	}
+	d = d.set("repositoryBlocklist", "FILTER(?datasource NOT IN ("+strings.Join(blocked, ", ")+"))")
 	if rows, given := s.communityMap(); given {
 		d = d.given("map", rows)
 	}
