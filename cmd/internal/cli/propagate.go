@@ -36,7 +36,7 @@ func propagateDemo(dir string) []demoStep {
 	return []demoStep{
 		{"Load an OpenAIRE dump from its tar files.", []string{"load", filepath.Join(dir, sample.OpenAIRE)}},
 		{"Run OpenAIRE's propagation rules.", []string{"propagate", "--format", "table"}},
-		{"Why is this dataset in a community? Four rules took part.", []string{"why", sample.OpenAIREDataset, "community"}},
+		{"Why is this dataset in two communities? Six rules took part.", []string{"why", sample.OpenAIREDataset, "community"}},
 	}
 }
 

@@ -57,6 +57,10 @@ func (c *whyCmd) Run(s *session) error {
 	} else if err != nil {
 		return err
 	}
+	short, err := withCodes(s, e, facts)
+	if err != nil {
+		return err
+	}
 	var (
 		text strings.Builder
 		rows [][]output.Cell
@@ -64,7 +68,7 @@ func (c *whyCmd) Run(s *session) error {
 	eachFact(facts, 0, func(f rules.Fact, depth int) {
 		t := f.Triple
 		rows = append(rows, append([]output.Cell{output.Number(int64(depth))}, output.Texts(t.S.Value(), t.P.Value(), t.O.Value(), f.Rule)...))
-		fmt.Fprintf(&text, "%s%s %s %s%s\n", strings.Repeat("    ", depth), shortTerm(t.S), shortTerm(t.P), shortTerm(t.O), provenanceNote(f, depth))
+		fmt.Fprintf(&text, "%s%s %s %s%s\n", strings.Repeat("    ", depth), short(t.S), short(t.P), short(t.O), provenanceNote(f, depth))
 	})
 	switch format {
 	case "text", output.Table:

@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"encoding/json"
 	"errors"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -40,7 +42,7 @@ func (c *whyCmd) questions(s *session, source queries.Source, plain graph.Quad) 
 		subjects = []graph.Term{plain.S}
 	}
 	if text := strings.TrimSpace(c.Object); objects == nil && text != "" {
-		objects = []graph.Term{openaire.CommunityTerm(text), openaire.Country.Term(text), graph.String(pid.New("orcid", text).Value)}
+		objects = []graph.Term{openaire.CommunityTerm(strings.TrimPrefix(text, "community:")), openaire.Country.Term(text), graph.String(pid.New("orcid", text).Value)}
 	}
 	if !slices.Contains(objects, plain.O) {
 		objects = append(objects, plain.O)
@@ -108,4 +110,44 @@ func whyAny(s *session, source queries.Source, patterns []graph.Quad) (all []rul
 		all = slices.DeleteFunc(all, func(f rules.Fact) bool { return f.Rule == "" })
 	}
 	return all, nil
+}
+
+// withCodes returns a shortTerm that shows a community by its code, which its record or the settings of a rule have.
+func withCodes(s *session, source queries.Source, facts []rules.Fact) (func(graph.Term) string, error) {
+	codes, wanted := map[graph.Term]string{}, false
+	eachFact(facts, 0, func(f rules.Fact, _ int) {
+		var settings struct {
+			Communities                                 []string
+			OrganizationCommunities, ProjectCommunities map[string][]string
+		}
+		if !strings.HasPrefix(f.Triple.O.Value(), openaire.Community.Term("").Value()) {
+			return
+		}
+		if wanted = true; codes[f.Triple.O] == "" && json.Unmarshal(f.Settings, &settings) == nil {
+			lists := slices.AppendSeq([][]string{settings.Communities}, maps.Values(settings.OrganizationCommunities))
+			for _, code := range slices.Concat(slices.AppendSeq(lists, maps.Values(settings.ProjectCommunities))...) {
+				codes[openaire.CommunityTerm(code)] = code
+			}
+		}
+	})
+	short := func(t graph.Term) string {
+		if code, ok := codes[t]; ok {
+			return "community:" + code
+		}
+		return shortTerm(t)
+	}
+	if !wanted {
+		return short, nil
+	}
+	text, err := namedQuery("propagate-community-codes")
+	if err != nil {
+		return nil, err
+	}
+	for row, err := range source.Select(s.ctx, queries.Named{Text: text}.MustParse()) {
+		if err != nil {
+			return nil, err
+		}
+		codes[row[0].Clone()] = row[1].Clone().Value()
+	}
+	return short, nil
 }
