@@ -1,0 +1,136 @@
+package loaders
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/jskos"
+	"github.com/stemma-graph/stemma/loaders/internal/table"
+	"github.com/stemma-graph/stemma/loaders/notation"
+	"github.com/stemma-graph/stemma/loaders/pica"
+)
+
+func concordanceLayout(d *input.Document) (table.Layout, bool) {
+	if !strings.Contains(strings.ToLower(d.Head[:min(len(d.Head), 4096)]), "notation") {
+		return table.Layout{}, false
+	}
+	return table.Find(d.Head, func(columns []string) bool {
+		for i, name := range columns {
+			columns[i] = strings.ReplaceAll(name, "_", "")
+		}
+		return slices.Contains(columns, "fromnotation") && slices.Contains(columns, "tonotation")
+	})
+}
+
+func isConcordance(d *input.Document) bool {
+	_, ok := concordanceLayout(d)
+	return ok
+}
+
+var (
+	schemesInName = regexp.MustCompile(`^([A-Z]+)_([A-Z]+)([_.]|$)`)
+	commonSchemes = []string{"RVK", "BK", "DDC", "GND", "LCSH", "STW", "MSC", "THESOZ", "IXTHEO"}
+)
+
+// schemesOfFile reads a name of the form FROM_TO_topic.csv.
+func (f catalogueFile) schemesOfFile() (from, to notation.Scheme) {
+	if m := schemesInName.FindStringSubmatch(strings.ToUpper(f.Name)); m != nil {
+		first, second := slices.Contains(commonSchemes, m[1]), slices.Contains(commonSchemes, m[2])
+		if first && second || (first || second) && m[3] == "_" {
+			return notation.Scheme(m[1]), notation.Scheme(m[2])
+		}
+	}
+	f.load.note(fmt.Sprintf("%s is read as mappings from RVK to BK; for other schemes name it FROM_TO_topic.csv", f.Place))
+	return notation.RVK, notation.BK
+}
+
+// readConcordance reads the tables that people keep, and those that a mapping server exports.
+func readConcordance(f catalogueFile, w *input.Worker) error {
+	layout, ok := concordanceLayout(f.Document)
+	if !ok {
+		return errors.New("it has no header with fromNotation and toNotation")
+	}
+	var (
+		fromScheme, toScheme notation.Scheme
+		previous             string
+	)
+	if !slices.Contains(layout.Columns, "fromscheme") || !slices.Contains(layout.Columns, "toscheme") {
+		fromScheme, toScheme = f.schemesOfFile()
+	}
+	least := 1 + max(slices.Index(layout.Columns, "fromnotation"), slices.Index(layout.Columns, "tonotation"))
+	return layout.ReadLines(f, least, func(row table.Row) error {
+		scheme := func(column string, otherwise notation.Scheme) notation.Scheme {
+			return cmp.Or(notation.SchemeOf(row.Get(column)), notation.Scheme(row.Get(column)), otherwise)
+		}
+		m := jskos.Mapping{FromScheme: scheme("fromscheme", fromScheme), ToScheme: scheme("toscheme", toScheme)}
+		previous = cmp.Or(row.Get("fromnotation"), previous)
+		switch m.Type, ok = jskos.TypeOf(row.Get("type")); {
+		case row.Fault != "":
+			previous = ""
+			return f.skip(w, row.Line, "invalid row", row.Fault)
+		case previous == "":
+			return f.skip(w, row.Line, "invalid row", "fromNotation is empty, and there is none before it to repeat")
+		case !ok:
+			return f.skip(w, row.Line, "invalid row", fmt.Sprintf("the type %.40q is none of exact, narrow, broad, close and related", row.Get("type")))
+		}
+		m.From = []jskos.Member{jskos.NewMember(m.FromScheme, previous, "")}
+		for _, column := range row.Columns {
+			if target := row.Get(column); strings.TrimRight(column, "0123456789") == "tonotation" && target != "" {
+				m.To = append(m.To, jskos.NewMember(m.ToScheme, target, ""))
+			}
+		}
+		if creator := row.Get("creator"); creator != "" {
+			m.Creators = []string{creator}
+		}
+		return f.addMapping(w, row.Line, m)
+	})
+}
+
+var ppnRow = regexp.MustCompile(`^\s*"?\s*\d\d?(?:[.,]\d\d?)?\s*"?\s*([,;\t|])\s*"?\s*\d{7,9}[\dXx]\s*"?[\s,;]*$`)
+
+// ppnTableComma returns the separator of a table of BK notations and PPNs, which has no header to know it by.
+func ppnTableComma(head string) (comma rune, ok bool) {
+	rows, others := 0, 0
+	for line := range strings.FieldsFuncSeq(head[:min(len(head), 1024)], func(c rune) bool { return c == '\n' || c == '\r' }) {
+		if m := ppnRow.FindStringSubmatch(line); m != nil {
+			comma, rows, ok = rune(m[1][0]), rows+1, ok || strings.Contains(line, ".") || strings.Count(line, ",") == 1 && m[1] != ","
+		} else if strings.Trim(line, " \t,;\"") != "" {
+			others++
+		}
+	}
+	return comma, ok && rows >= others
+}
+
+func isPPNTable(d *input.Document) bool {
+	_, ok := ppnTableComma(d.Head)
+	return ok
+}
+
+func readPPNTable(f catalogueFile, w *input.Worker) error {
+	comma, _ := ppnTableComma(f.Head)
+	if comma == 0 {
+		return errors.New("it does not start with rows of a BK notation and a PPN")
+	}
+	return f.Lines(w, func(w *input.Worker, line string, number int) error {
+		row := table.Row{Cells: table.Cells(line, comma), Columns: []string{"bk", "ppn"}}
+		class, ppn := notation.New(notation.BK, row.Get("bk")), strings.ToUpper(row.Get("ppn"))
+		switch {
+		case row.IsEmpty() || strings.HasPrefix(line, "#") || number <= 10 && !strings.ContainsAny(class.Notation+ppn, "0123456789"):
+			return nil
+		case !ppnRow.MatchString(line) && !pica.ValidPPN(ppn) || len(ppn) < 9 || class.Notation == "":
+			return f.skip(w, number, "invalid row", fmt.Sprintf("%.60q is not a BK notation and a PPN of 9 or 10 characters", line))
+		case notation.Pad(class.Notation) != class.Notation:
+			return f.skip(w, number, "invalid row", fmt.Sprintf("%s is no BK notation; a spreadsheet drops zeros unless the column is text", class.Notation))
+		case !pica.ValidPPN(ppn):
+			f.warn(number, "odd PPN", ppn+" has the wrong check character")
+		}
+		return f.add(w, graph.Quad{S: graph.IRI(class.IRI()), P: graph.IRI(vocab.Stemma + "authorityPPN"), O: graph.String(ppn), G: f.in})
+	})
+}

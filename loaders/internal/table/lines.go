@@ -1,0 +1,51 @@
+package table
+
+import (
+	"bufio"
+	"encoding/csv"
+	"errors"
+	"io"
+	"slices"
+	"strings"
+)
+
+// ReadLines is Read for a table whose rows are a line each, so that a stray
+// quote takes no other row with it. A row may lack the cells after the first few.
+func (l Layout) ReadLines(text io.Reader, least int, visit func(Row) error) error {
+	if l.bareCR {
+		text = lineFeeds{text}
+	}
+	in := bufio.NewReaderSize(text, 64<<10)
+	for number := 1; ; number++ {
+		line, err := in.ReadString('\n')
+		if err != nil && !errors.Is(err, io.EOF) {
+			return err
+		} else if line == "" {
+			return nil
+		}
+		row := Row{Line: number, Cells: Cells(line, l.Comma), Columns: l.Columns}
+		if number <= l.above+1 || row.IsEmpty() || slices.Equal(row.Cells, l.Header) || strings.HasPrefix(line, "#") {
+			continue
+		}
+		for len(row.Cells) >= least && len(row.Cells) < len(l.Columns) {
+			row.Cells = append(row.Cells, "")
+		}
+		row.Fault = l.check(row)
+		if err := visit(row); err != nil {
+			return err
+		}
+	}
+}
+
+// Cells splits one line. If its quotes do not pair up, they are dropped.
+func Cells(line string, comma rune) []string {
+	line = strings.TrimRight(line, "\r\n")
+	if strings.Contains(line, `"`) {
+		r := csv.NewReader(strings.NewReader(line))
+		r.Comma, r.TrimLeadingSpace = comma, comma != '\t'
+		if cells, err := r.Read(); err == nil {
+			return cells
+		}
+	}
+	return strings.Split(strings.ReplaceAll(line, `"`, ""), string(comma))
+}
