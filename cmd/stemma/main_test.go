@@ -21,7 +21,7 @@ func scripts(t *testing.T, dir string, env ...string) {
 			e.Vars = append(e.Vars, env...)
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": status, "cell": cell, "spy": spy},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": status, "cell": cell, "spy": spy, "patch": patch, "same": same, "replay": replay},
 	})
 }
 

@@ -1,0 +1,3 @@
+policy: accounts
+accounts:
+  - https://mappings.example/users/library

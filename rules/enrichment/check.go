@@ -1,0 +1,59 @@
+package enrichment
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/stemma-graph/stemma/rules"
+	"github.com/stemma-graph/stemma/rules/internal/derive"
+)
+
+// Assessment is how a record's BK class stands to those that its RVK classes give.
+type Assessment struct {
+	PPN string `json:"ppn"`
+	BK  string `json:"bk"`
+	// Verdict is unknown, no-evidence, confirmed, narrower, broader or unsupported.
+	Verdict string `json:"verdict"`
+}
+
+// Check visits the BK fields of the records in the order of input. It warns of
+// those whose link and notation disagree.
+func Check(ctx context.Context, env rules.Env, opts Options, selection Selection, visit func(Assessment) error) error {
+	m, err := openModel(ctx, env, opts, needPPNs)
+	if err != nil {
+		return err
+	}
+	return m.inOrder(ctx, selection, func(r *record) bool { return len(r.bkFields) > 0 }, func(r *record) error {
+		fields, err := m.fieldsOf(r)
+		for _, f := range fields {
+			link := f.Value('9')
+			if linked, own := m.bk.byPPN[link], m.bk.ppn[f.class]; link != "" && link != own && linked+own != "" {
+				derive.Warnf(env, "link disagrees", "PPN %s: BK %s has the link $9%s, which belongs to %s", r.ppn, f.class, link, cmp.Or(linked, "no class of the table"))
+			}
+		}
+		candidates := m.candidates(r)
+		for _, class := range m.classesOf(r, fields) {
+			if err == nil {
+				err = visit(Assessment{r.ppn, class, m.verdict(class, candidates)})
+			}
+		}
+		return err
+	})
+}
+
+func (m *model) verdict(class string, candidates []candidate) string {
+	switch {
+	case !m.bk.has(class):
+		return "unknown"
+	case len(candidates) == 0:
+		return "no-evidence"
+	case slices.ContainsFunc(candidates, func(c candidate) bool { return c.class == class }):
+		return "confirmed"
+	case slices.ContainsFunc(candidates, func(c candidate) bool { return m.bk.isAbove(c.class, class) }):
+		return "narrower"
+	case slices.ContainsFunc(candidates, func(c candidate) bool { return m.bk.isAbove(class, c.class) }):
+		return "broader"
+	}
+	return "unsupported"
+}

@@ -1,0 +1,131 @@
+package enrichment
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/stemma-graph/stemma/rules"
+)
+
+// Finding is a fault or an oddity in the mappings of an RVK class.
+type Finding struct {
+	// Kind is broader-than-parent, exact-conflict or unknown-class, or for a notice diverges or redundant.
+	Kind   string `json:"kind"`
+	Notice bool   `json:"notice"`
+	RVK    string `json:"rvk"`
+	BK     string `json:"bk"`
+	// ParentRVK and ParentBK are the mapped ancestor and its targets, if one is involved.
+	ParentRVK string `json:"parent_rvk"`
+	ParentBK  string `json:"parent_bk"`
+	// Mappings names those involved, by reference or else by place.
+	Mappings []string `json:"mappings"`
+
+	own []*mapping
+}
+
+// Consistency returns the faults in the trusted mappings and then the notices, each in the order of the RVK.
+func Consistency(ctx context.Context, env rules.Env, opts Options) ([]Finding, error) {
+	opts.Strict = false
+	m, err := openModel(ctx, env, opts, needClasses)
+	if err != nil {
+		return nil, err
+	}
+	list := m.findings()
+	sortRVK(list, func(f Finding) string { return f.RVK })
+	notices := slices.DeleteFunc(slices.Clone(list), func(f Finding) bool { return !f.Notice })
+	return append(slices.DeleteFunc(list, func(f Finding) bool { return f.Notice }), notices...), nil
+}
+
+func targetsOf(mappings ...*mapping) (targets []string) {
+	for _, x := range mappings {
+		targets = append(targets, x.To...)
+	}
+	return sortedSet(targets)
+}
+
+func those(mappings []*mapping, keep func(*mapping) bool) []*mapping {
+	return slices.DeleteFunc(slices.Clone(mappings), func(x *mapping) bool { return !keep(x) })
+}
+
+func giving(mappings []*mapping, target string) []*mapping {
+	return those(mappings, func(x *mapping) bool { return slices.Contains(x.To, target) })
+}
+
+func isExact(x *mapping) bool { return x.Relation == Exact }
+
+func newFinding(kind string, own []*mapping, targets []string, above []*mapping, targetsAbove []string) Finding {
+	f := Finding{Kind: kind, RVK: own[0].source(), BK: strings.Join(targets, "+"), ParentBK: strings.Join(targetsAbove, "+"), own: own}
+	if f.Notice = kind == "diverges" || kind == "redundant"; len(above) > 0 {
+		f.ParentRVK = above[0].source()
+	}
+	for _, x := range slices.Concat(own, above) {
+		f.Mappings = append(f.Mappings, x.name())
+	}
+	return f
+}
+
+func (m *model) findings() (list []Finding) {
+	for _, x := range m.mappings {
+		if x.Trusted && x.unknown != nil {
+			list = append(list, newFinding("unknown-class", []*mapping{x}, x.unknown, nil, nil))
+		}
+	}
+	for _, class := range slices.Sorted(maps.Keys(m.bySource)) {
+		own, ancestors := m.bySource[class], m.rvk.path(class)[1:]
+		list = append(list, m.exactConflicts(those(own, isExact), ancestors)...)
+		if i := slices.IndexFunc(ancestors, func(class string) bool { return len(m.bySource[class]) > 0 }); i >= 0 {
+			list = append(list, m.againstParent(own, m.bySource[ancestors[i]])...)
+		}
+	}
+	return list
+}
+
+func (m *model) exactConflicts(exact []*mapping, ancestors []string) (list []Finding) {
+	same := func(a *mapping) func(*mapping) bool {
+		return func(b *mapping) bool { return isExact(b) && slices.Equal(targetsOf(a), targetsOf(b)) }
+	}
+	if len(exact) > 1 && len(those(exact, same(exact[0]))) < len(exact) {
+		list = append(list, newFinding("exact-conflict", exact, targetsOf(exact...), nil, nil))
+	}
+	for i, x := range exact {
+		for _, ancestor := range ancestors {
+			if above := those(m.bySource[ancestor], same(x)); len(above) > 0 && slices.IndexFunc(exact, same(x)) == i {
+				list = append(list, newFinding("exact-conflict", those(exact, same(x)), targetsOf(x), above, targetsOf(x)))
+			}
+		}
+	}
+	return list
+}
+
+func (m *model) againstParent(own, above []*mapping) (list []Finding) {
+	targets, parentTargets, related := targetsOf(own...), targetsOf(above...), false
+	for _, target := range targets {
+		for _, other := range parentTargets {
+			broader := m.bk.isAbove(target, other)
+			if related = related || broader || target == other || m.bk.isAbove(other, target); broader && !slices.Contains(parentTargets, target) {
+				list = append(list, newFinding("broader-than-parent", giving(own, target), []string{target}, giving(above, other), []string{other}))
+			}
+		}
+	}
+	if !related {
+		list = append(list, newFinding("diverges", own, targets, above, parentTargets))
+	} else if slices.Equal(targets, parentTargets) && !slices.ContainsFunc(own, isExact) {
+		list = append(list, newFinding("redundant", own, targets, above, parentTargets))
+	}
+	return list
+}
+
+func (m *model) dropInconsistent() {
+	for _, f := range m.findings() {
+		for _, x := range f.own {
+			if !f.Notice && x.Unusable == "" {
+				x.Unusable = f.Kind
+				if m.bySource[f.RVK] = those(m.bySource[f.RVK], (*mapping).counts); len(m.bySource[f.RVK]) == 0 {
+					delete(m.bySource, f.RVK)
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,219 @@
+package enrichment
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"slices"
+	"strings"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders/notation"
+	"github.com/stemma-graph/stemma/rules"
+)
+
+// CoverageOptions says which part of the RVK to show.
+type CoverageOptions struct {
+	Options
+	// Class is the top of the tree; "" takes every known root.
+	Class string
+	// Depth, if positive, is how many levels to show below it.
+	Depth int
+	// Expand also shows what is below a class that is OK.
+	Expand bool
+}
+
+// Status is how a class is mapped.
+type Status string
+
+// The statuses.
+const (
+	Direct    Status = "direct"
+	Inherited Status = "inherited"
+	Unmapped  Status = "unmapped"
+	Unknown   Status = "unknown" // neither loaded nor the source of a mapping
+)
+
+// Node is a class in the coverage tree.
+type Node struct {
+	Notation string `json:"notation"`
+	Caption  string `json:"caption"`
+	// Depth is the number of its ancestors, up to the root of the RVK.
+	Depth    int       `json:"depth"`
+	Status   Status    `json:"status"`
+	Mappings []Mapping `json:"mappings,omitempty"`
+	// OK says that one of them reaches a leaf of the BK.
+	OK bool `json:"ok"`
+	// Lacking counts the records at or below it that have no BK class and gain none.
+	Lacking  int64   `json:"lacking"`
+	Children []*Node `json:"children,omitempty"`
+}
+
+// String returns the class's line of the tree.
+func (n *Node) String() string {
+	if n.Status == Unknown {
+		return n.Notation + " ???"
+	}
+	var parts []string
+	for _, m := range n.Mappings {
+		if text := m.Relation.Sign() + " " + strings.Join(m.To, "+"); !slices.Contains(parts, text) {
+			parts = append(parts, text)
+		}
+	}
+	if n.OK {
+		parts = append(parts, "ok")
+	}
+	return strings.TrimRight(fmt.Sprintf("%s%-40s%s", strings.Repeat(" ", n.Depth), n.Notation, cmp.Or(strings.Join(parts, " "), n.Caption)), " ")
+}
+
+// Totals counts all known classes at and below the top of a tree, shown or not.
+type Totals struct {
+	Direct    int64 `json:"direct"`
+	Inherited int64 `json:"inherited"`
+	Unmapped  int64 `json:"unmapped"`
+}
+
+// Gap is an unmapped class, with the number of records that a mapping for it would give their first BK class.
+type Gap struct {
+	Notation string `json:"notation"`
+	Caption  string `json:"caption"`
+	Records  int64  `json:"records"`
+	// Own is how many of them have this very class, not one below it.
+	Own int64 `json:"own"`
+}
+
+// Tree is the coverage of a part of the RVK.
+type Tree struct {
+	Roots  []*Node `json:"tree"`
+	Totals Totals  `json:"totals"`
+	// Gaps come with the most records first, and of equals those with the most of their own.
+	// They include classes that only records name.
+	Gaps []Gap `json:"unmapped"`
+}
+
+// All returns the nodes depth first.
+func (t *Tree) All() iter.Seq[*Node] {
+	return func(yield func(*Node) bool) { walk(t.Roots, yield) }
+}
+
+func walk(nodes []*Node, yield func(*Node) bool) bool {
+	return !slices.ContainsFunc(nodes, func(n *Node) bool { return !yield(n) || !walk(n.Children, yield) })
+}
+
+// Coverage shows how far the trusted mappings cover a part of the RVK. It needs no records but for the gaps.
+func Coverage(ctx context.Context, env rules.Env, opts CoverageOptions) (*Tree, error) {
+	top, _, err := parseClass(opts.Class)
+	if opts.Class != "" && err != nil {
+		return nil, err
+	}
+	m, err := openModel(ctx, env, opts.Options, needClasses)
+	if err != nil {
+		return nil, err
+	}
+	c := &coverer{model: m, opts: opts, tree: &Tree{Gaps: []Gap{}}, captions: map[string]string{}, children: map[string][]string{}, lacking: map[string]int64{}}
+	if err := cmp.Or(c.readCaptions(ctx), c.findGaps(ctx)); err != nil {
+		return nil, err
+	}
+	for class := range m.rvk.classes {
+		parent := m.rvk.parent(class)
+		c.children[parent] = append(c.children[parent], class)
+	}
+	if _, known := m.rvk.classes[top]; top == "" {
+		c.tree.Roots = c.nodes(c.children[""], nil, 0, true)
+	} else if known {
+		ancestors := m.rvk.path(top)[1:]
+		c.tree.Roots = c.nodes([]string{top}, ancestors, 0, true)
+	} else {
+		c.tree.Roots = []*Node{{Notation: top, Status: Unknown}}
+	}
+	return c.tree, nil
+}
+
+type coverer struct {
+	*model
+	opts     CoverageOptions
+	tree     *Tree
+	captions map[string]string
+	children map[string][]string
+	lacking  map[string]int64
+}
+
+func (c *coverer) readCaptions(ctx context.Context) error {
+	return selectRows(ctx, c.env.Source, "bk-captions", func(row []graph.Term) {
+		if class, _ := notation.FromIRI(row[0].Value()); class.Scheme == notation.RVK {
+			caption := strings.Clone(strings.Join(strings.Fields(row[1].Value()), " "))
+			c.captions[strings.Clone(class.Notation)] = max(c.captions[class.Notation], caption)
+		}
+	})
+}
+
+func (c *coverer) hasMapping(class string) bool { return len(c.bySource[class]) > 0 }
+
+func (c *coverer) findGaps(ctx context.Context) error {
+	var classes []string
+	own := map[string]int64{}
+	err := eachRecord(ctx, c.env, c.files, []column{rvkColumn, bkColumn}, func(r *record) error {
+		if len(r.bkFields) > 0 {
+			return nil
+		}
+		classes = classes[:0]
+		for _, class := range r.rvk {
+			classes = append(classes, c.match(class).path...)
+		}
+		// Without the table of PPNs nothing matches, but the mappings are still there.
+		if c.isMapped(r) || len(c.bk.ppn) == 0 && slices.ContainsFunc(classes, c.hasMapping) {
+			return nil
+		}
+		for _, class := range r.rvk {
+			own[c.match(class).path[0]]++
+		}
+		slices.Sort(classes)
+		for _, class := range slices.Compact(classes) {
+			c.lacking[class]++
+		}
+		return nil
+	})
+	if err != nil && !errors.Is(err, errNoRecords) {
+		return err
+	}
+	isBelow, _ := c.below(c.opts.Class) // Coverage has checked it
+	for class, n := range c.lacking {
+		if (c.opts.Class == "" || isBelow(class)) && !slices.ContainsFunc(c.rvk.path(class), c.hasMapping) {
+			c.tree.Gaps = append(c.tree.Gaps, Gap{class, c.captions[class], n, own[class]})
+		}
+	}
+	sortRVK(c.tree.Gaps, func(g Gap) string { return g.Notation })
+	slices.SortStableFunc(c.tree.Gaps, func(a, b Gap) int { return cmp.Or(cmp.Compare(b.Records, a.Records), cmp.Compare(b.Own, a.Own)) })
+	return nil
+}
+
+// nodes counts some siblings and all below them, and returns those that are shown.
+func (c *coverer) nodes(classes, ancestors []string, level int, shown bool) (list []*Node) {
+	if shown {
+		sortRVK(classes, func(class string) string { return class })
+	}
+	for _, class := range classes {
+		if level > 0 && slices.Contains(ancestors[len(ancestors)-level:], class) {
+			continue // the links run in a circle
+		}
+		n := &Node{Notation: class, Caption: c.captions[class], Depth: len(ancestors), Lacking: c.lacking[class]}
+		switch totals := &c.tree.Totals; {
+		case c.hasMapping(class):
+			n.Status, totals.Direct = Direct, totals.Direct+1
+		case slices.ContainsFunc(ancestors, c.hasMapping):
+			n.Status, totals.Inherited = Inherited, totals.Inherited+1
+		default:
+			n.Status, totals.Unmapped = Unmapped, totals.Unmapped+1
+		}
+		for _, x := range c.bySource[class] {
+			n.Mappings, n.OK = append(n.Mappings, x.Mapping), n.OK || slices.ContainsFunc(x.To, c.bk.isLeaf)
+		}
+		open := shown && (!n.OK || c.opts.Expand) && (c.opts.Depth <= 0 || level < c.opts.Depth)
+		if n.Children = c.nodes(c.children[class], append(ancestors, class), level+1, open); shown {
+			list = append(list, n)
+		}
+	}
+	return list
+}

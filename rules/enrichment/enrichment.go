@@ -1,0 +1,116 @@
+// Package enrichment gives catalogue records classes of the Basisklassifikation
+// (BK) from their classes in the Regensburg classification (RVK), through trusted
+// mappings, and checks and revises what they have. The result is a PICA Patch.
+//
+// The classifications and the mappings are held in memory; the records stream.
+package enrichment
+
+import (
+	"cmp"
+	"context"
+	"embed"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/rules"
+)
+
+//go:embed sparql/*.rq
+var sparql embed.FS
+
+var library = queries.NewLibrary(sparql)
+
+// Queries returns the queries that the package runs.
+func Queries() []queries.Named { return library.Named() }
+
+// Policy is a way to decide which mappings are trusted.
+type Policy string
+
+// The policies.
+const (
+	ByAccount     Policy = "accounts"
+	ByConcordance Policy = "concordances"
+)
+
+// Convention is a way to read narrowMatch and broadMatch.
+type Convention string
+
+// The conventions. A narrowMatch says that its source is the narrower class in JSKOS, and its target in SKOS.
+const (
+	JSKOS Convention = "jskos"
+	SKOS  Convention = "skos"
+)
+
+// Options says which mappings count. The zero value trusts only confirmed ones.
+type Options struct {
+	// Policy is ByAccount unless it is set.
+	Policy Policy `json:"policy"`
+	// Accounts are the URIs of trusted creators.
+	Accounts []string `json:"accounts,omitempty"`
+	// Concordances are the URIs of trusted concordances, the names of files that count as one, or "any".
+	Concordances []string `json:"concordances,omitempty"`
+	// Conventions overrides that of a file's format, by the file's name or a graph's IRI.
+	Conventions map[string]Convention `json:"conventions,omitempty"`
+	// RepairTargets reads an unknown target such as 86.1 as 86.10.
+	RepairTargets bool `json:"repair_targets,omitempty"`
+	// Invert also uses the one-to-one mappings from BK to RVK.
+	Invert bool `json:"invert,omitempty"`
+	// Strict leaves out the mappings that Consistency finds fault with.
+	Strict bool `json:"strict,omitempty"`
+}
+
+// selectRows visits the rows of one of the package's queries.
+func selectRows(ctx context.Context, source queries.Source, name string, visit func(row []graph.Term)) error {
+	for row, err := range source.Select(ctx, library.Query(name)) {
+		if err != nil {
+			return err
+		}
+		visit(row)
+	}
+	return nil
+}
+
+// file is a loaded file, which has a graph of its own.
+type file struct {
+	graph, name       string
+	position, skipped int
+	rank              int // in the order of input, from 1
+}
+
+func integer(t graph.Term) int {
+	n, _ := strconv.Atoi(t.Value()) // the loaders write only integers
+	return n
+}
+
+func readFiles(ctx context.Context, source queries.Source) (map[string]file, error) {
+	var list []file
+	err := selectRows(ctx, source, "bk-files", func(row []graph.Term) {
+		list = append(list, file{graph: row[0].Clone().Value(), name: row[1].Clone().Value(), position: integer(row[2]), skipped: integer(row[3])})
+	})
+	slices.SortFunc(list, func(a, b file) int {
+		return cmp.Or(cmp.Compare(a.position, b.position), cmp.Compare(a.name, b.name), cmp.Compare(a.graph, b.graph))
+	})
+	files := map[string]file{}
+	for i, f := range list {
+		f.rank = i + 1
+		files[f.graph] = f
+	}
+	return files, err
+}
+
+var (
+	errNoMappings = &rules.MissingError{What: "mappings", Load: "RVK-BK mappings as JSKOS, CSV or SSSOM"}
+	errNoBK       = &rules.MissingError{What: "classes of the BK", Load: "the Basisklassifikation, such as bk-concepts.ndjson"}
+	errNoPPNs     = &rules.MissingError{What: "PPNs of the BK's authority records", Load: "a table of notations and PPNs, such as bk2ppn.csv"}
+	errNoRecords  = &rules.MissingError{What: "title records", Load: "records in PICA+"}
+)
+
+func plural(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}

@@ -1,0 +1,257 @@
+package enrichment
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/notation"
+	"github.com/stemma-graph/stemma/queries"
+)
+
+// Relation is how the source of a mapping relates to its targets, whatever the convention of its file.
+type Relation string
+
+// The relations. With Narrow the source fits inside the target.
+const (
+	Exact   Relation = "exact"
+	Narrow  Relation = "narrow"
+	Broad   Relation = "broad"
+	Close   Relation = "close"
+	Related Relation = "related"
+	Untyped Relation = "untyped"
+	Other   Relation = "other"
+)
+
+var (
+	relations = map[string]Relation{
+		vocab.SKOS + "exactMatch": Exact, vocab.SKOS + "narrowMatch": Narrow, vocab.SKOS + "broadMatch": Broad,
+		vocab.SKOS + "closeMatch": Close, vocab.SKOS + "relatedMatch": Related, vocab.SKOS + "mappingRelation": Untyped,
+	}
+	signs     = map[Relation]string{Exact: "=", Narrow: "<", Broad: ">", Close: "≈", Related: "~", Untyped: "→", Other: "?"}
+	opposites = map[Relation]Relation{Narrow: Broad, Broad: Narrow}
+)
+
+// Sign returns the sign that coli-conc shows.
+func (r Relation) Sign() string { return signs[r] }
+
+func (r Relation) opposite() Relation { return cmp.Or(opposites[r], r) }
+
+// Mapping is a mapping with the verdicts on it.
+type Mapping struct {
+	// Reference is what a patch names: its URI, or else its content identifier, or else "".
+	Reference string   `json:"uri"`
+	From      []string `json:"from"`
+	Relation  Relation `json:"relation"`
+	To        []string `json:"to"`
+	Inverted  bool     `json:"inverted,omitempty"`
+	// Unusable says why it cannot classify a record, or is "".
+	Unusable string `json:"unusable,omitempty"`
+	// Trusted is the verdict of the policy in force. Those of both follow, with the rule that decided.
+	Trusted          bool   `json:"trusted"`
+	Accounts         bool   `json:"accounts"`
+	AccountsRule     string `json:"accounts_rule"`
+	Concordances     bool   `json:"concordances"`
+	ConcordancesRule string `json:"concordances_rule"`
+	// Place is its file and line.
+	Place string `json:"place"`
+}
+
+// mapping is a Mapping with what was loaded about it.
+type mapping struct {
+	Mapping
+	standing
+	node, identifier, origin string
+	line                     int
+	convention               Convention
+	fromScheme, toScheme     notation.Scheme
+	choice                   bool
+	targetOrder              string
+	// unknown lists the classes that make it unusable.
+	unknown []string
+}
+
+func (m *mapping) source() string { return strings.Join(m.From, "+") }
+
+func (m *mapping) name() string { return cmp.Or(m.Reference, m.Place) }
+
+func (m *mapping) counts() bool { return m.Trusted && m.Unusable == "" }
+
+// ownNode reports whether the mapping has no URI but one that stemma made.
+func (m *mapping) ownNode() bool { return strings.HasPrefix(m.node, vocab.Stemma) }
+
+func member(text string) string {
+	if class, ok := notation.FromIRI(text); ok {
+		return class.Notation
+	}
+	return text
+}
+
+func (m *mapping) take(property string, term graph.Term) {
+	switch value := term.Clone().Value(); property {
+	case vocab.Stemma + "mappingType":
+		m.Relation = cmp.Or(relations[value], Other)
+	case vocab.Stemma + "convention":
+		m.convention = Convention(value)
+	case vocab.Stemma + "line":
+		m.line = min(cmp.Or(m.line, integer(term)), integer(term))
+	case vocab.Stemma + "fromScheme":
+		m.fromScheme = notation.Scheme(value)
+	case vocab.Stemma + "toScheme":
+		m.toScheme = notation.Scheme(value)
+	case vocab.Stemma + "from":
+		m.From = append(m.From, member(value))
+	case vocab.Stemma + "to":
+		m.To = append(m.To, member(value))
+	case vocab.Stemma + "toOneOf":
+		m.To, m.choice = append(m.To, member(value)), true
+	case vocab.Stemma + "targetOrder":
+		m.targetOrder = "|" + value + "|"
+	case vocab.Stemma + "firstCreator":
+		m.firstCreator = value
+	case vocab.DCTerms + "creator":
+		m.creators = append(m.creators, value)
+	case vocab.DCTerms + "isPartOf":
+		m.partOf = append(m.partOf, value)
+	case vocab.DCTerms + "identifier":
+		m.identifier = value
+	case vocab.Prov + "wasDerivedFrom":
+		m.origin = value
+	}
+}
+
+// readMappings returns the mappings in the order of input. Of one that is in several files, the last copy counts.
+func readMappings(ctx context.Context, source queries.Source, files map[string]file) ([]*mapping, error) {
+	copies := map[[2]string]*mapping{}
+	err := selectRows(ctx, source, "bk-mappings", func(row []graph.Term) {
+		m := copies[[2]string{row[0].Value(), row[1].Value()}]
+		if m == nil {
+			node, in := row[0].Clone().Value(), row[1].Clone().Value()
+			m = &mapping{node: node, standing: standing{file: cmp.Or(files[in], file{graph: in, name: in})}}
+			copies[[2]string{node, in}] = m
+		}
+		m.take(row[2].Value(), row[3])
+	})
+	if err != nil {
+		return nil, err
+	}
+	byNode := map[string]*mapping{}
+	for _, m := range copies {
+		if old := byNode[m.node]; old == nil || old.file.rank < m.file.rank {
+			byNode[m.node] = m
+		}
+	}
+	if err := readTriples(ctx, source, byNode); err != nil {
+		return nil, err
+	}
+	if err := readStanding(ctx, source, byNode); err != nil {
+		return nil, err
+	}
+	for _, m := range byNode {
+		m.finish()
+	}
+	return slices.SortedFunc(maps.Values(byNode), func(a, b *mapping) int {
+		return cmp.Or(a.file.rank-b.file.rank, a.line-b.line, slices.Compare(a.From, b.From), slices.Compare(a.To, b.To), strings.Compare(a.node, b.node))
+	}), nil
+}
+
+func (m *mapping) finish() {
+	m.From, m.To = append([]string{}, sortedSet(m.From)...), append([]string{}, sortedSet(m.To)...)
+	slices.SortStableFunc(m.To, func(a, b string) int {
+		return strings.Index(m.targetOrder, "|"+a+"|") - strings.Index(m.targetOrder, "|"+b+"|")
+	})
+	if m.Reference = m.node; m.ownNode() {
+		m.Reference = cmp.Or(m.origin, m.identifier)
+	}
+	if m.Place = m.file.name; m.line > 0 {
+		m.Place += fmt.Sprintf(", line %d", m.line)
+	}
+}
+
+func digest(parts ...string) string {
+	sum := sha256.Sum256([]byte(strings.Join(parts, "\n")))
+	return fmt.Sprintf("%x", sum[:10])
+}
+
+// readTriples adds the mappings that are plain SKOS. Their graph stands for their file.
+func readTriples(ctx context.Context, source queries.Source, byNode map[string]*mapping) error {
+	return selectRows(ctx, source, "bk-skos-mappings", func(row []graph.Term) {
+		from, fromOK := notation.FromIRI(row[0].Clone().Value())
+		to, toOK := notation.FromIRI(row[2].Clone().Value())
+		if !fromOK || !toOK {
+			return
+		}
+		in := row[3].Clone().Value()
+		m := &mapping{
+			Mapping:  Mapping{From: []string{from.Notation}, To: []string{to.Notation}, Relation: relations[row[1].Value()]},
+			standing: standing{file: file{graph: in, name: cmp.Or(in, "the default graph")}},
+			node:     vocab.Stemma + "triple:" + digest(from.IRI(), row[1].Value(), to.IRI(), in), convention: SKOS, fromScheme: from.Scheme, toScheme: to.Scheme,
+		}
+		byNode[m.node] = m
+	})
+}
+
+// orient makes the mapping run from RVK to BK if it may, with the relation as coli-conc means it.
+func (m *mapping) orient(opts Options) {
+	for _, name := range slices.Sorted(maps.Keys(opts.Conventions)) {
+		if m.file.isNamed(name) {
+			m.convention = opts.Conventions[name]
+		}
+	}
+	if m.convention == SKOS {
+		m.Relation = m.Relation.opposite()
+	}
+	if opts.Invert && m.fromScheme == notation.BK && m.toScheme == notation.RVK && len(m.From) == 1 && len(m.To) == 1 {
+		m.From, m.To, m.fromScheme, m.toScheme = m.To, m.From, m.toScheme, m.fromScheme
+		m.Relation, m.Inverted = m.Relation.opposite(), true
+	}
+}
+
+// examine sets Unusable. Without a loaded BK only the shape of a target can be judged.
+func (m *mapping) examine(bk *bkScheme, repair bool) {
+	_, wellFormed := notation.Normalize(m.source())
+	switch {
+	case m.fromScheme == notation.BK && m.toScheme == notation.RVK && len(m.From) == 1 && len(m.To) == 1:
+		m.Unusable = "from BK to RVK; see --invert"
+	case m.fromScheme != notation.RVK || m.toScheme != notation.BK:
+		m.Unusable = "not from RVK to BK"
+	case len(m.From) != 1:
+		m.Unusable = "not exactly one source"
+	case len(m.To) == 0:
+		m.Unusable = "no target"
+	case m.choice:
+		m.Unusable = "a choice of targets"
+	case !wellFormed:
+		m.Unusable, m.unknown = "malformed source", m.To
+	}
+	if m.Unusable != "" {
+		return
+	}
+	known := func(class string) bool { return bk.has(class) || len(bk.classes) == 0 && notation.Pad(class) == class }
+	damaged := true
+	for i, target := range m.To {
+		switch repairable := known(notation.Pad(target)); {
+		case known(target):
+		case repair && repairable:
+			m.To[i] = notation.Pad(target)
+		default:
+			m.unknown, damaged = append(m.unknown, target), damaged && repairable
+		}
+	}
+	if m.unknown != nil && damaged {
+		m.Unusable = damagedTarget
+	} else if m.unknown != nil {
+		m.Unusable = unknownTarget
+	}
+}
+
+const (
+	damagedTarget = "damaged target; see --repair-targets"
+	unknownTarget = "target not in the BK"
+)

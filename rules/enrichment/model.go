@@ -1,0 +1,199 @@
+package enrichment
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/stemma-graph/stemma/loaders/notation"
+	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/rules"
+	"github.com/stemma-graph/stemma/rules/internal/derive"
+)
+
+// model is the two classifications and the judged mappings between them.
+type model struct {
+	env       rules.Env
+	opts      Options
+	files     map[string]file
+	bk        *bkScheme
+	loadedRVK tree
+	rvk       *rvkScheme
+	mappings  []*mapping
+	// bySource has the usable and trusted mappings.
+	bySource map[string][]*mapping
+	matches  map[string]*match
+}
+
+// need is how much of the BK a task takes.
+type need int
+
+const (
+	needNothing need = iota
+	needClasses
+	needPPNs
+)
+
+func newModel(ctx context.Context, env rules.Env, opts Options, needs need) (_ *model, err error) {
+	if opts.Policy = cmp.Or(opts.Policy, ByAccount); opts.Policy != ByAccount && opts.Policy != ByConcordance {
+		return nil, fmt.Errorf("the policy %q is neither %s nor %s", opts.Policy, ByAccount, ByConcordance)
+	}
+	m := &model{env: env, opts: opts}
+	if m.bk, m.loadedRVK, err = readSchemes(ctx, env); err != nil {
+		return nil, err
+	}
+	switch err = m.useMappings(ctx, env.Source); {
+	case err != nil:
+		return nil, err
+	case len(m.mappings) == 0:
+		return nil, errNoMappings
+	case needs >= needClasses && len(m.bk.classes) == 0:
+		return nil, errNoBK
+	case needs >= needPPNs && len(m.bk.ppn) == 0:
+		return nil, errNoPPNs
+	}
+	return m, nil
+}
+
+// openModel is newModel for a task that tells the user what keeps mappings from counting.
+func openModel(ctx context.Context, env rules.Env, opts Options, needs need) (*model, error) {
+	m, err := newModel(ctx, env, opts, needs)
+	if err != nil {
+		return nil, err
+	}
+	if m.warnOfTargets(needs); len(m.bySource) == 0 {
+		derive.Warnf(env, "nothing trusted", "%s", m.nothingTrusted())
+	} else if opts.Policy != ByConcordance && len(opts.Concordances) > 0 && needs > needNothing {
+		derive.Warnf(env, "unused setting", "--trust-concordance counts only with --policy concordances")
+	}
+	for _, name := range m.absentConcordances() {
+		derive.Warnf(env, "unused setting", "no mapping here is in the concordance or file %s", name)
+	}
+	for _, name := range slices.Sorted(maps.Keys(opts.Conventions)) {
+		if !slices.ContainsFunc(m.mappings, func(x *mapping) bool { return x.file.isNamed(name) }) {
+			return nil, fmt.Errorf("a convention is set for %s, but no mapping here is from such a file or graph", name)
+		}
+	}
+	return m, nil
+}
+
+func (m *model) useMappings(ctx context.Context, source queries.Source) (err error) {
+	if m.files, err = readFiles(ctx, source); err != nil {
+		return err
+	}
+	if m.mappings, err = readMappings(ctx, source, m.files); err != nil {
+		return err
+	}
+	var sources []string
+	byNode := map[string]*mapping{}
+	for _, x := range m.mappings {
+		x.orient(m.opts)
+		x.examine(m.bk, m.opts.RepairTargets)
+		if byNode[x.node] = x; x.fromScheme == notation.RVK {
+			sources = append(sources, x.From...)
+		}
+	}
+	m.rvk, m.bySource, m.matches = newRVK(m.loadedRVK, sources), map[string][]*mapping{}, map[string]*match{}
+	for _, x := range m.mappings {
+		if x.judge(cmp.Or(byNode[x.origin], x), m.opts); x.counts() {
+			m.bySource[x.source()] = append(m.bySource[x.source()], x)
+		}
+	}
+	if m.opts.Strict {
+		m.dropInconsistent()
+	}
+	return nil
+}
+
+func (m *model) nothingTrusted() string {
+	return fmt.Sprintf("no usable mapping is trusted among %d under the policy %s; %s", len(m.mappings), m.opts.Policy, advice(m.mappings))
+}
+
+func (m *model) absentConcordances() []string {
+	return slices.DeleteFunc(slices.Clone(m.opts.Concordances), func(name string) bool {
+		return name == anyConcordance || slices.ContainsFunc(m.mappings, func(x *mapping) bool { return x.isIn(name) })
+	})
+}
+
+func (m *model) warnOfTargets(needs need) {
+	warn := func(cause, problem, remedy string, has func(*mapping) []string) {
+		n, example := 0, ""
+		for _, x := range m.mappings {
+			if targets := has(x); targets != nil && (x.Trusted || needs == needNothing) {
+				if n++; example == "" {
+					example = targets[0] + " in " + x.Place
+				}
+			}
+		}
+		if n > 0 {
+			derive.Warnf(m.env, cause, "not using %s with a target %s, such as %s; %s", plural(n, "mapping"), problem, example, remedy)
+		}
+	}
+	unusable := func(reason string) func(*mapping) []string {
+		return func(x *mapping) []string {
+			if x.Unusable != reason {
+				return nil
+			}
+			return x.unknown
+		}
+	}
+	warn("damaged target", "that has lost zeros, as in a spreadsheet", "--repair-targets pads them to dd.dd", unusable(damagedTarget))
+	warn("unknown target", "that is not in the BK", "stemma bk consistency lists them", unusable(unknownTarget))
+	if needs >= needPPNs {
+		warn("no PPN", "that has no PPN", "stemma bk fetch ppns looks them up", m.withoutPPN)
+	}
+}
+
+func (m *model) withoutPPN(x *mapping) (targets []string) {
+	for _, target := range x.To {
+		if x.Unusable == "" && m.bk.ppn[target] == "" {
+			targets = append(targets, target)
+		}
+	}
+	return targets
+}
+
+// match is the way from an RVK class up to the first that has mappings for a patch, or else to its root.
+type match struct {
+	path     []string
+	mappings []*mapping
+}
+
+// mostMatches bounds the cache of matches. Records hold far more notations than the RVK has classes.
+const mostMatches = 200_000
+
+func (m *model) match(class string) *match {
+	found := m.matches[class]
+	if found != nil {
+		return found
+	}
+	found = &match{path: m.rvk.path(strings.Clone(class))}
+	for i, step := range found.path {
+		found.mappings = slices.DeleteFunc(slices.Clone(m.bySource[step]), func(x *mapping) bool { return m.withoutPPN(x) != nil })
+		if len(found.mappings) > 0 {
+			found.path = found.path[:i+1]
+			break
+		}
+	}
+	if len(m.matches) == mostMatches {
+		clear(m.matches)
+	}
+	m.matches[found.path[0]] = found
+	return found
+}
+
+// Mappings returns every mapping with the verdicts on it, in the order of input.
+func Mappings(ctx context.Context, env rules.Env, opts Options) ([]Mapping, error) {
+	m, err := openModel(ctx, env, opts, needNothing)
+	if err != nil {
+		return nil, err
+	}
+	list := make([]Mapping, len(m.mappings))
+	for i, x := range m.mappings {
+		list[i] = x.Mapping
+	}
+	return list, nil
+}

@@ -1,0 +1,54 @@
+package enrichment
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/stemma-graph/stemma/rules"
+)
+
+// Statistics counts records, not fields, by the sources that their subject fields name.
+type Statistics struct {
+	Records int64
+	// Total have a source that starts with coli-conc, and FromRVK one that goes on with RVK.
+	Total, FromRVK int64
+	// ByPair counts by the schemes of a label, such as "rvk-bk", and ByMapping by a mapping's reference.
+	ByPair, ByMapping map[string]int64
+}
+
+// Stats counts the enriched records among those that are loaded.
+func Stats(ctx context.Context, env rules.Env) (Statistics, error) {
+	s := Statistics{ByPair: map[string]int64{}, ByMapping: map[string]int64{}}
+	files, err := readFiles(ctx, env.Source)
+	if err != nil {
+		return s, err
+	}
+	err = eachRecord(ctx, env, files, []column{sourceColumn}, func(r *record) error {
+		var (
+			pairs             []string
+			enriched, fromRVK bool
+		)
+		for _, source := range r.sources {
+			if rest, isLabel := strings.CutPrefix(words(source), "coli conc"); isLabel {
+				schemes := strings.Fields(rest)
+				if enriched, fromRVK = true, fromRVK || slices.Index(schemes, "rvk") == 0; len(schemes) == 2 {
+					pairs = append(pairs, strings.Join(schemes, "-"))
+				}
+			} else if strings.Contains(source, "://") || strings.HasPrefix(source, "urn:") {
+				s.ByMapping[strings.Clone(source)]++
+			}
+		}
+		for _, pair := range sortedSet(pairs) {
+			s.ByPair[pair]++
+		}
+		if s.Records++; enriched {
+			s.Total++
+		}
+		if fromRVK {
+			s.FromRVK++
+		}
+		return nil
+	})
+	return s, err
+}

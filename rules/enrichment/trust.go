@@ -1,0 +1,122 @@
+package enrichment
+
+import (
+	"context"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/queries"
+)
+
+// standing is what trust goes by, beside the relation.
+type standing struct {
+	file                 file
+	creators, partOf     []string
+	firstCreator         string
+	confirmed, downvoted bool
+}
+
+const anyConcordance = "any"
+
+func readStanding(ctx context.Context, source queries.Source, byNode map[string]*mapping) error {
+	confirmed, downvoted := map[string]bool{}, map[string]bool{}
+	err := selectRows(ctx, source, "bk-annotations", func(row []graph.Term) {
+		switch target := row[0].Clone().Value(); {
+		case row[1].Value() == vocab.OA+"moderating":
+			confirmed[target] = true
+		case row[1].Value() == vocab.OA+"assessing" && row[2].Value() == "-1":
+			downvoted[target] = true
+		}
+	})
+	for node, m := range byNode {
+		m.confirmed, m.downvoted = confirmed[node] || confirmed[m.origin], downvoted[node] || downvoted[m.origin]
+	}
+	return err
+}
+
+// isNamed reports whether a user means the file by a path or a name, or its graph by an IRI.
+func (f file) isNamed(text string) bool {
+	if text == f.graph || strings.Contains(text, "://") && !strings.HasPrefix(text, "file:") {
+		return text == f.graph && text != ""
+	}
+	name := filepath.Base(text)
+	return name == f.name || strings.TrimSuffix(name, filepath.Ext(name)) == f.name || name+filepath.Ext(f.name) == f.name
+}
+
+// isIn reports whether the mapping belongs to a concordance that a user names. A
+// file of mappings that no server has issued, and so have no URI, is a concordance too.
+func (m *mapping) isIn(concordance string) bool {
+	if concordance == anyConcordance {
+		return len(m.partOf) > 0 || m.ownNode() && m.origin == ""
+	}
+	return slices.Contains(m.partOf, concordance) || m.file.isNamed(concordance)
+}
+
+// judge gives both verdicts by what is known of the original, which is m itself unless a service inferred m.
+func (m *mapping) judge(original *mapping, opts Options) {
+	m.Accounts, m.AccountsRule = original.byAccount(opts)
+	m.Concordances, m.ConcordancesRule = original.byConcordance(opts)
+	if m.Trusted = m.Accounts; opts.Policy == ByConcordance {
+		m.Trusted = m.Concordances
+	}
+}
+
+func (m *mapping) fits() bool { return m.Relation == Exact || m.Relation == Narrow }
+
+func (m *mapping) byAccount(opts Options) (trusted bool, rule string) {
+	switch {
+	case !m.fits():
+		return false, "type"
+	case m.confirmed:
+		return true, "confirmed"
+	case m.downvoted:
+		return false, "downvoted"
+	case slices.ContainsFunc(m.creators, func(creator string) bool { return slices.Contains(opts.Accounts, creator) }):
+		return true, "listed creator"
+	}
+	return false, "no listed creator"
+}
+
+func (m *mapping) byConcordance(opts Options) (trusted bool, rule string) {
+	switch {
+	case !m.fits() && m.Relation != Untyped:
+		return false, "type"
+	case m.confirmed:
+		return true, "confirmed"
+	case m.downvoted:
+		return false, "downvoted"
+	case slices.ContainsFunc(opts.Concordances, m.isIn):
+		return true, "listed concordance"
+	case m.fits() && m.firstCreator != "" && slices.Contains(opts.Accounts, m.firstCreator):
+		return true, "listed first creator"
+	}
+	return false, "nothing listed"
+}
+
+// advice names the flags under which one of the mappings would be trusted.
+func advice(mappings []*mapping) string {
+	var byAccount, byConcordance string
+	for _, m := range mappings {
+		if m.Unusable != "" {
+			continue
+		}
+		if ok, _ := m.byAccount(Options{Accounts: m.creators}); ok && byAccount == "" && strings.Contains(m.firstCreator, ":") {
+			byAccount = "--trust-account " + m.firstCreator
+		}
+		name := append(slices.Clip(m.partOf), m.file.name)[0]
+		if m.file.graph == "" {
+			name = anyConcordance
+		}
+		if ok, _ := m.byConcordance(Options{Concordances: []string{name}}); ok && byConcordance == "" {
+			byConcordance = "--policy concordances --trust-concordance " + name
+		}
+	}
+	flags := slices.DeleteFunc([]string{byAccount, byConcordance}, func(text string) bool { return text == "" })
+	if len(flags) == 0 {
+		return "each is unusable, downvoted or of the wrong type, which neither --trust-account nor --trust-concordance changes; stemma bk mappings shows which"
+	}
+	return "to trust some, add " + strings.Join(flags, ", or ") + "; stemma bk mappings shows each verdict"
+}
