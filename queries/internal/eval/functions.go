@@ -90,6 +90,9 @@ func (c *Context) function(e *syntax.Expr) (function, error) {
 	switch e.Op {
 	case syntax.OpCall:
 		iri := e.Node.Term.Value()
+		if name, own := strings.CutPrefix(iri, vocab.Stemma); own {
+			return ownFunction(name, e)
+		}
 		if f := cast(iri); f == nil {
 			return nil, fmt.Errorf("unknown function <%s>", iri)
 		} else if len(e.Args) == 1 && !e.Distinct {
