@@ -1,0 +1,171 @@
+package marc
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strings"
+
+	"github.com/stemma-graph/stemma/loaders/internal/xmltext"
+)
+
+var declaredEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*\bencoding\s*=\s*["']([^"']+)`)
+
+func (s *stream) readXML(r io.Reader) error {
+	in := bufio.NewReaderSize(r, 64<<10)
+	head, _ := in.Peek(256) // an error comes again with the next read
+	if m := declaredEncoding.FindSubmatch(head); m != nil && !strings.EqualFold(strings.ReplaceAll(string(m[1]), "-", ""), "utf8") {
+		decoded, err := xmltext.NewDecoder(in).CharsetReader(string(m[1]), in)
+		if err != nil {
+			return fmt.Errorf("%w; export the records as UTF-8", err)
+		}
+		in = bufio.NewReaderSize(decoded, 64<<10)
+	}
+	return (&xmlReader{stream: s, xmlScanner: xmlScanner{in: in}}).read()
+}
+
+// xmlReader builds records from the elements of MARCXML, wherever they stand.
+type xmlReader struct {
+	*stream
+	xmlScanner
+
+	record  Record
+	offset  int64
+	failure *RecordError
+	// inField says that a datafield is open, and leaf names the open element that holds text.
+	inField bool
+	leaf    string
+	code    byte
+	// depth counts the open elements that are not those of a record.
+	depth int
+}
+
+func (x *xmlReader) read() error {
+	for {
+		err := x.next()
+		switch {
+		case errors.Is(err, io.EOF) && x.isStarted():
+			return x.finish(broken("the file ends inside it, so it may be truncated"))
+		case errors.Is(err, io.EOF) && x.depth > 0:
+			return x.emit(Record{}, x.end, broken("the file ends before its outer element does, so it may be truncated"))
+		case errors.Is(err, io.EOF):
+			return nil
+		case err == nil:
+			err = x.take()
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func (x *xmlReader) isStarted() bool {
+	return len(x.record.Fields) > 0 || x.record.Leader != "" || x.leaf != "" || x.failure != nil
+}
+
+func (x *xmlReader) fail(format string, args ...any) {
+	x.failure = cmp.Or(x.failure, broken(format, args...))
+}
+
+// finish hands over the record, if there is one.
+func (x *xmlReader) finish(fault *RecordError) error {
+	if !x.isStarted() {
+		return nil
+	}
+	record, failure := x.record, cmp.Or(x.failure, fault)
+	x.record, x.failure, x.inField, x.leaf = Record{Fields: make([]Field, 0, min(256, len(record.Fields)+4))}, nil, false, ""
+	return x.emit(record, x.offset, failure)
+}
+
+func (x *xmlReader) take() (err error) {
+	name, opens, closes := x.element()
+	switch string(name) {
+	case "record":
+		if opens || x.leaf != "" || x.inField {
+			err = x.finish(broken("it, or a field in it, has no end tag"))
+		} else {
+			err = x.finish(nil)
+		}
+		x.offset = x.start
+	case "datafield", "controlfield", "subfield", "leader":
+		if opens {
+			x.open(name)
+		}
+		if closes {
+			x.close(name)
+		}
+	default:
+		err = x.takeOther(name, opens, closes)
+	}
+	if x.fault != "" && x.isStarted() {
+		x.fail("invalid XML: %s", x.fault)
+	}
+	return err
+}
+
+func (x *xmlReader) takeOther(name []byte, opens, closes bool) error {
+	switch {
+	case x.leaf != "" || x.inField:
+		x.fail("the element %.20q stands inside a field", name)
+	case opens && !closes:
+		x.depth++
+	case closes && !opens:
+		// SRU can pack a record as a string.
+		if x.depth--; string(name) == "recordData" && bytes.HasPrefix(bytes.TrimSpace(x.text), []byte{'<'}) {
+			return (&xmlReader{stream: x.stream, xmlScanner: xmlScanner{in: bufio.NewReader(bytes.NewReader(x.text)), end: x.offset}}).read()
+		}
+	}
+	return nil
+}
+
+func (x *xmlReader) open(name []byte) {
+	if x.leaf != "" || x.inField != (string(name) == "subfield") {
+		x.fail("a %s stands where none can, or an end tag is missing before it", name)
+	}
+	switch x.text = x.text[:0]; string(name) {
+	case "leader":
+		x.leaf = "leader"
+	case "subfield":
+		code := x.attribute("code")
+		if x.leaf = "subfield"; len(code) == 0 {
+			x.fail("a subfield has no code")
+		} else {
+			x.code = code[0]
+		}
+	default:
+		tag := string(x.attribute("tag"))
+		if x.record.Fields = append(x.record.Fields, Field{Tag: tag}); len(tag) != 3 {
+			x.fail("%.20q is not a tag", tag)
+		}
+		if x.inField = string(name) == "datafield"; !x.inField {
+			x.leaf = "controlfield"
+		}
+	}
+}
+
+func (x *xmlReader) close(name []byte) {
+	if string(name) == "datafield" && x.inField && x.leaf == "" {
+		x.inField = false
+		return
+	}
+	if string(name) != x.leaf {
+		x.fail("an end tag of %s closes nothing, or one is missing before it", name)
+	}
+	text, leaf := string(x.text), x.leaf
+	x.failure, x.leaf = cmp.Or(x.failure, checkText(text)), ""
+	switch last := len(x.record.Fields) - 1; {
+	case x.failure != nil:
+	case leaf == "leader" && x.record.Leader != "":
+		x.fail("it has two leaders, so records have run together")
+	case leaf == "leader":
+		x.record.Leader = text
+	case leaf == "controlfield":
+		x.record.Fields[last].Value = text
+	default:
+		x.record.Fields[last].Subfields = append(x.record.Fields[last].Subfields, Subfield{x.code, text})
+	}
+}

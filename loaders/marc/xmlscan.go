@@ -1,0 +1,133 @@
+package marc
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"strconv"
+	"unicode/utf8"
+
+	"github.com/stemma-graph/stemma/loaders/internal/input"
+)
+
+// xmlScanner cuts XML into tags and the text between them. Unlike encoding/xml
+// it can go on after a fault, so that a broken record costs no other.
+type xmlScanner struct {
+	in *bufio.Reader
+	// text is what stood before the tag, with its references resolved. tag is without its brackets.
+	text, tag []byte
+	// fault is what is wrong with the text or the tag, or "".
+	fault      string
+	start, end int64 // of the tag
+	raw        []byte
+}
+
+// through appends the input up to and including a byte.
+func (x *xmlScanner) through(dst []byte, last byte) ([]byte, error) {
+	for {
+		chunk, err := x.in.ReadSlice(last)
+		dst, x.end = append(dst, chunk...), x.end+int64(len(chunk))
+		if len(dst) > input.MaxRecord {
+			return dst, fmt.Errorf("at offset %d a text or tag is longer than %d MiB", x.end-int64(len(dst)), input.MaxRecord>>20)
+		} else if !errors.Is(err, bufio.ErrBufferFull) {
+			return dst, err
+		}
+	}
+}
+
+// next reads on to the next start or end tag, or returns io.EOF.
+func (x *xmlScanner) next() (err error) {
+	for x.text, x.fault = x.text[:0], ""; ; {
+		if x.raw, err = x.through(x.raw[:0], '<'); err != nil {
+			return err
+		}
+		x.start = x.end - 1
+		x.text = x.resolve(x.text, x.raw[:len(x.raw)-1])
+		for x.tag = x.tag[:0]; !isWhole(x.tag); {
+			if x.tag, err = x.through(x.tag, '>'); err != nil {
+				return err
+			}
+		}
+		x.tag = x.tag[:len(x.tag)-1]
+		if data, ok := bytes.CutPrefix(x.tag, []byte("![CDATA[")); ok {
+			x.text = append(x.text, data[:len(data)-2]...)
+		} else if at := bytes.LastIndexByte(x.tag, '<'); len(x.tag) == 0 || x.tag[0] != '!' && x.tag[0] != '?' {
+			if at >= 0 {
+				x.fault, x.tag, x.start = "a < starts no tag, or a tag is not closed", x.tag[at+1:], x.start+int64(at)+1
+			}
+			return nil
+		}
+	}
+}
+
+// isWhole reports whether the > that markup ends with closes it.
+func isWhole(markup []byte) bool {
+	switch {
+	case len(markup) == 0:
+		return false
+	case markup[0] != '!':
+		// It may stand in an attribute's value, which a < cannot.
+		return bytes.Count(markup, []byte{'"'})%2 == 0 || markup[0] == '?' || bytes.IndexByte(markup, '<') >= 0
+	case bytes.HasPrefix(markup, []byte("!--")):
+		return bytes.HasSuffix(markup, []byte("-->"))
+	}
+	return !bytes.HasPrefix(markup, []byte("![CDATA[")) || bytes.HasSuffix(markup, []byte("]]>"))
+}
+
+var entities = map[string]rune{"amp": '&', "lt": '<', "gt": '>', "quot": '"', "apos": '\''}
+
+// resolve appends text with its references resolved.
+func (x *xmlScanner) resolve(dst, text []byte) []byte {
+	for {
+		before, rest, found := bytes.Cut(text, []byte{'&'})
+		if dst = append(dst, before...); !found {
+			return dst
+		}
+		name, after, closed := bytes.Cut(rest, []byte{';'})
+		r := entities[string(name)]
+		if digits, numeric := bytes.CutPrefix(name, []byte{'#'}); numeric {
+			base := 10
+			if hex, ok := bytes.CutPrefix(digits, []byte{'x'}); ok {
+				digits, base = hex, 16
+			}
+			n, _ := strconv.ParseInt(string(digits), base, 32) // what it gives on an error is no character
+			r = rune(n)
+		}
+		if !closed || r == 0 || !utf8.ValidRune(r) {
+			x.fault = fmt.Sprintf("%.20q is not a reference to a character; write & as &amp;", "&"+string(name))
+			return dst
+		}
+		dst, text = utf8.AppendRune(dst, r), after
+	}
+}
+
+func isXMLSpace(c byte) bool { return c == ' ' || c == '\n' || c == '\t' || c == '\r' }
+
+// element returns the tag's local name, and whether it opens, closes or does both.
+func (x *xmlScanner) element() (name []byte, opens, closes bool) {
+	name, closes = bytes.CutPrefix(x.tag, []byte{'/'})
+	name, empty := bytes.CutSuffix(name, []byte{'/'})
+	start, end := 0, 0
+	for ; end < len(name) && !isXMLSpace(name[end]); end++ {
+		if name[end] == ':' {
+			start = end + 1
+		}
+	}
+	return name[start:end], !closes, closes || empty
+}
+
+// attribute returns the value of an attribute of the tag, valid until the next call.
+func (x *xmlScanner) attribute(name string) []byte {
+	for rest := x.tag; ; {
+		key, value, _ := bytes.Cut(rest, []byte{'='})
+		if key, value = bytes.TrimSpace(key), bytes.TrimSpace(value); len(value) == 0 || value[0] != '"' && value[0] != '\'' {
+			return nil
+		}
+		value, rest, _ = bytes.Cut(value[1:], value[:1])
+		if before, ok := bytes.CutSuffix(key, []byte(name)); ok && (len(before) == 0 || isXMLSpace(before[len(before)-1])) {
+			x.raw = x.resolve(x.raw[:0], value)
+			return x.raw
+		}
+	}
+}
