@@ -30,7 +30,8 @@ type Classified struct {
 	Values []string `json:"values"`
 	// Also lists the other categories whose tests hold.
 	Also []string `json:"also"`
-	// Hint says what the graph shows about a row that is NonClassified.
+	// Hint says what the graph shows about a row that is NonClassified, and for
+	// any row the grades of its links, if the rule "compare" has run.
 	Hint string `json:"hint,omitempty"`
 
 	iri, place string
@@ -119,12 +120,16 @@ func (c *classifier) flush(ctx context.Context) error {
 		}
 		return nil
 	})
+	var graded grades
+	if err == nil {
+		graded, err = c.fetchGrades(ctx)
+	}
 	for i := 0; i < len(c.waiting) && err == nil; i++ {
 		var listed []*record
 		for id := range strings.FieldsSeq(c.waiting[i].OpenAlexID) {
 			listed = append(listed, records[id])
 		}
-		err = c.emit(c.classify(c.waiting[i], listed), slices.ContainsFunc(listed, (*record).isWork))
+		err = c.emit(graded.hinted(c.classify(c.waiting[i], listed)), slices.ContainsFunc(listed, (*record).isWork))
 	}
 	c.waiting = c.waiting[:0]
 	return err

@@ -1,0 +1,41 @@
+package mapping
+
+import (
+	"context"
+	"strings"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
+)
+
+// grades holds a note on each link that was graded, by the resource's IRI and the record's id.
+type grades map[[2]string]string
+
+func (c *classifier) fetchGrades(ctx context.Context) (grades, error) {
+	all, iris := grades{}, make([]graph.Term, len(c.waiting))
+	for i, row := range c.waiting {
+		iris[i] = graph.IRI(row.iri)
+	}
+	return all, library.Each(ctx, c.env.Source, "multimapped-grades", "resource", iris, func(row []graph.Term) error {
+		id, title := strings.TrimPrefix(row[1].Value(), vocab.OpenAlex), "no title to compare"
+		if !row[3].IsZero() {
+			title = "title ratio " + row[3].Value()
+		}
+		all[[2]string{row[0].Value(), id}] = id + " " + row[2].Value() + " (" + title + ")"
+		return nil
+	})
+}
+
+// hinted adds the grades of a row's links to its hint. They show which record is the resource's own.
+func (g grades) hinted(row Classified) Classified {
+	var notes []string
+	for id := range strings.FieldsSeq(row.OpenAlexID) {
+		if note := g[[2]string{row.iri, id}]; note != "" {
+			notes = append(notes, note)
+		}
+	}
+	if notes != nil {
+		row.Hint = strings.TrimPrefix(row.Hint+"; grades: "+strings.Join(notes, ", "), "; ")
+	}
+	return row
+}
