@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"strings"
 
 	"github.com/stemma-graph/stemma/loaders/internal/input"
@@ -24,16 +23,8 @@ type BibFile struct {
 // Read visits the records in order. One that must be skipped is given to skip
 // instead, and warn is told of oddities. A record without an id gets # and its number.
 func (f BibFile) Read(ctx context.Context, visit func(BibRecord) error, skip func(Problem) error, warn func(Problem)) error {
-	scratch, err := os.MkdirTemp("", "stemma-records-")
-	if err != nil {
-		return err
-	}
 	r := &bibReader{fields: f.Fields, visit: visit, skip: skip, warn: warn}
-	walker := &input.Walker{Workers: 1, Scratch: scratch, Stdin: f.Stdin, Visit: r.document}
-	if f.Stdin == nil {
-		walker.Stdin = os.Stdin
-	}
-	err = errors.Join(walker.Walk(ctx, []string{f.Path}), os.RemoveAll(scratch))
+	err := walkInOrder(ctx, f.Path, f.Stdin, r.document)
 	if r.stopped != nil {
 		return r.stopped // it is the caller's own, and has no place in the file
 	} else if err == nil && r.usable == 0 {
@@ -52,7 +43,7 @@ type bibReader struct {
 	stopped      error
 }
 
-func (b *bibReader) document(_ *input.Worker, d *input.Document) error {
+func (b *bibReader) document(d *input.Document) error {
 	problem := func(cause, detail string) Problem {
 		return Problem{File: d.Place.File, Members: d.Place.Members, Cause: cause, Detail: detail}
 	}
@@ -76,7 +67,7 @@ func (b *bibReader) document(_ *input.Worker, d *input.Document) error {
 		return eachPICATitle(d, format, b.fields, take, skip)
 	}
 	switch err := d.Misnamed(); {
-	case err != nil || d.LaterVolume:
+	case err != nil:
 		return err
 	case !d.Named:
 		b.warn(problem("ignored file", "it is not MARC or PICA"))

@@ -13,10 +13,10 @@ import (
 type BibRecord struct {
 	ID string `json:"id,omitempty"`
 	// Titles has one for each title field. Only the first is compared.
-	Titles     []string `json:"titles"`
-	Publishers []string `json:"publishers"`
+	Titles     []string `json:"titles,omitempty"`
+	Publishers []string `json:"publishers,omitempty"`
 	// Dates are coded dates, two to a field. Four spaces stand for none.
-	Dates [][2]string `json:"dates"`
+	Dates [][2]string `json:"dates,omitempty"`
 	// DateTexts are the dates as the publication prints them.
 	DateTexts []string `json:"date_texts,omitempty"`
 	// PIDs are DOIs, ISBNs and ISSNs as scheme:value. An ISBN has 13 digits.

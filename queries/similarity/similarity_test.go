@@ -50,7 +50,7 @@ func TestRecordedPairs(t *testing.T) {
 		if a, b := key(p.A), key(p.B); a != p.KeyA || b != p.KeyB {
 			t.Errorf("keys %q and %q for %+v", a, b, p)
 		}
-		if got, raw := ratios(p.KeyA, p.KeyB), ratios(p.A, p.B); got != p.Ratios || raw != p.Raw {
+		if got, raw := similarity.Ratios(p.KeyA, p.KeyB), ratios(p.A, p.B); got != p.Ratios || raw != p.Raw {
 			t.Errorf("%v and raw %v for %+v", got, raw, p)
 		}
 		if best := similarity.BestPartialRatio(p.KeyA, p.KeyB); math.Abs(float64(best)-p.RapidFuzz[1]) > 0.5 {
@@ -153,7 +153,7 @@ func BenchmarkFourRatios(b *testing.B) {
 	for b.Loop() {
 		for _, p := range pairs {
 			if p.Kind == "title" {
-				ratios(p.KeyA, p.KeyB)
+				similarity.Ratios(p.KeyA, p.KeyB)
 				n++
 			}
 		}

@@ -12,59 +12,118 @@ import (
 
 // TokenSortRatio is the Ratio of the two strings with their words sorted.
 func TokenSortRatio(a, b string) int {
-	var bufA, bufB [32]string
-	return Ratio(strings.Join(tokens(bufA[:0], a), " "), strings.Join(tokens(bufB[:0], b), " "))
+	var x, y [24]token
+	return sortRatio(tokens(x[:0], a), tokens(y[:0], b))
 }
 
 // TokenSetRatio scores the words that the strings share against those of each.
 // It is 100 if one has only words of the other, and 0 if one has none.
 func TokenSetRatio(a, b string) int {
-	var bufA, bufB [32]string
-	x, y := slices.Compact(tokens(bufA[:0], a)), slices.Compact(tokens(bufB[:0], b))
-	if len(x) == 0 || len(y) == 0 {
+	var x, y [24]token
+	return setRatio(tokens(x[:0], a), tokens(y[:0], b))
+}
+
+// Ratios returns Ratio, PartialRatio, TokenSortRatio and TokenSetRatio, sooner than four calls do.
+func Ratios(a, b string) [4]int {
+	var bufX, bufY [24]token
+	x, y := tokens(bufX[:0], a), tokens(bufY[:0], b)
+	return [4]int{Ratio(a, b), PartialRatio(a, b), sortRatio(x, y), setRatio(x, y)}
+}
+
+func sortRatio(x, y []token) int {
+	if slices.Equal(x, y) {
+		return 100
+	} else if len(x) == 0 || len(y) == 0 {
+		return 0
+	}
+	m := newMatcher()
+	defer matchers.Put(m)
+	return percent(m.likeness(m.joined(x, y)))
+}
+
+// setRatio overwrites its arguments.
+func setRatio(x, y []token) int {
+	if x, y = slices.Compact(x), slices.Compact(y); len(x) == 0 || len(y) == 0 {
 		return 0
 	}
 	shared, onlyX, onlyY := 0, x[:0], y[:0] // shared is a length, with a space after each word
 	for len(x) > 0 && len(y) > 0 {
-		switch strings.Compare(x[0], y[0]) {
-		case -1:
+		switch {
+		case x[0] == y[0]:
+			shared, x, y = shared+utf8.RuneCountInString(x[0].text)+1, x[1:], y[1:]
+		case x[0].less(y[0]):
 			onlyX, x = append(onlyX, x[0]), x[1:]
-		case 1:
-			onlyY, y = append(onlyY, y[0]), y[1:]
 		default:
-			shared, x, y = shared+utf8.RuneCountInString(x[0])+1, x[1:], y[1:]
+			onlyY, y = append(onlyY, y[0]), y[1:]
 		}
 	}
-	restX, restY := strings.Join(append(onlyX, x...), " "), strings.Join(append(onlyY, y...), " ")
-	if restX == "" || restY == "" {
+	if onlyX, onlyY = append(onlyX, x...), append(onlyY, y...); len(onlyX) == 0 || len(onlyY) == 0 {
 		return 100
 	}
 	// The shared words start all three strings, so only the rests need to be matched.
-	return scored(restX, restY, func(m *matcher, short, long []symbol) float64 {
-		m.setPattern(short)
-		best := likeness(shared+m.common(long), 2*shared+len(short)+len(long))
-		if shared > 0 {
-			best = max(best, likeness(shared-1, 2*shared-1+len(short)))
+	m := newMatcher()
+	defer matchers.Put(m)
+	short, long := m.joined(onlyX, onlyY)
+	m.setPattern(short)
+	best := likeness(shared+m.common(long), 2*shared+len(short)+len(long))
+	if shared > 0 {
+		best = max(best, likeness(shared-1, 2*shared-1+len(short)))
+	}
+	return percent(best)
+}
+
+// joined returns the symbols of two lists of words, neither empty, with spaces between the words.
+func (m *matcher) joined(x, y []token) (short, long []symbol) {
+	join := func(dst []symbol, words []token) []symbol {
+		for _, word := range words {
+			dst = append(m.symbols(dst, word.text), ' ')
 		}
-		return best
-	})
+		return dst[:len(dst)-1]
+	}
+	m.a, m.b = join(m.a[:0], x), join(m.b[:0], y)
+	return m.shorterFirst()
+}
+
+// token is a word. head has its first eight bytes, which decide most comparisons.
+type token struct {
+	head uint64
+	text string
+}
+
+func (t token) less(other token) bool {
+	return t.head < other.head || t.head == other.head && t.text < other.text
 }
 
 // tokens appends the words of s, sorted.
-func tokens(dst []string, s string) []string {
+func tokens(dst []token, s string) []token {
 	for i := range len(s) {
-		if c := s[i]; (c < 'a' || c > 'z') && c != ' ' && (c < '0' || c > '9') {
+		if c := s[i]; c-'a' > 'z'-'a' && c != ' ' && c-'0' > 9 {
 			s = cases.Lower(language.Und).String(strings.Map(wordRune, s))
 			break
 		}
 	}
-	for s != "" {
-		var word string
-		if word, s, _ = strings.Cut(s, " "); word != "" {
-			dst = append(dst, word)
+	for end := 0; end < len(s); end++ {
+		start, head := end, uint64(0)
+		for ; end < len(s) && s[end] != ' '; end++ {
+			if n := end - start; n < 8 {
+				head |= uint64(s[end]) << (56 - 8*n)
+			}
+		}
+		if end > start {
+			dst = append(dst, token{head, s[start:end]})
 		}
 	}
-	slices.Sort(dst)
+	if len(dst) > 48 {
+		slices.SortFunc(dst, func(a, b token) int { return strings.Compare(a.text, b.text) })
+		return dst
+	}
+	// A title has few words, and an insertion sort inlines the comparison.
+	for i, t := range dst {
+		for ; i > 0 && t.less(dst[i-1]); i-- {
+			dst[i] = dst[i-1]
+		}
+		dst[i] = t
+	}
 	return dst
 }
 

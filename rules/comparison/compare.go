@@ -101,12 +101,13 @@ func (o Options) pair(origin, target *keyed) Pair {
 }
 
 func (o Options) compare(origin, target *keyed) *Result {
-	a, b, partial := target.titleKey, origin.titleKey, similarity.PartialRatio
+	a, b := target.titleKey, origin.titleKey
+	ratios := similarity.Ratios(a, b)
 	if o.BestWindow {
-		partial = similarity.BestPartialRatio
+		ratios[1] = similarity.BestPartialRatio(a, b)
 	}
 	r := &Result{
-		Title:      TitleRatios{similarity.Ratio(a, b), partial(a, b), similarity.TokenSortRatio(a, b), similarity.TokenSetRatio(a, b)},
+		Title:      TitleRatios{ratios[0], ratios[1], ratios[2], ratios[3]},
 		Publishers: bestPublishers(origin.publisherKeys, target.publisherKeys),
 		NoEvidence: []string{}, OriginKey: b, TargetKey: a,
 	}

@@ -126,7 +126,7 @@ func (c *compareCmd) Run(s *session) error {
 	report := &pairReport{session: s, format: format, analysis: opts.Analysis.Name}
 	switch {
 	case c.Pairs != "":
-		return s.open(c.Pairs, func(r io.Reader) error { return c.compareLines(report, r, opts) })
+		return loaders.Unpack(s.ctx, c.Pairs, s.in, func(r io.Reader) error { return c.compareLines(report, r, opts) })
 	case c.Mapped:
 		return s.analyse(c.analysisFlags, func(env rules.Env) error {
 			return report.write(func(row func(comparison.Pair) error) error { return comparison.Mapped(s.ctx, env, opts, row) })

@@ -1,0 +1,73 @@
+//go:build unix
+
+package generate_test
+
+import (
+	"encoding/json"
+	"io"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/stemma-graph/stemma/cmd/internal/generate"
+	. "github.com/stemma-graph/stemma/testdata/testenv"
+)
+
+// BenchmarkCompareFiles matches two files of 100,000 records, and counts the planted matches that are proposed.
+func BenchmarkCompareFiles(b *testing.B) {
+	for _, format := range []string{"iso2709", "marcxml"} {
+		b.Run(format, func(b *testing.B) {
+			dir, c, planted := scratch(b), newCommands(b), 0
+			origins, targets, out := filepath.Join(dir, "origins"), filepath.Join(dir, "targets"), filepath.Join(dir, "out.jsonl")
+			create(b, origins, func(ours io.Writer) (err error) {
+				create(b, targets, func(theirs io.Writer) error {
+					planted, err = generate.Catalogues(ours, theirs, 100_000, format == "marcxml")
+					return err
+				})
+				return err
+			})
+			for b.Loop() {
+				c.run("compare", origins, targets, "--strict", "-o", out)
+			}
+			found, first := plantedFound(b, out)
+			b.ReportMetric(c.cpu.Seconds()/float64(b.N), "CPU-s")
+			b.ReportMetric(float64(c.peak)/1024, "peak-MiB")
+			b.ReportMetric(100*found/float64(planted), "%found")
+			b.ReportMetric(100*first/float64(planted), "%first")
+		})
+	}
+}
+
+func plantedFound(b *testing.B, path string) (found, first float64) {
+	f := Must(os.Open(path))
+	defer f.Close()
+	for d := json.NewDecoder(f); d.More(); {
+		var row struct {
+			Origin  string   `json:"origin_id"`
+			Target  string   `json:"target_id"`
+			Matches []string `json:"matched_ids"`
+		}
+		if Check(b, d.Decode(&row)); row.Target == "t"+row.Origin[1:] {
+			if found++; row.Matches[0] == row.Target {
+				first++
+			}
+		}
+	}
+	return found, first
+}
+
+// BenchmarkCompareMapped grades the links of 200,000 resources, and keeps their graph.
+func BenchmarkCompareMapped(b *testing.B) {
+	const resources = 200_000
+	dir, c := b.TempDir(), newCommands(b)
+	create(b, filepath.Join(dir, "works"), func(w io.Writer) error { return generate.Works(w, resources, false) })
+	create(b, filepath.Join(dir, "meta.csv"), func(w io.Writer) error { return generate.MetaCSV(w, io.Discard, resources) })
+	c.run("load", dir)
+	c.run("map")
+	c.cpu, c.peak = 0, 0
+	for b.Loop() {
+		c.run("compare", "--mapped", "-o", filepath.Join(b.TempDir(), "grades.csv"))
+	}
+	b.ReportMetric(c.cpu.Seconds()/float64(b.N), "CPU-s")
+	b.ReportMetric(float64(c.peak)/1024, "peak-MiB")
+}
