@@ -96,17 +96,17 @@ func exportRow(p comparison.Pair) []output.Cell {
 			}
 		}
 	}
-	input, datesMatch := "NO INPUT QUERY", ""
+	input, datesMatch, matches := "NO INPUT QUERY", "", len(p.Matches)
 	if p.Line > 0 {
 		input = fmt.Sprint("line ", p.Line)
 	}
 	if p.Result != nil {
-		datesMatch = trueOrFalse(&r.Dates)
+		datesMatch, matches = trueOrFalse(&r.Dates), max(1, matches)
 	}
 	text(input, p.OriginID, trueOrFalse(new(p.Error != "")), p.Error, gradeLabels[r.Grade.Code])
 	scores(r.Grade.Passed)
 	text(trueOrFalse(r.Grade.Title), trueOrFalse(r.Grade.Publisher), trueOrFalse(r.Grade.Date), p.Query)
-	scores(max(1, len(p.Matches)))
+	cells = append(cells, output.Number(int64(matches)))
 	text(firstTitle(p.Origin), firstTitle(p.Target), r.OriginKey, r.TargetKey)
 	text(list(p.Origin.Publishers), list(p.Target.Publishers), r.Publishers.Origin, r.Publishers.Target)
 	text(codedDates(p.Origin, 0), codedDates(p.Target, 0), codedDates(p.Origin, 1), codedDates(p.Target, 1))
