@@ -1,0 +1,47 @@
+// Package similarity scores two strings from 0 to 100, to the digit as fuzzywuzzy
+// 0.18 does on python-Levenshtein 0.25, and makes the keys on which titles and
+// publishers are scored. Lengths count code points. Any goroutine may call anything.
+package similarity
+
+import "math"
+
+// Ratio scores the longest common subsequence against the two lengths.
+func Ratio(a, b string) int { return scored(a, b, (*matcher).likeness) }
+
+func (m *matcher) likeness(short, long []symbol) float64 {
+	x, y, _ := trim(short, long)
+	m.setPattern(x)
+	return likeness(len(short)-len(x)+m.common(y), len(short)+len(long))
+}
+
+// scored takes the shortcuts that the ratios share, and rounds. Of two strings of one length, a is the short one.
+func scored(a, b string, score func(m *matcher, short, long []symbol) float64) int {
+	switch {
+	case a == b:
+		return 100
+	case a == "" || b == "":
+		return 0
+	}
+	m := newMatcher()
+	defer matchers.Put(m)
+	m.a, m.b = m.symbols(m.a[:0], a), m.symbols(m.b[:0], b)
+	short, long := m.shorterFirst()
+	return percent(score(m, short, long))
+}
+
+// likeness must keep this order of operations: another rounds some halves the other way.
+func likeness(common, total int) float64 { return 1 - float64(total-2*common)/float64(total) }
+
+func percent(likeness float64) int { return int(math.RoundToEven(100 * likeness)) }
+
+// trim removes the common prefix and then the common suffix.
+func trim(short, long []symbol) (x, y []symbol, prefix int) {
+	for prefix < len(short) && short[prefix] == long[prefix] {
+		prefix++
+	}
+	x, y = short[prefix:], long[prefix:]
+	for len(x) > 0 && x[len(x)-1] == y[len(y)-1] {
+		x, y = x[:len(x)-1], y[:len(y)-1]
+	}
+	return x, y, prefix
+}
