@@ -33,3 +33,6 @@ func (e *Endpoint) String() string { return e.client.String() }
 func (e *Endpoint) Update(ctx context.Context, u *Update) error {
 	return e.client.Update(ctx, u.String(), false)
 }
+
+// StayOnHost makes a redirect to another host or port an error. Call it before the endpoint is in use.
+func (e *Endpoint) StayOnHost() { e.client.StayOnHost = true }

@@ -118,7 +118,7 @@ func (n naive) value(root *syntax.Expr, m mapping, group []mapping) graph.Term {
 }
 
 func (n naive) aggregate(e *syntax.Expr, group []mapping) graph.Term {
-	count, state, seen := int64(0), eval.NewAggregate(e), map[graph.Term]bool{}
+	count, state, seen := int64(0), new(eval.Context).NewAggregate(e), map[graph.Term]bool{}
 	for _, m := range group {
 		t := graph.String(fmt.Sprint(m))
 		if len(e.Args) > 0 {

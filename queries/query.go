@@ -10,6 +10,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/queries/internal/eval"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 
@@ -27,6 +28,9 @@ const (
 // SyntaxError is a fault in the text of a query or an update. Its message shows
 // the line, with a caret under the place.
 type SyntaxError = syntax.Error
+
+// ErrTooLong ends a query in which a function would make a text of more than 64 MiB.
+var ErrTooLong = eval.ErrTooLong
 
 // Query is a parsed query. It never changes, and may be shared between goroutines.
 type Query struct {

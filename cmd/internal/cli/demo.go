@@ -48,11 +48,13 @@ func demoSteps(dir string) []demoStep {
 		step("Why did a resource hit several records?", "multimapped", "--rows", "--format", "table"),
 		step("Why did others hit none?", "unmapped", "--rows", "--format", "table"),
 		step("Every derived fact has its evidence.", "why", "omid:br/0601", "category"),
-		step("And what a rule derived can be withdrawn.", "undo", "unmapped"),
+		step("And what a rule derived can be withdrawn,", "undo", "unmapped"),
+		step("or derived again.", "unmapped", "--shares", "--format", "table"),
 	}, compareDemo(dir), propagateDemo(dir), bkDemo(dir), []demoStep{
 		step("Change the store with SPARQL Update.", "update", "INSERT DATA { GRAPH br: { br:0602 cito:cites br:0601 } }"),
 		step("Get a graph back.", "query", "--format", "turtle", "DESCRIBE br:0602"),
 		step("Check the store.", "verify"),
+		step("Put all results on one page, to open in a browser or send to a colleague.", "report", "-o", filepath.Join(dir, "report.html")),
 	})
 }
 
@@ -93,7 +95,7 @@ func (c *demoCmd) Run(s *session) error {
 	if err != nil {
 		return err
 	}
-	return say("\n# The store is yours to explore:\n$ stemma shell --store %s\n", quoted(store))
+	return say("\n# The store is yours to explore, in the browser or at a prompt:\n$ stemma serve --store %s\n$ stemma shell --store %[1]s\n", quoted(store))
 }
 
 var plainWord = regexp.MustCompile(`^[\w./:=,+-]+$`)

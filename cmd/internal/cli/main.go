@@ -49,6 +49,8 @@ type commands struct {
 	compareCommands
 	Why    whyCmd    `cmd:"" help:"Show the evidence for derived facts." example:"stemma why omid:br/0601 mappedTo W11"`
 	Undo   undoCmd   `cmd:"" help:"Drop what a rule has derived." example:"stemma undo map"`
+	Serve  serveCmd  `cmd:"" help:"Serve a SPARQL endpoint and a workbench for the browser." example:"stemma serve\ncurl http://127.0.0.1:7878/sparql --data-urlencode 'query=ASK { ?s ?p ?o }'"`
+	Report reportCmd `cmd:"" help:"Write all results as one HTML file, with charts." example:"stemma report -o report.html"`
 	Stats  statsCmd  `cmd:"" help:"Show the size of the store and what was loaded when." example:"stemma stats --format json"`
 	Export exportCmd `cmd:"" help:"Write the store, or some graphs, as RDF." example:"stemma export -o meta.nq.gz"`
 	Push   pushCmd   `cmd:"" help:"Copy the store, or some graphs, into a SPARQL server." example:"stemma push http://localhost:8890/sparql"`

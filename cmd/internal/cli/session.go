@@ -32,6 +32,8 @@ type session struct {
 	scratch   string
 	// neededOnly is load's flag of that name, for the throw-away store.
 	neededOnly bool
+	// mayBeEmpty lets a store without quads be read.
+	mayBeEmpty bool
 	// finally are the last words of a command.
 	finally []func()
 }

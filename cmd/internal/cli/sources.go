@@ -101,7 +101,7 @@ func withSnapshot(store *graph.Store, read func(*graph.Snapshot) error) error {
 }
 
 func (s *session) requireQuads(snapshot *graph.Snapshot) error {
-	if snapshot.Len() == 0 && len(s.Data) == 0 {
+	if snapshot.Len() == 0 && len(s.Data) == 0 && !s.mayBeEmpty {
 		return fmt.Errorf("the store in %s is empty; fill it with stemma load PATH", s.storeDir())
 	}
 	return nil

@@ -63,7 +63,7 @@ func (c *timelineCmd) Run(s *session) error {
 		for slices.Contains(vars, column) {
 			column += "_"
 		}
-		return writeSolutions(w, p.format, append([]string{column}, vars...), timedRows(answers, len(vars)))
+		return output.WriteSolutions(w, p.format, append([]string{column}, vars...), timedRows(answers, len(vars)))
 	})
 	if err == nil && n == 0 {
 		s.tell("the answer was empty all that time")

@@ -25,7 +25,7 @@ const (
 	Dump     = "meta-dump.tar.gz"
 	Export   = "output000001.nq.gz"
 	CSVDump  = "meta.csv"
-	Deposit = "deposit.csv"
+	Deposit  = "deposit.csv"
 	OpenAlex = "openalex"
 )
 

@@ -122,7 +122,7 @@ func (t *groupTable) open(key []ID) int {
 		if a.Syntax.Op == "COUNT" {
 			t.counts[k], size = append(t.counts[k], 0), size+16
 		} else {
-			t.states[k], size = append(t.states[k], eval.NewAggregate(a.Syntax)), size+128
+			t.states[k], size = append(t.states[k], t.x.eval.NewAggregate(a.Syntax)), size+128
 		}
 	}
 	t.full = !t.account.Grow(size)

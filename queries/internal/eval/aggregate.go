@@ -16,14 +16,14 @@ type Aggregate interface {
 }
 
 // NewAggregate returns the aggregate that e names, other than COUNT, without its DISTINCT.
-func NewAggregate(e *syntax.Expr) Aggregate {
+func (c *Context) NewAggregate(e *syntax.Expr) Aggregate {
 	switch e.Op {
 	case "SUM", "AVG":
 		return &sum{average: e.Op == "AVG"}
 	case "MIN", "MAX":
 		return &extreme{greatest: e.Op == "MAX"}
 	case "GROUP_CONCAT":
-		return &joined{separator: e.Separator}
+		return &joined{context: c, separator: e.Separator}
 	}
 	return &sample{}
 }
@@ -87,6 +87,7 @@ func (s *sample) Add(t Term) int {
 func (s *sample) Result() Term { return s.value }
 
 type joined struct {
+	context         *Context
 	separator       string
 	text            []byte
 	started, failed bool
@@ -94,6 +95,9 @@ type joined struct {
 
 func (j *joined) Add(t Term) int {
 	before := cap(j.text)
+	if !j.context.fits(len(j.text) + len(t.Value())) {
+		return 0
+	}
 	if j.started {
 		j.text = append(j.text, j.separator...)
 	}

@@ -61,7 +61,6 @@ var functions = map[string]function{
 	"STRBEFORE":      cut(true),
 	"STRAFTER":       cut(false),
 	"ENCODE_FOR_URI": unary(encodeForURI),
-	"CONCAT":         concat,
 	"LANGMATCHES":    binary(langMatches),
 
 	"ABS":   numeric(number.abs),
@@ -103,6 +102,8 @@ func (c *Context) function(e *syntax.Expr) (function, error) {
 		return func([]Term) Term { return c.instant() }, nil
 	case "IRI":
 		return unary(c.iri), nil
+	case "CONCAT":
+		return c.concat, nil
 	case "BNODE":
 		return c.blankNode, nil
 	case "REGEX":

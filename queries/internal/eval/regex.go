@@ -95,6 +95,14 @@ func (p *patterns) replace(args []Term) Term {
 	if re == nil || !args[2].IsString() || re.MatchString("") {
 		return none
 	}
+	text, with := args[0].Value(), args[2].Value()
+	// Counting the matches is worth it only if the most that there could be are too many.
+	if copies := 1 + strings.Count(with, "$"); len(text)*(copies+len(with)) > maxText {
+		matches := len(re.ReplaceAllLiteralString(text, "x")) - len(re.ReplaceAllLiteralString(text, ""))
+		if !p.context.fits(len(text)*copies + matches*len(with)) {
+			return none
+		}
+	}
 	if strings.Contains(p.flags.Value(), "q") {
 		return like(args[0], re.ReplaceAllLiteralString(args[0].Value(), args[2].Value()))
 	}

@@ -36,6 +36,8 @@ type Credentials struct{ User, Password, Token string }
 
 // Client talks to one endpoint. It may be shared between goroutines.
 type Client struct {
+	// StayOnHost refuses a redirect to another host.
+	StayOnHost bool
 	// Silence is how long the server may send nothing, and FirstWait the pause before a first retry.
 	Silence, FirstWait time.Duration
 
@@ -180,6 +182,8 @@ func (c *Client) send(ctx context.Context, r request) (*http.Response, error) {
 		}
 		location, _ := response.Location() // nil if there is none
 		switch {
+		case response.StatusCode/100 == 3 && location != nil && c.StayOnHost && !c.trusts(location):
+			return nil, errors.Join(errors.New("it redirects to another host"), response.Body.Close())
 		case response.StatusCode/100 == 3 && location != nil:
 			if target, location.User, challenge = location, nil, nil; response.StatusCode == http.StatusSeeOther {
 				r.form = nil
