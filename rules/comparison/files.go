@@ -52,6 +52,8 @@ func Files(ctx context.Context, env rules.Env, origin, target loaders.BibFile, o
 	return inOrder(ctx, read, m.search, row)
 }
 
+const noCandidate = "no candidate"
+
 type matcher struct {
 	FilesOptions
 	env     rules.Env
@@ -104,7 +106,7 @@ func (m *matcher) search(dst []Pair, alone Pair) ([]Pair, error) {
 		dst = dst[:min(len(dst), first+wanted)]
 	}
 	if len(dst) == first {
-		if alone.Error = "no candidate"; origin.titleKey == "" {
+		if alone.Error = noCandidate; origin.titleKey == "" {
 			alone.Error += ": it has no title, and shares no identifier"
 		}
 		return append(dst, alone), nil
@@ -174,7 +176,11 @@ func (m *matcher) answer(dst []Pair, origins *index, r request) ([]Pair, error) 
 				return dst, err
 			}
 			if len(targets) == 0 {
-				dst = append(dst, Pair{OriginID: origin.ID, TargetID: id, Origin: origin.BibRecord, Error: fmt.Sprintf("no target record has the id %q", id)})
+				missing := noCandidate
+				if id != "" {
+					missing = fmt.Sprintf("no target record has the id %q", id)
+				}
+				dst = append(dst, Pair{OriginID: origin.ID, TargetID: id, Origin: origin.BibRecord, Error: missing})
 			}
 			for _, target := range targets {
 				dst = append(dst, m.pair(origin, target))
