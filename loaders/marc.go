@@ -14,19 +14,19 @@ import (
 )
 
 var marcFormats = []format{
-	marcKind("marc", marc.ISO2709, ".mrc", ".marc"),
+	marcKind("iso2709", marc.ISO2709),
 	marcKind("marcxml", marc.XML),
 	marcKind("marc-json", marc.JSON),
 }
 
 var marcGraph = graph.IRI(vocab.Stemma + "marc")
 
-func marcKind(kind string, serialisation marc.Format, endings ...string) format {
+func marcKind(kind string, serialisation marc.Format) format {
 	is := func(d *input.Document) bool {
 		found, _ := marc.Recognise(d.Head)
 		return found == serialisation
 	}
-	return format{kind: kind, endings: endings, is: is, read: func(d *document, w *input.Worker) error {
+	return format{kind: kind, is: is, read: func(d *document, w *input.Worker) error {
 		in := cmp.Or(d.graph, marcGraph)
 		visit := func(record marc.Record, format string, r BibRecord) error {
 			s := d.statements(w, in)
