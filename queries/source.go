@@ -5,8 +5,10 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/queries/internal/engine"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
@@ -81,12 +83,14 @@ func (e *Engine) sendsWhole(ctx context.Context, q *Query) bool {
 	if len(e.Stores) > 0 || len(e.Endpoints) != 1 || e.LocalJoins || e.View != nil {
 		return false
 	}
-	// Few servers will call others, so SERVICE is done from here.
+	// Few servers will call others, so SERVICE is done from here. None has stemma's own functions.
 	federated := false
 	syntax.Walk(q.tree.Select, func(p syntax.Pattern) {
 		_, isService := p.(*syntax.Service)
 		federated = federated || isService
-	}, nil)
+	}, func(e *syntax.Expr) {
+		federated = federated || e.Op == syntax.OpCall && strings.HasPrefix(e.Node.Term.Value(), vocab.Stemma)
+	})
 	return !federated && (!q.allGraphs || !e.Endpoints[0].client.HidesNamedGraphs(ctx))
 }
 

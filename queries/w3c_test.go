@@ -40,9 +40,9 @@ func TestW3C(t *testing.T) {
 		{"rdf/rdf11/rdf-n-triples/manifest.ttl", 70},
 	} {
 		tests := 0
-		eachEntry(t, graph.IRI(fileURL(testenv.Shared(t, "w3c/"+suite.manifest))), func(manifest, entry resource) {
+		testenv.EachEntry(t, graph.IRI(testenv.FileURL(testenv.Shared(t, "w3c/"+suite.manifest))), func(manifest, entry testenv.Resource) {
 			tests++
-			name := filepath.Base(filepath.Dir(strings.Split(entry.Value(), "#")[0])) + "/" + localName(entry.Value())
+			name := filepath.Base(filepath.Dir(strings.Split(entry.Value(), "#")[0])) + "/" + testenv.LocalName(entry.Value())
 			t.Run(name, func(t *testing.T) { runEntry(t, manifest, entry) })
 		})
 		if tests != suite.tests {
@@ -51,13 +51,13 @@ func TestW3C(t *testing.T) {
 	}
 }
 
-func runEntry(t *testing.T, manifest, entry resource) {
-	switch kind, action := localName(entry.one("type").Value()), entry.one("action"); {
+func runEntry(t *testing.T, manifest, entry testenv.Resource) {
+	switch kind, action := testenv.LocalName(entry.One("type").Value()), entry.One("action"); {
 	case strings.HasPrefix(kind, "Test"):
 		runRDF(t, kind, manifest, entry)
 	case strings.Contains(kind, "Syntax"):
 		// Without the predeclared prefixes, which the standard does not have.
-		text, opts := readFile(action.Term), syntax.Options{Base: action.Value()}
+		text, opts := testenv.ReadFile(action.Term), syntax.Options{Base: action.Value()}
 		q, err := syntax.ParseQuery(text, opts)
 		if strings.Contains(kind, "Update") || strings.HasSuffix(action.Value(), ".ru") {
 			_, err = syntax.ParseUpdate(text, opts)
@@ -76,29 +76,29 @@ func runEntry(t *testing.T, manifest, entry resource) {
 	}
 }
 
-func runRDF(t *testing.T, kind string, manifest, entry resource) {
-	action := entry.one("action").Term
-	base := manifest.one("assumedTestBase").Value() + strings.TrimPrefix(action.Value(), strings.TrimSuffix(manifest.Value(), "manifest.ttl"))
+func runRDF(t *testing.T, kind string, manifest, entry testenv.Resource) {
+	action := entry.One("action").Term
+	base := manifest.One("assumedTestBase").Value() + strings.TrimPrefix(action.Value(), strings.TrimSuffix(manifest.Value(), "manifest.ttl"))
 	var (
 		got []graph.Quad
 		err error
 	)
-	for q, failed := range rdf.Read(strings.NewReader(readFile(action)), syntaxes[filepath.Ext(action.Value())], base) {
+	for q, failed := range rdf.Read(strings.NewReader(testenv.ReadFile(action)), syntaxes[filepath.Ext(action.Value())], base) {
 		got, err = append(got, q), failed
 	}
 	if _, refused := errors.AsType[*rdf.SyntaxError](err); refused != strings.Contains(kind, "Negative") {
-		t.Fatalf("%s: got error %v for\n%s", kind, err, readFile(action))
+		t.Fatalf("%s: got error %v for\n%s", kind, err, testenv.ReadFile(action))
 	}
 	if strings.HasSuffix(kind, "Eval") && err == nil {
-		requireRows(t, quadRows(got), quadRows(readRDF(t, entry.one("result").Term)), false, identical)
+		requireRows(t, quadRows(got), quadRows(testenv.ReadRDF(t, entry.One("result").Term)), false, identical)
 	}
 }
 
 // dataset reads the data and graphData of an action or a result.
-func dataset(t *testing.T, r resource) (quads []graph.Quad) {
+func dataset(t *testing.T, r testenv.Resource) (quads []graph.Quad) {
 	add := func(file, name graph.Term) {
 		scope := fmt.Sprint("f", len(quads))
-		for _, q := range readRDF(t, file) {
+		for _, q := range testenv.ReadRDF(t, file) {
 			for _, term := range []*graph.Term{&q.S, &q.O} {
 				if term.IsBlank() {
 					*term = graph.Blank(scope + term.Value())
@@ -107,37 +107,37 @@ func dataset(t *testing.T, r resource) (quads []graph.Quad) {
 			quads = append(quads, graph.Quad{S: q.S, P: q.P, O: q.O, G: name})
 		}
 	}
-	for _, file := range r.all("data") {
+	for _, file := range r.All("data") {
 		add(file.Term, graph.Term{})
 	}
-	for _, named := range r.all("graphData") {
-		if file := named.one("graph"); file.IsZero() {
+	for _, named := range r.All("graphData") {
+		if file := named.One("graph"); file.IsZero() {
 			add(named.Term, named.Term)
 		} else {
-			add(file.Term, graph.IRI(named.one("label").Value()))
+			add(file.Term, graph.IRI(named.One("label").Value()))
 		}
 	}
 	return quads
 }
 
-func strictEngine(t *testing.T, action resource) *queries.Engine {
+func strictEngine(t *testing.T, action testenv.Resource) *queries.Engine {
 	store := testenv.Store(t)
 	testenv.Add(t, store, dataset(t, action))
 	return &queries.Engine{Stores: []*graph.Store{store}, StrictDefaultGraph: true, LoadFiles: true}
 }
 
-func runUpdate(t *testing.T, entry resource) {
-	action := entry.one("action")
-	e, request := strictEngine(t, action), action.one("request").Term
-	u, err := queries.ParseUpdate(readFile(request), request.Value())
+func runUpdate(t *testing.T, entry testenv.Resource) {
+	action := entry.One("action")
+	e, request := strictEngine(t, action), action.One("request").Term
+	u, err := queries.ParseUpdate(testenv.ReadFile(request), request.Value())
 	testenv.Check(t, err)
 	_, err = e.Update(t.Context(), u)
 	testenv.Check(t, err)
-	requireRows(t, quadRows(testenv.Collect(t, testenv.All(e.Stores[0]))), quadRows(dataset(t, entry.one("result"))), false, identical)
+	requireRows(t, quadRows(testenv.Collect(t, testenv.All(e.Stores[0]))), quadRows(dataset(t, entry.One("result"))), false, identical)
 }
 
 // withServices starts a server on loopback for each endpoint of a test. No other is ever asked.
-func withServices(t *testing.T, e *queries.Engine, action resource) {
+func withServices(t *testing.T, e *queries.Engine, action testenv.Resource) {
 	urls := map[string]string{}
 	e.Service = func(iri string) (*queries.Endpoint, error) {
 		if url, ok := urls[iri]; ok {
@@ -145,36 +145,36 @@ func withServices(t *testing.T, e *queries.Engine, action resource) {
 		}
 		return nil, errors.New("no such endpoint")
 	}
-	for _, service := range action.all("serviceData") {
+	for _, service := range action.All("serviceData") {
 		other := strictEngine(t, service)
 		other.Service = e.Service
-		urls[service.one("endpoint").Value()] = serve(t, protocol(other))
+		urls[service.One("endpoint").Value()] = serve(t, protocol(other))
 	}
 }
 
-func runQuery(t *testing.T, entry resource) {
-	action := entry.one("action")
-	file := action.one("query").Term
-	tree, err := syntax.ParseQuery(readFile(file), syntax.Options{Base: file.Value()})
+func runQuery(t *testing.T, entry testenv.Resource) {
+	action := entry.One("action")
+	file := action.One("query").Term
+	tree, err := syntax.ParseQuery(testenv.ReadFile(file), syntax.Options{Base: file.Value()})
 	testenv.Check(t, err)
 	if d := tree.Dataset; d != nil {
 		// The suite names the graphs of FROM by their files.
 		for _, g := range slices.Concat(d.Default, d.Named) {
-			if !slices.ContainsFunc(action.all("graphData"), func(r resource) bool { return r.Term == g }) {
-				action.quads = append(slices.Clip(action.quads), graph.Quad{S: action.Term, P: graph.IRI("#graphData"), O: g})
+			if !slices.ContainsFunc(action.All("graphData"), func(r testenv.Resource) bool { return r.Term == g }) {
+				action.Quads = append(slices.Clip(action.Quads), graph.Quad{S: action.Term, P: graph.IRI("#graphData"), O: g})
 			}
 		}
 	}
 	e := strictEngine(t, action)
 	withServices(t, e, action)
-	q := testenv.Must(queries.Parse(readFile(file), file.Value()))
+	q := testenv.Must(queries.Parse(testenv.ReadFile(file), file.Value()))
 	checkAnswer(t, e, q, entry, len(tree.Select.OrderBy) > 0)
 	// What is sent to a server is printed from the tree, so that must mean the same.
 	checkAnswer(t, e, testenv.Must(queries.Parse(q.String(), "")), entry, len(tree.Select.OrderBy) > 0)
 }
 
-func checkAnswer(t *testing.T, e *queries.Engine, q *queries.Query, entry resource, ordered bool) {
-	file := entry.one("result").Term
+func checkAnswer(t *testing.T, e *queries.Engine, q *queries.Query, entry testenv.Resource, ordered bool) {
+	file := entry.One("result").Term
 	ending := filepath.Ext(file.Value())
 	switch form := q.Form(); {
 	case form == queries.Construct || form == queries.Describe:
@@ -184,11 +184,11 @@ func checkAnswer(t *testing.T, e *queries.Engine, q *queries.Query, entry resour
 		if len(quadRows(got)) != len(got) {
 			t.Error("a triple came twice")
 		}
-		requireRows(t, quadRows(got), quadRows(readRDF(t, file)), false, sameValue)
+		requireRows(t, quadRows(got), quadRows(testenv.ReadRDF(t, file)), false, sameValue)
 	case ending == ".csv" || ending == ".tsv":
 		var text bytes.Buffer
 		testenv.Check(t, results.WriteSolutions(&text, results.Format(ending[1:]), q.Vars(), e.Select(t.Context(), q)))
-		requireRows(t, cells(ending, text.String()), cells(ending, readFile(file)), true, sameValue)
+		requireRows(t, cells(ending, text.String()), cells(ending, testenv.ReadFile(file)), true, sameValue)
 	default:
 		got, gotBoolean := throughFormat(t, e, q, ending)
 		want, wantBoolean := expected(t, file)
@@ -201,7 +201,7 @@ func checkAnswer(t *testing.T, e *queries.Engine, q *queries.Query, entry resour
 				names[name] = true
 			}
 		}
-		lax := localName(entry.one("resultCardinality").Value()) == "LaxCardinality"
+		lax := testenv.LocalName(entry.One("resultCardinality").Value()) == "LaxCardinality"
 		requireRows(t, table(got, names, lax), table(want, names, lax), ordered, sameValue)
 	}
 }
@@ -288,20 +288,20 @@ func throughFormat(t *testing.T, e *queries.Engine, q *queries.Query, ending str
 
 func expected(t *testing.T, file graph.Term) (solutions []remote.Solution, boolean string) {
 	if ending := filepath.Ext(file.Value()); ending == ".srx" || ending == ".srj" {
-		return readResults(t, readFile(file))
+		return readResults(t, testenv.ReadFile(file))
 	}
-	set := instance(readRDF(t, file), "ResultSet")
-	rows := set.all("solution")
-	slices.SortStableFunc(rows, func(a, b resource) int {
-		x, y := a.one("index").Value(), b.one("index").Value()
+	set := testenv.Instance(testenv.ReadRDF(t, file), "ResultSet")
+	rows := set.All("solution")
+	slices.SortStableFunc(rows, func(a, b testenv.Resource) int {
+		x, y := a.One("index").Value(), b.One("index").Value()
 		return cmp.Or(cmp.Compare(len(x), len(y)), cmp.Compare(x, y))
 	})
 	for _, r := range rows {
 		s := remote.Solution{}
-		for _, b := range r.all("binding") {
-			s[b.one("variable").Value()] = b.one("value").Term
+		for _, b := range r.All("binding") {
+			s[b.One("variable").Value()] = b.One("value").Term
 		}
 		solutions = append(solutions, s)
 	}
-	return solutions, set.one("boolean").Value()
+	return solutions, set.One("boolean").Value()
 }

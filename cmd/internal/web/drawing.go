@@ -10,7 +10,7 @@ import (
 
 // The measures of a drawing, which has what points to an entity on the left, and what it points to on the right.
 const (
-	drawingWidth = 960
+	drawingWidth = 1060
 	boxWidth     = 200
 	boxHeight    = 38
 	rowHeight    = 48
