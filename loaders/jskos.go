@@ -96,8 +96,7 @@ func (f catalogueFile) addMapping(w *input.Worker, line int, m jskos.Mapping) er
 	}
 	node := graph.IRI(m.URI)
 	if m.URI == "" {
-		// Rows that repeat are one mapping.
-		node = graph.IRI(vocab.Stemma + "mapping:" + shortDigest(fmt.Sprint(f.Name, m)))
+		node = graph.IRI(vocab.Stemma + "mapping:" + shortDigest(fmt.Sprint(f.Name, line, m)))
 	}
 	s, convention := f.statements(w, f.in), "jskos"
 	if m.Standard {

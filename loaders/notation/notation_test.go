@@ -42,13 +42,13 @@ func TestSpans(t *testing.T) {
 	}
 	for pair, want := range map[[2]string]bool{
 		{"W", "WE 1"}: true, {"PN 311", "PN 311 B1"}: true, {"PN 311", "PN 311.5"}: true, {"PN 281 - PN 311", "PN 311a"}: true, {"LD,LH - LO", "LK 5"}: true,
-		{"PN 311", "PN 3110"}: false, {"PN 311.1", "PN 311.10"}: false, {"PN 311 B1", "PN 311 B10"}: false, {"PN 281 - PN 311 T5", "PN 311"}: false,
+		{"PN 311", "PN 3110"}: false, {"PN 311 W", "PN 311 W6"}: false, {"PN 311.1", "PN 311.10"}: false, {"PN 311 B1", "PN 311 B10"}: false, {"PN 281 - PN 311 T5", "PN 311"}: false,
 	} {
 		if span(pair[0]).Contains(span(pair[1])) != want {
 			t.Errorf("%s contains %s: want %v", pair[0], pair[1], want)
 		}
 	}
-	for text, want := range map[string]bool{"LH 11750 - LR 11758": true, "PN 9 - PN 1": true, "CL - CZ": false, "PN 1 B1 - PN 1": false} {
+	for text, want := range map[string]bool{"LH 11750 - LR 11758": true, "PN 9 - PN 1": true, "CL - CZ": false, "TY - TZ 8300": false, "PN 1 B1 - PN 1": false} {
 		if span(text).Faulty != want {
 			t.Errorf("%s is faulty: want %v", text, want)
 		}

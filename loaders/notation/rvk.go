@@ -58,7 +58,7 @@ func (p point) key() string {
 	if p.suffix != "" || p.cutter != "" {
 		b = append(append(b, p.suffix...), 0)
 	}
-	if b = append(b, p.cutter...); len(p.cutter) > 1 {
+	if b = append(b, p.cutter...); p.cutter != "" {
 		b = append(b, 0)
 	}
 	return string(b)
@@ -95,7 +95,7 @@ func Normalize(text string) (_ string, ok bool) {
 // its last and all that extends it. The ends are keys to compare, not to read.
 type Span struct {
 	Start, End string
-	// Faulty marks a range that is reversed, or numbered with other letters at each end.
+	// Faulty marks a range that is reversed, or that starts at a number and ends under other letters.
 	Faulty bool
 }
 
@@ -106,7 +106,7 @@ func SpanOf(text string) (_ Span, ok bool) {
 		return Span{}, false
 	}
 	s := Span{Start: first.key(), End: last.key() + "\xff"}
-	s.Faulty = s.Start > s.End || first.letters != last.letters && first.number+last.number != ""
+	s.Faulty = s.Start > s.End || first.letters != last.letters && first.number != ""
 	return s, true
 }
 

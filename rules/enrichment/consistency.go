@@ -61,7 +61,9 @@ func newFinding(kind string, own []*mapping, targets []string, above []*mapping,
 		f.ParentRVK = above[0].source()
 	}
 	for _, x := range slices.Concat(own, above) {
-		f.Mappings = append(f.Mappings, x.name())
+		if !slices.Contains(f.Mappings, x.name()) {
+			f.Mappings = append(f.Mappings, x.name())
+		}
 	}
 	return f
 }

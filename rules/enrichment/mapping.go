@@ -93,42 +93,42 @@ func member(text string) string {
 	return text
 }
 
-func (m *mapping) take(property string, term graph.Term) {
-	switch value := term.Clone().Value(); property {
-	case vocab.Stemma + "mappingType":
+func (m *mapping) take(column string, term graph.Term) {
+	switch value := term.Clone().Value(); column {
+	case "type":
 		m.Relation = cmp.Or(relations[value], Other)
-	case vocab.Stemma + "convention":
+	case "convention":
 		m.convention = Convention(value)
-	case vocab.Stemma + "line":
+	case "line":
 		m.line = min(cmp.Or(m.line, integer(term)), integer(term))
-	case vocab.Stemma + "fromScheme":
+	case "fromScheme":
 		m.fromScheme = notation.Scheme(value)
-	case vocab.Stemma + "toScheme":
+	case "toScheme":
 		m.toScheme = notation.Scheme(value)
-	case vocab.Stemma + "from":
+	case "from":
 		m.From = append(m.From, member(value))
-	case vocab.Stemma + "to":
+	case "to":
 		m.To = append(m.To, member(value))
-	case vocab.Stemma + "toOneOf":
+	case "toOneOf":
 		m.To, m.choice = append(m.To, member(value)), true
-	case vocab.Stemma + "targetOrder":
+	case "targetOrder":
 		m.targetOrder = "|" + value + "|"
-	case vocab.Stemma + "firstCreator":
+	case "firstCreator":
 		m.firstCreator = value
-	case vocab.DCTerms + "creator":
+	case "creator":
 		m.creators = append(m.creators, value)
-	case vocab.DCTerms + "isPartOf":
+	case "concordance":
 		m.partOf = append(m.partOf, value)
-	case vocab.DCTerms + "identifier":
+	case "identifier":
 		m.identifier = value
-	case vocab.Prov + "wasDerivedFrom":
+	case "origin":
 		m.origin = value
 	}
 }
 
 // readMappings returns the mappings in the order of input. Of one that is in several files, the last copy counts.
 func readMappings(ctx context.Context, source queries.Source, files map[string]file) ([]*mapping, error) {
-	copies := map[[2]string]*mapping{}
+	copies, columns := map[[2]string]*mapping{}, library.Query("bk-mappings").Vars()
 	err := selectRows(ctx, source, "bk-mappings", func(row []graph.Term) {
 		m := copies[[2]string{row[0].Value(), row[1].Value()}]
 		if m == nil {
@@ -136,7 +136,11 @@ func readMappings(ctx context.Context, source queries.Source, files map[string]f
 			m = &mapping{node: node, standing: standing{file: cmp.Or(files[in], file{graph: in, name: in})}}
 			copies[[2]string{node, in}] = m
 		}
-		m.take(row[2].Value(), row[3])
+		for i := 2; i < len(row); i++ {
+			if !row[i].IsZero() {
+				m.take(columns[i], row[i])
+			}
+		}
 	})
 	if err != nil {
 		return nil, err
@@ -162,6 +166,7 @@ func readMappings(ctx context.Context, source queries.Source, files map[string]f
 }
 
 func (m *mapping) finish() {
+	m.creators, m.partOf = sortedSet(m.creators), sortedSet(m.partOf)
 	m.From, m.To = append([]string{}, sortedSet(m.From)...), append([]string{}, sortedSet(m.To)...)
 	slices.SortStableFunc(m.To, func(a, b string) int {
 		return strings.Index(m.targetOrder, "|"+a+"|") - strings.Index(m.targetOrder, "|"+b+"|")

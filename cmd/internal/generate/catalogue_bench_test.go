@@ -1,0 +1,42 @@
+//go:build unix
+
+package generate_test
+
+import (
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stemma-graph/stemma/cmd/internal/generate"
+	. "github.com/stemma-graph/stemma/testdata/testenv"
+)
+
+// BenchmarkEnrich loads a million records with the BK and the real mappings, and
+// enriches them all, with the patch and the rule's graph.
+func BenchmarkEnrich(b *testing.B) {
+	data, dir := Shared(b, "enrichment"), b.TempDir()
+	load := []string{"load", filepath.Join(data, "bk/bk-concepts.ndjson.gz"), filepath.Join(data, "bk/bk2ppn.csv")}
+	var classes []string
+	for _, name := range []string{"mappings/rvk_bk_recht", "mappings/rvk_bk_wiwi"} {
+		load = append(load, filepath.Join(data, name+".ndjson.gz"))
+		for _, row := range strings.Split(strings.TrimSpace(string(Must(os.ReadFile(filepath.Join(data, name+".csv"))))), "\n")[1:] {
+			if class, _, _ := strings.Cut(row, ";"); class != "" {
+				classes = append(classes, class)
+			}
+		}
+	}
+	load = append(load, create(b, filepath.Join(dir, "titles.pp"), func(w io.Writer) error { return generate.Titles(w, 1_000_000, classes) }))
+	for b.Loop() {
+		b.StopTimer()
+		c, patch := newCommands(b), filepath.Join(dir, "titles.patch")
+		b.StartTimer()
+		b.ReportMetric(c.run(load...).Seconds(), "load-s")
+		b.ReportMetric(c.cpu.Seconds(), "load-CPU-s")
+		b.ReportMetric(c.run("bk", "enrich", "--mode", "all", "--policy", "concordances", "--trust-concordance", "any", "-o", patch).Seconds(), "enrich-s")
+		b.ReportMetric(c.cpu.Seconds(), "CPU-s")
+		b.ReportMetric(float64(c.peak)/1024, "peak-MiB")
+		b.ReportMetric(float64(strings.Count(string(Must(os.ReadFile(patch))), "\n+")), "fields")
+	}
+}
