@@ -24,6 +24,8 @@ const (
 	Download   Format = "download" // of the cataloguing client
 )
 
+const xmlNamespace = "info:srw/schema/5/picaXML-v1.0"
+
 const name = `[012]\d\d[A-Z@](?:/\d{1,3})?`
 
 var (
@@ -41,7 +43,8 @@ func Recognise(head string) (_ Format, ok bool) {
 	case start == "":
 		return "", false
 	case xmltext.Starts(start):
-		if (strings.Contains(start, "datafield") || strings.Contains(start, "subf")) && xmlField.MatchString(start) {
+		fields := strings.Contains(start, "datafield") || strings.Contains(start, "subf")
+		if fields && xmlField.MatchString(start) || !fields && strings.Contains(start, xmlNamespace) {
 			return XML, true
 		}
 		return "", false

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/stemma-graph/stemma/loaders/notation"
 	"github.com/stemma-graph/stemma/queries"
@@ -23,8 +22,9 @@ type model struct {
 	loadedRVK tree
 	rvk       *rvkScheme
 	mappings  []*mapping
-	// bySource has the usable and trusted mappings.
+	// bySource has the usable and trusted mappings, and offers what those give whose targets all have PPNs.
 	bySource map[string][]*mapping
+	offers   map[string][]offer
 	matches  map[string]*match
 }
 
@@ -105,6 +105,7 @@ func (m *model) useMappings(ctx context.Context, source queries.Source) (err err
 	if m.opts.Strict {
 		m.dropInconsistent()
 	}
+	m.collectOffers()
 	return nil
 }
 
@@ -154,35 +155,6 @@ func (m *model) withoutPPN(x *mapping) (targets []string) {
 		}
 	}
 	return targets
-}
-
-// match is the way from an RVK class up to the first that has mappings for a patch, or else to its root.
-type match struct {
-	path     []string
-	mappings []*mapping
-}
-
-// mostMatches bounds the cache of matches. Records hold far more notations than the RVK has classes.
-const mostMatches = 200_000
-
-func (m *model) match(class string) *match {
-	found := m.matches[class]
-	if found != nil {
-		return found
-	}
-	found = &match{path: m.rvk.path(strings.Clone(class))}
-	for i, step := range found.path {
-		found.mappings = slices.DeleteFunc(slices.Clone(m.bySource[step]), func(x *mapping) bool { return m.withoutPPN(x) != nil })
-		if len(found.mappings) > 0 {
-			found.path = found.path[:i+1]
-			break
-		}
-	}
-	if len(m.matches) == mostMatches {
-		clear(m.matches)
-	}
-	m.matches[found.path[0]] = found
-	return found
 }
 
 // Mappings returns every mapping with the verdicts on it, in the order of input.

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"maps"
+	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -34,9 +35,11 @@ type column struct {
 }
 
 var (
-	rvkColumn = column{"bk-record-rvk", func(r *record, iri string) {
-		if class, ok := notation.FromIRI(iri); ok {
-			r.rvk = append(r.rvk, class.Notation)
+	rvkColumn = column{"bk-record-classes", func(r *record, iri string) {
+		// The loader has normalised it.
+		if name, ok := strings.CutPrefix(iri, vocab.RVK); ok {
+			class, _ := url.PathUnescape(name)
+			r.rvk = append(r.rvk, cmp.Or(class, name))
 		}
 	}}
 	bkColumn     = column{"bk-record-fields", func(r *record, fields string) { r.bkFields = append(r.bkFields, strings.Split(fields, "\n")...) }}
@@ -50,11 +53,15 @@ func eachRecord(ctx context.Context, env rules.Env, files map[string]file, colum
 		r             record
 		in            string
 		copies, total int
+		last          file
 	)
 	// Gather gives the rows of the first feed first, which settles the copy.
 	feeds := []derive.Feed{{Query: library.Query("bk-records"), Take: func(values []string) {
 		number, _ := strconv.Atoi(values[1]) // the loader writes an integer
-		if rank := files[values[0]].rank; values[0] == in {
+		if values[0] != last.graph {
+			last = files[values[0]]
+		}
+		if rank := last.rank; values[0] == in {
 			r.number, copies = min(r.number, number), copies+1
 		} else if in == "" || rank > r.file {
 			in, r.file, r.number, copies = values[0], rank, number, 1

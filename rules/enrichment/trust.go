@@ -42,8 +42,10 @@ func (f file) isNamed(text string) bool {
 	if text == f.graph || strings.Contains(text, "://") && !strings.HasPrefix(text, "file:") {
 		return text == f.graph && text != ""
 	}
+	// A loaded file is known without the ending of its compression.
 	name := filepath.Base(text)
-	return name == f.name || strings.TrimSuffix(name, filepath.Ext(name)) == f.name || name+filepath.Ext(f.name) == f.name
+	stem, _, _ := strings.Cut(f.name, ".")
+	return name == f.name || name == stem || slices.Contains([]string{".gz", ".zst", ".bz2", ".xz"}, strings.TrimPrefix(name, f.name)) && strings.HasPrefix(name, f.name)
 }
 
 // isIn reports whether the mapping belongs to a concordance that a user names. A
