@@ -83,7 +83,7 @@ func runRDF(t *testing.T, kind string, manifest, entry testenv.Resource) {
 		got []graph.Quad
 		err error
 	)
-	for q, failed := range rdf.Read(strings.NewReader(testenv.ReadFile(action)), syntaxes[filepath.Ext(action.Value())], base) {
+	for q, failed := range rdf.Read(strings.NewReader(testenv.ReadFile(action)), testenv.Syntaxes[filepath.Ext(action.Value())], base) {
 		got, err = append(got, q), failed
 	}
 	if _, refused := errors.AsType[*rdf.SyntaxError](err); refused != strings.Contains(kind, "Negative") {

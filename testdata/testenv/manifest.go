@@ -23,12 +23,13 @@ func PathOf(t graph.Term) string { return filepath.FromSlash(Must(url.Parse(t.Va
 // ReadFile returns the text at a file: IRI.
 func ReadFile(t graph.Term) string { return string(Must(os.ReadFile(PathOf(t)))) }
 
-var syntaxes = map[string]rdf.Syntax{".ttl": rdf.Turtle, ".n3": rdf.Turtle, ".nt": rdf.NTriples, ".nq": rdf.NQuads, ".trig": rdf.TriG, ".rdf": rdf.RDFXML}
+// Syntaxes has those of files, by their endings.
+var Syntaxes = map[string]rdf.Syntax{".ttl": rdf.Turtle, ".n3": rdf.Turtle, ".nt": rdf.NTriples, ".nq": rdf.NQuads, ".trig": rdf.TriG, ".rdf": rdf.RDFXML}
 
 // ReadRDF reads a file by its ending.
 func ReadRDF(t *testing.T, file graph.Term) []graph.Quad {
 	t.Helper()
-	return Collect(t, rdf.Read(strings.NewReader(ReadFile(file)), syntaxes[filepath.Ext(file.Value())], file.Value()))
+	return Collect(t, rdf.Read(strings.NewReader(ReadFile(file)), Syntaxes[filepath.Ext(file.Value())], file.Value()))
 }
 
 // Resource is a node of a manifest or a result set. Properties go by their local names.

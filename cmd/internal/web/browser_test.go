@@ -134,7 +134,7 @@ func TestInTheBrowser(t *testing.T) {
 	for _, name := range []string{"Multi-mapped", "Unmapped", "Rules", "Grades"} {
 		p.follow("nav a", "^"+name, "in all")
 		count := p.MustElement(".chart .number a").MustText()
-		p.follow(".chart .number a", count, "Rows 1 to "+count+" ")
+		p.follow(".chart .number a", count, "Rows 1 to "+count+"\n")
 	}
 	p.follow("nav a", "RVK", "Zellkunde")
 	if p.MustElement("summary").MustFocus(); !p.MustElementR(".tree div", "Zellkunde").MustVisible() {

@@ -18,6 +18,7 @@ import (
 
 var (
 	openAlexID = regexp.MustCompile(`^(?i)(?:openalex:|https?://(?:api\.)?openalex\.org/(?:\w+/)?)?([WSV][0-9]+)$`)
+	unspaced   = regexp.MustCompile(`^([A-Z]{2})([0-9])`)
 	ppn        = regexp.MustCompile(`^(?i)(?:ppn[: ]\s*)?([0-9]{7,}[0-9X])$`)
 )
 
@@ -41,7 +42,7 @@ func guesses(text string) (iris, values []graph.Term) {
 		}
 	}
 	for _, scheme := range []notation.Scheme{notation.RVK, notation.BK} {
-		iris = append(iris, graph.IRI(notation.New(scheme, strings.ToUpper(text)).IRI()))
+		iris = append(iris, graph.IRI(notation.New(scheme, unspaced.ReplaceAllString(strings.ToUpper(text), "$1 $2")).IRI()))
 	}
 	values = []graph.Term{graph.String(text)}
 	for _, scheme := range []string{"doi", "issn", "orcid", "pmcid"} {
