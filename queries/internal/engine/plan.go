@@ -31,10 +31,12 @@ type flow struct {
 	// nodes are slots that are known to hold nodes of the default graph.
 	nodes   set
 	rows    float64
-	sorted  int             // a slot whose ids ascend, or NoSlot
-	fresh   bool            // there is just the one row that it starts with
-	limited bool            // only its first rows are wanted
-	pending []*algebra.Expr // conditions that wait for their slots
+	sorted  int  // a slot whose ids ascend, or NoSlot
+	fresh   bool // there is just the one row that it starts with
+	limited bool // only its first rows are wanted
+	// keepsOrder says that its rows come a batch at a time, or from a sorted subquery, and are not to be regrouped.
+	keepsOrder bool
+	pending    []*algebra.Expr // conditions that wait for their slots
 }
 
 func start(seed set, certain set) *flow {
@@ -47,6 +49,7 @@ func (f *flow) branch(bound ...int) *flow {
 	b := *f
 	b.steps, b.pending, b.certain, b.maybe = nil, nil, f.certain.With(bound...), f.maybe.With(bound...)
 	b.fresh = f.fresh && len(bound) == 0
+	b.keepsOrder = f.keepsOrder || !b.fresh
 	return &b
 }
 
@@ -187,7 +190,7 @@ func (p *planner) withIDs(n *algebra.Table) *idTable {
 	for _, terms := range n.Rows {
 		row := make([]ID, len(terms))
 		for i, term := range terms {
-			row[i] = p.terms.id(term)
+			row[i] = p.terms.givenID(term)
 		}
 		t.rows = append(t.rows, row)
 	}
@@ -229,6 +232,7 @@ func (p *planner) leftJoin(n *algebra.LeftJoin, f *flow) {
 		p.hashJoin(n.Right, f, leftJoin, n.Conditions)
 		return
 	}
+	p.regroupFor(n.Right, f)
 	number := p.slots.Fresh()
 	b := f.branch(number)
 	p.filtered(n.Right, n.Conditions, b)
@@ -257,6 +261,7 @@ func (p *planner) minus(n *algebra.Minus, f *flow) {
 // trial plans the question of whether a row of f has a partner in n. With
 // substitute, the row's values replace the variables of n, as in EXISTS.
 func (p *planner) trial(n algebra.Node, f *flow, substitute bool) trial {
+	p.regroupFor(n, f)
 	number := p.slots.Fresh()
 	b := f.branch(number)
 	if substitute {

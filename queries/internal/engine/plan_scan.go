@@ -15,6 +15,10 @@ func (p *planner) quad(n *algebra.Quad, f *flow) {
 		p.hashJoin(n, f, innerJoin, nil)
 		return
 	}
+	if !merging {
+		p.regroupFor(n, f)
+		merging = keys.Has(f.sorted) && n.Places[subject].Slot == f.sorted
+	}
 	s := p.newScan(n, f)
 	method := "index look-up"
 	switch {

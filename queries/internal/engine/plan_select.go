@@ -42,6 +42,7 @@ func (p *planner) selection(n *algebra.Select, f *flow) {
 		inner.steps = pipeline{{&reseed{inner: inner.steps, emitter: p.emitter(n.Slots)}, func() string { return "subquery" }, inner.rows, []pipeline{inner.steps}}}
 	}
 	f.steps, f.rows, f.fresh = append(f.steps, inner.steps...), inner.rows, false
+	f.keepsOrder = f.keepsOrder || len(n.Order) > 0 || inner.keepsOrder
 	f.bind(n.Vars)
 }
 

@@ -22,7 +22,9 @@ type terms struct {
 	overflow *spill.Map
 	count    ID
 
-	recent  []decoded // by hash of the id; made once enough terms were decoded to pay for it
+	given   map[ID]graph.Term // those of VALUES blocks, which the query holds anyway
+	recent  []decoded         // by hash of the id; made once enough terms were decoded to pay for it
+	bits    int
 	decodes int
 }
 
@@ -31,7 +33,15 @@ type decoded struct {
 	term graph.Term
 }
 
-const recentBits = 11
+// The cache of decoded terms starts small. It becomes large, if the budget allows,
+// once so many terms were decoded that those which recur must be falling out of it.
+const (
+	recentBits, largeBits = 11, 18
+	largeFrom             = 1 << 14
+	largeBytes            = 160 << largeBits
+	// longestKept bounds the text that the large cache holds for a term.
+	longestKept = 112
+)
 
 func spread(id ID, bits int) ID { return id * 0x9E3779B97F4A7C15 >> (64 - bits) }
 
@@ -42,17 +52,46 @@ func (t *terms) term(id ID) graph.Term {
 	if i := id &^ madeUp; i != id && i < ID(len(t.list)) {
 		return t.list[i]
 	}
-	if t.recent == nil {
-		if t.decodes++; t.decodes < 256 {
-			return t.decode(id)
+	if t.recent != nil {
+		if slot := &t.recent[spread(id, t.bits)]; slot.id == id {
+			return slot.term
 		}
-		t.recent = make([]decoded, 1<<recentBits)
 	}
-	slot := &t.recent[spread(id, recentBits)]
-	if slot.id != id {
-		*slot = decoded{id, t.decode(id)}
+	if term, ok := t.given[id]; ok {
+		return term
 	}
-	return slot.term
+	return t.keep(id, t.decode(id))
+}
+
+// givenID is id for a term of the query's text.
+func (t *terms) givenID(term graph.Term) ID {
+	if t.given == nil {
+		t.given = map[ID]graph.Term{}
+	}
+	id := t.id(term)
+	t.given[id] = term
+	return id
+}
+
+// keep notes a term that had to be read from the dictionary.
+func (t *terms) keep(id ID, term graph.Term) graph.Term {
+	switch t.decodes++; {
+	case t.decodes < 256:
+		return term
+	case t.recent == nil:
+		t.recent, t.bits = make([]decoded, 1<<recentBits), recentBits
+	case t.decodes == largeFrom && t.x.budget.Free > 4*largeBytes:
+		t.x.budget.Free -= largeBytes
+		t.recent, t.bits = make([]decoded, 1<<largeBits), largeBits
+	}
+	if t.bits == largeBits {
+		if len(term.Value()) > longestKept {
+			return term
+		}
+		term = term.Clone() // or it would keep its page alive
+	}
+	t.recent[spread(id, t.bits)] = decoded{id, term}
+	return term
 }
 
 func (t *terms) decode(id ID) (term graph.Term) {
