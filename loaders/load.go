@@ -121,12 +121,21 @@ func (l *load) read(ctx context.Context, store *graph.Store) (err error) {
 	if l.opts.NeededOnly {
 		err = l.readNeeded(ctx)
 	} else {
-		err = l.walker.Walk(ctx, l.paths)
+		err = l.walk(ctx)
 	}
 	if err != nil {
 		return err
 	}
 	l.totals.Superseded, err = l.copies.apply(ctx, store, l.sinks[0].writer)
+	return err
+}
+
+// walk reads the documents of one pass, to the last quad.
+func (l *load) walk(ctx context.Context) error {
+	err := l.walker.Walk(ctx, l.paths)
+	for i := 0; i < len(l.sinks) && err == nil; i++ {
+		err = l.sinks[i].openaire.flush(l.sinks[i].writer)
+	}
 	return err
 }
 

@@ -21,7 +21,7 @@ const (
 // readNeeded reads the selective formats after all others, so that they can ask what those brought.
 func (l *load) readNeeded(ctx context.Context) (err error) {
 	l.pass, l.walker.SkipStdin = 1, true
-	if err := l.walker.Walk(ctx, l.paths); err != nil {
+	if err := l.walk(ctx); err != nil {
 		return err
 	}
 	if !l.deferred.Load() && !slices.Contains(l.paths, input.Stdin) {
@@ -38,7 +38,7 @@ func (l *load) readNeeded(ctx context.Context) (err error) {
 	}
 	l.pass, l.walker.SkipStdin = 2, false
 	l.walker.Read.Store(0)
-	if err := l.walker.Walk(ctx, l.paths); err != nil || l.files["openalex"] == 0 {
+	if err := l.walk(ctx); err != nil || l.files["openalex"] == 0 {
 		return err
 	}
 	// Even if no record was needed, an analysis must see that OpenAlex was loaded.

@@ -3,6 +3,7 @@ package loaders
 import (
 	"strings"
 
+	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/oaf"
 )
@@ -14,6 +15,37 @@ type openaireSink struct {
 	reader              *oaf.Reader
 	entities, relations map[string]int64
 	deleted, unneeded   int64
+	// held keeps chunks of its files alive, so it waits only for so many records.
+	held    []graph.Quad
+	waiting int
+}
+
+// These are enough for a few pages of the dictionary.
+const heldQuads, heldRecords = 1 << 13, 1 << 10
+
+// write stores the first quad of a record at once, and the others a little later.
+// The store numbers terms as they come, so the ids of entities then lie side by
+// side, and a rule that names many of them reads few pages of the dictionary.
+func (s *openaireSink) write(w *graph.Writer, r *oaf.Record) error {
+	if len(r.Quads) == 0 {
+		return nil
+	}
+	if s.held = append(s.held, r.Quads[1:]...); len(s.held) > 0 {
+		s.waiting++
+	}
+	if err := w.Add(r.Quads[0]); err != nil || len(s.held) < heldQuads && s.waiting < heldRecords {
+		return err
+	}
+	return s.flush(w)
+}
+
+func (s *openaireSink) flush(w *graph.Writer) (err error) {
+	for i := 0; i < len(s.held) && err == nil; i++ {
+		err = w.Add(s.held[i])
+	}
+	clear(s.held)
+	s.held, s.waiting = s.held[:0], 0
+	return err
 }
 
 func readOpenAIRE(d *document, w *input.Worker) error {
@@ -44,7 +76,8 @@ func (d *document) readOpenAIRERecord(w *input.Worker, hint oaf.Hint, text strin
 	for _, oddity := range r.Oddities {
 		d.warn(line, "invalid link", oddity)
 	}
-	if err := d.addAll(w, &statements{quads: r.Quads}); err != nil {
+	d.count(w, int64(len(r.Quads)))
+	if err := s.write(d.load.sinks[w.N].writer, r); err != nil {
 		return err
 	}
 	counted := 0

@@ -249,7 +249,7 @@ func replaceInStore(ctx context.Context, store *graph.Store, rules []string, wit
 		}
 	}
 	for _, rule := range rules {
-		apply(w.Delete, before.Quads(ctx, graph.Quad{G: Graph(rule)}))
+		err = errors.Join(err, w.DeleteGraph(ctx, before, Graph(rule)))
 		apply(w.Delete, before.Quads(ctx, graph.Quad{S: activity(rule), G: runsGraph}))
 	}
 	for _, quads := range with {
