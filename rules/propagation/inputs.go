@@ -71,13 +71,15 @@ func (s *step) has(ctx context.Context, in input) (bool, error) {
 		if in.pattern = links(s.used.SupplementRelations[s.name]); s.used.PatentRule {
 			in.pattern += " UNION { ?s oaf:isRelatedTo ?o }"
 		}
-	case in == communities && s.used.Communities != nil, (in == organizationMap || in == projectMap) && mapped,
-		slices.ContainsFunc(s.earlier(in.predicate), func(f facts) bool { return f.Size() > 0 }):
+	case in == communities && s.used.Communities != nil, (in == organizationMap || in == projectMap) && mapped:
 		return true, nil
 	}
 	q, err := draft{text: "ASK\n# [graphs]\n{ " + in.pattern + " }"}.from(s.loaded).query()
 	if err != nil {
 		return false, err
 	}
-	return s.env.Source.Ask(ctx, q)
+	if has, err := s.env.Source.Ask(ctx, q); has || err != nil {
+		return has, err
+	}
+	return slices.ContainsFunc(s.earlier(in.predicate), func(f facts) bool { return f.Size() > 0 }), nil
 }

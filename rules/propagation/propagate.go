@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"golang.org/x/sync/errgroup"
 
@@ -185,19 +186,17 @@ func (j *job) plan() (steps []*step) {
 	return steps
 }
 
-// runAll runs the steps, side by side where one does not follow another.
+// runAll runs the steps side by side. One that must wait for an earlier one gives its turn to the next.
 func (j *job) runAll(ctx context.Context, steps []*step) error {
 	g, ctx := errgroup.WithContext(ctx)
 	asked := func(s *step) bool { return slices.Contains(j.opts.Rules, s.name) }
 	turns := make(chan struct{}, sideBySide)
 	for _, s := range steps {
+		turns <- struct{}{}
+		s.yield = sync.OnceFunc(func() { <-turns })
 		g.Go(func() (err error) {
 			defer close(s.done)
-			for _, earlier := range s.before {
-				<-earlier.done
-			}
-			turns <- struct{}{}
-			defer func() { <-turns }()
+			defer s.yield()
 			switch followed := slices.ContainsFunc(steps, func(later *step) bool { return asked(later) && slices.Contains(later.before, s) }); {
 			case asked(s):
 				if err = s.start(); err == nil {

@@ -23,6 +23,7 @@ type step struct {
 	used   settings
 	before []*step // the earlier rules that it follows
 	done   chan struct{}
+	yield  func() // its turn
 
 	run     *derive.Run // nil if the rule was not asked for
 	added   []facts     // by round
@@ -48,8 +49,21 @@ func (s *step) newFacts() facts {
 	return s.added[len(s.added)-1]
 }
 
+// await returns when the rules that s follows are done.
+func (s *step) await() {
+	for _, b := range s.before {
+		select {
+		case <-b.done:
+		default:
+			s.yield()
+			<-b.done
+		}
+	}
+}
+
 // earlier returns the facts with a predicate that earlier rules added.
 func (s *step) earlier(predicate string) (files []facts) {
+	s.await()
 	for _, b := range s.before {
 		if b.writes == predicate {
 			files = append(files, b.added...)
@@ -134,7 +148,7 @@ func (s *step) holders(ctx context.Context) (entities, error) {
 // round adds what find concludes, less what is known.
 func (s *step) round(ctx context.Context, find func(*sieve) error) error {
 	budget := derive.Budget(s.env)
-	budget.Free /= 2 * sideBySide
+	budget.Free /= int64(len(builtIn))
 	to := &sieve{sorter: budget.NewSorter()}
 	defer to.sorter.Close()
 	if err := find(to); err != nil {

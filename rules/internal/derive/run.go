@@ -14,6 +14,8 @@ import (
 	"strconv"
 	"time"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/spill"
 	"github.com/stemma-graph/stemma/graph/vocab"
@@ -234,29 +236,52 @@ func replaceInStore(ctx context.Context, store *graph.Store, rules []string, wit
 		return err
 	}
 	defer func() { err = errors.Join(err, tx.Rollback()) }()
+	// Looking up the terms of the facts takes longest, so the rules are shared out.
+	waiting := make(chan int, len(rules))
+	for i := range rules {
+		waiting <- i
+	}
+	close(waiting)
+	g, writing := errgroup.WithContext(ctx)
+	for range min(len(rules), sideBySide) {
+		w := tx.Writer()
+		g.Go(func() (err error) {
+			for i := range waiting {
+				if err = dropFrom(writing, store, w, rules[i]); err == nil && with != nil {
+					err = applyAll(w.Add, with[i])
+				}
+				if err != nil {
+					break
+				}
+			}
+			return err
+		})
+	}
+	if err = g.Wait(); err == nil {
+		_, err = tx.Commit(ctx)
+	}
+	return err
+}
+
+func dropFrom(ctx context.Context, store *graph.Store, w *graph.Writer, rule string) error {
 	before, err := store.Snapshot()
 	if err != nil {
 		return err
 	}
-	defer func() { err = errors.Join(err, before.Close()) }()
-	w := tx.Writer()
-	apply := func(edit func(graph.Quad) error, quads iter.Seq2[graph.Quad, error]) {
-		for q, failed := range quads {
-			if err = errors.Join(err, failed); err != nil {
-				return
-			}
+	if err = w.DeleteGraph(ctx, before, Graph(rule)); err == nil {
+		err = applyAll(w.Delete, before.Quads(ctx, graph.Quad{S: activity(rule), G: runsGraph}))
+	}
+	return errors.Join(err, before.Close())
+}
+
+func applyAll(edit func(graph.Quad) error, quads iter.Seq2[graph.Quad, error]) error {
+	for q, err := range quads {
+		if err == nil {
 			err = edit(q)
 		}
+		if err != nil {
+			return err
+		}
 	}
-	for _, rule := range rules {
-		err = errors.Join(err, w.DeleteGraph(ctx, before, Graph(rule)))
-		apply(w.Delete, before.Quads(ctx, graph.Quad{S: activity(rule), G: runsGraph}))
-	}
-	for _, quads := range with {
-		apply(w.Add, quads)
-	}
-	if err == nil {
-		_, err = tx.Commit(ctx)
-	}
-	return err
+	return nil
 }
