@@ -74,7 +74,7 @@ func (d *document) readOpenAIRERecord(w *input.Worker, hint oaf.Hint, text strin
 		s.countRelation(r)
 	}
 	for _, oddity := range r.Oddities {
-		d.warn(line, "invalid link", oddity)
+		d.warn(line, "invalid value", oddity)
 	}
 	d.count(w, int64(len(r.Quads)))
 	if err := s.write(d.load.sinks[w.N].writer, r); err != nil {

@@ -66,6 +66,7 @@ func TestOpenAIREShapes(t *testing.T) {
 		{"person", `{"person":"@1","product":"@2","rank":1}`, "person:1 authorship product:2"},
 		{"page", "{\n\"header\": {\"numFound\": 1},\n\"results\": [{\"id\":\"@1\",\"type\":\"other\",\"projects\":[null,{\"id\":\"@1\"}],\"authors\":null}]\n}", "product:1 a Product; " + link + "; product:1 resultType other"},
 		{"empty-page", `{"header":{"numFound":0},"results":[]}`, ""},
+		{"off-pattern", `{"id":"10|1582"}`, "datasource:1582 a Datasource"},
 		{"projects_2/part-0", `{"id":"@1"}`, "project:1 a Project"},
 		{"project/misfiled", `{"id":"@a <b>","legalName":""}`, "organization:a%20%3Cb%3E a Organization"},
 	} {
@@ -86,7 +87,7 @@ func TestOpenAIREBadRecords(t *testing.T) {
 `
 	var places []int
 	lines, summary := openAIRELines(t, "mixed", text, loaders.Options{Warn: func(p loaders.Problem) { places = append(places, p.Line) }})
-	if !slices.Equal(lines, []string{"project:1 a Project"}) || summary.Skipped != 6 || !slices.Equal(places, []int{1, 3, 4, 5, 6, 7}) {
+	if !slices.Equal(lines, []string{"project:1 a Project", "project:3 a Project"}) || summary.Skipped != 5 || summary.Warnings != 1 || !slices.Equal(places, []int{1, 3, 4, 5, 6, 7}) {
 		t.Errorf("got %q, and %d skipped at %v", lines, summary.Skipped, places)
 	}
 }

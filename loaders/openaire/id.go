@@ -60,8 +60,8 @@ func (k Kind) Parse(id string) (graph.Term, error) {
 	if kind != "" && kind != k {
 		return graph.Term{}, fmt.Errorf("%.80q has the prefix of the kind %s, not %s", id, kind, k)
 	}
-	if namespace, local, _ := strings.Cut(rest, "::"); namespace == "" || local == "" {
-		return graph.Term{}, fmt.Errorf("%.80q is not an OpenAIRE id, which has the form namespace::hash", id)
+	if rest == "" {
+		return graph.Term{}, fmt.Errorf("%q is not an id", id)
 	}
 	return k.Term(rest), nil
 }

@@ -29,17 +29,17 @@ var (
 	affiliations = input{"affiliations", relationFiles, "?s oaf:hasAuthorInstitution ?o", affiliation}
 	outcomes     = input{"links from products to projects", relationFiles, "?s oaf:isProducedBy ?o", producedBy}
 	memberships  = input{"members of communities", relationFiles, "?s oaf:community ?o", membership}
-	communities  = input{"community records", "communities_infrastructures, or set communities", "?s a oaf:Community", ""}
+	communities  = input{"community records (nor a setting communities)", "communities_infrastructures", "?s a oaf:Community", ""}
 	holdings     = input{
 		"links from products to datasources", relationFiles,
 		"{ ?s oaf:isHostedBy ?o } UNION { ?s oaf:isProvidedBy ?o } UNION { ?s oaf:collectedFrom ?o } UNION { ?s oaf:instanceCollectedFrom ?o }", "",
 	}
 	organizationMap = input{
-		"links from organizations to communities", relationFiles + ", or set organizationCommunities",
+		"links from organizations to communities (nor a setting organizationCommunities)", relationFiles,
 		`?s oaf:relatedCommunity ?o FILTER(STRSTARTS(STR(?s), "urn:stemma:openaire:organization:"))`, "",
 	}
 	projectMap = input{
-		"links from projects to communities", relationFiles + ", or set projectCommunities",
+		"links from projects to communities (nor a setting projectCommunities)", relationFiles,
 		`?s oaf:relatedCommunity ?o FILTER(STRSTARTS(STR(?s), "urn:stemma:openaire:project:"))`, "",
 	}
 )

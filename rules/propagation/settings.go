@@ -1,6 +1,7 @@
 package propagation
 
 import (
+	"bytes"
 	"cmp"
 	_ "embed"
 	"errors"
@@ -10,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"go.yaml.in/yaml/v3"
 
@@ -93,6 +95,11 @@ func (s Settings) resolved() (settings, error) {
 }
 
 func (s *settings) read(data []byte) error {
+	for i, line := range bytes.Split(data, []byte("\n")) {
+		if !utf8.Valid(line) {
+			return fmt.Errorf("line %d: a byte is not UTF-8; save the file as UTF-8", i+1)
+		}
+	}
 	var document yaml.Node
 	if err := yaml.Unmarshal(data, &document); err != nil {
 		return errors.New(strings.TrimPrefix(err.Error(), "yaml: "))
@@ -150,6 +157,9 @@ func (s *settings) check() (err error) {
 	ids := func(kind openaire.Kind, ids []string) {
 		for _, id := range ids {
 			_, failed := kind.Parse(id)
+			if prefixed, _ := openaire.Split(id); prefixed == "" && !strings.Contains(id, "::") {
+				failed = fmt.Errorf("%.80q is not an OpenAIRE id, which has the form namespace::hash", id)
+			}
 			err = cmp.Or(err, failed)
 		}
 	}

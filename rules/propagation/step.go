@@ -105,28 +105,29 @@ func (s *step) apply(ctx context.Context) (err error) {
 	if s.missing, err = s.lacks(ctx); err != nil || s.missing != nil {
 		return err
 	}
-	d := s.draft
-	switch s.name {
-	case "orcid":
+	if s.name == "orcid" {
 		return s.matchAuthors(ctx)
+	}
+	d := s.draft(s.name)
+	switch s.name {
 	case "affiliation-parent", "participation-parent":
-		return s.climb(ctx, d(s.name))
+		return s.climb(ctx, d)
 	case "community-organization", "community-project":
 		holders, err := s.holders(ctx)
 		if err != nil {
 			return err
 		}
 		return s.round(ctx, func(to *sieve) error {
-			err := s.concludeAll(ctx, d(s.name), holders, to, concluded)
+			err := s.concludeAll(ctx, d, holders, to, concluded)
 			if err == nil && s.name == "community-project" {
 				// This rule alone adds its provenance to a membership that is there.
-				members := d(s.name).edit("new", func(line string) string { return strings.Replace(line, "NOT ", "", 1) })
+				members := d.edit("new", func(line string) string { return strings.Replace(line, "NOT ", "", 1) })
 				err = s.concludeAll(ctx, members, holders, to, loaded)
 			}
 			return err
 		})
 	}
-	return s.round(ctx, func(to *sieve) error { return s.concludeAll(ctx, d(s.name), nil, to, concluded) })
+	return s.round(ctx, func(to *sieve) error { return s.concludeAll(ctx, d, nil, to, concluded) })
 }
 
 // entities is a set of IRIs.

@@ -16,7 +16,7 @@ import (
 	"github.com/stemma-graph/stemma/rules"
 )
 
-var openAIREID = regexp.MustCompile(`^(?:[0-5]0\|)?[^\s:|]+::\S+$`)
+var openAIREID = regexp.MustCompile(`^(?:[0-5]0\||[^\s:|]+::)\S+$`)
 
 // openAIRETerms returns the entities that an id can mean: without its prefix, one of each kind.
 func openAIRETerms(text string) (terms []graph.Term) {

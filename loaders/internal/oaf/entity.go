@@ -140,7 +140,10 @@ func (r *Reader) describeProduct(s graph.Term, o object) {
 func (r *Reader) links(s graph.Term, predicate string, kind openaire.Kind, list gjson.Result, describe func(graph.Term, object)) {
 	each(list, func(v gjson.Result) {
 		o := r.object(v)
-		id := cmp.Or(r.text(o.get("key", "id")), v.Str)
+		id := r.text(o.get("key", "id"))
+		if strings.Contains(v.Str, "::") {
+			id = v.Str
+		}
 		if id == "" {
 			return
 		}

@@ -6,6 +6,8 @@ package oaf
 import (
 	"cmp"
 	"errors"
+	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/tidwall/gjson"
@@ -69,13 +71,15 @@ func (r *Reader) Read(text string, hint Hint) (*Record, error) {
 	default:
 		err = errors.New("it has no id")
 	}
-	// Real abstracts have broken characters, which must not cost a record whose kept fields are whole.
+	// A broken character costs only the value that has it.
 	if _, cause := input.CheckText(text); cause != "" && err == nil {
-		for _, q := range r.record.Quads {
-			if strings.ContainsRune(q.O.Value(), '\uFFFD') {
-				return nil, errors.New(cause)
+		r.record.Quads = slices.DeleteFunc(r.record.Quads, func(q graph.Quad) bool {
+			broken := strings.ContainsRune(q.O.Value(), '\uFFFD')
+			if broken {
+				r.record.Oddities = append(r.record.Oddities, fmt.Sprintf("%+.40q is left out: %s", q.O.Value(), cause))
 			}
-		}
+			return broken
+		})
 	}
 	return &r.record, err
 }

@@ -11,7 +11,7 @@ import (
 )
 
 var (
-	anyID = regexp.MustCompile(`(?i)"(?:id|key|source|target|person|author1)"\s*:\s*"(?:[0-5]0\|[^"\s:]+|[^"\s:|]{12})::[^"]`)
+	anyID = regexp.MustCompile(`(?i)"(?:id|key|source|target|person|author1)"\s*:\s*"(?:[0-5]0\||[^"\s:|]{12}::)[^"\s]`)
 	// The id of a product can stand behind thousands of authors.
 	authorList = regexp.MustCompile(`(?i)"authors?"\s*:\s*\[\s*\{[^{}]*"full_?name"\s*:`)
 	pageHeader = regexp.MustCompile(`^\s*\{\s*"header"\s*:\s*\{[^{}]*"numFound"`)
@@ -27,7 +27,7 @@ func Recognise(d *input.Document) bool {
 	if _, second, _ := strings.Cut(head, "\n"); head[0] != '{' && head[0] != '[' && !strings.HasPrefix(second, `{"`) {
 		return false
 	}
-	return strings.Contains(head, "::") && anyID.MatchString(head) ||
+	return (strings.Contains(head, "::") || strings.Contains(head, "0|")) && anyID.MatchString(head) ||
 		strings.Contains(head, `"numFound"`) && pageHeader.MatchString(head) ||
 		!d.Complete && strings.Contains(head, `"rank"`) && authorList.MatchString(head)
 }
