@@ -23,6 +23,7 @@ type step struct {
 	used   settings
 	before []*step // the earlier rules that it follows
 	done   chan struct{}
+	yield  func() // its turn
 
 	run     *derive.Run // nil if the rule was not asked for
 	added   []facts     // by round
@@ -48,8 +49,21 @@ func (s *step) newFacts() facts {
 	return s.added[len(s.added)-1]
 }
 
+// await returns when the rules that s follows are done.
+func (s *step) await() {
+	for _, b := range s.before {
+		select {
+		case <-b.done:
+		default:
+			s.yield()
+			<-b.done
+		}
+	}
+}
+
 // earlier returns the facts with a predicate that earlier rules added.
 func (s *step) earlier(predicate string) (files []facts) {
+	s.await()
 	for _, b := range s.before {
 		if b.writes == predicate {
 			files = append(files, b.added...)
@@ -91,28 +105,29 @@ func (s *step) apply(ctx context.Context) (err error) {
 	if s.missing, err = s.lacks(ctx); err != nil || s.missing != nil {
 		return err
 	}
-	d := s.draft
-	switch s.name {
-	case "orcid":
+	if s.name == "orcid" {
 		return s.matchAuthors(ctx)
+	}
+	d := s.draft(s.name)
+	switch s.name {
 	case "affiliation-parent", "participation-parent":
-		return s.climb(ctx, d(s.name))
+		return s.climb(ctx, d)
 	case "community-organization", "community-project":
 		holders, err := s.holders(ctx)
 		if err != nil {
 			return err
 		}
 		return s.round(ctx, func(to *sieve) error {
-			err := s.concludeAll(ctx, d(s.name), holders, to, concluded)
+			err := s.concludeAll(ctx, d, holders, to, concluded)
 			if err == nil && s.name == "community-project" {
 				// This rule alone adds its provenance to a membership that is there.
-				members := d(s.name).edit("new", func(line string) string { return strings.Replace(line, "NOT ", "", 1) })
+				members := d.edit("new", func(line string) string { return strings.Replace(line, "NOT ", "", 1) })
 				err = s.concludeAll(ctx, members, holders, to, loaded)
 			}
 			return err
 		})
 	}
-	return s.round(ctx, func(to *sieve) error { return s.concludeAll(ctx, d(s.name), nil, to, concluded) })
+	return s.round(ctx, func(to *sieve) error { return s.concludeAll(ctx, d, nil, to, concluded) })
 }
 
 // entities is a set of IRIs.
@@ -134,7 +149,7 @@ func (s *step) holders(ctx context.Context) (entities, error) {
 // round adds what find concludes, less what is known.
 func (s *step) round(ctx context.Context, find func(*sieve) error) error {
 	budget := derive.Budget(s.env)
-	budget.Free /= 2 * sideBySide
+	budget.Free /= int64(len(builtIn))
 	to := &sieve{sorter: budget.NewSorter()}
 	defer to.sorter.Close()
 	if err := find(to); err != nil {
