@@ -93,7 +93,7 @@ func readConcordance(f catalogueFile, w *input.Worker) error {
 	})
 }
 
-var ppnRow = regexp.MustCompile(`^\s*"?\s*\d\d?(?:[.,]\d\d?)?\s*"?\s*([,;\t|])\s*"?\s*\d{7,9}[\dXx]\s*"?[\s,;]*$`)
+var ppnRow = regexp.MustCompile(`^[\s,;]*"?\s*\d\d?(?:[.,]\d\d?)?\s*"?\s*([,;\t|])\s*"?\s*\d{7,9}[\dXx]\s*"?[\s,;]*$`)
 
 // ppnTableComma returns the separator of a table of BK notations and PPNs, which has no header to know it by.
 func ppnTableComma(head string) (comma rune, ok bool) {
@@ -119,7 +119,7 @@ func readPPNTable(f catalogueFile, w *input.Worker) error {
 		return errors.New("it does not start with rows of a BK notation and a PPN")
 	}
 	return f.Lines(w, func(w *input.Worker, line string, number int) error {
-		row := table.Row{Cells: table.Cells(line, comma), Columns: []string{"bk", "ppn"}}
+		row := table.Row{Cells: table.Cells(strings.TrimLeft(line, " "+string(comma)), comma), Columns: []string{"bk", "ppn"}}
 		class, ppn := notation.New(notation.BK, row.Get("bk")), strings.ToUpper(row.Get("ppn"))
 		switch {
 		case row.IsEmpty() || strings.HasPrefix(line, "#") || number <= 10 && !strings.ContainsAny(class.Notation+ppn, "0123456789"):

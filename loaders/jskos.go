@@ -135,7 +135,7 @@ func (f catalogueFile) addMapping(w *input.Worker, line int, m jskos.Mapping) er
 func (f catalogueFile) sayMembers(s *statements, line int, node graph.Term, role string, members []jskos.Member) (notations []string) {
 	for _, m := range members {
 		term := iriOrText(m.URI)
-		if m.Class.IRI() == "" && m.Notation != "" {
+		if m.IRI() == "" && m.Notation != "" {
 			term = graph.String(m.Notation)
 		}
 		s.say(node, vocab.Stemma+role, term)

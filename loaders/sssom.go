@@ -28,7 +28,7 @@ type sssomSet struct {
 
 // sssomHead splits the start of a file into its metadata, which takes size bytes, and its table's layout.
 func sssomHead(head string) (metadata []string, size int, layout table.Layout, ok bool) {
-	if !strings.Contains(head, "predicate_id") && !strings.Contains(head, "PREDICATE_ID") && !strings.Contains(head, "Predicate_") {
+	if !strings.Contains(head, "redicate") && !strings.Contains(head, "REDICATE") {
 		return nil, 0, layout, false
 	}
 	for size < len(head) {
@@ -36,16 +36,22 @@ func sssomHead(head string) (metadata []string, size int, layout table.Layout, o
 		if i := strings.IndexByte(line, '\r'); i >= 0 && i < len(line)-1 {
 			line = line[:i]
 		}
-		// A spreadsheet adds quotes and empty cells.
-		text := strings.TrimRight(table.Cells(line, 0x1f)[0], "\t,; ")
-		if !strings.HasPrefix(strings.TrimSpace(text), "#") && text != "" {
+		if text := strings.TrimLeft(line, "\t,; \r\""); text != "" && text[0] != '#' {
 			break
 		}
-		metadata, size = append(metadata, strings.TrimPrefix(strings.TrimSpace(text), "#")), min(len(head), size+len(line)+1)
+		metadata, size = append(metadata, line), min(len(head), size+len(line)+1)
 	}
 	layout, ok = table.Find(head[size:], func(columns []string) bool {
 		return slices.Contains(columns, "subject_id") && slices.Contains(columns, "predicate_id") && slices.Contains(columns, "object_id")
 	})
+	for i := 0; i < len(metadata) && ok; i++ {
+		// A spreadsheet adds quotes and empty cells.
+		text := strings.Trim(metadata[i], " \r"+string(layout.Comma))
+		if strings.HasPrefix(text, `"`) {
+			text = strings.Join(table.Cells(text, layout.Comma), "")
+		}
+		metadata[i] = strings.TrimPrefix(strings.TrimSpace(text), "#")
+	}
 	return metadata, size, layout, ok
 }
 

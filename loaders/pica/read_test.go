@@ -82,7 +82,10 @@ func TestDamagedInputGivesOnlySoundFields(t *testing.T) {
 		form := forms[i%len(forms)]
 		text := []byte(form.text)
 		text[random.IntN(len(text))] = text[random.IntN(len(text))]
-		for record := range pica.Read(strings.NewReader(string(text[:random.IntN(len(text))])), form.format) {
+		for record, err := range pica.Read(strings.NewReader(string(text[:random.IntN(len(text))])), form.format) {
+			if (err == nil) != (len(record.Fields) > 0) {
+				t.Fatalf("%q gave %v with the error %v", text, record, err)
+			}
 			for _, f := range record.Fields {
 				if again, err := pica.ParseField(f.String()); err != nil || !again.Equal(f) {
 					t.Fatalf("%q gave %v, which reads as %v, %v", text, f, again, err)

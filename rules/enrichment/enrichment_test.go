@@ -65,10 +65,10 @@ func setUp(t *testing.T, files ...string) rules.Env {
 	return rules.Env{Source: &queries.Engine{Stores: []*graph.Store{Store(t, paths...)}}}
 }
 
-// jskos writes a mapping in a concordance, with more keys if they are given.
-func jskos(id, from, relation, to, more string) string {
+// jskos writes a mapping in a concordance.
+func jskos(id, from, relation, to string) string {
 	return fmt.Sprintf(`{"uri":"urn:m:%s","from":{"memberSet":[{"notation":[%q]}]},"to":{"memberSet":[{"notation":["%s"]}]},"type":["http://www.w3.org/2004/02/skos/core#%sMatch"],`+
-		`"fromScheme":{"notation":["RVK"]},"toScheme":{"notation":["BK"]},"partOf":[{"uri":"urn:c"}]%s}`+"\n", id, from, strings.ReplaceAll(to, "+", `"]},{"notation":["`), relation, more)
+		`"fromScheme":{"notation":["RVK"]},"toScheme":{"notation":["BK"]},"partOf":[{"uri":"urn:c"}]}`+"\n", id, from, strings.ReplaceAll(to, "+", `"]},{"notation":["`), relation)
 }
 
 func expect(t *testing.T, got []string, want ...string) {
@@ -86,7 +86,7 @@ func verdicts(t *testing.T, env rules.Env, opts enrichment.Options) (lines []str
 }
 
 func TestDirectionOfNarrowMatch(t *testing.T) {
-	env := setUp(t, "a.ndjson", jskos("1", "WA", "narrow", "42.12+42.11", ""),
+	env := setUp(t, "a.ndjson", jskos("1", "WA", "narrow", "42.12+42.11"),
 		"b.tsv", "# curie_map:\n#   R: http://rvk.uni-regensburg.de/nt/\n#   B: http://uri.gbv.de/terminology/bk/\nsubject_id\tpredicate_id\tobject_id\tpredicate_modifier\n"+
 			"R:WB_1\tskos:narrowMatch\tB:42.10\t\nR:WB_2\tskos:exactMatch\tB:42.10\tNot\n",
 		"bk_rvk_c.csv", "fromNotation;toNotation;type\n42.50;WC;broad\n;WD;narrow\n",
@@ -100,10 +100,10 @@ func TestDirectionOfNarrowMatch(t *testing.T) {
 
 func TestTrustFollowsAnnotationsOriginsAndLaterCopies(t *testing.T) {
 	inferred := func(from, origin string) string {
-		return strings.NewReplacer(`"uri":"urn:m:",`, "", `"partOf":[{"uri":"urn:c"}]`, `"source":[{"uri":"`+origin+`"}]`).Replace(jskos("", from, "narrow", "42.10", ""))
+		return strings.NewReplacer(`"uri":"urn:m:",`, "", `"partOf":[{"uri":"urn:c"}]`, `"source":[{"uri":"`+origin+`"}]`).Replace(jskos("", from, "narrow", "42.10"))
 	}
-	env := setUp(t, "z.ndjson", jskos("1", "WA", "exact", "42.10", "")+jskos("2", "WB", "close", "42.10", "")+jskos("3", "WC", "exact", "42.10", ""),
-		"later.ndjson", strings.Replace(jskos("3", "WC", "exact", "42.11+42.12", ""), `"to":{"memberSet"`, `"to":{"memberChoice"`, 1)+inferred("WB 1", "urn:m:2")+inferred("WD 1", "urn:m:absent"),
+	env := setUp(t, "z.ndjson", jskos("1", "WA", "exact", "42.10")+jskos("2", "WB", "close", "42.10")+jskos("3", "WC", "exact", "42.10"),
+		"later.ndjson", strings.Replace(jskos("3", "WC", "exact", "42.11+42.12"), `"to":{"memberSet"`, `"to":{"memberChoice"`, 1)+inferred("WB 1", "urn:m:2")+inferred("WD 1", "urn:m:absent"),
 		"votes.json", `[{"target":{"id":"urn:m:1"},"motivation":"assessing","bodyValue":"-1"},{"target":"urn:m:1","motivation":"assessing","bodyValue":"+1"}]`)
 	expect(t, verdicts(t, env, trustAll), "[WA] = [42.10] downvoted", "[WB] ≈ [42.10] type", "[WC] = [42.11 42.12] listed concordance a choice of targets",
 		"[WB 1] < [42.10] type", "[WD 1] < [42.10] nothing listed")
@@ -120,9 +120,9 @@ func additions(t *testing.T, env rules.Env, opts enrichment.PatchOptions) (lines
 }
 
 func TestConsistencyAndStrictMode(t *testing.T) {
-	env := setUp(t, "m.ndjson", jskos("1", "WA", "exact", "42.10", "")+jskos("2", "WA 1", "narrow", "42.00", "")+jskos("3", "WA 2", "exact", "42.10", "")+
-		jskos("4", "WA 3", "narrow", "42.50", "")+jskos("5", "WA 4", "narrow", "42.10", "")+jskos("6", "WA 5", "exact", "42.11", "")+jskos("7", "WA 5", "exact", "42.12", "")+
-		jskos("8", "WA 6", "narrow", "99.99", "")+jskos("9", "W:x", "narrow", "42.10", ""),
+	env := setUp(t, "m.ndjson", jskos("1", "WA", "exact", "42.10")+jskos("2", "WA 1", "narrow", "42.00")+jskos("3", "WA 2", "exact", "42.10")+
+		jskos("4", "WA 3", "narrow", "42.50")+jskos("5", "WA 4", "narrow", "42.10")+jskos("6", "WA 5", "exact", "42.11")+jskos("7", "WA 5", "exact", "42.12")+
+		jskos("8", "WA 6", "narrow", "99.99")+jskos("9", "W:x", "narrow", "42.10"),
 		"b.pp", "003@ $02\n045R $aWA 1\n", "a.pp", "003@ $01\n045R $aWA 3\n")
 	var got []string
 	for _, f := range Must(enrichment.Consistency(t.Context(), env, trustAll)) {
@@ -139,7 +139,7 @@ func TestConsistencyAndStrictMode(t *testing.T) {
 }
 
 func TestCirclesOfParentsEnd(t *testing.T) {
-	env := setUp(t, "m.ndjson", jskos("1", "WB", "narrow", "42.10", ""), "r.pp", "003@ $01\n045R $aWA 1\n",
+	env := setUp(t, "m.ndjson", jskos("1", "WB", "narrow", "42.10"), "r.pp", "003@ $01\n045R $aWA 1\n",
 		"rvk.ttl", prefixes+"@prefix r: <http://rvk.uni-regensburg.de/nt/> . r:WA skos:broader r:WB . r:WB skos:broader r:WA . bk:42.00 skos:broader bk:42.11 .")
 	expect(t, additions(t, env, enrichment.PatchOptions{Options: trustAll}), "1 42.10 urn:m:1")
 	if got := Must(enrichment.Coverage(t.Context(), env, enrichment.CoverageOptions{Options: trustAll, Class: "WB"})).Totals; got != (enrichment.Totals{Direct: 1, Inherited: 1}) {
@@ -148,7 +148,7 @@ func TestCirclesOfParentsEnd(t *testing.T) {
 }
 
 func TestRevisionRefusesAPartOfAConcordance(t *testing.T) {
-	env := setUp(t, "m.ndjson", jskos("1", "WB", "narrow", "42.10", "")+`{"uri":"urn:c","fromScheme":{},"toScheme":{},"extent":"2"}`, "r.pp", "003@ $01\n")
+	env := setUp(t, "m.ndjson", jskos("1", "WB", "narrow", "42.10")+`{"uri":"urn:c","fromScheme":{},"toScheme":{},"extent":"2"}`, "r.pp", "003@ $01\n")
 	_, err := enrichment.Revise(t.Context(), env, enrichment.ReviseOptions{PatchOptions: enrichment.PatchOptions{Options: trustAll}}, nil)
 	if err == nil || !strings.Contains(err.Error(), "urn:c has 2, and 1 are here") {
 		t.Errorf("got %v", err)
@@ -191,7 +191,7 @@ func TestRevisionSettles(t *testing.T) {
 		mappings := ""
 		for i := range 10 {
 			from := random.IntN(30)
-			mappings += jskos(fmt.Sprint(i), fmt.Sprintf("WA %d - WA %d", from, from+random.IntN(9)), "narrow", bk()+"+"+bk(), "")
+			mappings += jskos(fmt.Sprint(i), fmt.Sprintf("WA %d - WA %d", from, from+random.IntN(9)), "narrow", bk()+"+"+bk())
 		}
 		if first, second := revise(mappings, round%2 == 1), revise(mappings, round%2 == 1); first.Added == 0 || round > 0 && first.Removed == 0 || second.Patched > 0 {
 			t.Errorf("round %d: first %+v, then %+v", round, first, second)

@@ -107,7 +107,7 @@ type Annotation struct{ ID, Target, Motivation, Value, Creator, Created string }
 
 // AnnotationOf reads an annotation.
 func AnnotationOf(value gjson.Result) Annotation {
-	motivation := first(value.Get("motivation"))
+	motivation := strings.ToLower(first(value.Get("motivation")))
 	return Annotation{
 		ID: id(value), Target: id(value.Get("target")), Motivation: motivation[strings.LastIndexAny(motivation, "#:")+1:],
 		Value: first(value.Get("bodyValue")), Creator: id(value.Get("creator")), Created: value.Get("created").Str,
