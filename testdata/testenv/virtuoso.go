@@ -2,12 +2,14 @@ package testenv
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net"
 	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"testing"
 	"time"
 )
@@ -35,14 +37,13 @@ TransactionFile = temp.trx
 ServerPort = %s
 DisableUnixSocket = 1
 DirsAllowed = .
-NumberOfBuffers = 20000
-MaxDirtyBuffers = 15000
+%s
 [HTTPServer]
 ServerPort = %s
 ServerThreads = 8
 [SPARQL]
 ResultSetMaxRows = %d
-MaxQueryExecutionTime = 120
+MaxQueryExecutionTime = 600
 `
 
 func freeAddress(t testing.TB) string {
@@ -54,14 +55,38 @@ func freeAddress(t testing.TB) string {
 // StartVirtuoso starts an empty server, which is stopped with the test.
 func StartVirtuoso(t testing.TB) *Virtuoso {
 	t.Helper()
+	return startVirtuoso(t, t.TempDir(), "NumberOfBuffers = 20000\nMaxDirtyBuffers = 15000", VirtuosoRowCap)
+}
+
+// StartLargeVirtuoso starts a server in a folder, with buffers for so many quads, all cores for a query, and no cap on rows to speak of.
+func StartLargeVirtuoso(t testing.TB, dir string, quads int) *Virtuoso {
+	t.Helper()
+	buffers := 20_000 + quads/32 // of 8 KiB: several times what the data takes
+	const settings = "NumberOfBuffers = %d\nMaxDirtyBuffers = %d\nMaxCheckpointRemap = %[1]d\nCheckpointInterval = 0\n" +
+		"MaxQueryMem = 2G\nThreadsPerQuery = %[3]d\nAsyncQueueMaxThreads = 10\nVectorSize = 1000\nMaxVectorSize = 1000000"
+	return startVirtuoso(t, dir, fmt.Sprintf(settings, buffers, buffers*3/4, runtime.NumCPU()), 10_000_000)
+}
+
+// BulkLoad loads the N-Quads files in the server's folder with two loaders, and makes a checkpoint.
+func (v *Virtuoso) BulkLoad(t testing.TB) {
+	t.Helper()
+	Check(t, v.run(t, "ld_dir('.', '*.nq', 'urn:unnamed');"))
+	other := make(chan error)
+	go func() { other <- v.run(t, "rdf_loader_run();") }()
+	Check(t, errors.Join(v.run(t, "rdf_loader_run();"), <-other, v.run(t, "checkpoint;")))
+}
+
+func startVirtuoso(t testing.TB, dir, settings string, rowCap int) *Virtuoso {
+	t.Helper()
 	for _, program := range []string{"virtuoso-t", "isql-vt"} {
 		if _, err := exec.LookPath(program); err != nil {
 			Missing(t, "Virtuoso is not installed (Debian: virtuoso-opensource-7-bin)")
 		}
 	}
 	web := freeAddress(t)
-	v := &Virtuoso{URL: "http://" + web + "/sparql", AuthURL: "http://" + web + "/sparql-auth", dir: t.TempDir(), sql: freeAddress(t)}
-	Write(t, v.dir, "virtuoso.ini", fmt.Appendf(nil, virtuosoINI, v.sql, web, VirtuosoRowCap))
+	v := &Virtuoso{URL: "http://" + web + "/sparql", AuthURL: "http://" + web + "/sparql-auth", dir: dir, sql: freeAddress(t)}
+	Write(t, v.dir, "virtuoso.ini", fmt.Appendf(nil, virtuosoINI, v.sql, settings, web, rowCap))
+	_ = os.Remove(filepath.Join(dir, "data.lck")) // of a server that was killed, if there was one
 	ctx, stop := context.WithCancel(context.Background())
 	server := exec.CommandContext(ctx, "virtuoso-t", "+foreground", "+configfile", "virtuoso.ini")
 	server.Dir = v.dir

@@ -2,6 +2,7 @@ package generate_test
 
 import (
 	"bufio"
+	"cmp"
 	"flag"
 	"fmt"
 	"io/fs"
@@ -18,7 +19,7 @@ import (
 )
 
 var (
-	quads = flag.Int("quads", 5_000_000, "the size of the generated data")
+	quads = flag.Int("quads", 0, "the size of the generated data; by default 5 million for a benchmark, and tiny for a test")
 	keep  = flag.String("keep", "", "a folder in which to leave the generated files")
 )
 
@@ -77,14 +78,15 @@ func diskUsage(b testing.TB, dir string) (size int64) {
 
 // BenchmarkLoad times a load into a new store, from opening to closing it.
 func BenchmarkLoad(b *testing.B) {
+	size := cmp.Or(*quads, 5_000_000)
 	for _, c := range []struct {
 		name  string
 		write func(testing.TB, generate.Options) string
 		opts  generate.Options
 	}{
-		{"nquads", writeNQuads, generate.Options{Quads: *quads}},
-		{"nquads-without-provenance", writeNQuads, generate.Options{Quads: *quads, NoProvenance: true}},
-		{"zipped-jsonld", writeZips, generate.Options{Quads: *quads}},
+		{"nquads", writeNQuads, generate.Options{Quads: size}},
+		{"nquads-without-provenance", writeNQuads, generate.Options{Quads: size, NoProvenance: true}},
+		{"zipped-jsonld", writeZips, generate.Options{Quads: size}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			path := c.write(b, c.opts)

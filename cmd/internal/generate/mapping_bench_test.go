@@ -66,13 +66,13 @@ func BenchmarkLoadWorks(b *testing.B) {
 
 // commands runs stemma as a user does, and notes its CPU time and peak resident size.
 type commands struct {
-	b             *testing.B
+	b             testing.TB
 	binary, store string
 	peak          int64
 	cpu           time.Duration
 }
 
-func newCommands(b *testing.B) *commands {
+func newCommands(b testing.TB) *commands {
 	c := &commands{b: b, binary: filepath.Join(b.TempDir(), "stemma"), store: filepath.Join(scratch(b), fmt.Sprint("store", time.Now().UnixNano()))}
 	Check(b, exec.CommandContext(b.Context(), "go", "build", "-o", c.binary, "github.com/stemma-graph/stemma/cmd/stemma").Run())
 	return c
