@@ -23,6 +23,8 @@ const (
 	formatFile = "FORMAT"
 	pebbleDir  = "pebble"
 	scratchDir = "scratch"
+	// checkpointDir holds the stages of a load that did not commit.
+	checkpointDir = "checkpoint"
 
 	formatLine = "stemma store format %d\n"
 )
@@ -107,9 +109,13 @@ func (s *Store) prepareDirectory() error {
 	return err
 }
 
-// remove undoes the creation of a store and releases its lock.
+// remove undoes the creation of a store, but for a checkpoint, and releases its lock.
 func (s *Store) remove() error {
-	err := errors.Join(os.Remove(s.path(formatFile)), os.RemoveAll(s.path(pebbleDir)), s.lock.Close(), os.Remove(s.path(lockFile)))
+	err := errors.Join(os.Remove(s.path(formatFile)), os.RemoveAll(s.path(pebbleDir)), s.lock.Close())
+	if s.hasCheckpoint() {
+		return err
+	}
+	err = errors.Join(err, os.Remove(s.path(lockFile)))
 	if s.created == createdDirectory {
 		err = errors.Join(err, os.Remove(s.dir))
 	}

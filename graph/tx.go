@@ -28,11 +28,12 @@ type Tx struct {
 	dir   string
 	base  *kv.View
 	// Steps before the last land in layer, and view is base under that layer.
-	layer   *kv.DB
-	view    *kv.View
-	job     *bulk.Job
-	load    *Load
-	changes Changes
+	layer     *kv.DB
+	view      *kv.View
+	job       *bulk.Job
+	load      *Load
+	changes   Changes
+	committed bool
 }
 
 // Changes counts the quads that a transaction really added and deleted.
@@ -175,7 +176,7 @@ func (tx *Tx) Commit(ctx context.Context) (Changes, error) {
 	if err != nil {
 		tx.changes = Changes{}
 	} else {
-		tx.store.created = createdNothing
+		tx.store.created, tx.committed = createdNothing, true
 	}
 	_ = tx.Rollback() // only scratch files are left, and the next writer removes those too
 	return tx.changes, err
@@ -206,6 +207,9 @@ func (tx *Tx) Rollback() error {
 		err = errors.Join(err, tx.layer.Close())
 	}
 	err = errors.Join(err, os.RemoveAll(tx.dir))
+	if tx.committed || !tx.store.hasCheckpoint() {
+		err = errors.Join(err, os.RemoveAll(tx.store.path(checkpointDir)))
+	}
 	<-tx.store.writing
 	tx.store = nil
 	return err

@@ -45,6 +45,9 @@ type Options struct {
 	Progress func(Progress)
 }
 
+// ErrResumable is part of the error of a load that has left a checkpoint in the store's folder.
+var ErrResumable = errors.New("run the same load again to resume after the files that were finished")
+
 // Load loads files, folders, nested archives and, for the path "-", standard
 // input. It is atomic: after an error the store is as it was.
 func Load(ctx context.Context, store *graph.Store, paths []string, opts Options) (_ Summary, err error) {
@@ -62,10 +65,21 @@ func Load(ctx context.Context, store *graph.Store, paths []string, opts Options)
 	}
 	defer func() { err = errors.Join(err, tx.Rollback()) }()
 
+	staged := isStaged(paths, opts)
+	if staged {
+		if err := tx.UseCheckpoint(); err != nil {
+			return Summary{}, err
+		}
+	}
 	l := newLoad(tx, paths, opts, store.Memory())
+	defer func() {
+		if err != nil && l.saved {
+			err = fmt.Errorf("%w; %w", err, ErrResumable)
+		}
+	}()
 	defer l.copies.close()
 	defer l.report(ctx)()
-	if err := l.read(ctx, store); err != nil {
+	if err := l.read(ctx, store, staged); err != nil {
 		return Summary{}, err
 	}
 	if i := slices.Index(l.found, false); i >= 0 {
@@ -89,6 +103,8 @@ type load struct {
 	sinks    []*sink // by worker
 	contexts contexts
 	copies   *copies
+	// saved says that the checkpoint has a stage of this load.
+	saved bool
 	// With NeededOnly, the documents that depend on the others are read in a second pass.
 	pass     int
 	deferred atomic.Bool // the first pass met one
@@ -117,10 +133,13 @@ func newLoad(tx *graph.Tx, paths []string, opts Options, memory int64) *load {
 	return l
 }
 
-func (l *load) read(ctx context.Context, store *graph.Store) (err error) {
-	if l.opts.NeededOnly {
+func (l *load) read(ctx context.Context, store *graph.Store, staged bool) (err error) {
+	switch {
+	case l.opts.NeededOnly:
 		err = l.readNeeded(ctx)
-	} else {
+	case staged:
+		err = l.readInStages(ctx)
+	default:
 		err = l.walk(ctx)
 	}
 	if err != nil {

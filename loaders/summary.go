@@ -35,6 +35,8 @@ type Summary struct {
 	Relations         map[string]int64 `json:"relations,omitempty"`
 	DeletedRelations  int64            `json:"deleted_relations,omitempty"`
 	UnneededRelations int64            `json:"unneeded_relations,omitempty"`
+	// Resumed counts the files that were not read again, because an interrupted load had finished them.
+	Resumed int64 `json:"resumed,omitempty"`
 	// Ignored counts the documents of no known kind in folders and archives,
 	// and IgnoredFiles names the first few.
 	Ignored      int64    `json:"ignored"`

@@ -13,6 +13,7 @@ import (
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders"
 	"github.com/stemma-graph/stemma/provenance"
 )
 
@@ -51,6 +52,8 @@ func (s *session) limited(do func() error) error {
 		defer cancel()
 	}
 	switch err := do(); {
+	case errors.Is(err, loaders.ErrResumable) && ctx.Err() != nil:
+		return fmt.Errorf("%w; %w", errInterrupted, loaders.ErrResumable)
 	case err != nil && ctx.Err() != nil:
 		return errInterrupted
 	case err != nil && s.ctx.Err() != nil:

@@ -14,6 +14,7 @@
 package bulk
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"runtime"
@@ -36,11 +37,12 @@ type Job struct {
 	// Segments and sorted runs have a file each, so that the first can go
 	// before the tables are written.
 	raw, sorted *spool.File
+	checkpoint  *checkpoint // or nil
 
 	mu       sync.Mutex
 	totals   catalog.Totals
 	writers  []*Writer
-	segments []*segment // in ascending order of first id
+	segments []*segment // by Write, in ascending order of first id
 }
 
 // Result is what a job changes.
@@ -67,6 +69,9 @@ func (j *Job) Empty() bool {
 // Close releases the job's writers and scratch space.
 func (j *Job) Close() error {
 	err := errors.Join(j.raw.Close(), j.sorted.Close())
+	if j.checkpoint != nil {
+		err = errors.Join(err, j.checkpoint.log.Close())
+	}
 	for _, w := range j.writers {
 		err = errors.Join(err, w.known.Close())
 	}
@@ -76,9 +81,10 @@ func (j *Job) Close() error {
 // Write adds the job's terms and quads to change. The writers must be idle.
 // progress is told, from any goroutine, of each share of the work that is done.
 func (j *Job) Write(ctx context.Context, change *kv.Change, progress func(share float64)) (Result, error) {
-	if err := each(ctx, j.writers, func(_ context.Context, w *Writer) error { return w.seal() }); err != nil {
+	if err := j.seal(ctx); err != nil {
 		return Result{}, err
 	}
+	slices.SortStableFunc(j.segments, func(a, b *segment) int { return cmp.Or(cmp.Compare(a.first, b.first), cmp.Compare(a.fresh, b.fresh)) })
 	if err := j.unify(ctx, change); err != nil {
 		return Result{}, err
 	}
@@ -107,6 +113,10 @@ func (j *Job) Write(ctx context.Context, change *kv.Change, progress func(share 
 		return Result{}, err
 	}
 	return j.result(tallies), nil
+}
+
+func (j *Job) seal(ctx context.Context) error {
+	return each(ctx, j.writers, func(_ context.Context, w *Writer) error { return w.seal() })
 }
 
 func (j *Job) result(tallies [index.Orders]*tally) Result {

@@ -33,11 +33,16 @@ func (j *Job) newSegment(fresh int) *segment {
 	defer j.mu.Unlock()
 	s := &segment{
 		first: j.totals.NextID, fresh: fresh, keys: j.raw.Stream(),
-		digests: index.NewRun(j.raw), ids: index.NewRun(j.raw), replaced: index.NewRun(j.raw),
+		digests: index.NewRun(j.raw), ids: index.NewRun(j.raw), replaced: index.NewRun(j.sorted),
 	}
-	j.totals.NextID += dict.ID((fresh + dict.PageTerms - 1) / dict.PageTerms * dict.PageTerms)
+	j.totals.NextID += pageful(fresh)
 	j.segments = append(j.segments, s)
 	return s
+}
+
+// pageful rounds a number of ids up to whole pages.
+func pageful(ids int) dict.ID {
+	return dict.ID((ids + dict.PageTerms - 1) / dict.PageTerms * dict.PageTerms)
 }
 
 // sort writes the segment's new terms to change and its quads to sorted runs.

@@ -14,6 +14,12 @@ type Run struct {
 // NewRun starts a run in f.
 func NewRun(f *spool.File) *Run { return &Run{stream: f.Stream()} }
 
+// RunOf returns the finished run that is in a stream.
+func RunOf(stream *spool.Stream) *Run { return &Run{stream: stream} }
+
+// Extents returns where a finished run lies.
+func (r *Run) Extents() []spool.Extent { return r.stream.Extents() }
+
 // Append adds a tuple.
 func (r *Run) Append(t Tuple) {
 	if r.block == nil {

@@ -5,6 +5,8 @@ package spool
 import (
 	"encoding/binary"
 	"errors"
+	"fmt"
+	"hash/crc32"
 	"os"
 	"slices"
 	"sync"
@@ -15,7 +17,8 @@ const extentBytes = 32 << 10
 // File is the scratch file. It is created when the first stream outgrows its
 // buffer, and may be shared between goroutines.
 type File struct {
-	dir string
+	dir     string
+	lasting bool
 
 	mu   sync.Mutex
 	file *os.File
@@ -25,13 +28,15 @@ type File struct {
 // New returns a File that will live in dir.
 func New(dir string) *File { return &File{dir: dir} }
 
-// Close removes the file.
+// Close removes the file, unless it is from Open.
 func (f *File) Close() error {
 	if f.file == nil {
 		return nil
 	}
 	file := f.file
-	f.file = nil
+	if f.file = nil; f.lasting {
+		return file.Close()
+	}
 	return errors.Join(file.Close(), os.Remove(file.Name()))
 }
 
@@ -58,16 +63,18 @@ func (f *File) inUse() bool {
 // goroutine at a time. The first error sticks.
 type Stream struct {
 	file    *File
-	extents []extent
+	extents []Extent
 	tail    []byte
 	buf     []byte
 	unread  []byte
 	err     error
 }
 
-type extent struct {
-	offset int64
-	size   int
+// Extent is a part of a stream in its file.
+type Extent struct {
+	Offset int64  `json:"o"`
+	Size   int32  `json:"s"`
+	CRC    uint32 `json:"c"`
 }
 
 // Stream starts a stream.
@@ -96,7 +103,7 @@ func (s *Stream) flush() {
 		var offset int64
 		if offset, s.err = s.file.reserve(len(s.tail)); s.err == nil {
 			_, s.err = s.file.file.WriteAt(s.tail, offset)
-			s.extents = append(s.extents, extent{offset, len(s.tail)})
+			s.extents = append(s.extents, Extent{offset, int32(len(s.tail)), crc32.ChecksumIEEE(s.tail)})
 		}
 	}
 	s.tail = s.tail[:0]
@@ -127,8 +134,10 @@ func (s *Stream) refill() {
 	}
 	e := s.extents[0]
 	s.extents = s.extents[1:]
-	s.buf = slices.Grow(s.buf[:0], e.size)[:e.size]
-	_, s.err = s.file.file.ReadAt(s.buf, e.offset)
+	s.buf = slices.Grow(s.buf[:0], int(e.Size))[:e.Size]
+	if _, s.err = s.file.file.ReadAt(s.buf, e.Offset); s.err == nil && crc32.ChecksumIEEE(s.buf) != e.CRC {
+		s.err = fmt.Errorf("%s is damaged; remove its folder and try again", s.file.file.Name())
+	}
 	s.unread = s.buf
 }
 

@@ -50,23 +50,7 @@ type origin struct {
 
 // Walk visits every document under paths.
 func (k *Walker) Walk(ctx context.Context, paths []string) error {
-	for _, path := range paths {
-		if _, err := os.Stat(path); err != nil && path != Stdin {
-			return Place{File: path}.Wrap(bare(err))
-		}
-	}
-	return run(ctx, k.Workers, func(w *Worker) error {
-		for root, path := range paths {
-			err := eachFile(path, nil, func(file string, _ int64) error {
-				from := origin{Place: Place{File: file}, Root: root, Name: filepath.Base(file), Dir: filepath.Dir(file), Named: file == path}
-				return w.Go(func(w *Worker) error { return from.Place.Wrap(k.openFile(w, from)) })
-			})
-			if err != nil {
-				return err
-			}
-		}
-		return nil
-	})
+	return k.WalkFiles(ctx, func(visit func(File) error) error { return Files(paths, visit) })
 }
 
 // Size returns the bytes under paths, or 0 if that cannot be known.
