@@ -68,6 +68,7 @@ func BenchmarkLoadWorks(b *testing.B) {
 type commands struct {
 	b             testing.TB
 	binary, store string
+	stdin         io.Reader
 	peak          int64
 	cpu           time.Duration
 }
@@ -80,7 +81,7 @@ func newCommands(b testing.TB) *commands {
 
 func (c *commands) run(args ...string) time.Duration {
 	cmd, start := exec.CommandContext(c.b.Context(), c.binary, append(args, "--quiet", "--store", c.store)...), time.Now()
-	cmd.Stderr = os.Stderr
+	cmd.Stdin, cmd.Stderr = c.stdin, os.Stderr
 	Check(c.b, cmd.Run())
 	c.cpu += cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
 	if usage, ok := cmd.ProcessState.SysUsage().(*syscall.Rusage); ok {
@@ -106,4 +107,24 @@ func BenchmarkMapping(b *testing.B) {
 		b.ReportMetric(c.run("unmapped", "--out", b.TempDir()).Seconds(), "unmapped-s")
 	}
 	b.ReportMetric(float64(c.peak)/1024, "peak-MiB")
+}
+
+// BenchmarkAnalysesOnVirtuoso pushes a store into a server, and times the same analyses on both.
+func BenchmarkAnalysesOnVirtuoso(b *testing.B) {
+	const resources = 20_000
+	dir, c := b.TempDir(), newCommands(b)
+	create(b, filepath.Join(dir, "works"), func(w io.Writer) error { return generate.Works(w, resources, false) })
+	create(b, filepath.Join(dir, "meta.csv"), func(rows io.Writer) error {
+		create(b, filepath.Join(dir, "br.nq"), func(rdf io.Writer) error { return generate.MetaCSV(rows, rdf, resources) })
+		return nil
+	})
+	c.run("load", dir)
+	server := StartLargeVirtuoso(b, b.TempDir(), 30*resources)
+	c.measure("push", "push", server.URL)
+	for b.Loop() {
+		for _, analysis := range []string{"map", "multimapped", "unmapped"} {
+			c.measure(analysis+" here", analysis, "--dry-run")
+			c.measure(analysis+" there", analysis, "--dry-run", "--endpoint", server.URL)
+		}
+	}
 }

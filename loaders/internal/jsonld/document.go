@@ -124,8 +124,9 @@ func (s *splitter) flush() error {
 		return nil
 	}
 	return s.worker.Go(func(w *input.Worker) error {
+		var fast plain
 		for _, rec := range batch {
-			if err := s.read(s.Sink(w), rec); err != nil {
+			if err := s.readFast(&fast, s.Sink(w), rec); err != nil {
 				return s.place.At(rec.line).Wrap(err)
 			}
 		}

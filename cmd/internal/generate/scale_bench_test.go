@@ -1,0 +1,84 @@
+//go:build unix
+
+package generate_test
+
+import (
+	"bufio"
+	"cmp"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stemma-graph/stemma/cmd/internal/generate"
+	. "github.com/stemma-graph/stemma/testdata/testenv"
+)
+
+// measure runs a command, and logs its times and its peak resident size.
+func (c *commands) measure(name string, args ...string) (cpu time.Duration) {
+	c.cpu, c.peak = 0, 0
+	took := c.run(args...)
+	c.b.Logf("%s: %v, %v of CPU, %d MiB", name, took.Round(time.Millisecond), c.cpu.Round(time.Millisecond), c.peak>>10)
+	return c.cpu
+}
+
+// loadGenerated pipes quads into a load, which shares the cores with their generator.
+func (c *commands) loadGenerated(size int) (cpu time.Duration) {
+	r, w := io.Pipe()
+	go func() {
+		out := bufio.NewWriterSize(w, 1<<20)
+		for q := range generate.Meta(generate.Options{Quads: size}) {
+			_, _ = out.Write(append(q.Append(out.AvailableBuffer()), " .\n"...)) // Flush returns the error
+		}
+		w.CloseWithError(out.Flush())
+	}()
+	c.stdin = r
+	defer func() { c.stdin = nil }()
+	return c.measure(fmt.Sprint("load ", size), "load", "-")
+}
+
+// addThousand loads a thousand quads about entities all over the store.
+func (c *commands) addThousand(round, size int) time.Duration {
+	var b strings.Builder
+	for i := range 1000 {
+		fmt.Fprintf(&b, "<https://w3id.org/oc/meta/br/060%d> <http://purl.org/dc/terms/title> \"Title %d of %d\" <https://w3id.org/oc/meta/br/> .\n", 1+(i*7919+round)%(size/400), i, round)
+	}
+	return c.run("load", Write(c.b, c.b.TempDir(), "more.nq", []byte(b.String())))
+}
+
+// BenchmarkScale holds a large store against the default budget, and against a store of a tenth of its size.
+func BenchmarkScale(b *testing.B) {
+	size := cmp.Or(*quads, 100_000_000)
+	for b.Loop() {
+		small, large := newCommands(b), newCommands(b)
+		b.ReportMetric(float64(large.loadGenerated(size))/10/float64(small.loadGenerated(size/10)), "cost/quad-ratio")
+		b.ReportMetric(float64(diskUsage(b, large.store))/float64(size), "B/quad")
+		large.measure("look-up", "query", "--name", "resource-by-doi")
+		large.measure("sort", "query", "SELECT ?s ?text { ?s dcterms:description ?text } ORDER BY ?text")
+		large.measure("DISTINCT", "query", "SELECT (COUNT(*) AS ?n) { SELECT DISTINCT ?s ?o { ?s ?p ?o } }")
+		large.measure("join", "query", "SELECT (COUNT(*) AS ?n) { ?se prov:specializationOf ?e ; prov:generatedAtTime ?t . { SELECT DISTINCT ?e { ?e a ?class } } }")
+		large.measure("merges", "merges", "list")
+		works := filepath.Join(b.TempDir(), "works")
+		create(b, works, func(w io.Writer) error { return generate.Works(w, 1000, false) })
+		large.run("load", works)
+		large.measure("unmapped, which maps first", "unmapped", "--dry-run")
+		b.ReportMetric(large.addThousand(0, size).Seconds(), "add-1000-s")
+
+		queries := func() (cpu time.Duration) {
+			small.cpu = 0
+			for _, q := range benchmarkQueries {
+				if !strings.Contains(q[1], "$ARTICLE") && !strings.Contains(q[1], "$DOI") && !strings.Contains(q[1], "$JOURNAL") {
+					small.run("query", q[1])
+				}
+			}
+			return small.cpu
+		}
+		before := queries()
+		for round := range 100 {
+			small.addThousand(round, size/10)
+		}
+		b.ReportMetric(float64(queries())/float64(before), "after-100-loads")
+	}
+}

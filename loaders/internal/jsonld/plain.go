@@ -1,0 +1,190 @@
+package jsonld
+
+import (
+	"strings"
+	"unicode/utf8"
+
+	"github.com/tidwall/gjson"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/rdf/token"
+)
+
+// plain reads, in one pass that also checks the JSON, the one shape that Meta's dumps have:
+// nodes with IRIs, types and lists of simple values, alone or in a named graph.
+// It gives up on anything else, right or wrong, and leaves that to the converter.
+type plain struct {
+	text  string
+	at    int
+	quads []graph.Quad
+}
+
+var rdfType = graph.IRI(vocab.RDFType)
+
+// read returns the quads of a record, which are valid until the next, and whether it has that shape.
+func (p *plain) read(text string, in graph.Term) ([]graph.Quad, bool) {
+	p.text, p.at, p.quads = text, 0, p.quads[:0]
+	ok := p.node(in, true) && p.next() == 0 && p.at == len(text)
+	return p.quads, ok && utf8.ValidString(text)
+}
+
+// next passes over white space, and returns the byte after it or 0.
+func (p *plain) next() byte {
+	for ; p.at < len(p.text); p.at++ {
+		if c := p.text[p.at]; c > ' ' || c != ' ' && c != '\n' && c != '\t' && c != '\r' {
+			return c
+		}
+	}
+	return 0
+}
+
+func (p *plain) accept(c byte) bool {
+	found := p.next() == c
+	if found {
+		p.at++
+	}
+	return found
+}
+
+// string reads one. It must be valid as it stands or, if it has escapes, by the slower checks.
+func (p *plain) string() (string, bool) {
+	if !p.accept('"') {
+		return "", false
+	}
+	rest := p.text[p.at:]
+	end := strings.IndexByte(rest, '"')
+	if end >= 0 && isPlain(rest[:end]) {
+		p.at += end + 1
+		return rest[:end], true
+	}
+	for end = 0; end < len(rest) && rest[end] != '"'; end++ {
+		if rest[end] == '\\' {
+			end++
+		}
+	}
+	if end >= len(rest) {
+		return "", false
+	}
+	quoted := p.text[p.at-1 : p.at+end+1]
+	_, malformed := input.CheckJSON(quoted)
+	if p.at += end + 1; malformed != "" {
+		return "", false
+	}
+	_, invalid := input.CheckText(quoted)
+	return gjson.Parse(quoted).Str, invalid == ""
+}
+
+// isPlain reports whether s has no backslash and no control character. It looks at eight bytes at a time.
+func isPlain(s string) bool {
+	const ones, tops = 0x0101010101010101, 0x8080808080808080
+	for ; len(s) >= 8; s = s[8:] {
+		w := uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 | uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
+		if slash := w ^ ones*'\\'; ((w-ones*' ')&^w|(slash-ones)&^slash)&tops != 0 {
+			return false
+		}
+	}
+	for i := range len(s) {
+		if s[i] < ' ' || s[i] == '\\' {
+			return false
+		}
+	}
+	return true
+}
+
+func (p *plain) iri() (graph.Term, bool) {
+	text, ok := p.string()
+	return graph.IRI(text), ok && token.IsAbsolute(text)
+}
+
+// list reads an array that is not empty.
+func (p *plain) list(element func() bool) bool {
+	ok := p.accept('[') && element()
+	for ok && p.accept(',') {
+		ok = element()
+	}
+	return ok && p.accept(']')
+}
+
+// node reads a node or, at the top, a named graph. Its name may come last.
+func (p *plain) node(in graph.Term, top bool) bool {
+	var (
+		id               graph.Term
+		first            = len(p.quads)
+		isGraph, isPlain bool
+	)
+	ok := p.accept('{')
+	for more := ok; more; more = ok && p.accept(',') {
+		key, read := p.string()
+		switch {
+		case !read || !p.accept(':'):
+			return false
+		case key == "@id" && id.IsZero():
+			id, ok = p.iri()
+		case key == "@graph" && top:
+			isGraph, ok = true, p.list(func() bool { return p.node(in, false) })
+		case key == "@type":
+			isPlain, ok = true, p.list(func() bool { return p.object(rdfType, in, (*plain).iri) })
+		default:
+			isPlain, ok = true, token.IsAbsolute(key) && p.list(func() bool { return p.object(graph.IRI(key), in, (*plain).value) })
+		}
+	}
+	for i := first; i < len(p.quads); i++ {
+		if isGraph {
+			p.quads[i].G = id
+		} else {
+			p.quads[i].S = id
+		}
+	}
+	return ok && p.accept('}') && !id.IsZero() && isGraph != isPlain
+}
+
+func (p *plain) object(predicate, in graph.Term, read func(*plain) (graph.Term, bool)) bool {
+	object, ok := read(p)
+	p.quads = append(p.quads, graph.Quad{P: predicate, O: object, G: in})
+	return ok
+}
+
+// value reads a reference, or a string with or without a datatype.
+func (p *plain) value() (graph.Term, bool) {
+	var (
+		id, datatype graph.Term
+		text         string
+		hasText      bool
+	)
+	ok := p.accept('{')
+	for more := ok; more; more = ok && p.accept(',') {
+		key, read := p.string()
+		switch {
+		case !read || !p.accept(':'):
+			ok = false
+		case key == "@id" && id.IsZero():
+			id, ok = p.iri()
+		case key == "@type" && datatype.IsZero():
+			datatype, ok = p.iri()
+		case key == "@value" && !hasText:
+			text, ok = p.string()
+			hasText = true
+		default:
+			ok = false
+		}
+	}
+	if ok = ok && p.accept('}'); hasText {
+		return graph.Typed(text, datatype.Value()), ok && id.IsZero()
+	}
+	return id, ok && datatype.IsZero()
+}
+
+// readFast is read, by way of p if the record has its shape.
+func (r *Reader) readFast(p *plain, sink Sink, rec record) (err error) {
+	if len(rec.scope.contexts) == 0 {
+		if quads, ok := p.read(rec.text, rec.scope.graph); ok {
+			for i := 0; i < len(quads) && err == nil; i++ {
+				err = sink.Quad(quads[i])
+			}
+			return err
+		}
+	}
+	return r.read(sink, rec)
+}
