@@ -73,7 +73,9 @@ func (v *Virtuoso) BulkLoad(t testing.TB) {
 	Check(t, v.run(t, "ld_dir('.', '*.nq', 'urn:unnamed');"))
 	other := make(chan error)
 	go func() { other <- v.run(t, "rdf_loader_run();") }()
-	Check(t, errors.Join(v.run(t, "rdf_loader_run();"), <-other, v.run(t, "checkpoint;")))
+	Check(t, errors.Join(v.run(t, "rdf_loader_run();"), <-other))
+	// The loaders can deadlock, which costs one of them the rest of its file.
+	Check(t, v.run(t, "update DB.DBA.load_list set ll_state = 0, ll_error = null where ll_error is not null; rdf_loader_run(); checkpoint;"))
 }
 
 func startVirtuoso(t testing.TB, dir, settings string, rowCap int) *Virtuoso {

@@ -54,7 +54,7 @@ var benchmarkQueries = [][2]string{
 	{"The merges that are listed", `SELECT ?later ?earlier { ?later prov:wasDerivedFrom ?earlier FILTER(STRBEFORE(STR(?later), "/prov/se/") != STRBEFORE(STR(?earlier), "/prov/se/")) }`},
 }
 
-// writeParts writes the data as eight files, so that two loaders have work.
+// writeParts writes the data as many files, so that two loaders have work.
 func writeParts(t *testing.T, dir string, size int) (paths []string) {
 	var (
 		f *os.File
@@ -63,7 +63,7 @@ func writeParts(t *testing.T, dir string, size int) (paths []string) {
 	)
 	end := func() { Check(t, w.Flush()); Check(t, f.Close()) }
 	for q := range generate.Meta(generate.Options{Quads: size}) {
-		if n%(size/8) == 0 && len(paths) < 8 {
+		if n%(size/32) == 0 && len(paths) < 32 {
 			if f != nil {
 				end()
 			}
