@@ -118,7 +118,8 @@ func (m *model) apply(rule, predicate, prefix string, offers func(subject string
 	for n := range entitiesOfAKind {
 		s := id(prefix, n)
 		for _, o := range offers(s) {
-			if pair := [2]string{s, o}; !m.links[predicate][pair] && !(m.is["absent"][s] && (predicate == "community" || predicate == "country")) && !found[pair] {
+			lacksRecord := m.is["absent"][s] && (predicate == "community" || predicate == "country")
+			if pair := [2]string{s, o}; !m.links[predicate][pair] && !lacksRecord && !found[pair] {
 				found[pair], m.added = true, append(m.added, strings.Join([]string{rule, s, predicate, o}, " "))
 			}
 		}
