@@ -98,7 +98,7 @@ func Diff(ctx context.Context, env rules.Env, earlier queries.Source, opts Patch
 		derive.Warnf(env, "nothing trusted", "%s", now.nothingTrusted())
 	}
 	list, index := differences(then.mappings, now.mappings)
-	affected := derive.Budget(env).NewSorter()
+	affected := derive.Budget(forSorting(env)).NewSorter()
 	defer affected.Close()
 	var n uint64
 	err = now.inOrder(ctx, opts.Selection, func(r *record) bool { return now.isMapped(r) || then.isMapped(r) }, func(r *record) error {

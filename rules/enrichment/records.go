@@ -11,6 +11,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/notation"
 	"github.com/stemma-graph/stemma/loaders/pica"
@@ -47,6 +48,12 @@ var (
 	sourceColumn = column{"bk-record-sources", func(r *record, source string) { r.sources = append(r.sources, source) }}
 )
 
+// forSorting leaves most of the memory to the classifications, which do not spill.
+func forSorting(env rules.Env) rules.Env {
+	env.Memory = cmp.Or(env.Memory, graph.DefaultMemory) / 4
+	return env
+}
+
 // eachRecord visits the records by PPN. Of one that is in several files, the last copy counts.
 func eachRecord(ctx context.Context, env rules.Env, files map[string]file, columns []column, visit func(*record) error) error {
 	var (
@@ -74,7 +81,7 @@ func eachRecord(ctx context.Context, env rules.Env, files map[string]file, colum
 			}
 		}})
 	}
-	err := derive.Gather(ctx, env, feeds, func(iri string) (err error) {
+	err := derive.Gather(ctx, forSorting(env), feeds, func(iri string) (err error) {
 		if r.ppn = strings.TrimPrefix(iri, vocab.PPN); in != "" {
 			if total++; copies > 1 {
 				derive.Warnf(env, "repeated record", "PPN %s is in %s %d times; the fields of all copies count", r.ppn, files[in].name, copies)
@@ -136,7 +143,7 @@ func (m *model) inOrder(ctx context.Context, s Selection, wanted func(*record) b
 	for _, ppn := range s.PPNs {
 		unseen[ppn] = true
 	}
-	sorter := derive.Budget(m.env).NewSorter()
+	sorter := derive.Budget(forSorting(m.env)).NewSorter()
 	defer sorter.Close()
 	var b []byte
 	err = eachRecord(ctx, m.env, m.files, []column{rvkColumn, bkColumn, linkColumn}, func(r *record) error {

@@ -28,7 +28,7 @@ type bkCommands struct {
 type bkCmd struct {
 	trustFlags
 	Mappings    bkMappingsCmd    `cmd:"" help:"List the mappings, with the verdict of each policy and the rule that decided it." example:"stemma bk mappings --trust-account https://example.org/users/1"`
-	Enrich      bkEnrichCmd      `cmd:"" help:"Write a PICA Patch that adds BK classes to the records." example:"stemma bk enrich --policy concordances --trust-concordance any -o titles.patch\nstemma bk enrich -c trust.yaml --class 'QP 300 - QP 390' --batch 1000 --out patches"`
+	Enrich      bkEnrichCmd      `cmd:"" help:"Write a PICA Patch that adds BK classes to the records: --format plain, normalized or json." example:"stemma bk enrich --policy concordances --trust-concordance any -o titles.patch\nstemma bk enrich -c trust.yaml --class 'QP 300 - QP 390' --batch 1000 --out patches"`
 	Coverage    bkCoverageCmd    `cmd:"" help:"Show how far the mappings cover an RVK class, and where one more would gain most." example:"stemma bk coverage WE -c trust.yaml\nstemma bk coverage Q --gaps -c trust.yaml"`
 	Consistency bkConsistencyCmd `cmd:"" help:"Find mappings that contradict each other or the classifications." example:"stemma bk consistency -c trust.yaml --kind broader-than-parent"`
 	Check       bkCheckCmd       `cmd:"" help:"Compare the BK classes that records have with those that the mappings give." example:"stemma bk check -c trust.yaml -o verdicts.xlsx"`
