@@ -1,7 +1,6 @@
 package graph
 
 import (
-	"github.com/stemma-graph/stemma/graph/internal/catalog"
 	"github.com/stemma-graph/stemma/graph/internal/index"
 )
 
@@ -67,13 +66,4 @@ func (s *Snapshot) Distinct(predicate ID) [4]float64 {
 	}
 	c := s.countsOf(predicate)
 	return [4]float64{float64(c.Subjects), 1, float64(c.Objects), float64(min(t.Graphs, c.Subjects))}
-}
-
-func (s *Snapshot) countsOf(predicate ID) catalog.Counts {
-	c, ok := s.counts[predicate]
-	if !ok {
-		c, _ = catalog.ReadCounts(s.view, predicate) // a plan is right without them, and Verify reports the fault
-		s.counts[predicate] = c
-	}
-	return c
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"iter"
 
-	"github.com/stemma-graph/stemma/graph/internal/catalog"
 	"github.com/stemma-graph/stemma/graph/internal/dict"
 	"github.com/stemma-graph/stemma/graph/internal/index"
 	"github.com/stemma-graph/stemma/graph/internal/kv"
@@ -25,11 +24,10 @@ type Pattern [4]ID
 // Snapshot is a store as it was at one moment. It belongs to one goroutine, and
 // is cheap: take one for each.
 type Snapshot struct {
-	store  *Store
-	view   *kv.View
-	totals catalog.Totals
+	store *Store
+	view  *kv.View
+	*statistics
 	terms  *dict.Reader
-	counts map[ID]catalog.Counts
 	probes cursors // for estimates
 }
 
@@ -38,22 +36,26 @@ func (s *Store) Snapshot() (*Snapshot, error) {
 	if s.db == nil {
 		return nil, errors.New("the store is closed")
 	}
-	snapshot, err := newSnapshot(s, s.db.View())
-	if err == nil {
-		snapshot.terms.Vocabulary = &s.vocabulary
-	}
-	return snapshot, err
-}
-
-func newSnapshot(s *Store, v *kv.View) (*Snapshot, error) {
-	totals, err := catalog.ReadTotals(v)
+	v, stats, err := s.present()
 	if err != nil {
 		return nil, errors.Join(err, v.Close())
 	}
-	return &Snapshot{
-		store: s, view: v, totals: totals, terms: dict.NewReader(v),
-		counts: map[ID]catalog.Counts{}, probes: cursors{view: v},
-	}, nil
+	snapshot := snapshotOf(s, v, stats)
+	snapshot.terms.Vocabulary = &s.vocabulary
+	return snapshot, nil
+}
+
+// newSnapshot returns one of a view that may hold what is not committed.
+func newSnapshot(s *Store, v *kv.View) (*Snapshot, error) {
+	stats, err := readStatistics(v)
+	if err != nil {
+		return nil, errors.Join(err, v.Close())
+	}
+	return snapshotOf(s, v, stats), nil
+}
+
+func snapshotOf(s *Store, v *kv.View, stats *statistics) *Snapshot {
+	return &Snapshot{store: s, view: v, statistics: stats, terms: dict.NewReader(v), probes: cursors{view: v}}
 }
 
 // Close releases the snapshot. Its cursors must be closed first.

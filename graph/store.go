@@ -11,6 +11,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"sync/atomic"
 
 	"github.com/gofrs/flock"
 
@@ -41,6 +42,9 @@ type Options struct {
 // Store is an open store.
 type Store struct {
 	vocabulary dict.Vocabulary
+	// commits goes up before and after each, and so is odd during one.
+	commits    atomic.Uint64
+	statistics atomic.Pointer[statistics]
 
 	dir     string
 	opts    Options

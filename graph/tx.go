@@ -172,7 +172,9 @@ func (tx *Tx) Commit(ctx context.Context) (Changes, error) {
 	if tx.store == nil {
 		return Changes{}, errTxDone
 	}
+	tx.store.commits.Add(1)
 	err := tx.commit(ctx)
+	tx.store.commits.Add(1)
 	if err != nil {
 		tx.changes = Changes{}
 	} else {

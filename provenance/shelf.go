@@ -110,7 +110,9 @@ func (s *shelf) answer(name string, value graph.Term, ids []graph.ID, give func(
 			}
 			return ours
 		}
-	case "snapshot-facts", "entity-data":
+	case "snapshot-facts":
+		visit = func(q graph.Pattern) bool { give(value, s.term(q[1]), s.term(q[2])); return true }
+	case "entity-data":
 		visit = func(q graph.Pattern) bool { give(value, s.term(q[1]), s.term(q[2]), s.term(q[3])); return true }
 	case "snapshots-under":
 		visit = func(q graph.Pattern) bool {

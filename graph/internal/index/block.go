@@ -11,9 +11,9 @@ import (
 const (
 	// blockRows is the usual size of a block. A look-up decodes a whole block,
 	// and a scan pays Pebble's cost per key once for each.
-	blockRows = 256
-	// maxRows leaves room to insert into a full block without splitting it.
-	maxRows = blockRows * 3 / 2
+	blockRows = 128
+	// maxRows is the most that the format allows, which leaves room to insert into a block without splitting it.
+	maxRows = 384
 
 	// PayloadBits is the width of an id below its class.
 	PayloadBits = 48
