@@ -20,6 +20,9 @@ type Cursor struct {
 
 	shape     Pattern // of the last pattern with a graph
 	fromGraph bool
+
+	scattered bool
+	gathered  [4][]ID
 }
 
 // Cursor returns a new cursor. Close it when done.
@@ -31,6 +34,7 @@ func (c *Cursor) Seek(p Pattern) { c.seekIn(c.choose(p), p) }
 func (c *Cursor) seekIn(o index.Order, p Pattern) {
 	c.order, c.at = o, c.cursors.in(o)
 	c.at.Match(o.Tuple(index.Tuple(p)))
+	c.scattered = p[index.S] == 0 && p[index.O] == 0 && c.at.Scattered()
 }
 
 // choose picks the index for a pattern. Meta has a few huge graphs and a tiny
@@ -74,6 +78,13 @@ func tripleOrder(p Pattern) index.Order {
 // Next sets run to the next matches, and reports whether there were any. They
 // are valid until the cursor moves, and must not be changed.
 func (c *Cursor) Next(run *Run) bool {
+	if c.scattered {
+		ok := c.at.Gather(&c.gathered)
+		for column, position := range c.order.Positions() {
+			run[position] = c.gathered[column]
+		}
+		return ok
+	}
 	from, to, ok := c.at.Next()
 	if ok {
 		for column, position := range c.order.Positions() {

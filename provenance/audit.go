@@ -37,6 +37,7 @@ func (a *Archive) Audit(ctx context.Context) iter.Seq2[Defect, error] {
 			return err
 		}
 		l := a.ledger()
+		l.thorough = true
 		defer func() { err = l.closing(err) }()
 		withData, err := a.Source.Ask(ctx, library.Query("has-data"))
 		if err != nil {

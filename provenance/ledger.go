@@ -43,10 +43,11 @@ type ledger struct {
 	records   map[string]*record
 	snapshots map[string]*snapshot
 	fetched   map[string]bool // snapshots that were asked for
+	thorough  bool
 }
 
 func (a *Archive) ledger() *ledger {
-	return &ledger{a, newDesk(a.Source), map[string]*record{}, map[string]*snapshot{}, map[string]bool{}}
+	return &ledger{a, newDesk(a.Source), map[string]*record{}, map[string]*snapshot{}, map[string]bool{}, false}
 }
 
 // maxRecords is how many records a ledger keeps from one step of a long task to the next.
@@ -180,13 +181,25 @@ func (l *ledger) findSnapshots(ctx context.Context, entities []string) (names []
 			names = append(names, row[0].Value())
 		}
 	}
-	if err := l.ask(ctx, "snapshots-of", "entity", iris(entities), collect); err != nil {
+	unnumbered := entities
+	if l.Source.Local() {
+		err = l.ask(ctx, "snapshots-under", "stem", stems(entities), collect)
+	}
+	// An entity's snapshots are all named one way. Only an audit does not take that on trust.
+	if names != nil && !l.thorough {
+		numbered := make(map[string]bool, len(entities))
+		for _, name := range names {
+			numbered[l.snapshot(name).entity] = true
+		}
+		unnumbered = slices.DeleteFunc(slices.Clone(entities), func(entity string) bool { return numbered[entity] })
+	}
+	if err == nil {
+		err = l.ask(ctx, "snapshots-of", "entity", iris(unnumbered), collect)
+	}
+	if err != nil {
 		return nil, err
 	}
 	if l.Source.Local() {
-		if err := l.ask(ctx, "snapshots-under", "stem", stems(entities), collect); err != nil {
-			return nil, err
-		}
 		return names, l.describe(ctx, names)
 	}
 	// A server has no index of prefixes, so stubs are found by trying numbers.

@@ -145,6 +145,57 @@ func (c *Cursor) Next() (from, to int, ok bool) {
 	return 0, 0, false
 }
 
+// Scattered reports whether the pattern fixes a column after an open one, so that its matches may lie apart.
+func (c *Cursor) Scattered() bool {
+	for _, id := range c.pattern[c.prefix:] {
+		if id != 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// Gather is Next for a scattered pattern. It copies all that is left of the
+// matches in a block into columns, which costs less than a seek for each.
+func (c *Cursor) Gather(into *[4][]ID) bool {
+	var (
+		rows [maxRows]uint16
+		n    int
+		mask Tuple
+	)
+	for column, want := range c.pattern {
+		if want != 0 {
+			mask[column] = ^ID(0)
+		}
+	}
+	cols, p := &c.Block.Cols, &c.pattern
+	for n == 0 && !c.done && c.settle() {
+		for i := c.pos; i < c.Block.N; i++ {
+			if (cols[0][i]^p[0])&mask[0]|(cols[1][i]^p[1])&mask[1]|(cols[2][i]^p[2])&mask[2]|(cols[3][i]^p[3])&mask[3] == 0 {
+				rows[n] = uint16(i)
+				n++
+			}
+		}
+		for column := range into {
+			into[column] = into[column][:0]
+			for _, i := range rows[:n] {
+				into[column] = append(into[column], cols[column][i])
+			}
+		}
+		// The last row tells where the next match can be.
+		c.pos = c.Block.N - 1
+		switch column := c.mismatch(); {
+		case column < 0:
+			c.pos++
+		case column < c.prefix:
+			c.done = true
+		default:
+			c.done = !c.Seek(c.nextCandidate(column))
+		}
+	}
+	return n > 0
+}
+
 func (c *Cursor) mismatch() int {
 	for column, want := range c.pattern {
 		if want != 0 && c.Block.Cols[column][c.pos] != want {

@@ -13,10 +13,19 @@ type solution struct {
 	x *exec
 	b *batch
 	i int
+	// once says that a term will not be asked for again, and is not worth keeping.
+	once bool
 }
 
-func (s *solution) Term(slot int) graph.Term { return s.x.terms.term(s.b.col(slot)[s.i]) }
-func (s *solution) Bound(slot int) bool      { return s.b.col(slot)[s.i] != 0 }
+func (s *solution) Term(slot int) graph.Term {
+	id := s.b.col(slot)[s.i]
+	if s.once && id != 0 && id&madeUp == 0 {
+		return s.x.terms.decode(id)
+	}
+	return s.x.terms.term(id)
+}
+
+func (s *solution) Bound(slot int) bool { return s.b.col(slot)[s.i] != 0 }
 
 // expression is a compiled expression. One that depends on a single slot
 // remembers its recent results, so a column of few values costs few evaluations.
@@ -54,7 +63,7 @@ func (e *expression) term(b *batch, i int) graph.Term {
 // remembered returns what convert makes of the value in row i.
 func (e *expression) remembered(b *batch, i int, convert func(*exec, graph.Term) ID) ID {
 	if e.only >= 0 && e.memo == nil && b.n > firstBatchRows {
-		e.memo = make([]memo, 1<<memoBits)
+		e.memo, e.at.once = make([]memo, 1<<memoBits), true
 	}
 	if e.memo == nil {
 		return convert(e.at.x, e.term(b, i))

@@ -63,6 +63,9 @@ func (g *group) run(in stream, out sink) error {
 		if t.countAll(b) {
 			return nil
 		}
+		if len(g.keys) == 1 {
+			t.groups.warm(b.col(g.keys[0]))
+		}
 		for i := range b.n {
 			if row = b.row(row, slots, i); !t.add(row) {
 				record = appendIDs(record[:0], row)

@@ -161,6 +161,9 @@ func (j *hashJoin) buildOnce() error {
 		j.x.fail(j.parts[partOf(row[:j.keys])].Write(buf))
 	}
 	err := j.build.run(once(start), func(b *batch) error {
+		if j.keys == 1 {
+			j.table.keys.warm(b.col(j.slots[0]))
+		}
 		for i := range b.n {
 			if row = b.row(row, j.slots, i); j.parts != nil {
 				write(row)
@@ -215,7 +218,9 @@ func (j *hashJoin) joinPart(part, input *spill.File, out sink) error {
 func (j *hashJoin) probe(b *batch, matched []bool, last bool, out sink) error {
 	t, width := &j.table, len(j.slots)
 	j.merged = slices.Grow(j.merged[:0], width)[:width]
-	j.emitter.start(b, out)
+	if j.emitter.start(b, out); j.keys == 1 {
+		t.keys.warm(b.col(j.slots[0]))
+	}
 	for i := range b.n {
 		j.key = b.row(j.key, j.slots[:j.keys], i)
 		key, _ := t.keys.find(j.key, false)

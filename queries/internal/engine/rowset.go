@@ -18,9 +18,10 @@ func hashRow(row []ID) uint64 {
 
 // rowSet numbers distinct rows of one width, in memory.
 type rowSet struct {
-	n     int
-	ids   []ID
-	table []uint64 // the top half of a row's hash, and its number plus one
+	n      int
+	ids    []ID
+	table  []uint64 // a row's tag, and its number plus one
+	warmth uint64   // keeps the reads of warm from being compiled away
 }
 
 // rowBytes is what a row costs in a rowSet, with spare capacity.
@@ -31,12 +32,30 @@ func (s *rowSet) row(i int) []ID {
 	return s.ids[i*width:][:width]
 }
 
+// tagOf keeps eight neighbouring ids in one line of the processor's cache, because rows mostly come in order.
+func tagOf(row []ID) uint64 {
+	if len(row) == 0 {
+		return 0
+	}
+	last := uint64(row[len(row)-1])
+	return ((hashRow(row[:len(row)-1])^last>>3)*0x9E3779B97F4A7C15>>32 + last&7) & (1<<32 - 1)
+}
+
+// warm reads the places of some rows of one id. Those reads overlap, while the ones of find would each wait for the last.
+func (s *rowSet) warm(ids []ID) {
+	if mask := uint64(len(s.table) - 1); len(s.table) > 1<<14 {
+		for i := range ids {
+			s.warmth += s.table[tagOf(ids[i:i+1])&mask]
+		}
+	}
+}
+
 // find returns the number of a row, or -1. With add, it enters a new row instead.
 func (s *rowSet) find(row []ID, add bool) (number int, fresh bool) {
 	if 2*s.n >= len(s.table) {
 		s.grow()
 	}
-	tag, mask := hashRow(row)>>32, uint64(len(s.table)-1)
+	tag, mask := tagOf(row), uint64(len(s.table)-1)
 	for at := tag & mask; ; at = (at + 1) & mask {
 		entry := s.table[at]
 		switch number := int(uint32(entry)) - 1; {
