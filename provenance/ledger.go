@@ -50,6 +50,15 @@ func (a *Archive) ledger() *ledger {
 	return &ledger{a, newDesk(a.Source), map[string]*record{}, map[string]*snapshot{}, map[string]bool{}, false}
 }
 
+// fateLedger returns one that can tell only fates, and is quicker at it.
+func (a *Archive) fateLedger() *ledger {
+	l := a.ledger()
+	for _, s := range l.shelves {
+		s.fatesOnly = true
+	}
+	return l
+}
+
 // maxRecords is how many records a ledger keeps from one step of a long task to the next.
 const maxRecords = 20_000
 

@@ -31,7 +31,7 @@ func (a *Archive) Merges(ctx context.Context) iter.Seq2[Merge, error] {
 			return
 		}
 		for batch := range batches(absorbers) {
-			l := a.ledger()
+			l := a.fateLedger()
 			merges, failed := l.merges(ctx, batch)
 			if failed = l.closing(failed); failed != nil {
 				yield(Merge{}, failed)

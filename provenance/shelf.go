@@ -12,14 +12,16 @@ import (
 
 // shelf answers the queries of this package from the indexes of a store. Its first error sticks.
 type shelf struct {
-	store    *graph.Store
-	snapshot *graph.Snapshot
-	cursor   *graph.Cursor
-	run      graph.Run
-	row      [4]graph.Term
-	stem     string // the last that was asked for
-	stemIDs  []graph.ID
-	err      error
+	store *graph.Store
+	// fatesOnly gives an empty text for what the fate of an entity does not depend on.
+	fatesOnly bool
+	snapshot  *graph.Snapshot
+	cursor    *graph.Cursor
+	run       graph.Run
+	row       [4]graph.Term
+	stem      string // the last that was asked for
+	stemIDs   []graph.ID
+	err       error
 }
 
 func (s *shelf) open() error {
@@ -100,6 +102,7 @@ func (s *shelf) answer(name string, value graph.Term, ids []graph.ID, give func(
 		predicate graph.ID
 		visit     func(q graph.Pattern) bool
 	)
+	backwards := name == "snapshots-of" || strings.HasPrefix(name, "derived-from")
 	under := func(t graph.Term) bool { return t.IsIRI() && strings.HasPrefix(t.Value(), value.Value()) }
 	switch name {
 	case "entities-present":
@@ -111,7 +114,7 @@ func (s *shelf) answer(name string, value graph.Term, ids []graph.ID, give func(
 			return ours
 		}
 	case "snapshot-facts":
-		visit = func(q graph.Pattern) bool { give(value, s.term(q[1]), s.term(q[2])); return true }
+		visit = func(q graph.Pattern) bool { s.fact(value, q, give); return true }
 	case "entity-data":
 		visit = func(q graph.Pattern) bool { give(value, s.term(q[1]), s.term(q[2]), s.term(q[3])); return true }
 	case "snapshots-under":
@@ -133,12 +136,26 @@ func (s *shelf) answer(name string, value graph.Term, ids []graph.ID, give func(
 			return true
 		}
 	}
-	for _, id := range ids {
-		if name != "snapshots-of" && !strings.HasPrefix(name, "derived-from") {
-			s.each(graph.Pattern{id}, visit)
-		} else if predicate != 0 {
-			s.each(graph.Pattern{0, predicate, id}, visit)
+	for i := 0; i < len(ids) && (!backwards || predicate != 0); i++ {
+		p := graph.Pattern{ids[i]}
+		if backwards {
+			p = graph.Pattern{0, predicate, ids[i]}
 		}
+		s.each(p, visit)
+	}
+}
+
+// fact gives a fact of a snapshot. Decoding an object is most of the cost, so those that are not needed are left out.
+func (s *shelf) fact(snapshot graph.Term, q graph.Pattern, give func(...graph.Term)) {
+	switch predicate := s.term(q[1]); predicate.Value() {
+	case vocab.RDFType, vocab.Prov + "wasAttributedTo", vocab.Prov + "hadPrimarySource", hasUpdateQuery:
+		if s.fatesOnly || predicate.Value() == vocab.RDFType {
+			give(snapshot, predicate, graph.String(""))
+			return
+		}
+		fallthrough
+	default:
+		give(snapshot, predicate, s.term(q[2]))
 	}
 }
 

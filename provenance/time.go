@@ -16,6 +16,14 @@ func ParseTime(text string, zone *time.Location) (time.Time, error) {
 	if zone == nil {
 		zone = time.UTC
 	}
+	// Nearly all times have one of these forms, for which the standard library has a short way.
+	zoned := text
+	if len(text) == len("2006-01-02T15:04:05") && zone == time.UTC {
+		zoned += "Z"
+	}
+	if t, err := time.Parse(time.RFC3339, zoned); err == nil {
+		return t.UTC(), nil
+	}
 	// Some snapshots have their datatype glued into the text.
 	bare, _, _ := strings.Cut(text, "^^")
 	bare = strings.Replace(strings.Trim(bare, "\" \t\r\n"), " ", "T", 1)
