@@ -2,9 +2,7 @@ package loaders
 
 import (
 	"context"
-	"errors"
 	"io"
-	"os"
 
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 )
@@ -22,17 +20,18 @@ type Document struct {
 
 // Documents visits, one after another, the documents in files, folders, nested
 // archives and, for the path "-", stdin. An error of visit is given the document's place.
-func Documents(ctx context.Context, paths []string, stdin io.Reader, visit func(Document) error) (err error) {
-	scratch, err := os.MkdirTemp("", "stemma-archives-")
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
-	walker := &input.Walker{Workers: 1, Scratch: scratch, Stdin: stdin, Visit: func(_ *input.Worker, d *input.Document) error {
-		if d.LaterVolume {
-			return nil
+// READMEs and licences among them are passed over.
+func Documents(ctx context.Context, paths []string, stdin io.Reader, visit func(Document) error) error {
+	for _, path := range paths {
+		err := walkInOrder(ctx, path, stdin, func(d *input.Document) error {
+			if d.IsNote() {
+				return nil
+			}
+			return visit(Document{d, d.Place.String(), d.Head, d.Named})
+		})
+		if err != nil {
+			return err
 		}
-		return visit(Document{d, d.Place.String(), d.Head, d.Named})
-	}}
-	return walker.Walk(ctx, paths)
+	}
+	return nil
 }

@@ -28,9 +28,6 @@ func isMappingTable(columns []string) bool {
 
 func readMappingRow(d *document, w *input.Worker, row table.Row) error {
 	cell := row.Get("omid")
-	if rest, ok := strings.CutPrefix(cell, vocab.Meta); ok {
-		cell = "omid:" + rest
-	}
 	tokens, _ := metacsv.IDs(cell)
 	resource, fault := resourceOf(tokens)
 	if fault != "" {
@@ -39,11 +36,11 @@ func readMappingRow(d *document, w *input.Worker, row table.Row) error {
 	if row.Has("ids") && !row.Has("openalex_id") {
 		s := d.statements(w, metaCSVGraph)
 		tokens, _ = metacsv.IDs(row.Get("ids"))
-		s.sayRow(resource, row.Get("type"), row.Get("ids"), tokens)
+		s.sayRow(resource, typeIn(row), row.Get("ids"), tokens)
 		return d.addAll(w, s)
 	}
 	s := d.statements(w, mappingTablesGraph)
-	s.say(resource, vocab.Stemma+"listedType", graph.String(row.Get("type")))
+	s.say(resource, vocab.Stemma+"listedType", graph.String(typeIn(row)))
 	var ids []string
 	for word := range strings.FieldsSeq(row.Get("openalex_id")) {
 		id, ok := openalex.ParseID(word)

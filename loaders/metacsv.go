@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
@@ -38,11 +39,28 @@ func resourceOf(tokens []metacsv.Token) (resource graph.Term, fault string) {
 func external(cell string, tokens []metacsv.Token) graph.Term {
 	var written []string
 	for _, t := range tokens {
-		if !t.IsOMID() {
-			written = append(written, strings.Join(strings.Fields(cell[t.Start:t.End]), ""))
+		switch text := cell[t.Start:t.End]; {
+		case t.IsOMID():
+		case t.IsAddress(cell):
+			written = append(written, t.String())
+		default:
+			written = append(written, strings.Join(strings.Fields(text), ""))
 		}
 	}
 	return graph.String(strings.Join(written, " "))
+}
+
+// typeIn returns a row's type, in Meta's spelling if it is written as journal-article or Journal Article.
+func typeIn(row table.Row) string {
+	written := row.Get("type")
+	if written == "" || metacsv.ClassOf(written) != "" {
+		return written
+	}
+	words := strings.FieldsFunc(strings.ToLower(written), func(r rune) bool { return r == '-' || r == '_' || unicode.IsSpace(r) })
+	if name := strings.Join(words, " "); metacsv.ClassOf(name) != "" {
+		return name
+	}
+	return written
 }
 
 // sayRow states what the mapping needs of a row.
@@ -70,9 +88,13 @@ func readMetaRow(d *document, w *input.Worker, row table.Row) error {
 		d.warn(row.Line, "not an identifier", fmt.Sprintf("%.80q in id is not scheme:value", others[0]))
 	}
 	s := d.statements(w, metaCSVGraph)
-	s.sayRow(resource, row.Get("type"), cell, tokens)
+	s.sayRow(resource, typeIn(row), cell, tokens)
 	s.say(resource, vocab.DCTerms+"title", graph.String(row.Get("title")))
-	s.say(resource, vocab.Prism+"publicationDate", dateTerm(row.Get("pub_date")))
+	date := dateTerm(row.Get("pub_date"))
+	if text := date.Value(); text != "" && date == graph.String(text) {
+		d.warn(row.Line, "not a date", fmt.Sprintf("%.40q in pub_date is not YYYY, YYYY-MM or YYYY-MM-DD, and is kept as text", text))
+	}
+	s.say(resource, vocab.Prism+"publicationDate", date)
 
 	cell = row.Get("venue")
 	venue := metacsv.ParseItem(cell)

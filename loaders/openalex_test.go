@@ -116,7 +116,7 @@ func TestMetaCSVAsPeopleSaveIt(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) { load(t, "a", []byte(text), loaders.Options{}).require(t, want) })
 	}
-	load(t, "a", []byte(clean+"doi:10.1/b,B,book,\nomid:br/03,C\nomid:br/04,K\xf6ln,,\nomid:br/05,\"open,,\n"), loaders.Options{}).require(t, want,
+	load(t, "a", []byte(clean+"doi:10.1/b,B,book,\nomid:br/03,C\nomid:br/04,K\xf6ln,,K\xc3\xb6ln\nomid:br/05,\"open,,\n"), loaders.Options{}).require(t, want,
 		"a, line 3: no OMID", "a, line 4: invalid row: it has 2 cells", "a, line 5: invalid row: it is not UTF-8", "a, line 6: invalid row")
 	if l := load(t, "a", []byte("id,title,type,venue\nomid:br/01,,,No Brackets\n"), loaders.Options{Strict: true}); l.Warnings != 1 || l.Skipped != 0 || l.err != nil {
 		t.Errorf("got %+v", l)

@@ -18,6 +18,7 @@ func tableFormat(kind string, isHeader func([]string) bool, readRow func(*docume
 		if !ok {
 			return errors.New("it does not have the header of a " + kind + " file")
 		}
+		layout.Warn = func(line int, detail string) { d.warn(line, "Windows-1252", detail) }
 		var batch []table.Row
 		flush := func() error {
 			rows := batch

@@ -32,6 +32,11 @@ type Token struct {
 // IsOMID reports whether t is Meta's own id, in either spelling.
 func (t Token) IsOMID() bool { return t.Scheme == "omid" || t.Scheme == "meta" }
 
+// IsAddress reports whether t stands in its cell as a resolver's URL, not as scheme:value.
+func (t Token) IsAddress(cell string) bool {
+	return t.End-t.Start > 4 && strings.EqualFold(cell[t.Start:t.Start+4], "http") && IsScheme(t.Scheme)
+}
+
 // Entity returns the kind (br, ra, ...) and the IRI of a well-formed OMID, or "".
 func (t Token) Entity() (kind, iri string) {
 	kind, digits, _ := strings.Cut(strings.ToLower(t.Value), "/")

@@ -29,6 +29,9 @@ func (r Row) Get(column string) string {
 
 // File is a Meta CSV file whose header has been found.
 type File struct {
+	// Warn, if set, lets rows in Windows-1252 be read, and is told of the first. Without it they have a Fault.
+	Warn func(line int, detail string)
+
 	layout table.Layout
 	text   io.Reader
 }
@@ -44,7 +47,7 @@ func Open(text io.Reader) (*File, error) {
 	if !ok {
 		return nil, errors.New("it does not have the header of a Meta CSV file: " + strings.Join(Columns(), ","))
 	}
-	return &File{layout, in}, nil
+	return &File{layout: layout, text: in}, nil
 }
 
 // Columns returns the names in the header, in lower case.
@@ -64,6 +67,7 @@ func (f *File) Header() []string {
 // Read visits the rows, once.
 func (f *File) Read(visit func(Row) error) error {
 	number := 0
+	f.layout.Warn = f.Warn
 	return f.layout.Read(f.text, func(r table.Row) error {
 		number++
 		return visit(Row{number, r.Line, r.Columns, r.Cells, r.Fault})

@@ -53,10 +53,34 @@ func bareDOI(doi string) string {
 	return strings.TrimPrefix(doi, "doi:")
 }
 
-// Parse reads scheme:value.
+// resolvers are the addresses that stand for a scheme, less https:// and www.
+var resolvers = [...]struct{ prefix, scheme string }{
+	{"doi.org/", "doi"}, {"dx.doi.org/", "doi"}, {"orcid.org/", "orcid"}, {"openalex.org/", "openalex"},
+	{"pubmed.ncbi.nlm.nih.gov/", "pmid"}, {"ncbi.nlm.nih.gov/pubmed/", "pmid"},
+	{"pmc.ncbi.nlm.nih.gov/articles/", "pmcid"}, {"ncbi.nlm.nih.gov/pmc/articles/", "pmcid"},
+	{"wikidata.org/wiki/", "wikidata"}, {"wikidata.org/entity/", "wikidata"}, {"w3id.org/oc/meta/", "omid"},
+}
+
+// resolved reads an address from its two slashes on.
+func resolved(address string) (PID, bool) {
+	address = strings.TrimPrefix(strings.TrimPrefix(address, "//"), "www.")
+	for _, r := range resolvers {
+		if n := len(r.prefix); len(address) > n && strings.EqualFold(address[:n], r.prefix) {
+			return New(r.scheme, address[n:]), true
+		}
+	}
+	return PID{}, false
+}
+
+// Parse reads scheme:value, or the address of an identifier at its resolver, such as https://doi.org/10.5555/1.
 func Parse(token string) (PID, bool) {
 	scheme, value, _ := strings.Cut(token, ":")
 	p := New(scheme, value)
+	if p.Scheme == "https" || p.Scheme == "http" {
+		if known, ok := resolved(p.Value); ok {
+			p = known
+		}
+	}
 	return p, p.Scheme != "" && p.Value != ""
 }
 

@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/tidwall/gjson"
 
@@ -31,6 +32,9 @@ var (
 
 // FromCrossref returns the cells, in the order of metacsv.Columns, for a Crossref record.
 func FromCrossref(record json.RawMessage) ([]string, error) {
+	if !utf8.Valid(record) {
+		return nil, errors.New("it is not UTF-8; save the file as UTF-8")
+	}
 	item := gjson.ParseBytes(record).Map()
 	doi := pid.New("doi", first(item["DOI"]))
 	if doi.Value == "" {

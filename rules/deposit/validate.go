@@ -98,7 +98,7 @@ func Check(row metacsv.Row, rules Rules) Verdict {
 		}
 	}
 	if has("venue") {
-		v.VenueType = VenueType(v.Type, metacsv.ParseItem(row.Get("venue")).IDs)
+		v.VenueType = venueType(v.Type, metacsv.ParseItem(row.Get("venue")).IDs)
 	}
 	v.Warnings = append(v.Warnings, cellWarnings(row)...)
 	return v
@@ -116,8 +116,8 @@ var venueRules = byType(map[string]venueRule{
 	"reference entry":                                {"reference book", ""},
 })
 
-// VenueType returns the type that Meta gives the venue of a row, or "" for none.
-func VenueType(rowType string, ids []metacsv.Token) string {
+// venueType returns the type that Meta gives the venue of a row, or "" for none.
+func venueType(rowType string, ids []metacsv.Token) string {
 	has := map[string]bool{}
 	for _, t := range ids {
 		has[t.Scheme], has["external"] = true, has["external"] || !t.IsOMID()
@@ -169,6 +169,8 @@ func cellWarnings(row metacsv.Row) (warnings []string) {
 			for i, t := range item.IDs {
 				if fault := tokenFault(column, t); fault != "" {
 					warn(column, "%.80s %s", cell[t.Start:t.End], fault)
+				} else if t.IsAddress(cell) {
+					warn(column, "%.80s is a URL; write %.80s", cell[t.Start:t.End], t.PID)
 				} else if i > 0 && strings.Contains(cell[item.IDs[i-1].End:t.Start], "]") {
 					warn(column, "%.80s is in brackets of its own; put all identifiers in one pair", cell[t.Start:t.End])
 				}

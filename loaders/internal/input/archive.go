@@ -86,6 +86,9 @@ func (k *Walker) readZip(w *Worker, from origin, r *io.SectionReader) error {
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // names are only ever shown
 		return damaged(from.Place, "zip", err)
 	}
+	if isWorkbook(z) {
+		return k.readWorkbook(w, from, z, r)
+	}
 	z.RegisterDecompressor(zstd.ZipMethodWinZip, zstd.ZipDecompressor())
 	for _, f := range z.File {
 		switch {

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
 )
 
@@ -29,6 +30,13 @@ type Document struct {
 
 // Ending returns the ending of the document's name in lower case, with the dot.
 func (d *Document) Ending() string { return strings.ToLower(path.Ext(d.Name)) }
+
+// IsNote reports whether the document is a README or a licence that came along in a folder or an archive.
+func (d *Document) IsNote() bool {
+	stem := strings.TrimSuffix(strings.ToLower(d.Name), d.Ending())
+	return !d.Named && slices.Contains([]string{"readme", "license", "licence", "copying", "changelog"}, stem) &&
+		slices.Contains([]string{"", ".txt", ".md", ".rst", ".html", ".pdf"}, d.Ending())
+}
 
 // Misnamed returns an error if the document's name promises an archive. Call it
 // for a document of no known kind: it is then what a failed download left.
@@ -50,18 +58,25 @@ func (k *Walker) document(w *Worker, from origin, in *bufio.Reader) error {
 	if err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
+	if from.Named && isOldWorkbook(head) {
+		return errOldWorkbook
+	}
 	return k.Visit(w, &Document{origin: from, Reader: in, Head: string(head), Complete: err != nil})
 }
 
-// Text returns in as UTF-8 without a byte-order mark. UTF-16 is known by its
-// mark, or by the zero bytes in its first two characters.
+// Text returns in as UTF-8 without a byte-order mark. UTF-32 is known by its
+// mark, and UTF-16 by that or by the zero bytes in its first two characters.
 func Text(in *bufio.Reader) io.Reader {
 	head, _ := in.Peek(4) // an error comes again with the next read
+	// Some editors add a mark to the one that is there.
+	for bytes.HasPrefix(head, []byte("\xef\xbb\xbf")) {
+		_, _ = in.Discard(3) // they are in the buffer
+		head, _ = in.Peek(4)
+	}
 	order := unicode.LittleEndian
 	switch {
-	case bytes.HasPrefix(head, []byte("\xef\xbb\xbf")):
-		_, _ = in.Discard(3) // they are in the buffer
-		return in
+	case magic("\xff\xfe\x00\x00", "\x00\x00\xfe\xff")(head):
+		return transform.NewReader(in, utf32.UTF32(utf32.LittleEndian, utf32.UseBOM).NewDecoder())
 	case magic("\xff\xfe", "\xfe\xff")(head):
 	case len(head) == 4 && head[0] != 0 && head[1] == 0 && head[2] != 0 && head[3] == 0:
 	case len(head) == 4 && head[0] == 0 && head[1] != 0 && head[2] == 0 && head[3] != 0:

@@ -5,7 +5,6 @@ import (
 	"encoding/csv"
 	"errors"
 	"io"
-	"slices"
 	"strings"
 )
 
@@ -24,13 +23,13 @@ func (l Layout) ReadLines(text io.Reader, least int, visit func(Row) error) erro
 			return nil
 		}
 		row := Row{Line: number, Cells: Cells(line, l.Comma), Columns: l.Columns}
-		if number <= l.above+1 || row.IsEmpty() || slices.Equal(row.Cells, l.Header) || strings.HasPrefix(line, "#") {
+		if number <= l.above+1 || row.IsEmpty() || l.isHeader(row.Cells) || strings.HasPrefix(line, "#") {
 			continue
 		}
 		for len(row.Cells) >= least && len(row.Cells) < len(l.Columns) {
 			row.Cells = append(row.Cells, "")
 		}
-		row.Fault = l.check(row)
+		row.Fault = l.check(row, number)
 		if err := visit(row); err != nil {
 			return err
 		}

@@ -21,6 +21,11 @@ type Layout struct {
 	// Header is the names as they are written.
 	Header []string
 	Comma  rune
+	// Warn, if set, lets rows in Windows-1252 be read, and is told of the first. Without it they are faults.
+	Warn func(line int, detail string)
+
+	isUTF8 bool // a character beyond ASCII has been seen in UTF-8
+	warned bool
 	above  int  // lines before the header
 	bareCR bool // lines end in CR alone
 }
@@ -42,9 +47,10 @@ func Find(head string, accept func(columns []string) bool) (l Layout, ok bool) {
 			l.Header, _ = r.Read() // a line that is not CSV is no header
 			l.Columns = make([]string, len(l.Header))
 			for i, name := range l.Header {
-				l.Columns[i] = separators.Replace(strings.ToLower(strings.TrimSpace(name)))
+				l.Columns[i] = separators.Replace(strings.ToLower(strings.Join(strings.Fields(name), " ")))
 			}
 			if len(l.Columns) > 0 && accept(l.Columns) {
+				l.isUTF8 = hasUTF8(head)
 				return l, true
 			}
 		}
@@ -110,11 +116,11 @@ func (l Layout) Read(text io.Reader, visit func(Row) error) error {
 			return nil
 		case err != nil:
 			return err
-		case slices.Equal(cells, l.Header) || len(cells) == 1 && len(l.Columns) > 1 && row.IsEmpty():
+		case l.isHeader(cells) || len(cells) == 1 && len(l.Columns) > 1 && row.IsEmpty():
 			continue
 		default:
 			row.Line, _ = r.FieldPos(0)
-			row.Fault = l.check(row)
+			row.Fault = l.check(row, row.Line+l.above+1)
 		}
 		row.Line += l.above + 1
 		if err := visit(row); err != nil {
@@ -123,9 +129,19 @@ func (l Layout) Read(text io.Reader, visit func(Row) error) error {
 	}
 }
 
-func (l Layout) check(r Row) string {
+// isHeader knows the header again where files were joined, with the byte-order mark of the later one.
+func (l *Layout) isHeader(cells []string) bool {
+	return len(cells) == len(l.Header) && strings.TrimPrefix(cells[0], "\uFEFF") == l.Header[0] && slices.Equal(cells[1:], l.Header[1:])
+}
+
+// check returns the fault of a row on a line, whose cells it may decode.
+func (l *Layout) check(r Row, line int) string {
 	if slices.ContainsFunc(r.Cells, func(cell string) bool { return !utf8.ValidString(cell) }) {
-		return "it is not UTF-8; save the file as CSV UTF-8"
+		if !l.decode(r.Cells, line) {
+			return "it is not UTF-8; save the file as CSV UTF-8"
+		}
+	} else if l.Warn != nil && !l.isUTF8 && line < watchedLines {
+		l.isUTF8 = slices.ContainsFunc(r.Cells, hasUTF8)
 	}
 	surplus := Row{Cells: r.Cells[min(len(r.Cells), len(l.Columns)):]}
 	if len(r.Cells) != len(l.Columns) && !r.IsEmpty() && (len(r.Cells) < len(Named(l.Columns)) || !surplus.IsEmpty()) {
