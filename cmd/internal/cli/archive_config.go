@@ -130,7 +130,7 @@ func (c *metaConfigCmd) Run(s *session) error {
 	}
 	write := func(w io.Writer) error { return output.WriteJSON(w, output.JSON, config) }
 	if s.Output == "-" || s.Output == "" && c.YAML == "-" {
-		return write(s.out)
+		return output.Show(s.out, write)
 	}
 	path := cmp.Or(s.Output, filepath.Join(filepath.Dir(c.YAML), "time_agnostic_library_config.json"))
 	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)

@@ -132,7 +132,7 @@ func (s *session) write(result func(io.Writer) error) error {
 	if s.toFile() {
 		return output.WriteFile(s.Output, result)
 	}
-	return result(s.out)
+	return output.Show(s.out, result)
 }
 
 // writeRecords writes records in the format that the user chose.

@@ -16,7 +16,7 @@ type Patch struct {
 
 // NewPatch starts a patch.
 func NewPatch(w io.Writer) *Patch {
-	return &Patch{Writer: bufio.NewWriter(w), colour: Width(w) > 0 && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"}
+	return &Patch{Writer: bufio.NewWriter(unguarded(w)), colour: Width(w) > 0 && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"}
 }
 
 func (p *Patch) line(colour, text string) {

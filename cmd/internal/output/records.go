@@ -30,6 +30,14 @@ type Cell struct {
 	Number bool
 }
 
+// inert returns the cell for CSV, with a ' before a text that a spreadsheet would run as a formula.
+func (c Cell) inert() string {
+	if !c.Number && c.Text != "" && strings.IndexByte("=+-@\t\r", c.Text[0]) >= 0 {
+		return "'" + c.Text
+	}
+	return c.Text
+}
+
 // Texts returns a row of text.
 func Texts(texts ...string) []Cell {
 	cells := make([]Cell, len(texts))
@@ -141,18 +149,14 @@ func newSeparated(w io.Writer, format string, columns []string) *separated {
 	if format == TSV {
 		s.w.Comma = '\t'
 	}
-	_ = s.w.Write(columns) // finish returns the error
+	_ = s.write(Texts(columns...)) // finish returns the error
 	return s
 }
 
 func (s *separated) write(cells []Cell) error {
 	s.texts = s.texts[:0]
 	for _, c := range cells {
-		// A spreadsheet would run such a text as a formula.
-		if !c.Number && c.Text != "" && strings.ContainsRune("=+-@\t\r", rune(c.Text[0])) {
-			c.Text = "'" + c.Text
-		}
-		s.texts = append(s.texts, c.Text)
+		s.texts = append(s.texts, c.inert())
 	}
 	return s.w.Write(s.texts)
 }

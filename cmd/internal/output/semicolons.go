@@ -13,10 +13,7 @@ func (r Records[T]) WriteSemicolons(w io.Writer) error {
 	write := func(cells []Cell) error {
 		line = line[:0]
 		for _, c := range cells {
-			text := c.Text
-			if !c.Number && text != "" && strings.IndexByte("=+-@\t\r", text[0]) >= 0 {
-				text = "'" + text // or a spreadsheet would run it as a formula
-			}
+			text := c.inert()
 			if strings.ContainsAny(text, ";\"\r\n") {
 				text = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 			}

@@ -46,15 +46,15 @@ func cell(t graph.Term, short bool) Cell {
 	case t.IsBlank():
 		c.Text = t.String()
 	case short && t.IsIRI():
-		c.Text = ShortIRI(t.Value())
+		c.Text = shortIRI(t.Value())
 	case short && t.Lang() != "":
 		c.Text += " @" + t.Lang()
 	}
 	return c
 }
 
-// ShortIRI writes an IRI with a prefix, if one fits.
-func ShortIRI(iri string) string {
+// shortIRI writes an IRI with a prefix, if one fits.
+func shortIRI(iri string) string {
 	if name, ok := vocab.Abbreviate(iri); ok {
 		return name
 	}

@@ -13,7 +13,7 @@ import (
 
 // Width returns the width of the terminal that w is, or 0.
 func Width(w io.Writer) int {
-	f, ok := w.(*os.File)
+	f, ok := unguarded(w).(*os.File)
 	if !ok || !term.IsTerminal(int(f.Fd())) {
 		return 0
 	}
@@ -25,8 +25,13 @@ func Width(w io.Writer) int {
 
 // Printable spells out the control characters in s, other than line breaks, so
 // that data cannot steer a terminal.
-func Printable(s string) string {
-	unsafe := func(r rune) bool { return r != '\n' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)) }
+func Printable(s string) string { return spellOut(s, "\n") }
+
+// spellOut escapes the control characters other than those to keep.
+func spellOut(s, keep string) string {
+	unsafe := func(r rune) bool {
+		return (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)) && !strings.ContainsRune(keep, r)
+	}
 	if s = strings.ToValidUTF8(s, "\uFFFD"); !strings.ContainsFunc(s, unsafe) {
 		return s
 	}
