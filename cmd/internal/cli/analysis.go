@@ -2,9 +2,7 @@ package cli
 
 import (
 	"errors"
-	"sync"
 
-	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/rules"
 )
@@ -42,23 +40,10 @@ func (s *session) analyse(flags analysisFlags, run func(rules.Env) error) error 
 	}
 	// Two queries run at a time, beside the analysis's own sorting.
 	env.Source, e.Memory = e, e.Memory/4
-	var (
-		mu       sync.Mutex
-		warnings int64
-		causes   = map[string]int64{}
-	)
-	env.Warn = func(cause, detail string) {
-		mu.Lock()
-		defer mu.Unlock()
-		causes[cause]++
-		if warnings++; warnings <= warningLimit {
-			s.warn("%s", detail)
-		}
-	}
-	if err = run(env); warnings > 0 {
-		s.tell("%s (%s)", output.Count(warnings, "warning"), byCause(causes))
-	}
-	return err
+	counted := &warnings{session: s}
+	env.Warn = counted.add
+	defer counted.sum(0)
+	return run(env)
 }
 
 // pushed turns an analysis that calls back with its rows into a stream of them.

@@ -3,11 +3,9 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"sync"
 	"time"
 	_ "time/tzdata" // zones by name, on machines that have none
 
-	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/provenance"
 )
 
@@ -33,28 +31,6 @@ func (f archiveFlags) archiveWith(s *session, flags engineFlags) (_ *provenance.
 	}
 	a.Source, err = s.engine(flags)
 	return a, err
-}
-
-// warner returns a function that shows the first warnings, and has the session count them all at its end.
-func (s *session) warner() func(cause, detail string) {
-	var (
-		mu       sync.Mutex
-		warnings int64
-		causes   = map[string]int64{}
-	)
-	s.finally = append(s.finally, func() {
-		if warnings > warningLimit {
-			s.tell("%s (%s)", output.Count(warnings, "warning"), byCause(causes))
-		}
-	})
-	return func(cause, detail string) {
-		mu.Lock()
-		defer mu.Unlock()
-		causes[cause]++
-		if warnings++; warnings <= warningLimit {
-			s.warn("%s", detail)
-		}
-	}
 }
 
 // instant is a time that a user gave. Without a zone it is UTC.

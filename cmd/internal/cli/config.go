@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"io"
 	"maps"
 	"os"
 	"path/filepath"
@@ -13,15 +12,6 @@ import (
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 )
-
-// readFile returns the text of a small file that a person made.
-func (s *session) readFile(path string) (data []byte, err error) {
-	err = s.open(path, func(r io.Reader) (err error) {
-		data, err = io.ReadAll(r)
-		return err
-	})
-	return data, err
-}
 
 // readConfig reads YAML or JSON into a struct whose inline map takes the keys that it does not know.
 func readConfig[T any](s *session, path string) (config T, err error) {

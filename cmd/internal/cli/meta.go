@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"path/filepath"
 	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
@@ -29,12 +30,21 @@ func (s *session) openMeta(path string, read func(*metacsv.File) error) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
+		file.Warn = func(line int, detail string) { s.warn("%s, line %d: %s", path, line, detail) }
 		return read(file)
 	})
 }
 
-// writeMeta writes Meta CSV, whose cells stay exact because another program will read them.
-func writeMeta(w io.Writer, header []string, rows func(write func([]string) error) error) error {
+// writeMeta writes Meta's rows. In CSV their cells stay exact, because another program will read them.
+func writeMeta(w io.Writer, format string, header []string, rows func(write func([]string) error) error) error {
+	if format != output.CSV {
+		return output.Records[namedCells]{
+			Columns: header, Row: func(n namedCells) []output.Cell { return output.Texts(n.cells...) },
+			Values: pushed(func(emit func(namedCells) error) error {
+				return rows(func(cells []string) error { return emit(namedCells{header, cells}) })
+			}),
+		}.Write(w, format)
+	}
 	out := csv.NewWriter(w)
 	_ = out.Write(header) // Error returns it
 	if err := rows(out.Write); err != nil {
@@ -50,17 +60,15 @@ func (s *session) writeMetaAs(header []string, rows func(write func([]string) er
 	if err != nil {
 		return err
 	}
-	return s.write(func(w io.Writer) error {
-		if format == output.CSV {
-			return writeMeta(w, header, rows)
-		}
-		return output.Records[namedCells]{
-			Columns: header, Row: func(n namedCells) []output.Cell { return output.Texts(n.cells...) },
-			Values: pushed(func(emit func(namedCells) error) error {
-				return rows(func(cells []string) error { return emit(namedCells{header, cells}) })
-			}),
-		}.Write(w, format)
-	})
+	return s.write(func(w io.Writer) error { return writeMeta(w, format, header, rows) })
+}
+
+// sideFormat is the format of a file that a flag other than -o names.
+func sideFormat(path string) string {
+	if strings.EqualFold(filepath.Ext(path), ".xlsx") {
+		return output.XLSX
+	}
+	return output.CSV
 }
 
 // namedCells is a row that is an object in JSON.
@@ -114,7 +122,7 @@ func (c *validateCmd) Run(s *session) error {
 		if c.ValidOut == "" {
 			return check(func([]string) error { return nil })
 		}
-		return output.WriteFile(c.ValidOut, func(w io.Writer) error { return writeMeta(w, file.Header(), check) })
+		return output.WriteFile(c.ValidOut, func(w io.Writer) error { return writeMeta(w, sideFormat(c.ValidOut), file.Header(), check) })
 	})
 	if err != nil {
 		return err
@@ -128,7 +136,7 @@ func (c *validateCmd) Run(s *session) error {
 
 type rewriteCmd struct {
 	CSV    string `arg:"" help:"The Meta CSV file; - is standard input."`
-	Report string `placeholder:"FILE" help:"Write every id that is not live, with what was done, to this CSV file."`
+	Report string `placeholder:"FILE" help:"Write every id that is not live, with what was done, to this CSV or xlsx file."`
 	archiveFlags
 }
 
@@ -159,7 +167,7 @@ func (c *rewriteCmd) Run(s *session) error {
 				Row: func(f deposit.Finding) []output.Cell {
 					return output.Texts(fmt.Sprint(f.Row), f.Column, f.ID, f.Status, f.Replacement, f.Detail)
 				},
-			}.Write(w, output.CSV)
+			}.Write(w, sideFormat(c.Report))
 		})
 	}
 	if _, inFile := errors.AsType[*deposit.RowError](err); inFile {
@@ -200,7 +208,7 @@ func (c *fromCrossrefCmd) Run(s *session) error {
 						cells <- row
 					} else {
 						skipped++
-						warn("no DOI", fmt.Sprintf("%s, record %d: %v", d.Place, number, err))
+						warn("invalid record", fmt.Sprintf("%s, record %d: %v", d.Place, number, err))
 					}
 					return ctx.Err()
 				})

@@ -1,12 +1,14 @@
 package cli
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/stemma-graph/stemma/loaders"
 )
@@ -21,6 +23,28 @@ func (s *session) open(path string, read func(io.Reader) error) error {
 		return err
 	}
 	return errors.Join(read(loaders.Text(s.ctx, f)), f.Close())
+}
+
+// maxTyped is the size of the largest query or settings file.
+const maxTyped = 256 << 20
+
+// readFile returns the whole text of a file that a person made.
+func (s *session) readFile(path string) (data []byte, err error) {
+	err = s.open(path, func(r io.Reader) (err error) {
+		if data, err = io.ReadAll(io.LimitReader(r, maxTyped+1)); err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		} else if len(data) > maxTyped {
+			return fmt.Errorf("%s is larger than %d MiB; data is read by stemma load", path, maxTyped>>20)
+		}
+		number := 0
+		for line := range bytes.Lines(data) {
+			if number++; !utf8.Valid(line) {
+				return fmt.Errorf("%s: line %d is not UTF-8; save the file as UTF-8", path, number)
+			}
+		}
+		return nil
+	})
+	return data, err
 }
 
 // textFlags give a query or an update.
@@ -47,6 +71,9 @@ func (f *textFlags) read(s *session, what string) (text string, err error) {
 		f.Base = loaders.FileURL(f.File)
 	}
 	data, err := s.readFile(f.File)
+	if err == nil && len(bytes.TrimSpace(data)) == 0 {
+		return "", fmt.Errorf("%s is empty, and holds no %s", f.File, what)
+	}
 	return string(data), err
 }
 
