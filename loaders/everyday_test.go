@@ -80,10 +80,13 @@ func TestSavedTablesGiveTheCleanResult(t *testing.T) {
 func TestCodePages(t *testing.T) {
 	want := load(t, "a", []byte(cleanMeta), loaders.Options{}).quads
 	western := Must(charmap.Windows1252.NewEncoder().String(cleanMeta))
-	load(t, "a", []byte(western), loaders.Options{}).require(t, want, `a, line 2: Windows-1252: it is not UTF-8, and is read as Windows-1252; if "Köln" is wrong, save the file as CSV UTF-8`)
+	l := load(t, "a", []byte(western), loaders.Options{})
+	if !slices.Equal(l.quads, want) || l.Warnings != 1 || !strings.Contains(l.problems[0], `read as Windows-1252; if "Köln" is wrong`) {
+		t.Errorf("got %+v", l)
+	}
 
 	cyrillic := Must(charmap.Windows1251.NewEncoder().String("omid:br/03,Рукопись,,,\n"))
-	if l := load(t, "a", []byte(western+cyrillic), loaders.Options{}); l.Skipped != 1 || !slices.Equal(l.quads, want) {
+	if l = load(t, "a", []byte(western+cyrillic), loaders.Options{}); l.Skipped != 1 || !slices.Equal(l.quads, want) {
 		t.Errorf("Cyrillic was read as Windows-1252: %+v", l)
 	}
 	load(t, "a", []byte(cleanMeta+"omid:br/03,K\xf6ln,,,\n"), loaders.Options{}).require(t, want, "a, line 4: invalid row: it is not UTF-8")
@@ -142,6 +145,18 @@ func TestDocumentsPassOverNotes(t *testing.T) {
 func TestLocalDatesAreNamed(t *testing.T) {
 	l := load(t, "a", []byte(strings.Replace(cleanMeta, "2019-04-02", "02/04/2019", 1)), loaders.Options{})
 	if l.Warnings != 1 || l.Skipped != 0 || !strings.Contains(strings.Join(l.quads, "\n"), `"02/04/2019"`) {
+		t.Errorf("got %+v", l)
+	}
+}
+
+func TestConcordanceInAWorkbookKeepsItsZeros(t *testing.T) {
+	f := excelize.NewFile()
+	Check(t, f.SetSheetRow("Sheet1", "A1", &[]string{"fromNotation", "toNotation", "type"}))
+	Check(t, f.SetSheetRow("Sheet1", "A2", &[]any{"PC 1000", 86.1}))
+	const twoDecimals = 2
+	Check(t, f.SetCellStyle("Sheet1", "B2", "B2", Must(f.NewStyle(&excelize.Style{NumFmt: twoDecimals}))))
+	l := load(t, "RVK_BK_law.xlsx", Must(f.WriteToBuffer()).Bytes(), loaders.Options{})
+	if l.problems != nil || !strings.Contains(strings.Join(l.quads, "\n"), "/bk/86.10>") {
 		t.Errorf("got %+v", l)
 	}
 }

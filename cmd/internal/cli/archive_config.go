@@ -31,19 +31,6 @@ func (y *yesNo) UnmarshalYAML(n *yaml.Node) error {
 
 func (y yesNo) MarshalText() ([]byte, error) { return fmt.Append(nil, bool(y)), nil }
 
-// texts is a list, or one text for a list of it.
-type texts []string
-
-func (t *texts) UnmarshalYAML(n *yaml.Node) error {
-	if n.Kind != yaml.ScalarNode {
-		return n.Decode((*[]string)(t))
-	}
-	if n.Value != "" {
-		*t = texts{n.Value}
-	}
-	return nil
-}
-
 type sourceConfig struct {
 	URLs      texts `json:"triplestore_urls" yaml:"triplestore_urls"`
 	Files     texts `json:"file_paths"       yaml:"file_paths"`

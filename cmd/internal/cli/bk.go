@@ -10,8 +10,6 @@ import (
 	"slices"
 	"strings"
 
-	"go.yaml.in/yaml/v3"
-
 	"github.com/stemma-graph/stemma/cmd/internal/sample"
 	"github.com/stemma-graph/stemma/loaders"
 	"github.com/stemma-graph/stemma/loaders/notation"
@@ -52,24 +50,13 @@ type trustFlags struct {
 
 type trustConfig struct {
 	Policy        string            `yaml:"policy"`
-	Accounts      oneOrMany         `yaml:"accounts"`
-	Concordances  oneOrMany         `yaml:"concordances"`
+	Accounts      texts             `yaml:"accounts"`
+	Concordances  texts             `yaml:"concordances"`
 	Conventions   map[string]string `yaml:"conventions"`
 	RepairTargets bool              `yaml:"repair_targets"`
 	Invert        bool              `yaml:"invert"`
 	Strict        bool              `yaml:"strict"`
 	Others        others            `yaml:",inline"`
-}
-
-// oneOrMany is a list that may be written as its only entry.
-type oneOrMany []string
-
-func (l *oneOrMany) UnmarshalYAML(node *yaml.Node) error {
-	if node.Kind == yaml.ScalarNode {
-		*l = []string{node.Value}
-		return nil
-	}
-	return node.Decode((*[]string)(l))
 }
 
 // readTrustConfig also takes the keys that are spelt as their flags are.
@@ -78,7 +65,7 @@ func readTrustConfig(s *session, path string) (c trustConfig, err error) {
 		return c, err
 	}
 	for _, key := range slices.Sorted(maps.Keys(c.Others)) {
-		node, list := c.Others[key], oneOrMany{}
+		node, list := c.Others[key], texts{}
 		switch strings.TrimSuffix(strings.ReplaceAll(key, "_", "-"), "s") {
 		case "trust-account":
 			err = node.Decode(&list)
@@ -161,7 +148,8 @@ func (c *rvkClass) UnmarshalText(text []byte) error {
 	return fmt.Errorf("%q is not an RVK notation, such as WE or 'QP 300 - QP 390'", text)
 }
 
-var ppnShape = regexp.MustCompile(`^(?:PPN:? *|\(DE-627\))?(\d+X?)$`)
+// ppnShape knows a PPN alone, after a label or an ISIL, and in a catalogue's link or a record's IRI.
+var ppnShape = regexp.MustCompile(`^(?:(?:\S*[:?&])?PPN[:=]? *|\(DE-627\) *)?(\d+X?)(?:&\S*)?$`)
 
 func parsePPN(text string) (string, error) {
 	m := ppnShape.FindStringSubmatch(strings.ToUpper(strings.TrimSpace(text)))

@@ -25,6 +25,19 @@ func readConfig[T any](s *session, path string) (config T, err error) {
 	return config, nil
 }
 
+// texts is a list, or one text for a list of it.
+type texts []string
+
+func (t *texts) UnmarshalYAML(n *yaml.Node) error {
+	if n.Kind != yaml.ScalarNode {
+		return n.Decode((*[]string)(t))
+	}
+	if n.Value != "" {
+		*t = texts{n.Value}
+	}
+	return nil
+}
+
 // others are the keys of a configuration that have no field.
 type others map[string]yaml.Node
 

@@ -1,0 +1,63 @@
+package cli
+
+import (
+	"bytes"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"net/url"
+	"strings"
+	"sync/atomic"
+	"testing"
+
+	. "github.com/stemma-graph/stemma/testdata/testenv"
+)
+
+func TestPastedPPNs(t *testing.T) {
+	for _, text := range []string{
+		" 99000001x ", "PPN 99000001X", "(DE-627) 99000001X", "ppn:99000001X", "urn:stemma:ppn:99000001X",
+		"https://catalogue.example/DB=2.1/PPNSET?PPN=99000001X&INDEXSET=1",
+	} {
+		if got, err := parsePPN(text); got != "99000001X" {
+			t.Errorf("%q: got %q, %v", text, got, err)
+		}
+	}
+	if got, err := parsePPN(`99000001X" or pica.all=*`); err == nil {
+		t.Errorf("got %q", got)
+	}
+}
+
+// A server undoes \u escapes before it parses, so an id with an escaped > must not be sent at all.
+func TestNoTermEndsItselfOnAServer(t *testing.T) {
+	var escaped atomic.Bool
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		text := Must(url.QueryUnescape(r.URL.RawQuery + string(Must(io.ReadAll(r.Body)))))
+		if strings.Contains(text, `x\" } UNION`) {
+			escaped.Store(true)
+		}
+		if strings.Contains(strings.ToUpper(text), `\U003E`) || strings.Contains(text, `x" }`) {
+			t.Errorf("the server was sent %s", text)
+		}
+		if strings.Contains(text, "ASK") {
+			Must(io.WriteString(w, `{"head":{},"boolean":true}`))
+		} else {
+			Must(io.WriteString(w, `{"head":{"vars":[]},"results":{"bindings":[]}}`))
+		}
+	}))
+	defer server.Close()
+	const iri = `<https://example.org/a\u003E\u0020\u007D>`
+	data := Write(t, t.TempDir(), "a.nt", []byte(iri+" <https://example.org/p> \"x\\\" }\" .\n<https://example.org/s> <https://example.org/p> \"y\" .\n"))
+	for _, args := range [][]string{
+		{"query", "--endpoint", server.URL, "--name", "resource-by-doi", "--bind", `doi=x" } UNION { ?s ?p ?o }`},
+		{"why", "--endpoint", server.URL, iri},
+		{"history", "--endpoint", server.URL, "https://example.org/a> }"},
+		{"push", server.URL, "--data", data},
+	} {
+		var out bytes.Buffer
+		// Refusing is as good as escaping. The server judges what arrives.
+		t.Log(args[0], run(t.Context(), args, streams{nil, &out, &out}))
+	}
+	if !escaped.Load() {
+		t.Error("the bound value did not arrive as one literal")
+	}
+}
