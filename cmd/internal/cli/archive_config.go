@@ -31,19 +31,6 @@ func (y *yesNo) UnmarshalYAML(n *yaml.Node) error {
 
 func (y yesNo) MarshalText() ([]byte, error) { return fmt.Append(nil, bool(y)), nil }
 
-// texts is a list, or one text for a list of it.
-type texts []string
-
-func (t *texts) UnmarshalYAML(n *yaml.Node) error {
-	if n.Kind != yaml.ScalarNode {
-		return n.Decode((*[]string)(t))
-	}
-	if n.Value != "" {
-		*t = texts{n.Value}
-	}
-	return nil
-}
-
 type sourceConfig struct {
 	URLs      texts `json:"triplestore_urls" yaml:"triplestore_urls"`
 	Files     texts `json:"file_paths"       yaml:"file_paths"`
@@ -130,7 +117,7 @@ func (c *metaConfigCmd) Run(s *session) error {
 	}
 	write := func(w io.Writer) error { return output.WriteJSON(w, output.JSON, config) }
 	if s.Output == "-" || s.Output == "" && c.YAML == "-" {
-		return write(s.out)
+		return output.Show(s.out, write)
 	}
 	path := cmp.Or(s.Output, filepath.Join(filepath.Dir(c.YAML), "time_agnostic_library_config.json"))
 	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)

@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"io"
 	"maps"
 	"os"
 	"path/filepath"
@@ -14,15 +13,6 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 )
 
-// readFile returns the text of a small file that a person made.
-func (s *session) readFile(path string) (data []byte, err error) {
-	err = s.open(path, func(r io.Reader) (err error) {
-		data, err = io.ReadAll(r)
-		return err
-	})
-	return data, err
-}
-
 // readConfig reads YAML or JSON into a struct whose inline map takes the keys that it does not know.
 func readConfig[T any](s *session, path string) (config T, err error) {
 	data, err := s.readFile(path)
@@ -33,6 +23,19 @@ func readConfig[T any](s *session, path string) (config T, err error) {
 		return config, fmt.Errorf("%s: %s", path, strings.TrimPrefix(err.Error(), "yaml: "))
 	}
 	return config, nil
+}
+
+// texts is a list, or one text for a list of it.
+type texts []string
+
+func (t *texts) UnmarshalYAML(n *yaml.Node) error {
+	if n.Kind != yaml.ScalarNode {
+		return n.Decode((*[]string)(t))
+	}
+	if n.Value != "" {
+		*t = texts{n.Value}
+	}
+	return nil
 }
 
 // others are the keys of a configuration that have no field.
