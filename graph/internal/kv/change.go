@@ -144,7 +144,13 @@ func (c *Change) Apply(ctx context.Context) (err error) {
 			panic(r)
 		}
 	}()
-	return explain(c.db.db.Ingest(context.WithoutCancel(ctx), files))
+	if err := c.db.disk.err(); err != nil {
+		return err
+	}
+	if err := c.db.db.Ingest(context.WithoutCancel(ctx), files); err != nil {
+		return explain(err)
+	}
+	return c.db.outcome()
 }
 
 func (c *Change) joinParts() {

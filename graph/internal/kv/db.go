@@ -9,10 +9,11 @@
 package kv
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"io"
+	"sync/atomic"
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/sstable"
@@ -43,6 +44,10 @@ const tableBytes = 32 << 20
 type DB struct {
 	db   *pebble.DB
 	opts *pebble.Options
+	dir  string
+	disk *disk
+	// ahead says that Pebble shows a change that did not reach the disk.
+	ahead atomic.Bool
 	// layer is set in a DB that lies over another, where a deletion must be
 	// remembered as an empty value.
 	layer bool
@@ -50,8 +55,12 @@ type DB struct {
 
 // Open opens dir. The caller holds the lock that keeps writers apart.
 func Open(dir string, mode Mode, cacheBytes int64) (*DB, error) {
+	if err := checkManifest(dir); err != nil {
+		return nil, err
+	}
+	files := &disk{FS: vfs.Default}
 	opts := &pebble.Options{
-		FS:                      unlockedFS{vfs.Default},
+		FS:                      files,
 		ReadOnly:                mode == ReadOnly,
 		ErrorIfNotExists:        mode != Create,
 		CacheSize:               cacheBytes,
@@ -76,9 +85,11 @@ func Open(dir string, mode Mode, cacheBytes int64) (*DB, error) {
 	opts.EnsureDefaults()
 	db, err := pebble.Open(dir, opts)
 	if err != nil {
-		return nil, explain(err)
+		return nil, cmp.Or(files.err(), explain(err))
+	} else if err := files.err(); err != nil {
+		return nil, errors.Join(err, db.Close())
 	}
-	return &DB{db: db, opts: opts}, nil
+	return &DB{db: db, opts: opts, dir: dir, disk: files}, nil
 }
 
 // OpenLayer creates a DB to lie over another; see View.Under.
@@ -118,11 +129,6 @@ func explain(err error) error {
 	}
 	return err
 }
-
-// unlockedFS drops Pebble's own lock, which is exclusive even for readers.
-type unlockedFS struct{ vfs.FS }
-
-func (unlockedFS) Lock(string) (io.Closer, error) { return io.NopCloser(nil), nil }
 
 type quiet struct{}
 

@@ -23,10 +23,17 @@ type View struct {
 	db    *DB
 	snap  *pebble.Snapshot
 	below *View
+	err   error
 }
 
 // View returns the present state of d.
-func (d *DB) View() *View { return &View{db: d, snap: d.db.NewSnapshot()} }
+func (d *DB) View() *View {
+	v := &View{db: d, snap: d.db.NewSnapshot()}
+	if d.ahead.Load() {
+		v.err = d.disk.err()
+	}
+	return v
+}
 
 // Under returns v as changed by the present state of a layer. Closing the
 // result leaves v open.
@@ -41,6 +48,9 @@ func (v *View) Close() error { return v.snap.Close() }
 
 // Iter returns an iterator over a key space.
 func (v *View) Iter(space byte) Iter {
+	if v.err != nil {
+		return failedIter{v.err}
+	}
 	it, err := v.snap.NewIter(&pebble.IterOptions{LowerBound: []byte{space}, UpperBound: []byte{space + 1}})
 	if err != nil {
 		return failedIter{err}
