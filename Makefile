@@ -1,15 +1,39 @@
 export CGO_ENABLED := 0
 
-.PHONY: build demo test race lint bench bench-features
+.PHONY: build dist demo fuzz test race lint bench bench-features
 
 build:
 	go build -o stemma ./cmd/stemma
+
+# An archive for each platform in dist/, and their checksums. Needs tar and zip.
+VERSION ?= $(shell git describe --tags --always --dirty)
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+dist:
+	rm -rf dist
+	set -e; for platform in $(PLATFORMS); do \
+		os=$${platform%/*}; arch=$${platform#*/}; name=stemma-$(VERSION)-$$os-$$arch; \
+		mkdir -p dist/$$name; \
+		GOOS=$$os GOARCH=$$arch go build -trimpath -ldflags '-s -w' -o dist/$$name/ ./cmd/stemma; \
+		cp -R LICENSE README.md docs dist/$$name; \
+		if [ $$os = windows ]; then (cd dist && zip -qr $$name.zip $$name); else tar -C dist -czf dist/$$name.tar.gz $$name; fi; \
+		rm -r dist/$$name; \
+	done
+	cd dist && $$(command -v sha256sum || echo shasum -a 256) stemma-* > SHA256SUMS
 
 demo:
 	go run ./cmd/stemma demo
 
 test:
 	go test ./...
+
+# Each fuzz target in turn, for FUZZTIME.
+FUZZTIME ?= 2m
+fuzz:
+	set -e; for file in $$(git ls-files '*/fuzz_test.go'); do \
+		for target in $$(sed -n 's/^func \(Fuzz[A-Za-z]*\).*/\1/p' $$file); do \
+			go test ./$$(dirname $$file) -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME); \
+		done; \
+	done
 
 race:
 	CGO_ENABLED=1 go test -race ./...

@@ -28,6 +28,7 @@ const (
 
 type commands struct {
 	globals
+	Version kong.VersionFlag `help:"Show the version."`
 
 	Demo        demoCmd        `cmd:"" help:"Write a small invented sample, load it, and show each command on it." example:"stemma demo --out stemma-demo"`
 	Load        loadCmd        `cmd:"" help:"Load files, folders and nested archives, all or nothing." example:"stemma load meta-dump.7z"`
@@ -55,6 +56,8 @@ type commands struct {
 	Export exportCmd `cmd:"" help:"Write the store, or some graphs, as RDF." example:"stemma export -o meta.nq.gz"`
 	Push   pushCmd   `cmd:"" help:"Copy the store, or some graphs, into a SPARQL server." example:"stemma push http://localhost:8890/sparql"`
 	Verify verifyCmd `cmd:"" help:"Check every checksum and index of the store." example:"stemma verify"`
+
+	Completion completionCmd `cmd:"" help:"Write the script that completes commands and flags in a shell." example:"stemma completion bash -o stemma.bash"`
 }
 
 // usageError is a fault in how a command was called.
@@ -100,7 +103,7 @@ func run(ctx context.Context, args []string, std streams) error {
 	parser, err := kong.New(&root,
 		kong.Name("stemma"),
 		kong.Description("Load scholarly metadata dumps into an embedded quad store, and analyse them as a graph."),
-		kong.Vars{"kinds": strings.Join(loaders.Kinds(), ", ")},
+		kong.Vars{"kinds": strings.Join(loaders.Kinds(), ", "), "version": version()},
 		kong.Writers(std.out, std.err), kong.Help(printHelp), kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
 		kong.Exit(func(int) { helped = true }),
 	)
@@ -109,6 +112,8 @@ func run(ctx context.Context, args []string, std streams) error {
 	}
 	if len(args) == 0 {
 		args = []string{"--help"}
+	} else if args[0] == completeWord {
+		return printCompletions(std.out, parser.Model.Node, args[1:])
 	}
 	parsed, err := parser.Parse(args)
 	if helped {
