@@ -2,6 +2,7 @@ package marc
 
 import (
 	"bufio"
+	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
@@ -12,24 +13,27 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/limit"
 )
 
 var recordOnALine = regexp.MustCompile(`(?m)^\{.*"fields".*\}[ \t]*\r?$`)
 
 // readJSON reads by lines where it can, because a bracket that is missing then costs no other record.
 func (s *stream) readJSON(r io.Reader, offset int64) error {
-	in := bufio.NewReaderSize(r, 64<<10)
+	lines := limit.NewReader(r, "the record", limit.Markup)
+	in := bufio.NewReaderSize(lines, 64<<10)
 	head, err := in.Peek(in.Size())
 	if err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
 	if start := strings.TrimSpace(string(head)); !strings.HasPrefix(start, "{") || !recordOnALine.MatchString(start) {
-		return s.readJSONValues(input.NewJSONSplitter(in, 1), offset)
+		return s.readJSONValues(input.NewJSONSplitter(io.MultiReader(bytes.NewReader(head), r), 1), offset)
 	}
 	for ended := false; !ended; {
+		lines.Next()
 		line, err := in.ReadString('\n')
 		if ended = errors.Is(err, io.EOF); err != nil && !ended {
-			return err
+			return fmt.Errorf("offset %d: %w", offset, err)
 		}
 		if text := strings.TrimSpace(line); text == "" {
 			err = nil
@@ -50,7 +54,7 @@ func (s *stream) readJSONValues(in *input.JSONSplitter, base int64) error {
 	value := func() error {
 		var text strings.Builder
 		start = base + in.Offset
-		if err := in.Copy(&text); err != nil {
+		if err := in.CopyUpTo(&text, limit.Markup); err != nil {
 			return err
 		}
 		_, cause := input.CheckJSON(text.String())
@@ -83,7 +87,7 @@ func (s *stream) emitJSON(text string, offset int64, syntaxError string) error {
 	}
 	value := gjson.Parse(text)
 	if value.Type == gjson.String {
-		return s.readJSON(strings.NewReader(value.Str), offset) // as Koha's API answers
+		return s.unpack(offset, func() error { return s.readJSON(strings.NewReader(value.Str), offset) }) // as Koha's API answers
 	}
 	r, fault := parseJSON(value)
 	return s.emit(r, offset, fault)

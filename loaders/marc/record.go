@@ -147,6 +147,20 @@ type stream struct {
 	number int
 	// isMARC8 is set once a record has shown that the file is in MARC-8.
 	isMARC8 bool
+	// packing counts the strings that the text being read is packed in.
+	packing int
+}
+
+const maxPacking = 4
+
+// unpack reads records that are packed as a string.
+func (s *stream) unpack(offset int64, read func() error) error {
+	if s.packing == maxPacking {
+		return s.emit(Record{}, offset, broken("it is packed in strings more than %d deep", maxPacking))
+	}
+	s.packing++
+	defer func() { s.packing-- }()
+	return read()
 }
 
 func (s *stream) emit(r Record, offset int64, fault *RecordError) error {

@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/stemma-graph/stemma/loaders/internal/limit"
 	"github.com/stemma-graph/stemma/loaders/internal/xmltext"
 )
 
@@ -35,6 +36,7 @@ type xmlReader struct {
 
 	record  Record
 	offset  int64
+	first   int64 // the offset of the record's first field
 	failure *RecordError
 	// inField says that a datafield is open, and leaf names the open element that holds text.
 	inField bool
@@ -82,6 +84,11 @@ func (x *xmlReader) finish(fault *RecordError) error {
 }
 
 func (x *xmlReader) take() (err error) {
+	if !x.isStarted() {
+		x.first = x.start
+	} else if x.start-x.first > limit.Markup {
+		return limit.TooLong(fmt.Sprintf("the record at offset %d", x.first), limit.Markup)
+	}
 	name, opens, closes := x.element()
 	switch string(name) {
 	case "record":
@@ -112,11 +119,14 @@ func (x *xmlReader) takeOther(name []byte, opens, closes bool) error {
 	case x.leaf != "" || x.inField:
 		x.fail("the element %.20q stands inside a field", name)
 	case opens && !closes:
-		x.depth++
+		if x.depth++; x.depth > limit.Nesting {
+			return fmt.Errorf("offset %d: %w", x.start, limit.TooDeep("XML"))
+		}
 	case closes && !opens:
 		// SRU can pack a record as a string.
 		if x.depth--; string(name) == "recordData" && bytes.HasPrefix(bytes.TrimSpace(x.text), []byte{'<'}) {
-			return (&xmlReader{stream: x.stream, xmlScanner: xmlScanner{in: bufio.NewReader(bytes.NewReader(x.text)), end: x.offset}}).read()
+			inner := &xmlReader{stream: x.stream, xmlScanner: xmlScanner{in: bufio.NewReader(bytes.NewReader(x.text)), end: x.offset}}
+			return x.unpack(x.offset, inner.read)
 		}
 	}
 	return nil

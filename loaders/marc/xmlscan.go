@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"unicode/utf8"
 
-	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/limit"
 )
 
 // xmlScanner cuts XML into tags and the text between them. Unlike encoding/xml
@@ -28,8 +28,8 @@ func (x *xmlScanner) through(dst []byte, last byte) ([]byte, error) {
 	for {
 		chunk, err := x.in.ReadSlice(last)
 		dst, x.end = append(dst, chunk...), x.end+int64(len(chunk))
-		if len(dst) > input.MaxRecord {
-			return dst, fmt.Errorf("at offset %d a text or tag is longer than %d MiB", x.end-int64(len(dst)), input.MaxRecord>>20)
+		if len(dst) > limit.Markup || len(x.text) > limit.Markup {
+			return dst, limit.TooLong(fmt.Sprintf("the text or tag at offset %d", x.start), limit.Markup)
 		} else if !errors.Is(err, bufio.ErrBufferFull) {
 			return dst, err
 		}
@@ -44,10 +44,8 @@ func (x *xmlScanner) next() (err error) {
 		}
 		x.start = x.end - 1
 		x.text = x.resolve(x.text, x.raw[:len(x.raw)-1])
-		for x.tag = x.tag[:0]; !isWhole(x.tag); {
-			if x.tag, err = x.through(x.tag, '>'); err != nil {
-				return err
-			}
+		if err := x.readTag(); err != nil {
+			return err
 		}
 		x.tag = x.tag[:len(x.tag)-1]
 		if data, ok := bytes.CutPrefix(x.tag, []byte("![CDATA[")); ok {
@@ -61,14 +59,26 @@ func (x *xmlScanner) next() (err error) {
 	}
 }
 
-// isWhole reports whether the > that markup ends with closes it.
-func isWhole(markup []byte) bool {
+// readTag reads through the > that closes the markup.
+func (x *xmlScanner) readTag() (err error) {
+	x.tag = x.tag[:0]
+	for quotes := 0; ; {
+		from := len(x.tag)
+		if x.tag, err = x.through(x.tag, '>'); err != nil {
+			return err
+		}
+		if quotes += bytes.Count(x.tag[from:], []byte{'"'}); isWhole(x.tag, from, quotes) {
+			return nil
+		}
+	}
+}
+
+// isWhole reports whether the > that markup ends with closes it. The part before from did not.
+func isWhole(markup []byte, from, quotes int) bool {
 	switch {
-	case len(markup) == 0:
-		return false
 	case markup[0] != '!':
 		// It may stand in an attribute's value, which a < cannot.
-		return bytes.Count(markup, []byte{'"'})%2 == 0 || markup[0] == '?' || bytes.IndexByte(markup, '<') >= 0
+		return quotes%2 == 0 || markup[0] == '?' || bytes.IndexByte(markup[from:], '<') >= 0
 	case bytes.HasPrefix(markup, []byte("!--")):
 		return bytes.HasSuffix(markup, []byte("-->"))
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/limit"
 )
 
 var (
@@ -33,7 +34,7 @@ func (b *builder) readJSON(r io.Reader) error {
 	record := func() error {
 		var text strings.Builder
 		line := in.Line
-		if err := in.Copy(&text); err != nil {
+		if err := in.CopyUpTo(&text, limit.Markup); err != nil {
 			return err
 		}
 		if b.addJSON(text.String(), line); b.stopped {

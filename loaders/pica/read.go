@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/stemma-graph/stemma/loaders/internal/limit"
 	"github.com/stemma-graph/stemma/loaders/internal/xmltext"
 )
 
@@ -137,6 +138,7 @@ type builder struct {
 	open   bool
 	fault  *RecordError
 	size   int // of the last record, as a guess at the next
+	bytes  int // of this record, as PICA Plain would take them
 }
 
 func (b *builder) start(line int) {
@@ -147,6 +149,27 @@ func (b *builder) start(line int) {
 
 // add adds a field, or the fault that its parser found.
 func (b *builder) add(line int, f Field, err error) {
+	size := fieldBytes
+	for _, s := range f.Subfields {
+		size += subfieldBytes + len(s.Value)
+	}
+	b.grow(line, size)
+	b.addCounted(line, f, err)
+}
+
+// What PICA Plain takes beside the values.
+const fieldBytes, subfieldBytes = 6, 2
+
+// grow ends the reading if the record becomes too long.
+func (b *builder) grow(line, bytes int) {
+	if b.bytes += bytes; b.bytes > limit.Markup && !b.stopped {
+		b.yield(Record{}, fmt.Errorf("line %d: %w", line, limit.TooLong("the record", limit.Markup)))
+		b.stopped = true
+	}
+}
+
+// addCounted is add for a field that grow has been told of.
+func (b *builder) addCounted(line int, f Field, err error) {
 	if b.start(line); err == nil {
 		err = f.check()
 	}
@@ -169,5 +192,5 @@ func (b *builder) end() {
 	} else {
 		b.stopped = !b.yield(b.record, nil)
 	}
-	b.open, b.fault, b.size = false, nil, min(len(b.record.Fields), 256)
+	b.open, b.fault, b.bytes, b.size = false, nil, 0, min(len(b.record.Fields), 256)
 }

@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
-	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/limit"
 )
 
 const (
@@ -34,7 +34,7 @@ func (b *builder) each(r io.Reader, end byte, visit func(piece string, number in
 		end = '\r'
 	}
 	pieces := bufio.NewScanner(in)
-	pieces.Buffer(make([]byte, 64<<10), input.MaxRecord)
+	pieces.Buffer(make([]byte, 64<<10), limit.Markup)
 	pieces.Split(func(data []byte, last bool) (int, []byte, error) {
 		if i := bytes.IndexByte(data, end); i >= 0 {
 			return i + 1, data[:i], nil
@@ -48,7 +48,7 @@ func (b *builder) each(r io.Reader, end byte, visit func(piece string, number in
 		visit(strings.TrimRight(strings.TrimPrefix(pieces.Text(), byteOrderMark), "\r"), number)
 	}
 	if errors.Is(pieces.Err(), bufio.ErrTooLong) {
-		return fmt.Errorf("what follows record %d is longer than %d MiB", b.record.Number, input.MaxRecord>>20)
+		return limit.TooLong(fmt.Sprintf("what follows record %d", b.record.Number), limit.Markup)
 	}
 	return pieces.Err()
 }

@@ -11,7 +11,7 @@ import (
 
 // readXML goes by local names. The record of an SRU response around a record has no field of its own.
 func (b *builder) readXML(r io.Reader) error {
-	d := xmltext.NewDecoder(r)
+	d := xmltext.NewTokens(r)
 	var (
 		field             Field
 		start, fieldStart int
@@ -35,11 +35,12 @@ func (b *builder) readXML(r io.Reader) error {
 			case "tag":
 				field, fieldStart = Field{Tag: xmltext.Attr(t, "id"), Occurrence: xmltext.Attr(t, "occ")}, line
 			case "subfield", "subf":
-				value, err := xmltext.Text(d)
+				value, err := d.Text()
 				if err != nil {
 					return err
 				}
 				field.Subfields = append(field.Subfields, subfield(cmp.Or(xmltext.Attr(t, "code"), xmltext.Attr(t, "id")), value))
+				b.grow(line, subfieldBytes+len(value))
 			}
 		case xml.EndElement:
 			switch t.Name.Local {
@@ -47,7 +48,8 @@ func (b *builder) readXML(r io.Reader) error {
 				b.end()
 			case "datafield", "tag":
 				b.start(start)
-				b.add(fieldStart, field, nil)
+				b.grow(line, fieldBytes)
+				b.addCounted(fieldStart, field, nil)
 				field = Field{}
 			}
 		}

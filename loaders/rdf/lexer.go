@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/stemma-graph/stemma/loaders/internal/limit"
 	"github.com/stemma-graph/stemma/loaders/rdf/token"
 )
 
@@ -49,13 +50,13 @@ func (l *lexer) next() {
 func (l *lexer) slide(from int) {
 	l.lines, l.columns = l.position(from)
 	rest := l.window[from:]
-	if l.window = rest; len(rest) > maxToken {
-		l.failAt(0, fmt.Sprintf("a term is longer than %d MiB", maxToken>>20))
+	if l.window = rest; len(rest) > limit.Record {
+		l.failAt(0, limit.TooLong("a term", limit.Record).Error())
 		return
 	}
 	var b strings.Builder
 	b.WriteString(rest)
-	_, err := io.CopyN(&b, l.r, int64(max(len(rest), 64<<10)))
+	_, err := io.CopyN(&b, l.r, int64(max(min(len(rest), limit.Record-len(rest)), 64<<10)))
 	if l.window, l.ended = b.String(), err != nil; !errors.Is(err, io.EOF) {
 		l.stop(err)
 	}

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders/internal/limit"
 )
 
 // Syntax names a syntax.
@@ -25,12 +26,6 @@ const (
 	Turtle   Syntax = "turtle"
 	TriG     Syntax = "trig"
 	RDFXML   Syntax = "rdfxml"
-)
-
-// Limits far above real use, which keep a broken file from exhausting memory.
-const (
-	maxToken   = 256 << 20
-	maxNesting = 1000
 )
 
 // SyntaxError is a fault in a document. Line and Column count from 1; Column
@@ -79,8 +74,9 @@ func Read(r io.Reader, syntax Syntax, base string) iter.Seq2[graph.Quad, error] 
 
 func readLines(r io.Reader, syntax Syntax, emit func(graph.Quad) error) error {
 	lines := bufio.NewScanner(r)
-	lines.Buffer(nil, maxToken)
-	for n := 1; lines.Scan(); n++ {
+	lines.Buffer(nil, limit.Record)
+	n := 1
+	for ; lines.Scan(); n++ {
 		for line := range strings.SplitSeq(lines.Text(), "\r") {
 			q, fault := ParseLine(line)
 			switch {
@@ -95,6 +91,9 @@ func readLines(r io.Reader, syntax Syntax, emit func(graph.Quad) error) error {
 				}
 			}
 		}
+	}
+	if errors.Is(lines.Err(), bufio.ErrTooLong) {
+		return &SyntaxError{Line: n, Msg: limit.TooLong("the line", limit.Record).Error()}
 	}
 	return lines.Err()
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/limit"
 	"github.com/stemma-graph/stemma/loaders/rdf/token"
 )
 
@@ -161,8 +162,8 @@ func (p *turtle) resource(what string) graph.Term {
 }
 
 func (p *turtle) object() graph.Term {
-	if p.depth++; p.depth > maxNesting {
-		p.fail("brackets are nested more than %d deep", maxNesting)
+	if p.depth++; p.depth > limit.Nesting {
+		p.fail("brackets are nested more than %d deep", limit.Nesting)
 	}
 	defer func() { p.depth-- }()
 	t := p.tok

@@ -1,6 +1,7 @@
 package rdf
 
 import (
+	"bytes"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -12,10 +13,14 @@ import (
 
 	"golang.org/x/text/encoding/htmlindex"
 
+	"github.com/stemma-graph/stemma/loaders/internal/limit"
 	"github.com/stemma-graph/stemma/loaders/rdf/token"
 )
 
 const xmlNamespace = "http://www.w3.org/XML/1998/namespace"
+
+// maxDeclared limits the entities, and the namespaces in force.
+const maxDeclared = 1000
 
 // element is an open XML element with what it inherits. Names keep their
 // prefixes, which an XML literal must reproduce.
@@ -30,11 +35,25 @@ type element struct {
 // xmlStream reads XML. After its first error every element seems to be empty.
 type xmlStream struct {
 	decoder *xml.Decoder
+	in      *entityReader
 	err     error
 }
 
+// entityReader counts each reference as the longest entity, because the decoder expands them unseen.
+type entityReader struct {
+	*limit.Reader
+	longest int
+}
+
+func (r *entityReader) Read(p []byte) (int, error) {
+	n, err := r.Reader.Read(p)
+	r.Charge(r.longest * bytes.Count(p[:n], []byte{'&'}))
+	return n, err
+}
+
 func newXMLStream(r io.Reader) xmlStream {
-	d := xml.NewDecoder(r)
+	in := &entityReader{Reader: limit.NewReader(r, "a text or tag", limit.Markup)}
+	d := xml.NewDecoder(in)
 	d.Entity = map[string]string{}
 	d.CharsetReader = func(charset string, r io.Reader) (io.Reader, error) {
 		if strings.HasPrefix(strings.ToLower(charset), "utf-16") {
@@ -46,7 +65,7 @@ func newXMLStream(r io.Reader) xmlStream {
 		}
 		return encoding.NewDecoder().Reader(r), nil
 	}
-	return xmlStream{decoder: d}
+	return xmlStream{decoder: d, in: in}
 }
 
 func (x *xmlStream) stop(err error) {
@@ -63,7 +82,7 @@ func (x *xmlStream) fail(format string, args ...any) {
 // next returns the next child of parent, or nil at its end, and the text before it.
 func (x *xmlStream) next(parent *element) (child *element, text string) {
 	var b strings.Builder
-	for x.err == nil {
+	for x.in.Next(); x.err == nil; {
 		t, err := x.decoder.RawToken()
 		switch t := t.(type) {
 		case xml.StartElement:
@@ -89,7 +108,8 @@ func (x *xmlStream) end(parent *element, err error) {
 	if fault, ok := errors.AsType[*xml.SyntaxError](err); ok {
 		x.fail("%s", fault.Msg)
 	} else if !errors.Is(err, io.EOF) {
-		x.stop(err)
+		line, _ := x.decoder.InputPos()
+		x.stop(fmt.Errorf("line %d: %w", line, err))
 	} else if parent.depth > 0 {
 		x.fail("the file ends inside <%s>", qualified(parent.name))
 	}
@@ -115,18 +135,27 @@ func (x *xmlStream) declareEntities(doctype string) {
 			x.fail("the entity %s is longer than %d bytes", m[1], maxEntity)
 			return
 		}
-		x.decoder.Entity[m[1]] = value
+		x.decoder.Entity[m[1]], x.in.longest = value, max(x.in.longest, len(value))
+		if len(x.decoder.Entity) > maxDeclared {
+			x.fail("more than %d entities are declared", maxDeclared)
+			return
+		}
 	}
 }
 
 func (x *xmlStream) open(parent *element, start xml.StartElement) *element {
 	e := &element{name: start.Name, namespaces: parent.namespaces, base: parent.base, lang: parent.lang, depth: parent.depth + 1}
-	if e.depth > maxNesting {
-		x.fail("elements are nested more than %d deep", maxNesting)
+	if e.depth > limit.Nesting {
+		x.fail("%v", limit.TooDeep("XML"))
 	}
+	shared := true
 	declare := func(prefix, iri string) {
-		e.namespaces = maps.Clone(e.namespaces)
-		e.namespaces[prefix] = iri
+		if shared {
+			e.namespaces, shared = maps.Clone(e.namespaces), false
+		}
+		if e.namespaces[prefix] = iri; len(e.namespaces) > maxDeclared {
+			x.fail("more than %d namespaces are declared", maxDeclared)
+		}
 	}
 	for _, a := range start.Attr {
 		switch {
@@ -158,6 +187,8 @@ func (x *xmlStream) expand(e *element, n xml.Name) string {
 	namespace := e.namespaces[n.Space]
 	if namespace == "" {
 		x.fail("%s has no namespace", qualified(n))
+	} else if !token.IsAbsolute(namespace + n.Local) {
+		x.fail("the namespace %.60q of %s is not an absolute IRI", namespace, qualified(n))
 	}
 	return namespace + n.Local
 }
@@ -174,6 +205,9 @@ func (x *xmlStream) canonical(b *strings.Builder, e *element, declared map[strin
 		child, text := x.next(e)
 		if b.WriteString(textEscaper.Replace(text)); child == nil {
 			return
+		}
+		if b.Len() > limit.Markup {
+			x.fail("%v", limit.TooLong("an XML literal", limit.Markup))
 		}
 		used := []string{child.name.Space}
 		for _, a := range child.attrs {

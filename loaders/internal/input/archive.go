@@ -2,6 +2,7 @@ package input
 
 import (
 	"archive/tar"
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -52,8 +53,8 @@ func section(data []byte) *io.SectionReader {
 
 // member reads one member of an archive to its end, where its checksum is tested.
 func (k *Walker) member(w *Worker, from origin, kind, name string, size uint64, open func() (io.ReadCloser, error)) error {
-	if isClutter(name) {
-		return nil
+	if err := from.expansion.add(memberBytes); err != nil || isClutter(name) {
+		return from.Place.Wrap(err)
 	}
 	from.Place, from.Name, from.Named = from.Place.member(name), path.Base(name), false
 	opened, err := open()
@@ -61,7 +62,7 @@ func (k *Walker) member(w *Worker, from origin, kind, name string, size uint64, 
 		return damaged(from.Place, kind, err)
 	}
 	defer func() { _ = opened.Close() }() // only read
-	r := &guarded{ctx: w.pool.ctx, r: opened, place: from.Place, kind: kind}
+	r := &guarded{ctx: w.pool.ctx, r: opened, place: from.Place, kind: kind, expansion: from.expansion}
 	if size > smallMember {
 		if err := k.open(w, from, r, nil); err != nil {
 			return from.Place.Wrap(err)
@@ -141,18 +142,39 @@ func (c *checked) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func (k *Walker) readTar(w *Worker, from origin, in io.Reader) error {
-	const block = 512
+// readTar reads on to the checksum of any compression around the archive, and
+// through further archives that were appended to it.
+func (k *Walker) readTar(w *Worker, from origin, in *bufio.Reader) error {
+	for {
+		block, err := in.Peek(tarBlock)
+		switch {
+		case err != nil && !errors.Is(err, io.EOF):
+			return err
+		case len(bytes.Trim(block, "\x00")) > 0:
+			if err := k.readTarMembers(w, from, in); err != nil {
+				return err
+			}
+		case err != nil:
+			return nil
+		default:
+			_, _ = in.Discard(tarBlock) // they are in the buffer
+		}
+	}
+}
+
+const tarBlock = 512
+
+func (k *Walker) readTarMembers(w *Worker, from origin, in io.Reader) error {
 	var read atomic.Int64
 	t := tar.NewReader(&counted{r: in, n: &read})
 	for end := int64(0); ; {
 		h, err := t.Next()
 		switch {
-		case errors.Is(err, io.EOF) && read.Load() < end+block:
+		case errors.Is(err, io.EOF) && read.Load() < end+tarBlock:
 			// Package tar takes a file that is cut between two members for complete.
 			return damaged(from.Place, "tar", errors.New("it has no end marker"))
 		case errors.Is(err, io.EOF):
-			return k.afterTar(w, from, in)
+			return nil
 		case err != nil && !errors.Is(err, tar.ErrInsecurePath):
 			return damaged(from.Place, "tar", err)
 		case h.Typeflag == tar.TypeReg || h.Typeflag == tar.TypeGNUSparse:
@@ -164,22 +186,6 @@ func (k *Walker) readTar(w *Worker, from origin, in io.Reader) error {
 		if _, err := io.Copy(io.Discard, t); err != nil {
 			return damaged(from.Place, "tar", err)
 		}
-		end = (read.Load() + block - 1) / block * block
-	}
-}
-
-// afterTar reads on to the checksum of any compression around the archive, and
-// through further archives that were appended to it.
-func (k *Walker) afterTar(w *Worker, from origin, in io.Reader) error {
-	for block := make([]byte, 512); ; {
-		n, err := io.ReadFull(in, block)
-		switch {
-		case len(bytes.Trim(block[:n], "\x00")) > 0:
-			return k.readTar(w, from, io.MultiReader(bytes.NewReader(block[:n]), in))
-		case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
-			return nil
-		case err != nil:
-			return err
-		}
+		end = (read.Load() + tarBlock - 1) / tarBlock * tarBlock
 	}
 }

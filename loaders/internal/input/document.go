@@ -12,6 +12,8 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/stemma-graph/stemma/loaders/internal/limit"
 )
 
 // Document is a stream that is not a container. It is valid during the visit.
@@ -75,7 +77,7 @@ func Text(in *bufio.Reader) io.Reader {
 const (
 	chunkBytes = 1 << 20
 	// MaxRecord is the size of the longest line or JSON record.
-	MaxRecord = 256 << 20
+	MaxRecord = limit.Record
 )
 
 // Lines reads a document in chunks of whole lines, and has the workers call
@@ -93,7 +95,7 @@ func (d *Document) Lines(w *Worker, visit func(w *Worker, line string, number in
 	buf := make([]byte, min(size, 128<<10))
 	for rest, number, ended := "", 1, false; !ended; {
 		var b strings.Builder
-		want := max(size, int64(len(rest)))
+		want := min(max(size, int64(len(rest))), int64(MaxRecord+1-len(rest)))
 		b.Grow(len(rest) + int(want))
 		b.WriteString(rest)
 		n, err := io.CopyBuffer(&b, io.LimitReader(d, want), buf)

@@ -5,6 +5,8 @@ import (
 	"bytes"
 	"errors"
 	"io"
+
+	"github.com/stemma-graph/stemma/loaders/internal/limit"
 )
 
 // JSONSplitter cuts a stream into JSON values by their brackets and quotes,
@@ -92,10 +94,14 @@ var structural = func() (is [256]bool) {
 	return is
 }()
 
-// Copy writes the next value to w.
-func (s *JSONSplitter) Copy(w io.Writer) error {
+// Copy writes the next value, which is one record, to w.
+func (s *JSONSplitter) Copy(w io.Writer) error { return s.CopyUpTo(w, limit.Record) }
+
+// CopyUpTo is Copy for a value of at most size bytes, or of any size if that is 0.
+func (s *JSONSplitter) CopyUpTo(w io.Writer, size int) error {
 	first, err := s.Peek()
 	var v valueScanner
+	start := s.Offset
 	for done := false; !done && err == nil; {
 		var b []byte
 		if b, err = s.window(); err != nil {
@@ -108,6 +114,11 @@ func (s *JSONSplitter) Copy(w io.Writer) error {
 			done = true
 		} else {
 			n = len(b)
+		}
+		if v.depth > limit.Nesting {
+			return limit.TooDeep("JSON")
+		} else if size > 0 && s.Offset-start+int64(n) > int64(size) {
+			return limit.TooLong("the JSON record", size)
 		}
 		_, err = w.Write(b[:n])
 		s.consume(b[:n])
@@ -124,6 +135,7 @@ type valueScanner struct {
 }
 
 // scan returns how much of b belongs to the value, and whether that ends it.
+// It stops at the bracket that is nested too deep.
 func (v *valueScanner) scan(b []byte) (n int, done bool) {
 	for n < len(b) {
 		if v.inString {
@@ -139,7 +151,9 @@ func (v *valueScanner) scan(b []byte) (n int, done bool) {
 			case '"':
 				v.inString = true
 			case '{', '[':
-				v.depth++
+				if v.depth++; v.depth > limit.Nesting {
+					return n, true
+				}
 			default:
 				v.depth--
 			}

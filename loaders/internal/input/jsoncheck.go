@@ -9,15 +9,25 @@ import (
 	"unicode/utf8"
 
 	"github.com/tidwall/gjson"
+
+	"github.com/stemma-graph/stemma/loaders/internal/limit"
 )
 
-// maxJSONDepth keeps recursive readers within their stack.
-const maxJSONDepth = 10_000
-
 // CheckJSON returns the offset and the cause of the first syntax error in a value, or "".
+// A value that passes is not nested too deep for a recursive reader.
 func CheckJSON(text string) (offset int, cause string) {
-	// gjson's check is the faster, but it recurses without a limit.
-	if !tooDeep(text) && gjson.Valid(text) {
+	if len(text) > limit.Nesting && strings.Count(text, "[")+strings.Count(text, "{") > limit.Nesting {
+		var v valueScanner
+		if n, _ := v.scan([]byte(text)); v.depth > limit.Nesting {
+			return n, limit.TooDeep("JSON").Error()
+		}
+	}
+	return CheckSplitJSON(text)
+}
+
+// CheckSplitJSON is CheckJSON for a value from a JSONSplitter, which has checked its depth.
+func CheckSplitJSON(text string) (offset int, cause string) {
+	if gjson.Valid(text) {
 		return 0, ""
 	}
 	err := json.Unmarshal([]byte(text), new(json.RawMessage))
@@ -25,11 +35,6 @@ func CheckJSON(text string) (offset int, cause string) {
 		return max(0, int(fault.Offset)-1), fault.Error()
 	}
 	return 0, ""
-}
-
-// tooDeep cannot be wrong about a text whose nesting would exhaust a stack.
-func tooDeep(text string) bool {
-	return len(text) > 100*maxJSONDepth && strings.Count(text, "[")+strings.Count(text, "{") > 100*maxJSONDepth
 }
 
 // CheckText returns the offset and the cause of the first thing in valid JSON

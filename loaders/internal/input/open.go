@@ -46,8 +46,12 @@ var containers = []container{
 
 // open reads a stream of any kind. whole is the same bytes, if they can be read at random.
 func (k *Walker) open(w *Worker, from origin, r io.Reader, whole *io.SectionReader) error {
-	if from.depth++; from.depth > maxDepth {
-		return fmt.Errorf("archives are nested more than %d deep", maxDepth)
+	if from.expansion == nil {
+		if from.expansion = new(expansion); whole != nil {
+			from.expansion.packed.Store(whole.Size())
+		} else {
+			r = &counted{r: r, n: &from.expansion.packed}
+		}
 	}
 	in := w.buffer(&guarded{ctx: w.pool.ctx, r: r, place: from.Place})
 	defer w.release(in)
@@ -58,6 +62,9 @@ func (k *Walker) open(w *Worker, from origin, r io.Reader, whole *io.SectionRead
 	i := slices.IndexFunc(containers, func(c container) bool { return c.is(head) })
 	if i < 0 {
 		return k.document(w, from, in)
+	}
+	if from.depth++; from.depth > maxDepth {
+		return fmt.Errorf("archives are nested more than %d deep", maxDepth)
 	}
 	switch c := containers[i]; c.name {
 	case "zip":
@@ -75,7 +82,7 @@ func (k *Walker) open(w *Worker, from origin, r io.Reader, whole *io.SectionRead
 		if ending := path.Ext(from.Name); slices.Contains(c.endings, strings.ToLower(ending)) {
 			from.Name = strings.TrimSuffix(from.Name, ending)
 		}
-		return k.open(w, from, &guarded{ctx: w.pool.ctx, r: plain, place: from.Place, kind: c.name}, nil)
+		return k.open(w, from, &guarded{ctx: w.pool.ctx, r: plain, place: from.Place, kind: c.name, expansion: from.expansion}, nil)
 	}
 }
 

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -126,6 +127,8 @@ type guarded struct {
 	place Place
 	kind  string
 	err   error
+	// expansion is set if r unpacks.
+	expansion *expansion
 }
 
 func (g *guarded) Read(p []byte) (n int, err error) {
@@ -137,6 +140,8 @@ func (g *guarded) Read(p []byte) (n int, err error) {
 	}
 	if n, g.err = g.r.Read(p); g.err != nil && g.err != io.EOF { //nolint:errorlint // only a bare EOF is a clean end
 		g.err = damaged(g.place, g.kind, g.err)
+	} else if g.expansion != nil {
+		g.err = cmp.Or(g.place.Wrap(g.expansion.add(n)), g.err)
 	}
 	return n, g.err
 }

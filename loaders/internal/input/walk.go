@@ -45,7 +45,9 @@ type origin struct {
 	Dir string
 	// Named says that the user named this very document, not a folder or archive around it.
 	Named bool
-	depth int
+	// depth counts the containers around the stream.
+	depth     int
+	expansion *expansion
 }
 
 // Walk visits every document under paths.

@@ -100,7 +100,7 @@ func (s *splitter) value(in *input.JSONSplitter, outer scope, depth int) (err er
 	s.buf.Reset()
 	line, out := in.Line, &overflow{buf: &s.buf, limit: s.InMemory, dir: s.Scratch}
 	defer func() { err = errors.Join(err, out.close()) }()
-	if err := in.Copy(out); err != nil {
+	if err := in.CopyUpTo(out, 0); err != nil {
 		return err
 	}
 	if out.file != nil {
@@ -157,7 +157,7 @@ func (s *splitter) largeObject(f *os.File, line int, outer scope, depth int) err
 		if string(rest.buf.Bytes()[start:]) == `"@graph"` {
 			rest.buf.Truncate(start)
 			nodes = from(in.Offset, in.Line)
-			return in.Copy(io.Discard)
+			return in.CopyUpTo(io.Discard, 0)
 		}
 		rest.buf.WriteByte(':')
 		defer rest.buf.WriteByte(',')
@@ -201,7 +201,7 @@ func (r *Reader) readShell(sink Sink, rec record) (scope, error) {
 
 func (r *Reader) read(sink Sink, rec record) error {
 	c := &converter{Reader: r, sink: sink, record: rec}
-	if offset, cause := input.CheckJSON(rec.text); cause != "" {
+	if offset, cause := input.CheckSplitJSON(rec.text); cause != "" {
 		c.bad(offset, "invalid JSON", cause)
 	} else {
 		c.convert()
