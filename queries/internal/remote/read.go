@@ -21,7 +21,8 @@ type Solution map[string]graph.Term
 // there is one. Anything but one whole document is an error: that is how
 // Blazegraph and QLever show that they failed after they began to answer.
 func ReadResults(r io.Reader, visit func(Solution) error) (boolean *bool, err error) {
-	in := bufio.NewReader(r)
+	row := &rowReader{r: r}
+	in := bufio.NewReader(row)
 	if mark, _ := in.Peek(3); string(mark) == "\uFEFF" {
 		_, _ = in.Discard(3) // they are in the buffer
 	}
@@ -34,8 +35,8 @@ func ReadResults(r io.Reader, visit func(Solution) error) (boolean *bool, err er
 		return nil, errors.New("the answer is not SPARQL results; is this the URL of an endpoint?")
 	}
 	var own error
-	boolean, err = read(in, func(s Solution) error { own = visit(s); return own })
-	if err != nil && own == nil {
+	boolean, err = read(in, func(s Solution) error { row.used, own = 0, visit(s); return own })
+	if err != nil && own == nil && !errors.Is(err, errLongRow) {
 		err = fmt.Errorf("the answer broke off or is malformed, so it is incomplete (%w); the server may have timed out", err)
 	}
 	return boolean, err

@@ -72,6 +72,7 @@ func (p *parser) expr() *Expr {
 func (p *parser) logical(op string, operand func() *Expr) *Expr {
 	args := []*Expr{operand()}
 	for p.accept(op) {
+		p.countOperator()
 		args = append(args, operand())
 	}
 	if len(args) == 1 {
@@ -110,6 +111,7 @@ func (p *parser) sum() *Expr {
 		if op == "" {
 			return left
 		}
+		p.countOperator()
 		left = Apply(op, left, p.product())
 	}
 }
@@ -117,6 +119,7 @@ func (p *parser) sum() *Expr {
 func (p *parser) product() *Expr {
 	left := p.unary()
 	for op := p.acceptAny("*", "/"); op != ""; op = p.acceptAny("*", "/") {
+		p.countOperator()
 		left = Apply(op, left, p.unary())
 	}
 	return left

@@ -15,6 +15,7 @@ func (p *parser) group() *Group {
 	g := &Group{}
 	for block := p.newBlock(); !p.accept("}"); {
 		if slices.ContainsFunc(elementKeywords, p.is) {
+			p.countPatterns(1)
 			element := p.element(g)
 			if _, isFilter := element.(*Filter); !isFilter {
 				block = p.newBlock()
@@ -25,6 +26,7 @@ func (p *parser) group() *Group {
 		}
 		b := triples{parser: p, paths: true, block: block}
 		b.subject()
+		p.countPatterns(len(b.out))
 		for i := range b.out {
 			g.Elements = append(g.Elements, &b.out[i])
 		}
@@ -68,6 +70,7 @@ func (p *parser) element(before *Group) Pattern {
 	}
 	groups := []*Group{p.group()}
 	for p.accept("UNION") {
+		p.countPatterns(1)
 		groups = append(groups, p.group())
 	}
 	if len(groups) == 1 {

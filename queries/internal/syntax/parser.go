@@ -13,8 +13,6 @@ import (
 	"github.com/stemma-graph/stemma/loaders/rdf/token"
 )
 
-const maxNesting = 200
-
 // Options is what a text may take for granted.
 type Options struct {
 	Base     string
@@ -29,7 +27,7 @@ type parser struct {
 	tok      token.Token
 	base     string
 	prefixes map[string]string
-	depth    int
+	size
 
 	anyLabel   bool
 	blanks     int
@@ -136,14 +134,6 @@ func (p *parser) expect(text string) {
 	}
 }
 
-// nest counts one level of nesting, until its result is called.
-func (p *parser) nest() (leave func()) {
-	if p.depth++; p.depth > maxNesting {
-		p.fail("brackets are nested more than %d deep", maxNesting)
-	}
-	return func() { p.depth-- }
-}
-
 func (p *parser) prologue() {
 	for {
 		switch p.acceptAny("BASE", "PREFIX") {
@@ -204,6 +194,7 @@ func (p *parser) variable() string {
 	if p.forbid.vars != "" {
 		p.fail("%s cannot contain variables", p.forbid.vars)
 	}
+	p.countVariable(p.tok.Text)
 	return p.next().Text
 }
 

@@ -152,6 +152,7 @@ func (b *triples) path() *Path {
 func (b *triples) pathList(op byte, item func() *Path) *Path {
 	args := []*Path{item()}
 	for b.accept(string(op)) {
+		b.countPatterns(1)
 		args = append(args, item())
 	}
 	if len(args) == 1 {

@@ -17,6 +17,7 @@ func ParseUpdate(text string, opts Options) ([]*Operation, error) {
 }
 
 func (p *parser) operation() *Operation {
+	p.size = size{}
 	op := &Operation{Verb: p.acceptAny(managementVerbs...), Base: p.base}
 	op.Silent = op.Verb != "" && p.accept("SILENT")
 	switch op.Verb {
@@ -62,6 +63,7 @@ func (p *parser) modify(op *Operation) {
 			return
 		case !with && p.accept("WHERE"):
 			op.Delete = p.quads("", "DELETE WHERE", 0)
+			p.countPatterns(len(op.Delete))
 			op.Where = patternOf(op.Delete)
 			return
 		}
