@@ -216,5 +216,5 @@ func FuzzNotation(f *testing.F) {
 				t.Errorf("%v comes back as %v", class, back)
 			}
 		}
-	}, "wa 1000 - WA 2000", "AB 12345 C12", "1.5", "http://rvk.uni-regensburg.de/nt/WA%201000", "http://uri.gbv.de/terminology/bk/42.10")
+	}, "wa 1000 - WA 2000", "AB 12345 C12", "1.5", "http://rvk.uni-regensburg.de/nt/WA%201000", "http://uri.gbv.de/terminology/bk/42.10", "rvk.uni-regensburg.de/nt/%20")
 }

@@ -61,8 +61,8 @@ func FromIRI(iri string) (_ Class, ok bool) {
 	if end == 0 || end == len(rest) || !strings.Contains(rest[:end], ".") {
 		return Class{}, false
 	}
-	scheme := schemes[rest[:end-1]]
-	return New(scheme, unescape(rest[end:])), scheme != ""
+	c := New(schemes[rest[:end-1]], unescape(rest[end:]))
+	return c, c.Scheme != "" && c.Notation != ""
 }
 
 func unescape(text string) string {
