@@ -117,12 +117,14 @@ func signalAtRandom(t *testing.T, signal syscall.Signal, times int) {
 		for i := range times {
 			store, cmd := w.prepare(t)
 			Check(t, cmd.Start())
-			start := time.Now()
 			timer := time.AfterFunc(time.Duration(r.Float64()*1.1*float64(w.duration)), func() {
 				_ = cmd.Process.Signal(signal) // it may have ended
 			})
+			// Follow the machine's pace, so that the moments keep reaching past the commit.
 			if cmd.Wait() == nil {
-				w.duration = time.Since(start)
+				w.duration -= w.duration / 8
+			} else {
+				w.duration += w.duration / 32
 			}
 			timer.Stop()
 			landed := w.check(t, store, cmd)

@@ -112,11 +112,11 @@ func gzipped(data []byte) []byte {
 	return b.Bytes()
 }
 
-func zipped(data []byte, copies int) []byte {
+func zipped(name string, data []byte, copies int) []byte {
 	var b bytes.Buffer
 	w := zip.NewWriter(&b)
 	for i := range copies {
-		Must(Must(w.Create(fmt.Sprint(i))).Write(data))
+		Must(Must(w.Create(fmt.Sprint(name, i))).Write(data))
 	}
 	Must(0, w.Close())
 	return b.Bytes()
@@ -125,7 +125,7 @@ func zipped(data []byte, copies int) []byte {
 func TestArchivesAreLimited(t *testing.T) {
 	nested := []byte("<urn:a> <urn:b> <urn:c> .\n")
 	for range 8 {
-		nested = gzipped(zipped(nested, 1))
+		nested = gzipped(zipped("a", nested, 1))
 	}
 	if status, text := confined(t, bytes.NewReader(nested), "load", "-"); status != 0 {
 		t.Errorf("at the limit: %s", text)
@@ -133,9 +133,10 @@ func TestArchivesAreLimited(t *testing.T) {
 	refused(t, "nested more than 16 deep", bytes.NewReader(gzipped(nested)), "load", "-")
 
 	const tooMuch = "unpacks to more than 1 GiB and 1000 times its size"
-	large, many := make([]byte, 1<<20), []byte{}
+	// Even members that are empty and never opened count.
+	large, many := make([]byte, 1<<20), zipped("__MACOSX/", nil, 1000)
 	for range 5 {
-		large, many = zipped(large, 30), zipped(many, 100)
+		large, many = zipped("a", large, 30), zipped("a", many, 30)
 	}
 	refused(t, tooMuch, nil, "load", Write(t, t.TempDir(), "large.zip", large))
 	refused(t, tooMuch, bytes.NewReader(many), "load", "-")
