@@ -8,12 +8,13 @@ build:
 # An archive for each platform in dist/, and their checksums. Needs tar and zip.
 VERSION ?= $(shell git describe --tags --always --dirty)
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+DISTFLAGS ?= -trimpath -ldflags '-s -w'
 dist:
 	rm -rf dist
 	set -e; for platform in $(PLATFORMS); do \
 		os=$${platform%/*}; arch=$${platform#*/}; name=stemma-$(VERSION)-$$os-$$arch; \
 		mkdir -p dist/$$name; \
-		GOOS=$$os GOARCH=$$arch go build -trimpath -ldflags '-s -w' -o dist/$$name/ ./cmd/stemma; \
+		GOOS=$$os GOARCH=$$arch go build $(DISTFLAGS) -o dist/$$name/ ./cmd/stemma; \
 		cp -R LICENSE README.md docs dist/$$name; \
 		if [ $$os = windows ]; then (cd dist && zip -qr $$name.zip $$name); else tar -C dist -czf dist/$$name.tar.gz $$name; fi; \
 		rm -r dist/$$name; \
