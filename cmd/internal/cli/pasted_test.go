@@ -32,6 +32,7 @@ func TestNoTermEndsItselfOnAServer(t *testing.T) {
 	var escaped atomic.Bool
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		text := Must(url.QueryUnescape(r.URL.RawQuery + string(Must(io.ReadAll(r.Body)))))
+		t.Log(text)
 		if strings.Contains(text, `x\" } UNION`) {
 			escaped.Store(true)
 		}
@@ -48,7 +49,7 @@ func TestNoTermEndsItselfOnAServer(t *testing.T) {
 	const iri = `<https://example.org/a\u003E\u0020\u007D>`
 	data := Write(t, t.TempDir(), "a.nt", []byte(iri+" <https://example.org/p> \"x\\\" }\" .\n<https://example.org/s> <https://example.org/p> \"y\" .\n"))
 	for _, args := range [][]string{
-		{"query", "--endpoint", server.URL, "--name", "resource-by-doi", "--bind", `doi=x" } UNION { ?s ?p ?o }`},
+		{"query", "--endpoint", server.URL, "--bind", `v=x" } UNION { ?s ?p ?o }`, "SELECT ?s { VALUES ?v { 1 } ?s dcterms:title ?v }"},
 		{"why", "--endpoint", server.URL, iri},
 		{"history", "--endpoint", server.URL, "https://example.org/a> }"},
 		{"push", server.URL, "--data", data},
