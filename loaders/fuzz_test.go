@@ -148,7 +148,10 @@ func FuzzPICA(f *testing.F) {
 	fuzzText(f, func(t *testing.T, text string) {
 		pica.Recognise(text)
 		for _, format := range []pica.Format{pica.Plain, pica.Normalized, pica.Binary, pica.XML, pica.JSON, pica.Download} {
-			for record := range pica.Read(strings.NewReader(text), format) {
+			for record, err := range pica.Read(strings.NewReader(text), format) {
+				if err != nil && len(record.Fields) > 0 {
+					t.Errorf("%s: fields come with %v", format, err)
+				}
 				for _, field := range record.Fields {
 					if back, err := pica.ParseField(field.String()); err != nil || !back.Equal(field) {
 						t.Errorf("%s: %#v comes back as %#v: %v", format, field, back, err)

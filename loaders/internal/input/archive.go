@@ -154,7 +154,7 @@ func (k *Walker) readTar(w *Worker, from origin, in *bufio.Reader) error {
 			if err := k.readTarMembers(w, from, in); err != nil {
 				return err
 			}
-		case err != nil:
+		case len(block) < tarBlock:
 			return nil
 		default:
 			_, _ = in.Discard(tarBlock) // they are in the buffer
