@@ -64,6 +64,9 @@ func Open(dir string, opts Options) (_ *Store, err error) {
 		return nil, err
 	}
 	defer func() {
+		if err != nil && opts.Write {
+			err = errors.Join(err, os.RemoveAll(s.path(scratchDir)))
+		}
 		if err != nil {
 			err = errors.Join(err, s.lock.Close())
 		}

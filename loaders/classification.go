@@ -63,8 +63,8 @@ func germanConcept(scheme notation.Scheme, text, caption, parent string) jskos.C
 }
 
 // eachElement visits the start and end tags of an XML document.
-func (f catalogueFile) eachElement(start func(d *xml.Decoder, e xml.StartElement, line int) error, end func(name string) error) error {
-	d := xmltext.NewDecoder(f)
+func (f catalogueFile) eachElement(start func(d *xmltext.Tokens, e xml.StartElement, line int) error, end func(name string) error) error {
+	d := xmltext.NewTokens(f)
 	for {
 		token, err := d.Token()
 		line, _ := d.InputPos()
@@ -122,14 +122,14 @@ func readMARCClassification(f catalogueFile, w *input.Worker) error {
 		class marcClass
 		tag   string
 	)
-	return f.eachElement(func(d *xml.Decoder, e xml.StartElement, line int) error {
+	return f.eachElement(func(d *xmltext.Tokens, e xml.StartElement, line int) error {
 		switch e.Name.Local {
 		case "record":
 			class = marcClass{line: line}
 		case "datafield":
 			tag = xmltext.Attr(e, "tag")
 		case "subfield":
-			value, err := xmltext.Text(d)
+			value, err := d.Text()
 			class.take(tag+xmltext.Attr(e, "code"), strings.TrimSpace(value))
 			return err
 		}
@@ -159,7 +159,7 @@ func isRVKXML(d *input.Document) bool {
 
 func readRVKXML(f catalogueFile, w *input.Worker) error {
 	path := []string{""}
-	return f.eachElement(func(_ *xml.Decoder, e xml.StartElement, line int) error {
+	return f.eachElement(func(_ *xmltext.Tokens, e xml.StartElement, line int) error {
 		if e.Name.Local != "node" {
 			return nil
 		}

@@ -17,7 +17,7 @@ func walkInOrder(ctx context.Context, path string, stdin io.Reader, visit func(*
 		return err
 	}
 	walker := &input.Walker{Workers: 1, Scratch: scratch, Stdin: stdin, Visit: func(_ *input.Worker, d *input.Document) error {
-		if d.LaterVolume {
+		if d.LaterVolume || d.IsNote() {
 			return nil
 		}
 		return visit(d)

@@ -73,6 +73,8 @@ func TestEndlessInputIsRefused(t *testing.T) {
 		{"arrays", "jsonld", "", "[", "nested more than 200 deep"},
 		{"record", "openalex", "[\n" + `{"id":"`, "x", long},
 		{"arrays", "openalex", "[\n" + `{"id":`, "[", deep},
+		{"cell", "mapping-table", "omid,openalex_id,type\n\"", "x\n", longMarkup},
+		{"cells", "mapping-table", "omid,openalex_id,type\n", "x,", longMarkup},
 		{"fields", "pica", "003@ $01\n", "021A $aTitle\n", longMarkup},
 		{"line", "pica", "003@ $01\n021A ", "$a", longMarkup},
 		{"subfields", "pica", picaXML, `<subfield code="a">` + strings.Repeat("x", 200) + "</subfield>", longMarkup},

@@ -4,8 +4,11 @@ import (
 	"bufio"
 	"encoding/csv"
 	"errors"
+	"fmt"
 	"io"
 	"strings"
+
+	"github.com/stemma-graph/stemma/loaders/internal/limit"
 )
 
 // ReadLines is Read for a table whose rows are a line each, so that a stray
@@ -14,11 +17,13 @@ func (l Layout) ReadLines(text io.Reader, least int, visit func(Row) error) erro
 	if l.bareCR {
 		text = lineFeeds{text}
 	}
-	in := bufio.NewReaderSize(text, 64<<10)
+	rows := limit.NewReader(text, "the row", limit.Markup)
+	in := bufio.NewReaderSize(rows, 64<<10)
 	for number := 1; ; number++ {
+		rows.Next()
 		line, err := in.ReadString('\n')
 		if err != nil && !errors.Is(err, io.EOF) {
-			return err
+			return fmt.Errorf("line %d: %w", number, err)
 		} else if line == "" {
 			return nil
 		}

@@ -12,6 +12,8 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/stemma-graph/stemma/loaders/internal/limit"
 )
 
 // Layout is how a table is written.
@@ -96,7 +98,8 @@ func (l Layout) Read(text io.Reader, visit func(Row) error) error {
 	if l.bareCR {
 		text = lineFeeds{text}
 	}
-	in := bufio.NewReaderSize(text, 64<<10)
+	rows := limit.NewReader(text, "a row, or a cell whose quote is not closed,", limit.Markup)
+	in := bufio.NewReaderSize(rows, 64<<10)
 	for range l.above + 1 {
 		if _, err := in.ReadString('\n'); err != nil && !errors.Is(err, io.EOF) {
 			return err
@@ -104,7 +107,8 @@ func (l Layout) Read(text io.Reader, visit func(Row) error) error {
 	}
 	r := csv.NewReader(in)
 	r.Comma, r.FieldsPerRecord = l.Comma, -1
-	for {
+	for last := l.above + 1; ; {
+		rows.Next()
 		cells, err := r.Read()
 		row := Row{Cells: cells, Columns: l.Columns}
 		switch fault, malformed := errors.AsType[*csv.ParseError](err); {
@@ -115,7 +119,7 @@ func (l Layout) Read(text io.Reader, visit func(Row) error) error {
 		case errors.Is(err, io.EOF):
 			return nil
 		case err != nil:
-			return err
+			return fmt.Errorf("after line %d: %w", last, err)
 		case l.isHeader(cells) || len(cells) == 1 && len(l.Columns) > 1 && row.IsEmpty():
 			continue
 		default:
@@ -123,6 +127,7 @@ func (l Layout) Read(text io.Reader, visit func(Row) error) error {
 			row.Fault = l.check(row, row.Line+l.above+1)
 		}
 		row.Line += l.above + 1
+		last = row.Line
 		if err := visit(row); err != nil {
 			return err
 		}

@@ -37,24 +37,5 @@ func Attr(e xml.StartElement, name string) string {
 	return ""
 }
 
-// Text reads up to the end of the element that has just started, and returns its text.
-func Text(d *xml.Decoder) (text string, err error) {
-	for depth := 1; depth > 0; {
-		token, err := d.Token()
-		if err != nil {
-			return "", err
-		}
-		switch t := token.(type) {
-		case xml.CharData:
-			text += string(t)
-		case xml.StartElement:
-			depth++
-		case xml.EndElement:
-			depth--
-		}
-	}
-	return text, nil
-}
-
 // Starts reports whether a text starts as XML does.
 func Starts(head string) bool { return strings.HasPrefix(strings.TrimLeft(head, " \t\r\n"), "<") }
