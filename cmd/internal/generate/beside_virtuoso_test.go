@@ -98,7 +98,8 @@ func post(t *testing.T, endpoint, query string) ([]byte, time.Duration) {
 	r.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	r.Header.Set("Accept", "text/csv")
 	start := time.Now()
-	response := Must(http.DefaultClient.Do(r))
+	response, err := http.DefaultClient.Do(r)
+	Check(t, err)
 	body := Must(io.ReadAll(response.Body))
 	took := time.Since(start)
 	if Check(t, response.Body.Close()); response.StatusCode != http.StatusOK {
