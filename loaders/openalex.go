@@ -1,10 +1,7 @@
 package loaders
 
 import (
-	"bytes"
-	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
@@ -24,32 +21,7 @@ const (
 	deletedOn  = vocab.Stemma + "deleted"
 )
 
-func readOpenAlex(d *document, w *input.Worker) error {
-	if openalex.IsLines(d.Document) {
-		return d.Lines(w, d.readOpenAlexRecord)
-	}
-	in := input.NewJSONSplitter(d, 1)
-	var text bytes.Buffer
-	value := func() error {
-		line := in.Line
-		text.Reset()
-		if err := in.Copy(&text); err != nil {
-			return err
-		}
-		return d.readOpenAlexRecord(w, text.String(), line)
-	}
-	for _, err := in.Peek(); !errors.Is(err, io.EOF); _, err = in.Peek() {
-		if in.Accept('[') {
-			err = in.Each(']', value)
-		} else {
-			err = value()
-		}
-		if err != nil {
-			return d.Place.At(in.Line).Wrap(err)
-		}
-	}
-	return nil
-}
+func readOpenAlex(d *document, w *input.Worker) error { return d.jsonRecords(w, d.readOpenAlexRecord) }
 
 func (d *document) readOpenAlexRecord(w *input.Worker, text string, line int) error {
 	if text = strings.TrimSpace(text); text == "" {
