@@ -90,9 +90,8 @@ func (c *commands) run(args ...string) time.Duration {
 	return time.Since(start)
 }
 
-// BenchmarkMapping times the first run of the three analyses on a million resources, with their tables and graphs.
-func BenchmarkMapping(b *testing.B) {
-	const resources = 1_000_000
+// loadMappingInput loads generated resources of Meta and their Works into a new store.
+func loadMappingInput(b *testing.B, resources int) *commands {
 	dir, c := b.TempDir(), newCommands(b)
 	create(b, filepath.Join(dir, "works"), func(w io.Writer) error { return generate.Works(w, resources, false) })
 	create(b, filepath.Join(dir, "meta.csv"), func(rows io.Writer) error {
@@ -100,6 +99,13 @@ func BenchmarkMapping(b *testing.B) {
 		return nil
 	})
 	c.run("load", dir)
+	return c
+}
+
+// BenchmarkMapping times the first run of the three analyses on a million resources, with their tables and graphs.
+func BenchmarkMapping(b *testing.B) {
+	const resources = 1_000_000
+	c := loadMappingInput(b, resources)
 	c.peak = 0
 	for b.Loop() {
 		b.ReportMetric(c.run("map", "--out", b.TempDir()).Seconds(), "map-s")
@@ -112,13 +118,7 @@ func BenchmarkMapping(b *testing.B) {
 // BenchmarkAnalysesOnVirtuoso pushes a store into a server, and times the same analyses on both.
 func BenchmarkAnalysesOnVirtuoso(b *testing.B) {
 	const resources = 20_000
-	dir, c := b.TempDir(), newCommands(b)
-	create(b, filepath.Join(dir, "works"), func(w io.Writer) error { return generate.Works(w, resources, false) })
-	create(b, filepath.Join(dir, "meta.csv"), func(rows io.Writer) error {
-		create(b, filepath.Join(dir, "br.nq"), func(rdf io.Writer) error { return generate.MetaCSV(rows, rdf, resources) })
-		return nil
-	})
-	c.run("load", dir)
+	c := loadMappingInput(b, resources)
 	server := StartLargeVirtuoso(b, b.TempDir(), 30*resources)
 	c.measure("push", "push", server.URL)
 	for b.Loop() {
