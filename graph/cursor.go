@@ -22,7 +22,7 @@ type Cursor struct {
 	fromGraph bool
 
 	scattered bool
-	gathered  [4][]ID
+	joining   *joining
 }
 
 // Cursor returns a new cursor. Close it when done.
@@ -79,11 +79,11 @@ func tripleOrder(p Pattern) index.Order {
 // are valid until the cursor moves, and must not be changed.
 func (c *Cursor) Next(run *Run) bool {
 	if c.scattered {
-		ok := c.at.Gather(&c.gathered)
-		for column, position := range c.order.Positions() {
-			run[position] = c.gathered[column]
+		columns := c.at.Gather()
+		if columns != nil {
+			run.set(c.order, columns)
 		}
-		return ok
+		return columns != nil
 	}
 	from, to, ok := c.at.Next()
 	if ok {

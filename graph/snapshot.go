@@ -17,6 +17,9 @@ type ID = index.ID
 // DefaultGraph is the id of the zero Term: the graph of quads that name none.
 const DefaultGraph ID = dict.DefaultGraph
 
+// IsInline reports whether an id holds its own term, so that Snapshot.Term reads nothing for it.
+func IsInline(id ID) bool { return dict.IsInline(id) }
+
 // Pattern is the subject, predicate, object and graph of the quads to find.
 // 0 matches anything.
 type Pattern [4]ID

@@ -42,8 +42,8 @@ func Shared(t testing.TB, path string) string {
 
 // Check fails the test if there is an error.
 func Check(t testing.TB, err error) {
-	t.Helper()
 	if err != nil {
+		t.Helper() // which is slow enough to show in a benchmark
 		t.Fatal(err)
 	}
 }

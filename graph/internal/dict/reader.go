@@ -23,6 +23,7 @@ type Reader struct {
 
 	view     *kv.View
 	pages    kv.Iter
+	at       ID // the number of the page that pages is on, or 0
 	hashes   *index.Cursor
 	mentions *index.Cursor
 	last     *page
@@ -30,6 +31,7 @@ type Reader struct {
 	cached   int
 	recent   map[string]ID
 	buf      []byte
+	pageKey  [9]byte
 }
 
 // NewReader returns a reader of v.
@@ -46,7 +48,7 @@ func (r *Reader) Close() (err error) {
 	if r.mentions != nil {
 		err = errors.Join(err, r.mentions.Close())
 	}
-	r.pages, r.hashes, r.mentions = nil, nil, nil
+	r.pages, r.at, r.hashes, r.mentions = nil, 0, nil, nil
 	return err
 }
 
@@ -91,10 +93,12 @@ func (r *Reader) readPage(number ID) (err error) {
 	if r.pages == nil {
 		r.pages = r.view.Iter(pageSpace)
 	}
-	key := appendPageKey(make([]byte, 0, 9), number)
-	if !r.pages.SeekGE(key) || !bytes.Equal(r.pages.Key(), key) {
+	key := appendPageKey(r.pageKey[:0], number)
+	if !r.stepTo(number, key) && (r.pages.Error() != nil || !r.pages.SeekGE(key)) || !bytes.Equal(r.pages.Key(), key) {
+		r.at = 0
 		return r.pages.Error()
 	}
+	r.at = number
 	if r.last, err = decodePage(number, r.pages.Value()); err != nil {
 		return err
 	}
@@ -104,6 +108,17 @@ func (r *Reader) readPage(number ID) (err error) {
 	}
 	r.cache[number] = r.last
 	return nil
+}
+
+// stepTo reaches a page that lies just ahead by steps, which are several times as quick as a seek.
+func (r *Reader) stepTo(number ID, key []byte) bool {
+	const near = 4
+	for r.at != 0 && number-r.at-1 < near && r.pages.Next() {
+		if bytes.Compare(r.pages.Key(), key) >= 0 {
+			return true
+		}
+	}
+	return false
 }
 
 // Lookup returns the id of t, or 0. An inline term always has one.

@@ -170,20 +170,12 @@ func shortVarint(data []byte) (value uint64, size int) {
 }
 
 func decodeColumn(ids []ID, data []byte) (rest []byte, ok bool) {
-	classes, at := binary.Uvarint(data)
-	if at <= 0 || classes == 0 || classes > maxRows {
+	var room [32]ID
+	last, data := classesIn(data, room[:0])
+	if last == nil {
 		return nil, false
 	}
-	var room [32]ID
-	last := room[:0]
-	for range classes {
-		id, n := binary.Uvarint(data[at:])
-		if n <= 0 {
-			return nil, false
-		}
-		last, at = append(last, ID(id)), at+n
-	}
-	classBits := uint(bits.Len64(classes-1)) & 63
+	at, classBits := 0, uint(bits.Len(uint(len(last)-1)))&63
 	classMask := uint64(1)<<classBits - 1
 	for i := 0; i < len(ids); {
 		if at >= len(data) {
@@ -225,4 +217,54 @@ func decodeColumn(ids []ID, data []byte) (rest []byte, ok bool) {
 		last[class] = id
 	}
 	return data[at:], true
+}
+
+// mayHold reports whether a column of an encoded block has an id, without
+// writing out its runs. It leaves a damaged block to decode.
+func mayHold(data []byte, column int, id ID) bool {
+	rows, data := rowsIn(data)
+	var room [32]ID
+	for c := 0; c <= column; c++ {
+		var last []ID
+		if last, data = classesIn(data, room[:0]); last == nil {
+			return true
+		}
+		classBits := bits.Len(uint(len(last) - 1))
+		for i := uint64(0); i < uint64(rows); {
+			token, n := binary.Uvarint(data)
+			count, class, zigzag := uint64(1), token>>1&(1<<classBits-1), token>>1>>classBits
+			if n <= 0 || class >= uint64(len(last)) {
+				return true
+			}
+			if data = data[n:]; token&1 != 0 {
+				if count, n = binary.Uvarint(data); n <= 0 || count > maxRows {
+					return true
+				}
+				count, data = count+2, data[n:]
+			}
+			delta := ID(zigzag>>1) ^ -ID(zigzag&1)
+			from, to := last[class]+delta, last[class]+delta*ID(count)
+			if c == column && min(from, to) <= id && id <= max(from, to) {
+				return true
+			}
+			last[class], i = to, i+count
+		}
+	}
+	return rows == 0
+}
+
+// classesIn appends the first id of each class of an encoded column to last, and returns what follows them. A fault gives nil.
+func classesIn(data []byte, last []ID) (_ []ID, rest []byte) {
+	classes, at := binary.Uvarint(data)
+	if at <= 0 || classes == 0 || classes > maxRows {
+		return nil, nil
+	}
+	for range classes {
+		id, n := binary.Uvarint(data[at:])
+		if n <= 0 {
+			return nil, nil
+		}
+		last, at = append(last, ID(id)), at+n
+	}
+	return last, data[at:]
 }

@@ -26,6 +26,9 @@ type Cursor struct {
 	prefix  int // leading columns that the pattern fixes
 	done    bool
 	err     error
+
+	picked [4][]ID
+	spare  *Block // holds picked rows that do not lie side by side
 }
 
 // NewCursor opens a cursor on a key space.
@@ -39,7 +42,10 @@ func (c *Cursor) Err() error { return c.err }
 // Close releases the cursor and returns its first error.
 func (c *Cursor) Close() error {
 	blocks.Put(c.Block)
-	c.Block = nil
+	if c.spare != nil {
+		blocks.Put(c.spare)
+	}
+	c.Block, c.spare = nil, nil
 	if err := c.it.Close(); c.err == nil {
 		c.err = err
 	}
@@ -52,11 +58,22 @@ func (c *Cursor) locate(t *Tuple) {
 		return
 	}
 	c.key = appendKey(c.key[:0], c.space, *t)
-	c.load(c.err == nil && c.it.SeekGE(c.key))
+	stepped := c.isNear(t) && c.it.Next() && bytes.Compare(c.it.Key(), c.key) >= 0
+	c.load(stepped || c.err == nil && c.it.Error() == nil && c.it.SeekGE(c.key))
 	c.lo = *t
 	if c.Block.N > 0 && c.Block.rowLess(0, t) {
 		c.lo = c.Block.Row(0)
 	}
+}
+
+// isNear guesses whether t belongs in the next block, to which a step is several times as quick as a seek.
+func (c *Cursor) isNear(t *Tuple) bool {
+	b := c.Block
+	if !c.located || b.N == 0 || !c.bound.Less(t) || b.Cols[0][0] != t[0] {
+		return false
+	}
+	first, last := b.Cols[1][0], b.Cols[1][b.N-1]
+	return t[1]-last <= last-first
 }
 
 func (c *Cursor) load(found bool) {
@@ -112,127 +129,6 @@ func (c *Cursor) Step() bool {
 
 // Row returns the tuple that Seek or Step moved to.
 func (c *Cursor) Row() Tuple { return c.Block.Row(c.pos) }
-
-// Match starts a scan for a pattern; Next returns its results.
-func (c *Cursor) Match(pattern Tuple) {
-	c.pattern, c.prefix = pattern, prefixOf(pattern)
-	c.done = !c.Seek(pattern)
-}
-
-func prefixOf(pattern Tuple) (n int) {
-	for n < len(pattern) && pattern[n] != 0 {
-		n++
-	}
-	return n
-}
-
-// Next returns the next rows of Block that match the pattern. Where the
-// pattern fixes a column after an open one, it seeks from each value of the
-// open column to the next, so it reads only blocks that can hold a match.
-func (c *Cursor) Next() (from, to int, ok bool) {
-	for !c.done && c.settle() {
-		column := c.mismatch()
-		switch {
-		case column < 0:
-			from, c.pos = c.pos, c.endOfRun()
-			return from, c.pos, true
-		case column < c.prefix:
-			c.done = true
-		default:
-			c.done = !c.Seek(c.nextCandidate(column))
-		}
-	}
-	return 0, 0, false
-}
-
-// Scattered reports whether the pattern fixes a column after an open one, so that its matches may lie apart.
-func (c *Cursor) Scattered() bool {
-	for _, id := range c.pattern[c.prefix:] {
-		if id != 0 {
-			return true
-		}
-	}
-	return false
-}
-
-// Gather is Next for a scattered pattern. It copies all that is left of the
-// matches in a block into columns, which costs less than a seek for each.
-func (c *Cursor) Gather(into *[4][]ID) bool {
-	var (
-		rows [maxRows]uint16
-		n    int
-		mask Tuple
-	)
-	for column, want := range c.pattern {
-		if want != 0 {
-			mask[column] = ^ID(0)
-		}
-	}
-	cols, p := &c.Block.Cols, &c.pattern
-	for n == 0 && !c.done && c.settle() {
-		for i := c.pos; i < c.Block.N; i++ {
-			if (cols[0][i]^p[0])&mask[0]|(cols[1][i]^p[1])&mask[1]|(cols[2][i]^p[2])&mask[2]|(cols[3][i]^p[3])&mask[3] == 0 {
-				rows[n] = uint16(i)
-				n++
-			}
-		}
-		for column := range into {
-			into[column] = into[column][:0]
-			for _, i := range rows[:n] {
-				into[column] = append(into[column], cols[column][i])
-			}
-		}
-		// The last row tells where the next match can be.
-		c.pos = c.Block.N - 1
-		switch column := c.mismatch(); {
-		case column < 0:
-			c.pos++
-		case column < c.prefix:
-			c.done = true
-		default:
-			c.done = !c.Seek(c.nextCandidate(column))
-		}
-	}
-	return n > 0
-}
-
-func (c *Cursor) mismatch() int {
-	for column, want := range c.pattern {
-		if want != 0 && c.Block.Cols[column][c.pos] != want {
-			return column
-		}
-	}
-	return -1
-}
-
-func (c *Cursor) endOfRun() int {
-	end := c.Block.N
-	for column := 3; column >= 0; column-- {
-		want := c.pattern[column]
-		if want == 0 {
-			continue
-		}
-		ids, i := c.Block.Cols[column][:end], c.pos+1
-		for i < len(ids) && ids[i] == want {
-			i++
-		}
-		end = i
-	}
-	return end
-}
-
-// nextCandidate returns the least tuple after the current row that could match.
-func (c *Cursor) nextCandidate(mismatch int) Tuple {
-	t := c.Row()
-	if t[mismatch] > c.pattern[mismatch] {
-		for c.pattern[mismatch-1] != 0 {
-			mismatch--
-		}
-		t[mismatch-1]++
-	}
-	copy(t[mismatch:], c.pattern[mismatch:])
-	return t
-}
 
 // Count counts the tuples that start with the pattern's leading ids. It stops
 // soon after limit, and decodes only the first and the last block.

@@ -8,12 +8,16 @@ import (
 
 func roundTrip(t *testing.T, b *Block) {
 	want, got := *b, new(Block)
-	if err := got.decode(b.take(nil, b.N)); err != nil || got.N != want.N {
+	data := b.take(nil, b.N)
+	if err := got.decode(data); err != nil || got.N != want.N {
 		t.Fatalf("%d rows came back as %d: %v", want.N, got.N, err)
 	}
 	for c := range want.Cols {
 		if !slices.Equal(got.Cols[c][:got.N], want.Cols[c][:got.N]) {
 			t.Fatalf("column %d is %v, want %v", c, got.Cols[c][:got.N], want.Cols[c][:got.N])
+		}
+		if id := want.Cols[c][want.N/2]; !mayHold(data, c, id) {
+			t.Fatalf("column %d is said not to hold %d", c, id)
 		}
 	}
 }
@@ -27,7 +31,7 @@ func FuzzBlock(f *testing.F) {
 	f.Add(b.take(nil, b.N))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var b Block
-		if b.decode(data) == nil {
+		if mayHold(data, G, 1); b.decode(data) == nil {
 			roundTrip(t, &b)
 		}
 		for b.N = 0; len(data) >= 8 && b.N < maxRows; data = data[8:] {
