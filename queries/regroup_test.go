@@ -2,6 +2,7 @@ package queries_test
 
 import (
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -44,6 +45,42 @@ func TestRegroupedJoins(t *testing.T) {
 		}
 		if slices.Sort(got); !slices.Equal(got, want) {
 			t.Errorf("with %d bytes, the %d rows differ from the %d wanted", memory, len(got), len(want))
+		}
+	}
+}
+
+// With a second store, the engine neither merges, regroups nor sweeps, so it can tell whether those are right.
+func TestLargeJoinsAgreeWithSeeks(t *testing.T) {
+	r := rand.New(rand.NewPCG(4, 4))
+	quads := randomQuads(r, 30_000, 90_000)
+	for i := range quads {
+		if i%8 > 0 {
+			quads[i].P = graph.IRI("urn:p0")
+		}
+		if i%50 == 1 { // a copy in another graph
+			quads[i].S, quads[i].P, quads[i].O = quads[i-1].S, quads[i-1].P, quads[i-1].O
+		}
+	}
+	store := testenv.Store(t)
+	testenv.Add(t, store, quads)
+	plain := &queries.Engine{Stores: []*graph.Store{store, testenv.Store(t)}}
+	for _, text := range []string{
+		`SELECT * { ?a <urn:p1> ?b . ?b <urn:p0> ?c . ?c <urn:p0> 2 }`,
+		`SELECT * { ?a <urn:p1> ?b . ?c <urn:p0> ?a }`,
+		`SELECT * { GRAPH ?g { ?a <urn:p1> ?b . ?b <urn:p0> ?c } }`,
+		`SELECT * FROM <urn:n0> FROM <urn:n2> { ?a <urn:p1> ?b . ?b <urn:p0> ?c }`,
+		`SELECT * { ?a <urn:p1> ?b FILTER NOT EXISTS { ?c <urn:p0> ?b } }`,
+		`SELECT * { ?a <urn:p1> ?b FILTER EXISTS { GRAPH <urn:n1> { ?b <urn:p0> ?c } } }`,
+		`SELECT * { ?a <urn:p1> ?b BIND(IRI(CONCAT("urn:", SUBSTR(STR(?b), 5), "0")) AS ?c) OPTIONAL { ?c <urn:p0> ?d } }`,
+		`SELECT * { ?a <urn:p0> ?b FILTER(STRENDS(STR(?b), "7")) }`,
+		`SELECT ?n (COUNT(*) AS ?all) (COUNT(?c) AS ?some) { ?a <urn:p0> ?b BIND(?b * 2 AS ?c) BIND(STRLEN(STR(?b)) AS ?n) } GROUP BY ?n`,
+		`SELECT ?b (COUNT(?c) AS ?n) { ?a <urn:p0> ?b BIND(?b + 1 AS ?c) } GROUP BY ?b`,
+	} {
+		want := lines(t, plain, testenv.Must(queries.Parse(text, "")))
+		for _, memory := range []int64{1, 1 << 30} {
+			if compare(t, &queries.Engine{Stores: plain.Stores[:1], Memory: memory}, text, want, false); len(want) == 0 {
+				t.Errorf("%s has no answer", text)
+			}
 		}
 	}
 }

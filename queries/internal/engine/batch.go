@@ -152,15 +152,34 @@ func (e *emitter) flush() error {
 	}
 	for slot := 0; e.src != nil && slot < len(e.src.cols); slot++ {
 		if col := e.src.cols[slot]; col != nil && e.batch.cols[slot] == nil {
-			to := slices.Grow(e.gathered[slot][:0], len(e.from))[:len(e.from)]
-			for i, row := range e.from {
-				to[i] = col[row]
-			}
+			to := appendRows(e.gathered[slot][:0], col, e.from)
 			e.gathered[slot], e.batch.cols[slot] = to, to
 		}
 	}
 	defer e.clear()
 	return e.out(&e.batch)
+}
+
+// appendRows appends some rows of a column to dst.
+func appendRows(dst, column []ID, rows []int32) []ID {
+	dst = slices.Grow(dst, len(rows))
+	room := dst[len(dst):][:len(rows)]
+	for i, row := range rows {
+		room[i] = column[row]
+	}
+	return dst[:len(dst)+len(rows)]
+}
+
+// pass sends on some rows of src as they are. The emitter has no slots.
+func (e *emitter) pass(rows []int32) error {
+	for len(rows) > 0 {
+		n := min(len(rows), e.room())
+		e.from, rows = append(e.from, rows[:n]...), rows[n:]
+		if err := e.flushIfFull(); err != nil {
+			return err
+		}
+	}
+	return e.flush()
 }
 
 // keep passes on the rows of b for which wanted is true. The emitter has no slots.

@@ -37,6 +37,7 @@ type Dataset interface {
 type Cursor interface {
 	Seek(graph.Pattern)
 	Next(*graph.Run) bool
+	Join(p graph.Pattern, asObject bool, ids []ID, found func(which []int32, run *graph.Run) (more bool, err error)) error
 	NextGraph(after ID) ID
 	Err() error
 	Close() error
@@ -138,3 +139,7 @@ func (emptyDataset) Next(*graph.Run) bool                  { return false }
 func (emptyDataset) NextGraph(ID) ID                       { return 0 }
 func (emptyDataset) Err() error                            { return nil }
 func (emptyDataset) Close() error                          { return nil }
+
+func (emptyDataset) Join(graph.Pattern, bool, []ID, func([]int32, *graph.Run) (bool, error)) error {
+	return nil
+}

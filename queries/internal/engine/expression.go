@@ -80,16 +80,18 @@ func (e *expression) id(b *batch, i int) ID {
 	if e.copies >= 0 {
 		return b.col(e.copies)[i]
 	}
-	return e.remembered(b, i, func(x *exec, t graph.Term) ID { return x.terms.id(t) })
+	return e.remembered(b, i, idOf)
 }
 
-func (e *expression) holds(b *batch, i int) bool {
-	return e.remembered(b, i, func(_ *exec, t graph.Term) ID {
-		if eval.Truth(t) == eval.True {
-			return 1
-		}
-		return 0
-	}) == 1
+func (e *expression) holds(b *batch, i int) bool { return e.remembered(b, i, truthOf) == 1 }
+
+func idOf(x *exec, t graph.Term) ID { return x.terms.id(t) }
+
+func truthOf(_ *exec, t graph.Term) ID {
+	if eval.Truth(t) == eval.True {
+		return 1
+	}
+	return 0
 }
 
 // filter keeps the rows for which a condition holds.

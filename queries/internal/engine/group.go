@@ -27,6 +27,7 @@ type groupTable struct {
 	states  [][]eval.Aggregate
 	seen    []*deduper // by aggregate, of a group's number and the arguments
 	buf     []ID
+	numbers []int32 // of the groups of a batch
 }
 
 func (g *group) newTable() *groupTable {
@@ -59,14 +60,20 @@ func (g *group) run(in stream, out sink) error {
 		row    []ID
 		record []byte
 	)
+	countsOnly := !slices.ContainsFunc(g.aggregates, func(a algebra.Aggregate) bool { return a.Syntax.Op != "COUNT" || a.Syntax.Distinct })
 	err := in(func(b *batch) error {
-		if t.countAll(b) {
+		if countsOnly && len(g.keys) == 0 {
+			t.countAll(b)
 			return nil
 		}
 		if len(g.keys) == 1 {
 			t.groups.warm(b.col(g.keys[0]))
 		}
-		for i := range b.n {
+		i := 0
+		if countsOnly && len(g.keys) == 1 {
+			i = t.countByKey(b)
+		}
+		for ; i < b.n; i++ {
 			if row = b.row(row, slots, i); !t.add(row) {
 				record = appendIDs(record[:0], row)
 				g.x.fail(late.Add(record))
@@ -97,11 +104,8 @@ func (g *group) run(in stream, out sink) error {
 	return t.emit()
 }
 
-// countAll takes a whole batch at once if nothing but plain counts of one group is wanted.
-func (t *groupTable) countAll(b *batch) bool {
-	if len(t.keys) > 0 || slices.ContainsFunc(t.aggregates, func(a algebra.Aggregate) bool { return a.Syntax.Op != "COUNT" || a.Syntax.Distinct }) {
-		return false
-	}
+// countAll takes a whole batch, if nothing but plain counts of one group is wanted.
+func (t *groupTable) countAll(b *batch) {
 	for k, a := range t.aggregates {
 		if t.counts[k][0] += int64(b.n); len(a.Syntax.Args) > 0 {
 			for _, id := range b.col(a.Args[0]) {
@@ -111,16 +115,46 @@ func (t *groupTable) countAll(b *batch) bool {
 			}
 		}
 	}
-	return true
+}
+
+// countByKey is countAll for groups by one key. It returns how many rows it took before the table was full.
+func (t *groupTable) countByKey(b *batch) int {
+	t.numbers = t.numbers[:0]
+	for _, id := range b.col(t.keys[0]) {
+		number, fresh := t.groups.findID(id, !t.full)
+		if number < 0 {
+			break
+		}
+		if t.numbers = append(t.numbers, int32(number)); fresh {
+			t.start()
+		}
+	}
+	for k, a := range t.aggregates {
+		counts, counted := t.counts[k], rowNumbers[:]
+		if len(a.Syntax.Args) > 0 {
+			counted = b.col(a.Args[0])
+		}
+		for i, number := range t.numbers {
+			if counted[i] != 0 {
+				counts[number]++
+			}
+		}
+	}
+	return len(t.numbers)
 }
 
 // open returns the number of a group, or -1 if it is new and the table is full.
 func (t *groupTable) open(key []ID) int {
 	number, fresh := t.groups.find(key, !t.full)
-	if !fresh {
-		return number
+	if fresh {
+		t.start()
 	}
-	size := rowBytes(len(key))
+	return number
+}
+
+// start gives a new group its aggregates.
+func (t *groupTable) start() {
+	size := rowBytes(len(t.keys))
 	for k, a := range t.aggregates {
 		if a.Syntax.Op == "COUNT" {
 			t.counts[k], size = append(t.counts[k], 0), size+16
@@ -129,7 +163,6 @@ func (t *groupTable) open(key []ID) int {
 		}
 	}
 	t.full = !t.account.Grow(size)
-	return number
 }
 
 func (t *groupTable) add(row []ID) bool {

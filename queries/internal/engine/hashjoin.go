@@ -222,8 +222,13 @@ func (j *hashJoin) probe(b *batch, matched []bool, last bool, out sink) error {
 		t.keys.warm(b.col(j.slots[0]))
 	}
 	for i := range b.n {
-		j.key = b.row(j.key, j.slots[:j.keys], i)
-		key, _ := t.keys.find(j.key, false)
+		var key int
+		if j.keys == 1 {
+			key, _ = t.keys.findID(b.col(j.slots[0])[i], false)
+		} else {
+			j.key = b.row(j.key, j.slots[:j.keys], i)
+			key, _ = t.keys.find(j.key, false)
+		}
 		if key < 0 {
 			continue
 		}

@@ -31,7 +31,11 @@ func (p *planner) applyReady(f *flow) {
 }
 
 func (p *planner) filter(c *algebra.Expr, f *flow) {
-	op := &filter{condition: p.expression(c, f), emitter: p.emitter(nil)}
+	condition := p.expression(c, f)
+	var op operator = &filter{condition: condition, emitter: p.emitter(nil)}
+	if p.sweeps(condition, f) {
+		op = &sweep{holder: p.holder(condition.only), value: condition, binds: algebra.NoSlot}
+	}
 	f.rows /= 2
 	f.add(op, func() string { return "filter " + p.expr(c) })
 }
@@ -52,8 +56,12 @@ func (p *planner) extend(n *algebra.Extend, f *flow) {
 	for _, b := range n.Bindings {
 		op.slots, op.values = append(op.slots, b.Slot), append(op.values, p.expression(b.Expr, f))
 	}
+	var chosen operator = op
+	if len(op.slots) == 1 && !f.maybe.Has(op.slots[0]) && p.sweeps(op.values[0], f) {
+		chosen = &sweep{holder: p.holder(op.values[0].only), value: op.values[0], binds: op.slots[0]}
+	}
 	f.bind(n.Vars)
-	f.add(op, func() string {
+	f.add(chosen, func() string {
 		text := "bind"
 		for _, b := range n.Bindings {
 			text += p.vars([]int{b.Slot}) + " = " + p.expr(b.Expr)

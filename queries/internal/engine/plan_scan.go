@@ -10,14 +10,10 @@ func isDefault(g algebra.Place) bool { return !g.IsVar() && g.Term.IsZero() }
 
 func (p *planner) quad(n *algebra.Quad, f *flow) {
 	keys := f.certain.Within(n.Certain)
-	merging := len(keys) > 0 && keys.Has(f.sorted) && n.Places[inGraph].Slot != f.sorted
+	merging := p.regroupFor(n, f) || keys.Has(f.sorted) && n.Places[inGraph].Slot != f.sorted
 	if len(keys) > 0 && !merging && p.prefersTable(n, f) {
 		p.hashJoin(n, f, innerJoin, nil)
 		return
-	}
-	if !merging {
-		p.regroupFor(n, f)
-		merging = keys.Has(f.sorted) && n.Places[subject].Slot == f.sorted
 	}
 	s := p.newScan(n, f)
 	method := "index look-up"
@@ -73,7 +69,7 @@ func (p *planner) newScan(n *algebra.Quad, f *flow) *scan {
 	} else {
 		s.matcher = p.matcher(s.scope.named)
 	}
-	s.emitter = p.emitter(slots)
+	s.emitter, s.merge = p.emitter(slots), newMergeJoin(s)
 	return s
 }
 

@@ -37,15 +37,18 @@ func tagOf(row []ID) uint64 {
 	if len(row) == 0 {
 		return 0
 	}
-	last := uint64(row[len(row)-1])
-	return ((hashRow(row[:len(row)-1])^last>>3)*0x9E3779B97F4A7C15>>32 + last&7) & (1<<32 - 1)
+	return tagOfID(hashRow(row[:len(row)-1]), row[len(row)-1])
+}
+
+func tagOfID(before uint64, last ID) uint64 {
+	return ((before^uint64(last)>>3)*0x9E3779B97F4A7C15>>32 + uint64(last)&7) & (1<<32 - 1)
 }
 
 // warm reads the places of some rows of one id. Those reads overlap, while the ones of find would each wait for the last.
 func (s *rowSet) warm(ids []ID) {
 	if mask := uint64(len(s.table) - 1); len(s.table) > 1<<14 {
-		for i := range ids {
-			s.warmth += s.table[tagOf(ids[i:i+1])&mask]
+		for _, id := range ids {
+			s.warmth += s.table[tagOfID(0, id)&mask]
 		}
 	}
 }
@@ -67,6 +70,27 @@ func (s *rowSet) find(row []ID, add bool) (number int, fresh bool) {
 			return s.n - 1, true
 		case entry>>32 == tag && slices.Equal(s.ids[number*len(row):][:len(row)], row):
 			return number, false
+		}
+	}
+}
+
+// findID is find for a row of one id.
+func (s *rowSet) findID(id ID, add bool) (number int, fresh bool) {
+	if 2*s.n >= len(s.table) {
+		s.grow()
+	}
+	tag, mask := tagOfID(0, id), uint64(len(s.table)-1)
+	for at := tag & mask; ; at = (at + 1) & mask {
+		entry := s.table[at]
+		switch number := int(uint32(entry)) - 1; {
+		case entry>>32 == tag && entry != 0 && s.ids[number] == id:
+			return number, false
+		case entry == 0 && !add:
+			return -1, false
+		case entry == 0:
+			s.n, s.ids = s.n+1, append(s.ids, id)
+			s.table[at] = tag<<32 | uint64(s.n)
+			return s.n - 1, true
 		}
 	}
 }

@@ -27,8 +27,11 @@ type scan struct {
 	starts []int // of each key in probes
 	last   [3]ID
 	lastOf int // the key of last
-	picked graph.Run
 	work   int
+
+	merge   *mergeJoin // or nil
+	counted []int32
+	repeats []int32 // one row of the input, many times
 }
 
 type probe struct {
@@ -40,9 +43,15 @@ func (s *scan) run(in stream, out sink) error {
 	found := s.found
 	return in(func(b *batch) error {
 		s.emitter.start(b, out)
-		s.collectKeys(b)
-		s.lastOf = -1
-		if err := s.matcher.match(s.keys, found); err != nil {
+		var err error
+		if s.merge != nil && s.merge.prepare(b) {
+			err = s.merge.join()
+		} else {
+			s.collectKeys(b)
+			s.lastOf = -1
+			err = s.matcher.match(s.keys, found)
+		}
+		if err != nil {
 			return err
 		}
 		return s.emitter.flush()
@@ -82,57 +91,102 @@ func compareProbes(a, b probe) int {
 	return cmp.Compare(a.key[inGraph], b.key[inGraph])
 }
 
-func (s *scan) found(key int, run *graph.Run) (more bool, err error) {
+// checkOften lets a scan end that finds nothing to pass on.
+func (s *scan) checkOften() error {
 	if s.work++; s.work%1024 == 0 {
-		if err := s.x.check(); err != nil {
-			return false, err
-		}
+		return s.x.check()
+	}
+	return nil
+}
+
+func (s *scan) found(key int, run *graph.Run) (more bool, err error) {
+	if err := s.checkOften(); err != nil {
+		return false, err
 	}
 	if key != s.lastOf {
 		s.lastOf, s.last = key, [3]ID{}
 	}
-	run = s.pick(run)
-	n, e := len(run[subject]), &s.emitter
+	rows := s.counting(run)
 	if s.firstOnly {
-		n = min(n, 1)
+		rows = rows[:min(len(rows), 1)]
 	}
+	s.repeats = slices.Grow(s.repeats[:0], len(rows))[:len(rows)]
 	for _, p := range s.probes[s.starts[key]:s.starts[key+1]] {
-		for from := 0; from < n; {
-			to := min(n, from+e.room())
-			for i, position := range s.writes {
-				e.values[i] = append(e.values[i], run[position][from:to]...)
-			}
-			for ; from < to; from++ {
-				e.from = append(e.from, p.row)
-			}
-			if err := e.flushIfFull(); err != nil {
-				return false, err
-			}
+		for i := range s.repeats {
+			s.repeats[i] = p.row
+		}
+		if err := s.emit(run, s.repeats, rows); err != nil {
+			return false, err
 		}
 	}
-	return !s.firstOnly || n == 0, nil
+	return !s.firstOnly || len(rows) == 0, nil
 }
 
-// pick returns the quads of run that count. That is nearly always run itself.
-func (s *scan) pick(run *graph.Run) *graph.Run {
-	n, i := len(run[subject]), 0
-	for i < n && s.counts(run, i) {
-		i++
+// emit joins rows of the input with as many rows of a run.
+func (s *scan) emit(run *graph.Run, input, rows []int32) error {
+	for e := &s.emitter; len(rows) > 0; {
+		n := min(len(rows), e.room())
+		e.from = append(e.from, input[:n]...)
+		for i, position := range s.writes {
+			e.values[i] = appendRows(e.values[i], run[position], rows[:n])
+		}
+		if err := e.flushIfFull(); err != nil {
+			return err
+		}
+		input, rows = input[n:], rows[n:]
 	}
-	if i == n {
-		return run
+	return nil
+}
+
+var allRows = func() (rows [batchRows]int32) {
+	for i := range rows {
+		rows[i] = int32(i)
 	}
-	for position := range run {
-		s.picked[position] = append(s.picked[position][:0], run[position][:i]...)
+	return rows
+}()
+
+// counting returns the rows of run that count. Those are nearly always all.
+func (s *scan) counting(run *graph.Run) []int32 {
+	if n := len(run[subject]); n <= len(allRows) && s.allCount(run) {
+		return allRows[:n]
 	}
-	for i++; i < n; i++ {
+	s.counted = s.counted[:0]
+	for i := range run[subject] {
 		if s.counts(run, i) {
-			for position := range run {
-				s.picked[position] = append(s.picked[position], run[position][i])
-			}
+			s.counted = append(s.counted, int32(i))
 		}
 	}
-	return &s.picked
+	return s.counted
+}
+
+// allCount is counts for a whole run, a column at a time. It may say no in error.
+func (s *scan) allCount(run *graph.Run) bool {
+	subjects := run[subject]
+	if len(s.same) > 0 || len(subjects) == 0 {
+		return false
+	}
+	if s.scope.named || s.scope.listed {
+		var admitted ID
+		for _, g := range run[inGraph] {
+			if g != admitted && !s.scope.admits(g) {
+				return false
+			}
+			admitted = g
+		}
+	}
+	if !s.merged {
+		return true
+	}
+	predicates, objects := run[predicate][:len(subjects)], run[object][:len(subjects)]
+	sub, pred, obj := s.last[subject], s.last[predicate], s.last[object]
+	for i := range subjects {
+		if (subjects[i]^sub)|(predicates[i]^pred)|(objects[i]^obj) == 0 {
+			return false
+		}
+		sub, pred, obj = subjects[i], predicates[i], objects[i]
+	}
+	s.last = [3]ID{sub, pred, obj}
+	return true
 }
 
 func (s *scan) counts(run *graph.Run, i int) bool {
@@ -152,48 +206,4 @@ func (s *scan) counts(run *graph.Run, i int) bool {
 		s.last = [3]ID{sub, pred, obj}
 	}
 	return true
-}
-
-// graphs joins its input with the named graphs.
-type graphs struct {
-	matcher  matcher
-	constant ID
-	slot     int // or NoSlot
-	scope    scope
-	emitter  emitter
-}
-
-func (g *graphs) run(in stream, out sink) error {
-	exists := false // the constant does
-	return in(func(b *batch) error {
-		if g.slot < 0 {
-			if !exists {
-				if err := g.each(g.constant, func(ID) error { exists = true; return nil }); err != nil || !exists {
-					return err
-				}
-			}
-			return out(b)
-		}
-		g.emitter.start(b, out)
-		for i, bound := range b.col(g.slot) {
-			if err := g.each(bound, func(id ID) error { return g.emitter.add(i, []ID{id}) }); err != nil {
-				return err
-			}
-		}
-		return g.emitter.flush()
-	})
-}
-
-func (g *graphs) each(only ID, visit func(ID) error) error {
-	if !g.scope.listed {
-		return g.matcher.graphs(only, visit)
-	}
-	for _, id := range g.scope.ids {
-		if only == 0 || only == id {
-			if err := visit(id); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
 }

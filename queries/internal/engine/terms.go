@@ -24,6 +24,7 @@ type terms struct {
 
 	given   map[ID]graph.Term // those of VALUES blocks, which the query holds anyway
 	recent  []decoded         // by hash of the id; made once enough terms were decoded to pay for it
+	inline  [1 << inlineBits]decoded
 	bits    int
 	decodes int
 }
@@ -36,6 +37,7 @@ type decoded struct {
 // The cache of decoded terms starts small. It becomes large, if the budget allows,
 // once so many terms were decoded that those which recur must be falling out of it.
 const (
+	inlineBits            = 4
 	recentBits, largeBits = 11, 18
 	largeFrom             = 1 << 14
 	largeBytes            = 160 << largeBits
@@ -52,6 +54,9 @@ func (t *terms) term(id ID) graph.Term {
 	if i := id &^ madeUp; i != id && i < ID(len(t.list)) {
 		return t.list[i]
 	}
+	if id&madeUp == 0 && graph.IsInline(id) {
+		return t.inlineTerm(id)
+	}
 	if t.recent != nil {
 		if slot := &t.recent[spread(id, t.bits)]; slot.id == id {
 			return slot.term
@@ -61,6 +66,15 @@ func (t *terms) term(id ID) graph.Term {
 		return term
 	}
 	return t.keep(id, t.decode(id))
+}
+
+// inlineTerm keeps only the last few terms, because making one costs less than a miss in the processor's cache.
+func (t *terms) inlineTerm(id ID) graph.Term {
+	slot := &t.inline[spread(id, inlineBits)]
+	if slot.id != id {
+		*slot = decoded{id, t.decode(id)}
+	}
+	return slot.term
 }
 
 // givenID is id for a term of the query's text.
