@@ -22,7 +22,6 @@ type Cursor struct {
 	fromGraph bool
 
 	scattered bool
-	joining   *joining
 }
 
 // Cursor returns a new cursor. Close it when done.
@@ -95,12 +94,17 @@ func (c *Cursor) Next(run *Run) bool {
 }
 
 // NextGraph returns the least id of a named graph that is greater than after, or 0.
-func (c *Cursor) NextGraph(after ID) ID {
-	graphs := c.cursors.in(index.GSPO)
-	if !graphs.Seek(index.Tuple{max(after, DefaultGraph) + 1}) {
+func (c *Cursor) NextGraph(after ID) ID { return c.nextIn(index.GSPO, max(after, DefaultGraph)) }
+
+// NextSubject returns the least id of a subject that is greater than after, or 0. It ends a scan.
+func (c *Cursor) NextSubject(after ID) ID { return c.nextIn(index.SPOG, after) }
+
+func (c *Cursor) nextIn(o index.Order, after ID) ID {
+	at := c.cursors.in(o)
+	if !at.Seek(index.Tuple{after + 1}) {
 		return 0
 	}
-	return graphs.Row()[0]
+	return at.Row()[0]
 }
 
 // Err returns the error, if any, that ended a scan early.

@@ -1,6 +1,10 @@
 package graph
 
-import "github.com/stemma-graph/stemma/graph/internal/index"
+import (
+	"sync"
+
+	"github.com/stemma-graph/stemma/graph/internal/index"
+)
 
 // Join is Seek and Next for many patterns at once, at a fraction of their cost.
 // The patterns are p, which must fix the predicate, with each of some strictly
@@ -14,15 +18,15 @@ func (c *Cursor) Join(p Pattern, asObject bool, ids []ID, found func(which []int
 	if asObject {
 		o = index.POSG
 	}
-	if c.joining == nil {
-		c.joining = new(joining)
-	}
-	at, j := c.cursors.in(o), c.joining
+	at, j := c.cursors.in(o), joinings.Get().(*joining)
+	defer joinings.Put(j)
 	return at.Join(o.Tuple(index.Tuple(p)), ids, &j.pairs, func() (bool, error) {
 		j.run.set(o, at.Pick(j.pairs.Rows[:j.pairs.N]))
 		return found(j.pairs.Which[:j.pairs.N], &j.run)
 	})
 }
+
+var joinings = sync.Pool{New: func() any { return new(joining) }}
 
 type joining struct {
 	pairs index.Pairs

@@ -32,18 +32,18 @@ func newDesk(source queries.Source) *desk {
 	return d
 }
 
-// ask runs a query for many values of its parameter. A row may come twice.
-func (d *desk) ask(ctx context.Context, name, parameter string, values []graph.Term, visit func(row []graph.Term)) error {
+// ask puts a question for many values of its parameter. A row may come twice.
+func (d *desk) ask(ctx context.Context, q question, values []graph.Term, visit func(row []graph.Term)) error {
 	if len(values) == 0 {
 		return nil
 	}
 	for _, s := range d.shelves {
-		if err := s.ask(name, values, visit); err != nil {
+		if err := s.ask(q, values, visit); err != nil {
 			return err
 		}
 	}
 	for _, source := range d.others {
-		err := library.Each(ctx, source, name, parameter, values, func(row []graph.Term) error {
+		err := library.Each(ctx, source, q.name, q.parameter, values, func(row []graph.Term) error {
 			visit(row)
 			return nil
 		})

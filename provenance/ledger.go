@@ -99,7 +99,7 @@ func (l *ledger) describe(ctx context.Context, names []string) error {
 			l.fetched[name], missing = true, append(missing, graph.IRI(name))
 		}
 	}
-	return l.ask(ctx, "snapshot-facts", "snapshot", missing, func(row []graph.Term) {
+	return l.ask(ctx, snapshotFacts, missing, func(row []graph.Term) {
 		l.snapshot(row[0].Value()).add(row[1].Value(), row[2], l.Zone)
 	})
 }
@@ -114,7 +114,7 @@ func stems(entities []string) []graph.Term {
 
 // load fetches what tells the fate of the entities.
 func (l *ledger) load(ctx context.Context, entities []string) error {
-	err := l.ask(ctx, "entities-present", "entity", iris(l.lacking(presencePart, entities)), func(row []graph.Term) {
+	err := l.ask(ctx, entitiesPresent, iris(l.lacking(presencePart, entities)), func(row []graph.Term) {
 		if r := l.records[row[0].Value()]; r != nil {
 			r.present = true
 		}
@@ -150,7 +150,7 @@ func (l *ledger) loadSnapshots(ctx context.Context, entities []string) error {
 // loadData fetches the present quads of the entities.
 func (l *ledger) loadData(ctx context.Context, entities []string) error {
 	entities = l.lacking(dataPart, entities)
-	err := l.ask(ctx, "entity-data", "entity", iris(entities), func(row []graph.Term) {
+	err := l.ask(ctx, entityData, iris(entities), func(row []graph.Term) {
 		if r := l.records[row[0].Value()]; r != nil && !isOurs(row[1]) && !isOurs(row[3]) {
 			r.quads = append(r.quads, graph.Quad{S: graph.IRI(r.iri), P: row[1], O: row[2], G: row[3]})
 		}
@@ -192,7 +192,7 @@ func (l *ledger) findSnapshots(ctx context.Context, entities []string) (names []
 	}
 	unnumbered := entities
 	if l.Source.Local() {
-		err = l.ask(ctx, "snapshots-under", "stem", stems(entities), collect)
+		err = l.ask(ctx, snapshotsUnder, stems(entities), collect)
 	}
 	// An entity's snapshots are all named one way. Only an audit does not take that on trust.
 	if names != nil && !l.thorough {
@@ -203,7 +203,7 @@ func (l *ledger) findSnapshots(ctx context.Context, entities []string) (names []
 		unnumbered = slices.DeleteFunc(slices.Clone(entities), func(entity string) bool { return numbered[entity] })
 	}
 	if err == nil {
-		err = l.ask(ctx, "snapshots-of", "entity", iris(unnumbered), collect)
+		err = l.ask(ctx, snapshotsOf, iris(unnumbered), collect)
 	}
 	if err != nil {
 		return nil, err
@@ -247,9 +247,9 @@ func (l *ledger) loadEdges(ctx context.Context, entities []string) error {
 			found = append(found, edge{later: l.snapshot(row[0].Value()), earlier: l.snapshot(row[1].Value())})
 		}
 	}
-	err := l.ask(ctx, "derived-from", "earlier", iris(names), collect)
+	err := l.ask(ctx, derivedFrom, iris(names), collect)
 	if err == nil && l.Source.Local() {
-		err = l.ask(ctx, "derived-from-under", "stem", stems(entities), collect)
+		err = l.ask(ctx, derivedFromUnder, stems(entities), collect)
 	} else if err == nil {
 		l.searchUnexplained(ctx, entities, found, collect)
 	}
@@ -295,7 +295,7 @@ func (l *ledger) searchUnexplained(ctx context.Context, entities []string, found
 	entities = slices.DeleteFunc(slices.Clone(entities), func(entity string) bool { return explained[entity] || l.records[entity].endsDeleted() })
 	ctx, cancel := context.WithTimeout(ctx, searchTime)
 	defer cancel()
-	if l.ask(ctx, "derived-from-under", "stem", stems(entities), collect) != nil {
+	if l.ask(ctx, derivedFromUnder, stems(entities), collect) != nil {
 		for _, entity := range entities {
 			l.records[entity].unsure = true
 		}

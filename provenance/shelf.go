@@ -4,30 +4,31 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"strings"
+	"slices"
 
 	"github.com/stemma-graph/stemma/graph"
-	"github.com/stemma-graph/stemma/graph/vocab"
 )
 
-// shelf answers the queries of this package from the indexes of a store. Its first error sticks.
+// shelf reads the indexes of a store, to answer questions. Its first error sticks.
 type shelf struct {
 	store *graph.Store
 	// fatesOnly gives an empty text for what the fate of an entity does not depend on.
 	fatesOnly bool
 	snapshot  *graph.Snapshot
-	cursor    *graph.Cursor
-	run       graph.Run
-	row       [4]graph.Term
-	stem      string // the last that was asked for
-	stemIDs   []graph.ID
-	err       error
+	// Entities and their snapshots lie far apart, so each has a cursor that stays on its block.
+	entities, cursor *graph.Cursor
+	run              graph.Run
+	row              [4]graph.Term
+	visit            func(row []graph.Term)
+	stem             string // the last that was asked for
+	stemIDs          []graph.ID
+	err              error
 }
 
 func (s *shelf) open() error {
 	if s.snapshot == nil && s.err == nil {
 		if s.snapshot, s.err = s.store.Snapshot(); s.err == nil {
-			s.cursor = s.snapshot.Cursor()
+			s.entities, s.cursor = s.snapshot.Cursor(), s.snapshot.Cursor()
 		}
 	}
 	return s.err
@@ -38,124 +39,82 @@ func (s *shelf) close() error {
 	if s.snapshot = nil; snapshot == nil {
 		return nil
 	}
-	return errors.Join(s.cursor.Close(), snapshot.Close())
+	return errors.Join(s.entities.Close(), s.cursor.Close(), snapshot.Close())
+}
+
+func (s *shelf) fail(err error) {
+	if s.err == nil {
+		s.err = err
+	}
 }
 
 func (s *shelf) id(t graph.Term) graph.ID {
 	id, err := s.snapshot.Lookup(t)
-	s.err = cmp.Or(s.err, err)
+	s.fail(err)
 	return id
 }
 
 func (s *shelf) term(id graph.ID) graph.Term {
 	t, err := s.snapshot.Term(id)
-	s.err = cmp.Or(s.err, err)
+	s.fail(err)
 	return t
 }
 
+// under returns ascending ids, among which are those of all IRIs under a stem.
 func (s *shelf) under(stem string) []graph.ID {
 	if stem != s.stem {
 		ids, _, err := s.snapshot.WithPrefix(stem)
-		s.stem, s.stemIDs, s.err = stem, ids, cmp.Or(s.err, err)
+		s.fail(err)
+		slices.Sort(ids)
+		s.stem, s.stemIDs = stem, ids
 	}
 	return s.stemIDs
 }
 
 // each visits the quads that match, while visit wants more.
-func (s *shelf) each(p graph.Pattern, visit func(q graph.Pattern) bool) {
-	s.cursor.Seek(p)
-	for s.err == nil && s.cursor.Next(&s.run) {
+func (s *shelf) each(c *graph.Cursor, p graph.Pattern, visit func(q graph.Pattern) bool) {
+	c.Seek(p)
+	for s.err == nil && c.Next(&s.run) {
 		for i := range s.run[0] {
 			if !visit(graph.Pattern{s.run[0][i], s.run[1][i], s.run[2][i], s.run[3][i]}) {
 				return
 			}
 		}
 	}
-	s.err = cmp.Or(s.err, s.cursor.Err())
+	s.fail(c.Err())
 }
 
-// ask gives the rows of the query of that name.
-func (s *shelf) ask(name string, values []graph.Term, visit func(row []graph.Term)) error {
-	if s.open() != nil {
-		return s.err
+// about is each for the quads of a subject.
+func (s *shelf) about(c *graph.Cursor, subject graph.Term, visit func(q graph.Pattern) bool) {
+	if id := s.id(subject); id != 0 {
+		s.each(c, graph.Pattern{id}, visit)
 	}
-	give := func(terms ...graph.Term) {
-		if s.err == nil {
-			visit(s.row[:copy(s.row[:], terms)])
-		}
+}
+
+// pointingAt visits the quads of a predicate that have one of some ascending ids as their object.
+func (s *shelf) pointingAt(predicate string, objects []graph.ID, visit func(subject, object graph.ID)) {
+	if id := s.id(graph.IRI(predicate)); id != 0 && len(objects) > 0 && objects[0] != 0 {
+		s.fail(s.cursor.Join(graph.Pattern{1: id}, true, objects, func(_ []int32, run *graph.Run) (bool, error) {
+			for i, subject := range run[0] {
+				visit(subject, run[2][i])
+			}
+			return true, s.err
+		}))
 	}
-	for _, value := range values {
-		var ids []graph.ID
-		if strings.HasSuffix(name, "-under") {
-			ids = s.under(value.Value())
-		} else if id := s.id(value); id != 0 {
-			ids = []graph.ID{id}
-		}
-		s.answer(name, value, ids, give)
+}
+
+// ask gives the rows of a question for each of some values.
+func (s *shelf) ask(q question, values []graph.Term, visit func(row []graph.Term)) error {
+	s.visit = visit
+	for i := 0; s.open() == nil && i < len(values); i++ {
+		q.answer(s, values[i])
 	}
 	return s.err
 }
 
-// answer gives the rows for one value, whose ids are its own or, if it is a stem, those that may be under it.
-func (s *shelf) answer(name string, value graph.Term, ids []graph.ID, give func(...graph.Term)) {
-	var (
-		predicate graph.ID
-		visit     func(q graph.Pattern) bool
-	)
-	backwards := name == "snapshots-of" || strings.HasPrefix(name, "derived-from")
-	under := func(t graph.Term) bool { return t.IsIRI() && strings.HasPrefix(t.Value(), value.Value()) }
-	switch name {
-	case "entities-present":
-		visit = func(q graph.Pattern) bool {
-			ours := isOurs(s.term(q[1]))
-			if !ours {
-				give(value)
-			}
-			return ours
-		}
-	case "snapshot-facts":
-		visit = func(q graph.Pattern) bool { s.fact(value, q, give); return true }
-	case "entity-data":
-		visit = func(q graph.Pattern) bool { give(value, s.term(q[1]), s.term(q[2]), s.term(q[3])); return true }
-	case "snapshots-under":
-		visit = func(q graph.Pattern) bool {
-			if t := s.term(q[0]); under(t) {
-				give(t)
-			}
-			return false
-		}
-	case "snapshots-of":
-		predicate = s.id(graph.IRI(vocab.Prov + "specializationOf"))
-		visit = func(q graph.Pattern) bool { give(s.term(q[0])); return true }
-	default: // derived-from and derived-from-under
-		predicate = s.id(graph.IRI(vocab.Prov + "wasDerivedFrom"))
-		visit = func(q graph.Pattern) bool {
-			if earlier := s.term(q[2]); under(earlier) {
-				give(s.term(q[0]), earlier)
-			}
-			return true
-		}
-	}
-	for i := 0; i < len(ids) && (!backwards || predicate != 0); i++ {
-		p := graph.Pattern{ids[i]}
-		if backwards {
-			p = graph.Pattern{0, predicate, ids[i]}
-		}
-		s.each(p, visit)
-	}
-}
-
-// fact gives a fact of a snapshot. Decoding an object is most of the cost, so those that are not needed are left out.
-func (s *shelf) fact(snapshot graph.Term, q graph.Pattern, give func(...graph.Term)) {
-	switch predicate := s.term(q[1]); predicate.Value() {
-	case vocab.RDFType, vocab.Prov + "wasAttributedTo", vocab.Prov + "hadPrimarySource", hasUpdateQuery:
-		if s.fatesOnly || predicate.Value() == vocab.RDFType {
-			give(snapshot, predicate, graph.String(""))
-			return
-		}
-		fallthrough
-	default:
-		give(snapshot, predicate, s.term(q[2]))
+func (s *shelf) give(terms ...graph.Term) {
+	if s.err == nil {
+		s.visit(s.row[:copy(s.row[:], terms)])
 	}
 }
 
@@ -172,7 +131,7 @@ func (s *shelf) updates(ctx context.Context, objects []string, visit func(text s
 		return s.snapshot.Mentioning(objects, send)
 	}
 	if predicate := s.id(graph.IRI(hasUpdateQuery)); predicate != 0 {
-		s.each(graph.Pattern{1: predicate}, func(q graph.Pattern) bool {
+		s.each(s.cursor, graph.Pattern{1: predicate}, func(q graph.Pattern) bool {
 			s.err = send(q[2])
 			return true
 		})

@@ -104,7 +104,7 @@ func (r *Reader) Mentioning(objects []string, visit func(ID) error) error {
 	}
 	c := r.mentions
 	for _, hash := range hashes {
-		for ok := c.Seek(index.Tuple{hash}); ok && c.Row()[0] == hash; ok = c.Step() {
+		for ok := !c.Lacks(hash, hash) && c.Seek(index.Tuple{hash}); ok && c.Row()[0] == hash; ok = c.Step() {
 			if err := visit(c.Row()[1]); err != nil {
 				return err
 			}

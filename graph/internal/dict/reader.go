@@ -158,14 +158,18 @@ func (r *Reader) remember(id ID) {
 
 // Candidates appends the ids whose hash is between two bounds, inclusive.
 func (r *Reader) Candidates(ids []ID, from, to ID) ([]ID, error) {
-	if r.hashes == nil {
-		r.hashes = index.NewCursor(r.view, HashSpace)
-	}
-	c := r.hashes
+	c := r.hashCursor()
 	for ok := c.Seek(index.Tuple{from}); ok && c.Row()[0] <= to; ok = c.Step() {
 		ids = append(ids, c.Row()[1])
 	}
 	return ids, c.Err()
+}
+
+func (r *Reader) hashCursor() *index.Cursor {
+	if r.hashes == nil {
+		r.hashes = index.NewCursor(r.view, HashSpace)
+	}
+	return r.hashes
 }
 
 // WithPrefix returns a superset of the ids of the IRIs that start with prefix.
@@ -181,7 +185,9 @@ func (r *Reader) WithPrefix(prefix string) (ids []ID, ok bool, err error) {
 		}
 	}
 	from := DigestOf(Term{Kind: IRI, Text: prefix}.AppendKey(nil))[0] >> stemBits << stemBits
-	ids, err = r.Candidates(ids, from, from|(1<<stemBits-1))
+	if to := from | (1<<stemBits - 1); ids == nil || !r.hashCursor().Lacks(from, to) {
+		ids, err = r.Candidates(ids, from, to)
+	}
 	return ids, true, err
 }
 

@@ -156,17 +156,14 @@ func (b *Block) decode(data []byte) error {
 	return nil
 }
 
-// shortVarint decodes a varint of up to eight bytes without a branch for each. It returns the size 0 for any other.
+// shortVarint decodes a varint from eight bytes without a branch for each. It returns the size 9 for a longer one.
 func shortVarint(data []byte) (value uint64, size int) {
-	if len(data) < 8 {
-		return 0, 0
-	}
 	w := binary.LittleEndian.Uint64(data)
 	ends := ^w & 0x8080808080808080
 	w &= (ends - 1) ^ ends
 	w = w&0x007F007F007F007F | w&0x7F007F007F007F00>>1
 	w = w&0x00003FFF00003FFF | w&0x3FFF00003FFF0000>>2
-	return w&0xFFFFFFF | w>>32<<28, (bits.TrailingZeros64(ends)/8 + 1) % 9
+	return w&0xFFFFFFF | w>>32<<28, bits.TrailingZeros64(ends)>>3 + 1
 }
 
 func decodeColumn(ids []ID, data []byte) (rest []byte, ok bool) {
@@ -178,21 +175,18 @@ func decodeColumn(ids []ID, data []byte) (rest []byte, ok bool) {
 	at, classBits := 0, uint(bits.Len(uint(len(last)-1)))&63
 	classMask := uint64(1)<<classBits - 1
 	for i := 0; i < len(ids); {
-		if at >= len(data) {
-			return nil, false
+		token, n := uint64(0), 9
+		if at < len(data) && data[at] < 0x80 {
+			token, n = uint64(data[at]), 1
+		} else if at+8 <= len(data) {
+			token, n = shortVarint(data[at : at+8])
 		}
-		token := uint64(data[at])
-		if token < 0x80 {
-			at++
-		} else if word, n := shortVarint(data[at:]); n > 0 {
-			token, at = word, at+n
-		} else {
-			var n int
+		if n > 8 {
 			if token, n = binary.Uvarint(data[at:]); n <= 0 {
 				return nil, false
 			}
-			at += n
 		}
+		at += n
 		class, zigzag := token>>1&classMask, token>>1>>classBits
 		if class >= uint64(len(last)) {
 			return nil, false
@@ -217,40 +211,6 @@ func decodeColumn(ids []ID, data []byte) (rest []byte, ok bool) {
 		last[class] = id
 	}
 	return data[at:], true
-}
-
-// mayHold reports whether a column of an encoded block has an id, without
-// writing out its runs. It leaves a damaged block to decode.
-func mayHold(data []byte, column int, id ID) bool {
-	rows, data := rowsIn(data)
-	var room [32]ID
-	for c := 0; c <= column; c++ {
-		var last []ID
-		if last, data = classesIn(data, room[:0]); last == nil {
-			return true
-		}
-		classBits := bits.Len(uint(len(last) - 1))
-		for i := uint64(0); i < uint64(rows); {
-			token, n := binary.Uvarint(data)
-			count, class, zigzag := uint64(1), token>>1&(1<<classBits-1), token>>1>>classBits
-			if n <= 0 || class >= uint64(len(last)) {
-				return true
-			}
-			if data = data[n:]; token&1 != 0 {
-				if count, n = binary.Uvarint(data); n <= 0 || count > maxRows {
-					return true
-				}
-				count, data = count+2, data[n:]
-			}
-			delta := ID(zigzag>>1) ^ -ID(zigzag&1)
-			from, to := last[class]+delta, last[class]+delta*ID(count)
-			if c == column && min(from, to) <= id && id <= max(from, to) {
-				return true
-			}
-			last[class], i = to, i+count
-		}
-	}
-	return rows == 0
 }
 
 // classesIn appends the first id of each class of an encoded column to last, and returns what follows them. A fault gives nil.

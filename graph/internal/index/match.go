@@ -104,7 +104,7 @@ func (c *Cursor) skipBlocksWithout(column int) {
 	prefix, found := c.key[:1+8*c.prefix], c.it.Next()
 	for n := 0; n < most && found && len(c.it.Key()) == keyBytes && bytes.HasPrefix(c.it.Key(), prefix); n++ {
 		bound := parseKey(c.it.Key())
-		if bound == greatest || mayHold(c.it.Value(), column, c.pattern[column]) {
+		if bound == greatest || mayHold(c.it.Value(), column, c.pattern[column], c.pattern[column]) {
 			break
 		}
 		c.bound, found = bound, c.it.Next()

@@ -1,0 +1,64 @@
+package index
+
+import (
+	"encoding/binary"
+	"math/bits"
+)
+
+// Lacks reports whether surely no tuple starts with an id between two bounds, inclusive.
+// It decodes no block, and so is the quick way to ask for what is seldom there.
+func (c *Cursor) Lacks(from, to ID) bool {
+	t := Tuple{from}
+	if c.err != nil || c.located && !t.Less(&c.lo) && !c.bound.Less(&t) {
+		return false
+	}
+	c.located, c.key = false, appendKey(c.key[:0], c.space, t)
+	if !c.it.SeekGE(c.key) {
+		return c.it.Error() == nil
+	}
+	return len(c.it.Key()) == keyBytes && parseKey(c.it.Key())[0] > to && !mayHold(c.it.Value(), 0, from, to)
+}
+
+// mayHold reports whether a column of an encoded block has an id between two
+// bounds, without writing out its runs. It leaves a damaged block to decode.
+func mayHold(data []byte, column int, least, most ID) bool {
+	rows, data := rowsIn(data)
+	var room [32]ID
+	for c := 0; c <= column; c++ {
+		var last []ID
+		if last, data = classesIn(data, room[:0]); last == nil {
+			return true
+		}
+		classBits := uint(bits.Len(uint(len(last)-1))) & 63
+		for i := uint64(0); i < uint64(rows); {
+			token, n := uint64(0), 9
+			if len(data) >= 8 {
+				token, n = shortVarint(data)
+			}
+			if n > 8 {
+				token, n = binary.Uvarint(data)
+			}
+			count, class, zigzag := uint64(1), token>>1&(1<<classBits-1), token>>1>>classBits
+			if n <= 0 || class >= uint64(len(last)) {
+				return true
+			}
+			if data = data[n:]; token&1 != 0 {
+				if count, n = binary.Uvarint(data); n <= 0 || count > maxRows {
+					return true
+				}
+				count, data = count+2, data[n:]
+			}
+			delta := ID(zigzag>>1) ^ -ID(zigzag&1)
+			from, to := last[class]+delta, last[class]+delta*ID(count)
+			if c == column && max(from, to) >= least {
+				if min(from, to) <= most {
+					return true
+				} else if column == 0 { // which ascends
+					return false
+				}
+			}
+			last[class], i = to, i+count
+		}
+	}
+	return rows == 0
+}
