@@ -13,18 +13,7 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
-	"github.com/stemma-graph/stemma/loaders/internal/jskos"
 )
-
-var catalogueFormats = []format{
-	{kind: "pica", endings: []string{".pp", ".pica"}, is: isPICA, read: readPICA},
-	{kind: "jskos", is: jskos.Recognise, read: replacing(readJSKOS)},
-	{kind: "marc-classification", is: isMARCClassification, read: replacing(readMARCClassification)},
-	{kind: "rvk-xml", is: isRVKXML, read: replacing(readRVKXML)},
-	{kind: "sssom", is: isSSSOM, read: replacing(readSSSOM)},
-	{kind: "concordance", is: isConcordance, read: replacing(readConcordance)},
-	{kind: "bk-ppn", is: isPPNTable, read: replacing(readPPNTable)},
-}
 
 const (
 	fileGraphs = vocab.Stemma + "file:"

@@ -4,8 +4,11 @@ import (
 	"slices"
 
 	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/jskos"
 	"github.com/stemma-graph/stemma/loaders/internal/jsonld"
+	"github.com/stemma-graph/stemma/loaders/internal/oaf"
 	"github.com/stemma-graph/stemma/loaders/internal/openalex"
+	"github.com/stemma-graph/stemma/loaders/marc"
 	"github.com/stemma-graph/stemma/loaders/metacsv"
 	"github.com/stemma-graph/stemma/loaders/rdf"
 )
@@ -21,7 +24,18 @@ type format struct {
 }
 
 // formats are tried in this order.
-var formats = slices.Concat(openaireFormats, catalogueFormats, marcFormats, []format{
+var formats = []format{
+	{kind: "openaire", is: oaf.Recognise, read: readOpenAIRE},
+	{kind: "pica", endings: []string{".pp", ".pica"}, is: isPICA, read: readPICA},
+	{kind: "jskos", is: jskos.Recognise, read: replacing(readJSKOS)},
+	{kind: "marc-classification", is: isMARCClassification, read: replacing(readMARCClassification)},
+	{kind: "rvk-xml", is: isRVKXML, read: replacing(readRVKXML)},
+	{kind: "sssom", is: isSSSOM, read: replacing(readSSSOM)},
+	{kind: "concordance", is: isConcordance, read: replacing(readConcordance)},
+	{kind: "bk-ppn", is: isPPNTable, read: replacing(readPPNTable)},
+	marcKind("iso2709", marc.ISO2709),
+	marcKind("marcxml", marc.XML),
+	marcKind("marc-json", marc.JSON),
 	{kind: "openalex", is: openalex.Recognise, read: readOpenAlex, selective: true},
 	{kind: "jsonld", endings: []string{".jsonld"}, is: jsonld.Recognise, read: readJSONLD},
 	{kind: "rdfxml", endings: []string{".rdf", ".owl"}, is: isRDFXML, read: readSyntax(rdf.RDFXML)},
@@ -32,7 +46,7 @@ var formats = slices.Concat(openaireFormats, catalogueFormats, marcFormats, []fo
 	tableFormat("meta-csv", metacsv.IsHeader, readMetaRow),
 	tableFormat("mapping-table", isMappingTable, readMappingRow),
 	tableFormat("openalex-removed", isRemovedTable, readRemovedRow),
-})
+}
 
 // Kinds returns the names of the kinds of document that Load reads.
 func Kinds() []string {

@@ -13,12 +13,6 @@ import (
 	"github.com/stemma-graph/stemma/loaders/pid"
 )
 
-var marcFormats = []format{
-	marcKind("iso2709", marc.ISO2709),
-	marcKind("marcxml", marc.XML),
-	marcKind("marc-json", marc.JSON),
-}
-
 var marcGraph = graph.IRI(vocab.Stemma + "marc")
 
 func marcKind(kind string, serialisation marc.Format) format {

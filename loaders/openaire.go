@@ -8,8 +8,6 @@ import (
 	"github.com/stemma-graph/stemma/loaders/internal/oaf"
 )
 
-var openaireFormats = []format{{kind: "openaire", is: oaf.Recognise, read: readOpenAIRE}}
-
 // openaireSink is a worker's reader, and its counts of records.
 type openaireSink struct {
 	reader              *oaf.Reader

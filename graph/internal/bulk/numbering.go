@@ -1,5 +1,7 @@
 package bulk
 
+import "github.com/stemma-graph/stemma/graph/internal/dict"
+
 // numbering is a hash table from things that the caller keeps to their numbers.
 // Unlike a map it holds neither the things nor pointers, so it is a third of
 // the size and the garbage collector passes over it.
@@ -51,3 +53,6 @@ func (t *numbering) clear() {
 	clear(t.slots)
 	t.used = 0
 }
+
+// hashOfID keeps four neighbouring ids in one line of the processor's cache, because dumps mostly count upwards.
+func hashOfID(id dict.ID) uint32 { return uint32((id>>2)*0x9E3779B97F4A7C15>>32)<<2 | uint32(id&3) }

@@ -120,7 +120,7 @@ func (w *Writer) number(t dict.Term) local {
 func (w *Writer) key(p pendingTerm) []byte { return w.keys[p.start:p.end] }
 
 func (w *Writer) numberID(id dict.ID) local {
-	n, found := w.byID.find(uint32(id*0x9E3779B97F4A7C15>>32), local(len(w.ids)), func(n local) bool { return w.ids[n] == id })
+	n, found := w.byID.find(hashOfID(id), local(len(w.ids)), func(n local) bool { return w.ids[n] == id })
 	if !found {
 		w.ids = append(w.ids, id)
 	}

@@ -11,6 +11,7 @@ import (
 	"io"
 	"os"
 	"path"
+	"strings"
 	"sync/atomic"
 
 	"github.com/bodgit/sevenzip"
@@ -70,14 +71,31 @@ func (k *Walker) member(w *Worker, from origin, kind, name string, size uint64, 
 		_, err := io.Copy(io.Discard, r)
 		return err
 	}
-	data := bytes.NewBuffer(make([]byte, 0, size+bytes.MinRead))
-	if _, err := data.ReadFrom(r); err != nil {
+	var data strings.Builder
+	data.Grow(int(size))
+	if _, err := io.CopyBuffer(&data, r, w.copying[:]); err != nil {
 		return err
 	}
 	return w.Go(func(w *Worker) error {
-		whole := section(data.Bytes())
+		whole := io.NewSectionReader(held{strings.NewReader(data.String()), data.String()}, 0, int64(data.Len()))
 		return from.Place.Wrap(k.open(w, from, whole, whole))
 	})
+}
+
+// held is a member in memory.
+type held struct {
+	*strings.Reader
+	text string
+}
+
+// textOf returns the bytes of a stream if they are in memory, and else "".
+func textOf(whole *io.SectionReader) string {
+	if whole == nil {
+		return ""
+	}
+	outer, _, _ := whole.Outer()
+	h, _ := outer.(held)
+	return h.text
 }
 
 var errEncrypted = errors.New("it is encrypted; unpack it with its password first")

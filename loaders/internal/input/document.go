@@ -25,6 +25,9 @@ type Document struct {
 	Head string
 	// Complete says that Head is all of it.
 	Complete bool
+	// Whole, unless it is empty, is all of the text with any byte-order mark.
+	// Small members of archives have it, because they are in memory anyway.
+	Whole string
 	// LaterVolume marks a part of a split archive that is read with the first
 	// part, and has no text here.
 	LaterVolume bool
@@ -51,9 +54,9 @@ func (d *Document) Misnamed() error {
 	return nil
 }
 
-func (k *Walker) document(w *Worker, from origin, in *bufio.Reader) error {
+func (k *Walker) document(w *Worker, from origin, in *bufio.Reader, whole string) error {
 	if text := Text(in); text != io.Reader(in) {
-		in = w.buffer(text)
+		in, whole = w.buffer(text), ""
 		defer w.release(in)
 	}
 	head, err := in.Peek(headBytes)
@@ -63,7 +66,7 @@ func (k *Walker) document(w *Worker, from origin, in *bufio.Reader) error {
 	if from.Named && isOldWorkbook(head) {
 		return errOldWorkbook
 	}
-	return k.Visit(w, &Document{origin: from, Reader: in, Head: string(head), Complete: err != nil})
+	return k.Visit(w, &Document{origin: from, Reader: in, Head: string(head), Complete: err != nil, Whole: whole})
 }
 
 // Text returns in as UTF-8 without a byte-order mark. UTF-32 is known by its

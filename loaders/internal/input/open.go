@@ -61,7 +61,7 @@ func (k *Walker) open(w *Worker, from origin, r io.Reader, whole *io.SectionRead
 	}
 	i := slices.IndexFunc(containers, func(c container) bool { return c.is(head) })
 	if i < 0 {
-		return k.document(w, from, in)
+		return k.document(w, from, in, textOf(whole))
 	}
 	if from.depth++; from.depth > maxDepth {
 		return fmt.Errorf("archives are nested more than %d deep", maxDepth)

@@ -14,6 +14,7 @@ type Worker struct {
 	pool    *pool
 	buffers []*bufio.Reader
 	codecs  codecs
+	copying [32 << 10]byte
 }
 
 // Task is a piece of work.

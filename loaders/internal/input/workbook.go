@@ -39,7 +39,7 @@ func (k *Walker) readWorkbook(w *Worker, from origin, z *zip.Reader, r *io.Secti
 		sheet.Place, sheet.Named = from.Place.member(name), from.Named && len(all) == 1
 		in := w.buffer(&guarded{ctx: w.pool.ctx, r: text, place: sheet.Place})
 		defer w.release(in)
-		return sheet.Place.Wrap(k.document(w, sheet, in))
+		return sheet.Place.Wrap(k.document(w, sheet, in, ""))
 	})
 }
 

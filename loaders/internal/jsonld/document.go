@@ -79,7 +79,16 @@ type splitter struct {
 // Read reads a document: one JSON value or, as in JSON Lines, several.
 func (r *Reader) Read(w *input.Worker, d *input.Document) error {
 	s := &splitter{Reader: r, worker: w, place: d.Place}
-	in := input.NewJSONSplitter(d.Reader, 1)
+	rest, line := d.Reader, 1
+	if len(d.Whole) <= r.InMemory {
+		end, err := s.readPlainList(d.Whole)
+		if err != nil || end > 0 && end == len(d.Whole) {
+			return err
+		} else if end > 0 {
+			rest, line = strings.NewReader("["+d.Whole[end:]), 1+strings.Count(d.Whole[:end], "\n")
+		}
+	}
+	in := input.NewJSONSplitter(rest, line)
 	for {
 		if _, err := in.Peek(); errors.Is(err, io.EOF) {
 			return s.flush()
@@ -124,9 +133,10 @@ func (s *splitter) flush() error {
 		return nil
 	}
 	return s.worker.Go(func(w *input.Worker) error {
-		var fast plain
+		fast := newPlain()
+		defer fast.release()
 		for _, rec := range batch {
-			if err := s.readFast(&fast, s.Sink(w), rec); err != nil {
+			if err := s.readFast(fast, s.Sink(w), rec); err != nil {
 				return s.place.At(rec.line).Wrap(err)
 			}
 		}

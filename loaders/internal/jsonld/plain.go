@@ -2,6 +2,7 @@ package jsonld
 
 import (
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"github.com/tidwall/gjson"
@@ -20,6 +21,18 @@ type plain struct {
 	at    int
 	quads []graph.Quad
 }
+
+// idle keeps the room for quads, of which one record may have thousands.
+var idle sync.Pool
+
+func newPlain() *plain {
+	if p, ok := idle.Get().(*plain); ok {
+		return p
+	}
+	return new(plain)
+}
+
+func (p *plain) release() { idle.Put(p) }
 
 var rdfType = graph.IRI(vocab.RDFType)
 
@@ -76,6 +89,24 @@ func (p *plain) string() (string, bool) {
 	return gjson.Parse(quoted).Str, invalid == ""
 }
 
+// key is string, and quicker for the keywords that are half of all strings.
+func (p *plain) key() (string, bool) {
+	p.next()
+	var key string
+	switch rest := p.text[p.at:]; {
+	case strings.HasPrefix(rest, `"@id"`):
+		key = "@id"
+	case strings.HasPrefix(rest, `"@type"`):
+		key = "@type"
+	case strings.HasPrefix(rest, `"@value"`):
+		key = "@value"
+	default:
+		return p.string()
+	}
+	p.at += len(key) + 2
+	return key, true
+}
+
 // isPlain reports whether s has no backslash and no control character. It looks at eight bytes at a time.
 func isPlain(s string) bool {
 	const ones, tops = 0x0101010101010101, 0x8080808080808080
@@ -116,7 +147,7 @@ func (p *plain) node(in graph.Term, top bool) bool {
 	)
 	ok := p.accept('{')
 	for more := ok; more; more = ok && p.accept(',') {
-		key, read := p.string()
+		key, read := p.key()
 		switch {
 		case !read || !p.accept(':'):
 			return false
@@ -155,7 +186,7 @@ func (p *plain) value() (graph.Term, bool) {
 	)
 	ok := p.accept('{')
 	for more := ok; more; more = ok && p.accept(',') {
-		key, read := p.string()
+		key, read := p.key()
 		switch {
 		case !read || !p.accept(':'):
 			ok = false
@@ -177,14 +208,43 @@ func (p *plain) value() (graph.Term, bool) {
 }
 
 // readFast is read, by way of p if the record has its shape.
-func (r *Reader) readFast(p *plain, sink Sink, rec record) (err error) {
+func (r *Reader) readFast(p *plain, sink Sink, rec record) error {
 	if len(rec.scope.contexts) == 0 {
 		if quads, ok := p.read(rec.text, rec.scope.graph); ok {
-			for i := 0; i < len(quads) && err == nil; i++ {
-				err = sink.Quad(quads[i])
-			}
-			return err
+			return give(sink, quads)
 		}
 	}
 	return r.read(sink, rec)
+}
+
+func give(sink Sink, quads []graph.Quad) (err error) {
+	for i := 0; i < len(quads) && err == nil; i++ {
+		err = sink.Quad(quads[i])
+	}
+	return err
+}
+
+// readPlainList reads the leading records of a document that is an array, as
+// long as they are plain, without splitting it first. It returns where it
+// stopped: at 0, after a comma, or at the end of the text.
+func (s *splitter) readPlainList(text string) (end int, err error) {
+	p, sink := newPlain(), s.Sink(s.worker)
+	defer p.release()
+	p.text, p.at = text, 0
+	for more := p.accept('['); more; s.records++ {
+		p.quads = p.quads[:0]
+		if !p.node(graph.Term{}, true) {
+			break
+		}
+		more = p.accept(',')
+		last := !more && p.accept(']') && p.next() == 0 && p.at == len(text)
+		if !last && (!more || p.at == len(text)) || !utf8.ValidString(text[end:p.at]) {
+			break
+		}
+		end, err = p.at, give(sink, p.quads)
+		if err != nil {
+			return end, s.place.Wrap(err)
+		}
+	}
+	return end, nil
 }

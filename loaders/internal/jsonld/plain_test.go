@@ -1,20 +1,24 @@
 package jsonld
 
 import (
+	"fmt"
 	"math/rand/v2"
+	"reflect"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders/internal/input"
 )
 
 type collector struct {
 	quads []graph.Quad
-	bad   bool
+	bad   []int // lines
 }
 
-func (c *collector) Quad(q graph.Quad) error       { c.quads = append(c.quads, q); return nil }
-func (c *collector) Bad(int, string, string) error { c.bad = true; return nil }
+func (c *collector) Quad(q graph.Quad) error         { c.quads = append(c.quads, q); return nil }
+func (c *collector) Bad(line int, _, _ string) error { c.bad = append(c.bad, line); return nil }
 
 func TestPlainReadsAsTheConverterDoes(t *testing.T) {
 	const sound = `{"@graph": [{"@type": ["urn:T"], "urn:p": [{"@id": "urn:o"}, {"@type": "urn:d", "@value": "a long \u00e9 \"text\""}], "@id": "urn:s"},
@@ -30,7 +34,7 @@ func TestPlainReadsAsTheConverterDoes(t *testing.T) {
 		if quads, ok := new(plain).read(text, graph.IRI("urn:outer")); ok {
 			var slow collector
 			err := new(Reader).read(&slow, record{text: text, scope: scope{graph: graph.IRI("urn:outer")}})
-			if taken++; err != nil || slow.bad || !slices.Equal(quads, slow.quads) {
+			if taken++; err != nil || slow.bad != nil || !slices.Equal(quads, slow.quads) {
 				t.Fatalf("%s:\n got %v\nwant %v (%v)", text, quads, slow, err)
 			}
 		}
@@ -38,4 +42,35 @@ func TestPlainReadsAsTheConverterDoes(t *testing.T) {
 	if taken < 1000 {
 		t.Errorf("only %d were taken", taken)
 	}
+}
+
+// A document in memory is read without splitting it, up to its first record that is not plain.
+func TestListsInMemoryReadAsStreamsDo(t *testing.T) {
+	const node = `{"@id": "urn:s", "urn:p": [{"@value": "é"}]}`
+	sound := "[" + node + ",\n" + node + ",\n" + `{"urn:p": [{"@value": "of a blank node"}]}` + ",\n" + node + "]\n"
+	r := rand.New(rand.NewPCG(2, 2))
+	pieces := []string{"", `"`, "{", "}", "[", "]", ",", "\n", "\x00", "\xff", "]" + node, node}
+	for round := range 3000 {
+		text := []string{sound, "[" + node + "," + node + "]"}[round%2]
+		if at := r.IntN(len(text)); round%5 == 4 {
+			text = text[:at]
+		} else if round > 1 {
+			text = text[:at] + pieces[r.IntN(len(pieces))] + text[at+r.IntN(2):]
+		}
+		streamed, streamErr := readDocument(t, text, "")
+		whole, wholeErr := readDocument(t, text, text)
+		if fmt.Sprint(wholeErr) != fmt.Sprint(streamErr) || wholeErr == nil && !reflect.DeepEqual(whole, streamed) {
+			t.Fatalf("%q:\n got %v (%v)\nwant %v (%v)", text, whole, wholeErr, streamed, streamErr)
+		}
+	}
+}
+
+func readDocument(t *testing.T, text, whole string) (c collector, err error) {
+	r := &Reader{Sink: func(*input.Worker) Sink { return &c }, InMemory: 1 << 20}
+	walker := &input.Walker{Workers: 1, Stdin: strings.NewReader(text), Visit: func(w *input.Worker, d *input.Document) error {
+		d.Whole = whole
+		return r.Read(w, d)
+	}}
+	err = walker.Walk(t.Context(), []string{"-"})
+	return c, err
 }
