@@ -42,6 +42,7 @@ type copies struct {
 	sorter     *spill.Sorter
 	predicates []graph.Term
 	numbers    map[graph.Term]byte
+	log        *stageFile // or nil
 }
 
 const (
@@ -66,17 +67,46 @@ func (c *copies) add(s *sink, id openalex.ID, v version, line int, quads []graph
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	for _, q := range quads {
-		number, ok := c.numbers[q.P]
-		if !ok {
-			number, c.predicates = byte(len(c.predicates)), append(c.predicates, q.P)
-			c.numbers[q.P] = number
-		}
 		start := len(b) + 5
-		b, _ = q.O.AppendBinary(append(b, number, 0, 0, 0, 0)) // never fails
+		b, _ = q.O.AppendBinary(append(b, c.number(q.P), 0, 0, 0, 0)) // never fails
 		binary.BigEndian.PutUint32(b[start-4:], uint32(len(b)-start))
 	}
-	s.buf = b
+	if s.buf = b; c.log != nil {
+		if err := c.log.add(b); err != nil {
+			return err
+		}
+	}
 	return c.sorter.Add(b)
+}
+
+func (c *copies) number(predicate graph.Term) byte {
+	number, ok := c.numbers[predicate]
+	if !ok {
+		number, c.predicates = byte(len(c.predicates)), append(c.predicates, predicate)
+		c.numbers[predicate] = number
+	}
+	return number
+}
+
+func (c *copies) predicateIRIs() (iris []string) {
+	for _, p := range c.predicates {
+		iris = append(iris, p.Value())
+	}
+	return iris
+}
+
+// restorer returns the function that adds the entries of an earlier load, which had numbered these predicates.
+func (c *copies) restorer(predicates []string) func(entry []byte) error {
+	var numbers [256]byte
+	for i, iri := range predicates {
+		numbers[byte(i)] = c.number(graph.IRI(iri))
+	}
+	return func(entry []byte) error {
+		for at := headerBytes; at+5 <= len(entry); at += 5 + int(binary.BigEndian.Uint32(entry[at+1:])) {
+			entry[at] = numbers[entry[at]]
+		}
+		return c.sorter.Add(entry)
+	}
 }
 
 // apply writes the winners, deletes what they replace, and counts the losers.

@@ -65,13 +65,14 @@ func Load(ctx context.Context, store *graph.Store, paths []string, opts Options)
 	}
 	defer func() { err = errors.Join(err, tx.Rollback()) }()
 
-	staged := isStaged(paths, opts)
+	staged := isStaged(paths)
 	if staged {
 		if err := tx.UseCheckpoint(); err != nil {
 			return Summary{}, err
 		}
 	}
 	l := newLoad(tx, paths, opts, store.Memory())
+	l.staged = staged
 	defer func() {
 		if err != nil && l.saved {
 			err = fmt.Errorf("%w; %w", err, ErrResumable)
@@ -79,13 +80,13 @@ func Load(ctx context.Context, store *graph.Store, paths []string, opts Options)
 	}()
 	defer l.copies.close()
 	defer l.report(ctx)()
-	if err := l.read(ctx, store, staged); err != nil {
+	if err := l.read(ctx, store); err != nil {
 		return Summary{}, err
 	}
-	if i := slices.Index(l.found, false); i >= 0 {
+	if i := slices.Index(l.fruitful, false); i >= 0 {
 		return Summary{}, fmt.Errorf("%s holds nothing that can be loaded; the kinds are %s", paths[i], strings.Join(Kinds(), ", "))
 	}
-	summary := l.summary()
+	summary := l.summary
 	tx.Record(graph.Load{Time: time.Now().UTC().Truncate(time.Second), Paths: paths, Kinds: summary.Kinds, Skipped: summary.Skipped})
 	l.indexing.Store(1)
 	changes, err := tx.Commit(ctx)
@@ -103,27 +104,46 @@ type load struct {
 	sinks    []*sink // by worker
 	contexts contexts
 	copies   *copies
-	// saved says that the checkpoint has a stage of this load.
-	saved bool
-	// With NeededOnly, the documents that depend on the others are read in a second pass.
-	pass     int
-	deferred atomic.Bool // the first pass met one
+	pass     pass
+
+	staged  bool
+	saved   bool          // the checkpoint has a stage of this load
+	sources []string      // the keys of the stages on which the selecting pass depends
+	resumed [passes]int64 // files
+
+	// These are of the files that were read so far.
+	summary  Summary
+	fruitful []bool // by path: something in it was recognised
+	waiting  bool   // a document waits for the selecting pass
 
 	quads    atomic.Int64
 	indexing atomic.Int64 // 0 while reading, then 1 + billionths done
 
-	mu     sync.Mutex
-	found  []bool // by path: something in it was recognised
-	totals Summary
-	files  map[string]int64 // by kind
+	// These are of the files that are being read, until harvest takes them.
+	mu       sync.Mutex
+	found    []bool
+	deferred bool
+	totals   Summary
+	files    map[string]int64 // by kind
 }
+
+// pass is one walk through the input. NeededOnly takes two, and reads the documents that depend on the others in the second.
+type pass int
+
+const (
+	onlyPass pass = iota
+	firstPass
+	selectingPass
+	passes
+)
 
 func newLoad(tx *graph.Tx, paths []string, opts Options, memory int64) *load {
 	if opts.Stdin == nil {
 		opts.Stdin = os.Stdin
 	}
-	l := &load{tx: tx, copies: newCopies(tx.ScratchDir(), memory), opts: opts, paths: paths, memory: memory, found: make([]bool, len(paths)), files: map[string]int64{}}
-	l.totals.SkippedBy, l.totals.WarningsBy = map[string]int64{}, map[string]int64{}
+	l := &load{tx: tx, copies: newCopies(tx.ScratchDir(), memory), opts: opts, paths: paths, memory: memory, fruitful: make([]bool, len(paths))}
+	l.summary = emptySummary()
+	l.resetCounts()
 	l.contexts = contexts{named: opts.Contexts, note: l.note}
 	l.walker = &input.Walker{Workers: runtime.GOMAXPROCS(0), Scratch: tx.ScratchDir(), Stdin: opts.Stdin, Visit: l.visit}
 	for range l.walker.Workers {
@@ -133,28 +153,23 @@ func newLoad(tx *graph.Tx, paths []string, opts Options, memory int64) *load {
 	return l
 }
 
-func (l *load) read(ctx context.Context, store *graph.Store, staged bool) (err error) {
-	switch {
-	case l.opts.NeededOnly:
+func (l *load) read(ctx context.Context, store *graph.Store) (err error) {
+	if l.opts.NeededOnly {
 		err = l.readNeeded(ctx)
-	case staged:
-		err = l.readInStages(ctx)
-	default:
+	} else {
 		err = l.walk(ctx)
 	}
 	if err != nil {
 		return err
 	}
-	l.totals.Superseded, err = l.copies.apply(ctx, store, l.sinks[0].writer)
-	return err
-}
-
-// walk reads the documents of one pass, to the last quad.
-func (l *load) walk(ctx context.Context) error {
-	err := l.walker.Walk(ctx, l.paths)
-	for i := 0; i < len(l.sinks) && err == nil; i++ {
-		err = l.sinks[i].openaire.flush(l.sinks[i].writer)
+	// The pass that had work left tells how far the earlier load came.
+	if l.summary.Resumed = l.resumed[l.pass]; l.summary.Resumed == 0 {
+		l.summary.Resumed = l.resumed[firstPass]
 	}
+	if l.summary.Resumed > 0 {
+		l.summary.Notes = append(l.summary.Notes, fmt.Sprintf("resumed after the files that an earlier load had finished (%d)", l.summary.Resumed))
+	}
+	l.summary.Superseded, err = l.copies.apply(ctx, store, l.sinks[0].writer)
 	return err
 }
 
@@ -168,8 +183,10 @@ func (l *load) visit(w *input.Worker, in *input.Document) error {
 	}
 	kind := recognise(in, l.opts.As)
 	switch late := kind >= 0 && formats[kind].selective; {
-	case l.pass > 0 && late != (l.pass == 2) && l.paths[in.Root] != input.Stdin:
-		l.deferred.Store(true)
+	case l.pass != onlyPass && late != (l.pass == selectingPass) && l.paths[in.Root] != input.Stdin:
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		l.deferred = true
 		return nil
 	case kind < 0:
 		return l.ignore(in)

@@ -20,11 +20,11 @@ const (
 
 // readNeeded reads the selective formats after all others, so that they can ask what those brought.
 func (l *load) readNeeded(ctx context.Context) (err error) {
-	l.pass, l.walker.SkipStdin = 1, true
+	l.pass, l.walker.SkipStdin = firstPass, true
 	if err := l.walk(ctx); err != nil {
 		return err
 	}
-	if !l.deferred.Load() && !slices.Contains(l.paths, input.Stdin) {
+	if !l.waiting && !slices.Contains(l.paths, input.Stdin) {
 		return nil
 	}
 	for _, s := range l.sinks {
@@ -36,9 +36,9 @@ func (l *load) readNeeded(ctx context.Context) (err error) {
 		defer func() { err = errors.Join(err, k.cursor.Close(), k.Close()) }()
 		s.known, s.writer = k, l.tx.Writer()
 	}
-	l.pass, l.walker.SkipStdin = 2, false
+	l.pass, l.walker.SkipStdin = selectingPass, false
 	l.walker.Read.Store(0)
-	if err := l.walk(ctx); err != nil || l.files["openalex"] == 0 {
+	if err := l.walk(ctx); err != nil || !slices.ContainsFunc(l.summary.Kinds, func(k graph.LoadKind) bool { return k.Kind == "openalex" }) {
 		return err
 	}
 	// Even if no record was needed, an analysis must see that OpenAlex was loaded.

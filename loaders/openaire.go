@@ -101,18 +101,14 @@ func (s *openaireSink) countRelation(r *oaf.Record) {
 }
 
 func (s *openaireSink) addTo(summary *Summary) {
-	if s.reader == nil {
-		return
-	}
-	if summary.Entities == nil {
-		summary.Entities, summary.Relations = map[string]int64{}, map[string]int64{}
-	}
-	for kind, n := range s.entities {
-		summary.Entities[kind] += n
-	}
-	for name, n := range s.relations {
-		summary.Relations[name] += n
-	}
+	addCounts(&summary.Entities, s.entities)
+	addCounts(&summary.Relations, s.relations)
 	summary.DeletedRelations += s.deleted
 	summary.UnneededRelations += s.unneeded
+}
+
+func (s *openaireSink) resetCounts() {
+	clear(s.entities)
+	clear(s.relations)
+	s.deleted, s.unneeded = 0, 0
 }

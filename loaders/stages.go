@@ -3,15 +3,12 @@ package loaders
 import (
 	"context"
 	"crypto/sha256"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 
-	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 )
 
@@ -22,23 +19,12 @@ const (
 	mostStage  = 1 << 30
 )
 
-// resumable are the kinds whose documents leave nothing behind but their quads.
-var resumable = []string{"jsonld", "rdfxml", "ntriples", "nquads", "turtle", "trig", "meta-csv", "openaire"}
-
-// stageNote is what a stage adds to the summary.
-type stageNote struct {
-	Kinds     []graph.LoadKind
-	SkippedBy map[string]int64
-	// Found are the paths in which something was recognised, by index.
-	Found []int
-}
-
 var errEnough = errors.New("enough")
 
 // isStaged reports whether the load has more than one stage.
-func isStaged(paths []string, opts Options) bool {
+func isStaged(paths []string) bool {
 	var size int64
-	return !opts.NeededOnly && errors.Is(input.Files(paths, func(f input.File) error {
+	return errors.Is(input.Files(paths, func(f input.File) error {
 		if size >= leastStage {
 			return errEnough
 		}
@@ -47,7 +33,12 @@ func isStaged(paths []string, opts Options) bool {
 	}), errEnough)
 }
 
-func (l *load) readInStages(ctx context.Context) error {
+// walk reads the documents of one pass, to the last quad.
+func (l *load) walk(ctx context.Context) error {
+	if !l.staged {
+		_, err := l.readFiles(ctx, func(visit func(input.File) error) error { return input.Files(l.paths, visit) })
+		return err
+	}
 	var (
 		files      []input.File
 		size, done int64
@@ -62,99 +53,99 @@ func (l *load) readInStages(ctx context.Context) error {
 	if err == nil && files != nil {
 		err = l.stage(ctx, files)
 	}
-	if l.totals.Resumed > 0 {
-		l.note(fmt.Sprintf("resumed after the files that an earlier load had finished (%d)", l.totals.Resumed))
-	}
 	return err
+}
+
+// readFiles reads some files, and returns what they have added to the state of the load.
+func (l *load) readFiles(ctx context.Context, list func(visit func(input.File) error) error) (stageNote, error) {
+	err := l.walker.WalkFiles(ctx, list)
+	for i := 0; i < len(l.sinks) && err == nil; i++ {
+		err = l.sinks[i].openaire.flush(l.sinks[i].writer)
+	}
+	note := l.harvest()
+	l.account(note)
+	return note, err
 }
 
 // stageKey tells the files and the options, or is "" if a file could not be read a second time.
 func (l *load) stageKey(files []input.File) string {
 	h := sha256.New()
-	_, _ = fmt.Fprintf(h, "%q %q %q %t %q\n", l.opts.As, l.opts.Graph, l.opts.Base, l.opts.Strict, l.opts.Contexts) // a hash never fails
-	for _, f := range files {
-		info, err := os.Stat(f.Path)
-		path, failed := filepath.Abs(f.Path)
-		if f.Path == input.Stdin || err != nil || failed != nil || !info.Mode().IsRegular() {
+	_, _ = fmt.Fprintf(h, "%q %q %q %t %q %d\n", l.opts.As, l.opts.Graph, l.opts.Base, l.opts.Strict, l.opts.Contexts, l.pass) // a hash never fails
+	if l.pass == selectingPass {
+		if slices.Contains(l.sources, "") {
 			return ""
 		}
-		_, _ = fmt.Fprintf(h, "%q %d %t %d %d %d\n", path, f.Root, f.Named, info.Size(), info.ModTime().UnixNano(), changeTime(info))
+		_, _ = fmt.Fprintln(h, l.sources)
+	}
+	for _, f := range files {
+		for _, part := range f.Parts() {
+			info, err := os.Stat(part)
+			path, failed := filepath.Abs(part)
+			if part == input.Stdin || err != nil || failed != nil || !info.Mode().IsRegular() {
+				return ""
+			}
+			_, _ = fmt.Fprintf(h, "%q %d %t %d %d %d\n", path, f.Root, f.Named, info.Size(), info.ModTime().UnixNano(), changeTime(info))
+		}
 	}
 	return fmt.Sprintf("%x", h.Sum(nil))
 }
 
 func (l *load) stage(ctx context.Context, files []input.File) error {
 	key := l.stageKey(files)
-	if saved, ok := l.tx.Resume(key); ok {
-		return l.resumed(files, saved)
-	}
-	before, foundBefore := l.summary(), l.found
-	before.SkippedBy, l.found = maps.Clone(before.SkippedBy), make([]bool, len(l.paths))
-	err := l.walker.WalkFiles(ctx, func(visit func(input.File) error) (err error) {
-		for i := 0; i < len(files) && err == nil; i++ {
-			err = visit(files[i])
+	note, resumed, err := l.resume(key)
+	if resumed {
+		for _, f := range files {
+			l.walker.Read.Add(f.Size)
 		}
-		return err
-	})
-	if err != nil {
-		return err
+		l.quads.Add(note.Summary.Read)
+		l.resumed[l.pass] += int64(len(files))
+	} else if err == nil {
+		note, err = l.readStage(ctx, key, files)
 	}
-	note := noteOf(before, l.summary())
-	for i, found := range l.found {
-		if l.found[i] = found || foundBefore[i]; found {
-			note.Found = append(note.Found, i)
-		}
-	}
-	if slices.ContainsFunc(note.Kinds, func(k graph.LoadKind) bool { return !slices.Contains(resumable, k.Kind) }) {
-		key = ""
-	}
-	text, err := json.Marshal(note)
-	if err == nil {
-		err = l.tx.Save(ctx, key, string(text))
+	if l.pass != selectingPass && note.Summary.Files > 0 {
+		l.sources = append(l.sources, key)
 	}
 	l.saved = l.saved || err == nil && key != ""
 	return err
 }
 
-func noteOf(before, after Summary) stageNote {
-	note := stageNote{SkippedBy: map[string]int64{}}
-	for _, k := range after.Kinds {
-		if i := slices.IndexFunc(before.Kinds, func(b graph.LoadKind) bool { return b.Kind == k.Kind }); i >= 0 {
-			k.Files, k.Read = k.Files-before.Kinds[i].Files, k.Read-before.Kinds[i].Read
+func (l *load) readStage(ctx context.Context, key string, files []input.File) (note stageNote, err error) {
+	var file *stageFile
+	if key != "" {
+		if file, err = createStageFile(filepath.Join(l.tx.CheckpointDir(), key)); err != nil {
+			return note, err
 		}
-		if k.Files > 0 {
-			note.Kinds = append(note.Kinds, k)
-		}
+		l.copies.log = file
+		defer func() { l.copies.log, err = nil, errors.Join(err, file.file.Close()) }()
 	}
-	for cause, n := range after.SkippedBy {
-		if n > before.SkippedBy[cause] {
-			note.SkippedBy[cause] = n - before.SkippedBy[cause]
+	note, err = l.readFiles(ctx, func(visit func(input.File) error) (err error) {
+		for i := 0; i < len(files) && err == nil; i++ {
+			err = visit(files[i])
 		}
+		return err
+	})
+	if err == nil && file != nil {
+		note.Predicates = l.copies.predicateIRIs()
+		err = file.finish(note)
 	}
-	return note
+	// The selecting pass writes no quads, only copies.
+	if err == nil && l.pass != selectingPass {
+		err = l.tx.Save(ctx, key, "")
+	}
+	return note, err
 }
 
-// resumed counts a stage as if it had been read.
-func (l *load) resumed(files []input.File, saved string) error {
-	var note stageNote
-	if err := json.Unmarshal([]byte(saved), &note); err != nil {
-		return err
+// resume takes up a stage if the checkpoint has all of it. A damaged one is only read again.
+func (l *load) resume(key string) (note stageNote, ok bool, err error) {
+	path := filepath.Join(l.tx.CheckpointDir(), key)
+	note, damage := readStageFile(path, func([]byte) error { return nil })
+	if ok = key != "" && damage == nil; ok && l.pass != selectingPass {
+		_, ok = l.tx.Resume(key)
 	}
-	for _, k := range note.Kinds {
-		l.files[k.Kind] += k.Files
-		l.sinks[0].read[slices.Index(Kinds(), k.Kind)] += k.Read
-		l.quads.Add(k.Read)
+	if !ok {
+		return stageNote{}, false, nil
 	}
-	for cause, n := range note.SkippedBy {
-		l.totals.SkippedBy[cause] += n
-		l.totals.Skipped += n
-	}
-	for _, i := range note.Found {
-		l.found[i] = true
-	}
-	for _, f := range files {
-		l.walker.Read.Add(f.Size)
-	}
-	l.totals.Resumed, l.saved = l.totals.Resumed+int64(len(files)), true
-	return nil
+	l.account(note)
+	_, err = readStageFile(path, l.copies.restorer(note.Predicates))
+	return note, true, err
 }

@@ -5,11 +5,13 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders"
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
@@ -55,14 +57,92 @@ func TestLoadResumes(t *testing.T) {
 	defer func() { Check(t, store.Close()) }()
 	snapshot := Must(store.Snapshot())
 	Check(t, errors.Join(snapshot.Verify(t.Context()), snapshot.Close()))
-	lines := func(store *graph.Store) (all []string) {
-		for _, q := range Collect(t, All(store)) {
+	if !slices.Equal(storedLines(t, store), storedLines(t, Store(t, dir))) {
+		t.Error("the store differs from that of one whole load")
+	}
+}
+
+// storedLines leaves out the positions of files, which count the loads.
+func storedLines(t *testing.T, store *graph.Store) (all []string) {
+	for _, q := range Collect(t, All(store)) {
+		if q.P.Value() != vocab.Stemma+"position" {
 			all = append(all, q.String())
 		}
-		slices.Sort(all)
-		return all
 	}
-	if !slices.Equal(lines(store), lines(Store(t, dir))) {
-		t.Error("the store differs from that of one whole load")
+	slices.Sort(all)
+	return all
+}
+
+// writeAllKinds writes files that are each large enough to end a stage.
+func writeAllKinds(t *testing.T, dir string) (paths []string) {
+	filler := strings.Repeat("long ", 1000)
+	for _, f := range [][3]string{
+		{"a.csv", "id,title,author,pub_date,venue,volume,issue,page,type,publisher,editor\n", "omid:br/06%d0 doi:10.1234/%[1]d1,%s,,,,,,,book,,\n"},
+		{"b.json", "", `{"id":"50|doi_________::%032d","mainTitle":"A title","type":"publication","unread":"%s"}` + "\n"},
+		{"c.pp", "", "003@ $0%09d\n021A $a%s\n045R $aST 250\n\n"},
+		{"d.jsonl", "", `{"id":"https://openalex.org/W1%d","ids":{"doi":"https://doi.org/10.1234/%[1]d"},"title":"Old","updated_date":"2020-01-01","unread":"%s"}` + "\n"},
+		{"e.jsonl", "", `{"id":"https://openalex.org/W1%d1","ids":{"pmid":"1%[1]d","doi":"https://doi.org/10.1234/%[1]d1"},"updated_date":"2021-01-01","unread":"%s"}` + "\n"},
+	} {
+		b := []byte(f[1])
+		for i := 1; i < 450; i++ {
+			b = fmt.Appendf(b, f[2], i, filler)
+		}
+		paths = append(paths, Write(t, dir, f[0], b))
+	}
+	return paths
+}
+
+// A load of one file has no stages, so loading the files in turn tells what a load in stages must give.
+func TestEveryKindIsResumed(t *testing.T) {
+	for _, opts := range []loaders.Options{{}, {NeededOnly: true}} {
+		dir, inTurn, whole, interrupted := t.TempDir(), Store(t), Store(t), Store(t)
+		for _, path := range writeAllKinds(t, dir) {
+			Must(loaders.Load(t.Context(), inTurn, []string{path}, opts))
+		}
+		last := Write(t, dir, "f.jsonl", []byte(`{"id":"https://openalex.org/W9"}`+"\n"+`{"id":"https://openalex.org/W`+"\n"))
+		strict := opts
+		strict.Strict = true
+		if _, err := loaders.Load(t.Context(), interrupted, []string{dir}, strict); !errors.Is(err, loaders.ErrResumable) {
+			t.Fatal(err)
+		}
+		Check(t, os.Remove(last))
+		got, want := Must(loaders.Load(t.Context(), interrupted, []string{dir}, strict)), Must(loaders.Load(t.Context(), whole, []string{dir}, strict))
+		if got.Resumed != 5 || len(want.Kinds) != 4 || want.Superseded == 0 || want.Unneeded > 0 != opts.NeededOnly {
+			t.Errorf("%d files were resumed, of %+v", got.Resumed, want)
+		}
+		// OpenAIRE's reader holds some quads back, which the end of a stage must not lose.
+		if n := len(slices.DeleteFunc(storedLines(t, whole), func(q string) bool { return !strings.Contains(q, "doi_____") })); int64(n) != want.Kinds[0].Read {
+			t.Errorf("%d quads of OpenAIRE are stored, of %+v", n, want.Kinds[0])
+		}
+		if got.Resumed, got.Notes = 0, nil; !reflect.DeepEqual(got, want) {
+			t.Errorf("the summary is %+v, want %+v", got, want)
+		}
+		for name, store := range map[string]*graph.Store{"whole": whole, "interrupted": interrupted} {
+			if got, want := storedLines(t, store), storedLines(t, inTurn); !slices.Equal(got, want) {
+				t.Errorf("the %s load gives %d quads, and the files in turn %d or other ones", name, len(got), len(want))
+			}
+		}
+	}
+}
+
+func TestDamagedStageIsReadAgain(t *testing.T) {
+	dir, home := t.TempDir(), t.TempDir()
+	writeAllKinds(t, dir)
+	store := Must(graph.Open(home, graph.Options{Write: true}))
+	defer func() { Check(t, store.Close()) }()
+	broken := Write(t, dir, "f.nt.gz", []byte("\x1f\x8b\x08 cut short"))
+	if _, err := loaders.Load(t.Context(), store, []string{dir}, loaders.Options{}); !errors.Is(err, loaders.ErrResumable) {
+		t.Fatal(err)
+	}
+	Check(t, os.Remove(broken))
+	for _, path := range Must(filepath.Glob(filepath.Join(home, "checkpoint", "????????????*"))) {
+		if data := Must(os.ReadFile(path)); len(data) > 1000 {
+			data[len(data)/2] ^= 1
+			Check(t, os.WriteFile(path, data, 0o666))
+		}
+	}
+	summary := Must(loaders.Load(t.Context(), store, []string{dir}, loaders.Options{}))
+	if summary.Resumed != 3 || !slices.Equal(storedLines(t, store), storedLines(t, Store(t, dir))) {
+		t.Errorf("%d files were resumed, or the store differs from that of one whole load", summary.Resumed)
 	}
 }

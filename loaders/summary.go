@@ -1,11 +1,7 @@
 package loaders
 
 import (
-	"context"
 	"slices"
-	"sync"
-	"sync/atomic"
-	"time"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
@@ -57,17 +53,24 @@ func (p Problem) String() string {
 	return input.Place{File: p.File, Members: p.Members, Line: p.Line}.String() + ": " + p.Cause + ": " + p.Detail
 }
 
-// Progress is the state of a load. It reads its input and then indexes it.
-type Progress struct {
-	Bytes      int64 // read from files
-	TotalBytes int64 // 0 while or if that is not known
-	Quads      int64
-	Indexing   bool
-	Indexed    float64 // from 0 to 1
+func emptySummary() Summary {
+	return Summary{SkippedBy: map[string]int64{}, WarningsBy: map[string]int64{}}
 }
 
-func (l *load) summary() Summary {
-	s := l.totals
+func (l *load) resetCounts() {
+	l.totals, l.files, l.found, l.deferred = emptySummary(), map[string]int64{}, make([]bool, len(l.paths)), false
+	for _, s := range l.sinks {
+		clear(s.read)
+		s.unneeded = 0
+		s.openaire.resetCounts()
+	}
+}
+
+// harvest returns the counts of the files that were just read, and starts anew. The workers must be idle.
+func (l *load) harvest() stageNote {
+	defer l.resetCounts()
+	note := stageNote{Summary: l.totals, Deferred: l.deferred}
+	s := &note.Summary
 	for i, f := range formats {
 		kind := graph.LoadKind{Kind: f.kind, Files: l.files[f.kind]}
 		for _, sink := range l.sinks {
@@ -79,40 +82,61 @@ func (l *load) summary() Summary {
 	}
 	for _, sink := range l.sinks {
 		s.Unneeded += sink.unneeded
-		sink.openaire.addTo(&s)
+		sink.openaire.addTo(s)
 	}
-	slices.Sort(s.IgnoredFiles)
-	return s
+	for i, found := range l.found {
+		if found {
+			note.Found = append(note.Found, i)
+		}
+	}
+	return note
 }
 
-// report calls Options.Progress until the function that it returns is called.
-func (l *load) report(ctx context.Context) (stop func()) {
-	if l.opts.Progress == nil {
-		return func() {}
+// account adds what some files gave, now or in an earlier load, to the state of the load.
+func (l *load) account(note stageNote) {
+	l.summary.add(note.Summary)
+	l.waiting = l.waiting || note.Deferred
+	for _, i := range note.Found {
+		l.fruitful[i] = true
 	}
-	ctx, cancel := context.WithCancel(ctx)
-	var (
-		running sync.WaitGroup
-		total   atomic.Int64
-	)
-	// A dump can have millions of files, so the load does not wait for their sizes.
-	running.Go(func() { total.Store(input.Size(ctx, l.paths)) })
-	running.Go(func() {
-		for tick := time.Tick(150 * time.Millisecond); ; {
-			select {
-			case <-ctx.Done():
-				return
-			case <-tick:
-				indexing := l.indexing.Load()
-				l.opts.Progress(Progress{
-					Bytes: l.walker.Read.Load(), TotalBytes: total.Load(), Quads: l.quads.Load(),
-					Indexing: indexing > 0, Indexed: min(1, float64(indexing)/1e9),
-				})
-			}
+}
+
+func (s *Summary) add(more Summary) {
+	s.Files += more.Files
+	s.Read += more.Read
+	s.Skipped += more.Skipped
+	s.Warnings += more.Warnings
+	s.Unneeded += more.Unneeded
+	s.DeletedRelations += more.DeletedRelations
+	s.UnneededRelations += more.UnneededRelations
+	s.Ignored += more.Ignored
+	addCounts(&s.SkippedBy, more.SkippedBy)
+	addCounts(&s.WarningsBy, more.WarningsBy)
+	addCounts(&s.Entities, more.Entities)
+	addCounts(&s.Relations, more.Relations)
+	for _, k := range more.Kinds {
+		if i := slices.IndexFunc(s.Kinds, func(known graph.LoadKind) bool { return known.Kind == k.Kind }); i >= 0 {
+			s.Kinds[i].Files, s.Kinds[i].Read = s.Kinds[i].Files+k.Files, s.Kinds[i].Read+k.Read
+		} else {
+			s.Kinds = append(s.Kinds, k)
 		}
-	})
-	return func() {
-		cancel()
-		running.Wait()
+	}
+	order := Kinds()
+	slices.SortFunc(s.Kinds, func(a, b graph.LoadKind) int { return slices.Index(order, a.Kind) - slices.Index(order, b.Kind) })
+	s.IgnoredFiles = append(s.IgnoredFiles, more.IgnoredFiles[:min(len(more.IgnoredFiles), maxIgnoredFiles-len(s.IgnoredFiles))]...)
+	slices.Sort(s.IgnoredFiles)
+	for _, note := range more.Notes {
+		if !slices.Contains(s.Notes, note) {
+			s.Notes = append(s.Notes, note)
+		}
+	}
+}
+
+func addCounts(to *map[string]int64, more map[string]int64) {
+	for key, n := range more {
+		if *to == nil {
+			*to = map[string]int64{}
+		}
+		(*to)[key] += n
 	}
 }

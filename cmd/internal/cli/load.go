@@ -56,7 +56,7 @@ func (c *loadCmd) Run(s *session) error {
 		s.tell("%s gave way to a later copy, a merge or a deletion", output.Count(summary.Superseded, "OpenAlex record"))
 	}
 	s.tellOpenAIRE(summary)
-	if c.NeededOnly && (summary.Entities == nil || summary.Unneeded > 0) {
+	if c.NeededOnly && (summary.Entities == nil && summary.Relations == nil || summary.Unneeded > 0) {
 		s.tell("left out %s that nothing needs", output.Count(summary.Unneeded, "OpenAlex record"))
 	}
 	if s.tellSkipped(summary); summary.Skipped == 0 {

@@ -68,7 +68,7 @@ func (j *Job) UseCheckpoint(dir string) (err error) {
 		}
 	}
 	if _, err = c.log.WriteString("\n"); err == nil && len(c.stages) == 0 {
-		err = errors.Join(c.log.Truncate(0), os.RemoveAll(filepath.Join(dir, "segments")))
+		err = errors.Join(c.log.Truncate(0), removeAllBut(dir, "stages"))
 	}
 	if err != nil {
 		return err
@@ -76,6 +76,16 @@ func (j *Job) UseCheckpoint(dir string) (err error) {
 	raw, err := spool.Open(filepath.Join(dir, "segments"))
 	if err == nil {
 		j.raw = raw
+	}
+	return err
+}
+
+func removeAllBut(dir, name string) error {
+	entries, err := os.ReadDir(dir)
+	for i := 0; i < len(entries) && err == nil; i++ {
+		if entries[i].Name() != name {
+			err = os.RemoveAll(filepath.Join(dir, entries[i].Name()))
+		}
 	}
 	return err
 }

@@ -39,3 +39,11 @@ func (k *Walker) WalkFiles(ctx context.Context, list func(visit func(File) error
 		})
 	})
 }
+
+// Parts returns the paths that reading the file opens: its own, or all volumes of a split archive.
+func (f File) Parts() []string {
+	if m := volumeName.FindStringSubmatch(f.Path); m != nil && m[2] == "001" {
+		return volumesOf(m[1])
+	}
+	return []string{f.Path}
+}
