@@ -2,7 +2,6 @@ package cli
 
 import (
 	"errors"
-	"runtime/debug"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/rules"
@@ -62,10 +61,4 @@ func pushed[T any](run func(row func(T) error) error) func(yield func(T, error) 
 			yield(zero, err)
 		}
 	}
-}
-
-// analyseMapping is analyse for the three that make much garbage and keep little, and so gain from rarer collections.
-func (s *session) analyseMapping(flags analysisFlags, run func(rules.Env) error) error {
-	defer debug.SetGCPercent(debug.SetGCPercent(400))
-	return s.analyse(flags, run)
 }

@@ -121,10 +121,7 @@ func run(ctx context.Context, args []string, std streams) error {
 	} else if err != nil {
 		return usagef("%w; see stemma --help", err)
 	}
-	// Garbage counts against the budget too. The margin is for the program itself.
-	debug.SetMemoryLimit(int64(root.Memory) + 128<<20)
-	// Within that limit there is no point in collecting often.
-	debug.SetGCPercent(250)
+	limitGarbage(int64(root.Memory))
 	s := &session{globals: root.globals, streams: std, ctx: ctx}
 	do := func() error { return parsed.Run(s) }
 	if parsed.Command() == "shell" {
@@ -138,6 +135,13 @@ func run(ctx context.Context, args []string, std streams) error {
 		return errors.Join(err, closing)
 	}
 	return err
+}
+
+// limitGarbage makes garbage count against the budget. Within that there is no point in collecting often.
+func limitGarbage(budget int64) {
+	// A small budget needs a margin for the program itself, and a large one has room for it.
+	debug.SetMemoryLimit(max(min(budget+128<<20, 896<<20), budget/8*7))
+	debug.SetGCPercent(400)
 }
 
 func printHelp(options kong.HelpOptions, ctx *kong.Context) error {

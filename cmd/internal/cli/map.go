@@ -116,7 +116,7 @@ func (c *mapCmd) Run(s *session) error {
 		parts[filepath.Clean(t.Dir)] = parts[filepath.Clean(t.Dir)] || t.Name == ""
 		opts.Row = func(table mapping.Table, cells ...string) error { return tables[table].Write(cells...) }
 	}
-	return s.analyseMapping(c.analysisFlags, func(env rules.Env) error {
+	return s.analyse(c.analysisFlags, func(env rules.Env) error {
 		n, err := mapping.Map(s.ctx, env, opts)
 		for _, t := range tables {
 			if err == nil {

@@ -75,7 +75,7 @@ func (c *multimappedCmd) Run(s *session) error {
 	if err != nil {
 		return err
 	}
-	return s.analyseMapping(c.analysisFlags, func(env rules.Env) error {
+	return s.analyse(c.analysisFlags, func(env rules.Env) error {
 		if c.Rows {
 			return writeRecords(s, output.Records[mapping.Classified]{
 				Columns: []string{"omid", "openalex_id", "type", "category", "reason", "also", "hint"},

@@ -3,7 +3,6 @@ package cli
 import (
 	"fmt"
 	"path/filepath"
-	"runtime/debug"
 	"slices"
 	"strings"
 
@@ -95,10 +94,6 @@ func (c *propagateCmd) Run(s *session) error {
 	opts, err := c.options(s)
 	if err != nil {
 		return err
-	}
-	// The rules make much garbage, and the heap grows to its limit. A large budget has room for the program itself.
-	if s.Memory >= 1<<30 {
-		debug.SetMemoryLimit(int64(s.Memory) / 4 * 3)
 	}
 	return s.analyse(c.analysisFlags, func(env rules.Env) error {
 		var counts []propagation.Count

@@ -60,7 +60,7 @@ func (c *unmappedCmd) Run(s *session) (err error) {
 	if err != nil {
 		return err
 	}
-	return s.analyseMapping(c.analysisFlags, func(env rules.Env) error {
+	return s.analyse(c.analysisFlags, func(env rules.Env) error {
 		if c.Rows {
 			return writeRecords(s, output.Records[mapping.Missed]{
 				Columns: []string{"omid", "type", "reason", "pids", "sources"},

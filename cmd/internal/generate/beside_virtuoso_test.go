@@ -144,6 +144,9 @@ func TestBesideVirtuoso(t *testing.T) {
 		took, start := ours.run(append([]string{"load", "--strict"}, paths...)...), time.Now()
 		theirs.BulkLoad(t)
 		row("Load", took.Seconds(), time.Since(start).Seconds(), "s")
+		zipped := *ours
+		zipped.store = filepath.Join(t.TempDir(), "zipped.db")
+		fmt.Fprintf(&table, "| Load of the same quads as zipped JSON-LD | %.4g s | | |\n", zipped.run("load", "--strict", writeZips(t, generate.Options{Quads: size})).Seconds())
 		row("Disk", float64(diskUsage(t, ours.store))/1e6, float64(Must(os.Stat(filepath.Join(dir, "data.db"))).Size())/1e6, "MB")
 	}
 	endpoint := ours.serve()

@@ -13,10 +13,9 @@ import (
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
 
-// BenchmarkEnrich loads a million records with the BK and the real mappings, and
-// enriches them all, with the patch and the rule's graph.
-func BenchmarkEnrich(b *testing.B) {
-	data, dir := Shared(b, "enrichment"), b.TempDir()
+// enrichmentLoad returns the command that loads generated records with the BK and the real mappings.
+func enrichmentLoad(b *testing.B, records int) []string {
+	data := Shared(b, "enrichment")
 	load := []string{"load", filepath.Join(data, "bk/bk-concepts.ndjson.gz"), filepath.Join(data, "bk/bk2ppn.csv")}
 	var classes []string
 	for _, name := range []string{"mappings/rvk_bk_recht", "mappings/rvk_bk_wiwi"} {
@@ -27,14 +26,23 @@ func BenchmarkEnrich(b *testing.B) {
 			}
 		}
 	}
-	load = append(load, create(b, filepath.Join(dir, "titles.pp"), func(w io.Writer) error { return generate.Titles(w, 1_000_000, classes) }))
+	return append(load, create(b, filepath.Join(b.TempDir(), "titles.pp"), func(w io.Writer) error { return generate.Titles(w, records, classes) }))
+}
+
+func enrichAll(patch string) []string {
+	return []string{"bk", "enrich", "--mode", "all", "--policy", "concordances", "--trust-concordance", "any", "-o", patch}
+}
+
+// BenchmarkEnrich loads a million records and enriches them all, with the patch and the rule's graph.
+func BenchmarkEnrich(b *testing.B) {
+	load, dir := enrichmentLoad(b, 1_000_000), b.TempDir()
 	for b.Loop() {
 		b.StopTimer()
 		c, patch := newCommands(b), filepath.Join(dir, "titles.patch")
 		b.StartTimer()
 		b.ReportMetric(c.run(load...).Seconds(), "load-s")
 		b.ReportMetric(c.cpu.Seconds(), "load-CPU-s")
-		b.ReportMetric(c.run("bk", "enrich", "--mode", "all", "--policy", "concordances", "--trust-concordance", "any", "-o", patch).Seconds(), "enrich-s")
+		b.ReportMetric(c.run(enrichAll(patch)...).Seconds(), "enrich-s")
 		b.ReportMetric(c.cpu.Seconds(), "CPU-s")
 		b.ReportMetric(float64(c.peak)/1024, "peak-MiB")
 		b.ReportMetric(float64(strings.Count(string(Must(os.ReadFile(patch))), "\n+")), "fields")

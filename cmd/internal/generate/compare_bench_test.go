@@ -58,11 +58,7 @@ func plantedFound(b *testing.B, path string) (found, first float64) {
 
 // BenchmarkCompareMapped grades the links of 200,000 resources, and keeps their graph.
 func BenchmarkCompareMapped(b *testing.B) {
-	const resources = 200_000
-	dir, c := b.TempDir(), newCommands(b)
-	create(b, filepath.Join(dir, "works"), func(w io.Writer) error { return generate.Works(w, resources, false) })
-	create(b, filepath.Join(dir, "meta.csv"), func(w io.Writer) error { return generate.MetaCSV(w, io.Discard, resources) })
-	c.run("load", dir)
+	c := loadMappingInput(b, 200_000)
 	c.run("map")
 	c.cpu, c.peak = 0, 0
 	for b.Loop() {

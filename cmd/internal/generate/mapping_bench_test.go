@@ -3,10 +3,8 @@
 package generate_test
 
 import (
-	"fmt"
 	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"syscall"
 	"testing"
@@ -27,13 +25,6 @@ func cpuTime(b *testing.B, run func()) time.Duration {
 	start := now()
 	run()
 	return now() - start
-}
-
-func create(b *testing.B, path string, write func(io.Writer) error) string {
-	f := Must(os.Create(path))
-	Check(b, write(f))
-	Check(b, f.Close())
-	return path
 }
 
 // BenchmarkLoadWorks compares the CPU time of a load with that of only decompressing its input, with the same library.
@@ -62,32 +53,6 @@ func BenchmarkLoadWorks(b *testing.B) {
 	b.ReportMetric(float64(size)/float64(Must(os.Stat(path)).Size()), "compression")
 	b.ReportMetric(float64(loading)/float64(unzipping), "load/gunzip")
 	b.ReportMetric(works*float64(b.N)/loading.Seconds(), "Works/CPU-s")
-}
-
-// commands runs stemma as a user does, and notes its CPU time and peak resident size.
-type commands struct {
-	b             testing.TB
-	binary, store string
-	stdin         io.Reader
-	peak          int64
-	cpu           time.Duration
-}
-
-func newCommands(b testing.TB) *commands {
-	c := &commands{b: b, binary: filepath.Join(b.TempDir(), "stemma"), store: filepath.Join(scratch(b), fmt.Sprint("store", time.Now().UnixNano()))}
-	Check(b, exec.CommandContext(b.Context(), "go", "build", "-o", c.binary, "github.com/stemma-graph/stemma/cmd/stemma").Run())
-	return c
-}
-
-func (c *commands) run(args ...string) time.Duration {
-	cmd, start := exec.CommandContext(c.b.Context(), c.binary, append(args, "--quiet", "--store", c.store)...), time.Now()
-	cmd.Stdin, cmd.Stderr = c.stdin, os.Stderr
-	Check(c.b, cmd.Run())
-	c.cpu += cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()
-	if usage, ok := cmd.ProcessState.SysUsage().(*syscall.Rusage); ok {
-		c.peak = max(c.peak, usage.Maxrss)
-	}
-	return time.Since(start)
 }
 
 // loadMappingInput loads generated resources of Meta and their Works into a new store.

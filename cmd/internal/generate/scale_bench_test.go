@@ -16,14 +16,6 @@ import (
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
 
-// measure runs a command, and logs its times and its peak resident size.
-func (c *commands) measure(name string, args ...string) (cpu time.Duration) {
-	c.cpu, c.peak = 0, 0
-	took := c.run(args...)
-	c.b.Logf("%s: %v, %v of CPU, %d MiB", name, took.Round(time.Millisecond), c.cpu.Round(time.Millisecond), c.peak>>10)
-	return c.cpu
-}
-
 // loadGenerated pipes quads into a load, which shares the cores with their generator.
 func (c *commands) loadGenerated(size int) (cpu time.Duration) {
 	r, w := io.Pipe()
@@ -48,6 +40,21 @@ func (c *commands) addThousand(round, size int) time.Duration {
 	return c.run("load", Write(c.b, c.b.TempDir(), "more.nq", []byte(b.String())))
 }
 
+// measureAnalyses runs every analysis on a store of Meta, to which it adds the other kinds of data that they need.
+func (c *commands) measureAnalyses(b *testing.B) {
+	dir := b.TempDir()
+	c.measure("merges", "merges", "list")
+	c.measure("audit", "audit", "--ignore", "time-without-zone")
+	c.measure("query at a past time", "query", "--at", "2023-01-01", "SELECT (COUNT(*) AS ?n) { ?br dcterms:title ?title }")
+	c.run("load", create(b, filepath.Join(dir, "works"), func(w io.Writer) error { return generate.Works(w, 100_000, false) }))
+	c.run("load", create(b, filepath.Join(dir, "meta.csv"), func(w io.Writer) error { return generate.MetaCSV(w, io.Discard, 100_000) }))
+	c.run("load", create(b, filepath.Join(dir, "openaire"), func(w io.Writer) error { return generate.OpenAIRE(w, 100_000) }))
+	c.run(enrichmentLoad(b, 100_000)...)
+	for _, args := range [][]string{{"map"}, {"multimapped"}, {"unmapped"}, {"compare", "--mapped"}, {"propagate"}, enrichAll(filepath.Join(dir, "patch")), {"report", "-o", filepath.Join(dir, "report.html")}} {
+		c.measure(args[0], args...)
+	}
+}
+
 // BenchmarkScale holds a large store against the default budget, and against a store of a tenth of its size.
 func BenchmarkScale(b *testing.B) {
 	size := cmp.Or(*quads, 100_000_000)
@@ -59,12 +66,8 @@ func BenchmarkScale(b *testing.B) {
 		large.measure("sort", "query", "SELECT ?s ?text { ?s dcterms:description ?text } ORDER BY ?text")
 		large.measure("DISTINCT", "query", "SELECT (COUNT(*) AS ?n) { SELECT DISTINCT ?s ?o { ?s ?p ?o } }")
 		large.measure("join", "query", "SELECT (COUNT(*) AS ?n) { ?se prov:specializationOf ?e ; prov:generatedAtTime ?t . { SELECT DISTINCT ?e { ?e a ?class } } }")
-		large.measure("merges", "merges", "list")
-		works := filepath.Join(b.TempDir(), "works")
-		create(b, works, func(w io.Writer) error { return generate.Works(w, 1000, false) })
-		large.run("load", works)
-		large.measure("unmapped, which maps first", "unmapped", "--dry-run")
 		b.ReportMetric(large.addThousand(0, size).Seconds(), "add-1000-s")
+		large.measureAnalyses(b)
 
 		queries := func() (cpu time.Duration) {
 			small.cpu = 0
