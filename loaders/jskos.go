@@ -148,6 +148,8 @@ func (f catalogueFile) sayMembers(s *statements, line int, node graph.Term, role
 		case notation.BK:
 			if padded := notation.Pad(m.Notation); padded != m.Notation && !slices.Contains([]string{"0", "5"}, m.Notation) {
 				f.warn(line, "damaged target", fmt.Sprintf("%s is no BK notation; with --repair-targets the bk commands read it as %s", m.Notation, padded))
+			} else if strings.ContainsFunc(m.Notation, func(c rune) bool { return !strings.ContainsRune("0123456789.-X", c) }) {
+				f.warn(line, "malformed notation", fmt.Sprintf("%.60q is no BK notation", m.Notation))
 			}
 		}
 	}

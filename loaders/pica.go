@@ -35,10 +35,13 @@ func readPICA(d *document, w *input.Worker) error {
 	if err != nil {
 		return err
 	}
-	var batch []pica.Record
+	var (
+		batch []pica.Record
+		size  int
+	)
 	flush := func() error {
 		records := batch
-		batch = make([]pica.Record, 0, len(records))
+		batch, size = make([]pica.Record, 0, len(records)), 0
 		return w.Go(func(w *input.Worker) error {
 			return d.before(func(store *graph.Snapshot) error { return f.replaceTitles(w, store, records) })
 		})
@@ -47,7 +50,7 @@ func readPICA(d *document, w *input.Worker) error {
 		if broken, ok := errors.AsType[*pica.RecordError](err); ok {
 			err = d.bad(broken.Line, "invalid record", fmt.Sprintf("record %d: %v", broken.Number, broken.Err))
 		} else if err == nil {
-			if batch = append(batch, record); len(batch) == 512 {
+			if batch, size = append(batch, record), size+memoryOf(record); size >= picaBatchBytes {
 				err = flush()
 			}
 		}
@@ -56,6 +59,18 @@ func readPICA(d *document, w *input.Worker) error {
 		}
 	}
 	return flush()
+}
+
+// picaBatchBytes is the memory of the records that make one task.
+const picaBatchBytes = 512 << 10
+
+func memoryOf(r pica.Record) (bytes int) {
+	for _, f := range r.Fields {
+		for _, s := range f.Subfields {
+			bytes += 48 + len(s.Value)
+		}
+	}
+	return bytes + 64*(1+len(r.Fields))
 }
 
 // replaceTitles adds records in place of the copies that earlier loads left.

@@ -1,10 +1,7 @@
 package comparison
 
 import (
-	"bufio"
-	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"io"
 
@@ -13,34 +10,12 @@ import (
 	"github.com/stemma-graph/stemma/loaders"
 )
 
-const maxLine = 64 << 20
-
 // Lines compares the pairs in lines of JSON such as {"origin": R, "target": R},
 // where R is a loaders.BibRecord. A line that cannot be read gives a row with an Error.
+// The pairs may also be one JSON array, whose elements then count as the lines.
 func Lines(ctx context.Context, r io.Reader, opts Options, row func(Pair) error) error {
-	type line struct {
-		number int
-		text   []byte
-	}
-	read := func(_ context.Context, push func(line) error) error {
-		in, number := bufio.NewScanner(r), 0
-		for in.Buffer(make([]byte, 64<<10), maxLine); in.Scan(); {
-			number++
-			for text := range bytes.SplitSeq(in.Bytes(), []byte{'\r'}) {
-				if text = bytes.TrimSpace(text); len(text) == 0 {
-					continue
-				}
-				if err := push(line{number, bytes.Clone(text)}); err != nil {
-					return err
-				}
-			}
-		}
-		if errors.Is(in.Err(), bufio.ErrTooLong) {
-			return fmt.Errorf("line %d is longer than %d MiB; give each pair a line of its own", number+1, maxLine>>20)
-		}
-		return in.Err()
-	}
-	return inOrder(ctx, read, func(dst []Pair, l line) ([]Pair, error) {
+	read := func(_ context.Context, push func(pairText) error) error { return eachPairText(r, push) }
+	return inOrder(ctx, read, func(dst []Pair, l pairText) ([]Pair, error) {
 		origin, target, err := parsePair(l.text)
 		if err != nil {
 			return append(dst, Pair{Line: l.number, Error: err.Error()}), nil //nolint:nilerr // the row has it
