@@ -9,6 +9,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
 // Defect is something amiss in provenance.
@@ -32,7 +33,7 @@ func isSpecialization(q graph.Quad) bool { return q.P.Value() == vocab.Prov+"spe
 
 // Audit returns the defects of all entities, in order of entity.
 func (a *Archive) Audit(ctx context.Context) iter.Seq2[Defect, error] {
-	return pushed(func(emit func(Defect) error) (err error) {
+	return sequence.Pushed(func(emit func(Defect) error) (err error) {
 		if err := a.Require(ctx); err != nil {
 			return err
 		}
@@ -47,7 +48,7 @@ func (a *Archive) Audit(ctx context.Context) iter.Seq2[Defect, error] {
 			a.warn("no data", "no entity with snapshots has data here, so provenance without data is not reported")
 		}
 		find := func(add func(string) error) error {
-			return drain(a.Source.Select(ctx, library.Query("all-subjects")), func(row []graph.Term) error {
+			return sequence.Drain(a.Source.Select(ctx, library.Query("all-subjects")), func(row []graph.Term) error {
 				if s := newSnapshot(row[0].Value()); s.entity != "" {
 					return add(s.entity)
 				}

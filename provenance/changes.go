@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
 // Difference is a net change: the insertion and the deletion of one quad cancel.
@@ -79,7 +80,7 @@ type Delta struct {
 // constant subject and what is reached from it, or else the subjects that match
 // a pattern now or in an update query. If there are predicates, only their quads are shown.
 func (a *Archive) Changes(ctx context.Context, q *queries.Query, opts QueryOptions, predicates ...string) iter.Seq2[Delta, error] {
-	return pushed(func(emit func(Delta) error) (err error) {
+	return sequence.Pushed(func(emit func(Delta) error) (err error) {
 		q, err := a.prepare(ctx, q, opts)
 		if err != nil {
 			return err

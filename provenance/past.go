@@ -10,6 +10,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
 // view is the dataset at one instant: the union of the states of all entities that have snapshots.
@@ -164,11 +165,11 @@ func (a *Archive) At(t time.Time) *Past { return &Past{a, t} }
 func (p *Past) Local() bool { return p.archive.Source.Local() }
 
 func through[T any](p *Past, run func(*queries.Engine) iter.Seq2[T, error]) iter.Seq2[T, error] {
-	return pushed(func(emit func(T) error) error {
+	return sequence.Pushed(func(emit func(T) error) error {
 		l := p.archive.ledger()
 		e, _, err := l.engine(p.at)
 		if err == nil {
-			err = drain(run(e), emit)
+			err = sequence.Drain(run(e), emit)
 		}
 		return l.closing(err)
 	})

@@ -6,6 +6,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
 // selected adds the entities that some patterns select.
@@ -128,7 +129,7 @@ func (l *ledger) everMatching(ctx context.Context, patterns []graph.Quad, add fu
 		}
 		q, err := library.Query("subjects-matching").Bind([]string{"predicate", "object"}, rows)
 		if err == nil {
-			err = drain(l.patternByPattern().Select(ctx, q), func(row []graph.Term) error { return keep(row[0]) })
+			err = sequence.Drain(l.patternByPattern().Select(ctx, q), func(row []graph.Term) error { return keep(row[0]) })
 		}
 		if err != nil {
 			return err

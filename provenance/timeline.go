@@ -10,6 +10,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
 // QueryOptions says over what time a query is asked, and how.
@@ -61,7 +62,7 @@ func (a *Archive) prepare(ctx context.Context, q *queries.Query, opts QueryOptio
 //
 // The query runs once for each time at which an entity that it meets has a snapshot.
 func (a *Archive) Timeline(ctx context.Context, q *queries.Query, opts QueryOptions) iter.Seq2[Answer, error] {
-	return pushed(func(emit func(Answer) error) (err error) {
+	return sequence.Pushed(func(emit func(Answer) error) (err error) {
 		if q.Form() != queries.Select {
 			return errors.New("a timeline needs a SELECT")
 		}
@@ -105,7 +106,7 @@ func digestOf(seed maphash.Seed, answer *Answer) (d digest, err error) {
 		held [][]graph.Term
 		buf  []byte
 	)
-	err = drain(answer.Rows, func(row []graph.Term) error {
+	err = sequence.Drain(answer.Rows, func(row []graph.Term) error {
 		buf = buf[:0]
 		for _, t := range row {
 			buf = append(t.Append(buf), 0)

@@ -11,6 +11,7 @@ import (
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/queries/internal/engine"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
+	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
 // Source answers queries. It is all that an analysis sees, so that the same
@@ -125,24 +126,9 @@ func (e *Engine) with(ctx context.Context, q *Query, run func(engine.Config) err
 }
 
 func stream[T any](ctx context.Context, e *Engine, q *Query, run func(context.Context, engine.Config, *syntax.Query) iter.Seq2[T, error]) iter.Seq2[T, error] {
-	return func(yield func(T, error) bool) {
-		stopped := false
-		err := e.with(ctx, q, func(cfg engine.Config) error {
-			for result, err := range run(ctx, cfg, q.tree) {
-				if err != nil {
-					return err
-				}
-				if stopped = !yield(result, nil); stopped {
-					break
-				}
-			}
-			return nil
-		})
-		if err != nil && !stopped {
-			var zero T
-			yield(zero, err)
-		}
-	}
+	return sequence.Pushed(func(emit func(T) error) error {
+		return e.with(ctx, q, func(cfg engine.Config) error { return sequence.Drain(run(ctx, cfg, q.tree), emit) })
+	})
 }
 
 // Select implements Source.

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules/internal/derive"
 )
 
@@ -22,6 +23,12 @@ type MissingError = derive.MissingError
 
 // Graph returns the IRI of a rule's graph.
 func Graph(rule string) string { return derive.Graph(rule).Value() }
+
+// Run is the record of the last run of a rule: its name, its time, the number of its facts and its settings as JSON.
+type Run = derive.Record
+
+// Runs returns the rules that have run on a source, by name.
+func Runs(ctx context.Context, source queries.Source) ([]Run, error) { return derive.Runs(ctx, source) }
 
 // Undo drops a rule's graph and the record of its run, and returns the number of facts that it held.
 // The name "propagate" stands for all the rules of that analysis.

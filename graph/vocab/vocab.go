@@ -2,7 +2,6 @@
 package vocab
 
 import (
-	"maps"
 	"strings"
 )
 
@@ -19,6 +18,24 @@ const (
 	OpenAlex = "https://openalex.org/"
 	// Stemma has the graphs of the loaders and the rules, and the few terms that no vocabulary of the field has.
 	Stemma = "urn:stemma:"
+)
+
+// The namespaces of the OpenAIRE Graph, which has no RDF vocabulary of its own.
+const (
+	// OAF has its classes, fields and relations.
+	OAF = Stemma + "oaf:"
+	// OpenAIRE, a kind, a colon and an id name an entity.
+	OpenAIRE = Stemma + "openaire:"
+)
+
+// Namespaces of library catalogues and their classifications.
+const (
+	SKOS = "http://www.w3.org/2004/02/skos/core#"
+	OA   = "http://www.w3.org/ns/oa#"
+	RVK  = "http://rvk.uni-regensburg.de/nt/"
+	BK   = "http://uri.gbv.de/terminology/bk/"
+	// PPN has the title records, by their id.
+	PPN = Stemma + "ppn:"
 )
 
 // Terms of RDF and XML Schema that the syntaxes abbreviate.
@@ -40,7 +57,7 @@ const (
 // Prefixes returns the prefixes that a query may use without declaring them.
 func Prefixes() map[string]string {
 	const spar = "http://purl.org/spar/"
-	all := map[string]string{
+	return map[string]string{
 		"rdf":      RDF,
 		"rdfs":     "http://www.w3.org/2000/01/rdf-schema#",
 		"owl":      "http://www.w3.org/2002/07/owl#",
@@ -67,10 +84,21 @@ func Prefixes() map[string]string {
 		"id":       Meta + "id/",
 		"ra":       Meta + "ra/",
 		"re":       Meta + "re/",
+
+		"oa":   OA,
+		"void": "http://rdfs.org/ns/void#",
+		"rvk":  RVK,
+		"bk":   BK,
+		"ppn":  PPN,
+
+		"oaf":          OAF,
+		"product":      OpenAIRE + "product:",
+		"datasource":   OpenAIRE + "datasource:",
+		"organization": OpenAIRE + "organization:",
+		"project":      OpenAIRE + "project:",
+		"community":    OpenAIRE + "community:",
+		"country":      OpenAIRE + "country:",
 	}
-	maps.Copy(all, openairePrefixes)
-	maps.Copy(all, cataloguePrefixes)
-	return all
 }
 
 var prefixOf = func() map[string]string {

@@ -50,9 +50,6 @@ func Open(text io.Reader) (*File, error) {
 	return &File{layout: layout, text: in}, nil
 }
 
-// Columns returns the names in the header, in lower case.
-func (f *File) Columns() []string { return f.layout.Columns }
-
 // Header returns the names in the header: Meta's as Meta needs them, and any others as they are written.
 func (f *File) Header() []string {
 	header := slices.Clone(f.layout.Header)

@@ -45,20 +45,3 @@ func (s *session) analyse(flags analysisFlags, run func(rules.Env) error) error 
 	defer counted.sum(0)
 	return run(env)
 }
-
-// pushed turns an analysis that calls back with its rows into a stream of them.
-func pushed[T any](run func(row func(T) error) error) func(yield func(T, error) bool) {
-	return func(yield func(T, error) bool) {
-		stopped := false
-		err := run(func(row T) error {
-			if stopped = !yield(row, nil); stopped {
-				return errInterrupted
-			}
-			return nil
-		})
-		if err != nil && !stopped {
-			var zero T
-			yield(zero, err)
-		}
-	}
-}

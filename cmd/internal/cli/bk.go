@@ -5,23 +5,16 @@ import (
 	"fmt"
 	"io"
 	"maps"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
 
-	"github.com/stemma-graph/stemma/cmd/internal/sample"
 	"github.com/stemma-graph/stemma/loaders"
 	"github.com/stemma-graph/stemma/loaders/notation"
 	"github.com/stemma-graph/stemma/loaders/pica"
-	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 	"github.com/stemma-graph/stemma/rules/enrichment"
 )
-
-type bkCommands struct {
-	BK bkCmd `cmd:"" name:"bk" help:"Give catalogue records BK classes from their RVK classes." example:"stemma load bk-concepts.ndjson bk2ppn.csv mappings.ndjson titles.pp\nstemma bk enrich --policy concordances --trust-concordance any -o titles.patch"`
-}
 
 type bkCmd struct {
 	trustFlags
@@ -188,22 +181,4 @@ func (f selectionFlags) selection(s *session) (selection enrichment.Selection, e
 		err = fmt.Errorf("%s lists no PPN", f.PPNs)
 	}
 	return selection, err
-}
-
-func bkQueries() []queries.Named { return enrichment.Queries() }
-
-func bkDemo(dir string) []demoStep {
-	dir = filepath.Join(dir, sample.Catalogue)
-	bk := func(comment string, args ...string) demoStep {
-		return demoStep{comment, slices.Concat([]string{"bk"}, args, []string{"-c", filepath.Join(dir, sample.CatalogueTrust)})}
-	}
-	return []demoStep{
-		{"Load a catalogue's records, two classifications and the mappings between them.", []string{"load", filepath.Join(dir, sample.CatalogueData)}},
-		bk("Which mappings are trusted, and why?", "mappings", "--format", "table"),
-		bk("Give the records BK classes from their RVK classes, as a PICA Patch.", "enrich"),
-		{"This record inherits its class from a range above its own.", []string{"why", "ppn:" + sample.InheritingPPN}},
-		bk("How far do the mappings cover biology?", "coverage", "W"),
-		bk("Do the BK classes that people gave agree with them?", "check", "--format", "table"),
-		bk("A mapping was voted down since it was used, so its field goes.", "revise", "--ppn", sample.OutdatedPPN),
-	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/pica"
+	"github.com/stemma-graph/stemma/queries/sequence"
 	"github.com/stemma-graph/stemma/rules"
 	"github.com/stemma-graph/stemma/rules/enrichment"
 )
@@ -109,7 +110,7 @@ func writeAdditions(s *session, updates func(func(enrichment.Update) error) erro
 		Row: func(a enrichment.Addition) []output.Cell {
 			return output.Texts(a.PPN, a.BK, strings.Join(a.Path, " < "), string(a.Relation), a.Mapping, a.Place)
 		},
-		Values: pushed(func(row func(enrichment.Addition) error) error {
+		Values: sequence.Pushed(func(row func(enrichment.Addition) error) error {
 			return updates(func(u enrichment.Update) (err error) {
 				for i := 0; i < len(u.Additions) && err == nil; i++ {
 					err = row(u.Additions[i])
@@ -167,7 +168,7 @@ func (c *bkReviseCmd) diff(s *session, bk *bkCmd) error {
 				return output.Texts(d.Change, strings.Join(d.Aspects, " "), cmp.Or(d.After, d.Before).Reference,
 					mappingInWords(d.Before), mappingInWords(d.After), strings.Join(d.Records, " "))
 			},
-			Values: pushed(func(row func(enrichment.Difference) error) error {
+			Values: sequence.Pushed(func(row func(enrichment.Difference) error) error {
 				return enrichment.Diff(s.ctx, env, earlier, opts, row)
 			}),
 		})

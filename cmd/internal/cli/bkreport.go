@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/queries/sequence"
 	"github.com/stemma-graph/stemma/rules"
 	"github.com/stemma-graph/stemma/rules/enrichment"
 )
@@ -184,7 +185,7 @@ func (c *bkCheckCmd) Run(s *session, bk *bkCmd) error {
 		err := writeRecords(s, output.Records[enrichment.Assessment]{
 			Columns: []string{"ppn", "bk", "verdict"},
 			Row:     func(a enrichment.Assessment) []output.Cell { return output.Texts(a.PPN, a.BK, a.Verdict) },
-			Values: pushed(func(row func(enrichment.Assessment) error) error {
+			Values: sequence.Pushed(func(row func(enrichment.Assessment) error) error {
 				return enrichment.Check(s.ctx, env, opts, selection, func(a enrichment.Assessment) error {
 					verdicts[a.Verdict]++
 					return row(a)

@@ -7,31 +7,14 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
-	"github.com/stemma-graph/stemma/cmd/internal/sample"
 	"github.com/stemma-graph/stemma/loaders"
-	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 	"github.com/stemma-graph/stemma/rules/comparison"
 )
-
-type compareCommands struct {
-	Compare compareCmd `cmd:"" help:"Score and grade pairs of bibliographic records on title, publisher and date." example:"stemma compare ours.mrc theirs.xml -o results.csv\nstemma compare --pairs pairs.ndjson --analysis 'Titre 90'\nstemma compare --mapped --format table"`
-}
-
-func compareQueries() []queries.Named { return comparison.Queries() }
-
-func compareDemo(dir string) []demoStep {
-	return []demoStep{
-		{"Do the linked records describe the same thing? The worst come first.", []string{"compare", "--mapped", "--format", "table"}},
-		{"Match a library's UNIMARC records against another's MARC 21, by ISBN or else by title.",
-			[]string{"compare", filepath.Join(dir, sample.OriginRecords), filepath.Join(dir, sample.TargetRecords), "--format", "table"}},
-	}
-}
 
 type compareCmd struct {
 	Origin string `arg:"" optional:"" help:"Your own records: a file, folder or archive of UNIMARC, MARC 21 or PICA+."`

@@ -9,6 +9,7 @@ import (
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/loaders"
+	"github.com/stemma-graph/stemma/queries/sequence"
 	"github.com/stemma-graph/stemma/rules/comparison"
 )
 
@@ -34,7 +35,7 @@ func (r *pairReport) write(run func(row func(comparison.Pair) error) error) erro
 	if r.format == output.Table {
 		records.Columns, records.Row = []string{"origin", "target", "grade", "title", "publisher", "dates", "origin title", "target title"}, briefPairRow
 	}
-	records.Values = pushed(func(row func(comparison.Pair) error) error {
+	records.Values = sequence.Pushed(func(row func(comparison.Pair) error) error {
 		return run(func(p comparison.Pair) error {
 			if p.Result == nil {
 				r.ungraded++

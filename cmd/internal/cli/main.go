@@ -45,17 +45,17 @@ type commands struct {
 	Map         mapCmd         `cmd:"" help:"Link Meta's resources to OpenAlex records through their PIDs." example:"stemma load meta-csv.zip openalex/data --needed-only\nstemma map --out tables"`
 	Multimapped multimappedCmd `cmd:"" help:"Classify the resources that hit several OpenAlex records." example:"stemma multimapped --rows -o categories.csv"`
 	Unmapped    unmappedCmd    `cmd:"" help:"Count the resources that hit none by their primary source, and say why." example:"stemma unmapped --shares"`
-	propagateCommands
-	bkCommands
-	compareCommands
-	Why    whyCmd    `cmd:"" help:"Show the evidence for derived facts." example:"stemma why omid:br/0601 mappedTo W11"`
-	Undo   undoCmd   `cmd:"" help:"Drop what a rule has derived." example:"stemma undo map"`
-	Serve  serveCmd  `cmd:"" help:"Serve a SPARQL endpoint and a workbench for the browser." example:"stemma serve\ncurl http://127.0.0.1:7878/sparql --data-urlencode 'query=ASK { ?s ?p ?o }'"`
-	Report reportCmd `cmd:"" help:"Write all results as one HTML file, with charts." example:"stemma report -o report.html"`
-	Stats  statsCmd  `cmd:"" help:"Show the size of the store and what was loaded when." example:"stemma stats --format json"`
-	Export exportCmd `cmd:"" help:"Write the store, or some graphs, as RDF." example:"stemma export -o meta.nq.gz"`
-	Push   pushCmd   `cmd:"" help:"Copy the store, or some graphs, into a SPARQL server." example:"stemma push http://localhost:8890/sparql"`
-	Verify verifyCmd `cmd:"" help:"Check every checksum and index of the store." example:"stemma verify"`
+	Propagate   propagateCmd   `cmd:"" help:"Run OpenAIRE's propagation rules, or your own, and keep what they add." example:"stemma load openaire-dump/ --needed-only\nstemma propagate --config settings.yaml\nstemma propagate --rule country --dry-run --rows"`
+	BK          bkCmd          `cmd:"" name:"bk" help:"Give catalogue records BK classes from their RVK classes." example:"stemma load bk-concepts.ndjson bk2ppn.csv mappings.ndjson titles.pp\nstemma bk enrich --policy concordances --trust-concordance any -o titles.patch"`
+	Compare     compareCmd     `cmd:"" help:"Score and grade pairs of bibliographic records on title, publisher and date." example:"stemma compare ours.mrc theirs.xml -o results.csv\nstemma compare --pairs pairs.ndjson --analysis 'Titre 90'\nstemma compare --mapped --format table"`
+	Why         whyCmd         `cmd:"" help:"Show the evidence for derived facts." example:"stemma why omid:br/0601 mappedTo W11"`
+	Undo        undoCmd        `cmd:"" help:"Drop what a rule has derived." example:"stemma undo map"`
+	Serve       serveCmd       `cmd:"" help:"Serve a SPARQL endpoint and a workbench for the browser." example:"stemma serve\ncurl http://127.0.0.1:7878/sparql --data-urlencode 'query=ASK { ?s ?p ?o }'"`
+	Report      reportCmd      `cmd:"" help:"Write all results as one HTML file, with charts." example:"stemma report -o report.html"`
+	Stats       statsCmd       `cmd:"" help:"Show the size of the store and what was loaded when." example:"stemma stats --format json"`
+	Export      exportCmd      `cmd:"" help:"Write the store, or some graphs, as RDF." example:"stemma export -o meta.nq.gz"`
+	Push        pushCmd        `cmd:"" help:"Copy the store, or some graphs, into a SPARQL server." example:"stemma push http://localhost:8890/sparql"`
+	Verify      verifyCmd      `cmd:"" help:"Check every checksum and index of the store." example:"stemma verify"`
 
 	Completion completionCmd `cmd:"" help:"Write the script that completes commands and flags in a shell." example:"stemma completion bash -o stemma.bash"`
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/queries/sequence"
 	"github.com/stemma-graph/stemma/rules"
 	"github.com/stemma-graph/stemma/rules/mapping"
 )
@@ -82,7 +83,7 @@ func (c *multimappedCmd) Run(s *session) error {
 				Row: func(r mapping.Classified) []output.Cell {
 					return output.Texts(r.OMID, r.OpenAlexID, r.Type, r.Category, r.Reason, strings.Join(r.Also, " "), r.Hint)
 				},
-				Values: pushed(func(row func(mapping.Classified) error) error {
+				Values: sequence.Pushed(func(row func(mapping.Classified) error) error {
 					opts.Row = row
 					_, err := mapping.Multimapped(s.ctx, env, opts)
 					return err

@@ -7,15 +7,11 @@ import (
 	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
-	"github.com/stemma-graph/stemma/cmd/internal/sample"
 	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/queries/sequence"
 	"github.com/stemma-graph/stemma/rules"
 	"github.com/stemma-graph/stemma/rules/propagation"
 )
-
-type propagateCommands struct {
-	Propagate propagateCmd `cmd:"" help:"Run OpenAIRE's propagation rules, or your own, and keep what they add." example:"stemma load openaire-dump/ --needed-only\nstemma propagate --config settings.yaml\nstemma propagate --rule country --dry-run --rows"`
-}
 
 type propagateCmd struct {
 	Rule           []string `placeholder:"NAME|FILE.rq" sep:"none" help:"Run only this rule, or a CONSTRUCT of your own. Repeatable."`
@@ -28,16 +24,6 @@ type propagateCmd struct {
 
 func (propagateCmd) Help() string {
 	return "The rules run in this order: " + strings.Join(propagation.Names(), ", ") + ". stemma query --show propagate-country prints one."
-}
-
-func propagateQueries() []queries.Named { return propagation.Queries() }
-
-func propagateDemo(dir string) []demoStep {
-	return []demoStep{
-		{"Load an OpenAIRE dump from its tar files.", []string{"load", filepath.Join(dir, sample.OpenAIRE)}},
-		{"Run OpenAIRE's propagation rules.", []string{"propagate", "--format", "table"}},
-		{"Why is this dataset in two communities? Six rules took part.", []string{"why", sample.OpenAIREDataset, "community"}},
-	}
 }
 
 func (c *propagateCmd) options(s *session) (opts propagation.Options, err error) {
@@ -114,7 +100,7 @@ func (c *propagateCmd) Run(s *session) error {
 			// The rules run once the output is open, so that a wrong -o changes nothing.
 			err = writeRecords(s, output.Records[propagation.Count]{
 				Columns: []string{"rule", "added", "withheld", "confirmed", "provenance", "trust", "missing"}, Row: countRow,
-				Values: pushed(func(row func(propagation.Count) error) error {
+				Values: sequence.Pushed(func(row func(propagation.Count) error) error {
 					err := run()
 					for i := 0; i < len(counts) && err == nil; i++ {
 						err = row(counts[i])
@@ -143,7 +129,7 @@ func additions(withheld bool, run func(row func(propagation.Addition) error) err
 	if withheld {
 		columns = append(columns, "reason")
 	}
-	return output.Records[propagation.Addition]{Columns: columns, Values: pushed(run), Row: func(a propagation.Addition) []output.Cell {
+	return output.Records[propagation.Addition]{Columns: columns, Values: sequence.Pushed(run), Row: func(a propagation.Addition) []output.Cell {
 		row := output.Texts(a.Procedure, a.Subject, a.Predicate, a.Object, "", a.Reason)
 		if a.AuthorRank != nil {
 			row[4] = output.Number(int64(*a.AuthorRank))

@@ -12,7 +12,10 @@ import (
 	"github.com/stemma-graph/stemma/provenance"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
+	"github.com/stemma-graph/stemma/rules/comparison"
+	"github.com/stemma-graph/stemma/rules/enrichment"
 	"github.com/stemma-graph/stemma/rules/mapping"
+	"github.com/stemma-graph/stemma/rules/propagation"
 )
 
 type queryCmd struct {
@@ -35,7 +38,7 @@ func (queryCmd) Help() string {
 }
 
 func namedQueries() []queries.Named {
-	return slices.Concat(queries.Bank(), provenance.Queries(), rules.Queries(), mapping.Queries(), propagateQueries(), bkQueries(), compareQueries())
+	return slices.Concat(queries.Bank(), provenance.Queries(), rules.Queries(), mapping.Queries(), propagation.Queries(), enrichment.Queries(), comparison.Queries())
 }
 
 func namedQuery(name string) (string, error) {

@@ -14,6 +14,7 @@ import (
 	"github.com/stemma-graph/stemma/provenance"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/queries/results"
+	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
 // pastQueryFlags give a query over a stretch of the past.
@@ -167,7 +168,7 @@ func (c *changesCmd) Run(s *session) error {
 }
 
 func writeDeltas(w io.Writer, format string, deltas iter.Seq2[provenance.Delta, error]) error {
-	rows := pushed(func(emit func([]string) error) error {
+	rows := sequence.Pushed(func(emit func([]string) error) error {
 		for d, err := range deltas {
 			for _, row := range deltaRows(d, format) {
 				if err == nil {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/queries/sequence"
 	"github.com/stemma-graph/stemma/rules"
 	"github.com/stemma-graph/stemma/rules/mapping"
 )
@@ -67,7 +68,7 @@ func (c *unmappedCmd) Run(s *session) (err error) {
 				Row: func(m mapping.Missed) []output.Cell {
 					return output.Texts(m.OMID, m.Type, m.Reason, strings.Join(m.PIDs, " "), strings.Join(m.Sources, " "))
 				},
-				Values: pushed(func(row func(mapping.Missed) error) error {
+				Values: sequence.Pushed(func(row func(mapping.Missed) error) error {
 					_, err := c.count(s, env, opts, row)
 					return err
 				}),

@@ -7,6 +7,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
+	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
 // solutions plans and runs a pattern, and visits each solution's ids.
@@ -53,22 +54,15 @@ func (x *exec) delegate(s *syntax.Select, dataset *syntax.Dataset, visit func(ro
 
 // results runs produce in a new execution, as a sequence that ends with the first error.
 func results[T any](ctx context.Context, cfg Config, base string, produce func(x *exec, emit func(T) error) error) iter.Seq2[T, error] {
-	return func(yield func(T, error) bool) {
-		x, done, stopped := newExec(ctx, cfg, base), &stop{}, false
-		err := x.close(produce(x, func(result T) error {
+	return sequence.Pushed(func(emit func(T) error) error {
+		x := newExec(ctx, cfg, base)
+		return x.close(produce(x, func(result T) error {
 			if x.err != nil {
 				return x.err
 			}
-			if stopped = !yield(result, nil); stopped {
-				return done
-			}
-			return nil
+			return emit(result)
 		}))
-		if err != nil && !stopped {
-			var zero T
-			yield(zero, err)
-		}
-	}
+	})
 }
 
 // Select returns the solutions of a query of any form. A row is valid until the next.

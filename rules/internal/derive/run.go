@@ -3,7 +3,6 @@ package derive
 import (
 	"context"
 	"encoding/binary"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"hash/fnv"
@@ -11,7 +10,6 @@ import (
 	"maps"
 	"net/url"
 	"slices"
-	"strconv"
 	"time"
 
 	"golang.org/x/sync/errgroup"
@@ -20,6 +18,7 @@ import (
 	"github.com/stemma-graph/stemma/graph/spill"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
 var runsGraph = graph.IRI(vocab.Stemma + "runs")
@@ -31,41 +30,6 @@ var FactVars = []string{"subject", "predicate", "object"}
 func Graph(rule string) graph.Term { return graph.IRI(vocab.Stemma + "rule:" + url.PathEscape(rule)) }
 
 func activity(rule string) graph.Term { return graph.IRI(vocab.Stemma + "run:" + url.PathEscape(rule)) }
-
-// Record is what is kept about the last run of a rule.
-type Record struct {
-	Rule, Time string
-	Count      int64
-	Settings   string // JSON
-	Digest     string // of the facts, in any order
-	Evidence   string // a CONSTRUCT that takes FactVars; for propagate, the rule itself
-}
-
-// Notes are the keys that mean the same in the settings of every rule that has them.
-type Notes struct {
-	// Analysis is a name under which several rules are undone together.
-	Analysis string `json:"analysis"`
-	// Without has the graphs that the rule did not read.
-	Without []string `json:"without,omitempty"`
-}
-
-// Notes returns the notes in the settings of a run.
-func (r Record) Notes() (n Notes) {
-	_ = json.Unmarshal([]byte(r.Settings), &n) // settings of another shape have none
-	return n
-}
-
-// Runs returns the records in a source, by rule.
-func Runs(ctx context.Context, source queries.Source) (records []Record, err error) {
-	for row, err := range source.Select(ctx, Queries.Query("runs")) {
-		if err != nil {
-			return nil, err
-		}
-		count, _ := strconv.ParseInt(row[2].Value(), 10, 64) // it is only shown
-		records = append(records, Record{row[0].Value(), row[1].Value(), count, row[3].Value(), row[4].Value(), row[5].Value()})
-	}
-	return records, nil
-}
 
 // Run collects the facts of one run of a rule, each of which must be added once.
 type Run struct {
@@ -248,7 +212,7 @@ func replaceInStore(ctx context.Context, store *graph.Store, rules []string, wit
 		g.Go(func() (err error) {
 			for i := range waiting {
 				if err = dropFrom(writing, store, w, rules[i]); err == nil && with != nil {
-					err = applyAll(w.Add, with[i])
+					err = sequence.Drain(with[i], w.Add)
 				}
 				if err != nil {
 					break
@@ -269,19 +233,7 @@ func dropFrom(ctx context.Context, store *graph.Store, w *graph.Writer, rule str
 		return err
 	}
 	if err = w.DeleteGraph(ctx, before, Graph(rule)); err == nil {
-		err = applyAll(w.Delete, before.Quads(ctx, graph.Quad{S: activity(rule), G: runsGraph}))
+		err = sequence.Drain(before.Quads(ctx, graph.Quad{S: activity(rule), G: runsGraph}), w.Delete)
 	}
 	return errors.Join(err, before.Close())
-}
-
-func applyAll(edit func(graph.Quad) error, quads iter.Seq2[graph.Quad, error]) error {
-	for q, err := range quads {
-		if err == nil {
-			err = edit(q)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }
