@@ -8,6 +8,7 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/loaders"
 )
 
@@ -102,13 +103,13 @@ func completions(node *kong.Node, words []string) []string {
 	var offered []string
 	switch {
 	case open != nil:
-		offered = valuesOf(open.Value)
+		offered = valuesOf(node.Name, open.Value)
 	case strings.HasPrefix(last, "-"):
 		for _, flag := range slices.Concat(node.AllFlags(true)...) {
 			offered = append(offered, "--"+flag.Name)
 		}
 	case arguments < len(node.Positional):
-		offered = valuesOf(node.Positional[arguments])
+		offered = valuesOf(node.Name, node.Positional[arguments])
 	default:
 		for _, child := range node.Children {
 			if !child.Hidden {
@@ -128,14 +129,22 @@ func flagWithValue(node *kong.Node, word string) *kong.Flag {
 	return nil
 }
 
-func valuesOf(v *kong.Value) []string {
+func valuesOf(command string, v *kong.Value) (values []string) {
 	switch {
 	case v.Enum != "":
 		return v.EnumSlice()
+	case v.Name == "format" && command == "export":
+		return slices.Clone(output.QuadFormats)
+	case v.Name == "format" && command == "query":
+		return slices.Concat(solutionFormats, output.QuadFormats)
 	case v.Name == "format":
 		return slices.Clone(reportFormats)
 	case v.Name == "as":
 		return loaders.Kinds()
+	case v.Name == "name":
+		for _, n := range namedQueries() {
+			values = append(values, n.Name)
+		}
 	}
-	return nil
+	return values
 }

@@ -41,7 +41,7 @@ type diffCmd struct {
 
 func (c *diffCmd) Run(s *session) error {
 	ids := []string{c.ID}
-	format, err := s.format(pastFormats...)
+	format, err := s.format(reportFormats...)
 	in, wrong := intervalFlags{From: c.From, To: c.To}.interval()
 	if err := cmp.Or(err, wrong, entities(ids)); err != nil {
 		return err

@@ -22,11 +22,8 @@ type historyCmd struct {
 	archiveFlags
 }
 
-// pastFormats have JSON first, because these results have a shape of their own.
-var pastFormats = []string{output.JSON, output.JSONL, output.Table, output.CSV, output.TSV, output.XLSX}
-
 func (c *historyCmd) Run(s *session) error {
-	format, err := s.format(pastFormats...)
+	format, err := s.format(reportFormats...)
 	in, wrong := c.interval()
 	if err := cmp.Or(err, wrong, entities(c.IDs)); err != nil {
 		return err

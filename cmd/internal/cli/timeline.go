@@ -33,7 +33,7 @@ type pastQuery struct {
 }
 
 func (f *pastQueryFlags) prepare(s *session) (p pastQuery, err error) {
-	p.format, err = s.format(pastFormats...)
+	p.format, err = s.format(reportFormats...)
 	in, wrong := f.interval()
 	text, unread := f.read(s, "query")
 	if err := cmp.Or(err, wrong, unread); err != nil {
