@@ -123,12 +123,16 @@ func (c *compareCmd) compareLines(report *pairReport, r io.Reader, opts comparis
 	if name == "-" {
 		name = "standard input"
 	}
+	fault := `each line must be {"origin": R, "target": R}`
 	return report.write(func(row func(comparison.Pair) error) error {
 		err := comparison.Lines(report.ctx, r, opts, func(p comparison.Pair) error {
 			if p.Error != "" && c.Strict {
 				return fmt.Errorf("%s, line %d: %s", name, p.Line, p.Error)
 			} else if p.Error != "" {
 				report.problem("bad line", fmt.Sprintf("%s, line %d: %s", name, p.Line, p.Error))
+				if p.Line == 1 {
+					fault = "line 1: " + p.Error + "; " + fault
+				}
 			}
 			if isJSON { // the caller has them
 				p.Origin, p.Target = loaders.BibRecord{}, loaders.BibRecord{}
@@ -136,7 +140,7 @@ func (c *compareCmd) compareLines(report *pairReport, r io.Reader, opts comparis
 			return row(p)
 		})
 		if err == nil && len(report.grades) == 0 {
-			return fmt.Errorf(`%s holds no pair; each line must be {"origin": R, "target": R}`, name)
+			return fmt.Errorf("%s holds no pair; %s", name, fault)
 		}
 		return err
 	})

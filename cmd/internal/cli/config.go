@@ -15,7 +15,7 @@ import (
 
 // readConfig reads YAML or JSON into a struct whose inline map takes the keys that it does not know.
 func readConfig[T any](s *session, path string) (config T, err error) {
-	data, err := s.readFile(path)
+	data, err := s.readSettings(path)
 	if err != nil {
 		return config, err
 	}

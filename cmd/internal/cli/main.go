@@ -123,7 +123,10 @@ func run(ctx context.Context, args []string, std streams) error {
 	}
 	limitGarbage(int64(root.Memory))
 	s := &session{globals: root.globals, streams: std, ctx: ctx}
-	do := func() error { return parsed.Run(s) }
+	do := func() error {
+		err := parsed.Run(s)
+		return s.suspicion.explain(err)
+	}
 	if parsed.Command() == "shell" {
 		err = do()
 	} else {

@@ -22,6 +22,8 @@ type resolveCmd struct {
 	IDs  []string `arg:"" name:"id" optional:"" help:"omid:br/0601, meta:br/0601 or a full IRI."`
 	File string   `short:"f" placeholder:"FILE" help:"Read ids from a file, one to a line; - is standard input."`
 	archiveFlags
+
+	listed bool // the file has an id
 }
 
 func (c *resolveCmd) Run(s *session) error {
@@ -53,7 +55,7 @@ func (c *resolveCmd) ids(list io.Reader, failed *error) iter.Seq[string] {
 			}
 		}
 		for iri, err := range loaders.List(list, provenance.ParseID) {
-			if err != nil {
+			if c.listed = true; err != nil {
 				*failed = fmt.Errorf("%s, %w", c.File, err)
 			}
 			if err != nil || !yield(iri) {
@@ -80,6 +82,8 @@ func (c *resolveCmd) resolve(s *session, archive *provenance.Archive, list io.Re
 		}
 		if failed != nil {
 			yield(provenance.Resolution{}, failed)
+		} else if c.File != "" && !c.listed {
+			s.warn("%s lists no id", c.File)
 		}
 	}
 	return writeRecords(s, output.Records[provenance.Resolution]{

@@ -18,7 +18,10 @@ type fromCrossrefCmd struct {
 }
 
 func (c *fromCrossrefCmd) Run(s *session) error {
-	var rows, skipped int64
+	var (
+		rows, skipped int64
+		lastFault     error
+	)
 	warn := s.warner()
 	err := s.writeMetaAs(metacsv.Columns(), func(write func([]string) error) error {
 		// The documents are visited on another goroutine, which a sequence must not be.
@@ -37,7 +40,7 @@ func (c *fromCrossrefCmd) Run(s *session) error {
 					if row, err := deposit.FromCrossref(record); err == nil {
 						cells <- row
 					} else {
-						skipped++
+						skipped, lastFault = skipped+1, err
 						warn("invalid record", fmt.Sprintf("%s, record %d: %v", d.Place, number, err))
 					}
 					return ctx.Err()
@@ -52,7 +55,9 @@ func (c *fromCrossrefCmd) Run(s *session) error {
 				cancel()
 			}
 		}
-		if err = cmp.Or(err, <-done); err == nil && rows == 0 {
+		if err = cmp.Or(err, <-done); err == nil && rows == 0 && lastFault != nil {
+			return fmt.Errorf("%s holds no valid Crossref record; of the last one, %w", strings.Join(c.Paths, ", "), lastFault)
+		} else if err == nil && rows == 0 {
 			return fmt.Errorf("%s holds no Crossref record", strings.Join(c.Paths, ", "))
 		}
 		return err

@@ -58,7 +58,7 @@ func (c *multimappedCmd) Run(s *session) error {
 	}
 	opts := mapping.MultimappedOptions{Options: c.options()}
 	if c.Lists != "" {
-		text, err := s.readFile(c.Lists)
+		text, err := s.readSettings(c.Lists)
 		if err != nil {
 			return err
 		}

@@ -51,7 +51,7 @@ func (c *propagateCmd) options(s *session) (opts propagation.Options, err error)
 	if c.Config == "" {
 		return opts, nil
 	}
-	data, err := s.readFile(c.Config)
+	data, err := s.readSettings(c.Config)
 	if err != nil {
 		return opts, err
 	}

@@ -35,6 +35,7 @@ type session struct {
 	neededOnly bool
 	// mayBeEmpty lets a store without quads be read.
 	mayBeEmpty bool
+	suspicion  suspicion
 	// finally are the last words of a command.
 	finally []func()
 }

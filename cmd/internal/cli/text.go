@@ -41,10 +41,41 @@ func (s *session) readFile(path string) (data []byte, err error) {
 			if number++; !utf8.Valid(line) {
 				return fmt.Errorf("%s: line %d is not UTF-8; save the file as UTF-8", path, number)
 			}
+			s.suspect(path, number, line)
 		}
 		return nil
 	})
 	return data, err
+}
+
+// readSettings is readFile for a file that may be empty, but seldom on purpose.
+func (s *session) readSettings(path string) ([]byte, error) {
+	data, err := s.readFile(path)
+	if err == nil && len(bytes.TrimSpace(data)) == 0 {
+		s.warn("%s is empty", path)
+	}
+	return data, err
+}
+
+// suspect notes what copying from a web page or a chat leaves in a line. No parser would name that as the cause.
+func (s *session) suspect(path string, number int, line []byte) {
+	switch {
+	case s.suspicion.path != "":
+	case bytes.HasPrefix(line, []byte("```")):
+		s.suspicion = suspicion{filepath.Clean(path), fmt.Sprintf("line %d is a Markdown fence; remove it", number)}
+	case bytes.ContainsRune(line, '\u00A0'):
+		s.suspicion = suspicion{filepath.Clean(path), fmt.Sprintf("line %d has a no-break space, which does not count as a space", number)}
+	}
+}
+
+// suspicion is a likely cause of any fault in a file.
+type suspicion struct{ path, cause string }
+
+func (s suspicion) explain(err error) error {
+	if err == nil || s.path == "" || !strings.Contains(err.Error(), s.path) {
+		return err
+	}
+	return fmt.Errorf("%w; %s", err, s.cause)
 }
 
 // textFlags give a query or an update.
