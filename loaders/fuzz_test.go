@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -12,6 +13,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/jskos"
 	"github.com/stemma-graph/stemma/loaders/internal/jsonld"
@@ -21,6 +23,7 @@ import (
 	"github.com/stemma-graph/stemma/loaders/metacsv"
 	"github.com/stemma-graph/stemma/loaders/notation"
 	"github.com/stemma-graph/stemma/loaders/pica"
+	"github.com/stemma-graph/stemma/loaders/pid"
 	"github.com/stemma-graph/stemma/loaders/rdf"
 )
 
@@ -75,7 +78,12 @@ func FuzzJSONLD(f *testing.F) {
 			Context: func(string) ([]byte, error) { return nil, errors.New("there is none") },
 			Scratch: scratch, InMemory: 400,
 		}
-		walker := &input.Walker{Workers: 2, Scratch: scratch, Stdin: strings.NewReader(text), Visit: r.Read}
+		walker := &input.Walker{Workers: 2, Scratch: scratch, Stdin: strings.NewReader(text), Visit: func(w *input.Worker, d *input.Document) error {
+			if d.Complete && len(text)%2 == 0 { // as for a member of an archive
+				d.Whole = d.Head
+			}
+			return r.Read(w, d)
+		}}
 		if err := walker.Walk(t.Context(), []string{input.Stdin}); err != nil && !strings.HasPrefix(err.Error(), "standard input") {
 			t.Errorf("the error has no place: %v", err)
 		}
@@ -220,4 +228,44 @@ func FuzzNotation(f *testing.F) {
 			}
 		}
 	}, "wa 1000 - WA 2000", "AB 12345 C12", "1.5", "http://rvk.uni-regensburg.de/nt/WA%201000", "http://uri.gbv.de/terminology/bk/42.10", "rvk.uni-regensburg.de/nt/%20")
+}
+
+// Tables and lists are read as people saved them, in any encoding.
+func FuzzTable(f *testing.F) {
+	fuzzText(f, func(t *testing.T, text string) {
+		open := func() io.Reader { return loaders.Text(t.Context(), strings.NewReader(text)) }
+		if file, err := metacsv.Open(open()); err == nil {
+			file.Warn = func(int, string) {}
+			line := 0
+			_ = file.Read(func(row metacsv.Row) error { // a refusal is right too
+				if row.Line <= line || row.Fault == "" && !utf8.ValidString(strings.Join(row.Cells, " ")) {
+					t.Errorf("after line %d comes %+v", line, row)
+				}
+				line = row.Line
+				return nil
+			})
+		}
+		_ = loaders.IDPairs(open(), func(origin, target string) error {
+			if origin == "" && target == "" {
+				t.Error("an empty row is a pair")
+			}
+			return nil
+		})
+		for id := range loaders.List(open(), func(id string) (string, error) { return id, nil }) {
+			if id != strings.TrimSpace(id) {
+				t.Errorf("%q has spaces around it", id)
+			}
+		}
+	}, "A title\r\nID;Title;author;pub_date;venue;volume;issue;page;type;publisher;editor\r\nomid:br/061;\"A\n\"\"b\xe9\";;;;;;;book;;\r\n;;\r\n",
+		"origin,target\n1,2\n", "\xff\xfeP\x00P\x00N\x00\n\x00 \x001\x00", "# ids\n\"br/061\",\n")
+}
+
+func FuzzPID(f *testing.F) {
+	fuzzText(f, func(t *testing.T, text string) {
+		if p, ok := pid.Parse(text); ok {
+			if back, _ := pid.Parse(p.String()); back != p || back.Valid() != p.Valid() {
+				t.Errorf("%q is %q, which comes back as %q", text, p, back)
+			}
+		}
+	}, "doi:https://doi.org/10.5555/A%2Fb", "orcid:https://orcid.org/0000-0000-0000-0001", "issn:00000000", "isbn:0-00-000000-0", "pmcid:PMC01", "wikidata:q1")
 }
