@@ -22,6 +22,7 @@ import (
 	"time"
 
 	"github.com/stemma-graph/stemma/cmd/internal/generate"
+	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
@@ -172,7 +173,7 @@ func TestBesideVirtuoso(t *testing.T) {
 		if !slices.Equal(rows[0], rows[1]) {
 			t.Errorf("%s: %d rows here and %d there: %.300q, %.300q", q[0], len(rows[0]), len(rows[1]), fmt.Sprint(rows[0]), fmt.Sprint(rows[1]))
 		}
-		row(fmt.Sprintf("%s (%d rows)", q[0], len(rows[0])), times[0].Seconds()*1000, times[1].Seconds()*1000, "ms")
+		row(fmt.Sprintf("%s (%s)", q[0], output.Count(int64(len(rows[0])), "row")), times[0].Seconds()*1000, times[1].Seconds()*1000, "ms")
 		logSum += math.Log(float64(times[1]) / float64(times[0]))
 	}
 	lookUp := median(*quads > 0, func() time.Duration {
