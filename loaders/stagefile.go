@@ -29,14 +29,21 @@ type stageNote struct {
 	Found []int
 	// Deferred says that it left a document for the second pass.
 	Deferred bool
+	// Members counts those of a part of an archive. It is 0 in the last part of a stage.
+	Members int64
 	// Predicates are those that the entries name by number.
 	Predicates []string
 }
 
 func createStageFile(path string) (*stageFile, error) {
 	f, err := os.Create(path)
-	return &stageFile{f, s2.NewWriter(f, s2.WriterConcurrency(1), s2.WriterBlockSize(64<<10))}, err
+	if err != nil {
+		return nil, err
+	}
+	return &stageFile{f, s2.NewWriter(f, s2.WriterConcurrency(1), s2.WriterBlockSize(64<<10))}, nil
 }
+
+func (f *stageFile) close() error { return f.file.Close() }
 
 func (f *stageFile) add(entry []byte) error {
 	var size [binary.MaxVarintLen64]byte

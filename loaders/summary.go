@@ -1,6 +1,7 @@
 package loaders
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/stemma-graph/stemma/graph"
@@ -66,10 +67,10 @@ func (l *load) resetCounts() {
 	}
 }
 
-// harvest returns the counts of the files that were just read, and starts anew. The workers must be idle.
-func (l *load) harvest() stageNote {
+// harvest writes the last quads of the files that were just read, returns their counts, and starts anew. The workers must be idle.
+func (l *load) harvest() (note stageNote, err error) {
 	defer l.resetCounts()
-	note := stageNote{Summary: l.totals, Deferred: l.deferred}
+	note = stageNote{Summary: l.totals, Deferred: l.deferred}
 	s := &note.Summary
 	for i, f := range formats {
 		kind := graph.LoadKind{Kind: f.kind, Files: l.files[f.kind]}
@@ -83,13 +84,14 @@ func (l *load) harvest() stageNote {
 	for _, sink := range l.sinks {
 		s.Unneeded += sink.unneeded
 		sink.openaire.addTo(s)
+		err = errors.Join(err, sink.openaire.flush(sink.writer))
 	}
 	for i, found := range l.found {
 		if found {
 			note.Found = append(note.Found, i)
 		}
 	}
-	return note
+	return note, err
 }
 
 // account adds what some files gave, now or in an earlier load, to the state of the load.

@@ -9,6 +9,7 @@ import (
 	"hash"
 	"hash/crc32"
 	"io"
+	"math"
 	"os"
 	"path"
 	"strings"
@@ -58,6 +59,11 @@ func (k *Walker) member(w *Worker, from origin, kind, name string, size uint64, 
 		return from.Place.Wrap(err)
 	}
 	from.Place, from.Name, from.Named = from.Place.member(name), path.Base(name), false
+	if from.size = int64(min(size, math.MaxInt32)); size <= smallMember {
+		if wanted, err := k.admits(w, &from); !wanted || err != nil {
+			return err
+		}
+	}
 	opened, err := open()
 	if err != nil {
 		return damaged(from.Place, kind, err)
@@ -80,6 +86,15 @@ func (k *Walker) member(w *Worker, from origin, kind, name string, size uint64, 
 		whole := io.NewSectionReader(held{strings.NewReader(data.String()), data.String()}, 0, int64(data.Len()))
 		return from.Place.Wrap(k.open(w, from, whole, whole))
 	})
+}
+
+// admits asks Gate about a member, unless it was asked about one around it.
+func (k *Walker) admits(w *Worker, from *origin) (bool, error) {
+	if !from.gated || len(from.Place.Members) == 0 {
+		return true, nil
+	}
+	from.gated = false
+	return k.Gate(from.size, w.awaitOthers)
 }
 
 // held is a member in memory.

@@ -55,6 +55,9 @@ func (d *Document) Misnamed() error {
 }
 
 func (k *Walker) document(w *Worker, from origin, in *bufio.Reader, whole string) error {
+	if wanted, err := k.admits(w, &from); !wanted || err != nil {
+		return err
+	}
 	if text := Text(in); text != io.Reader(in) {
 		in, whole = w.buffer(text), ""
 		defer w.release(in)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"os"
 	"path/filepath"
+	"regexp"
 )
 
 // File is a file under one of the paths of a walk.
@@ -34,7 +35,7 @@ func Files(paths []string, visit func(File) error) error {
 func (k *Walker) WalkFiles(ctx context.Context, list func(visit func(File) error) error) error {
 	return run(ctx, k.Workers, func(w *Worker) error {
 		return list(func(f File) error {
-			from := origin{Place: Place{File: f.Path}, Root: f.Root, Name: filepath.Base(f.Path), Dir: filepath.Dir(f.Path), Named: f.Named}
+			from := origin{Place: Place{File: f.Path}, Root: f.Root, Name: filepath.Base(f.Path), Dir: filepath.Dir(f.Path), Named: f.Named, gated: k.Gate != nil}
 			return w.Go(func(w *Worker) error { return from.Place.Wrap(k.openFile(w, from)) })
 		})
 	})
@@ -47,3 +48,8 @@ func (f File) Parts() []string {
 	}
 	return []string{f.Path}
 }
+
+var archiveName = regexp.MustCompile(`(?i)\.(?:zip|7z|tgz|tar(?:\.\w+)?)(?:\.001)?$`)
+
+// IsArchive guesses by its name whether the file has members.
+func (f File) IsArchive() bool { return archiveName.MatchString(f.Path) }

@@ -4,6 +4,8 @@ import (
 	"bufio"
 	"context"
 	"sync"
+	"sync/atomic"
+	"time"
 )
 
 // Worker is one of the goroutines of a walk.
@@ -25,6 +27,7 @@ type pool struct {
 	cancel  context.CancelCauseFunc
 	queue   chan Task
 	pending sync.WaitGroup
+	tasks   atomic.Int64 // as many as are pending
 }
 
 // Go hands a task to another worker, or, if they are all busy, runs it now.
@@ -34,14 +37,42 @@ func (w *Worker) Go(task Task) error {
 	if p.ctx.Err() != nil {
 		return context.Cause(p.ctx)
 	}
-	p.pending.Add(1)
+	p.add(1)
 	select {
 	case p.queue <- task:
 		return nil
 	default:
-		p.pending.Done()
+		p.add(-1)
 		return task(w)
 	}
+}
+
+func (p *pool) add(tasks int) {
+	p.tasks.Add(int64(tasks))
+	p.pending.Add(tasks)
+}
+
+// do runs a task from the queue.
+func (w *Worker) do(task Task) {
+	p := w.pool
+	if p.ctx.Err() == nil {
+		if err := task(w); err != nil {
+			p.cancel(err)
+		}
+	}
+	p.add(-1)
+}
+
+// awaitOthers returns when the caller's task is the only one, with the error of any other.
+func (w *Worker) awaitOthers() error {
+	for w.pool.tasks.Load() > 1 {
+		select {
+		case task := <-w.pool.queue:
+			w.do(task)
+		case <-time.After(time.Millisecond):
+		}
+	}
+	return context.Cause(w.pool.ctx)
 }
 
 // run runs root and the tasks that it gives rise to, and returns the first error.
@@ -55,16 +86,11 @@ func run(ctx context.Context, workers int, root Task) error {
 			w := &Worker{N: n, pool: p}
 			defer w.codecs.close()
 			for task := range p.queue {
-				if p.ctx.Err() == nil {
-					if err := task(w); err != nil {
-						p.cancel(err)
-					}
-				}
-				p.pending.Done()
+				w.do(task)
 			}
 		})
 	}
-	p.pending.Add(1)
+	p.add(1)
 	p.queue <- root
 	p.pending.Wait()
 	close(p.queue)

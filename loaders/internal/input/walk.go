@@ -28,6 +28,10 @@ type Walker struct {
 	Stdin   io.Reader
 	// Visit reads a document. It is called from all workers at once.
 	Visit func(*Worker, *Document) error
+	// Gate may be set in a walk of one file. It is asked, always in the same order, whether to read each
+	// member of an archive, and in place of a large archive inside it, each member of that. idle
+	// waits until the members before are read; no document is visited from then until Gate returns.
+	Gate func(size int64, idle func() error) (bool, error)
 	// SkipStdin passes over the path for standard input.
 	SkipStdin bool
 	// Read counts the bytes taken from files and standard input.
@@ -48,6 +52,9 @@ type origin struct {
 	// depth counts the containers around the stream.
 	depth     int
 	expansion *expansion
+	// gated says that Gate was not yet asked about the stream, and size is that of its member.
+	gated bool
+	size  int64
 }
 
 // Walk visits every document under paths.

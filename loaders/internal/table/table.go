@@ -150,7 +150,7 @@ func (l *Layout) check(r Row, line int) string {
 	}
 	surplus := Row{Cells: r.Cells[min(len(r.Cells), len(l.Columns)):]}
 	if len(r.Cells) != len(l.Columns) && !r.IsEmpty() && (len(r.Cells) < len(Named(l.Columns)) || !surplus.IsEmpty()) {
-		return fmt.Sprintf("the header has %d cells, and this row %d", len(l.Columns), len(r.Cells))
+		return fmt.Sprintf("it has %d cells, and the header %d", len(r.Cells), len(l.Columns))
 	}
 	return ""
 }

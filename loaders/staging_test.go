@@ -1,6 +1,10 @@
 package loaders_test
 
 import (
+	"archive/tar"
+	"archive/zip"
+	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -144,5 +148,50 @@ func TestDamagedStageIsReadAgain(t *testing.T) {
 	summary := Must(loaders.Load(t.Context(), store, []string{dir}, loaders.Options{}))
 	if summary.Resumed != 3 || !slices.Equal(storedLines(t, store), storedLines(t, Store(t, dir))) {
 		t.Errorf("%d files were resumed, or the store differs from that of one whole load", summary.Resumed)
+	}
+}
+
+// stoppingAt makes a load that ends when it meets the bad line in a member.
+func stoppingAt(t *testing.T, member string) (context.Context, loaders.Options) {
+	ctx, cancel := context.WithCancel(t.Context())
+	return ctx, loaders.Options{Warn: func(p loaders.Problem) {
+		if slices.Contains(p.Members, member) {
+			cancel()
+		}
+	}}
+}
+
+func TestArchiveIsResumedInside(t *testing.T) {
+	member := func(n, lines int) (text []byte) {
+		for i := range lines {
+			text = fmt.Appendf(text, "<urn:s%d> <urn:p%d> \"%s\" .\n", n, i, strings.Repeat("long ", 2000))
+		}
+		return append(text, "junk\n"...)
+	}
+	var inner, outer bytes.Buffer
+	z, archive := zip.NewWriter(&inner), tar.NewWriter(&outer)
+	for n := range 12 { // which makes it too large to be one task
+		Must(Must(z.CreateHeader(&zip.FileHeader{Name: fmt.Sprint(n, ".nt")})).Write(member(n, 110)))
+	}
+	Check(t, z.Close())
+	for i, data := range [][]byte{member(20, 900), inner.Bytes(), member(21, 1)} {
+		Check(t, archive.WriteHeader(&tar.Header{Name: []string{"a.nt", "b.zip", "c.nt"}[i], Size: int64(len(data))}))
+		Must(archive.Write(data))
+	}
+	Check(t, archive.Close())
+	paths, store, whole := []string{Write(t, t.TempDir(), "dump.tar", outer.Bytes())}, Store(t), Store(t)
+	for _, last := range []string{"4.nt", "10.nt"} {
+		ctx, opts := stoppingAt(t, last)
+		if _, err := loaders.Load(ctx, store, paths, opts); !errors.Is(err, loaders.ErrResumable) {
+			t.Fatal(err)
+		}
+	}
+	got, want := Must(loaders.Load(t.Context(), store, paths, loaders.Options{})), Must(loaders.Load(t.Context(), whole, paths, loaders.Options{}))
+	// Five members come before the first stop, and eleven before the second.
+	if got.Resumed <= 5 || got.Resumed > 11 || want.Added != 900+12*110+1 || want.Skipped != 14 {
+		t.Errorf("%d members were resumed, of %+v", got.Resumed, want)
+	}
+	if got.Resumed, got.Notes = 0, nil; !reflect.DeepEqual(got, want) || !slices.Equal(storedLines(t, store), storedLines(t, whole)) {
+		t.Errorf("the summary is %+v, want %+v; or the quads differ", got, want)
 	}
 }
