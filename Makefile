@@ -37,7 +37,7 @@ fuzz:
 	done
 
 race:
-	CGO_ENABLED=1 go test -race ./...
+	CGO_ENABLED=1 go test -race -timeout 40m ./...
 
 # testdata/testenv is named because ./... passes over testdata.
 lint:
