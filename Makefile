@@ -8,7 +8,7 @@ build:
 # An archive for each platform in dist/, and their checksums. Needs tar and zip.
 VERSION ?= $(shell git describe --tags --always --dirty)
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
-DISTFLAGS ?= -trimpath -ldflags '-s -w'
+DISTFLAGS ?= -trimpath -ldflags '-s -w -X github.com/stemma-graph/stemma/cmd/internal/cli.release=$(VERSION)'
 dist:
 	rm -rf dist
 	set -e; for platform in $(PLATFORMS); do \
