@@ -225,7 +225,10 @@ func TestVirtuosoGivesTheSameAnswers(t *testing.T) {
 
 func TestParseID(t *testing.T) {
 	const iri = "https://w3id.org/oc/meta/br/0601"
-	for _, id := range []string{"omid:br/0601", "META:br/0601", " omid: br/0601\u00a0", "br/0601", iri, "<" + iri + ">", "[omid:br/0601]"} {
+	for _, id := range []string{
+		"omid:br/0601", "META:br/0601", " omid: br/0601\u00a0", "br/0601", iri, "<" + iri + ">", "[omid:br/0601]",
+		iri + "/", iri + ".html", "omid:" + iri, "w3id.org/oc/meta/br/0601", "http://w3id.org/oc/meta/br/0601", "https://opencitations.net/meta/br/0601",
+	} {
 		if got, err := provenance.ParseID(id); got != iri {
 			t.Errorf("%q: got %q, %v", id, got, err)
 		}

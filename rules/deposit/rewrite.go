@@ -89,8 +89,9 @@ func mentionsIn(cell string, item metacsv.Item) (mentions []mention) {
 		if parsed, err := provenance.ParseID(written); iri == "" && err == nil && strings.HasPrefix(parsed, vocab.Meta) {
 			iri = parsed
 		}
-		if iri != "" {
-			mentions = append(mentions, mention{iri, written, t.End - len(iri) + len(vocab.Meta), t.End})
+		short := strings.TrimPrefix(iri, vocab.Meta)
+		if at := strings.LastIndex(strings.ToLower(written), short); iri != "" && at >= 0 && at+len(short) <= len(written) {
+			mentions = append(mentions, mention{iri, written, t.Start + at, t.Start + at + len(short)})
 		}
 	}
 	return mentions
