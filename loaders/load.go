@@ -34,6 +34,8 @@ type Options struct {
 	// or this load knows, or that a mapping table names; and of OpenAIRE only the
 	// relations and fields that a propagation rule reads.
 	NeededOnly bool
+	// NoCheckpoint saves nothing from which a later load could resume, as befits a store that will be thrown away.
+	NoCheckpoint bool
 	// Contexts maps the URL of a JSON-LD context to a local file. The key ""
 	// stands for any URL. A context that is not here is looked for beside the document.
 	Contexts map[string]string
@@ -65,7 +67,7 @@ func Load(ctx context.Context, store *graph.Store, paths []string, opts Options)
 	}
 	defer func() { err = errors.Join(err, tx.Rollback()) }()
 
-	staged := isStaged(paths)
+	staged := !opts.NoCheckpoint && isStaged(paths)
 	if staged {
 		if err := tx.UseCheckpoint(); err != nil {
 			return Summary{}, err

@@ -135,6 +135,9 @@ func TestDamagedStageIsReadAgain(t *testing.T) {
 	store := Must(graph.Open(home, graph.Options{Write: true}))
 	defer func() { Check(t, store.Close()) }()
 	broken := Write(t, dir, "f.nt.gz", []byte("\x1f\x8b\x08 cut short"))
+	if _, err := loaders.Load(t.Context(), store, []string{dir}, loaders.Options{NoCheckpoint: true}); err == nil || errors.Is(err, loaders.ErrResumable) {
+		t.Fatal(err)
+	}
 	if _, err := loaders.Load(t.Context(), store, []string{dir}, loaders.Options{}); !errors.Is(err, loaders.ErrResumable) {
 		t.Fatal(err)
 	}

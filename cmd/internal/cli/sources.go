@@ -54,7 +54,7 @@ func (s *session) throwAway(name string, paths []string) (_ *graph.Store, err er
 	if err != nil {
 		return nil, err
 	}
-	summary, err := s.load(store, paths, loaders.Options{NeededOnly: s.neededOnly}, warningLimit)
+	summary, err := s.load(store, paths, loaders.Options{NeededOnly: s.neededOnly, NoCheckpoint: true}, warningLimit)
 	if err != nil {
 		return nil, errors.Join(err, store.Close())
 	}
