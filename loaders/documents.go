@@ -24,9 +24,6 @@ type Document struct {
 func Documents(ctx context.Context, paths []string, stdin io.Reader, visit func(Document) error) error {
 	for _, path := range paths {
 		err := walkInOrder(ctx, path, stdin, func(d *input.Document) error {
-			if d.IsNote() {
-				return nil
-			}
 			return visit(Document{d, d.Place.String(), d.Head, d.Named})
 		})
 		if err != nil {

@@ -2,20 +2,11 @@ package cli
 
 import (
 	"errors"
-	"fmt"
 	"io"
-	"slices"
-	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/graph"
-	"github.com/stemma-graph/stemma/provenance"
 	"github.com/stemma-graph/stemma/queries"
-	"github.com/stemma-graph/stemma/rules"
-	"github.com/stemma-graph/stemma/rules/comparison"
-	"github.com/stemma-graph/stemma/rules/enrichment"
-	"github.com/stemma-graph/stemma/rules/mapping"
-	"github.com/stemma-graph/stemma/rules/propagation"
 )
 
 type queryCmd struct {
@@ -35,20 +26,6 @@ type queryCmd struct {
 func (queryCmd) Help() string {
 	return "For SELECT and ASK, json, xml, csv and tsv are the W3C formats. Graphs come as nquads, turtle, jsonld, graphml or dot. " +
 		"The prefixes of the field (fabio, datacite, prov, dcterms, br, ...) need no declaration."
-}
-
-func namedQueries() []queries.Named {
-	return slices.Concat(queries.Bank(), provenance.Queries(), rules.Queries(), mapping.Queries(), propagation.Queries(), enrichment.Queries(), comparison.Queries())
-}
-
-func namedQuery(name string) (string, error) {
-	var names []string
-	for _, n := range namedQueries() {
-		if names = append(names, n.Name); n.Name == name {
-			return n.Text, nil
-		}
-	}
-	return "", usagef("no query is named %q; there are %s", name, strings.Join(names, ", "))
 }
 
 func (c *queryCmd) Run(s *session) error {
@@ -120,21 +97,6 @@ func (c *queryCmd) source(s *session, q *queries.Query) (*queries.Engine, querie
 	return &joining, archive.At(c.At.Time), q, nil
 }
 
-// requireInput checks what the comment of a named query says that it needs.
-func (s *session) requireInput(source queries.Source, text string) error {
-	switch {
-	case strings.Contains(text, "# Needs provenance."):
-		return (&provenance.Archive{Source: source}).Require(s.ctx)
-	case strings.Contains(text, "# Needs resources"):
-		found, err := source.Ask(s.ctx, queries.Named{Text: "ASK { ?resource a fabio:Expression }"}.MustParse())
-		if err == nil && !found {
-			return errors.New("there are no bibliographic resources here; load the br and id folders of the Meta dump")
-		}
-		return err
-	}
-	return nil
-}
-
 func (c *queryCmd) text(s *session) (string, error) {
 	switch name := c.Name + c.Show; {
 	case name == "":
@@ -168,36 +130,4 @@ func (s *session) explain(e *queries.Engine, q *queries.Query) error {
 		return err
 	}
 	return s.print(output.Printable(plan))
-}
-
-func bind(q *queries.Query, assignments []string) (_ *queries.Query, err error) {
-	rows := map[string][][]graph.Term{}
-	for _, assignment := range assignments {
-		name, value, ok := strings.Cut(assignment, "=")
-		if name = strings.TrimLeft(name, "?$"); !ok {
-			return nil, fmt.Errorf("%q is not VAR=VALUE", assignment)
-		}
-		rows[name] = append(rows[name], []graph.Term{parameter(name, strings.TrimSpace(value))})
-	}
-	for name := range rows {
-		if q, err = q.Bind([]string{name}, rows[name]); err != nil {
-			return nil, err
-		}
-	}
-	return q, nil
-}
-
-// parameter reads a value as an OMID, an IRI or a SPARQL term, and else as plain text.
-func parameter(name, value string) graph.Term {
-	if name == "doi" && !strings.HasPrefix(value, `"`) {
-		// Meta has one spelling for a DOI, and people paste many.
-		return graph.String(strings.ToLower(value[max(0, strings.Index(value, "10.")):]))
-	}
-	if iri, err := provenance.ParseID(value); err == nil {
-		return graph.IRI(iri)
-	}
-	if t, err := queries.ParseTerm(value); err == nil {
-		return t
-	}
-	return graph.String(value)
 }

@@ -5,8 +5,6 @@ import (
 	"cmp"
 	"context"
 	"embed"
-	"errors"
-	"fmt"
 	"net"
 	"net/http"
 	"net/url"
@@ -58,32 +56,6 @@ type Site struct {
 
 // Drain waits for the requests that are being handled.
 func (s *Site) Drain() { s.requests.Wait() }
-
-// refusal is an error with its status.
-type refusal struct {
-	status int
-	error
-}
-
-func (r refusal) Unwrap() error { return r.error }
-
-func refuse(status int, format string, args ...any) error {
-	return refusal{status, fmt.Errorf(format, args...)}
-}
-
-func statusOf(err error) int {
-	if r, ok := errors.AsType[refusal](err); ok {
-		return r.status
-	}
-	_, malformed := errors.AsType[*queries.SyntaxError](err)
-	switch _, large := errors.AsType[*http.MaxBytesError](err); {
-	case large:
-		return http.StatusRequestEntityTooLarge
-	case malformed, errors.Is(err, provenance.ErrNoProvenance), errors.Is(err, queries.ErrTooLong):
-		return http.StatusBadRequest
-	}
-	return http.StatusInternalServerError
-}
 
 type server struct {
 	*Site
@@ -142,8 +114,6 @@ func hostOf(address string) string {
 }
 
 type handler func(http.ResponseWriter, *http.Request) error
-
-func plainError(w http.ResponseWriter, err error) { http.Error(w, err.Error(), statusOf(err)) }
 
 // grace is how long a client has, after the time limit, to take the news.
 const grace = 2 * time.Second

@@ -19,55 +19,6 @@ type planner struct {
 	quadStatistics map[*algebra.Quad]quadStatistics
 }
 
-// flow is a pipeline being planned, with what is known of its rows.
-type flow struct {
-	steps          pipeline
-	certain, maybe set
-	// fixed slots count as constants, in EXISTS and in a subquery under GRAPH.
-	fixed set
-	// own slots may have been bound since the fixed ones were given. given are
-	// the fixed slots that are sure to be bound, and so never own.
-	own, given set
-	// nodes are slots that are known to hold nodes of the default graph.
-	nodes   set
-	rows    float64
-	sorted  int  // a slot whose ids ascend, or NoSlot
-	fresh   bool // there is just the one row that it starts with
-	limited bool // only its first rows are wanted
-	// keepsOrder says that its rows come a batch at a time, or from a sorted subquery, and are not to be regrouped.
-	keepsOrder bool
-	pending    []*algebra.Expr // conditions that wait for their slots
-}
-
-func start(seed set, certain set) *flow {
-	certain = seed.Within(certain)
-	return &flow{certain: certain, maybe: seed, fixed: seed, given: certain, rows: 1, sorted: algebra.NoSlot, fresh: true}
-}
-
-// branch starts a pipeline that is given the rows of f, with more slots bound.
-func (f *flow) branch(bound ...int) *flow {
-	b := *f
-	b.steps, b.pending, b.certain, b.maybe = nil, nil, f.certain.With(bound...), f.maybe.With(bound...)
-	b.fresh = f.fresh && len(bound) == 0
-	b.keepsOrder = f.keepsOrder || !b.fresh
-	return &b
-}
-
-func (f *flow) add(op operator, text func() string, inner ...pipeline) {
-	f.steps, f.fresh = append(f.steps, step{op, text, f.rows, inner}), false
-}
-
-func (f *flow) bind(v algebra.Vars) {
-	f.certain, f.maybe = f.certain.With(v.Certain...), f.maybe.With(v.Maybe...)
-	f.own = f.own.With(v.Maybe.Without(f.given)...)
-}
-
-// leaks reports whether the rows of f could change what an expression or a
-// pattern means: they may bind a slot that it reads and that its own operand may not bind.
-func (f *flow) leaks(read set, operand algebra.Node) bool {
-	return !read.Within(f.own).SubsetOf(operand.Uses().Certain)
-}
-
 // plan returns the plan of a query, and the slots of its results.
 func (x *exec) plan(s *syntax.Select, dataset *syntax.Dataset, with graph.Term) (pipeline, []int) {
 	root, slots := algebra.Translate(s, len(x.Remotes) == 0)
@@ -217,73 +168,6 @@ func (p *planner) union(n *algebra.Union, f *flow) {
 	f.rows, f.sorted = rows, algebra.NoSlot
 	f.bind(n.Vars)
 	f.add(u, func() string { return "union" }, u.branches...)
-}
-
-// needsTable reports whether n would get a hash table under f anyway. Its join
-// is then better made once than for each batch.
-func needsTable(n algebra.Node, f *flow) bool {
-	s, isSelect := n.(*algebra.Select)
-	return isSelect && s.Graph == algebra.NoSlot || standsAlone(n, f)
-}
-
-func (p *planner) leftJoin(n *algebra.LeftJoin, f *flow) {
-	p.join(n.Left, f)
-	if needsTable(n.Right, f) && !slices.ContainsFunc(n.Conditions, func(e *algebra.Expr) bool { return len(e.Exists) > 0 }) {
-		p.hashJoin(n.Right, f, leftJoin, n.Conditions)
-		return
-	}
-	p.regroupFor(n.Right, f)
-	number := p.slots.Fresh()
-	b := f.branch(number)
-	p.filtered(n.Right, n.Conditions, b)
-	f.rows = max(f.rows, b.rows)
-	f.bind(algebra.Vars{Maybe: n.Right.Uses().Maybe})
-	f.add(&optional{trial: trial{inner: b.steps, slot: number}, emitter: p.emitter(nil)}, func() string { return "optional" }, b.steps)
-}
-
-func (p *planner) minus(n *algebra.Minus, f *flow) {
-	p.join(n.Left, f)
-	left, right := n.Left.Uses(), n.Right.Uses()
-	shared := left.Maybe.Within(right.Maybe).Without(f.fixed.With(n.Graph))
-	switch {
-	case len(shared) == 0:
-	case len(shared.Within(left.Certain).Within(right.Certain)) > 0 && !needsTable(n.Right, f):
-		t := p.trial(n.Right, f, false)
-		f.add(&optional{trial: t, anti: true, emitter: p.emitter(nil)}, func() string { return "minus" }, t.inner)
-	default:
-		j := p.hashJoin(n.Right, f, minusJoin, nil)
-		for _, slot := range shared {
-			j.overlap = append(j.overlap, slices.Index(j.slots, slot))
-		}
-	}
-}
-
-// trial plans the question of whether a row of f has a partner in n. With
-// substitute, the row's values replace the variables of n, as in EXISTS.
-func (p *planner) trial(n algebra.Node, f *flow, substitute bool) trial {
-	p.regroupFor(n, f)
-	number := p.slots.Fresh()
-	b := f.branch(number)
-	if substitute {
-		b.fixed, b.given, b.own = f.maybe, f.certain, nil
-	}
-	p.join(n, b)
-	firstOnly(b.steps)
-	return trial{inner: b.steps, slot: number}
-}
-
-func firstOnly(steps pipeline) {
-	if len(steps) == 0 {
-		return
-	}
-	switch last := steps[len(steps)-1].operator.(type) {
-	case *scan:
-		last.firstOnly = true
-	case *union:
-		for _, branch := range last.branches {
-			firstOnly(branch)
-		}
-	}
 }
 
 func (p *planner) end(place algebra.Place) end { return end{place.Slot, p.terms.id(place.Term)} }
