@@ -27,12 +27,12 @@ demo:
 test:
 	go test ./...
 
-# Each fuzz target in turn, for FUZZTIME.
+# Each fuzz target in turn, for FUZZTIME. Unless it is cut short, minimising new inputs takes nearly all of that.
 FUZZTIME ?= 2m
 fuzz:
 	set -e; for file in $$(git ls-files '*/fuzz_test.go'); do \
 		for target in $$(sed -n 's/^func \(Fuzz[A-Za-z]*\).*/\1/p' $$file); do \
-			go test ./$$(dirname $$file) -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME); \
+			go test ./$$(dirname $$file) -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 10x; \
 		done; \
 	done
 
