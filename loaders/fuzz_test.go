@@ -257,7 +257,7 @@ func FuzzTable(f *testing.F) {
 			}
 		}
 	}, "A title\r\nID;Title;author;pub_date;venue;volume;issue;page;type;publisher;editor\r\nomid:br/061;\"A\n\"\"b\xe9\";;;;;;;book;;\r\n;;\r\n",
-		"origin,target\n1,2\n", "\xff\xfeP\x00P\x00N\x00\n\x00 \x001\x00", "# ids\n\"br/061\",\n")
+		"origin,target\n1,2\n", "\xff\xfeP\x00P\x00N\x00\n\x00 \x001\x00", "# ids\n\"br/061\",\n", "a;;b\n;remark;")
 }
 
 func FuzzPID(f *testing.F) {
@@ -267,5 +267,5 @@ func FuzzPID(f *testing.F) {
 				t.Errorf("%q is %q, which comes back as %q", text, p, back)
 			}
 		}
-	}, "doi:https://doi.org/10.5555/A%2Fb", "orcid:https://orcid.org/0000-0000-0000-0001", "issn:00000000", "isbn:0-00-000000-0", "pmcid:PMC01", "wikidata:q1")
+	}, "doi:https://doi.org/10.5555/A%2Fb", "orcid:https://orcid.org/0000-0000-0000-0001", "issn:00000000", "isbn:0-00-000000-0", "pmcid:PMC01", "wikidata:q1", "doi:doi:doi:", "issn:1ééé2")
 }

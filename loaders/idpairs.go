@@ -56,6 +56,8 @@ func IDPairs(r io.Reader, visit func(origin, target string) error) error {
 			return fmt.Errorf("line %d: %s", row.Line, row.Fault)
 		case len(row.Cells) <= max(at[0], at[1]):
 			return fmt.Errorf("line %d: it has too few cells", row.Line)
+		case strings.TrimSpace(row.Cells[at[0]]+row.Cells[at[1]]) == "":
+			return fmt.Errorf("line %d: it has text, but none in the two columns of the ids", row.Line)
 		}
 		return take(row.Cells)
 	})

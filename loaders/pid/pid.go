@@ -5,6 +5,7 @@ package pid
 import (
 	"net/url"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/stemma-graph/stemma/graph/vocab"
 )
@@ -19,7 +20,7 @@ func New(scheme, value string) PID {
 	scheme, value = strings.ToLower(strings.TrimSpace(scheme)), strings.TrimSpace(value)
 	last := func() string {
 		trimmed := strings.TrimRight(value, "/")
-		return strings.ToUpper(trimmed[strings.LastIndexByte(trimmed, '/')+1:])
+		return strings.ToUpper(strings.TrimSpace(trimmed[strings.LastIndexByte(trimmed, '/')+1:]))
 	}
 	switch scheme {
 	case "doi":
@@ -31,7 +32,7 @@ func New(scheme, value string) PID {
 			value = "PMC" + value
 		}
 	case "issn":
-		if value = strings.ToUpper(value); len(value) == 8 && !strings.Contains(value, "-") {
+		if value = strings.ToUpper(value); len(value) == 8 && utf8.RuneCountInString(value) == 8 && !strings.Contains(value, "-") {
 			value = value[:4] + "-" + value[4:]
 		}
 	}
@@ -42,15 +43,21 @@ func bareDOI(doi string) string {
 	if strings.HasPrefix(doi, "10.") {
 		return doi
 	}
-	if _, rest, found := strings.Cut(doi, "doi.org/"); found {
-		doi = rest
+	for found := true; found && !strings.HasPrefix(doi, "10."); {
+		var rest string
+		if _, rest, found = strings.Cut(doi, "doi.org/"); found {
+			doi = strings.TrimSpace(rest)
+		}
 	}
 	if strings.HasPrefix(doi, "10.") && !strings.Contains(doi, "/") {
 		if unescaped, err := url.PathUnescape(doi); err == nil {
-			doi = unescaped
+			doi = strings.TrimSpace(strings.ToLower(unescaped))
 		}
 	}
-	return strings.TrimPrefix(doi, "doi:")
+	for strings.HasPrefix(doi, "doi:") {
+		doi = strings.TrimSpace(doi[len("doi:"):])
+	}
+	return doi
 }
 
 // resolvers are the addresses that stand for a scheme, less https:// and www.
