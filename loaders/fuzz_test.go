@@ -251,8 +251,8 @@ func FuzzTable(f *testing.F) {
 			}
 			return nil
 		})
-		for id := range loaders.List(open(), func(id string) (string, error) { return id, nil }) {
-			if id != strings.TrimSpace(id) {
+		for id, err := range loaders.List(open(), func(id string) (string, error) { return id, nil }) {
+			if err == nil && id != strings.TrimSpace(id) {
 				t.Errorf("%q has spaces around it", id)
 			}
 		}
