@@ -25,7 +25,9 @@ type Cursor struct {
 }
 
 // Cursor returns a new cursor. Close it when done.
-func (s *Snapshot) Cursor() *Cursor { return &Cursor{snapshot: s, cursors: cursors{view: s.view}} }
+func (s *Snapshot) Cursor() *Cursor {
+	return &Cursor{snapshot: s, cursors: cursors{view: s.view, spare: s.spare}}
+}
 
 // Seek starts a scan. The copies of a triple in several graphs come one after another.
 func (c *Cursor) Seek(p Pattern) { c.seekIn(c.choose(p), p) }
@@ -111,15 +113,26 @@ func (c *Cursor) nextIn(o index.Order, after ID) ID {
 func (c *Cursor) Err() error { return c.cursors.err() }
 
 // Close releases the cursor.
-func (c *Cursor) Close() error { return c.cursors.close() }
+func (c *Cursor) Close() error {
+	if c.snapshot.view != nil {
+		return c.cursors.close()
+	}
+	// The snapshot was closed first, and another reader may have its spare cursors by now.
+	c.cursors.spare = new(spareCursors)
+	return errors.Join(c.cursors.close(), c.cursors.spare.close())
+}
 
 // cursors opens a cursor on each order when it is first needed.
 type cursors struct {
-	view *kv.View
-	open [index.Orders]*index.Cursor
+	view  *kv.View
+	spare *spareCursors
+	open  [index.Orders]*index.Cursor
 }
 
 func (cs *cursors) in(o index.Order) *index.Cursor {
+	if cs.open[o] == nil {
+		cs.open[o] = cs.spare.take(o)
+	}
 	if cs.open[o] == nil {
 		cs.open[o] = index.NewCursor(cs.view, byte(o))
 	}
@@ -138,7 +151,7 @@ func (cs *cursors) err() error {
 func (cs *cursors) close() (err error) {
 	for o, c := range cs.open {
 		if c != nil {
-			err, cs.open[o] = errors.Join(err, c.Close()), nil
+			err, cs.open[o] = errors.Join(err, cs.spare.release(index.Order(o), c)), nil
 		}
 	}
 	return err

@@ -32,12 +32,16 @@ type Snapshot struct {
 	*statistics
 	terms  *dict.Reader
 	probes cursors // for estimates
+	spare  *spareCursors
 }
 
 // Snapshot returns the present state of the store. Close it when done.
 func (s *Store) Snapshot() (*Snapshot, error) {
 	if s.db == nil {
 		return nil, errors.New("the store is closed")
+	}
+	if idle, err := s.unpark(); idle != nil || err != nil {
+		return idle, err
 	}
 	v, stats, err := s.present()
 	if err != nil {
@@ -58,12 +62,21 @@ func newSnapshot(s *Store, v *kv.View) (*Snapshot, error) {
 }
 
 func snapshotOf(s *Store, v *kv.View, stats *statistics) *Snapshot {
-	return &Snapshot{store: s, view: v, statistics: stats, terms: dict.NewReader(v), probes: cursors{view: v}}
+	spare := new(spareCursors)
+	return &Snapshot{store: s, view: v, statistics: stats, terms: dict.NewReader(v), probes: cursors{view: v, spare: spare}, spare: spare}
 }
 
 // Close releases the snapshot. Its cursors must be closed first.
 func (s *Snapshot) Close() error {
-	return errors.Join(s.terms.Close(), s.probes.close(), s.view.Close())
+	if s.view == nil {
+		return nil
+	}
+	defer func() { s.view = nil }()
+	err := s.probes.close()
+	if err == nil && s.park() {
+		return nil
+	}
+	return errors.Join(err, s.release())
 }
 
 // Lookup returns the id of t, or 0 if it has none. That a term has an id does

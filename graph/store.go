@@ -45,6 +45,7 @@ type Store struct {
 	// commits goes up before and after each, and so is odd during one.
 	commits    atomic.Uint64
 	statistics atomic.Pointer[statistics]
+	idle       [4]atomic.Pointer[Snapshot]
 
 	dir     string
 	opts    Options
@@ -114,7 +115,7 @@ func (s *Store) close(abandon bool) error {
 	if s.db == nil {
 		return nil
 	}
-	err := s.db.Close()
+	err := errors.Join(s.dropIdle(), s.db.Close())
 	s.db = nil
 	if s.opts.Write {
 		err = errors.Join(err, os.RemoveAll(s.path(scratchDir)))

@@ -173,7 +173,10 @@ func (tx *Tx) Commit(ctx context.Context) (Changes, error) {
 		return Changes{}, errTxDone
 	}
 	tx.store.commits.Add(1)
-	err := tx.commit(ctx)
+	err := tx.store.dropIdle() // or it would keep replaced tables on the disk
+	if err == nil {
+		err = tx.commit(ctx)
+	}
 	tx.store.commits.Add(1)
 	if err != nil {
 		tx.changes = Changes{}

@@ -52,6 +52,16 @@ func (r *Reader) Close() (err error) {
 	return err
 }
 
+// Forget drops the terms that the reader has kept, and reports whether it is fit for further use.
+func (r *Reader) Forget() bool {
+	if len(r.cache) > fewPages {
+		r.cache = map[ID]*page{}
+	}
+	clear(r.cache)
+	r.last, r.cached, r.recent, r.buf = nil, 0, nil, nil
+	return (r.pages == nil || r.pages.Error() == nil) && (r.hashes == nil || r.hashes.Err() == nil) && (r.mentions == nil || r.mentions.Err() == nil)
+}
+
 // Term returns the term of an id.
 func (r *Reader) Term(id ID) (Term, error) {
 	if IsInline(id) {
