@@ -40,10 +40,12 @@ type ledger struct {
 	snapshots map[string]*snapshot
 	fetched   map[string]bool // snapshots that were asked for
 	thorough  bool
+	// brief leaves out all but the last snapshot of an entity that has data, which is all that its fate depends on.
+	brief bool
 }
 
 func (a *Archive) ledger() *ledger {
-	return &ledger{a, newDesk(a.Source), map[string]*record{}, map[string]*snapshot{}, map[string]bool{}, false}
+	return &ledger{Archive: a, desk: newDesk(a.Source), records: map[string]*record{}, snapshots: map[string]*snapshot{}, fetched: map[string]bool{}}
 }
 
 // fateLedger returns one that can tell only fates, and is quicker at it.
@@ -173,6 +175,20 @@ func withoutEchoes(quads []graph.Quad) []graph.Quad {
 	return kept
 }
 
+// withoutEarlier drops each snapshot of an entity with data that a later one follows in names.
+func (l *ledger) withoutEarlier(names []string) []string {
+	kept := names[:0]
+	for i, name := range names {
+		if s := l.snapshot(name); i+1 < len(names) && l.records[s.entity] != nil && l.records[s.entity].present {
+			if next := l.snapshot(names[i+1]); s.number > 0 && next.entity == s.entity && next.number > s.number {
+				continue
+			}
+		}
+		kept = append(kept, name)
+	}
+	return kept
+}
+
 // lookAhead is how many numbers past the last known snapshot are tried on a server.
 const lookAhead = 8
 
@@ -205,6 +221,9 @@ func (l *ledger) findSnapshots(ctx context.Context, entities []string) (names []
 		return nil, err
 	}
 	if l.Source.Local() {
+		if l.brief {
+			names = l.withoutEarlier(names)
+		}
 		return names, l.describe(ctx, names)
 	}
 	// A server has no index of prefixes, so stubs are found by trying numbers.

@@ -50,6 +50,7 @@ func (a *Archive) Resolve(ctx context.Context, entities iter.Seq[string]) iter.S
 		checked := false
 		for batch := range batches(entities) {
 			l := a.fateLedger()
+			l.brief = true
 			err := l.closing(l.loadChains(ctx, batch))
 			// Without provenance, "unknown" would be said of every merged id.
 			if err == nil && !checked && slices.ContainsFunc(batch, func(entity string) bool { return l.records[entity].fate().status == Unknown }) {

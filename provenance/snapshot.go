@@ -107,7 +107,7 @@ func (s *snapshot) isDeletion() bool {
 
 func (s *snapshot) saysDeleted() bool {
 	return slices.ContainsFunc(s.descriptions, func(d string) bool {
-		return strings.Contains(strings.ToLower(d), "deleted") && saysDeleted.MatchString(d)
+		return strings.HasSuffix(d, " has been deleted.") || strings.Contains(strings.ToLower(d), "deleted") && saysDeleted.MatchString(d)
 	})
 }
 
