@@ -79,20 +79,16 @@ func tripleOrder(p Pattern) index.Order {
 // Next sets run to the next matches, and reports whether there were any. They
 // are valid until the cursor moves, and must not be changed.
 func (c *Cursor) Next(run *Run) bool {
+	var columns *[4][]ID
 	if c.scattered {
-		columns := c.at.Gather()
-		if columns != nil {
-			run.set(c.order, columns)
-		}
-		return columns != nil
+		columns = c.at.Gather()
+	} else {
+		columns = c.at.Next()
 	}
-	from, to, ok := c.at.Next()
-	if ok {
-		for column, position := range c.order.Positions() {
-			run[position] = c.at.Block.Cols[column][from:to]
-		}
+	if columns != nil {
+		run.set(c.order, columns)
 	}
-	return ok
+	return columns != nil
 }
 
 // NextGraph returns the least id of a named graph that is greater than after, or 0.

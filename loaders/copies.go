@@ -42,7 +42,7 @@ type copies struct {
 	sorter     *spill.Sorter
 	predicates []graph.Term
 	numbers    map[graph.Term]byte
-	log        *stageFile // or nil
+	log        *stageFile // of the part of a stage that is being read, or nil
 }
 
 const (

@@ -16,9 +16,8 @@ type stage struct {
 	key   string // "" if it cannot be saved
 	files []input.File
 
-	file           *stageFile // of the part that is being read
-	first, members int64      // before that part, and so far
-	size, done     int64      // of that part's members, and of those before
+	first, members int64 // before the part that is being read, and so far
+	size, done     int64 // of that part's members, and of those before
 	fruitful       bool
 }
 
@@ -115,15 +114,14 @@ func (s *stage) admit(ctx context.Context, size int64, idle func() error) (bool,
 
 func (s *stage) openPart() (err error) {
 	if s.key != "" {
-		s.file, err = createStageFile(s.partPath())
-		s.copies.log = s.file
+		s.copies.log, err = createStageFile(s.partPath())
 	}
 	return err
 }
 
 func (s *stage) closePart() error {
-	file := s.file
-	if s.file, s.copies.log = nil, nil; file == nil {
+	file := s.copies.log
+	if s.copies.log = nil; file == nil {
 		return nil
 	}
 	return file.close()
@@ -132,9 +130,9 @@ func (s *stage) closePart() error {
 // savePart makes a part of so many members durable, or with 0 the last one. The workers must be idle.
 func (s *stage) savePart(ctx context.Context, members int64) error {
 	note, err := s.harvest()
-	if s.count(note); err == nil && s.file != nil {
+	if s.count(note); err == nil && s.copies.log != nil {
 		note.Members, note.Predicates = members, s.copies.predicateIRIs()
-		err = s.file.finish(note)
+		err = s.copies.log.finish(note)
 	}
 	// The selecting pass writes no quads, only copies.
 	if err == nil && s.pass != selectingPass {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
 // TextIndex is a server's index of the words in literals.
@@ -106,15 +107,7 @@ const maxSearches = 200
 
 func (s *searcher) search(ctx context.Context, source queries.Source, objects []string, visit func(text string) error) error {
 	run := func(q *queries.Query) error {
-		for row, err := range source.Select(ctx, q) {
-			if err == nil {
-				err = visit(row[0].Value())
-			}
-			if err != nil {
-				return err
-			}
-		}
-		return nil
+		return sequence.Drain(source.Select(ctx, q), func(row []graph.Term) error { return visit(row[0].Value()) })
 	}
 	var texts []graph.Term
 	for _, object := range objects {

@@ -52,9 +52,12 @@ func (c *Cursor) Close() error {
 	return c.err
 }
 
+// covers reports whether t belongs in the current block.
+func (c *Cursor) covers(t *Tuple) bool { return c.located && !t.Less(&c.lo) && !c.bound.Less(t) }
+
 // locate loads the block in which t belongs.
 func (c *Cursor) locate(t *Tuple) {
-	if c.located && !t.Less(&c.lo) && !c.bound.Less(t) {
+	if c.covers(t) {
 		return
 	}
 	c.key = appendKey(c.key[:0], c.space, *t)

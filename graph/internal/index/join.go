@@ -84,7 +84,7 @@ func (t *Tuple) mask() (mask Tuple) {
 func (c *Cursor) Pick(rows []uint16) *[4][]ID {
 	from, to := int(rows[0]), int(rows[len(rows)-1])+1
 	if to-from == len(rows) {
-		return c.span(from, to)
+		return c.between(from, to)
 	}
 	if c.spare == nil {
 		c.spare = newBlock()
@@ -99,7 +99,8 @@ func (c *Cursor) Pick(rows []uint16) *[4][]ID {
 	return &c.picked
 }
 
-func (c *Cursor) span(from, to int) *[4][]ID {
+// between is Pick for rows that lie side by side.
+func (c *Cursor) between(from, to int) *[4][]ID {
 	for column := range c.picked {
 		c.picked[column] = c.Block.Cols[column][from:to]
 	}

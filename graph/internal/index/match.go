@@ -18,23 +18,24 @@ func prefixOf(pattern Tuple) (n int) {
 	return n
 }
 
-// Next returns the next rows of Block that match the pattern. Where the
+// Next returns the next rows that match the pattern, as Pick does, or nil. Where the
 // pattern fixes a column after an open one, it seeks from each value of the
 // open column to the next, so it reads only blocks that can hold a match.
-func (c *Cursor) Next() (from, to int, ok bool) {
+func (c *Cursor) Next() (columns *[4][]ID) {
 	for !c.done && c.settle() {
 		column := c.mismatch()
 		switch {
 		case column < 0:
-			from, c.pos = c.pos, c.endOfRun()
-			return from, c.pos, true
+			from := c.pos
+			c.pos = c.endOfRun()
+			return c.between(from, c.pos)
 		case column < c.prefix:
 			c.done = true
 		default:
 			c.done = !c.Seek(c.nextCandidate(column))
 		}
 	}
-	return 0, 0, false
+	return nil
 }
 
 // Scattered reports whether the pattern fixes a column after an open one, so that its matches may lie apart.

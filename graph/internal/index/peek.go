@@ -9,7 +9,7 @@ import (
 // It decodes no block, and so is the quick way to ask for what is seldom there.
 func (c *Cursor) Lacks(from, to ID) bool {
 	t := Tuple{from}
-	if c.err != nil || c.located && !t.Less(&c.lo) && !c.bound.Less(&t) {
+	if c.err != nil || c.covers(&t) {
 		return false
 	}
 	c.located, c.key = false, appendKey(c.key[:0], c.space, t)
