@@ -8,6 +8,7 @@ linters:
     - copyloopvar
     - errorlint
     - gocognit
+    - lll
     - misspell
     - nilerr
     - noctx
@@ -17,7 +18,10 @@ linters:
     - wastedassign
   settings:
     gocognit:
-      min-complexity: 40
+      min-complexity: 25
+    lll:
+      line-length: 120
+      tab-width: 4
     staticcheck:
       dot-import-whitelist:
         - github.com/stemma-graph/stemma/testdata/testenv

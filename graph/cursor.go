@@ -147,7 +147,8 @@ func (cs *cursors) err() error {
 func (cs *cursors) close() (err error) {
 	for o, c := range cs.open {
 		if c != nil {
-			err, cs.open[o] = errors.Join(err, cs.spare.release(index.Order(o), c)), nil
+			err = errors.Join(err, cs.spare.release(index.Order(o), c))
+			cs.open[o] = nil
 		}
 	}
 	return err

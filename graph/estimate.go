@@ -14,7 +14,8 @@ func (s *Snapshot) Estimate(p Pattern) float64 {
 		n = float64(s.countsOf(p[index.P]).Quads)
 	}
 	o := tripleOrder(p)
-	switch t := o.Tuple(index.Tuple(p)); {
+	t := o.Tuple(index.Tuple(p))
+	switch {
 	case p[index.S] != 0 || p[index.P] != 0 && p[index.O] != 0:
 		n = s.count(o, t, n)
 	case p[index.O] != 0:

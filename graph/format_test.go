@@ -19,7 +19,11 @@ func TestFormat1OpensWhole(t *testing.T) {
 	for _, write := range []bool{false, true} {
 		store := Must(graph.Open(dir, graph.Options{Write: write}))
 		if write {
-			more := graph.Quad{S: graph.IRI("urn:example:later"), P: graph.IRI("urn:example:count"), O: graph.String("A Title In The Dictionary")}
+			more := graph.Quad{
+				S: graph.IRI("urn:example:later"),
+				P: graph.IRI("urn:example:count"),
+				O: graph.String("A Title In The Dictionary"),
+			}
 			Add(t, store, []graph.Quad{more})
 			want = append(want, more.String()+" .\n")
 		}
@@ -27,7 +31,8 @@ func TestFormat1OpensWhole(t *testing.T) {
 		for _, q := range Collect(t, All(store)) {
 			got = append(got, q.String()+" .\n")
 		}
-		if slices.Sort(got); !slices.Equal(got, want) {
+		slices.Sort(got)
+		if !slices.Equal(got, want) {
 			t.Errorf("it holds %q", got)
 		}
 		snapshot, mentions := Must(store.Snapshot()), 0

@@ -16,7 +16,8 @@ const mostSpare = 2
 
 func (s *spareCursors) take(o index.Order) (c *index.Cursor) {
 	if n := len(s[o]); n > 0 {
-		c, s[o] = s[o][n-1], s[o][:n-1]
+		c = s[o][n-1]
+		s[o] = s[o][:n-1]
 	}
 	return c
 }

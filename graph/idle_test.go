@@ -31,7 +31,12 @@ func TestSnapshotsFollowCommits(t *testing.T) {
 	}
 	for i := range commits {
 		tx := must(store.Begin(t.Context()))
-		check(t, tx.Writer().Add(graph.Quad{S: graph.IRI(fmt.Sprint("urn:s", i)), P: graph.IRI("urn:p"), O: graph.String("o")}))
+		check(
+			t,
+			tx.Writer().Add(
+				graph.Quad{S: graph.IRI(fmt.Sprint("urn:s", i)), P: graph.IRI("urn:p"), O: graph.String("o")},
+			),
+		)
 		must(tx.Commit(t.Context()))
 		committed.Add(1)
 	}

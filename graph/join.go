@@ -13,12 +13,15 @@ import (
 // found is given the matches in the order of the ids, and for each the number
 // of its id. It says whether it wants more of the last id that it was given.
 // It must not move the cursor, nor keep or change what it is given.
-func (c *Cursor) Join(p Pattern, asObject bool, ids []ID, found func(which []int32, run *Run) (more bool, err error)) error {
+func (c *Cursor) Join(
+	p Pattern, asObject bool, ids []ID, found func(which []int32, run *Run) (more bool, err error),
+) error {
 	o := index.PSOG
 	if asObject {
 		o = index.POSG
 	}
-	at, j := c.cursors.in(o), joinings.Get().(*joining)
+	at := c.cursors.in(o)
+	j := joinings.Get().(*joining)
 	defer joinings.Put(j)
 	return at.Join(o.Tuple(index.Tuple(p)), ids, &j.pairs, func() (bool, error) {
 		j.run.set(o, at.Pick(j.pairs.Rows[:j.pairs.N]))

@@ -19,7 +19,12 @@ func stripedStore(t *testing.T, r *rand.Rand) (*graph.Snapshot, model) {
 		tx := must(store.Begin(t.Context()))
 		w := tx.Writer()
 		for n := 10_000; n < 30_000; n += 1 + r.IntN(2) {
-			q := graph.Quad{S: node(n), P: graph.IRI(fmt.Sprint("urn:p", r.IntN(8)/7)), O: node(n + r.IntN(3)), G: graph.IRI(fmt.Sprint("urn:g", n/1500%9/4))}
+			q := graph.Quad{
+				S: node(n),
+				P: graph.IRI(fmt.Sprint("urn:p", r.IntN(8)/7)),
+				O: node(n + r.IntN(3)),
+				G: graph.IRI(fmt.Sprint("urn:g", n/1500%9/4)),
+			}
 			if r.IntN(8) == 0 {
 				q.S, q.G = node(10_000+4000*r.IntN(3)), node(n%2)
 			}
@@ -59,7 +64,8 @@ func TestJoinAgreesWithSeeks(t *testing.T) {
 	s, m := stripedStore(t, r)
 	var quads []graph.Pattern
 	for q := range m {
-		quads = append(quads, graph.Pattern{must(s.Lookup(q.S)), must(s.Lookup(q.P)), must(s.Lookup(q.O)), must(s.Lookup(q.G))})
+		quads = append(quads,
+			graph.Pattern{must(s.Lookup(q.S)), must(s.Lookup(q.P)), must(s.Lookup(q.O)), must(s.Lookup(q.G))})
 	}
 	slices.SortFunc(quads, func(a, b graph.Pattern) int { return slices.Compare(a[:], b[:]) })
 	c := s.Cursor()

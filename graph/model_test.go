@@ -108,7 +108,9 @@ func agree(t *testing.T, s *graph.Snapshot, m model, example graph.Quad) {
 }
 
 // step makes random edits through two writers, and the same in the model.
-func step(t *testing.T, r *rand.Rand, tx *graph.Tx, m model, history *[]graph.Quad, spread int) (changes graph.Changes) {
+func step(
+	t *testing.T, r *rand.Rand, tx *graph.Tx, m model, history *[]graph.Quad, spread int,
+) (changes graph.Changes) {
 	writers := []*graph.Writer{tx.Writer(), tx.Writer()}
 	before := maps.Clone(m)
 	size := []int{1, 30, 3000}[r.IntN(3)]

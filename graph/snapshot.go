@@ -63,7 +63,14 @@ func newSnapshot(s *Store, v *kv.View) (*Snapshot, error) {
 
 func snapshotOf(s *Store, v *kv.View, stats *statistics) *Snapshot {
 	spare := new(spareCursors)
-	return &Snapshot{store: s, view: v, statistics: stats, terms: dict.NewReader(v), probes: cursors{view: v, spare: spare}, spare: spare}
+	return &Snapshot{
+		store:      s,
+		view:       v,
+		statistics: stats,
+		terms:      dict.NewReader(v),
+		probes:     cursors{view: v, spare: spare},
+		spare:      spare,
+	}
 }
 
 // Close releases the snapshot. Its cursors must be closed first.

@@ -32,7 +32,8 @@ func (s *Store) present() (*kv.View, *statistics, error) {
 		return v, known, nil
 	}
 	read, err := readStatistics(v)
-	if read.commits = commits; settled && err == nil {
+	read.commits = commits
+	if settled && err == nil {
 		s.statistics.Store(read)
 	}
 	return v, read, err

@@ -76,7 +76,8 @@ func Open(dir string, opts Options) (_ *Store, err error) {
 	mode := kv.ReadOnly
 	switch err := checkFormat(dir); {
 	case opts.Write && errors.Is(err, ErrNoStore):
-		mode, s.created = kv.Create, max(s.created, createdFiles)
+		mode = kv.Create
+		s.created = max(s.created, createdFiles)
 	case err != nil:
 		return nil, err
 	case opts.Write:

@@ -45,13 +45,29 @@ func TestTermsKeepTheirSpelling(t *testing.T) {
 		terms = append(terms, graph.IRI(iri), graph.String(iri), graph.String("The entity '"+iri+"' has been created."))
 	}
 	for _, text := range strings.Fields(`0 -0 1 01 +1 -1 - 99999999999999 -99999999999999 100000000000000 9223372036854775808 1.0 x`) {
-		terms = append(terms, graph.Typed(text, vocab.XSDInteger), graph.IRI("https://openalex.org/W"+text), graph.IRI("https://openalex.org/"+text))
+		terms = append(
+			terms,
+			graph.Typed(text, vocab.XSDInteger),
+			graph.IRI("https://openalex.org/W"+text),
+			graph.IRI("https://openalex.org/"+text),
+		)
 	}
 	for _, zone := range []string{"", "Z", "+00:00", "-00:00", "+01:00", ".000Z", "z"} {
-		terms = append(terms, graph.Typed("2022-07-28T15:38:17"+zone, vocab.XSDDateTime), graph.Typed("0000-99-00T00:00:00"+zone, vocab.XSDDateTime))
+		terms = append(
+			terms,
+			graph.Typed("2022-07-28T15:38:17"+zone, vocab.XSDDateTime),
+			graph.Typed("0000-99-00T00:00:00"+zone, vocab.XSDDateTime),
+		)
 	}
-	terms = append(terms, graph.String(""), graph.IRI(""), graph.LangString("a", "en-GB"), graph.LangString("a", "en-gb"),
-		graph.Typed("", strings.Repeat("long", 100)), graph.String(strings.Repeat("x", 1<<20)))
+	terms = append(
+		terms,
+		graph.String(""),
+		graph.IRI(""),
+		graph.LangString("a", "en-GB"),
+		graph.LangString("a", "en-gb"),
+		graph.Typed("", strings.Repeat("long", 100)),
+		graph.String(strings.Repeat("x", 1<<20)),
+	)
 	want := model{}
 	var quads []graph.Quad
 	for _, term := range terms {
@@ -94,7 +110,8 @@ func TestNewerFormatIsRefusedByName(t *testing.T) {
 	dir := filled(t)
 	check(t, os.WriteFile(filepath.Join(dir, "FORMAT"), []byte("stemma store format 2\n"), 0o666))
 	for _, write := range []bool{false, true} {
-		if _, err := graph.Open(dir, graph.Options{Write: write}); !errors.Is(err, graph.ErrFormat) || !strings.Contains(err.Error(), "format 2") {
+		_, err := graph.Open(dir, graph.Options{Write: write})
+		if !errors.Is(err, graph.ErrFormat) || !strings.Contains(err.Error(), "format 2") {
 			t.Errorf("write=%t: %v", write, err)
 		}
 	}
@@ -133,7 +150,8 @@ func TestCancelledCommitChangesNothing(t *testing.T) {
 			}
 		}
 		_, err := tx.Commit(ctx)
-		if cancel(); err == nil && at > 3 {
+		cancel()
+		if err == nil && at > 3 {
 			return
 		}
 		if !errors.Is(err, context.Canceled) {
@@ -162,7 +180,8 @@ func TestVerifyFindsAFlippedByte(t *testing.T) {
 			err = s.Verify(t.Context())
 			_ = s.Close() // repeats the error
 		}
-		if check(t, store.Close()); !errors.Is(err, graph.ErrCorrupt) {
+		check(t, store.Close())
+		if !errors.Is(err, graph.ErrCorrupt) {
 			t.Errorf("byte %d: got %v", at, err)
 		}
 	}
@@ -216,7 +235,11 @@ func ExampleOpen() {
 
 	tx := must(store.Begin(ctx))
 	defer tx.Rollback()
-	title := graph.Quad{S: graph.IRI("urn:book"), P: graph.IRI("http://purl.org/dc/terms/title"), O: graph.LangString("Stammbäume", "de")}
+	title := graph.Quad{
+		S: graph.IRI("urn:book"),
+		P: graph.IRI("http://purl.org/dc/terms/title"),
+		O: graph.LangString("Stammbäume", "de"),
+	}
 	if err := tx.Writer().Add(title); err != nil {
 		panic(err)
 	}

@@ -82,7 +82,8 @@ func (t Term) Datatype() string {
 // Clone returns t with text of its own. Terms that are read from a store or a
 // file share a larger buffer, which they would otherwise keep alive.
 func (t Term) Clone() Term {
-	t.t.Text, t.t.Note = strings.Clone(t.t.Text), strings.Clone(t.t.Note)
+	t.t.Text = strings.Clone(t.t.Text)
+	t.t.Note = strings.Clone(t.t.Note)
 	return t
 }
 

@@ -52,7 +52,8 @@ type setSum struct {
 
 func (v *verifier) add(ctx context.Context, s *setSum, t index.Tuple) error {
 	s.sum += maphash.Comparable(v.seed, t)
-	if s.n++; s.n%4096 == 0 {
+	s.n++
+	if s.n%4096 == 0 {
 		return ctx.Err()
 	}
 	return nil
@@ -103,7 +104,8 @@ func (v *verifier) checkOrder(ctx context.Context, o index.Order) (sum setSum, e
 }
 
 func (v *verifier) count(o index.Order, t, last index.Tuple) {
-	newFirst, newPair := t[0] != last[0], t[0] != last[0] || t[1] != last[1]
+	newFirst := t[0] != last[0]
+	newPair := t[0] != last[0] || t[1] != last[1]
 	if newFirst && (o == index.PSOG || o == index.POSG) && v.predicates[t[0]] == nil {
 		v.predicates[t[0]] = &catalog.Counts{}
 	}
@@ -116,7 +118,8 @@ func (v *verifier) count(o index.Order, t, last index.Tuple) {
 		v.predicates[t[0]].Objects++
 	case o == index.PSOG:
 		counts := v.predicates[t[0]]
-		if counts.Quads++; newPair {
+		counts.Quads++
+		if newPair {
 			counts.Subjects++
 		}
 	}
@@ -124,7 +127,10 @@ func (v *verifier) count(o index.Order, t, last index.Tuple) {
 
 func (v *verifier) checkCatalog(quads int64) error {
 	found := v.totals
-	found.Quads, found.Subjects, found.Graphs, found.Predicates = quads, v.subjects, v.graphs, int64(len(v.predicates))
+	found.Quads = quads
+	found.Subjects = v.subjects
+	found.Graphs = v.graphs
+	found.Predicates = int64(len(v.predicates))
 	if found != v.totals {
 		return kv.Corrupt("its statistics say %+v, but it holds %+v", v.totals, found)
 	}

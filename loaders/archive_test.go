@@ -34,7 +34,8 @@ func gzipOf(data []byte) []byte {
 }
 
 func zipOf(name string, data []byte) []byte {
-	return packed(data, func(w io.Writer) (io.Writer, io.Closer) { z := zip.NewWriter(w); return Must(z.Create(name)), z })
+	return packed(data,
+		func(w io.Writer) (io.Writer, io.Closer) { z := zip.NewWriter(w); return Must(z.Create(name)), z })
 }
 
 func tarOf(name string, data []byte) []byte {
@@ -89,8 +90,11 @@ func TestDamagedContainersFailTheLoad(t *testing.T) {
 				flipped[at] ^= 4
 				if l := load(t, "flipped", flipped, loaders.Options{}); l.err == nil {
 					l.require(t, two)
-				} else if refused++; len(l.quads) > 0 {
-					t.Errorf("byte %d: the failed load left quads", at)
+				} else {
+					refused++
+					if len(l.quads) > 0 {
+						t.Errorf("byte %d: the failed load left quads", at)
+					}
 				}
 			}
 			if refused == 0 {

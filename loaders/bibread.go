@@ -22,7 +22,9 @@ type BibFile struct {
 
 // Read visits the records in order. One that must be skipped is given to skip
 // instead, and warn is told of oddities. A record without an id gets # and its number.
-func (f BibFile) Read(ctx context.Context, visit func(BibRecord) error, skip func(Problem) error, warn func(Problem)) error {
+func (f BibFile) Read(
+	ctx context.Context, visit func(BibRecord) error, skip func(Problem) error, warn func(Problem),
+) error {
 	r := &bibReader{fields: f.Fields, visit: visit, skip: skip, warn: warn}
 	err := walkInOrder(ctx, f.Path, f.Stdin, r.document)
 	if r.stopped != nil {
@@ -48,7 +50,8 @@ func (b *bibReader) document(d *input.Document) error {
 		return Problem{File: d.Place.File, Members: d.Place.Members, Cause: cause, Detail: detail}
 	}
 	take := func(r BibRecord) error {
-		b.seen, b.usable = b.seen+1, b.usable+1
+		b.seen++
+		b.usable++
 		if r.ID == "" {
 			r.ID = fmt.Sprint("#", b.seen)
 		}
@@ -61,7 +64,8 @@ func (b *bibReader) document(d *input.Document) error {
 	}
 	if format, ok := marc.Recognise(d.Head); ok {
 		warn := func(cause, detail string) { b.warn(problem(cause, detail)) }
-		return eachMARC(d, format, b.fields, func(_ marc.Record, _ string, r BibRecord) error { return take(r) }, skip, warn)
+		return eachMARC(d, format, b.fields, func(_ marc.Record, _ string, r BibRecord) error { return take(r) }, skip,
+			warn)
 	}
 	if format, ok := pica.Recognise(d.Head); ok {
 		return eachPICATitle(d, format, b.fields, take, skip)
@@ -79,8 +83,13 @@ func (b *bibReader) document(d *input.Document) error {
 }
 
 // eachMARC visits the bibliographic records of a document with the name of their format.
-func eachMARC(text io.Reader, serialisation marc.Format, fields FieldMap, visit func(marc.Record, string, BibRecord) error,
-	skip func(cause, detail string) error, warn func(cause, detail string),
+func eachMARC(
+	text io.Reader,
+	serialisation marc.Format,
+	fields FieldMap,
+	visit func(marc.Record, string, BibRecord) error,
+	skip func(cause, detail string) error,
+	warn func(cause, detail string),
 ) error {
 	for record, err := range marc.Read(text, serialisation) {
 		format := ""
@@ -95,7 +104,11 @@ func eachMARC(text io.Reader, serialisation marc.Format, fields FieldMap, visit 
 		} else {
 			r := fields.extract(format, record.Fields)
 			if garbled := r.twiceEncodedText(); garbled != "" {
-				warn(causeTwiceEncoded, fmt.Sprintf("record %d at offset %d: %.60q is taken as it stands", record.Number, record.Offset, garbled))
+				warn(
+					causeTwiceEncoded,
+					fmt.Sprintf("record %d at offset %d: %.60q is taken as it stands",
+						record.Number, record.Offset, garbled),
+				)
 			}
 			err = visit(record, format, r)
 		}
@@ -106,7 +119,13 @@ func eachMARC(text io.Reader, serialisation marc.Format, fields FieldMap, visit 
 	return nil
 }
 
-func eachPICATitle(text io.Reader, serialisation pica.Format, fields FieldMap, visit func(BibRecord) error, skip func(cause, detail string) error) error {
+func eachPICATitle(
+	text io.Reader,
+	serialisation pica.Format,
+	fields FieldMap,
+	visit func(BibRecord) error,
+	skip func(cause, detail string) error,
+) error {
 	var (
 		converted []marc.Field
 		subfields []marc.Subfield
@@ -115,7 +134,8 @@ func eachPICATitle(text io.Reader, serialisation pica.Format, fields FieldMap, v
 		if fault, ok := errors.AsType[*pica.RecordError](err); ok {
 			err = skip("broken record", fault.Error())
 		} else if err == nil {
-			converted, subfields = converted[:0], subfields[:0]
+			converted = converted[:0]
+			subfields = subfields[:0]
 			for _, f := range record.Fields {
 				first := len(subfields)
 				for _, s := range f.Subfields {

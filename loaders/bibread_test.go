@@ -13,13 +13,22 @@ import (
 
 func bibRecords(t *testing.T, file loaders.BibFile) (all []loaders.BibRecord) {
 	visit := func(r loaders.BibRecord) error { all = append(all, r); return nil }
-	Check(t, file.Read(t.Context(), visit, func(p loaders.Problem) error { return fmt.Errorf("%v", p) }, func(loaders.Problem) {}))
+	Check(
+		t,
+		file.Read(t.Context(), visit, func(p loaders.Problem) error { return fmt.Errorf("%v", p) },
+			func(loaders.Problem) {}),
+	)
 	return all
 }
 
 func TestEveryRecordFileIsRead(t *testing.T) {
 	dir := Shared(t, "comparison/records")
-	counts := map[string]int{"marc21-multiscript.mrc": 30, "marc21-thomas-mann.xml.gz": 352, "unimarc-ensp.mrc": 33, "unimarc-short-bnr-1993.mrc": 10}
+	counts := map[string]int{
+		"marc21-multiscript.mrc":     30,
+		"marc21-thomas-mann.xml.gz":  352,
+		"unimarc-ensp.mrc":           33,
+		"unimarc-short-bnr-1993.mrc": 10,
+	}
 	koha := map[string]bool{}
 	for _, entry := range Must(os.ReadDir(dir)) {
 		records := bibRecords(t, loaders.BibFile{Path: filepath.Join(dir, entry.Name())})
@@ -55,7 +64,11 @@ func TestFieldMaps(t *testing.T) {
 		{marc21, "", `{"m" ["Main : sub"] [] [["19uu" "9999"]] [] ["doi:10.5555/x" "isbn:9780000000019"]}`},
 		{pica, "", `{"123" ["Das @Buch Zusatz"] ["Verlag"] [["2001" "    "]] [] ["isbn:9780000000019"]}`},
 	} {
-		file := loaders.BibFile{Path: "-", Stdin: strings.NewReader(c[0]), Fields: Must(loaders.ParseFieldMap([]byte(c[1])))}
+		file := loaders.BibFile{
+			Path:   "-",
+			Stdin:  strings.NewReader(c[0]),
+			Fields: Must(loaders.ParseFieldMap([]byte(c[1]))),
+		}
 		if got := fmt.Sprintf("%q", bibRecords(t, file)[0]); got != c[2] {
 			t.Errorf("with the map %q:\n%s, want\n%s", c[1], got, c[2])
 		}
@@ -70,7 +83,8 @@ func TestFieldMaps(t *testing.T) {
 func TestIDPairs(t *testing.T) {
 	for _, text := range []string{"a1,b1\n", "ours;theirs\r\n a1 ; b1\r\n;\r\n", "Pairs\n\nnote\tTarget ID\tOrigin\nx\tb1\ta1", ",a1,b1\n"} {
 		var got string
-		err := loaders.IDPairs(strings.NewReader(text), func(origin, target string) error { got += origin + ">" + target; return nil })
+		err := loaders.IDPairs(strings.NewReader(text),
+			func(origin, target string) error { got += origin + ">" + target; return nil })
 		if got != "a1>b1" || err != nil {
 			t.Errorf("%q gives %q, %v", text, got, err)
 		}

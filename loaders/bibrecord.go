@@ -96,7 +96,12 @@ func marcFormatOf(r marc.Record) (format string, fault *marc.RecordError) {
 	}
 	titled := slices.ContainsFunc(r.Fields, func(f marc.Field) bool { return f.Tag == "245" })
 	if !titled && len(r.Leader) > 6 && strings.IndexByte("quvwxyz", r.Leader[6]) >= 0 {
-		return "", &marc.RecordError{Number: r.Number, Offset: r.Offset, Cause: "not bibliographic", Detail: "its leader declares authority, classification, community or holdings data"}
+		return "", &marc.RecordError{
+			Number: r.Number,
+			Offset: r.Offset,
+			Cause:  "not bibliographic",
+			Detail: "its leader declares authority, classification, community or holdings data",
+		}
 	}
 	return "marc21", nil
 }

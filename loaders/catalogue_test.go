@@ -17,7 +17,8 @@ var shortCatalogueIRIs = strings.NewReplacer(vocab.RVK, "", vocab.BK, "", vocab.
 // catalogueFacts returns the statements with a predicate, without subjects that stemma names itself.
 func catalogueFacts(t *testing.T, store *graph.Store, predicate string) (lines []string) {
 	for _, q := range Collect(t, All(store)) {
-		if line := shortCatalogueIRIs.Replace(q.S.Value() + ">" + q.O.Value()); q.P.Value() == predicate && strings.HasPrefix(line, vocab.Stemma) {
+		line := shortCatalogueIRIs.Replace(q.S.Value() + ">" + q.O.Value())
+		if q.P.Value() == predicate && strings.HasPrefix(line, vocab.Stemma) {
 			lines = append(lines, line[strings.IndexByte(line, '>'):])
 		} else if q.P.Value() == predicate {
 			lines = append(lines, line)
@@ -64,11 +65,13 @@ func TestCatalogueFiles(t *testing.T) {
 				bad = append(bad, p.Line)
 			}
 		}
-		summary, err := loaders.Load(t.Context(), store, []string{"-"}, loaders.Options{Stdin: strings.NewReader(c.text), Warn: warn})
+		summary, err := loaders.Load(t.Context(), store, []string{"-"},
+			loaders.Options{Stdin: strings.NewReader(c.text), Warn: warn})
 		if err != nil {
 			t.Errorf("%s: %v", c.kind, err)
 		} else if got := strings.Join(catalogueFacts(t, store, c.predicate), "; "); got != c.want || summary.Kinds[0].Kind != c.kind || !slices.Equal(bad, c.bad) {
-			t.Errorf("read as %s: %q with bad lines %v; want %s: %q with %v", summary.Kinds[0].Kind, got, bad, c.kind, c.want, c.bad)
+			t.Errorf("read as %s: %q with bad lines %v; want %s: %q with %v",
+				summary.Kinds[0].Kind, got, bad, c.kind, c.want, c.bad)
 		}
 	}
 }
@@ -77,8 +80,12 @@ func TestLoadedRecordReplacesOnlyItsEarlierCopy(t *testing.T) {
 	dir := t.TempDir()
 	store := Store(t, Write(t, dir, "a.pp", []byte("003@ $01\n045R $aWA\n\n003@ $02\n045R $aWB\n")),
 		Write(t, dir, "mine.nt", []byte("<"+vocab.PPN+"1> <"+vocab.DCTerms+`subject> "mine" .`)))
-	Must(loaders.Load(t.Context(), store, []string{Write(t, dir, "b.pp", []byte("003@ $01\n045R $aWC\n"))}, loaders.Options{}))
-	if got, want := catalogueFacts(t, store, vocab.DCTerms+"subject"), []string{"1>WC", "1>mine", "2>WB"}; !slices.Equal(got, want) {
+	Must(
+		loaders.Load(t.Context(), store, []string{Write(t, dir, "b.pp", []byte("003@ $01\n045R $aWC\n"))},
+			loaders.Options{}),
+	)
+	got, want := catalogueFacts(t, store, vocab.DCTerms+"subject"), []string{"1>WC", "1>mine", "2>WB"}
+	if !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -23,7 +23,12 @@ func (f catalogueFile) addConcept(w *input.Worker, line int, c jskos.Concept) er
 		return f.bad(line, "malformed notation", fmt.Sprintf("%.60q is no RVK notation", c.Notation))
 	}
 	if !isWholeIRI(c.URI) {
-		return f.skip(w, line, "invalid class", fmt.Sprintf("%.60q has no URI, and is a class of neither the RVK nor the BK", c.Notation))
+		return f.skip(
+			w,
+			line,
+			"invalid class",
+			fmt.Sprintf("%.60q has no URI, and is a class of neither the RVK nor the BK", c.Notation),
+		)
 	}
 	s := f.statements(w, f.in)
 	s.sayConcept(c)
@@ -41,7 +46,8 @@ func (s *statements) sayConcept(c jskos.Concept) {
 	for _, parent := range c.Broader {
 		// A bare link does not show that the parent exists: old files have such as 54.
 		if isWholeIRI(parent.URI) {
-			if s.say(node, vocab.SKOS+"broader", graph.IRI(parent.URI)); parent.Labels != nil {
+			s.say(node, vocab.SKOS+"broader", graph.IRI(parent.URI))
+			if parent.Labels != nil {
 				s.sayConcept(parent)
 			}
 		}
@@ -55,7 +61,10 @@ func (s *statements) sayConcept(c jskos.Concept) {
 }
 
 func germanConcept(scheme notation.Scheme, text, caption, parent string) jskos.Concept {
-	c := jskos.Concept{Member: jskos.NewMember(scheme, text, ""), Labels: [][2]string{{"de", strings.TrimSpace(caption)}}}
+	c := jskos.Concept{
+		Member: jskos.NewMember(scheme, text, ""),
+		Labels: [][2]string{{"de", strings.TrimSpace(caption)}},
+	}
 	if parent != "" {
 		c.Broader = []jskos.Concept{{Member: jskos.NewMember(scheme, parent, "")}}
 	}
@@ -63,7 +72,9 @@ func germanConcept(scheme notation.Scheme, text, caption, parent string) jskos.C
 }
 
 // eachElement visits the start and end tags of an XML document.
-func (f catalogueFile) eachElement(start func(d *xmltext.Tokens, e xml.StartElement, line int) error, end func(name string) error) error {
+func (f catalogueFile) eachElement(
+	start func(d *xmltext.Tokens, e xml.StartElement, line int) error, end func(name string) error,
+) error {
 	d := xmltext.NewTokens(f)
 	for {
 		token, err := d.Token()
@@ -165,7 +176,8 @@ func readRVKXML(f catalogueFile, w *input.Worker) error {
 		}
 		parent := path[len(path)-1]
 		text, ok := notation.Normalize(xmltext.Attr(e, "notation"))
-		if path = append(path, text); !ok {
+		path = append(path, text)
+		if !ok {
 			path[len(path)-1] = parent // which adopts its children
 		}
 		return f.addConcept(w, line, germanConcept(notation.RVK, text, xmltext.Attr(e, "benennung"), parent))

@@ -39,12 +39,15 @@ var (
 // schemesOfFile reads a name of the form FROM_TO_topic.csv.
 func (f catalogueFile) schemesOfFile() (from, to notation.Scheme) {
 	if m := schemesInName.FindStringSubmatch(strings.ToUpper(f.Name)); m != nil {
-		first, second := slices.Contains(commonSchemes, m[1]), slices.Contains(commonSchemes, m[2])
+		first := slices.Contains(commonSchemes, m[1])
+		second := slices.Contains(commonSchemes, m[2])
 		if first && second || (first || second) && m[3] == "_" {
 			return notation.Scheme(m[1]), notation.Scheme(m[2])
 		}
 	}
-	f.load.note(fmt.Sprintf("%s is read as mappings from RVK to BK; for other schemes name it FROM_TO_topic.csv", f.Place))
+	f.load.note(
+		fmt.Sprintf("%s is read as mappings from RVK to BK; for other schemes name it FROM_TO_topic.csv", f.Place),
+	)
 	return notation.RVK, notation.BK
 }
 
@@ -69,14 +72,20 @@ func readConcordance(f catalogueFile, w *input.Worker) error {
 		}
 		m := jskos.Mapping{FromScheme: scheme("fromscheme", fromScheme), ToScheme: scheme("toscheme", toScheme)}
 		previous = cmp.Or(row.Get("fromnotation"), previous)
-		switch m.Type, ok = jskos.TypeOf(row.Get("type")); {
+		m.Type, ok = jskos.TypeOf(row.Get("type"))
+		switch {
 		case row.Fault != "":
 			previous = ""
 			return f.skip(w, row.Line, "invalid row", row.Fault)
 		case previous == "":
 			return f.skip(w, row.Line, "invalid row", "fromNotation is empty, and there is none before it to repeat")
 		case !ok:
-			return f.skip(w, row.Line, "invalid row", fmt.Sprintf("the type %.40q is none of exact, narrow, broad, close and related", row.Get("type")))
+			return f.skip(
+				w,
+				row.Line,
+				"invalid row",
+				fmt.Sprintf("the type %.40q is none of exact, narrow, broad, close and related", row.Get("type")),
+			)
 		}
 		m.From = []jskos.Member{jskos.NewMember(m.FromScheme, previous, "")}
 		for _, column := range row.Columns {

@@ -71,7 +71,8 @@ func (c *copies) add(s *sink, id openalex.ID, v version, line int, quads []graph
 		b, _ = q.O.AppendBinary(append(b, c.number(q.P), 0, 0, 0, 0)) // never fails
 		binary.BigEndian.PutUint32(b[start-4:], uint32(len(b)-start))
 	}
-	if s.buf = b; c.log != nil {
+	s.buf = b
+	if c.log != nil {
 		if err := c.log.add(b); err != nil {
 			return err
 		}
@@ -82,7 +83,8 @@ func (c *copies) add(s *sink, id openalex.ID, v version, line int, quads []graph
 func (c *copies) number(predicate graph.Term) byte {
 	number, ok := c.numbers[predicate]
 	if !ok {
-		number, c.predicates = byte(len(c.predicates)), append(c.predicates, predicate)
+		number = byte(len(c.predicates))
+		c.predicates = append(c.predicates, predicate)
 		c.numbers[predicate] = number
 	}
 	return number
@@ -168,7 +170,8 @@ func (r *replacer) replace(entry []byte) error {
 	q := graph.Quad{S: graph.IRI(id.IRI()), G: openAlexGraph}
 	for rest := entry[headerBytes:]; len(rest) > 0 && err == nil; {
 		end := 5 + binary.BigEndian.Uint32(rest[1:])
-		if q.P, err = r.predicates[rest[0]], q.O.UnmarshalBinary(rest[5:end]); err == nil {
+		q.P, err = r.predicates[rest[0]], q.O.UnmarshalBinary(rest[5:end])
+		if err == nil {
 			err = r.w.Add(q)
 		}
 		rest = rest[end:]
@@ -191,13 +194,15 @@ func (r *replacer) stored(id openalex.ID) (v version, err error) {
 	for i := 0; i < len(letters) && r.graph != 0; i++ {
 		record := graph.IRI(openalex.ID{Letter: letters[i], Number: id.Number}.IRI())
 		subject, failed := r.before.Lookup(record)
-		if err = cmp.Or(err, failed); subject == 0 {
+		err = cmp.Or(err, failed)
+		if subject == 0 {
 			continue
 		}
 		r.cursor.Seek(graph.Pattern{0: subject, 3: r.graph})
 		for run := new(graph.Run); r.cursor.Next(run); {
 			for row := range run[0] {
-				r.old = append(r.old, graph.Quad{S: record, P: term(run[1][row]), O: term(run[2][row]), G: openAlexGraph})
+				r.old = append(r.old,
+					graph.Quad{S: record, P: term(run[1][row]), O: term(run[2][row]), G: openAlexGraph})
 			}
 		}
 	}

@@ -71,7 +71,8 @@ func (d *document) add(w *input.Worker, q graph.Quad) error {
 func (d *document) count(w *input.Worker, quads int64) {
 	s := d.load.sinks[w.N]
 	s.read[d.format] += quads
-	if s.count += quads; s.count >= 1024 {
+	s.count += quads
+	if s.count >= 1024 {
 		d.load.quads.Add(s.count)
 		s.count = 0
 	}
@@ -128,6 +129,7 @@ func (d *document) addAll(w *input.Worker, s *statements) error {
 // statements starts a record. It is valid until the worker starts the next.
 func (d *document) statements(w *input.Worker, in graph.Term) *statements {
 	s := &d.load.sinks[w.N].statements
-	s.in, s.quads = in, s.quads[:0]
+	s.in = in
+	s.quads = s.quads[:0]
 	return s
 }

@@ -60,7 +60,8 @@ func repacked(t *testing.T, archive []byte, change func(name string, data []byte
 
 func TestSavedTablesGiveTheCleanResult(t *testing.T) {
 	want := load(t, "a", []byte(cleanMeta), loaders.Options{}).quads
-	pasted := strings.NewReplacer("omid:br/01", "http://w3id.org/oc/meta/br/01", "doi:", "https://doi.org/", "journal article", "Journal-Article")
+	pasted := strings.NewReplacer("omid:br/01",
+		"http://w3id.org/oc/meta/br/01", "doi:", "https://doi.org/", "journal article", "Journal-Article")
 	for name, data := range map[string][]byte{
 		"xlsx": savedWorkbook(t, nil),
 		"short date": savedWorkbook(t, func(f *excelize.File) {
@@ -81,15 +82,19 @@ func TestCodePages(t *testing.T) {
 	want := load(t, "a", []byte(cleanMeta), loaders.Options{}).quads
 	western := Must(charmap.Windows1252.NewEncoder().String(cleanMeta))
 	l := load(t, "a", []byte(western), loaders.Options{})
-	if !slices.Equal(l.quads, want) || l.Warnings != 1 || !strings.Contains(l.problems[0], `read as Windows-1252; if "Köln" is wrong`) {
+	if !slices.Equal(l.quads, want) || l.Warnings != 1 ||
+		!strings.Contains(l.problems[0], `read as Windows-1252; if "Köln" is wrong`) {
 		t.Errorf("got %+v", l)
 	}
 
 	cyrillic := Must(charmap.Windows1251.NewEncoder().String("omid:br/03,Рукопись,,,\n"))
-	if l = load(t, "a", []byte(western+cyrillic), loaders.Options{}); l.Skipped != 1 || !slices.Equal(l.quads, want) {
+	l = load(t, "a", []byte(western+cyrillic), loaders.Options{})
+	if l.Skipped != 1 || !slices.Equal(l.quads, want) {
 		t.Errorf("Cyrillic was read as Windows-1252: %+v", l)
 	}
-	load(t, "a", []byte(cleanMeta+"omid:br/03,K\xf6ln,,,\n"), loaders.Options{}).require(t, want, "a, line 4: invalid row: it is not UTF-8")
+	load(
+		t, "a", []byte(cleanMeta+"omid:br/03,K\xf6ln,,,\n"), loaders.Options{},
+	).require(t, want, "a, line 4: invalid row: it is not UTF-8")
 }
 
 func TestUnreadableWorkbooksNameTheCause(t *testing.T) {
@@ -108,7 +113,8 @@ func TestUnreadableWorkbooksNameTheCause(t *testing.T) {
 		}
 	}
 	two := savedWorkbook(t, func(f *excelize.File) { Check(t, f.SetCellValue("Empty", "A1", "A note")) })
-	if _, err := io.ReadAll(loaders.Text(t.Context(), bytes.NewReader(two))); err == nil || !strings.Contains(err.Error(), "sheets Sheet1, Empty") {
+	if _, err := io.ReadAll(loaders.Text(t.Context(), bytes.NewReader(two))); err == nil ||
+		!strings.Contains(err.Error(), "sheets Sheet1, Empty") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -131,7 +137,8 @@ func TestSavedLists(t *testing.T) {
 }
 
 func TestDocumentsPassOverNotes(t *testing.T) {
-	archive := repacked(t, nil, nil, "README.md", "[![badge](b.svg)](x)", "LICENSE", "ISC", "__MACOSX/._0.json", "{", "0.json", "{}")
+	archive := repacked(t, nil, nil, "README.md", "[![badge](b.svg)](x)", "LICENSE", "ISC", "__MACOSX/._0.json", "{",
+		"0.json", "{}")
 	var heads []string
 	Check(t, loaders.Documents(t.Context(), []string{"-"}, bytes.NewReader(archive), func(d loaders.Document) error {
 		heads = append(heads, d.Head)

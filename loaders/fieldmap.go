@@ -28,9 +28,21 @@ var fieldMapKeys = []string{"id", "title", "publishers", "date1", "date2", "date
 
 // builtinFieldMaps gives each format's selectors in the order of fieldMapKeys.
 var builtinFieldMaps = map[string]FieldMap{
-	"unimarc": builtinFieldMap("001", "200 $a $d $e $h $i $v", "210 $c, 214 $c", "100 $a 9-12", "100 $a 13-16", "210 $d, 214 $d", "010 $a", "011 $a", "017 $a"),
-	"marc21":  builtinFieldMap("001", "245 $a $b $n $p", "260 $b, 264 $b", "008 7-10", "008 11-14", "260 $c, 264 $c", "020 $a", "022 $a", "024 $a"),
-	"pica":    builtinFieldMap("003@ $0", "021A $a $d", "033A $n", "011@ $a", "011@ $b", "011@ $n", "004A $0 $A", "005A $0", "004V $0"),
+	"unimarc": builtinFieldMap(
+		"001",
+		"200 $a $d $e $h $i $v",
+		"210 $c, 214 $c",
+		"100 $a 9-12",
+		"100 $a 13-16",
+		"210 $d, 214 $d",
+		"010 $a",
+		"011 $a",
+		"017 $a",
+	),
+	"marc21": builtinFieldMap("001",
+		"245 $a $b $n $p", "260 $b, 264 $b", "008 7-10", "008 11-14", "260 $c, 264 $c", "020 $a", "022 $a", "024 $a"),
+	"pica": builtinFieldMap("003@ $0",
+		"021A $a $d", "033A $n", "011@ $a", "011@ $b", "011@ $n", "004A $0 $A", "005A $0", "004V $0"),
 }
 
 func builtinFieldMap(texts ...string) FieldMap {
@@ -57,7 +69,8 @@ func BuiltinFieldMap(name string) (_ FieldMap, ok bool) {
 func ParseFieldMap(text []byte) (FieldMap, error) {
 	var nodes map[string]yaml.Node
 	if err := yaml.Unmarshal(text, &nodes); err != nil {
-		return FieldMap{}, fmt.Errorf("it must have lines such as \"title: 200 $a $e\" (%s)", strings.TrimPrefix(err.Error(), "yaml: "))
+		return FieldMap{}, fmt.Errorf("it must have lines such as \"title: 200 $a $e\" (%s)",
+			strings.TrimPrefix(err.Error(), "yaml: "))
 	}
 	m := FieldMap{map[string][]fieldSelector{}}
 	for _, key := range slices.Sorted(maps.Keys(nodes)) {
@@ -67,7 +80,8 @@ func ParseFieldMap(text []byte) (FieldMap, error) {
 			items = node.Content
 		}
 		var err error
-		if m.selectors[key] = nil; !slices.Contains(fieldMapKeys, key) {
+		m.selectors[key] = nil
+		if !slices.Contains(fieldMapKeys, key) {
 			err = errors.New("it is not known; the keys are " + strings.Join(fieldMapKeys, ", "))
 		}
 		for i := 0; i < len(items) && err == nil; i++ {
@@ -88,11 +102,15 @@ func (m FieldMap) add(key, texts string) error {
 		if parts == nil {
 			return fmt.Errorf("%q is not a field, such as 001, 200 $a $e or 100 $a 9-12", text)
 		}
-		s := fieldSelector{tag: parts[1], codes: strings.Join(strings.Fields(strings.ReplaceAll(parts[2], "$", "")), "")}
+		s := fieldSelector{
+			tag:   parts[1],
+			codes: strings.Join(strings.Fields(strings.ReplaceAll(parts[2], "$", "")), ""),
+		}
 		if parts[3] != "" {
 			s.from, _ = strconv.Atoi(parts[3]) // the pattern has checked both
 			last, _ := strconv.Atoi(parts[4])
-			if s.to = last + 1; last < s.from {
+			s.to = last + 1
+			if last < s.from {
 				return fmt.Errorf("the positions in %q end before they start", text)
 			}
 		}

@@ -37,7 +37,8 @@ func IDPairs(r io.Reader, visit func(origin, target string) error) error {
 	}
 	if !named {
 		var ok bool
-		if layout, ok = table.Find(string(head), func(columns []string) bool { return len(table.Named(columns)) == 2 }); !ok {
+		layout, ok = table.Find(string(head), func(columns []string) bool { return len(table.Named(columns)) == 2 })
+		if !ok {
 			return errors.New("it must have two columns, or the columns origin and target")
 		}
 		at[0] = slices.IndexFunc(layout.Columns, func(column string) bool { return column != "" })

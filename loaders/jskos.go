@@ -69,12 +69,14 @@ func (f catalogueFile) addConcordance(w *input.Worker, line int, object gjson.Re
 	if !isWholeIRI(c.URI) {
 		return f.skip(w, line, "invalid concordance", "it has no URI")
 	}
-	s, node := f.statements(w, f.in), graph.IRI(c.URI)
+	s := f.statements(w, f.in)
+	node := graph.IRI(c.URI)
 	s.say(node, vocab.RDFType, graph.IRI("http://rdfs.org/ns/void#Linkset"))
 	s.say(node, vocab.SKOS+"notation", graph.String(c.Notation))
 	s.say(node, vocab.SKOS+"scopeNote", graph.String(c.Note))
 	s.say(node, vocab.Stemma+"fromScheme", graph.String(string(c.FromScheme)))
-	if s.say(node, vocab.Stemma+"toScheme", graph.String(string(c.ToScheme))); c.Extent > 0 {
+	s.say(node, vocab.Stemma+"toScheme", graph.String(string(c.ToScheme)))
+	if c.Extent > 0 {
 		s.say(node, vocab.DCTerms+"extent", wholeNumber(c.Extent))
 	}
 	err := f.addAll(w, s)
@@ -118,7 +120,8 @@ func (f catalogueFile) addMapping(w *input.Worker, line int, m jskos.Mapping) er
 	s.say(node, vocab.DCTerms+"created", graph.String(m.Created))
 	s.say(node, vocab.DCTerms+"modified", graph.String(m.Modified))
 	for i, creator := range m.Creators {
-		if s.say(node, vocab.DCTerms+"creator", iriOrText(creator)); i == 0 {
+		s.say(node, vocab.DCTerms+"creator", iriOrText(creator))
+		if i == 0 {
 			s.say(node, vocab.Stemma+"firstCreator", iriOrText(creator))
 		}
 	}
@@ -132,7 +135,9 @@ func (f catalogueFile) addMapping(w *input.Worker, line int, m jskos.Mapping) er
 }
 
 // sayMembers returns the notations. A faulty one is kept, so that the mapping shows as unusable.
-func (f catalogueFile) sayMembers(s *statements, line int, node graph.Term, role string, members []jskos.Member) (notations []string) {
+func (f catalogueFile) sayMembers(
+	s *statements, line int, node graph.Term, role string, members []jskos.Member,
+) (notations []string) {
 	for _, m := range members {
 		term := iriOrText(m.URI)
 		if m.IRI() == "" && m.Notation != "" {
@@ -143,11 +148,21 @@ func (f catalogueFile) sayMembers(s *statements, line int, node graph.Term, role
 		switch m.Scheme {
 		case notation.RVK:
 			if _, ok := notation.Normalize(m.Notation); !ok {
-				f.warn(line, "malformed notation", fmt.Sprintf("%.60q is no RVK notation, so the mapping is not used", m.Notation))
+				f.warn(
+					line,
+					"malformed notation",
+					fmt.Sprintf("%.60q is no RVK notation, so the mapping is not used", m.Notation),
+				)
 			}
 		case notation.BK:
-			if padded := notation.Pad(m.Notation); padded != m.Notation && !slices.Contains([]string{"0", "5"}, m.Notation) {
-				f.warn(line, "damaged target", fmt.Sprintf("%s is no BK notation; with --repair-targets the bk commands read it as %s", m.Notation, padded))
+			padded := notation.Pad(m.Notation)
+			if padded != m.Notation && !slices.Contains([]string{"0", "5"}, m.Notation) {
+				f.warn(
+					line,
+					"damaged target",
+					fmt.Sprintf("%s is no BK notation; with --repair-targets the bk commands read it as %s",
+						m.Notation, padded),
+				)
 			} else if strings.ContainsFunc(m.Notation, func(c rune) bool { return !strings.ContainsRune("0123456789.-X", c) }) {
 				f.warn(line, "malformed notation", fmt.Sprintf("%.60q is no BK notation", m.Notation))
 			}

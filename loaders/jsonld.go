@@ -65,7 +65,9 @@ func (c *contexts) read(url, dir, root string) ([]byte, error) {
 			break
 		}
 	}
-	return nil, fmt.Errorf("the JSON-LD context %q is not fetched from the network; download it and pass --context FILE", url)
+	return nil, fmt.Errorf(
+		"the JSON-LD context %q is not fetched from the network; download it and pass --context FILE", url,
+	)
 }
 
 func (c *contexts) file(name string) ([]byte, error) {

@@ -25,7 +25,8 @@ func TestJSONLDShapes(t *testing.T) {
 		"compact":          `{"@context":{"iri":"@id","u":"urn:","name":"u:p"},"iri":"u:s","name":["one","two"]}`,
 		"compact graph":    `{"@graph":[{"iri":"urn:s","p":["one","two"]}],"@context":{"iri":"@id","@vocab":"urn:"}}`,
 	} {
-		t.Run(name, func(t *testing.T) { load(t, "misnamed", []byte(text), loaders.Options{Graph: "urn:g"}).require(t, two) })
+		t.Run(name,
+			func(t *testing.T) { load(t, "misnamed", []byte(text), loaders.Options{Graph: "urn:g"}).require(t, two) })
 	}
 	load(t, "empty.json", []byte("[]"), loaders.Options{}).require(t, nil)
 }
@@ -38,9 +39,17 @@ func TestJSONLDValues(t *testing.T) {
 		return fmt.Sprintf(`<urn:s> <urn:p> "%s"^^<%s%s>`, text, vocab.XSD, name)
 	}
 	want := []string{
-		"<urn:s> <" + vocab.RDFType + "> <urn:C>", "<urn:o> <urn:r> <urn:s>", "<urn:s> <urn:p> <urn:n>", `<urn:n> <urn:q> "nested"`,
-		typed("5", "integer"), typed("1.5E0", "double"), typed("true", "boolean"), typed("12345678901234567890", "integer"), typed("01", "integer"),
-		`<urn:s> <urn:p> "\"a\\\\"@de`, "<urn:s> <urn:p> <" + vocab.RDFNil + ">",
+		"<urn:s> <" + vocab.RDFType + "> <urn:C>",
+		"<urn:o> <urn:r> <urn:s>",
+		"<urn:s> <urn:p> <urn:n>",
+		`<urn:n> <urn:q> "nested"`,
+		typed("5", "integer"),
+		typed("1.5E0", "double"),
+		typed("true", "boolean"),
+		typed("12345678901234567890", "integer"),
+		typed("01", "integer"),
+		`<urn:s> <urn:p> "\"a\\\\"@de`,
+		"<urn:s> <urn:p> <" + vocab.RDFNil + ">",
 	}
 	load(t, "expanded", []byte("{"+body), loaders.Options{}).require(t, want)
 	load(t, "compact", []byte(`{"@context":{},`+body), loaders.Options{}).require(t, want)
@@ -73,14 +82,20 @@ func TestGraphLargerThanMemory(t *testing.T) {
 	want = slices.Delete(want, 9000, 9001)
 	text := `[{"@graph":[` + strings.Join(nodes, ",\n") + `],"@id":"u:g"`
 	const problem = "a.json, line 9001: relative IRI"
-	load(t, "a.json", []byte(strings.ReplaceAll(text, `"u:`, `"urn:`)+"}]"), loaders.Options{}).require(t, want, problem)
+	load(t, "a.json", []byte(strings.ReplaceAll(text, `"u:`, `"urn:`)+"}]"),
+		loaders.Options{}).require(t, want, problem)
 	load(t, "a.json", []byte(text+`,"@context":{"u":"urn:"}}]`), loaders.Options{}).require(t, want, problem)
 }
 
 func TestContextsComeFromLocalFiles(t *testing.T) {
 	const url = "https://contexts.invalid/corpus.json"
 	dir := t.TempDir()
-	document := Write(t, dir, "dump/br/1.json", []byte(`{"@context":"`+url+`","iri":"urn:g","@graph":{"iri":"urn:s","name":["one","two"]}}`))
+	document := Write(
+		t,
+		dir,
+		"dump/br/1.json",
+		[]byte(`{"@context":"`+url+`","iri":"urn:g","@graph":{"iri":"urn:s","name":["one","two"]}}`),
+	)
 	context := Write(t, dir, "elsewhere.json", []byte(`{"@context":{"iri":"@id","name":"urn:p"}}`))
 	loadPath(t, document, loaders.Options{}).refuse(t, "--context FILE")
 	for _, key := range []string{url, ""} {

@@ -86,10 +86,18 @@ func Load(ctx context.Context, store *graph.Store, paths []string, opts Options)
 		return Summary{}, err
 	}
 	if i := slices.Index(l.fruitful, false); i >= 0 {
-		return Summary{}, fmt.Errorf("%s holds nothing that can be loaded; the kinds are %s", paths[i], strings.Join(Kinds(), ", "))
+		return Summary{}, fmt.Errorf("%s holds nothing that can be loaded; the kinds are %s",
+			paths[i], strings.Join(Kinds(), ", "))
 	}
 	summary := l.summary
-	tx.Record(graph.Load{Time: time.Now().UTC().Truncate(time.Second), Paths: paths, Kinds: summary.Kinds, Skipped: summary.Skipped})
+	tx.Record(
+		graph.Load{
+			Time:    time.Now().UTC().Truncate(time.Second),
+			Paths:   paths,
+			Kinds:   summary.Kinds,
+			Skipped: summary.Skipped,
+		},
+	)
 	l.indexing.Store(1)
 	changes, err := tx.Commit(ctx)
 	summary.Added = changes.Added
@@ -143,11 +151,23 @@ func newLoad(tx *graph.Tx, paths []string, opts Options, memory int64) *load {
 	if opts.Stdin == nil {
 		opts.Stdin = os.Stdin
 	}
-	l := &load{tx: tx, copies: newCopies(tx.ScratchDir(), memory), opts: opts, paths: paths, memory: memory, fruitful: make([]bool, len(paths))}
+	l := &load{
+		tx:       tx,
+		copies:   newCopies(tx.ScratchDir(), memory),
+		opts:     opts,
+		paths:    paths,
+		memory:   memory,
+		fruitful: make([]bool, len(paths)),
+	}
 	l.summary = emptySummary()
 	l.resetCounts()
 	l.contexts = contexts{named: opts.Contexts, note: l.note}
-	l.walker = &input.Walker{Workers: runtime.GOMAXPROCS(0), Scratch: tx.ScratchDir(), Stdin: opts.Stdin, Visit: l.visit}
+	l.walker = &input.Walker{
+		Workers: runtime.GOMAXPROCS(0),
+		Scratch: tx.ScratchDir(),
+		Stdin:   opts.Stdin,
+		Visit:   l.visit,
+	}
 	for range l.walker.Workers {
 		l.sinks = append(l.sinks, &sink{writer: tx.Writer(), read: make([]int64, len(formats))})
 	}
@@ -165,11 +185,13 @@ func (l *load) read(ctx context.Context, store *graph.Store) (err error) {
 		return err
 	}
 	// The pass that had work left tells how far the earlier load came.
-	if l.summary.Resumed = l.resumed[l.pass]; l.summary.Resumed == 0 {
+	l.summary.Resumed = l.resumed[l.pass]
+	if l.summary.Resumed == 0 {
 		l.summary.Resumed = l.resumed[firstPass]
 	}
 	if l.summary.Resumed > 0 {
-		l.summary.Notes = append(l.summary.Notes, fmt.Sprintf("resumed after the files that an earlier load had finished (%d)", l.summary.Resumed))
+		l.summary.Notes = append(l.summary.Notes,
+			fmt.Sprintf("resumed after the files that an earlier load had finished (%d)", l.summary.Resumed))
 	}
 	l.summary.Superseded, err = l.copies.apply(ctx, store, l.sinks[0].writer)
 	return err
@@ -208,11 +230,13 @@ func (l *load) ignore(in *input.Document) error {
 		if in.Complete && strings.TrimSpace(in.Head) == "" {
 			return errors.New("it is empty")
 		}
-		return fmt.Errorf("its content is not recognised; if it is one of %s, name the kind with --as", strings.Join(Kinds(), ", "))
+		return fmt.Errorf("its content is not recognised; if it is one of %s, name the kind with --as",
+			strings.Join(Kinds(), ", "))
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.totals.Ignored++; len(l.totals.IgnoredFiles) < maxIgnoredFiles {
+	l.totals.Ignored++
+	if len(l.totals.IgnoredFiles) < maxIgnoredFiles {
 		l.totals.IgnoredFiles = append(l.totals.IgnoredFiles, in.Place.String())
 	}
 	return nil

@@ -56,8 +56,10 @@ func load(t *testing.T, name string, data []byte, opts loaders.Options) loaded {
 func (l loaded) require(t *testing.T, quads []string, problems ...string) {
 	t.Helper()
 	Check(t, l.err)
-	if quads = slices.Sorted(slices.Values(quads)); !slices.Equal(l.quads, quads) {
-		t.Errorf("got %d quads\n%.2000s\nwant %d\n%.2000s", len(l.quads), strings.Join(l.quads, "\n"), len(quads), strings.Join(quads, "\n"))
+	quads = slices.Sorted(slices.Values(quads))
+	if !slices.Equal(l.quads, quads) {
+		t.Errorf("got %d quads\n%.2000s\nwant %d\n%.2000s",
+			len(l.quads), strings.Join(l.quads, "\n"), len(quads), strings.Join(quads, "\n"))
 	}
 	if !slices.EqualFunc(l.problems, problems, strings.HasPrefix) || l.Skipped != int64(len(problems)) {
 		t.Errorf("got problems %q, want %q", l.problems, problems)
@@ -86,7 +88,14 @@ func TestRealFilesHaveTheExpectedCounts(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			var got counts
 			store, paths := Store(t), []string{Shared(t, "provenance/"+name)}
-			Must(loaders.Load(t.Context(), store, paths, loaders.Options{Warn: func(p loaders.Problem) { got.Junk = append(got.Junk, p.Line) }}))
+			Must(
+				loaders.Load(
+					t.Context(),
+					store,
+					paths,
+					loaders.Options{Warn: func(p loaders.Problem) { got.Junk = append(got.Junk, p.Line) }},
+				),
+			)
 			stats := func() graph.Stats {
 				s := Must(store.Snapshot())
 				defer func() { Check(t, s.Close()) }()
@@ -99,11 +108,15 @@ func TestRealFilesHaveTheExpectedCounts(t *testing.T) {
 					snapshots[q.S] = true
 				}
 			}
-			got.Quads, got.Subjects, got.Graphs, got.Snapshots = first.Quads, first.Subjects, first.Graphs, int64(len(snapshots))
-			if slices.Sort(got.Junk); !reflect.DeepEqual(got, want) {
+			got.Quads, got.Subjects, got.Graphs, got.Snapshots = first.Quads, first.Subjects, first.Graphs, int64(
+				len(snapshots),
+			)
+			slices.Sort(got.Junk)
+			if !reflect.DeepEqual(got, want) {
 				t.Errorf("got %+v, want %+v", got, want)
 			}
-			if again := Must(loaders.Load(t.Context(), store, paths, loaders.Options{})); again.Added != 0 || !reflect.DeepEqual(stats(), first) {
+			again := Must(loaders.Load(t.Context(), store, paths, loaders.Options{}))
+			if again.Added != 0 || !reflect.DeepEqual(stats(), first) {
 				t.Errorf("a second load changed the store: %+v", again)
 			}
 		})
@@ -148,8 +161,11 @@ func TestBadLinesAreReportedWithTheirPlace(t *testing.T) {
 		place+"3: relative IRI: <#I>",
 		place+"80004: invalid statement: column 21: byte 0xE9 is not UTF-8",
 		place+"80005: invalid statement: column 17: the string has no closing")
-	load(t, "a.nq", []byte(twoQuads+"oops\n"), loaders.Options{Strict: true}).refuse(t, "a.nq, line 3: invalid statement")
-	load(t, "a.ttl", []byte("@prefix : <urn:> .\n:s :p :o .\n:s :p x:o ."), loaders.Options{}).refuse(t, `a.ttl, line 3: column 7: the prefix "x:"`)
+	load(t, "a.nq", []byte(twoQuads+"oops\n"),
+		loaders.Options{Strict: true}).refuse(t, "a.nq, line 3: invalid statement")
+	load(
+		t, "a.ttl", []byte("@prefix : <urn:> .\n:s :p :o .\n:s :p x:o ."), loaders.Options{},
+	).refuse(t, `a.ttl, line 3: column 7: the prefix "x:"`)
 }
 
 func TestTurtleLongerThanItsWindow(t *testing.T) {
@@ -159,9 +175,14 @@ func TestTurtleLongerThanItsWindow(t *testing.T) {
 	)
 	for i := range 9000 {
 		long := strings.Repeat("é\n", i%7*(1+i/8990*20_000))
-		fmt.Fprintf(&text, "@prefix p%d: <urn:> . # a comment\np%[1]d:s.%[1]d <urn:p> \"\"\"%s\"\"\"@de, 1%[1]d.5e1.", i, long)
+		fmt.Fprintf(&text, "@prefix p%d: <urn:> . # a comment\np%[1]d:s.%[1]d <urn:p> \"\"\"%s\"\"\"@de, 1%[1]d.5e1.",
+			i, long)
 		subject := fmt.Sprintf("<urn:s.%d> <urn:p> ", i)
-		want = append(want, subject+graph.LangString(long, "de").String(), subject+graph.Typed(fmt.Sprintf("1%d.5e1", i), vocab.XSDDouble).String())
+		want = append(
+			want,
+			subject+graph.LangString(long, "de").String(),
+			subject+graph.Typed(fmt.Sprintf("1%d.5e1", i), vocab.XSDDouble).String(),
+		)
 	}
 	load(t, "long", []byte(text.String()), loaders.Options{}).require(t, want)
 }
@@ -170,7 +191,12 @@ func TestBlankNodesBelongToTheirDocument(t *testing.T) {
 	dir, store := t.TempDir(), Store(t)
 	Write(t, dir, "a.nt", []byte("_:b <urn:p> \"a\" .\n_:b <urn:q> \"a\" .\n"))
 	Write(t, dir, "b.ttl", []byte(`@prefix : <urn:> . _:b :p "b" . [] :p "c" . _:anon1 :p "d" .`))
-	Write(t, dir, "c.json", []byte(`[{"@id":"_:b","urn:p":"e"},{"urn:p":"f"},{"urn:p":"g"},{"@id":"_:not a label","urn:p":"h"}]`))
+	Write(
+		t,
+		dir,
+		"c.json",
+		[]byte(`[{"@id":"_:b","urn:p":"e"},{"urn:p":"f"},{"urn:p":"g"},{"@id":"_:not a label","urn:p":"h"}]`),
+	)
 	for _, added := range []int64{9, 0} {
 		if got := Must(loaders.Load(t.Context(), store, []string{dir}, loaders.Options{})).Added; got != added {
 			t.Errorf("added %d, want %d", got, added)
@@ -187,8 +213,11 @@ func TestBlankNodesBelongToTheirDocument(t *testing.T) {
 }
 
 func TestWhatIsNotData(t *testing.T) {
-	load(t, "notes.txt", []byte("Dear reader,\n"), loaders.Options{}).refuse(t, "notes.txt: its content is not recognised")
-	load(t, "notes.zip", zipOf("README", []byte("Dear reader,\n")), loaders.Options{}).refuse(t, "holds nothing that can be loaded")
+	load(t, "notes.txt", []byte("Dear reader,\n"),
+		loaders.Options{}).refuse(t, "notes.txt: its content is not recognised")
+	load(
+		t, "notes.zip", zipOf("README", []byte("Dear reader,\n")), loaders.Options{},
+	).refuse(t, "holds nothing that can be loaded")
 	loadPath(t, filepath.Join(t.TempDir(), "absent"), loaders.Options{}).refuse(t, "absent: no such file")
 
 	dir := t.TempDir()
@@ -197,7 +226,8 @@ func TestWhatIsNotData(t *testing.T) {
 	Write(t, dir, "deep/a.nq", []byte(twoQuads))
 	Check(t, os.Symlink(dir, filepath.Join(dir, "deep", "loop")))
 	l := loadPath(t, dir, loaders.Options{})
-	if l.require(t, two); l.Ignored != 1 || l.Files != 1 {
+	l.require(t, two)
+	if l.Ignored != 1 || l.Files != 1 {
 		t.Errorf("got %+v", l.Summary)
 	}
 	Write(t, dir, "failed.zip", []byte("<html>404</html>"))
@@ -210,7 +240,8 @@ func TestList(t *testing.T) {
 		return n, err
 	}
 	text := "\uFEFFMy list\r\n\"id\",\r\n n:1 \r\n\r\n# n:9\r\n\"n:2\";;\rn:3"
-	if got := Collect(t, loaders.List(loaders.Text(t.Context(), strings.NewReader(text)), parse)); !slices.Equal(got, []int{1, 2, 3}) {
+	got := Collect(t, loaders.List(loaders.Text(t.Context(), strings.NewReader(text)), parse))
+	if !slices.Equal(got, []int{1, 2, 3}) {
 		t.Errorf("got %v", got)
 	}
 	var last error

@@ -45,7 +45,8 @@ func readMappingRow(d *document, w *input.Worker, row table.Row) error {
 	for word := range strings.FieldsSeq(row.Get("openalex_id")) {
 		id, ok := openalex.ParseID(word)
 		if !ok || !id.Matters() {
-			return d.bad(row.Line, "invalid OpenAlex id", fmt.Sprintf("%.80q is not the id of a Work or a Source", word))
+			return d.bad(row.Line, "invalid OpenAlex id",
+				fmt.Sprintf("%.80q is not the id of a Work or a Source", word))
 		}
 		if !slices.Contains(ids, id.String()) {
 			ids = append(ids, id.String())
@@ -53,7 +54,15 @@ func readMappingRow(d *document, w *input.Worker, row table.Row) error {
 		}
 	}
 	// The order of the ids decides a row's category, and a graph has no order.
-	s.quads = append(s.quads, graph.Quad{S: resource, P: graph.IRI(vocab.Stemma + "listed"), O: graph.String(strings.Join(ids, " ")), G: s.in})
+	s.quads = append(
+		s.quads,
+		graph.Quad{
+			S: resource,
+			P: graph.IRI(vocab.Stemma + "listed"),
+			O: graph.String(strings.Join(ids, " ")),
+			G: s.in,
+		},
+	)
 	if len(ids) > 1 {
 		s.say(resource, vocab.Stemma+"listedAt", graph.String(fmt.Sprintf("%s, line %d", d.Name, row.Line)))
 	}

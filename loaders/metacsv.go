@@ -39,7 +39,8 @@ func resourceOf(tokens []metacsv.Token) (resource graph.Term, fault string) {
 func external(cell string, tokens []metacsv.Token) graph.Term {
 	var written []string
 	for _, t := range tokens {
-		switch text := cell[t.Start:t.End]; {
+		text := cell[t.Start:t.End]
+		switch {
 		case t.IsOMID():
 		case t.IsAddress(cell):
 			written = append(written, t.String())
@@ -56,7 +57,8 @@ func typeIn(row table.Row) string {
 	if written == "" || metacsv.ClassOf(written) != "" {
 		return written
 	}
-	words := strings.FieldsFunc(strings.ToLower(written), func(r rune) bool { return r == '-' || r == '_' || unicode.IsSpace(r) })
+	words := strings.FieldsFunc(strings.ToLower(written),
+		func(r rune) bool { return r == '-' || r == '_' || unicode.IsSpace(r) })
 	if name := strings.Join(words, " "); metacsv.ClassOf(name) != "" {
 		return name
 	}
@@ -66,12 +68,14 @@ func typeIn(row table.Row) string {
 // sayRow states what the mapping needs of a row.
 func (s *statements) sayRow(resource graph.Term, kind, cell string, tokens []metacsv.Token) {
 	// The type marks the row, so it is stated even if it is empty.
-	s.quads = append(s.quads, graph.Quad{S: resource, P: graph.IRI(vocab.DCTerms + "type"), O: graph.String(kind), G: s.in})
+	s.quads = append(s.quads,
+		graph.Quad{S: resource, P: graph.IRI(vocab.DCTerms + "type"), O: graph.String(kind), G: s.in})
 	s.say(resource, vocab.RDFType, graph.IRI(vocab.Fabio+"Expression"))
 	s.say(resource, vocab.RDFType, graph.IRI(metacsv.ClassOf(kind)))
 	s.say(resource, vocab.Stemma+"ids", external(cell, tokens))
 	for _, t := range tokens {
-		if predicate, text := t.Statement(); !t.IsOMID() {
+		predicate, text := t.Statement()
+		if !t.IsOMID() {
 			s.say(resource, predicate, graph.String(text))
 		}
 	}
@@ -92,7 +96,11 @@ func readMetaRow(d *document, w *input.Worker, row table.Row) error {
 	s.say(resource, vocab.DCTerms+"title", graph.String(row.Get("title")))
 	date := dateTerm(row.Get("pub_date"))
 	if text := date.Value(); text != "" && date == graph.String(text) {
-		d.warn(row.Line, "not a date", fmt.Sprintf("%.40q in pub_date is not YYYY, YYYY-MM or YYYY-MM-DD, and is kept as text", text))
+		d.warn(
+			row.Line,
+			"not a date",
+			fmt.Sprintf("%.40q in pub_date is not YYYY, YYYY-MM or YYYY-MM-DD, and is kept as text", text),
+		)
 	}
 	s.say(resource, vocab.Prism+"publicationDate", date)
 

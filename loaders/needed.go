@@ -38,11 +38,19 @@ func (l *load) readNeeded(ctx context.Context) (err error) {
 	}
 	l.pass, l.walker.SkipStdin = selectingPass, false
 	l.walker.Read.Store(0)
-	if err := l.walk(ctx); err != nil || !slices.ContainsFunc(l.summary.Kinds, func(k graph.LoadKind) bool { return k.Kind == "openalex" }) {
+	if err := l.walk(ctx); err != nil ||
+		!slices.ContainsFunc(l.summary.Kinds, func(k graph.LoadKind) bool { return k.Kind == "openalex" }) {
 		return err
 	}
 	// Even if no record was needed, an analysis must see that OpenAlex was loaded.
-	return l.sinks[0].writer.Add(graph.Quad{S: openAlexGraph, P: graph.IRI(vocab.RDFType), O: graph.IRI(vocab.Stemma + "Selection"), G: openAlexGraph})
+	return l.sinks[0].writer.Add(
+		graph.Quad{
+			S: openAlexGraph,
+			P: graph.IRI(vocab.RDFType),
+			O: graph.IRI(vocab.Stemma + "Selection"),
+			G: openAlexGraph,
+		},
+	)
 }
 
 // known tells a worker what the store knows. A nil one needs everything.
@@ -72,7 +80,8 @@ func (k *known) states(object graph.Term, predicates ...string) bool {
 	)
 	if !object.IsZero() {
 		var err error
-		if id, err = k.Lookup(object); id == 0 {
+		id, err = k.Lookup(object)
+		if id == 0 {
 			k.err = cmp.Or(k.err, err)
 			return false
 		}
@@ -91,7 +100,12 @@ func (k *known) needs(r *openalex.Record) (bool, error) {
 		return true, nil
 	}
 	if !k.checked && !k.states(graph.Term{}, hasLiteralValue, vocab.Stemma+"ids", listedWith) {
-		return false, cmp.Or(k.err, errors.New("--needed-only would keep nothing, because no PID is known; load Meta or a mapping table first, or in the same command"))
+		return false, cmp.Or(
+			k.err,
+			errors.New(
+				"--needed-only would keep nothing, because no PID is known; load Meta or a mapping table first, or in the same command",
+			),
+		)
 	}
 	k.checked = true
 	needed := k.states(graph.IRI(r.ID.IRI()), listedWith)
@@ -100,7 +114,8 @@ func (k *known) needs(r *openalex.Record) (bool, error) {
 		needed = k.states(graph.String(text), predicate, hasLiteralValue)
 		// Meta's RDF is not normalised on loading.
 		for _, other := range [...]string{strings.ToUpper(text), strings.ToLower(text)} {
-			needed = needed || other != text && k.predicate(hasLiteralValue) != 0 && k.states(graph.String(other), hasLiteralValue)
+			needed = needed ||
+				other != text && k.predicate(hasLiteralValue) != 0 && k.states(graph.String(other), hasLiteralValue)
 		}
 	}
 	return needed, cmp.Or(k.err, k.cursor.Err())

@@ -28,7 +28,8 @@ func (s *openaireSink) write(w *graph.Writer, r *oaf.Record) error {
 	if len(r.Quads) == 0 {
 		return nil
 	}
-	if s.held = append(s.held, r.Quads[1:]...); len(s.held) > 0 {
+	s.held = append(s.held, r.Quads[1:]...)
+	if len(s.held) > 0 {
 		s.waiting++
 	}
 	if err := w.Add(r.Quads[0]); err != nil || len(s.held) < heldQuads && s.waiting < heldRecords {
@@ -42,7 +43,8 @@ func (s *openaireSink) flush(w *graph.Writer) (err error) {
 		err = w.Add(s.held[i])
 	}
 	clear(s.held)
-	s.held, s.waiting = s.held[:0], 0
+	s.held = s.held[:0]
+	s.waiting = 0
 	return err
 }
 
@@ -54,12 +56,15 @@ func readOpenAIRE(d *document, w *input.Worker) error {
 
 func (d *document) readOpenAIRERecord(w *input.Worker, hint oaf.Hint, text string, line int) error {
 	// Files that were joined have a byte-order mark inside.
-	if text = strings.TrimSpace(strings.TrimPrefix(text, "\uFEFF")); text == "" {
+	text = strings.TrimSpace(strings.TrimPrefix(text, "\uFEFF"))
+	if text == "" {
 		return nil
 	}
 	s := &d.load.sinks[w.N].openaire
 	if s.reader == nil {
-		s.reader, s.entities, s.relations = oaf.NewReader(d.load.opts.NeededOnly, dateTerm), map[string]int64{}, map[string]int64{}
+		s.reader = oaf.NewReader(d.load.opts.NeededOnly, dateTerm)
+		s.entities = map[string]int64{}
+		s.relations = map[string]int64{}
 	}
 	r, err := s.reader.Read(text, hint)
 	if err != nil {
@@ -81,7 +86,8 @@ func (d *document) readOpenAIRERecord(w *input.Worker, hint oaf.Hint, text strin
 	counted := 0
 	for _, result := range r.Results.Array() {
 		if result.Index >= counted {
-			line, counted = line+strings.Count(text[counted:result.Index], "\n"), result.Index
+			line += strings.Count(text[counted:result.Index], "\n")
+			counted = result.Index
 		}
 		if err := d.readOpenAIRERecord(w, hint, result.Raw, line); err != nil {
 			return err

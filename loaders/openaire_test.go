@@ -21,7 +21,8 @@ func TestOpenAIRERecords(t *testing.T) {
 	Check(t, json.Unmarshal(Must(os.ReadFile(Shared(t, "propagation/records/expected.json"))), &expected))
 	for name, want := range expected {
 		store := Store(t)
-		summary, err := loaders.Load(t.Context(), store, []string{Shared(t, "propagation/records/"+name)}, loaders.Options{Strict: true})
+		summary, err := loaders.Load(t.Context(), store, []string{Shared(t, "propagation/records/"+name)},
+			loaders.Options{Strict: true})
 		Check(t, err)
 		var records, ids int64
 		for _, n := range slices.AppendSeq(slices.Collect(maps.Values(summary.Entities)), maps.Values(summary.Relations)) {
@@ -32,8 +33,10 @@ func TestOpenAIRERecords(t *testing.T) {
 				ids++
 			}
 		}
-		if records != want.Records || ids != want.DistinctIDs || !maps.Equal(summary.Relations, want.ByName) || summary.Warnings > 0 {
-			t.Errorf("%s: got %d records, %d ids, %v and %d warnings, want %+v", name, records, ids, summary.Relations, summary.Warnings, want)
+		if records != want.Records || ids != want.DistinctIDs || !maps.Equal(summary.Relations, want.ByName) ||
+			summary.Warnings > 0 {
+			t.Errorf("%s: got %d records, %d ids, %v and %d warnings, want %+v",
+				name, records, ids, summary.Relations, summary.Warnings, want)
 		}
 	}
 }
@@ -44,9 +47,15 @@ func openAIRELines(t *testing.T, name, text string, opts loaders.Options) (lines
 	store, path := Store(t), Write(t, t.TempDir(), name, []byte(strings.ReplaceAll(text, "@", "invented____::")))
 	summary, err := loaders.Load(t.Context(), store, []string{path}, opts)
 	Check(t, err)
-	short := strings.NewReplacer(vocab.OpenAIRE, "", vocab.OAF, "", "invented____::", "", vocab.Stemma+"openAIRE", "", vocab.RDFType, "a")
+	short := strings.NewReplacer(vocab.OpenAIRE, "", vocab.OAF, "", "invented____::", "", vocab.Stemma+"openAIRE", "",
+		vocab.RDFType, "a")
 	for _, q := range Collect(t, All(store)) {
-		lines = append(lines, strings.TrimSpace(short.Replace(strings.Join([]string{q.S.Value(), q.P.Value(), q.O.Value(), q.G.Value()}, " "))))
+		lines = append(
+			lines,
+			strings.TrimSpace(
+				short.Replace(strings.Join([]string{q.S.Value(), q.P.Value(), q.O.Value(), q.G.Value()}, " ")),
+			),
+		)
 	}
 	slices.Sort(lines)
 	return lines, summary
@@ -70,7 +79,8 @@ func TestOpenAIREShapes(t *testing.T) {
 		{"projects_2/part-0", `{"id":"@1"}`, "project:1 a Project"},
 		{"project/misfiled", `{"id":"@a <b>","legalName":""}`, "organization:a%20%3Cb%3E a Organization"},
 	} {
-		if lines, _ := openAIRELines(t, c.name, c.text, loaders.Options{Strict: true}); strings.Join(lines, "; ") != c.want {
+		lines, _ := openAIRELines(t, c.name, c.text, loaders.Options{Strict: true})
+		if strings.Join(lines, "; ") != c.want {
 			t.Errorf("%s: got %q, want %q", c.name, lines, c.want)
 		}
 	}
@@ -86,8 +96,11 @@ func TestOpenAIREBadRecords(t *testing.T) {
 {"id":"40|@3","title":"half \ud800"}
 `
 	var places []int
-	lines, summary := openAIRELines(t, "mixed", text, loaders.Options{Warn: func(p loaders.Problem) { places = append(places, p.Line) }})
-	if !slices.Equal(lines, []string{"project:1 a Project", "project:3 a Project"}) || summary.Skipped != 5 || summary.Warnings != 1 || !slices.Equal(places, []int{1, 3, 4, 5, 6, 7}) {
+	lines, summary := openAIRELines(t, "mixed", text,
+		loaders.Options{Warn: func(p loaders.Problem) { places = append(places, p.Line) }})
+	if !slices.Equal(lines, []string{"project:1 a Project", "project:3 a Project"}) || summary.Skipped != 5 ||
+		summary.Warnings != 1 ||
+		!slices.Equal(places, []int{1, 3, 4, 5, 6, 7}) {
 		t.Errorf("got %q, and %d skipped at %v", lines, summary.Skipped, places)
 	}
 }
@@ -97,10 +110,12 @@ func TestOpenAIRENeededOnly(t *testing.T) {
 {"source":"50|@1","target":"50|@2","relClass":"Cites"}
 {"source":"50|@1","target":"50|@2","relClass":"IsSupplementedBy"}`
 	lines, summary := openAIRELines(t, "all", text, loaders.Options{NeededOnly: true})
-	if !slices.Equal(lines, []string{"product:1 a Product", "product:2 isSupplementTo product:1"}) || summary.UnneededRelations != 1 {
+	if !slices.Equal(lines, []string{"product:1 a Product", "product:2 isSupplementTo product:1"}) ||
+		summary.UnneededRelations != 1 {
 		t.Errorf("got %q, and %d unneeded", lines, summary.UnneededRelations)
 	}
-	if lines, _ = openAIRELines(t, "all", text, loaders.Options{}); len(lines) != 5 || !slices.Contains(lines, "product:1 "+vocab.Prism+"doi 10.5555/x") {
+	lines, _ = openAIRELines(t, "all", text, loaders.Options{})
+	if len(lines) != 5 || !slices.Contains(lines, "product:1 "+vocab.Prism+"doi 10.5555/x") {
 		t.Errorf("without it, got %q", lines)
 	}
 }

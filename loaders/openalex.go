@@ -24,7 +24,8 @@ const (
 func readOpenAlex(d *document, w *input.Worker) error { return d.jsonRecords(w, d.readOpenAlexRecord) }
 
 func (d *document) readOpenAlexRecord(w *input.Worker, text string, line int) error {
-	if text = strings.TrimSpace(text); text == "" {
+	text = strings.TrimSpace(text)
+	if text == "" {
 		return nil
 	}
 	r, err := openalex.Parse(text)
@@ -33,7 +34,8 @@ func (d *document) readOpenAlexRecord(w *input.Worker, text string, line int) er
 	}
 	counted := 0
 	for _, result := range r.Results.Array() {
-		line, counted = line+strings.Count(text[counted:result.Index], "\n"), result.Index
+		line += strings.Count(text[counted:result.Index], "\n")
+		counted = result.Index
 		if err := d.readOpenAlexRecord(w, result.Raw, line); err != nil {
 			return err
 		}
@@ -44,7 +46,8 @@ func (d *document) readOpenAlexRecord(w *input.Worker, text string, line int) er
 	if r.Nulls != nil {
 		d.warn(line, "null id", fmt.Sprintf("%v has null for %s in ids", r.ID, strings.Join(r.Nulls, ", ")))
 	}
-	s, sink := d.statements(w, openAlexGraph), d.load.sinks[w.N]
+	s := d.statements(w, openAlexGraph)
+	sink := d.load.sinks[w.N]
 	switch needed, err := sink.known.needs(&r); {
 	case err != nil:
 		return err
@@ -58,7 +61,8 @@ func (d *document) readOpenAlexRecord(w *input.Worker, text string, line int) er
 }
 
 func (s *statements) sayRecord(r *openalex.Record) {
-	record, class := graph.IRI(r.ID.IRI()), vocab.Stemma+"Source"
+	record := graph.IRI(r.ID.IRI())
+	class := vocab.Stemma + "Source"
 	if r.ID.Letter == 'W' {
 		class = vocab.Stemma + "Work"
 	}
@@ -72,7 +76,8 @@ func (s *statements) sayRecord(r *openalex.Record) {
 	s.say(record, vocab.DCTerms+"title", graph.String(r.Title))
 	s.say(record, vocab.Prism+"publicationDate", dateTerm(r.Date))
 	s.say(record, vocab.DCTerms+"publisher", graph.String(r.Publisher))
-	if s.say(record, vocab.Prism+"publicationName", graph.String(r.VenueName)); r.Venue.Matters() {
+	s.say(record, vocab.Prism+"publicationName", graph.String(r.VenueName))
+	if r.Venue.Matters() {
 		s.say(record, vocab.DCTerms+"isPartOf", graph.IRI(r.Venue.IRI()))
 	}
 	if updated := dateTerm(r.Updated); updated.IsString() && strings.Contains(r.Updated, "T") {
@@ -97,7 +102,8 @@ func readRemovedRow(d *document, w *input.Worker, row table.Row) error {
 	if !id.Matters() {
 		return nil
 	}
-	s, record := d.statements(w, openAlexGraph), graph.IRI(id.IRI())
+	s := d.statements(w, openAlexGraph)
+	record := graph.IRI(id.IRI())
 	if into, ok := openalex.ParseID(row.Get("merge_into_id")); ok {
 		s.say(record, replacedBy, graph.IRI(into.IRI()))
 	} else if date := row.Get("deleted_date") + row.Get("merge_date"); date != "" {

@@ -12,7 +12,8 @@ import (
 )
 
 func work(id, doi, updated string) string {
-	return fmt.Sprintf(`{"id":"https://openalex.org/%s","ids":{"doi":"https://doi.org/%s"},"updated_date":%q}`+"\n", id, doi, updated)
+	return fmt.Sprintf(`{"id":"https://openalex.org/%s","ids":{"doi":"https://doi.org/%s"},"updated_date":%q}`+"\n", id,
+		doi, updated)
 }
 
 // values lists the objects of one predicate, by the last part of its IRI.
@@ -39,7 +40,8 @@ func loadTexts(t *testing.T, store *graph.Store, opts loaders.Options, texts ...
 
 func TestLaterCopyWinsInAnyOrder(t *testing.T) {
 	files := []string{
-		work("W1", "10.1/old", "2023-01-01") + work("W2", "10.1/merged", "2030-01-01") + work("W3", "10.1/deleted", "2023-01-01"),
+		work("W1", "10.1/old", "2023-01-01") + work("W2",
+			"10.1/merged", "2030-01-01") + work("W3", "10.1/deleted", "2023-01-01"),
 		`{"meta": {},` + "\n" + `"results": [` + work("W1", "10.1/NEW", "2023-01-01T00:00:00.5") + `]}`,
 		"merge_date,id,merge_into_id\n2023-04-13,W2,W1\n2023-04-13,A3,A1\n",
 		"work_id,deleted_date\nhttps://openalex.org/W3,2026-01-01\n",
@@ -47,7 +49,8 @@ func TestLaterCopyWinsInAnyOrder(t *testing.T) {
 	}
 	const want = "W1=10.1/new W4=10.1/other"
 	together := Store(t)
-	if s := loadTexts(t, together, loaders.Options{}, files...); s.Superseded != 3 || values(t, together, "/doi") != want {
+	s := loadTexts(t, together, loaders.Options{}, files...)
+	if s.Superseded != 3 || values(t, together, "/doi") != want {
 		t.Errorf("in one load: %+v, %s", s, values(t, together, "/doi"))
 	}
 	for _, order := range []string{"01234", "43210", "30142", "10101234"} {
@@ -55,7 +58,8 @@ func TestLaterCopyWinsInAnyOrder(t *testing.T) {
 		for _, i := range order {
 			loadTexts(t, store, loaders.Options{}, files[i-'0'])
 		}
-		if !slices.Equal(lines(t, store), lines(t, together)) || loadTexts(t, store, loaders.Options{}, files...).Added != 0 {
+		if !slices.Equal(lines(t, store), lines(t, together)) ||
+			loadTexts(t, store, loaders.Options{}, files...).Added != 0 {
 			t.Errorf("in the order %s: %s", order, values(t, store, "/doi"))
 		}
 	}
@@ -63,10 +67,12 @@ func TestLaterCopyWinsInAnyOrder(t *testing.T) {
 
 func TestNeededOnly(t *testing.T) {
 	store, needed := Store(t), loaders.Options{NeededOnly: true}
-	works := work("W1", "10.1/a", "2023-01-01") + work("W2", "10.1/b", "2023-01-01") + work("W3", "10.1/c", "2023-01-01")
+	works := work("W1", "10.1/a", "2023-01-01") + work("W2",
+		"10.1/b", "2023-01-01") + work("W3", "10.1/c", "2023-01-01")
 	load(t, "works", []byte(works), needed).refuse(t, "load Meta or a mapping table first")
 	s := loadTexts(t, store, needed, works, "id,title,type,venue\nomid:br/01 doi:10.1/A doi:10.1/c,,,\n")
-	if got := values(t, store, "#type"); s.Unneeded != 1 || strings.Contains(got, "W2") || !strings.Contains(got, "W1") {
+	if got := values(t, store, "#type"); s.Unneeded != 1 || strings.Contains(got, "W2") ||
+		!strings.Contains(got, "W1") {
 		t.Errorf("got %+v, %s", s, got)
 	}
 	// A later copy that is not needed still takes the earlier one away.
@@ -79,16 +85,31 @@ func TestNeededOnly(t *testing.T) {
 func TestWorksOfEveryShape(t *testing.T) {
 	long := func(id, middle string) string {
 		return `{"id":"https://openalex.org/` + id + `","title":"T","publication_date":"2020-01-02","ids":{"pmid":"https://pubmed.ncbi.nlm.nih.gov/5"},` +
-			`"primary_location":{"source":null,"version":"submittedVersion"},"type":"article","abstract":"` + strings.Repeat("x", 3000) + `"` + middle +
+			`"primary_location":{"source":null,"version":"submittedVersion"},"type":"article","abstract":"` + strings.Repeat(
+			"x", 3000,
+		) + `"` + middle +
 			`,"updated_date":"2024-01-01","created_date":"2016-06-24"}` + "\n"
 	}
 	text := `{"id":"https://openalex.org/W1","ids":{"doi":null,"mag":7},"host_venue":{"id":"https://openalex.org/V9","publisher":"P","version":"acceptedVersion"}}` + "\n" +
-		long("W2", "") + long("W3", `,"formula":"{ \""`) + long("W4", `,"cut":[{"id":"https://openalex.org/W5"`) + "not JSON\n" +
+		long("W2", "") + long("W3",
+		`,"formula":"{ \""`) + long("W4", `,"cut":[{"id":"https://openalex.org/W5"`) + "not JSON\n" +
 		`{"id":"https://openalex.org/S1","display_name":"J","ids":{"issn":[],"issn_l":"1234-567x","wikidata":"https://www.wikidata.org/wiki/Q1"}}` + "\n" + `{"title":"no id"}`
 	var problems []string
 	store := Store(t)
-	loadTexts(t, store, loaders.Options{Warn: func(p loaders.Problem) { problems = append(problems, fmt.Sprint(p.Line, " ", p.Cause)) }}, text)
-	if want := []string{"1 null id", "4 invalid record", "5 invalid record", "7 invalid record"}; !slices.Equal(problems, want) {
+	loadTexts(
+		t,
+		store,
+		loaders.Options{
+			Warn: func(p loaders.Problem) { problems = append(problems, fmt.Sprint(p.Line, " ", p.Cause)) },
+		},
+		text,
+	)
+	if want := []string{
+		"1 null id",
+		"4 invalid record",
+		"5 invalid record",
+		"7 invalid record",
+	}; !slices.Equal(problems, want) {
 		t.Errorf("got %q", problems)
 	}
 	for predicate, want := range map[string]string{
@@ -116,9 +137,21 @@ func TestMetaCSVAsPeopleSaveIt(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) { load(t, "a", []byte(text), loaders.Options{}).require(t, want) })
 	}
-	load(t, "a", []byte(clean+"doi:10.1/b,B,book,\nomid:br/03,C\nomid:br/04,K\xf6ln,,K\xc3\xb6ln\nomid:br/05,\"open,,\n"), loaders.Options{}).require(t, want,
-		"a, line 3: no OMID", "a, line 4: invalid row: it has 2 cells", "a, line 5: invalid row: it is not UTF-8", "a, line 6: invalid row")
-	if l := load(t, "a", []byte("id,title,type,venue\nomid:br/01,,,No Brackets\n"), loaders.Options{Strict: true}); l.Warnings != 1 || l.Skipped != 0 || l.err != nil {
+	load(
+		t,
+		"a",
+		[]byte(clean+"doi:10.1/b,B,book,\nomid:br/03,C\nomid:br/04,K\xf6ln,,K\xc3\xb6ln\nomid:br/05,\"open,,\n"),
+		loaders.Options{},
+	).require(
+		t,
+		want,
+		"a, line 3: no OMID",
+		"a, line 4: invalid row: it has 2 cells",
+		"a, line 5: invalid row: it is not UTF-8",
+		"a, line 6: invalid row",
+	)
+	l := load(t, "a", []byte("id,title,type,venue\nomid:br/01,,,No Brackets\n"), loaders.Options{Strict: true})
+	if l.Warnings != 1 || l.Skipped != 0 || l.err != nil {
 		t.Errorf("got %+v", l)
 	}
 }

@@ -29,7 +29,9 @@ func readPICA(d *document, w *input.Worker) error {
 		if strings.Contains(d.Head, "\n+ ") || strings.Contains(d.Head, "\n- ") {
 			return errors.New("it is a PICA Patch; load the records themselves")
 		}
-		return errors.New("it does not start as PICA Plain, Normalized, Binary, XML, JSON or a download of the cataloguing client does")
+		return errors.New(
+			"it does not start as PICA Plain, Normalized, Binary, XML, JSON or a download of the cataloguing client does",
+		)
 	}
 	f, err := d.openCatalogueFile(w)
 	if err != nil {
@@ -41,7 +43,8 @@ func readPICA(d *document, w *input.Worker) error {
 	)
 	flush := func() error {
 		records := batch
-		batch, size = make([]pica.Record, 0, len(records)), 0
+		batch = make([]pica.Record, 0, len(records))
+		size = 0
 		return w.Go(func(w *input.Worker) error {
 			return d.before(func(store *graph.Snapshot) error { return f.replaceTitles(w, store, records) })
 		})
@@ -50,7 +53,9 @@ func readPICA(d *document, w *input.Worker) error {
 		if broken, ok := errors.AsType[*pica.RecordError](err); ok {
 			err = d.bad(broken.Line, "invalid record", fmt.Sprintf("record %d: %v", broken.Number, broken.Err))
 		} else if err == nil {
-			if batch, size = append(batch, record), size+memoryOf(record); size >= picaBatchBytes {
+			batch = append(batch, record)
+			size += memoryOf(record)
+			if size >= picaBatchBytes {
 				err = flush()
 			}
 		}
@@ -85,7 +90,8 @@ func (f catalogueFile) replaceTitles(w *input.Worker, store *graph.Snapshot, rec
 			err = f.bad(r.Line, "no PPN", fmt.Sprintf("record %d has %.40q in 003@ $0", r.Number, ppn))
 		default:
 			if !pica.ValidPPN(ppn) {
-				f.warn(r.Line, "odd PPN", fmt.Sprintf("record %d: %.40s has the wrong length or check character", r.Number, ppn))
+				f.warn(r.Line, "odd PPN",
+					fmt.Sprintf("record %d: %.40s has the wrong length or check character", r.Number, ppn))
 			}
 			title := graph.IRI(vocab.PPN + ppn)
 			if err = f.addTitle(w, title, r); err == nil && anyRecord != 0 {
@@ -109,14 +115,16 @@ func (f catalogueFile) addTitle(w *input.Worker, title graph.Term, r pica.Record
 			s.say(title, subjectClass, graph.IRI(notation.New(notation.BK, notation.InField(field)).IRI()))
 			line := field.String()
 			if strings.ContainsFunc(line, isASCIIControl) {
-				f.warn(r.Line, "control character", fmt.Sprintf("record %d: one in %s is read as a space", r.Number, field.Tag))
+				f.warn(r.Line, "control character",
+					fmt.Sprintf("record %d: one in %s is read as a space", r.Number, field.Tag))
 				line = strings.Join(strings.FieldsFunc(line, isASCIIControl), " ")
 			}
 			bkFields = append(bkFields, line)
 		}
 		if strings.HasPrefix(field.Tag, "04") {
 			for _, source := range field.Values('A') {
-				if strings.Contains(source, ":") || strings.HasPrefix(strings.ToLower(strings.TrimSpace(source)), "coli") {
+				if strings.Contains(source, ":") ||
+					strings.HasPrefix(strings.ToLower(strings.TrimSpace(source)), "coli") {
 					s.say(title, vocab.Stemma+"subjectSource", graph.String(source))
 				}
 			}
@@ -136,8 +144,16 @@ func (f catalogueFile) sayRVK(s *statements, title graph.Term, r pica.Record, fi
 		s.say(title, subjectClass, graph.IRI(notation.Class{Scheme: notation.RVK, Notation: text}.IRI()))
 	case text == "":
 		s.say(title, vocab.Stemma+"rvkLink", graph.String(field.Value('9')))
-		f.warn(r.Line, "no notation", fmt.Sprintf("record %d, PPN %s: %.60s has neither $a nor $8, and is skipped", r.Number, r.PPN(), field))
+		f.warn(
+			r.Line,
+			"no notation",
+			fmt.Sprintf("record %d, PPN %s: %.60s has neither $a nor $8, and is skipped", r.Number, r.PPN(), field),
+		)
 	default:
-		f.warn(r.Line, "malformed notation", fmt.Sprintf("record %d, PPN %s: %.60q is no RVK notation, and is skipped", r.Number, r.PPN(), text))
+		f.warn(
+			r.Line,
+			"malformed notation",
+			fmt.Sprintf("record %d, PPN %s: %.60q is no RVK notation, and is skipped", r.Number, r.PPN(), text),
+		)
 	}
 }

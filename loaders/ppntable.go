@@ -21,7 +21,9 @@ func ppnTableComma(head string) (comma rune, ok bool) {
 	rows, others := 0, 0
 	for line := range strings.FieldsFuncSeq(head[:min(len(head), 1024)], func(c rune) bool { return c == '\n' || c == '\r' }) {
 		if m := ppnRow.FindStringSubmatch(line); m != nil {
-			comma, rows, ok = rune(m[1][0]), rows+1, ok || strings.Contains(line, ".") || strings.Count(line, ",") == 1 && m[1] != ","
+			comma = rune(m[1][0])
+			rows++
+			ok = ok || strings.Contains(line, ".") || strings.Count(line, ",") == 1 && m[1] != ","
 		} else if strings.Trim(line, " \t,;\"") != "" {
 			others++
 		}
@@ -40,18 +42,37 @@ func readPPNTable(f catalogueFile, w *input.Worker) error {
 		return errors.New("it does not start with rows of a BK notation and a PPN")
 	}
 	return f.Lines(w, func(w *input.Worker, line string, number int) error {
-		row := table.Row{Cells: table.Cells(strings.TrimLeft(line, " "+string(comma)), comma), Columns: []string{"bk", "ppn"}}
-		class, ppn := notation.New(notation.BK, row.Get("bk")), strings.ToUpper(row.Get("ppn"))
+		row := table.Row{
+			Cells:   table.Cells(strings.TrimLeft(line, " "+string(comma)), comma),
+			Columns: []string{"bk", "ppn"},
+		}
+		class := notation.New(notation.BK, row.Get("bk"))
+		ppn := strings.ToUpper(row.Get("ppn"))
 		switch {
 		case row.IsEmpty() || strings.HasPrefix(line, "#") || number <= 10 && !strings.ContainsAny(class.Notation+ppn, "0123456789"):
 			return nil
 		case !ppnRow.MatchString(line) && !pica.ValidPPN(ppn) || len(ppn) < 9 || class.Notation == "":
-			return f.skip(w, number, "invalid row", fmt.Sprintf("%.60q is not a BK notation and a PPN of 9 or 10 characters", line))
+			return f.skip(w, number, "invalid row",
+				fmt.Sprintf("%.60q is not a BK notation and a PPN of 9 or 10 characters", line))
 		case notation.Pad(class.Notation) != class.Notation:
-			return f.skip(w, number, "invalid row", fmt.Sprintf("%s is no BK notation; a spreadsheet drops zeros unless the column is text", class.Notation))
+			return f.skip(
+				w,
+				number,
+				"invalid row",
+				fmt.Sprintf("%s is no BK notation; a spreadsheet drops zeros unless the column is text",
+					class.Notation),
+			)
 		case !pica.ValidPPN(ppn):
 			f.warn(number, "odd PPN", ppn+" has the wrong check character")
 		}
-		return f.add(w, graph.Quad{S: graph.IRI(class.IRI()), P: graph.IRI(vocab.Stemma + "authorityPPN"), O: graph.String(ppn), G: f.in})
+		return f.add(
+			w,
+			graph.Quad{
+				S: graph.IRI(class.IRI()),
+				P: graph.IRI(vocab.Stemma + "authorityPPN"),
+				O: graph.String(ppn),
+				G: f.in,
+			},
+		)
 	})
 }

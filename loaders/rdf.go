@@ -14,26 +14,32 @@ import (
 )
 
 var (
-	turtleStart = regexp.MustCompile(`^(?:\s|#[^\r\n]*[\r\n])*(?:@prefix\s|@base\s|(?i:prefix)\s+\S*:\s*<|(?i:base)\s*<)`)
-	xmlStart    = regexp.MustCompile(`^\s*<(?:\?xml|!DOCTYPE|!--|[\w.-]+(?::[\w.-]+)?\s+[\w:.-]+\s*=)`)
-	htmlStart   = regexp.MustCompile(`(?i)<(?:html|svg)[\s>]`)
+	turtleStart = regexp.MustCompile(
+		`^(?:\s|#[^\r\n]*[\r\n])*(?:@prefix\s|@base\s|(?i:prefix)\s+\S*:\s*<|(?i:base)\s*<)`,
+	)
+	xmlStart  = regexp.MustCompile(`^\s*<(?:\?xml|!DOCTYPE|!--|[\w.-]+(?::[\w.-]+)?\s+[\w:.-]+\s*=)`)
+	htmlStart = regexp.MustCompile(`(?i)<(?:html|svg)[\s>]`)
 )
 
 func isRDFXML(d *input.Document) bool {
-	return xmlStart.MatchString(d.Head[:min(len(d.Head), 512)]) && strings.Contains(d.Head, vocab.RDF) && !htmlStart.MatchString(d.Head)
+	return xmlStart.MatchString(d.Head[:min(len(d.Head), 512)]) && strings.Contains(d.Head, vocab.RDF) &&
+		!htmlStart.MatchString(d.Head)
 }
 
 // isLines recognises N-Quads or N-Triples by their first statements, of which
 // some may be junk. Turtle can start with the same lines, so its name counts.
 func isLines(graphs bool) func(*input.Document) bool {
 	return func(d *input.Document) bool {
-		good, bad, named := 0, 0, false
+		good := 0
+		bad := 0
+		named := false
 		for line := range strings.FieldsFuncSeq(d.Head, func(r rune) bool { return r == '\n' || r == '\r' }) {
 			q, fault := rdf.ParseLine(line)
 			if fault != nil {
 				bad++
 			} else if !q.S.IsZero() {
-				good, named = good+1, named || !q.G.IsZero()
+				good++
+				named = named || !q.G.IsZero()
 			}
 			if good+bad == 50 {
 				break
@@ -57,12 +63,15 @@ func isTurtle(graphs bool) func(*input.Document) bool {
 		if ending := d.Ending(); ending == ".nt" || ending == ".nq" {
 			return turtleStart.MatchString(d.Head)
 		}
-		quads, named, valid := 0, false, true
+		quads := 0
+		named := false
+		valid := true
 		for q, err := range rdf.Read(strings.NewReader(d.Head), rdf.TriG, "urn:x:") {
 			if fault, ok := errors.AsType[*rdf.SyntaxError](err); ok {
 				valid = !d.Complete && fault.Line > strings.Count(d.Head, "\n")
 			} else {
-				quads, named = quads+1, named || !q.G.IsZero()
+				quads++
+				named = named || !q.G.IsZero()
 			}
 		}
 		return named == graphs && (quads > 0 && valid || turtleStart.MatchString(d.Head))

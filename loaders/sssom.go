@@ -39,10 +39,12 @@ func sssomHead(head string) (metadata []string, size int, layout table.Layout, o
 		if text := strings.TrimLeft(line, "\t,; \r\""); text != "" && text[0] != '#' {
 			break
 		}
-		metadata, size = append(metadata, line), min(len(head), size+len(line)+1)
+		metadata = append(metadata, line)
+		size = min(len(head), size+len(line)+1)
 	}
 	layout, ok = table.Find(head[size:], func(columns []string) bool {
-		return slices.Contains(columns, "subject_id") && slices.Contains(columns, "predicate_id") && slices.Contains(columns, "object_id")
+		return slices.Contains(columns, "subject_id") && slices.Contains(columns, "predicate_id") &&
+			slices.Contains(columns, "object_id")
 	})
 	for i := 0; i < len(metadata) && ok; i++ {
 		// A spreadsheet adds quotes and empty cells.
@@ -102,7 +104,8 @@ var sssomPrefixes = vocab.Prefixes()
 
 func (s sssomSet) member(row table.Row, side, source string) ([]jskos.Member, notation.Scheme, error) {
 	source = s.expand(cmp.Or(row.Get(side+"_source"), source))
-	scheme, curie := cmp.Or(notation.SchemeOf(source), notation.Scheme(source)), row.Get(side+"_id")
+	scheme := cmp.Or(notation.SchemeOf(source), notation.Scheme(source))
+	curie := row.Get(side + "_id")
 	if curie == "sssom:NoTermFound" {
 		return nil, scheme, nil
 	}

@@ -56,9 +56,12 @@ func (s *stage) resume() (finished bool, err error) {
 		s.count(note)
 		s.quads.Add(note.Summary.Read)
 		_, err = readStageFile(s.partPath(), s.copies.restorer(note.Predicates))
-		s.saved, s.first, finished = true, s.first+note.Members, note.Members == 0
+		s.saved = true
+		s.first += note.Members
+		finished = note.Members == 0
 	}
-	if s.resumed[s.pass] += s.first; finished {
+	s.resumed[s.pass] += s.first
+	if finished {
 		s.resumed[s.pass] += int64(len(s.files)) - s.first
 		for _, f := range s.files {
 			s.walker.Read.Add(f.Size)
@@ -94,7 +97,8 @@ func (s *stage) read(ctx context.Context) (err error) {
 
 // admit passes over the members of the parts that were resumed, and ends a part that is large enough.
 func (s *stage) admit(ctx context.Context, size int64, idle func() error) (bool, error) {
-	if s.members++; s.members <= s.first {
+	s.members++
+	if s.members <= s.first {
 		s.done += size
 		return false, nil
 	}
@@ -108,7 +112,9 @@ func (s *stage) admit(ctx context.Context, size int64, idle func() error) (bool,
 	if err := errors.Join(s.savePart(ctx, s.members-1-s.first), s.closePart()); err != nil {
 		return false, err
 	}
-	s.first, s.done, s.size = s.members-1, s.done+s.size, size
+	s.first = s.members - 1
+	s.done += s.size
+	s.size = size
 	return true, s.openPart()
 }
 
@@ -121,7 +127,8 @@ func (s *stage) openPart() (err error) {
 
 func (s *stage) closePart() error {
 	file := s.copies.log
-	if s.copies.log = nil; file == nil {
+	s.copies.log = nil
+	if file == nil {
 		return nil
 	}
 	return file.close()
@@ -130,7 +137,8 @@ func (s *stage) closePart() error {
 // savePart makes a part of so many members durable, or with 0 the last one. The workers must be idle.
 func (s *stage) savePart(ctx context.Context, members int64) error {
 	note, err := s.harvest()
-	if s.count(note); err == nil && s.copies.log != nil {
+	s.count(note)
+	if err == nil && s.copies.log != nil {
 		note.Members, note.Predicates = members, s.copies.predicateIRIs()
 		err = s.copies.log.finish(note)
 	}

@@ -63,7 +63,9 @@ func (l *load) walk(ctx context.Context) error {
 				return err
 			}
 		}
-		if files, size = append(files, f), size+f.Size; size < stageSize(done) {
+		files = append(files, f)
+		size += f.Size
+		if size < stageSize(done) {
 			return nil
 		}
 		return end()
@@ -77,7 +79,9 @@ func (l *load) walk(ctx context.Context) error {
 // stageKey tells the files and the options, or is "" if a file could not be read a second time.
 func (l *load) stageKey(files []input.File) string {
 	h := sha256.New()
-	_, _ = fmt.Fprintf(h, "%q %q %q %t %q %d\n", l.opts.As, l.opts.Graph, l.opts.Base, l.opts.Strict, l.opts.Contexts, l.pass) // a hash never fails
+	_, _ = fmt.Fprintf(
+		h, "%q %q %q %t %q %d\n", l.opts.As, l.opts.Graph, l.opts.Base, l.opts.Strict, l.opts.Contexts, l.pass,
+	) // a hash never fails
 	if l.pass == selectingPass {
 		if slices.Contains(l.sources, "") {
 			return ""
@@ -91,7 +95,8 @@ func (l *load) stageKey(files []input.File) string {
 			if part == input.Stdin || err != nil || failed != nil || !info.Mode().IsRegular() {
 				return ""
 			}
-			_, _ = fmt.Fprintf(h, "%q %d %t %d %d %d\n", path, f.Root, f.Named, info.Size(), info.ModTime().UnixNano(), changeTime(info))
+			_, _ = fmt.Fprintf(h, "%q %d %t %d %d %d\n",
+				path, f.Root, f.Named, info.Size(), info.ModTime().UnixNano(), changeTime(info))
 		}
 	}
 	return fmt.Sprintf("%x", h.Sum(nil))

@@ -25,7 +25,8 @@ func TestLoadResumes(t *testing.T) {
 	write := func(name, word string) {
 		var b strings.Builder
 		for i := range 2500 {
-			fmt.Fprintf(&b, "<urn:%s:%d> <urn:p> \"%s\" .\n_:b%[2]d <urn:q> \"%[2]d\" .\n", word, i, strings.Repeat(word, 300))
+			fmt.Fprintf(&b, "<urn:%s:%d> <urn:p> \"%s\" .\n_:b%[2]d <urn:q> \"%[2]d\" .\n",
+				word, i, strings.Repeat(word, 300))
 		}
 		Write(t, dir, name, []byte(b.String()+"junk\n"))
 	}
@@ -103,27 +104,36 @@ func TestEveryKindIsResumed(t *testing.T) {
 		for _, path := range writeAllKinds(t, dir) {
 			Must(loaders.Load(t.Context(), inTurn, []string{path}, opts))
 		}
-		last := Write(t, dir, "f.jsonl", []byte(`{"id":"https://openalex.org/W9"}`+"\n"+`{"id":"https://openalex.org/W`+"\n"))
+		last := Write(t, dir, "f.jsonl",
+			[]byte(`{"id":"https://openalex.org/W9"}`+"\n"+`{"id":"https://openalex.org/W`+"\n"))
 		strict := opts
 		strict.Strict = true
-		if _, err := loaders.Load(t.Context(), interrupted, []string{dir}, strict); !errors.Is(err, loaders.ErrResumable) {
+		_, err := loaders.Load(t.Context(), interrupted, []string{dir}, strict)
+		if !errors.Is(err, loaders.ErrResumable) {
 			t.Fatal(err)
 		}
 		Check(t, os.Remove(last))
-		got, want := Must(loaders.Load(t.Context(), interrupted, []string{dir}, strict)), Must(loaders.Load(t.Context(), whole, []string{dir}, strict))
+		got, want := Must(loaders.Load(t.Context(), interrupted, []string{dir}, strict)), Must(
+			loaders.Load(t.Context(), whole, []string{dir}, strict),
+		)
 		if got.Resumed != 5 || len(want.Kinds) != 4 || want.Superseded == 0 || want.Unneeded > 0 != opts.NeededOnly {
 			t.Errorf("%d files were resumed, of %+v", got.Resumed, want)
 		}
 		// OpenAIRE's reader holds some quads back, which the end of a stage must not lose.
-		if n := len(slices.DeleteFunc(storedLines(t, whole), func(q string) bool { return !strings.Contains(q, "doi_____") })); int64(n) != want.Kinds[0].Read {
+		n := len(
+			slices.DeleteFunc(storedLines(t, whole), func(q string) bool { return !strings.Contains(q, "doi_____") }),
+		)
+		if int64(n) != want.Kinds[0].Read {
 			t.Errorf("%d quads of OpenAIRE are stored, of %+v", n, want.Kinds[0])
 		}
-		if got.Resumed, got.Notes = 0, nil; !reflect.DeepEqual(got, want) {
+		got.Resumed, got.Notes = 0, nil
+		if !reflect.DeepEqual(got, want) {
 			t.Errorf("the summary is %+v, want %+v", got, want)
 		}
 		for name, store := range map[string]*graph.Store{"whole": whole, "interrupted": interrupted} {
 			if got, want := storedLines(t, store), storedLines(t, inTurn); !slices.Equal(got, want) {
-				t.Errorf("the %s load gives %d quads, and the files in turn %d or other ones", name, len(got), len(want))
+				t.Errorf("the %s load gives %d quads, and the files in turn %d or other ones",
+					name, len(got), len(want))
 			}
 		}
 	}
@@ -135,10 +145,13 @@ func TestDamagedStageIsReadAgain(t *testing.T) {
 	store := Must(graph.Open(home, graph.Options{Write: true}))
 	defer func() { Check(t, store.Close()) }()
 	broken := Write(t, dir, "f.nt.gz", []byte("\x1f\x8b\x08 cut short"))
-	if _, err := loaders.Load(t.Context(), store, []string{dir}, loaders.Options{NoCheckpoint: true}); err == nil || errors.Is(err, loaders.ErrResumable) {
+	if _, err := loaders.Load(t.Context(), store, []string{dir}, loaders.Options{NoCheckpoint: true}); err == nil ||
+		errors.Is(err, loaders.ErrResumable) {
 		t.Fatal(err)
 	}
-	if _, err := loaders.Load(t.Context(), store, []string{dir}, loaders.Options{}); !errors.Is(err, loaders.ErrResumable) {
+	if _, err := loaders.Load(t.Context(), store, []string{dir}, loaders.Options{}); !errors.Is(
+		err, loaders.ErrResumable,
+	) {
 		t.Fatal(err)
 	}
 	Check(t, os.Remove(broken))
@@ -189,12 +202,15 @@ func TestArchiveIsResumedInside(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	got, want := Must(loaders.Load(t.Context(), store, paths, loaders.Options{})), Must(loaders.Load(t.Context(), whole, paths, loaders.Options{}))
+	got, want := Must(loaders.Load(t.Context(), store, paths, loaders.Options{})), Must(
+		loaders.Load(t.Context(), whole, paths, loaders.Options{}),
+	)
 	// Five members come before the first stop, and eleven before the second.
 	if got.Resumed <= 5 || got.Resumed > 11 || want.Added != 900+12*110+1 || want.Skipped != 14 {
 		t.Errorf("%d members were resumed, of %+v", got.Resumed, want)
 	}
-	if got.Resumed, got.Notes = 0, nil; !reflect.DeepEqual(got, want) || !slices.Equal(storedLines(t, store), storedLines(t, whole)) {
+	got.Resumed, got.Notes = 0, nil
+	if !reflect.DeepEqual(got, want) || !slices.Equal(storedLines(t, store), storedLines(t, whole)) {
 		t.Errorf("the summary is %+v, want %+v; or the quads differ", got, want)
 	}
 }

@@ -59,7 +59,10 @@ func emptySummary() Summary {
 }
 
 func (l *load) resetCounts() {
-	l.totals, l.files, l.found, l.deferred = emptySummary(), map[string]int64{}, make([]bool, len(l.paths)), false
+	l.totals = emptySummary()
+	l.files = map[string]int64{}
+	l.found = make([]bool, len(l.paths))
+	l.deferred = false
 	for _, s := range l.sinks {
 		clear(s.read)
 		s.unneeded = 0
@@ -78,7 +81,9 @@ func (l *load) harvest() (note stageNote, err error) {
 			kind.Read += sink.read[i]
 		}
 		if kind.Files > 0 {
-			s.Kinds, s.Files, s.Read = append(s.Kinds, kind), s.Files+kind.Files, s.Read+kind.Read
+			s.Kinds = append(s.Kinds, kind)
+			s.Files += kind.Files
+			s.Read += kind.Read
 		}
 	}
 	for _, sink := range l.sinks {
@@ -118,14 +123,18 @@ func (s *Summary) add(more Summary) {
 	addCounts(&s.Relations, more.Relations)
 	for _, k := range more.Kinds {
 		if i := slices.IndexFunc(s.Kinds, func(known graph.LoadKind) bool { return known.Kind == k.Kind }); i >= 0 {
-			s.Kinds[i].Files, s.Kinds[i].Read = s.Kinds[i].Files+k.Files, s.Kinds[i].Read+k.Read
+			s.Kinds[i].Files += k.Files
+			s.Kinds[i].Read += k.Read
 		} else {
 			s.Kinds = append(s.Kinds, k)
 		}
 	}
 	order := Kinds()
-	slices.SortFunc(s.Kinds, func(a, b graph.LoadKind) int { return slices.Index(order, a.Kind) - slices.Index(order, b.Kind) })
-	s.IgnoredFiles = append(s.IgnoredFiles, more.IgnoredFiles[:min(len(more.IgnoredFiles), maxIgnoredFiles-len(s.IgnoredFiles))]...)
+	slices.SortFunc(s.Kinds,
+		func(a, b graph.LoadKind) int { return slices.Index(order, a.Kind) - slices.Index(order, b.Kind) })
+	s.IgnoredFiles = append(
+		s.IgnoredFiles,
+		more.IgnoredFiles[:min(len(more.IgnoredFiles), maxIgnoredFiles-len(s.IgnoredFiles))]...)
 	slices.Sort(s.IgnoredFiles)
 	for _, note := range more.Notes {
 		if !slices.Contains(s.Notes, note) {

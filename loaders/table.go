@@ -8,7 +8,9 @@ import (
 )
 
 // tableFormat is a kind of table, known by its header. readRow runs on any worker.
-func tableFormat(kind string, isHeader func([]string) bool, readRow func(*document, *input.Worker, table.Row) error) format {
+func tableFormat(
+	kind string, isHeader func([]string) bool, readRow func(*document, *input.Worker, table.Row) error,
+) format {
 	is := func(d *input.Document) bool {
 		_, ok := table.Find(d.Head, isHeader)
 		return ok
@@ -26,7 +28,8 @@ func tableFormat(kind string, isHeader func([]string) bool, readRow func(*docume
 			return w.Go(func(w *input.Worker) error { return d.readRows(w, rows, readRow) })
 		}
 		err := layout.Read(d, func(row table.Row) error {
-			if batch = append(batch, row); len(batch) < 512 {
+			batch = append(batch, row)
+			if len(batch) < 512 {
 				return nil
 			}
 			return flush()
@@ -38,7 +41,9 @@ func tableFormat(kind string, isHeader func([]string) bool, readRow func(*docume
 	}}
 }
 
-func (d *document) readRows(w *input.Worker, rows []table.Row, readRow func(*document, *input.Worker, table.Row) error) (err error) {
+func (d *document) readRows(
+	w *input.Worker, rows []table.Row, readRow func(*document, *input.Worker, table.Row) error,
+) (err error) {
 	for _, row := range rows {
 		if row.Fault != "" {
 			err = d.bad(row.Line, "invalid row", row.Fault)

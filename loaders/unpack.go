@@ -16,12 +16,17 @@ func walkInOrder(ctx context.Context, path string, stdin io.Reader, visit func(*
 	if err != nil {
 		return err
 	}
-	walker := &input.Walker{Workers: 1, Scratch: scratch, Stdin: stdin, Visit: func(_ *input.Worker, d *input.Document) error {
-		if d.LaterVolume || d.IsNote() {
-			return nil
-		}
-		return visit(d)
-	}}
+	walker := &input.Walker{
+		Workers: 1,
+		Scratch: scratch,
+		Stdin:   stdin,
+		Visit: func(_ *input.Worker, d *input.Document) error {
+			if d.LaterVolume || d.IsNote() {
+				return nil
+			}
+			return visit(d)
+		},
+	}
 	if stdin == nil {
 		walker.Stdin = os.Stdin
 	}
@@ -35,7 +40,8 @@ func Unpack(ctx context.Context, path string, stdin io.Reader, read func(io.Read
 		own       error
 	)
 	err := walkInOrder(ctx, path, stdin, func(d *input.Document) error {
-		if documents++; documents > 1 {
+		documents++
+		if documents > 1 {
 			return errors.New("only one file can be read here")
 		}
 		own = read(d)

@@ -23,10 +23,12 @@ type Defect struct {
 
 // DefectKinds returns the kinds of Defect.
 func DefectKinds() []string {
-	return strings.Fields(`time-without-zone time-without-datatype time-with-glued-datatype unreadable-time stub no-entity
+	return strings.Fields(
+		`time-without-zone time-without-datatype time-with-glued-datatype unreadable-time stub no-entity
 		missing-first gap dangling-derivation filler doubled several-agents no-primary-source same-time time-out-of-order
 		change-after-deletion deletion-without-update deleted-but-present data-without-provenance provenance-without-data
-		unreadable-update typed-string`)
+		unreadable-update typed-string`,
+	)
 }
 
 func isSpecialization(q graph.Quad) bool { return q.P.Value() == vocab.Prov+"specializationOf" }
@@ -89,7 +91,8 @@ func (a auditor) report(is bool, kind string, s *snapshot, format string, args .
 // isData reports whether a quad describes an entity, rather than a snapshot or the server that holds it.
 func isData(q graph.Quad) bool {
 	return !strings.Contains(q.G.Value(), "openlinksw.com/") && !strings.Contains(q.G.Value(), "/DAV/") && !strings.HasPrefix(q.G.Value(), "http://www.w3.org/") &&
-		!strings.HasSuffix(q.G.Value(), "/sparql") && !strings.HasSuffix(q.G.Value(), "/prov/")
+		!strings.HasSuffix(q.G.Value(), "/sparql") &&
+		!strings.HasSuffix(q.G.Value(), "/prov/")
 }
 
 func (a auditor) entity(withData bool) {
@@ -106,8 +109,10 @@ func (a auditor) entity(withData bool) {
 		a.place(i)
 	}
 	last := r.snapshots[len(r.snapshots)-1]
-	a.report(r.endsDeleted() && r.quads != nil, "deleted-but-present", last, "it is a deletion, but the entity has data")
-	a.report(withData && !r.endsDeleted() && r.quads == nil, "provenance-without-data", last, "it is no deletion, but the entity has no data")
+	a.report(r.endsDeleted() && r.quads != nil, "deleted-but-present", last,
+		"it is a deletion, but the entity has data")
+	a.report(withData && !r.endsDeleted() && r.quads == nil, "provenance-without-data", last,
+		"it is no deletion, but the entity has no data")
 }
 
 func (a auditor) times(s *snapshot) {
@@ -133,14 +138,17 @@ func (a auditor) snapshot(s *snapshot) {
 		return
 	}
 	a.report(!s.named, "no-entity", s, "it has no specializationOf")
-	a.report(s.isFiller() && !s.isDeletion() && a.l.absorbedAt(s) == nil, "filler", s, "it has no update query and records no merge")
+	a.report(s.isFiller() && !s.isDeletion() && a.l.absorbedAt(s) == nil, "filler", s,
+		"it has no update query and records no merge")
 	a.report(s.doubled() != nil, "doubled", s, "it has several values of %s", strings.Join(s.doubled(), ", "))
 	a.report(len(s.agents) > 1, "several-agents", s, "%s", strings.Join(s.agents, ", "))
 	a.report(s.number == 1 && s.sources == nil, "no-primary-source", s, "a first snapshot has no hadPrimarySource")
 	for _, name := range s.derivedFrom {
-		a.report(!a.l.snapshot(name).described, "dangling-derivation", s, "it derives from %s, which exists nowhere", name)
+		a.report(!a.l.snapshot(name).described, "dangling-derivation", s, "it derives from %s, which exists nowhere",
+			name)
 	}
-	if s.parse(); s.unreadable != nil {
+	s.parse()
+	if s.unreadable != nil {
 		cause, _, _ := strings.Cut(s.unreadable.Error(), "\n")
 		a.report(true, "unreadable-update", s, "%s", cause)
 	}
@@ -153,7 +161,8 @@ func (a auditor) snapshot(s *snapshot) {
 // place checks a snapshot against those before it.
 func (a auditor) place(index int) {
 	r, s := a.r, a.r.snapshots[index]
-	a.report(r.deletes(index) && s.dated() && s.updates == nil, "deletion-without-update", s, "what it deleted is not recorded")
+	a.report(r.deletes(index) && s.dated() && s.updates == nil, "deletion-without-update", s,
+		"what it deleted is not recorded")
 	if index == 0 {
 		a.report(s.number > 1, "missing-first", s, "the snapshots start at %d", s.number)
 		return
@@ -163,9 +172,11 @@ func (a auditor) place(index int) {
 	if !s.dated() || !before.dated() {
 		return
 	}
-	a.report(s.time().Equal(before.time()), "same-time", s, "snapshot %d has the same time, %v", before.number, Time{s.time()})
+	a.report(s.time().Equal(before.time()), "same-time", s, "snapshot %d has the same time, %v",
+		before.number, Time{s.time()})
 	a.report(s.time().Before(before.time()), "time-out-of-order", s, "it is earlier than snapshot %d", before.number)
-	a.report(r.deletes(index-1) && !s.restores(), "change-after-deletion", s, "it follows a deletion, and is no restoration")
+	a.report(r.deletes(index-1) && !s.restores(), "change-after-deletion", s,
+		"it follows a deletion, and is no restoration")
 }
 
 // restores reports whether s says that it restores its entity, or inserts its class.

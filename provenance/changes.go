@@ -37,7 +37,8 @@ func (a *Archive) Diff(ctx context.Context, entity string, in Interval) (d Diffe
 		return d, err
 	}
 	r := l.records[entity]
-	from, to := r.inForce(in.From), r.inForce(in.end())
+	from := r.inForce(in.From)
+	to := r.inForce(in.end())
 	if from < 0 {
 		l.warnDoubts(r, to)
 		return Difference{Additions: r.state(to)}, nil
@@ -79,7 +80,9 @@ type Delta struct {
 // Changes returns, in order of IRI, the deltas of the entities that q selects: a
 // constant subject and what is reached from it, or else the subjects that match
 // a pattern now or in an update query. If there are predicates, only their quads are shown.
-func (a *Archive) Changes(ctx context.Context, q *queries.Query, opts QueryOptions, predicates ...string) iter.Seq2[Delta, error] {
+func (a *Archive) Changes(
+	ctx context.Context, q *queries.Query, opts QueryOptions, predicates ...string,
+) iter.Seq2[Delta, error] {
 	return sequence.Pushed(func(emit func(Delta) error) (err error) {
 		q, err := a.prepare(ctx, q, opts)
 		if err != nil {
@@ -105,12 +108,14 @@ func (a *Archive) Changes(ctx context.Context, q *queries.Query, opts QueryOptio
 
 // delta returns what happened to r, and whether anything did.
 func (l *ledger) delta(r *record, opts QueryOptions, predicates []string) (d Delta, happened bool) {
-	d, first := Delta{Entity: r.iri, Changes: []Change{}}, slices.IndexFunc(r.snapshots, (*snapshot).dated)
+	d = Delta{Entity: r.iri, Changes: []Change{}}
+	first := slices.IndexFunc(r.snapshots, (*snapshot).dated)
 	for i, s := range r.snapshots {
 		if !s.dated() || !opts.has(s.time()) {
 			continue
 		}
-		if happened = true; i == first {
+		happened = true
+		if i == first {
 			d.Created = Time{s.time()}
 		}
 		if r.deletes(i) {

@@ -20,7 +20,8 @@ func (l *ledger) loadEdges(ctx context.Context, entities []string) error {
 	entities = l.lacking(edgesPart, entities)
 	wanted, names := map[string]bool{}, []string(nil)
 	for _, entity := range entities {
-		wanted[entity], names = true, append(names, l.likelySnapshots(entity)...)
+		wanted[entity] = true
+		names = append(names, l.likelySnapshots(entity)...)
 	}
 	var found []edge
 	collect := func(row []graph.Term) {
@@ -45,7 +46,8 @@ func (l *ledger) loadEdges(ctx context.Context, entities []string) error {
 		return err
 	}
 	for _, e := range found {
-		if r := l.records[e.earlier.entity]; wanted[e.earlier.entity] && e.later.entity != "" && e.later.entity != r.iri && !slices.Contains(r.edges, e) {
+		r := l.records[e.earlier.entity]
+		if wanted[e.earlier.entity] && e.later.entity != "" && e.later.entity != r.iri && !slices.Contains(r.edges, e) {
 			r.edges = append(r.edges, e)
 		}
 	}
@@ -56,7 +58,8 @@ func (l *ledger) loadEdges(ctx context.Context, entities []string) error {
 func (l *ledger) likelySnapshots(entity string) (names []string) {
 	last := 0
 	for _, s := range l.records[entity].snapshots {
-		if last = s.number; newSnapshot(s.iri).entity != entity || last > maxTried {
+		last = s.number
+		if newSnapshot(s.iri).entity != entity || last > maxTried {
 			names = append(names, s.iri)
 		}
 	}
@@ -73,7 +76,8 @@ func (l *ledger) searchUnexplained(ctx context.Context, entities []string, found
 	for _, e := range found {
 		explained[e.earlier.entity] = explained[e.earlier.entity] || e.later.entity != e.earlier.entity
 	}
-	entities = slices.DeleteFunc(slices.Clone(entities), func(entity string) bool { return explained[entity] || l.records[entity].endsDeleted() })
+	entities = slices.DeleteFunc(slices.Clone(entities),
+		func(entity string) bool { return explained[entity] || l.records[entity].endsDeleted() })
 	ctx, cancel := context.WithTimeout(ctx, searchTime)
 	defer cancel()
 	if l.ask(ctx, derivedFromUnder, stems(entities), collect) != nil {

@@ -32,7 +32,8 @@ func nquads(quads []graph.Quad) (text []byte) {
 }
 
 func meta060(t *testing.T) (data, snapshots *graph.Store) {
-	return Store(t, Shared(t, "provenance/meta-dump/br/060/10000/1000.json")), Store(t, Shared(t, "provenance/meta-dump/br/060/10000/1000/prov/se.json"))
+	return Store(t, Shared(t, "provenance/meta-dump/br/060/10000/1000.json")), Store(t,
+		Shared(t, "provenance/meta-dump/br/060/10000/1000/prov/se.json"))
 }
 
 func TestRealHistories(t *testing.T) {
@@ -41,9 +42,17 @@ func TestRealHistories(t *testing.T) {
 	})
 	t.Run("flat provenance", func(t *testing.T) {
 		store := Store(t, Shared(t, "provenance/time-agnostic/prov.json"))
-		Add(t, store, slices.DeleteFunc(Collect(t, All(Store(t, Shared(t, "provenance/time-agnostic/data.nq")))), func(q graph.Quad) bool {
-			return strings.HasSuffix(q.G.Value(), "/prov/") || !strings.HasPrefix(q.G.Value(), "https://github.com/arcangelo7/time_agnostic/")
-		}))
+		Add(
+			t,
+			store,
+			slices.DeleteFunc(
+				Collect(t, All(Store(t, Shared(t, "provenance/time-agnostic/data.nq")))),
+				func(q graph.Quad) bool {
+					return strings.HasSuffix(q.G.Value(), "/prov/") ||
+						!strings.HasPrefix(q.G.Value(), "https://github.com/arcangelo7/time_agnostic/")
+				},
+			),
+		)
 		checkExpected(t, "time-agnostic", local(store))
 	})
 	t.Run("two stores", func(t *testing.T) {
@@ -57,7 +66,11 @@ func TestRealHistoriesOnVirtuoso(t *testing.T) {
 	remote := []*queries.Endpoint{Must(queries.NewEndpoint(server.URL, queries.Credentials{}))}
 	server.LoadNQuads(t, nquads(Collect(t, All(snapshots))))
 	t.Run("provenance", func(t *testing.T) {
-		checkExpected(t, "meta-br-060", &provenance.Archive{Source: &queries.Engine{Stores: []*graph.Store{data}, Endpoints: remote}})
+		checkExpected(
+			t,
+			"meta-br-060",
+			&provenance.Archive{Source: &queries.Engine{Stores: []*graph.Store{data}, Endpoints: remote}},
+		)
 	})
 	server.LoadNQuads(t, nquads(Collect(t, All(data))))
 	for _, indexed := range []bool{false, true} {
@@ -85,7 +98,8 @@ type expectedQuery struct {
 }
 
 func (e expectedQuery) options() (opts provenance.QueryOptions) {
-	if opts.MergeAware = e.MergeAware; e.OnTime[0] != nil {
+	opts.MergeAware = e.MergeAware
+	if e.OnTime[0] != nil {
 		opts.From = *e.OnTime[0]
 	}
 	if e.OnTime[1] != nil {
@@ -147,15 +161,23 @@ func (e expectedQuery) expectedTimeline(t *testing.T) (answers map[string]json.R
 		// It also repeats a string that two entities spell with and without xsd:string.
 		var rows []json.RawMessage
 		Check(t, json.Unmarshal(answer, &rows))
-		answers[at] = Must(json.Marshal(slices.CompactFunc(rows, func(a, b json.RawMessage) bool { return unordered(a) == unordered(b) })))
+		answers[at] = Must(
+			json.Marshal(
+				slices.CompactFunc(rows, func(a, b json.RawMessage) bool { return unordered(a) == unordered(b) }),
+			),
+		)
 	}
 	if e.OnTime[0] != nil {
-		return map[string]json.RawMessage{provenance.Time{Time: *e.OnTime[0]}.String(): answers[slices.Max(slices.Collect(maps.Keys(answers)))]}
+		return map[string]json.RawMessage{
+			provenance.Time{Time: *e.OnTime[0]}.String(): answers[slices.Max(slices.Collect(maps.Keys(answers)))],
+		}
 	}
 	return answers
 }
 
-func timeline(t *testing.T, a *provenance.Archive, query string, opts provenance.QueryOptions) map[string][]json.RawMessage {
+func timeline(
+	t *testing.T, a *provenance.Archive, query string, opts provenance.QueryOptions,
+) map[string][]json.RawMessage {
 	q, answers := Must(queries.Parse(query, "")), map[string][]json.RawMessage{}
 	for answer, err := range a.Timeline(t.Context(), q, opts) {
 		Check(t, err)

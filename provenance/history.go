@@ -52,7 +52,16 @@ func (s *snapshot) public() Snapshot {
 		}
 		return &texts[0]
 	}
-	p := Snapshot{s.iri, Time{s.time()}, Time{}, first(s.agents), first(s.sources), first(s.descriptions), nil, append([]string{}, s.derivedFrom...)}
+	p := Snapshot{
+		s.iri,
+		Time{s.time()},
+		Time{},
+		first(s.agents),
+		first(s.sources),
+		first(s.descriptions),
+		nil,
+		append([]string{}, s.derivedFrom...),
+	}
 	if s.invalidated != nil {
 		p.Invalidated = Time{slices.MinFunc(s.invalidated, time.Time.Compare)}
 	}
@@ -95,7 +104,9 @@ type HistoryOptions struct {
 
 // History returns the histories of entities, and then of those related to
 // them, in the states that these had at the entities' times.
-func (a *Archive) History(ctx context.Context, entities []string, opts HistoryOptions) (histories []History, err error) {
+func (a *Archive) History(
+	ctx context.Context, entities []string, opts HistoryOptions,
+) (histories []History, err error) {
 	l := a.ledger()
 	defer func() { err = l.closing(err) }()
 	if err := l.loadKnown(ctx, entities); err != nil {
@@ -105,7 +116,8 @@ func (a *Archive) History(ctx context.Context, entities []string, opts HistoryOp
 	for i, entity := range entities {
 		if slices.Index(entities, entity) == i {
 			times := l.records[entity].times(opts.Interval)
-			histories, all = append(histories, l.records[entity].history(times)), append(all, times...)
+			histories = append(histories, l.records[entity].history(times))
+			all = append(all, times...)
 		}
 	}
 	related, err := l.related(ctx, histories, lastOfEachSecond(all), opts)
@@ -192,7 +204,8 @@ func (r *record) history(times []time.Time) History {
 		}
 		if at := r.inForce(t); at >= 0 {
 			v := Version{Time: Time{t}, Quads: r.state(at), Snapshot: r.snapshots[at].iri, Doubts: r.doubts(at)}
-			v.Difference, before = Difference{without(v.Quads, before), without(before, v.Quads)}, v.Quads
+			v.Difference = Difference{without(v.Quads, before), without(before, v.Quads)}
+			before = v.Quads
 			h.Versions = append(h.Versions, v)
 		}
 	}

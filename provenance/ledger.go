@@ -45,7 +45,13 @@ type ledger struct {
 }
 
 func (a *Archive) ledger() *ledger {
-	return &ledger{Archive: a, desk: newDesk(a.Source), records: map[string]*record{}, snapshots: map[string]*snapshot{}, fetched: map[string]bool{}}
+	return &ledger{
+		Archive:   a,
+		desk:      newDesk(a.Source),
+		records:   map[string]*record{},
+		snapshots: map[string]*snapshot{},
+		fetched:   map[string]bool{},
+	}
 }
 
 // fateLedger returns one that can tell only fates, and is quicker at it.
@@ -76,7 +82,8 @@ func (l *ledger) lacking(part int, entities []string) (lacking []string) {
 			l.records[entity] = &record{iri: entity}
 		}
 		if r := l.records[entity]; !r.has[part] {
-			r.has[part], lacking = true, append(lacking, entity)
+			r.has[part] = true
+			lacking = append(lacking, entity)
 		}
 	}
 	return lacking
@@ -123,7 +130,8 @@ func (l *ledger) load(ctx context.Context, entities []string) error {
 	if err != nil {
 		return err
 	}
-	return l.loadEdges(ctx, slices.DeleteFunc(slices.Clone(entities), func(entity string) bool { return l.records[entity].present }))
+	return l.loadEdges(ctx,
+		slices.DeleteFunc(slices.Clone(entities), func(entity string) bool { return l.records[entity].present }))
 }
 
 func (l *ledger) loadSnapshots(ctx context.Context, entities []string) error {

@@ -33,7 +33,8 @@ func (a *Archive) Merges(ctx context.Context) iter.Seq2[Merge, error] {
 		for batch := range batches(absorbers) {
 			l := a.fateLedger()
 			merges, failed := l.merges(ctx, batch)
-			if failed = l.closing(failed); failed != nil {
+			failed = l.closing(failed)
+			if failed != nil {
 				yield(Merge{}, failed)
 				return
 			}
@@ -60,7 +61,8 @@ func (l *ledger) merges(ctx context.Context, absorbers []string) ([]Merge, error
 	var level []string
 	for _, entity := range absorbers {
 		if status, ok := l.endsChain(entity); ok {
-			root[entity], level = len(merges), append(level, entity)
+			root[entity] = len(merges)
+			level = append(level, entity)
 			merges = append(merges, Merge{Survivor: entity, SurvivorStatus: status})
 		}
 	}
@@ -76,7 +78,8 @@ func (l *ledger) merges(ctx context.Context, absorbers []string) ([]Merge, error
 				continue
 			}
 			if i, ok := root[f.by.entity]; ok {
-				root[entity], level = i, append(level, entity)
+				root[entity] = i
+				level = append(level, entity)
 				merges[i].Merged = append(merges[i].Merged, entity)
 			}
 		}

@@ -25,7 +25,8 @@ func (l *ledger) inOrder(find func(add func(entity string) error) error, visit f
 		last = entity
 		return all.Add([]byte(entity))
 	})
-	if last = ""; err != nil {
+	last = ""
+	if err != nil {
 		return err
 	}
 	flush := func() error {

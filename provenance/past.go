@@ -33,7 +33,8 @@ func (l *ledger) engine(at time.Time) (*queries.Engine, *view, error) {
 	if !ok || e.View != nil {
 		return nil, nil, errors.New("only a plain queries.Engine can be asked about its past")
 	}
-	v, past := &view{searcher: l.searcher(), at: at, told: map[string]bool{}}, *e
+	v := &view{searcher: l.searcher(), at: at, told: map[string]bool{}}
+	past := *e
 	past.View = v
 	return &past, v, nil
 }
@@ -51,7 +52,8 @@ func (v *view) Candidates(ctx context.Context, patterns []graph.Quad, visit func
 	for i, p := range patterns {
 		subjects, ok := v.known[p]
 		if !ok {
-			fresh, numbers = append(fresh, p), append(numbers, i)
+			fresh = append(fresh, p)
+			numbers = append(numbers, i)
 		}
 		for _, s := range subjects {
 			if err := visit(i, s); err != nil {
@@ -62,9 +64,11 @@ func (v *view) Candidates(ctx context.Context, patterns []graph.Quad, visit func
 	if fresh == nil {
 		return nil
 	}
-	found, room := make([][]graph.Term, len(fresh)), maxRecords
+	found := make([][]graph.Term, len(fresh))
+	room := maxRecords
 	err := v.subjects(ctx, fresh, func(i int, s graph.Term) error {
-		if room--; room > 0 {
+		room--
+		if room > 0 {
 			found[i] = append(found[i], s.Clone())
 		}
 		return visit(numbers[i], s)
@@ -100,7 +104,8 @@ func (v *view) Revise(ctx context.Context, subjects []graph.Term) ([]queries.Rev
 	revisions := make([]queries.Revision, len(subjects))
 	for i, s := range subjects {
 		// A blank node has no history, and is reached only through an entity that has.
-		if revisions[i].Absent = !s.IsBlank(); s.IsIRI() && !isSnapshot(s.Value()) {
+		revisions[i].Absent = !s.IsBlank()
+		if s.IsIRI() && !isSnapshot(s.Value()) {
 			revisions[i] = v.revision(v.records[s.Value()])
 		}
 	}
@@ -126,10 +131,12 @@ func (v *view) revision(r *record) (revision queries.Revision) {
 	case !r.differsAt(index):
 		return revision
 	}
-	then, touched := r.state(index), map[graph.Quad]bool{}
+	then := r.state(index)
+	touched := map[graph.Quad]bool{}
 	for _, q := range slices.Concat(without(then, r.quads), without(r.quads, then)) {
 		if triple := tripleOf(q); !touched[triple] {
-			touched[triple], revision.Without = true, append(revision.Without, triple)
+			touched[triple] = true
+			revision.Without = append(revision.Without, triple)
 		}
 	}
 	revision.With = slices.DeleteFunc(then, func(q graph.Quad) bool { return !touched[tripleOf(q)] })

@@ -64,7 +64,9 @@ func iris(names []string) []graph.Term {
 var fullIRI = regexp.MustCompile(`^(?:[A-Za-z][A-Za-z0-9+.-]*://|urn:)[^\x00- <>"{}|^\x60\\]+$`)
 
 // omid also takes the addresses that a browser shows for one.
-var omid = regexp.MustCompile(`^(?i)(?:(?:omid|meta)\s*:\s*)?(?:(?:https?://)?(?:\w+\.)?(?:w3id\.org/oc|opencitations\.net)/meta/)?([a-z]{2})/([0-9]+)(?:/|\.html)?$`)
+var omid = regexp.MustCompile(
+	`^(?i)(?:(?:omid|meta)\s*:\s*)?(?:(?:https?://)?(?:\w+\.)?(?:w3id\.org/oc|opencitations\.net)/meta/)?([a-z]{2})/([0-9]+)(?:/|\.html)?$`,
+)
 
 // ParseID returns the IRI of an entity that is given as omid:br/0601,
 // meta:br/0601, br/0601, the address of its page, or an IRI.

@@ -44,7 +44,8 @@ func (s *shelf) data(entity graph.Term) {
 // facts leaves out the objects that are not needed, because decoding them is most of the cost.
 func (s *shelf) facts(snapshot graph.Term) {
 	s.about(s.cursor, snapshot, func(q graph.Pattern) bool {
-		predicate, object := s.term(q[1]), graph.String("")
+		predicate := s.term(q[1])
+		object := graph.String("")
 		switch predicate.Value() {
 		case vocab.RDFType:
 		case vocab.Prov + "wasAttributedTo", vocab.Prov + "hadPrimarySource", hasUpdateQuery:
@@ -60,7 +61,8 @@ func (s *shelf) facts(snapshot graph.Term) {
 }
 
 func (s *shelf) snapshotsOf(entity graph.Term) {
-	s.pointingAt(vocab.Prov+"specializationOf", []graph.ID{s.id(entity)}, func(snapshot, _ graph.ID) { s.give(s.term(snapshot)) })
+	s.pointingAt(vocab.Prov+"specializationOf", []graph.ID{s.id(entity)},
+		func(snapshot, _ graph.ID) { s.give(s.term(snapshot)) })
 }
 
 func isUnder(t, stem graph.Term) bool { return t.IsIRI() && strings.HasPrefix(t.Value(), stem.Value()) }
@@ -68,11 +70,13 @@ func isUnder(t, stem graph.Term) bool { return t.IsIRI() && strings.HasPrefix(t.
 func (s *shelf) snapshotsUnder(stem graph.Term) {
 	for ids := s.under(stem.Value()); len(ids) > 0; {
 		next := s.cursor.NextSubject(ids[0] - 1)
-		if s.fail(s.cursor.Err()); next == 0 {
+		s.fail(s.cursor.Err())
+		if next == 0 {
 			return
 		}
 		at, found := slices.BinarySearch(ids, next)
-		if ids = ids[at:]; !found {
+		ids = ids[at:]
+		if !found {
 			continue
 		}
 		if t := s.term(next); isUnder(t, stem) {
@@ -83,7 +87,8 @@ func (s *shelf) snapshotsUnder(stem graph.Term) {
 }
 
 func (s *shelf) derivedFrom(earlier graph.Term) {
-	s.pointingAt(vocab.Prov+"wasDerivedFrom", []graph.ID{s.id(earlier)}, func(later, _ graph.ID) { s.give(s.term(later), earlier) })
+	s.pointingAt(vocab.Prov+"wasDerivedFrom", []graph.ID{s.id(earlier)},
+		func(later, _ graph.ID) { s.give(s.term(later), earlier) })
 }
 
 func (s *shelf) derivedFromUnder(stem graph.Term) {

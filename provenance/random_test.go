@@ -53,7 +53,8 @@ func (w *world) operation(verb string, q graph.Quad) string {
 	case style == 0 && q.O.IsString():
 		object += "^^<" + vocab.XSDString + ">"
 	case style == 1 && q.O.IsIRI():
-		return fmt.Sprintf("PREFIX e: <%s> %s DATA { GRAPH %v { %v %v e:%s } }", w.base, verb, q.G, q.S, q.P, strings.TrimPrefix(q.O.Value(), w.base))
+		return fmt.Sprintf("PREFIX e: <%s> %s DATA { GRAPH %v { %v %v e:%s } }",
+			w.base, verb, q.G, q.S, q.P, strings.TrimPrefix(q.O.Value(), w.base))
 	case style == 2 && q.O.Datatype() == vocab.XSDInteger:
 		object = q.O.Value() + " "
 	}
@@ -81,7 +82,8 @@ func (w *world) record(entity string, state map[graph.Quad]bool, absorbed ...str
 	}
 	w.numbers[entity]++
 	say := func(predicate string, object graph.Term) {
-		w.snapshots = append(w.snapshots, graph.Quad{S: name(entity), P: graph.IRI(predicate), O: object, G: graph.IRI(entity + "/prov/")})
+		w.snapshots = append(w.snapshots,
+			graph.Quad{S: name(entity), P: graph.IRI(predicate), O: object, G: graph.IRI(entity + "/prov/")})
 	}
 	now := graph.Typed(w.now.In(time.FixedZone("", 3600*w.IntN(3))).Format(time.RFC3339), vocab.XSDDateTime)
 	say(vocab.Prov+"specializationOf", graph.IRI(entity))
@@ -171,8 +173,12 @@ func TestEveryRecordedStateComesBack(t *testing.T) {
 	for seed := range uint64(6) {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
 			w := &world{
-				Rand: rand.New(rand.NewPCG(seed, 5)), base: []string{vocab.Meta + "br/", "https://example.org/br/"}[seed%2], now: time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC),
-				live: map[string]map[graph.Quad]bool{}, deleted: map[string]map[graph.Quad]bool{}, numbers: map[string]int{},
+				Rand:    rand.New(rand.NewPCG(seed, 5)),
+				base:    []string{vocab.Meta + "br/", "https://example.org/br/"}[seed%2],
+				now:     time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC),
+				live:    map[string]map[graph.Quad]bool{},
+				deleted: map[string]map[graph.Quad]bool{},
+				numbers: map[string]int{},
 			}
 			states := map[time.Time][]graph.Quad{w.now.Add(-time.Second): nil}
 			for range 30 {
@@ -185,7 +191,12 @@ func TestEveryRecordedStateComesBack(t *testing.T) {
 			}
 			Add(t, data, w.data())
 			Add(t, snapshots, w.snapshots)
-			checkStates(t, &provenance.Archive{Source: engineOf(slices.Compact([]*graph.Store{data, snapshots})...)}, w.base, states)
+			checkStates(
+				t,
+				&provenance.Archive{Source: engineOf(slices.Compact([]*graph.Store{data, snapshots})...)},
+				w.base,
+				states,
+			)
 		})
 	}
 }

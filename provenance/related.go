@@ -27,7 +27,9 @@ const (
 // maxRelated is the most entities that a history takes in. A journal's referrers have no end.
 const maxRelated = 100_000
 
-func (l *ledger) related(ctx context.Context, asked []History, times []time.Time, opts HistoryOptions) (related []History, err error) {
+func (l *ledger) related(
+	ctx context.Context, asked []History, times []time.Time, opts HistoryOptions,
+) (related []History, err error) {
 	listed := map[string]bool{}
 	for _, h := range asked {
 		listed[h.Entity] = true
@@ -40,8 +42,13 @@ func (l *ledger) related(ctx context.Context, asked []History, times []time.Time
 			}
 			next, err := l.follow(ctx, relation, level)
 			slices.Sort(next)
-			if next = slices.DeleteFunc(slices.Compact(next), func(entity string) bool { return seen[entity] }); len(seen)+len(next) > maxRelated {
-				return nil, fmt.Errorf("more than %d entities are related as %s; set a depth, or follow fewer relations", maxRelated, relation)
+			next = slices.DeleteFunc(slices.Compact(next), func(entity string) bool { return seen[entity] })
+			if len(seen)+len(next) > maxRelated {
+				return nil, fmt.Errorf(
+					"more than %d entities are related as %s; set a depth, or follow fewer relations",
+					maxRelated,
+					relation,
+				)
 			}
 			if err == nil {
 				err = l.loadPast(ctx, next)
@@ -52,11 +59,13 @@ func (l *ledger) related(ctx context.Context, asked []History, times []time.Time
 			level = nil
 			for _, entity := range next {
 				h := l.records[entity].history(times)
-				if h.Relation, seen[entity] = relation, true; h.Versions != nil {
+				h.Relation, seen[entity] = relation, true
+				if h.Versions != nil {
 					level = append(level, h)
 				}
 				if h.Versions != nil && !listed[entity] {
-					listed[entity], related = true, append(related, h)
+					listed[entity] = true
+					related = append(related, h)
 				}
 			}
 		}
@@ -74,7 +83,8 @@ func (l *ledger) follow(ctx context.Context, relation Relation, from []History) 
 		patterns []graph.Quad
 	)
 	for _, h := range from {
-		entities, patterns = append(entities, h.Entity), append(patterns, graph.Quad{O: graph.IRI(h.Entity)})
+		entities = append(entities, h.Entity)
+		patterns = append(patterns, graph.Quad{O: graph.IRI(h.Entity)})
 		for _, v := range h.Versions {
 			for _, q := range v.Quads {
 				if relation == Objects && isLink(q) {
@@ -112,7 +122,8 @@ func (l *ledger) linked(ctx context.Context, entity string) (all []string, err e
 			}
 		}
 		slices.Sort(next)
-		level = slices.DeleteFunc(slices.Compact(next), func(entity string) bool { return slices.Contains(all, entity) })
+		level = slices.DeleteFunc(slices.Compact(next),
+			func(entity string) bool { return slices.Contains(all, entity) })
 	}
 	return all, nil
 }
@@ -139,7 +150,8 @@ func (l *ledger) loadMerges(ctx context.Context, entities []string) error {
 
 // mergesOf returns the merges in which r survived or was absorbed, in order of time.
 func (l *ledger) mergesOf(r *record) []MergeEvent {
-	events, snapshots := []MergeEvent{}, slices.Clone(r.snapshots)
+	events := []MergeEvent{}
+	snapshots := slices.Clone(r.snapshots)
 	for _, e := range r.edges {
 		if !slices.Contains(snapshots, e.later) {
 			snapshots = append(snapshots, e.later)

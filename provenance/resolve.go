@@ -53,8 +53,12 @@ func (a *Archive) Resolve(ctx context.Context, entities iter.Seq[string]) iter.S
 			l.brief = true
 			err := l.closing(l.loadChains(ctx, batch))
 			// Without provenance, "unknown" would be said of every merged id.
-			if err == nil && !checked && slices.ContainsFunc(batch, func(entity string) bool { return l.records[entity].fate().status == Unknown }) {
-				checked, err = true, a.Require(ctx)
+			if err == nil && !checked &&
+				slices.ContainsFunc(
+					batch, func(entity string) bool { return l.records[entity].fate().status == Unknown },
+				) {
+				checked = true
+				err = a.Require(ctx)
 			}
 			if err != nil {
 				yield(Resolution{}, err)
@@ -73,7 +77,8 @@ func batches(all iter.Seq[string]) iter.Seq[[]string] {
 	return func(yield func([]string) bool) {
 		var batch []string
 		for s := range all {
-			if batch = append(batch, s); len(batch) == batchSize {
+			batch = append(batch, s)
+			if len(batch) == batchSize {
 				if !yield(batch) {
 					return
 				}
@@ -94,7 +99,8 @@ func (l *ledger) loadChains(ctx context.Context, entities []string) error {
 		}
 		var next []string
 		for _, entity := range entities {
-			if f := l.records[entity].fate(); f.status == Merged && (l.records[f.by.entity] == nil || !l.records[f.by.entity].has[presencePart]) {
+			f := l.records[entity].fate()
+			if f.status == Merged && (l.records[f.by.entity] == nil || !l.records[f.by.entity].has[presencePart]) {
 				next = append(next, f.by.entity)
 			}
 		}
@@ -109,8 +115,13 @@ func (l *ledger) resolve(entity string) Resolution {
 	for seen := map[string]bool{entity: true}; f.status == Merged; {
 		into := f.by.entity
 		if seen[into] {
-			r.SurvivorStatus, r.Survivor = new(Cycle), nil
-			r.Warnings = append(r.Warnings, "the merges form a cycle: "+strings.Join(slices.Concat([]string{entity}, r.Chain, []string{into}), " -> "))
+			r.SurvivorStatus = new(Cycle)
+			r.Survivor = nil
+			r.Warnings = append(
+				r.Warnings,
+				"the merges form a cycle: "+strings.Join(slices.Concat([]string{entity}, r.Chain, []string{into}),
+					" -> "),
+			)
 			break
 		}
 		seen[into] = true
@@ -134,17 +145,23 @@ func (r *record) endsDeleted() bool {
 
 func (r *record) fate() (f fate) {
 	if r.unsure {
-		f.warnings = []string{fmt.Sprintf("the server could not be searched for all merges of %s, only for those of its first snapshots", r.iri)}
+		f.warnings = []string{
+			fmt.Sprintf("the server could not be searched for all merges of %s, only for those of its first snapshots",
+				r.iri),
+		}
 	}
 	last, tied := r.lastMerge()
 	switch {
 	case r.present:
-		if f.status = Live; r.endsDeleted() {
+		f.status = Live
+		if r.endsDeleted() {
 			f.warnings = append(f.warnings, r.iri+" has data, although its provenance says that it was deleted")
 		}
 	case last.later != nil && !r.livedOnAfter(last.earlier.number):
-		if f.status, f.by = Merged, last.later; tied != nil {
-			f.warnings = append(f.warnings, fmt.Sprintf("%s and %s both absorb %s; the first is taken", last.later.iri, tied.iri, last.earlier.iri))
+		f.status, f.by = Merged, last.later
+		if tied != nil {
+			f.warnings = append(f.warnings,
+				fmt.Sprintf("%s and %s both absorb %s; the first is taken", last.later.iri, tied.iri, last.earlier.iri))
 		}
 	case len(r.snapshots) == 0:
 		f.status = Unknown
@@ -159,7 +176,8 @@ func (r *record) fate() (f fate) {
 // lastMerge returns the merge of the latest state of r, and any rival for that state.
 func (r *record) lastMerge() (last edge, tied *snapshot) {
 	slices.SortFunc(r.edges, func(a, b edge) int {
-		return -cmp.Or(cmp.Compare(a.earlier.number, b.earlier.number), a.later.time().Compare(b.later.time()), cmp.Compare(a.later.iri, b.later.iri))
+		return -cmp.Or(cmp.Compare(a.earlier.number, b.earlier.number), a.later.time().Compare(b.later.time()),
+			cmp.Compare(a.later.iri, b.later.iri))
 	})
 	if len(r.edges) > 0 {
 		last = r.edges[0]

@@ -52,7 +52,8 @@ func TestRealMerges(t *testing.T) {
 				var got lookup
 				Check(t, json.Unmarshal(Must(json.Marshal(r)), &got))
 				want := expected[r.ID]
-				if got.Status != want.Status || got.SurvivorStatus != want.SurvivorStatus || !slices.Equal(got.Chain, want.Chain) {
+				if got.Status != want.Status || got.SurvivorStatus != want.SurvivorStatus ||
+					!slices.Equal(got.Chain, want.Chain) {
 					t.Errorf("%s: got %+v, want %+v", r.ID, got, want)
 				}
 				if n := len(want.Chain); n > 0 {
@@ -170,7 +171,9 @@ func TestCycleIsReported(t *testing.T) {
 			t.Errorf("got %+v", r)
 		}
 	}
-	want := []provenance.Merge{{Survivor: "urn:1", Merged: []string{"urn:2", "urn:3"}, SurvivorStatus: provenance.Cycle}}
+	want := []provenance.Merge{
+		{Survivor: "urn:1", Merged: []string{"urn:2", "urn:3"}, SurvivorStatus: provenance.Cycle},
+	}
 	if got := Collect(t, a.Merges(t.Context())); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v", got)
 	}
@@ -200,7 +203,11 @@ func TestWithoutProvenance(t *testing.T) {
 
 func TestVirtuosoGivesTheSameAnswers(t *testing.T) {
 	server := StartVirtuoso(t)
-	remote := &provenance.Archive{Source: &queries.Engine{Endpoints: []*queries.Endpoint{Must(queries.NewEndpoint(server.URL, queries.Credentials{}))}}}
+	remote := &provenance.Archive{
+		Source: &queries.Engine{
+			Endpoints: []*queries.Endpoint{Must(queries.NewEndpoint(server.URL, queries.Credentials{}))},
+		},
+	}
 	same := func(store *graph.Store, ids []string) {
 		var dump bytes.Buffer
 		Check(t, results.WriteQuads(&dump, results.NQuads, All(store)))
@@ -209,7 +216,9 @@ func TestVirtuosoGivesTheSameAnswers(t *testing.T) {
 		if got, want := resolve(t, remote, ids...), resolve(t, local(store), ids...); !reflect.DeepEqual(got, want) {
 			t.Errorf("got\n%s\nwant\n%s", Must(json.Marshal(got)), Must(json.Marshal(want)))
 		}
-		if got, want := Collect(t, remote.Merges(t.Context())), Collect(t, local(store).Merges(t.Context())); !reflect.DeepEqual(got, want) {
+		if got, want := Collect(t, remote.Merges(t.Context())), Collect(
+			t, local(store).Merges(t.Context()),
+		); !reflect.DeepEqual(got, want) {
 			t.Errorf("got %+v, want %+v", got, want)
 		}
 	}

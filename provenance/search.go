@@ -33,11 +33,15 @@ func (x TextIndex) query(phrase, modifiers string) (*queries.Query, error) {
 	case x == Virtuoso:
 		pattern = fmt.Sprintf("?update <bif:contains> %v", graph.String("'"+phrase+"'"))
 	case x == Blazegraph:
-		pattern = fmt.Sprintf(`?update <http://www.bigdata.com/rdf/search#search> %v ; <http://www.bigdata.com/rdf/search#matchAllTerms> "true"`, graph.String(phrase))
+		pattern = fmt.Sprintf(
+			`?update <http://www.bigdata.com/rdf/search#search> %v ; <http://www.bigdata.com/rdf/search#matchAllTerms> "true"`,
+			graph.String(phrase),
+		)
 	case x == Fuseki:
 		pattern = fmt.Sprintf("?snapshot <http://jena.apache.org/text#query> %v", graph.String(`"`+phrase+`"`))
 	case isGraphDB:
-		pattern = fmt.Sprintf("?search a %v ; <%s#query> %v ; <%[2]s#entities> ?snapshot", graph.IRI(lucene+"/instance#"+connector), lucene, graph.String(`"`+phrase+`"`))
+		pattern = fmt.Sprintf("?search a %v ; <%s#query> %v ; <%[2]s#entities> ?snapshot",
+			graph.IRI(lucene+"/instance#"+connector), lucene, graph.String(`"`+phrase+`"`))
 	default:
 		return nil, fmt.Errorf("%q is not a text index", string(x))
 	}
@@ -56,11 +60,14 @@ type searcher struct {
 }
 
 // subjects visits the subject of each triple in any update query that has the predicate and object of a pattern.
-func (s *searcher) subjects(ctx context.Context, patterns []graph.Quad, visit func(pattern int, subject graph.Term) error) error {
+func (s *searcher) subjects(
+	ctx context.Context, patterns []graph.Quad, visit func(pattern int, subject graph.Term) error,
+) error {
 	var objects []string
 	byObject := map[graph.Term][]int{}
 	for i, p := range patterns {
-		if byObject[p.O] = append(byObject[p.O], i); len(byObject[p.O]) == 1 {
+		byObject[p.O] = append(byObject[p.O], i)
+		if len(byObject[p.O]) == 1 {
 			objects = append(objects, p.O.Value())
 		}
 	}
@@ -105,13 +112,21 @@ var (
 // maxSearches is how many searches of a server's update queries cost less than reading them all.
 const maxSearches = 200
 
-func (s *searcher) search(ctx context.Context, source queries.Source, objects []string, visit func(text string) error) error {
+func (s *searcher) search(
+	ctx context.Context, source queries.Source, objects []string, visit func(text string) error,
+) error {
 	run := func(q *queries.Query) error {
 		return sequence.Drain(source.Select(ctx, q), func(row []graph.Term) error { return visit(row[0].Value()) })
 	}
 	var texts []graph.Term
 	for _, object := range objects {
-		texts = append(texts, graph.String(slices.MaxFunc(append(unescaped.FindAllString(object, -1), ""), func(a, b string) int { return len(a) - len(b) })))
+		texts = append(
+			texts,
+			graph.String(
+				slices.MaxFunc(append(unescaped.FindAllString(object, -1), ""),
+					func(a, b string) int { return len(a) - len(b) }),
+			),
+		)
 	}
 	switch {
 	case !slices.ContainsFunc(objects, func(o string) bool { return !phrase.MatchString(o) }) && objects != nil && s.isIndexed(ctx, source):
@@ -128,7 +143,8 @@ func (s *searcher) search(ctx context.Context, source queries.Source, objects []
 	case objects == nil || len(objects) > maxSearches || slices.Contains(texts, graph.String("")):
 		return run(library.Query("all-updates"))
 	}
-	return library.Each(ctx, source, "updates-with", "text", texts, func(row []graph.Term) error { return visit(row[0].Value()) })
+	return library.Each(ctx, source, "updates-with", "text", texts,
+		func(row []graph.Term) error { return visit(row[0].Value()) })
 }
 
 // isIndexed tries the text index on a word of every update, because a server without one just finds nothing.
@@ -142,8 +158,10 @@ func (s *searcher) isIndexed(ctx context.Context, source queries.Source) bool {
 			works = err == nil
 		}
 	}
-	if s.indexed[source] = works; !works {
-		s.warn("no text index", "the %s text index finds no update query on an endpoint, so a filter is used there", s.TextIndex)
+	s.indexed[source] = works
+	if !works {
+		s.warn("no text index",
+			"the %s text index finds no update query on an endpoint, so a filter is used there", s.TextIndex)
 	}
 	return works
 }

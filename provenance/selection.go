@@ -37,7 +37,9 @@ func (l *ledger) selected(ctx context.Context, patterns []queries.Pattern, add f
 
 // reach adds the constant subjects, and the entities that ever were the object of a pattern from
 // them and are the subject of another. It returns the variables that get their values that way.
-func (l *ledger) reach(ctx context.Context, patterns []queries.Pattern, add func(string) error) (map[string]bool, error) {
+func (l *ledger) reach(
+	ctx context.Context, patterns []queries.Pattern, add func(string) error,
+) (map[string]bool, error) {
 	type visit struct {
 		pattern int
 		entity  string
@@ -48,7 +50,8 @@ func (l *ledger) reach(ctx context.Context, patterns []queries.Pattern, add func
 	)
 	enter := func(pattern int, t graph.Term) {
 		if v := (visit{pattern, t.Value()}); t.IsIRI() && !seen[v] {
-			seen[v], next = true, append(next, v)
+			seen[v] = true
+			next = append(next, v)
 		}
 	}
 	for i, p := range patterns {
@@ -129,7 +132,8 @@ func (l *ledger) everMatching(ctx context.Context, patterns []graph.Quad, add fu
 		}
 		q, err := library.Query("subjects-matching").Bind([]string{"predicate", "object"}, rows)
 		if err == nil {
-			err = sequence.Drain(l.patternByPattern().Select(ctx, q), func(row []graph.Term) error { return keep(row[0]) })
+			err = sequence.Drain(l.patternByPattern().Select(ctx, q),
+				func(row []graph.Term) error { return keep(row[0]) })
 		}
 		if err != nil {
 			return err

@@ -27,7 +27,8 @@ type shelf struct {
 
 func (s *shelf) open() error {
 	if s.snapshot == nil && s.err == nil {
-		if s.snapshot, s.err = s.store.Snapshot(); s.err == nil {
+		s.snapshot, s.err = s.store.Snapshot()
+		if s.err == nil {
 			s.entities, s.cursor = s.snapshot.Cursor(), s.snapshot.Cursor()
 		}
 	}
@@ -36,7 +37,8 @@ func (s *shelf) open() error {
 
 func (s *shelf) close() error {
 	snapshot := s.snapshot
-	if s.snapshot = nil; snapshot == nil {
+	s.snapshot = nil
+	if snapshot == nil {
 		return nil
 	}
 	return errors.Join(s.entities.Close(), s.cursor.Close(), snapshot.Close())

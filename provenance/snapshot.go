@@ -46,7 +46,8 @@ func newSnapshot(iri string) *snapshot {
 	s := &snapshot{iri: iri}
 	if at := strings.LastIndex(iri, infix); at >= 0 {
 		if n, err := strconv.Atoi(iri[at+len(infix):]); err == nil && n > 0 {
-			s.entity, s.number = iri[:at], n
+			s.entity = iri[:at]
+			s.number = n
 		}
 	}
 	return s
@@ -70,7 +71,8 @@ func (s *snapshot) add(predicate string, object graph.Term, zone *time.Location)
 	}
 	switch predicate {
 	case vocab.Prov + "specializationOf":
-		s.entity, s.named = object.Value(), true
+		s.entity = object.Value()
+		s.named = true
 	case vocab.Prov + "generatedAtTime":
 		addTime(&s.generated)
 	case vocab.Prov + "invalidatedAtTime":
@@ -101,13 +103,15 @@ func (s *snapshot) time() time.Time {
 var saysDeleted = regexp.MustCompile(`(?i)\b(?:has been|was|entity) deleted\b|(?:^|\s)deleted\W*$`)
 
 func (s *snapshot) isDeletion() bool {
-	return slices.ContainsFunc(s.generated, func(t time.Time) bool { return slices.ContainsFunc(s.invalidated, t.Equal) }) ||
+	return slices.ContainsFunc(s.generated,
+		func(t time.Time) bool { return slices.ContainsFunc(s.invalidated, t.Equal) }) ||
 		s.saysDeleted()
 }
 
 func (s *snapshot) saysDeleted() bool {
 	return slices.ContainsFunc(s.descriptions, func(d string) bool {
-		return strings.HasSuffix(d, " has been deleted.") || strings.Contains(strings.ToLower(d), "deleted") && saysDeleted.MatchString(d)
+		return strings.HasSuffix(d, " has been deleted.") ||
+			strings.Contains(strings.ToLower(d), "deleted") && saysDeleted.MatchString(d)
 	})
 }
 
@@ -132,7 +136,9 @@ func (s *snapshot) doubled() (properties []string) {
 func (s *snapshot) parse() []queries.Edit {
 	for i := 0; i < len(s.updates) && !s.parsed; i++ {
 		edits, err := queries.ParseEdits(s.updates[i])
-		s.edits = append(s.edits, slices.DeleteFunc(edits, func(e queries.Edit) bool { return e.Quad.S != graph.IRI(s.entity) })...)
+		s.edits = append(
+			s.edits,
+			slices.DeleteFunc(edits, func(e queries.Edit) bool { return e.Quad.S != graph.IRI(s.entity) })...)
 		s.unreadable = cmp.Or(s.unreadable, err)
 	}
 	s.parsed = true
@@ -142,7 +148,8 @@ func (s *snapshot) parse() []queries.Edit {
 // sortSnapshots orders the snapshots of an entity by number. If one has none in
 // its IRI, they are all numbered by time.
 func sortSnapshots(snapshots []*snapshot) {
-	slices.SortFunc(snapshots, func(a, b *snapshot) int { return cmp.Or(cmp.Compare(a.number, b.number), cmp.Compare(a.iri, b.iri)) })
+	slices.SortFunc(snapshots,
+		func(a, b *snapshot) int { return cmp.Or(cmp.Compare(a.number, b.number), cmp.Compare(a.iri, b.iri)) })
 	if len(snapshots) == 0 || snapshots[0].number > 0 {
 		return
 	}

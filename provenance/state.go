@@ -86,7 +86,8 @@ func (r *record) state(index int) []graph.Quad {
 // deletes reports whether a snapshot is a deletion, rather than one that another followed within the same second.
 func (r *record) deletes(index int) bool {
 	s := r.snapshots[index]
-	return s.saysDeleted() || s.isDeletion() && (index+1 == len(r.snapshots) || !r.snapshots[index+1].time().Equal(s.time()))
+	return s.saysDeleted() ||
+		s.isDeletion() && (index+1 == len(r.snapshots) || !r.snapshots[index+1].time().Equal(s.time()))
 }
 
 // doubts returns why the state at a snapshot, or before the first for -1, is uncertain.

@@ -80,7 +80,9 @@ func (a *Archive) Timeline(ctx context.Context, q *queries.Query, opts QueryOpti
 		var last digest
 		for seed := maphash.MakeSeed(); ; {
 			// All that happens within one second goes under one time.
-			if v.at, v.next = v.at.Truncate(time.Second).Add(time.Second-1), (time.Time{}); !opts.has(v.at) {
+			v.at = v.at.Truncate(time.Second).Add(time.Second - 1)
+			v.next = (time.Time{})
+			if !opts.has(v.at) {
 				v.at = opts.To
 			}
 			answer := Answer{Time{v.at.Truncate(time.Second)}, e.Select(ctx, q)}
@@ -88,7 +90,8 @@ func (a *Archive) Timeline(ctx context.Context, q *queries.Query, opts QueryOpti
 			if err == nil && now != last && !answer.Time.IsZero() {
 				last, err = now, emit(answer)
 			}
-			if v.at = v.next; err != nil || v.at.IsZero() || !opts.has(v.at) {
+			v.at = v.next
+			if err != nil || v.at.IsZero() || !opts.has(v.at) {
 				return err
 			}
 		}
@@ -111,7 +114,8 @@ func digestOf(seed maphash.Seed, answer *Answer) (d digest, err error) {
 		for _, t := range row {
 			buf = append(t.Append(buf), 0)
 		}
-		if d.rows, d.sum = d.rows+1, d.sum+maphash.Bytes(seed, buf); d.rows <= maxHeld {
+		d.rows, d.sum = d.rows+1, d.sum+maphash.Bytes(seed, buf)
+		if d.rows <= maxHeld {
 			held = append(held, slices.Clone(row))
 		}
 		return nil

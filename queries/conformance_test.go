@@ -130,7 +130,10 @@ func conform(t *testing.T, name string, source queries.Source) {
 
 func storeOf(t *testing.T, nquads ...string) *graph.Store {
 	store := Store(t)
-	Must(loaders.Load(t.Context(), store, []string{"-"}, loaders.Options{Stdin: strings.NewReader(strings.Join(nquads, ""))}))
+	Must(
+		loaders.Load(t.Context(), store, []string{"-"},
+			loaders.Options{Stdin: strings.NewReader(strings.Join(nquads, ""))}),
+	)
 	return store
 }
 
@@ -140,14 +143,21 @@ func TestSourcesConform(t *testing.T) {
 	whole, first, second := storeOf(t, library[:]...), storeOf(t, library[0]), storeOf(t, library[1])
 	conform(t, "store", localEngine(whole))
 	conform(t, "standard server", remoteEngine(serve(t, protocol(localEngine(whole)))))
-	conform(t, "overlapping servers", remoteEngine(serve(t, protocol(localEngine(whole))), serve(t, protocol(localEngine(first)))))
+	conform(
+		t,
+		"overlapping servers",
+		remoteEngine(serve(t, protocol(localEngine(whole))), serve(t, protocol(localEngine(first)))),
+	)
 	mixed := remoteEngine(serve(t, protocol(&queries.Engine{Stores: []*graph.Store{second}, StrictDefaultGraph: true})))
 	mixed.Stores = []*graph.Store{first}
 	conform(t, "store and server", mixed)
 }
 
 func TestAnalysesSeeGraphsThatAServerHides(t *testing.T) {
-	hiding := remoteEngine(serve(t, protocol(&queries.Engine{Stores: []*graph.Store{storeOf(t, library[:]...)}, StrictDefaultGraph: true})))
+	hiding := remoteEngine(
+		serve(t,
+			protocol(&queries.Engine{Stores: []*graph.Store{storeOf(t, library[:]...)}, StrictDefaultGraph: true})),
+	)
 	q := parse(`SELECT ?s { ?s :by/:name "Y" }`)
 	requireAnswer(t, hiding, q, "")
 	requireAnswer(t, hiding, q.OverAllGraphs(), "c")
@@ -156,7 +166,8 @@ func TestAnalysesSeeGraphsThatAServerHides(t *testing.T) {
 func TestNamedQueriesParseAndExplainThemselves(t *testing.T) {
 	names := []string{}
 	for _, n := range queries.Bank() {
-		if names = append(names, n.Name); n.MustParse().Form() != queries.Select || !strings.HasPrefix(n.Text, "# "+n.Summary) {
+		names = append(names, n.Name)
+		if n.MustParse().Form() != queries.Select || !strings.HasPrefix(n.Text, "# "+n.Summary) {
 			t.Errorf("%s is not a commented SELECT", n.Name)
 		}
 	}
@@ -171,7 +182,10 @@ func ExampleEngine_Select() {
 	store := Must(graph.Open(dir, graph.Options{Write: true}))
 	defer store.Close()
 	engine := &queries.Engine{Stores: []*graph.Store{store}}
-	Must(engine.Update(ctx, Must(queries.ParseUpdate(`INSERT DATA { br:0601 dcterms:title "A" . br:0602 dcterms:title "B" }`, ""))))
+	Must(
+		engine.Update(ctx,
+			Must(queries.ParseUpdate(`INSERT DATA { br:0601 dcterms:title "A" . br:0602 dcterms:title "B" }`, ""))),
+	)
 
 	q := Must(queries.Parse(`SELECT ?resource { VALUES ?title { } ?resource dcterms:title ?title }`, ""))
 	q = Must(q.Bind([]string{"title"}, [][]graph.Term{{graph.String("B")}}))

@@ -30,9 +30,18 @@ func (q *Query) Without(graphs ...graph.Term) *Query {
 			if t, ok := element.(*syntax.Triple); ok && t.Path == nil {
 				name := u.fresh()
 				stated := func(where *syntax.Expr) *syntax.Expr {
-					return &syntax.Expr{Op: syntax.OpExists, Group: syntax.GroupOf(&syntax.Graph{Name: name, Group: syntax.GroupOf(new(*t))}, &syntax.Filter{Expr: where})}
+					return &syntax.Expr{
+						Op: syntax.OpExists,
+						Group: syntax.GroupOf(&syntax.Graph{Name: name, Group: syntax.GroupOf(new(*t))},
+							&syntax.Filter{Expr: where}),
+					}
 				}
-				g.Elements = append(g.Elements, &syntax.Filter{Expr: syntax.Apply("||", not(stated(among(name.Var))), stated(not(among(name.Var))))})
+				g.Elements = append(
+					g.Elements,
+					&syntax.Filter{
+						Expr: syntax.Apply("||", not(stated(among(name.Var))), stated(not(among(name.Var)))),
+					},
+				)
 			} else if named, ok := element.(*syntax.Graph); ok && named.Name.Var != "" {
 				g.Elements = append(g.Elements, &syntax.Filter{Expr: not(among(named.Name.Var))})
 			}
@@ -80,9 +89,11 @@ func (q *Query) Premises(fact graph.Quad) (premises []*Query) {
 		for _, t := range template {
 			vars = append(vars, t.S.Var, t.P.Var, t.O.Var)
 		}
-		vars = slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(vars))), func(v string) bool { return v == "" })
+		vars = slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(vars))),
+			func(v string) bool { return v == "" })
 		tree := *q.tree
-		tree.Select, tree.Template = syntax.SelectOf(vars, where...), template
+		tree.Select = syntax.SelectOf(vars, where...)
+		tree.Template = template
 		premises = append(premises, &Query{&tree, q.allGraphs})
 	}
 	return premises
@@ -98,7 +109,8 @@ func unify(t syntax.Triple, fact graph.Quad) (*syntax.Values, bool) {
 		case n.Var == "" && n.Term != term, at >= 0 && v.Rows[0][at] != term:
 			return nil, false
 		case n.Var != "" && at < 0:
-			v.Vars, v.Rows[0] = append(v.Vars, n.Var), append(v.Rows[0], term)
+			v.Vars = append(v.Vars, n.Var)
+			v.Rows[0] = append(v.Rows[0], term)
 		}
 	}
 	return v, true
@@ -161,7 +173,8 @@ func (u *unfolder) steps(from syntax.Node, path *syntax.Path, to syntax.Node) (s
 	case '/':
 		for _, step := range path.Args[:len(path.Args)-1] {
 			next := u.fresh()
-			steps, from = append(steps, u.steps(from, step, next)...), next
+			steps = append(steps, u.steps(from, step, next)...)
+			from = next
 		}
 		return append(steps, u.steps(from, path.Args[len(path.Args)-1], to)...)
 	case '|':
@@ -193,7 +206,9 @@ func (u *unfolder) matched(g *syntax.Group, sure bool) (template []syntax.Triple
 		case *syntax.Triple:
 			if p.Path != nil {
 				along := u.along(p)
-				g.Elements, inner, certain = append(g.Elements, &syntax.Optional{Group: along}), []*syntax.Group{along.Elements[1].(*syntax.Group)}, false
+				g.Elements, inner, certain = append(g.Elements, &syntax.Optional{Group: along}), []*syntax.Group{
+					along.Elements[1].(*syntax.Group),
+				}, false
 				break
 			}
 			t := *p
@@ -207,9 +222,11 @@ func (u *unfolder) matched(g *syntax.Group, sure bool) (template []syntax.Triple
 		case *syntax.Graph:
 			inner = []*syntax.Group{p.Group}
 		case *syntax.Service:
-			inner, certain = []*syntax.Group{p.Group}, false
+			inner = []*syntax.Group{p.Group}
+			certain = false
 		case *syntax.Optional:
-			inner, certain = []*syntax.Group{p.Group}, false
+			inner = []*syntax.Group{p.Group}
+			certain = false
 		case *syntax.Union:
 			inner, certain = p.Groups, false
 		}
@@ -228,6 +245,9 @@ func (u *unfolder) along(t *syntax.Triple) *syntax.Group {
 	case '?':
 		return syntax.GroupOf(syntax.GroupOf(), syntax.GroupOf(u.steps(t.S, t.Path.Args[0], t.O)...))
 	}
-	from, to, repeated := u.fresh(), u.fresh(), &syntax.Path{Op: '*', Args: t.Path.Args}
-	return syntax.GroupOf(&syntax.Triple{S: t.S, Path: repeated, O: from}, syntax.GroupOf(u.steps(from, t.Path.Args[0], to)...), &syntax.Triple{S: to, Path: repeated, O: t.O})
+	from := u.fresh()
+	to := u.fresh()
+	repeated := &syntax.Path{Op: '*', Args: t.Path.Args}
+	return syntax.GroupOf(&syntax.Triple{S: t.S, Path: repeated, O: from},
+		syntax.GroupOf(u.steps(from, t.Path.Args[0], to)...), &syntax.Triple{S: to, Path: repeated, O: t.O})
 }

@@ -25,7 +25,8 @@ func (u *Update) Using(d Dataset) (*Update, error) {
 		if op.Using != nil || !op.With.IsZero() {
 			return nil, errors.New("an update with USING or WITH cannot be given another dataset")
 		}
-		if op = new(*op); op.Where != nil {
+		op = new(*op)
+		if op.Where != nil {
 			op.Using = (*syntax.Dataset)(&d)
 		}
 		using.operations = append(using.operations, op)

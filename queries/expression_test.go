@@ -51,7 +51,12 @@ func TestOrderOfValues(t *testing.T) {
 	const sorted = `:a :b false true -1e30 -10 -9.5 -0.001 0 1e-9 2 10 9007199254740992 9007199254740993 1e30
 		"2019"^^xsd:gYear "2019-05-01T23:00:00+05:00"^^xsd:dateTime "2019-05-01T19:00:00Z"^^xsd:dateTime "2019-06"^^xsd:gYearMonth "" "a" "a\u0000" "ab"`
 	want := Must(briefAnswer(t.Context(), &queries.Engine{}, parse(`SELECT * { VALUES ?v { UNDEF `+sorted+` } }`)))
-	requireAnswer(t, &queries.Engine{}, parse(`SELECT * { { SELECT * { VALUES ?v { `+sorted+` UNDEF } } ORDER BY DESC(?v) } } ORDER BY ?v`), want)
+	requireAnswer(
+		t,
+		&queries.Engine{},
+		parse(`SELECT * { { SELECT * { VALUES ?v { `+sorted+` UNDEF } } ORDER BY DESC(?v) } } ORDER BY ?v`),
+		want,
+	)
 }
 
 func TestWhatIsNotSupportedIsAnError(t *testing.T) {
@@ -60,7 +65,8 @@ func TestWhatIsNotSupportedIsAnError(t *testing.T) {
 		`REGEX("aa", "(a)\\1")`:   "not supported",
 		`REGEX("a", "[a-z-[b]]")`: "not supported",
 	} {
-		if _, err := briefAnswer(t.Context(), &queries.Engine{}, parse(`ASK { FILTER(`+expr+`) }`)); err == nil || !strings.Contains(err.Error(), cause) {
+		_, err := briefAnswer(t.Context(), &queries.Engine{}, parse(`ASK { FILTER(`+expr+`) }`))
+		if err == nil || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%s: got %v", expr, err)
 		}
 	}
@@ -84,8 +90,14 @@ func TestSyntaxErrorsShowTheirPlace(t *testing.T) {
 
 func TestFailedUpdateChangesNothing(t *testing.T) {
 	e := localEngine(storeOf(t, library[1]))
-	u := Must(queries.ParseUpdate(`DROP GRAPH <urn:agents> ; INSERT { ?s <urn:new> 1 } WHERE { ?s ?p ?o } ; MOVE <urn:agents> TO <urn:books>`, ""))
-	if _, err := e.Update(t.Context(), u); err == nil || !strings.Contains(err.Error(), "operation 3: MOVE: there is no graph") {
+	u := Must(
+		queries.ParseUpdate(
+			`DROP GRAPH <urn:agents> ; INSERT { ?s <urn:new> 1 } WHERE { ?s ?p ?o } ; MOVE <urn:agents> TO <urn:books>`,
+			"",
+		),
+	)
+	_, err := e.Update(t.Context(), u)
+	if err == nil || !strings.Contains(err.Error(), "operation 3: MOVE: there is no graph") {
 		t.Errorf("got %v", err)
 	}
 	requireAnswer(t, e, parse(`SELECT (COUNT(*) AS ?n) { ?s ?p ?o }`), "6")

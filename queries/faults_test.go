@@ -28,8 +28,10 @@ func TestBrokenAnswersAreNotPassedOn(t *testing.T) {
 		"other JSON": `{"error":"none of your business"}`,
 		"nothing":    "",
 	} {
-		url := serve(t, http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { Must(io.WriteString(w, body)) }))
-		if got, err := briefAnswer(t.Context(), remoteEngine(url), parse(`SELECT ?s { ?s ?p ?o }`)); got != "" || err == nil || !strings.Contains(err.Error(), url) {
+		url := serve(t,
+			http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { Must(io.WriteString(w, body)) }))
+		got, err := briefAnswer(t.Context(), remoteEngine(url), parse(`SELECT ?s { ?s ?p ?o }`))
+		if got != "" || err == nil || !strings.Contains(err.Error(), url) {
 			t.Errorf("%s: got %q, %v", name, got, err)
 		}
 	}
@@ -60,7 +62,10 @@ func TestSilentCap(t *testing.T) {
 	requests := 0
 	changing := remoteEngine(serve(t, capped(e, func() {
 		requests++
-		Must(e.Update(t.Context(), Must(queries.ParseUpdate(fmt.Sprintf("INSERT DATA { <urn:a%d> <urn:p> 1 }", requests), ""))))
+		Must(
+			e.Update(t.Context(),
+				Must(queries.ParseUpdate(fmt.Sprintf("INSERT DATA { <urn:a%d> <urn:p> 1 }", requests), ""))),
+		)
 	})))
 	for _, c := range []struct {
 		source       queries.Source
@@ -70,7 +75,8 @@ func TestSilentCap(t *testing.T) {
 		{steady, `SELECT ?s { { SELECT ?s { ?s :p ?o } LIMIT 200 } }`, "without ORDER BY"},
 		{changing, `SELECT ?s { ?s :p ?o }`, "moved"},
 	} {
-		if got, err := briefAnswer(t.Context(), c.source, parse(c.query)); got != "" || err == nil || !strings.Contains(err.Error(), c.cause) {
+		if got, err := briefAnswer(t.Context(), c.source, parse(c.query)); got != "" || err == nil ||
+			!strings.Contains(err.Error(), c.cause) {
 			t.Errorf("%s: got %.40q, %v", c.query, got, err)
 		}
 	}
@@ -92,12 +98,14 @@ func TestRetriesAreBounded(t *testing.T) {
 	} {
 		var requests atomic.Int32
 		url := serve(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			if w.Header().Set("Retry-After", c.retryAfter); requests.Add(1) <= c.failures || !strings.HasPrefix(r.UserAgent(), "stemma") {
+			w.Header().Set("Retry-After", c.retryAfter)
+			if requests.Add(1) <= c.failures || !strings.HasPrefix(r.UserAgent(), "stemma") {
 				w.WriteHeader(c.status)
 			}
 			Must(io.WriteString(w, oneRow+"]}}"))
 		}))
-		if _, err := briefAnswer(t.Context(), remoteEngine(url), parse(`SELECT ?s { ?s ?p ?o }`)); (err == nil) != c.succeeds || requests.Load() != c.requests {
+		_, err := briefAnswer(t.Context(), remoteEngine(url), parse(`SELECT ?s { ?s ?p ?o }`))
+		if (err == nil) != c.succeeds || requests.Load() != c.requests {
 			t.Errorf("%+v: %d requests, %v", c, requests.Load(), err)
 		}
 	}
@@ -130,12 +138,18 @@ func TestCredentialsStayWithTheirHost(t *testing.T) {
 		strings.Replace(own, "//", "//u:s3cr3t%2Fpass@", 1): {},
 	} {
 		at := func(path string) queries.Source {
-			return &queries.Engine{Endpoints: []*queries.Endpoint{Must(queries.NewEndpoint(strings.TrimSuffix(url, "/")+path, credentials))}}
+			return &queries.Engine{
+				Endpoints: []*queries.Endpoint{
+					Must(queries.NewEndpoint(strings.TrimSuffix(url, "/")+path, credentials)),
+				},
+			}
 		}
-		if requireAnswer(t, at("/moved"), q, "a"); *elsewhere.Load() != "SELECT" {
+		requireAnswer(t, at("/moved"), q, "a")
+		if *elsewhere.Load() != "SELECT" {
 			t.Errorf("the other host got %q", *elsewhere.Load())
 		}
-		if _, err := briefAnswer(t.Context(), at("/echo"), q); err == nil || strings.Contains(err.Error(), "s3cr3t") || strings.Contains(err.Error(), "dTpz") {
+		_, err := briefAnswer(t.Context(), at("/echo"), q)
+		if err == nil || strings.Contains(err.Error(), "s3cr3t") || strings.Contains(err.Error(), "dTpz") {
 			t.Errorf("got %v", err)
 		}
 	}
@@ -150,7 +164,8 @@ func TestServiceSendsBindingsInBatches(t *testing.T) {
 	var requests atomic.Int32
 	handler := protocol(localEngine(storeOf(t, there.String())))
 	url := serve(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if requests.Add(1); !strings.Contains(r.FormValue("query"), "VALUES") {
+		requests.Add(1)
+		if !strings.Contains(r.FormValue("query"), "VALUES") {
 			t.Errorf("no bindings in %s", r.FormValue("query"))
 		}
 		handler(w, r)
@@ -161,20 +176,25 @@ func TestServiceSendsBindingsInBatches(t *testing.T) {
 		t.Errorf("SERVICE was not refused: %v", err)
 	}
 	e.Service = func(url string) (*queries.Endpoint, error) { return endpointAt(url), nil }
-	if requireAnswer(t, e, q, "500"); requests.Load() > 20 {
+	requireAnswer(t, e, q, "500")
+	if requests.Load() > 20 {
 		t.Errorf("%d requests for 1,000 bindings", requests.Load())
 	}
 }
 
 func TestWhatCannotBeSentIsRefused(t *testing.T) {
 	url := serve(t, protocol(localEngine(storeOf(t, "<urn:a> <urn:p> _:b .\n_:b <urn:q> <urn:c> .\n"))))
-	hostile := Must(parse(`SELECT * { VALUES ?s { } ?s ?p ?o }`).Bind([]string{"s"}, [][]graph.Term{{graph.IRI("urn:a> } #")}}))
-	if _, err := briefAnswer(t.Context(), remoteEngine(url), hostile); err == nil || !strings.Contains(err.Error(), "cannot be written") {
+	hostile := Must(
+		parse(`SELECT * { VALUES ?s { } ?s ?p ?o }`).Bind([]string{"s"}, [][]graph.Term{{graph.IRI("urn:a> } #")}}),
+	)
+	if _, err := briefAnswer(t.Context(), remoteEngine(url), hostile); err == nil ||
+		!strings.Contains(err.Error(), "cannot be written") {
 		t.Errorf("got %v", err)
 	}
 	split := remoteEngine(url)
 	split.LocalJoins = true
-	if _, err := briefAnswer(t.Context(), split, parse(`SELECT * { :a :p/:q ?c }`)); err == nil || !strings.Contains(err.Error(), "blank node") {
+	if _, err := briefAnswer(t.Context(), split, parse(`SELECT * { :a :p/:q ?c }`)); err == nil ||
+		!strings.Contains(err.Error(), "blank node") {
 		t.Errorf("got %v", err)
 	}
 }

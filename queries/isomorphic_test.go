@@ -35,10 +35,12 @@ func isomorphic(got, want []row, ordered bool, same func(a, b graph.Term) bool) 
 				continue
 			}
 			if next, ok := unify(got[i], want[j], labels, same); ok {
-				if used[j] = true; match(i+1, next) {
+				used[j] = true
+				if match(i+1, next) {
 					return true
 				}
-				if used[j] = false; !slices.ContainsFunc(got[i], graph.Term.IsBlank) {
+				used[j] = false
+				if !slices.ContainsFunc(got[i], graph.Term.IsBlank) {
 					return false // any other equal row would do no better
 				}
 			}
@@ -48,7 +50,9 @@ func isomorphic(got, want []row, ordered bool, same func(a, b graph.Term) bool) 
 	return len(got) == len(want) && match(0, map[graph.Term]graph.Term{})
 }
 
-func unify(a, b row, labels map[graph.Term]graph.Term, same func(a, b graph.Term) bool) (map[graph.Term]graph.Term, bool) {
+func unify(
+	a, b row, labels map[graph.Term]graph.Term, same func(a, b graph.Term) bool,
+) (map[graph.Term]graph.Term, bool) {
 	for k := range a {
 		switch to, known := labels[a[k]]; {
 		case !a[k].IsBlank() || !b[k].IsBlank():

@@ -137,12 +137,14 @@ func (n naive) aggregate(e *syntax.Expr, group []mapping) graph.Term {
 
 func (n naive) filter(solutions []mapping, conditions []*syntax.Expr) []mapping {
 	return slices.DeleteFunc(slices.Clone(solutions), func(m mapping) bool {
-		return slices.ContainsFunc(conditions, func(e *syntax.Expr) bool { return eval.Truth(n.value(e, m, nil)) != eval.True })
+		return slices.ContainsFunc(conditions,
+			func(e *syntax.Expr) bool { return eval.Truth(n.value(e, m, nil)) != eval.True })
 	})
 }
 
 func with(m mapping, name string, t graph.Term) mapping {
-	if m = maps.Clone(m); !t.IsZero() {
+	m = maps.Clone(m)
+	if !t.IsZero() {
 		m[name] = t
 	}
 	return m
@@ -164,7 +166,8 @@ func (n naive) group(g *syntax.Group) (out []mapping, filters []*syntax.Expr) {
 			join(out, right)
 			for _, m := range out {
 				found := n.filter(join([]mapping{m}, right), conditions)
-				if next = append(next, found...); len(found) == 0 {
+				next = append(next, found...)
+				if len(found) == 0 {
 					next = append(next, m)
 				}
 			}
@@ -226,7 +229,8 @@ func (n naive) selection(s *syntax.Select) (out []mapping) {
 	groups := map[string][]mapping{}
 	if s.Grouped() {
 		all := solutions
-		if solutions = nil; len(s.GroupBy) == 0 {
+		solutions = nil
+		if len(s.GroupBy) == 0 {
 			solutions, groups[fmt.Sprint(mapping{})] = []mapping{{}}, []mapping{}
 		}
 		for _, m := range all {
@@ -239,7 +243,9 @@ func (n naive) selection(s *syntax.Select) (out []mapping) {
 	}
 	for _, m := range solutions {
 		group := groups[fmt.Sprint(m)]
-		if slices.ContainsFunc(s.Having, func(e *syntax.Expr) bool { return eval.Truth(n.value(e, m, group)) != eval.True }) {
+		if slices.ContainsFunc(
+			s.Having, func(e *syntax.Expr) bool { return eval.Truth(n.value(e, m, group)) != eval.True },
+		) {
 			continue
 		}
 		for _, item := range s.Items {
@@ -259,11 +265,13 @@ func (n naive) selection(s *syntax.Select) (out []mapping) {
 	solutions, out = out, nil
 	seen := map[string]bool{}
 	for _, m := range solutions {
-		if m = project(m, s.Vars()); !s.Distinct || !seen[fmt.Sprint(m)] {
+		m = project(m, s.Vars())
+		if !s.Distinct || !seen[fmt.Sprint(m)] {
 			out, seen[fmt.Sprint(m)] = append(out, m), true
 		}
 	}
-	if out = out[min(len(out), int(s.Offset)):]; s.Limit >= 0 {
+	out = out[min(len(out), int(s.Offset)):]
+	if s.Limit >= 0 {
 		out = out[:min(len(out), int(s.Limit))]
 	}
 	return out
@@ -304,7 +312,8 @@ func (n naive) path(s syntax.Node, p *syntax.Path, o syntax.Node) (out []mapping
 	if s.Var != "" && o.Var == "" {
 		s, o, step = o, s, &syntax.Path{Op: '^', Args: p.Args}
 	}
-	if starts[s.Term] = true; s.Var != "" {
+	starts[s.Term] = true
+	if s.Var != "" {
 		clear(starts)
 		for _, q := range n.active {
 			starts[q.S], starts[q.O] = true, true
@@ -326,7 +335,8 @@ func (n naive) reach(start graph.Term, step *syntax.Path, op byte) map[graph.Ter
 	for queue := []graph.Term{start}; len(queue) > 0; queue = queue[1:] {
 		for _, m := range n.path(syntax.Node{Term: queue[0]}, step, syntax.Node{Var: "next"}) {
 			if next := m["next"]; !reached[next] {
-				if reached[next] = true; op != '?' {
+				reached[next] = true
+				if op != '?' {
 					queue = append(queue, next)
 				}
 			}

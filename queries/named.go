@@ -43,7 +43,8 @@ func (l *Library) Named() (named []Named) {
 		var text []byte
 		text, err = l.files.ReadFile(names[i])
 		first, _, _ := strings.Cut(string(text), "\n")
-		named = append(named, Named{strings.TrimSuffix(path.Base(names[i]), ".rq"), strings.TrimLeft(first, "# "), string(text)})
+		named = append(named,
+			Named{strings.TrimSuffix(path.Base(names[i]), ".rq"), strings.TrimLeft(first, "# "), string(text)})
 	}
 	if err != nil {
 		panic(err) // the files are part of the binary
@@ -69,7 +70,9 @@ func (l *Library) Query(name string) *Query {
 }
 
 // Each runs a SELECT for many values of its parameter, as few times as the source allows.
-func (l *Library) Each(ctx context.Context, source Source, name, parameter string, values []graph.Term, visit func(row []graph.Term) error) error {
+func (l *Library) Each(
+	ctx context.Context, source Source, name, parameter string, values []graph.Term, visit func(row []graph.Term) error,
+) error {
 	size := 200
 	if source.Local() {
 		size = 4096

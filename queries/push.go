@@ -56,8 +56,10 @@ func (e *Endpoint) Push(ctx context.Context, quads iter.Seq2[graph.Quad, error],
 	size := 0
 	for q, err := range quads {
 		// A quad with an IRI that cannot be written goes in a request of its own.
-		if err == nil && (len(p.batch) == opts.Batch || size > maxPushBytes || len(p.batch) > 0 && (isAwkward(q) || isAwkward(p.batch[0]))) {
-			size, err = 0, p.flush(ctx)
+		if err == nil &&
+			(len(p.batch) == opts.Batch || size > maxPushBytes || len(p.batch) > 0 && (isAwkward(q) || isAwkward(p.batch[0]))) {
+			size = 0
+			err = p.flush(ctx)
 		}
 		if err != nil {
 			return p.done, err
@@ -89,14 +91,17 @@ func (p *pusher) flush(ctx context.Context) error {
 		return nil
 	}
 	err := p.client.Update(ctx, p.text(), true)
-	if refusal, ok := errors.AsType[*remote.StatusError](err); ok && p.opts.Into == "" && strings.Contains(refusal.Text, "default graph") {
+	refusal, ok := errors.AsType[*remote.StatusError](err)
+	if ok && p.opts.Into == "" && strings.Contains(refusal.Text, "default graph") {
 		p.opts.Into = FallbackGraph
 		err = p.client.Update(ctx, p.text(), true)
 	}
 	if err != nil {
 		return err
 	}
-	p.done.Quads, p.done.Requests, p.batch = p.done.Quads+int64(len(p.batch)), p.done.Requests+1, p.batch[:0]
+	p.done.Quads += int64(len(p.batch))
+	p.done.Requests++
+	p.batch = p.batch[:0]
 	if p.opts.Progress != nil {
 		p.opts.Progress(p.done.Quads)
 	}
@@ -109,20 +114,23 @@ func (p *pusher) text() string {
 		text := t.String()
 		switch {
 		case t.IsBlank():
-			text, p.done.BlankNodes = graph.IRI(BlankNodePrefix+t.Value()).String(), true
+			text = graph.IRI(BlankNodePrefix + t.Value()).String()
+			p.done.BlankNodes = true
 		case needsBind(t) && t.IsIRI():
 			text = fmt.Sprint("?v", binds.Len())
 			fmt.Fprintf(&binds, "BIND(IRI(%v) AS %s) ", graph.String(t.Value()), text)
 		case needsBind(t):
 			text = fmt.Sprint("?v", binds.Len())
-			fmt.Fprintf(&binds, "BIND(STRDT(%v, IRI(%v)) AS %s) ", graph.String(t.Value()), graph.String(t.Datatype()), text)
+			fmt.Fprintf(&binds, "BIND(STRDT(%v, IRI(%v)) AS %s) ",
+				graph.String(t.Value()), graph.String(t.Datatype()), text)
 		}
 		data.WriteString(text + " ")
 	}
 	var open graph.Term
 	for _, q := range p.batch {
 		if q.G.IsZero() && p.opts.Into != "" {
-			q.G, p.done.Into = graph.IRI(p.opts.Into), p.opts.Into
+			q.G = graph.IRI(p.opts.Into)
+			p.done.Into = p.opts.Into
 		}
 		if q.G != open && !open.IsZero() {
 			data.WriteString("}\n")

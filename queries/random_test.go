@@ -15,7 +15,8 @@ import (
 	"github.com/stemma-graph/stemma/testdata/testenv"
 )
 
-var seeds = flag.Uint64("seeds", 12, "the number of random datasets on which to compare the engine with the naive evaluator")
+var seeds = flag.Uint64("seeds",
+	12, "the number of random datasets on which to compare the engine with the naive evaluator")
 
 // writer writes random queries over a small vocabulary.
 type writer struct {
@@ -62,7 +63,8 @@ func (w *writer) expr(depth int) string {
 		defer func() { w.inExists = outer }()
 		return w.pick("EXISTS ", "NOT EXISTS ") + w.group(depth-1)
 	}
-	return w.pick(a+" = "+b, a+" != "+b, a+" < 2", "BOUND("+a+")", "!BOUND("+a+")", "isIRI("+a+")", a+" IN ("+w.term()+", "+w.term()+")")
+	return w.pick(a+" = "+b, a+" != "+b, a+" < 2", "BOUND("+a+")", "!BOUND("+a+")", "isIRI("+a+")",
+		a+" IN ("+w.term()+", "+w.term()+")")
 }
 
 func (w *writer) group(depth int) string {
@@ -120,8 +122,10 @@ func (w *writer) selection(depth int) string {
 	case 0:
 		head = "DISTINCT " + vars
 	case 1:
-		aggregate := w.pick("COUNT(*)", "COUNT(DISTINCT *)", "COUNT(?c)", "COUNT(DISTINCT ?d)", "MIN(?c)", "MAX(?b)", "SUM(?c)")
-		if vars = w.pick("", "?a", "?a ?b"); vars != "" {
+		aggregate := w.pick("COUNT(*)",
+			"COUNT(DISTINCT *)", "COUNT(?c)", "COUNT(DISTINCT ?d)", "MIN(?c)", "MAX(?b)", "SUM(?c)")
+		vars = w.pick("", "?a", "?a ?b")
+		if vars != "" {
 			tail = " GROUP BY " + vars + w.pick("", " HAVING (COUNT(*) > 1)")
 		}
 		head, vars = vars+" ("+aggregate+" AS ?d)", vars+" ?d"
@@ -219,7 +223,8 @@ func compare(t *testing.T, e *queries.Engine, text string, want []string, ordere
 		slices.Sort(want)
 	}
 	if !slices.Equal(got, want) {
-		t.Fatalf("%s\n%sgot %d: %.400s\nwant %d: %.400s", text, testenv.Must(e.Explain(t.Context(), q)), len(got), fmt.Sprint(got), len(want), fmt.Sprint(want))
+		t.Fatalf("%s\n%sgot %d: %.400s\nwant %d: %.400s",
+			text, testenv.Must(e.Explain(t.Context(), q)), len(got), fmt.Sprint(got), len(want), fmt.Sprint(want))
 	}
 }
 
@@ -244,15 +249,22 @@ func TestSpillingChangesNothing(t *testing.T) {
 		`CONSTRUCT { ?b <urn:q> ?a } { ?a ?p ?b }`,
 	} {
 		q := testenv.Must(queries.Parse(text, ""))
-		roomy, tight := &queries.Engine{Stores: []*graph.Store{store}}, &queries.Engine{Stores: []*graph.Store{store}, Memory: 1}
+		roomy, tight := &queries.Engine{
+			Stores: []*graph.Store{store},
+		}, &queries.Engine{
+			Stores: []*graph.Store{store},
+			Memory: 1,
+		}
 		if q.Form() == queries.Construct {
-			if a, b := testenv.Collect(t, roomy.Triples(t.Context(), q)), testenv.Collect(t, tight.Triples(t.Context(), q)); !slices.Equal(a, b) || len(a) < 5000 {
+			a, b := testenv.Collect(t, roomy.Triples(t.Context(), q)), testenv.Collect(t, tight.Triples(t.Context(), q))
+			if !slices.Equal(a, b) || len(a) < 5000 {
 				t.Errorf("%s: %d triples, and %d when spilling", text, len(a), len(b))
 			}
 			continue
 		}
 		want := lines(t, roomy, q)
-		if compare(t, tight, text, want, strings.Contains(text, "} ORDER")); len(want) == 0 {
+		compare(t, tight, text, want, strings.Contains(text, "} ORDER"))
+		if len(want) == 0 {
 			t.Errorf("%s has no answer", text)
 		}
 	}

@@ -32,7 +32,12 @@ func TestRegroupedJoins(t *testing.T) {
 	slices.Sort(want)
 	store := testenv.Store(t)
 	testenv.Add(t, store, quads)
-	q := testenv.Must(queries.Parse(`SELECT ?a ?mark ?c { ?a <urn:next> ?b OPTIONAL { ?a <urn:mark> ?mark } OPTIONAL { ?b <urn:next> ?c } FILTER EXISTS { ?a <urn:next> ?d } }`, ""))
+	q := testenv.Must(
+		queries.Parse(
+			`SELECT ?a ?mark ?c { ?a <urn:next> ?b OPTIONAL { ?a <urn:mark> ?mark } OPTIONAL { ?b <urn:next> ?c } FILTER EXISTS { ?a <urn:next> ?d } }`,
+			"",
+		),
+	)
 	for _, memory := range []int64{1 << 20, 1 << 30} {
 		e := &queries.Engine{Stores: []*graph.Store{store}, Memory: memory}
 		if plan := testenv.Must(e.Explain(t.Context(), q)); strings.Count(plan, "regroup") != 2 {
@@ -43,7 +48,8 @@ func TestRegroupedJoins(t *testing.T) {
 			testenv.Check(t, err)
 			got = append(got, fmt.Sprint(row[0], row[1], row[2]))
 		}
-		if slices.Sort(got); !slices.Equal(got, want) {
+		slices.Sort(got)
+		if !slices.Equal(got, want) {
 			t.Errorf("with %d bytes, the %d rows differ from the %d wanted", memory, len(got), len(want))
 		}
 	}
@@ -78,7 +84,8 @@ func TestLargeJoinsAgreeWithSeeks(t *testing.T) {
 	} {
 		want := lines(t, plain, testenv.Must(queries.Parse(text, "")))
 		for _, memory := range []int64{1, 1 << 30} {
-			if compare(t, &queries.Engine{Stores: plain.Stores[:1], Memory: memory}, text, want, false); len(want) == 0 {
+			compare(t, &queries.Engine{Stores: plain.Stores[:1], Memory: memory}, text, want, false)
+			if len(want) == 0 {
 				t.Errorf("%s has no answer", text)
 			}
 		}

@@ -63,7 +63,8 @@ func (e *Engine) Local() bool { return len(e.Endpoints) == 0 }
 func (e *Engine) config() engine.Config {
 	cfg := engine.Config{Strict: e.StrictDefaultGraph, Memory: e.Memory, View: e.View}
 	if cfg.Memory <= 0 {
-		if cfg.Memory = graph.DefaultMemory; len(e.Stores) > 0 {
+		cfg.Memory = graph.DefaultMemory
+		if len(e.Stores) > 0 {
 			cfg.Memory = e.Stores[0].Memory()
 		}
 	}
@@ -117,7 +118,8 @@ func (e *Engine) with(ctx context.Context, q *Query, run func(engine.Config) err
 		return err
 	}
 	defer func() {
-		if failed := snapshot.Close(); err == nil {
+		failed := snapshot.Close()
+		if err == nil {
 			err = failed
 		}
 	}()
@@ -125,7 +127,12 @@ func (e *Engine) with(ctx context.Context, q *Query, run func(engine.Config) err
 	return run(cfg)
 }
 
-func stream[T any](ctx context.Context, e *Engine, q *Query, run func(context.Context, engine.Config, *syntax.Query) iter.Seq2[T, error]) iter.Seq2[T, error] {
+func stream[T any](
+	ctx context.Context,
+	e *Engine,
+	q *Query,
+	run func(context.Context, engine.Config, *syntax.Query) iter.Seq2[T, error],
+) iter.Seq2[T, error] {
 	return sequence.Pushed(func(emit func(T) error) error {
 		return e.with(ctx, q, func(cfg engine.Config) error { return sequence.Drain(run(ctx, cfg, q.tree), emit) })
 	})

@@ -36,7 +36,8 @@ func ParseEdits(text string) (edits []Edit, err error) {
 			return nil, errors.New("it has an operation other than INSERT DATA and DELETE DATA")
 		}
 		for i, q := range slices.Concat(op.Delete, op.Insert) {
-			edits = append(edits, Edit{graph.Quad{S: q.S.Term, P: q.P.Term, O: q.O.Term, G: q.G.Term}, i >= len(op.Delete)})
+			edits = append(edits,
+				Edit{graph.Quad{S: q.S.Term, P: q.P.Term, O: q.O.Term, G: q.G.Term}, i >= len(op.Delete)})
 		}
 	}
 	return edits, nil
@@ -85,7 +86,8 @@ func (q *Query) Patterns() (patterns []Pattern) {
 		case t.Path == nil:
 			patterns = append(patterns, Pattern{S: place(t.S), P: place(t.P), O: place(t.O)})
 		case t.Path.Op == '^' && t.Path.Args[0].Op == 0:
-			patterns = append(patterns, Pattern{S: place(t.O), P: place(syntax.Node{Term: t.Path.Args[0].IRI}), O: place(t.S)})
+			patterns = append(patterns,
+				Pattern{S: place(t.O), P: place(syntax.Node{Term: t.Path.Args[0].IRI}), O: place(t.S)})
 		default:
 			iris, _ := pathIRIs(t.Path)
 			patterns = append(patterns, Pattern{place(t.S), Place{Terms: iris}, place(t.O), true})
@@ -121,11 +123,13 @@ func (q *Query) Widen(same map[graph.Term][]graph.Term) *Query {
 		if !ok {
 			return p
 		}
-		vars, tables := syntax.InScope(t), []syntax.Pattern(nil)
+		vars := syntax.InScope(t)
+		tables := []syntax.Pattern(nil)
 		for _, n := range []*syntax.Node{&t.S, &t.O} {
 			if terms := same[n.Term]; terms != nil {
 				name = syntax.FreshVar(q.tree.Select, name+"_")
-				tables = append(tables, &syntax.Values{Vars: []string{name}, Rows: slices.Collect(slices.Chunk(terms, 1))})
+				tables = append(tables,
+					&syntax.Values{Vars: []string{name}, Rows: slices.Collect(slices.Chunk(terms, 1))})
 				*n = syntax.Node{Var: name}
 			}
 		}

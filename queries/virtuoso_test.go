@@ -22,8 +22,18 @@ func TestVirtuoso(t *testing.T) {
 	t.Run("SERVICE", func(t *testing.T) {
 		e := localEngine(mixed.Stores...)
 		e.Service = func(url string) (*queries.Endpoint, error) { return endpointAt(url), nil }
-		requireAnswer(t, e, parse(`SELECT ?s ?n { ?s :by ?w SERVICE <`+server.URL+`> { ?w :name ?n } } ORDER BY ?s`), `a "X" | b "X"`)
-		requireAnswer(t, e, parse(`SELECT ?w { VALUES ?n { "X" "Y" } SERVICE <`+server.URL+`> { ?w :name ?n } } ORDER BY ?w`), `x | y`)
+		requireAnswer(
+			t,
+			e,
+			parse(`SELECT ?s ?n { ?s :by ?w SERVICE <`+server.URL+`> { ?w :name ?n } } ORDER BY ?s`),
+			`a "X" | b "X"`,
+		)
+		requireAnswer(
+			t,
+			e,
+			parse(`SELECT ?w { VALUES ?n { "X" "Y" } SERVICE <`+server.URL+`> { ?w :name ?n } } ORDER BY ?w`),
+			`x | y`,
+		)
 	})
 
 	server.LoadNQuads(t, []byte(library[0]))
@@ -33,17 +43,26 @@ func TestVirtuoso(t *testing.T) {
 	t.Run("past the row cap", func(t *testing.T) { testRowCap(t, server) })
 	t.Run("push", func(t *testing.T) { testPush(t, server) })
 	t.Run("a time-out is an error", func(t *testing.T) {
-		slow := parse(`SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i FILTER(STR(?c) < STR(?f) && STR(?f) < STR(?i)) }`)
-		if got, err := briefAnswer(t.Context(), remoteEngine(server.URL+"?timeout=1000"), slow); err == nil || !strings.Contains(err.Error(), "S1TAT") {
+		slow := parse(
+			`SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i FILTER(STR(?c) < STR(?f) && STR(?f) < STR(?i)) }`,
+		)
+		if got, err := briefAnswer(t.Context(), remoteEngine(server.URL+"?timeout=1000"), slow); err == nil ||
+			!strings.Contains(err.Error(), "S1TAT") {
 			t.Errorf("got %q, %v", got, err)
 		}
 	})
 	t.Run("digest authentication", func(t *testing.T) {
 		u := Must(queries.ParseUpdate(`INSERT DATA { GRAPH <urn:auth> { br:0601 a fabio:Book } }`, ""))
-		if err := endpointAt(server.AuthURL).Update(t.Context(), u); err == nil || !strings.Contains(err.Error(), "401") {
+		if err := endpointAt(server.AuthURL).Update(t.Context(), u); err == nil ||
+			!strings.Contains(err.Error(), "401") {
 			t.Errorf("without credentials: %v", err)
 		}
-		Check(t, Must(queries.NewEndpoint(server.AuthURL, queries.Credentials{User: "dba", Password: "dba"})).Update(t.Context(), u))
+		Check(
+			t,
+			Must(
+				queries.NewEndpoint(server.AuthURL, queries.Credentials{User: "dba", Password: "dba"}),
+			).Update(t.Context(), u),
+		)
 		requireAnswer(t, source, parse(`ASK { GRAPH :auth { br:0601 a fabio:Book } }`), "true")
 	})
 }
@@ -76,7 +95,9 @@ func testRowCap(t *testing.T, server *Virtuoso) {
 	if got := Collect(t, source.Triples(t.Context(), parse(`CONSTRUCT WHERE { ?s :value ?v }`))); len(got) != 25_000 {
 		t.Errorf("CONSTRUCT gave %d triples", len(got))
 	}
-	if got, err := briefAnswer(t.Context(), source, parse(`SELECT ?s (RAND() AS ?r) { ?s :value ?v }`)); got != "" || err == nil || !strings.Contains(err.Error(), "RAND") {
+	if got, err := briefAnswer(t.Context(), source,
+		parse(`SELECT ?s (RAND() AS ?r) { ?s :value ?v }`)); got != "" || err == nil ||
+		!strings.Contains(err.Error(), "RAND") {
 		t.Errorf("an answer that cannot be paged gave %.40q, %v", got, err)
 	}
 }
@@ -98,9 +119,11 @@ func testPush(t *testing.T, server *Virtuoso) {
 			t.Errorf("got %+v", pushed)
 		}
 		q := parse(`SELECT ?o { ?s :pushed ?o }`)
-		if got, want := lines(t, remoteEngine(server.URL), q), lines(t, localEngine(store), q); !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))) {
+		got, want := lines(t, remoteEngine(server.URL), q), lines(t, localEngine(store), q)
+		if !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))) {
 			t.Errorf("the server has %d quads or other ones, want %d", len(got), len(want))
 		}
 	}
-	requireAnswer(t, remoteEngine(server.URL), parse(`SELECT ?o { GRAPH <urn:e7/prov/> { ?s ?p ?o } } ORDER BY ?o`), `"14" | "15"`)
+	requireAnswer(t, remoteEngine(server.URL), parse(`SELECT ?o { GRAPH <urn:e7/prov/> { ?s ?p ?o } } ORDER BY ?o`),
+		`"14" | "15"`)
 }

@@ -40,11 +40,17 @@ func TestW3C(t *testing.T) {
 		{"rdf/rdf11/rdf-n-triples/manifest.ttl", 70},
 	} {
 		tests := 0
-		testenv.EachEntry(t, graph.IRI(testenv.FileURL(testenv.Shared(t, "w3c/"+suite.manifest))), func(manifest, entry testenv.Resource) {
-			tests++
-			name := filepath.Base(filepath.Dir(strings.Split(entry.Value(), "#")[0])) + "/" + testenv.LocalName(entry.Value())
-			t.Run(name, func(t *testing.T) { runEntry(t, manifest, entry) })
-		})
+		testenv.EachEntry(
+			t,
+			graph.IRI(testenv.FileURL(testenv.Shared(t, "w3c/"+suite.manifest))),
+			func(manifest, entry testenv.Resource) {
+				tests++
+				name := filepath.Base(filepath.Dir(strings.Split(entry.Value(), "#")[0])) + "/" + testenv.LocalName(
+					entry.Value(),
+				)
+				t.Run(name, func(t *testing.T) { runEntry(t, manifest, entry) })
+			},
+		)
 		if tests != suite.tests {
 			t.Errorf("%s lists %d tests, want %d", suite.manifest, tests, suite.tests)
 		}
@@ -52,7 +58,8 @@ func TestW3C(t *testing.T) {
 }
 
 func runEntry(t *testing.T, manifest, entry testenv.Resource) {
-	switch kind, action := testenv.LocalName(entry.One("type").Value()), entry.One("action"); {
+	kind, action := testenv.LocalName(entry.One("type").Value()), entry.One("action")
+	switch {
 	case strings.HasPrefix(kind, "Test"):
 		runRDF(t, kind, manifest, entry)
 	case strings.Contains(kind, "Syntax"):
@@ -78,7 +85,8 @@ func runEntry(t *testing.T, manifest, entry testenv.Resource) {
 
 func runRDF(t *testing.T, kind string, manifest, entry testenv.Resource) {
 	action := entry.One("action").Term
-	base := manifest.One("assumedTestBase").Value() + strings.TrimPrefix(action.Value(), strings.TrimSuffix(manifest.Value(), "manifest.ttl"))
+	base := manifest.One("assumedTestBase").Value() + strings.TrimPrefix(action.Value(),
+		strings.TrimSuffix(manifest.Value(), "manifest.ttl"))
 	var (
 		got []graph.Quad
 		err error
@@ -133,7 +141,13 @@ func runUpdate(t *testing.T, entry testenv.Resource) {
 	testenv.Check(t, err)
 	_, err = e.Update(t.Context(), u)
 	testenv.Check(t, err)
-	requireRows(t, quadRows(testenv.Collect(t, testenv.All(e.Stores[0]))), quadRows(dataset(t, entry.One("result"))), false, identical)
+	requireRows(
+		t,
+		quadRows(testenv.Collect(t, testenv.All(e.Stores[0]))),
+		quadRows(dataset(t, entry.One("result"))),
+		false,
+		identical,
+	)
 }
 
 // withServices starts a server on loopback for each endpoint of a test. No other is ever asked.
@@ -161,7 +175,8 @@ func runQuery(t *testing.T, entry testenv.Resource) {
 		// The suite names the graphs of FROM by their files.
 		for _, g := range slices.Concat(d.Default, d.Named) {
 			if !slices.ContainsFunc(action.All("graphData"), func(r testenv.Resource) bool { return r.Term == g }) {
-				action.Quads = append(slices.Clip(action.Quads), graph.Quad{S: action.Term, P: graph.IRI("#graphData"), O: g})
+				action.Quads = append(slices.Clip(action.Quads),
+					graph.Quad{S: action.Term, P: graph.IRI("#graphData"), O: g})
 			}
 		}
 	}
@@ -264,7 +279,8 @@ func readResults(t *testing.T, text string) (solutions []remote.Solution, boolea
 		solutions = append(solutions, s)
 		return nil
 	})
-	if testenv.Check(t, err); answer != nil {
+	testenv.Check(t, err)
+	if answer != nil {
 		boolean = fmt.Sprint(*answer)
 	}
 	return solutions, boolean

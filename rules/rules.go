@@ -42,8 +42,10 @@ func Undo(ctx context.Context, env Env, rule string) (int64, error) {
 		count        int64
 	)
 	for _, run := range runs {
-		if names = append(names, run.Rule); run.Rule == rule || rule != "" && run.Notes().Analysis == rule {
-			meant, count = append(meant, run.Rule), count+run.Count
+		names = append(names, run.Rule)
+		if run.Rule == rule || rule != "" && run.Notes().Analysis == rule {
+			meant = append(meant, run.Rule)
+			count += run.Count
 		}
 	}
 	if meant != nil {

@@ -82,10 +82,17 @@ type asker struct {
 
 func (w *asker) each(name string, subject graph.Term, visit func([]graph.Term)) {
 	if w.err == nil && subject.IsIRI() {
-		w.err = derive.Queries.Each(w.ctx, w.source, name, "subject", []graph.Term{subject}, func(row []graph.Term) error {
-			visit(row)
-			return nil
-		})
+		w.err = derive.Queries.Each(
+			w.ctx,
+			w.source,
+			name,
+			"subject",
+			[]graph.Term{subject},
+			func(row []graph.Term) error {
+				visit(row)
+				return nil
+			},
+		)
 	}
 }
 
@@ -100,7 +107,15 @@ func (w *asker) derived(subject graph.Term) []Fact {
 		w.each("derived-about", subject, func(row []graph.Term) {
 			for _, run := range w.runs {
 				if derive.Graph(run.Rule) == row[0] {
-					facts = append(facts, Fact{Triple: graph.Quad{S: subject, P: row[1], O: row[2]}, Rule: run.Rule, Time: run.Time, Settings: json.RawMessage(run.Settings)})
+					facts = append(
+						facts,
+						Fact{
+							Triple:   graph.Quad{S: subject, P: row[1], O: row[2]},
+							Rule:     run.Rule,
+							Time:     run.Time,
+							Settings: json.RawMessage(run.Settings),
+						},
+					)
 				}
 			}
 		})
@@ -142,7 +157,8 @@ func (w *asker) explain(f Fact, path []graph.Quad) Fact {
 	seen := map[graph.Quad]bool{}
 	for _, q := range asked {
 		for triple, err := range w.source.Triples(w.ctx, q) {
-			if w.err = cmp.Or(w.err, err); w.err != nil {
+			w.err = cmp.Or(w.err, err)
+			if w.err != nil {
 				return f
 			}
 			if seen[triple] || slices.Contains(path, triple) {

@@ -57,7 +57,8 @@ func patch(ts *testscript.TestScript, _ bool, args []string) {
 func same(ts *testscript.TestScript, _ bool, args []string) {
 	lines := func(name string) []string { return strings.Split(strings.TrimRight(ts.ReadFile(name), "\n"), "\n") }
 	got, want := lines(args[0]), lines(args[1])
-	if header := strings.Split(got[0], "\t"); strings.HasSuffix(args[1], ".tsv") {
+	header := strings.Split(got[0], "\t")
+	if strings.HasSuffix(args[1], ".tsv") {
 		for i, line := range got {
 			var cells []string
 			for column := range strings.SplitSeq(want[0], "\t") {
@@ -67,7 +68,8 @@ func same(ts *testscript.TestScript, _ bool, args []string) {
 		}
 	}
 	slices.Sort(got)
-	if slices.Sort(want); !slices.Equal(got, want) {
+	slices.Sort(want)
+	if !slices.Equal(got, want) {
 		ts.Fatalf("got\n%s\nwant\n%s", strings.Join(got, "\n"), strings.Join(want, "\n"))
 	}
 }
@@ -79,7 +81,8 @@ func replay(ts *testscript.TestScript, _ bool, args []string) {
 		answers = append(answers, [2]string{pair[0], ts.ReadFile(pair[1])})
 	}
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if i := slices.IndexFunc(answers, func(a [2]string) bool { return strings.Contains(r.URL.RawQuery, a[0]) }); i >= 0 {
+		i := slices.IndexFunc(answers, func(a [2]string) bool { return strings.Contains(r.URL.RawQuery, a[0]) })
+		if i >= 0 {
 			testenv.Must(io.WriteString(w, answers[i][1]))
 		} else {
 			http.NotFound(w, r)

@@ -43,7 +43,8 @@ func state(t *testing.T, dir string) string {
 		lines = append(lines, runTime.ReplaceAllString(q.String(), "$1"))
 	}
 	slices.Sort(lines)
-	return fmt.Sprintf("%d quads, %d loads, %x", len(lines), len(Must(snapshot.Stats()).Loads), sha256.Sum256([]byte(strings.Join(lines, "\n"))))
+	return fmt.Sprintf("%d quads, %d loads, %x",
+		len(lines), len(Must(snapshot.Stats()).Loads), sha256.Sum256([]byte(strings.Join(lines, "\n"))))
 }
 
 // write is a writing command, with the store that it starts from and the two states that it may leave.
@@ -60,7 +61,8 @@ func eachWrite(t *testing.T, test func(*testing.T, write)) {
 	Check(t, generate.MetaCSV(&rows, &rdf, 100))
 	Check(t, generate.Works(&works, 100, false))
 	base := filepath.Join(dir, "base")
-	out(t, stemma(t, base, "load", Write(t, dir, "meta.csv", rows.Bytes()), Write(t, dir, "works.jsonl", works.Bytes())))
+	out(t,
+		stemma(t, base, "load", Write(t, dir, "meta.csv", rows.Bytes()), Write(t, dir, "works.jsonl", works.Bytes())))
 	for _, args := range [][]string{
 		{"load", Write(t, dir, "more.nq", generated(2, 3000))},
 		{"update", `INSERT { GRAPH <urn:copy> { ?s ?p ?o } } WHERE { ?s ?p ?o } ; DELETE WHERE { GRAPH ?g { ?s dcterms:title ?o } } ; ADD <urn:copy> TO DEFAULT`},
@@ -71,7 +73,8 @@ func eachWrite(t *testing.T, test func(*testing.T, write)) {
 			whole, cmd := w.prepare(t)
 			start := time.Now()
 			out(t, cmd)
-			if w.duration, w.after = time.Since(start), state(t, whole); w.after == w.before {
+			w.duration, w.after = time.Since(start), state(t, whole)
+			if w.after == w.before {
 				t.Fatal("the command changes nothing")
 			}
 			test(t, w)
@@ -95,7 +98,8 @@ func (w write) check(t *testing.T, store string, cmd *exec.Cmd) (landed bool) {
 	if got != w.before && got != w.after || code == 0 && got != w.after || code == 1 && got != w.before || code > 1 {
 		t.Fatalf("after %v the store has %s\nbefore: %s\nafter: %s", cmd.ProcessState, got, w.before, w.after)
 	}
-	left := slices.Concat(Must(filepath.Glob(filepath.Join(store, "scratch"))), Must(filepath.Glob(filepath.Join(store, "..", "stemma*"))))
+	left := slices.Concat(Must(filepath.Glob(filepath.Join(store, "scratch"))),
+		Must(filepath.Glob(filepath.Join(store, "..", "stemma*"))))
 	if code >= 0 && len(left) > 0 {
 		t.Fatalf("after %v there is still %v", cmd.ProcessState, left)
 	}
@@ -128,7 +132,8 @@ func signalAtRandom(t *testing.T, signal syscall.Signal, times int) {
 			}
 			timer.Stop()
 			landed := w.check(t, store, cmd)
-			if outcomes[fmt.Sprintf("%v, landed %v", cmd.ProcessState, landed)]++; !landed && i%10 == 0 {
+			outcomes[fmt.Sprintf("%v, landed %v", cmd.ProcessState, landed)]++
+			if !landed && i%10 == 0 {
 				w.again(t, store)
 			}
 			Check(t, os.RemoveAll(store))
@@ -154,7 +159,8 @@ func TestFullDiskLeavesBeforeOrAfter(t *testing.T) {
 			if w.check(t, store, cmd) {
 				break
 			}
-			if failures++; failures%3 == 0 {
+			failures++
+			if failures%3 == 0 {
 				w.again(t, store)
 			}
 		}
@@ -168,8 +174,10 @@ func TestFullDiskLeavesNoPartOfAResult(t *testing.T) {
 	dir := t.TempDir()
 	store, old := filepath.Join(t.TempDir(), "store"), Write(t, dir, "all.nq", []byte("old"))
 	out(t, stemma(t, store, "load", Write(t, t.TempDir(), "a.nq", generated(1, 2000))))
-	text, err := capped(stemma(t, store, "export", "-o", old), map[int]uint64{syscall.RLIMIT_FSIZE: 10_000}).CombinedOutput()
-	if err == nil || !bytes.Contains(text, []byte("file too large")) || string(Must(os.ReadFile(old))) != "old" || len(Must(os.ReadDir(dir))) != 1 {
+	text, err := capped(stemma(t, store, "export", "-o", old),
+		map[int]uint64{syscall.RLIMIT_FSIZE: 10_000}).CombinedOutput()
+	if err == nil || !bytes.Contains(text, []byte("file too large")) || string(Must(os.ReadFile(old))) != "old" ||
+		len(Must(os.ReadDir(dir))) != 1 {
 		t.Errorf("got %v, %s and the files %v", err, text, Must(os.ReadDir(dir)))
 	}
 }

@@ -22,7 +22,8 @@ var mayImport = map[string][]string{
 }
 
 func TestImportRule(t *testing.T) {
-	listing, err := exec.CommandContext(t.Context(), "go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`, module+"...").Output()
+	listing, err := exec.CommandContext(t.Context(), "go", "list", "-f", `{{.ImportPath}} {{join .Imports " "}}`,
+		module+"...").Output()
 	testenv.Check(t, err)
 	checked := 0
 	for line := range strings.Lines(string(listing)) {
@@ -35,7 +36,8 @@ func TestImportRule(t *testing.T) {
 		for _, imported := range paths[1:] {
 			path, ours := strings.CutPrefix(imported, module)
 			within := func(folder string) bool { return strings.HasPrefix(path+"/", folder+"/") }
-			if checked++; ours && !within(room) && !slices.ContainsFunc(allowed, within) {
+			checked++
+			if ours && !within(room) && !slices.ContainsFunc(allowed, within) {
 				t.Errorf("%s imports %s", paths[0], path)
 			}
 		}

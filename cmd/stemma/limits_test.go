@@ -23,7 +23,8 @@ import (
 // confined runs a command with 2 GiB of memory and 30 seconds of processor time.
 func confined(t *testing.T, stdin io.Reader, args ...string) (status int, text string) {
 	store := filepath.Join(t.TempDir(), "store")
-	cmd := capped(stemma(t, store, append(args, "--memory", "256MiB")...), map[int]uint64{syscall.RLIMIT_DATA: 2 << 30, syscall.RLIMIT_CPU: 30})
+	cmd := capped(stemma(t, store, append(args, "--memory", "256MiB")...),
+		map[int]uint64{syscall.RLIMIT_DATA: 2 << 30, syscall.RLIMIT_CPU: 30})
 	cmd.Stdin = stdin
 	output, _ := cmd.CombinedOutput() // the status is returned
 	if _, err := os.Stat(store); err == nil && !cmd.ProcessState.Success() {

@@ -16,12 +16,20 @@ func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"stemma": mai
 
 func scripts(t *testing.T, dir string, env ...string) {
 	testscript.Run(t, testscript.Params{
-		Dir: dir, RequireExplicitExec: true,
+		Dir:                 dir,
+		RequireExplicitExec: true,
 		Setup: func(e *testscript.Env) error {
 			e.Vars = append(e.Vars, env...)
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"status": status, "cell": cell, "spy": spy, "patch": patch, "same": same, "replay": replay},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"status": status,
+			"cell":   cell,
+			"spy":    spy,
+			"patch":  patch,
+			"same":   same,
+			"replay": replay,
+		},
 	})
 }
 
@@ -39,7 +47,8 @@ func status(ts *testscript.TestScript, _ bool, args []string) {
 // cell FILE CELL TEXT checks a spreadsheet's cell, which must not be a formula.
 func cell(ts *testscript.TestScript, _ bool, args []string) {
 	f := testenv.Must(excelize.OpenFile(ts.MkAbs(args[0])))
-	if got := testenv.Must(f.GetCellValue("Sheet1", args[1])); got != args[2] || testenv.Must(f.GetCellFormula("Sheet1", args[1])) != "" {
+	got := testenv.Must(f.GetCellValue("Sheet1", args[1]))
+	if got != args[2] || testenv.Must(f.GetCellFormula("Sheet1", args[1])) != "" {
 		ts.Fatalf("%s is %q, want the text %q", args[1], got, args[2])
 	}
 }

@@ -67,7 +67,8 @@ func TestKilledLoadIsAllOrNothing(t *testing.T) {
 			t.Errorf("after %v there is still %v", signal, left)
 		}
 		if i < 2 {
-			if out(t, stemma(t, store, "load", second)); out(t, stemma(t, store, "verify")) != after {
+			out(t, stemma(t, store, "load", second))
+			if out(t, stemma(t, store, "verify")) != after {
 				t.Errorf("after %v, loading again gives another store", signal)
 			}
 		}
@@ -80,11 +81,13 @@ func TestLoadThatWaitsForInput(t *testing.T) {
 	stdin := Must(load.StdinPipe())
 	Check(t, load.Start())
 	Must(stdin.Write(generated(1, 5000))) // more than a pipe holds, so the load has begun
-	if text, err := stemma(t, store, "update", "CLEAR ALL").CombinedOutput(); err == nil || !bytes.Contains(text, []byte("in use")) {
+	if text, err := stemma(t, store, "update", "CLEAR ALL").CombinedOutput(); err == nil ||
+		!bytes.Contains(text, []byte("in use")) {
 		t.Errorf("a second writer: %v, %s", err, text)
 	}
 	Check(t, load.Process.Signal(syscall.SIGINT))
-	if _ = load.Wait(); load.ProcessState.ExitCode() != 1 {
+	_ = load.Wait()
+	if load.ProcessState.ExitCode() != 1 {
 		t.Errorf("got %v", load.ProcessState)
 	}
 	if _, err := os.Stat(store); err == nil {
@@ -111,13 +114,18 @@ func TestCtrlCEndsTheQueryAndNotTheShell(t *testing.T) {
 	stdin, stdout := Must(shell.StdinPipe()), Must(shell.StdoutPipe())
 	shell.Stderr = shell.Stdout
 	Check(t, shell.Start())
-	Must(stdin.Write([]byte("SELECT ?a { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l }\nSELECT (\"still here\" AS ?a) {}\n")))
+	Must(
+		stdin.Write(
+			[]byte("SELECT ?a { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l }\nSELECT (\"still here\" AS ?a) {}\n"),
+		),
+	)
 	Check(t, stdin.Close())
 	Must(stdout.Read(make([]byte, 1))) // the endless answer has begun
 	Check(t, shell.Process.Signal(syscall.SIGINT))
 	var rest bytes.Buffer
 	Must(rest.ReadFrom(stdout))
-	if _ = shell.Wait(); !strings.Contains(rest.String(), "error: interrupted\na\r\nstill here") {
+	_ = shell.Wait()
+	if !strings.Contains(rest.String(), "error: interrupted\na\r\nstill here") {
 		t.Errorf("the output ends in %q", rest.String()[max(0, rest.Len()-200):])
 	}
 }

@@ -84,7 +84,8 @@ func (c *checker) Contains(_ context.Context, ref cayley.Ref) (ok bool) {
 			ok = ok && (id == 0 || id == ref[i])
 		}
 	}
-	if c.result = nil; ok {
+	c.result = nil
+	if ok {
 		c.result = ref
 	}
 	return ok
@@ -106,7 +107,8 @@ func (s *scanner) Next(ctx context.Context) bool {
 			s.result = quadRef(rowOf(&s.run, s.next))
 			continue
 		}
-		row, position := rowOf(&s.run, s.next/4), s.next%4
+		row := rowOf(&s.run, s.next/4)
+		position := s.next % 4
 		if id := row[position]; id != graph.DefaultGraph {
 			if quad, at := s.reader.firstUse(id); quad == row && at == position {
 				s.result = nodeRef(id)
@@ -126,7 +128,8 @@ func (s *scanner) fill(ctx context.Context) bool {
 		return !s.done
 	}
 	if s.reader == nil {
-		if s.reader, s.err = newReader(s.qs.store); s.err != nil {
+		s.reader, s.err = newReader(s.qs.store)
+		if s.err != nil {
 			return false
 		}
 		s.cursor = s.reader.Cursor()
@@ -135,14 +138,16 @@ func (s *scanner) fill(ctx context.Context) bool {
 		s.qs.scans[s] = true
 		s.qs.mu.Unlock()
 	}
-	if s.next = 0; ctx.Err() != nil || !s.cursor.Next(&s.run) {
+	s.next = 0
+	if ctx.Err() != nil || !s.cursor.Next(&s.run) {
 		s.err = errors.Join(ctx.Err(), s.Close())
 	}
 	return !s.done
 }
 
 func (s *scanner) Close() error {
-	if s.done = true; s.reader == nil {
+	s.done = true
+	if s.reader == nil {
 		return nil
 	}
 	s.qs.mu.Lock()

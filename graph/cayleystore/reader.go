@@ -25,7 +25,8 @@ func (r *reader) close() error { return errors.Join(r.probe.Close(), r.Close()) 
 // first returns the first quad that matches p, or the zero Pattern.
 func (r *reader) first(p graph.Pattern) graph.Pattern {
 	var run graph.Run
-	if r.probe.Seek(p); !r.probe.Next(&run) {
+	r.probe.Seek(p)
+	if !r.probe.Next(&run) {
 		return graph.Pattern{}
 	}
 	return rowOf(&run, 0)
@@ -43,7 +44,8 @@ func (r *reader) firstUse(id graph.ID) (quad graph.Pattern, position int) {
 	for _, position := range []int{0, 1, 3, 2} {
 		var p graph.Pattern
 		p[position] = id
-		if quad = r.first(p); quad != (graph.Pattern{}) {
+		quad = r.first(p)
+		if quad != (graph.Pattern{}) {
 			return quad, position
 		}
 	}

@@ -69,7 +69,8 @@ func (s *scannedIndex) Contains(ctx context.Context, ref cayley.Ref) bool {
 			s.seen[reached] = append(s.seen[reached], path)
 		}
 	}
-	s.result, s.paths = ref, s.seen[key]
+	s.result = ref
+	s.paths = s.seen[key]
 	return s.paths != nil
 }
 

@@ -90,7 +90,8 @@ func (qs *quadStore) forget() error {
 	qs.mu.Lock()
 	defer qs.mu.Unlock()
 	r := qs.present
-	if qs.present = nil; r == nil {
+	qs.present = nil
+	if r == nil {
 		return nil
 	}
 	return r.close()

@@ -33,7 +33,8 @@ func open(t testing.TB) (cayley.QuadStore, cayley.Options) {
 // TestCayleySuites runs graphtest, which includes pathtest.
 func TestCayleySuites(t *testing.T) {
 	// The suites read their data relative to their own folder.
-	root, err := exec.CommandContext(t.Context(), "go", "list", "-m", "-f", "{{.Dir}}", "github.com/cayleygraph/cayley").Output()
+	root, err := exec.CommandContext(t.Context(), "go", "list", "-m", "-f", "{{.Dir}}",
+		"github.com/cayleygraph/cayley").Output()
 	if err != nil {
 		t.Fatal(err)
 	}

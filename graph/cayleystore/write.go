@@ -97,7 +97,8 @@ func (w *quadWriter) WriteQuads(quads []quad.Quad) (int, error) {
 
 func (w *quadWriter) Close() error {
 	tx := w.tx
-	if w.tx = nil; tx == nil {
+	w.tx = nil
+	if tx == nil {
 		return nil
 	}
 	if w.err != nil {

@@ -36,14 +36,16 @@ func (f *File) Write(record []byte) error {
 		return f.err
 	}
 	if f.file == nil {
-		if f.file, f.err = os.CreateTemp(f.dir, "stemma-spill-"); f.err == nil {
+		f.file, f.err = os.CreateTemp(f.dir, "stemma-spill-")
+		if f.err == nil {
 			// Where an open file can lose its name, not even a kill leaves it behind.
 			f.removed = os.Remove(f.file.Name()) == nil
 		}
 	}
 	if f.err == nil {
 		_, f.err = f.file.Write(f.tail)
-		f.written, f.tail = f.Size(), f.tail[:0]
+		f.written = f.Size()
+		f.tail = f.tail[:0]
 	}
 	if f.err != nil {
 		f.err = fmt.Errorf("scratch space is needed; free some, or set TMPDIR to a folder with room: %w", f.err)
@@ -58,7 +60,8 @@ func (f *File) ReadAt(p []byte, offset int64) (n int, err error) {
 			return n, err
 		}
 	}
-	if n += copy(p[n:], f.tail[offset+int64(n)-f.written:]); n < len(p) {
+	n += copy(p[n:], f.tail[offset+int64(n)-f.written:])
+	if n < len(p) {
 		err = io.EOF
 	}
 	return n, err
@@ -93,7 +96,10 @@ type reader struct {
 }
 
 func (f *File) reader(from, to int64) *reader {
-	return &reader{in: bufio.NewReaderSize(io.NewSectionReader(f, from, to-from), int(min(bufferBytes, to-from))), err: f.err}
+	return &reader{
+		in:  bufio.NewReaderSize(io.NewSectionReader(f, from, to-from), int(min(bufferBytes, to-from))),
+		err: f.err,
+	}
 }
 
 func (r *reader) next() bool {
@@ -104,7 +110,8 @@ func (r *reader) next() bool {
 	if errors.Is(err, io.EOF) {
 		return false
 	}
-	if r.err = err; err == nil {
+	r.err = err
+	if err == nil {
 		r.record = slices.Grow(r.record[:0], int(size))[:size]
 		_, r.err = io.ReadFull(r.in, r.record)
 	}

@@ -21,7 +21,12 @@ func (b *Budget) NewMap() (*Map, error) {
 	if err != nil {
 		return nil, err
 	}
-	opts := &pebble.Options{DisableWAL: true, CacheSize: 32 << 20, MemTableSize: 8 << 20, Logger: quiet{pebble.DefaultLogger}}
+	opts := &pebble.Options{
+		DisableWAL:   true,
+		CacheSize:    32 << 20,
+		MemTableSize: 8 << 20,
+		Logger:       quiet{pebble.DefaultLogger},
+	}
 	opts.Levels[0].FilterPolicy = bloom.FilterPolicy(10)
 	db, err := pebble.Open(dir, opts)
 	if err != nil {

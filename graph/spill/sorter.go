@@ -37,7 +37,9 @@ func (b *Budget) NewSorter() *Sorter { return &Sorter{account: Account{Budget: b
 func (s *Sorter) Close() {
 	s.account.Release()
 	s.file.Close()
-	s.arena, s.entries, s.runs = nil, nil, nil
+	s.arena = nil
+	s.entries = nil
+	s.runs = nil
 }
 
 // Excludes reports whether every record that starts with prefix is past the limit.
@@ -109,7 +111,9 @@ func (s *Sorter) writeRun() error {
 			return err
 		}
 	}
-	s.runs, s.arena, s.entries = append(s.runs, s.file.Size()), nil, nil
+	s.runs = append(s.runs, s.file.Size())
+	s.arena = nil
+	s.entries = nil
 	s.account.Release()
 	return nil
 }

@@ -19,7 +19,8 @@ const (
 // decode turns a record of ISO 2709 into UTF-8, or says why it cannot. Valid
 // UTF-8 is taken as that whatever the record declares: it does not come about by chance.
 func (s *stream) decode(r *Record, text string) *RecordError {
-	isUTF8, escapes := utf8.ValidString(text), strings.Contains(text, escape)
+	isUTF8 := utf8.ValidString(text)
+	escapes := strings.Contains(text, escape)
 	switch {
 	case isUTF8 && !escapes:
 		if r.Leader[9] == ' ' && strings.Contains(text, "&#x") && !r.IsUNIMARC() {
@@ -27,9 +28,14 @@ func (s *stream) decode(r *Record, text string) *RecordError {
 		}
 		return nil
 	case r.IsUNIMARC():
-		return undecodable(fmt.Sprintf("it is not UTF-8, and 100 $a declares %s; export it as UTF-8, or convert it with yaz-marcdump", r.declaredSets()))
+		return undecodable(
+			fmt.Sprintf("it is not UTF-8, and 100 $a declares %s; export it as UTF-8, or convert it with yaz-marcdump",
+				r.declaredSets()),
+		)
 	case r.Leader[9] != ' ':
-		return undecodable("its leader declares UTF-8, but it is in MARC-8 or another legacy character set; export it as UTF-8")
+		return undecodable(
+			"its leader declares UTF-8, but it is in MARC-8 or another legacy character set; export it as UTF-8",
+		)
 	case escapes:
 		return undecodable("it is in MARC-8 with escapes to other scripts; " + convertMARC8)
 	}
@@ -40,10 +46,15 @@ func (s *stream) decode(r *Record, text string) *RecordError {
 		return resolveReferences(decoded)
 	})
 	if !valid {
-		return undecodable("its leader declares MARC-8, but it is in another legacy character set, such as Latin-1; export it as UTF-8")
+		return undecodable(
+			"its leader declares MARC-8, but it is in another legacy character set, such as Latin-1; export it as UTF-8",
+		)
 	}
-	if s.isMARC8 = s.isMARC8 || showsMARC8(text); !s.isMARC8 {
-		return undecodable("its leader declares MARC-8, but its accents could as well be Latin-1; if it is MARC-8, " + convertMARC8)
+	s.isMARC8 = s.isMARC8 || showsMARC8(text)
+	if !s.isMARC8 {
+		return undecodable(
+			"its leader declares MARC-8, but its accents could as well be Latin-1; if it is MARC-8, " + convertMARC8,
+		)
 	}
 	return nil
 }
@@ -91,12 +102,75 @@ func resolveReferences(value string) string {
 
 // ansel is MARC-8's extended Latin set. From 0xE0 on it has the accents, which stand before their letter.
 var ansel = [256]rune{
-	0x88: 0x98, 0x9c, 0x8d: 0x200d, 0x200c,
-	0xa1: 'Ł', 'Ø', 'Đ', 'Þ', 'Æ', 'Œ', 'ʹ', '·', '♭', '®', '±', 'Ơ', 'Ư', 'ʼ',
-	0xb0: 'ʻ', 'ł', 'ø', 'đ', 'þ', 'æ', 'œ', 'ʺ', 'ı', '£', 'ð', 0xbc: 'ơ', 'ư',
-	0xc0: '°', 'ℓ', '℗', '©', '♯', '¿', '¡', 'ß', '€',
-	0xe0: 0x309, 0x300, 0x301, 0x302, 0x303, 0x304, 0x306, 0x307, 0x308, 0x30c, 0x30a, 0xfe20, 0xfe21, 0x315, 0x30b, 0x310,
-	0xf0: 0x327, 0x328, 0x323, 0x324, 0x325, 0x333, 0x332, 0x326, 0x31c, 0x32e, 0xfe22, 0xfe23, 0xfe: 0x313,
+	0x88: 0x98,
+	0x9c,
+	0x8d: 0x200d,
+	0x200c,
+	0xa1: 'Ł',
+	'Ø',
+	'Đ',
+	'Þ',
+	'Æ',
+	'Œ',
+	'ʹ',
+	'·',
+	'♭',
+	'®',
+	'±',
+	'Ơ',
+	'Ư',
+	'ʼ',
+	0xb0: 'ʻ',
+	'ł',
+	'ø',
+	'đ',
+	'þ',
+	'æ',
+	'œ',
+	'ʺ',
+	'ı',
+	'£',
+	'ð',
+	0xbc: 'ơ',
+	'ư',
+	0xc0: '°',
+	'ℓ',
+	'℗',
+	'©',
+	'♯',
+	'¿',
+	'¡',
+	'ß',
+	'€',
+	0xe0: 0x309,
+	0x300,
+	0x301,
+	0x302,
+	0x303,
+	0x304,
+	0x306,
+	0x307,
+	0x308,
+	0x30c,
+	0x30a,
+	0xfe20,
+	0xfe21,
+	0x315,
+	0x30b,
+	0x310,
+	0xf0: 0x327,
+	0x328,
+	0x323,
+	0x324,
+	0x325,
+	0x333,
+	0x332,
+	0x326,
+	0x31c,
+	0x32e,
+	0xfe22,
+	0xfe23,
+	0xfe: 0x313,
 }
 
 // decodeLatinMARC8 fails on a byte that the set lacks, and on an accent that has no letter.
@@ -105,7 +179,8 @@ func decodeLatinMARC8(value string) (_ string, ok bool) {
 	for _, c := range []byte(value) {
 		r := rune(c)
 		if c >= utf8.RuneSelf {
-			if r = ansel[c]; r == 0 {
+			r = ansel[c]
+			if r == 0 {
 				return "", false
 			}
 		}
@@ -115,7 +190,8 @@ func decodeLatinMARC8(value string) (_ string, ok bool) {
 		case len(accents) > 0 && !unicode.IsLetter(r):
 			return "", false
 		default:
-			text, accents = append(append(text, r), accents...), accents[:0]
+			text = append(append(text, r), accents...)
+			accents = accents[:0]
 		}
 	}
 	return norm.NFC.String(string(text)), len(accents) == 0
@@ -123,8 +199,18 @@ func decodeLatinMARC8(value string) (_ string, ok bool) {
 
 // marc8Signs gives, for a byte, what follows it often in MARC-8 and hardly ever in Latin-1.
 var marc8Signs = map[byte]string{
-	0xe1: "aeAE", 0xe2: "aeoyAEIOU", 0xe3: "aiuAEIOU", 0xe5: "aiouAEIOU", 0xe8: "aouAOU", 0xe9: "CSZ", 0xf0: "cC", 0xec: "aesu",
-	0xb1: "aeouy", 0xb2: "bdlnrsv", 0xb6: "iu", 0xc3: "12",
+	0xe1: "aeAE",
+	0xe2: "aeoyAEIOU",
+	0xe3: "aiuAEIOU",
+	0xe5: "aiouAEIOU",
+	0xe8: "aouAOU",
+	0xe9: "CSZ",
+	0xf0: "cC",
+	0xec: "aesu",
+	0xb1: "aeouy",
+	0xb2: "bdlnrsv",
+	0xb6: "iu",
+	0xc3: "12",
 }
 
 // showsMARC8 guards against systems that write Latin-1 under a leader that declares MARC-8.

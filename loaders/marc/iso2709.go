@@ -84,21 +84,28 @@ func parseISO(text string) (r Record, _ *RecordError) {
 	case len(text) <= leaderBytes:
 		return r, broken("it is shorter than a leader")
 	case number(text[:5]) != len(text):
-		return r, broken("its leader gives the length %s, but it has %d bytes", strconv.QuoteToASCII(text[:5]), len(text))
+		return r, broken("its leader gives the length %s, but it has %d bytes",
+			strconv.QuoteToASCII(text[:5]), len(text))
 	}
 	base := number(text[12:17])
 	if base <= leaderBytes || base >= len(text) || text[base-1] != fieldEnd || (base-1-leaderBytes)%entryBytes != 0 {
-		return r, broken("its leader gives the base address %s, which is not where the directory ends", strconv.QuoteToASCII(text[12:17]))
+		return r, broken("its leader gives the base address %s, which is not where the directory ends",
+			strconv.QuoteToASCII(text[12:17]))
 	}
-	directory, data := text[leaderBytes:base-1], text[base:len(text)-1]
+	directory := text[leaderBytes : base-1]
+	data := text[base : len(text)-1]
 	r = Record{Leader: text[:leaderBytes], Fields: make([]Field, 0, len(directory)/entryBytes)}
 	subfields := make([]Subfield, 0, strings.Count(data, subfieldStart))
 	for ; directory != ""; directory = directory[entryBytes:] {
-		length, start := number(directory[3:7]), number(directory[7:entryBytes])
-		if length < 1 || start < 0 || start+length > len(data) || start > 0 && data[start-1] != fieldEnd || strings.IndexByte(data[start:], fieldEnd) != length-1 {
-			return r, broken("the directory entry %s does not point at a field", strconv.QuoteToASCII(directory[:entryBytes]))
+		length := number(directory[3:7])
+		start := number(directory[7:entryBytes])
+		if length < 1 || start < 0 || start+length > len(data) || start > 0 && data[start-1] != fieldEnd ||
+			strings.IndexByte(data[start:], fieldEnd) != length-1 {
+			return r, broken("the directory entry %s does not point at a field",
+				strconv.QuoteToASCII(directory[:entryBytes]))
 		}
-		f, first := Field{Tag: directory[:3]}, len(subfields)
+		f := Field{Tag: directory[:3]}
+		first := len(subfields)
 		before, rest, isData := strings.Cut(data[start:start+length-1], subfieldStart)
 		if !isData {
 			f.Value = before

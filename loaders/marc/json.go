@@ -32,7 +32,8 @@ func (s *stream) readJSON(r io.Reader, offset int64) error {
 	for ended := false; !ended; {
 		lines.Next()
 		line, err := in.ReadString('\n')
-		if ended = errors.Is(err, io.EOF); err != nil && !ended {
+		ended = errors.Is(err, io.EOF)
+		if err != nil && !ended {
 			return fmt.Errorf("offset %d: %w", offset, err)
 		}
 		if text := strings.TrimSpace(line); text == "" {
@@ -42,7 +43,8 @@ func (s *stream) readJSON(r io.Reader, offset int64) error {
 		} else {
 			err = s.emitJSON(text, offset, cause)
 		}
-		if offset += int64(len(line)); err != nil {
+		offset += int64(len(line))
+		if err != nil {
 			return err
 		}
 	}
@@ -87,7 +89,8 @@ func (s *stream) emitJSON(text string, offset int64, syntaxError string) error {
 	}
 	value := gjson.Parse(text)
 	if value.Type == gjson.String {
-		return s.unpack(offset, func() error { return s.readJSON(strings.NewReader(value.Str), offset) }) // as Koha's API answers
+		return s.unpack(offset,
+			func() error { return s.readJSON(strings.NewReader(value.Str), offset) }) // as Koha's API answers
 	}
 	r, fault := parseJSON(value)
 	return s.emit(r, offset, fault)
@@ -100,17 +103,20 @@ func parseJSON(record gjson.Result) (r Record, fault *RecordError) {
 		return r, broken(`it has no array "fields"`)
 	}
 	valid := eachMember(fields, func(tag string, content gjson.Result) bool {
-		f, ok := Field{Tag: tag, Value: content.Str}, content.Type == gjson.String
+		f := Field{Tag: tag, Value: content.Str}
+		ok := content.Type == gjson.String
 		if content.IsObject() {
 			ok = eachMember(content.Get("subfields"), func(code string, value gjson.Result) bool {
 				if len(code) != 1 || value.IsObject() || value.IsArray() {
 					return false
 				}
-				f.Subfields, fault = append(f.Subfields, Subfield{code[0], value.String()}), cmp.Or(fault, checkText(value.Str))
+				f.Subfields, fault = append(f.Subfields, Subfield{code[0], value.String()}), cmp.Or(fault,
+					checkText(value.Str))
 				return true
 			})
 		}
-		if r.Fields = append(r.Fields, f); !ok || len(tag) != 3 {
+		r.Fields = append(r.Fields, f)
+		if !ok || len(tag) != 3 {
 			fault = broken("the field %.20q is neither a text nor has it subfields with a code and a text", tag)
 		}
 		return fault == nil

@@ -18,7 +18,8 @@ func iso(coding byte, fields ...string) string {
 		content := strings.ReplaceAll(f[3:], "$", "\x1f") + "\x1e"
 		directory, data = directory+fmt.Sprintf("%s%04d%05d", f[:3], len(content), len(data)), data+content
 	}
-	return fmt.Sprintf("%05dnam %c22%05d   4500%s\x1e%s\x1d", 26+len(directory)+len(data), coding, 25+len(directory), directory, data)
+	return fmt.Sprintf("%05dnam %c22%05d   4500%s\x1e%s\x1d",
+		26+len(directory)+len(data), coding, 25+len(directory), directory, data)
 }
 
 func isoTitled(title string) string { return iso('a', "001x", "24510$a"+title) }
@@ -78,7 +79,8 @@ func TestSerialisationsAgree(t *testing.T) {
 		format, _ := marc.Recognise(text)
 		var got [][]marc.Field
 		for r, err := range marc.Read(strings.NewReader(text), format) {
-			if got = append(got, r.Fields); err != nil {
+			got = append(got, r.Fields)
+			if err != nil {
 				t.Errorf("%q: %v", text, err)
 			}
 		}
@@ -119,7 +121,13 @@ func TestABrokenRecordCostsNoOther(t *testing.T) {
 	} {
 		for _, fault := range c.faults {
 			text := c.titled("A") + strings.Replace(c.titled("B"), fault[0], fault[1], 1) + c.titled("C")
-			requireTitles(t, text, "A", fmt.Sprintf("broken record: record 2 at offset %d: %s...", len(c.titled("A")), fault[2]), "C")
+			requireTitles(
+				t,
+				text,
+				"A",
+				fmt.Sprintf("broken record: record 2 at offset %d: %s...", len(c.titled("A")), fault[2]),
+				"C",
+			)
 		}
 		requireTitles(t, c.titled("A")+c.titled("B")[:50], "A", "broken record: record 2 ...")
 	}
@@ -132,11 +140,16 @@ func TestCharacterSets(t *testing.T) {
 	requireTitles(t, blank("Été"), "Été")
 	requireTitles(t, blank("&#x0416;"), "Ж")
 	requireTitles(t, blank("\xe2Et\xe2e \xa1\xe2od\xe2z")+blank("Espa\xe4na"), "Été Łódź", "España")
-	requireTitles(t, blank("G\xe9n\xe9rale"), refused+"its leader declares MARC-8, but its accents could as well be Latin-1...")
+	requireTitles(t, blank("G\xe9n\xe9rale"),
+		refused+"its leader declares MARC-8, but its accents could as well be Latin-1...")
 	requireTitles(t, blank("Soci\xe9t\xe9"), refused+"its leader declares MARC-8, but it is in another...")
 	requireTitles(t, blank("\x1b(NwOJNA\x1b(B"), refused+"it is in MARC-8 with escapes...")
 	requireTitles(t, isoTitled("\xe2Et\xe2e"), refused+"its leader declares UTF-8...")
-	requireTitles(t, iso(' ', "100  $a20240101d1998    m  y0frey0103    ba", "2001 $a\xc2Et\xc2e"), refused+"it is not UTF-8, and 100 $a declares ISO 646 and ISO 5426...")
+	requireTitles(
+		t,
+		iso(' ', "100  $a20240101d1998    m  y0frey0103    ba", "2001 $a\xc2Et\xc2e"),
+		refused+"it is not UTF-8, and 100 $a declares ISO 646 and ISO 5426...",
+	)
 	requireTitles(t, xmlTitled("\xc9t\xe9"), refused+"it is not UTF-8...")
 	requireTitles(t, jsonTitled("\xc9t\xe9"), refused+"a byte is not UTF-8...")
 }

@@ -95,9 +95,11 @@ const (
 )
 
 var (
-	isoStart  = regexp.MustCompile(`[0-9]{5}[^\x1d-\x1f]{7}[0-9]{5}[^\x1d-\x1f]{7}(?:\w{3}[0-9]{9})+\x1e`)
-	xmlStart  = regexp.MustCompile(`^<(?:[?!]|[\w.-]+(?::[\w.-]+)?[\s>])`)
-	xmlField  = regexp.MustCompile(`(?:<|&lt;)(?:[\w.-]+:)?(?:leader(?:>|&gt;)|(?:control|data)field\s[^>]*?\btag\s*=\s*(?:["']|&quot;)\w{3}["'&])`)
+	isoStart = regexp.MustCompile(`[0-9]{5}[^\x1d-\x1f]{7}[0-9]{5}[^\x1d-\x1f]{7}(?:\w{3}[0-9]{9})+\x1e`)
+	xmlStart = regexp.MustCompile(`^<(?:[?!]|[\w.-]+(?::[\w.-]+)?[\s>])`)
+	xmlField = regexp.MustCompile(
+		`(?:<|&lt;)(?:[\w.-]+:)?(?:leader(?:>|&gt;)|(?:control|data)field\s[^>]*?\btag\s*=\s*(?:["']|&quot;)\w{3}["'&])`,
+	)
 	jsonField = regexp.MustCompile(strings.ReplaceAll(`"fields\\?"_:_\[_\{_\\?"\w{3}\\?"_:`, "_", `(?:\s|\\[nrt])*`))
 )
 
@@ -108,7 +110,8 @@ func Recognise(head string) (_ Format, ok bool) {
 	switch {
 	case start == "":
 	case start[0] == '<':
-		if xmlStart.MatchString(start) && !strings.Contains(start, ":RDF") && strings.Contains(head, "record") && xmlField.MatchString(head) {
+		if xmlStart.MatchString(start) && !strings.Contains(start, ":RDF") && strings.Contains(head, "record") &&
+			xmlField.MatchString(head) {
 			return XML, true
 		}
 	case strings.ContainsRune(`{["`, rune(start[0])) && strings.Contains(start, `"fields`) && jsonField.MatchString(start):
@@ -172,7 +175,8 @@ func (s *stream) emit(r Record, offset int64, fault *RecordError) error {
 	var err error
 	if fault != nil {
 		fault.Number, fault.Offset = r.Number, offset
-		r, err = Record{}, fault
+		r = Record{}
+		err = fault
 	}
 	if !s.yield(r, err) {
 		return errStopped

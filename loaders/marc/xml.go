@@ -19,7 +19,8 @@ var declaredEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*\bencoding\s*=\s*["'](
 func (s *stream) readXML(r io.Reader) error {
 	in := bufio.NewReaderSize(r, 64<<10)
 	head, _ := in.Peek(256) // an error comes again with the next read
-	if m := declaredEncoding.FindSubmatch(head); m != nil && !strings.EqualFold(strings.ReplaceAll(string(m[1]), "-", ""), "utf8") {
+	m := declaredEncoding.FindSubmatch(head)
+	if m != nil && !strings.EqualFold(strings.ReplaceAll(string(m[1]), "-", ""), "utf8") {
 		decoded, err := xmltext.NewDecoder(in).CharsetReader(string(m[1]), in)
 		if err != nil {
 			return fmt.Errorf("%w; export the records as UTF-8", err)
@@ -53,7 +54,8 @@ func (x *xmlReader) read() error {
 		case errors.Is(err, io.EOF) && x.isStarted():
 			return x.finish(broken("the file ends inside it, so it may be truncated"))
 		case errors.Is(err, io.EOF) && x.depth > 0:
-			return x.emit(Record{}, x.end, broken("the file ends before its outer element does, so it may be truncated"))
+			return x.emit(Record{}, x.end,
+				broken("the file ends before its outer element does, so it may be truncated"))
 		case errors.Is(err, io.EOF):
 			return nil
 		case err == nil:
@@ -78,8 +80,12 @@ func (x *xmlReader) finish(fault *RecordError) error {
 	if !x.isStarted() {
 		return nil
 	}
-	record, failure := x.record, cmp.Or(x.failure, fault)
-	x.record, x.failure, x.inField, x.leaf = Record{Fields: make([]Field, 0, min(256, len(record.Fields)+4))}, nil, false, ""
+	record := x.record
+	failure := cmp.Or(x.failure, fault)
+	x.record = Record{Fields: make([]Field, 0, min(256, len(record.Fields)+4))}
+	x.failure = nil
+	x.inField = false
+	x.leaf = ""
 	return x.emit(record, x.offset, failure)
 }
 
@@ -119,13 +125,18 @@ func (x *xmlReader) takeOther(name []byte, opens, closes bool) error {
 	case x.leaf != "" || x.inField:
 		x.fail("the element %.20q stands inside a field", name)
 	case opens && !closes:
-		if x.depth++; x.depth > limit.Nesting {
+		x.depth++
+		if x.depth > limit.Nesting {
 			return fmt.Errorf("offset %d: %w", x.start, limit.TooDeep("XML"))
 		}
 	case closes && !opens:
 		// SRU can pack a record as a string.
-		if x.depth--; string(name) == "recordData" && bytes.HasPrefix(bytes.TrimSpace(x.text), []byte{'<'}) {
-			inner := &xmlReader{stream: x.stream, xmlScanner: xmlScanner{in: bufio.NewReader(bytes.NewReader(x.text)), end: x.offset}}
+		x.depth--
+		if string(name) == "recordData" && bytes.HasPrefix(bytes.TrimSpace(x.text), []byte{'<'}) {
+			inner := &xmlReader{
+				stream:     x.stream,
+				xmlScanner: xmlScanner{in: bufio.NewReader(bytes.NewReader(x.text)), end: x.offset},
+			}
 			return x.unpack(x.offset, inner.read)
 		}
 	}
@@ -136,22 +147,26 @@ func (x *xmlReader) open(name []byte) {
 	if x.leaf != "" || x.inField != (string(name) == "subfield") {
 		x.fail("a %s stands where none can, or an end tag is missing before it", name)
 	}
-	switch x.text = x.text[:0]; string(name) {
+	x.text = x.text[:0]
+	switch string(name) {
 	case "leader":
 		x.leaf = "leader"
 	case "subfield":
 		code := x.attribute("code")
-		if x.leaf = "subfield"; len(code) == 0 {
+		x.leaf = "subfield"
+		if len(code) == 0 {
 			x.fail("a subfield has no code")
 		} else {
 			x.code = code[0]
 		}
 	default:
 		tag := string(x.attribute("tag"))
-		if x.record.Fields = append(x.record.Fields, Field{Tag: tag}); len(tag) != 3 {
+		x.record.Fields = append(x.record.Fields, Field{Tag: tag})
+		if len(tag) != 3 {
 			x.fail("%.20q is not a tag", tag)
 		}
-		if x.inField = string(name) == "datafield"; !x.inField {
+		x.inField = string(name) == "datafield"
+		if !x.inField {
 			x.leaf = "controlfield"
 		}
 	}
@@ -166,8 +181,10 @@ func (x *xmlReader) close(name []byte) {
 		x.fail("an end tag of %s closes nothing, or one is missing before it", name)
 	}
 	text, leaf := string(x.text), x.leaf
-	x.failure, x.leaf = cmp.Or(x.failure, checkText(text)), ""
-	switch last := len(x.record.Fields) - 1; {
+	x.failure = cmp.Or(x.failure, checkText(text))
+	x.leaf = ""
+	last := len(x.record.Fields) - 1
+	switch {
 	case x.failure != nil:
 	case leaf == "leader" && x.record.Leader != "":
 		x.fail("it has two leaders, so records have run together")

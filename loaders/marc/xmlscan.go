@@ -27,7 +27,8 @@ type xmlScanner struct {
 func (x *xmlScanner) through(dst []byte, last byte) ([]byte, error) {
 	for {
 		chunk, err := x.in.ReadSlice(last)
-		dst, x.end = append(dst, chunk...), x.end+int64(len(chunk))
+		dst = append(dst, chunk...)
+		x.end += int64(len(chunk))
 		if len(dst) > limit.Markup || len(x.text) > limit.Markup {
 			return dst, limit.TooLong(fmt.Sprintf("the text or tag at offset %d", x.start), limit.Markup)
 		} else if !errors.Is(err, bufio.ErrBufferFull) {
@@ -50,11 +51,16 @@ func (x *xmlScanner) next() (err error) {
 		x.tag = x.tag[:len(x.tag)-1]
 		if data, ok := bytes.CutPrefix(x.tag, []byte("![CDATA[")); ok {
 			x.text = append(x.text, data[:len(data)-2]...)
-		} else if at := bytes.LastIndexByte(x.tag, '<'); len(x.tag) == 0 || x.tag[0] != '!' && x.tag[0] != '?' {
-			if at >= 0 {
-				x.fault, x.tag, x.start = "a < starts no tag, or a tag is not closed", x.tag[at+1:], x.start+int64(at)+1
+		} else {
+			at := bytes.LastIndexByte(x.tag, '<')
+			if len(x.tag) == 0 || x.tag[0] != '!' && x.tag[0] != '?' {
+				if at >= 0 {
+					x.fault = "a < starts no tag, or a tag is not closed"
+					x.tag = x.tag[at+1:]
+					x.start = x.start + int64(at) + 1
+				}
+				return nil
 			}
-			return nil
 		}
 	}
 }
@@ -67,7 +73,8 @@ func (x *xmlScanner) readTag() (err error) {
 		if x.tag, err = x.through(x.tag, '>'); err != nil {
 			return err
 		}
-		if quotes += bytes.Count(x.tag[from:], []byte{'"'}); isWhole(x.tag, from, quotes) {
+		quotes += bytes.Count(x.tag[from:], []byte{'"'})
+		if isWhole(x.tag, from, quotes) {
 			return nil
 		}
 	}
@@ -91,7 +98,8 @@ var entities = map[string]rune{"amp": '&', "lt": '<', "gt": '>', "quot": '"', "a
 func (x *xmlScanner) resolve(dst, text []byte) []byte {
 	for {
 		before, rest, found := bytes.Cut(text, []byte{'&'})
-		if dst = append(dst, before...); !found {
+		dst = append(dst, before...)
+		if !found {
 			return dst
 		}
 		name, after, closed := bytes.Cut(rest, []byte{';'})
@@ -108,7 +116,8 @@ func (x *xmlScanner) resolve(dst, text []byte) []byte {
 			x.fault = fmt.Sprintf("%.20q is not a reference to a character; write & as &amp;", "&"+string(name))
 			return dst
 		}
-		dst, text = utf8.AppendRune(dst, r), after
+		dst = utf8.AppendRune(dst, r)
+		text = after
 	}
 }
 
@@ -131,11 +140,14 @@ func (x *xmlScanner) element() (name []byte, opens, closes bool) {
 func (x *xmlScanner) attribute(name string) []byte {
 	for rest := x.tag; ; {
 		key, value, _ := bytes.Cut(rest, []byte{'='})
-		if key, value = bytes.TrimSpace(key), bytes.TrimSpace(value); len(value) == 0 || value[0] != '"' && value[0] != '\'' {
+		key = bytes.TrimSpace(key)
+		value = bytes.TrimSpace(value)
+		if len(value) == 0 || value[0] != '"' && value[0] != '\'' {
 			return nil
 		}
 		value, rest, _ = bytes.Cut(value[1:], value[:1])
-		if before, ok := bytes.CutSuffix(key, []byte(name)); ok && (len(before) == 0 || isXMLSpace(before[len(before)-1])) {
+		before, ok := bytes.CutSuffix(key, []byte(name))
+		if ok && (len(before) == 0 || isXMLSpace(before[len(before)-1])) {
 			x.raw = x.resolve(x.raw[:0], value)
 			return x.raw
 		}

@@ -13,7 +13,19 @@ import (
 
 // Columns returns the names of the columns, in their usual order.
 func Columns() []string {
-	return []string{"id", "title", "author", "pub_date", "venue", "volume", "issue", "page", "type", "publisher", "editor"}
+	return []string{
+		"id",
+		"title",
+		"author",
+		"pub_date",
+		"venue",
+		"volume",
+		"issue",
+		"page",
+		"type",
+		"publisher",
+		"editor",
+	}
 }
 
 // IsHeader reports whether lower-case names are those of a Meta CSV file. Some columns may be missing.
@@ -62,7 +74,8 @@ func words(s string) iter.Seq2[int, int] {
 			for next := skip(end, true); next < len(s); next = skip(end, true) {
 				word, after := s[start:end], skip(next, false)
 				colon := strings.IndexByte(word, ':')
-				if dangling := colon == len(word)-1 && !isToken(s[next:after]); !dangling && (colon >= 0 || s[next] != ':') {
+				dangling := colon == len(word)-1 && !isToken(s[next:after])
+				if !dangling && (colon >= 0 || s[next] != ':') {
 					break
 				}
 				end = after
@@ -78,9 +91,10 @@ func words(s string) iter.Seq2[int, int] {
 // isToken reports whether a word is scheme:value with no space in it.
 func isToken(word string) bool {
 	scheme, value, _ := strings.Cut(word, ":")
-	return scheme != "" && value != "" && !strings.ContainsFunc(word, isSpace) && !strings.ContainsFunc(scheme, func(r rune) bool {
-		return r > unicode.MaxASCII || !unicode.IsLetter(r) && r != '_' && r != '-'
-	})
+	return scheme != "" && value != "" && !strings.ContainsFunc(word, isSpace) &&
+		!strings.ContainsFunc(scheme, func(r rune) bool {
+			return r > unicode.MaxASCII || !unicode.IsLetter(r) && r != '_' && r != '-'
+		})
 }
 
 // IDs reads an id cell. It returns the words that are no identifiers too.
@@ -129,11 +143,14 @@ func itemIn(cell string, from, to int) (item Item) {
 		}
 		tokens, others := tokensIn(cell, from+open+1, from+len(text)-1)
 		// "[Construction: Science]" is part of a name, but "[issn: 1234-5679]" is not.
-		spaced := slices.ContainsFunc(tokens, func(t Token) bool { return !isToken(cell[t.Start:t.End]) && !IsScheme(t.Scheme) })
+		spaced := slices.ContainsFunc(tokens,
+			func(t Token) bool { return !isToken(cell[t.Start:t.End]) && !IsScheme(t.Scheme) })
 		if others != nil || spaced || item.Bracketed && tokens == nil {
 			return item
 		}
-		item.IDs, item.Bracketed, to = append(tokens, item.IDs...), true, from+open
+		item.IDs = append(tokens, item.IDs...)
+		item.Bracketed = true
+		to = from + open
 	}
 }
 
@@ -144,7 +161,8 @@ func opening(s string) int {
 		case ']':
 			depth++
 		case '[':
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return i
 			}
 		}
@@ -169,7 +187,9 @@ func ParseItems(cell string) (items []Item) {
 	return items
 }
 
-var schemes = strings.Fields("doi issn isbn pmid pmcid url wikidata wikipedia openalex jid arxiv omid meta temp local orcid viaf crossref ror")
+var schemes = strings.Fields(
+	"doi issn isbn pmid pmcid url wikidata wikipedia openalex jid arxiv omid meta temp local orcid viaf crossref ror",
+)
 
 // IsScheme reports whether Meta knows a scheme of identifiers.
 func IsScheme(scheme string) bool { return slices.Contains(schemes, scheme) }

@@ -20,7 +20,26 @@ type Row struct {
 	Fault string
 }
 
-var oddSpaces = strings.NewReplacer("\x00", "", "\t", " ", "&nbsp;", " ", "\u00A0", " ", "\u200B", " ", "\u202F", " ", "\u2003", " ", "\u2005", " ", "\u2009", " ")
+var oddSpaces = strings.NewReplacer(
+	"\x00",
+	"",
+	"\t",
+	" ",
+	"&nbsp;",
+	" ",
+	"\u00A0",
+	" ",
+	"\u200B",
+	" ",
+	"\u202F",
+	" ",
+	"\u2003",
+	" ",
+	"\u2005",
+	" ",
+	"\u2009",
+	" ",
+)
 
 // Get returns a cell as Meta reads it, with plain spaces and none around it, or "" if there is no such column.
 func (r Row) Get(column string) string {

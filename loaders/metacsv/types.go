@@ -10,10 +10,16 @@ const spar = "http://purl.org/spar/"
 
 var typeOf, classOf = func() (typeOf, classOf map[string]string) {
 	typeOf = map[string]string{
-		vocab.Fabio + "AcademicProceedings": "proceedings", vocab.Fabio + "ProceedingsPaper": "proceedings article",
-		vocab.Fabio + "DataFile": "dataset", vocab.Fabio + "ReportDocument": "report", vocab.Fabio + "Thesis": "dissertation",
-		vocab.Fabio + "ExpressionCollection": "book section", vocab.Fabio + "SpecificationDocument": "standard",
-		spar + "doco/Abstract": "abstract", spar + "doco/Part": "book part", spar + "fr/ReviewVersion": "peer review",
+		vocab.Fabio + "AcademicProceedings":   "proceedings",
+		vocab.Fabio + "ProceedingsPaper":      "proceedings article",
+		vocab.Fabio + "DataFile":              "dataset",
+		vocab.Fabio + "ReportDocument":        "report",
+		vocab.Fabio + "Thesis":                "dissertation",
+		vocab.Fabio + "ExpressionCollection":  "book section",
+		vocab.Fabio + "SpecificationDocument": "standard",
+		spar + "doco/Abstract":                "abstract",
+		spar + "doco/Part":                    "book part",
+		spar + "fr/ReviewVersion":             "peer review",
 	}
 	const regular = "archival document,audio document,book,book chapter,book series,book set,computer program,data management plan," +
 		"editorial,journal,journal article,journal editorial,journal issue,journal volume,newspaper,newspaper article,newspaper issue," +

@@ -102,7 +102,8 @@ func InField(f pica.Field) string {
 	if text := strings.TrimSpace(f.Value('a')); text != "" {
 		return text
 	}
-	text, ends := strings.TrimSpace(f.Value('8')), ":$"
+	text := strings.TrimSpace(f.Value('8'))
+	ends := ":$"
 	if f.Tag == BKTag {
 		ends += " "
 	}

@@ -34,7 +34,23 @@ func span(text string) notation.Span {
 }
 
 func TestSpans(t *testing.T) {
-	order := []string{"P", "PA - PZ", "PN", "PN 000", "PN 9", "PN 0311 - PN 400", "PN 311", "PN 311 B", "PN 311 B1", "PN 311 B10", "PN 311 B2", "PN 311.10", "PN 311.9", "PN 311a", "PN 3110"}
+	order := []string{
+		"P",
+		"PA - PZ",
+		"PN",
+		"PN 000",
+		"PN 9",
+		"PN 0311 - PN 400",
+		"PN 311",
+		"PN 311 B",
+		"PN 311 B1",
+		"PN 311 B10",
+		"PN 311 B2",
+		"PN 311.10",
+		"PN 311.9",
+		"PN 311a",
+		"PN 3110",
+	}
 	for i := 1; i < len(order); i++ {
 		if span(order[i-1]).Compare(span(order[i])) >= 0 {
 			t.Errorf("%s does not come before %s", order[i-1], order[i])

@@ -26,17 +26,20 @@ func parsePoint(text string) (p point, ok bool) {
 	p.letters, text = take(text, capitals, 2)
 	if len(text) > 1 && text[0] == ' ' && strings.IndexByte(digits, text[1]) >= 0 {
 		p.number, text = take(text[1:], digits, mostDigits)
-		if p.suffix, text = take(text, "abcdefghijklmnopqrstuvwxyz", 1); p.suffix == "" && strings.HasPrefix(text, ".") {
+		p.suffix, text = take(text, "abcdefghijklmnopqrstuvwxyz", 1)
+		if p.suffix == "" && strings.HasPrefix(text, ".") {
 			decimals, rest := take(text[1:], digits, mostDigits)
 			if decimals == "" {
 				return p, false
 			}
-			p.suffix, text = text[:1+len(decimals)], rest
+			p.suffix = text[:1+len(decimals)]
+			text = rest
 		}
 	}
 	if len(text) > 1 && text[0] == ' ' && strings.IndexByte(capitals, text[1]) >= 0 {
 		_, rest := take(text[2:], digits, mostDigits)
-		p.cutter, text = text[1:len(text)-len(rest)], rest
+		p.cutter = text[1 : len(text)-len(rest)]
+		text = rest
 	}
 	return p, p.letters != "" && text == ""
 }
@@ -58,7 +61,8 @@ func (p point) key() string {
 	if p.suffix != "" || p.cutter != "" {
 		b = append(append(b, p.suffix...), 0)
 	}
-	if b = append(b, p.cutter...); p.cutter != "" {
+	b = append(b, p.cutter...)
+	if p.cutter != "" {
 		b = append(b, 0)
 	}
 	return string(b)

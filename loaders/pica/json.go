@@ -37,7 +37,8 @@ func (b *builder) readJSON(r io.Reader) error {
 		if err := in.CopyUpTo(&text, limit.Markup); err != nil {
 			return err
 		}
-		if b.addJSON(text.String(), line); b.stopped {
+		b.addJSON(text.String(), line)
+		if b.stopped {
 			return io.EOF
 		}
 		return nil
@@ -86,7 +87,11 @@ func parseJSON(field gjson.Result) (f Field, err error) {
 	if !ok || len(parts) < 2 || len(parts)%2 == 1 {
 		return f, fmt.Errorf("%.40s is not an array of tag, occurrence, and codes with their values", field.Raw)
 	}
-	f = Field{Tag: parts[0], Occurrence: strings.TrimPrefix(parts[1], "/"), Subfields: make([]Subfield, 0, len(parts)/2-1)}
+	f = Field{
+		Tag:        parts[0],
+		Occurrence: strings.TrimPrefix(parts[1], "/"),
+		Subfields:  make([]Subfield, 0, len(parts)/2-1),
+	}
 	for i := 2; i < len(parts); i += 2 {
 		f.Subfields = append(f.Subfields, subfield(parts[i], parts[i+1]))
 	}

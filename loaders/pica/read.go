@@ -30,7 +30,9 @@ const xmlNamespace = "info:srw/schema/5/picaXML-v1.0"
 const name = `[012]\d\d[A-Z@](?:/\d{1,3})?`
 
 var (
-	xmlField        = regexp.MustCompile(`<(?:[\w.-]+:)?(?:datafield\s[^>]*\btag|tag\s[^>]*\bid)\s*=\s*["'][012]\d\d[A-Z@]["']`)
+	xmlField = regexp.MustCompile(
+		`<(?:[\w.-]+:)?(?:datafield\s[^>]*\btag|tag\s[^>]*\bid)\s*=\s*["'][012]\d\d[A-Z@]["']`,
+	)
 	jsonField       = regexp.MustCompile(`\[\s*\[\s*"[012]\d\d[A-Z@]"\s*,`)
 	normalizedField = regexp.MustCompile(name + ` \x1f`)
 	markedField     = regexp.MustCompile(`^[+-] ` + name + ` \$`)
@@ -77,7 +79,8 @@ func recogniseLines(start string) (_ Format, ok bool) {
 		case isTag(tag) && (strings.HasPrefix(rest, florin) || strings.HasPrefix(rest, florin1252)):
 			download++
 		}
-		if lines++; lines == 16 {
+		lines++
+		if lines == 16 {
 			break
 		}
 	}
@@ -143,7 +146,8 @@ type builder struct {
 
 func (b *builder) start(line int) {
 	if !b.open {
-		b.record, b.open = Record{Fields: make([]Field, 0, b.size+2), Number: b.record.Number + 1, Line: line}, true
+		b.record = Record{Fields: make([]Field, 0, b.size+2), Number: b.record.Number + 1, Line: line}
+		b.open = true
 	}
 }
 
@@ -162,7 +166,8 @@ const fieldBytes, subfieldBytes = 6, 2
 
 // grow ends the reading if the record becomes too long.
 func (b *builder) grow(line, bytes int) {
-	if b.bytes += bytes; b.bytes > limit.Markup && !b.stopped {
+	b.bytes += bytes
+	if b.bytes > limit.Markup && !b.stopped {
 		b.yield(Record{}, fmt.Errorf("line %d: %w", line, limit.TooLong("the record", limit.Markup)))
 		b.stopped = true
 	}
@@ -170,7 +175,8 @@ func (b *builder) grow(line, bytes int) {
 
 // addCounted is add for a field that grow has been told of.
 func (b *builder) addCounted(line int, f Field, err error) {
-	if b.start(line); err == nil {
+	b.start(line)
+	if err == nil {
 		err = f.check()
 	}
 	if err == nil {
@@ -192,5 +198,8 @@ func (b *builder) end() {
 	} else {
 		b.stopped = !b.yield(b.record, nil)
 	}
-	b.open, b.fault, b.bytes, b.size = false, nil, 0, min(len(b.record.Fields), 256)
+	b.open = false
+	b.fault = nil
+	b.bytes = 0
+	b.size = min(len(b.record.Fields), 256)
 }

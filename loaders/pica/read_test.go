@@ -58,9 +58,21 @@ var forms = []struct {
 	{pica.Plain, "003@ $01\r045Q/01 $aa$$b\r\r003@ $02\r003@ $04\r\r003@ $03\r", "2:4"},
 	{pica.Normalized, "003@ \x1f01\x1e045Q/01 \x1faa$b\x1e\n003@ \x1f02\n003@ \x1f03\x1e\n", "2:2"},
 	{pica.Binary, "003@ \x1f01\x1e045Q/01 \x1faa$b\x1e\x1d03@ \x1f02\x1e\x1d003@ \x1f03\x1e\x1d\n", "2:0"},
-	{pica.JSON, `[["003@",null,"0","1"],["045Q","01","a","a$b"]]` + "\n" + `[["003@","","0` + "\n" + `[["003@","","0","3"]]`, "2:2"},
-	{pica.JSON, `[[["003@",null,"0","1"],["045Q","01","a","a$b"]],` + "\n" + `[["003@","","0"]],[["003@","","0","3"]]]`, "2:2"},
-	{pica.Download, "SET: 1\r\n\r\nEingabe: x\r\n003@ ƒ01\r\n045Q/01 ƒaa$b\r\n\r\nSET: 2\r\n003@ ƒ\r\nSET: 3\r\nWarnung: x\r\n003@ \x8303\r\n", "2:8"},
+	{
+		pica.JSON,
+		`[["003@",null,"0","1"],["045Q","01","a","a$b"]]` + "\n" + `[["003@","","0` + "\n" + `[["003@","","0","3"]]`,
+		"2:2",
+	},
+	{
+		pica.JSON,
+		`[[["003@",null,"0","1"],["045Q","01","a","a$b"]],` + "\n" + `[["003@","","0"]],[["003@","","0","3"]]]`,
+		"2:2",
+	},
+	{
+		pica.Download,
+		"SET: 1\r\n\r\nEingabe: x\r\n003@ ƒ01\r\n045Q/01 ƒaa$b\r\n\r\nSET: 2\r\n003@ ƒ\r\nSET: 3\r\nWarnung: x\r\n003@ \x8303\r\n",
+		"2:8",
+	},
 	{pica.XML, `<c><record><datafield tag="003@"><subfield code="0">1</subfield></datafield>
 		<datafield tag="045Q" occurrence="01"><subfield code="a">a$b</subfield></datafield></record>
 		<record><datafield tag="003@"><subfield code="00">2</subfield></datafield></record>
@@ -145,7 +157,8 @@ func TestRealFiles(t *testing.T) {
 	plain := sharedRecords(t, "pica/k10plus-373.pp.gz")
 	for _, form := range []string{"dat", "xml", "ndjson", "winibw.txt"} {
 		same := slices.EqualFunc(plain, sharedRecords(t, "pica/k10plus-373."+form+".gz"), func(a, b pica.Record) bool {
-			kept := slices.DeleteFunc(b.Fields, func(f pica.Field) bool { return !strings.Contains("003@ 011@ 021A 033A 045Q 045R", f.Tag) })
+			kept := slices.DeleteFunc(b.Fields,
+				func(f pica.Field) bool { return !strings.Contains("003@ 011@ 021A 033A 045Q 045R", f.Tag) })
 			return pica.ValidPPN(a.PPN()) && slices.EqualFunc(a.Fields, kept, pica.Field.Equal)
 		})
 		if !same {

@@ -53,7 +53,8 @@ func (f Field) Equal(other Field) bool {
 func (f Field) String() string { return string(f.appendPlain(make([]byte, 0, 128))) }
 
 func (f Field) appendName(b []byte) []byte {
-	if b = append(b, f.Tag...); f.Occurrence != "" {
+	b = append(b, f.Tag...)
+	if f.Occurrence != "" {
 		b = append(append(b, '/'), f.Occurrence...)
 	}
 	return b

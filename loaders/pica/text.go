@@ -60,7 +60,8 @@ func isNoise(line string) bool {
 func (b *builder) readLines(r io.Reader, download bool) error {
 	headed := false // by SET:, so that empty lines mean nothing
 	err := b.each(r, '\n', func(line string, number int) {
-		switch line = strings.TrimLeft(line, " \t"); {
+		line = strings.TrimLeft(line, " \t")
+		switch {
 		case download && strings.HasPrefix(line, "SET:"):
 			b.end()
 			b.start(number)
@@ -114,20 +115,24 @@ func parsePlain(line string) (Field, error) {
 		end, escaped := 1, false
 		for {
 			i := strings.IndexByte(rest[end:], '$')
-			if more = i >= 0; !more {
+			more = i >= 0
+			if !more {
 				end = len(rest)
 				break
 			}
-			if end += i; !strings.HasPrefix(rest[end:], "$$") {
+			end += i
+			if !strings.HasPrefix(rest[end:], "$$") {
 				break
 			}
-			end, escaped = end+2, true
+			end += 2
+			escaped = true
 		}
 		s := Subfield{rest[0], rest[1:end]}
 		if escaped {
 			s.Value = strings.ReplaceAll(s.Value, "$$", "$")
 		}
-		f.Subfields, rest = append(f.Subfields, s), rest[min(end+1, len(rest)):]
+		f.Subfields = append(f.Subfields, s)
+		rest = rest[min(end+1, len(rest)):]
 	}
 	return f, err
 }

@@ -31,15 +31,18 @@ func (b *builder) readXML(r io.Reader) error {
 			case "record":
 				start = line
 			case "datafield":
-				field, fieldStart = Field{Tag: xmltext.Attr(t, "tag"), Occurrence: xmltext.Attr(t, "occurrence")}, line
+				field = Field{Tag: xmltext.Attr(t, "tag"), Occurrence: xmltext.Attr(t, "occurrence")}
+				fieldStart = line
 			case "tag":
-				field, fieldStart = Field{Tag: xmltext.Attr(t, "id"), Occurrence: xmltext.Attr(t, "occ")}, line
+				field = Field{Tag: xmltext.Attr(t, "id"), Occurrence: xmltext.Attr(t, "occ")}
+				fieldStart = line
 			case "subfield", "subf":
 				value, err := d.Text()
 				if err != nil {
 					return err
 				}
-				field.Subfields = append(field.Subfields, subfield(cmp.Or(xmltext.Attr(t, "code"), xmltext.Attr(t, "id")), value))
+				field.Subfields = append(field.Subfields,
+					subfield(cmp.Or(xmltext.Attr(t, "code"), xmltext.Attr(t, "id")), value))
 				b.grow(line, subfieldBytes+len(value))
 			}
 		case xml.EndElement:

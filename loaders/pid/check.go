@@ -23,7 +23,8 @@ func (p PID) Valid() bool {
 	case "issn":
 		return code != "00000000" && weighted(8, 11, func(i int) int { return 8 - i })
 	case "isbn":
-		return weighted(10, 11, func(i int) int { return 10 - i }) || weighted(13, 10, func(i int) int { return 1 + 2*(i%2) })
+		return weighted(10, 11, func(i int) int { return 10 - i }) ||
+			weighted(13, 10, func(i int) int { return 1 + 2*(i%2) })
 	case "orcid":
 		return isORCID(code)
 	}

@@ -17,7 +17,8 @@ type PID struct{ Scheme, Value string }
 // lower case, a PMCID with its PMC, an ISSN with its hyphen and a capital X.
 // It checks nothing, and leaves what it cannot read as it is.
 func New(scheme, value string) PID {
-	scheme, value = strings.ToLower(strings.TrimSpace(scheme)), strings.TrimSpace(value)
+	scheme = strings.ToLower(strings.TrimSpace(scheme))
+	value = strings.TrimSpace(value)
 	last := func() string {
 		trimmed := strings.TrimRight(value, "/")
 		return strings.ToUpper(strings.TrimSpace(trimmed[strings.LastIndexByte(trimmed, '/')+1:]))
@@ -28,11 +29,13 @@ func New(scheme, value string) PID {
 	case "pmid", "wikidata", "openalex", "orcid":
 		value = last()
 	case "pmcid":
-		if value = strings.TrimPrefix(last(), "PMC"); value != "" {
+		value = strings.TrimPrefix(last(), "PMC")
+		if value != "" {
 			value = "PMC" + value
 		}
 	case "issn":
-		if value = strings.ToUpper(value); len(value) == 8 && utf8.RuneCountInString(value) == 8 && !strings.Contains(value, "-") {
+		value = strings.ToUpper(value)
+		if len(value) == 8 && utf8.RuneCountInString(value) == 8 && !strings.Contains(value, "-") {
 			value = value[:4] + "-" + value[4:]
 		}
 	}
@@ -45,7 +48,8 @@ func bareDOI(doi string) string {
 	}
 	for found := true; found && !strings.HasPrefix(doi, "10."); {
 		var rest string
-		if _, rest, found = strings.Cut(doi, "doi.org/"); found {
+		_, rest, found = strings.Cut(doi, "doi.org/")
+		if found {
 			doi = strings.TrimSpace(rest)
 		}
 	}

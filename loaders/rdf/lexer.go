@@ -39,7 +39,8 @@ func (l *lexer) next() {
 			l.slide(at)
 			continue
 		}
-		if l.tok = t; failed {
+		l.tok = t
+		if failed {
 			l.failAt(fault.Offset, fault.Msg)
 		}
 		return
@@ -50,30 +51,36 @@ func (l *lexer) next() {
 func (l *lexer) slide(from int) {
 	l.lines, l.columns = l.position(from)
 	rest := l.window[from:]
-	if l.window = rest; len(rest) > limit.Record {
+	l.window = rest
+	if len(rest) > limit.Record {
 		l.failAt(0, limit.TooLong("a term", limit.Record).Error())
 		return
 	}
 	var b strings.Builder
 	b.WriteString(rest)
 	_, err := io.CopyN(&b, l.r, int64(max(min(len(rest), limit.Record-len(rest)), 64<<10)))
-	if l.window, l.ended = b.String(), err != nil; !errors.Is(err, io.EOF) {
+	l.window = b.String()
+	l.ended = err != nil
+	if !errors.Is(err, io.EOF) {
 		l.stop(err)
 	}
 }
 
 func (l *lexer) position(offset int) (lines, columns int) {
 	before := l.window[:offset]
-	lines, columns = l.lines+strings.Count(before, "\n"), l.columns
+	lines = l.lines + strings.Count(before, "\n")
+	columns = l.columns
 	if lines > l.lines {
-		columns, before = 0, before[strings.LastIndexByte(before, '\n')+1:]
+		columns = 0
+		before = before[strings.LastIndexByte(before, '\n')+1:]
 	}
 	return lines, columns + utf8.RuneCountInString(before)
 }
 
 func (l *lexer) stop(err error) {
 	if l.err == nil && err != nil {
-		l.err, l.tok = err, token.Token{}
+		l.err = err
+		l.tok = token.Token{}
 	}
 }
 

@@ -13,7 +13,8 @@ import (
 // comment gives the zero Quad. The terms share the memory of line.
 func ParseLine(line string) (q graph.Quad, fault *SyntaxError) {
 	p := lineParser{line: line}
-	if p.skipSpace(); p.atEnd() {
+	p.skipSpace()
+	if p.atEnd() {
 		return q, nil
 	}
 	q.S = p.term("<_", "expected an IRI or a blank node as the subject")

@@ -59,13 +59,15 @@ func (p *rdfXML) child(parent *element) *element {
 }
 
 func (p *rdfXML) refuseText(text string) {
-	if text = strings.TrimSpace(text); text != "" {
+	text = strings.TrimSpace(text)
+	if text != "" {
 		p.fail("unexpected text %.40q", text)
 	}
 }
 
 func (p *rdfXML) refuseName(iri, role string, also ...string) {
-	if name, ok := strings.CutPrefix(iri, vocab.RDF); ok && (slices.Contains(reservedNames, name) || slices.Contains(also, name)) {
+	name, ok := strings.CutPrefix(iri, vocab.RDF)
+	if ok && (slices.Contains(reservedNames, name) || slices.Contains(also, name)) {
 		p.fail("rdf:%s cannot be %s", name, role)
 	}
 }
@@ -100,7 +102,8 @@ func (p *rdfXML) attributes(e *element) attributes {
 		}
 		switch name := strings.TrimPrefix(iri, vocab.RDF); {
 		case slices.Contains(syntaxAttributes, name):
-			if a.syntax[name] = attr.Value; (name == "ID" || name == "nodeID") && !token.IsXMLName(attr.Value) {
+			a.syntax[name] = attr.Value
+			if (name == "ID" || name == "nodeID") && !token.IsXMLName(attr.Value) {
 				p.fail("rdf:%s=%q is not an XML name", name, attr.Value)
 			}
 		case iri == vocab.RDFType:
@@ -172,12 +175,15 @@ func (p *rdfXML) properties(parent *element, subject graph.Term) {
 	items := 0
 	for e := p.child(parent); e != nil; e = p.child(parent) {
 		name, a := p.expand(e, e.name), p.attributes(e)
-		if p.refuseName(name, "a property element", "Description"); name == vocab.RDF+"li" {
+		p.refuseName(name, "a property element", "Description")
+		if name == vocab.RDF+"li" {
 			items++
 			name = vocab.RDF + "_" + strconv.Itoa(items)
 		}
-		statement, object := p.takeID(e, a), p.object(e, a)
-		if p.emit(subject, graph.IRI(name), object); !statement.IsZero() {
+		statement := p.takeID(e, a)
+		object := p.object(e, a)
+		p.emit(subject, graph.IRI(name), object)
+		if !statement.IsZero() {
 			p.emit(statement, graph.IRI(vocab.RDFType), graph.IRI(vocab.RDF+"Statement"))
 			p.emit(statement, graph.IRI(vocab.RDF+"subject"), subject)
 			p.emit(statement, graph.IRI(vocab.RDF+"predicate"), graph.IRI(name))

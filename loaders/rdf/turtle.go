@@ -38,7 +38,8 @@ func (p *turtle) emit(s, predicate, o graph.Term) {
 func (p *turtle) statement() {
 	switch at := p.tok.Kind == token.At; {
 	case at && p.tok.Text == "prefix" || p.isWord("prefix"):
-		if p.next(); p.tok.Kind != token.Name || p.tok.Text != "" {
+		p.next()
+		if p.tok.Kind != token.Name || p.tok.Text != "" {
 			p.expected(`a prefix such as "ex:"`)
 		}
 		prefix := p.tok.Prefix
@@ -63,7 +64,8 @@ func (p *turtle) statement() {
 }
 
 func (p *turtle) directiveIRI(dot bool) string {
-	if p.next(); p.tok.Kind != token.IRI {
+	p.next()
+	if p.tok.Kind != token.IRI {
 		p.expected("an IRI")
 	}
 	iri := p.iri("an IRI").Value()
@@ -88,12 +90,14 @@ func (p *turtle) triples(mayBeGraph bool) (isGraph bool) {
 	var subject graph.Term
 	switch {
 	case p.is("("):
-		subject, mayBeGraph = p.object(), false
+		subject = p.object()
+		mayBeGraph = false
 	case p.accept("["):
 		subject = p.fresh()
 		if !p.accept("]") {
 			p.properties(subject)
-			if p.expect("]"); p.is(".") || p.is("}") {
+			p.expect("]")
+			if p.is(".") || p.is("}") {
 				return false
 			}
 			mayBeGraph = false
@@ -136,14 +140,16 @@ func (p *turtle) iri(what string) graph.Term {
 	var iri string
 	switch p.tok.Kind {
 	case token.IRI:
-		if iri = token.Resolve(p.base, p.tok.Text); !token.IsAbsolute(iri) {
+		iri = token.Resolve(p.base, p.tok.Text)
+		if !token.IsAbsolute(iri) {
 			p.fail("relative IRI: <%s> has no base; add @base to the file", iri)
 		} else if p.tok.End-p.tok.Start != len(p.tok.Text)+2 && !token.IsLegal(iri) {
 			p.fail("the escapes in this IRI stand for characters that an IRI cannot contain")
 		}
 	case token.Name:
 		namespace, ok := p.prefixes[p.tok.Prefix]
-		if iri = namespace + p.tok.Text; !ok {
+		iri = namespace + p.tok.Text
+		if !ok {
 			p.fail("the prefix %q is not declared", p.tok.Prefix+":")
 		}
 	default:
@@ -162,7 +168,8 @@ func (p *turtle) resource(what string) graph.Term {
 }
 
 func (p *turtle) object() graph.Term {
-	if p.depth++; p.depth > limit.Nesting {
+	p.depth++
+	if p.depth > limit.Nesting {
 		p.fail("brackets are nested more than %d deep", limit.Nesting)
 	}
 	defer func() { p.depth-- }()
@@ -188,7 +195,8 @@ func (p *turtle) object() graph.Term {
 
 func (p *turtle) literal() graph.Term {
 	text := p.tok.Text
-	switch p.next(); {
+	p.next()
+	switch {
 	case p.tok.Kind == token.At:
 		defer p.next()
 		return graph.LangString(text, p.tok.Text)

@@ -127,7 +127,8 @@ func (x *xmlStream) declareEntities(doctype string) {
 		value := m[2] + m[3]
 		if len(value) <= maxEntity && entityReference.MatchString(value) {
 			d := xml.NewDecoder(strings.NewReader("<e>" + value + "</e>"))
-			if d.Entity = x.decoder.Entity; d.Decode(&value) != nil {
+			d.Entity = x.decoder.Entity
+			if d.Decode(&value) != nil {
 				x.fail("the entity %s cannot be expanded", m[1])
 			}
 		}
@@ -135,7 +136,8 @@ func (x *xmlStream) declareEntities(doctype string) {
 			x.fail("the entity %s is longer than %d bytes", m[1], maxEntity)
 			return
 		}
-		x.decoder.Entity[m[1]], x.in.longest = value, max(x.in.longest, len(value))
+		x.decoder.Entity[m[1]] = value
+		x.in.longest = max(x.in.longest, len(value))
 		if len(x.decoder.Entity) > maxDeclared {
 			x.fail("more than %d entities are declared", maxDeclared)
 			return
@@ -144,16 +146,24 @@ func (x *xmlStream) declareEntities(doctype string) {
 }
 
 func (x *xmlStream) open(parent *element, start xml.StartElement) *element {
-	e := &element{name: start.Name, namespaces: parent.namespaces, base: parent.base, lang: parent.lang, depth: parent.depth + 1}
+	e := &element{
+		name:       start.Name,
+		namespaces: parent.namespaces,
+		base:       parent.base,
+		lang:       parent.lang,
+		depth:      parent.depth + 1,
+	}
 	if e.depth > limit.Nesting {
 		x.fail("%v", limit.TooDeep("XML"))
 	}
 	shared := true
 	declare := func(prefix, iri string) {
 		if shared {
-			e.namespaces, shared = maps.Clone(e.namespaces), false
+			e.namespaces = maps.Clone(e.namespaces)
+			shared = false
 		}
-		if e.namespaces[prefix] = iri; len(e.namespaces) > maxDeclared {
+		e.namespaces[prefix] = iri
+		if len(e.namespaces) > maxDeclared {
 			x.fail("more than %d namespaces are declared", maxDeclared)
 		}
 	}
@@ -195,7 +205,8 @@ func (x *xmlStream) expand(e *element, n xml.Name) string {
 
 var (
 	textEscaper = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", "\r", "&#xD;")
-	attrEscaper = strings.NewReplacer("&", "&amp;", "<", "&lt;", `"`, "&quot;", "\t", "&#x9;", "\n", "&#xA;", "\r", "&#xD;")
+	attrEscaper = strings.NewReplacer("&",
+		"&amp;", "<", "&lt;", `"`, "&quot;", "\t", "&#x9;", "\n", "&#xA;", "\r", "&#xD;")
 )
 
 // canonical writes the content of e as exclusive canonical XML. declared holds
@@ -203,7 +214,8 @@ var (
 func (x *xmlStream) canonical(b *strings.Builder, e *element, declared map[string]string) {
 	for {
 		child, text := x.next(e)
-		if b.WriteString(textEscaper.Replace(text)); child == nil {
+		b.WriteString(textEscaper.Replace(text))
+		if child == nil {
 			return
 		}
 		if b.Len() > limit.Markup {

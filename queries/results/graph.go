@@ -20,7 +20,8 @@ func WriteQuads(w io.Writer, f Format, quads iter.Seq2[graph.Quad, error]) error
 	if f == Turtle {
 		t := &turtle{out: out, undeclared: vocab.Prefixes()}
 		for q, err := range quads {
-			if t.held = append(t.held, q); err == nil && len(t.held) == 1000 {
+			t.held = append(t.held, q)
+			if err == nil && len(t.held) == 1000 {
 				err = t.flush()
 			}
 			if err != nil {
@@ -70,7 +71,8 @@ func (t *turtle) flush() error {
 		}
 		last = q
 	}
-	if t.held = t.held[:0]; body != nil {
+	t.held = t.held[:0]
+	if body != nil {
 		_, _ = t.out.Write(append(body, " .\n"...)) // Flush returns the error
 	}
 	return t.out.Flush()

@@ -73,7 +73,8 @@ func WriteSolutions(w io.Writer, f Format, vars []string, rows iter.Seq2[[]graph
 		if err != nil {
 			return err
 		}
-		b, first = b[:0], false
+		b = b[:0]
+		first = false
 	}
 	_, _ = out.Write(e.tail(b)) // Flush returns the error
 	return out.Flush()

@@ -69,7 +69,8 @@ func (tsvEncoder) boolean(answer bool) string { return fmt.Sprintf("%t\n", answe
 // appendShort writes a number or a boolean bare, where that reads back as the same term.
 func appendShort(b []byte, t graph.Term) []byte {
 	if t.IsLiteral() && !t.IsString() {
-		if bare, err := token.Scan(t.Value(), 0); err == nil && bare.Text == t.Value() && bare.Datatype() == t.Datatype() {
+		bare, err := token.Scan(t.Value(), 0)
+		if err == nil && bare.Text == t.Value() && bare.Datatype() == t.Datatype() {
 			return append(b, t.Value()...)
 		}
 	}

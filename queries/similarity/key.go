@@ -32,7 +32,8 @@ var editionWords = [...]string{"les editions", "les ed.", "les ed", "editions", 
 func PublisherKey(name string) string {
 	var ascii strings.Builder
 	for _, r := range strings.Join(strings.FieldsFunc(name, isSpace), " ") {
-		switch r = unicode.ToLower(r); {
+		r = unicode.ToLower(r)
+		switch {
 		case r == '&':
 			ascii.WriteString("et")
 		case r < utf8.RuneSelf:

@@ -46,7 +46,8 @@ func (m *matcher) symbols(dst []symbol, s string) []symbol {
 	dst = slices.Grow(dst, len(s)+1)
 	room, all := dst[len(dst):][:len(s)], byte(0)
 	for i := range room {
-		room[i], all = symbol(s[i]), all|s[i]
+		room[i] = symbol(s[i])
+		all = all | s[i]
 	}
 	if all < utf8.RuneSelf {
 		return dst[:len(dst)+len(s)]
@@ -54,7 +55,8 @@ func (m *matcher) symbols(dst []symbol, s string) []symbol {
 	for _, r := range s {
 		n := symbol(r)
 		if r >= utf8.RuneSelf {
-			if n = m.numbers[r]; n == 0 {
+			n = m.numbers[r]
+			if n == 0 {
 				n = symbol(utf8.RuneSelf + len(m.numbers))
 				m.numbers[r] = n
 			}
@@ -96,11 +98,15 @@ func (m *matcher) common(text []symbol) (length int) {
 		return bits.OnesCount64(^row)
 	}
 	if m.words == 2 { // with this, nearly every title stays in registers
-		low, high, masks := ^uint64(0), ^uint64(0), m.masks
+		low := ^uint64(0)
+		high := ^uint64(0)
+		masks := m.masks
 		for _, s := range text {
-			lowHits, highHits := low&masks[2*s], high&masks[2*s+1]
+			lowHits := low & masks[2*s]
+			highHits := high & masks[2*s+1]
 			sum, carry := bits.Add64(low, lowHits, 0)
-			low, high = sum|(low-lowHits), (high+highHits+carry)|(high-highHits)
+			low = sum | (low - lowHits)
+			high = (high + highHits + carry) | (high - highHits)
 		}
 		return bits.OnesCount64(^low) + bits.OnesCount64(^high)
 	}

@@ -61,7 +61,8 @@ func (m *matcher) align(x, y []symbol) {
 	m.setPattern(x)
 	words := m.words
 	span := min(len(y), max(1024, maxSteps/words))
-	m.columns, m.checkpoints = zeroed(m.columns, (span+1)*words), m.checkpoints[:0]
+	m.columns = zeroed(m.columns, (span+1)*words)
+	m.checkpoints = m.checkpoints[:0]
 	for range words {
 		m.checkpoints = append(m.checkpoints, steps{up: ^uint64(0)})
 	}
@@ -72,7 +73,8 @@ func (m *matcher) align(x, y []symbol) {
 	}
 	first := 0
 	for fill(first); first+span < len(y); fill(first) {
-		m.checkpoints, first = append(m.checkpoints, m.columns[span*words:]...), first+span
+		m.checkpoints = append(m.checkpoints, m.columns[span*words:]...)
+		first += span
 	}
 	for i, j := len(x), len(y); i > 0 && j > 0; {
 		if j == first {
@@ -85,7 +87,9 @@ func (m *matcher) align(x, y []symbol) {
 		case m.columns[at-words].down&bit != 0:
 			j--
 		default:
-			if i, j = i-1, j-1; x[i] == y[j] {
+			i--
+			j--
+			if x[i] == y[j] {
 				m.offsets[max(0, j-i)] = true
 			}
 		}
@@ -101,7 +105,8 @@ func (m *matcher) advance(text []symbol) {
 			left := m.columns[at]
 			mask |= carryDown
 			same := (((mask & left.up) + left.up) ^ left.up) | mask | left.down
-			rises, falls := left.down|^(same|left.up), same&left.up
+			rises := left.down | ^(same | left.up)
+			falls := same & left.up
 			rises, carryUp = rises<<1|carryUp, rises>>63
 			falls, carryDown = falls<<1|carryDown, falls>>63
 			m.columns[at+m.words] = steps{up: falls | ^(same | rises), down: rises & same}

@@ -39,9 +39,11 @@ func trim(short, long []symbol) (x, y []symbol, prefix int) {
 	for prefix < len(short) && short[prefix] == long[prefix] {
 		prefix++
 	}
-	x, y = short[prefix:], long[prefix:]
+	x = short[prefix:]
+	y = long[prefix:]
 	for len(x) > 0 && x[len(x)-1] == y[len(y)-1] {
-		x, y = x[:len(x)-1], y[:len(y)-1]
+		x = x[:len(x)-1]
+		y = y[:len(y)-1]
 	}
 	return x, y, prefix
 }

@@ -14,7 +14,12 @@ import (
 )
 
 func ratios(a, b string) [4]int {
-	return [4]int{similarity.Ratio(a, b), similarity.PartialRatio(a, b), similarity.TokenSortRatio(a, b), similarity.TokenSetRatio(a, b)}
+	return [4]int{
+		similarity.Ratio(a, b),
+		similarity.PartialRatio(a, b),
+		similarity.TokenSortRatio(a, b),
+		similarity.TokenSetRatio(a, b),
+	}
 }
 
 type stringPair struct {
@@ -113,7 +118,8 @@ func plainPartial(s, l []rune) (best int) {
 		case j > 1 && d[i][j-1] == d[i-1][j-1]-1:
 			j--
 		default:
-			if i, j = i-1, j-1; x[i] == y[j] {
+			i, j = i-1, j-1
+			if x[i] == y[j] {
 				offsets[max(0, j-i)] = true
 			}
 		}
@@ -141,7 +147,8 @@ func TestAgainstPlainTables(t *testing.T) {
 		}
 		a, b := string(s), string(l)
 		got := [2]int{similarity.Ratio(a, b), similarity.PartialRatio(a, b)}
-		if want := [2]int{plainRatio(s, l), plainPartial(s, l)}; got != want || similarity.BestPartialRatio(a, b) < want[1] {
+		want := [2]int{plainRatio(s, l), plainPartial(s, l)}
+		if got != want || similarity.BestPartialRatio(a, b) < want[1] {
 			t.Fatalf("%q and %.300q give %v, want %v", a, b, got, want)
 		}
 	}
@@ -163,7 +170,8 @@ func BenchmarkFourRatios(b *testing.B) {
 
 func Example() {
 	a, b := similarity.TitleKey("Mont-Saint-Michel, Saint-Malo"), similarity.TitleKey("Le Mont Saint-Michel")
-	fmt.Println(similarity.Ratio(a, b), similarity.PartialRatio(a, b), similarity.TokenSortRatio(a, b), similarity.TokenSetRatio(a, b))
+	fmt.Println(similarity.Ratio(a, b), similarity.PartialRatio(a, b), similarity.TokenSortRatio(a, b),
+		similarity.TokenSetRatio(a, b))
 	fmt.Println(similarity.PublisherKey("Les Éditions de Minuit"))
 	// Output:
 	// 71 85 79 92

@@ -43,21 +43,31 @@ func sortRatio(x, y []token) int {
 
 // setRatio overwrites its arguments.
 func setRatio(x, y []token) int {
-	if x, y = slices.Compact(x), slices.Compact(y); len(x) == 0 || len(y) == 0 {
+	x = slices.Compact(x)
+	y = slices.Compact(y)
+	if len(x) == 0 || len(y) == 0 {
 		return 0
 	}
-	shared, onlyX, onlyY := 0, x[:0], y[:0] // shared is a length, with a space after each word
+	shared := 0
+	onlyX := x[:0]
+	onlyY := y[:0] // shared is a length, with a space after each word
 	for len(x) > 0 && len(y) > 0 {
 		switch {
 		case x[0] == y[0]:
-			shared, x, y = shared+utf8.RuneCountInString(x[0].text)+1, x[1:], y[1:]
+			shared = shared + utf8.RuneCountInString(x[0].text) + 1
+			x = x[1:]
+			y = y[1:]
 		case x[0].less(y[0]):
-			onlyX, x = append(onlyX, x[0]), x[1:]
+			onlyX = append(onlyX, x[0])
+			x = x[1:]
 		default:
-			onlyY, y = append(onlyY, y[0]), y[1:]
+			onlyY = append(onlyY, y[0])
+			y = y[1:]
 		}
 	}
-	if onlyX, onlyY = append(onlyX, x...), append(onlyY, y...); len(onlyX) == 0 || len(onlyY) == 0 {
+	onlyX = append(onlyX, x...)
+	onlyY = append(onlyY, y...)
+	if len(onlyX) == 0 || len(onlyY) == 0 {
 		return 100
 	}
 	// The shared words start all three strings, so only the rests need to be matched.

@@ -54,7 +54,9 @@ func ParseAnalyses(text []byte) (all []Analysis, err error) {
 
 func parseAnalysis(object gjson.Result) (a Analysis, err error) {
 	if !object.IsObject() {
-		return a, errors.New("it must be an object with the keys name, TITLE_MIN_SCORE, NB_TITLE_OK, PUBLISHER_MIN_SCORE and USE_DATE")
+		return a, errors.New(
+			"it must be an object with the keys name, TITLE_MIN_SCORE, NB_TITLE_OK, PUBLISHER_MIN_SCORE and USE_DATE",
+		)
 	}
 	get := func(key, wanted string, fits func(gjson.Result) bool) gjson.Result {
 		switch value := object.Get(key); {
@@ -74,7 +76,8 @@ func parseAnalysis(object gjson.Result) (a Analysis, err error) {
 		}).Num)
 	}
 	a.Name = get("name", "a text", func(v gjson.Result) bool { return strings.TrimSpace(v.Str) != "" }).Str
-	a.TitleFloor, a.RatiosNeeded, a.PublisherFloor = upTo("TITLE_MIN_SCORE", 100), upTo("NB_TITLE_OK", 4), upTo("PUBLISHER_MIN_SCORE", 100)
+	a.TitleFloor, a.RatiosNeeded, a.PublisherFloor = upTo("TITLE_MIN_SCORE", 100), upTo("NB_TITLE_OK",
+		4), upTo("PUBLISHER_MIN_SCORE", 100)
 	a.UseDates = get("USE_DATE", "true or false", gjson.Result.IsBool).Bool()
 	return a, err
 }
@@ -105,7 +108,8 @@ func (a Analysis) grade(r *Result) (g Grade) {
 		if !runs {
 			return nil
 		}
-		if ran++; passes {
+		ran++
+		if passes {
 			g.Passed++
 		}
 		return &passes
@@ -141,7 +145,8 @@ func checkJSON(text []byte) error {
 	}
 	err := json.Unmarshal(text, new(json.RawMessage))
 	if fault, ok := errors.AsType[*json.SyntaxError](err); ok && slices.Contains(text, '\n') {
-		return fmt.Errorf("invalid JSON on line %d: %w", 1+strings.Count(string(text[:max(0, fault.Offset-1)]), "\n"), err)
+		return fmt.Errorf("invalid JSON on line %d: %w",
+			1+strings.Count(string(text[:max(0, fault.Offset-1)]), "\n"), err)
 	}
 	return fmt.Errorf("invalid JSON: %w", err)
 }

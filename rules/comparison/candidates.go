@@ -48,12 +48,14 @@ func titleTerms(r *keyed) []term {
 	words := strings.Fields(r.titleKey)
 	terms := make([]term, 0, 2*len(words)+4)
 	for i, word := range words {
-		if terms = append(terms, term{kind: wordTerm, a: word}); i > 0 {
+		terms = append(terms, term{kind: wordTerm, a: word})
+		if i > 0 {
 			terms = append(terms, term{neighboursTerm, words[i-1], word})
 		}
 		// A short title has no other word to be found by if one is misspelt.
 		if len(words) <= 3 && len(word) > 4 {
-			terms = append(terms, term{kind: wordStartTerm, a: word[:4]}, term{kind: wordEndTerm, a: word[len(word)-4:]})
+			terms = append(terms, term{kind: wordStartTerm, a: word[:4]},
+				term{kind: wordEndTerm, a: word[len(word)-4:]})
 		}
 	}
 	terms = append(terms, term{titleYearTerm, r.titleKey, firstYear(r.Dates)})
@@ -80,7 +82,8 @@ func (x *index) byPIDs(origin *keyed) (records []*keyed, shared []string, err er
 			return nil, nil, err
 		}
 		if len(postings) > 0 {
-			all, shared = append(all, postings...), append(shared, t.a)
+			all = append(all, postings...)
+			shared = append(shared, t.a)
 		}
 	}
 	slices.SortFunc(all, func(a, b posting) int { return cmp.Compare(a.offset, b.offset) })
@@ -106,7 +109,8 @@ func (x *index) byTitle(origin *keyed, n int) ([]*keyed, error) {
 		best = max(best, hits[i].weight)
 	}
 	hits = slices.DeleteFunc(hits, func(h hit) bool { return h.weight < best/5 })
-	slices.SortFunc(hits, func(a, b hit) int { return cmp.Or(cmp.Compare(b.weight, a.weight), cmp.Compare(a.offset, b.offset)) })
+	slices.SortFunc(hits,
+		func(a, b hit) int { return cmp.Or(cmp.Compare(b.weight, a.weight), cmp.Compare(a.offset, b.offset)) })
 	postings := make([]posting, min(n, len(hits)))
 	for i := range postings {
 		postings[i] = hits[i].posting
@@ -132,14 +136,16 @@ func (x *index) hits(origin *keyed) (hits []hit, _ error) {
 		}
 		total += min(e.count, maxPostings)
 	}
-	hits, places := make([]hit, 0, total), make(map[int64]int32, total)
+	hits = make([]hit, 0, total)
+	places := make(map[int64]int32, total)
 	for _, e := range entries {
 		weight := math.Log(1 + float64(x.count)/float64(e.count))
 		err := x.each(e, func(p posting) {
 			if at, seen := places[p.offset]; seen {
 				hits[at].weight += weight
 			} else {
-				places[p.offset], hits = int32(len(hits)), append(hits, hit{p, weight})
+				places[p.offset] = int32(len(hits))
+				hits = append(hits, hit{p, weight})
 			}
 		})
 		if err != nil {

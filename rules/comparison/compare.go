@@ -97,7 +97,13 @@ func withKeys(r loaders.BibRecord) *keyed {
 }
 
 func (o Options) pair(origin, target *keyed) Pair {
-	return Pair{OriginID: origin.ID, TargetID: target.ID, Result: o.compare(origin, target), Origin: origin.BibRecord, Target: target.BibRecord}
+	return Pair{
+		OriginID: origin.ID,
+		TargetID: target.ID,
+		Result:   o.compare(origin, target),
+		Origin:   origin.BibRecord,
+		Target:   target.BibRecord,
+	}
 }
 
 func (o Options) compare(origin, target *keyed) *Result {
@@ -118,7 +124,8 @@ func (o Options) compare(origin, target *keyed) *Result {
 		r.NoEvidence = append(r.NoEvidence, publisherCheck)
 	}
 	var evident bool
-	if r.Dates, evident = matchDates(origin.Dates, target.Dates); !evident {
+	r.Dates, evident = matchDates(origin.Dates, target.Dates)
+	if !evident {
 		r.NoEvidence = append(r.NoEvidence, dateCheck)
 	}
 	r.Grade = o.Analysis.grade(r)
@@ -126,7 +133,15 @@ func (o Options) compare(origin, target *keyed) *Result {
 }
 
 // noPublisher are the keys that name none: the empty one, and those of what cataloguing rules prescribe.
-var noPublisher = []string{"", "s n", "sn", "publisher not identified", "editeur non identifie", "editeur inconnu", "verlag nicht ermittelbar"}
+var noPublisher = []string{
+	"",
+	"s n",
+	"sn",
+	"publisher not identified",
+	"editeur non identifie",
+	"editeur inconnu",
+	"verlag nicht ermittelbar",
+}
 
 func bestPublishers(origins, targets []string) PublisherPair {
 	best := PublisherPair{Score: -1}
@@ -146,8 +161,12 @@ const noDate = "    "
 func matchDates(origin, target [][2]string) (match, evident bool) {
 	for _, dates := range origin {
 		for _, date := range dates {
-			if date != noDate && slices.ContainsFunc(target, func(other [2]string) bool { return date == other[0] || date == other[1] }) {
-				match, evident = true, evident || yearOf(date) != ""
+			if date != noDate &&
+				slices.ContainsFunc(
+					target, func(other [2]string) bool { return date == other[0] || date == other[1] },
+				) {
+				match = true
+				evident = evident || yearOf(date) != ""
 			}
 		}
 	}

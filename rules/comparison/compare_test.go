@@ -26,22 +26,35 @@ func TestRecordedPairs(t *testing.T) {
 	if !slices.Equal(analyses, comparison.DefaultAnalyses()) {
 		t.Errorf("the file has %v", analyses)
 	}
-	text := Must(io.ReadAll(Must(gzip.NewReader(bytes.NewReader(Must(os.ReadFile(Shared(t, "comparison/record-pairs.ndjson.gz"))))))))
+	text := Must(
+		io.ReadAll(
+			Must(gzip.NewReader(bytes.NewReader(Must(os.ReadFile(Shared(t, "comparison/record-pairs.ndjson.gz")))))),
+		),
+	)
 	lines := bytes.Split(text, []byte{'\n'})
 	for _, a := range analyses {
 		n := 0
-		Check(t, comparison.Lines(t.Context(), bytes.NewReader(text), comparison.Options{Analysis: a}, func(p comparison.Pair) error {
-			var want struct {
-				comparison.Result
-				Grades map[string]comparison.Grade
-			}
-			Check(t, json.Unmarshal(lines[n], &want))
-			want.Grade, want.NoEvidence = want.Grades[a.Name], p.NoEvidence
-			if n++; p.Line != n || !reflect.DeepEqual(*p.Result, want.Result) {
-				t.Errorf("line %d under %s: %s", n, a.Name, Must(json.Marshal(p)))
-			}
-			return nil
-		}))
+		Check(
+			t,
+			comparison.Lines(
+				t.Context(),
+				bytes.NewReader(text),
+				comparison.Options{Analysis: a},
+				func(p comparison.Pair) error {
+					var want struct {
+						comparison.Result
+						Grades map[string]comparison.Grade
+					}
+					Check(t, json.Unmarshal(lines[n], &want))
+					want.Grade, want.NoEvidence = want.Grades[a.Name], p.NoEvidence
+					n++
+					if p.Line != n || !reflect.DeepEqual(*p.Result, want.Result) {
+						t.Errorf("line %d under %s: %s", n, a.Name, Must(json.Marshal(p)))
+					}
+					return nil
+				},
+			),
+		)
 		if n != 548 {
 			t.Errorf("%d pairs under %s", n, a.Name)
 		}
@@ -50,7 +63,11 @@ func TestRecordedPairs(t *testing.T) {
 
 func TestMissingEvidence(t *testing.T) {
 	record := func(title, publisher, date1, date2 string) loaders.BibRecord {
-		return loaders.BibRecord{Titles: []string{title}, Publishers: []string{publisher}, Dates: [][2]string{{date1, date2}}}
+		return loaders.BibRecord{
+			Titles:     []string{title},
+			Publishers: []string{publisher},
+			Dates:      [][2]string{{date1, date2}},
+		}
 	}
 	whole := record("A", "P", "1990", "    ")
 	for _, c := range []struct {
@@ -65,7 +82,8 @@ func TestMissingEvidence(t *testing.T) {
 		{record("A", "[s.n.]", "1990", "9999"), record("A", "[S. n.]", "2001", "9999"), "TOTAL_MATCH 100 [publisher date]"},
 		{record("A", "P", "1990", "9999"), record("A", "P", "1990", "9999"), "TOTAL_MATCH 100 []"},
 	} {
-		if r := comparison.Compare(c.origin, c.target, usual); fmt.Sprint(r.Grade.Code, " ", r.Publishers.Score, r.NoEvidence) != c.want {
+		r := comparison.Compare(c.origin, c.target, usual)
+		if fmt.Sprint(r.Grade.Code, " ", r.Publishers.Score, r.NoEvidence) != c.want {
 			t.Errorf("%q and %q give %+v", c.origin, c.target, r)
 		}
 	}
@@ -79,7 +97,8 @@ func TestInvalidAnalysesNameTheKey(t *testing.T) {
 		{"USE_DATE", "USE_DATES", `analysis 1 "x": the key USE_DATE is missing`}, {`"x"`, "null", "name must be"},
 		{"}", "}," + valid, `analysis 2 "x": the key name`}, {"true", "\nTrue", "line 2"}, {valid, "", "no analysis"},
 	} {
-		if _, err := comparison.ParseAnalyses([]byte("[" + strings.Replace(valid, c[0], c[1], 1) + "]")); err == nil || !strings.Contains(err.Error(), c[2]) {
+		_, err := comparison.ParseAnalyses([]byte("[" + strings.Replace(valid, c[0], c[1], 1) + "]"))
+		if err == nil || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("%s for %s: %v", c[1], c[0], err)
 		}
 	}
@@ -103,13 +122,23 @@ func TestFilesAtAnyMemory(t *testing.T) {
 	var results [2][]string
 	for run, memory := range []int64{0, 1} {
 		next := 0
-		Check(t, comparison.Files(t.Context(), rules.Env{Memory: memory}, file(origins.String()), file(targets.String()), comparison.FilesOptions{Options: usual},
-			func(p comparison.Pair) error {
-				if results[run] = append(results[run], p.OriginID+p.TargetID); p.OriginID == fmt.Sprint(next) && p.TargetID == fmt.Sprint("t", next) {
-					next++
-				}
-				return nil
-			}))
+		Check(
+			t,
+			comparison.Files(
+				t.Context(),
+				rules.Env{Memory: memory},
+				file(origins.String()),
+				file(targets.String()),
+				comparison.FilesOptions{Options: usual},
+				func(p comparison.Pair) error {
+					results[run] = append(results[run], p.OriginID+p.TargetID)
+					if p.OriginID == fmt.Sprint(next) && p.TargetID == fmt.Sprint("t", next) {
+						next++
+					}
+					return nil
+				},
+			),
+		)
 		if next != n || len(results[run]) > 3*n {
 			t.Errorf("with memory %d, %d rows, and the match of %d is missing", memory, len(results[run]), next)
 		}

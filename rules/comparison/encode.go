@@ -22,7 +22,9 @@ func (k *keyed) append(b []byte) []byte {
 
 // readKeyed reads the record that b starts with, and returns what follows it.
 func readKeyed(b []byte) (_ *keyed, rest []byte) {
-	whole, at, texts := string(b), 0, make([]string, 0, 10)
+	whole := string(b)
+	at := 0
+	texts := make([]string, 0, 10)
 	length := func() int {
 		n, size := binary.Uvarint(b[at:])
 		at += size
@@ -32,7 +34,8 @@ func readKeyed(b []byte) (_ *keyed, rest []byte) {
 		first := len(texts)
 		for range length() {
 			n := length()
-			texts, at = append(texts, whole[at:at+n]), at+n
+			texts = append(texts, whole[at:at+n])
+			at += n
 		}
 		return slices.Clip(texts[first:])
 	}

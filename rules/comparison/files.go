@@ -28,7 +28,9 @@ type FilesOptions struct {
 // with it, or else with those whose titles are nearest, the best first. An
 // origin that is broken or has no target gets a row with an Error. Of env, only
 // Memory and Warn are used.
-func Files(ctx context.Context, env rules.Env, origin, target loaders.BibFile, opts FilesOptions, row func(Pair) error) error {
+func Files(
+	ctx context.Context, env rules.Env, origin, target loaders.BibFile, opts FilesOptions, row func(Pair) error,
+) error {
 	budget := derive.Budget(env)
 	m := &matcher{FilesOptions: opts, env: env, targets: newIndex(budget)}
 	defer m.targets.close()
@@ -37,7 +39,9 @@ func Files(ctx context.Context, env rules.Env, origin, target loaders.BibFile, o
 		defer origins.close()
 		return m.listed(ctx, origins, origin, target, row)
 	}
-	if err := m.fill(ctx, m.targets, target, func(r *keyed) []term { return append(titleTerms(r), pidTerms(r)...) }); err != nil {
+	if err := m.fill(
+		ctx, m.targets, target, func(r *keyed) []term { return append(titleTerms(r), pidTerms(r)...) },
+	); err != nil {
 		return err
 	}
 	read := func(ctx context.Context, push func(Pair) error) error {
@@ -86,9 +90,11 @@ func (m *matcher) search(dst []Pair, alone Pair) ([]Pair, error) {
 	if alone.Error != "" {
 		return append(dst, alone), nil
 	}
-	origin, wanted := withKeys(alone.Origin), cmp.Or(m.Candidates, 3)
+	origin := withKeys(alone.Origin)
+	wanted := cmp.Or(m.Candidates, 3)
 	targets, shared, err := m.targets.byPIDs(origin)
-	if alone.Query = strings.Join(shared, " "); shared == nil && err == nil && origin.titleKey != "" {
+	alone.Query = strings.Join(shared, " ")
+	if shared == nil && err == nil && origin.titleKey != "" {
 		targets, err = m.targets.byTitle(origin, wanted+shortlisted)
 		alone.Query = "title:" + origin.titleKey
 	}
@@ -106,7 +112,8 @@ func (m *matcher) search(dst []Pair, alone Pair) ([]Pair, error) {
 		dst = dst[:min(len(dst), first+wanted)]
 	}
 	if len(dst) == first {
-		if alone.Error = noCandidate; origin.titleKey == "" {
+		alone.Error = noCandidate
+		if origin.titleKey == "" {
 			alone.Error += ": it has no title, and shares no identifier"
 		}
 		return append(dst, alone), nil
@@ -134,7 +141,9 @@ type request struct {
 	targets []string
 }
 
-func (m *matcher) listed(ctx context.Context, origins *index, origin, target loaders.BibFile, row func(Pair) error) error {
+func (m *matcher) listed(
+	ctx context.Context, origins *index, origin, target loaders.BibFile, row func(Pair) error,
+) error {
 	byID := func(r *keyed) []term { return []term{{kind: idTerm, a: r.ID}} }
 	err := m.fill(ctx, origins, origin, byID)
 	if err == nil {
@@ -149,7 +158,8 @@ func (m *matcher) listed(ctx context.Context, origins *index, origin, target loa
 			if r.targets != nil && (origin != r.origin || len(r.targets) == maxPostings) {
 				r, err = request{}, push(r)
 			}
-			r.origin, r.targets = origin, append(r.targets, target)
+			r.origin = origin
+			r.targets = append(r.targets, target)
 			return err
 		})
 		if err != nil || r.targets == nil {
@@ -166,7 +176,14 @@ func (m *matcher) answer(dst []Pair, origins *index, r request) ([]Pair, error) 
 		return dst, err
 	}
 	for i := 0; i < len(r.targets) && len(found) == 0; i++ {
-		dst = append(dst, Pair{OriginID: r.origin, TargetID: r.targets[i], Error: fmt.Sprintf("no origin record has the id %q", r.origin)})
+		dst = append(
+			dst,
+			Pair{
+				OriginID: r.origin,
+				TargetID: r.targets[i],
+				Error:    fmt.Sprintf("no origin record has the id %q", r.origin),
+			},
+		)
 	}
 	for _, origin := range found {
 		first := len(dst)

@@ -62,8 +62,14 @@ type fence struct {
 // newIndex returns an empty index. Close it when done.
 func newIndex(budget *spill.Budget) *index {
 	return &index{
-		budget: budget, seed: maphash.MakeSeed(), sorter: budget.NewSorter(),
-		records: shelf{File: budget.NewFile()}, postings: shelf{File: budget.NewFile()}, dictionary: shelf{File: budget.NewFile()},
+		budget: budget,
+		seed:   maphash.MakeSeed(),
+		sorter: budget.NewSorter(),
+		records: shelf{
+			File: budget.NewFile(),
+		},
+		postings:   shelf{File: budget.NewFile()},
+		dictionary: shelf{File: budget.NewFile()},
 	}
 }
 
@@ -99,24 +105,31 @@ func (x *index) seal(ctx context.Context) error {
 		if count > 0 {
 			var offset int64
 			offset, err = x.postings.put(postings)
-			block = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint64(block, hash), uint32(count)), uint64(offset))
-			postings, count = postings[:0], 0
+			block = binary.BigEndian.AppendUint64(
+				binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint64(block, hash), uint32(count)),
+				uint64(offset),
+			)
+			postings = postings[:0]
+			count = 0
 		}
 		if len(block) == blockEntries*entryBytes || last && len(block) > 0 {
 			offset, failed := x.dictionary.put(block)
-			x.fences, block = append(x.fences, fence{binary.BigEndian.Uint64(block), offset, len(block)}), block[:0]
+			x.fences = append(x.fences, fence{binary.BigEndian.Uint64(block), offset, len(block)})
+			block = block[:0]
 			err = cmp.Or(err, failed, ctx.Err())
 		}
 		return err
 	}
 	err := x.sorter.Each(func(record []byte) (err error) {
 		if next := binary.BigEndian.Uint64(record); next != hash {
-			err, hash = endTerm(false), next
+			err = endTerm(false)
+			hash = next
 		}
 		if bytes.HasSuffix(postings, record[8:]) {
 			return err // the record has the term twice
 		}
-		if count++; count <= maxPostings {
+		count++
+		if count <= maxPostings {
 			postings = append(postings, record[8:]...)
 		}
 		return err
@@ -124,7 +137,8 @@ func (x *index) seal(ctx context.Context) error {
 	if err == nil {
 		err = endTerm(true)
 	}
-	if x.sorter.Close(); err != nil {
+	x.sorter.Close()
+	if err != nil {
 		return err
 	}
 	return cmp.Or(x.dictionary.hold(x.budget), x.postings.hold(x.budget), x.records.hold(x.budget))

@@ -42,7 +42,8 @@ func Mapped(ctx context.Context, env rules.Env, opts Options, row func(Pair) err
 	g := &grader{env: env, opts: opts, run: run, sorter: budget.NewSorter()}
 	defer g.sorter.Close()
 	err = eachLinked(ctx, env, func(l linked) error {
-		if g.waiting = append(g.waiting, l); len(g.waiting) < 2000 {
+		g.waiting = append(g.waiting, l)
+		if len(g.waiting) < 2000 {
 			return nil
 		}
 		return g.flush(ctx)
@@ -51,7 +52,10 @@ func Mapped(ctx context.Context, env rules.Env, opts Options, row func(Pair) err
 		err = g.flush(ctx)
 	}
 	if err == nil && g.count == 0 {
-		err = &rules.MissingError{What: "links from Meta to OpenAlex", Load: "OpenAlex records that share a PID with Meta's resources"}
+		err = &rules.MissingError{
+			What: "links from Meta to OpenAlex",
+			Load: "OpenAlex records that share a PID with Meta's resources",
+		}
 	}
 	if err == nil {
 		err = derive.Keep(ctx, env, run)
@@ -67,7 +71,8 @@ func Mapped(ctx context.Context, env rules.Env, opts Options, row func(Pair) err
 		origin, rest := readKeyed(record)
 		target, matches := readKeyed(rest)
 		p := opts.pair(origin, target)
-		p.Query, p.Matches = "map", strings.Fields(string(matches))
+		p.Query = "map"
+		p.Matches = strings.Fields(string(matches))
 		return append(dst, p), nil
 	}, row)
 }
@@ -81,7 +86,10 @@ type linked struct {
 func eachLinked(ctx context.Context, env rules.Env, visit func(linked) error) error {
 	var ids []string
 	found := false
-	feed := derive.Feed{Query: library.Query("compare-links"), Take: func(v []string) { ids = append(ids, strings.TrimPrefix(v[0], vocab.OpenAlex)) }}
+	feed := derive.Feed{
+		Query: library.Query("compare-links"),
+		Take:  func(v []string) { ids = append(ids, strings.TrimPrefix(v[0], vocab.OpenAlex)) },
+	}
 	err := derive.Gather(ctx, env, []derive.Feed{feed}, func(iri string) error {
 		l := linked{iri, ids}
 		slices.SortStableFunc(l.ids, func(a, b string) int { return cmp.Compare(len(a), len(b)) })
@@ -120,7 +128,8 @@ func (g *grader) describe(ctx context.Context) (map[string]*loaders.BibRecord, e
 	var iris []graph.Term
 	want := func(iri, id string) {
 		if records[iri] == nil {
-			records[iri], iris = &loaders.BibRecord{ID: id}, append(iris, graph.IRI(iri))
+			records[iri] = &loaders.BibRecord{ID: id}
+			iris = append(iris, graph.IRI(iri))
 		}
 	}
 	for _, l := range g.waiting {
@@ -186,7 +195,8 @@ func (g *grader) grade(l linked, records map[string]*loaders.BibRecord) error {
 		g.buf = append(target.append(origin.append(b)), strings.Join(l.ids, " ")...)
 		err := cmp.Or(g.sorter.Add(g.buf), addPairFacts(g.run, l.iri, id, r))
 		if err == nil && !slices.Contains(codes, r.Grade.Code) {
-			codes, err = append(codes, r.Grade.Code), g.run.Add(graph.IRI(l.iri), vocab.Stemma+"grade", graph.String(string(r.Grade.Code)))
+			codes = append(codes, r.Grade.Code)
+			err = g.run.Add(graph.IRI(l.iri), vocab.Stemma+"grade", graph.String(string(r.Grade.Code)))
 		}
 		if err != nil {
 			return err
@@ -199,7 +209,8 @@ func (g *grader) grade(l linked, records map[string]*loaders.BibRecord) error {
 func nearestTitleFirst(r loaders.BibRecord, key string) loaders.BibRecord {
 	if len(r.Titles) > 1 {
 		score := func(title string) int { return similarity.Ratio(key, similarity.TitleKey(title)) }
-		r.Titles = slices.SortedStableFunc(slices.Values(r.Titles), func(a, b string) int { return cmp.Compare(score(b), score(a)) })
+		r.Titles = slices.SortedStableFunc(slices.Values(r.Titles),
+			func(a, b string) int { return cmp.Compare(score(b), score(a)) })
 	}
 	return r
 }

@@ -36,7 +36,9 @@ func linkedStore(t *testing.T) *graph.Store {
 	}
 	Must(loaders.Load(t.Context(), store, []string{"-"}, loaders.Options{Strict: true, Stdin: strings.NewReader(
 		work("W1", "10.5555/a", "Stemmata of invented texts", "2019-12-31", "Example Press") +
-			work("W2", "10.5555/a", "Bird song", "2001-01-01", "Other House") + work("W3", "10.5555/b", "Untold", "2001-01-01", ""))}))
+			work(
+				"W2", "10.5555/a", "Bird song", "2001-01-01", "Other House",
+			) + work("W3", "10.5555/b", "Untold", "2001-01-01", ""))}))
 	return store
 }
 
@@ -47,11 +49,19 @@ func checkMapped(t *testing.T, env rules.Env) {
 			rows = append(rows, fmt.Sprint(p.OriginID, " ", p.TargetID, " ", p.Grade.Code, p.NoEvidence))
 			return nil
 		}))
-		if want := []string{"omid:br/0601 W2 NO_MATCH[]", "omid:br/0600 W3 NO_MATCH[title publisher date]", "omid:br/0601 W1 TOTAL_MATCH[]"}; !slices.Equal(rows, want) {
+		want := []string{
+			"omid:br/0601 W2 NO_MATCH[]",
+			"omid:br/0600 W3 NO_MATCH[title publisher date]",
+			"omid:br/0601 W1 TOTAL_MATCH[]",
+		}
+		if !slices.Equal(rows, want) {
 			t.Errorf("got %q", rows)
 		}
 	}
-	facts := Must(rules.Why(t.Context(), env.Source, graph.Quad{S: graph.IRI(vocab.Meta + "br/0601"), O: graph.String("TOTAL_MATCH")}))
+	facts := Must(
+		rules.Why(t.Context(), env.Source,
+			graph.Quad{S: graph.IRI(vocab.Meta + "br/0601"), O: graph.String("TOTAL_MATCH")}),
+	)
 	evidence := map[string][]string{}
 	for _, score := range facts[0].Evidence {
 		name := strings.TrimPrefix(score.Triple.P.Value(), vocab.Stemma) + " " + score.Triple.O.Value()
@@ -62,12 +72,16 @@ func checkMapped(t *testing.T, env rules.Env) {
 		}
 		slices.Sort(evidence[name])
 	}
-	got := fmt.Sprintf("%d %q %q %d", len(evidence), evidence["publisherScore 100"], evidence["datesMatch true"], len(evidence["titleRatio 100"]))
+	got := fmt.Sprintf("%d %q %q %d",
+		len(evidence), evidence["publisherScore 100"], evidence["datesMatch true"], len(evidence["titleRatio 100"]))
 	if got != `7 ["Example Press" "Example Press"] ["2019-04" "2019-12-31"] 3` {
 		t.Errorf("the evidence is %q", evidence)
 	}
 	var hint string
-	Must(mapping.Multimapped(t.Context(), env, mapping.MultimappedOptions{Row: func(r mapping.Classified) error { hint = r.Hint; return nil }}))
+	Must(
+		mapping.Multimapped(t.Context(), env,
+			mapping.MultimappedOptions{Row: func(r mapping.Classified) error { hint = r.Hint; return nil }}),
+	)
 	if hint != "grades: W1 TOTAL_MATCH (title ratio 100), W2 NO_MATCH (title ratio 33)" {
 		t.Errorf("the hint is %q", hint)
 	}

@@ -21,14 +21,16 @@ type pairText struct {
 func eachPairText(r io.Reader, visit func(pairText) error) error {
 	in := bufio.NewReader(r)
 	head, _ := in.Peek(1024) // an error comes again with the next read
-	if rest, ok := bytes.CutPrefix(bytes.TrimSpace(head), []byte("[")); ok && bytes.HasPrefix(bytes.TrimSpace(rest), []byte("{")) {
+	rest, ok := bytes.CutPrefix(bytes.TrimSpace(head), []byte("["))
+	if ok && bytes.HasPrefix(bytes.TrimSpace(rest), []byte("{")) {
 		return eachElement(in, visit)
 	}
 	lines, number := bufio.NewScanner(in), 0
 	for lines.Buffer(make([]byte, 64<<10), maxPairText); lines.Scan(); {
 		number++
 		for text := range bytes.SplitSeq(lines.Bytes(), []byte{'\r'}) {
-			if text = bytes.TrimSpace(text); len(text) == 0 {
+			text = bytes.TrimSpace(text)
+			if len(text) == 0 {
 				continue
 			}
 			if err := visit(pairText{number, bytes.Clone(text)}); err != nil {
@@ -48,7 +50,8 @@ func eachElement(r io.Reader, visit func(pairText) error) error {
 	_, err := array.Token()
 	for ; err == nil && array.More(); number++ {
 		var text json.RawMessage
-		if limited.N, err = maxPairText, array.Decode(&text); err != nil {
+		limited.N, err = maxPairText, array.Decode(&text)
+		if err != nil {
 			break
 		}
 		if err := visit(pairText{number, text}); err != nil {
@@ -59,7 +62,8 @@ func eachElement(r io.Reader, visit func(pairText) error) error {
 		_, err = array.Token()
 	}
 	if err != nil {
-		return fmt.Errorf("pair %d of the array is cut short, not JSON, or longer than %d MiB: %w", number, maxPairText>>20, err)
+		return fmt.Errorf("pair %d of the array is cut short, not JSON, or longer than %d MiB: %w",
+			number, maxPairText>>20, err)
 	}
 	if _, err := array.Token(); !errors.Is(err, io.EOF) {
 		return errors.New("more text follows the array of pairs")

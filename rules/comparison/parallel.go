@@ -39,7 +39,8 @@ func inOrder[In, Out any](ctx context.Context, produce func(ctx context.Context,
 		defer close(pending)
 		var batch []In
 		err := produce(ctx, func(item In) (err error) {
-			if batch = append(batch, item); len(batch) == batchSize {
+			batch = append(batch, item)
+			if len(batch) == batchSize {
 				batch, err = make([]In, 0, batchSize), start(batch)
 			}
 			return err

@@ -40,8 +40,10 @@ func FromCrossref(record json.RawMessage) ([]string, error) {
 	if doi.Value == "" {
 		return nil, errors.New("it has no DOI")
 	}
-	kind, venue := strings.ReplaceAll(item["type"].String(), "-", " "), plain(first(item["container-title"]))
-	ids, issnTo := map[string][]string{"id": {doi.String()}}, issnOwner[kind]
+	kind := strings.ReplaceAll(item["type"].String(), "-", " ")
+	venue := plain(first(item["container-title"]))
+	ids := map[string][]string{"id": {doi.String()}}
+	issnTo := issnOwner[kind]
 	if kind == "report series" && venue == "" {
 		issnTo = "id"
 	}
@@ -55,9 +57,17 @@ func FromCrossref(record json.RawMessage) ([]string, error) {
 		member = []string{"crossref:" + number[strings.LastIndexByte(number, '/')+1:]}
 	}
 	cells := map[string]string{
-		"id": strings.Join(ids["id"], " "), "title": plain(first(item["title"])), "author": agents(item["author"]), "pub_date": date(item["issued"]),
-		"venue": venue, "volume": plain(item["volume"].String()), "issue": plain(item["issue"].String()), "page": pages(item["page"].String()),
-		"type": kind, "publisher": bracketed(agentName(item["publisher"]), member), "editor": agents(item["editor"]),
+		"id":        strings.Join(ids["id"], " "),
+		"title":     plain(first(item["title"])),
+		"author":    agents(item["author"]),
+		"pub_date":  date(item["issued"]),
+		"venue":     venue,
+		"volume":    plain(item["volume"].String()),
+		"issue":     plain(item["issue"].String()),
+		"page":      pages(item["page"].String()),
+		"type":      kind,
+		"publisher": bracketed(agentName(item["publisher"]), member),
+		"editor":    agents(item["editor"]),
 	}
 	row := metacsv.Columns()
 	for i, column := range row {
@@ -90,7 +100,8 @@ func plain(text string) string {
 func checked(scheme string, values gjson.Result) (ids []string) {
 	for _, v := range values.Array() {
 		text := v.String()
-		if text = text[strings.LastIndexByte(text, '/')+1:]; scheme == "isbn" {
+		text = text[strings.LastIndexByte(text, '/')+1:]
+		if scheme == "isbn" {
 			text = strings.NewReplacer("-", "", " ", "", "x", "X").Replace(text)
 		}
 		if p := pid.New(scheme, text); p.Valid() && !slices.Contains(ids, p.String()) {

@@ -87,7 +87,11 @@ func TestRealFiles(t *testing.T) {
 		VenueType map[string]string `json:"venue_type"`
 	}](t, "csv-rows.json") {
 		got, rows := map[string][]int{}, 0
-		file := Must(metacsv.Open(loaders.Text(t.Context(), strings.NewReader(string(Must(os.ReadFile(Shared(t, "provenance/"+name))))))))
+		file := Must(
+			metacsv.Open(
+				loaders.Text(t.Context(), strings.NewReader(string(Must(os.ReadFile(Shared(t, "provenance/"+name)))))),
+			),
+		)
 		Check(t, file.Read(func(row metacsv.Row) error {
 			note := func(key string, is bool) {
 				if is {
@@ -112,7 +116,8 @@ func TestRealFiles(t *testing.T) {
 			}
 		}
 		if rows != want.Rows || !reflect.DeepEqual(got, all) {
-			t.Errorf("%s has %d rows, want %d:\n got %.600s\nwant %.600s", name, rows, want.Rows, fmt.Sprint(got), fmt.Sprint(all))
+			t.Errorf("%s has %d rows, want %d:\n got %.600s\nwant %.600s",
+				name, rows, want.Rows, fmt.Sprint(got), fmt.Sprint(all))
 		}
 	}
 }
@@ -137,13 +142,24 @@ func TestReportSeries(t *testing.T) {
 }
 
 func TestCrossrefCells(t *testing.T) {
-	got := fromCrossref(`{"DOI": "10.5555/A", "type": "book", "title": ["On <i>x</i> &lt; y &amp;amp;\n z"], "container-title": ["Series [a:b]"],
+	got := fromCrossref(
+		`{"DOI": "10.5555/A", "type": "book", "title": ["On <i>x</i> &lt; y &amp;amp;\n z"], "container-title": ["Series [a:b]"],
 		"ISBN": ["978-1-009-02675-8", "9781009026758", "9781009026759"], "ISSN": "0000-0000", "issued": {"date-parts": [[2020, 3, null]]}, "page": "e7",
 		"author": [{"family": "Group; One", "given": "A", "ORCID": "http://orcid.org/0000-0002-1825-0097"}, {"name": "Circle, The [x]"}, {"family": "Solo"}],
-		"publisher": "Press", "member": 7}`)
+		"publisher": "Press", "member": 7}`,
+	)
 	want := map[string]string{
-		"id": "doi:10.5555/a isbn:9781009026758", "title": "On x < y & z", "venue": "Series [a:b] []", "pub_date": "2020-03", "page": "e7-e7", "type": "book",
-		"author": "Group One, A [orcid:0000-0002-1825-0097]; Circle The (x); Solo,", "publisher": "Press [crossref:7]", "volume": "", "issue": "", "editor": "",
+		"id":        "doi:10.5555/a isbn:9781009026758",
+		"title":     "On x < y & z",
+		"venue":     "Series [a:b] []",
+		"pub_date":  "2020-03",
+		"page":      "e7-e7",
+		"type":      "book",
+		"author":    "Group One, A [orcid:0000-0002-1825-0097]; Circle The (x); Solo,",
+		"publisher": "Press [crossref:7]",
+		"volume":    "",
+		"issue":     "",
+		"editor":    "",
 	}
 	if !maps.Equal(got, want) {
 		t.Errorf("got %q\nwant %q", got, want)
@@ -154,11 +170,17 @@ func TestCrossrefShapes(t *testing.T) {
 	const record = `{"DOI": "10.5555/a"}`
 	for _, shape := range []string{"R\nR", "[R, R]", `{"items": [R, R]}`, `{"status": "ok", "message": {"items": [R, R], "total": 2}}`, `{"message": R} {"message": R}`} {
 		n := 0
-		Check(t, deposit.CrossrefRecords(strings.NewReader(strings.ReplaceAll(shape, "R", record)), func(r json.RawMessage) error {
-			n++
-			_, err := deposit.FromCrossref(r)
-			return err
-		}))
+		Check(
+			t,
+			deposit.CrossrefRecords(
+				strings.NewReader(strings.ReplaceAll(shape, "R", record)),
+				func(r json.RawMessage) error {
+					n++
+					_, err := deposit.FromCrossref(r)
+					return err
+				},
+			),
+		)
 		if n != 2 {
 			t.Errorf("%s has %d records", shape, n)
 		}

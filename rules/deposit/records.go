@@ -55,14 +55,16 @@ func (r recordReader) value(start json.Token, depth int) (err error) {
 }
 
 func (r recordReader) object(depth int) error {
-	fields, wraps := map[string]json.RawMessage{}, false
+	fields := map[string]json.RawMessage{}
+	wraps := false
 	for r.More() {
 		token, err := r.Token()
 		switch key, _ := token.(string); {
 		case err != nil:
 		case key == "items" || key == "message":
 			if token, err = r.Token(); err == nil {
-				wraps, err = true, r.value(token, depth+1)
+				wraps = true
+				err = r.value(token, depth+1)
 			}
 		default:
 			var value json.RawMessage

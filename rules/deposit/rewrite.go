@@ -33,12 +33,19 @@ func (e *RowError) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e.
 
 // Rewrite passes on the rows of a file with each merged OMID replaced by its live
 // survivor, in the same spelling. All else stays as it is, and found is told of each OMID that is not live.
-func Rewrite(ctx context.Context, archive *provenance.Archive, file *metacsv.File, write func(cells []string) error, found func(Finding) error) error {
+func Rewrite(
+	ctx context.Context,
+	archive *provenance.Archive,
+	file *metacsv.File,
+	write func(cells []string) error,
+	found func(Finding) error,
+) error {
 	var rows []metacsv.Row
 	flush := func() error {
 		r := &rewriter{fates: map[string]provenance.Resolution{}}
 		for fate, err := range archive.Resolve(ctx, slices.Values(entitiesIn(rows))) {
-			if r.fates[fate.ID] = fate; err != nil {
+			r.fates[fate.ID] = fate
+			if err != nil {
 				return err
 			}
 		}
@@ -64,7 +71,8 @@ func Rewrite(ctx context.Context, archive *provenance.Archive, file *metacsv.Fil
 		if row.Fault != "" {
 			return &RowError{row.Line, row.Fault}
 		}
-		if rows = append(rows, row); len(rows) < 1000 {
+		rows = append(rows, row)
+		if len(rows) < 1000 {
 			return nil
 		}
 		return flush()
@@ -86,11 +94,13 @@ func mentionsIn(cell string, item metacsv.Item) (mentions []mention) {
 	for _, t := range item.IDs {
 		written := cell[t.Start:t.End]
 		_, iri := t.Entity()
-		if parsed, err := provenance.ParseID(written); iri == "" && err == nil && strings.HasPrefix(parsed, vocab.Meta) {
+		parsed, err := provenance.ParseID(written)
+		if iri == "" && err == nil && strings.HasPrefix(parsed, vocab.Meta) {
 			iri = parsed
 		}
 		short := strings.TrimPrefix(iri, vocab.Meta)
-		if at := strings.LastIndex(strings.ToLower(written), short); iri != "" && at >= 0 && at+len(short) <= len(written) {
+		at := strings.LastIndex(strings.ToLower(written), short)
+		if iri != "" && at >= 0 && at+len(short) <= len(written) {
 			mentions = append(mentions, mention{iri, written, t.Start + at, t.Start + at + len(short)})
 		}
 	}
@@ -133,13 +143,15 @@ func (r *rewriter) cell(place Finding, cell string) string {
 			if survivor != m.iri {
 				short := strings.TrimPrefix(survivor, vocab.Meta)
 				b.WriteString(cell[done:m.start] + short)
-				done, f.Replacement = m.end, m.written[:len(m.written)-(m.end-m.start)]+short
+				done = m.end
+				f.Replacement = m.written[:len(m.written)-(m.end-m.start)] + short
 			}
 			if f.Status != "" {
 				r.findings = append(r.findings, f)
 			}
 			if now != nil && !slices.Contains(now, survivor) {
-				r.findings = append(r.findings, Finding{f.Row, f.Column, f.ID, "several", "", "one entity has several OMIDs"})
+				r.findings = append(r.findings,
+					Finding{f.Row, f.Column, f.ID, "several", "", "one entity has several OMIDs"})
 			}
 			now = append(now, survivor)
 		}
@@ -153,18 +165,24 @@ func (r *rewriter) judge(f *Finding, entity string) string {
 	case !strings.HasPrefix(entity, vocab.Meta+kindFor(f.Column)+"/"):
 		f.Status, f.Detail = "wrong kind", "this column takes the kind "+kindFor(f.Column)
 	case fate.Status == provenance.Deleted:
-		f.Status, f.Detail = string(fate.Status), "it was deleted"
+		f.Status = string(fate.Status)
+		f.Detail = "it was deleted"
 	case fate.Status == provenance.Unknown:
-		f.Status, f.Detail = string(fate.Status), "it has neither data nor snapshots"
+		f.Status = string(fate.Status)
+		f.Detail = "it has neither data nor snapshots"
 	case fate.Status != provenance.Merged:
 	case fate.Survivor == nil:
-		f.Status, f.Detail = string(provenance.Cycle), "its merges form a cycle"
+		f.Status = string(provenance.Cycle)
+		f.Detail = "its merges form a cycle"
 	case *fate.SurvivorStatus != provenance.Live:
-		f.Status, f.Detail = string(*fate.SurvivorStatus), fmt.Sprintf("it was merged into %s, which is %s", *fate.Survivor, *fate.SurvivorStatus)
+		f.Status, f.Detail = string(*fate.SurvivorStatus), fmt.Sprintf("it was merged into %s, which is %s",
+			*fate.Survivor, *fate.SurvivorStatus)
 	case !strings.HasPrefix(*fate.Survivor, vocab.Meta):
-		f.Status, f.Detail = string(provenance.Unknown), fmt.Sprintf("it was merged into %s, which has no OMID", *fate.Survivor)
+		f.Status, f.Detail = string(provenance.Unknown), fmt.Sprintf("it was merged into %s, which has no OMID",
+			*fate.Survivor)
 	default:
-		f.Status, f.Detail = string(fate.Status), "it was merged into "+*fate.Survivor
+		f.Status = string(fate.Status)
+		f.Detail = "it was merged into " + *fate.Survivor
 		return *fate.Survivor
 	}
 	return entity

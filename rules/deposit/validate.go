@@ -50,7 +50,10 @@ func byType[T any](groups map[string]T) map[string]T {
 var mandatory = byType(map[string][]string{
 	",book,data file,dataset,dissertation,edited book,journal article,monograph,other,peer review,posted content," +
 		"proceedings article,reference book,report,web content": {"title", "pub_date", "author or editor"},
-	"book chapter,book part,book section,book track,component,reference entry":                           {"title", "venue"},
+	"book chapter,book part,book section,book track,component,reference entry": {
+		"title",
+		"venue",
+	},
 	"book series,book set,journal,proceedings,proceedings series,report series,standard,standard series": {"title"},
 	"journal volume": {"venue", "volume or title"},
 	"journal issue":  {"venue", "issue or title"},
@@ -67,7 +70,8 @@ func Check(row metacsv.Row, rules Rules) Verdict {
 		return v
 	}
 	has := func(field string) bool {
-		return slices.ContainsFunc(strings.Split(field, " or "), func(column string) bool { return row.Get(column) != "" })
+		return slices.ContainsFunc(strings.Split(field, " or "),
+			func(column string) bool { return row.Get(column) != "" })
 	}
 	needs, known := mandatory[v.Type]
 	switch {
@@ -76,10 +80,12 @@ func Check(row metacsv.Row, rules Rules) Verdict {
 	case has("id"):
 		needs = nil
 	case !known:
-		needs, v.Reason = []string{"id"}, "a row without an id cannot have this type"
+		needs = []string{"id"}
+		v.Reason = "a row without an id cannot have this type"
 	}
 	v.Missing = append(v.Missing, slices.DeleteFunc(slices.Clone(needs), has)...)
-	switch v.Valid = len(v.Missing) == 0; {
+	v.Valid = len(v.Missing) == 0
+	switch {
 	case !slices.ContainsFunc(metacsv.Columns(), has):
 		v.Reason = "the row is empty"
 	case !v.Valid && v.Reason == "":

@@ -25,15 +25,17 @@ func cellWarnings(row metacsv.Row) (warnings []string) {
 				} else if t.IsAddress(cell) {
 					warn(column, "%.80s is a URL; write %.80s", cell[t.Start:t.End], t.PID)
 				} else if i > 0 && strings.Contains(cell[item.IDs[i-1].End:t.Start], "]") {
-					warn(column, "%.80s is in brackets of its own; put all identifiers in one pair", cell[t.Start:t.End])
+					warn(column, "%.80s is in brackets of its own; put all identifiers in one pair",
+						cell[t.Start:t.End])
 				}
 			}
 		}
 	}
-	if date := row.Get("pub_date"); date != "" && !slices.ContainsFunc([]string{"2006", "2006-1", "2006-1-2"}, func(layout string) bool {
-		_, err := time.Parse(layout, date)
-		return err == nil
-	}) {
+	if date := row.Get("pub_date"); date != "" &&
+		!slices.ContainsFunc([]string{"2006", "2006-1", "2006-1-2"}, func(layout string) bool {
+			_, err := time.Parse(layout, date)
+			return err == nil
+		}) {
 		warn("pub_date", "%.40q is not a date as YYYY, YYYY-MM or YYYY-MM-DD", date)
 	}
 	return warnings

@@ -29,7 +29,15 @@ func Check(ctx context.Context, env rules.Env, opts Options, selection Selection
 		for _, f := range fields {
 			link := f.Value('9')
 			if linked, own := m.bk.byPPN[link], m.bk.ppn[f.class]; link != "" && link != own && linked+own != "" {
-				derive.Warnf(env, "link disagrees", "PPN %s: BK %s has the link $9%s, which belongs to %s", r.ppn, f.class, link, cmp.Or(linked, "no class of the table"))
+				derive.Warnf(
+					env,
+					"link disagrees",
+					"PPN %s: BK %s has the link $9%s, which belongs to %s",
+					r.ppn,
+					f.class,
+					link,
+					cmp.Or(linked, "no class of the table"),
+				)
 			}
 		}
 		candidates := m.candidates(r)

@@ -56,8 +56,15 @@ func giving(mappings []*mapping, target string) []*mapping {
 func isExact(x *mapping) bool { return x.Relation == Exact }
 
 func newFinding(kind string, own []*mapping, targets []string, above []*mapping, targetsAbove []string) Finding {
-	f := Finding{Kind: kind, RVK: own[0].source(), BK: strings.Join(targets, "+"), ParentBK: strings.Join(targetsAbove, "+"), own: own}
-	if f.Notice = kind == "diverges" || kind == "redundant"; len(above) > 0 {
+	f := Finding{
+		Kind:     kind,
+		RVK:      own[0].source(),
+		BK:       strings.Join(targets, "+"),
+		ParentBK: strings.Join(targetsAbove, "+"),
+		own:      own,
+	}
+	f.Notice = kind == "diverges" || kind == "redundant"
+	if len(above) > 0 {
 		f.ParentRVK = above[0].source()
 	}
 	for _, x := range slices.Concat(own, above) {
@@ -75,7 +82,8 @@ func (m *model) findings() (list []Finding) {
 		}
 	}
 	for _, class := range slices.Sorted(maps.Keys(m.bySource)) {
-		own, ancestors := m.bySource[class], m.rvk.path(class)[1:]
+		own := m.bySource[class]
+		ancestors := m.rvk.path(class)[1:]
 		list = append(list, m.exactConflicts(those(own, isExact), ancestors)...)
 		if i := slices.IndexFunc(ancestors, func(class string) bool { return len(m.bySource[class]) > 0 }); i >= 0 {
 			list = append(list, m.againstParent(own, m.bySource[ancestors[i]])...)
@@ -94,7 +102,8 @@ func (m *model) exactConflicts(exact []*mapping, ancestors []string) (list []Fin
 	for i, x := range exact {
 		for _, ancestor := range ancestors {
 			if above := those(m.bySource[ancestor], same(x)); len(above) > 0 && slices.IndexFunc(exact, same(x)) == i {
-				list = append(list, newFinding("exact-conflict", those(exact, same(x)), targetsOf(x), above, targetsOf(x)))
+				list = append(list,
+					newFinding("exact-conflict", those(exact, same(x)), targetsOf(x), above, targetsOf(x)))
 			}
 		}
 	}
@@ -102,12 +111,19 @@ func (m *model) exactConflicts(exact []*mapping, ancestors []string) (list []Fin
 }
 
 func (m *model) againstParent(own, above []*mapping) (list []Finding) {
-	targets, parentTargets, related := targetsOf(own...), targetsOf(above...), false
+	targets := targetsOf(own...)
+	parentTargets := targetsOf(above...)
+	related := false
 	for _, target := range targets {
 		for _, other := range parentTargets {
 			broader := m.bk.isAbove(target, other)
-			if related = related || broader || target == other || m.bk.isAbove(other, target); broader && !slices.Contains(parentTargets, target) {
-				list = append(list, newFinding("broader-than-parent", giving(own, target), []string{target}, giving(above, other), []string{other}))
+			related = related || broader || target == other || m.bk.isAbove(other, target)
+			if broader && !slices.Contains(parentTargets, target) {
+				list = append(
+					list,
+					newFinding("broader-than-parent",
+						giving(own, target), []string{target}, giving(above, other), []string{other}),
+				)
 			}
 		}
 	}
@@ -124,7 +140,8 @@ func (m *model) dropInconsistent() {
 		for _, x := range f.own {
 			if !f.Notice && x.Unusable == "" {
 				x.Unusable = f.Kind
-				if m.bySource[f.RVK] = those(m.bySource[f.RVK], (*mapping).counts); len(m.bySource[f.RVK]) == 0 {
+				m.bySource[f.RVK] = those(m.bySource[f.RVK], (*mapping).counts)
+				if len(m.bySource[f.RVK]) == 0 {
 					delete(m.bySource, f.RVK)
 				}
 			}

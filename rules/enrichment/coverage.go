@@ -65,7 +65,10 @@ func (n *Node) String() string {
 	if n.OK {
 		parts = append(parts, "ok")
 	}
-	return strings.TrimRight(fmt.Sprintf("%s%-40s%s", strings.Repeat(" ", n.Depth), n.Notation, cmp.Or(strings.Join(parts, " "), n.Caption)), " ")
+	return strings.TrimRight(
+		fmt.Sprintf("%s%-40s%s", strings.Repeat(" ", n.Depth), n.Notation, cmp.Or(strings.Join(parts, " "), n.Caption)),
+		" ",
+	)
 }
 
 // Totals counts all known classes at and below the top of a tree, shown or not.
@@ -112,7 +115,14 @@ func Coverage(ctx context.Context, env rules.Env, opts CoverageOptions) (*Tree, 
 	if err != nil {
 		return nil, err
 	}
-	c := &coverer{model: m, opts: opts, tree: &Tree{Gaps: []Gap{}}, captions: map[string]string{}, children: map[string][]string{}, lacking: map[string]int64{}}
+	c := &coverer{
+		model:    m,
+		opts:     opts,
+		tree:     &Tree{Gaps: []Gap{}},
+		captions: map[string]string{},
+		children: map[string][]string{},
+		lacking:  map[string]int64{},
+	}
 	if err := cmp.Or(c.readCaptions(ctx), c.findGaps(ctx)); err != nil {
 		return nil, err
 	}
@@ -120,7 +130,8 @@ func Coverage(ctx context.Context, env rules.Env, opts CoverageOptions) (*Tree, 
 		parent := m.rvk.parent(class)
 		c.children[parent] = append(c.children[parent], class)
 	}
-	if _, known := m.rvk.classes[top]; top == "" {
+	_, known := m.rvk.classes[top]
+	if top == "" {
 		c.tree.Roots = c.nodes(c.children[""], nil, 0, true)
 	} else if known {
 		ancestors := m.rvk.path(top)[1:]
@@ -185,7 +196,8 @@ func (c *coverer) findGaps(ctx context.Context) error {
 		}
 	}
 	sortRVK(c.tree.Gaps, func(g Gap) string { return g.Notation })
-	slices.SortStableFunc(c.tree.Gaps, func(a, b Gap) int { return cmp.Or(cmp.Compare(b.Records, a.Records), cmp.Compare(b.Own, a.Own)) })
+	slices.SortStableFunc(c.tree.Gaps,
+		func(a, b Gap) int { return cmp.Or(cmp.Compare(b.Records, a.Records), cmp.Compare(b.Own, a.Own)) })
 	return nil
 }
 
@@ -199,19 +211,24 @@ func (c *coverer) nodes(classes, ancestors []string, level int, shown bool) (lis
 			continue // the links run in a circle
 		}
 		n := &Node{Notation: class, Caption: c.captions[class], Depth: len(ancestors), Lacking: c.lacking[class]}
-		switch totals := &c.tree.Totals; {
+		totals := &c.tree.Totals
+		switch {
 		case c.hasMapping(class):
-			n.Status, totals.Direct = Direct, totals.Direct+1
+			n.Status = Direct
+			totals.Direct++
 		case slices.ContainsFunc(ancestors, c.hasMapping):
-			n.Status, totals.Inherited = Inherited, totals.Inherited+1
+			n.Status = Inherited
+			totals.Inherited++
 		default:
-			n.Status, totals.Unmapped = Unmapped, totals.Unmapped+1
+			n.Status = Unmapped
+			totals.Unmapped++
 		}
 		for _, x := range c.bySource[class] {
 			n.Mappings, n.OK = append(n.Mappings, x.Mapping), n.OK || slices.ContainsFunc(x.To, c.bk.isLeaf)
 		}
 		open := shown && (!n.OK || c.opts.Expand) && (c.opts.Depth <= 0 || level < c.opts.Depth)
-		if n.Children = c.nodes(c.children[class], append(ancestors, class), level+1, open); shown {
+		n.Children = c.nodes(c.children[class], append(ancestors, class), level+1, open)
+		if shown {
 			list = append(list, n)
 		}
 	}

@@ -52,14 +52,16 @@ func aspects(before, after *mapping) (list []string) {
 
 // differences pairs the mappings of two sets. index leads from a mapping to its difference.
 func differences(before, after []*mapping) (list []Difference, index map[*mapping]int) {
-	waiting, index := map[string][]*mapping{}, map[*mapping]int{}
+	waiting := map[string][]*mapping{}
+	index = map[*mapping]int{}
 	for _, x := range before {
 		waiting[x.identity()] = append(waiting[x.identity()], x)
 	}
 	pair := func(x *mapping, fits func(old *mapping) bool) (old *mapping) {
 		id := x.identity()
 		if i := slices.IndexFunc(waiting[id], fits); i >= 0 {
-			old, waiting[id] = waiting[id][i], slices.Concat(waiting[id][:i], waiting[id][i+1:])
+			old = waiting[id][i]
+			waiting[id] = slices.Concat(waiting[id][:i], waiting[id][i+1:])
 		}
 		return old
 	}
@@ -71,11 +73,13 @@ func differences(before, after []*mapping) (list []Difference, index map[*mappin
 		if old := pair(x, func(*mapping) bool { return true }); old != nil {
 			d.Change, d.Before, d.Aspects, index[old] = "changed", &old.Mapping, aspects(old, x), len(list)
 		}
-		index[x], list = len(list), append(list, d)
+		index[x] = len(list)
+		list = append(list, d)
 	}
 	for _, x := range before {
 		if slices.Contains(waiting[x.identity()], x) {
-			index[x], list = len(list), append(list, Difference{Change: "removed", Before: &x.Mapping})
+			index[x] = len(list)
+			list = append(list, Difference{Change: "removed", Before: &x.Mapping})
 		}
 	}
 	return list, index
@@ -83,7 +87,9 @@ func differences(before, after []*mapping) (list []Difference, index map[*mappin
 
 // Diff visits the differences between the mappings in an earlier source and
 // those of env, whose classifications and records serve for both.
-func Diff(ctx context.Context, env rules.Env, earlier queries.Source, opts PatchOptions, visit func(Difference) error) error {
+func Diff(
+	ctx context.Context, env rules.Env, earlier queries.Source, opts PatchOptions, visit func(Difference) error,
+) error {
 	now, err := newModel(ctx, env, opts.Options, needPPNs)
 	if err != nil {
 		return err
@@ -101,20 +107,29 @@ func Diff(ctx context.Context, env rules.Env, earlier queries.Source, opts Patch
 	affected := derive.Budget(forSorting(env)).NewSorter()
 	defer affected.Close()
 	var n uint64
-	err = now.inOrder(ctx, opts.Selection, func(r *record) bool { return now.isMapped(r) || then.isMapped(r) }, func(r *record) error {
-		before, err := then.recompute(r, opts)
-		if err != nil {
-			return err
-		}
-		after, err := now.recompute(r, opts)
-		n++
-		for _, i := range causes(before, after, index) {
-			if err == nil {
-				err = affected.Add(append(binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint32(nil, uint32(i)), n), r.ppn...))
+	err = now.inOrder(
+		ctx,
+		opts.Selection,
+		func(r *record) bool { return now.isMapped(r) || then.isMapped(r) },
+		func(r *record) error {
+			before, err := then.recompute(r, opts)
+			if err != nil {
+				return err
 			}
-		}
-		return err
-	})
+			after, err := now.recompute(r, opts)
+			n++
+			for _, i := range causes(before, after, index) {
+				if err == nil {
+					err = affected.Add(
+						append(
+							binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint32(nil, uint32(i)), n),
+							r.ppn...),
+					)
+				}
+			}
+			return err
+		},
+	)
 	if err != nil && !errors.Is(err, errNoRecords) {
 		return err
 	}
@@ -122,7 +137,8 @@ func Diff(ctx context.Context, env rules.Env, earlier queries.Source, opts Patch
 	visitUpTo := func(end int) (err error) {
 		for ; next < end && err == nil; next++ {
 			d := list[next]
-			d.Records, records = records, []string{}
+			d.Records = records
+			records = []string{}
 			err = visit(d)
 		}
 		return err

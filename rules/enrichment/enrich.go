@@ -70,30 +70,44 @@ func (m *model) wanted(candidates []candidate, existing []string, leavesOnly boo
 }
 
 func (m *model) update(r *record, removed []pica.Field, added []candidate, counts *Counts) Update {
-	u := Update{Patch: slices.Grow(pica.NewPatch(r.ppn), len(removed)+len(added)), Additions: make([]Addition, 0, len(added))}
+	u := Update{
+		Patch:     slices.Grow(pica.NewPatch(r.ppn), len(removed)+len(added)),
+		Additions: make([]Addition, 0, len(added)),
+	}
 	for _, f := range removed {
 		u.Patch = append(u.Patch, pica.Change{Mark: pica.Remove, Field: f})
 	}
 	for _, c := range added {
 		f := pica.Field{Tag: notation.BKTag, Occurrence: "01", Subfields: []pica.Subfield{
-			{Code: '9', Value: c.ppn}, {Code: 'a', Value: c.class}, {Code: 'A', Value: label}, {Code: 'A', Value: c.mapping.Reference},
+			{
+				Code:  '9',
+				Value: c.ppn,
+			},
+			{Code: 'a', Value: c.class},
+			{Code: 'A', Value: label},
+			{Code: 'A', Value: c.mapping.Reference},
 		}}
 		if c.mapping.Reference == "" {
 			f.Subfields = f.Subfields[:3]
 		}
 		u.Patch = append(u.Patch, pica.Change{Mark: pica.Add, Field: f})
-		u.Additions = append(u.Additions, Addition{r.ppn, c.class, slices.Clone(c.path), c.mapping.Relation, c.mapping.Reference, c.mapping.Place})
+		u.Additions = append(u.Additions,
+			Addition{r.ppn, c.class, slices.Clone(c.path), c.mapping.Relation, c.mapping.Reference, c.mapping.Place})
 		if len(c.path) > 1 {
 			counts.Inherited++
 		}
 	}
-	counts.Patched, counts.Added, counts.Removed = counts.Patched+1, counts.Added+int64(len(added)), counts.Removed+int64(len(removed))
+	counts.Patched++
+	counts.Added += int64(len(added))
+	counts.Removed += int64(len(removed))
 	return u
 }
 
 // Enrich visits the records that gain BK classes, in the order of input, and
 // keeps the additions as the graph of the rule "bk-enrich".
-func Enrich(ctx context.Context, env rules.Env, opts PatchOptions, visit func(Update) error) (counts Counts, err error) {
+func Enrich(
+	ctx context.Context, env rules.Env, opts PatchOptions, visit func(Update) error,
+) (counts Counts, err error) {
 	m, err := openModel(ctx, env, opts.Options, needPPNs)
 	if err != nil {
 		return counts, err

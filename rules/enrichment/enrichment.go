@@ -88,7 +88,15 @@ func integer(t graph.Term) int {
 func readFiles(ctx context.Context, source queries.Source) (map[string]file, error) {
 	var list []file
 	err := selectRows(ctx, source, "bk-files", func(row []graph.Term) {
-		list = append(list, file{graph: row[0].Clone().Value(), name: row[1].Clone().Value(), position: integer(row[2]), skipped: integer(row[3])})
+		list = append(
+			list,
+			file{
+				graph:    row[0].Clone().Value(),
+				name:     row[1].Clone().Value(),
+				position: integer(row[2]),
+				skipped:  integer(row[3]),
+			},
+		)
 	})
 	slices.SortFunc(list, func(a, b file) int {
 		return cmp.Or(cmp.Compare(a.position, b.position), cmp.Compare(a.name, b.name), cmp.Compare(a.graph, b.graph))
@@ -103,9 +111,15 @@ func readFiles(ctx context.Context, source queries.Source) (map[string]file, err
 
 var (
 	errNoMappings = &rules.MissingError{What: "mappings", Load: "RVK-BK mappings as JSKOS, CSV or SSSOM"}
-	errNoBK       = &rules.MissingError{What: "classes of the BK", Load: "the Basisklassifikation, such as bk-concepts.ndjson"}
-	errNoPPNs     = &rules.MissingError{What: "PPNs of the BK's authority records", Load: "a table of notations and PPNs, such as bk2ppn.csv"}
-	errNoRecords  = &rules.MissingError{What: "title records", Load: "records in PICA+"}
+	errNoBK       = &rules.MissingError{
+		What: "classes of the BK",
+		Load: "the Basisklassifikation, such as bk-concepts.ndjson",
+	}
+	errNoPPNs = &rules.MissingError{
+		What: "PPNs of the BK's authority records",
+		Load: "a table of notations and PPNs, such as bk2ppn.csv",
+	}
+	errNoRecords = &rules.MissingError{What: "title records", Load: "records in PICA+"}
 )
 
 func plural(n int, noun string) string {

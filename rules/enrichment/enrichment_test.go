@@ -67,8 +67,14 @@ func setUp(t *testing.T, files ...string) rules.Env {
 
 // jskos writes a mapping in a concordance.
 func jskos(id, from, relation, to string) string {
-	return fmt.Sprintf(`{"uri":"urn:m:%s","from":{"memberSet":[{"notation":[%q]}]},"to":{"memberSet":[{"notation":["%s"]}]},"type":["http://www.w3.org/2004/02/skos/core#%sMatch"],`+
-		`"fromScheme":{"notation":["RVK"]},"toScheme":{"notation":["BK"]},"partOf":[{"uri":"urn:c"}]}`+"\n", id, from, strings.ReplaceAll(to, "+", `"]},{"notation":["`), relation)
+	return fmt.Sprintf(
+		`{"uri":"urn:m:%s","from":{"memberSet":[{"notation":[%q]}]},"to":{"memberSet":[{"notation":["%s"]}]},"type":["http://www.w3.org/2004/02/skos/core#%sMatch"],`+
+			`"fromScheme":{"notation":["RVK"]},"toScheme":{"notation":["BK"]},"partOf":[{"uri":"urn:c"}]}`+"\n",
+		id,
+		from,
+		strings.ReplaceAll(to, "+", `"]},{"notation":["`),
+		relation,
+	)
 }
 
 func expect(t *testing.T, got []string, want ...string) {
@@ -80,33 +86,70 @@ func expect(t *testing.T, got []string, want ...string) {
 
 func verdicts(t *testing.T, env rules.Env, opts enrichment.Options) (lines []string) {
 	for _, m := range Must(enrichment.Mappings(t.Context(), env, opts)) {
-		lines = append(lines, strings.TrimSpace(fmt.Sprintln(m.From, m.Relation.Sign(), m.To, m.ConcordancesRule, m.Unusable)))
+		lines = append(lines,
+			strings.TrimSpace(fmt.Sprintln(m.From, m.Relation.Sign(), m.To, m.ConcordancesRule, m.Unusable)))
 	}
 	return lines
 }
 
 func TestDirectionOfNarrowMatch(t *testing.T) {
-	env := setUp(t, "a.ndjson", jskos("1", "WA", "narrow", "42.12+42.11"),
-		"b.tsv", "# curie_map:\n#   R: http://rvk.uni-regensburg.de/nt/\n#   B: http://uri.gbv.de/terminology/bk/\nsubject_id\tpredicate_id\tobject_id\tpredicate_modifier\n"+
+	env := setUp(
+		t,
+		"a.ndjson",
+		jskos("1", "WA", "narrow", "42.12+42.11"),
+		"b.tsv",
+		"# curie_map:\n#   R: http://rvk.uni-regensburg.de/nt/\n#   B: http://uri.gbv.de/terminology/bk/\nsubject_id\tpredicate_id\tobject_id\tpredicate_modifier\n"+
 			"R:WB_1\tskos:narrowMatch\tB:42.10\t\nR:WB_2\tskos:exactMatch\tB:42.10\tNot\n",
-		"bk_rvk_c.csv", "fromNotation;toNotation;type\n42.50;WC;broad\n;WD;narrow\n",
-		"d.ttl", prefixes+"<http://rvk.uni-regensburg.de/nt/WE> skos:broadMatch bk:42.00 .")
-	expect(t, verdicts(t, env, trustAll), "[WE] < [42.00] listed concordance", "[WA] < [42.12 42.11] listed concordance", "[WB 1] > [42.10] type",
-		"[42.50] > [WC] type from BK to RVK; see --invert", "[42.50] < [WD] listed concordance from BK to RVK; see --invert")
+		"bk_rvk_c.csv",
+		"fromNotation;toNotation;type\n42.50;WC;broad\n;WD;narrow\n",
+		"d.ttl",
+		prefixes+"<http://rvk.uni-regensburg.de/nt/WE> skos:broadMatch bk:42.00 .",
+	)
+	expect(
+		t,
+		verdicts(t, env, trustAll),
+		"[WE] < [42.00] listed concordance",
+		"[WA] < [42.12 42.11] listed concordance",
+		"[WB 1] > [42.10] type",
+		"[42.50] > [WC] type from BK to RVK; see --invert",
+		"[42.50] < [WD] listed concordance from BK to RVK; see --invert",
+	)
 	opts := trustAll
 	opts.Invert, opts.Conventions = true, map[string]enrichment.Convention{"b.tsv": enrichment.JSKOS}
-	expect(t, verdicts(t, env, opts)[2:], "[WB 1] < [42.10] listed concordance", "[WC] < [42.50] listed concordance", "[WD] > [42.50] type")
+	expect(
+		t,
+		verdicts(t, env, opts)[2:],
+		"[WB 1] < [42.10] listed concordance",
+		"[WC] < [42.50] listed concordance",
+		"[WD] > [42.50] type",
+	)
 }
 
 func TestTrustFollowsAnnotationsOriginsAndLaterCopies(t *testing.T) {
 	inferred := func(from, origin string) string {
-		return strings.NewReplacer(`"uri":"urn:m:",`, "", `"partOf":[{"uri":"urn:c"}]`, `"source":[{"uri":"`+origin+`"}]`).Replace(jskos("", from, "narrow", "42.10"))
+		return strings.NewReplacer(
+			`"uri":"urn:m:",`, "", `"partOf":[{"uri":"urn:c"}]`, `"source":[{"uri":"`+origin+`"}]`,
+		).Replace(jskos("", from, "narrow", "42.10"))
 	}
-	env := setUp(t, "z.ndjson", jskos("1", "WA", "exact", "42.10")+jskos("2", "WB", "close", "42.10")+jskos("3", "WC", "exact", "42.10"),
-		"later.ndjson", strings.Replace(jskos("3", "WC", "exact", "42.11+42.12"), `"to":{"memberSet"`, `"to":{"memberChoice"`, 1)+inferred("WB 1", "urn:m:2")+inferred("WD 1", "urn:m:absent"),
-		"votes.json", `[{"target":{"id":"urn:m:1"},"motivation":"assessing","bodyValue":"-1"},{"target":"urn:m:1","motivation":"assessing","bodyValue":"+1"}]`)
-	expect(t, verdicts(t, env, trustAll), "[WA] = [42.10] downvoted", "[WB] ≈ [42.10] type", "[WC] = [42.11 42.12] listed concordance a choice of targets",
-		"[WB 1] < [42.10] type", "[WD 1] < [42.10] nothing listed")
+	env := setUp(
+		t,
+		"z.ndjson",
+		jskos("1", "WA", "exact", "42.10")+jskos("2", "WB", "close", "42.10")+jskos("3", "WC", "exact", "42.10"),
+		"later.ndjson",
+		strings.Replace(jskos("3", "WC", "exact", "42.11+42.12"), `"to":{"memberSet"`, `"to":{"memberChoice"`,
+			1)+inferred("WB 1", "urn:m:2")+inferred("WD 1", "urn:m:absent"),
+		"votes.json",
+		`[{"target":{"id":"urn:m:1"},"motivation":"assessing","bodyValue":"-1"},{"target":"urn:m:1","motivation":"assessing","bodyValue":"+1"}]`,
+	)
+	expect(
+		t,
+		verdicts(t, env, trustAll),
+		"[WA] = [42.10] downvoted",
+		"[WB] ≈ [42.10] type",
+		"[WC] = [42.11 42.12] listed concordance a choice of targets",
+		"[WB 1] < [42.10] type",
+		"[WD 1] < [42.10] nothing listed",
+	)
 }
 
 func additions(t *testing.T, env rules.Env, opts enrichment.PatchOptions) (lines []string) {
@@ -120,16 +163,34 @@ func additions(t *testing.T, env rules.Env, opts enrichment.PatchOptions) (lines
 }
 
 func TestConsistencyAndStrictMode(t *testing.T) {
-	env := setUp(t, "m.ndjson", jskos("1", "WA", "exact", "42.10")+jskos("2", "WA 1", "narrow", "42.00")+jskos("3", "WA 2", "exact", "42.10")+
-		jskos("4", "WA 3", "narrow", "42.50")+jskos("5", "WA 4", "narrow", "42.10")+jskos("6", "WA 5", "exact", "42.11")+jskos("7", "WA 5", "exact", "42.12")+
-		jskos("8", "WA 6", "narrow", "99.99")+jskos("9", "W:x", "narrow", "42.10"),
-		"b.pp", "003@ $02\n045R $aWA 1\n", "a.pp", "003@ $01\n045R $aWA 3\n")
+	env := setUp(
+		t,
+		"m.ndjson",
+		jskos("1", "WA", "exact", "42.10")+jskos("2", "WA 1", "narrow", "42.00")+jskos("3", "WA 2", "exact", "42.10")+
+			jskos(
+				"4", "WA 3", "narrow", "42.50",
+			)+jskos("5", "WA 4", "narrow", "42.10")+jskos("6", "WA 5", "exact", "42.11")+jskos("7", "WA 5", "exact", "42.12")+
+			jskos("8", "WA 6", "narrow", "99.99")+jskos("9", "W:x", "narrow", "42.10"),
+		"b.pp",
+		"003@ $02\n045R $aWA 1\n",
+		"a.pp",
+		"003@ $01\n045R $aWA 3\n",
+	)
 	var got []string
 	for _, f := range Must(enrichment.Consistency(t.Context(), env, trustAll)) {
 		got = append(got, fmt.Sprint(f.Kind, f.Mappings))
 	}
-	expect(t, got, "unknown-class[urn:m:9]", "broader-than-parent[urn:m:2 urn:m:1]", "exact-conflict[urn:m:3 urn:m:1]", "exact-conflict[urn:m:6 urn:m:7]",
-		"unknown-class[urn:m:8]", "diverges[urn:m:4 urn:m:1]", "redundant[urn:m:5 urn:m:1]")
+	expect(
+		t,
+		got,
+		"unknown-class[urn:m:9]",
+		"broader-than-parent[urn:m:2 urn:m:1]",
+		"exact-conflict[urn:m:3 urn:m:1]",
+		"exact-conflict[urn:m:6 urn:m:7]",
+		"unknown-class[urn:m:8]",
+		"diverges[urn:m:4 urn:m:1]",
+		"redundant[urn:m:5 urn:m:1]",
+	)
 	opts := enrichment.PatchOptions{Options: trustAll}
 	expect(t, additions(t, env, opts), "2 42.00 urn:m:2", "1 42.50 urn:m:4")
 	opts.Strict = true
@@ -139,17 +200,34 @@ func TestConsistencyAndStrictMode(t *testing.T) {
 }
 
 func TestCirclesOfParentsEnd(t *testing.T) {
-	env := setUp(t, "m.ndjson", jskos("1", "WB", "narrow", "42.10"), "r.pp", "003@ $01\n045R $aWA 1\n",
-		"rvk.ttl", prefixes+"@prefix r: <http://rvk.uni-regensburg.de/nt/> . r:WA skos:broader r:WB . r:WB skos:broader r:WA . bk:42.00 skos:broader bk:42.11 .")
+	env := setUp(
+		t,
+		"m.ndjson",
+		jskos("1", "WB", "narrow", "42.10"),
+		"r.pp",
+		"003@ $01\n045R $aWA 1\n",
+		"rvk.ttl",
+		prefixes+"@prefix r: <http://rvk.uni-regensburg.de/nt/> . r:WA skos:broader r:WB . r:WB skos:broader r:WA . bk:42.00 skos:broader bk:42.11 .",
+	)
 	expect(t, additions(t, env, enrichment.PatchOptions{Options: trustAll}), "1 42.10 urn:m:1")
-	if got := Must(enrichment.Coverage(t.Context(), env, enrichment.CoverageOptions{Options: trustAll, Class: "WB"})).Totals; got != (enrichment.Totals{Direct: 1, Inherited: 1}) {
+	got := Must(
+		enrichment.Coverage(t.Context(), env, enrichment.CoverageOptions{Options: trustAll, Class: "WB"}),
+	).Totals
+	if got != (enrichment.Totals{Direct: 1, Inherited: 1}) {
 		t.Errorf("the totals are %+v", got)
 	}
 }
 
 func TestRevisionRefusesAPartOfAConcordance(t *testing.T) {
-	env := setUp(t, "m.ndjson", jskos("1", "WB", "narrow", "42.10")+`{"uri":"urn:c","fromScheme":{},"toScheme":{},"extent":"2"}`, "r.pp", "003@ $01\n")
-	_, err := enrichment.Revise(t.Context(), env, enrichment.ReviseOptions{PatchOptions: enrichment.PatchOptions{Options: trustAll}}, nil)
+	env := setUp(
+		t,
+		"m.ndjson",
+		jskos("1", "WB", "narrow", "42.10")+`{"uri":"urn:c","fromScheme":{},"toScheme":{},"extent":"2"}`,
+		"r.pp",
+		"003@ $01\n",
+	)
+	_, err := enrichment.Revise(t.Context(), env,
+		enrichment.ReviseOptions{PatchOptions: enrichment.PatchOptions{Options: trustAll}}, nil)
 	if err == nil || !strings.Contains(err.Error(), "urn:c has 2, and 1 are here") {
 		t.Errorf("got %v", err)
 	}
@@ -161,7 +239,11 @@ func TestRevisionSettles(t *testing.T) {
 	bk := func() string { return bkClasses[random.IntN(len(bkClasses))] }
 	records := make([][]string, 200)
 	for i := range records {
-		records[i] = []string{fmt.Sprint("003@ $0", i), fmt.Sprint("045R $aWA ", random.IntN(30)), fmt.Sprint("045R $aWA ", random.IntN(30))}
+		records[i] = []string{
+			fmt.Sprint("003@ $0", i),
+			fmt.Sprint("045R $aWA ", random.IntN(30)),
+			fmt.Sprint("045R $aWA ", random.IntN(30)),
+		}
 		if i%3 == 0 {
 			records[i] = append(records[i], "045Q/01 $a"+bk()+"$Acoli-conc DDC->BK")
 		}
@@ -172,28 +254,37 @@ func TestRevisionSettles(t *testing.T) {
 			text.WriteString(strings.Join(r, "\n") + "\n\n")
 		}
 		opts := enrichment.ReviseOptions{PatchOptions: enrichment.PatchOptions{Options: trustAll, All: all}}
-		return Must(enrichment.Revise(t.Context(), setUp(t, "m.ndjson", mappings, "r.pp", text.String()), opts, func(u enrichment.Update) error {
-			r := &records[slices.IndexFunc(records, func(r []string) bool { return r[0] == u.Patch[0].Field.String() })]
-			for _, c := range u.Patch[1:] {
-				at := slices.Index(*r, c.Field.String())
-				if c.Field.Value('A') != "coli-conc RVK->BK" || (c.Mark == pica.Add) != (at < 0) {
-					t.Fatalf("%c %v does not fit %q", c.Mark, c.Field, *r)
-				} else if c.Mark == pica.Add {
-					*r = append(*r, c.Field.String())
-				} else {
-					*r = slices.Delete(*r, at, at+1)
-				}
-			}
-			return nil
-		}))
+		return Must(
+			enrichment.Revise(
+				t.Context(),
+				setUp(t, "m.ndjson", mappings, "r.pp", text.String()),
+				opts,
+				func(u enrichment.Update) error {
+					r := &records[slices.IndexFunc(records, func(r []string) bool { return r[0] == u.Patch[0].Field.String() })]
+					for _, c := range u.Patch[1:] {
+						at := slices.Index(*r, c.Field.String())
+						if c.Field.Value('A') != "coli-conc RVK->BK" || (c.Mark == pica.Add) != (at < 0) {
+							t.Fatalf("%c %v does not fit %q", c.Mark, c.Field, *r)
+						} else if c.Mark == pica.Add {
+							*r = append(*r, c.Field.String())
+						} else {
+							*r = slices.Delete(*r, at, at+1)
+						}
+					}
+					return nil
+				},
+			),
+		)
 	}
 	for round := range 6 {
 		mappings := ""
 		for i := range 10 {
 			from := random.IntN(30)
-			mappings += jskos(fmt.Sprint(i), fmt.Sprintf("WA %d - WA %d", from, from+random.IntN(9)), "narrow", bk()+"+"+bk())
+			mappings += jskos(fmt.Sprint(i), fmt.Sprintf("WA %d - WA %d", from, from+random.IntN(9)), "narrow",
+				bk()+"+"+bk())
 		}
-		if first, second := revise(mappings, round%2 == 1), revise(mappings, round%2 == 1); first.Added == 0 || round > 0 && first.Removed == 0 || second.Patched > 0 {
+		first, second := revise(mappings, round%2 == 1), revise(mappings, round%2 == 1)
+		if first.Added == 0 || round > 0 && first.Removed == 0 || second.Patched > 0 {
 			t.Errorf("round %d: first %+v, then %+v", round, first, second)
 		}
 	}

@@ -72,7 +72,8 @@ func (f *facts) finish() (err error) {
 		last = append(last[:0], entry...)
 		mapped, class, _ := strings.Cut(string(entry), "\n")
 		if mapped != top {
-			top, step = mapped, stepTerm(mapped)
+			top = mapped
+			step = stepTerm(mapped)
 			err = f.run.Add(step, vocab.Stemma+"stepMappedClass", classTerm(notation.RVK, mapped))
 		}
 		return cmp.Or(err, f.run.Add(step, vocab.Stemma+"stepClass", classTerm(notation.RVK, class)))

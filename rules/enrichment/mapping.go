@@ -34,7 +34,15 @@ var (
 		vocab.SKOS + "exactMatch": Exact, vocab.SKOS + "narrowMatch": Narrow, vocab.SKOS + "broadMatch": Broad,
 		vocab.SKOS + "closeMatch": Close, vocab.SKOS + "relatedMatch": Related, vocab.SKOS + "mappingRelation": Untyped,
 	}
-	signs     = map[Relation]string{Exact: "=", Narrow: "<", Broad: ">", Close: "≈", Related: "~", Untyped: "→", Other: "?"}
+	signs = map[Relation]string{
+		Exact:   "=",
+		Narrow:  "<",
+		Broad:   ">",
+		Close:   "≈",
+		Related: "~",
+		Untyped: "→",
+		Other:   "?",
+	}
 	opposites = map[Relation]Relation{Narrow: Broad, Broad: Narrow}
 )
 
@@ -94,7 +102,8 @@ func member(text string) string {
 }
 
 func (m *mapping) take(column string, term graph.Term) {
-	switch value := term.Clone().Value(); column {
+	value := term.Clone().Value()
+	switch column {
 	case "type":
 		m.Relation = cmp.Or(relations[value], Other)
 	case "convention":
@@ -110,7 +119,8 @@ func (m *mapping) take(column string, term graph.Term) {
 	case "to":
 		m.To = append(m.To, member(value))
 	case "toOneOf":
-		m.To, m.choice = append(m.To, member(value)), true
+		m.To = append(m.To, member(value))
+		m.choice = true
 	case "targetOrder":
 		m.targetOrder = "|" + value + "|"
 	case "firstCreator":
@@ -128,11 +138,13 @@ func (m *mapping) take(column string, term graph.Term) {
 
 // readMappings returns the mappings in the order of input. Of one that is in several files, the last copy counts.
 func readMappings(ctx context.Context, source queries.Source, files map[string]file) ([]*mapping, error) {
-	copies, columns := map[[2]string]*mapping{}, library.Query("bk-mappings").Vars()
+	copies := map[[2]string]*mapping{}
+	columns := library.Query("bk-mappings").Vars()
 	err := selectRows(ctx, source, "bk-mappings", func(row []graph.Term) {
 		m := copies[[2]string{row[0].Value(), row[1].Value()}]
 		if m == nil {
-			node, in := row[0].Clone().Value(), row[1].Clone().Value()
+			node := row[0].Clone().Value()
+			in := row[1].Clone().Value()
 			m = &mapping{node: node, standing: standing{file: cmp.Or(files[in], file{graph: in, name: in})}}
 			copies[[2]string{node, in}] = m
 		}
@@ -161,7 +173,8 @@ func readMappings(ctx context.Context, source queries.Source, files map[string]f
 		m.finish()
 	}
 	return slices.SortedFunc(maps.Values(byNode), func(a, b *mapping) int {
-		return cmp.Or(a.file.rank-b.file.rank, a.line-b.line, slices.Compare(a.From, b.From), slices.Compare(a.To, b.To), strings.Compare(a.node, b.node))
+		return cmp.Or(a.file.rank-b.file.rank, a.line-b.line, slices.Compare(a.From, b.From),
+			slices.Compare(a.To, b.To), strings.Compare(a.node, b.node))
 	}), nil
 }
 
@@ -171,10 +184,12 @@ func (m *mapping) finish() {
 	slices.SortStableFunc(m.To, func(a, b string) int {
 		return strings.Index(m.targetOrder, "|"+a+"|") - strings.Index(m.targetOrder, "|"+b+"|")
 	})
-	if m.Reference = m.node; m.ownNode() {
+	m.Reference = m.node
+	if m.ownNode() {
 		m.Reference = cmp.Or(m.origin, m.identifier)
 	}
-	if m.Place = m.file.name; m.line > 0 {
+	m.Place = m.file.name
+	if m.line > 0 {
 		m.Place += fmt.Sprintf(", line %d", m.line)
 	}
 }
@@ -194,9 +209,16 @@ func readTriples(ctx context.Context, source queries.Source, byNode map[string]*
 		}
 		in := row[3].Clone().Value()
 		m := &mapping{
-			Mapping:  Mapping{From: []string{from.Notation}, To: []string{to.Notation}, Relation: relations[row[1].Value()]},
-			standing: standing{file: file{graph: in, name: cmp.Or(in, "the default graph")}},
-			node:     vocab.Stemma + "triple:" + digest(from.IRI(), row[1].Value(), to.IRI(), in), convention: SKOS, fromScheme: from.Scheme, toScheme: to.Scheme,
+			Mapping: Mapping{
+				From:     []string{from.Notation},
+				To:       []string{to.Notation},
+				Relation: relations[row[1].Value()],
+			},
+			standing:   standing{file: file{graph: in, name: cmp.Or(in, "the default graph")}},
+			node:       vocab.Stemma + "triple:" + digest(from.IRI(), row[1].Value(), to.IRI(), in),
+			convention: SKOS,
+			fromScheme: from.Scheme,
+			toScheme:   to.Scheme,
 		}
 		byNode[m.node] = m
 	})
@@ -214,7 +236,8 @@ func (m *mapping) orient(opts Options) {
 	}
 	if opts.Invert && m.fromScheme == notation.BK && m.toScheme == notation.RVK && len(m.From) == 1 && len(m.To) == 1 {
 		m.From, m.To, m.fromScheme, m.toScheme = m.To, m.From, m.toScheme, m.fromScheme
-		m.Relation, m.Inverted = m.Relation.opposite(), true
+		m.Relation = m.Relation.opposite()
+		m.Inverted = true
 	}
 }
 
@@ -246,7 +269,8 @@ func (m *mapping) examine(bk *bkScheme, repair bool) {
 		case repair && repairable:
 			m.To[i] = notation.Pad(target)
 		default:
-			m.unknown, damaged = append(m.unknown, target), damaged && repairable
+			m.unknown = append(m.unknown, target)
+			damaged = damaged && repairable
 		}
 	}
 	if m.unknown != nil && damaged {

@@ -64,7 +64,8 @@ func (m *model) match(class string) *match {
 	}
 	found = new(match)
 	found.path = upwards(strings.Clone(class), func(step string) string {
-		if found.offers = m.offers[step]; found.offers != nil {
+		found.offers = m.offers[step]
+		if found.offers != nil {
 			return ""
 		}
 		return m.rvk.parent(step)

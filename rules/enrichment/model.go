@@ -38,14 +38,16 @@ const (
 )
 
 func newModel(ctx context.Context, env rules.Env, opts Options, needs need) (_ *model, err error) {
-	if opts.Policy = cmp.Or(opts.Policy, ByAccount); opts.Policy != ByAccount && opts.Policy != ByConcordance {
+	opts.Policy = cmp.Or(opts.Policy, ByAccount)
+	if opts.Policy != ByAccount && opts.Policy != ByConcordance {
 		return nil, fmt.Errorf("the policy %q is neither %s nor %s", opts.Policy, ByAccount, ByConcordance)
 	}
 	m := &model{env: env, opts: opts}
 	if m.bk, m.loadedRVK, err = readSchemes(ctx, env); err != nil {
 		return nil, err
 	}
-	switch err = m.useMappings(ctx, env.Source); {
+	err = m.useMappings(ctx, env.Source)
+	switch {
 	case err != nil:
 		return nil, err
 	case len(m.mappings) == 0:
@@ -64,7 +66,8 @@ func openModel(ctx context.Context, env rules.Env, opts Options, needs need) (*m
 	if err != nil {
 		return nil, err
 	}
-	if m.warnOfTargets(needs); len(m.bySource) == 0 {
+	m.warnOfTargets(needs)
+	if len(m.bySource) == 0 {
 		derive.Warnf(env, "nothing trusted", "%s", m.nothingTrusted())
 	} else if opts.Policy != ByConcordance && len(opts.Concordances) > 0 && needs > needNothing {
 		derive.Warnf(env, "unused setting", "--trust-concordance counts only with --policy concordances")
@@ -92,13 +95,17 @@ func (m *model) useMappings(ctx context.Context, source queries.Source) (err err
 	for _, x := range m.mappings {
 		x.orient(m.opts)
 		x.examine(m.bk, m.opts.RepairTargets)
-		if byNode[x.node] = x; x.fromScheme == notation.RVK {
+		byNode[x.node] = x
+		if x.fromScheme == notation.RVK {
 			sources = append(sources, x.From...)
 		}
 	}
-	m.rvk, m.bySource, m.matches = newRVK(m.loadedRVK, sources), map[string][]*mapping{}, map[string]*match{}
+	m.rvk = newRVK(m.loadedRVK, sources)
+	m.bySource = map[string][]*mapping{}
+	m.matches = map[string]*match{}
 	for _, x := range m.mappings {
-		if x.judge(cmp.Or(byNode[x.origin], x), m.opts); x.counts() {
+		x.judge(cmp.Or(byNode[x.origin], x), m.opts)
+		if x.counts() {
 			m.bySource[x.source()] = append(m.bySource[x.source()], x)
 		}
 	}
@@ -110,7 +117,8 @@ func (m *model) useMappings(ctx context.Context, source queries.Source) (err err
 }
 
 func (m *model) nothingTrusted() string {
-	return fmt.Sprintf("no usable mapping is trusted among %d under the policy %s; %s", len(m.mappings), m.opts.Policy, advice(m.mappings))
+	return fmt.Sprintf("no usable mapping is trusted among %d under the policy %s; %s",
+		len(m.mappings), m.opts.Policy, advice(m.mappings))
 }
 
 func (m *model) absentConcordances() []string {
@@ -124,13 +132,15 @@ func (m *model) warnOfTargets(needs need) {
 		n, example := 0, ""
 		for _, x := range m.mappings {
 			if targets := has(x); targets != nil && (x.Trusted || needs == needNothing) {
-				if n++; example == "" {
+				n++
+				if example == "" {
 					example = targets[0] + " in " + x.Place
 				}
 			}
 		}
 		if n > 0 {
-			derive.Warnf(m.env, cause, "not using %s with a target %s, such as %s; %s", plural(n, "mapping"), problem, example, remedy)
+			derive.Warnf(m.env, cause, "not using %s with a target %s, such as %s; %s",
+				plural(n, "mapping"), problem, example, remedy)
 		}
 	}
 	unusable := func(reason string) func(*mapping) []string {
@@ -141,7 +151,8 @@ func (m *model) warnOfTargets(needs need) {
 			return x.unknown
 		}
 	}
-	warn("damaged target", "that has lost zeros, as in a spreadsheet", "--repair-targets pads them to dd.dd", unusable(damagedTarget))
+	warn("damaged target",
+		"that has lost zeros, as in a spreadsheet", "--repair-targets pads them to dd.dd", unusable(damagedTarget))
 	warn("unknown target", "that is not in the BK", "stemma bk consistency lists them", unusable(unknownTarget))
 	if needs >= needPPNs {
 		warn("no PPN", "that has no PPN", "stemma bk fetch ppns looks them up", m.withoutPPN)

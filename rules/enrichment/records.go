@@ -43,7 +43,10 @@ var (
 			r.rvk = append(r.rvk, cmp.Or(class, name))
 		}
 	}}
-	bkColumn     = column{"bk-record-fields", func(r *record, fields string) { r.bkFields = append(r.bkFields, strings.Split(fields, "\n")...) }}
+	bkColumn = column{
+		"bk-record-fields",
+		func(r *record, fields string) { r.bkFields = append(r.bkFields, strings.Split(fields, "\n")...) },
+	}
 	linkColumn   = column{"bk-record-links", func(r *record, link string) { r.links = append(r.links, link) }}
 	sourceColumn = column{"bk-record-sources", func(r *record, source string) { r.sources = append(r.sources, source) }}
 )
@@ -55,7 +58,9 @@ func forSorting(env rules.Env) rules.Env {
 }
 
 // eachRecord visits the records by PPN. Of one that is in several files, the last copy counts.
-func eachRecord(ctx context.Context, env rules.Env, files map[string]file, columns []column, visit func(*record) error) error {
+func eachRecord(
+	ctx context.Context, env rules.Env, files map[string]file, columns []column, visit func(*record) error,
+) error {
 	var (
 		r             record
 		in            string
@@ -68,10 +73,15 @@ func eachRecord(ctx context.Context, env rules.Env, files map[string]file, colum
 		if values[0] != last.graph {
 			last = files[values[0]]
 		}
-		if rank := last.rank; values[0] == in {
-			r.number, copies = min(r.number, number), copies+1
+		rank := last.rank
+		if values[0] == in {
+			r.number = min(r.number, number)
+			copies++
 		} else if in == "" || rank > r.file {
-			in, r.file, r.number, copies = values[0], rank, number, 1
+			in = values[0]
+			r.file = rank
+			r.number = number
+			copies = 1
 		}
 	}}}
 	for _, c := range columns {
@@ -82,13 +92,23 @@ func eachRecord(ctx context.Context, env rules.Env, files map[string]file, colum
 		}})
 	}
 	err := derive.Gather(ctx, forSorting(env), feeds, func(iri string) (err error) {
-		if r.ppn = strings.TrimPrefix(iri, vocab.PPN); in != "" {
-			if total++; copies > 1 {
-				derive.Warnf(env, "repeated record", "PPN %s is in %s %d times; the fields of all copies count", r.ppn, files[in].name, copies)
+		r.ppn = strings.TrimPrefix(iri, vocab.PPN)
+		if in != "" {
+			total++
+			if copies > 1 {
+				derive.Warnf(
+					env,
+					"repeated record",
+					"PPN %s is in %s %d times; the fields of all copies count",
+					r.ppn,
+					files[in].name,
+					copies,
+				)
 			}
 			err = visit(&r)
 		}
-		in, r = "", record{rvk: r.rvk[:0], bkFields: r.bkFields[:0]}
+		in = ""
+		r = record{rvk: r.rvk[:0], bkFields: r.bkFields[:0]}
 		return err
 	})
 	if err == nil && total == 0 {
@@ -148,7 +168,8 @@ func (m *model) inOrder(ctx context.Context, s Selection, wanted func(*record) b
 	var b []byte
 	err = eachRecord(ctx, m.env, m.files, []column{rvkColumn, bkColumn, linkColumn}, func(r *record) error {
 		listed := s.PPNs == nil || unseen[r.ppn]
-		if delete(unseen, r.ppn); !listed || s.Class != "" && !slices.ContainsFunc(r.rvk, isBelow) || !wanted(r) {
+		delete(unseen, r.ppn)
+		if !listed || s.Class != "" && !slices.ContainsFunc(r.rvk, isBelow) || !wanted(r) {
 			return nil
 		}
 		// Neither a notation nor a field holds a line break or a zero byte.
@@ -172,7 +193,11 @@ func (m *model) inOrder(ctx context.Context, s Selection, wanted func(*record) b
 	return sorter.Each(func(entry []byte) error {
 		ppn, rest, _ := strings.Cut(string(entry[orderBytes:]), "\x00")
 		rvk, bkFields, _ := strings.Cut(rest, "\x00")
-		r = record{ppn: ppn, rvk: slices.AppendSeq(r.rvk[:0], strings.FieldsFuncSeq(rvk, isBreak)), bkFields: strings.FieldsFunc(bkFields, isBreak)}
+		r = record{
+			ppn:      ppn,
+			rvk:      slices.AppendSeq(r.rvk[:0], strings.FieldsFuncSeq(rvk, isBreak)),
+			bkFields: strings.FieldsFunc(bkFields, isBreak),
+		}
 		return cmp.Or(ctx.Err(), visit(&r))
 	})
 }
@@ -199,7 +224,8 @@ func (m *model) fieldsOf(r *record) ([]bkField, error) {
 func (m *model) classesOf(r *record, fields []bkField) (classes []string) {
 	for _, f := range fields {
 		if f.class == "" {
-			derive.Warnf(m.env, "no notation", "PPN %s: %.60s has no notation, and the table of PPNs none for its link", r.ppn, f.Field)
+			derive.Warnf(m.env, "no notation", "PPN %s: %.60s has no notation, and the table of PPNs none for its link",
+				r.ppn, f.Field)
 		} else {
 			classes = append(classes, f.class)
 		}

@@ -23,7 +23,11 @@ type ReviseOptions struct {
 
 // words spells a label as labels are compared.
 func words(text string) string {
-	return strings.Join(strings.FieldsFunc(strings.ToLower(text), func(c rune) bool { return !unicode.IsLetter(c) && !unicode.IsDigit(c) }), " ")
+	return strings.Join(
+		strings.FieldsFunc(strings.ToLower(text),
+			func(c rune) bool { return !unicode.IsLetter(c) && !unicode.IsDigit(c) }),
+		" ",
+	)
 }
 
 var labelWords = words(label)
@@ -34,7 +38,8 @@ func (f bkField) isOurs() bool { return slices.ContainsFunc(f.Values('A'), isLab
 
 // names reports whether a field credits a mapping. One without a reference is credited by naming none.
 func (f bkField) names(x *mapping) bool {
-	references := slices.DeleteFunc(f.Values('A'), func(source string) bool { return isLabel(source) || !strings.Contains(source, ":") })
+	references := slices.DeleteFunc(f.Values('A'),
+		func(source string) bool { return isLabel(source) || !strings.Contains(source, ":") })
 	if x.Reference == "" {
 		return len(references) == 0
 	}
@@ -68,7 +73,8 @@ func (v revision) changes() (removed []pica.Field, added []candidate) {
 	added = slices.Clone(v.wanted)
 	for _, f := range v.ours {
 		same := func(c candidate) bool { return c.class == f.class }
-		if slices.ContainsFunc(v.wanted, same) && slices.ContainsFunc(v.candidates, func(c candidate) bool { return same(c) && f.names(c.mapping) }) {
+		if slices.ContainsFunc(v.wanted, same) &&
+			slices.ContainsFunc(v.candidates, func(c candidate) bool { return same(c) && f.names(c.mapping) }) {
 			added = slices.DeleteFunc(added, same)
 		} else {
 			removed = append(removed, f.Field)
@@ -79,7 +85,9 @@ func (v revision) changes() (removed []pica.Field, added []candidate) {
 
 // Revise visits the records whose fields from an earlier enrichment no longer
 // follow from the mappings, and those that gain some. It leaves all other fields alone.
-func Revise(ctx context.Context, env rules.Env, opts ReviseOptions, visit func(Update) error) (counts Counts, err error) {
+func Revise(
+	ctx context.Context, env rules.Env, opts ReviseOptions, visit func(Update) error,
+) (counts Counts, err error) {
 	m, err := openModel(ctx, env, opts.Options, needPPNs)
 	if err != nil {
 		return counts, err
@@ -90,12 +98,22 @@ func Revise(ctx context.Context, env rules.Env, opts ReviseOptions, visit func(U
 	if gap, err := m.gap(ctx); err != nil {
 		return counts, err
 	} else if gap != "" && !opts.AllowPartial {
-		return counts, fmt.Errorf("the mappings are loaded only in part, so a revision could remove sound fields: %s; load them whole, or add --allow-partial", gap)
+		return counts, fmt.Errorf(
+			"the mappings are loaded only in part, so a revision could remove sound fields: %s; load them whole, or add --allow-partial",
+			gap,
+		)
 	}
 	err = m.inOrder(ctx, opts.Selection, func(r *record) bool {
-		if counts.Selected++; len(r.links) > 0 && len(r.bkFields) > 0 {
+		counts.Selected++
+		if len(r.links) > 0 && len(r.bkFields) > 0 {
 			if fields, _ := m.fieldsOf(r); slices.ContainsFunc(fields, bkField.isOurs) {
-				derive.Warnf(env, "no notation", "PPN %s is left as it is: its RVK field $9%s has no notation; download the record with its links expanded", r.ppn, r.links[0])
+				derive.Warnf(
+					env,
+					"no notation",
+					"PPN %s is left as it is: its RVK field $9%s has no notation; download the record with its links expanded",
+					r.ppn,
+					r.links[0],
+				)
 				return false
 			}
 		}
@@ -121,7 +139,8 @@ func (m *model) gap(ctx context.Context) (gap string, err error) {
 	if absent := m.absentConcordances(); len(absent) > 0 && m.opts.Policy == ByConcordance {
 		return "none is in " + absent[0], nil
 	}
-	loaded, used := map[string]int{}, map[string]bool{}
+	loaded := map[string]int{}
+	used := map[string]bool{}
 	for _, x := range m.mappings {
 		for _, concordance := range x.partOf {
 			loaded[concordance]++

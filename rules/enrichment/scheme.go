@@ -27,7 +27,8 @@ func (t tree) link(links [][2]string) {
 	}
 	for _, l := range links {
 		child, parent := l[0], l[1]
-		if old := t[child]; child != parent && (old == "" || cmp.Or(rank(parent)-rank(old), strings.Compare(parent, old)) < 0) {
+		old := t[child]
+		if child != parent && (old == "" || cmp.Or(rank(parent)-rank(old), strings.Compare(parent, old)) < 0) {
 			t[child] = parent
 		}
 	}
@@ -63,15 +64,23 @@ func (b *bkScheme) isLeaf(class string) bool { return !b.inner[class] }
 
 // readSchemes returns the BK, and the loaded classes of the RVK.
 func readSchemes(ctx context.Context, env rules.Env) (*bkScheme, tree, error) {
-	bk := &bkScheme{classes: tree{}, ancestors: map[string][]string{}, inner: map[string]bool{}, ppn: map[string]string{}, byPPN: map[string]string{}}
+	bk := &bkScheme{
+		classes:   tree{},
+		ancestors: map[string][]string{},
+		inner:     map[string]bool{},
+		ppn:       map[string]string{},
+		byPPN:     map[string]string{},
+	}
 	trees := map[notation.Scheme]tree{notation.BK: bk.classes, notation.RVK: {}}
-	links, ppns := map[notation.Scheme][][2]string{}, map[string][]string{}
+	links := map[notation.Scheme][][2]string{}
+	ppns := map[string][]string{}
 	err := selectRows(ctx, env.Source, "bk-classes", func(row []graph.Term) {
 		class, ok := notation.FromIRI(row[0].Value())
 		if !ok {
 			return
 		}
-		name, property := strings.Clone(class.Notation), row[1].Value()
+		name := strings.Clone(class.Notation)
+		property := row[1].Value()
 		if property == vocab.Stemma+"authorityPPN" {
 			ppns[name] = append(ppns[name], row[2].Clone().Value())
 			return
@@ -93,9 +102,16 @@ func readSchemes(ctx context.Context, env rules.Env) (*bkScheme, tree, error) {
 	}
 	for _, class := range slices.Sorted(maps.Keys(ppns)) {
 		if list := sortedSet(ppns[class]); len(list) == 1 {
-			bk.ppn[class], bk.byPPN[list[0]] = list[0], class
+			bk.ppn[class] = list[0]
+			bk.byPPN[list[0]] = class
 		} else {
-			derive.Warnf(env, "several PPNs", "the tables give BK %s the PPNs %s, so none is used", class, strings.Join(list, " and "))
+			derive.Warnf(
+				env,
+				"several PPNs",
+				"the tables give BK %s the PPNs %s, so none is used",
+				class,
+				strings.Join(list, " and "),
+			)
 		}
 	}
 	return bk, trees[notation.RVK], err
@@ -129,7 +145,8 @@ func newRVK(loaded tree, sources []string) *rvkScheme {
 			r.spans = append(r.spans, spanned{Span: span, class: class})
 		}
 	}
-	slices.SortFunc(r.spans, func(a, b spanned) int { return cmp.Or(a.Compare(b.Span), strings.Compare(b.class, a.class)) })
+	slices.SortFunc(r.spans,
+		func(a, b spanned) int { return cmp.Or(a.Compare(b.Span), strings.Compare(b.class, a.class)) })
 	for i := range r.spans {
 		before := i - 1
 		for before >= 0 && r.spans[before].End <= r.spans[i].End {
@@ -149,7 +166,8 @@ func (r *rvkScheme) parent(class string) string {
 	if !ok {
 		return ""
 	}
-	after, _ := slices.BinarySearchFunc(r.spans, span, func(s spanned, span notation.Span) int { return s.Compare(span) })
+	after, _ := slices.BinarySearchFunc(r.spans, span,
+		func(s spanned, span notation.Span) int { return s.Compare(span) })
 	for i := after - 1; i >= 0; i = r.spans[i].wider {
 		if r.spans[i].End >= span.End {
 			return r.spans[i].class

@@ -17,7 +17,14 @@ import (
 func TestInferredParentsAreThoseOnRecord(t *testing.T) {
 	// The derived file has the attested parents, of which the rule misses one, and otherwise inferred ones.
 	for _, name := range []string{"rvk-attested.ndjson", "rvk-derived.ndjson.gz"} {
-		_, stated, err := readSchemes(t.Context(), rules.Env{Source: &queries.Engine{Stores: []*graph.Store{testenv.Store(t, testenv.Shared(t, "enrichment/rvk/"+name))}}})
+		_, stated, err := readSchemes(
+			t.Context(),
+			rules.Env{
+				Source: &queries.Engine{
+					Stores: []*graph.Store{testenv.Store(t, testenv.Shared(t, "enrichment/rvk/"+name))},
+				},
+			},
+		)
 		testenv.Check(t, err)
 		inferred := newRVK(tree{}, slices.AppendSeq(slices.Collect(maps.Keys(stated)), maps.Values(stated)))
 		var missed []string

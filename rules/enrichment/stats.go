@@ -32,7 +32,9 @@ func Stats(ctx context.Context, env rules.Env) (Statistics, error) {
 		for _, source := range r.sources {
 			if rest, isLabel := strings.CutPrefix(words(source), "coli conc"); isLabel {
 				schemes := strings.Fields(rest)
-				if enriched, fromRVK = true, fromRVK || slices.Index(schemes, "rvk") == 0; len(schemes) == 2 {
+				enriched = true
+				fromRVK = fromRVK || slices.Index(schemes, "rvk") == 0
+				if len(schemes) == 2 {
 					pairs = append(pairs, strings.Join(schemes, "-"))
 				}
 			} else if strings.Contains(source, "://") || strings.HasPrefix(source, "urn:") {
@@ -42,7 +44,8 @@ func Stats(ctx context.Context, env rules.Env) (Statistics, error) {
 		for _, pair := range sortedSet(pairs) {
 			s.ByPair[pair]++
 		}
-		if s.Records++; enriched {
+		s.Records++
+		if enriched {
 			s.Total++
 		}
 		if fromRVK {

@@ -22,9 +22,11 @@ type standing struct {
 const anyConcordance = "any"
 
 func readStanding(ctx context.Context, source queries.Source, byNode map[string]*mapping) error {
-	confirmed, downvoted := map[string]bool{}, map[string]bool{}
+	confirmed := map[string]bool{}
+	downvoted := map[string]bool{}
 	err := selectRows(ctx, source, "bk-annotations", func(row []graph.Term) {
-		switch target := row[0].Clone().Value(); {
+		target := row[0].Clone().Value()
+		switch {
 		case row[1].Value() == vocab.OA+"moderating":
 			confirmed[target] = true
 		case row[1].Value() == vocab.OA+"assessing" && row[2].Value() == "-1":
@@ -32,7 +34,8 @@ func readStanding(ctx context.Context, source queries.Source, byNode map[string]
 		}
 	})
 	for node, m := range byNode {
-		m.confirmed, m.downvoted = confirmed[node] || confirmed[m.origin], downvoted[node] || downvoted[m.origin]
+		m.confirmed = confirmed[node] || confirmed[m.origin]
+		m.downvoted = downvoted[node] || downvoted[m.origin]
 	}
 	return err
 }
@@ -45,7 +48,9 @@ func (f file) isNamed(text string) bool {
 	// A loaded file is known without the ending of its compression.
 	name := filepath.Base(text)
 	stem, _, _ := strings.Cut(f.name, ".")
-	return name == f.name || name == stem || slices.Contains([]string{".gz", ".zst", ".bz2", ".xz"}, strings.TrimPrefix(name, f.name)) && strings.HasPrefix(name, f.name)
+	return name == f.name || name == stem ||
+		slices.Contains([]string{".gz", ".zst", ".bz2", ".xz"}, strings.TrimPrefix(name, f.name)) &&
+			strings.HasPrefix(name, f.name)
 }
 
 // isIn reports whether the mapping belongs to a concordance that a user names. A
@@ -61,7 +66,8 @@ func (m *mapping) isIn(concordance string) bool {
 func (m *mapping) judge(original *mapping, opts Options) {
 	m.Accounts, m.AccountsRule = original.byAccount(opts)
 	m.Concordances, m.ConcordancesRule = original.byConcordance(opts)
-	if m.Trusted = m.Accounts; opts.Policy == ByConcordance {
+	m.Trusted = m.Accounts
+	if opts.Policy == ByConcordance {
 		m.Trusted = m.Concordances
 	}
 }
@@ -105,7 +111,8 @@ func advice(mappings []*mapping) string {
 		if m.Unusable != "" {
 			continue
 		}
-		if ok, _ := m.byAccount(Options{Accounts: m.creators}); ok && byAccount == "" && strings.Contains(m.firstCreator, ":") {
+		if ok, _ := m.byAccount(Options{Accounts: m.creators}); ok && byAccount == "" &&
+			strings.Contains(m.firstCreator, ":") {
 			byAccount = "--trust-account " + m.firstCreator
 		}
 		name := append(slices.Clip(m.partOf), m.file.name)[0]

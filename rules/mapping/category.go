@@ -33,7 +33,8 @@ type Lists struct {
 func ParseLists(text []byte) (l Lists, err error) {
 	for _, text := range [][]byte{[]byte(DefaultLists), text} {
 		d := yaml.NewDecoder(bytes.NewReader(text))
-		if d.KnownFields(true); err == nil {
+		d.KnownFields(true)
+		if err == nil {
 			if err = d.Decode(&l); errors.Is(err, io.EOF) {
 				err = nil
 			}
@@ -103,8 +104,13 @@ func (l Lists) findings(records []*record) (all []finding) {
 		all = append(all, l.ofDOI(r)...)
 	}
 	if _, prefix := records[0].doi(); prefix != "" && len(prefixes(records)) == 1 {
-		if i := slices.IndexFunc(records, func(r *record) bool { return slices.Contains(noticeTypes, r.kind) }); i >= 0 {
-			all = append(all, found("F", "%s has the type %s, and all DOIs have the prefix %s", records[i].id, records[i].kind, prefix))
+		i := slices.IndexFunc(records, func(r *record) bool { return slices.Contains(noticeTypes, r.kind) })
+		if i >= 0 {
+			all = append(
+				all,
+				found("F",
+					"%s has the type %s, and all DOIs have the prefix %s", records[i].id, records[i].kind, prefix),
+			)
 		}
 		if len(records) == 2 {
 			all = append(all, found("C", "%s and %s have the one DOI prefix %s", records[0].id, records[1].id, prefix))
@@ -121,7 +127,8 @@ func (l Lists) ofDOI(r *record) (all []finding) {
 	if slices.Contains(l.Prefixes, prefix) && (r.version == "submittedVersion" || r.version == "acceptedVersion") {
 		all = append(all, found("B", "%s is a %s under the repository prefix %s", r.id, r.version, prefix))
 	}
-	if i := slices.IndexFunc(l.Clues, func(clue string) bool { return strings.HasPrefix(doi[len(prefix):], clue) }); i >= 0 {
+	i := slices.IndexFunc(l.Clues, func(clue string) bool { return strings.HasPrefix(doi[len(prefix):], clue) })
+	if i >= 0 {
 		all = append(all, found("E", "the DOI of %s, %s, has the preprint clue %s", r.id, doi, l.Clues[i]))
 	}
 	return all

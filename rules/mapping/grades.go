@@ -12,12 +12,14 @@ import (
 type grades map[[2]string]string
 
 func (c *classifier) fetchGrades(ctx context.Context) (grades, error) {
-	all, iris := grades{}, make([]graph.Term, len(c.waiting))
+	all := grades{}
+	iris := make([]graph.Term, len(c.waiting))
 	for i, row := range c.waiting {
 		iris[i] = graph.IRI(row.iri)
 	}
 	return all, library.Each(ctx, c.env.Source, "multimapped-grades", "resource", iris, func(row []graph.Term) error {
-		id, title := strings.TrimPrefix(row[1].Value(), vocab.OpenAlex), "no title to compare"
+		id := strings.TrimPrefix(row[1].Value(), vocab.OpenAlex)
+		title := "no title to compare"
 		if !row[3].IsZero() {
 			title = "title ratio " + row[3].Value()
 		}

@@ -89,7 +89,10 @@ func Map(ctx context.Context, env rules.Env, opts MapOptions) (c Counts, err err
 		}
 	})
 	if err == nil && c == (Counts{NotProcessed: c.NotProcessed}) && !s.loaded["csv"] {
-		err = &rules.MissingError{What: "PIDs of Meta resources", Load: "the id folder of Meta's RDF dump, or its CSV dump"}
+		err = &rules.MissingError{
+			What: "PIDs of Meta resources",
+			Load: "the id folder of Meta's RDF dump, or its CSV dump",
+		}
 	}
 	if err == nil {
 		c.Inverted, err = inverted(byRecord, row)
@@ -130,12 +133,16 @@ func inverted(byRecord *spill.Sorter, row func(Table, ...string) error) (n int64
 func intermediate(ctx context.Context, env rules.Env, row func(Table, ...string) error) error {
 	var rows [][]string
 	take := func(values []string) { rows = append(rows, []string{values[0], values[1]}) }
-	feeds := []derive.Feed{{Query: library.Query("map-agents"), Take: take}, {Query: library.Query("map-offered"), Take: take}}
+	feeds := []derive.Feed{
+		{Query: library.Query("map-agents"), Take: take},
+		{Query: library.Query("map-offered"), Take: take},
+	}
 	return derive.Gather(ctx, env, feeds, func(iri string) (err error) {
 		id, isRecord := strings.CutPrefix(iri, vocab.OpenAlex)
 		omid := (&resource{iri: iri}).omid()
 		for i := 0; i < len(rows) && err == nil; i++ {
-			switch property, value := rows[i][0], rows[i][1]; {
+			property, value := rows[i][0], rows[i][1]
+			switch {
 			case isRecord && id[0] == 'W':
 				err = row(WorkIDsTable, pid.SchemeOf(property)+":"+value, id)
 			case isRecord:

@@ -88,8 +88,10 @@ func expect(t *testing.T, dir string) expectation {
 		e.tables[mapping.NonMappedTable] = slices.Delete(missed, i, i+1)
 	}
 	for _, row := range e.tables[mapping.MappedTable] {
-		shared := slices.ContainsFunc(e.tables[mapping.MappedTable], func(other []string) bool { return other[1] == row[1] && other[0] != row[0] })
-		listed := slices.ContainsFunc(e.tables[mapping.InvertedTable], func(other []string) bool { return other[0] == row[0] })
+		shared := slices.ContainsFunc(e.tables[mapping.MappedTable],
+			func(other []string) bool { return other[1] == row[1] && other[0] != row[0] })
+		listed := slices.ContainsFunc(e.tables[mapping.InvertedTable],
+			func(other []string) bool { return other[0] == row[0] })
 		if shared && !listed && len(read("differences")) > 0 {
 			e.tables[mapping.InvertedTable] = append(e.tables[mapping.InvertedTable], row[:2])
 		}
@@ -123,7 +125,8 @@ func checkMapping(t *testing.T, env rules.Env, dir string, want mapping.Counts) 
 func checkCategories(t *testing.T, env rules.Env, dir string) {
 	var rows table
 	got, err := mapping.Multimapped(t.Context(), env, mapping.MultimappedOptions{Row: func(r mapping.Classified) error {
-		if rows = append(rows, strings.Join([]string{r.OMID, r.OpenAlexID, r.Type, r.Category}, "|")); r.Reason == "" {
+		rows = append(rows, strings.Join([]string{r.OMID, r.OpenAlexID, r.Type, r.Category}, "|"))
+		if r.Reason == "" {
 			t.Errorf("%s has no reason", r.OMID)
 		}
 		return nil
@@ -137,7 +140,8 @@ func checkCategories(t *testing.T, env rules.Env, dir string) {
 	for _, d := range differences {
 		if i := slices.IndexFunc(e.categories, func(row []string) bool { return row[0] == d[0] }); i >= 0 {
 			counts := want.Works[e.categories[i][2]]
-			if counts[d[3]], counts[d[5]] = counts[d[3]]-1, counts[d[5]]+1; counts[d[3]] == 0 {
+			counts[d[3]], counts[d[5]] = counts[d[3]]-1, counts[d[5]]+1
+			if counts[d[3]] == 0 {
 				delete(counts, d[3])
 			}
 		}
@@ -160,7 +164,11 @@ func checkUnmapped(t *testing.T, env rules.Env, dir string, withoutSource int64)
 	requireTable(t, "extra", extra, rows)
 	var written, want map[string]map[string]mapping.Buckets
 	Check(t, json.Unmarshal(Must(json.Marshal(got)), &written))
-	Check(t, json.Unmarshal(Must(os.ReadFile(Shared(t, "mapping/"+dir+"/expected/provenance_analysis_results.json"))), &want))
+	Check(
+		t,
+		json.Unmarshal(Must(os.ReadFile(Shared(t, "mapping/"+dir+"/expected/provenance_analysis_results.json"))),
+			&want),
+	)
 	if !reflect.DeepEqual(written, want) || got.WithoutSource != withoutSource {
 		t.Errorf("got %v and %d without a source, want %v", written, got.WithoutSource, want)
 	}
@@ -181,7 +189,8 @@ func TestExpectedFolders(t *testing.T) {
 		for _, neededOnly := range []bool{false, true} {
 			t.Run(fmt.Sprint(dir, ", needed only ", neededOnly), func(t *testing.T) {
 				env := envOf(sharedStore(t, loaders.Options{NeededOnly: neededOnly}, c.inputs...))
-				if checkMapping(t, env, dir, c.counts); dir == "cases" {
+				checkMapping(t, env, dir, c.counts)
+				if dir == "cases" {
 					checkUnmapped(t, env, dir, 2)
 				}
 			})
@@ -191,7 +200,11 @@ func TestExpectedFolders(t *testing.T) {
 }
 
 func TestIntermediateTables(t *testing.T) {
-	_, tables := mapTables(t, envOf(sharedStore(t, loaders.Options{}, "small/meta.zip", "small/openalex")), mapping.MapOptions{Intermediate: true})
+	_, tables := mapTables(
+		t,
+		envOf(sharedStore(t, loaders.Options{}, "small/meta.zip", "small/openalex")),
+		mapping.MapOptions{Intermediate: true},
+	)
 	for _, name := range []mapping.Table{mapping.PrimaryTable, mapping.VenuesTable, mapping.AgentsTable, mapping.WorkIDsTable, mapping.SourceIDsTable} {
 		rows := readTable(t, "small/expected/"+string(name)+".csv")
 		for _, row := range rows {
@@ -215,7 +228,11 @@ func TestSkipKnown(t *testing.T) {
 
 func TestCasesOnVirtuoso(t *testing.T) {
 	var dump bytes.Buffer
-	Check(t, results.WriteQuads(&dump, results.NQuads, All(sharedStore(t, loaders.Options{}, "cases/meta.zip", "cases/openalex", "cases/br.zip"))))
+	Check(
+		t,
+		results.WriteQuads(&dump, results.NQuads,
+			All(sharedStore(t, loaders.Options{}, "cases/meta.zip", "cases/openalex", "cases/br.zip"))),
+	)
 	server := StartVirtuoso(t)
 	server.LoadNQuads(t, dump.Bytes())
 	endpoint := Must(queries.NewEndpoint(server.URL, queries.Credentials{}))
@@ -234,7 +251,9 @@ func TestCasesOnVirtuoso(t *testing.T) {
 func outline(facts []rules.Fact, indent string) (text string) {
 	for _, f := range facts {
 		local := func(t graph.Term) string { return t.Value()[strings.LastIndexAny(t.Value(), "/:#")+1:] }
-		text += strings.TrimRight(fmt.Sprintf("%s%s %s %s %s", indent, local(f.Triple.S), local(f.Triple.P), local(f.Triple.O), f.Rule), " ") + "\n"
+		text += strings.TrimRight(
+			fmt.Sprintf("%s%s %s %s %s", indent, local(f.Triple.S), local(f.Triple.P), local(f.Triple.O), f.Rule), " ",
+		) + "\n"
 		text += outline(f.Evidence, indent+" ")
 	}
 	return text
@@ -242,7 +261,11 @@ func outline(facts []rules.Fact, indent string) (text string) {
 
 func checkWhyAndUndo(t *testing.T, env rules.Env) {
 	why := func(omid, predicate string) (string, error) {
-		facts, err := rules.Why(t.Context(), env.Source, graph.Quad{S: graph.IRI("https://w3id.org/oc/meta/br/" + omid), P: graph.IRI("urn:stemma:" + predicate)})
+		facts, err := rules.Why(
+			t.Context(),
+			env.Source,
+			graph.Quad{S: graph.IRI("https://w3id.org/oc/meta/br/" + omid), P: graph.IRI("urn:stemma:" + predicate)},
+		)
 		return outline(facts, ""), err
 	}
 	for _, c := range [][3]string{
@@ -260,7 +283,8 @@ func checkWhyAndUndo(t *testing.T, env rules.Env) {
 	if _, err := why("09981", "category"); !errors.Is(err, rules.ErrNoFact) {
 		t.Errorf("after undo: %v", err)
 	}
-	if _, err := rules.Undo(t.Context(), env, "multimapped"); err == nil || !strings.Contains(err.Error(), "map, unmapped") {
+	if _, err := rules.Undo(t.Context(), env, "multimapped"); err == nil ||
+		!strings.Contains(err.Error(), "map, unmapped") {
 		t.Errorf("a second undo: %v", err)
 	}
 }
@@ -285,12 +309,20 @@ func TestRerunWhyAndUndo(t *testing.T) {
 }
 
 func TestLoadedTablesAreUsed(t *testing.T) {
-	checkCategories(t, envOf(sharedStore(t, loaders.Options{NeededOnly: true}, "cases/openalex", "cases/expected/multi_mapped_omids.csv")), "cases")
+	checkCategories(
+		t,
+		envOf(
+			sharedStore(t, loaders.Options{NeededOnly: true}, "cases/openalex",
+				"cases/expected/multi_mapped_omids.csv"),
+		),
+		"cases",
+	)
 
 	var warnings int
 	env := envOf(sharedStore(t, loaders.Options{}, "published/multi_mapped_2023-07.csv", "small/openalex"))
 	env.Warn = func(_, detail string) {
-		if warnings++; !strings.HasPrefix(detail, "multi_mapped_2023-07.csv, line ") {
+		warnings++
+		if !strings.HasPrefix(detail, "multi_mapped_2023-07.csv, line ") {
 			t.Fatalf("no place in %q", detail)
 		}
 	}
@@ -321,15 +353,21 @@ func storeOf(t *testing.T, files ...string) *graph.Store {
 }
 
 func TestReasonsAndHints(t *testing.T) {
-	env := envOf(storeOf(t, `omid,openalex_id,type
+	env := envOf(storeOf(
+		t,
+		`omid,openalex_id,type
 omid:br/01,W2 W1,listed order
 omid:br/02,W1 W2,sorted order
 omid:br/03,W3 W4 W5,three
 omid:br/04,W3 S1,mixed
 omid:br/05,W3 W404,gone
-`, "merge_date,id,merge_into_id\n2023-01-01,W404,W3\n",
-		work("W1", "10.1/a.v2", "")+work("W2", "10.1/arxiv.1", "")+work("W3", "10.1/b", `,"title":"Same"`)+work("W4", "10.2/b", `,"title":"same "`)+
-			work("W5", "10.2/c", "")+work("W404", "10.1/b", "")+`{"id":"https://openalex.org/S1","ids":{"issn_l":"1234-567x"}}`))
+`,
+		"merge_date,id,merge_into_id\n2023-01-01,W404,W3\n",
+		work("W1", "10.1/a.v2", "")+work("W2", "10.1/arxiv.1", "")+work("W3", "10.1/b", `,"title":"Same"`)+work("W4",
+			"10.2/b", `,"title":"same "`)+
+			work("W5", "10.2/c", "")+work("W404",
+			"10.1/b", "")+`{"id":"https://openalex.org/S1","ids":{"issn_l":"1234-567x"}}`,
+	))
 	var got []string
 	Must(mapping.Multimapped(t.Context(), env, mapping.MultimappedOptions{Row: func(r mapping.Classified) error {
 		got = append(got, fmt.Sprint(r.Category, r.Values, r.Also, r.Hint))
@@ -345,7 +383,8 @@ omid:br/05,W3 W404,gone
 		t.Errorf("got %q", got)
 	}
 	lists := Must(mapping.ParseLists([]byte("clues: [B]")))
-	if c := Must(mapping.Multimapped(t.Context(), env, mapping.MultimappedOptions{Lists: &lists})); c.Works["three"]["E"] != 1 || c.Works["listed order"]["D"] != 1 {
+	c := Must(mapping.Multimapped(t.Context(), env, mapping.MultimappedOptions{Lists: &lists}))
+	if c.Works["three"]["E"] != 1 || c.Works["listed order"]["D"] != 1 {
 		t.Errorf("with other clues: %v", c)
 	}
 }
@@ -353,32 +392,63 @@ omid:br/05,W3 W404,gone
 func rdfOnly(t *testing.T) *graph.Store {
 	text := "@prefix datacite: <http://purl.org/spar/datacite/> . @prefix prov: <http://www.w3.org/ns/prov#> . @base <https://w3id.org/oc/meta/> . <br/> {\n"
 	for i, ids := range []string{"doi:10.1/A", "pmcid:7", "issn:0000-0001 doi:10.1/a", "isbn:1", "doi:10.1/unknown", "", "doi:10.1/unknown pmcid:PMC7"} {
-		text += fmt.Sprintf("<br/060%d> a <http://purl.org/spar/fabio/Expression>, <http://purl.org/spar/fabio/Book> .\n", i)
-		text += fmt.Sprintf("<br/060%d/prov/se/1> prov:specializationOf <br/060%[1]d> ; prov:hadPrimarySource <urn:api>, <urn:dump:%d> .\n", i, i%2)
+		text += fmt.Sprintf(
+			"<br/060%d> a <http://purl.org/spar/fabio/Expression>, <http://purl.org/spar/fabio/Book> .\n", i,
+		)
+		text += fmt.Sprintf(
+			"<br/060%d/prov/se/1> prov:specializationOf <br/060%[1]d> ; prov:hadPrimarySource <urn:api>, <urn:dump:%d> .\n",
+			i,
+			i%2,
+		)
 		for id := range strings.FieldsSeq(ids) {
 			scheme, value, _ := strings.Cut(id, ":")
-			text += fmt.Sprintf("<br/060%d> datacite:hasIdentifier <id/%[1]d%s> . <id/%[1]d%[2]s> datacite:usesIdentifierScheme datacite:%[2]s ;\n"+
-				"<http://www.essepuntato.it/2010/06/literalreification/hasLiteralValue> %q .\n", i, scheme, value)
+			text += fmt.Sprintf(
+				"<br/060%d> datacite:hasIdentifier <id/%[1]d%s> . <id/%[1]d%[2]s> datacite:usesIdentifierScheme datacite:%[2]s ;\n"+
+					"<http://www.essepuntato.it/2010/06/literalreification/hasLiteralValue> %q .\n",
+				i,
+				scheme,
+				value,
+			)
 		}
 	}
-	return storeOf(t, text+"}", work("W1", "10.1/a", "")+`{"id":"https://openalex.org/W2","ids":{"pmcid":"https://www.ncbi.nlm.nih.gov/pmc/articles/7"}}`)
+	return storeOf(
+		t,
+		text+"}",
+		work(
+			"W1", "10.1/a", "",
+		)+`{"id":"https://openalex.org/W2","ids":{"pmcid":"https://www.ncbi.nlm.nih.gov/pmc/articles/7"}}`,
+	)
 }
 
 func checkRDFOnly(t *testing.T, env rules.Env) {
 	_, tables := mapTables(t, env, mapping.MapOptions{})
-	requireTable(t, "mapped", tables[mapping.MappedTable], [][]string{{"omid:br/0600", "W1", "book"}, {"omid:br/0601", "W2", "book"}})
+	requireTable(
+		t,
+		"mapped",
+		tables[mapping.MappedTable],
+		[][]string{{"omid:br/0600", "W1", "book"}, {"omid:br/0601", "W2", "book"}},
+	)
 	var reasons []string
 	origins := Must(mapping.Unmapped(t.Context(), env, mapping.UnmappedOptions{
 		Aliases: map[string][]string{"dumps": {"urn:dump:*"}, "odd": {"urn:dump:1"}},
 		Row:     func(m mapping.Missed) error { reasons = append(reasons, m.Reason); return nil },
 	}))
-	if want := []string{"known DOI behind an unknown ISSN", "unsupported PID", "PID unknown to OpenAlex", "no PID", "known PMCID behind an unknown DOI"}; !slices.Equal(reasons, want) {
+	want := []string{
+		"known DOI behind an unknown ISSN",
+		"unsupported PID",
+		"PID unknown to OpenAlex",
+		"no PID",
+		"known PMCID behind an unknown DOI",
+	}
+	if !slices.Equal(reasons, want) {
 		t.Errorf("got %q", reasons)
 	}
 	if got := fmt.Sprint(origins.Shares()); got != "[{book urn:api 5 5 1} {book dumps 3 5 0.6} {book odd 2 5 0.4}]" {
 		t.Errorf("got %s", got)
 	}
-	if got := string(Must(json.Marshal(origins))); got != `{"book":{"dumps urn:api":{"omid_only":0,"other_pids":3},"odd urn:api":{"omid_only":1,"other_pids":1}}}` {
+	if got := string(
+		Must(json.Marshal(origins)),
+	); got != `{"book":{"dumps urn:api":{"omid_only":0,"other_pids":3},"odd urn:api":{"omid_only":1,"other_pids":1}}}` {
 		t.Errorf("got %s", got)
 	}
 }

@@ -58,8 +58,13 @@ func Multimapped(ctx context.Context, env rules.Env, opts MultimappedOptions) (C
 	if !s.loaded["openalex"] {
 		return Categories{}, errNoOpenAlex
 	}
-	c := &classifier{env: env, row: opts.Row, counts: Categories{map[string]map[string]int64{}, map[string]map[string]int64{}}}
-	if c.lists, err = ParseLists(nil); opts.Lists != nil {
+	c := &classifier{
+		env:    env,
+		row:    opts.Row,
+		counts: Categories{map[string]map[string]int64{}, map[string]map[string]int64{}},
+	}
+	c.lists, err = ParseLists(nil)
+	if opts.Lists != nil {
 		c.lists = *opts.Lists
 	}
 	if err == nil {
@@ -79,7 +84,8 @@ func Multimapped(ctx context.Context, env rules.Env, opts MultimappedOptions) (C
 		if o != multiMapped {
 			return nil
 		}
-		c.waiting = append(c.waiting, Classified{OMID: r.omid(), OpenAlexID: strings.Join(ids, " "), Type: r.kind, iri: r.iri, place: r.place})
+		c.waiting = append(c.waiting,
+			Classified{OMID: r.omid(), OpenAlexID: strings.Join(ids, " "), Type: r.kind, iri: r.iri, place: r.place})
 		if len(c.waiting) < 2000 {
 			return nil
 		}
@@ -110,7 +116,8 @@ func (c *classifier) flush(ctx context.Context) error {
 	for _, row := range c.waiting {
 		for id := range strings.FieldsSeq(row.OpenAlexID) {
 			if records[id] == nil {
-				records[id], iris = &record{id: id}, append(iris, graph.IRI(vocab.OpenAlex+id))
+				records[id] = &record{id: id}
+				iris = append(iris, graph.IRI(vocab.OpenAlex+id))
 			}
 		}
 	}
@@ -160,7 +167,10 @@ func (c *classifier) classify(row Classified, records []*record) Classified {
 	warn := func(cause, detail string) {
 		derive.Warnf(c.env, cause, "%s: %s", strings.TrimPrefix(row.place+": "+row.OMID, ": "), detail)
 	}
-	row.Category, row.Reason, row.Values, row.Also = NonClassified, "no test holds", []string{}, []string{}
+	row.Category = NonClassified
+	row.Reason = "no test holds"
+	row.Values = []string{}
+	row.Also = []string{}
 	var findings []finding
 	if blocked := obstacles(records); blocked == nil {
 		findings = c.lists.findings(records)
@@ -179,7 +189,9 @@ func (c *classifier) classify(row Classified, records []*record) Classified {
 		row.Hint = strings.Join(hints(records), "; ")
 		return row
 	}
-	row.Category, row.Reason, row.Values = findings[0].category, findings[0].reason, findings[0].values
+	row.Category = findings[0].category
+	row.Reason = findings[0].reason
+	row.Values = findings[0].values
 	for _, f := range findings {
 		if f.category != row.Category && !slices.Contains(row.Also, f.category) {
 			row.Also = append(row.Also, f.category)

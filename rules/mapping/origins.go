@@ -52,7 +52,8 @@ func sum(combinations map[string]Buckets) (n int64) {
 }
 
 func descending[V any](m map[string]V, total func(V) int64) []string {
-	return slices.SortedFunc(maps.Keys(m), func(a, b string) int { return cmp.Or(cmp.Compare(total(m[b]), total(m[a])), cmp.Compare(a, b)) })
+	return slices.SortedFunc(maps.Keys(m),
+		func(a, b string) int { return cmp.Or(cmp.Compare(total(m[b]), total(m[a])), cmp.Compare(a, b)) })
 }
 
 // Line is the count of one type and one combination of sources.
@@ -84,7 +85,8 @@ func (o Origins) MarshalJSON() ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		switch b = append(append(graph.String(line.Sources).Append(b), ':'), counts...); {
+		b = append(append(graph.String(line.Sources).Append(b), ':'), counts...)
+		switch {
 		case i == len(lines)-1:
 			b = append(b, '}')
 		case line.Type != lines[i+1].Type:
@@ -109,14 +111,16 @@ type Share struct {
 // Shares returns the shares, the larger first.
 func (o Origins) Shares() (shares []Share) {
 	for _, kind := range descending(o.Counts, sum) {
-		bySource, all := map[string]int64{}, sum(o.Counts[kind])
+		bySource := map[string]int64{}
+		all := sum(o.Counts[kind])
 		for combination, b := range o.Counts[kind] {
 			for source := range strings.SplitSeq(combination, " ") {
 				bySource[source] += b.total()
 			}
 		}
 		for _, source := range descending(bySource, func(n int64) int64 { return n }) {
-			shares = append(shares, Share{kind, source, bySource[source], all, float64(bySource[source]) / float64(all)})
+			shares = append(shares,
+				Share{kind, source, bySource[source], all, float64(bySource[source]) / float64(all)})
 		}
 	}
 	return shares

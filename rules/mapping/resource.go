@@ -81,7 +81,8 @@ func (r *resource) has(scheme string) bool {
 var groups = [][]string{{"issn"}, {"doi"}, {"pmid", "pmcid", "wikidata"}}
 
 func (r *resource) group() []string {
-	if i := slices.IndexFunc(groups, func(schemes []string) bool { return slices.ContainsFunc(schemes, r.has) }); i >= 0 {
+	i := slices.IndexFunc(groups, func(schemes []string) bool { return slices.ContainsFunc(schemes, r.has) })
+	if i >= 0 {
 		return groups[i]
 	}
 	return nil

@@ -31,8 +31,12 @@ func newSurvey(ctx context.Context, env rules.Env, opts Options, table string) (
 		}
 		s.loaded[row[0].Value()] = true
 	}
-	if s.opts.FromTables = (s.loaded[table] || opts.FromTables) && !opts.Remap && table != ""; !s.opts.FromTables && !s.loaded["meta"] {
-		return nil, &rules.MissingError{What: "Meta resources", Load: "Meta's CSV dump, or the br and id folders of its RDF dump"}
+	s.opts.FromTables = (s.loaded[table] || opts.FromTables) && !opts.Remap && table != ""
+	if !s.opts.FromTables && !s.loaded["meta"] {
+		return nil, &rules.MissingError{
+			What: "Meta resources",
+			Load: "Meta's CSV dump, or the br and id folders of its RDF dump",
+		}
 	}
 	s.links, err = derive.Start(env, "map", opts, library.Text("map-evidence"))
 	return s, err
@@ -41,12 +45,14 @@ func newSurvey(ctx context.Context, env rules.Env, opts Options, table string) (
 func (s *survey) close() { s.links.Close() }
 
 func (s *survey) feed(name string, take func(r *resource, values []string)) {
-	s.feeds = append(s.feeds, derive.Feed{Query: library.Query(name), Take: func(values []string) { take(&s.current, values) }})
+	s.feeds = append(s.feeds,
+		derive.Feed{Query: library.Query(name), Take: func(values []string) { take(&s.current, values) }})
 }
 
 func (s *survey) feedClasses() {
 	s.feed("map-rdf-classes", func(r *resource, v []string) {
-		if r.inRDF = true; v[0] != "" {
+		r.inRDF = true
+		if v[0] != "" {
 			r.classes = append(r.classes, v[0])
 		}
 	})
@@ -86,7 +92,8 @@ func (s *survey) run(ctx context.Context, visit func(r *resource, o outcome, ids
 	return derive.Gather(ctx, s.env, s.feeds, func(iri string) error {
 		r := &s.current
 		defer func() { *r = resource{pids: r.pids[:0], links: r.links[:0], classes: r.classes[:0]} }()
-		if r.iri = iri; !r.hasRow && r.kind == "" {
+		r.iri = iri
+		if !r.hasRow && r.kind == "" {
 			r.kind = r.rdfType()
 		}
 		o, ids, err := s.decide(r)
@@ -98,7 +105,8 @@ func (s *survey) run(ctx context.Context, visit func(r *resource, o outcome, ids
 }
 
 func (s *survey) decide(r *resource) (o outcome, ids []string, err error) {
-	switch o, ids = r.match(s.opts); {
+	o, ids = r.match(s.opts)
+	switch {
 	case r.listed:
 		return outcomeOf(r.listedIDs), r.listedIDs, nil
 	case s.opts.FromTables && o != notProcessed:

@@ -47,7 +47,10 @@ func Unmapped(ctx context.Context, env rules.Env, opts UnmappedOptions) (Origins
 	}
 	defer s.close()
 	if !s.loaded["provenance"] && !opts.NoSources {
-		return Origins{}, &rules.MissingError{What: "snapshots", Load: "the br folder of Meta's RDF dump, with its provenance"}
+		return Origins{}, &rules.MissingError{
+			What: "snapshots",
+			Load: "the br folder of Meta's RDF dump, with its provenance",
+		}
 	}
 	run, err := derive.Start(env, "unmapped", s.opts, library.Text("unmapped-evidence"))
 	if err != nil {
@@ -64,7 +67,8 @@ func Unmapped(ctx context.Context, env rules.Env, opts UnmappedOptions) (Origins
 		}
 		m := s.missed(r, o == notProcessed)
 		origins.add(m)
-		if err := run.Add(graph.IRI(r.iri), vocab.Stemma+"unmappedBecause", graph.String(m.Reason)); err != nil || opts.Row == nil {
+		if err := run.Add(graph.IRI(r.iri), vocab.Stemma+"unmappedBecause", graph.String(m.Reason)); err != nil ||
+			opts.Row == nil {
 			return err
 		}
 		return opts.Row(m)
@@ -76,7 +80,12 @@ func Unmapped(ctx context.Context, env rules.Env, opts UnmappedOptions) (Origins
 		if err != nil {
 			return Origins{}, err
 		}
-		derive.Warnf(env, "snapshot without an entity", "%s has a primary source but no prov:specializationOf, and is not counted", row[0].Value())
+		derive.Warnf(
+			env,
+			"snapshot without an entity",
+			"%s has a primary source but no prov:specializationOf, and is not counted",
+			row[0].Value(),
+		)
 	}
 	return origins, s.keep(ctx, run)
 }
@@ -128,5 +137,6 @@ func (s *survey) reason(r *resource, extra bool) string {
 		return "PID unknown to OpenAlex"
 	}
 	known := slices.MinFunc(r.links, func(a, b link) int { return cmp.Compare(a.scheme, b.scheme) })
-	return "known " + strings.Replace(strings.ToUpper(known.scheme), "WIKIDATA", "Wikidata id", 1) + " behind an unknown " + strings.ToUpper(group[0])
+	return "known " + strings.Replace(strings.ToUpper(known.scheme), "WIKIDATA", "Wikidata id",
+		1) + " behind an unknown " + strings.ToUpper(group[0])
 }

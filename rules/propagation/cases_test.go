@@ -46,10 +46,14 @@ func added(t *testing.T, env rules.Env, opts propagation.Options) (lines []strin
 func same(t *testing.T, what string, got, want []string) {
 	t.Helper()
 	only := func(these, not []string) string {
-		return strings.Join(slices.DeleteFunc(slices.Clone(these), func(l string) bool { return slices.Contains(not, l) }), "\n")
+		return strings.Join(
+			slices.DeleteFunc(slices.Clone(these), func(l string) bool { return slices.Contains(not, l) }), "\n",
+		)
 	}
-	if slices.Sort(want); !slices.Equal(got, want) {
-		t.Errorf("%s: got %d additions, want %d\nunwanted:\n%s\nmissing:\n%s", what, len(got), len(want), only(got, want), only(want, got))
+	slices.Sort(want)
+	if !slices.Equal(got, want) {
+		t.Errorf("%s: got %d additions, want %d\nunwanted:\n%s\nmissing:\n%s",
+			what, len(got), len(want), only(got, want), only(want, got))
 	}
 }
 
@@ -69,8 +73,15 @@ func checkCase(t *testing.T, env rules.Env, dir string) {
 			want = append(want, line(a))
 		}
 		for _, env := range []rules.Env{{Source: env.Source}, env} {
-			got := added(t, env, propagation.Options{Rules: run.Procedures, Settings: Must(propagation.ParseSettings(run.Config))})
-			same(t, fmt.Sprint("run ", i), slices.DeleteFunc(got, func(l string) bool { return strings.Contains(strings.Fields(l)[1], "standin_____") }), want)
+			got := added(t, env,
+				propagation.Options{Rules: run.Procedures, Settings: Must(propagation.ParseSettings(run.Config))})
+			same(
+				t,
+				fmt.Sprint("run ", i),
+				slices.DeleteFunc(got,
+					func(l string) bool { return strings.Contains(strings.Fields(l)[1], "standin_____") }),
+				want,
+			)
 		}
 		checkEvidence(t, env.Source)
 	}
@@ -79,10 +90,14 @@ func checkCase(t *testing.T, env rules.Env, dir string) {
 // checkEvidence asks why each derived fact is there.
 func checkEvidence(t *testing.T, source queries.Source) {
 	t.Helper()
-	q := Must(queries.Parse(`CONSTRUCT { ?s ?p ?o } { GRAPH stemma:runs { ?run prov:generated ?g } GRAPH ?g { ?s ?p ?o } }`, ""))
+	q := Must(
+		queries.Parse(`CONSTRUCT { ?s ?p ?o } { GRAPH stemma:runs { ?run prov:generated ?g } GRAPH ?g { ?s ?p ?o } }`,
+			""),
+	)
 	var check func(f rules.Fact)
 	check = func(f rules.Fact) {
-		if f.Rule != "" && !slices.ContainsFunc(f.Evidence, func(e rules.Fact) bool { return e.Triple.P.Value() != vocab.RDFType }) {
+		if f.Rule != "" &&
+			!slices.ContainsFunc(f.Evidence, func(e rules.Fact) bool { return e.Triple.P.Value() != vocab.RDFType }) {
 			t.Errorf("%v has no evidence", f.Triple)
 		}
 		for _, e := range f.Evidence {
@@ -98,7 +113,8 @@ func checkEvidence(t *testing.T, source queries.Source) {
 
 func eachLayout(t *testing.T, run func(t *testing.T, dir, layout string)) {
 	cases := Must(filepath.Glob(Shared(t, "propagation/cases/*/*")))
-	cases = slices.DeleteFunc(cases, func(path string) bool { return filepath.Ext(path) != "" || filepath.Base(path) == "intermediate" })
+	cases = slices.DeleteFunc(cases,
+		func(path string) bool { return filepath.Ext(path) != "" || filepath.Base(path) == "intermediate" })
 	if len(cases) == 0 {
 		t.Fatal("there are no cases")
 	}

@@ -12,10 +12,13 @@ import (
 // moves to their parents. The links to an organization climb when it is first
 // on the frontier, and those that a round adds climb in the next.
 func (s *step) climb(ctx context.Context, d draft) error {
-	parents, frontier, seen := map[string][]string{}, entities{}, entities{}
+	parents := map[string][]string{}
+	frontier := entities{}
+	seen := entities{}
 	err := s.rows(ctx, s.file("hierarchy"), func(row []graph.Term) error {
 		child := row[0].Clone().Value()
-		parents[child], frontier[child] = append(parents[child], row[1].Clone().Value()), true
+		parents[child] = append(parents[child], row[1].Clone().Value())
+		frontier[child] = true
 		return nil
 	})
 	for _, above := range parents {
@@ -39,7 +42,8 @@ func (s *step) climb(ctx context.Context, d draft) error {
 			}
 			return err
 		})
-		if last = nil; err == nil && s.added[round-1].Size() > 0 {
+		last = nil
+		if err == nil && s.added[round-1].Size() > 0 {
 			last = s.added[round-1:]
 		}
 		maps.Copy(seen, frontier)

@@ -24,9 +24,15 @@ func ExamplePropagate() {
 	Must(loaders.Load(ctx, store, []string{"-"}, loaders.Options{Stdin: strings.NewReader(relations)}))
 
 	env := rules.Env{Source: &queries.Engine{Stores: []*graph.Store{store}}, Store: store}
-	Must(propagation.Propagate(ctx, env, propagation.Options{Rules: []string{"project"}, Row: func(a propagation.Addition) error {
-		fmt.Println(a.Subject, a.Predicate, a.Object)
-		return nil
-	}}))
+	Must(
+		propagation.Propagate(
+			ctx,
+			env,
+			propagation.Options{Rules: []string{"project"}, Row: func(a propagation.Addition) error {
+				fmt.Println(a.Subject, a.Predicate, a.Object)
+				return nil
+			}},
+		),
+	)
 	// Output: 50|invented____::data isProducedBy 40|invented____::grant
 }

@@ -53,9 +53,12 @@ func (s *sieve) each(visit func(pair []byte, isNew bool) error) error {
 		lowest  byte
 	)
 	return s.sorter.Each(func(record []byte) error {
-		pair, mark := record[:len(record)-2], record[len(record)-1]
+		pair := record[:len(record)-2]
+		mark := record[len(record)-1]
 		if !bytes.Equal(pair, last) {
-			last, lowest, visited = append(last[:0], pair...), mark, false
+			last = append(last[:0], pair...)
+			lowest = mark
+			visited = false
 		}
 		if visited || mark == known {
 			return nil

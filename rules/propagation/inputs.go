@@ -18,10 +18,20 @@ type input struct {
 const relationFiles = "the relation files"
 
 var (
-	products     = input{"product records", "the files of publications, datasets, software or other products", "?s a oaf:Product", ""}
-	authors      = input{"authors", products.load, "?s oaf:author ?o", ""}
-	datasources  = input{"datasource records", "the datasource files", "?s a oaf:Datasource", ""}
-	countries    = input{"organizations with a country", "the organization files", "?s a oaf:Organization ; oaf:country ?o", ""}
+	products = input{
+		"product records",
+		"the files of publications, datasets, software or other products",
+		"?s a oaf:Product",
+		"",
+	}
+	authors     = input{"authors", products.load, "?s oaf:author ?o", ""}
+	datasources = input{"datasource records", "the datasource files", "?s a oaf:Datasource", ""}
+	countries   = input{
+		"organizations with a country",
+		"the organization files",
+		"?s a oaf:Organization ; oaf:country ?o",
+		"",
+	}
 	providers    = input{"links from datasources to organizations", relationFiles, "?s oaf:provides ?o", ""}
 	hierarchy    = input{"parents of organizations (IsChildOf)", relationFiles, "?s oaf:isChildOf ?o", ""}
 	participants = input{"participants of projects", relationFiles, "?s oaf:hasParticipant ?o", ""}
@@ -29,10 +39,17 @@ var (
 	affiliations = input{"affiliations", relationFiles, "?s oaf:hasAuthorInstitution ?o", affiliation}
 	outcomes     = input{"links from products to projects", relationFiles, "?s oaf:isProducedBy ?o", producedBy}
 	memberships  = input{"members of communities", relationFiles, "?s oaf:community ?o", membership}
-	communities  = input{"community records (nor a setting communities)", "communities_infrastructures", "?s a oaf:Community", ""}
-	holdings     = input{
-		"links from products to datasources", relationFiles,
-		"{ ?s oaf:isHostedBy ?o } UNION { ?s oaf:isProvidedBy ?o } UNION { ?s oaf:collectedFrom ?o } UNION { ?s oaf:instanceCollectedFrom ?o }", "",
+	communities  = input{
+		"community records (nor a setting communities)",
+		"communities_infrastructures",
+		"?s a oaf:Community",
+		"",
+	}
+	holdings = input{
+		"links from products to datasources",
+		relationFiles,
+		"{ ?s oaf:isHostedBy ?o } UNION { ?s oaf:isProvidedBy ?o } UNION { ?s oaf:collectedFrom ?o } UNION { ?s oaf:instanceCollectedFrom ?o }",
+		"",
 	}
 	organizationMap = input{
 		"links from organizations to communities (nor a setting organizationCommunities)", relationFiles,
@@ -55,7 +72,8 @@ func (s *step) lacks(ctx context.Context) (missing *rules.MissingError, err erro
 		if has {
 			continue
 		}
-		if what = append(what, in.what); !slices.Contains(load, in.load) {
+		what = append(what, in.what)
+		if !slices.Contains(load, in.load) {
 			load = append(load, in.load)
 		}
 	}
@@ -68,7 +86,8 @@ func (s *step) lacks(ctx context.Context) (missing *rules.MissingError, err erro
 func (s *step) has(ctx context.Context, in input) (bool, error) {
 	switch _, mapped := s.used.communityMap(); {
 	case in == supplements:
-		if in.pattern = links(s.used.SupplementRelations[s.name]); s.used.PatentRule {
+		in.pattern = links(s.used.SupplementRelations[s.name])
+		if s.used.PatentRule {
 			in.pattern += " UNION { ?s oaf:isRelatedTo ?o }"
 		}
 	case in == communities && s.used.Communities != nil, (in == organizationMap || in == projectMap) && mapped:

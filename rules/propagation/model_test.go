@@ -73,20 +73,44 @@ func (m *model) oneOf(texts ...string) string { return texts[m.random.IntN(len(t
 func newModel(seed uint64) *model {
 	m := &model{random: rand.New(rand.NewPCG(seed, 0)), links: map[string]pairs{}, is: map[string]map[string]bool{}}
 	record := func(id, format string, args ...any) {
-		fmt.Fprintf(&m.dump, `{"id":%q,"dataInfo":{"deletedbyinference":%t,"invisible":%t},%s}`+"\n", id, m.flag("deleted", id, 6), m.flag("invisible", id, 6), fmt.Sprintf(format, args...))
+		fmt.Fprintf(
+			&m.dump,
+			`{"id":%q,"dataInfo":{"deletedbyinference":%t,"invisible":%t},%s}`+"\n",
+			id,
+			m.flag("deleted", id, 6),
+			m.flag("invisible", id, 6),
+			fmt.Sprintf(format, args...),
+		)
 	}
 	choice := func(is bool, yes, no string) string { return map[bool]string{true: yes, false: no}[is] }
 	for n := range entitiesOfAKind {
 		p, d, o := id("50", n), id("10", n), id("20", n)
 		if !m.flag("absent", p, 7) {
-			record(p, `"resulttype":{"classid":%q},"collectedfrom":[{"key":%q}],"instance":[{"collectedfrom":{"key":%q},"hostedby":{"key":%q},"instancetype":{"classname":%q}}],"country":[{"classid":%q}],"context":[{"id":%q},{"id":"a::sub"}]`,
-				choice(m.flag("dataset", p, 3), "dataset", "publication"), m.link("collected", p, m.pick("10")), m.link("instance", p, m.pick("10")), m.link("hosted", p, m.pick("10")),
-				choice(m.flag("patent", p, 2), "Patent", "Article"), m.link("country", p, m.oneOf("IT", "FR")), m.link("community", p, m.oneOf("a", "b", "c", "d")))
+			record(
+				p,
+				`"resulttype":{"classid":%q},"collectedfrom":[{"key":%q}],"instance":[{"collectedfrom":{"key":%q},"hostedby":{"key":%q},"instancetype":{"classname":%q}}],"country":[{"classid":%q}],"context":[{"id":%q},{"id":"a::sub"}]`,
+				choice(m.flag("dataset", p, 3), "dataset", "publication"),
+				m.link("collected", p, m.pick("10")),
+				m.link("instance", p, m.pick("10")),
+				m.link("hosted", p, m.pick("10")),
+				choice(m.flag("patent", p, 2), "Patent", "Article"),
+				m.link("country", p, m.oneOf("IT", "FR")),
+				m.link("community", p, m.oneOf("a", "b", "c", "d")),
+			)
 		}
-		if institutional := m.flag("institutional", d, 2); n%2 == 0 {
-			record(d, `"datasourcetype":{"classid":"pubsrepository::institutional"},"jurisdiction":{"classid":%q}`, choice(institutional, "INSTITUTIONAL", "National"))
+		institutional := m.flag("institutional", d, 2)
+		if n%2 == 0 {
+			record(
+				d,
+				`"datasourcetype":{"classid":"pubsrepository::institutional"},"jurisdiction":{"classid":%q}`,
+				choice(institutional, "INSTITUTIONAL", "National"),
+			)
 		} else {
-			record(d, `"datasourcetype":{"classid":%q}`, choice(institutional, "", "aggregator::")+"pubsrepository::institutional")
+			record(
+				d,
+				`"datasourcetype":{"classid":%q}`,
+				choice(institutional, "", "aggregator::")+"pubsrepository::institutional",
+			)
 		}
 		record(o, `"country":{"classid":%q}`, m.link("seat", o, m.oneOf("IT", "FR", "NL", "UNKNOWN", "")))
 	}
@@ -103,12 +127,33 @@ func newModel(seed uint64) *model {
 			if m.random.IntN(2) == 0 {
 				source, name, target = target, r[2], source
 			}
-			fmt.Fprintf(&m.dump, `{"source":%q,"relClass":%q,"target":%q,"dataInfo":{"deletedbyinference":%t}}`+"\n", source, name, target, deleted)
+			fmt.Fprintf(
+				&m.dump,
+				`{"source":%q,"relClass":%q,"target":%q,"dataInfo":{"deletedbyinference":%t}}`+"\n",
+				source,
+				name,
+				target,
+				deleted,
+			)
 		}
 	}
 	c := &m.config
-	c.Rounds, c.PatentRule, c.Whitelist, c.Blocklist, c.Communities = 1+m.random.IntN(4), seed%2 == 0, []string{m.pick("10")}, []string{m.pick("10")}, []string{"a", "b", "c"}
-	c.Organizations, c.Projects = map[string][]string{m.pick("20"): {"a"}, m.pick("20"): {"b", "d"}}, map[string][]string{m.pick("40"): {"a", "c"}, m.pick("40"): {"b"}}
+	c.Rounds, c.PatentRule, c.Whitelist, c.Blocklist, c.Communities = 1+m.random.IntN(4), seed%2 == 0, []string{
+		m.pick("10"),
+	}, []string{
+		m.pick("10"),
+	}, []string{
+		"a",
+		"b",
+		"c",
+	}
+	c.Organizations, c.Projects = map[string][]string{
+		m.pick("20"): {"a"},
+		m.pick("20"): {"b", "d"},
+	}, map[string][]string{
+		m.pick("40"): {"a", "c"},
+		m.pick("40"): {"b"},
+	}
 	return m
 }
 
@@ -153,7 +198,8 @@ func (m *model) climb(rule, predicate, prefix string) {
 	frontier := slices.DeleteFunc(children, func(o string) bool { return slices.Contains(parents, o) })
 	for range m.config.Rounds {
 		m.apply(rule, predicate, prefix, func(s string) []string {
-			return m.via("IsChildOf", m.links[predicate].from(s), func(o string) bool { return slices.Contains(frontier, o) })
+			return m.via("IsChildOf",
+				m.links[predicate].from(s), func(o string) bool { return slices.Contains(frontier, o) })
 		})
 		frontier = m.via("IsChildOf", frontier, nil)
 	}
@@ -179,12 +225,21 @@ func (m *model) propagate() {
 		own := of("hasAuthorInstitution", p)
 		return mapped(c.Organizations, append(own, m.via("merges", own, nil)...))
 	})
-	m.apply("project", "isProducedBy", "50", func(p string) []string { return m.via("isProducedBy", m.neighbours("IsSupplementTo", p), nil) })
-	m.apply("community-project", "community", "50", func(p string) []string { return mapped(c.Projects, of("isProducedBy", p)) })
+	m.apply(
+		"project",
+		"isProducedBy",
+		"50",
+		func(p string) []string { return m.via("isProducedBy", m.neighbours("IsSupplementTo", p), nil) },
+	)
+	m.apply("community-project",
+		"community", "50", func(p string) []string { return mapped(c.Projects, of("isProducedBy", p)) })
 	m.apply("community-relation", "community", "50", func(p string) []string {
 		donors := m.neighbours("IsSupplementTo", p)
 		if c.PatentRule && m.is["patent"][p] && live(p) && visible(p) {
-			donors = append(donors, slices.DeleteFunc(m.neighbours("IsRelatedTo", p), func(d string) bool { return m.is["dataset"][d] != m.is["dataset"][p] })...)
+			donors = append(
+				donors,
+				slices.DeleteFunc(m.neighbours("IsRelatedTo", p),
+					func(d string) bool { return m.is["dataset"][d] != m.is["dataset"][p] })...)
 		}
 		codes := m.via("community", donors, func(d string) bool { return live(d) && (!c.PatentRule || visible(d)) })
 		return slices.DeleteFunc(codes, func(code string) bool { return !slices.Contains(c.Communities, code) })
@@ -193,7 +248,8 @@ func (m *model) propagate() {
 		providers := m.via("isProvidedBy", append(of("collected", p), of("hosted", p)...), func(d string) bool {
 			return live(p) && visible(p) && live(d) && (m.is["institutional"][d] || d == c.Whitelist[0])
 		})
-		return slices.DeleteFunc(m.via("seat", providers, live), func(code string) bool { return code == "" || code == "UNKNOWN" })
+		return slices.DeleteFunc(m.via("seat", providers, live),
+			func(code string) bool { return code == "" || code == "UNKNOWN" })
 	})
 }
 
@@ -202,10 +258,17 @@ func checkModels(t *testing.T, seeds uint64, envOf func(*graph.Store) rules.Env)
 	fired := map[string]bool{}
 	for seed := range seeds {
 		m, store := newModel(seed), Store(t)
-		_, err := loaders.Load(t.Context(), store, []string{"-"}, loaders.Options{Stdin: strings.NewReader(m.dump.String()), Strict: true, NeededOnly: seed%3 == 0})
+		_, err := loaders.Load(
+			t.Context(),
+			store,
+			[]string{"-"},
+			loaders.Options{Stdin: strings.NewReader(m.dump.String()), Strict: true, NeededOnly: seed%3 == 0},
+		)
 		Check(t, err)
 		m.propagate()
-		env, opts := envOf(store), propagation.Options{Settings: Must(propagation.ParseSettings(Must(json.Marshal(m.config))))}
+		env, opts := envOf(store), propagation.Options{
+			Settings: Must(propagation.ParseSettings(Must(json.Marshal(m.config)))),
+		}
 		same(t, fmt.Sprint("seed ", seed), added(t, env, opts), m.added)
 		var singly []string
 		for _, name := range propagation.Names()[1:] {

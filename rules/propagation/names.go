@@ -14,7 +14,8 @@ import (
 // nameKey returns what must be equal in the names of two authors, or "" if a part is missing.
 func nameKey(family, given string, initial bool) string {
 	// A parsed name is decomposed, and one that the record gives is not.
-	family, given = norm.NFC.String(strings.TrimSpace(family)), norm.NFC.String(strings.TrimSpace(given))
+	family = norm.NFC.String(strings.TrimSpace(family))
+	given = norm.NFC.String(strings.TrimSpace(given))
 	if family == "" || given == "" {
 		return ""
 	}
@@ -50,7 +51,8 @@ func parseName(full string) (family, given string) {
 		return r
 	}, full)
 	wordsOf := func(text string) []string {
-		return slices.DeleteFunc(strings.Fields(text), func(word string) bool { return slices.Contains(particles, strings.ToLower(word)) })
+		return slices.DeleteFunc(strings.Fields(text),
+			func(word string) bool { return slices.Contains(particles, strings.ToLower(word)) })
 	}
 	join := func(words []string) string { return strings.Join(words, " ") }
 	if parts := strings.Split(full, ","); len(parts) > 1 {

@@ -67,7 +67,8 @@ func (s *step) matchAuthors(ctx context.Context) error {
 	if err = cmp.Or(err, failed); err != nil {
 		return err
 	}
-	b, initial := byline{offered: map[string][]string{}, held: map[string]bool{}}, s.used.OrcidMatch == "initial"
+	b := byline{offered: map[string][]string{}, held: map[string]bool{}}
+	initial := s.used.OrcidMatch == "initial"
 	feeds := []derive.Feed{{Query: donors, Take: func(v []string) {
 		if key := nameKey(v[1], v[2], initial); key != "" && !slices.Contains(b.offered[key], v[0]) {
 			b.offered[key] = append(b.offered[key], v[0])
@@ -87,13 +88,20 @@ func (s *step) matchAuthors(ctx context.Context) error {
 	env.Memory = cmp.Or(env.Memory, graph.DefaultMemory) / sideBySide
 	return derive.Gather(ctx, env, feeds, func(product string) error {
 		err := b.matches(func(author receiver, orcid, doubt string) error {
-			fields := []string{author.iri, strings.ReplaceAll(orcid, separator, ""), product, strconv.Itoa(author.rank), doubt}
+			fields := []string{
+				author.iri,
+				strings.ReplaceAll(orcid, separator, ""),
+				product,
+				strconv.Itoa(author.rank),
+				doubt,
+			}
 			if doubt != "" {
 				s.count.Withheld++
 				return s.doubts.add(fields...)
 			}
 			s.count.Added++
-			return cmp.Or(added.add(fields...), s.run.Add(graph.IRI(author.iri), vocab.OAF+s.writes, graph.String(orcid)))
+			return cmp.Or(added.add(fields...),
+				s.run.Add(graph.IRI(author.iri), vocab.OAF+s.writes, graph.String(orcid)))
 		})
 		clear(b.offered)
 		clear(b.held)

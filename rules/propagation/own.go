@@ -75,10 +75,13 @@ func (j *job) place(name string) record {
 // applyOwn runs a user's rule after the pending ones, which have run but are not yet kept.
 func (j *job) applyOwn(ctx context.Context, c Construct, pending []*derive.Run) (_ *derive.Run, err error) {
 	r := j.place(c.Name)
-	pending = slices.DeleteFunc(slices.Clone(pending), func(p *derive.Run) bool { return slices.Contains(r.Without, derive.Graph(p.Rule).Value()) })
+	pending = slices.DeleteFunc(slices.Clone(pending),
+		func(p *derive.Run) bool { return slices.Contains(r.Without, derive.Graph(p.Rule).Value()) })
 	var hidden []graph.Term
 	for _, run := range j.kept {
-		if g := derive.Graph(run.Rule); slices.Contains(r.Without, g.Value()) || slices.ContainsFunc(pending, func(p *derive.Run) bool { return p.Rule == run.Rule }) {
+		g := derive.Graph(run.Rule)
+		if slices.Contains(r.Without, g.Value()) ||
+			slices.ContainsFunc(pending, func(p *derive.Run) bool { return p.Rule == run.Rule }) {
 			hidden = append(hidden, g)
 		}
 	}
@@ -97,7 +100,8 @@ func (j *job) applyOwn(ctx context.Context, c Construct, pending []*derive.Run) 
 	j.runs = append(slices.DeleteFunc(j.runs, func(old derive.Record) bool { return old.Rule == c.Name }), run.Record)
 	var batch []graph.Quad
 	for t, err := range source.Triples(ctx, c.Query.OverAllGraphs().Without(hidden...)) {
-		if batch = append(batch, graph.Quad{S: t.S.Clone(), P: t.P.Clone(), O: t.O.Clone()}); err == nil && len(batch) == j.batch() {
+		batch = append(batch, graph.Quad{S: t.S.Clone(), P: t.P.Clone(), O: t.O.Clone()})
+		if err == nil && len(batch) == j.batch() {
 			batch, err = batch[:0], j.addNew(ctx, source, hidden, run, batch)
 		}
 		if err != nil {
@@ -108,7 +112,9 @@ func (j *job) applyOwn(ctx context.Context, c Construct, pending []*derive.Run) 
 }
 
 // addNew adds the triples that are in no graph but the hidden ones.
-func (j *job) addNew(ctx context.Context, source queries.Source, hidden []graph.Term, run *derive.Run, triples []graph.Quad) error {
+func (j *job) addNew(
+	ctx context.Context, source queries.Source, hidden []graph.Term, run *derive.Run, triples []graph.Quad,
+) error {
 	var rows [][]graph.Term
 	for i, t := range triples {
 		if !t.S.IsBlank() && !t.O.IsBlank() {
@@ -117,7 +123,8 @@ func (j *job) addNew(ctx context.Context, source queries.Source, hidden []graph.
 	}
 	present := map[string]bool{}
 	if rows != nil {
-		q, err := library.Query("propagate-present").Without(hidden...).Bind([]string{"number", "subject", "predicate", "object"}, rows)
+		q, err := library.Query("propagate-present").Without(
+			hidden...).Bind([]string{"number", "subject", "predicate", "object"}, rows)
 		if err != nil {
 			return err
 		}

@@ -114,7 +114,8 @@ func Propagate(ctx context.Context, env rules.Env, opts Options) (counts []Count
 			s.count.Missing = s.missing.Error()
 		}
 		// What an earlier run derived from input that is gone must go too.
-		if counts = append(counts, s.count); s.missing == nil || j.hasRun(s.name) {
+		counts = append(counts, s.count)
+		if s.missing == nil || j.hasRun(s.name) {
 			runs = append(runs, s.run)
 		}
 	}
@@ -126,7 +127,8 @@ func Propagate(ctx context.Context, env rules.Env, opts Options) (counts []Count
 		if err != nil {
 			return nil, fmt.Errorf("the rule %s: %w", c.Name, err)
 		}
-		runs, counts = append(runs, run), append(counts, Count{Rule: c.Name, Added: run.Count, Provenance: ownAction, Trust: j.settings.Trust})
+		runs = append(runs, run)
+		counts = append(counts, Count{Rule: c.Name, Added: run.Count, Provenance: ownAction, Trust: j.settings.Trust})
 	}
 	return counts, derive.Keep(ctx, env, runs...)
 }
@@ -155,7 +157,8 @@ func newJob(ctx context.Context, env rules.Env, opts Options) (j *job, err error
 	if j.settings, err = opts.Settings.resolved(); err != nil {
 		return nil, err
 	}
-	if j.settings.IgnoreInferred = j.settings.IgnoreInferred || opts.IgnoreInferred; !j.settings.IgnoreInferred {
+	j.settings.IgnoreInferred = j.settings.IgnoreInferred || opts.IgnoreInferred
+	if !j.settings.IgnoreInferred {
 		j.loaded = append(j.loaded, graph.IRI(openaire.InferredGraph))
 	}
 	if j.kept, err = derive.Runs(ctx, env.Source); err != nil {
@@ -175,7 +178,13 @@ func (j *job) hasRun(rule string) bool {
 // plan returns a step for each built-in rule.
 func (j *job) plan() (steps []*step) {
 	for _, r := range builtIn {
-		s := &step{job: j, rule: r, used: r.uses(j.settings), done: make(chan struct{}), count: Count{Rule: r.name, Provenance: r.action, Trust: j.settings.Trust}}
+		s := &step{
+			job:   j,
+			rule:  r,
+			used:  r.uses(j.settings),
+			done:  make(chan struct{}),
+			count: Count{Rule: r.name, Provenance: r.action, Trust: j.settings.Trust},
+		}
 		for _, earlier := range steps {
 			if r.follows(earlier.rule) {
 				s.before = append(s.before, earlier)
@@ -216,7 +225,9 @@ func (j *job) runAll(ctx context.Context, steps []*step) error {
 
 // begin starts the run of a rule, with OpenAIRE's labels.
 func (j *job) begin(name, action string, r record, evidence string) (*derive.Run, error) {
-	r.Analysis, r.ProvenanceAction, r.InferenceProvenance = analysis, action, "propagation"
+	r.Analysis = analysis
+	r.ProvenanceAction = action
+	r.InferenceProvenance = "propagation"
 	run, err := derive.Start(j.env, name, r, evidence)
 	run.Labels = map[string]graph.Term{
 		vocab.OAF + "provenanceAction": graph.String(action), vocab.OAF + "trust": graph.String(r.Trust),

@@ -55,7 +55,12 @@ func (j *job) shown(t graph.Term) string {
 }
 
 func (j *job) addition(rule string, t graph.Quad) Addition {
-	return Addition{Procedure: rule, Subject: j.shown(t.S), Predicate: strings.TrimPrefix(t.P.Value(), vocab.OAF), Object: j.shown(t.O)}
+	return Addition{
+		Procedure: rule,
+		Subject:   j.shown(t.S),
+		Predicate: strings.TrimPrefix(t.P.Value(), vocab.OAF),
+		Object:    j.shown(t.O),
+	}
 }
 
 func (s *step) row(fields []string) Addition {
@@ -84,7 +89,8 @@ func (s *step) report() error {
 		if s.opts.Withheld != nil {
 			return s.opts.Withheld(a)
 		}
-		derive.Warnf(s.env, "ambiguous ORCID", "%s, author %d: withheld %s, because %s", a.Subject, *a.AuthorRank, a.Object, a.Reason)
+		derive.Warnf(s.env, "ambiguous ORCID", "%s, author %d: withheld %s, because %s",
+			a.Subject, *a.AuthorRank, a.Object, a.Reason)
 		return nil
 	})
 }

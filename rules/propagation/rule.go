@@ -26,13 +26,31 @@ const (
 // builtIn is in the order in which the rules run.
 var builtIn = []rule{
 	{"orcid", "authorpid:result", "orcid_pending", "", []input{authors, supplements}},
-	{"affiliation-repository", "result:organization:instrepo", affiliation, "", []input{datasources, providers, holdings}},
+	{
+		"affiliation-repository",
+		"result:organization:instrepo",
+		affiliation,
+		"",
+		[]input{datasources, providers, holdings},
+	},
 	{"affiliation-parent", "result:organization:semrel", affiliation, affiliation, []input{hierarchy, affiliations}},
 	{"participation-parent", "project:organization:semrel", "hasParticipant", "", []input{hierarchy, participants}},
-	{"community-organization", "result:community:organization", membership, affiliation, []input{products, affiliations, organizationMap}},
+	{
+		"community-organization",
+		"result:community:organization",
+		membership,
+		affiliation,
+		[]input{products, affiliations, organizationMap},
+	},
 	{"project", "result:project:semrel", producedBy, "", []input{outcomes, supplements}},
 	{"community-project", "result:community:project", membership, producedBy, []input{products, outcomes, projectMap}},
-	{"community-relation", "result:community:semrel", membership, membership, []input{products, supplements, memberships, communities}},
+	{
+		"community-relation",
+		"result:community:semrel",
+		membership,
+		membership,
+		[]input{products, supplements, memberships, communities},
+	},
 	{"country", "country:instrepos", "country", "", []input{products, datasources, providers, countries, holdings}},
 }
 
@@ -56,7 +74,9 @@ func (r rule) uses(all settings) settings {
 		s.SupplementRelations = listByRule{r.name: names}
 	}
 	if r.name == "affiliation-repository" || r.name == "country" {
-		s.Jurisdictions, s.DatasourceTypes, s.InstitutionalDatasources = all.Jurisdictions, all.DatasourceTypes, all.InstitutionalDatasources
+		s.Jurisdictions = all.Jurisdictions
+		s.DatasourceTypes = all.DatasourceTypes
+		s.InstitutionalDatasources = all.InstitutionalDatasources
 	}
 	switch r.name {
 	case "orcid":
@@ -83,10 +103,12 @@ func (r rule) shaped(d draft, s settings) draft {
 	for _, scheme := range s.OrcidSchemes {
 		schemes = append(schemes, "?author oaf:"+scheme+" ?orcid") // the settings were checked
 	}
-	d = d.set("supplementRelations", links(s.SupplementRelations[r.name])).set("orcidSchemes", anyOf(schemes, "?author stemma:none ?orcid"))
+	d = d.set("supplementRelations",
+		links(s.SupplementRelations[r.name])).set("orcidSchemes", anyOf(schemes, "?author stemma:none ?orcid"))
 	datasource := entity(openaire.Datasource)
 	if s.Jurisdictions != nil {
-		d = d.bind("allowed", s.Jurisdictions.column(func(name string) graph.Term { return graph.String(strings.ToLower(name)) })).
+		d = d.bind("allowed",
+			s.Jurisdictions.column(func(name string) graph.Term { return graph.String(strings.ToLower(name)) })).
 			bind("allowedType", s.DatasourceTypes.column(graph.String)).
 			bind("datasource", slices.Concat(s.CountryWhitelist, s.InstitutionalDatasources).column(datasource))
 	}

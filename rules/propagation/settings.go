@@ -120,11 +120,13 @@ func (s *settings) read(data []byte) error {
 		i := slices.Index(names, key.Value)
 		switch {
 		case i < 0:
-			return fmt.Errorf("line %d: unknown setting %q; the settings are %s", key.Line, key.Value, strings.Join(names, ", "))
+			return fmt.Errorf("line %d: unknown setting %q; the settings are %s",
+				key.Line, key.Value, strings.Join(names, ", "))
 		case slices.Contains(seen, key.Value):
 			return fmt.Errorf("line %d: %s is set twice", key.Line, key.Value)
 		}
-		if seen = append(seen, key.Value); value.Tag == "!!null" {
+		seen = append(seen, key.Value)
+		if value.Tag == "!!null" {
 			continue
 		}
 		field := reflect.ValueOf(s).Elem().Field(i)

@@ -85,7 +85,8 @@ func (s *step) start() error {
 	}
 	d := s.draft(name).set("new", "")
 	if s.used.Rounds > 1 {
-		d, graphs = d.set("leaf", ""), append(graphs, derive.Graph(s.name))
+		d = d.set("leaf", "")
+		graphs = append(graphs, derive.Graph(s.name))
 	}
 	evidence, err := d.from(graphs).query()
 	if err == nil {
@@ -98,7 +99,8 @@ func (s *step) start() error {
 func (s *step) recall(ctx context.Context) error {
 	into := s.newFacts()
 	text := fmt.Sprintf("SELECT ?s ?o { GRAPH %v { ?s oaf:%s ?o } }", derive.Graph(s.name), s.writes)
-	return s.rows(ctx, draft{text: text}, func(row []graph.Term) error { return into.add(row[0].Value(), row[1].Value()) })
+	return s.rows(ctx, draft{text: text},
+		func(row []graph.Term) error { return into.add(row[0].Value(), row[1].Value()) })
 }
 
 func (s *step) apply(ctx context.Context) (err error) {
@@ -160,7 +162,8 @@ func (s *step) round(ctx context.Context, find func(*sieve) error) error {
 			return err
 		}
 	}
-	into, predicate := s.newFacts(), vocab.OAF+s.writes
+	into := s.newFacts()
+	predicate := vocab.OAF + s.writes
 	return to.each(func(pair []byte, isNew bool) error {
 		switch {
 		case ctx.Err() != nil:

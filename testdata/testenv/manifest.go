@@ -24,7 +24,14 @@ func PathOf(t graph.Term) string { return filepath.FromSlash(Must(url.Parse(t.Va
 func ReadFile(t graph.Term) string { return string(Must(os.ReadFile(PathOf(t)))) }
 
 // Syntaxes has those of files, by their endings.
-var Syntaxes = map[string]rdf.Syntax{".ttl": rdf.Turtle, ".n3": rdf.Turtle, ".nt": rdf.NTriples, ".nq": rdf.NQuads, ".trig": rdf.TriG, ".rdf": rdf.RDFXML}
+var Syntaxes = map[string]rdf.Syntax{
+	".ttl":  rdf.Turtle,
+	".n3":   rdf.Turtle,
+	".nt":   rdf.NTriples,
+	".nq":   rdf.NQuads,
+	".trig": rdf.TriG,
+	".rdf":  rdf.RDFXML,
+}
 
 // ReadRDF reads a file by its ending.
 func ReadRDF(t *testing.T, file graph.Term) []graph.Quad {

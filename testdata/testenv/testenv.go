@@ -7,7 +7,6 @@ import (
 	"iter"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"testing"
 
@@ -24,11 +23,23 @@ func Missing(t testing.TB, what string) {
 	t.Skip(what)
 }
 
-// Root returns the project's folder.
-func Root() string {
-	_, file, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(file), "..", "..")
+// root is found before any test can change the working folder.
+var root = findRoot()
+
+// findRoot returns the nearest folder with a go.mod, from the working folder upwards.
+func findRoot() string {
+	dir, _ := os.Getwd() // without one, the files of the project are reported as absent
+	for dir != filepath.Dir(dir) {
+		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
+			break
+		}
+		dir = filepath.Dir(dir)
+	}
+	return dir
 }
+
+// Root returns the project's folder.
+func Root() string { return root }
 
 // Shared returns the path of something in ../shared/data.
 func Shared(t testing.TB, path string) string {
@@ -82,7 +93,8 @@ func Store(t testing.TB, paths ...string) *graph.Store {
 func TriG(t testing.TB, text string) *graph.Store {
 	t.Helper()
 	store := Store(t)
-	_, err := loaders.Load(t.Context(), store, []string{"-"}, loaders.Options{As: "trig", Stdin: strings.NewReader(text)})
+	_, err := loaders.Load(t.Context(), store, []string{"-"},
+		loaders.Options{As: "trig", Stdin: strings.NewReader(text)})
 	Check(t, err)
 	return store
 }

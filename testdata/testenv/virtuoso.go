@@ -75,7 +75,13 @@ func (v *Virtuoso) BulkLoad(t testing.TB) {
 	go func() { other <- v.run(t, "rdf_loader_run();") }()
 	Check(t, errors.Join(v.run(t, "rdf_loader_run();"), <-other))
 	// The loaders can deadlock, which costs one of them the rest of its file.
-	Check(t, v.run(t, "update DB.DBA.load_list set ll_state = 0, ll_error = null where ll_error is not null; rdf_loader_run(); checkpoint;"))
+	Check(
+		t,
+		v.run(
+			t,
+			"update DB.DBA.load_list set ll_state = 0, ll_error = null where ll_error is not null; rdf_loader_run(); checkpoint;",
+		),
+	)
 }
 
 func startVirtuoso(t testing.TB, dir, settings string, rowCap int) *Virtuoso {
@@ -86,7 +92,12 @@ func startVirtuoso(t testing.TB, dir, settings string, rowCap int) *Virtuoso {
 		}
 	}
 	web := freeAddress(t)
-	v := &Virtuoso{URL: "http://" + web + "/sparql", AuthURL: "http://" + web + "/sparql-auth", dir: dir, sql: freeAddress(t)}
+	v := &Virtuoso{
+		URL:     "http://" + web + "/sparql",
+		AuthURL: "http://" + web + "/sparql-auth",
+		dir:     dir,
+		sql:     freeAddress(t),
+	}
 	Write(t, v.dir, "virtuoso.ini", fmt.Appendf(nil, virtuosoINI, v.sql, settings, web, rowCap))
 	_ = os.Remove(filepath.Join(dir, "data.lck")) // of a server that was killed, if there was one
 	ctx, stop := context.WithCancel(context.Background())
@@ -108,8 +119,11 @@ func startVirtuoso(t testing.TB, dir, settings string, rowCap int) *Virtuoso {
 }
 
 func (v *Virtuoso) ready(t testing.TB) bool {
-	response, err := http.DefaultClient.Do(Must(http.NewRequestWithContext(t.Context(), http.MethodGet, v.URL+"?query=ASK%7B%7D", nil)))
-	return err == nil && response.Body.Close() == nil && response.StatusCode == http.StatusOK && v.run(t, "select 1;") == nil
+	response, err := http.DefaultClient.Do(
+		Must(http.NewRequestWithContext(t.Context(), http.MethodGet, v.URL+"?query=ASK%7B%7D", nil)),
+	)
+	return err == nil && response.Body.Close() == nil && response.StatusCode == http.StatusOK &&
+		v.run(t, "select 1;") == nil
 }
 
 func (v *Virtuoso) run(t testing.TB, sql string) error {
@@ -136,5 +150,6 @@ func (v *Virtuoso) IndexText(t testing.TB) {
 // Clear removes every graph but the server's own.
 func (v *Virtuoso) Clear(t testing.TB) {
 	t.Helper()
-	Check(t, v.run(t, `delete from DB.DBA.RDF_QUAD where G <> iri_to_id('http://www.openlinksw.com/schemas/virtrdf#');`))
+	Check(t,
+		v.run(t, `delete from DB.DBA.RDF_QUAD where G <> iri_to_id('http://www.openlinksw.com/schemas/virtrdf#');`))
 }

@@ -39,7 +39,8 @@ func (s *session) analyse(flags analysisFlags, run func(rules.Env) error) error 
 		return err
 	}
 	// Two queries run at a time, beside the analysis's own sorting.
-	env.Source, e.Memory = e, e.Memory/4
+	env.Source = e
+	e.Memory = e.Memory / 4
 	counted := &warnings{session: s}
 	env.Warn = counted.add
 	defer counted.sum(0)

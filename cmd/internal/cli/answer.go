@@ -28,7 +28,8 @@ func (s *session) answer(source queries.Source, q *queries.Query) (n int64, err 
 			return output.WriteSolutions(w, format, q.Vars(), counting(source.Select(s.ctx, q), &n))
 		case queries.Ask:
 			yes, err := source.Ask(s.ctx, q)
-			if n = 1; err != nil {
+			n = 1
+			if err != nil {
 				return err
 			}
 			return output.WriteBoolean(w, format, yes)

@@ -55,7 +55,9 @@ func (f intervalFlags) interval() (provenance.Interval, error) {
 	case !f.At.IsZero():
 		return provenance.Interval{From: f.At.Time, To: f.At.Time}, nil
 	case !f.To.IsZero() && f.From.After(f.To.Time):
-		return provenance.Interval{}, usageError{fmt.Errorf("--from %v is after --to %v", provenance.Time(f.From), provenance.Time(f.To))}
+		return provenance.Interval{}, usageError{
+			fmt.Errorf("--from %v is after --to %v", provenance.Time(f.From), provenance.Time(f.To)),
+		}
 	}
 	return provenance.Interval{From: f.From.Time, To: f.To.Time}, nil
 }

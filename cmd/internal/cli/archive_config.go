@@ -75,13 +75,26 @@ func readArchiveConfig(s *session, path string) (c archiveConfig, index provenan
 	}
 	joined := func(lists ...texts) texts { return append(texts{}, slices.Concat(lists...)...) }
 	c.Dataset = sourceConfig{joined(c.Dataset.URLs, c.Triplestore), joined(c.Dataset.Files), true}
-	c.Provenance = sourceConfig{joined(c.Provenance.URLs, c.ProvenanceEndpoints, c.ProvenanceTriplestore), joined(c.Provenance.Files, c.ProvenanceDirs), true}
-	c.Cache = cacheConfig{cmp.Or(c.Cache.Endpoint, c.CacheEndpoint), cmp.Or(c.Cache.UpdateEndpoint, c.CacheUpdateEndpoint)}
+	c.Provenance = sourceConfig{
+		joined(c.Provenance.URLs, c.ProvenanceEndpoints, c.ProvenanceTriplestore),
+		joined(c.Provenance.Files, c.ProvenanceDirs),
+		true,
+	}
+	c.Cache = cacheConfig{
+		cmp.Or(c.Cache.Endpoint, c.CacheEndpoint),
+		cmp.Or(c.Cache.UpdateEndpoint, c.CacheUpdateEndpoint),
+	}
 	if len(joined(c.Dataset.URLs, c.Dataset.Files, c.Provenance.URLs, c.Provenance.Files)) == 0 {
-		return c, "", fmt.Errorf("%s names no source; expected dataset and provenance, or Meta's triplestore_url, provenance_endpoints and provenance_dirs", path)
+		return c, "", fmt.Errorf(
+			"%s names no source; expected dataset and provenance, or Meta's triplestore_url, provenance_endpoints and provenance_dirs",
+			path,
+		)
 	}
 	switches := map[provenance.TextIndex]yesNo{
-		provenance.Blazegraph: c.Blazegraph, provenance.Fuseki: c.Fuseki, provenance.Virtuoso: c.Virtuoso, provenance.GraphDB(c.GraphDB): c.GraphDB != "",
+		provenance.Blazegraph:         c.Blazegraph,
+		provenance.Fuseki:             c.Fuseki,
+		provenance.Virtuoso:           c.Virtuoso,
+		provenance.GraphDB(c.GraphDB): c.GraphDB != "",
 	}
 	for name, on := range switches {
 		if on && index != "" {

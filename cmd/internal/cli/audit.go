@@ -18,7 +18,8 @@ type auditCmd struct {
 }
 
 func (auditCmd) Help() string {
-	return "The exit status is 3 if there is a defect. The kinds are " + strings.Join(provenance.DefectKinds(), ", ") + "."
+	return "The exit status is 3 if there is a defect. The kinds are " + strings.Join(provenance.DefectKinds(),
+		", ") + "."
 }
 
 func (c *auditCmd) Run(s *session) error {
@@ -43,7 +44,8 @@ func (c *auditCmd) Run(s *session) error {
 				continue
 			}
 			n++
-			if totals[d.Kind]++; (!c.Totals || err != nil) && !yield(d, err) {
+			totals[d.Kind]++
+			if (!c.Totals || err != nil) && !yield(d, err) {
 				return
 			}
 		}
@@ -61,7 +63,8 @@ func (c *auditCmd) Run(s *session) error {
 		err = writeRecords(s, output.Records[provenance.Defect]{
 			Columns: []string{"kind", "entity", "snapshot", "detail"}, Values: defects,
 			Row: func(d provenance.Defect) []output.Cell {
-				return output.Texts(d.Kind, listed(format, d.Entity), listed(format, *cmp.Or(d.Snapshot, new(""))), listed(format, d.Detail))
+				return output.Texts(d.Kind, listed(format, d.Entity), listed(format, *cmp.Or(d.Snapshot, new(""))),
+					listed(format, d.Detail))
 			},
 		})
 	}

@@ -13,7 +13,8 @@ func bind(q *queries.Query, assignments []string) (_ *queries.Query, err error) 
 	rows := map[string][][]graph.Term{}
 	for _, assignment := range assignments {
 		name, value, ok := strings.Cut(assignment, "=")
-		if name = strings.TrimLeft(name, "?$"); !ok {
+		name = strings.TrimLeft(name, "?$")
+		if !ok {
 			return nil, fmt.Errorf("%q is not VAR=VALUE", assignment)
 		}
 		rows[name] = append(rows[name], []graph.Term{parameter(name, strings.TrimSpace(value))})

@@ -71,7 +71,8 @@ func readTrustConfig(s *session, path string) (c trustConfig, err error) {
 		default:
 			continue
 		}
-		if delete(c.Others, key); err != nil {
+		delete(c.Others, key)
+		if err != nil {
 			return c, fmt.Errorf("%s: %w", path, err)
 		}
 	}
@@ -87,10 +88,13 @@ func (f trustFlags) options(s *session) (opts enrichment.Options, err error) {
 		}
 	}
 	opts = enrichment.Options{
-		Policy:   enrichment.Policy(strings.ToLower(cmp.Or(f.Policy, c.Policy, string(enrichment.ByAccount)))),
-		Accounts: slices.Concat(f.TrustAccount, c.Accounts), Concordances: slices.Concat(f.TrustConcordance, c.Concordances),
-		RepairTargets: f.RepairTargets || c.RepairTargets, Invert: f.Invert || c.Invert, Strict: f.Strict || c.Strict,
-		Conventions: map[string]enrichment.Convention{},
+		Policy:        enrichment.Policy(strings.ToLower(cmp.Or(f.Policy, c.Policy, string(enrichment.ByAccount)))),
+		Accounts:      slices.Concat(f.TrustAccount, c.Accounts),
+		Concordances:  slices.Concat(f.TrustConcordance, c.Concordances),
+		RepairTargets: f.RepairTargets || c.RepairTargets,
+		Invert:        f.Invert || c.Invert,
+		Strict:        f.Strict || c.Strict,
+		Conventions:   map[string]enrichment.Convention{},
 	}
 	if opts.Policy != enrichment.ByAccount && opts.Policy != enrichment.ByConcordance {
 		return opts, usagef("the policy %q is neither accounts nor concordances", opts.Policy)
@@ -98,7 +102,8 @@ func (f trustFlags) options(s *session) (opts enrichment.Options, err error) {
 	for _, conventions := range []map[string]string{c.Conventions, f.Convention} {
 		for file, name := range conventions {
 			convention := enrichment.Convention(strings.ToLower(name))
-			if opts.Conventions[file] = convention; convention != enrichment.JSKOS && convention != enrichment.SKOS {
+			opts.Conventions[file] = convention
+			if convention != enrichment.JSKOS && convention != enrichment.SKOS {
 				return opts, usagef("the convention %q of %s is neither jskos nor skos", name, file)
 			}
 		}

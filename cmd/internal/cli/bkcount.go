@@ -50,7 +50,8 @@ func (c *bkStatsCmd) Run(s *session) error {
 		if err != nil {
 			return err
 		}
-		log := append(newDailyLog(), counted("records", stats.Records), counted("total", stats.Total), counted("rvk", stats.FromRVK))
+		log := append(newDailyLog(), counted("records", stats.Records), counted("total", stats.Total),
+			counted("rvk", stats.FromRVK))
 		names := slices.Concat([]string{"rvk-bk", "ddc-bk"}, slices.Sorted(maps.Keys(stats.ByPair)), c.Mapping)
 		if c.AllMappings {
 			names = append(names, slices.Sorted(maps.Keys(stats.ByMapping))...)
@@ -58,7 +59,8 @@ func (c *bkStatsCmd) Run(s *session) error {
 		listed := map[string]bool{}
 		for _, name := range names {
 			if !listed[name] {
-				listed[name], log = true, append(log, counted(name, stats.ByPair[name]+stats.ByMapping[name]))
+				listed[name] = true
+				log = append(log, counted(name, stats.ByPair[name]+stats.ByMapping[name]))
 			}
 		}
 		return report(s, format, log, log...)

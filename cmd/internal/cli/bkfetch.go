@@ -47,7 +47,9 @@ func (s *session) service(address string) (*fetch.Client, error) {
 }
 
 // download holds a result back until all of it has arrived, so that not even a pipe gets a part.
-func (c *bkFetchCmd) download(s *session, service, noun, head, tail string, get func(client *fetch.Client, keep func(line string) error) error) error {
+func (c *bkFetchCmd) download(
+	s *session, service, noun, head, tail string, get func(client *fetch.Client, keep func(line string) error) error,
+) error {
 	if c.PageSize < 1 || c.PageSize > 1000 {
 		return usagef("--page-size must be from 1 to 1000")
 	} else if s.Format != "" {
@@ -58,7 +60,8 @@ func (c *bkFetchCmd) download(s *session, service, noun, head, tail string, get 
 		return err
 	}
 	client.PageSize = c.PageSize
-	held, n := (&spill.Budget{Free: int64(s.Memory) / 2}).NewFile(), int64(0)
+	held := (&spill.Budget{Free: int64(s.Memory) / 2}).NewFile()
+	n := int64(0)
 	defer held.Close()
 	err = s.write(func(w io.Writer) error {
 		if err := get(client, func(line string) error { n++; return held.Write([]byte(line + "\n")) }); err != nil {
@@ -113,25 +116,33 @@ func (c *fetchRecordsCmd) Run(s *session, f *bkFetchCmd) error {
 		missing[ppn] = true
 	}
 	head := xml.Header + `<collection xmlns="info:srw/schema/5/picaXML-v1.0">` + "\n"
-	return f.download(s, titleSRU, "record", head, "</collection>\n", func(client *fetch.Client, keep func(string) error) error {
-		for _, query := range cql {
-			err := client.Records(s.ctx, query, func(text string) error {
-				// A record that cannot be read is kept, for the load to report.
-				record, ok := parseFetched(text)
-				if delete(missing, record.PPN()); ok && selection.Class != "" && !hasClassIn(record, span) {
-					return nil
+	return f.download(
+		s,
+		titleSRU,
+		"record",
+		head,
+		"</collection>\n",
+		func(client *fetch.Client, keep func(string) error) error {
+			for _, query := range cql {
+				err := client.Records(s.ctx, query, func(text string) error {
+					// A record that cannot be read is kept, for the load to report.
+					record, ok := parseFetched(text)
+					delete(missing, record.PPN())
+					if ok && selection.Class != "" && !hasClassIn(record, span) {
+						return nil
+					}
+					return keep(text)
+				})
+				if err != nil {
+					return err
 				}
-				return keep(text)
-			})
-			if err != nil {
-				return err
 			}
-		}
-		for _, ppn := range slices.Sorted(maps.Keys(missing)) {
-			s.warn("the catalogue has no record with the PPN %s", ppn)
-		}
-		return nil
-	})
+			for _, ppn := range slices.Sorted(maps.Keys(missing)) {
+				s.warn("the catalogue has no record with the PPN %s", ppn)
+			}
+			return nil
+		},
+	)
 }
 
 func parseFetched(text string) (_ pica.Record, ok bool) {
@@ -163,7 +174,10 @@ func (c *fetchMappingsCmd) Run(s *session, bk *bkCmd, f *bkFetchCmd) error {
 	if err != nil {
 		return err
 	}
-	filters := url.Values{"fromScheme": {"http://bartoc.org/en/node/533"}, "toScheme": {"http://bartoc.org/en/node/18785"}}
+	filters := url.Values{
+		"fromScheme": {"http://bartoc.org/en/node/533"},
+		"toScheme":   {"http://bartoc.org/en/node/18785"},
+	}
 	for name, value := range map[string]string{"from": c.From, "to": c.To, "creator": strings.Join(c.Creator, "|"), "partOf": strings.Join(c.Concordance, "|")} {
 		if value != "" {
 			filters.Set(name, value)
@@ -194,8 +208,11 @@ func (c *fetchPPNsCmd) Run(s *session, f *bkFetchCmd) error {
 				record, _ := parseFetched(text)
 				if ppn != "" {
 					return errors.New("it has more than one authority record")
-				} else if ppn = record.PPN(); !pica.ValidPPN(ppn) {
-					return errors.New("its authority record has no valid PPN")
+				} else {
+					ppn = record.PPN()
+					if !pica.ValidPPN(ppn) {
+						return errors.New("its authority record has no valid PPN")
+					}
 				}
 				return keep(class + "," + ppn)
 			})

@@ -72,8 +72,14 @@ func (f patchFlags) run(s *session, bk *bkCmd, flags analysisFlags, patch patche
 			return err
 		})
 		if err == nil {
-			s.tell("the patch changes %s of %s: it adds %s (%s inherited) and removes %s", output.Count(n.Patched, ""), output.Count(n.Selected, "record"),
-				output.Count(n.Added, "field"), output.Count(n.Inherited, ""), output.Count(n.Removed, ""))
+			s.tell(
+				"the patch changes %s of %s: it adds %s (%s inherited) and removes %s",
+				output.Count(n.Patched, ""),
+				output.Count(n.Selected, "record"),
+				output.Count(n.Added, "field"),
+				output.Count(n.Inherited, ""),
+				output.Count(n.Removed, ""),
+			)
 		}
 		return err
 	})
@@ -127,9 +133,14 @@ type bkEnrichCmd struct {
 }
 
 func (c *bkEnrichCmd) Run(s *session, bk *bkCmd) error {
-	return c.run(s, bk, c.analysisFlags, func(env rules.Env, opts enrichment.PatchOptions, visit func(enrichment.Update) error) (enrichment.Counts, error) {
-		return enrichment.Enrich(s.ctx, env, opts, visit)
-	})
+	return c.run(
+		s,
+		bk,
+		c.analysisFlags,
+		func(env rules.Env, opts enrichment.PatchOptions, visit func(enrichment.Update) error) (enrichment.Counts, error) {
+			return enrichment.Enrich(s.ctx, env, opts, visit)
+		},
+	)
 }
 
 type bkReviseCmd struct {
@@ -142,9 +153,15 @@ func (c *bkReviseCmd) Run(s *session, bk *bkCmd) error {
 	if len(c.Diff) > 0 {
 		return c.diff(s, bk)
 	}
-	return c.run(s, bk, onlyReading, func(env rules.Env, opts enrichment.PatchOptions, visit func(enrichment.Update) error) (enrichment.Counts, error) {
-		return enrichment.Revise(s.ctx, env, enrichment.ReviseOptions{PatchOptions: opts, AllowPartial: c.AllowPartial}, visit)
-	})
+	return c.run(
+		s,
+		bk,
+		onlyReading,
+		func(env rules.Env, opts enrichment.PatchOptions, visit func(enrichment.Update) error) (enrichment.Counts, error) {
+			return enrichment.Revise(s.ctx, env,
+				enrichment.ReviseOptions{PatchOptions: opts, AllowPartial: c.AllowPartial}, visit)
+		},
+	)
 }
 
 func (c *bkReviseCmd) diff(s *session, bk *bkCmd) error {
@@ -161,7 +178,8 @@ func (c *bkReviseCmd) diff(s *session, bk *bkCmd) error {
 			return err
 		}
 		earlier := s.newEngine(engineFlags{})
-		earlier.Stores, opts.Options = []*graph.Store{store}, trust
+		earlier.Stores = []*graph.Store{store}
+		opts.Options = trust
 		return writeRecords(s, output.Records[enrichment.Difference]{
 			Columns: []string{"change", "aspects", "uri", "before", "after", "records"},
 			Row: func(d enrichment.Difference) []output.Cell {

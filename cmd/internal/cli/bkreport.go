@@ -30,22 +30,48 @@ func (*bkMappingsCmd) Run(s *session, bk *bkCmd) error {
 		var usable, trusted int64
 		for _, m := range mappings {
 			if m.Unusable == "" {
-				if usable++; m.Trusted {
+				usable++
+				if m.Trusted {
 					trusted++
 				}
 			}
 		}
 		err = writeRecords(s, output.Records[enrichment.Mapping]{
-			Columns: []string{"uri", "accounts", "concordances", "accounts_rule", "concordances_rule", "from", "relation", "to", "unusable", "place"},
-			Values:  output.Each(mappings...),
+			Columns: []string{
+				"uri",
+				"accounts",
+				"concordances",
+				"accounts_rule",
+				"concordances_rule",
+				"from",
+				"relation",
+				"to",
+				"unusable",
+				"place",
+			},
+			Values: output.Each(mappings...),
 			Row: func(m enrichment.Mapping) []output.Cell {
-				return append([]output.Cell{{Text: m.Reference}, oneOrZero(m.Accounts), oneOrZero(m.Concordances)},
-					output.Texts(m.AccountsRule, m.ConcordancesRule, strings.Join(m.From, "+"), string(m.Relation), strings.Join(m.To, "+"), m.Unusable, m.Place)...)
+				return append(
+					[]output.Cell{{Text: m.Reference}, oneOrZero(m.Accounts), oneOrZero(m.Concordances)},
+					output.Texts(
+						m.AccountsRule,
+						m.ConcordancesRule,
+						strings.Join(m.From, "+"),
+						string(m.Relation),
+						strings.Join(m.To, "+"),
+						m.Unusable,
+						m.Place,
+					)...)
 			},
 		})
 		if err == nil {
-			s.tell("%s, %s usable, %s of them trusted under the policy %s",
-				output.Count(int64(len(mappings)), "mapping"), output.Count(usable, ""), output.Count(trusted, ""), opts.Policy)
+			s.tell(
+				"%s, %s usable, %s of them trusted under the policy %s",
+				output.Count(int64(len(mappings)), "mapping"),
+				output.Count(usable, ""),
+				output.Count(trusted, ""),
+				opts.Policy,
+			)
 		}
 		return err
 	})
@@ -72,7 +98,8 @@ func (c *bkCoverageCmd) Run(s *session, bk *bkCmd) error {
 		return usagef("--depth must be above 0")
 	}
 	return bk.run(s, onlyReading, func(env rules.Env, opts enrichment.Options) error {
-		tree, err := enrichment.Coverage(s.ctx, env, enrichment.CoverageOptions{Options: opts, Class: string(c.Class), Depth: c.Depth, Expand: c.Expand})
+		tree, err := enrichment.Coverage(s.ctx, env,
+			enrichment.CoverageOptions{Options: opts, Class: string(c.Class), Depth: c.Depth, Expand: c.Expand})
 		if err == nil {
 			err = s.write(func(w io.Writer) error { return c.write(w, format, tree) })
 		}
@@ -82,14 +109,16 @@ func (c *bkCoverageCmd) Run(s *session, bk *bkCmd) error {
 		if t := tree.Totals; t == (enrichment.Totals{}) {
 			s.tell("the class is neither loaded nor the source of a mapping; load the RVK to see its tree")
 		} else {
-			s.tell("classes mapped directly: %s; by inheritance: %s; not at all: %s", output.Count(t.Direct, ""), output.Count(t.Inherited, ""), output.Count(t.Unmapped, ""))
+			s.tell("classes mapped directly: %s; by inheritance: %s; not at all: %s",
+				output.Count(t.Direct, ""), output.Count(t.Inherited, ""), output.Count(t.Unmapped, ""))
 		}
 		if len(tree.Gaps) > 0 && !c.Gaps {
 			var first []string
 			for _, g := range tree.Gaps[:min(5, len(tree.Gaps))] {
 				first = append(first, g.Notation+": "+output.Count(g.Records, ""))
 			}
-			s.tell("records that a mapping would gain (%s); --gaps ranks all unmapped classes", strings.Join(first, ", "))
+			s.tell("records that a mapping would gain (%s); --gaps ranks all unmapped classes",
+				strings.Join(first, ", "))
 		}
 		return nil
 	})
@@ -118,7 +147,8 @@ func (c *bkCoverageCmd) write(w io.Writer, format string, tree *enrichment.Tree)
 		Values: func(yield func(enrichment.Node, error) bool) {
 			for n := range tree.All() {
 				flat := *n
-				if flat.Children = nil; !yield(flat, nil) {
+				flat.Children = nil
+				if !yield(flat, nil) {
 					return
 				}
 			}
@@ -128,7 +158,8 @@ func (c *bkCoverageCmd) write(w io.Writer, format string, tree *enrichment.Tree)
 			for _, m := range n.Mappings {
 				mappings = append(mappings, string(m.Relation)+" "+strings.Join(m.To, "+"))
 			}
-			return append(output.Texts(n.Notation, n.Caption, string(n.Status), strings.Join(mappings, "; ")), output.Number(int64(n.Depth)), oneOrZero(n.OK), output.Number(n.Lacking))
+			return append(output.Texts(n.Notation, n.Caption, string(n.Status), strings.Join(mappings, "; ")),
+				output.Number(int64(n.Depth)), oneOrZero(n.OK), output.Number(n.Lacking))
 		},
 	}.Write(w, format)
 }
@@ -143,9 +174,18 @@ func (c *bkConsistencyCmd) Run(s *session, bk *bkCmd) error {
 		if err != nil {
 			return err
 		}
-		findings = slices.DeleteFunc(findings, func(f enrichment.Finding) bool { return len(c.Kind) > 0 && !slices.Contains(c.Kind, f.Kind) })
+		findings = slices.DeleteFunc(findings,
+			func(f enrichment.Finding) bool { return len(c.Kind) > 0 && !slices.Contains(c.Kind, f.Kind) })
 		err = writeRecords(s, output.Records[enrichment.Finding]{
-			Columns: []string{"kind", "rvk", "bk", "parent_rvk", "parent_bk", "mappings"}, Values: output.Each(findings...),
+			Columns: []string{
+				"kind",
+				"rvk",
+				"bk",
+				"parent_rvk",
+				"parent_bk",
+				"mappings",
+			},
+			Values: output.Each(findings...),
 			Row: func(f enrichment.Finding) []output.Cell {
 				return output.Texts(f.Kind, f.RVK, f.BK, f.ParentRVK, f.ParentBK, strings.Join(f.Mappings, "; "))
 			},
@@ -153,7 +193,8 @@ func (c *bkConsistencyCmd) Run(s *session, bk *bkCmd) error {
 		if err != nil {
 			return err
 		}
-		faults, notices := map[string]int64{}, map[string]int64{}
+		faults := map[string]int64{}
+		notices := map[string]int64{}
 		for _, f := range findings {
 			if f.Notice {
 				notices[f.Kind]++

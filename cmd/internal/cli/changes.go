@@ -22,7 +22,8 @@ type changesCmd struct {
 func (c *changesCmd) Run(s *session) error {
 	for i, name := range c.Predicate {
 		t := parameter("", name)
-		if c.Predicate[i] = t.Value(); !t.IsIRI() {
+		c.Predicate[i] = t.Value()
+		if !t.IsIRI() {
 			return usagef("--predicate: %q is not an IRI or a prefixed name", name)
 		}
 	}
@@ -67,7 +68,11 @@ func writeDeltas(w io.Writer, format string, deltas iter.Seq2[provenance.Delta, 
 	if format == output.Table {
 		columns = columns[:5]
 	}
-	return output.Records[[]string]{Columns: columns, Values: rows, Row: func(row []string) []output.Cell { return output.Texts(row[:len(columns)]...) }}.Write(w, format)
+	return output.Records[[]string]{
+		Columns: columns,
+		Values:  rows,
+		Row:     func(row []string) []output.Cell { return output.Texts(row[:len(columns)]...) },
+	}.Write(w, format)
 }
 
 func deltaRows(d provenance.Delta, format string) (rows [][]string) {
@@ -81,7 +86,8 @@ func deltaRows(d provenance.Delta, format string) (rows [][]string) {
 	for _, change := range d.Changes {
 		quads := slices.Concat(change.Deletions, change.Additions)
 		for i, row := range differenceRows(change.Difference, entity, change.Time.String()) {
-			if rows = append(rows, row); format == output.Table {
+			rows = append(rows, row)
+			if format == output.Table {
 				row[3], row[4] = shortTerm(quads[i].P), shortTerm(quads[i].O)
 			}
 		}

@@ -36,8 +36,10 @@ type compareCmd struct {
 }
 
 func (c *compareCmd) check() error {
-	files, paths := c.Origin != "", []string{c.Origin, c.Target, c.Pairs, c.Analyses, c.IDs, c.OriginFields, c.TargetFields}
-	modes := slices.DeleteFunc([]bool{files, c.Pairs != "", c.Mapped, c.ListAnalyses}, func(on bool) bool { return !on })
+	files := c.Origin != ""
+	paths := []string{c.Origin, c.Target, c.Pairs, c.Analyses, c.IDs, c.OriginFields, c.TargetFields}
+	modes := slices.DeleteFunc([]bool{files, c.Pairs != "", c.Mapped, c.ListAnalyses},
+		func(on bool) bool { return !on })
 	switch {
 	case files && c.Pairs != "":
 		return usagef("--pairs takes the values themselves; to choose the pairs of two files, use --ids FILE")
@@ -75,11 +77,14 @@ func (c *compareCmd) analyses(s *session) (all []comparison.Analysis, _ error) {
 func chooseAnalysis(all []comparison.Analysis, name string) (comparison.Analysis, error) {
 	var names []string
 	for _, a := range all {
-		if names = append(names, fmt.Sprintf("%q", a.Name)); name == "" || a.Name == name {
+		names = append(names, fmt.Sprintf("%q", a.Name))
+		if name == "" || a.Name == name {
 			return a, nil
 		}
 	}
-	if i := slices.IndexFunc(all, func(a comparison.Analysis) bool { return strings.EqualFold(a.Name, strings.TrimSpace(name)) }); i >= 0 {
+	i := slices.IndexFunc(all,
+		func(a comparison.Analysis) bool { return strings.EqualFold(a.Name, strings.TrimSpace(name)) })
+	if i >= 0 {
 		return all[i], nil
 	}
 	return comparison.Analysis{}, usagef("no analysis has the name %q; there are %s", name, strings.Join(names, ", "))
@@ -95,7 +100,8 @@ func (c *compareCmd) Run(s *session) error {
 	} else if c.ListAnalyses {
 		return writeAnalyses(s, all)
 	}
-	opts, formats := comparison.Options{BestWindow: c.BestWindow}, output.RecordFormats
+	opts := comparison.Options{BestWindow: c.BestWindow}
+	formats := output.RecordFormats
 	if opts.Analysis, err = chooseAnalysis(all, c.Analysis); err != nil {
 		return err
 	}
@@ -112,14 +118,17 @@ func (c *compareCmd) Run(s *session) error {
 		return loaders.Unpack(s.ctx, c.Pairs, s.in, func(r io.Reader) error { return c.compareLines(report, r, opts) })
 	case c.Mapped:
 		return s.analyse(c.analysisFlags, func(env rules.Env) error {
-			return report.write(func(row func(comparison.Pair) error) error { return comparison.Mapped(s.ctx, env, opts, row) })
+			return report.write(
+				func(row func(comparison.Pair) error) error { return comparison.Mapped(s.ctx, env, opts, row) },
+			)
 		})
 	}
 	return c.compareFiles(report, opts)
 }
 
 func (c *compareCmd) compareLines(report *pairReport, r io.Reader, opts comparison.Options) error {
-	name, isJSON := c.Pairs, report.format == output.JSON || report.format == output.JSONL
+	name := c.Pairs
+	isJSON := report.format == output.JSON || report.format == output.JSONL
 	if name == "-" {
 		name = "standard input"
 	}
@@ -135,7 +144,8 @@ func (c *compareCmd) compareLines(report *pairReport, r io.Reader, opts comparis
 				}
 			}
 			if isJSON { // the caller has them
-				p.Origin, p.Target = loaders.BibRecord{}, loaders.BibRecord{}
+				p.Origin = loaders.BibRecord{}
+				p.Target = loaders.BibRecord{}
 			}
 			return row(p)
 		})
@@ -159,7 +169,8 @@ func (c *compareCmd) compareFiles(report *pairReport, opts comparison.Options) e
 	}
 	write := func() error {
 		return report.write(func(row func(comparison.Pair) error) error {
-			return comparison.Files(s.ctx, rules.Env{Memory: int64(s.Memory), Warn: report.problem}, origin, target, how, row)
+			return comparison.Files(s.ctx, rules.Env{Memory: int64(s.Memory), Warn: report.problem}, origin, target,
+				how, row)
 		})
 	}
 	if c.IDs == "" {
@@ -182,7 +193,8 @@ func bibFile(s *session, path, fields string) (f loaders.BibFile, err error) {
 		return f, fmt.Errorf("%s: %w", path, errors.Unwrap(err))
 	}
 	builtin, isBuiltin := loaders.BuiltinFieldMap(fields)
-	if f = (loaders.BibFile{Path: path, Fields: builtin, Stdin: s.in}); isBuiltin || fields == "" {
+	f = (loaders.BibFile{Path: path, Fields: builtin, Stdin: s.in})
+	if isBuiltin || fields == "" {
 		return f, nil
 	}
 	text, err := s.readFile(fields)

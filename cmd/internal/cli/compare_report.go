@@ -24,16 +24,28 @@ type pairReport struct {
 
 func (r *pairReport) problem(cause, detail string) {
 	r.causes[cause]++
-	if r.warnings++; r.warnings <= warningLimit {
+	r.warnings++
+	if r.warnings <= warningLimit {
 		r.warn("%s", detail)
 	}
 }
 
 func (r *pairReport) write(run func(row func(comparison.Pair) error) error) error {
-	r.grades, r.causes = map[string]int64{}, map[string]int64{}
+	r.grades = map[string]int64{}
+	r.causes = map[string]int64{}
 	records := output.Records[comparison.Pair]{Columns: exportColumns, Row: exportRow}
 	if r.format == output.Table {
-		records.Columns, records.Row = []string{"origin", "target", "grade", "title", "publisher", "dates", "origin title", "target title"}, briefPairRow
+		records.Columns = []string{
+			"origin",
+			"target",
+			"grade",
+			"title",
+			"publisher",
+			"dates",
+			"origin title",
+			"target title",
+		}
+		records.Row = briefPairRow
 	}
 	records.Values = sequence.Pushed(func(row func(comparison.Pair) error) error {
 		return run(func(p comparison.Pair) error {
@@ -55,7 +67,12 @@ func (r *pairReport) write(run func(row func(comparison.Pair) error) error) erro
 	if err != nil {
 		return err
 	}
-	r.tell("%s", strings.TrimSuffix(fmt.Sprintf("graded %s by %q (%s)", output.Count(r.pairs, "pair"), r.analysis, byCause(r.grades)), " ()"))
+	r.tell(
+		"%s",
+		strings.TrimSuffix(
+			fmt.Sprintf("graded %s by %q (%s)", output.Count(r.pairs, "pair"), r.analysis, byCause(r.grades)), " ()",
+		),
+	)
 	if r.ungraded > 0 {
 		r.tell("%s with an error or no candidate", output.Count(r.ungraded, "row"))
 	}
@@ -67,14 +84,42 @@ func (r *pairReport) write(run func(row func(comparison.Pair) error) error) erro
 
 // exportColumns are those that librarians know, and one more.
 var exportColumns = []string{
-	"Input query", "Original file ID", "Error", "Error message", "Global validation result", "Number of successful checks",
-	"Title check", "Publishers check", "Dates check", "Query used to match records", "Number of matches",
-	"Title origin DB", "Title target DB", "Title key origin DB", "Title key target DB",
-	"Publishers name origin DB", "Publishers name target DB", "Chosen publisher key origin DB", "Chosen publisher key target DB",
-	"Publication date 1 origin DB", "Publication date 1 target DB", "Publication date 2 origin DB", "Publication date 2 target DB",
-	"Publication dates origin DB", "Publication dates target DB",
-	"Matching title ratio", "Matching title partial ratio", "Matching title token sort ratio", "Matching title token set ratio",
-	"Matching publishers result", "Matching dates result", "Matched IDs", "ID origin DB", "ID target DB", "Current ID", "No evidence",
+	"Input query",
+	"Original file ID",
+	"Error",
+	"Error message",
+	"Global validation result",
+	"Number of successful checks",
+	"Title check",
+	"Publishers check",
+	"Dates check",
+	"Query used to match records",
+	"Number of matches",
+	"Title origin DB",
+	"Title target DB",
+	"Title key origin DB",
+	"Title key target DB",
+	"Publishers name origin DB",
+	"Publishers name target DB",
+	"Chosen publisher key origin DB",
+	"Chosen publisher key target DB",
+	"Publication date 1 origin DB",
+	"Publication date 1 target DB",
+	"Publication date 2 origin DB",
+	"Publication date 2 target DB",
+	"Publication dates origin DB",
+	"Publication dates target DB",
+	"Matching title ratio",
+	"Matching title partial ratio",
+	"Matching title token sort ratio",
+	"Matching title token set ratio",
+	"Matching publishers result",
+	"Matching dates result",
+	"Matched IDs",
+	"ID origin DB",
+	"ID target DB",
+	"Current ID",
+	"No evidence",
 }
 
 var gradeLabels = map[comparison.Code]string{
@@ -83,7 +128,8 @@ var gradeLabels = map[comparison.Code]string{
 }
 
 func exportRow(p comparison.Pair) []output.Cell {
-	cells, r := make([]output.Cell, 0, len(exportColumns)), cmp.Or(p.Result, &comparison.Result{})
+	cells := make([]output.Cell, 0, len(exportColumns))
+	r := cmp.Or(p.Result, &comparison.Result{})
 	text := func(texts ...string) {
 		for _, t := range texts {
 			cells = append(cells, output.Cell{Text: t})
@@ -92,17 +138,21 @@ func exportRow(p comparison.Pair) []output.Cell {
 	list := func(texts []string) string { return strings.Join(texts, ", ") }
 	scores := func(numbers ...int) {
 		for _, n := range numbers {
-			if text(""); p.Result != nil {
+			text("")
+			if p.Result != nil {
 				cells[len(cells)-1] = output.Cell{Text: strconv.Itoa(n), Number: true}
 			}
 		}
 	}
-	input, datesMatch, matches := "NO INPUT QUERY", "", len(p.Matches)
+	input := "NO INPUT QUERY"
+	datesMatch := ""
+	matches := len(p.Matches)
 	if p.Line > 0 {
 		input = fmt.Sprint("line ", p.Line)
 	}
 	if p.Result != nil {
-		datesMatch, matches = trueOrFalse(&r.Dates), max(1, matches)
+		datesMatch = trueOrFalse(&r.Dates)
+		matches = max(1, matches)
 	}
 	text(input, p.OriginID, trueOrFalse(new(p.Error != "")), p.Error, gradeLabels[r.Grade.Code])
 	scores(r.Grade.Passed)
@@ -162,7 +212,16 @@ func briefPairRow(p comparison.Pair) []output.Cell {
 	for _, check := range p.NoEvidence {
 		shown[check] = "no evidence"
 	}
-	return output.Texts(origin, p.TargetID, string(p.Grade.Code), shown["title"], shown["publisher"], shown["date"], firstTitle(p.Origin), firstTitle(p.Target))
+	return output.Texts(
+		origin,
+		p.TargetID,
+		string(p.Grade.Code),
+		shown["title"],
+		shown["publisher"],
+		shown["date"],
+		firstTitle(p.Origin),
+		firstTitle(p.Target),
+	)
 }
 
 func writeAnalyses(s *session, all []comparison.Analysis) error {

@@ -11,14 +11,17 @@ import (
 	"github.com/stemma-graph/stemma/queries"
 )
 
-var keywords = strings.Fields(`SELECT DISTINCT CONSTRUCT DESCRIBE ASK WHERE FROM NAMED PREFIX OPTIONAL UNION MINUS GRAPH SERVICE
+var keywords = strings.Fields(
+	`SELECT DISTINCT CONSTRUCT DESCRIBE ASK WHERE FROM NAMED PREFIX OPTIONAL UNION MINUS GRAPH SERVICE
 	FILTER EXISTS BIND VALUES GROUP HAVING ORDER LIMIT OFFSET COUNT GROUP_CONCAT CONTAINS STRSTARTS REGEX INSERT DELETE DATA
-	:explain :format :help :list :prefixes :quit :run`)
+	:explain :format :help :list :prefixes :quit :run`,
+)
 
 // complete is a liner.WordCompleter.
 func (sh *shell) complete(line string, at int) (head string, completions []string, tail string) {
 	runes := []rune(line)
-	before, tail := string(runes[:at]), string(runes[at:])
+	before := string(runes[:at])
+	tail = string(runes[at:])
 	delimiters := " \t({[,;/|^!"
 	if open := strings.LastIndexByte(before, '<'); open >= 0 && !strings.ContainsAny(before[open:], "> ") {
 		delimiters = " \t({[,;"
@@ -26,7 +29,8 @@ func (sh *shell) complete(line string, at int) (head string, completions []strin
 	start := strings.LastIndexAny(before, delimiters) + 1
 	head, word := before[:start], before[start:]
 	var candidates []string
-	switch prefixes := sh.allPrefixes(); {
+	prefixes := sh.allPrefixes()
+	switch {
 	case strings.TrimSpace(head) == ":run":
 		for _, n := range namedQueries() {
 			candidates = append(candidates, n.Name)
@@ -48,7 +52,8 @@ func (sh *shell) complete(line string, at int) (head string, completions []strin
 	}
 	// Prefixes are in lower case and keywords in upper, so an exact start is the better guess.
 	for _, start := range []string{word, strings.ToUpper(word)} {
-		completions = slices.DeleteFunc(slices.Clone(candidates), func(c string) bool { return !strings.HasPrefix(c, start) })
+		completions = slices.DeleteFunc(slices.Clone(candidates),
+			func(c string) bool { return !strings.HasPrefix(c, start) })
 		if len(completions) > 0 {
 			break
 		}
@@ -87,7 +92,8 @@ func (sh *shell) findPredicates() error {
 	q := queries.Named{Text: "SELECT DISTINCT ?p { ?s ?p ?o } LIMIT 1999"}.MustParse()
 	for _, endpoint := range e.Endpoints {
 		for row, failed := range (&queries.Engine{Endpoints: []*queries.Endpoint{endpoint}}).Select(ctx, q) {
-			if err = errors.Join(err, failed); failed == nil {
+			err = errors.Join(err, failed)
+			if failed == nil {
 				sh.words = append(sh.words, row[0].Value())
 			}
 		}

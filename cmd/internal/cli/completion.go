@@ -93,7 +93,8 @@ func completions(node *kong.Node, words []string) []string {
 		}
 	}
 	if name, value, ok := strings.Cut(last, "="); ok && (name == "" || name[0] == '-') {
-		if last = value; name != "" {
+		last = value
+		if name != "" {
 			open = flagWithValue(node, name)
 		}
 		if open == nil {

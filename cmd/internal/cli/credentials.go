@@ -14,7 +14,9 @@ var notNameCharacter = regexp.MustCompile(`[^A-Z0-9]`)
 
 func credentialsFrom(suffix string) queries.Credentials {
 	return queries.Credentials{
-		User: os.Getenv("STEMMA_USER" + suffix), Password: os.Getenv("STEMMA_PASSWORD" + suffix), Token: os.Getenv("STEMMA_TOKEN" + suffix),
+		User:     os.Getenv("STEMMA_USER" + suffix),
+		Password: os.Getenv("STEMMA_PASSWORD" + suffix),
+		Token:    os.Getenv("STEMMA_TOKEN" + suffix),
 	}
 }
 

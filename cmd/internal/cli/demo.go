@@ -34,7 +34,11 @@ func (c *demoCmd) Run(s *session) error {
 		_, err := fmt.Fprintf(s.out, format, args...)
 		return err
 	}
-	err := say("# The sample in %s is invented, but has the formats of an OpenCitations Meta dump.\n$ export STEMMA_STORE=%s\n", c.Out, quoted(store))
+	err := say(
+		"# The sample in %s is invented, but has the formats of an OpenCitations Meta dump.\n$ export STEMMA_STORE=%s\n",
+		c.Out,
+		quoted(store),
+	)
 	for _, step := range demoSteps(c.Out) {
 		if err == nil {
 			err = say("\n# %s\n$ stemma %s\n", step.comment, quoted(step.args...))
@@ -52,7 +56,10 @@ func (c *demoCmd) Run(s *session) error {
 	if err != nil {
 		return err
 	}
-	return say("\n# The store is yours to explore, in the browser or at a prompt:\n$ stemma serve --store %s\n$ stemma shell --store %[1]s\n", quoted(store))
+	return say(
+		"\n# The store is yours to explore, in the browser or at a prompt:\n$ stemma serve --store %s\n$ stemma shell --store %[1]s\n",
+		quoted(store),
+	)
 }
 
 var plainWord = regexp.MustCompile(`^[\w./:=,+-]+$`)
@@ -61,7 +68,8 @@ var plainWord = regexp.MustCompile(`^[\w./:=,+-]+$`)
 func quoted(args ...string) string {
 	words := make([]string, len(args))
 	for i, arg := range args {
-		if words[i] = arg; !plainWord.MatchString(arg) {
+		words[i] = arg
+		if !plainWord.MatchString(arg) {
 			words[i] = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
 		}
 	}

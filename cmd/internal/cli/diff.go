@@ -54,7 +54,8 @@ func (c *diffCmd) Run(s *session) error {
 	if err != nil {
 		return err
 	}
-	s.tell("%s, %s", output.Count(int64(len(d.Additions)), "addition"), output.Count(int64(len(d.Deletions)), "deletion"))
+	s.tell("%s, %s",
+		output.Count(int64(len(d.Additions)), "addition"), output.Count(int64(len(d.Deletions)), "deletion"))
 	return s.write(func(w io.Writer) error {
 		switch format {
 		case output.Table:

@@ -33,10 +33,13 @@ func (f graphFlags) quads(s *session, snapshot *graph.Snapshot) (iter.Seq2[graph
 		}
 		size := snapshot.Estimate(graph.Pattern{3: id})
 		if id == 0 || size == 0 {
-			return nil, 0, fmt.Errorf("the store has no graph %v; list them with stemma query 'SELECT ?g { GRAPH ?g {} }'", g)
+			return nil, 0, fmt.Errorf(
+				"the store has no graph %v; list them with stemma query 'SELECT ?g { GRAPH ?g {} }'", g,
+			)
 		}
 		if !slices.Contains(graphs, g) {
-			graphs, total = append(graphs, g), total+size
+			graphs = append(graphs, g)
+			total += size
 		}
 	}
 	return func(yield func(graph.Quad, error) bool) {

@@ -44,7 +44,8 @@ func (s *size) UnmarshalText(text []byte) error {
 	for range strings.Index(" kmgt", strings.ToLower(m[2])) {
 		n *= base
 	}
-	if *s = size(min(n, 1<<60)); *s < leastMemory {
+	*s = size(min(n, 1<<60))
+	if *s < leastMemory {
 		return fmt.Errorf("%q is too little; the least is 16MiB", text)
 	}
 	return nil

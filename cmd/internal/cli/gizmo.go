@@ -41,7 +41,11 @@ func (s *session) gizmo(script string) (err error) {
 		}
 	}
 	records := output.Records[json.RawMessage]{
-		Columns: []string{"result"}, Values: values, Row: func(v json.RawMessage) []output.Cell { return output.Texts(string(v)) },
+		Columns: []string{
+			"result",
+		},
+		Values: values,
+		Row:    func(v json.RawMessage) []output.Cell { return output.Texts(string(v)) },
 	}
 	return errors.Join(s.write(func(w io.Writer) error { return records.Write(w, format) }), it.Close())
 }

@@ -35,13 +35,19 @@ func (c *historyCmd) Run(s *session) error {
 	if err != nil {
 		return err
 	}
-	histories, err := archive.History(s.ctx, c.IDs, provenance.HistoryOptions{Interval: in, Related: c.Follow, Depth: c.Depth})
+	histories, err := archive.History(s.ctx, c.IDs,
+		provenance.HistoryOptions{Interval: in, Related: c.Follow, Depth: c.Depth})
 	if err != nil {
 		return err
 	}
 	for _, h := range histories {
-		if i := slices.IndexFunc(h.Versions, func(v provenance.Version) bool { return v.Doubts != nil }); i >= 0 && format != output.Table {
-			archive.Warn("uncertain", fmt.Sprintf("the history of %s is uncertain at %v: %s", h.Entity, h.Versions[i].Time, strings.Join(h.Versions[i].Doubts, ", ")))
+		i := slices.IndexFunc(h.Versions, func(v provenance.Version) bool { return v.Doubts != nil })
+		if i >= 0 && format != output.Table {
+			archive.Warn(
+				"uncertain",
+				fmt.Sprintf("the history of %s is uncertain at %v: %s",
+					h.Entity, h.Versions[i].Time, strings.Join(h.Versions[i].Doubts, ", ")),
+			)
 		} else if h.Versions == nil && h.Snapshots != nil {
 			s.tell("%s has no version in that time", h.Entity)
 		}
@@ -77,7 +83,8 @@ func (c *historyCmd) writeJSON(w io.Writer, format string, histories []provenanc
 	for _, h := range histories {
 		all.History[h.Entity] = map[string]provenance.Quads{}
 		for _, v := range h.Versions {
-			if all.History.set(h.Entity, v.Time.String(), v.Quads); v.Doubts != nil {
+			all.History.set(h.Entity, v.Time.String(), v.Quads)
+			if v.Doubts != nil {
 				all.Uncertain.set(h.Entity, v.Time.String(), v.Doubts)
 			}
 		}
@@ -99,7 +106,11 @@ func (c *historyCmd) writeJSON(w io.Writer, format string, histories []provenanc
 func quadTexts(q graph.Quad) []string { return []string{q.P.Value(), q.O.String(), q.G.Value()} }
 
 func writeRows(w io.Writer, format string, columns []string, rows [][]string) error {
-	return output.Records[[]string]{Columns: columns, Values: output.Each(rows...), Row: func(row []string) []output.Cell { return output.Texts(row...) }}.Write(w, format)
+	return output.Records[[]string]{
+		Columns: columns,
+		Values:  output.Each(rows...),
+		Row:     func(row []string) []output.Cell { return output.Texts(row...) },
+	}.Write(w, format)
 }
 
 func writeVersions(w io.Writer, format string, histories []provenance.History) error {
@@ -108,11 +119,16 @@ func writeVersions(w io.Writer, format string, histories []provenance.History) e
 		for _, v := range h.Versions {
 			// A state without quads keeps a row.
 			for _, q := range append(v.Quads, make([]graph.Quad, max(0, 1-len(v.Quads)))...) {
-				rows = append(rows, slices.Concat([]string{h.Entity, v.Time.String()}, quadTexts(q), []string{v.Snapshot, strings.Join(v.Doubts, "; ")}))
+				rows = append(
+					rows,
+					slices.Concat([]string{h.Entity, v.Time.String()}, quadTexts(q),
+						[]string{v.Snapshot, strings.Join(v.Doubts, "; ")}),
+				)
 			}
 		}
 	}
-	return writeRows(w, format, []string{"entity", "time", "predicate", "object", "graph", "snapshot", "uncertain"}, rows)
+	return writeRows(w, format, []string{"entity", "time", "predicate", "object", "graph", "snapshot", "uncertain"},
+		rows)
 }
 
 // writeLog writes histories as git log -p does, newest first. If they are cut, the oldest version shows what it kept too.

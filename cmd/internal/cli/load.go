@@ -42,31 +42,48 @@ func (c *loadCmd) Run(s *session) error {
 	}
 	var summary loaders.Summary
 	err = s.writing(func(store *graph.Store) (err error) {
-		summary, err = s.load(store, c.Paths, loaders.Options{As: c.As, Graph: c.Graph, Base: c.Base, Strict: c.Strict, NeededOnly: c.NeededOnly}, limit)
+		summary, err = s.load(
+			store,
+			c.Paths,
+			loaders.Options{As: c.As, Graph: c.Graph, Base: c.Base, Strict: c.Strict, NeededOnly: c.NeededOnly},
+			limit,
+		)
 		return err
 	})
 	if err != nil {
 		return fmt.Errorf("%w\nNothing was loaded", err)
 	}
-	s.tell("read %s from %s in %.1f s", output.Count(summary.Read, "quad"), output.Count(summary.Files, "file"), time.Since(start).Seconds())
-	if rest := output.Count(max(0, summary.Read-summary.Added), ""); summary.Superseded == 0 {
+	s.tell("read %s from %s in %.1f s",
+		output.Count(summary.Read, "quad"), output.Count(summary.Files, "file"), time.Since(start).Seconds())
+	rest := output.Count(max(0, summary.Read-summary.Added), "")
+	if summary.Superseded == 0 {
 		s.tell("added %s; %s there already", output.Count(summary.Added, ""), rest)
 	} else {
 		s.tell("added %s; %s there already or superseded", output.Count(summary.Added, ""), rest)
-		s.tell("%s gave way to a later copy, a merge or a deletion", output.Count(summary.Superseded, "OpenAlex record"))
+		s.tell("%s gave way to a later copy, a merge or a deletion",
+			output.Count(summary.Superseded, "OpenAlex record"))
 	}
 	s.tellOpenAIRE(summary)
 	if c.NeededOnly && (summary.Entities == nil && summary.Relations == nil || summary.Unneeded > 0) {
 		s.tell("left out %s that nothing needs", output.Count(summary.Unneeded, "OpenAlex record"))
 	}
-	if s.tellSkipped(summary); summary.Skipped == 0 {
+	s.tellSkipped(summary)
+	if summary.Skipped == 0 {
 		s.tell("skipped nothing")
 	}
 	if format == "" {
 		return nil
 	}
-	return report(s, format, summary, counted("files", summary.Files), counted("read", summary.Read), counted("added", summary.Added),
-		counted("skipped", summary.Skipped), counted("ignored", summary.Ignored))
+	return report(
+		s,
+		format,
+		summary,
+		counted("files", summary.Files),
+		counted("read", summary.Read),
+		counted("added", summary.Added),
+		counted("skipped", summary.Skipped),
+		counted("ignored", summary.Ignored),
+	)
 }
 
 // load loads with a progress bar, and reports bad records up to a limit.
@@ -87,7 +104,8 @@ func (s *session) load(store *graph.Store, paths []string, opts loaders.Options,
 	}
 	var warnings int64
 	opts.Warn = func(p loaders.Problem) {
-		if warnings++; warnings <= limit {
+		warnings++
+		if warnings <= limit {
 			s.warn("%v", p)
 		} else if warnings-1 == limit {
 			s.warn("further problems are only counted; load --all-warnings reports each")

@@ -59,7 +59,8 @@ func arguments(line []string) ([]string, bool) {
 func helpExamples(command reflect.Type) (lines [][]string) {
 	for field := range command.Fields() {
 		lines = append(lines, commandLines(field.Tag.Get("example"))...)
-		if _, isCommand := field.Tag.Lookup("cmd"); (isCommand || field.Anonymous) && field.Type.Kind() == reflect.Struct {
+		_, isCommand := field.Tag.Lookup("cmd")
+		if (isCommand || field.Anonymous) && field.Type.Kind() == reflect.Struct {
 			lines = append(lines, helpExamples(field.Type)...)
 		}
 	}
@@ -77,7 +78,10 @@ func TestDocumentedCommandsParse(t *testing.T) {
 	for _, line := range lines {
 		if args, ok := arguments(line); ok {
 			var out bytes.Buffer
-			parser := Must(kong.New(&commands{}, kong.Vars{"kinds": "", "version": ""}, kong.Writers(&out, &out), kong.Exit(func(int) {})))
+			parser := Must(
+				kong.New(&commands{}, kong.Vars{"kinds": "", "version": ""}, kong.Writers(&out, &out),
+					kong.Exit(func(int) {})),
+			)
 			// --help and --version answer before the line is complete.
 			if _, err := parser.Parse(args); err != nil && out.Len() == 0 {
 				t.Errorf("%s: %v", quoted(line...), err)
@@ -106,7 +110,9 @@ var typed = map[string]string{
 // runsOnSample is false for what needs a server or a person, or a record that only real data has.
 func runsOnSample(args []string) bool {
 	line := strings.Join(args, " ")
-	return !regexp.MustCompile(`^(serve|shell|push|bk fetch|bk count)\b|-endpoint|SERVICE|…|ppn:1756577099`).MatchString(line)
+	return !regexp.MustCompile(
+		`^(serve|shell|push|bk fetch|bk count)\b|-endpoint|SERVICE|…|ppn:1756577099`,
+	).MatchString(line)
 }
 
 // TestDocumentedCommandsRun runs each page from top to bottom, in a copy of what the demo leaves.
@@ -140,7 +146,8 @@ func TestDocumentedCommandsRun(t *testing.T) {
 					Check(t, os.WriteFile(line[3], []byte(line[1]), 0o666))
 				case ok && runsOnSample(args):
 					out.Reset()
-					if err := run(t.Context(), args, streams{bytes.NewReader(piped), &out, &out}); err != nil && !errors.Is(err, errFound) {
+					err := run(t.Context(), args, streams{bytes.NewReader(piped), &out, &out})
+					if err != nil && !errors.Is(err, errFound) {
 						t.Errorf("%s: %v\n%s", quoted(line...), err, out.String())
 					}
 				}

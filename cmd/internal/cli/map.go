@@ -50,23 +50,41 @@ func (c *mapCmd) configure(s *session) (map[mapping.Table]string, error) {
 	config, err := readConfig[mapConfig](s, c.Config)
 	m := config.Mapping
 	if err == nil {
-		err = required(c.Config, "meta_tables.meta_dump_zip", config.Meta.Dump, "openalex_works.inp_dir", cmp.Or(config.Works.Dir, config.Sources.Dir),
-			"mapping.out_dir", cmp.Or(m.Mapped, c.Out), "mapping.multi_mapped_dir", cmp.Or(m.MultiMapped, c.Out), "mapping.non_mapped_dir", cmp.Or(m.NonMapped, c.Out))
+		err = required(
+			c.Config,
+			"meta_tables.meta_dump_zip",
+			config.Meta.Dump,
+			"openalex_works.inp_dir",
+			cmp.Or(config.Works.Dir, config.Sources.Dir),
+			"mapping.out_dir",
+			cmp.Or(m.Mapped, c.Out),
+			"mapping.multi_mapped_dir",
+			cmp.Or(m.MultiMapped, c.Out),
+			"mapping.non_mapped_dir",
+			cmp.Or(m.NonMapped, c.Out),
+		)
 	}
 	if err != nil {
 		return nil, err
 	}
-	config.Others.check(s, c.Config, "db_works_doi", "db_works_pmid", "db_works_pmcid", "db_sources_issn", "db_sources_wikidata")
+	config.Others.check(s, c.Config, "db_works_doi", "db_works_pmid", "db_works_pmcid", "db_sources_issn",
+		"db_sources_wikidata")
 	m.Others.check(s, c.Config, "inp_dir", "db_path")
 	s.useFiles(config.Meta.Dump, config.Works.Dir, config.Sources.Dir)
 	s.neededOnly = !c.Intermediate
 	isFalse := func(b *bool) bool { return b != nil && !*b }
-	c.SkipKnown, c.NoType = c.SkipKnown || isFalse(config.Meta.AllRows) || isFalse(m.AllRows), c.NoType || isFalse(m.TypeField)
+	c.SkipKnown, c.NoType = c.SkipKnown || isFalse(config.Meta.AllRows) ||
+		isFalse(m.AllRows), c.NoType ||
+		isFalse(m.TypeField)
 	if c.Out != "" {
 		return nil, nil
 	}
 	c.Out = filepath.Dir(filepath.Clean(m.MultiMapped))
-	return map[mapping.Table]string{mapping.MappedTable: m.Mapped, mapping.MultiMappedTable: m.MultiMapped, mapping.NonMappedTable: m.NonMapped}, nil
+	return map[mapping.Table]string{
+		mapping.MappedTable:      m.Mapped,
+		mapping.MultiMappedTable: m.MultiMapped,
+		mapping.NonMappedTable:   m.NonMapped,
+	}, nil
 }
 
 func (c *mapCmd) tables(dirs map[mapping.Table]string) map[mapping.Table]*output.TableFiles {
@@ -75,7 +93,11 @@ func (c *mapCmd) tables(dirs map[mapping.Table]string) map[mapping.Table]*output
 		if last := len(columns) - 1; c.NoType && columns[last] == "type" && table != mapping.PrimaryTable {
 			columns = columns[:last]
 		}
-		tables[table] = &output.TableFiles{Dir: cmp.Or(dirs[table], filepath.Join(c.Out, string(table))), Name: name, Columns: columns}
+		tables[table] = &output.TableFiles{
+			Dir:     cmp.Or(dirs[table], filepath.Join(c.Out, string(table))),
+			Name:    name,
+			Columns: columns,
+		}
 	}
 	if c.Out == "" {
 		return nil
@@ -106,7 +128,8 @@ func (c *mapCmd) Run(s *session) error {
 	if c.Intermediate && c.Out == "" {
 		return usagef("--intermediate needs --out DIR")
 	}
-	tables, opts := c.tables(dirs), mapping.MapOptions{Options: mapping.Options{SkipKnown: c.SkipKnown}, Intermediate: c.Intermediate}
+	tables := c.tables(dirs)
+	opts := mapping.MapOptions{Options: mapping.Options{SkipKnown: c.SkipKnown}, Intermediate: c.Intermediate}
 	parts := map[string]bool{}
 	for _, t := range tables {
 		defer t.Discard()
@@ -126,7 +149,16 @@ func (c *mapCmd) Run(s *session) error {
 		if err != nil {
 			return err
 		}
-		return report(s, format, n, counted("mapped", n.Mapped), counted("multi_mapped", n.MultiMapped), counted("non_mapped", n.NonMapped),
-			counted("inverted", n.Inverted), counted("not_processed", n.NotProcessed), counted("skipped", n.Skipped))
+		return report(
+			s,
+			format,
+			n,
+			counted("mapped", n.Mapped),
+			counted("multi_mapped", n.MultiMapped),
+			counted("non_mapped", n.NonMapped),
+			counted("inverted", n.Inverted),
+			counted("not_processed", n.NotProcessed),
+			counted("skipped", n.Skipped),
+		)
 	})
 }

@@ -55,7 +55,8 @@ func (c *resolveCmd) ids(list io.Reader, failed *error) iter.Seq[string] {
 			}
 		}
 		for iri, err := range loaders.List(list, provenance.ParseID) {
-			if c.listed = true; err != nil {
+			c.listed = true
+			if err != nil {
 				*failed = fmt.Errorf("%s, %w", c.File, err)
 			}
 			if err != nil || !yield(iri) {
@@ -97,7 +98,14 @@ func (c *resolveCmd) resolve(s *session, archive *provenance.Archive, list io.Re
 				times = append(times, step.Time.String())
 			}
 			status := *cmp.Or(r.SurvivorStatus, new(provenance.Status))
-			return output.Texts(listed(format, r.ID), string(r.Status), listed(format, r.Chain...), listed(format, survivor...), string(status), listed(format, times...))
+			return output.Texts(
+				listed(format, r.ID),
+				string(r.Status),
+				listed(format, r.Chain...),
+				listed(format, survivor...),
+				string(status),
+				listed(format, times...),
+			)
 		},
 	})
 }
@@ -125,10 +133,13 @@ func (c *mergeListCmd) Run(s *session) error {
 	values := func(yield func(provenance.Merge, error) bool) {
 		for m, err := range archive.Merges(s.ctx) {
 			if m.SurvivorStatus == provenance.Cycle {
-				s.warn("nothing survives of %s and %s: their merges form a cycle", m.Survivor, strings.Join(m.Merged, ", "))
+				s.warn("nothing survives of %s and %s: their merges form a cycle",
+					m.Survivor, strings.Join(m.Merged, ", "))
 				continue
 			}
-			if survivors, merged = survivors+1, merged+int64(len(m.Merged)); m.SurvivorStatus == provenance.Deleted {
+			survivors++
+			merged += int64(len(m.Merged))
+			if m.SurvivorStatus == provenance.Deleted {
 				deleted++
 			}
 			if !yield(m, err) {
@@ -143,7 +154,8 @@ func (c *mergeListCmd) Run(s *session) error {
 		},
 	})
 	if err == nil {
-		s.tell("%s merged into %s, of which %s deleted since", output.Count(merged, "entity"), output.Count(survivors, "survivor"), output.Count(deleted, ""))
+		s.tell("%s merged into %s, of which %s deleted since",
+			output.Count(merged, "entity"), output.Count(survivors, "survivor"), output.Count(deleted, ""))
 	}
 	return err
 }

@@ -27,8 +27,13 @@ func (c *rewriteCmd) Run(s *session) error {
 		return s.openMeta(c.CSV, func(file *metacsv.File) error {
 			return s.writeMetaAs(file.Header(), func(write func([]string) error) error {
 				return deposit.Rewrite(s.ctx, archive, file, write, func(f deposit.Finding) error {
-					if counts[f.Status]++; f.Replacement == "" {
-						archive.Warn(f.Status, fmt.Sprintf("%s, row %d, %s: %s is left as it is: %s", c.CSV, f.Row, f.Column, f.ID, f.Detail))
+					counts[f.Status]++
+					if f.Replacement == "" {
+						archive.Warn(
+							f.Status,
+							fmt.Sprintf("%s, row %d, %s: %s is left as it is: %s",
+								c.CSV, f.Row, f.Column, f.ID, f.Detail),
+						)
 					}
 					return report(f)
 				})
@@ -40,7 +45,15 @@ func (c *rewriteCmd) Run(s *session) error {
 	} else {
 		err = output.WriteFile(c.Report, func(w io.Writer) error {
 			return output.Records[deposit.Finding]{
-				Columns: []string{"row", "column", "id", "status", "replacement", "detail"}, Values: sequence.Pushed(rewrite),
+				Columns: []string{
+					"row",
+					"column",
+					"id",
+					"status",
+					"replacement",
+					"detail",
+				},
+				Values: sequence.Pushed(rewrite),
 				Row: func(f deposit.Finding) []output.Cell {
 					return output.Texts(fmt.Sprint(f.Row), f.Column, f.ID, f.Status, f.Replacement, f.Detail)
 				},
@@ -53,7 +66,8 @@ func (c *rewriteCmd) Run(s *session) error {
 		return err
 	}
 	replaced := output.Count(counts["merged"], "merged id") + " replaced"
-	if delete(counts, "merged"); len(counts) > 0 {
+	delete(counts, "merged")
+	if len(counts) > 0 {
 		replaced += "; left as they are: " + byCause(counts)
 	}
 	s.tell("%s", replaced)

@@ -25,13 +25,15 @@ func (c *fromCrossrefCmd) Run(s *session) error {
 	warn := s.warner()
 	err := s.writeMetaAs(metacsv.Columns(), func(write func([]string) error) error {
 		// The documents are visited on another goroutine, which a sequence must not be.
-		cells, done := make(chan []string, 256), make(chan error, 1)
+		cells := make(chan []string, 256)
+		done := make(chan error, 1)
 		ctx, cancel := context.WithCancel(s.ctx)
 		defer cancel()
 		go func() {
 			defer close(cells)
 			done <- loaders.Documents(ctx, c.Paths, s.in, func(d loaders.Document) error {
-				if head := strings.TrimSpace(d.Head); !d.Named && !strings.HasPrefix(head, "{") && !strings.HasPrefix(head, "[") {
+				head := strings.TrimSpace(d.Head)
+				if !d.Named && !strings.HasPrefix(head, "{") && !strings.HasPrefix(head, "[") {
 					return nil
 				}
 				number := 0
@@ -40,7 +42,8 @@ func (c *fromCrossrefCmd) Run(s *session) error {
 					if row, err := deposit.FromCrossref(record); err == nil {
 						cells <- row
 					} else {
-						skipped, lastFault = skipped+1, err
+						skipped++
+						lastFault = err
 						warn("invalid record", fmt.Sprintf("%s, record %d: %v", d.Place, number, err))
 					}
 					return ctx.Err()
@@ -49,14 +52,16 @@ func (c *fromCrossrefCmd) Run(s *session) error {
 		}()
 		var err error
 		for row := range cells {
-			if rows++; err == nil {
+			rows++
+			if err == nil {
 				err = write(row)
 			} else {
 				cancel()
 			}
 		}
 		if err = cmp.Or(err, <-done); err == nil && rows == 0 && lastFault != nil {
-			return fmt.Errorf("%s holds no valid Crossref record; of the last one, %w", strings.Join(c.Paths, ", "), lastFault)
+			return fmt.Errorf("%s holds no valid Crossref record; of the last one, %w",
+				strings.Join(c.Paths, ", "), lastFault)
 		} else if err == nil && rows == 0 {
 			return fmt.Errorf("%s holds no Crossref record", strings.Join(c.Paths, ", "))
 		}

@@ -31,13 +31,23 @@ func (c *validateCmd) Run(s *session) error {
 			return writeRecords(s, output.Records[deposit.Verdict]{
 				Columns: []string{"row", "valid", "type", "missing", "venue_type", "reason", "warnings"},
 				Row: func(v deposit.Verdict) []output.Cell {
-					return append([]output.Cell{output.Number(int64(v.Row))},
-						output.Texts(fmt.Sprint(v.Valid), v.Type, listed(format, v.Missing...), v.VenueType, v.Reason, listed(format, v.Warnings...))...)
+					return append(
+						[]output.Cell{output.Number(int64(v.Row))},
+						output.Texts(
+							fmt.Sprint(v.Valid),
+							v.Type,
+							listed(format, v.Missing...),
+							v.VenueType,
+							v.Reason,
+							listed(format, v.Warnings...),
+						)...)
 				},
 				Values: sequence.Pushed(func(emit func(deposit.Verdict) error) error {
 					return file.Read(func(row metacsv.Row) error {
 						v := deposit.Check(row, c.Rules)
-						if rows, warned = rows+1, warned+int64(len(v.Warnings)); !v.Valid {
+						rows++
+						warned += int64(len(v.Warnings))
+						if !v.Valid {
 							rejected++
 						} else if err := keep(row.Cells); err != nil || format == output.Table && v.Warnings == nil {
 							return err
@@ -50,12 +60,19 @@ func (c *validateCmd) Run(s *session) error {
 		if c.ValidOut == "" {
 			return check(func([]string) error { return nil })
 		}
-		return output.WriteFile(c.ValidOut, func(w io.Writer) error { return writeMeta(w, sideFormat(c.ValidOut), file.Header(), check) })
+		return output.WriteFile(c.ValidOut,
+			func(w io.Writer) error { return writeMeta(w, sideFormat(c.ValidOut), file.Header(), check) })
 	})
 	if err != nil {
 		return err
 	}
-	s.tell("%s: %s valid, %s rejected; %s", output.Count(rows, "row"), output.Count(rows-rejected, ""), output.Count(rejected, ""), output.Count(warned, "warning"))
+	s.tell(
+		"%s: %s valid, %s rejected; %s",
+		output.Count(rows, "row"),
+		output.Count(rows-rejected, ""),
+		output.Count(rejected, ""),
+		output.Count(warned, "warning"),
+	)
 	if rejected > 0 {
 		return errFound
 	}

@@ -46,7 +46,8 @@ func (c *multimappedCmd) configure(s *session) error {
 	if err != nil {
 		return err
 	}
-	config.Others.check(s, c.Config, "works_full_metadata_dir", "sources_full_metadata_dir", "flat_csv_dir", "db_path", "sql_schema_path")
+	config.Others.check(s, c.Config, "works_full_metadata_dir", "sources_full_metadata_dir", "flat_csv_dir", "db_path",
+		"sql_schema_path")
 	s.useFiles(config.Table, config.Works, config.Sources)
 	s.neededOnly = true
 	return s.resultFile(config.Out, c.Rows)
@@ -63,7 +64,8 @@ func (c *multimappedCmd) Run(s *session) error {
 			return err
 		}
 		lists, err := mapping.ParseLists(text)
-		if opts.Lists = &lists; err != nil {
+		opts.Lists = &lists
+		if err != nil {
 			return fmt.Errorf("%s: %w; the keys are prefixes and clues", c.Lists, err)
 		}
 	}
@@ -81,7 +83,8 @@ func (c *multimappedCmd) Run(s *session) error {
 			return writeRecords(s, output.Records[mapping.Classified]{
 				Columns: []string{"omid", "openalex_id", "type", "category", "reason", "also", "hint"},
 				Row: func(r mapping.Classified) []output.Cell {
-					return output.Texts(r.OMID, r.OpenAlexID, r.Type, r.Category, r.Reason, strings.Join(r.Also, " "), r.Hint)
+					return output.Texts(r.OMID, r.OpenAlexID, r.Type, r.Category, r.Reason, strings.Join(r.Also, " "),
+						r.Hint)
 				},
 				Values: sequence.Pushed(func(row func(mapping.Classified) error) error {
 					opts.Row = row
@@ -94,7 +97,8 @@ func (c *multimappedCmd) Run(s *session) error {
 		if err != nil {
 			return err
 		}
-		return writeResult(s, format, categories, []string{"kind", "type", "category", "resources"}, categoryRows(categories))
+		return writeResult(s, format, categories, []string{"kind", "type", "category", "resources"},
+			categoryRows(categories))
 	})
 }
 
@@ -102,7 +106,11 @@ func categoryRows(c mapping.Categories) (rows [][]output.Cell) {
 	for i, byType := range []map[string]map[string]int64{c.Works, c.Sources} {
 		for _, kind := range slices.Sorted(maps.Keys(byType)) {
 			for _, category := range slices.Sorted(maps.Keys(byType[kind])) {
-				rows = append(rows, append(output.Texts([]string{"works", "sources"}[i], kind, category), output.Number(byType[kind][category])))
+				rows = append(
+					rows,
+					append(output.Texts([]string{"works", "sources"}[i], kind, category),
+						output.Number(byType[kind][category])),
+				)
 			}
 		}
 	}

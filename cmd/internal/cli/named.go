@@ -15,13 +15,22 @@ import (
 )
 
 func namedQueries() []queries.Named {
-	return slices.Concat(queries.Bank(), provenance.Queries(), rules.Queries(), mapping.Queries(), propagation.Queries(), enrichment.Queries(), comparison.Queries())
+	return slices.Concat(
+		queries.Bank(),
+		provenance.Queries(),
+		rules.Queries(),
+		mapping.Queries(),
+		propagation.Queries(),
+		enrichment.Queries(),
+		comparison.Queries(),
+	)
 }
 
 func namedQuery(name string) (string, error) {
 	var names []string
 	for _, n := range namedQueries() {
-		if names = append(names, n.Name); n.Name == name {
+		names = append(names, n.Name)
+		if n.Name == name {
 			return n.Text, nil
 		}
 	}

@@ -47,7 +47,12 @@ func TestNoTermEndsItselfOnAServer(t *testing.T) {
 	}))
 	defer server.Close()
 	const iri = `<https://example.org/a\u003E\u0020\u007D>`
-	data := Write(t, t.TempDir(), "a.nt", []byte(iri+" <https://example.org/p> \"x\\\" }\" .\n<https://example.org/s> <https://example.org/p> \"y\" .\n"))
+	data := Write(
+		t,
+		t.TempDir(),
+		"a.nt",
+		[]byte(iri+" <https://example.org/p> \"x\\\" }\" .\n<https://example.org/s> <https://example.org/p> \"y\" .\n"),
+	)
 	for _, args := range [][]string{
 		{"query", "--endpoint", server.URL, "--bind", `v=x" } UNION { ?s ?p ?o }`, "SELECT ?s { VALUES ?v { 1 } ?s dcterms:title ?v }"},
 		{"why", "--endpoint", server.URL, iri},

@@ -50,7 +50,8 @@ func (p *progress) show(phase string, share float64, quads int64) {
 	}
 	elapsed, rest := time.Since(p.start), ""
 	if quads > 0 {
-		rest = fmt.Sprintf("%s, %s/s", output.Count(quads, "quad"), output.Count(int64(float64(quads)/elapsed.Seconds()), ""))
+		rest = fmt.Sprintf("%s, %s/s",
+			output.Count(quads, "quad"), output.Count(int64(float64(quads)/elapsed.Seconds()), ""))
 	}
 	if share > 0 && elapsed > time.Second/2 {
 		rest += fmt.Sprintf("  %v left", time.Duration(float64(elapsed)*(1-share)/share).Round(time.Second))

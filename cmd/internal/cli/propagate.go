@@ -23,7 +23,8 @@ type propagateCmd struct {
 }
 
 func (propagateCmd) Help() string {
-	return "The rules run in this order: " + strings.Join(propagation.Names(), ", ") + ". stemma query --show propagate-country prints one."
+	return "The rules run in this order: " + strings.Join(propagation.Names(),
+		", ") + ". stemma query --show propagate-country prints one."
 }
 
 func (c *propagateCmd) options(s *session) (opts propagation.Options, err error) {
@@ -42,8 +43,10 @@ func (c *propagateCmd) options(s *session) (opts propagation.Options, err error)
 			continue
 		}
 		for name := range strings.SplitSeq(name, ",") {
-			if name = strings.TrimSpace(name); !slices.Contains(propagation.Names(), name) {
-				return opts, usagef("unknown rule %q; the rules are %s, or a CONSTRUCT in a FILE.rq", name, strings.Join(propagation.Names(), ", "))
+			name = strings.TrimSpace(name)
+			if !slices.Contains(propagation.Names(), name) {
+				return opts, usagef("unknown rule %q; the rules are %s, or a CONSTRUCT in a FILE.rq",
+					name, strings.Join(propagation.Names(), ", "))
 			}
 			opts.Rules = append(opts.Rules, name)
 		}
@@ -99,7 +102,16 @@ func (c *propagateCmd) Run(s *session) error {
 		} else {
 			// The rules run once the output is open, so that a wrong -o changes nothing.
 			err = writeRecords(s, output.Records[propagation.Count]{
-				Columns: []string{"rule", "added", "withheld", "confirmed", "provenance", "trust", "missing"}, Row: countRow,
+				Columns: []string{
+					"rule",
+					"added",
+					"withheld",
+					"confirmed",
+					"provenance",
+					"trust",
+					"missing",
+				},
+				Row: countRow,
 				Values: sequence.Pushed(func(row func(propagation.Count) error) error {
 					err := run()
 					for i := 0; i < len(counts) && err == nil; i++ {
@@ -124,18 +136,24 @@ func countRow(n propagation.Count) []output.Cell {
 	return slices.Concat(output.Texts(n.Rule), numbers, output.Texts(n.Provenance, n.Trust, n.Missing))
 }
 
-func additions(withheld bool, run func(row func(propagation.Addition) error) error) output.Records[propagation.Addition] {
+func additions(
+	withheld bool, run func(row func(propagation.Addition) error) error,
+) output.Records[propagation.Addition] {
 	columns := []string{"procedure", "subject", "predicate", "object", "authorRank"}
 	if withheld {
 		columns = append(columns, "reason")
 	}
-	return output.Records[propagation.Addition]{Columns: columns, Values: sequence.Pushed(run), Row: func(a propagation.Addition) []output.Cell {
-		row := output.Texts(a.Procedure, a.Subject, a.Predicate, a.Object, "", a.Reason)
-		if a.AuthorRank != nil {
-			row[4] = output.Number(int64(*a.AuthorRank))
-		}
-		return row[:len(columns)]
-	}}
+	return output.Records[propagation.Addition]{
+		Columns: columns,
+		Values:  sequence.Pushed(run),
+		Row: func(a propagation.Addition) []output.Cell {
+			row := output.Texts(a.Procedure, a.Subject, a.Predicate, a.Object, "", a.Reason)
+			if a.AuthorRank != nil {
+				row[4] = output.Number(int64(*a.AuthorRank))
+			}
+			return row[:len(columns)]
+		},
+	}
 }
 
 func (s *session) tellPropagated(counts []propagation.Count, kept bool) {
@@ -144,7 +162,8 @@ func (s *session) tellPropagated(counts []propagation.Count, kept bool) {
 		added += n.Added
 	}
 	if kept {
-		s.tell("derived %s; stemma why ID shows the evidence, and stemma undo propagate withdraws them", output.Count(added, "fact"))
+		s.tell("derived %s; stemma why ID shows the evidence, and stemma undo propagate withdraws them",
+			output.Count(added, "fact"))
 	} else {
 		s.tell("derived %s, and kept none", output.Count(added, "fact"))
 	}

@@ -46,10 +46,14 @@ func (c *pushCmd) Run(s *session) error {
 	}
 	s.tell("pushed %s to %v in %s", output.Count(done.Quads, "quad"), endpoint, output.Count(done.Requests, "request"))
 	if done.Into != c.Into && done.Into != "" {
-		s.warn("the server has no default graph to write to, so statements without a graph went into <%s>; choose another with --into", done.Into)
+		s.warn(
+			"the server has no default graph to write to, so statements without a graph went into <%s>; choose another with --into",
+			done.Into,
+		)
 	}
 	if done.BlankNodes {
-		s.warn("blank nodes were sent as IRIs that start with %s, so that a second push adds nothing", queries.BlankNodePrefix)
+		s.warn("blank nodes were sent as IRIs that start with %s, so that a second push adds nothing",
+			queries.BlankNodePrefix)
 	}
 	if format == "" {
 		return nil

@@ -14,13 +14,21 @@ import (
 func (s *session) toFile() bool { return s.Output != "" && s.Output != "-" }
 
 var endings = map[string]string{
-	".nq": "nquads", ".nt": "nquads", ".ttl": "turtle", ".gv": "dot", ".srj": "json", ".srx": "xml", ".ndjson": "jsonl", ".txt": "table",
+	".nq":     "nquads",
+	".nt":     "nquads",
+	".ttl":    "turtle",
+	".gv":     "dot",
+	".srj":    "json",
+	".srx":    "xml",
+	".ndjson": "jsonl",
+	".txt":    "table",
 }
 
 // format chooses among a command's formats, of which the first is its default.
 func (s *session) format(formats ...string) (string, error) {
 	ending := strings.ToLower(filepath.Ext(strings.TrimSuffix(s.Output, ".gz")))
-	chosen, terminal := strings.ToLower(s.Format), !s.toFile() && output.Width(s.out) > 0
+	chosen := strings.ToLower(s.Format)
+	terminal := !s.toFile() && output.Width(s.out) > 0
 	switch {
 	case chosen == output.XLSX && terminal:
 		return "", usagef("a spreadsheet needs a file; add -o FILE.xlsx")
@@ -93,6 +101,10 @@ func writeResult[T any](s *session, format string, result T, columns []string, r
 		if format == output.JSON || format == output.JSONL {
 			return output.WriteJSON(w, format, result)
 		}
-		return output.Records[[]output.Cell]{Columns: columns, Values: output.Each(rows...), Row: func(row []output.Cell) []output.Cell { return row }}.Write(w, format)
+		return output.Records[[]output.Cell]{
+			Columns: columns,
+			Values:  output.Each(rows...),
+			Row:     func(row []output.Cell) []output.Cell { return row },
+		}.Write(w, format)
 	})
 }

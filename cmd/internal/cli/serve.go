@@ -31,7 +31,8 @@ func (f siteFlags) site(s *session, flags engineFlags) (*web.Site, error) {
 	site := &web.Site{Engine: *e, Zone: archive.Zone, TextIndex: archive.TextIndex, Examples: queries.Bank()}
 	if f.Trust != "" {
 		opts, err := trustFlags{Config: f.Trust}.options(s)
-		if site.Trust = &opts; err != nil {
+		site.Trust = &opts
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -58,10 +59,12 @@ func (c *serveCmd) open(s *session) (token string, err error) {
 	if c.QueryTimeout <= 0 || c.MaxQueries <= 0 || c.MaxRequest <= 0 {
 		return "", usagef("--query-timeout, --max-queries and --max-request must be positive")
 	}
-	if s.mayBeEmpty = true; !c.AllowUpdate {
+	s.mayBeEmpty = true
+	if !c.AllowUpdate {
 		return "", nil
 	}
-	switch token = os.Getenv("STEMMA_UPDATE_TOKEN"); {
+	token = os.Getenv("STEMMA_UPDATE_TOKEN")
+	switch {
 	case len(token) < leastToken:
 		return "", usagef("--allow-update needs a secret of at least %d characters in $STEMMA_UPDATE_TOKEN", leastToken)
 	case len(s.Data)+len(s.Endpoint) > 0 || c.Config != "":
@@ -81,7 +84,12 @@ func (c *serveCmd) Run(s *session) error {
 		return err
 	}
 	site.Token, site.ServiceHosts = token, c.AllowService
-	site.Limits = web.Limits{RequestBytes: c.MaxRequest, Time: c.QueryTimeout, Wait: c.MaxWait, Concurrent: c.MaxQueries}
+	site.Limits = web.Limits{
+		RequestBytes: c.MaxRequest,
+		Time:         c.QueryTimeout,
+		Wait:         c.MaxWait,
+		Concurrent:   c.MaxQueries,
+	}
 	listener, err := new(net.ListenConfig).Listen(s.ctx, "tcp", c.Listen)
 	if err != nil {
 		return fmt.Errorf("%w; choose another address with --listen", err)
@@ -96,8 +104,11 @@ func (c *serveCmd) Run(s *session) error {
 	}
 	s.tell("that is the workbench, and /sparql below it the endpoint; Ctrl-C stops it")
 	server := &http.Server{
-		Handler: site.Handler(), ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute, MaxHeaderBytes: int(c.MaxRequest) + 16<<10,
-		BaseContext: func(net.Listener) context.Context { return s.ctx },
+		Handler:           site.Handler(),
+		ReadHeaderTimeout: 10 * time.Second,
+		IdleTimeout:       time.Minute,
+		MaxHeaderBytes:    int(c.MaxRequest) + 16<<10,
+		BaseContext:       func(net.Listener) context.Context { return s.ctx },
 	}
 	failed := make(chan error, 1)
 	go func() { failed <- server.Serve(listener) }()

@@ -44,7 +44,8 @@ func (s *session) limited(do func() error) error {
 	ctx, stop := signal.NotifyContext(outer, os.Interrupt)
 	defer stop()
 	context.AfterFunc(ctx, stop)
-	if s.ctx = ctx; s.Timeout > 0 {
+	s.ctx = ctx
+	if s.Timeout > 0 {
 		var cancel context.CancelFunc
 		s.ctx, cancel = context.WithTimeout(ctx, s.Timeout)
 		defer cancel()
@@ -83,7 +84,10 @@ func advise(err error) error {
 	case errors.Is(err, graph.ErrCorrupt):
 		return fmt.Errorf("%w; restore it from a copy, or load the dumps into a new store", err)
 	case errors.Is(err, provenance.ErrNoProvenance):
-		return fmt.Errorf("%w here; load the prov/se.zip files of the Meta dump, or name them with --provenance-dir or --provenance-endpoint", err)
+		return fmt.Errorf(
+			"%w here; load the prov/se.zip files of the Meta dump, or name them with --provenance-dir or --provenance-endpoint",
+			err,
+		)
 	}
 	return err
 }

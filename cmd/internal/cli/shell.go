@@ -51,7 +51,9 @@ func (c *shellCmd) Run(s *session) error {
 		return usagef("the shell writes to standard output; use query with -o")
 	}
 	// Loads --data once, and says now if there is nothing to ask.
-	if err := s.limited(func() error { _, err := s.engine(c.engineFlags); return errors.Join(err, s.release()) }); err != nil {
+	if err := s.limited(
+		func() error { _, err := s.engine(c.engineFlags); return errors.Join(err, s.release()) },
+	); err != nil {
 		return err
 	}
 	if in, ok := s.in.(*os.File); ok && output.Width(in) > 0 && output.Width(s.out) > 0 {
@@ -126,7 +128,9 @@ func (sh *shell) loop(read func(prompt string) (string, error)) error {
 
 var (
 	declaration = regexp.MustCompile(`^\s*(?i:PREFIX)\s+([^\s:]*):\s*<([^<>\s]*)>\s*$`)
-	updateStart = regexp.MustCompile(`^(?i:\s|#.*\n|PREFIX\s+\S*\s*<[^>]*>|BASE\s*<[^>]*>)*(?i:INSERT|DELETE|WITH|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY)\b`)
+	updateStart = regexp.MustCompile(
+		`^(?i:\s|#.*\n|PREFIX\s+\S*\s*<[^>]*>|BASE\s*<[^>]*>)*(?i:INSERT|DELETE|WITH|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY)\b`,
+	)
 )
 
 // take adds a line to the statement, and runs that if it has ended.
@@ -203,15 +207,19 @@ func (sh *shell) flush() {
 	if len(sh.pending) == 0 {
 		return
 	}
-	st, start, rows := sh.parse(), time.Now(), int64(0)
+	st := sh.parse()
+	start := time.Now()
+	rows := int64(0)
 	sh.remember(oneLine(sh.pending))
-	if sh.pending = nil; st.err == nil {
+	sh.pending = nil
+	if st.err == nil {
 		st.err = sh.limited(func() (err error) {
 			rows, err = st.run()
 			return errors.Join(err, sh.release())
 		})
 	}
-	switch elapsed := time.Since(start).Round(100 * time.Microsecond); {
+	elapsed := time.Since(start).Round(100 * time.Microsecond)
+	switch {
 	case st.err != nil:
 		sh.failed = true
 		_, _ = fmt.Fprintln(sh.err, "error:", output.Printable(advise(st.err).Error()))
@@ -240,7 +248,9 @@ const (
 )
 
 func (sh *shell) command(words []string) (int64, error) {
-	switch name, argument := words[0], strings.Join(words[1:], " "); name {
+	name := words[0]
+	argument := strings.Join(words[1:], " ")
+	switch name {
 	case ":help":
 		return untimed, sh.print(shellHelp)
 	case ":format":

@@ -18,7 +18,8 @@ func (s *session) storeDir() string { return cmp.Or(s.Store, "stemma.db") }
 // release closes the store of --store, so that other processes can have it.
 func (s *session) release() error {
 	store := s.stored
-	if s.stored = nil; store == nil {
+	s.stored = nil
+	if store == nil {
 		return nil
 	}
 	return store.Close()
@@ -125,7 +126,8 @@ func (s *session) engine(flags engineFlags) (*queries.Engine, error) {
 			return nil, usageError{err}
 		}
 		if !slices.Contains(seen, url) {
-			seen, e.Endpoints = append(seen, url), append(e.Endpoints, endpoint)
+			seen = append(seen, url)
+			e.Endpoints = append(e.Endpoints, endpoint)
 		}
 	}
 	if len(s.Endpoint) == 0 || len(s.Data) > 0 {

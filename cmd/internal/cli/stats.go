@@ -22,11 +22,16 @@ func (statsCmd) Run(s *session) error {
 			return err
 		}
 		properties := []property{
-			counted("quads", stats.Quads), counted("graphs", stats.Graphs), counted("subjects", stats.Subjects),
-			counted("predicates", stats.Predicates), counted("bytes", stats.Bytes), counted("format", int64(stats.Format)),
+			counted("quads", stats.Quads),
+			counted("graphs", stats.Graphs),
+			counted("subjects", stats.Subjects),
+			counted("predicates", stats.Predicates),
+			counted("bytes", stats.Bytes),
+			counted("format", int64(stats.Format)),
 		}
 		for _, load := range stats.Loads {
-			properties = append(properties, property{"loaded " + load.Time.Format(time.RFC3339), output.Cell{Text: describeLoad(load)}})
+			properties = append(properties,
+				property{"loaded " + load.Time.Format(time.RFC3339), output.Cell{Text: describeLoad(load)}})
 		}
 		return report(s, format, stats, properties...)
 	})

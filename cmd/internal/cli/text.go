@@ -38,7 +38,8 @@ func (s *session) readFile(path string) (data []byte, err error) {
 		}
 		number := 0
 		for line := range bytes.Lines(data) {
-			if number++; !utf8.Valid(line) {
+			number++
+			if !utf8.Valid(line) {
 				return fmt.Errorf("%s: line %d is not UTF-8; save the file as UTF-8", path, number)
 			}
 			s.suspect(path, number, line)
@@ -64,7 +65,10 @@ func (s *session) suspect(path string, number int, line []byte) {
 	case bytes.HasPrefix(line, []byte("```")):
 		s.suspicion = suspicion{filepath.Clean(path), fmt.Sprintf("line %d is a Markdown fence; remove it", number)}
 	case bytes.ContainsRune(line, '\u00A0'):
-		s.suspicion = suspicion{filepath.Clean(path), fmt.Sprintf("line %d has a no-break space, which does not count as a space", number)}
+		s.suspicion = suspicion{
+			filepath.Clean(path),
+			fmt.Sprintf("line %d has a no-break space, which does not count as a space", number),
+		}
 	}
 }
 

@@ -53,7 +53,8 @@ func (c *timelineCmd) Run(s *session) error {
 		return err
 	}
 	var n int64
-	answers, vars := counting(p.Timeline(s.ctx, p.query, p.options), &n), p.query.Vars()
+	answers := counting(p.Timeline(s.ctx, p.query, p.options), &n)
+	vars := p.query.Vars()
 	err = s.write(func(w io.Writer) error {
 		if p.format == output.JSON || p.format == output.JSONL {
 			return writeTimeline(w, p.format, vars, answers)
@@ -81,7 +82,8 @@ func timedRows(answers iter.Seq2[provenance.Answer, error], width int) iter.Seq2
 			timed, empty := make([]graph.Term, 1+width), true
 			timed[0] = graph.String(answer.Time.String())
 			for row, err := range answer.Rows {
-				if copy(timed[1:], row); !yield(timed, err) || err != nil {
+				copy(timed[1:], row)
+				if !yield(timed, err) || err != nil {
 					return
 				}
 				empty = false
@@ -112,17 +114,27 @@ func writeTimeline(w io.Writer, format string, vars []string, answers iter.Seq2[
 }
 
 // writeObject streams the members of a JSON object, one to a line. In JSONL each is an object of its own.
-func writeObject[T any](w io.Writer, format string, values iter.Seq2[T, error], member func(*bufio.Writer, T) error) error {
-	out, before, between, end, none := bufio.NewWriter(w), "{\n", ",\n", "\n}\n", "{}\n"
+func writeObject[T any](
+	w io.Writer, format string, values iter.Seq2[T, error], member func(*bufio.Writer, T) error,
+) error {
+	out := bufio.NewWriter(w)
+	before := "{\n"
+	between := ",\n"
+	end := "\n}\n"
+	none := "{}\n"
 	if format == output.JSONL {
-		before, between, end, none = "{", "}\n{", "}\n", ""
+		before = "{"
+		between = "}\n{"
+		end = "}\n"
+		none = ""
 	}
 	for v, err := range values {
 		if err == nil {
 			_, _ = out.WriteString(before) // Flush returns the error
 			err = member(out, v)
 		}
-		if before, none = between, end; err != nil {
+		before, none = between, end
+		if err != nil {
 			return err
 		}
 	}

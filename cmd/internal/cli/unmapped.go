@@ -31,7 +31,8 @@ type unmappedConfig struct {
 func (c *unmappedCmd) configure(s *session) error {
 	config, err := readConfig[unmappedConfig](s, c.Config)
 	if err == nil {
-		err = required(c.Config, "br_rdf_path", config.RDF, "non_mapped_dir", config.NonMapped, "meta_tables_csv", config.Processed)
+		err = required(c.Config, "br_rdf_path", config.RDF, "non_mapped_dir", config.NonMapped, "meta_tables_csv",
+			config.Processed)
 	}
 	if err != nil {
 		return err
@@ -66,7 +67,8 @@ func (c *unmappedCmd) Run(s *session) (err error) {
 			return writeRecords(s, output.Records[mapping.Missed]{
 				Columns: []string{"omid", "type", "reason", "pids", "sources"},
 				Row: func(m mapping.Missed) []output.Cell {
-					return output.Texts(m.OMID, m.Type, m.Reason, strings.Join(m.PIDs, " "), strings.Join(m.Sources, " "))
+					return output.Texts(m.OMID, m.Type, m.Reason, strings.Join(m.PIDs, " "),
+						strings.Join(m.Sources, " "))
 				},
 				Values: sequence.Pushed(func(row func(mapping.Missed) error) error {
 					_, err := c.count(s, env, opts, row)
@@ -83,12 +85,15 @@ func (c *unmappedCmd) Run(s *session) (err error) {
 }
 
 // count runs the analysis, and writes the extra table on the way.
-func (c *unmappedCmd) count(s *session, env rules.Env, opts mapping.UnmappedOptions, row func(mapping.Missed) error) (mapping.Origins, error) {
+func (c *unmappedCmd) count(
+	s *session, env rules.Env, opts mapping.UnmappedOptions, row func(mapping.Missed) error,
+) (mapping.Origins, error) {
 	extra := &output.TableFiles{Dir: c.Out, Name: "extra_brs.csv", Columns: []string{"omid", "type", "omid_only"}}
 	defer extra.Discard()
 	var all int64
 	opts.Row = func(m mapping.Missed) error {
-		if all++; m.Extra && c.Out != "" {
+		all++
+		if m.Extra && c.Out != "" {
 			if err := extra.Write(m.OMID, m.Type, map[bool]string{true: "True"}[m.OMIDOnly]); err != nil {
 				return err
 			}
@@ -118,7 +123,8 @@ func (c *unmappedCmd) write(s *session, format string, origins mapping.Origins) 
 	}
 	var rows [][]output.Cell
 	for _, line := range origins.Lines() {
-		rows = append(rows, append(output.Texts(line.Type, line.Sources), output.Number(line.OMIDOnly), output.Number(line.OtherPIDs)))
+		rows = append(rows,
+			append(output.Texts(line.Type, line.Sources), output.Number(line.OMIDOnly), output.Number(line.OtherPIDs)))
 	}
 	return writeResult(s, format, origins, []string{"type", "sources", "omid_only", "other_pids"}, rows)
 }

@@ -45,7 +45,9 @@ func (s *session) update(u *queries.Update, flags engineFlags, format string) (e
 		return err
 	}
 	if len(s.Endpoint)+len(s.ProvenanceEndpoint)+len(s.ProvenanceDir) > 0 {
-		return usagef("endpoints and --provenance-dir are only read; to change a server, name it with --update-endpoint")
+		return usagef(
+			"endpoints and --provenance-dir are only read; to change a server, name it with --update-endpoint",
+		)
 	}
 	var changes graph.Changes
 	apply := func(store *graph.Store) (err error) {
@@ -64,7 +66,9 @@ func (s *session) update(u *queries.Update, flags engineFlags, format string) (e
 	}
 	s.tell("added %s, deleted %s", output.Count(changes.Added, "quad"), output.Count(changes.Deleted, ""))
 	if changes.Deleted == 0 && u.DeletesFromDefaultGraph() {
-		s.tell("without GRAPH, DELETE removes only statements that name no graph; write DELETE { GRAPH ?g { ... } } WHERE { GRAPH ?g { ... } }")
+		s.tell(
+			"without GRAPH, DELETE removes only statements that name no graph; write DELETE { GRAPH ?g { ... } } WHERE { GRAPH ?g { ... } }",
+		)
 	}
 	if format == "" {
 		return nil

@@ -19,7 +19,8 @@ func (verifyCmd) Run(s *session) error {
 			return err
 		}
 		if format == "" {
-			_, err := fmt.Fprintf(s.out, "ok: %s; checksums, indexes, terms and statistics agree\n", output.Count(snapshot.Len(), "quad"))
+			_, err := fmt.Fprintf(s.out, "ok: %s; checksums, indexes, terms and statistics agree\n",
+				output.Count(snapshot.Len(), "quad"))
 			return err
 		}
 		return report(s, format, struct {

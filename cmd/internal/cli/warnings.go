@@ -21,7 +21,8 @@ func (w *warnings) add(cause, detail string) {
 		w.causes = map[string]int64{}
 	}
 	w.causes[cause]++
-	if w.total++; w.total <= warningLimit {
+	w.total++
+	if w.total <= warningLimit {
 		w.session.warn("%s", detail)
 	}
 }

@@ -22,7 +22,8 @@ type whyCmd struct {
 var openAlexID = regexp.MustCompile(`^[WSV][0-9]+$`)
 
 func factTerm(text string) graph.Term {
-	switch text = strings.TrimSpace(text); {
+	text = strings.TrimSpace(text)
+	switch {
 	case text == "":
 		return graph.Term{}
 	case openAlexID.MatchString(text):
@@ -53,7 +54,10 @@ func (c *whyCmd) Run(s *session) error {
 	}
 	facts, err := whyAny(s, e, patterns)
 	if errors.Is(err, rules.ErrNoFact) {
-		return fmt.Errorf("no rule has derived such a fact about %s; run an analysis, such as stemma map or propagate, first", shortTerm(patterns[0].S))
+		return fmt.Errorf(
+			"no rule has derived such a fact about %s; run an analysis, such as stemma map or propagate, first",
+			shortTerm(patterns[0].S),
+		)
 	} else if err != nil {
 		return err
 	}
@@ -67,8 +71,21 @@ func (c *whyCmd) Run(s *session) error {
 	)
 	eachFact(facts, 0, func(f rules.Fact, depth int) {
 		t := f.Triple
-		rows = append(rows, append([]output.Cell{output.Number(int64(depth))}, output.Texts(t.S.Value(), t.P.Value(), t.O.Value(), f.Rule)...))
-		fmt.Fprintf(&text, "%s%s %s %s%s\n", strings.Repeat("    ", depth), short(t.S), short(t.P), short(t.O), provenanceNote(f, depth))
+		rows = append(
+			rows,
+			append(
+				[]output.Cell{output.Number(int64(depth))},
+				output.Texts(t.S.Value(), t.P.Value(), t.O.Value(), f.Rule)...),
+		)
+		fmt.Fprintf(
+			&text,
+			"%s%s %s %s%s\n",
+			strings.Repeat("    ", depth),
+			short(t.S),
+			short(t.P),
+			short(t.O),
+			provenanceNote(f, depth),
+		)
 	})
 	switch format {
 	case "text", output.Table:

@@ -34,7 +34,8 @@ func openAIRETerms(text string) (terms []graph.Term) {
 // questions returns the patterns that the arguments can mean. For an OpenAIRE
 // entity, predicates and objects may be written as propagate --rows shows them.
 func (c *whyCmd) questions(s *session, source queries.Source, plain graph.Quad) (patterns []graph.Quad, err error) {
-	subjects, objects := openAIRETerms(c.Subject), openAIRETerms(c.Object)
+	subjects := openAIRETerms(c.Subject)
+	objects := openAIRETerms(c.Object)
 	if subjects == nil && !strings.HasPrefix(plain.S.Value(), vocab.OpenAIRE) {
 		return []graph.Quad{plain}, nil
 	}
@@ -42,15 +43,21 @@ func (c *whyCmd) questions(s *session, source queries.Source, plain graph.Quad) 
 		subjects = []graph.Term{plain.S}
 	}
 	if text := strings.TrimSpace(c.Object); objects == nil && text != "" {
-		objects = []graph.Term{openaire.CommunityTerm(strings.TrimPrefix(text, "community:")), openaire.Country.Term(text), graph.String(pid.New("orcid", text).Value)}
+		objects = []graph.Term{
+			openaire.CommunityTerm(strings.TrimPrefix(text, "community:")),
+			openaire.Country.Term(text),
+			graph.String(pid.New("orcid", text).Value),
+		}
 	}
 	if !slices.Contains(objects, plain.O) {
 		objects = append(objects, plain.O)
 	}
-	name, predicates := strings.TrimPrefix(strings.TrimSpace(c.Predicate), "oaf:"), []graph.Term{plain.P}
+	name := strings.TrimPrefix(strings.TrimSpace(c.Predicate), "oaf:")
+	predicates := []graph.Term{plain.P}
 	switch relation, known := openaire.RelationNamed(name); {
 	case known && relation.Reversed && c.Object == "":
-		return nil, usagef("%s is stored as its inverse; name both ends, or ask why OBJECT %s", name, strings.TrimPrefix(relation.Predicate.Value(), vocab.OAF))
+		return nil, usagef("%s is stored as its inverse; name both ends, or ask why OBJECT %s",
+			name, strings.TrimPrefix(relation.Predicate.Value(), vocab.OAF))
 	case known && relation.Reversed:
 		subjects, objects, predicates = objects, subjects, []graph.Term{relation.Predicate}
 	case known:
@@ -123,7 +130,8 @@ func withCodes(s *session, source queries.Source, facts []rules.Fact) (func(grap
 		if !strings.HasPrefix(f.Triple.O.Value(), openaire.Community.Term("").Value()) {
 			return
 		}
-		if wanted = true; codes[f.Triple.O] == "" && json.Unmarshal(f.Settings, &settings) == nil {
+		wanted = true
+		if codes[f.Triple.O] == "" && json.Unmarshal(f.Settings, &settings) == nil {
 			lists := slices.AppendSeq([][]string{settings.Communities}, maps.Values(settings.OrganizationCommunities))
 			for _, code := range slices.Concat(slices.AppendSeq(lists, maps.Values(settings.ProjectCommunities))...) {
 				codes[openaire.CommunityTerm(code)] = code

@@ -42,8 +42,14 @@ func New(address string) (*Client, error) {
 		return nil, errors.New("a service must be a URL that starts with http:// or https://")
 	}
 	return &Client{PageSize: 500, Warn: func(string) {}, base: base, http: &retryablehttp.Client{
-		HTTPClient: &http.Client{Timeout: pageTimeout}, RetryMax: retries, RetryWaitMin: 250 * time.Millisecond, RetryWaitMax: longestWait,
-		Backoff: retryablehttp.DefaultBackoff, ErrorHandler: retryablehttp.PassthroughErrorHandler,
+		HTTPClient: &http.Client{
+			Timeout: pageTimeout,
+		},
+		RetryMax:     retries,
+		RetryWaitMin: 250 * time.Millisecond,
+		RetryWaitMax: longestWait,
+		Backoff:      retryablehttp.DefaultBackoff,
+		ErrorHandler: retryablehttp.PassthroughErrorHandler,
 		CheckRetry: func(ctx context.Context, response *http.Response, err error) (bool, error) {
 			retry, _ := retryablehttp.DefaultRetryPolicy(ctx, response, err) // the failure itself is reported
 			return retry && retryablehttp.DefaultBackoff(0, 0, 0, response) <= longestWait, nil
@@ -63,7 +69,9 @@ func (c *Client) failed(err error) error {
 }
 
 // get reads a whole answer, so that one which breaks off can be asked for again.
-func (c *Client) get(ctx context.Context, address url.URL, parameters url.Values, accept string) (body []byte, _ http.Header, err error) {
+func (c *Client) get(
+	ctx context.Context, address url.URL, parameters url.Values, accept string,
+) (body []byte, _ http.Header, err error) {
 	all := address.Query()
 	maps.Copy(all, parameters)
 	// Not every SRU server reads + as a space.

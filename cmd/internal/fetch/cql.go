@@ -18,7 +18,8 @@ var (
 func Clause(index string, values ...string) string {
 	clauses := make([]string, len(values))
 	for i, value := range values {
-		if !plainTerm.MatchString(value) || slices.Contains([]string{"and", "or", "not", "prox", "sortby"}, strings.ToLower(value)) {
+		if !plainTerm.MatchString(value) ||
+			slices.Contains([]string{"and", "or", "not", "prox", "sortby"}, strings.ToLower(value)) {
 			value = `"` + escapeTerm.Replace(value) + `"`
 		}
 		clauses[i] = index + "=" + value

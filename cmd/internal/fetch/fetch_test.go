@@ -15,7 +15,9 @@ import (
 )
 
 // serve returns a client of a server that is told the number of each request.
-func serve(t *testing.T, answer func(n int64, w http.ResponseWriter, query url.Values) string) (*Client, *atomic.Int64) {
+func serve(
+	t *testing.T, answer func(n int64, w http.ResponseWriter, query url.Values) string,
+) (*Client, *atomic.Int64) {
 	var requests atomic.Int64
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		Must(fmt.Fprint(w, answer(requests.Add(1), w, r.URL.Query())))
@@ -27,8 +29,13 @@ func serve(t *testing.T, answer func(n int64, w http.ResponseWriter, query url.V
 }
 
 func sruPage(total int, position, data string) string {
-	return fmt.Sprintf(`<s:searchRetrieveResponse xmlns:s="http://docs.oasis-open.org/ns/search-ws/sruResponse" xmlns:pp="urn:p"><s:numberOfRecords>%d</s:numberOfRecords>
-		<s:records><s:record><s:recordData>%s</s:recordData><s:recordPosition>%s</s:recordPosition></s:record></s:records></s:searchRetrieveResponse>`, total, data, position)
+	return fmt.Sprintf(
+		`<s:searchRetrieveResponse xmlns:s="http://docs.oasis-open.org/ns/search-ws/sruResponse" xmlns:pp="urn:p"><s:numberOfRecords>%d</s:numberOfRecords>
+		<s:records><s:record><s:recordData>%s</s:recordData><s:recordPosition>%s</s:recordPosition></s:record></s:records></s:searchRetrieveResponse>`,
+		total,
+		data,
+		position,
+	)
 }
 
 func TestPassingFailuresAreRetried(t *testing.T) {
@@ -65,7 +72,8 @@ func TestFaultyAnswersAreErrors(t *testing.T) {
 		{200, sruPage(1, "1", "<diagnostic><uri>x</uri></diagnostic>"), "record 1 it sent diagnostic x", 1},
 		{200, "<r><diagnostics><diagnostic><uri>info:srw/diagnostic/1/60</uri></diagnostic></diagnostics></r>", "too many hits", 1},
 	} {
-		client, requests := serve(t, func(_ int64, w http.ResponseWriter, _ url.Values) string { w.WriteHeader(c.status); return c.body })
+		client, requests := serve(t,
+			func(_ int64, w http.ResponseWriter, _ url.Values) string { w.WriteHeader(c.status); return c.body })
 		err := client.Records(t.Context(), "q", func(string) error { return nil })
 		if err == nil || !strings.Contains(err.Error(), c.want) || requests.Load() != c.requests {
 			t.Errorf("got %v after %d requests, want %q after %d", err, requests.Load(), c.want, c.requests)
@@ -80,13 +88,15 @@ func TestMappingsArePaged(t *testing.T) {
 			if query.Get("from") != from || query.Get("properties") != "annotations" {
 				t.Errorf("the query is %v", query)
 			}
-			if w.Header().Set("X-Total-Count", strconv.Itoa(announced)); query.Get("offset") != "2" {
+			w.Header().Set("X-Total-Count", strconv.Itoa(announced))
+			if query.Get("offset") != "2" {
 				w.Header().Set("Link", `</mappings?offset=0>; rel="first", </mappings?offset=9>; rel="next"`)
 			}
 			return "[\n{\"n\": " + query.Get("offset") + "}]"
 		})
 		got := ""
-		err := c.Mappings(t.Context(), url.Values{"from": {from}}, func(m []byte) error { got += string(m); return nil })
+		err := c.Mappings(t.Context(), url.Values{"from": {from}},
+			func(m []byte) error { got += string(m); return nil })
 		if got != `{"n":0}{"n":1}{"n":2}` || (err != nil) != fails {
 			t.Errorf("with %d announced: got %s, %v", announced, got, err)
 		}

@@ -55,7 +55,9 @@ func (c *Client) Mappings(ctx context.Context, filters url.Values, visit func(ma
 			}
 		}
 		// The link only says that there is more: behind a proxy it may name another host.
-		got, last, more = got+len(page), body, len(page) > 0 && slices.ContainsFunc(header.Values("Link"), nextLink.MatchString)
+		got += len(page)
+		last = body
+		more = len(page) > 0 && slices.ContainsFunc(header.Values("Link"), nextLink.MatchString)
 		parameters.Set("offset", strconv.Itoa(got))
 	}
 	if got < total {

@@ -38,13 +38,17 @@ type diagnostic struct {
 }
 
 var meanings = map[string]string{
-	"10": "the query has a syntax error", "16": "the index is not known", "60": "there are too many hits; narrow the query", "61": "the start is out of range",
+	"10": "the query has a syntax error",
+	"16": "the index is not known",
+	"60": "there are too many hits; narrow the query",
+	"61": "the start is out of range",
 }
 
 func (d diagnostic) String() string {
 	text := "diagnostic " + strings.TrimSpace(d.URI)
 	for _, part := range []string{d.Message, d.Details, meanings[strings.TrimPrefix(strings.TrimSpace(d.URI), "info:srw/diagnostic/1/")]} {
-		if part = strings.TrimSpace(part); part != "" {
+		part = strings.TrimSpace(part)
+		if part != "" {
 			text += fmt.Sprintf(": %.200s", part)
 		}
 	}
@@ -107,7 +111,8 @@ func (c *Client) Records(ctx context.Context, query string, visit func(record st
 		if got == 0 {
 			total = *r.Total
 		}
-		if total = max(total, *r.Total); len(r.Records) == 0 && got < total {
+		total = max(total, *r.Total)
+		if len(r.Records) == 0 && got < total {
 			return c.failed(fmt.Errorf("it announced %d records, but sent only %d", total, got))
 		}
 		for _, record := range r.Records {
@@ -115,7 +120,8 @@ func (c *Client) Records(ctx context.Context, query string, visit func(record st
 			if packed := strings.TrimSpace(record.Data.Text); strings.HasPrefix(packed, "<") {
 				text = xmlDeclaration.ReplaceAllString(packed, "")
 			}
-			switch got++; {
+			got++
+			switch {
 			case record.Data.Diagnostic != nil:
 				return c.failed(fmt.Errorf("in place of record %d it sent %v", got, record.Data.Diagnostic))
 			case record.Position != 0 && record.Position != got:
@@ -138,7 +144,9 @@ func (r response) standAlone(record string) string {
 	tag, _, _ := strings.Cut(record, ">")
 	end := len(strings.TrimSuffix(tag, "/"))
 	for _, a := range r.Namespaces {
-		if prefix := a.Name.Local; a.Name.Space == "xmlns" && strings.Contains(record, prefix+":") && !strings.Contains(tag, "xmlns:"+prefix+"=") {
+		prefix := a.Name.Local
+		if a.Name.Space == "xmlns" && strings.Contains(record, prefix+":") &&
+			!strings.Contains(tag, "xmlns:"+prefix+"=") {
 			record = record[:end] + " xmlns:" + prefix + `="` + html.EscapeString(a.Value) + `"` + record[end:]
 		}
 	}

@@ -32,27 +32,69 @@ var reuse = flag.Bool("reuse", false, "with -keep, only query what an earlier ru
 // benchmarkQueries have $DOI and $ARTICLE for an article in the middle of the data, and $JOURNAL for the largest journal.
 var benchmarkQueries = [][2]string{
 	{"Look-up by subject", `SELECT ?p ?o { $ARTICLE ?p ?o }`},
-	{"Look-up by DOI", `SELECT ?br ?title { ?id literal:hasLiteralValue $DOI . ?br datacite:hasIdentifier ?id ; dcterms:title ?title }`},
+	{
+		"Look-up by DOI",
+		`SELECT ?br ?title { ?id literal:hasLiteralValue $DOI . ?br datacite:hasIdentifier ?id ; dcterms:title ?title }`,
+	},
 	{"Snapshots of an entity", `SELECT ?se ?text { ?se prov:specializationOf $ARTICLE ; dcterms:description ?text }`},
-	{"Authors of an article", `SELECT ?family ?given { $ARTICLE pro:isDocumentContextFor/pro:isHeldBy [ foaf:familyName ?family ; foaf:givenName ?given ] }`},
-	{"Star in a journal", `SELECT ?br ?title ?pages { ?br frbr:partOf/frbr:partOf/frbr:partOf $JOURNAL ; dcterms:title ?title ; prism:publicationDate ?date ; frbr:embodiment ?pages }`},
-	{"Star over everything", `SELECT (COUNT(*) AS ?n) { ?br a fabio:JournalArticle ; dcterms:title ?title ; prism:publicationDate ?date ; frbr:embodiment ?pages }`},
-	{"Chain in a journal", `SELECT ?br ?orcid { ?br frbr:partOf/frbr:partOf/frbr:partOf $JOURNAL ; pro:isDocumentContextFor/pro:isHeldBy/datacite:hasIdentifier/literal:hasLiteralValue ?orcid }`},
-	{"Chain over everything", `SELECT (COUNT(*) AS ?n) { ?br pro:isDocumentContextFor/pro:isHeldBy/datacite:hasIdentifier/datacite:usesIdentifierScheme datacite:orcid }`},
+	{
+		"Authors of an article",
+		`SELECT ?family ?given { $ARTICLE pro:isDocumentContextFor/pro:isHeldBy [ foaf:familyName ?family ; foaf:givenName ?given ] }`,
+	},
+	{
+		"Star in a journal",
+		`SELECT ?br ?title ?pages { ?br frbr:partOf/frbr:partOf/frbr:partOf $JOURNAL ; dcterms:title ?title ; prism:publicationDate ?date ; frbr:embodiment ?pages }`,
+	},
+	{
+		"Star over everything",
+		`SELECT (COUNT(*) AS ?n) { ?br a fabio:JournalArticle ; dcterms:title ?title ; prism:publicationDate ?date ; frbr:embodiment ?pages }`,
+	},
+	{
+		"Chain in a journal",
+		`SELECT ?br ?orcid { ?br frbr:partOf/frbr:partOf/frbr:partOf $JOURNAL ; pro:isDocumentContextFor/pro:isHeldBy/datacite:hasIdentifier/literal:hasLiteralValue ?orcid }`,
+	},
+	{
+		"Chain over everything",
+		`SELECT (COUNT(*) AS ?n) { ?br pro:isDocumentContextFor/pro:isHeldBy/datacite:hasIdentifier/datacite:usesIdentifierScheme datacite:orcid }`,
+	},
 	{"Group by class", `SELECT ?class (COUNT(*) AS ?n) { GRAPH br: { ?br a ?class } } GROUP BY ?class`},
-	{"Group by source", `SELECT ?source (COUNT(DISTINCT ?entity) AS ?n) { ?se prov:hadPrimarySource ?source ; prov:specializationOf ?entity } GROUP BY ?source`},
-	{"Group by year", `SELECT ?year (COUNT(*) AS ?n) { ?br prism:publicationDate ?date BIND(SUBSTR(STR(?date), 1, 4) AS ?year) } GROUP BY ?year`},
-	{"OPTIONAL", `SELECT (COUNT(*) AS ?n) (COUNT(?id) AS ?with) { ?ra a foaf:Agent OPTIONAL { ?ra datacite:hasIdentifier ?id } }`},
-	{"NOT EXISTS", `SELECT (COUNT(*) AS ?n) { ?br a fabio:JournalArticle FILTER NOT EXISTS { ?br datacite:hasIdentifier/datacite:usesIdentifierScheme datacite:pmid } }`},
+	{
+		"Group by source",
+		`SELECT ?source (COUNT(DISTINCT ?entity) AS ?n) { ?se prov:hadPrimarySource ?source ; prov:specializationOf ?entity } GROUP BY ?source`,
+	},
+	{
+		"Group by year",
+		`SELECT ?year (COUNT(*) AS ?n) { ?br prism:publicationDate ?date BIND(SUBSTR(STR(?date), 1, 4) AS ?year) } GROUP BY ?year`,
+	},
+	{
+		"OPTIONAL",
+		`SELECT (COUNT(*) AS ?n) (COUNT(?id) AS ?with) { ?ra a foaf:Agent OPTIONAL { ?ra datacite:hasIdentifier ?id } }`,
+	},
+	{
+		"NOT EXISTS",
+		`SELECT (COUNT(*) AS ?n) { ?br a fabio:JournalArticle FILTER NOT EXISTS { ?br datacite:hasIdentifier/datacite:usesIdentifierScheme datacite:pmid } }`,
+	},
 	{"Path", `SELECT (COUNT(DISTINCT ?part) AS ?n) { ?part frbr:partOf+ $JOURNAL }`},
 	{"CONTAINS", `SELECT ?br { ?br dcterms:title ?title FILTER(CONTAINS(?title, "dore")) }`},
 	{"REGEX", `SELECT (COUNT(*) AS ?n) { ?ra foaf:familyName ?name FILTER(REGEX(?name, "^s.*ne$")) }`},
-	{"Top journals", `SELECT ?journal (COUNT(*) AS ?n) { ?br frbr:partOf/frbr:partOf/frbr:partOf ?journal } GROUP BY ?journal ORDER BY DESC(?n) STR(?journal) LIMIT 10`},
+	{
+		"Top journals",
+		`SELECT ?journal (COUNT(*) AS ?n) { ?br frbr:partOf/frbr:partOf/frbr:partOf ?journal } GROUP BY ?journal ORDER BY DESC(?n) STR(?journal) LIMIT 10`,
+	},
 	{"Top titles", `SELECT ?title { ?br dcterms:title ?title } ORDER BY ?title LIMIT 10`},
 	{"Large result", `SELECT ?s ?o { { ?s pro:isDocumentContextFor ?o } UNION { ?s datacite:hasIdentifier ?o } }`},
-	{"Shared identifiers", `SELECT ?value (COUNT(DISTINCT ?br) AS ?n) { ?br datacite:hasIdentifier/literal:hasLiteralValue ?value } GROUP BY ?value HAVING (COUNT(DISTINCT ?br) > 1)`},
-	{"The PIDs that map reads", `SELECT ?br ?scheme ?value { ?br a fabio:Expression ; datacite:hasIdentifier [ datacite:usesIdentifierScheme ?scheme ; literal:hasLiteralValue ?value ] }`},
-	{"The merges that are listed", `SELECT ?later ?earlier { ?later prov:wasDerivedFrom ?earlier FILTER(STRBEFORE(STR(?later), "/prov/se/") != STRBEFORE(STR(?earlier), "/prov/se/")) }`},
+	{
+		"Shared identifiers",
+		`SELECT ?value (COUNT(DISTINCT ?br) AS ?n) { ?br datacite:hasIdentifier/literal:hasLiteralValue ?value } GROUP BY ?value HAVING (COUNT(DISTINCT ?br) > 1)`,
+	},
+	{
+		"The PIDs that map reads",
+		`SELECT ?br ?scheme ?value { ?br a fabio:Expression ; datacite:hasIdentifier [ datacite:usesIdentifierScheme ?scheme ; literal:hasLiteralValue ?value ] }`,
+	},
+	{
+		"The merges that are listed",
+		`SELECT ?later ?earlier { ?later prov:wasDerivedFrom ?earlier FILTER(STRBEFORE(STR(?later), "/prov/se/") != STRBEFORE(STR(?earlier), "/prov/se/")) }`,
+	},
 }
 
 // writeParts writes the data as many files, so that two loaders have work.
@@ -81,7 +123,20 @@ func writeParts(t *testing.T, dir string, size int) (paths []string) {
 
 // serve starts stemma serve, and returns its endpoint.
 func (c *commands) serve() string {
-	cmd := exec.CommandContext(c.b.Context(), c.binary, "serve", "--quiet", "--store", c.store, "--listen", "127.0.0.1:0", "--query-timeout", "10m", "--max-queries", "1")
+	cmd := exec.CommandContext(
+		c.b.Context(),
+		c.binary,
+		"serve",
+		"--quiet",
+		"--store",
+		c.store,
+		"--listen",
+		"127.0.0.1:0",
+		"--query-timeout",
+		"10m",
+		"--max-queries",
+		"1",
+	)
 	out := bufio.NewReader(Must(cmd.StdoutPipe()))
 	Check(c.b, cmd.Start())
 	c.b.Cleanup(func() { _ = cmd.Wait() }) // it is killed with the test
@@ -95,7 +150,10 @@ func post(t *testing.T, endpoint, query string) ([]byte, time.Duration) {
 			query = "PREFIX " + prefix + ": <" + namespace + ">\n" + query
 		}
 	}
-	r := Must(http.NewRequestWithContext(t.Context(), http.MethodPost, endpoint, strings.NewReader(url.Values{"query": {query}}.Encode())))
+	r := Must(
+		http.NewRequestWithContext(t.Context(), http.MethodPost, endpoint,
+			strings.NewReader(url.Values{"query": {query}}.Encode())),
+	)
 	r.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	r.Header.Set("Accept", "text/csv")
 	start := time.Now()
@@ -103,7 +161,8 @@ func post(t *testing.T, endpoint, query string) ([]byte, time.Duration) {
 	Check(t, err)
 	body := Must(io.ReadAll(response.Body))
 	took := time.Since(start)
-	if Check(t, response.Body.Close()); response.StatusCode != http.StatusOK {
+	Check(t, response.Body.Close())
+	if response.StatusCode != http.StatusOK {
 		t.Fatalf("%s: %.500s", query, body)
 	}
 	return body, took
@@ -147,17 +206,34 @@ func TestBesideVirtuoso(t *testing.T) {
 		row("Load", took.Seconds(), time.Since(start).Seconds(), "s")
 		zipped := *ours
 		zipped.store = filepath.Join(t.TempDir(), "zipped.db")
-		fmt.Fprintf(&table, "| Load of the same quads as zipped JSON-LD | %.4g s | | |\n", zipped.run("load", "--strict", writeZips(t, generate.Options{Quads: size})).Seconds())
-		row("Disk", float64(diskUsage(t, ours.store))/1e6, float64(Must(os.Stat(filepath.Join(dir, "data.db"))).Size())/1e6, "MB")
+		fmt.Fprintf(
+			&table,
+			"| Load of the same quads as zipped JSON-LD | %.4g s | | |\n",
+			zipped.run("load", "--strict", writeZips(t, generate.Options{Quads: size})).Seconds(),
+		)
+		row(
+			"Disk",
+			float64(diskUsage(t, ours.store))/1e6,
+			float64(Must(os.Stat(filepath.Join(dir, "data.db"))).Size())/1e6,
+			"MB",
+		)
 	}
 	endpoint := ours.serve()
 	first := func(query string) []string {
 		answer, _ := post(t, endpoint, query)
 		return strings.Split(sortedRows(answer)[0], "\t")
 	}
-	article := first(fmt.Sprintf("SELECT ?br ?doi { ?br datacite:hasIdentifier [ datacite:usesIdentifierScheme datacite:doi ; literal:hasLiteralValue ?doi ] } ORDER BY ?doi OFFSET %d LIMIT 1", size/400))
-	journal := first("SELECT ?journal { ?br frbr:partOf/frbr:partOf/frbr:partOf ?journal } GROUP BY ?journal ORDER BY DESC(COUNT(*)) ?journal LIMIT 1")
-	constants, logSum := strings.NewReplacer("$ARTICLE", "<"+article[0]+">", "$DOI", `"`+article[1]+`"`, "$JOURNAL", "<"+journal[0]+">"), 0.0
+	article := first(
+		fmt.Sprintf(
+			"SELECT ?br ?doi { ?br datacite:hasIdentifier [ datacite:usesIdentifierScheme datacite:doi ; literal:hasLiteralValue ?doi ] } ORDER BY ?doi OFFSET %d LIMIT 1",
+			size/400,
+		),
+	)
+	journal := first(
+		"SELECT ?journal { ?br frbr:partOf/frbr:partOf/frbr:partOf ?journal } GROUP BY ?journal ORDER BY DESC(COUNT(*)) ?journal LIMIT 1",
+	)
+	constants, logSum := strings.NewReplacer("$ARTICLE",
+		"<"+article[0]+">", "$DOI", `"`+article[1]+`"`, "$JOURNAL", "<"+journal[0]+">"), 0.0
 	for _, q := range benchmarkQueries {
 		var (
 			rows  [2][]string
@@ -171,14 +247,21 @@ func TestBesideVirtuoso(t *testing.T) {
 			})
 		}
 		if !slices.Equal(rows[0], rows[1]) {
-			t.Errorf("%s: %d rows here and %d there: %.300q, %.300q", q[0], len(rows[0]), len(rows[1]), fmt.Sprint(rows[0]), fmt.Sprint(rows[1]))
+			t.Errorf("%s: %d rows here and %d there: %.300q, %.300q",
+				q[0], len(rows[0]), len(rows[1]), fmt.Sprint(rows[0]), fmt.Sprint(rows[1]))
 		}
-		row(fmt.Sprintf("%s (%s)", q[0], output.Count(int64(len(rows[0])), "row")), times[0].Seconds()*1000, times[1].Seconds()*1000, "ms")
+		row(fmt.Sprintf("%s (%s)", q[0], output.Count(int64(len(rows[0])), "row")), times[0].Seconds()*1000,
+			times[1].Seconds()*1000, "ms")
 		logSum += math.Log(float64(times[1]) / float64(times[0]))
 	}
 	lookUp := median(*quads > 0, func() time.Duration {
 		return ours.run("query", "--name", "resource-by-doi", "--bind", "doi="+article[1])
 	})
-	t.Logf("%d quads\n| | stemma | Virtuoso | Ratio |\n%sThe geometric mean of the queries' ratios is %.2f. A look-up from the command line takes %v.",
-		size, &table, math.Exp(logSum/float64(len(benchmarkQueries))), lookUp)
+	t.Logf(
+		"%d quads\n| | stemma | Virtuoso | Ratio |\n%sThe geometric mean of the queries' ratios is %.2f. A look-up from the command line takes %v.",
+		size,
+		&table,
+		math.Exp(logSum/float64(len(benchmarkQueries))),
+		lookUp,
+	)
 }

@@ -13,13 +13,20 @@ import (
 // arguments. Each has one to three RVK classes, of which a third lie somewhere
 // beside the given ones, and a third of the records have a BK class.
 func Titles(w io.Writer, records int, classes []string) error {
-	random, out := rand.New(rand.NewPCG(7, 7)), bufio.NewWriter(w)
+	random := rand.New(rand.NewPCG(7, 7))
+	out := bufio.NewWriter(w)
 	for n := range records {
 		ppn := ""
 		for check := 0; !pica.ValidPPN(ppn); check++ {
 			ppn = fmt.Sprintf("%d%c", 900_000_000+n*7919%99_999_989, "0123456789X"[check])
 		}
-		b := fmt.Appendf(out.AvailableBuffer(), "003@ $0%s\n011@ $a%d\n021A $aInvented title %x$dwith a subtitle$hby nobody\n033A $pNowhere$nInvented Press\n", ppn, 1950+n%70, random.Uint64())
+		b := fmt.Appendf(
+			out.AvailableBuffer(),
+			"003@ $0%s\n011@ $a%d\n021A $aInvented title %x$dwith a subtitle$hby nobody\n033A $pNowhere$nInvented Press\n",
+			ppn,
+			1950+n%70,
+			random.Uint64(),
+		)
 		if random.IntN(3) == 0 {
 			b = fmt.Appendf(b, "045Q/01 $a86.%02d\n", random.IntN(99))
 		}

@@ -26,11 +26,29 @@ func enrichmentLoad(b *testing.B, records int) []string {
 			}
 		}
 	}
-	return append(load, create(b, filepath.Join(b.TempDir(), "titles.pp"), func(w io.Writer) error { return generate.Titles(w, records, classes) }))
+	return append(
+		load,
+		create(
+			b,
+			filepath.Join(b.TempDir(), "titles.pp"),
+			func(w io.Writer) error { return generate.Titles(w, records, classes) },
+		),
+	)
 }
 
 func enrichAll(patch string) []string {
-	return []string{"bk", "enrich", "--mode", "all", "--policy", "concordances", "--trust-concordance", "any", "-o", patch}
+	return []string{
+		"bk",
+		"enrich",
+		"--mode",
+		"all",
+		"--policy",
+		"concordances",
+		"--trust-concordance",
+		"any",
+		"-o",
+		patch,
+	}
 }
 
 // BenchmarkEnrich loads a million records and enriches them all, with the patch and the rule's graph.

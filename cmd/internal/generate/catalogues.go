@@ -26,7 +26,8 @@ type inventor struct {
 func inventedWord(n uint64) (word string) {
 	const consonants, vowels = "bcdfglmnprstv", "aeiou"
 	for ; ; n = n/65 - 1 {
-		if word += string([]byte{consonants[n%13], vowels[n/13%5]}); n < 65 {
+		word += string([]byte{consonants[n%13], vowels[n/13%5]})
+		if n < 65 {
 			return word
 		}
 	}
@@ -42,7 +43,11 @@ func (v inventor) words(n int) []string {
 
 // book returns a new one, or for one in ten another edition of the one before.
 func (v inventor) book(before invention) invention {
-	b := invention{words: v.words(2 + v.IntN(5) + v.IntN(7)), publisher: inventedWord(5000+v.zipf.Uint64()%3000) + " press", year: 1950 + v.IntN(75)}
+	b := invention{
+		words:     v.words(2 + v.IntN(5) + v.IntN(7)),
+		publisher: inventedWord(5000+v.zipf.Uint64()%3000) + " press",
+		year:      1950 + v.IntN(75),
+	}
 	if before.words != nil && v.IntN(10) == 0 {
 		b.words = before.words
 	}
@@ -53,7 +58,8 @@ func (v inventor) book(before invention) invention {
 func (v inventor) recatalogued(b invention) invention {
 	b.words = slices.Clone(b.words)
 	for range 1 + v.IntN(2) {
-		switch at := v.IntN(len(b.words)); v.IntN(6) {
+		at := v.IntN(len(b.words))
+		switch v.IntN(6) {
 		case 0: // a misprint
 			i := v.IntN(len(b.words[at]))
 			b.words[at] = b.words[at][:i] + "x" + b.words[at][i+1:]
@@ -81,7 +87,9 @@ var padding = slices.Repeat([]string{"690 $aInvented subject heading$xSubdivisio
 func Catalogues(origins, targets io.Writer, n int, asXML bool) (planted int, err error) {
 	random := rand.New(rand.NewPCG(8, uint64(n)))
 	v := inventor{random, rand.NewZipf(random, 1.1, 2, 60_000)}
-	ours, theirs, encode := bufio.NewWriter(origins), bufio.NewWriter(targets), ISO2709
+	ours := bufio.NewWriter(origins)
+	theirs := bufio.NewWriter(targets)
+	encode := ISO2709
 	if asXML {
 		encode = MARCXML
 		_, _ = theirs.WriteString("<collection>\n") // Flush returns the errors
@@ -91,10 +99,12 @@ func Catalogues(origins, targets io.Writer, n int, asXML bool) (planted int, err
 		others = make([]invention, n)
 	)
 	for i := range n {
-		if b = v.book(b); i%5 == 1 {
+		b = v.book(b)
+		if i%5 == 1 {
 			b.isbn = fmt.Sprintf("978%010d", 10*i)
 		}
-		if others[i] = v.book(invention{}); i%5 != 0 {
+		others[i] = v.book(invention{})
+		if i%5 != 0 {
 			others[i] = v.recatalogued(b)
 			planted++
 		}

@@ -25,16 +25,28 @@ type commands struct {
 }
 
 func newCommands(b testing.TB) *commands {
-	c := &commands{b: b, binary: filepath.Join(b.TempDir(), "stemma"), store: filepath.Join(scratch(b), fmt.Sprint("store", time.Now().UnixNano()))}
-	Check(b, exec.CommandContext(b.Context(), "go", "build", "-o", c.binary, "github.com/stemma-graph/stemma/cmd/stemma").Run())
+	c := &commands{
+		b:      b,
+		binary: filepath.Join(b.TempDir(), "stemma"),
+		store:  filepath.Join(scratch(b), fmt.Sprint("store", time.Now().UnixNano())),
+	}
+	Check(
+		b,
+		exec.CommandContext(b.Context(), "go", "build", "-o", c.binary,
+			"github.com/stemma-graph/stemma/cmd/stemma").Run(),
+	)
 	return c
 }
 
 func (c *commands) run(args ...string) time.Duration {
-	cmd, start := exec.CommandContext(c.b.Context(), c.binary, append(args, "--quiet", "--store", c.store)...), time.Now()
+	cmd, start := exec.CommandContext(
+		c.b.Context(),
+		c.binary,
+		append(args, "--quiet", "--store", c.store)...), time.Now()
 	cmd.Stdin, cmd.Stderr = c.stdin, os.Stderr
 	const found = 3 // the status of a check that has found something
-	if err := cmd.Run(); cmd.ProcessState.ExitCode() != found {
+	err := cmd.Run()
+	if cmd.ProcessState.ExitCode() != found {
 		Check(c.b, err)
 	}
 	c.cpu += cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()

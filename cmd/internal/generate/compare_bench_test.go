@@ -18,7 +18,8 @@ func BenchmarkCompareFiles(b *testing.B) {
 	for _, format := range []string{"iso2709", "marcxml"} {
 		b.Run(format, func(b *testing.B) {
 			dir, c, planted := scratch(b), newCommands(b), 0
-			origins, targets, out := filepath.Join(dir, "origins"), filepath.Join(dir, "targets"), filepath.Join(dir, "out.jsonl")
+			origins, targets, out := filepath.Join(dir, "origins"), filepath.Join(dir,
+				"targets"), filepath.Join(dir, "out.jsonl")
 			create(b, origins, func(ours io.Writer) (err error) {
 				create(b, targets, func(theirs io.Writer) error {
 					planted, err = generate.Catalogues(ours, theirs, 100_000, format == "marcxml")
@@ -47,8 +48,10 @@ func plantedFound(b *testing.B, path string) (found, first float64) {
 			Target  string   `json:"target_id"`
 			Matches []string `json:"matched_ids"`
 		}
-		if Check(b, d.Decode(&row)); row.Target == "t"+row.Origin[1:] {
-			if found++; row.Matches[0] == row.Target {
+		Check(b, d.Decode(&row))
+		if row.Target == "t"+row.Origin[1:] {
+			found++
+			if row.Matches[0] == row.Target {
 				first++
 			}
 		}

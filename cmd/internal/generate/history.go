@@ -18,16 +18,24 @@ type event struct {
 // events invents the past of an article that has a title now.
 func (g *generator) events(article, title graph.Term) []event {
 	operation := func(verb string, entity, title graph.Term) string {
-		return fmt.Sprintf("%s DATA { GRAPH %v { %v %v %v . } }", verb, graphOf(entity), entity, g.iri("dcterms:title"), title)
+		return fmt.Sprintf("%s DATA { GRAPH %v { %v %v %v . } }",
+			verb, graphOf(entity), entity, g.iri("dcterms:title"), title)
 	}
 	events := []event{{what: "created"}}
 	if g.IntN(25) == 0 {
 		duplicate := g.mint("br")
-		g.history(duplicate, event{what: "created"}, event{what: "deleted", update: operation("DELETE", duplicate, title)})
+		g.history(duplicate, event{what: "created"},
+			event{what: "deleted", update: operation("DELETE", duplicate, title)})
 		events = append(events, event{what: fmt.Sprintf("merged with '%s'", duplicate.Value()), absorbed: duplicate})
 	}
 	if g.IntN(4) == 0 {
-		events = append(events, event{what: "modified", update: operation("DELETE", article, g.text(8)) + "; " + operation("INSERT", article, title)})
+		events = append(
+			events,
+			event{
+				what:   "modified",
+				update: operation("DELETE", article, g.text(8)) + "; " + operation("INSERT", article, title),
+			},
+		)
 	}
 	return events
 }
@@ -56,7 +64,12 @@ func (g *generator) history(entity graph.Term, events ...event) {
 		g.emit(s, "prov:generatedAtTime", at(i), in)
 		g.emit(s, "prov:wasAttributedTo", graph.IRI(vocab.Meta+"prov/pa/1"), in)
 		g.emit(s, "prov:hadPrimarySource", graph.IRI(fmt.Sprint("https://source.example/", g.venueRank.Uint64()%4)), in)
-		g.emit(s, "dcterms:description", graph.String(fmt.Sprintf("The entity '%s' has been %s.", entity.Value(), e.what)), in)
+		g.emit(
+			s,
+			"dcterms:description",
+			graph.String(fmt.Sprintf("The entity '%s' has been %s.", entity.Value(), e.what)),
+			in,
+		)
 		if i > 0 {
 			g.emit(s, "prov:wasDerivedFrom", snapshotIRI(entity, i), in)
 		}

@@ -19,8 +19,9 @@ import (
 )
 
 var (
-	quads = flag.Int("quads", 0, "the size of the generated data; by default 5 million for a benchmark, and tiny for a test")
-	keep  = flag.String("keep", "", "a folder in which to leave the generated files")
+	quads = flag.Int("quads",
+		0, "the size of the generated data; by default 5 million for a benchmark, and tiny for a test")
+	keep = flag.String("keep", "", "a folder in which to leave the generated files")
 )
 
 func scratch(b testing.TB) string {
@@ -56,7 +57,8 @@ func writeZips(b testing.TB, opts generate.Options) string {
 		if strings.HasSuffix(q.G.Value(), "/prov/") {
 			kind += "/prov"
 		}
-		if held[kind] = append(held[kind], q); len(held[kind]) == 6000 {
+		held[kind] = append(held[kind], q)
+		if len(held[kind]) == 6000 {
 			flush(kind)
 		}
 	}

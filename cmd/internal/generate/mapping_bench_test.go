@@ -60,7 +60,8 @@ func loadMappingInput(b *testing.B, resources int) *commands {
 	dir, c := b.TempDir(), newCommands(b)
 	create(b, filepath.Join(dir, "works"), func(w io.Writer) error { return generate.Works(w, resources, false) })
 	create(b, filepath.Join(dir, "meta.csv"), func(rows io.Writer) error {
-		create(b, filepath.Join(dir, "br.nq"), func(rdf io.Writer) error { return generate.MetaCSV(rows, rdf, resources) })
+		create(b, filepath.Join(dir, "br.nq"),
+			func(rdf io.Writer) error { return generate.MetaCSV(rows, rdf, resources) })
 		return nil
 	})
 	c.run("load", dir)

@@ -166,18 +166,29 @@ func (g *generator) author() graph.Term {
 
 func (g *generator) article() {
 	g.now = g.now.Add(time.Duration(g.IntN(3)) * time.Second)
-	venue, title := g.venueRank.Uint64(), g.text(5+g.IntN(12))
+	venue := g.venueRank.Uint64()
+	title := g.text(5 + g.IntN(12))
 	a := g.entity("br", "fabio:Expression", "fabio:JournalArticle")
 	g.say(a, "dcterms:title", title)
 	date := fmt.Sprintf("%d-%02d-%02d", 2025-int(g.ExpFloat64()*12)%100, 1+g.IntN(12), 1+g.IntN(28))
 	shape := g.IntN(3)
-	g.say(a, "prism:publicationDate", graph.Typed(date[:4+3*shape], vocab.XSD+[]string{"gYear", "gYearMonth", "date"}[shape]))
+	g.say(
+		a,
+		"prism:publicationDate",
+		graph.Typed(date[:4+3*shape], vocab.XSD+[]string{"gYear", "gYearMonth", "date"}[shape]),
+	)
 	g.say(a, "frbr:partOf", g.issue(venue))
-	g.identify(a, "doi", fmt.Sprintf("10.%d/%s.%s.%s", 1000+venue%9000, g.words[venue], date[:4], g.letters(digits+"abcdefghijklmnopqrstuvwxyz", 8)))
+	g.identify(
+		a,
+		"doi",
+		fmt.Sprintf("10.%d/%s.%s.%s",
+			1000+venue%9000, g.words[venue], date[:4], g.letters(digits+"abcdefghijklmnopqrstuvwxyz", 8)),
+	)
 	if g.IntN(3) == 0 {
 		g.identify(a, "pmid", g.letters(digits[1:], 8))
 	}
-	pages, first := g.created("re", "fabio:Manifestation"), 1+g.IntN(2000)
+	pages := g.created("re", "fabio:Manifestation")
+	first := 1 + g.IntN(2000)
 	g.say(pages, "prism:startingPage", graph.String(fmt.Sprint(first)))
 	g.say(pages, "prism:endingPage", graph.String(fmt.Sprint(first+g.IntN(30))))
 	g.say(a, "frbr:embodiment", pages)
@@ -186,7 +197,8 @@ func (g *generator) article() {
 		role := g.created("ar", "pro:RoleInTime")
 		g.say(role, "pro:withRole", g.iri("pro:author"))
 		g.say(role, "pro:isHeldBy", g.author())
-		if g.say(a, "pro:isDocumentContextFor", role); !previous.IsZero() {
+		g.say(a, "pro:isDocumentContextFor", role)
+		if !previous.IsZero() {
 			g.say(previous, "oco:hasNext", role)
 		}
 		previous = role

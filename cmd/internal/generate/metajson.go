@@ -26,7 +26,8 @@ type jsonValue struct {
 // expanded JSON-LD, in which the name of a graph follows its nodes.
 func MetaZip(member string, quads []graph.Quad) ([]byte, error) {
 	var graphs []*jsonGraph
-	byName, nodes := map[graph.Term]*jsonGraph{}, map[[2]graph.Term]map[string]json.RawMessage{}
+	byName := map[graph.Term]*jsonGraph{}
+	nodes := map[[2]graph.Term]map[string]json.RawMessage{}
 	for _, q := range quads {
 		if byName[q.G] == nil {
 			byName[q.G] = &jsonGraph{ID: q.G.Value()}
@@ -35,7 +36,8 @@ func MetaZip(member string, quads []graph.Quad) ([]byte, error) {
 		node := nodes[[2]graph.Term{q.G, q.S}]
 		if node == nil {
 			node = map[string]json.RawMessage{"@id": graph.String(q.S.Value()).Append(nil)}
-			nodes[[2]graph.Term{q.G, q.S}], byName[q.G].Nodes = node, append(byName[q.G].Nodes, node)
+			nodes[[2]graph.Term{q.G, q.S}] = node
+			byName[q.G].Nodes = append(byName[q.G].Nodes, node)
 		}
 		key, value, err := jsonMember(q)
 		if err != nil {

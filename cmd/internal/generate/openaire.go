@@ -16,7 +16,9 @@ import (
 // are institutional. One product in ten supplements another, and has its authors.
 func OpenAIRE(to io.Writer, products int) error {
 	g := &openAIRE{w: bufio.NewWriter(to), random: rand.New(rand.NewPCG(6, 6))}
-	datasources, organizations, projects := max(10, products/200), max(20, products/20), max(10, products/20)
+	datasources := max(10, products/200)
+	organizations := max(20, products/20)
+	projects := max(10, products/20)
 	const communities = 30
 	for i := range communities {
 		g.line(`{"id":%q,"acronym":"c%d","type":"Research Community"}`, openAIREID("community", i), i)
@@ -27,7 +29,8 @@ func OpenAIRE(to io.Writer, products int) error {
 		g.relate("organization", g.random.IntN(organizations), "provides", "datasource", i)
 	}
 	for i := range organizations {
-		g.line(`{"id":%q,"legalName":"Organization %d","country":{"code":"%c%c"}}`, openAIREID("organization", i), i, 'A'+i%7, 'A'+i%11)
+		g.line(`{"id":%q,"legalName":"Organization %d","country":{"code":"%c%c"}}`, openAIREID("organization", i), i,
+			'A'+i%7, 'A'+i%11)
 		if parents := organizations / 10; i >= parents && i%3 == 0 {
 			g.relate("organization", i, "IsChildOf", "organization", i%parents)
 		}
@@ -94,19 +97,33 @@ func (g *openAIRE) skewed(n int) int {
 
 func (g *openAIRE) relate(sourceType string, source int, name, targetType string, target int) {
 	g.relations++
-	g.line(`{"source":"%s","sourceType":"%s","target":"%s","targetType":"%s","relType":{"name":"%s"},"provenance":{"provenance":"Harvested","trust":"0.9"}}`,
-		openAIREID(sourceType, source), sourceType, openAIREID(targetType, target), targetType, name)
+	g.line(
+		`{"source":"%s","sourceType":"%s","target":"%s","targetType":"%s","relType":{"name":"%s"},"provenance":{"provenance":"Harvested","trust":"0.9"}}`,
+		openAIREID(sourceType, source),
+		sourceType,
+		openAIREID(targetType, target),
+		targetType,
+		name,
+	)
 }
 
 func (g *openAIRE) product(i, team int) {
 	var authors []byte
 	for rank := range 1 + team/10%5 {
 		person := (team*7 + rank*100_003) % 2_000_003
-		authors = fmt.Appendf(authors, `,{"fullName":"Family%d, Given%d","name":"Given%[2]d","surname":"Family%[1]d","rank":%[3]d`, person%200_003, person%5003, rank+1)
+		authors = fmt.Appendf(
+			authors,
+			`,{"fullName":"Family%d, Given%d","name":"Given%[2]d","surname":"Family%[1]d","rank":%[3]d`,
+			person%200_003,
+			person%5003,
+			rank+1,
+		)
 		if g.random.IntN(4) == 0 {
-			authors = fmt.Appendf(authors, `,"pid":{"id":{"scheme":"orcid","value":"0000-0000-%04d-%04d"}}`, person/10_000, person%10_000)
+			authors = fmt.Appendf(authors, `,"pid":{"id":{"scheme":"orcid","value":"0000-0000-%04d-%04d"}}`,
+				person/10_000, person%10_000)
 		}
 		authors = append(authors, '}')
 	}
-	g.line(`{"id":%q,"type":"publication","mainTitle":"Product %d","authors":[%s]}`, openAIREID("product", i), i, authors[1:])
+	g.line(`{"id":%q,"type":"publication","mainTitle":"Product %d","authors":[%s]}`, openAIREID("product", i), i,
+		authors[1:])
 }

@@ -16,17 +16,38 @@ func doiOf(n int) string { return fmt.Sprintf("10.%d/j.%x", 1000+n%700, uint32(n
 // MetaCSV, 85 get one Work and 3 get two. With full set, a Work has the
 // authors, concepts, references and abstract that make a real one about 18 KB.
 func Works(w io.Writer, resources int, full bool) error {
-	g, out := newGenerator(Options{}, nil), bufio.NewWriter(w)
+	g := newGenerator(Options{}, nil)
+	out := bufio.NewWriter(w)
 	for n := range resources {
 		for copies := map[bool]int{true: 2, false: 1}[n%100 < 3]; n%100 < 88 && copies > 0; copies-- {
-			id, doi, title, venue := fmt.Sprint(vocab.OpenAlex, "W", 2_000_000_000+g.IntN(2_000_000_000)), doiOf(n), g.text(5+g.IntN(12)), g.venueRank.Uint64()
-			location := fmt.Sprintf(`{"is_oa": false, "landing_page_url": "https://doi.org/%s", "pdf_url": null, "source": {"id": "https://openalex.org/S%d", `+
-				`"display_name": "Journal of %s", "issn_l": null, "host_organization_name": "%s Press", "type": "journal"}, "license": null, "version": "publishedVersion"}`,
-				doi, venue+1, g.words[venue], g.words[venue%300])
-			_, _ = fmt.Fprintf(out, `{"id": %q, "doi": "https://doi.org/%s", "title": %v, "display_name": %[3]v, "publication_date": "%d-%02d-01", `+
-				`"ids": {"openalex": %[1]q, "doi": "https://doi.org/%[2]s"}, "language": "en", "primary_location": %[6]s, "type": "article", %s`+
-				`"updated_date": "2024-09-23T20:%02d:%02d.%06d", "created_date": "2016-06-24"}`+"\n", // Flush returns the error
-				id, doi, title, 1990+g.IntN(35), 1+g.IntN(12), location, g.bulk(full, location), g.IntN(60), g.IntN(60), g.IntN(1e6))
+			id := fmt.Sprint(vocab.OpenAlex, "W", 2_000_000_000+g.IntN(2_000_000_000))
+			doi := doiOf(n)
+			title := g.text(5 + g.IntN(12))
+			venue := g.venueRank.Uint64()
+			location := fmt.Sprintf(
+				`{"is_oa": false, "landing_page_url": "https://doi.org/%s", "pdf_url": null, "source": {"id": "https://openalex.org/S%d", `+
+					`"display_name": "Journal of %s", "issn_l": null, "host_organization_name": "%s Press", "type": "journal"}, "license": null, "version": "publishedVersion"}`,
+				doi,
+				venue+1,
+				g.words[venue],
+				g.words[venue%300],
+			)
+			_, _ = fmt.Fprintf(
+				out,
+				`{"id": %q, "doi": "https://doi.org/%s", "title": %v, "display_name": %[3]v, "publication_date": "%d-%02d-01", `+
+					`"ids": {"openalex": %[1]q, "doi": "https://doi.org/%[2]s"}, "language": "en", "primary_location": %[6]s, "type": "article", %s`+
+					`"updated_date": "2024-09-23T20:%02d:%02d.%06d", "created_date": "2016-06-24"}`+"\n", // Flush returns the error
+				id,
+				doi,
+				title,
+				1990+g.IntN(35),
+				1+g.IntN(12),
+				location,
+				g.bulk(full, location),
+				g.IntN(60),
+				g.IntN(60),
+				g.IntN(1e6),
+			)
 		}
 	}
 	return out.Flush()
@@ -45,45 +66,74 @@ func (g *generator) bulk(full bool, location string) string {
 		return strings.Join(items, ", ")
 	}
 	named := func(letter string, n uint64) string {
-		return fmt.Sprintf(`"id": "https://openalex.org/%s%d", "display_name": "%s %s"`, letter, 5_000_000_000+n*7919, g.words[n], g.words[n/2])
+		return fmt.Sprintf(`"id": "https://openalex.org/%s%d", "display_name": "%s %s"`, letter, 5_000_000_000+n*7919,
+			g.words[n], g.words[n/2])
 	}
 	author := func(int) string {
 		institution := g.venueRank.Uint64()
-		return fmt.Sprintf(`{"author_position": "middle", "author": {%s, "orcid": null}, "institutions": [{%s, "ror": "https://ror.org/0%x", "country_code": "DE", `+
-			`"type": "education", "lineage": ["https://openalex.org/I%d"]}], "countries": ["DE"], "is_corresponding": false, "raw_affiliation_strings": [%v], `+
-			`"affiliations": [{"raw_affiliation_string": %[5]v, "institution_ids": ["https://openalex.org/I%[4]d"]}]}`,
-			named("A", uint64(g.IntN(vocabulary))), named("I", institution), institution, institution, g.text(10))
+		return fmt.Sprintf(
+			`{"author_position": "middle", "author": {%s, "orcid": null}, "institutions": [{%s, "ror": "https://ror.org/0%x", "country_code": "DE", `+
+				`"type": "education", "lineage": ["https://openalex.org/I%d"]}], "countries": ["DE"], "is_corresponding": false, "raw_affiliation_strings": [%v], `+
+				`"affiliations": [{"raw_affiliation_string": %[5]v, "institution_ids": ["https://openalex.org/I%[4]d"]}]}`,
+			named("A", uint64(g.IntN(vocabulary))),
+			named("I", institution),
+			institution,
+			institution,
+			g.text(10),
+		)
 	}
 	concept := func(int) string {
 		n := g.venueRank.Uint64()
-		return fmt.Sprintf(`{%s, "wikidata": "https://www.wikidata.org/wiki/Q%d", "level": %d, "score": %.6f}`, named("C", n), n, n%5, g.Float64())
+		return fmt.Sprintf(`{%s, "wikidata": "https://www.wikidata.org/wiki/Q%d", "level": %d, "score": %.6f}`,
+			named("C", n), n, n%5, g.Float64())
 	}
 	topic := func(int) string {
 		n := g.venueRank.Uint64() % 4000
-		return fmt.Sprintf(`{%s, "score": %.4f, "subfield": {%s}, "field": {%s}, "domain": {%s}}`, named("T", n), g.Float64(), named("subfields/", n%250), named("fields/", n%26), named("domains/", n%4))
+		return fmt.Sprintf(`{%s, "score": %.4f, "subfield": {%s}, "field": {%s}, "domain": {%s}}`, named("T", n),
+			g.Float64(), named("subfields/", n%250), named("fields/", n%26), named("domains/", n%4))
 	}
-	return fmt.Sprintf(`"authorships": [%s], "topics": [%s], "concepts": [%s], "locations": [%s], "referenced_works": [%s], "abstract_inverted_index": {%s}, "counts_by_year": [%s], `,
-		list(2+g.IntN(11), author), list(4, topic), list(30, concept), list(4, func(int) string { return location }),
+	return fmt.Sprintf(
+		`"authorships": [%s], "topics": [%s], "concepts": [%s], "locations": [%s], "referenced_works": [%s], "abstract_inverted_index": {%s}, "counts_by_year": [%s], `,
+		list(2+g.IntN(11), author),
+		list(4, topic),
+		list(30, concept),
+		list(4, func(int) string { return location }),
 		list(20+g.IntN(50), func(int) string {
 			return fmt.Sprintf(`"https://openalex.org/W%d"`, 1_500_000_000+g.IntN(2_000_000_000))
 		}),
 		list(170, func(i int) string { return fmt.Sprintf(`"%s": [%d]`, g.words[g.wordRank.Uint64()], i) }),
-		list(8, func(i int) string { return fmt.Sprintf(`{"year": %d, "cited_by_count": %d}`, 2024-i, g.IntN(20)) }))
+		list(8, func(i int) string { return fmt.Sprintf(`{"year": %d, "cited_by_count": %d}`, 2024-i, g.IntN(20)) }),
+	)
 }
 
 // MetaCSV writes resources as rows of Meta's CSV dump to rows, and as RDF with a snapshot each to rdf.
 func MetaCSV(rows, rdf io.Writer, resources int) error {
-	csv, nquads := bufio.NewWriter(rows), bufio.NewWriter(rdf)
+	csv := bufio.NewWriter(rows)
+	nquads := bufio.NewWriter(rdf)
 	g := newGenerator(Options{}, func(q graph.Quad) bool {
 		_, err := nquads.Write(append(q.Append(nquads.AvailableBuffer()), " .\n"...))
 		return err == nil
 	})
-	_, _ = csv.WriteString("id,title,author,issue,volume,venue,page,pub_date,type,publisher,editor\n") // Flush returns the error
+	_, _ = csv.WriteString(
+		"id,title,author,issue,volume,venue,page,pub_date,type,publisher,editor\n",
+	) // Flush returns the error
 	for n := range resources {
-		e, venue := g.created("br", "fabio:Expression", "fabio:JournalArticle"), g.venueRank.Uint64()
+		e := g.created("br", "fabio:Expression", "fabio:JournalArticle")
+		venue := g.venueRank.Uint64()
 		g.say(e, "datacite:hasIdentifier", g.mint("id"))
-		_, _ = fmt.Fprintf(csv, "omid:%s doi:%s,%v,\"%s, A. [omid:ra/060%d]\",1,2,Journal of %s [omid:br/0690%d],1-9,2020,journal article,%s Press [omid:ra/0690%d],\n",
-			strings.TrimPrefix(e.Value(), vocab.Meta), doiOf(n), g.text(5+g.IntN(12)), g.words[n%vocabulary], n+1, g.words[venue], venue+1, g.words[venue%300], venue%300+1)
+		_, _ = fmt.Fprintf(
+			csv,
+			"omid:%s doi:%s,%v,\"%s, A. [omid:ra/060%d]\",1,2,Journal of %s [omid:br/0690%d],1-9,2020,journal article,%s Press [omid:ra/0690%d],\n",
+			strings.TrimPrefix(e.Value(), vocab.Meta),
+			doiOf(n),
+			g.text(5+g.IntN(12)),
+			g.words[n%vocabulary],
+			n+1,
+			g.words[venue],
+			venue+1,
+			g.words[venue%300],
+			venue%300+1,
+		)
 	}
 	if err := csv.Flush(); err != nil {
 		return err

@@ -39,7 +39,8 @@ func newPastStore(b *testing.B, entities int) (s pastStore) {
 		case strings.HasSuffix(object, "has been created."):
 			seen++
 		}
-		if Check(b, w.Add(q)); seen > entities {
+		Check(b, w.Add(q))
+		if seen > entities {
 			break
 		}
 	}
@@ -55,21 +56,28 @@ func newPastStore(b *testing.B, entities int) (s pastStore) {
 
 // BenchmarkPast asks about one random entity at a time.
 func BenchmarkPast(b *testing.B) {
-	byDOI := Must(queries.Parse(`SELECT * { VALUES ?doi { "" } ?id literal:hasLiteralValue ?doi . ?br datacite:hasIdentifier ?id ; dcterms:title ?title }`, ""))
+	byDOI := Must(
+		queries.Parse(
+			`SELECT * { VALUES ?doi { "" } ?id literal:hasLiteralValue ?doi . ?br datacite:hasIdentifier ?id ; dcterms:title ?title }`,
+			"",
+		),
+	)
 	for _, entities := range []int{100_000, 1_000_000} {
 		b.Run(fmt.Sprint(entities), func(b *testing.B) {
 			s := newPastStore(b, entities)
 			a := &provenance.Archive{Source: &queries.Engine{Stores: []*graph.Store{s.Store}}}
 			b.Run("history", func(b *testing.B) {
 				for i := 0; b.Loop(); i++ {
-					if h := Must(a.History(b.Context(), s.articles[i%len(s.articles):][:1], provenance.HistoryOptions{})); h[0].Versions == nil {
+					h := Must(a.History(b.Context(), s.articles[i%len(s.articles):][:1], provenance.HistoryOptions{}))
+					if h[0].Versions == nil {
 						b.Fatal(h)
 					}
 				}
 			})
 			b.Run("merge", func(b *testing.B) {
 				for i := 0; b.Loop(); i++ {
-					if r := Collect(b, a.Resolve(b.Context(), slices.Values(s.merged[i%len(s.merged):][:1]))); r[0].Status != provenance.Merged {
+					r := Collect(b, a.Resolve(b.Context(), slices.Values(s.merged[i%len(s.merged):][:1])))
+					if r[0].Status != provenance.Merged {
 						b.Fatal(r)
 					}
 				}
@@ -79,7 +87,13 @@ func BenchmarkPast(b *testing.B) {
 				b.Run(name, func(b *testing.B) {
 					rows := 0
 					for i := 0; b.Loop(); i++ {
-						rows += len(Collect(b, source.Select(b.Context(), Must(byDOI.Bind([]string{"doi"}, [][]graph.Term{s.dois[i%len(s.dois):][:1]})))))
+						rows += len(
+							Collect(
+								b,
+								source.Select(b.Context(),
+									Must(byDOI.Bind([]string{"doi"}, [][]graph.Term{s.dois[i%len(s.dois):][:1]}))),
+							),
+						)
 					}
 					b.ReportMetric(float64(rows)/float64(b.N), "rows")
 				})

@@ -16,7 +16,11 @@ func BenchmarkPropagation(b *testing.B) {
 	for _, products := range []int{100_000, 1_000_000} {
 		b.Run(fmt.Sprint(products), func(b *testing.B) {
 			c := newCommands(b)
-			dump := create(b, filepath.Join(scratch(b), fmt.Sprint("openaire", products)), func(w io.Writer) error { return generate.OpenAIRE(w, products) })
+			dump := create(
+				b,
+				filepath.Join(scratch(b), fmt.Sprint("openaire", products)),
+				func(w io.Writer) error { return generate.OpenAIRE(w, products) },
+			)
 			loading := c.run("load", "--strict", dump)
 			loadCPU := c.cpu
 			for b.Loop() {

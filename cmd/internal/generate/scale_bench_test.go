@@ -35,7 +35,13 @@ func (c *commands) loadGenerated(size int) (cpu time.Duration) {
 func (c *commands) addThousand(round, size int) time.Duration {
 	var b strings.Builder
 	for i := range 1000 {
-		fmt.Fprintf(&b, "<https://w3id.org/oc/meta/br/060%d> <http://purl.org/dc/terms/title> \"Title %d of %d\" <https://w3id.org/oc/meta/br/> .\n", 1+(i*7919+round)%(size/400), i, round)
+		fmt.Fprintf(
+			&b,
+			"<https://w3id.org/oc/meta/br/060%d> <http://purl.org/dc/terms/title> \"Title %d of %d\" <https://w3id.org/oc/meta/br/> .\n",
+			1+(i*7919+round)%(size/400),
+			i,
+			round,
+		)
 	}
 	return c.run("load", Write(c.b, c.b.TempDir(), "more.nq", []byte(b.String())))
 }
@@ -45,10 +51,20 @@ func (c *commands) measureAnalyses(b *testing.B) {
 	dir := b.TempDir()
 	c.measure("merges", "merges", "list")
 	c.measure("audit", "audit", "--ignore", "time-without-zone")
-	c.measure("query at a past time", "query", "--at", "2023-01-01", "SELECT (COUNT(*) AS ?n) { ?br dcterms:title ?title }")
-	c.run("load", create(b, filepath.Join(dir, "works"), func(w io.Writer) error { return generate.Works(w, 100_000, false) }))
-	c.run("load", create(b, filepath.Join(dir, "meta.csv"), func(w io.Writer) error { return generate.MetaCSV(w, io.Discard, 100_000) }))
-	c.run("load", create(b, filepath.Join(dir, "openaire"), func(w io.Writer) error { return generate.OpenAIRE(w, 100_000) }))
+	c.measure("query at a past time",
+		"query", "--at", "2023-01-01", "SELECT (COUNT(*) AS ?n) { ?br dcterms:title ?title }")
+	c.run("load",
+		create(b, filepath.Join(dir, "works"), func(w io.Writer) error { return generate.Works(w, 100_000, false) }))
+	c.run(
+		"load",
+		create(
+			b,
+			filepath.Join(dir, "meta.csv"),
+			func(w io.Writer) error { return generate.MetaCSV(w, io.Discard, 100_000) },
+		),
+	)
+	c.run("load",
+		create(b, filepath.Join(dir, "openaire"), func(w io.Writer) error { return generate.OpenAIRE(w, 100_000) }))
 	c.run(enrichmentLoad(b, 100_000)...)
 	for _, args := range [][]string{{"map"}, {"multimapped"}, {"unmapped"}, {"compare", "--mapped"}, {"propagate"}, enrichAll(filepath.Join(dir, "patch")), {"report", "-o", filepath.Join(dir, "report.html")}} {
 		c.measure(args[0], args...)
@@ -65,14 +81,19 @@ func BenchmarkScale(b *testing.B) {
 		large.measure("look-up", "query", "--name", "resource-by-doi")
 		large.measure("sort", "query", "SELECT ?s ?text { ?s dcterms:description ?text } ORDER BY ?text")
 		large.measure("DISTINCT", "query", "SELECT (COUNT(*) AS ?n) { SELECT DISTINCT ?s ?o { ?s ?p ?o } }")
-		large.measure("join", "query", "SELECT (COUNT(*) AS ?n) { ?se prov:specializationOf ?e ; prov:generatedAtTime ?t . { SELECT DISTINCT ?e { ?e a ?class } } }")
+		large.measure(
+			"join",
+			"query",
+			"SELECT (COUNT(*) AS ?n) { ?se prov:specializationOf ?e ; prov:generatedAtTime ?t . { SELECT DISTINCT ?e { ?e a ?class } } }",
+		)
 		b.ReportMetric(large.addThousand(0, size).Seconds(), "add-1000-s")
 		large.measureAnalyses(b)
 
 		queries := func() (cpu time.Duration) {
 			small.cpu = 0
 			for _, q := range benchmarkQueries {
-				if !strings.Contains(q[1], "$ARTICLE") && !strings.Contains(q[1], "$DOI") && !strings.Contains(q[1], "$JOURNAL") {
+				if !strings.Contains(q[1], "$ARTICLE") && !strings.Contains(q[1], "$DOI") &&
+					!strings.Contains(q[1], "$JOURNAL") {
 					small.run("query", q[1])
 				}
 			}

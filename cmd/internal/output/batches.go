@@ -30,13 +30,15 @@ func WriteBatches(dir, ending string, size int, records func(write func(record [
 	)
 	finish := func() error {
 		last := file
-		if file = nil; last == nil {
+		file = nil
+		if last == nil {
 			return nil
 		}
 		return errors.Join(out.Flush(), last.Close())
 	}
 	err = records(func(record []byte) (err error) {
-		if count++; (count-1)%size == 0 {
+		count++
+		if (count-1)%size == 0 {
 			if err := finish(); err != nil {
 				return err
 			}

@@ -16,11 +16,15 @@ type Patch struct {
 
 // NewPatch starts a patch.
 func NewPatch(w io.Writer) *Patch {
-	return &Patch{Writer: bufio.NewWriter(unguarded(w)), colour: Width(w) > 0 && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb"}
+	return &Patch{
+		Writer: bufio.NewWriter(unguarded(w)),
+		colour: Width(w) > 0 && os.Getenv("NO_COLOR") == "" && os.Getenv("TERM") != "dumb",
+	}
 }
 
 func (p *Patch) line(colour, text string) {
-	if text = Printable(strings.ReplaceAll(text, "\n", " ")); p.colour && colour != "" {
+	text = Printable(strings.ReplaceAll(text, "\n", " "))
+	if p.colour && colour != "" {
 		text = "\x1b[" + colour + "m" + text + "\x1b[m"
 	}
 	_, _ = p.WriteString(text + "\n")
@@ -44,7 +48,8 @@ func (p *Patch) Field(name, value string) {
 
 // Message ends the fields, with a text if there is one.
 func (p *Patch) Message(text string) {
-	if p.line("", ""); text != "" {
+	p.line("", "")
+	if text != "" {
 		p.line("", "    "+text)
 		p.line("", "")
 	}

@@ -37,7 +37,9 @@ func WriteQuads(w io.Writer, format string, quads iter.Seq2[graph.Quad, error]) 
 	value := cayleystore.Value
 	for q, err := range quads {
 		if err == nil {
-			_, err = encoder.WriteQuads([]quad.Quad{{Subject: value(q.S), Predicate: value(q.P), Object: value(q.O), Label: value(q.G)}})
+			_, err = encoder.WriteQuads(
+				[]quad.Quad{{Subject: value(q.S), Predicate: value(q.P), Object: value(q.O), Label: value(q.G)}},
+			)
 		}
 		if err != nil {
 			return err
@@ -71,7 +73,8 @@ func (j *jsonldWriter) WriteQuad(q quad.Quad) error {
 			*v = quad.BNode(blank.String())
 		}
 	}
-	if j.held = append(j.held, q); alone {
+	j.held = append(j.held, q)
+	if alone {
 		return j.flush()
 	}
 	return nil
@@ -100,7 +103,8 @@ func (j *jsonldWriter) flush() error {
 	}
 	elements := bytes.TrimSpace(array.Bytes())
 	_, err := j.w.Write(append([]byte(j.separator), elements[1:len(elements)-1]...))
-	j.held, j.separator = j.held[:0], ",\n"
+	j.held = j.held[:0]
+	j.separator = ",\n"
 	return err
 }
 

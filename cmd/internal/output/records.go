@@ -108,7 +108,8 @@ func (r Records[T]) writeJSON(w io.Writer, lines bool) error {
 	encoder.SetEscapeHTML(false)
 	before, end := "[\n", "[]\n"
 	for v, err := range r.Values {
-		if line.Reset(); !lines {
+		line.Reset()
+		if !lines {
 			line.WriteString(before)
 		}
 		if err == nil {
@@ -117,7 +118,8 @@ func (r Records[T]) writeJSON(w io.Writer, lines bool) error {
 		if err != nil {
 			return err
 		}
-		if before, end = ",\n", "\n]\n"; !lines {
+		before, end = ",\n", "\n]\n"
+		if !lines {
 			line.Truncate(line.Len() - 1)
 		}
 		if _, err := line.WriteTo(out); err != nil {
@@ -133,7 +135,8 @@ func (r Records[T]) writeJSON(w io.Writer, lines bool) error {
 // WriteJSON writes one value: indented as JSON, on one line as JSONL.
 func WriteJSON[T any](w io.Writer, format string, v T) error {
 	encoder := json.NewEncoder(w)
-	if encoder.SetEscapeHTML(false); format != JSONL {
+	encoder.SetEscapeHTML(false)
+	if format != JSONL {
 		encoder.SetIndent("", "    ")
 	}
 	return encoder.Encode(v)

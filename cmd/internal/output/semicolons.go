@@ -9,7 +9,8 @@ import (
 // WriteSemicolons writes the records as CSV with semicolons and CRLF, and with
 // quotes only around a cell that has a semicolon, a quote or a line break.
 func (r Records[T]) WriteSemicolons(w io.Writer) error {
-	out, line := bufio.NewWriterSize(w, 64<<10), []byte(nil)
+	out := bufio.NewWriterSize(w, 64<<10)
+	line := []byte(nil)
 	write := func(cells []Cell) error {
 		line = line[:0]
 		for _, c := range cells {

@@ -32,16 +32,22 @@ func (s *sheetWriter) write(cells []Cell) error {
 	if err := s.start(); err != nil {
 		return err
 	}
-	if s.rows++; s.rows > excelize.TotalRows {
+	s.rows++
+	if s.rows > excelize.TotalRows {
 		return fmt.Errorf("a spreadsheet holds %d rows at most; use --format csv", excelize.TotalRows)
 	}
 	values := make([]any, len(cells))
 	for i, c := range cells {
 		if len(c.Text) > excelize.TotalCellChars && len(utf16.Encode([]rune(c.Text))) > excelize.TotalCellChars {
-			return fmt.Errorf("row %d has a text of more than %d characters, which a spreadsheet would cut; use --format csv", s.rows, excelize.TotalCellChars)
+			return fmt.Errorf(
+				"row %d has a text of more than %d characters, which a spreadsheet would cut; use --format csv",
+				s.rows,
+				excelize.TotalCellChars,
+			)
 		}
 		// A number stays text unless a spreadsheet would show it unchanged.
-		if n, err := strconv.ParseFloat(c.Text, 64); c.Number && err == nil && len(c.Text) <= 15 && strconv.FormatFloat(n, 'f', -1, 64) == c.Text {
+		if n, err := strconv.ParseFloat(c.Text, 64); c.Number && err == nil && len(c.Text) <= 15 &&
+			strconv.FormatFloat(n, 'f', -1, 64) == c.Text {
 			values[i] = n
 		} else if c.Text != "" {
 			values[i] = c.Text

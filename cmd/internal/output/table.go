@@ -19,7 +19,8 @@ type tableWriter struct {
 }
 
 func (t *tableWriter) write(cells []Cell) error {
-	if t.rows = append(t.rows, cells); len(t.rows) < pageRows {
+	t.rows = append(t.rows, cells)
+	if len(t.rows) < pageRows {
 		return nil
 	}
 	return t.finish()
@@ -34,7 +35,8 @@ func (t *tableWriter) finish() error {
 	page := table.NewWriter()
 	page.SetStyle(table.StyleLight)
 	page.Style().Format.Header = text.FormatDefault
-	configs, widths := make([]table.ColumnConfig, len(t.columns)), make([]int, len(t.columns))
+	configs := make([]table.ColumnConfig, len(t.columns))
+	widths := make([]int, len(t.columns))
 	for i := range configs {
 		configs[i] = table.ColumnConfig{Number: i + 1, Align: text.AlignRight, WidthMaxEnforcer: text.WrapSoft}
 	}
@@ -42,7 +44,9 @@ func (t *tableWriter) finish() error {
 		row := make(table.Row, len(cells))
 		for i, c := range cells {
 			shown := Printable(c.Text)
-			if row[i], widths[i] = shown, max(widths[i], text.LongestLineLen(shown)); n > 0 && !c.Number && shown != "" {
+			row[i] = shown
+			widths[i] = max(widths[i], text.LongestLineLen(shown))
+			if n > 0 && !c.Number && shown != "" {
 				configs[i].Align = text.AlignLeft
 			}
 		}
@@ -58,7 +62,8 @@ func (t *tableWriter) finish() error {
 		}
 	}
 	page.SetColumnConfigs(configs)
-	t.rows, t.pages = nil, t.pages+1
+	t.rows = nil
+	t.pages++
 	_, err := io.WriteString(t.w, page.Render()+"\n")
 	return err
 }

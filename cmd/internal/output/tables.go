@@ -68,13 +68,16 @@ func (t *TableFiles) startFile() (err error) {
 	if t.file, err = os.Create(filepath.Join(t.staging, name)); err != nil {
 		return err
 	}
-	t.w, t.names, t.rows = bufio.NewWriter(t.file), append(t.names, name), 0
+	t.w = bufio.NewWriter(t.file)
+	t.names = append(t.names, name)
+	t.rows = 0
 	return t.line(t.Columns)
 }
 
 func (t *TableFiles) endFile() error {
 	file := t.file
-	if t.file = nil; file == nil {
+	t.file = nil
+	if file == nil {
 		return nil
 	}
 	return errors.Join(t.w.Flush(), file.Close())

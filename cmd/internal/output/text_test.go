@@ -10,7 +10,11 @@ import (
 )
 
 func column(texts ...string) Records[string] {
-	return Records[string]{Columns: []string{"=name"}, Values: Each(texts...), Row: func(text string) []Cell { return Texts(text) }}
+	return Records[string]{
+		Columns: []string{"=name"},
+		Values:  Each(texts...),
+		Row:     func(text string) []Cell { return Texts(text) },
+	}
 }
 
 func TestNoTextBecomesAFormula(t *testing.T) {
@@ -21,7 +25,9 @@ func TestNoTextBecomesAFormula(t *testing.T) {
 		"semicolons": func(b *bytes.Buffer) error { return records.WriteSemicolons(b) },
 	} {
 		var b bytes.Buffer
-		if err := write(&b); err != nil || !slices.Equal(strings.Fields(b.String()), []string{"'=name", "'=1+1", "'+1", "'-1", "'@SUM(A1)", "a=b"}) {
+		err := write(&b)
+		if err != nil ||
+			!slices.Equal(strings.Fields(b.String()), []string{"'=name", "'=1+1", "'+1", "'-1", "'@SUM(A1)", "a=b"}) {
 			t.Errorf("%s: got %q, %v", format, b.String(), err)
 		}
 	}
@@ -64,7 +70,8 @@ func TestControlCharactersDoNotReachATerminal(t *testing.T) {
 		}
 	}
 	var table bytes.Buffer
-	if err := column(text).Write(&table, Table); err != nil || strings.ContainsAny(table.String(), "\x1b\u009b\u202e\a\r") {
+	if err := column(text).Write(&table, Table); err != nil ||
+		strings.ContainsAny(table.String(), "\x1b\u009b\u202e\a\r") {
 		t.Errorf("got %q, %v", table.String(), err)
 	}
 }

@@ -36,15 +36,21 @@ func writeOpenAIRE(dir string) error {
 	if err := os.MkdirAll(filepath.Join(dir, OpenAIRE), 0o777); err != nil {
 		return err
 	}
-	text := regexp.MustCompile(`@[a-z-]+`).ReplaceAllStringFunc(openAIRERecords, func(name string) string { return openAIREID(name[1:]) })
+	text := regexp.MustCompile(
+		`@[a-z-]+`,
+	).ReplaceAllStringFunc(openAIRERecords, func(name string) string { return openAIREID(name[1:]) })
 	for section := range strings.SplitSeq(text, "\n\n") {
 		stem, lines, _ := strings.Cut(section, "\n")
 		var part, archive bytes.Buffer
-		z, w := gzip.NewWriter(&part), tar.NewWriter(&archive)
+		z := gzip.NewWriter(&part)
+		w := tar.NewWriter(&archive)
 		_, _ = z.Write([]byte(lines + "\n")) // Close returns the error
-		err := errors.Join(z.Close(), w.WriteHeader(&tar.Header{Name: stem + "/part-00000.json.gz", Mode: 0o644, Size: int64(part.Len())}))
+		err := errors.Join(z.Close(),
+			w.WriteHeader(&tar.Header{Name: stem + "/part-00000.json.gz", Mode: 0o644, Size: int64(part.Len())}))
 		_, failed := part.WriteTo(w)
-		if err := errors.Join(err, failed, w.Close(), os.WriteFile(filepath.Join(dir, OpenAIRE, stem+".tar"), archive.Bytes(), 0o666)); err != nil {
+		if err := errors.Join(
+			err, failed, w.Close(), os.WriteFile(filepath.Join(dir, OpenAIRE, stem+".tar"), archive.Bytes(), 0o666),
+		); err != nil {
 			return err
 		}
 	}

@@ -60,7 +60,9 @@ func Write(dir string) error {
 		case rest != "":
 			files[kind+"/060/10000/1000/prov/se.zip"] = append(files[kind+"/060/10000/1000/prov/se.zip"], q)
 		case kind == "ra":
-			export.WriteString(strings.Join([]string{q.S.String(), q.P.String(), q.O.String(), q.G.String()}, "\t") + " .\n")
+			export.WriteString(
+				strings.Join([]string{q.S.String(), q.P.String(), q.O.String(), q.G.String()}, "\t") + " .\n",
+			)
 		default:
 			files[kind+"/060/10000/1000.zip"] = append(files[kind+"/060/10000/1000.zip"], q)
 		}

@@ -25,17 +25,38 @@ var topics = []topic{
 		"stemma load META-CSV OPENALEX --needed-only\nstemma multimapped", "categories", "type", "category",
 	},
 	{
-		"unmapped", "Unmapped", "Unmapped resources by source", "Where the resources that hit no OpenAlex record came from. One with several primary sources counts for each.",
-		"stemma load META-CSV META-RDF OPENALEX --needed-only\nstemma unmapped", "unmapped", "source", "reason",
+		"unmapped",
+		"Unmapped",
+		"Unmapped resources by source",
+		"Where the resources that hit no OpenAlex record came from. One with several primary sources counts for each.",
+		"stemma load META-CSV META-RDF OPENALEX --needed-only\nstemma unmapped",
+		"unmapped",
+		"source",
+		"reason",
 	},
-	{Name: "rules", Label: "Rules", Title: "Additions per rule", Lead: "The facts that each rule keeps in its graph.", Advice: "stemma load OPENAIRE-DUMP\nstemma propagate"},
 	{
-		Name: "coverage", Label: "RVK coverage", Title: "RVK coverage", Lead: "Which RVK classes the trusted mappings lead to a BK class, and where one more mapping would gain most.",
+		Name:   "rules",
+		Label:  "Rules",
+		Title:  "Additions per rule",
+		Lead:   "The facts that each rule keeps in its graph.",
+		Advice: "stemma load OPENAIRE-DUMP\nstemma propagate",
+	},
+	{
+		Name:   "coverage",
+		Label:  "RVK coverage",
+		Title:  "RVK coverage",
+		Lead:   "Which RVK classes the trusted mappings lead to a BK class, and where one more mapping would gain most.",
 		Advice: "stemma load RVK BK BK-PPNS MAPPINGS RECORDS\nstemma bk enrich --policy concordances --trust-concordance any",
 	},
 	{
-		"grades", "Grades", "Comparison grades", "How well the titles, publishers and years of linked Meta and OpenAlex records agree.",
-		"stemma load META-CSV OPENALEX --needed-only\nstemma compare --mapped", "grades", "grade", "type",
+		"grades",
+		"Grades",
+		"Comparison grades",
+		"How well the titles, publishers and years of linked Meta and OpenAlex records agree.",
+		"stemma load META-CSV OPENALEX --needed-only\nstemma compare --mapped",
+		"grades",
+		"grade",
+		"type",
 	},
 }
 
@@ -53,7 +74,8 @@ type section struct {
 // section finds the results of a topic. Plain ones have no links.
 func (s *server) section(ctx context.Context, t topic, class string, plain bool) (sec section, err error) {
 	var c chart
-	switch sec = (section{topic: t, Class: class}); t.Name {
+	sec = (section{topic: t, Class: class})
+	switch t.Name {
 	case "rules":
 		c, err = s.additions(ctx, t, plain)
 	case "coverage":
@@ -77,7 +99,11 @@ func (s *server) additions(ctx context.Context, t topic, plain bool) (chart, err
 		if plain || rule.IsZero() {
 			return ""
 		}
-		return link("/query", "query", fmt.Sprintf("SELECT * { GRAPH %v { ?subject ?predicate ?object } }", graph.IRI(rules.Graph(rule.Value()))))
+		return link(
+			"/query",
+			"query",
+			fmt.Sprintf("SELECT * { GRAPH %v { ?subject ?predicate ?object } }", graph.IRI(rules.Graph(rule.Value()))),
+		)
 	}), err
 }
 

@@ -38,7 +38,9 @@ func TestSearch(t *testing.T) {
 	store, _ := demoStore(t)
 	server := serve(t, store, nil)
 	first := func(pattern string) string {
-		lines := strings.Fields(ask(t.Context(), server, "SELECT ?s { "+pattern+" } LIMIT 1", "Accept", "text/csv").body)
+		lines := strings.Fields(
+			ask(t.Context(), server, "SELECT ?s { "+pattern+" } LIMIT 1", "Accept", "text/csv").body,
+		)
 		return lines[1]
 	}
 	product, record := first("?s a oaf:Product"), first(`?s ?p ?o FILTER(STRSTARTS(STR(?s), STR(ppn:)))`)
@@ -62,7 +64,9 @@ func openTab(t *testing.T) tab {
 	if err != nil {
 		Missing(t, "Chromium is not installed")
 	}
-	l := launcher.New().Bin(binary).Leakless(false).NoSandbox(true).Set("no-proxy-server").Set("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
+	l := launcher.New().Bin(binary).Leakless(
+		false,
+	).NoSandbox(true).Set("no-proxy-server").Set("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
 	browser := rod.New().ControlURL(l.MustLaunch()).MustConnect()
 	var (
 		mu     sync.Mutex
@@ -76,15 +80,14 @@ func openTab(t *testing.T) tab {
 	t.Cleanup(func() {
 		browser.MustClose()
 		l.Cleanup()
-		if note(""); len(errors) > 1 {
+		note("")
+		if len(errors) > 1 {
 			t.Errorf("the console has %q", errors)
 		}
 	})
 	page := browser.MustPage()
-	go page.EachEvent(
-		func(e *proto.LogEntryAdded) { note(e.Entry.Text + " " + e.Entry.URL) },
-		func(e *proto.RuntimeExceptionThrown) { note(e.ExceptionDetails.Text) },
-	)()
+	go page.EachEvent(func(e *proto.LogEntryAdded) { note(e.Entry.Text + " " + e.Entry.URL) },
+		func(e *proto.RuntimeExceptionThrown) { note(e.ExceptionDetails.Text) })()
 	return tab{page.Timeout(5 * time.Minute), t}
 }
 
@@ -93,7 +96,8 @@ func (p tab) reach(text string, act func()) {
 	p.t.Helper()
 	loaded := p.WaitNavigation(proto.PageLifecycleEventNameLoad)
 	act()
-	if loaded(); !strings.Contains(p.MustElement("main").MustText(), text) {
+	loaded()
+	if !strings.Contains(p.MustElement("main").MustText(), text) {
 		p.t.Fatalf("%s lacks %q:\n%s", p.MustInfo().URL, text, p.MustElement("main").MustText())
 	}
 }
@@ -116,7 +120,10 @@ func TestInTheBrowser(t *testing.T) {
 	p.reach("Overview", func() { p.MustNavigate(server.URL) })
 	p.follow("nav a", "Query", "Examples")
 	p.run("SELECT *\n{ ?s oops ?o }", "line 2")
-	if selected := p.MustEval(`() => { const t = document.activeElement; return t.value.slice(t.selectionStart, t.selectionEnd) }`).Str(); selected != "oops ?o }" {
+	selected := p.MustEval(
+		`() => { const t = document.activeElement; return t.value.slice(t.selectionStart, t.selectionEnd) }`,
+	).Str()
+	if selected != "oops ?o }" {
 		t.Errorf("%q is selected", selected)
 	}
 	p.run("SELECT * { ?s ?p ?o }", "Rows 1 to 100")
@@ -137,10 +144,12 @@ func TestInTheBrowser(t *testing.T) {
 		p.follow(".chart .number a", count, "Rows 1 to "+count+"\n")
 	}
 	p.follow("nav a", "RVK", "Zellkunde")
-	if p.MustElement("summary").MustFocus(); !p.MustElementR(".tree div", "Zellkunde").MustVisible() {
+	p.MustElement("summary").MustFocus()
+	if !p.MustElementR(".tree div", "Zellkunde").MustVisible() {
 		t.Error("the tree is folded")
 	}
-	if p.Keyboard.MustType(input.Enter); p.MustElement("details").MustProperty("open").Bool() {
+	p.Keyboard.MustType(input.Enter)
+	if p.MustElement("details").MustProperty("open").Bool() {
 		t.Error("the tree does not fold")
 	}
 	p.MustSetViewport(360, 700, 1, false)

@@ -53,13 +53,16 @@ const (
 
 // newChart lays tallies out. rows returns the link to those of a group and series, either of which may be zero.
 func newChart(title, groupName string, tallies []tally, rows func(group, series graph.Term) string) chart {
-	c, totals := chart{Title: title, GroupName: groupName, Total: figure{Link: rows(graph.Term{}, graph.Term{})}}, map[graph.Term]int64{}
+	c := chart{Title: title, GroupName: groupName, Total: figure{Link: rows(graph.Term{}, graph.Term{})}}
+	totals := map[graph.Term]int64{}
 	var groups, kinds []graph.Term
 	for _, t := range tallies {
 		if _, seen := totals[t.group]; !seen {
 			groups = append(groups, t.group)
 		}
-		if totals[t.group], c.Total.Count = totals[t.group]+t.count, c.Total.Count+t.count; !slices.Contains(kinds, t.series) {
+		totals[t.group] += t.count
+		c.Total.Count += t.count
+		if !slices.Contains(kinds, t.series) {
 			kinds = append(kinds, t.series)
 		}
 	}
@@ -78,10 +81,12 @@ func newChart(title, groupName string, tallies []tally, rows func(group, series 
 		b := bar{Name: short(group), Total: figure{Link: rows(group, graph.Term{})}}
 		for i, kind := range kinds {
 			f := figure{series: c.Series[i], Link: rows(group, kind), X: share(b.Total.Count)}
-			if at := slices.IndexFunc(tallies, func(t tally) bool { return t.group == group && t.series == kind }); at >= 0 {
+			at := slices.IndexFunc(tallies, func(t tally) bool { return t.group == group && t.series == kind })
+			if at >= 0 {
 				f.Count = tallies[at].count
 			}
-			f.Width, b.Total.Count = share(f.Count), b.Total.Count+f.Count
+			f.Width = share(f.Count)
+			b.Total.Count += f.Count
 			b.Figures = append(b.Figures, f)
 		}
 		c.Bars = append(c.Bars, b)
@@ -95,7 +100,9 @@ const maxTallies = 20_000
 // tabulate charts one of this package's queries by two of its variables, and returns its first rows too.
 func (s *server) tabulate(ctx context.Context, name, title, group, kind string, plain bool) (chart, grid, error) {
 	text := library.Text(name)
-	counting, err := queries.Parse(fmt.Sprintf("SELECT ?%s ?%s (COUNT(*) AS ?count) { {\n%s} } GROUP BY ?%[1]s ?%[2]s", group, kind, text), "")
+	counting, err := queries.Parse(
+		fmt.Sprintf("SELECT ?%s ?%s (COUNT(*) AS ?count) { {\n%s} } GROUP BY ?%[1]s ?%[2]s", group, kind, text), "",
+	)
 	if err != nil {
 		return chart{}, grid{}, err
 	}

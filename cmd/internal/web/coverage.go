@@ -48,7 +48,11 @@ func (s *server) coverage(ctx context.Context, sec *section, plain bool) (chart,
 	if _, ok := notation.Normalize(sec.Class); sec.Class != "" && !ok {
 		return chart{}, refuse(http.StatusBadRequest, "%.40q is not an RVK notation", sec.Class)
 	}
-	tree, err := enrichment.Coverage(ctx, rules.Env{Source: s.engine, Memory: s.engine.Memory}, enrichment.CoverageOptions{Options: opts, Class: sec.Class, Expand: true})
+	tree, err := enrichment.Coverage(
+		ctx,
+		rules.Env{Source: s.engine, Memory: s.engine.Memory},
+		enrichment.CoverageOptions{Options: opts, Class: sec.Class, Expand: true},
+	)
 	if _, missing := errors.AsType[*rules.MissingError](err); missing {
 		return chart{}, nil
 	} else if err != nil {
@@ -93,11 +97,13 @@ func classLink(text string, plain bool) string {
 
 func branches(nodes []*enrichment.Node, depth int, plain bool) (all []branch) {
 	for _, n := range nodes {
-		b, targets := branch{Node: n, Link: classLink(n.Notation, plain)}, []string(nil)
+		b := branch{Node: n, Link: classLink(n.Notation, plain)}
+		targets := []string(nil)
 		for _, m := range n.Mappings {
 			targets = append(targets, m.Relation.Sign()+" "+strings.Join(m.To, "+"))
 		}
-		if b.Targets = strings.Join(slices.Compact(targets), "  "); depth > 1 {
+		b.Targets = strings.Join(slices.Compact(targets), "  ")
+		if depth > 1 {
 			b.Branches = branches(n.Children, depth-1, plain)
 		} else if n.Children != nil && !plain {
 			b.Below = link("/analysis/coverage", "class", n.Notation)

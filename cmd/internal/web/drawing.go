@@ -66,7 +66,8 @@ func draw(p *entityPage) (d drawing) {
 	if rows == 0 {
 		return d
 	}
-	d.Width, d.Height = drawingWidth, rows*rowHeight+12
+	d.Width = drawingWidth
+	d.Height = rows*rowHeight + 12
 	const centreX = (drawingWidth - boxWidth) / 2
 	middle := d.Height / 2
 	for side, boxes := range sides {
@@ -74,11 +75,17 @@ func draw(p *entityPage) (d drawing) {
 			y := middle + (2*i+1-len(boxes))*rowHeight/2
 			b.Y = y - boxHeight/2
 			if side == 0 {
-				b.X, b.TextX, b.Anchor = 1, boxWidth+8, "start"
-				b.Path = fmt.Sprintf("M%d %dH%dC%d %[2]d %[4]d %d %d %[5]d", boxWidth+1, y, centreX-60, centreX-30, middle, centreX)
+				b.X = 1
+				b.TextX = boxWidth + 8
+				b.Anchor = "start"
+				b.Path = fmt.Sprintf("M%d %dH%dC%d %[2]d %[4]d %d %d %[5]d",
+					boxWidth+1, y, centreX-60, centreX-30, middle, centreX)
 			} else {
-				b.X, b.TextX, b.Anchor = drawingWidth-boxWidth-1, drawingWidth-boxWidth-14, "end"
-				b.Path = fmt.Sprintf("M%d %dC%d %[2]d %[3]d %d %d %[4]dH%[6]d", centreX+boxWidth, middle, centreX+boxWidth+20, y, centreX+boxWidth+40, b.X)
+				b.X = drawingWidth - boxWidth - 1
+				b.TextX = drawingWidth - boxWidth - 14
+				b.Anchor = "end"
+				b.Path = fmt.Sprintf("M%d %dC%d %[2]d %[3]d %d %d %[4]dH%[6]d",
+					centreX+boxWidth, middle, centreX+boxWidth+20, y, centreX+boxWidth+40, b.X)
 			}
 			d.Boxes = append(d.Boxes, b)
 		}

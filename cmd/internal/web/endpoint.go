@@ -134,11 +134,13 @@ func send(w http.ResponseWriter, r *http.Request, offers []offer, write func(w i
 		return err
 	}
 	b := &body{ResponseWriter: w, start: func() {
-		if w.Header().Set("Content-Type", chosen.mediaTypes[0]); chosen.format != output.XLSX {
+		w.Header().Set("Content-Type", chosen.mediaTypes[0])
+		if chosen.format != output.XLSX {
 			w.Header().Set("Content-Type", chosen.mediaTypes[0]+"; charset=utf-8")
 		}
 		if r.Form.Has("download") {
-			ending := cmp.Or(map[string]string{"turtle": "ttl", "ntriples": "nt", "nquads": "nq"}[chosen.format], chosen.format)
+			ending := cmp.Or(map[string]string{"turtle": "ttl", "ntriples": "nt", "nquads": "nq"}[chosen.format],
+				chosen.format)
 			w.Header().Set("Content-Disposition", `attachment; filename="answer.`+ending+`"`)
 		}
 	}}
@@ -155,7 +157,8 @@ func send(w http.ResponseWriter, r *http.Request, offers []offer, write func(w i
 		}
 	}
 	if err != nil && b.started {
-		_, _ = fmt.Fprintf(w, "\n\x00\"The answer is incomplete: %v\n", cmp.Or(context.Cause(r.Context()), err)) // the client may be gone
+		_, _ = fmt.Fprintf(w, "\n\x00\"The answer is incomplete: %v\n",
+			cmp.Or(context.Cause(r.Context()), err)) // the client may be gone
 		_ = http.NewResponseController(w).Flush()
 		panic(http.ErrAbortHandler)
 	}
@@ -187,7 +190,8 @@ func (s *server) update(w http.ResponseWriter, r *http.Request) error {
 	}
 	u, err := queries.ParseUpdate(r.Form.Get("update"), baseOf(r))
 	d, malformed := dataset(r.Form, "using-graph-uri", "using-named-graph-uri")
-	switch err = cmp.Or(err, malformed); {
+	err = cmp.Or(err, malformed)
+	switch {
 	case err != nil:
 		return err
 	case u.Loads():
@@ -213,7 +217,8 @@ func (s *server) description(endpoint string) iter.Seq2[graph.Quad, error] {
 	var triples []graph.Quad
 	say := func(when bool, predicate string, objects ...string) {
 		for i := 0; i < len(objects) && when; i++ {
-			triples = append(triples, graph.Quad{S: graph.IRI(endpoint + "#service"), P: graph.IRI(predicate), O: graph.IRI(objects[i])})
+			triples = append(triples,
+				graph.Quad{S: graph.IRI(endpoint + "#service"), P: graph.IRI(predicate), O: graph.IRI(objects[i])})
 		}
 	}
 	say(true, vocab.RDFType, sd+"Service")

@@ -89,7 +89,12 @@ func (s *server) facts(ctx context.Context, p *entityPage) error {
 		named[[2]graph.Term(row)] = named[[2]graph.Term(row)] || !row[2].IsZero()
 	}
 	slices.SortFunc(facts.Rows, func(a, b []graph.Term) int {
-		return cmp.Or(cmp.Compare(ruleOf(a[2]), ruleOf(b[2])), cmp.Compare(a[2].Value(), b[2].Value()), cmp.Compare(short(a[0]), short(b[0])), cmp.Compare(a[1].Value(), b[1].Value()))
+		return cmp.Or(
+			cmp.Compare(ruleOf(a[2]), ruleOf(b[2])),
+			cmp.Compare(a[2].Value(), b[2].Value()),
+			cmp.Compare(short(a[0]), short(b[0])),
+			cmp.Compare(a[1].Value(), b[1].Value()),
+		)
 	})
 	for _, row := range facts.Rows {
 		if row[2].IsZero() && named[[2]graph.Term(row)] {
@@ -149,7 +154,8 @@ func (s *server) past(ctx context.Context, p *entityPage) (err error) {
 			}
 		}
 		for _, earlier := range snapshot.DerivedFrom {
-			if other, _, ok := strings.Cut(earlier, "/prov/se/"); ok && other != p.Entity.Value() && !slices.Contains(p.Absorbed, other) {
+			other, _, ok := strings.Cut(earlier, "/prov/se/")
+			if ok && other != p.Entity.Value() && !slices.Contains(p.Absorbed, other) {
 				p.Absorbed = append(p.Absorbed, other)
 			}
 		}
@@ -183,7 +189,8 @@ func (s *server) why(w http.ResponseWriter, r *http.Request) (err error) {
 		Entity graph.Term
 		Facts  []rules.Fact
 	}{frame: frame{Title: "Evidence"}, Entity: terms[0]}
-	if p.Facts, err = rules.Why(r.Context(), s.engine, graph.Quad{S: terms[0], P: terms[1], O: terms[2]}); err != nil && !errors.Is(err, rules.ErrNoFact) {
+	p.Facts, err = rules.Why(r.Context(), s.engine, graph.Quad{S: terms[0], P: terms[1], O: terms[2]})
+	if err != nil && !errors.Is(err, rules.ErrNoFact) {
 		return err
 	}
 	return render(w, http.StatusOK, "why", p)

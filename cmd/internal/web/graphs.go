@@ -89,7 +89,8 @@ func writeRDFXML(w io.Writer, triples iter.Seq2[graph.Quad, error]) error {
 		attribute, text := "", escaped(t.O.Value())
 		switch {
 		case !t.O.IsLiteral():
-			attribute, text = " "+reference("resource", t.O), ""
+			attribute = " " + reference("resource", t.O)
+			text = ""
 		case t.O.Lang() != "":
 			attribute = ` xml:lang="` + escaped(t.O.Lang()) + `"`
 		case !t.O.IsString():

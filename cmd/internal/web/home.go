@@ -39,14 +39,17 @@ func (s *server) overview(ctx context.Context) (o overview, err error) {
 		}
 	}
 	if tallies != nil {
-		o.Kinds = new(newChart("Quads read, by kind of file", "kind", tallies, func(_, _ graph.Term) string { return "" }))
+		o.Kinds = new(
+			newChart("Quads read, by kind of file", "kind", tallies, func(_, _ graph.Term) string { return "" }),
+		)
 	}
 	return o, errors.Join(err, snapshot.Close())
 }
 
 func (s *server) home(w http.ResponseWriter, r *http.Request) error {
 	o, err := s.overview(r.Context())
-	if o.frame = (frame{Title: "Overview", Path: "/"}); err != nil {
+	o.frame = (frame{Title: "Overview", Path: "/"})
+	if err != nil {
 		return err
 	}
 	return render(w, http.StatusOK, "home", o)

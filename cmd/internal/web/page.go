@@ -18,8 +18,14 @@ import (
 
 var templates = sync.OnceValue(func() *template.Template {
 	return template.Must(template.New("").Funcs(template.FuncMap{
-		"link": link, "short": short, "entity": entityLink, "datatype": datatype, "topics": func() []topic { return topics },
-		"count": func(n int64) string { return output.Count(n, "") }, "bytes": output.Bytes, "iri": graph.IRI,
+		"link":     link,
+		"short":    short,
+		"entity":   entityLink,
+		"datatype": datatype,
+		"topics":   func() []topic { return topics },
+		"count":    func(n int64) string { return output.Count(n, "") },
+		"bytes":    output.Bytes,
+		"iri":      graph.IRI,
 		"why": func(t graph.Quad) string {
 			return link("/why", "s", t.S.String(), "p", t.P.String(), "o", t.O.String())
 		},
@@ -48,7 +54,8 @@ func short(t graph.Term) string {
 	best, name := "", t.Value()
 	for prefix, namespace := range prefixes() {
 		if rest, ok := strings.CutPrefix(t.Value(), namespace); ok && t.IsIRI() && len(namespace) > len(best) {
-			best, name = namespace, prefix+":"+rest
+			best = namespace
+			name = prefix + ":" + rest
 		}
 	}
 	return name
@@ -109,16 +116,20 @@ type grid struct {
 // collect returns up to limit rows, after passing over some.
 func collect(ctx context.Context, source queries.Source, q *queries.Query, skip, limit int) (g grid, err error) {
 	rows := source.Select(ctx, q)
-	if g.Vars = q.Vars(); q.Form() != queries.Select {
+	g.Vars = q.Vars()
+	if q.Form() != queries.Select {
 		g.Vars, rows = []string{"subject", "predicate", "object"}, func(yield func([]graph.Term, error) bool) {
-			source.Triples(ctx, q)(func(t graph.Quad, err error) bool { return yield([]graph.Term{t.S, t.P, t.O}, err) })
+			source.Triples(ctx,
+				q)(func(t graph.Quad, err error) bool { return yield([]graph.Term{t.S, t.P, t.O}, err) })
 		}
 	}
 	for row, err := range rows {
-		if g.More = len(g.Rows) == limit; err != nil || g.More {
+		g.More = len(g.Rows) == limit
+		if err != nil || g.More {
 			return g, err
 		}
-		if skip--; skip < 0 {
+		skip--
+		if skip < 0 {
 			g.Rows = append(g.Rows, slices.Clone(row))
 		}
 	}

@@ -38,11 +38,21 @@ func TestW3CProtocol(t *testing.T) {
 					body = Must(unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewEncoder().String(body))
 				}
 				ran++
-				checkResponse(t, fetch(t.Context(), request.One("methodName").Value(), server.URL+request.One("absolutePath").Value(), body, headers...), request.One("resp"))
+				checkResponse(
+					t,
+					fetch(
+						t.Context(),
+						request.One("methodName").Value(),
+						server.URL+request.One("absolutePath").Value(),
+						body,
+						headers...),
+					request.One("resp"),
+				)
 			}
 		})
 	})
-	if t.Logf("%d requests", ran); ran == 0 {
+	t.Logf("%d requests", ran)
+	if ran == 0 {
 		t.Error("the manifest has no request")
 	}
 }
@@ -55,14 +65,17 @@ func checkResponse(t *testing.T, a answer, want Resource) {
 		Boolean *bool
 		Results *struct{}
 	}
-	switch format, expected := want.One("expectedFormat").Value(), want.One("expectedBoolean").Value(); format {
+	format, expected := want.One("expectedFormat").Value(), want.One("expectedBoolean").Value()
+	switch format {
 	case "RDF":
-		if Collect(t, rdf.Read(strings.NewReader(a.body), rdf.Turtle, "")); !strings.HasPrefix(a.Header.Get("Content-Type"), "text/turtle") {
+		Collect(t, rdf.Read(strings.NewReader(a.body), rdf.Turtle, ""))
+		if !strings.HasPrefix(a.Header.Get("Content-Type"), "text/turtle") {
 			t.Error(a.Header)
 		}
 	case "boolean", "tabular":
 		Check(t, json.Unmarshal([]byte(a.body), &got))
-		if (got.Boolean != nil) != (format == "boolean") || (got.Results != nil) != (format == "tabular") || expected != "" && fmt.Sprint(*got.Boolean) != expected {
+		if (got.Boolean != nil) != (format == "boolean") || (got.Results != nil) != (format == "tabular") ||
+			expected != "" && fmt.Sprint(*got.Boolean) != expected {
 			t.Error(a.body)
 		}
 	}
@@ -90,21 +103,43 @@ func TestRealClients(t *testing.T) {
 		if exec.CommandContext(t.Context(), probe[0], probe[1:]...).Run() != nil {
 			Missing(t, t.Name()+" is not installed")
 		}
-		if got, err := exec.CommandContext(t.Context(), probe[0], args...).CombinedOutput(); err != nil || string(got) != want {
+		got, err := exec.CommandContext(t.Context(), probe[0], args...).CombinedOutput()
+		if err != nil || string(got) != want {
 			t.Errorf("%v: %s", err, got)
 		}
 	}
 	t.Run("stemma", func(t *testing.T) {
 		e := &queries.Engine{Endpoints: []*queries.Endpoint{Must(queries.NewEndpoint(endpoint, queries.Credentials{}))}}
-		if rows := Collect(t, e.Select(t.Context(), Must(queries.Parse("SELECT * { ?s <urn:is> ?n }", "")))); len(rows) != 30_000 {
+		rows := Collect(t, e.Select(t.Context(), Must(queries.Parse("SELECT * { ?s <urn:is> ?n }", ""))))
+		if len(rows) != 30_000 {
 			t.Error(len(rows))
 		}
 	})
 	t.Run("curl", func(t *testing.T) {
-		run(t, []string{"curl", "--version"}, "n\r\n7\r\n", "-fsS", "--noproxy", "*", endpoint, "-H", "Accept: text/csv", "--data-urlencode", "query=SELECT ?n { <urn:n:7> ?p ?n }")
+		run(
+			t,
+			[]string{"curl", "--version"},
+			"n\r\n7\r\n",
+			"-fsS",
+			"--noproxy",
+			"*",
+			endpoint,
+			"-H",
+			"Accept: text/csv",
+			"--data-urlencode",
+			"query=SELECT ?n { <urn:n:7> ?p ?n }",
+		)
 	})
 	t.Run("SPARQLWrapper", func(t *testing.T) {
 		t.Setenv("no_proxy", "*")
-		run(t, []string{"/usr/bin/python3", "-c", "import SPARQLWrapper, rdflib"}, "7\n7\n7\n7\n8\n", "-c", wrapperScript, endpoint, token)
+		run(
+			t,
+			[]string{"/usr/bin/python3", "-c", "import SPARQLWrapper, rdflib"},
+			"7\n7\n7\n7\n8\n",
+			"-c",
+			wrapperScript,
+			endpoint,
+			token,
+		)
 	})
 }

@@ -37,13 +37,19 @@ type download struct{ Format, Link string }
 func (s *server) query(w http.ResponseWriter, r *http.Request) error {
 	// A browser sends line breaks as CRLF, but counts them as one character.
 	r.Form.Set("query", strings.ReplaceAll(r.Form.Get("query"), "\r\n", "\n"))
-	p := queryPage{frame: frame{Title: "Query", Path: "/query"}, Examples: s.Examples, Text: r.Form.Get("query"), At: r.Form.Get("at")}
+	p := queryPage{
+		frame:    frame{Title: "Query", Path: "/query"},
+		Examples: s.Examples,
+		Text:     r.Form.Get("query"),
+		At:       r.Form.Get("at"),
+	}
 	if strings.TrimSpace(p.Text) == "" {
 		return render(w, http.StatusOK, "query", p)
 	}
 	start := time.Now()
 	err := s.run(r, &p)
-	if p.Ran, p.Took = err == nil, time.Since(start).Round(100*time.Microsecond); err != nil {
+	p.Ran, p.Took = err == nil, time.Since(start).Round(100*time.Microsecond)
+	if err != nil {
 		p.Error = cmp.Or(context.Cause(r.Context()), err).Error()
 	}
 	if fault, ok := errors.AsType[*queries.SyntaxError](err); ok {
@@ -71,7 +77,8 @@ func (s *server) run(r *http.Request, p *queryPage) error {
 	if p.Grid, err = collect(r.Context(), source, q, (page-1)*pageRows, pageRows); err != nil {
 		return err
 	}
-	p.First, p.Last = int64(page-1)*pageRows+1, int64((page-1)*pageRows+len(p.Grid.Rows))
+	p.First = int64(page-1)*pageRows + 1
+	p.Last = int64((page-1)*pageRows + len(p.Grid.Rows))
 	if page > 1 {
 		p.Previous = link("/query", "query", p.Text, "at", p.At, "page", strconv.Itoa(page-1))
 	}
@@ -83,7 +90,8 @@ func (s *server) run(r *http.Request, p *queryPage) error {
 		offers = graphOffers
 	}
 	for _, o := range offers {
-		p.Downloads = append(p.Downloads, download{o.format, link("/sparql", "query", p.Text, "at", p.At, "format", o.format, "download", "1")})
+		p.Downloads = append(p.Downloads,
+			download{o.format, link("/sparql", "query", p.Text, "at", p.At, "format", o.format, "download", "1")})
 	}
 	return nil
 }

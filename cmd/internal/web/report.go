@@ -21,12 +21,14 @@ func (s *Site) Report(ctx context.Context, w io.Writer) (err error) {
 		return err
 	}
 	style, err := files.ReadFile("static/style.css")
-	if page.Style = template.CSS(style); err != nil {
+	page.Style = template.CSS(style)
+	if err != nil {
 		return err
 	}
 	for _, t := range topics {
 		sec, err := srv.section(ctx, t, "", true)
-		if page.Sections = append(page.Sections, sec); err != nil {
+		page.Sections = append(page.Sections, sec)
+		if err != nil {
 			return fmt.Errorf("%s: %w", t.Label, err)
 		}
 	}

@@ -55,7 +55,8 @@ func (s *server) body(w http.ResponseWriter, r *http.Request) (string, error) {
 	mediaType, options, _ := mime.ParseMediaType(r.Header.Get("Content-Type")) // one that is malformed is none of ours
 	name, known := map[string]string{"application/x-www-form-urlencoded": "", "application/sparql-query": "query", "application/sparql-update": "update"}[mediaType]
 	if charset := options["charset"]; !known || charset != "" && !strings.EqualFold(charset, "utf-8") {
-		return "", refuse(http.StatusUnsupportedMediaType, "send application/x-www-form-urlencoded, application/sparql-query or application/sparql-update, in UTF-8")
+		return "", refuse(http.StatusUnsupportedMediaType,
+			"send application/x-www-form-urlencoded, application/sparql-query or application/sparql-update, in UTF-8")
 	}
 	deadlines := http.NewResponseController(w)
 	_ = deadlines.SetReadDeadline(time.Now().Add(bodyTime)) // only a test's recorder has none
@@ -63,7 +64,8 @@ func (s *server) body(w http.ResponseWriter, r *http.Request) (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("the request could not be read, or has more than %d bytes: %w", s.RequestBytes, err)
 	}
-	if _ = deadlines.SetReadDeadline(time.Time{}); name == "" {
+	_ = deadlines.SetReadDeadline(time.Time{})
+	if name == "" {
 		return string(body), nil
 	}
 	return name + "=" + url.QueryEscape(string(body)), nil
@@ -135,7 +137,8 @@ func quality(accept string, o offer) (q float64) {
 			closeness = 3
 		}
 		if err == nil && closeness > closest {
-			if closest, q = closeness, 1; options["q"] != "" {
+			closest, q = closeness, 1
+			if options["q"] != "" {
 				q, _ = strconv.ParseFloat(options["q"], 64) // a malformed weight is 0
 			}
 		}

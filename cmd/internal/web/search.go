@@ -42,7 +42,8 @@ func guesses(text string) (iris, values []graph.Term) {
 		}
 	}
 	for _, scheme := range []notation.Scheme{notation.RVK, notation.BK} {
-		iris = append(iris, graph.IRI(notation.New(scheme, unspaced.ReplaceAllString(strings.ToUpper(text), "$1 $2")).IRI()))
+		iris = append(iris,
+			graph.IRI(notation.New(scheme, unspaced.ReplaceAllString(strings.ToUpper(text), "$1 $2")).IRI()))
 	}
 	values = []graph.Term{graph.String(text)}
 	for _, scheme := range []string{"doi", "issn", "orcid", "pmcid"} {

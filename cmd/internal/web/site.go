@@ -66,7 +66,9 @@ type server struct {
 
 func (s *Site) server(concurrent int) *server {
 	engine := s.Engine
-	engine.Memory, engine.LoadFiles, engine.Service = cmp.Or(engine.Memory, graph.DefaultMemory)/int64(concurrent), false, s.service
+	engine.Memory = cmp.Or(engine.Memory, graph.DefaultMemory) / int64(concurrent)
+	engine.LoadFiles = false
+	engine.Service = s.service
 	return &server{Site: s, engine: &engine, slots: make(chan struct{}, concurrent)}
 }
 
@@ -76,7 +78,8 @@ func (s *server) archive() *provenance.Archive {
 
 // Handler returns the endpoint, at /sparql, and the workbench.
 func (s *Site) Handler() http.Handler {
-	srv, mux := s.server(s.Concurrent), http.NewServeMux()
+	srv := s.server(s.Concurrent)
+	mux := http.NewServeMux()
 	mux.Handle("/sparql", srv.limited(srv.sparql, plainError))
 	mux.Handle("/sparql/{$}", srv.limited(srv.sparql, plainError))
 	mux.Handle("GET /static/{name}", http.FileServerFS(files))
@@ -93,12 +96,17 @@ func (s *Site) Handler() http.Handler {
 		s.requests.Add(1)
 		defer s.requests.Done()
 		h := w.Header()
-		h.Set("Content-Security-Policy", "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'")
+		h.Set(
+			"Content-Security-Policy",
+			"default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+		)
 		h.Set("X-Content-Type-Options", "nosniff")
 		h.Set("Referrer-Policy", "no-referrer")
 		h.Set("Cross-Origin-Resource-Policy", "same-origin")
 		// A page elsewhere can point a name of its own at this address, but cannot send ours.
-		if host := hostOf(r.Host); host != "localhost" && !net.ParseIP(host).IsLoopback() && !slices.ContainsFunc(s.Hosts, func(h string) bool { return hostOf(h) == host }) {
+		host := hostOf(r.Host)
+		if host != "localhost" && !net.ParseIP(host).IsLoopback() &&
+			!slices.ContainsFunc(s.Hosts, func(h string) bool { return hostOf(h) == host }) {
 			plainError(w, refuse(http.StatusForbidden, "the host %.80q is not served here; see --allow-host", host))
 			return
 		}
@@ -131,7 +139,8 @@ func (s *server) limited(handle handler, fail func(http.ResponseWriter, error)) 
 			return
 		}
 		defer s.leave(time.Now())
-		late := refuse(http.StatusGatewayTimeout, "the query took longer than %v; narrow it, or raise --query-timeout", s.Time)
+		late := refuse(http.StatusGatewayTimeout, "the query took longer than %v; narrow it, or raise --query-timeout",
+			s.Time)
 		ctx, cancel := context.WithTimeoutCause(r.Context(), s.Time, late)
 		defer cancel()
 		// Nor does one that stops reading. Only a test's recorder has no deadlines.
@@ -157,7 +166,8 @@ func (s *server) enter(w http.ResponseWriter, r *http.Request) error {
 	case <-time.After(s.Wait):
 	}
 	w.Header().Set("Retry-After", "1")
-	return refuse(http.StatusServiceUnavailable, "%d queries are running, which is the limit; try again shortly", s.Concurrent)
+	return refuse(http.StatusServiceUnavailable, "%d queries are running, which is the limit; try again shortly",
+		s.Concurrent)
 }
 
 // leave frees a slot. After heavy work an idle server gives its memory back, which Go would do only minutes later.
@@ -178,7 +188,8 @@ func (s *server) leave(start time.Time) {
 func (s *Site) service(address string) (*queries.Endpoint, error) {
 	u, err := url.Parse(address)
 	if err != nil || !slices.ContainsFunc(s.ServiceHosts, func(h string) bool { return strings.EqualFold(h, u.Host) }) {
-		return nil, refuse(http.StatusForbidden, "SERVICE may not ask %.100s; the operator can list its host with --allow-service", address)
+		return nil, refuse(http.StatusForbidden,
+			"SERVICE may not ask %.100s; the operator can list its host with --allow-service", address)
 	}
 	endpoint, err := queries.NewEndpoint(address, queries.Credentials{})
 	if err != nil {

@@ -48,7 +48,8 @@ type answer struct {
 func fetch(ctx context.Context, method, address, body string, headers ...string) (a answer) {
 	r := Must(http.NewRequestWithContext(ctx, method, address, strings.NewReader(body)))
 	for i := 0; i < len(headers); i += 2 {
-		if r.Header.Set(headers[i], headers[i+1]); headers[i] == "Host" {
+		r.Header.Set(headers[i], headers[i+1])
+		if headers[i] == "Host" {
 			r.Host = headers[i+1]
 		}
 	}
@@ -91,13 +92,29 @@ func TestGuards(t *testing.T) {
 	defer redirecting.Close()
 	closed := serve(t, store, nil)
 	open := serve(t, store, func(s *web.Site) {
-		s.Token, s.Hosts, s.ServiceHosts = token, []string{"named.example"}, []string{closed.Listener.Addr().String(), redirecting.Listener.Addr().String()}
+		s.Token, s.Hosts, s.ServiceHosts = token, []string{
+			"named.example",
+		}, []string{
+			closed.Listener.Addr().String(),
+			redirecting.Listener.Addr().String(),
+		}
 	})
 	update := func(server *httptest.Server, text, token string) answer {
-		return fetch(ctx, http.MethodPost, server.URL+"/sparql", text, "Content-Type", "application/sparql-update", "Authorization", "Bearer "+token)
+		return fetch(
+			ctx,
+			http.MethodPost,
+			server.URL+"/sparql",
+			text,
+			"Content-Type",
+			"application/sparql-update",
+			"Authorization",
+			"Bearer "+token,
+		)
 	}
 	a := ask(ctx, closed, "ASK {}", "Origin", "https://elsewhere.example")
-	if a.require(t, 200, "true"); a.Header.Get("Access-Control-Allow-Origin") != "" || !strings.Contains(a.Header.Get("Content-Security-Policy"), "default-src 'none'") {
+	a.require(t, 200, "true")
+	if a.Header.Get("Access-Control-Allow-Origin") != "" ||
+		!strings.Contains(a.Header.Get("Content-Security-Policy"), "default-src 'none'") {
 		t.Errorf("the headers are %v", a.Header)
 	}
 	ask(ctx, closed, "ASK {}", "Host", "named.example").require(t, 403, "--allow-host")
@@ -113,7 +130,14 @@ func TestGuards(t *testing.T) {
 	if asked.Load() != 0 {
 		t.Error("a host that is not listed was asked")
 	}
-	fetch(ctx, http.MethodPost, closed.URL+"/sparql", strings.Repeat(" ", 1<<17), "Content-Type", "application/sparql-query").require(t, 413, "65536 bytes")
+	fetch(
+		ctx,
+		http.MethodPost,
+		closed.URL+"/sparql",
+		strings.Repeat(" ", 1<<17),
+		"Content-Type",
+		"application/sparql-query",
+	).require(t, 413, "65536 bytes")
 	ask(ctx, closed, strings.Repeat("x", 1<<17)).require(t, 414, "65536 bytes")
 	ask(ctx, closed, "ASK {", "Accept", "*/*").require(t, 400, "line 1")
 	ask(ctx, closed, "ASK {}", "Accept", "image/png").require(t, 406, "text/csv")
@@ -164,7 +188,8 @@ func TestFormatsAndThePast(t *testing.T) {
 	server := serve(t, TriG(t, text), nil)
 	for accept, syntax := range map[string]rdf.Syntax{"application/rdf+xml": rdf.RDFXML, "text/html, text/*;q=0.5": rdf.Turtle, "application/n-triples": rdf.NTriples} {
 		a := ask(t.Context(), server, "CONSTRUCT { ?s ?p ?o } { GRAPH ?g { ?s ?p ?o } }", "Accept", accept)
-		if got := fmt.Sprint(Collect(t, rdf.Read(strings.NewReader(a.body), syntax, ""))); strings.Count(got, "example.org") != 4 || !strings.Contains(got, `"a <b> & \"c\""@en`) {
+		got := fmt.Sprint(Collect(t, rdf.Read(strings.NewReader(a.body), syntax, "")))
+		if strings.Count(got, "example.org") != 4 || !strings.Contains(got, `"a <b> & \"c\""@en`) {
 			t.Errorf("%s: %s", accept, got)
 		}
 	}
@@ -172,8 +197,11 @@ func TestFormatsAndThePast(t *testing.T) {
 	if quads := Collect(t, All(Store(t, Write(t, t.TempDir(), "a.jsonld", []byte(a.body))))); len(quads) != 4 {
 		t.Errorf("%s has %v", a.body, quads)
 	}
-	ask(t.Context(), server, "SELECT (1 AS ?n) {}", "Accept", "*/*, application/sparql-results+json;q=0, text/csv").require(t, 200, "n\r\n1\r\n")
-	fetch(t.Context(), http.MethodGet, server.URL+"/sparql", "", "Accept", "text/turtle").require(t, 200, "SPARQL11Query")
+	ask(
+		t.Context(), server, "SELECT (1 AS ?n) {}", "Accept", "*/*, application/sparql-results+json;q=0, text/csv",
+	).require(t, 200, "n\r\n1\r\n")
+	fetch(t.Context(), http.MethodGet, server.URL+"/sparql", "", "Accept",
+		"text/turtle").require(t, 200, "SPARQL11Query")
 	for at, want := range map[string]string{"2021-01-01T00:30:00+01:00": "false", "2021-01-01": "true"} {
 		fetch(t.Context(), http.MethodGet, server.URL+"/sparql?query=ASK{<urn:e>?p+1}&at="+at, "").require(t, 200, want)
 	}
@@ -181,7 +209,10 @@ func TestFormatsAndThePast(t *testing.T) {
 }
 
 func TestDataStaysText(t *testing.T) {
-	store := TriG(t, `<javascript:alert(1)> <http://purl.org/dc/terms/title> "<script>alert(2)</script>" ; <urn:stemma:category> "<img src=x>" ; <urn:p> <javascript:alert(3)> .`)
+	store := TriG(
+		t,
+		`<javascript:alert(1)> <http://purl.org/dc/terms/title> "<script>alert(2)</script>" ; <urn:stemma:category> "<img src=x>" ; <urn:p> <javascript:alert(3)> .`,
+	)
 	server := serve(t, store, nil)
 	var report bytes.Buffer
 	Check(t, (&web.Site{Engine: queries.Engine{Stores: []*graph.Store{store}}}).Report(t.Context(), &report))
@@ -190,7 +221,8 @@ func TestDataStaysText(t *testing.T) {
 		pages = append(pages, fetch(t.Context(), http.MethodGet, server.URL+path, "").body)
 	}
 	for _, page := range pages {
-		if !strings.Contains(page, "&lt;") || strings.Contains(page, "<script>") || strings.Contains(page, "<img") || strings.Contains(page, `="javascript`) {
+		if !strings.Contains(page, "&lt;") || strings.Contains(page, "<script>") || strings.Contains(page, "<img") ||
+			strings.Contains(page, `="javascript`) {
 			t.Error(page)
 		}
 	}
@@ -215,7 +247,8 @@ func liveHeap() uint64 {
 
 func TestManyClients(t *testing.T) {
 	const n = 2000
-	server := serve(t, numbers(t, n), func(s *web.Site) { s.Time, s.Concurrent, s.Engine.Memory = 400*time.Millisecond, 8, 128<<20 })
+	server := serve(t, numbers(t, n),
+		func(s *web.Site) { s.Time, s.Concurrent, s.Engine.Memory = 400*time.Millisecond, 8, 128<<20 })
 	ask(t.Context(), server, "ASK { ?s ?p ?o }")
 	before := liveHeap()
 	var (
@@ -231,7 +264,8 @@ func TestManyClients(t *testing.T) {
 				case 0:
 					query, want = []string{runaway, "SELECT ?z { ?a ?p ?x . ?b ?q ?y . ?c ?r ?z } ORDER BY ?x ?y"}[client%2], -1
 				case 1, 2, 3, 4:
-					query, want = fmt.Sprintf("SELECT (SUM(?x) AS ?n) { ?s <urn:is> ?x FILTER(?x <= %d) }", k), k*(k+1)/2
+					query, want = fmt.Sprintf("SELECT (SUM(?x) AS ?n) { ?s <urn:is> ?x FILTER(?x <= %d) }",
+						k), k*(k+1)/2
 				case 5, 6, 7:
 					query = fmt.Sprintf("SELECT ?n { ?s <urn:is> ?n } ORDER BY ?n OFFSET %d LIMIT 1", k)
 				}

@@ -60,7 +60,9 @@ func (j *Job) UseCheckpoint(dir string) (err error) {
 			s    stage
 		)
 		line, err = lines.ReadBytes('\n')
-		if n := len(checksum(nil)); len(line) > n && string(line[:n]) == checksum(line[n:]) && json.Unmarshal(line[n:], &s) == nil && s.Base == c.base {
+		n := len(checksum(nil))
+		if len(line) > n && string(line[:n]) == checksum(line[n:]) && json.Unmarshal(line[n:], &s) == nil &&
+			s.Base == c.base {
 			c.stages[s.Key] = s
 			for _, saved := range s.Segments {
 				j.totals.NextID = max(j.totals.NextID, saved.First+pageful(saved.Fresh))
@@ -97,8 +99,15 @@ func (j *Job) Resume(key string) (note string, ok bool) {
 	for _, saved := range s.Segments {
 		run := func(i int) *index.Run { return index.RunOf(j.raw.Reopen(saved.Streams[i])) }
 		j.segments = append(j.segments, &segment{
-			first: saved.First, fresh: saved.Fresh, locals: saved.Locals, sizes: saved.Sizes, replaced: index.NewRun(j.sorted),
-			keys: j.raw.Reopen(saved.Streams[0]), digests: run(1), ids: run(2), quads: [edits]*index.Run{run(3), run(4)},
+			first:    saved.First,
+			fresh:    saved.Fresh,
+			locals:   saved.Locals,
+			sizes:    saved.Sizes,
+			replaced: index.NewRun(j.sorted),
+			keys:     j.raw.Reopen(saved.Streams[0]),
+			digests:  run(1),
+			ids:      run(2),
+			quads:    [edits]*index.Run{run(3), run(4)},
 		})
 	}
 	j.checkpoint.saved = len(j.segments)
@@ -113,10 +122,17 @@ func (j *Job) Save(ctx context.Context, key, note string) error {
 	c := j.checkpoint
 	st := stage{Key: key, Note: note, Base: c.base}
 	for _, s := range j.segments[c.saved:] {
-		streams := [...][]spool.Extent{s.keys.Extents(), s.digests.Extents(), s.ids.Extents(), s.quads[adding].Extents(), s.quads[deleting].Extents()}
+		streams := [...][]spool.Extent{
+			s.keys.Extents(),
+			s.digests.Extents(),
+			s.ids.Extents(),
+			s.quads[adding].Extents(),
+			s.quads[deleting].Extents(),
+		}
 		st.Segments = append(st.Segments, savedSegment{s.first, s.fresh, s.locals, s.sizes, streams})
 	}
-	if c.saved = len(j.segments); key == "" {
+	c.saved = len(j.segments)
+	if key == "" {
 		return nil
 	}
 	line, err := json.Marshal(st)

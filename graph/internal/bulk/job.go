@@ -63,7 +63,8 @@ func NewJob(v *kv.View, dir string, memory int64) (*Job, error) {
 
 // Empty reports whether nothing has been written. The writers must be idle.
 func (j *Job) Empty() bool {
-	return len(j.segments) == 0 && !slices.ContainsFunc(j.writers, func(w *Writer) bool { return w.sizes != [edits]int{} })
+	return len(j.segments) == 0 &&
+		!slices.ContainsFunc(j.writers, func(w *Writer) bool { return w.sizes != [edits]int{} })
 }
 
 // Close releases the job's writers and scratch space.
@@ -84,7 +85,8 @@ func (j *Job) Write(ctx context.Context, change *kv.Change, progress func(share 
 	if err := j.seal(ctx); err != nil {
 		return Result{}, err
 	}
-	slices.SortStableFunc(j.segments, func(a, b *segment) int { return cmp.Or(cmp.Compare(a.first, b.first), cmp.Compare(a.fresh, b.fresh)) })
+	slices.SortStableFunc(j.segments,
+		func(a, b *segment) int { return cmp.Or(cmp.Compare(a.first, b.first), cmp.Compare(a.fresh, b.fresh)) })
 	if err := j.unify(ctx, change); err != nil {
 		return Result{}, err
 	}
@@ -105,10 +107,14 @@ func (j *Job) Write(ctx context.Context, change *kv.Change, progress func(share 
 		return Result{}, err
 	}
 	var tallies [index.Orders]*tally
-	err = each(ctx, []index.Order{index.POSG, index.SPOG, index.GSPO, index.PSOG}, func(ctx context.Context, o index.Order) (err error) {
-		tallies[o], err = j.merge(ctx, o, change, step)
-		return err
-	})
+	err = each(
+		ctx,
+		[]index.Order{index.POSG, index.SPOG, index.GSPO, index.PSOG},
+		func(ctx context.Context, o index.Order) (err error) {
+			tallies[o], err = j.merge(ctx, o, change, step)
+			return err
+		},
+	)
 	if err != nil {
 		return Result{}, err
 	}
@@ -127,7 +133,11 @@ func (j *Job) result(tallies [index.Orders]*tally) Result {
 	r.Catalog.Totals.Graphs += tallies[index.GSPO].groups
 	for id, subjects := range tallies[index.PSOG].predicates {
 		objects := tallies[index.POSG].predicates[id]
-		r.Catalog.Predicates[id] = catalog.Counts{Quads: subjects.quads, Subjects: subjects.groups, Objects: objects.groups}
+		r.Catalog.Predicates[id] = catalog.Counts{
+			Quads:    subjects.quads,
+			Subjects: subjects.groups,
+			Objects:  objects.groups,
+		}
 	}
 	return r
 }

@@ -13,7 +13,8 @@ import (
 
 // keepMentions sorts the (hash, id) pairs of a segment's new terms into a run.
 func (s *segment) keepMentions(run *index.Run, pairs [][2]dict.ID) error {
-	slices.SortFunc(pairs, func(a, b [2]dict.ID) int { return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(a[1], b[1])) })
+	slices.SortFunc(pairs,
+		func(a, b [2]dict.ID) int { return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(a[1], b[1])) })
 	for _, pair := range slices.Compact(pairs) {
 		run.Append(index.Tuple{pair[0], pair[1]})
 	}
@@ -27,7 +28,8 @@ func (j *Job) mergeMentions(ctx context.Context, change *kv.Change) error {
 	for i, s := range j.segments {
 		runs[i] = s.mentions
 	}
-	mentions, m := index.NewEditor(j.view, dict.MentionSpace, change), index.Merge(runs)
+	mentions := index.NewEditor(j.view, dict.MentionSpace, change)
+	m := index.Merge(runs)
 	for ; m.OK && ctx.Err() == nil; m.Next() {
 		mentions.Set(m.Tuple, true)
 	}

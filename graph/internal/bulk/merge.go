@@ -10,7 +10,9 @@ import (
 )
 
 // merge applies the sorted runs of one order to its index.
-func (j *Job) merge(ctx context.Context, o index.Order, change *kv.Change, progress func(tuples int)) (t *tally, err error) {
+func (j *Job) merge(
+	ctx context.Context, o index.Order, change *kv.Change, progress func(tuples int),
+) (t *tally, err error) {
 	var runs [edits][]*index.Run
 	for _, s := range j.segments {
 		for edit := range edits {
@@ -19,14 +21,21 @@ func (j *Job) merge(ctx context.Context, o index.Order, change *kv.Change, progr
 			}
 		}
 	}
-	adds, deletes := index.Merge(runs[adding]), index.Merge(runs[deleting])
+	adds := index.Merge(runs[adding])
+	deletes := index.Merge(runs[deleting])
 	editor := index.NewEditor(j.view, byte(o), change)
-	t = &tally{order: o, old: index.NewCursor(j.view, byte(o)), wasEmpty: j.totals.Quads == 0, predicates: map[dict.ID]difference{}}
+	t = &tally{
+		order:      o,
+		old:        index.NewCursor(j.view, byte(o)),
+		wasEmpty:   j.totals.Quads == 0,
+		predicates: map[dict.ID]difference{},
+	}
 	defer func() { err = errors.Join(err, editor.Close(), t.old.Close()) }()
 
 	for n := 1; adds.OK || deletes.OK; n++ {
 		if n%checkEvery == 0 {
-			if progress(checkEvery); ctx.Err() != nil || editor.Err() != nil {
+			progress(checkEvery)
+			if ctx.Err() != nil || editor.Err() != nil {
 				return t, ctx.Err() // the editor's error is reported on closing it
 			}
 		}
@@ -93,7 +102,9 @@ func (t *tally) endGroup() {
 	case t.gained == 0 && t.old.Count(t.group, t.lost) == t.lost:
 		groups = -1
 	}
-	t.added, t.deleted, t.groups = t.added+int64(t.gained), t.deleted+int64(t.lost), t.groups+groups
+	t.added += int64(t.gained)
+	t.deleted += int64(t.lost)
+	t.groups += groups
 	if t.byPredicate() {
 		d := t.predicates[t.group[0]]
 		t.predicates[t.group[0]] = difference{d.quads + int64(t.gained-t.lost), d.groups + groups}

@@ -118,7 +118,8 @@ func (s *segment) rank(replaced []dict.ID) (ranks []uint32, ids []dict.ID) {
 		all = append(all, numbered{id, local(len(all))})
 	}
 	slices.SortFunc(all, func(a, b numbered) int { return cmp.Compare(a.id, b.id) })
-	ranks, ids = make([]uint32, len(all)), make([]dict.ID, 0, len(all))
+	ranks = make([]uint32, len(all))
+	ids = make([]dict.ID, 0, len(all))
 	for i, n := range all {
 		if i == 0 || n.id != all[i-1].id {
 			ids = append(ids, n.id)

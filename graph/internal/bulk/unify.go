@@ -37,7 +37,8 @@ func (j *Job) unify(ctx context.Context, change *kv.Change) (err error) {
 	}
 	m := index.Merge(runs)
 	for n := 0; m.OK; m.Next() {
-		if n++; n%checkEvery == 0 && ctx.Err() != nil {
+		n++
+		if n%checkEvery == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}
 		t := m.Tuple
@@ -48,7 +49,8 @@ func (j *Job) unify(ctx context.Context, change *kv.Change) (err error) {
 		if t[0] != winner[0] {
 			flush()
 		}
-		winner, sameHash = t, append(sameHash, t[3])
+		winner = t
+		sameHash = append(sameHash, t[3])
 	}
 	flush()
 	for _, s := range j.segments {

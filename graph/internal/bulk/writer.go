@@ -55,11 +55,15 @@ func (j *Job) Writer() *Writer {
 }
 
 func (w *Writer) reset() {
-	w.ids, w.keys, w.pending = append(w.ids[:0], dict.DefaultGraph), w.keys[:0], w.pending[:0]
+	w.ids = append(w.ids[:0], dict.DefaultGraph)
+	w.keys = w.keys[:0]
+	w.pending = w.pending[:0]
 	w.byID.clear()
 	w.byKey.clear()
 	w.quads = [edits]*index.Run{index.NewRun(w.job.raw), index.NewRun(w.job.raw)}
-	w.sizes, w.last, w.lastLocal = [edits]int{}, [4]dict.Term{}, [4]local{}
+	w.sizes = [edits]int{}
+	w.last = [4]dict.Term{}
+	w.lastLocal = [4]local{}
 }
 
 // Add records that a quad is to be present.
@@ -152,7 +156,9 @@ func (w *Writer) seal() error {
 		return err
 	}
 	s := w.job.newSegment(len(w.pending) - known)
-	s.quads, s.sizes, s.locals = w.quads, w.sizes, len(w.ids)
+	s.quads = w.quads
+	s.sizes = w.sizes
+	s.locals = len(w.ids)
 	next := s.first
 	for _, p := range w.pending {
 		if w.ids[p.local] == 0 {
@@ -170,7 +176,8 @@ func (w *Writer) seal() error {
 		s.ids.Append(index.Tuple{id})
 	}
 	w.reset()
-	return errors.Join(s.quads[adding].Finish(), s.quads[deleting].Finish(), s.keys.Finish(), s.digests.Finish(), s.ids.Finish())
+	return errors.Join(s.quads[adding].Finish(), s.quads[deleting].Finish(), s.keys.Finish(), s.digests.Finish(),
+		s.ids.Finish())
 }
 
 // findKnown fills in the ids of the pending terms that the store has, and

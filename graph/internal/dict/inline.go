@@ -156,7 +156,8 @@ func inlineDateTime(s string) ID {
 
 // inlineTerm undoes Inline.
 func inlineTerm(id ID) (t Term, ok bool) {
-	class, n := int(id>>index.PayloadBits), uint64(id&payloadMask)
+	class := int(id >> index.PayloadBits)
+	n := uint64(id & payloadMask)
 	switch {
 	case id == DefaultGraph:
 		return Term{}, true
@@ -166,14 +167,18 @@ func inlineTerm(id ID) (t Term, ok bool) {
 		text := []byte(dateTimeShape + zones[class-classDateTime])
 		for i := len(dateTimeShape) - 1; i >= 0; i-- {
 			if text[i] == '0' {
-				text[i], n = byte('0'+n%10), n/10
+				text[i] = byte('0' + n%10)
+				n = n / 10
 			}
 		}
 		return Term{Kind: Typed, Note: vocab.XSDDateTime, Text: string(text)}, true
 	case class >= classMeta && class < classMeta+8*len(metaSuffixes) && class%8 < len(metaKinds):
 		return metaTerm((class-classMeta)/8, class%8, n), true
 	case class >= classOpenAlex && class < classOpenAlex+26:
-		return Term{Kind: IRI, Text: vocab.OpenAlex + string(rune('A'+class-classOpenAlex)) + strconv.FormatUint(n, 10)}, true
+		return Term{
+			Kind: IRI,
+			Text: vocab.OpenAlex + string(rune('A'+class-classOpenAlex)) + strconv.FormatUint(n, 10),
+		}, true
 	}
 	return Term{}, false
 }
@@ -182,7 +187,8 @@ func metaTerm(form, kind int, n uint64) Term {
 	t := Term{Kind: IRI}
 	b := make([]byte, 0, 96)
 	if form >= formCreated {
-		t.Kind, b = String, append(b, descriptionPrefix...)
+		t.Kind = String
+		b = append(b, descriptionPrefix...)
 	}
 	k := n & (1<<snapshotBits - 1)
 	if form == formSnapshot {

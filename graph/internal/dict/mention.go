@@ -39,12 +39,15 @@ func AppendMentions(hashes []ID, key []byte) []ID {
 			held = false
 		case c == '.' || c == '}' || c == ';' || c == ',':
 			if held {
-				hashes, held = append(hashes, mentionHash(last)), false
+				hashes = append(hashes, mentionHash(last))
+				held = false
 			}
 		case c == '<':
 			n = strings.IndexByte(text, '>') + 1
-			if plain = n > 0 && !strings.Contains(text[:n], `\`); plain {
-				last, held = text[1:n-1], true
+			plain = n > 0 && !strings.Contains(text[:n], `\`)
+			if plain {
+				last = text[1 : n-1]
+				held = true
 			}
 		case c == '"':
 			last, n, plain = quoted(text)
@@ -87,7 +90,8 @@ func quoted(text string) (value string, n int, ok bool) {
 	case strings.HasPrefix(rest, "^^<"):
 		return value, len(prefix) + strings.IndexByte(rest, '>') + 1, err == nil
 	case strings.HasPrefix(rest, "@"):
-		rest = strings.TrimLeftFunc(rest[1:], func(r rune) bool { return isLetter(r) || r == '-' || r >= '0' && r <= '9' })
+		rest = strings.TrimLeftFunc(rest[1:],
+			func(r rune) bool { return isLetter(r) || r == '-' || r >= '0' && r <= '9' })
 		return value, len(text) - len(rest), err == nil
 	}
 	return value, len(prefix), err == nil

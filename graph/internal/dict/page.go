@@ -34,10 +34,12 @@ func decodePage(number ID, data []byte) (*page, error) {
 	var end uint64
 	for i := range PageTerms {
 		size, n := binary.Uvarint(data)
-		if end += size; n <= 0 || size > math.MaxUint32 || end > math.MaxUint32 {
+		end += size
+		if n <= 0 || size > math.MaxUint32 || end > math.MaxUint32 {
 			return nil, kv.Corrupt("a page of terms cannot be decoded")
 		}
-		p.starts[i+1], data = uint32(end), data[n:]
+		p.starts[i+1] = uint32(end)
+		data = data[n:]
 	}
 	if end != uint64(len(data)) {
 		return nil, kv.Corrupt("a page of terms has the wrong length")
@@ -80,7 +82,8 @@ func (w *PageWriter) flush() error {
 		w.buf = binary.AppendUvarint(w.buf, uint64(size))
 	}
 	w.buf = append(w.buf, w.keys...)
-	w.keys, w.sizes = w.keys[:0], [PageTerms]int{}
+	w.keys = w.keys[:0]
+	w.sizes = [PageTerms]int{}
 	return w.part.Set(appendPageKey(nil, w.number), w.buf)
 }
 

@@ -48,7 +48,10 @@ func (r *Reader) Close() (err error) {
 	if r.mentions != nil {
 		err = errors.Join(err, r.mentions.Close())
 	}
-	r.pages, r.at, r.hashes, r.mentions = nil, 0, nil, nil
+	r.pages = nil
+	r.at = 0
+	r.hashes = nil
+	r.mentions = nil
 	return err
 }
 
@@ -58,8 +61,12 @@ func (r *Reader) Forget() bool {
 		r.cache = map[ID]*page{}
 	}
 	clear(r.cache)
-	r.last, r.cached, r.recent, r.buf = nil, 0, nil, nil
-	return (r.pages == nil || r.pages.Error() == nil) && (r.hashes == nil || r.hashes.Err() == nil) && (r.mentions == nil || r.mentions.Err() == nil)
+	r.last = nil
+	r.cached = 0
+	r.recent = nil
+	r.buf = nil
+	return (r.pages == nil || r.pages.Error() == nil) && (r.hashes == nil || r.hashes.Err() == nil) &&
+		(r.mentions == nil || r.mentions.Err() == nil)
 }
 
 // Term returns the term of an id.
@@ -81,7 +88,8 @@ func (r *Reader) Term(id ID) (Term, error) {
 func (r *Reader) Key(id ID) (string, error) {
 	number := id / PageTerms
 	if r.last == nil || r.last.number != number {
-		if r.last = r.cache[number]; r.last == nil {
+		r.last = r.cache[number]
+		if r.last == nil {
 			if key := r.Vocabulary.key(id); key != "" {
 				return key, nil
 			}
@@ -112,7 +120,8 @@ func (r *Reader) readPage(number ID) (err error) {
 	if r.last, err = decodePage(number, r.pages.Value()); err != nil {
 		return err
 	}
-	if r.cached += len(r.last.text) + 8*PageTerms; r.cached > cacheBytes {
+	r.cached += len(r.last.text) + 8*PageTerms
+	if r.cached > cacheBytes {
 		clear(r.cache)
 		r.cached = 0
 	}

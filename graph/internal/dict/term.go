@@ -59,7 +59,8 @@ func ParseKey(key string) (Term, error) {
 		}
 		size, n := binary.Uvarint([]byte(t.Text[:min(len(t.Text), binary.MaxVarintLen64)]))
 		if n > 0 && size <= uint64(len(t.Text)-n) {
-			t.Note, t.Text = t.Text[n:][:size], t.Text[n:][size:]
+			t.Note = t.Text[n:][:size]
+			t.Text = t.Text[n:][size:]
 			return t, nil
 		}
 	}

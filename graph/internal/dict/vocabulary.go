@@ -45,7 +45,8 @@ func (v *Vocabulary) add(id ID, key string) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	if v.ids == nil || len(v.ids) == vocabularySize {
-		v.ids, v.keys = map[string]ID{}, map[ID]string{}
+		v.ids = map[string]ID{}
+		v.keys = map[ID]string{}
 	}
 	key = strings.Clone(key) // not the whole page
 	v.ids[key], v.keys[id] = id, key

@@ -69,7 +69,8 @@ func (b *Block) rowLess(i int, t *Tuple) bool {
 func (b *Block) search(from int, t *Tuple) int {
 	lo, hi := from, from
 	for step := 1; hi < b.N && b.rowLess(hi, t); step *= 2 {
-		lo, hi = hi+1, hi+step
+		lo = hi + 1
+		hi += step
 	}
 	for hi = min(hi, b.N); lo < hi; {
 		if mid := (lo + hi) / 2; b.rowLess(mid, t) {
@@ -129,7 +130,8 @@ func appendColumn(dst []byte, ids []ID) []byte {
 		} else {
 			dst = binary.AppendUvarint(dst, token)
 		}
-		last[class], i = ids[end-1], end
+		last[class] = ids[end-1]
+		i = end
 	}
 	return dst
 }
@@ -172,22 +174,26 @@ func decodeColumn(ids []ID, data []byte) (rest []byte, ok bool) {
 	if last == nil {
 		return nil, false
 	}
-	at, classBits := 0, uint(bits.Len(uint(len(last)-1)))&63
+	at := 0
+	classBits := uint(bits.Len(uint(len(last)-1))) & 63
 	classMask := uint64(1)<<classBits - 1
 	for i := 0; i < len(ids); {
 		token, n := uint64(0), 9
 		if at < len(data) && data[at] < 0x80 {
-			token, n = uint64(data[at]), 1
+			token = uint64(data[at])
+			n = 1
 		} else if at+8 <= len(data) {
 			token, n = shortVarint(data[at : at+8])
 		}
 		if n > 8 {
-			if token, n = binary.Uvarint(data[at:]); n <= 0 {
+			token, n = binary.Uvarint(data[at:])
+			if n <= 0 {
 				return nil, false
 			}
 		}
 		at += n
-		class, zigzag := token>>1&classMask, token>>1>>classBits
+		class := token >> 1 & classMask
+		zigzag := token >> 1 >> classBits
 		if class >= uint64(len(last)) {
 			return nil, false
 		}
@@ -224,7 +230,8 @@ func classesIn(data []byte, last []ID) (_ []ID, rest []byte) {
 		if n <= 0 {
 			return nil, nil
 		}
-		last, at = append(last, ID(id)), at+n
+		last = append(last, ID(id))
+		at += n
 	}
 	return last, data[at:]
 }

@@ -38,7 +38,8 @@ func (e *Editor) Set(t Tuple, present bool) bool {
 	had := false
 	if old.pos < old.Block.N {
 		e.keep(old.Block.search(old.pos, &t))
-		if had = old.pos < old.Block.N && old.Row() == t; had {
+		had = old.pos < old.Block.N && old.Row() == t
+		if had {
 			old.pos++
 		}
 	}
@@ -68,7 +69,9 @@ func (e *Editor) finishBlock() {
 		e.keep(e.old.Block.N)
 		e.write(e.old.bound, e.out.N)
 	}
-	e.out.N, e.open, e.changed = 0, false, false
+	e.out.N = 0
+	e.open = false
+	e.changed = false
 }
 
 func (e *Editor) write(bound Tuple, rows int) {

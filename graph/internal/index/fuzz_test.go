@@ -16,7 +16,8 @@ func roundTrip(t *testing.T, b *Block) {
 		if !slices.Equal(got.Cols[c][:got.N], want.Cols[c][:got.N]) {
 			t.Fatalf("column %d is %v, want %v", c, got.Cols[c][:got.N], want.Cols[c][:got.N])
 		}
-		if id := want.Cols[c][want.N/2]; (c > 0 || slices.IsSorted(want.Cols[0][:want.N])) && !mayHold(data, c, id, id) {
+		id := want.Cols[c][want.N/2]
+		if (c > 0 || slices.IsSorted(want.Cols[0][:want.N])) && !mayHold(data, c, id, id) {
 			t.Fatalf("column %d is said not to hold %d", c, id)
 		}
 	}
@@ -31,7 +32,8 @@ func FuzzBlock(f *testing.F) {
 	f.Add(b.take(nil, b.N))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		var b Block
-		if mayHold(data, G, 1, 1); b.decode(data) == nil {
+		mayHold(data, G, 1, 1)
+		if b.decode(data) == nil {
 			roundTrip(t, &b)
 		}
 		for b.N = 0; len(data) >= 8 && b.N < maxRows; data = data[8:] {

@@ -17,7 +17,8 @@ func (c *Cursor) Join(pattern Tuple, ids []ID, pairs *Pairs, found func() (more 
 	}
 	pattern[1] = ids[0]
 	for k, ok := 0, c.Seek(pattern); ok; {
-		if k = c.mergeBlock(&pattern, ids, k, pairs); pairs.N > 0 {
+		k = c.mergeBlock(&pattern, ids, k, pairs)
+		if pairs.N > 0 {
 			more, err := found()
 			if err != nil {
 				return err
@@ -33,7 +34,8 @@ func (c *Cursor) Join(pattern Tuple, ids []ID, pairs *Pairs, found func() (more 
 		if k == len(ids) || last[0] != pattern[0] {
 			break
 		}
-		if pattern[1] = ids[k]; last.Less(&pattern) {
+		pattern[1] = ids[k]
+		if last.Less(&pattern) {
 			ok = c.Seek(pattern)
 		} else {
 			ok = c.settle()
@@ -50,7 +52,9 @@ func (c *Cursor) mergeBlock(pattern *Tuple, ids []ID, k int, pairs *Pairs) int {
 	if b.Cols[0][end-1] != pattern[0] {
 		end = b.search(c.pos, &Tuple{pattern[0] + 1})
 	}
-	keys, i, n := b.Cols[1][:end], c.pos, 0
+	keys := b.Cols[1][:end]
+	i := c.pos
+	n := 0
 	for ; k < len(ids); k++ {
 		want := ids[k]
 		for i < len(keys) && keys[i] < want {
@@ -82,7 +86,8 @@ func (t *Tuple) mask() (mask Tuple) {
 
 // Pick returns some ascending rows of the block, in columns that are valid until the cursor moves or picks again.
 func (c *Cursor) Pick(rows []uint16) *[4][]ID {
-	from, to := int(rows[0]), int(rows[len(rows)-1])+1
+	from := int(rows[0])
+	to := int(rows[len(rows)-1]) + 1
 	if to-from == len(rows) {
 		return c.between(from, to)
 	}
@@ -90,7 +95,8 @@ func (c *Cursor) Pick(rows []uint16) *[4][]ID {
 		c.spare = newBlock()
 	}
 	for column := range c.picked {
-		picked, all := c.spare.Cols[column][:len(rows)], &c.Block.Cols[column]
+		picked := c.spare.Cols[column][:len(rows)]
+		all := &c.Block.Cols[column]
 		for i, row := range rows {
 			picked[i] = all[row]
 		}

@@ -52,7 +52,9 @@ func (c *Cursor) Scattered() bool {
 // matches in a block, which costs less than a seek for each.
 func (c *Cursor) Gather() (columns *[4][]ID) {
 	var rows [maxRows]uint16
-	cols, p, mask := &c.Block.Cols, &c.pattern, c.pattern.mask()
+	cols := &c.Block.Cols
+	p := &c.pattern
+	mask := c.pattern.mask()
 	if c.pos == c.Block.N && c.Block.N > 0 {
 		c.leaveBlock()
 	}
@@ -64,7 +66,8 @@ func (c *Cursor) Gather() (columns *[4][]ID) {
 				n++
 			}
 		}
-		if c.pos = c.Block.N; n > 0 {
+		c.pos = c.Block.N
+		if n > 0 {
 			return c.Pick(rows[:n])
 		}
 		c.leaveBlock()
@@ -90,7 +93,8 @@ func (c *Cursor) leaveBlock() {
 // skipsLittle reports whether the open columns before a fixed one change within
 // the block. A seek would then hardly get further than the next block.
 func (c *Cursor) skipsLittle(fixed int) bool {
-	first, last := c.Block.Row(0), c.Block.Row(c.Block.N-1)
+	first := c.Block.Row(0)
+	last := c.Block.Row(c.Block.N - 1)
 	return !slices.Equal(first[:fixed], last[:fixed])
 }
 
@@ -98,11 +102,13 @@ func (c *Cursor) skipsLittle(fixed int) bool {
 // column has the pattern's id. It looks for that without decoding the blocks.
 func (c *Cursor) skipBlocksWithout(column int) {
 	const most = 64 // before a seek is considered again
-	if c.pos = c.Block.N; c.bound == greatest {
+	c.pos = c.Block.N
+	if c.bound == greatest {
 		return
 	}
 	c.key = appendKey(c.key[:0], c.space, c.pattern)
-	prefix, found := c.key[:1+8*c.prefix], c.it.Next()
+	prefix := c.key[:1+8*c.prefix]
+	found := c.it.Next()
 	for n := 0; n < most && found && len(c.it.Key()) == keyBytes && bytes.HasPrefix(c.it.Key(), prefix); n++ {
 		bound := parseKey(c.it.Key())
 		if bound == greatest || mayHold(c.it.Value(), column, c.pattern[column], c.pattern[column]) {

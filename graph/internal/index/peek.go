@@ -26,7 +26,8 @@ func mayHold(data []byte, column int, least, most ID) bool {
 	var room [32]ID
 	for c := 0; c <= column; c++ {
 		var last []ID
-		if last, data = classesIn(data, room[:0]); last == nil {
+		last, data = classesIn(data, room[:0])
+		if last == nil {
 			return true
 		}
 		classBits := uint(bits.Len(uint(len(last)-1))) & 63
@@ -38,18 +39,24 @@ func mayHold(data []byte, column int, least, most ID) bool {
 			if n > 8 {
 				token, n = binary.Uvarint(data)
 			}
-			count, class, zigzag := uint64(1), token>>1&(1<<classBits-1), token>>1>>classBits
+			count := uint64(1)
+			class := token >> 1 & (1<<classBits - 1)
+			zigzag := token >> 1 >> classBits
 			if n <= 0 || class >= uint64(len(last)) {
 				return true
 			}
-			if data = data[n:]; token&1 != 0 {
-				if count, n = binary.Uvarint(data); n <= 0 || count > maxRows {
+			data = data[n:]
+			if token&1 != 0 {
+				count, n = binary.Uvarint(data)
+				if n <= 0 || count > maxRows {
 					return true
 				}
-				count, data = count+2, data[n:]
+				count += 2
+				data = data[n:]
 			}
 			delta := ID(zigzag>>1) ^ -ID(zigzag&1)
-			from, to := last[class]+delta, last[class]+delta*ID(count)
+			from := last[class] + delta
+			to := last[class] + delta*ID(count)
 			if c == column && max(from, to) >= least {
 				if min(from, to) <= most {
 					return true
@@ -57,7 +64,8 @@ func mayHold(data []byte, column int, least, most ID) bool {
 					return false
 				}
 			}
-			last[class], i = to, i+count
+			last[class] = to
+			i += count
 		}
 	}
 	return rows == 0

@@ -25,7 +25,8 @@ func (r *Run) Append(t Tuple) {
 	if r.block == nil {
 		r.block = newBlock()
 	}
-	if r.block.push(t); r.block.N == maxRows {
+	r.block.push(t)
+	if r.block.N == maxRows {
 		r.flush()
 	}
 }
@@ -62,7 +63,8 @@ func (r *Run) Next(t *Tuple) bool {
 		if r.block == nil {
 			r.block = newBlock()
 		}
-		if r.pos, r.err = 0, r.block.decode(data); r.err != nil {
+		r.pos, r.err = 0, r.block.decode(data)
+		if r.err != nil {
 			return false
 		}
 	}
@@ -125,7 +127,8 @@ func (m *Merger) Next() {
 func (m *Merger) Err() error { return m.err }
 
 func (m *Merger) settle() {
-	if m.OK = len(m.heap) > 0 && m.err == nil; m.OK {
+	m.OK = len(m.heap) > 0 && m.err == nil
+	if m.OK {
 		m.Tuple = m.heap[0].tuple
 	}
 }

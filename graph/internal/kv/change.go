@@ -116,7 +116,8 @@ func (p *Part) openTable() error {
 		return err
 	}
 	db := p.change.db
-	p.table = sstable.NewWriter(objstorageprovider.NewFileWritable(f), db.opts.MakeWriterOptions(0, db.db.TableFormat()))
+	p.table = sstable.NewWriter(objstorageprovider.NewFileWritable(f),
+		db.opts.MakeWriterOptions(0, db.db.TableFormat()))
 	return nil
 }
 

@@ -29,7 +29,8 @@ func put(t *testing.T, dir, value string) (applied bool, err error) {
 	}
 	c := db.NewChange(t.TempDir())
 	part := c.Part()
-	err = errors.Join(part.Set([]byte("a1"), []byte(value)), part.Set([]byte("a2"), []byte(value)), c.Apply(t.Context()))
+	err = errors.Join(part.Set([]byte("a1"), []byte(value)), part.Set([]byte("a2"), []byte(value)),
+		c.Apply(t.Context()))
 	c.Discard()
 	return err == nil, errors.Join(err, db.Close())
 }
@@ -77,7 +78,8 @@ func TestEveryWriteMayFail(t *testing.T) {
 			applied, failure := put(t, dir, "y")
 			vfs.Default, reached = disk, writes.Load() >= n
 			// When only the last sync fails, the change is reported as failed but may be there.
-			if got, err := get(dir); err != nil || got != "yy" && (applied || got != "xx") || !reached && failure != nil {
+			if got, err := get(dir); err != nil || got != "yy" && (applied || got != "xx") ||
+				!reached && failure != nil {
 				t.Fatalf("write %d failed with %v, and left %q, %v", n, failure, got, err)
 			}
 			_, err := put(t, dir, "z")
@@ -119,7 +121,8 @@ func TestCutManifestIsNotDamaged(t *testing.T) {
 		}
 		for bit := range 8 {
 			flipped := slices.Clone(data)
-			if flipped[i] ^= 1 << bit; firstDamage(flipped) < 0 {
+			flipped[i] ^= 1 << bit
+			if firstDamage(flipped) < 0 {
 				t.Errorf("bit %d at offset %d flips unseen", bit, i)
 			}
 		}

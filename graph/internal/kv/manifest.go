@@ -46,7 +46,8 @@ func firstDamage(data []byte) int {
 			at += room
 			continue
 		}
-		sum, size := binary.LittleEndian.Uint32(data[at:]), chunkHeader+int(binary.LittleEndian.Uint16(data[at+4:]))
+		sum := binary.LittleEndian.Uint32(data[at:])
+		size := chunkHeader + int(binary.LittleEndian.Uint16(data[at+4:]))
 		covered := data[at+chunkHeader-1:]
 		switch {
 		case size > room:
@@ -71,7 +72,8 @@ func firstDamage(data []byte) int {
 func fitsPrefix(sum uint32, data []byte) bool {
 	var crc uint32
 	for i := range data {
-		if crc = crc32.Update(crc, castagnoli, data[i:i+1]); masked(crc) == sum {
+		crc = crc32.Update(crc, castagnoli, data[i:i+1])
+		if masked(crc) == sum {
 			return true
 		}
 	}

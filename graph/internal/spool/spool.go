@@ -34,7 +34,8 @@ func (f *File) Close() error {
 		return nil
 	}
 	file := f.file
-	if f.file = nil; f.lasting {
+	f.file = nil
+	if f.lasting {
 		return file.Close()
 	}
 	return errors.Join(file.Close(), os.Remove(file.Name()))
@@ -101,7 +102,8 @@ func (s *Stream) Finish() error {
 func (s *Stream) flush() {
 	if s.err == nil && len(s.tail) > 0 {
 		var offset int64
-		if offset, s.err = s.file.reserve(len(s.tail)); s.err == nil {
+		offset, s.err = s.file.reserve(len(s.tail))
+		if s.err == nil {
 			_, s.err = s.file.file.WriteAt(s.tail, offset)
 			s.extents = append(s.extents, Extent{offset, int32(len(s.tail)), crc32.ChecksumIEEE(s.tail)})
 		}
@@ -129,13 +131,16 @@ func (s *Stream) Read() ([]byte, bool) {
 
 func (s *Stream) refill() {
 	if len(s.extents) == 0 {
-		s.unread, s.tail, s.buf = s.tail, nil, nil
+		s.unread = s.tail
+		s.tail = nil
+		s.buf = nil
 		return
 	}
 	e := s.extents[0]
 	s.extents = s.extents[1:]
 	s.buf = slices.Grow(s.buf[:0], int(e.Size))[:e.Size]
-	if _, s.err = s.file.file.ReadAt(s.buf, e.Offset); s.err == nil && crc32.ChecksumIEEE(s.buf) != e.CRC {
+	_, s.err = s.file.file.ReadAt(s.buf, e.Offset)
+	if s.err == nil && crc32.ChecksumIEEE(s.buf) != e.CRC {
 		s.err = fmt.Errorf("%s is damaged; remove its folder and try again", s.file.file.Name())
 	}
 	s.unread = s.buf

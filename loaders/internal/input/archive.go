@@ -23,7 +23,9 @@ const smallMember = 8 << 20
 
 // seekable calls read with the bytes of in, from memory or a scratch file
 // unless whole has them. The directories of zip and 7z are at their end.
-func (k *Walker) seekable(from origin, in io.Reader, whole *io.SectionReader, read func(*io.SectionReader) error) (err error) {
+func (k *Walker) seekable(
+	from origin, in io.Reader, whole *io.SectionReader, read func(*io.SectionReader) error,
+) (err error) {
 	if whole != nil {
 		return read(whole)
 	}
@@ -51,12 +53,15 @@ func section(data []byte) *io.SectionReader {
 }
 
 // member reads one member of an archive to its end, where its checksum is tested.
-func (k *Walker) member(w *Worker, from origin, kind, name string, size uint64, open func() (io.ReadCloser, error)) error {
+func (k *Walker) member(
+	w *Worker, from origin, kind, name string, size uint64, open func() (io.ReadCloser, error),
+) error {
 	if err := from.expansion.add(memberBytes); err != nil || isClutter(name) {
 		return from.Place.Wrap(err)
 	}
 	from.Place, from.Name, from.Named = from.Place.member(name), path.Base(name), false
-	if from.size = int64(min(size, math.MaxInt32)); size <= smallMember {
+	from.size = int64(min(size, math.MaxInt32))
+	if size <= smallMember {
 		if wanted, err := k.admits(w, &from); !wanted || err != nil {
 			return err
 		}
@@ -128,7 +133,9 @@ func (k *Walker) readZip(w *Worker, from origin, r *io.SectionReader) error {
 		case f.Flags&1 != 0:
 			return from.Place.member(f.Name).Wrap(errEncrypted)
 		case f.Method != zip.Store && f.Method != zip.Deflate && f.Method != zstd.ZipMethodWinZip:
-			return from.Place.member(f.Name).Wrap(fmt.Errorf("zip method %d is not supported; unpack the archive with 7z first", f.Method))
+			return from.Place.member(
+				f.Name,
+			).Wrap(fmt.Errorf("zip method %d is not supported; unpack the archive with 7z first", f.Method))
 		}
 		if err := k.member(w, from, "zip", f.Name, f.UncompressedSize64, f.Open); err != nil {
 			return err

@@ -59,7 +59,8 @@ func (k *Walker) document(w *Worker, from origin, in *bufio.Reader, whole string
 		return err
 	}
 	if text := Text(in); text != io.Reader(in) {
-		in, whole = w.buffer(text), ""
+		in = w.buffer(text)
+		whole = ""
 		defer w.release(in)
 	}
 	head, err := in.Peek(headBytes)
@@ -124,9 +125,11 @@ func (d *Document) Lines(w *Worker, visit func(w *Worker, line string, number in
 			return err
 		}
 		chunk, first := b.String(), number
-		if ended = n < want; !ended {
+		ended = n < want
+		if !ended {
 			end := strings.LastIndex(chunk, eol) + 1
-			if chunk, rest = chunk[:end], chunk[end:]; len(rest) > MaxRecord {
+			chunk, rest = chunk[:end], chunk[end:]
+			if len(rest) > MaxRecord {
 				return d.Place.At(number).Wrap(fmt.Errorf("the line is longer than %d MiB", MaxRecord>>20))
 			}
 		}

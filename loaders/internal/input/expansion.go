@@ -13,8 +13,11 @@ const (
 	memberBytes = 4 << 10
 )
 
-var errExpansion = fmt.Errorf("it unpacks to more than %d GiB and %d times its size, which is the limit; if that is right, unpack it first",
-	freeBytes>>30, maxRatio)
+var errExpansion = fmt.Errorf(
+	"it unpacks to more than %d GiB and %d times its size, which is the limit; if that is right, unpack it first",
+	freeBytes>>30,
+	maxRatio,
+)
 
 // expansion compares what came out of a file with its size or, for a pipe, with what was read so far.
 type expansion struct{ packed, unpacked atomic.Int64 }

@@ -24,7 +24,9 @@ func Files(paths []string, visit func(File) error) error {
 		}
 	}
 	for root, path := range paths {
-		if err := eachFile(path, nil, func(file string, size int64) error { return visit(File{file, size, root, file == path}) }); err != nil {
+		if err := eachFile(
+			path, nil, func(file string, size int64) error { return visit(File{file, size, root, file == path}) },
+		); err != nil {
 			return err
 		}
 	}
@@ -35,7 +37,14 @@ func Files(paths []string, visit func(File) error) error {
 func (k *Walker) WalkFiles(ctx context.Context, list func(visit func(File) error) error) error {
 	return run(ctx, k.Workers, func(w *Worker) error {
 		return list(func(f File) error {
-			from := origin{Place: Place{File: f.Path}, Root: f.Root, Name: filepath.Base(f.Path), Dir: filepath.Dir(f.Path), Named: f.Named, gated: k.Gate != nil}
+			from := origin{
+				Place: Place{File: f.Path},
+				Root:  f.Root,
+				Name:  filepath.Base(f.Path),
+				Dir:   filepath.Dir(f.Path),
+				Named: f.Named,
+				gated: k.Gate != nil,
+			}
 			return w.Go(func(w *Worker) error { return from.Place.Wrap(k.openFile(w, from)) })
 		})
 	})

@@ -48,7 +48,8 @@ func (s *JSONSplitter) Peek() (byte, error) {
 			return 0, err
 		}
 		rest := bytes.TrimLeft(b, " \t\r\n")
-		if s.consume(b[:len(b)-len(rest)]); len(rest) > 0 {
+		s.consume(b[:len(b)-len(rest)])
+		if len(rest) > 0 {
 			return rest[0], nil
 		}
 	}
@@ -110,10 +111,13 @@ func (s *JSONSplitter) CopyUpTo(w io.Writer, size int) error {
 		var n int
 		if structural[first] {
 			n, done = v.scan(b)
-		} else if n = bytes.IndexAny(b[1:], ",]} \t\r\n") + 1; n > 0 {
-			done = true
 		} else {
-			n = len(b)
+			n = bytes.IndexAny(b[1:], ",]} \t\r\n") + 1
+			if n > 0 {
+				done = true
+			} else {
+				n = len(b)
+			}
 		}
 		if v.depth > limit.Nesting {
 			return limit.TooDeep("JSON")
@@ -151,7 +155,8 @@ func (v *valueScanner) scan(b []byte) (n int, done bool) {
 			case '"':
 				v.inString = true
 			case '{', '[':
-				if v.depth++; v.depth > limit.Nesting {
+				v.depth++
+				if v.depth > limit.Nesting {
 					return n, true
 				}
 			default:
@@ -169,7 +174,8 @@ func (v *valueScanner) scan(b []byte) (n int, done bool) {
 // skipString passes over the next quote, or all of b.
 func (v *valueScanner) skipString(b []byte, from int) int {
 	if v.escaped {
-		v.escaped, from = false, from+1
+		v.escaped = false
+		from++
 	}
 	end := len(b)
 	if i := bytes.IndexByte(b[from:], '"'); i >= 0 {

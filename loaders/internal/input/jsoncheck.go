@@ -18,7 +18,8 @@ import (
 func CheckJSON(text string) (offset int, cause string) {
 	if len(text) > limit.Nesting && strings.Count(text, "[")+strings.Count(text, "{") > limit.Nesting {
 		var v valueScanner
-		if n, _ := v.scan([]byte(text)); v.depth > limit.Nesting {
+		n, _ := v.scan([]byte(text))
+		if v.depth > limit.Nesting {
 			return n, limit.TooDeep("JSON").Error()
 		}
 	}
@@ -49,7 +50,8 @@ func CheckText(text string) (offset int, cause string) {
 	}
 	for at := 0; at < len(text); at += 2 {
 		i := strings.IndexByte(text[at:], '\\')
-		if at += i; i < 0 {
+		at += i
+		if i < 0 {
 			break
 		}
 		if r := escapedUnit(text[at:]); utf16.IsSurrogate(r) {

@@ -36,18 +36,27 @@ func magic(prefixes ...string) func([]byte) bool {
 
 var containers = []container{
 	{"gzip", []string{".gz", ".tgz"}, magic("\x1f\x8b")},
-	{"zstd", []string{".zst", ".zstd"}, magic("\x28\xb5\x2f\xfd", "\x50\x2a\x4d\x18")}, // pzstd starts with a skippable frame
+	{
+		"zstd",
+		[]string{".zst", ".zstd"},
+		magic("\x28\xb5\x2f\xfd", "\x50\x2a\x4d\x18"),
+	}, // pzstd starts with a skippable frame
 	{"bzip2", []string{".bz2"}, func(h []byte) bool { return len(h) > 3 && magic("BZh")(h) && h[3]-'1' < 9 }},
 	{"xz", []string{".xz"}, magic("\xfd7zXZ\x00")},
 	{"zip", []string{".zip"}, magic("PK\x03\x04", "PK\x05\x06")},
 	{"7z", []string{".7z"}, magic("7z\xbc\xaf\x27\x1c")},
-	{"tar", []string{".tar"}, func(h []byte) bool { return len(h) > 265 && magic("ustar\x00", "ustar  \x00")(h[257:]) }},
+	{
+		"tar",
+		[]string{".tar"},
+		func(h []byte) bool { return len(h) > 265 && magic("ustar\x00", "ustar  \x00")(h[257:]) },
+	},
 }
 
 // open reads a stream of any kind. whole is the same bytes, if they can be read at random.
 func (k *Walker) open(w *Worker, from origin, r io.Reader, whole *io.SectionReader) error {
 	if from.expansion == nil {
-		if from.expansion = new(expansion); whole != nil {
+		from.expansion = new(expansion)
+		if whole != nil {
 			from.expansion.packed.Store(whole.Size())
 		} else {
 			r = &counted{r: r, n: &from.expansion.packed}
@@ -63,7 +72,8 @@ func (k *Walker) open(w *Worker, from origin, r io.Reader, whole *io.SectionRead
 	if i < 0 {
 		return k.document(w, from, in, textOf(whole))
 	}
-	if from.depth++; from.depth > maxDepth {
+	from.depth++
+	if from.depth > maxDepth {
 		return fmt.Errorf("archives are nested more than %d deep", maxDepth)
 	}
 	switch c := containers[i]; c.name {
@@ -82,7 +92,8 @@ func (k *Walker) open(w *Worker, from origin, r io.Reader, whole *io.SectionRead
 		if ending := path.Ext(from.Name); slices.Contains(c.endings, strings.ToLower(ending)) {
 			from.Name = strings.TrimSuffix(from.Name, ending)
 		}
-		return k.open(w, from, &guarded{ctx: w.pool.ctx, r: plain, place: from.Place, kind: c.name, expansion: from.expansion}, nil)
+		return k.open(w, from,
+			&guarded{ctx: w.pool.ctx, r: plain, place: from.Place, kind: c.name, expansion: from.expansion}, nil)
 	}
 }
 
@@ -116,7 +127,8 @@ func (c *codecs) decompress(name string, r io.Reader) (plain io.Reader, done fun
 	default:
 		var d *zstd.Decoder
 		if n := len(c.zstd) - 1; n >= 0 {
-			d, c.zstd = c.zstd[n], c.zstd[:n]
+			d = c.zstd[n]
+			c.zstd = c.zstd[:n]
 		} else if d, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(2<<30)); err != nil {
 			return nil, nil, err
 		}

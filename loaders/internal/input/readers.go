@@ -58,7 +58,8 @@ func (v *volumes) ReadAt(p []byte, offset int64) (n int, err error) {
 		}
 		var got int
 		got, err = v.files[i].ReadAt(p[n:n+int(min(int64(len(p)-n), v.sizes[i]-offset))], offset)
-		n, offset = n+got, 0
+		n += got
+		offset = 0
 	}
 	v.count(int64(n))
 	if err == nil && n < len(p) {
@@ -106,7 +107,8 @@ func (i interruptible) Read(p []byte) (int, error) {
 		err error
 	}
 	// The read may outlive this call, so it cannot have p.
-	done, buf := make(chan result, 1), make([]byte, min(len(p), 64<<10))
+	done := make(chan result, 1)
+	buf := make([]byte, min(len(p), 64<<10))
 	go func() {
 		n, err := i.r.Read(buf)
 		done <- result{n, err}
@@ -138,7 +140,8 @@ func (g *guarded) Read(p []byte) (n int, err error) {
 	if g.err != nil {
 		return 0, g.err
 	}
-	if n, g.err = g.r.Read(p); g.err != nil && g.err != io.EOF { //nolint:errorlint // only a bare EOF is a clean end
+	n, g.err = g.r.Read(p)
+	if g.err != nil && g.err != io.EOF { //nolint:errorlint // only a bare EOF is a clean end
 		g.err = damaged(g.place, g.kind, g.err)
 	} else if g.expansion != nil {
 		g.err = cmp.Or(g.place.Wrap(g.expansion.add(n)), g.err)

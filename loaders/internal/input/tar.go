@@ -45,7 +45,8 @@ func (k *Walker) readTarMembers(w *Worker, from origin, in io.Reader) error {
 		case err != nil && !errors.Is(err, tar.ErrInsecurePath):
 			return damaged(from.Place, "tar", err)
 		case h.Typeflag == tar.TypeReg || h.Typeflag == tar.TypeGNUSparse:
-			err = k.member(w, from, "tar", h.Name, uint64(h.Size), func() (io.ReadCloser, error) { return io.NopCloser(t), nil })
+			err = k.member(w, from, "tar", h.Name, uint64(h.Size),
+				func() (io.ReadCloser, error) { return io.NopCloser(t), nil })
 			if err != nil {
 				return err
 			}

@@ -132,12 +132,15 @@ func (k *Walker) openFile(w *Worker, from origin) error {
 	if path == Stdin && k.SkipStdin {
 		return nil
 	} else if path == Stdin {
-		from.Place.File, from.Name, from.Dir = "standard input", "", ""
+		from.Place.File = "standard input"
+		from.Name = ""
+		from.Dir = ""
 		return k.open(w, from, &counted{r: interruptible{w.pool.ctx, k.Stdin}, n: &k.Read}, nil)
 	}
 	paths := []string{path}
 	if m := volumeName.FindStringSubmatch(path); m != nil {
-		if paths = volumesOf(m[1]); !slices.Contains(paths, path) {
+		paths = volumesOf(m[1])
+		if !slices.Contains(paths, path) {
 			return fmt.Errorf("volume %s.%03d of this split archive is missing", m[1], len(paths)+1)
 		} else if path != paths[0] {
 			return k.Visit(w, &Document{origin: from, LaterVolume: true})

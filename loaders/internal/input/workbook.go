@@ -21,7 +21,9 @@ const maxWorkbook = 256 << 20
 
 var (
 	isOldWorkbook  = magic("\xd0\xcf\x11\xe0")
-	errOldWorkbook = errors.New("it is an .xls, encrypted or other Office file; save it as .xlsx without a password, or as CSV UTF-8")
+	errOldWorkbook = errors.New(
+		"it is an .xls, encrypted or other Office file; save it as .xlsx without a password, or as CSV UTF-8",
+	)
 	errBigWorkbook = fmt.Errorf("the workbook has more than %d MiB; save it as CSV UTF-8", maxWorkbook>>20)
 )
 
@@ -34,13 +36,19 @@ func (k *Walker) readWorkbook(w *Worker, from origin, z *zip.Reader, r *io.Secti
 	if r.Size() > maxWorkbook {
 		return errBigWorkbook
 	}
-	return eachSheet(z, io.NewSectionReader(r, 0, r.Size()), k.Scratch, func(name string, all []string, text io.Reader) error {
-		sheet := from
-		sheet.Place, sheet.Named = from.Place.member(name), from.Named && len(all) == 1
-		in := w.buffer(&guarded{ctx: w.pool.ctx, r: text, place: sheet.Place})
-		defer w.release(in)
-		return sheet.Place.Wrap(k.document(w, sheet, in, ""))
-	})
+	return eachSheet(
+		z,
+		io.NewSectionReader(r, 0, r.Size()),
+		k.Scratch,
+		func(name string, all []string, text io.Reader) error {
+			sheet := from
+			sheet.Place = from.Place.member(name)
+			sheet.Named = from.Named && len(all) == 1
+			in := w.buffer(&guarded{ctx: w.pool.ctx, r: text, place: sheet.Place})
+			defer w.release(in)
+			return sheet.Place.Wrap(k.document(w, sheet, in, ""))
+		},
+	)
 }
 
 // onlySheet returns the one sheet of a workbook as CSV.
@@ -51,12 +59,15 @@ func onlySheet(in *bufio.Reader) (io.Reader, error) {
 	}
 	z, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
 	if err != nil || !isWorkbook(z) {
-		return nil, errors.New("it is a zip archive but no whole .xlsx workbook; unpack it, or save it as .xlsx or CSV UTF-8")
+		return nil, errors.New(
+			"it is a zip archive but no whole .xlsx workbook; unpack it, or save it as .xlsx or CSV UTF-8",
+		)
 	}
 	var table []byte
 	err = eachSheet(z, bytes.NewReader(data), "", func(_ string, all []string, text io.Reader) (err error) {
 		if len(all) > 1 {
-			return fmt.Errorf("it has the sheets %s; save the one that you mean as a file of its own", strings.Join(all, ", "))
+			return fmt.Errorf("it has the sheets %s; save the one that you mean as a file of its own",
+				strings.Join(all, ", "))
 		}
 		table, err = readWhole(text)
 		return err
@@ -87,7 +98,9 @@ func unreadable(step func() error) (err error) {
 }
 
 // eachSheet visits the sheets that have cells, whose names are all.
-func eachSheet(z *zip.Reader, r io.Reader, scratch string, visit func(name string, all []string, text io.Reader) error) error {
+func eachSheet(
+	z *zip.Reader, r io.Reader, scratch string, visit func(name string, all []string, text io.Reader) error,
+) error {
 	var (
 		book *excelize.File
 		all  []string
@@ -98,9 +111,12 @@ func eachSheet(z *zip.Reader, r io.Reader, scratch string, visit func(name strin
 		}
 	}()
 	err := unreadable(func() (err error) {
-		if book, err = excelize.OpenReader(r, excelize.Options{UnzipSizeLimit: maxWorkbook, TmpDir: scratch, ShortDatePattern: isoDate}); err == nil {
+		book, err = excelize.OpenReader(r,
+			excelize.Options{UnzipSizeLimit: maxWorkbook, TmpDir: scratch, ShortDatePattern: isoDate})
+		if err == nil {
 			showISODates(book)
-			all, err = book.GetSheetList(), wellFormed(z)
+			all = book.GetSheetList()
+			err = wellFormed(z)
 		}
 		return err
 	})
@@ -137,7 +153,8 @@ func wellFormed(z *zip.Reader) error {
 		for d := xml.NewDecoder(r); err == nil; {
 			_, err = d.Token()
 		}
-		if _ = r.Close(); !errors.Is(err, io.EOF) { // only read
+		_ = r.Close()
+		if !errors.Is(err, io.EOF) { // only read
 			return fmt.Errorf("%s: %w", f.Name, err)
 		}
 	}
@@ -185,7 +202,8 @@ type sheetText struct {
 func (s *sheetText) Read(p []byte) (int, error) {
 	for s.text.Len() == 0 && s.err == nil {
 		var more bool
-		if s.err = unreadable(func() (err error) { more, err = s.nextRow(); return err }); s.err == nil && !more {
+		s.err = unreadable(func() (err error) { more, err = s.nextRow(); return err })
+		if s.err == nil && !more {
 			s.err = io.EOF
 		}
 	}
@@ -211,6 +229,7 @@ func (s *sheetText) nextRow() (more bool, err error) {
 		return true, err
 	}
 	s.text.WriteString(strings.Repeat("\n", s.blank))
-	s.blank, s.width = 0, max(s.width, len(cells))
+	s.blank = 0
+	s.width = max(s.width, len(cells))
 	return true, s.out.WriteAll([][]string{append(cells, make([]string, s.width-len(cells))...)})
 }

@@ -42,7 +42,8 @@ func KindOf(object gjson.Result) Kind {
 		return AnnotationKind
 	case has["fromScheme"] && has["toScheme"]:
 		return ConcordanceKind
-	case has["uri"] && (has["notation"] || has["prefLabel"] || has["broader"] || has["inScheme"]), has["notation"] && has["inScheme"]:
+	case has["uri"] && (has["notation"] || has["prefLabel"] || has["broader"] || has["inScheme"]),
+		has["notation"] && has["inScheme"]:
 		return ConceptKind
 	}
 	return Unknown
@@ -52,7 +53,8 @@ func KindOf(object gjson.Result) Kind {
 func Recognise(d *input.Document) bool {
 	head := strings.TrimSpace(d.Head)
 	start := head[:min(len(head), 16<<10)]
-	if !strings.Contains(start, `"uri"`) && !strings.Contains(start, `"notation"`) && !strings.Contains(start, `"motivation"`) {
+	if !strings.Contains(start, `"uri"`) && !strings.Contains(start, `"notation"`) &&
+		!strings.Contains(start, `"motivation"`) {
 		return false
 	}
 	head = strings.TrimLeft(head, "[ \t\r\n")

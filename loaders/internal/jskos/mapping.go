@@ -41,7 +41,8 @@ var types = map[string]string{
 func TypeOf(text string) (iri string, ok bool) {
 	name := strings.ToLower(strings.ReplaceAll(text, " ", ""))
 	name = name[strings.LastIndexAny(name, "#:'")+1:]
-	if name, ok = types[strings.TrimSuffix(name, "match")]; name == "" {
+	name, ok = types[strings.TrimSuffix(name, "match")]
+	if name == "" {
 		return untyped, ok
 	}
 	return vocab.SKOS + name + "Match", true
@@ -54,9 +55,14 @@ func MappingOf(value gjson.Result, in Concordance) (m Mapping, err error) {
 		return m, errors.New("it lacks from or to")
 	}
 	m = Mapping{
-		URI: value.Get("uri").Str, Origin: id(value.Get("source.0")), Created: value.Get("created").Str, Modified: value.Get("modified").Str,
-		FromScheme: cmp.Or(schemeOf(value.Get("fromScheme")), in.FromScheme), ToScheme: cmp.Or(schemeOf(value.Get("toScheme")), in.ToScheme),
-		Choice: to.Get("memberChoice").IsArray(), Type: first(value.Get("type")),
+		URI:        value.Get("uri").Str,
+		Origin:     id(value.Get("source.0")),
+		Created:    value.Get("created").Str,
+		Modified:   value.Get("modified").Str,
+		FromScheme: cmp.Or(schemeOf(value.Get("fromScheme")), in.FromScheme),
+		ToScheme:   cmp.Or(schemeOf(value.Get("toScheme")), in.ToScheme),
+		Choice:     to.Get("memberChoice").IsArray(),
+		Type:       first(value.Get("type")),
 	}
 	if known, ok := TypeOf(m.Type); ok {
 		m.Type = known
@@ -109,8 +115,12 @@ type Annotation struct{ ID, Target, Motivation, Value, Creator, Created string }
 func AnnotationOf(value gjson.Result) Annotation {
 	motivation := strings.ToLower(first(value.Get("motivation")))
 	return Annotation{
-		ID: id(value), Target: id(value.Get("target")), Motivation: motivation[strings.LastIndexAny(motivation, "#:")+1:],
-		Value: first(value.Get("bodyValue")), Creator: id(value.Get("creator")), Created: value.Get("created").Str,
+		ID:         id(value),
+		Target:     id(value.Get("target")),
+		Motivation: motivation[strings.LastIndexAny(motivation, "#:")+1:],
+		Value:      first(value.Get("bodyValue")),
+		Creator:    id(value.Get("creator")),
+		Created:    value.Get("created").Str,
 	}
 }
 
@@ -124,7 +134,11 @@ type Concordance struct {
 // ConcordanceOf reads a concordance, without the mappings that it may hold.
 func ConcordanceOf(value gjson.Result) Concordance {
 	return Concordance{
-		URI: id(value), Notation: first(value.Get("notation")), Note: first(value.Get("scopeNote.*")), Extent: int(value.Get("extent").Int()),
-		FromScheme: schemeOf(value.Get("fromScheme")), ToScheme: schemeOf(value.Get("toScheme")),
+		URI:        id(value),
+		Notation:   first(value.Get("notation")),
+		Note:       first(value.Get("scopeNote.*")),
+		Extent:     int(value.Get("extent").Int()),
+		FromScheme: schemeOf(value.Get("fromScheme")),
+		ToScheme:   schemeOf(value.Get("toScheme")),
 	}
 }

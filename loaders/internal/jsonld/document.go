@@ -85,7 +85,8 @@ func (r *Reader) Read(w *input.Worker, d *input.Document) error {
 		if err != nil || end > 0 && end == len(d.Whole) {
 			return err
 		} else if end > 0 {
-			rest, line = strings.NewReader("["+d.Whole[end:]), 1+strings.Count(d.Whole[:end], "\n")
+			rest = strings.NewReader("[" + d.Whole[end:])
+			line = 1 + strings.Count(d.Whole[:end], "\n")
 		}
 	}
 	in := input.NewJSONSplitter(rest, line)
@@ -107,7 +108,8 @@ func (s *splitter) value(in *input.JSONSplitter, outer scope, depth int) (err er
 		return in.Each(']', func() error { return s.value(in, outer, depth+1) })
 	}
 	s.buf.Reset()
-	line, out := in.Line, &overflow{buf: &s.buf, limit: s.InMemory, dir: s.Scratch}
+	line := in.Line
+	out := &overflow{buf: &s.buf, limit: s.InMemory, dir: s.Scratch}
 	defer func() { err = errors.Join(err, out.close()) }()
 	if err := in.CopyUpTo(out, 0); err != nil {
 		return err
@@ -120,7 +122,8 @@ func (s *splitter) value(in *input.JSONSplitter, outer scope, depth int) (err er
 
 func (s *splitter) add(text string, line int, outer scope) error {
 	s.records++
-	s.batch, s.size = append(s.batch, record{text, line, s.records, outer}), s.size+len(text)
+	s.batch = append(s.batch, record{text, line, s.records, outer})
+	s.size += len(text)
 	if s.size < batchBytes {
 		return nil
 	}
@@ -129,7 +132,8 @@ func (s *splitter) add(text string, line int, outer scope) error {
 
 func (s *splitter) flush() error {
 	batch := s.batch
-	if s.batch, s.size = nil, 0; batch == nil {
+	s.batch, s.size = nil, 0
+	if batch == nil {
 		return nil
 	}
 	return s.worker.Go(func(w *input.Worker) error {
@@ -202,7 +206,8 @@ func (r *Reader) readShell(sink Sink, rec record) (scope, error) {
 		rec.text = `{"@graph":[],` + rec.text[1:]
 	}
 	c := &converter{Reader: r, sink: sink, record: rec}
-	if c.convert(); !c.lastGraph.IsZero() {
+	c.convert()
+	if !c.lastGraph.IsZero() {
 		inner.graph = c.lastGraph
 	} else if c.skipped {
 		return scope{}, errors.Join(c.err, errors.New("the name of a large graph is not valid"))

@@ -36,7 +36,8 @@ func (c *converter) expand() bool {
 		defaults["iri"], defaults["a"] = "@id", "@type"
 		expanded, err = expandJSON(text, defaults, loader)
 	}
-	if c.err = loader.err; c.err == nil && err != nil {
+	c.err = loader.err
+	if c.err == nil && err != nil {
 		c.bad(0, "invalid JSON-LD", err.Error())
 	}
 	c.text, c.expanded = expanded, true

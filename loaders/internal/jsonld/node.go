@@ -60,7 +60,8 @@ func (c *converter) bad(offset int, cause, detail string) {
 		c.countedLines += strings.Count(c.text[c.countedTo:offset], "\n")
 		c.countedTo = offset
 	}
-	if c.skipped = true; c.err == nil {
+	c.skipped = true
+	if c.err == nil {
 		c.err = c.sink.Bad(c.line+c.countedLines, cause, detail)
 	}
 }
@@ -78,7 +79,8 @@ func (c *converter) emit(s, p, o, g graph.Term) {
 
 // each visits the elements of an array, or a lone value, but no null.
 func (c *converter) each(v gjson.Result, visit func(gjson.Result)) {
-	switch c.depth++; {
+	c.depth++
+	switch {
 	case c.depth > maxNesting:
 		c.invalid(v, "it is nested more than %d deep", maxNesting)
 	case v.IsArray():
@@ -144,8 +146,11 @@ func (c *converter) node(members []member, g graph.Term) graph.Term {
 	var subject graph.Term
 	if id := find(members, "@id"); id == nil {
 		subject = c.fresh()
-	} else if subject = c.reference(*id); subject.IsZero() {
-		return subject
+	} else {
+		subject = c.reference(*id)
+		if subject.IsZero() {
+			return subject
+		}
 	}
 	for _, m := range members {
 		switch m.key {

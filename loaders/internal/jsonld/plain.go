@@ -38,7 +38,9 @@ var rdfType = graph.IRI(vocab.RDFType)
 
 // read returns the quads of a record, which are valid until the next, and whether it has that shape.
 func (p *plain) read(text string, in graph.Term) ([]graph.Quad, bool) {
-	p.text, p.at, p.quads = text, 0, p.quads[:0]
+	p.text = text
+	p.at = 0
+	p.quads = p.quads[:0]
 	ok := p.node(in, true) && p.next() == 0 && p.at == len(text)
 	return p.quads, ok && utf8.ValidString(text)
 }
@@ -82,7 +84,8 @@ func (p *plain) string() (string, bool) {
 	}
 	quoted := p.text[p.at-1 : p.at+end+1]
 	_, malformed := input.CheckJSON(quoted)
-	if p.at += end + 1; malformed != "" {
+	p.at += end + 1
+	if malformed != "" {
 		return "", false
 	}
 	_, invalid := input.CheckText(quoted)
@@ -111,7 +114,9 @@ func (p *plain) key() (string, bool) {
 func isPlain(s string) bool {
 	const ones, tops = 0x0101010101010101, 0x8080808080808080
 	for ; len(s) >= 8; s = s[8:] {
-		w := uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 | uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
+		w := uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(
+			s[3],
+		)<<24 | uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
 		if slash := w ^ ones*'\\'; ((w-ones*' ')&^w|(slash-ones)&^slash)&tops != 0 {
 			return false
 		}
@@ -158,7 +163,8 @@ func (p *plain) node(in graph.Term, top bool) bool {
 		case key == "@type":
 			isPlain, ok = true, p.list(func() bool { return p.object(rdfType, in, (*plain).iri) })
 		default:
-			isPlain, ok = true, token.IsAbsolute(key) && p.list(func() bool { return p.object(graph.IRI(key), in, (*plain).value) })
+			isPlain, ok = true, token.IsAbsolute(key) &&
+				p.list(func() bool { return p.object(graph.IRI(key), in, (*plain).value) })
 		}
 	}
 	for i := first; i < len(p.quads); i++ {
@@ -201,7 +207,8 @@ func (p *plain) value() (graph.Term, bool) {
 			ok = false
 		}
 	}
-	if ok = ok && p.accept('}'); hasText {
+	ok = ok && p.accept('}')
+	if hasText {
 		return graph.Typed(text, datatype.Value()), ok && id.IsZero()
 	}
 	return id, ok && datatype.IsZero()
@@ -241,7 +248,8 @@ func (s *splitter) readPlainList(text string) (end int, err error) {
 		if !last && (!more || p.at == len(text)) || !utf8.ValidString(text[end:p.at]) {
 			break
 		}
-		end, err = p.at, give(sink, p.quads)
+		end = p.at
+		err = give(sink, p.quads)
 		if err != nil {
 			return end, s.place.Wrap(err)
 		}

@@ -24,7 +24,28 @@ func TestPlainReadsAsTheConverterDoes(t *testing.T) {
 	const sound = `{"@graph": [{"@type": ["urn:T"], "urn:p": [{"@id": "urn:o"}, {"@type": "urn:d", "@value": "a long \u00e9 \"text\""}], "@id": "urn:s"},
 		{"@id": "urn:t", "urn:q": [{"@value": "plain and long é"}]}], "@id": "urn:g"}`
 	r, taken := rand.New(rand.NewPCG(1, 2)), 0
-	pieces := []string{"", `"`, `\`, "{", "}", "[", "]", ",", ":", " ", "\n", "\x00", "\xff", `\ud800`, "@", "_:", `"@id": "urn:x",`, `"@value": "v",`, `"@type": "urn:e",`, `"urn:r": [{"@id": "urn:z"}],`}
+	pieces := []string{
+		"",
+		`"`,
+		`\`,
+		"{",
+		"}",
+		"[",
+		"]",
+		",",
+		":",
+		" ",
+		"\n",
+		"\x00",
+		"\xff",
+		`\ud800`,
+		"@",
+		"_:",
+		`"@id": "urn:x",`,
+		`"@value": "v",`,
+		`"@type": "urn:e",`,
+		`"urn:r": [{"@id": "urn:z"}],`,
+	}
 	for round := range 20_000 {
 		text := sound
 		for range min(round, 1+r.IntN(2)) {
@@ -34,7 +55,8 @@ func TestPlainReadsAsTheConverterDoes(t *testing.T) {
 		if quads, ok := new(plain).read(text, graph.IRI("urn:outer")); ok {
 			var slow collector
 			err := new(Reader).read(&slow, record{text: text, scope: scope{graph: graph.IRI("urn:outer")}})
-			if taken++; err != nil || slow.bad != nil || !slices.Equal(quads, slow.quads) {
+			taken++
+			if err != nil || slow.bad != nil || !slices.Equal(quads, slow.quads) {
 				t.Fatalf("%s:\n got %v\nwant %v (%v)", text, quads, slow, err)
 			}
 		}
@@ -52,7 +74,8 @@ func TestListsInMemoryReadAsStreamsDo(t *testing.T) {
 	pieces := []string{"", `"`, "{", "}", "[", "]", ",", "\n", "\x00", "\xff", "]" + node, node}
 	for round := range 3000 {
 		text := []string{sound, "[" + node + "," + node + "]"}[round%2]
-		if at := r.IntN(len(text)); round%5 == 4 {
+		at := r.IntN(len(text))
+		if round%5 == 4 {
 			text = text[:at]
 		} else if round > 1 {
 			text = text[:at] + pieces[r.IntN(len(pieces))] + text[at+r.IntN(2):]
@@ -67,10 +90,14 @@ func TestListsInMemoryReadAsStreamsDo(t *testing.T) {
 
 func readDocument(t *testing.T, text, whole string) (c collector, err error) {
 	r := &Reader{Sink: func(*input.Worker) Sink { return &c }, InMemory: 1 << 20}
-	walker := &input.Walker{Workers: 1, Stdin: strings.NewReader(text), Visit: func(w *input.Worker, d *input.Document) error {
-		d.Whole = whole
-		return r.Read(w, d)
-	}}
+	walker := &input.Walker{
+		Workers: 1,
+		Stdin:   strings.NewReader(text),
+		Visit: func(w *input.Worker, d *input.Document) error {
+			d.Whole = whole
+			return r.Read(w, d)
+		},
+	}
 	err = walker.Walk(t.Context(), []string{"-"})
 	return c, err
 }

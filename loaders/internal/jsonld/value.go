@@ -49,7 +49,8 @@ func (c *converter) list(items gjson.Result, g graph.Term) graph.Term {
 }
 
 func (c *converter) literal(value gjson.Result, members []member) graph.Term {
-	datatype, lang := find(members, "@type"), find(members, "@language")
+	datatype := find(members, "@type")
+	lang := find(members, "@language")
 	switch {
 	case datatype != nil && datatype.Str == "@json":
 		compact, err := json.Marshal(value.Value()) // sorts the keys
@@ -62,7 +63,8 @@ func (c *converter) literal(value gjson.Result, members []member) graph.Term {
 	case value.Type == gjson.JSON:
 		return c.invalid(value, "@value must be a string, a number or a boolean")
 	case lang != nil && lang.Type != gjson.Null:
-		if datatype != nil || value.Type != gjson.String || lang.Type != gjson.String || token.LangTagLen(lang.Str) != len(lang.Str) {
+		if datatype != nil || value.Type != gjson.String || lang.Type != gjson.String ||
+			token.LangTagLen(lang.Str) != len(lang.Str) {
 			return c.invalid(*lang, "@language must be a language tag, on a string without @type")
 		}
 		if c.scalar(value, "").IsZero() {
@@ -100,7 +102,8 @@ func (c *converter) scalar(v gjson.Result, datatype string) graph.Term {
 			mantissa += ".0"
 		}
 		power, _ := strconv.Atoi(exponent) // FormatFloat wrote it
-		text, implied = mantissa+"E"+strconv.Itoa(power), vocab.XSDDouble
+		text = mantissa + "E" + strconv.Itoa(power)
+		implied = vocab.XSDDouble
 	case strings.ContainsAny(text, ".eE"):
 		text = strconv.FormatFloat(v.Num, 'f', 0, 64)
 	}

@@ -24,8 +24,12 @@ const (
 )
 
 var classes = map[openaire.Kind]string{
-	openaire.Product: vocab.OAF + "Product", openaire.Project: vocab.OAF + "Project", openaire.Organization: vocab.OAF + "Organization",
-	openaire.Datasource: vocab.OAF + "Datasource", openaire.Community: vocab.OAF + "Community", openaire.Person: vocab.OAF + "Person",
+	openaire.Product:      vocab.OAF + "Product",
+	openaire.Project:      vocab.OAF + "Project",
+	openaire.Organization: vocab.OAF + "Organization",
+	openaire.Datasource:   vocab.OAF + "Datasource",
+	openaire.Community:    vocab.OAF + "Community",
+	openaire.Person:       vocab.OAF + "Person",
 }
 
 func (r *Reader) entity(o object, hint Hint) error {
@@ -35,7 +39,9 @@ func (r *Reader) entity(o object, hint Hint) error {
 	}
 	kind := r.kindOf(o, id, hint)
 	if kind == "" {
-		return fmt.Errorf("nothing tells the kind of %.80q; put the file in a folder named after it, such as organization", id)
+		return fmt.Errorf(
+			"nothing tells the kind of %.80q; put the file in a folder named after it, such as organization", id,
+		)
 	}
 	s, err := kind.Parse(id)
 	if err != nil {
@@ -137,7 +143,9 @@ func (r *Reader) describeProduct(s graph.Term, o object) {
 }
 
 // links reads the entities that a product names in its own record.
-func (r *Reader) links(s graph.Term, predicate string, kind openaire.Kind, list gjson.Result, describe func(graph.Term, object)) {
+func (r *Reader) links(
+	s graph.Term, predicate string, kind openaire.Kind, list gjson.Result, describe func(graph.Term, object),
+) {
 	each(list, func(v gjson.Result) {
 		o := r.object(v)
 		id := r.text(o.get("key", "id"))
@@ -152,7 +160,8 @@ func (r *Reader) links(s graph.Term, predicate string, kind openaire.Kind, list 
 			r.record.Oddities = append(r.record.Oddities, err.Error())
 			return
 		}
-		if r.sayIn(r.graphOf(o), s, predicate, target); describe != nil {
+		r.sayIn(r.graphOf(o), s, predicate, target)
+		if describe != nil {
 			describe(target, o)
 		}
 	})
@@ -173,7 +182,9 @@ func (r *Reader) membership(s graph.Term, v gjson.Result) {
 
 func (r *Reader) author(product graph.Term, v gjson.Result, position int) {
 	o := r.object(v)
-	full, given, family := cmp.Or(r.text(o.get("fullname")), v.Str), r.text(o.get("name")), r.text(o.get("surname"))
+	full := cmp.Or(r.text(o.get("fullname")), v.Str)
+	given := r.text(o.get("name"))
+	family := r.text(o.get("surname"))
 	// Ranks repeat, and another release may have another person in this place, whose ORCID must stay theirs.
 	sum := crc32.ChecksumIEEE([]byte(cmp.Or(full, family+", "+given)))
 	s := graph.IRI(product.Value() + "/" + strconv.Itoa(position) + "-" + strconv.FormatUint(uint64(sum&0xffff), 16))

@@ -56,7 +56,8 @@ func (r *Reader) Read(text string, hint Hint) (*Record, error) {
 	if !strings.HasPrefix(text, "{") {
 		return nil, errors.New("expected an object")
 	}
-	r.members, r.record = r.members[:0], Record{Quads: r.record.Quads[:0]}
+	r.members = r.members[:0]
+	r.record = Record{Quads: r.record.Quads[:0]}
 	var err error
 	switch o := r.object(gjson.Parse(text)); {
 	case o.has("relclass", "reltype") || o.has("target") && !o.has("id"):
@@ -119,7 +120,8 @@ func (r *Reader) graphOf(o object) graph.Term {
 	each(o.get("datainfo", "provenance"), func(v gjson.Result) {
 		info := r.object(v)
 		label := cmp.Or(v.Str, info.get("provenance").Str)
-		some, all = true, all && (info.get("inferred").Bool() || isInferred(label))
+		some = true
+		all = all && (info.get("inferred").Bool() || isInferred(label))
 	})
 	if some && all {
 		return inferred
@@ -172,7 +174,8 @@ func (r *Reader) sayPID(subject graph.Term, p pid.PID) {
 func (r *Reader) countries(subject graph.Term, list gjson.Result) {
 	each(list, func(v gjson.Result) {
 		if code := r.code(v); code != "" {
-			o, country := r.object(v), openaire.Country.Term(code)
+			o := r.object(v)
+			country := openaire.Country.Term(code)
 			r.sayIn(r.graphOf(o), subject, vocab.OAF+"country", country)
 			r.say(country, name, graph.String(r.text(o.get("label", "classname"))))
 		}

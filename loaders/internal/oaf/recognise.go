@@ -39,12 +39,21 @@ type Hint struct {
 }
 
 var stems = map[string]Hint{
-	"publication": {openaire.Product, "publication"}, "dataset": {openaire.Product, "dataset"},
-	"software": {openaire.Product, "software"}, "otherresearchproduct": {openaire.Product, "other"},
-	"result": {kind: openaire.Product}, "product": {kind: openaire.Product},
-	"datasource": {kind: openaire.Datasource}, "organization": {kind: openaire.Organization},
-	"project": {kind: openaire.Project}, "person": {kind: openaire.Person},
-	"communities_infrastructure": {kind: openaire.Community}, "community": {kind: openaire.Community}, "context": {kind: openaire.Community},
+	"publication":          {openaire.Product, "publication"},
+	"dataset":              {openaire.Product, "dataset"},
+	"software":             {openaire.Product, "software"},
+	"otherresearchproduct": {openaire.Product, "other"},
+	"result":               {kind: openaire.Product},
+	"product":              {kind: openaire.Product},
+	"datasource":           {kind: openaire.Datasource},
+	"organization":         {kind: openaire.Organization},
+	"project":              {kind: openaire.Project},
+	"person":               {kind: openaire.Person},
+	"communities_infrastructure": {
+		kind: openaire.Community,
+	},
+	"community": {kind: openaire.Community},
+	"context":   {kind: openaire.Community},
 }
 
 // HintOf reads the names of a document, its folder and the archives around it, from the inside out.
@@ -72,7 +81,8 @@ func (r *Reader) kindOf(o object, id string, hint Hint) openaire.Kind {
 		return openaire.Organization
 	case o.has("officialname", "datasourcetype", "openairecompatibility"):
 		return openaire.Datasource
-	case o.has("maintitle", "resulttype", "author", "instance"), slices.Contains([]string{"publication", "dataset", "software", "other"}, o.get("type").Str):
+	case o.has("maintitle", "resulttype", "author", "instance"),
+		slices.Contains([]string{"publication", "dataset", "software", "other"}, o.get("type").Str):
 		return openaire.Product
 	case o.has("code", "funding", "fundingtree", "callidentifier"):
 		return openaire.Project

@@ -14,9 +14,17 @@ import (
 
 // needed are the relations that some rule reads.
 var needed = map[string]bool{
-	vocab.OAF + "isProducedBy": true, vocab.OAF + "hasParticipant": true, vocab.OAF + "hasAuthorInstitution": true,
-	vocab.OAF + "isProvidedBy": true, vocab.OAF + "provides": true, vocab.OAF + "isHostedBy": true, vocab.OAF + "isChildOf": true,
-	vocab.OAF + "isSupplementTo": true, vocab.OAF + "isRelatedTo": true, vocab.OAF + "community": true, vocab.OAF + "relatedCommunity": true,
+	vocab.OAF + "isProducedBy":         true,
+	vocab.OAF + "hasParticipant":       true,
+	vocab.OAF + "hasAuthorInstitution": true,
+	vocab.OAF + "isProvidedBy":         true,
+	vocab.OAF + "provides":             true,
+	vocab.OAF + "isHostedBy":           true,
+	vocab.OAF + "isChildOf":            true,
+	vocab.OAF + "isSupplementTo":       true,
+	vocab.OAF + "isRelatedTo":          true,
+	vocab.OAF + "community":            true,
+	vocab.OAF + "relatedCommunity":     true,
 }
 
 type end struct {
@@ -28,12 +36,14 @@ func (r *Reader) end(o object, key, typeKey string) (e end, err error) {
 	v, kind := o.get(key), o.get(typeKey)
 	if v.IsObject() {
 		nested := r.object(v)
-		v, kind = nested.get("id"), nested.get("type")
+		v = nested.get("id")
+		kind = nested.get("type")
 	}
 	if v.Str == "" {
 		return e, fmt.Errorf("the relation has no %s", key)
 	}
-	if e.kind, _ = openaire.Split(v.Str); e.kind == "" {
+	e.kind, _ = openaire.Split(v.Str)
+	if e.kind == "" {
 		e.kind = stems[strings.ToLower(kind.Str)].kind
 	}
 	if e.kind == "" {
@@ -50,18 +60,21 @@ func (r *Reader) relation(o object) error {
 		return err
 	}
 	// In the internal shape relType is a text, and not the name.
-	if r.record.Relation = r.text(o.get("relclass")); r.record.Relation == "" {
+	r.record.Relation = r.text(o.get("relclass"))
+	if r.record.Relation == "" {
 		r.record.Relation = r.text(r.object(o.get("reltype")).get("name"))
 	}
 	if r.record.Relation == "" {
 		return errors.New("the relation has no name")
 	}
-	if r.record.Deleted = r.object(o.get("datainfo")).get("deletedbyinference").Bool(); r.record.Deleted {
+	r.record.Deleted = r.object(o.get("datainfo")).get("deletedbyinference").Bool()
+	if r.record.Deleted {
 		return nil
 	}
 	from, predicate, to := stored(from, r.record.Relation, to)
 	isNeeded := needed[predicate] || predicate == vocab.OAF+"merges" && from.kind == openaire.Organization
-	if r.record.Unneeded = r.neededOnly && !isNeeded; !r.record.Unneeded {
+	r.record.Unneeded = r.neededOnly && !isNeeded
+	if !r.record.Unneeded {
 		r.sayIn(r.graphOf(o), from.term, predicate, to.term)
 	}
 	return nil
@@ -76,7 +89,8 @@ func stored(from end, name string, to end) (_ end, predicate string, _ end) {
 	if relation.Reversed || relation.Symmetric && from.term.Value() > to.term.Value() {
 		from, to = to, from
 	}
-	switch predicate = relation.Predicate.Value(); predicate {
+	predicate = relation.Predicate.Value()
+	switch predicate {
 	case vocab.OAF + "isProvidedBy":
 		if to.kind == openaire.Organization {
 			return to, vocab.OAF + "provides", from
@@ -112,7 +126,8 @@ func (r *Reader) personLink(o object) error {
 		}
 		from, err := openaire.Person.Parse(r.text(o.get(link.from), "id"))
 		to, failed := link.kind.Parse(r.text(o.get(link.to), "id"))
-		if r.record.Relation, r.record.Unneeded = link.name, r.neededOnly; !r.neededOnly {
+		r.record.Relation, r.record.Unneeded = link.name, r.neededOnly
+		if !r.neededOnly {
 			r.say(from, vocab.OAF+link.name, to)
 		}
 		return cmp.Or(err, failed)

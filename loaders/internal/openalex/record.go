@@ -94,7 +94,8 @@ func (f *fields) slot(key string) *gjson.Result {
 
 // hasHead reports whether all of a Work is there but its date of update.
 func (f *fields) hasHead() bool {
-	return f.kind.Exists() && f.location.IsObject() && f.ids.Exists() && f.title.Exists() && f.date.Exists() && f.id.Exists()
+	return f.kind.Exists() && f.location.IsObject() && f.ids.Exists() && f.title.Exists() && f.date.Exists() &&
+		f.id.Exists()
 }
 
 // Parse reads a record.
@@ -139,7 +140,8 @@ func parseEnds(text string) (f fields, ok bool) {
 	end := 0
 	gjson.Parse(text[:min(len(text), reach)]).ForEach(func(key, value gjson.Result) bool {
 		if slot := f.slot(key.Str); slot != nil {
-			if *slot = value; f.hasHead() {
+			*slot = value
+			if f.hasHead() {
 				end = value.Index + len(value.Raw)
 			}
 		}
@@ -168,8 +170,11 @@ func (f *fields) record() (r Record, err error) {
 	if r.ID, ok = ParseID(f.id.Str); !ok {
 		return r, errors.New("the record has no OpenAlex id")
 	}
-	r.Updated, r.Type, r.Title, r.Date, r.Publisher = first(f.updated), first(f.kind), first(f.title, f.name), first(f.date), first(f.publisher)
-	location, source := f.location, f.location.Get("source")
+	r.Updated, r.Type, r.Title, r.Date, r.Publisher = first(f.updated), first(f.kind), first(f.title, f.name), first(
+		f.date,
+	), first(f.publisher)
+	location := f.location
+	source := f.location.Get("source")
 	if len(location.Raw) <= len("null") {
 		location, source = f.hostVenue, f.hostVenue
 	}

@@ -28,20 +28,27 @@ func (l *Layout) decode(cells []string, line int) bool {
 	if l.Warn == nil || l.isUTF8 || slices.ContainsFunc(cells, hasUTF8) {
 		return false
 	}
-	decoded, example := make([]string, len(cells)), ""
+	decoded := make([]string, len(cells))
+	example := ""
 	for i, cell := range cells {
 		text, err := charmap.Windows1252.NewDecoder().String(cell)
 		if err != nil || !isWestern(text) {
 			return false
 		}
-		if decoded[i] = text; example == "" && text != cell {
+		decoded[i] = text
+		if example == "" && text != cell {
 			words := strings.Split(text, " ")
 			example = words[slices.IndexFunc(words, hasUTF8)]
 		}
 	}
-	if copy(cells, decoded); !l.warned {
+	copy(cells, decoded)
+	if !l.warned {
 		l.warned = true
-		l.Warn(line, fmt.Sprintf("it is not UTF-8, and is read as Windows-1252; if %.40q is wrong, save the file as CSV UTF-8", example))
+		l.Warn(
+			line,
+			fmt.Sprintf("it is not UTF-8, and is read as Windows-1252; if %.40q is wrong, save the file as CSV UTF-8",
+				example),
+		)
 	}
 	return true
 }
@@ -50,7 +57,8 @@ func (l *Layout) decode(cells []string, line int) bool {
 func isWestern(text string) bool {
 	run := 0
 	for _, r := range text {
-		if run++; r < utf8.RuneSelf || strings.ContainsRune("‘’“”„«»–—…\u00A0", r) {
+		run++
+		if r < utf8.RuneSelf || strings.ContainsRune("‘’“”„«»–—…\u00A0", r) {
 			run = 0
 		}
 		if r == utf8.RuneError || run == 4 {

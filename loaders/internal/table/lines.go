@@ -46,7 +46,8 @@ func Cells(line string, comma rune) []string {
 	line = strings.TrimRight(line, "\r\n")
 	if strings.Contains(line, `"`) {
 		r := csv.NewReader(strings.NewReader(line))
-		r.Comma, r.TrimLeadingSpace = comma, comma != '\t'
+		r.Comma = comma
+		r.TrimLeadingSpace = comma != '\t'
 		if cells, err := r.Read(); err == nil {
 			return cells
 		}

@@ -39,7 +39,8 @@ var separators = strings.NewReplacer(" ", "_", "-", "_")
 
 // Find looks in the start of a text for a header that is accepted.
 func Find(head string, accept func(columns []string) bool) (l Layout, ok bool) {
-	if l.bareCR = !strings.Contains(head, "\n"); l.bareCR {
+	l.bareCR = !strings.Contains(head, "\n")
+	if l.bareCR {
 		head = strings.ReplaceAll(head, "\r", "\n")
 	}
 	for line := range strings.Lines(head) {
@@ -56,7 +57,8 @@ func Find(head string, accept func(columns []string) bool) (l Layout, ok bool) {
 				return l, true
 			}
 		}
-		if l.above++; l.above > maxAbove {
+		l.above++
+		if l.above > maxAbove {
 			break
 		}
 	}
@@ -90,7 +92,8 @@ func (r Row) Has(column string) bool { return slices.Contains(r.Columns, column)
 
 // IsEmpty reports whether no cell has text.
 func (r Row) IsEmpty() bool {
-	return r.Fault == "" && !slices.ContainsFunc(r.Cells, func(cell string) bool { return strings.TrimSpace(cell) != "" })
+	return r.Fault == "" &&
+		!slices.ContainsFunc(r.Cells, func(cell string) bool { return strings.TrimSpace(cell) != "" })
 }
 
 // Read visits the rows after the header. Blank lines and repeats of the header are no rows.
@@ -113,7 +116,8 @@ func (l Layout) Read(text io.Reader, visit func(Row) error) error {
 		row := Row{Cells: cells, Columns: l.Columns}
 		switch fault, malformed := errors.AsType[*csv.ParseError](err); {
 		case malformed:
-			if row.Line, row.Fault = fault.StartLine, fault.Err.Error(); fault.Line > fault.StartLine {
+			row.Line, row.Fault = fault.StartLine, fault.Err.Error()
+			if fault.Line > fault.StartLine {
 				row.Fault += fmt.Sprintf(", which takes all up to line %d with it", fault.Line+l.above+1)
 			}
 		case errors.Is(err, io.EOF):
@@ -136,7 +140,8 @@ func (l Layout) Read(text io.Reader, visit func(Row) error) error {
 
 // isHeader knows the header again where files were joined, with the byte-order mark of the later one.
 func (l *Layout) isHeader(cells []string) bool {
-	return len(cells) == len(l.Header) && strings.TrimPrefix(cells[0], "\uFEFF") == l.Header[0] && slices.Equal(cells[1:], l.Header[1:])
+	return len(cells) == len(l.Header) && strings.TrimPrefix(cells[0], "\uFEFF") == l.Header[0] &&
+		slices.Equal(cells[1:], l.Header[1:])
 }
 
 // check returns the fault of a row on a line, whose cells it may decode.

@@ -36,7 +36,8 @@ func (t *Tokens) next() (xml.Token, error) {
 	token, err := t.decoder.Token()
 	switch token.(type) {
 	case xml.StartElement:
-		if t.depth++; t.depth > limit.Nesting {
+		t.depth++
+		if t.depth > limit.Nesting {
 			err = limit.TooDeep("XML")
 		}
 	case xml.EndElement:

@@ -40,7 +40,8 @@ func Resolve(base, ref string) string {
 	authority, basePath := cutAuthority(base[len(scheme):])
 	path, tail := ref, ""
 	if i := strings.IndexAny(ref, "?#"); i >= 0 {
-		path, tail = ref[:i], ref[i:]
+		path = ref[:i]
+		tail = ref[i:]
 	}
 	switch {
 	case strings.HasPrefix(path, "//"):

@@ -7,7 +7,8 @@ import (
 
 // runeAt returns -1 at the end of s and for a byte that is not UTF-8.
 func runeAt(s string, at int) (r rune, size int) {
-	if r, size = utf8.DecodeRuneInString(s[at:]); r == utf8.RuneError && size <= 1 {
+	r, size = utf8.DecodeRuneInString(s[at:])
+	if r == utf8.RuneError && size <= 1 {
 		return -1, size
 	}
 	return r, size
@@ -39,7 +40,8 @@ func isNameChar(r rune) bool {
 // IsXMLName reports whether s is an XML name without a colon.
 func IsXMLName(s string) bool {
 	r, _ := runeAt(s, 0)
-	return (isNameBase(r) || r == '_') && !strings.ContainsFunc(s, func(r rune) bool { return r != '.' && !isNameChar(r) })
+	return (isNameBase(r) || r == '_') &&
+		!strings.ContainsFunc(s, func(r rune) bool { return r != '.' && !isNameChar(r) })
 }
 
 func scanVarName(s string, start int) int {
@@ -56,7 +58,8 @@ func scanVarName(s string, start int) int {
 func scanDotted(s string, at int) (end int) {
 	for end = at; ; {
 		r, size := runeAt(s, at)
-		if at += size; isNameChar(r) {
+		at += size
+		if isNameChar(r) {
 			end = at
 		} else if r != '.' {
 			return end
@@ -84,7 +87,8 @@ func scanName(s string, start int) (Token, error) {
 		first := at == colon+1
 		switch {
 		case r == '\\':
-			if size = 2; at+1 == len(s) || !strings.Contains("_~.-!$&'()*+,;=/?#@%", s[at+1:at+2]) {
+			size = 2
+			if at+1 == len(s) || !strings.Contains("_~.-!$&'()*+,;=/?#@%", s[at+1:at+2]) {
 				return Token{}, errorAt(at, "this character cannot be escaped in a prefixed name")
 			}
 		case r == '%':
@@ -102,5 +106,11 @@ func scanName(s string, start int) (Token, error) {
 		at += size
 		end = at
 	}
-	return Token{Kind: Name, Prefix: s[start:colon], Text: strings.ReplaceAll(s[colon+1:end], `\`, ""), Start: start, End: end}, nil
+	return Token{
+		Kind:   Name,
+		Prefix: s[start:colon],
+		Text:   strings.ReplaceAll(s[colon+1:end], `\`, ""),
+		Start:  start,
+		End:    end,
+	}, nil
 }

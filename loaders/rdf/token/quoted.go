@@ -43,7 +43,8 @@ func (t *stops) skip(s string, at int) int {
 func ScanIRI(s string, start int) (iri string, end int, err error) {
 	var u unescaper
 	for at := start + 1; ; {
-		if at = iriStops.skip(s, at); at == len(s) {
+		at = iriStops.skip(s, at)
+		if at == len(s) {
 			return "", 0, &Error{Offset: start, Msg: "the IRI has no closing >", Unfinished: true}
 		}
 		switch c := s[at]; {
@@ -70,7 +71,8 @@ func scanString(s string, start int) (text string, end int, err error) {
 	var u unescaper
 	from := start + len(quote)
 	for at := from; err == nil; {
-		if at = stringStops.skip(s, at); at == len(s) || len(quote) == 1 && (s[at] == '\n' || s[at] == '\r') {
+		at = stringStops.skip(s, at)
+		if at == len(s) || len(quote) == 1 && (s[at] == '\n' || s[at] == '\r') {
 			return "", 0, &Error{Offset: start, Msg: "the string has no closing " + quote, Unfinished: at == len(s)}
 		}
 		switch {
@@ -110,7 +112,8 @@ func (u *unescaper) text(s string, from, to int) string {
 func (u *unescaper) escape(s string, from, at int, letters string) (end int, err error) {
 	u.out = append(u.out, s[max(from, u.copied):at]...)
 	if i := strings.Index(letters, s[at+1:min(at+2, len(s))]); i >= 0 && at+1 < len(s) {
-		u.out, u.copied = append(u.out, "\t\b\n\r\f\"'\\"[i]), at+2
+		u.out = append(u.out, "\t\b\n\r\f\"'\\"[i])
+		u.copied = at + 2
 		return u.copied, nil
 	}
 	r, end := codePoint(s, at)
@@ -119,12 +122,14 @@ func (u *unescaper) escape(s string, from, at int, letters string) (end int, err
 	}
 	// Exports from Java and Virtuoso write characters beyond U+FFFF as UTF-16 pairs.
 	if low, after := codePoint(s, end); utf16.IsSurrogate(r) && utf16.DecodeRune(r, low) != utf8.RuneError {
-		r, end = utf16.DecodeRune(r, low), after
+		r = utf16.DecodeRune(r, low)
+		end = after
 	}
 	if !utf8.ValidRune(r) {
 		return 0, errorAt(at, "%s is not a character", s[at:end])
 	}
-	u.out, u.copied = utf8.AppendRune(u.out, r), end
+	u.out = utf8.AppendRune(u.out, r)
+	u.copied = end
 	return end, nil
 }
 

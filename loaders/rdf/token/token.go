@@ -70,7 +70,8 @@ func errorAt(offset int, format string, args ...any) error {
 // error is an *Error.
 func Scan(s string, at int) (t Token, err error) {
 	at = skipSpace(s, at)
-	if t.Start, t.End = at, at; at == len(s) {
+	t.Start, t.End = at, at
+	if at == len(s) {
 		return t, nil
 	}
 	rest := s[at:]
@@ -93,7 +94,8 @@ func Scan(s string, at int) (t Token, err error) {
 			return Token{Kind: Var, Text: s[at+1 : end], Start: at, End: end}, nil
 		}
 	case isDigit(c) || c == '+' || c == '-' || c == '.':
-		if t = scanNumber(s, at); t.Kind != EOF {
+		t = scanNumber(s, at)
+		if t.Kind != EOF {
 			return t, nil
 		}
 	default:
@@ -161,11 +163,13 @@ func scanNumber(s string, start int) Token {
 	}
 	mantissa := end
 	if end < len(s) && s[end] == '.' {
-		if mantissa = skipDigits(s, end+1); mantissa > end+1 {
+		mantissa = skipDigits(s, end+1)
+		if mantissa > end+1 {
 			kind, end = Decimal, mantissa
 		}
 	}
-	if at = mantissa + 1; kind != EOF && at < len(s) && s[mantissa]|0x20 == 'e' {
+	at = mantissa + 1
+	if kind != EOF && at < len(s) && s[mantissa]|0x20 == 'e' {
 		if s[at] == '+' || s[at] == '-' {
 			at++
 		}
@@ -194,7 +198,8 @@ func LangTagLen(s string) (n int) {
 		if at == from {
 			return n
 		}
-		if n = at; n == len(s) || s[n] != '-' {
+		n = at
+		if n == len(s) || s[n] != '-' {
 			return n
 		}
 	}

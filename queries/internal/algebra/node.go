@@ -257,7 +257,8 @@ func newFilter(n Node, conditions []*Expr) Node {
 
 func newExtend(n Node, b Binding) Node {
 	v := n.Uses().mentioning(b.Expr.Mentioned.With(b.Slot))
-	if v.Maybe = v.Maybe.With(b.Slot); v.Certain.Has(b.Expr.Slot()) || b.Expr.Syntax.Op == "" && b.Expr.Slot() == NoSlot {
+	v.Maybe = v.Maybe.With(b.Slot)
+	if v.Certain.Has(b.Expr.Slot()) || b.Expr.Syntax.Op == "" && b.Expr.Slot() == NoSlot {
 		v.Certain = v.Certain.With(b.Slot)
 	}
 	// The values of EXISTS are found before any binding of the same Extend.

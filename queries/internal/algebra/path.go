@@ -17,7 +17,8 @@ func (t translator) path(s Place, p *syntax.Path, o Place) Node {
 			if i < len(p.Args)-1 {
 				to = Var(t.Fresh())
 			}
-			nodes[i], s = t.path(s, step, to), to
+			nodes[i] = t.path(s, step, to)
+			s = to
 		}
 		return NewJoin(nodes...)
 	case '|':

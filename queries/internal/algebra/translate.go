@@ -85,7 +85,8 @@ func (t translator) unfiltered(g *syntax.Group) (Node, []*Expr) {
 			v.Maybe = v.Maybe.With(right.Uses().Maybe...)
 			joined = []Node{&LeftJoin{v, left, right, conditions}}
 		case *syntax.Minus:
-			left, right := t.inGraph(joined), t.group(e.Group)
+			left := t.inGraph(joined)
+			right := t.group(e.Group)
 			joined = []Node{&Minus{left.Uses().mentioning(right.Uses().Mentioned), left, right, t.graph.Slot}}
 		case *syntax.Bind:
 			joined = []Node{newExtend(t.inGraph(joined), Binding{t.slot(e.Var), t.expr(e.Expr)})}
@@ -140,12 +141,14 @@ func (t translator) pattern(p syntax.Pattern) Node {
 // spellings returns the ways in which data writes a literal's language tag,
 // whose case means nothing but is kept: en-us, en-US, EN-US and as given.
 func (t translator) spellings(o Place) []Place {
-	places, tag := []Place{o}, strings.ToLower(o.Term.Lang())
+	places := []Place{o}
+	tag := strings.ToLower(o.Term.Lang())
 	if tag == "" || !t.anyCase {
 		return places
 	}
 	for _, tag := range []string{tag, strings.ToUpper(tag), language.Raw.Make(tag).String()} {
-		if other := Constant(graph.LangString(o.Term.Value(), tag)); strings.EqualFold(tag, o.Term.Lang()) && !slices.Contains(places, other) {
+		other := Constant(graph.LangString(o.Term.Value(), tag))
+		if strings.EqualFold(tag, o.Term.Lang()) && !slices.Contains(places, other) {
 			places = append(places, other)
 		}
 	}
@@ -154,7 +157,8 @@ func (t translator) spellings(o Place) []Place {
 
 func (t translator) named(p *syntax.Graph) Node {
 	name := t.place(p.Name)
-	switch t.graph = name; {
+	t.graph = name
+	switch {
 	case !name.IsVar():
 		return NewJoin(NewGraphs(name), t.group(p.Group))
 	case !syntax.Mentions(p.Group, p.Name.Var):
@@ -171,7 +175,8 @@ func (t translator) service(p *syntax.Service) Node {
 	s.Vars = binding(s.Slots...).mentioning(SetOf(s.Endpoint.Slot))
 	t.graph = Constant(graph.Term{})
 	s.Keys = t.group(p.Group).Uses().Certain.Within(s.Maybe)
-	if s.Certain = s.Keys; p.Silent {
+	s.Certain = s.Keys
+	if p.Silent {
 		s.Certain = nil
 	}
 	return s
@@ -198,7 +203,8 @@ func (t translator) expr(root *syntax.Expr) *Expr {
 			out.Slots[e] = t.aggregates[e]
 		case e.Op == syntax.OpExists:
 			exists := Exists{t.Fresh(), t.group(e.Group)}
-			out.Slots[e], out.Exists = exists.Slot, append(out.Exists, exists)
+			out.Slots[e] = exists.Slot
+			out.Exists = append(out.Exists, exists)
 			mentioned = append(mentioned, exists.Node.Uses().Mentioned...)
 		default:
 			out.Volatile = out.Volatile || eval.IsVolatile(e)
@@ -212,9 +218,16 @@ func (t translator) expr(root *syntax.Expr) *Expr {
 }
 
 func (t translator) selection(s *syntax.Select) *Select {
-	out := &Select{Graph: t.graph.Slot, Slots: t.slots(s.Vars()), Distinct: s.Distinct, Offset: s.Offset, Limit: s.Limit}
+	out := &Select{
+		Graph:    t.graph.Slot,
+		Slots:    t.slots(s.Vars()),
+		Distinct: s.Distinct,
+		Offset:   s.Offset,
+		Limit:    s.Limit,
+	}
 	// Only the projected variables are the same as those outside.
-	t.vars, t.aggregates = map[string]int{}, map[*syntax.Expr]int{}
+	t.vars = map[string]int{}
+	t.aggregates = map[*syntax.Expr]int{}
 	for i, item := range s.Items {
 		t.vars[item.Var] = out.Slots[i]
 	}
@@ -227,9 +240,11 @@ func (t translator) selection(s *syntax.Select) *Select {
 		having = append(having, t.conjuncts(e)...)
 	}
 	// By the letter HAVING comes first, but most engines let it use the names that SELECT gives.
-	late := slices.ContainsFunc(s.Items, func(i syntax.Item) bool { return i.Expr != nil && Mentioned(having...).Has(t.slot(i.Var)) })
+	late := slices.ContainsFunc(s.Items,
+		func(i syntax.Item) bool { return i.Expr != nil && Mentioned(having...).Has(t.slot(i.Var)) })
 	if !late {
-		n, having = newFilter(n, having), nil
+		n = newFilter(n, having)
+		having = nil
 	}
 	if s.Values != nil {
 		n = NewJoin(n, t.pattern(s.Values))
@@ -244,7 +259,11 @@ func (t translator) selection(s *syntax.Select) *Select {
 	}
 	out.Node = newFilter(n, having)
 	visible := SetOf(out.Slots...)
-	out.Vars = Vars{n.Uses().Certain.Within(visible).With(out.Graph), n.Uses().Maybe.Within(visible).With(out.Graph), visible.With(out.Graph)}
+	out.Vars = Vars{
+		n.Uses().Certain.Within(visible).With(out.Graph),
+		n.Uses().Maybe.Within(visible).With(out.Graph),
+		visible.With(out.Graph),
+	}
 	return out
 }
 

@@ -91,14 +91,16 @@ type exists struct {
 }
 
 func (e *exists) run(in stream, out sink) error {
-	yes, no := e.x.terms.id(eval.True), e.x.terms.id(eval.False)
+	yes := e.x.terms.id(eval.True)
+	no := e.x.terms.id(eval.False)
 	return in(func(b *batch) error {
 		if err := e.try(b, nil); err != nil {
 			return err
 		}
 		e.column = e.column[:0]
 		for _, matched := range e.matched {
-			if e.column = append(e.column, no); matched {
+			e.column = append(e.column, no)
+			if matched {
 				e.column[len(e.column)-1] = yes
 			}
 		}

@@ -153,7 +153,8 @@ func (v *visited) add(row []ID) (fresh bool) {
 		key := appendIDs(nil, row)
 		var found bool
 		if _, found, err = v.overflow.Get(key); err == nil && !found {
-			fresh, err = true, v.overflow.Set(key, nil)
+			fresh = true
+			err = v.overflow.Set(key, nil)
 		}
 	}
 	v.x.fail(err)

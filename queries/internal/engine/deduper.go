@@ -51,7 +51,8 @@ func (d *deduper) rest(visit func(row []ID) error) error {
 	defer inOrder.Close()
 	var last []byte
 	err := d.late.Each(func(record []byte) error {
-		row, position := record[:len(record)-8], record[len(record)-8:]
+		row := record[:len(record)-8]
+		position := record[len(record)-8:]
 		if last != nil && bytes.Equal(row, last[8:]) {
 			return nil
 		}
@@ -59,7 +60,8 @@ func (d *deduper) rest(visit func(row []ID) error) error {
 		d.x.fail(inOrder.Add(last))
 		return d.x.check()
 	})
-	if d.late.Close(); err != nil {
+	d.late.Close()
+	if err != nil {
 		return err
 	}
 	var row []ID

@@ -9,7 +9,8 @@ import (
 // that have it as their subject, and those of the blank nodes that they lead to.
 // The blank nodes of an endpoint cannot be asked about, and are left as they are.
 func (x *exec) describe(q *syntax.Query, send func([]ID) error) error {
-	seen, queue := visited{x: x, account: x.account()}, x.budget.NewFile()
+	seen := visited{x: x, account: x.account()}
+	queue := x.budget.NewFile()
 	defer func() { seen.close(); queue.Close() }()
 	enqueue := func(id ID) {
 		if id != 0 && !isForeign(x.terms.term(id)) && seen.add([]ID{id}) {
@@ -32,9 +33,14 @@ func (x *exec) describe(q *syntax.Query, send func([]ID) error) error {
 	// The slots are the positions of a triple.
 	x.width = 3
 	outgoing := &scan{
-		x: x, reads: [4]int{subject, -1, -1, -1}, writes: []int{predicate, object}, merged: true, emitter: x.emitter([]int{predicate, object}),
+		x:       x,
+		reads:   [4]int{subject, -1, -1, -1},
+		writes:  []int{predicate, object},
+		merged:  true,
+		emitter: x.emitter([]int{predicate, object}),
 	}
-	if outgoing.scope, _ = x.scopes(q.Dataset, graph.Term{}); len(outgoing.scope.ids) == 1 {
+	outgoing.scope, _ = x.scopes(q.Dataset, graph.Term{})
+	if len(outgoing.scope.ids) == 1 {
 		outgoing.constants[inGraph] = outgoing.scope.ids[0]
 	}
 	outgoing.matcher = x.matcher(outgoing.scope.named)
@@ -45,7 +51,8 @@ func (x *exec) describe(q *syntax.Query, send func([]ID) error) error {
 		queue = x.budget.NewFile()
 		err = outgoing.run(subjects.replay(current), func(b *batch) error {
 			for i := range b.n {
-				if triple = b.row(triple, []int{subject, predicate, object}, i); x.terms.term(triple[object]).IsBlank() {
+				triple = b.row(triple, []int{subject, predicate, object}, i)
+				if x.terms.term(triple[object]).IsBlank() {
 					enqueue(triple[object])
 				}
 				if err := send(triple); err != nil {

@@ -61,7 +61,8 @@ func (e *emitter) flush() error {
 		return err
 	}
 	if e.gathered == nil {
-		e.gathered, e.batch.cols = make([][]ID, e.x.width), make([][]ID, e.x.width)
+		e.gathered = make([][]ID, e.x.width)
+		e.batch.cols = make([][]ID, e.x.width)
 	}
 	e.batch.n = len(e.from)
 	clear(e.batch.cols)
@@ -92,7 +93,8 @@ func appendRows(dst, column []ID, rows []int32) []ID {
 func (e *emitter) pass(rows []int32) error {
 	for len(rows) > 0 {
 		n := min(len(rows), e.room())
-		e.from, rows = append(e.from, rows[:n]...), rows[n:]
+		e.from = append(e.from, rows[:n]...)
+		rows = rows[n:]
 		if err := e.flushIfFull(); err != nil {
 			return err
 		}

@@ -18,7 +18,8 @@ func (p *planner) order(nodes []algebra.Node, bound set) (best []algebra.Node) {
 	}
 	const tries = 8
 	firsts := slices.Clone(nodes)
-	slices.SortStableFunc(firsts, func(a, b algebra.Node) int { return cmp.Compare(p.rank(a, bound), p.rank(b, bound)) })
+	slices.SortStableFunc(firsts,
+		func(a, b algebra.Node) int { return cmp.Compare(p.rank(a, bound), p.rank(b, bound)) })
 	lowest := math.Inf(1)
 	for _, first := range firsts[:min(len(firsts), tries, 1+1024/len(firsts)/len(firsts))] {
 		if order, cost := p.orderFrom(first, nodes, bound); cost < lowest || best == nil {
@@ -34,12 +35,15 @@ func (p *planner) orderFrom(next algebra.Node, nodes []algebra.Node, bound set) 
 		cost += rows // for seeking
 		rows *= p.rank(next, bound)
 		cost += rows
-		order, bound = append(order, next), bound.With(next.Uses().Certain...)
+		order = append(order, next)
+		bound = bound.With(next.Uses().Certain...)
 		i := slices.Index(rest, next)
-		if rest = slices.Delete(rest, i, i+1); len(rest) == 0 {
+		rest = slices.Delete(rest, i, i+1)
+		if len(rest) == 0 {
 			return order, cost
 		}
-		next = slices.MinFunc(rest, func(a, b algebra.Node) int { return cmp.Compare(p.rank(a, bound), p.rank(b, bound)) })
+		next = slices.MinFunc(rest,
+			func(a, b algebra.Node) int { return cmp.Compare(p.rank(a, bound), p.rank(b, bound)) })
 	}
 }
 
@@ -84,7 +88,8 @@ func (p *planner) estimate(n algebra.Node, bound set) float64 {
 	case *algebra.Join:
 		rows := 1.0
 		for _, part := range p.order(n.Nodes, bound) {
-			rows, bound = rows*p.fanout(part, bound), bound.With(part.Uses().Certain...)
+			rows = rows * p.fanout(part, bound)
+			bound = bound.With(part.Uses().Certain...)
 		}
 		return rows
 	case *algebra.Union:

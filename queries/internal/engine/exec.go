@@ -37,7 +37,9 @@ type Dataset interface {
 type Cursor interface {
 	Seek(graph.Pattern)
 	Next(*graph.Run) bool
-	Join(p graph.Pattern, asObject bool, ids []ID, found func(which []int32, run *graph.Run) (more bool, err error)) error
+	Join(
+		p graph.Pattern, asObject bool, ids []ID, found func(which []int32, run *graph.Run) (more bool, err error),
+	) error
 	NextGraph(after ID) ID
 	Err() error
 	Close() error
@@ -88,7 +90,12 @@ func newExec(ctx context.Context, cfg Config, base string) *exec {
 		cfg.Dataset = emptyDataset{}
 	}
 	// The rest of the budget is the cache's and the garbage collector's.
-	x := &exec{Config: cfg, ctx: ctx, budget: spill.Budget{Dir: cfg.Scratch, Free: cfg.Memory / 2}, eval: eval.Context{Base: base}}
+	x := &exec{
+		Config: cfg,
+		ctx:    ctx,
+		budget: spill.Budget{Dir: cfg.Scratch, Free: cfg.Memory / 2},
+		eval:   eval.Context{Base: base},
+	}
 	x.terms = terms{x: x, account: x.account()}
 	return x
 }

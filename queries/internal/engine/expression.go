@@ -63,7 +63,8 @@ func (e *expression) term(b *batch, i int) graph.Term {
 // remembered returns what convert makes of the value in row i.
 func (e *expression) remembered(b *batch, i int, convert func(*exec, graph.Term) ID) ID {
 	if e.only >= 0 && e.memo == nil && b.n > firstBatchRows {
-		e.memo, e.at.once = make([]memo, 1<<memoBits), true
+		e.memo = make([]memo, 1<<memoBits)
+		e.at.once = true
 	}
 	if e.memo == nil {
 		return convert(e.at.x, e.term(b, i))
@@ -130,7 +131,8 @@ func (e *extend) run(in stream, out sink) error {
 func (e *extend) bind(i int) (agrees bool) {
 	e.x.eval.Solution++
 	for k, value := range e.values {
-		id, bound := value.id(&e.batch, i), &e.batch.cols[e.slots[k]][i]
+		id := value.id(&e.batch, i)
+		bound := &e.batch.cols[e.slots[k]][i]
 		if id != 0 && *bound != 0 && id != *bound {
 			return false
 		}

@@ -28,8 +28,10 @@ func foreign(t graph.Term, endpoint string) graph.Term {
 
 func isForeign(t graph.Term) bool { return t.IsBlank() && strings.HasPrefix(t.Value(), foreignLabel) }
 
-var errForeignBlank = errors.New("the query joins on a blank node from an endpoint, which SPARQL cannot name in a second request; " +
-	"put that part of the pattern in one SERVICE block")
+var errForeignBlank = errors.New(
+	"the query joins on a blank node from an endpoint, which SPARQL cannot name in a second request; " +
+		"put that part of the pattern in one SERVICE block",
+)
 
 // unionMatcher finds quads in the dataset and on all remotes. It asks for many
 // keys at once, and sorts the answers so that a quad in two places counts once.
@@ -67,7 +69,8 @@ func (m *unionMatcher) match(keys []graph.Pattern, found func(int, *graph.Run) (
 	)
 	buf = buf[:0]
 	return all.Each(func(record []byte) error {
-		if ids = readIDs(ids, record); bytes.Equal(record, buf) || int(ids[0]) == enough {
+		ids = readIDs(ids, record)
+		if bytes.Equal(record, buf) || int(ids[0]) == enough {
 			return nil
 		}
 		buf = append(buf[:0], record...)
@@ -109,18 +112,22 @@ keys:
 	return nil
 }
 
-func (m *unionMatcher) askRemote(remote int, keys []graph.Pattern, chunk []int, add func(int, graph.Pattern) error) error {
+func (m *unionMatcher) askRemote(
+	remote int, keys []graph.Pattern, chunk []int, add func(int, graph.Pattern) error,
+) error {
 	var (
 		nodes        [4]syntax.Node
 		sent, wanted []string
 		open         []int
 	)
-	first, rows := keys[chunk[0]], make([][]graph.Term, len(chunk))
+	first := keys[chunk[0]]
+	rows := make([][]graph.Term, len(chunk))
 	for position, id := range first {
 		nodes[position].Var = positionNames[position]
 		switch {
 		case id == 0 && (position != inGraph || m.named):
-			wanted, open = append(wanted, positionNames[position]), append(open, position)
+			wanted = append(wanted, positionNames[position])
+			open = append(open, position)
 		case id == 0:
 		case !slices.ContainsFunc(chunk, func(i int) bool { return keys[i][position] != id }):
 			nodes[position] = syntax.Node{Term: m.x.terms.term(id)}
@@ -145,7 +152,8 @@ func (m *unionMatcher) askRemote(remote int, keys []graph.Pattern, chunk []int, 
 	return m.x.ask(m.x.Remotes[remote], &syntax.Query{Select: q}, sent, rows, func(row int, terms []graph.Term) error {
 		quad := keys[chunk[row]]
 		for i, position := range open {
-			if quad[position] = m.x.terms.id(foreign(terms[i], strconv.Itoa(remote))); quad[position] == 0 {
+			quad[position] = m.x.terms.id(foreign(terms[i], strconv.Itoa(remote)))
+			if quad[position] == 0 {
 				return errors.New("an endpoint left a variable of a triple pattern unbound")
 			}
 		}
@@ -163,14 +171,17 @@ func (m *unionMatcher) graphs(only ID, visit func(ID) error) error {
 		return nil
 	}
 	err := m.local.graphs(only, add)
-	node, wanted := syntax.Node{Term: m.x.terms.term(only)}, []string(nil)
+	node := syntax.Node{Term: m.x.terms.term(only)}
+	wanted := []string(nil)
 	if only == 0 {
-		node, wanted = syntax.Node{Var: "g"}, []string{"g"}
+		node = syntax.Node{Var: "g"}
+		wanted = []string{"g"}
 	}
 	for i := 0; i < len(m.x.Remotes) && err == nil && (only == 0 || node.Term.IsIRI() && seen.seen.n == 0); i++ {
 		anything := &syntax.Triple{S: syntax.Node{Var: "s"}, P: syntax.Node{Var: "p"}, O: syntax.Node{Var: "o"}}
 		q := syntax.SelectOf(wanted, &syntax.Graph{Name: node, Group: syntax.GroupOf(anything)})
-		if q.Distinct = only == 0; only != 0 {
+		q.Distinct = only == 0
+		if only != 0 {
 			q.Limit = 1
 		}
 		err = m.x.ask(m.x.Remotes[i], &syntax.Query{Select: q}, nil, nil, func(_ int, terms []graph.Term) error {

@@ -26,7 +26,15 @@ type flow struct {
 
 func start(seed set, certain set) *flow {
 	certain = seed.Within(certain)
-	return &flow{certain: certain, maybe: seed, fixed: seed, given: certain, rows: 1, sorted: algebra.NoSlot, fresh: true}
+	return &flow{
+		certain: certain,
+		maybe:   seed,
+		fixed:   seed,
+		given:   certain,
+		rows:    1,
+		sorted:  algebra.NoSlot,
+		fresh:   true,
+	}
 }
 
 // branch starts a pipeline that is given the rows of f, with more slots bound.
@@ -39,7 +47,8 @@ func (f *flow) branch(bound ...int) *flow {
 }
 
 func (f *flow) add(op operator, text func() string, inner ...pipeline) {
-	f.steps, f.fresh = append(f.steps, step{op, text, f.rows, inner}), false
+	f.steps = append(f.steps, step{op, text, f.rows, inner})
+	f.fresh = false
 }
 
 func (f *flow) bind(v algebra.Vars) {

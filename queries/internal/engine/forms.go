@@ -37,15 +37,21 @@ func (x *exec) delegate(s *syntax.Select, dataset *syntax.Dataset, visit func(ro
 	seen := x.deduper()
 	defer seen.close()
 	row := make([]ID, len(s.Items))
-	err := x.ask(x.Remotes[0], &syntax.Query{Dataset: dataset, Select: s}, nil, nil, func(_ int, terms []graph.Term) error {
-		for i, t := range terms {
-			row[i] = x.terms.id(foreign(t, ""))
-		}
-		if s.Distinct && !seen.first(row) {
-			return nil
-		}
-		return visit(row)
-	})
+	err := x.ask(
+		x.Remotes[0],
+		&syntax.Query{Dataset: dataset, Select: s},
+		nil,
+		nil,
+		func(_ int, terms []graph.Term) error {
+			for i, t := range terms {
+				row[i] = x.terms.id(foreign(t, ""))
+			}
+			if s.Distinct && !seen.first(row) {
+				return nil
+			}
+			return visit(row)
+		},
+	)
 	if err != nil {
 		return err
 	}
@@ -53,7 +59,9 @@ func (x *exec) delegate(s *syntax.Select, dataset *syntax.Dataset, visit func(ro
 }
 
 // results runs produce in a new execution, as a sequence that ends with the first error.
-func results[T any](ctx context.Context, cfg Config, base string, produce func(x *exec, emit func(T) error) error) iter.Seq2[T, error] {
+func results[T any](
+	ctx context.Context, cfg Config, base string, produce func(x *exec, emit func(T) error) error,
+) iter.Seq2[T, error] {
 	return sequence.Pushed(func(emit func(T) error) error {
 		x := newExec(ctx, cfg, base)
 		return x.close(produce(x, func(result T) error {
@@ -84,7 +92,8 @@ func Select(ctx context.Context, cfg Config, q *syntax.Query) iter.Seq2[[]graph.
 // Ask reports whether a query has a solution.
 func Ask(ctx context.Context, cfg Config, q *syntax.Query) (bool, error) {
 	first, s := *q, *q.Select
-	if first.Select, s.Items = &s, nil; s.Limit != 0 {
+	first.Select, s.Items = &s, nil
+	if s.Limit != 0 {
 		s.Limit = 1
 	}
 	for _, err := range Select(ctx, cfg, &first) {
@@ -97,7 +106,9 @@ func Ask(ctx context.Context, cfg Config, q *syntax.Query) (bool, error) {
 func Triples(ctx context.Context, cfg Config, q *syntax.Query) iter.Seq2[graph.Quad, error] {
 	return results(ctx, cfg, q.Base, func(x *exec, emit func(graph.Quad) error) error {
 		send := func(t []ID) error {
-			return emit(graph.Quad{S: x.terms.term(t[subject]), P: x.terms.term(t[predicate]), O: x.terms.term(t[object])})
+			return emit(
+				graph.Quad{S: x.terms.term(t[subject]), P: x.terms.term(t[predicate]), O: x.terms.term(t[object])},
+			)
 		}
 		if q.Form == syntax.DescribeForm {
 			return x.describe(q, send)
@@ -139,11 +150,13 @@ func (t *template) term(n syntax.Node) graph.Term {
 // quad returns a filled quad, and whether it is legal RDF.
 func (t *template) quad(pattern syntax.Quad) (graph.Quad, bool) {
 	q := graph.Quad{S: t.term(pattern.S), P: t.term(pattern.P), O: t.term(pattern.O), G: t.term(pattern.G)}
-	return q, (q.S.IsIRI() || q.S.IsBlank()) && q.P.IsIRI() && !q.O.IsZero() && (pattern.G.IsZero() || q.G.IsIRI() || q.G.IsBlank())
+	return q, (q.S.IsIRI() || q.S.IsBlank()) && q.P.IsIRI() && !q.O.IsZero() &&
+		(pattern.G.IsZero() || q.G.IsIRI() || q.G.IsBlank())
 }
 
 func (x *exec) construct(q *syntax.Query, send func([]ID) error) error {
-	seen, t := x.deduper(), template{x: x, vars: q.Select.Vars()}
+	seen := x.deduper()
+	t := template{x: x, vars: q.Select.Vars()}
 	defer seen.close()
 	ids := make([]ID, 3)
 	err := x.solutions(q.Select, q.Dataset, graph.Term{}, func(row []ID) error {
@@ -153,7 +166,8 @@ func (x *exec) construct(q *syntax.Query, send func([]ID) error) error {
 				continue
 			}
 			for i, n := range [...]syntax.Node{triple.S, triple.P, triple.O} {
-				if ids[i] = t.bound(n); ids[i] == 0 {
+				ids[i] = t.bound(n)
+				if ids[i] == 0 {
 					ids[i] = x.terms.id(t.term(n))
 				}
 			}

@@ -29,7 +29,8 @@ func (g *group) run(in stream, out sink) error {
 		row    []ID
 		record []byte
 	)
-	countsOnly := !slices.ContainsFunc(g.aggregates, func(a algebra.Aggregate) bool { return a.Syntax.Op != "COUNT" || a.Syntax.Distinct })
+	countsOnly := !slices.ContainsFunc(g.aggregates,
+		func(a algebra.Aggregate) bool { return a.Syntax.Op != "COUNT" || a.Syntax.Distinct })
 	err := in(func(b *batch) error {
 		if countsOnly && len(g.keys) == 0 {
 			t.countAll(b)
@@ -43,7 +44,8 @@ func (g *group) run(in stream, out sink) error {
 			i = t.countByKey(b)
 		}
 		for ; i < b.n; i++ {
-			if row = b.row(row, slots, i); !t.add(row) {
+			row = b.row(row, slots, i)
+			if !t.add(row) {
 				record = appendIDs(record[:0], row)
 				g.x.fail(late.Add(record))
 			}
@@ -60,7 +62,8 @@ func (g *group) run(in stream, out sink) error {
 	}
 	if err == nil {
 		err = late.Each(func(record []byte) (err error) {
-			if row = readIDs(row, record); !t.add(row) {
+			row = readIDs(row, record)
+			if !t.add(row) {
 				err = next()
 				t.add(row)
 			}

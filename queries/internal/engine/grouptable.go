@@ -37,7 +37,8 @@ func (t *groupTable) close() {
 // countAll takes a whole batch, if nothing but plain counts of one group is wanted.
 func (t *groupTable) countAll(b *batch) {
 	for k, a := range t.aggregates {
-		if t.counts[k][0] += int64(b.n); len(a.Syntax.Args) > 0 {
+		t.counts[k][0] += int64(b.n)
+		if len(a.Syntax.Args) > 0 {
 			for _, id := range b.col(a.Args[0]) {
 				if id == 0 {
 					t.counts[k][0]--
@@ -55,7 +56,8 @@ func (t *groupTable) countByKey(b *batch) int {
 		if number < 0 {
 			break
 		}
-		if t.numbers = append(t.numbers, int32(number)); fresh {
+		t.numbers = append(t.numbers, int32(number))
+		if fresh {
 			t.start()
 		}
 	}
@@ -87,9 +89,11 @@ func (t *groupTable) start() {
 	size := rowBytes(len(t.keys))
 	for k, a := range t.aggregates {
 		if a.Syntax.Op == "COUNT" {
-			t.counts[k], size = append(t.counts[k], 0), size+16
+			t.counts[k] = append(t.counts[k], 0)
+			size += 16
 		} else {
-			t.states[k], size = append(t.states[k], t.x.eval.NewAggregate(a.Syntax)), size+128
+			t.states[k] = append(t.states[k], t.x.eval.NewAggregate(a.Syntax))
+			size += 128
 		}
 	}
 	t.full = !t.account.Grow(size)
@@ -104,8 +108,10 @@ func (t *groupTable) add(row []ID) bool {
 	for k := range t.aggregates {
 		a := &t.aggregates[k]
 		args := row[:len(a.Args)]
-		if row = row[len(args):]; a.Syntax.Distinct {
-			if t.buf = append(append(t.buf[:0], ID(number)), args...); !t.seen[k].first(t.buf) {
+		row = row[len(args):]
+		if a.Syntax.Distinct {
+			t.buf = append(append(t.buf[:0], ID(number)), args...)
+			if !t.seen[k].first(t.buf) {
 				continue
 			}
 		}

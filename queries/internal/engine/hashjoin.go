@@ -56,7 +56,8 @@ func (t *joinTable) add(row []ID, keys int) (fits bool) {
 	if fresh {
 		t.latest = append(t.latest, -1)
 	}
-	t.earlier, t.ids = append(t.earlier, t.latest[key]), append(t.ids, row...)
+	t.earlier = append(t.earlier, t.latest[key])
+	t.ids = append(t.ids, row...)
 	t.latest[key] = int32(len(t.earlier) - 1)
 	return t.account.Grow(rowBytes(len(row) + keys))
 }
@@ -97,7 +98,8 @@ func (j *hashJoin) run(in stream, out sink) error {
 	single := j.x.emitter(nil)
 	return in(func(b *batch) error {
 		for i := range b.n {
-			if values = b.row(values, j.seed, i); !slices.Equal(values, j.builtFor) {
+			values = b.row(values, j.seed, i)
+			if !slices.Equal(values, j.builtFor) {
 				_ = j.reset()
 				j.builtFor = slices.Clone(values)
 			}
@@ -165,7 +167,8 @@ func (j *hashJoin) buildOnce() error {
 			j.table.keys.warm(b.col(j.slots[0]))
 		}
 		for i := range b.n {
-			if row = b.row(row, j.slots, i); j.parts != nil {
+			row = b.row(row, j.slots, i)
+			if j.parts != nil {
 				write(row)
 			} else if !j.table.add(row, j.keys) {
 				j.parts = j.newParts()
@@ -196,14 +199,16 @@ func (j *hashJoin) joinPart(part, input *spill.File, out sink) error {
 		defer j.table.reset()
 		at := 0
 		return reader.replay(input)(func(b *batch) error {
-			if at += b.n; at > len(matched) {
+			at += b.n
+			if at > len(matched) {
 				matched = append(matched, make([]bool, at-len(matched))...)
 			}
 			return j.probe(b, matched[at-b.n:at], last, out)
 		})
 	}
 	err := part.Each(func(record []byte) error {
-		if row = readIDs(row, record); j.table.add(row, j.keys) {
+		row = readIDs(row, record)
+		if j.table.add(row, j.keys) {
 			return nil
 		}
 		return pass(false)
@@ -218,7 +223,8 @@ func (j *hashJoin) joinPart(part, input *spill.File, out sink) error {
 func (j *hashJoin) probe(b *batch, matched []bool, last bool, out sink) error {
 	t, width := &j.table, len(j.slots)
 	j.merged = slices.Grow(j.merged[:0], width)[:width]
-	if j.emitter.start(b, out); j.keys == 1 {
+	j.emitter.start(b, out)
+	if j.keys == 1 {
 		t.keys.warm(b.col(j.slots[0]))
 	}
 	for i := range b.n {
@@ -237,7 +243,8 @@ func (j *hashJoin) probe(b *batch, matched []bool, last bool, out sink) error {
 			if !merge(j.merged[j.keys:], b, i, j.slots[j.keys:], values[j.keys:]) || !j.accepts(b, i, values) {
 				continue
 			}
-			if matched[i] = true; j.mode != minusJoin {
+			matched[i] = true
+			if j.mode != minusJoin {
 				if err := j.emitter.add(i, j.merged[j.keys:]); err != nil {
 					return err
 				}

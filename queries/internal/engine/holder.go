@@ -30,7 +30,8 @@ func (p *planner) mayHold(f *flow) bool {
 func (h *holder) inRuns(in stream, use func() error) error {
 	defer func() {
 		h.account.Release()
-		h.held, h.order = batch{}, keyOrder{}
+		h.held = batch{}
+		h.order = keyOrder{}
 	}()
 	flush := func() error {
 		if h.held.n == 0 {
@@ -74,7 +75,8 @@ func (h *holder) hold(b *batch) (fits bool) {
 			copy(grown, col)
 			col = grown
 		}
-		h.held.cols[slot], size = append(col, b.col(slot)[:b.n]...), size+16
+		h.held.cols[slot] = append(col, b.col(slot)[:b.n]...)
+		size += 16
 	}
 	h.held.n += b.n
 	return h.account.Grow(size * b.n)

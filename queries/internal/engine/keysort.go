@@ -36,9 +36,11 @@ func (o *keyOrder) sort(column []ID) {
 	for i, id := range column {
 		from.rows[i] = int32(i)
 		differing |= id ^ column[0]
-		ascending, previous = ascending && previous <= id, id
+		ascending = ascending && previous <= id
+		previous = id
 	}
-	if o.ids, o.rows = column, from.rows; ascending {
+	o.ids, o.rows = column, from.rows
+	if ascending {
 		return
 	}
 	if len(column) < 64 {
@@ -69,12 +71,16 @@ func (o *keyOrder) distribute(to *keyedRows, shift int) {
 	}
 	var sum int32
 	for digit, count := range next {
-		next[digit], sum = sum, sum+count
+		next[digit] = sum
+		sum += count
 	}
-	ids, rows, from := to.ids, to.rows, o.rows[:len(o.ids)]
+	ids := to.ids
+	rows := to.rows
+	from := o.rows[:len(o.ids)]
 	for i, id := range o.ids {
 		at := &next[id>>shift&mask]
-		ids[*at], rows[*at] = id, from[i]
+		ids[*at] = id
+		rows[*at] = from[i]
 		*at++
 	}
 	o.ids, o.rows = ids, rows

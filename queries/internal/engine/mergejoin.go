@@ -55,7 +55,8 @@ func (m *mergeJoin) prepare(b *batch) bool {
 	}
 	m.order.sort(b.col(m.reads[m.position]))
 	ids := m.order.ids
-	if m.ids, m.starts = ids, nil; ids[0] == 0 {
+	m.ids, m.starts = ids, nil
+	if ids[0] == 0 {
 		return false
 	}
 	i := 1
@@ -63,7 +64,8 @@ func (m *mergeJoin) prepare(b *batch) bool {
 		i++
 	}
 	if i < len(ids) {
-		m.unique, m.firsts = m.unique[:0], m.firsts[:0]
+		m.unique = m.unique[:0]
+		m.firsts = m.firsts[:0]
 		for i, id := range ids {
 			if i == 0 || id != ids[i-1] {
 				m.unique, m.firsts = append(m.unique, id), append(m.firsts, int32(i))
@@ -78,7 +80,8 @@ func (m *mergeJoin) prepare(b *batch) bool {
 }
 
 func (m *mergeJoin) join() error {
-	m.last, m.lastHit = [3]ID{}, -1
+	m.last = [3]ID{}
+	m.lastHit = -1
 	return m.local.open().Join(m.constants, m.position == object, m.ids, m.found)
 }
 
@@ -95,7 +98,8 @@ func (m *mergeJoin) found(which []int32, run *graph.Run) (more bool, err error) 
 		return true, m.emit(run, m.pairs.input, rows)
 	}
 	p := &m.pairs
-	p.input, p.run = p.input[:0], p.run[:0]
+	p.input = p.input[:0]
+	p.run = p.run[:0]
 	for _, i := range rows {
 		k := which[i]
 		if m.firstOnly && k == m.lastHit {
@@ -104,18 +108,21 @@ func (m *mergeJoin) found(which []int32, run *graph.Run) (more bool, err error) 
 		m.lastHit = k
 		from, to := k, k+1
 		if m.starts != nil {
-			from, to = m.starts[k], m.starts[k+1]
+			from = m.starts[k]
+			to = m.starts[k+1]
 		}
 		for _, row := range m.order.rows[from:to] {
 			if m.agrees(row, run[inGraph][i]) {
-				p.input, p.run = append(p.input, row), append(p.run, i)
+				p.input = append(p.input, row)
+				p.run = append(p.run, i)
 			}
 		}
 		if len(p.input) >= batchRows {
 			if err := m.emit(run, p.input, p.run); err != nil {
 				return false, err
 			}
-			p.input, p.run = p.input[:0], p.run[:0]
+			p.input = p.input[:0]
+			p.run = p.run[:0]
 		}
 	}
 	return !m.firstOnly || m.lastHit != which[len(which)-1], m.emit(run, p.input, p.run)

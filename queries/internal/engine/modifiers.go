@@ -30,7 +30,8 @@ func (d *distinct) run(in stream, out sink) error {
 	var row []ID
 	err := in(func(b *batch) error {
 		for i := range b.n {
-			if row = b.row(row, e.slots, i); seen.first(row) {
+			row = b.row(row, e.slots, i)
+			if seen.first(row) {
 				if err := e.add(0, row); err != nil {
 					return err
 				}
@@ -62,7 +63,8 @@ func (s *slice) run(in stream, out sink) error {
 	return s.done.unless(in(func(b *batch) error {
 		first := seen - s.offset
 		seen += int64(b.n)
-		err := s.emitter.keep(b, out, func(i int) bool { return first+int64(i) >= 0 && (s.limit < 0 || first+int64(i) < s.limit) })
+		err := s.emitter.keep(b, out,
+			func(i int) bool { return first+int64(i) >= 0 && (s.limit < 0 || first+int64(i) < s.limit) })
 		if err == nil && s.limit > 0 && seen-s.offset >= s.limit {
 			return &s.done
 		}

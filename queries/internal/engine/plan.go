@@ -22,7 +22,12 @@ type planner struct {
 // plan returns the plan of a query, and the slots of its results.
 func (x *exec) plan(s *syntax.Select, dataset *syntax.Dataset, with graph.Term) (pipeline, []int) {
 	root, slots := algebra.Translate(s, len(x.Remotes) == 0)
-	p := &planner{exec: x, slots: slots, estimates: map[estimateKey]float64{}, quadStatistics: map[*algebra.Quad]quadStatistics{}}
+	p := &planner{
+		exec:           x,
+		slots:          slots,
+		estimates:      map[estimateKey]float64{},
+		quadStatistics: map[*algebra.Quad]quadStatistics{},
+	}
 	p.merged, p.named = x.scopes(dataset, with)
 	f := start(nil, nil)
 	p.join(root, f)
@@ -103,7 +108,8 @@ func standsAlone(n algebra.Node, f *flow) bool {
 	case *algebra.Minus:
 		return f.leaks(n.Right.Uses().Maybe, n.Left)
 	case *algebra.Extend:
-		return slices.ContainsFunc(n.Bindings, func(b algebra.Binding) bool { return f.leaks(b.Expr.Mentioned, n.Node) })
+		return slices.ContainsFunc(n.Bindings,
+			func(b algebra.Binding) bool { return f.leaks(b.Expr.Mentioned, n.Node) })
 	}
 	return false
 }
@@ -116,14 +122,23 @@ func (p *planner) hashJoin(n algebra.Node, f *flow, mode joinMode, conditions []
 	keys := f.certain.Within(v.Certain).Without(side.fixed)
 	others := v.Maybe.Without(keys)
 	j := &hashJoin{
-		x: p.exec, mode: mode, build: side.steps, seed: side.fixed, inSlots: f.maybe, slots: slices.Concat(keys, others), keys: len(keys),
-		emitter: p.emitter(others), passed: p.emitter(nil), table: joinTable{account: p.account()},
+		x:       p.exec,
+		mode:    mode,
+		build:   side.steps,
+		seed:    side.fixed,
+		inSlots: f.maybe,
+		slots:   slices.Concat(keys, others),
+		keys:    len(keys),
+		emitter: p.emitter(others),
+		passed:  p.emitter(nil),
+		table:   joinTable{account: p.account()},
 	}
 	for _, c := range conditions {
 		j.conditions = append(j.conditions, p.compile(c))
 	}
 	p.closers = append(p.closers, j.reset)
-	switch fanout := p.fanout(n, f.certain); mode {
+	fanout := p.fanout(n, f.certain)
+	switch mode {
 	case innerJoin:
 		f.rows *= fanout
 		f.bind(v)
@@ -132,7 +147,11 @@ func (p *planner) hashJoin(n algebra.Node, f *flow, mode joinMode, conditions []
 		f.bind(algebra.Vars{Maybe: v.Maybe})
 	case minusJoin:
 	}
-	f.add(j, func() string { return [...]string{"hash join", "optional hash join", "hash minus"}[mode] + p.on(keys) }, side.steps)
+	f.add(
+		j,
+		func() string { return [...]string{"hash join", "optional hash join", "hash minus"}[mode] + p.on(keys) },
+		side.steps,
+	)
 	return j
 }
 
@@ -163,7 +182,8 @@ func (p *planner) union(n *algebra.Union, f *flow) {
 	for _, alternative := range n.Nodes {
 		b := f.branch()
 		p.join(alternative, b)
-		u.branches, rows = append(u.branches, b.steps), rows+b.rows
+		u.branches = append(u.branches, b.steps)
+		rows += b.rows
 	}
 	f.rows, f.sorted = rows, algebra.NoSlot
 	f.bind(n.Vars)
@@ -182,13 +202,16 @@ func (p *planner) service(n *algebra.Service, f *flow) {
 	var others []int
 	for i, slot := range n.Slots {
 		if keys.Has(slot) {
-			s.keys, s.sent = append(s.keys, slot), append(s.sent, n.Names[i])
+			s.keys = append(s.keys, slot)
+			s.sent = append(s.sent, n.Names[i])
 		} else {
-			others, s.wanted = append(others, slot), append(s.wanted, n.Names[i])
+			others = append(others, slot)
+			s.wanted = append(s.wanted, n.Names[i])
 		}
 	}
 	s.emitter = p.emitter(others)
-	f.rows, f.sorted = f.rows*p.fanout(n, f.certain), algebra.NoSlot
+	f.rows = f.rows * p.fanout(n, f.certain)
+	f.sorted = algebra.NoSlot
 	f.bind(n.Vars)
 	f.add(s, func() string { return "service " + p.place(n.Endpoint) + p.on(s.keys) })
 }

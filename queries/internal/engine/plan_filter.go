@@ -81,7 +81,8 @@ func (p *planner) narrowed(n algebra.Node, conditions []*algebra.Expr, f *flow) 
 			seen := map[graph.Term]bool{}
 			for _, t := range terms {
 				if !seen[t] {
-					rows, seen[t] = append(rows, []graph.Term{t}), true
+					rows = append(rows, []graph.Term{t})
+					seen[t] = true
 				}
 			}
 			n = algebra.NewJoin(algebra.NewTable([]int{slot}, rows), n)
@@ -101,7 +102,8 @@ func alternatives(c *algebra.Expr, e *syntax.Expr) (slot int, terms []graph.Term
 			if s == algebra.NoSlot || i > 0 && s != slot {
 				return algebra.NoSlot, nil
 			}
-			slot, terms = s, append(terms, more...)
+			slot = s
+			terms = append(terms, more...)
 		}
 		return slot, terms
 	}
@@ -138,13 +140,15 @@ func isIRITest(slot int) func(*algebra.Expr) bool {
 // withPrefix joins n with the IRIs that start with a prefix, if the dataset has
 // an index for them. The prefix is a constant, or a variable of a VALUES in n.
 func (p *planner) withPrefix(n algebra.Node, slot int, c *algebra.Expr, prefix *syntax.Expr) algebra.Node {
-	slots, prefixes := []int{slot}, []graph.Term{prefix.Node.Term}
+	slots := []int{slot}
+	prefixes := []graph.Term{prefix.Node.Term}
 	if prefix.Op != "" || len(p.Remotes) > 0 {
 		return n
 	}
 	if prefix.Node.Var != "" {
 		slots = append(slots, c.Slots[prefix])
-		if prefixes = valuesOf(n, slots[1]); prefixes == nil || slot == slots[1] {
+		prefixes = valuesOf(n, slots[1])
+		if prefixes == nil || slot == slots[1] {
 			return n
 		}
 	}
@@ -156,10 +160,12 @@ func (p *planner) withPrefix(n algebra.Node, slot int, c *algebra.Expr, prefix *
 		}
 		seen[t] = true
 		ids, ok, err := p.Dataset.WithPrefix(t.Value())
-		if p.fail(err); !ok {
+		p.fail(err)
+		if !ok {
 			return n
 		}
-		flat, id := make([]ID, 0, 2*len(ids)), p.terms.id(t)
+		flat := make([]ID, 0, 2*len(ids))
+		id := p.terms.id(t)
 		for i, iri := range ids {
 			flat = append(flat, iri, id)
 			found.rows = append(found.rows, flat[2*i:][:len(slots)])

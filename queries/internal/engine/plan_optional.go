@@ -15,7 +15,8 @@ func needsTable(n algebra.Node, f *flow) bool {
 
 func (p *planner) leftJoin(n *algebra.LeftJoin, f *flow) {
 	p.join(n.Left, f)
-	if needsTable(n.Right, f) && !slices.ContainsFunc(n.Conditions, func(e *algebra.Expr) bool { return len(e.Exists) > 0 }) {
+	if needsTable(n.Right, f) &&
+		!slices.ContainsFunc(n.Conditions, func(e *algebra.Expr) bool { return len(e.Exists) > 0 }) {
 		p.hashJoin(n.Right, f, leftJoin, n.Conditions)
 		return
 	}
@@ -25,7 +26,8 @@ func (p *planner) leftJoin(n *algebra.LeftJoin, f *flow) {
 	p.filtered(n.Right, n.Conditions, b)
 	f.rows = max(f.rows, b.rows)
 	f.bind(algebra.Vars{Maybe: n.Right.Uses().Maybe})
-	f.add(&optional{trial: trial{inner: b.steps, slot: number}, emitter: p.emitter(nil)}, func() string { return "optional" }, b.steps)
+	f.add(&optional{trial: trial{inner: b.steps, slot: number}, emitter: p.emitter(nil)},
+		func() string { return "optional" }, b.steps)
 }
 
 func (p *planner) minus(n *algebra.Minus, f *flow) {
@@ -52,7 +54,9 @@ func (p *planner) trial(n algebra.Node, f *flow, substitute bool) trial {
 	number := p.slots.Fresh()
 	b := f.branch(number)
 	if substitute {
-		b.fixed, b.given, b.own = f.maybe, f.certain, nil
+		b.fixed = f.maybe
+		b.given = f.certain
+		b.own = nil
 	}
 	p.join(n, b)
 	firstOnly(b.steps)

@@ -30,7 +30,8 @@ func (p *planner) quad(n *algebra.Quad, f *flow) {
 		f.sorted = algebra.NoSlot
 	}
 	f.rows *= p.fanout(n, f.certain)
-	if f.bind(n.Vars); isDefault(n.Places[inGraph]) {
+	f.bind(n.Vars)
+	if isDefault(n.Places[inGraph]) {
 		f.nodes = f.nodes.With(n.Places[subject].Slot, n.Places[object].Slot)
 	}
 	f.add(s, func() string { return method + " " + p.triple(n) })
@@ -49,19 +50,23 @@ func (p *planner) newScan(n *algebra.Quad, f *flow) *scan {
 	s := &scan{x: p.exec, scope: p.named}
 	var slots []int
 	for position, place := range n.Places {
-		s.constants[position], s.reads[position] = p.terms.id(place.Term), algebra.NoSlot
+		s.constants[position] = p.terms.id(place.Term)
+		s.reads[position] = algebra.NoSlot
 		if f.maybe.Has(place.Slot) {
 			s.reads[position] = place.Slot
 		}
 		if i := slices.Index(slots, place.Slot); i >= 0 {
 			s.same = append(s.same, [2]int{s.writes[i], position})
 		} else if place.IsVar() && !f.certain.Has(place.Slot) {
-			slots, s.writes = append(slots, place.Slot), append(s.writes, position)
+			slots = append(slots, place.Slot)
+			s.writes = append(s.writes, position)
 		}
 	}
 	if isDefault(n.Places[inGraph]) {
-		if s.scope, s.merged = p.merged, true; len(s.scope.ids) == 1 {
-			s.constants[inGraph], s.merged = s.scope.ids[0], false
+		s.scope, s.merged = p.merged, true
+		if len(s.scope.ids) == 1 {
+			s.constants[inGraph] = s.scope.ids[0]
+			s.merged = false
 		}
 	}
 	if s.scope.listed && len(s.scope.ids) == 0 {
@@ -75,7 +80,13 @@ func (p *planner) newScan(n *algebra.Quad, f *flow) *scan {
 
 // graphs makes sure that g is a named graph.
 func (p *planner) graphs(g algebra.Place, f *flow) {
-	op := &graphs{matcher: p.matcher(true), constant: p.terms.id(g.Term), slot: g.Slot, scope: p.named, emitter: p.emitter([]int{g.Slot})}
+	op := &graphs{
+		matcher:  p.matcher(true),
+		constant: p.terms.id(g.Term),
+		slot:     g.Slot,
+		scope:    p.named,
+		emitter:  p.emitter([]int{g.Slot}),
+	}
 	n := algebra.NewGraphs(g)
 	f.rows *= p.fanout(n, f.certain)
 	f.bind(n.Vars)
@@ -87,9 +98,13 @@ func (p *planner) closure(n *algebra.Closure, f *flow) {
 		p.graphs(n.Graph, f)
 	}
 	known := func(end algebra.Place) bool { return !end.IsVar() || f.certain.Has(end.Slot) }
-	ends, from, to := [2]algebra.Place{n.S, n.O}, n.From, n.To
+	ends := [2]algebra.Place{n.S, n.O}
+	from := n.From
+	to := n.To
 	if !known(n.S) && known(n.O) {
-		ends, from, to = [2]algebra.Place{n.O, n.S}, n.To, n.From
+		ends = [2]algebra.Place{n.O, n.S}
+		from = n.To
+		to = n.From
 	}
 	fanout := p.fanout(n, f.certain.With(ends[0].Slot))
 	switch isVar := func(end algebra.Place) bool { return end.IsVar() && !f.fixed.Has(end.Slot) }; {
@@ -100,15 +115,26 @@ func (p *planner) closure(n *algebra.Closure, f *flow) {
 		p.filter(p.slots.IsNode(ends[0].Slot, n.Graph), f)
 	}
 	c := &closure{
-		x: p.exec, ends: [2]end{p.end(ends[0]), p.end(ends[1])}, graph: n.Graph.Slot, origin: p.slots.Fresh(), from: from, to: to,
-		zero: n.Zero, unlimited: n.Unlimited, emitter: p.emitter(algebra.SetOf(ends[1].Slot)),
+		x:         p.exec,
+		ends:      [2]end{p.end(ends[0]), p.end(ends[1])},
+		graph:     n.Graph.Slot,
+		origin:    p.slots.Fresh(),
+		from:      from,
+		to:        to,
+		zero:      n.Zero,
+		unlimited: n.Unlimited,
+		emitter:   p.emitter(algebra.SetOf(ends[1].Slot)),
 	}
 	c.frontier = p.emitter(append([]int{c.origin, from}, algebra.SetOf(c.graph)...))
 	step := start(nil, nil).branch(c.frontier.slots...)
-	step.fixed, step.rows, step.limited = algebra.SetOf(from), f.rows, f.limited
+	step.fixed = algebra.SetOf(from)
+	step.rows = f.rows
+	step.limited = f.limited
 	p.join(n.Step, step)
 	c.step = step.steps
-	f.rows, f.sorted = f.rows*fanout, algebra.NoSlot
+	f.rows = f.rows * fanout
+	f.sorted = algebra.NoSlot
 	f.bind(n.Vars)
-	f.add(c, func() string { return "path " + p.place(n.S) + " " + n.Path.Format(abbreviate) + " " + p.place(n.O) }, c.step)
+	f.add(c, func() string { return "path " + p.place(n.S) + " " + n.Path.Format(abbreviate) + " " + p.place(n.O) },
+		c.step)
 }

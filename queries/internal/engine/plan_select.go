@@ -23,7 +23,8 @@ func (p *planner) selection(n *algebra.Select, f *flow) {
 		p.sort(n, inner)
 	}
 	if n.Distinct {
-		inner.add(&distinct{x: p.exec, emitter: p.emitter(n.Slots)}, func() string { return "distinct" + p.vars(n.Slots) })
+		inner.add(&distinct{x: p.exec, emitter: p.emitter(n.Slots)},
+			func() string { return "distinct" + p.vars(n.Slots) })
 	} else {
 		inner.add(&project{slots: n.Slots}, func() string { return "project" + p.vars(n.Slots) })
 	}
@@ -39,9 +40,18 @@ func (p *planner) selection(n *algebra.Select, f *flow) {
 		})
 	}
 	if len(f.fixed) > 0 {
-		inner.steps = pipeline{{&reseed{inner: inner.steps, emitter: p.emitter(n.Slots)}, func() string { return "subquery" }, inner.rows, []pipeline{inner.steps}}}
+		inner.steps = pipeline{
+			{
+				&reseed{inner: inner.steps, emitter: p.emitter(n.Slots)},
+				func() string { return "subquery" },
+				inner.rows,
+				[]pipeline{inner.steps},
+			},
+		}
 	}
-	f.steps, f.rows, f.fresh = append(f.steps, inner.steps...), inner.rows, false
+	f.steps = append(f.steps, inner.steps...)
+	f.rows = inner.rows
+	f.fresh = false
 	f.keepsOrder = f.keepsOrder || len(n.Order) > 0 || inner.keepsOrder
 	f.bind(n.Vars)
 }
@@ -60,7 +70,8 @@ func (r *reseed) run(in stream, out sink) error {
 		e.start(seed, out)
 		return r.inner.run(once(seed), func(b *batch) error {
 			for i := range b.n {
-				if row = b.row(row, e.slots, i); merge(merged, seed, 0, e.slots, row) {
+				row = b.row(row, e.slots, i)
+				if merge(merged, seed, 0, e.slots, row) {
 					if err := e.add(0, merged); err != nil {
 						return err
 					}
@@ -77,7 +88,8 @@ func (p *planner) sort(n *algebra.Select, f *flow) {
 		s.limit = n.Offset + n.Limit
 	}
 	for _, o := range n.Order {
-		s.keys, s.descending = append(s.keys, p.expression(o.Expr, f)), append(s.descending, o.Descending)
+		s.keys = append(s.keys, p.expression(o.Expr, f))
+		s.descending = append(s.descending, o.Descending)
 	}
 	f.add(s, func() string {
 		text := "sort by"
@@ -85,7 +97,8 @@ func (p *planner) sort(n *algebra.Select, f *flow) {
 			text = fmt.Sprintf("top %d by", s.limit)
 		}
 		for _, o := range n.Order {
-			if text += " " + p.expr(o.Expr); o.Descending {
+			text += " " + p.expr(o.Expr)
+			if o.Descending {
 				text += " descending"
 			}
 		}
@@ -102,10 +115,13 @@ func (p *planner) group(n *algebra.Group, f *flow) {
 	for _, a := range n.Aggregates {
 		slots = append(slots, a.Slot)
 	}
-	if f.rows = max(1, f.rows/10); len(n.Keys) == 0 {
+	f.rows = max(1, f.rows/10)
+	if len(n.Keys) == 0 {
 		f.rows = 1
 	}
-	f.certain, f.maybe, f.fixed, f.sorted, f.pending = n.Certain, n.Maybe, f.fixed.Within(n.Maybe), algebra.NoSlot, having
+	f.certain, f.maybe, f.fixed, f.sorted, f.pending = n.Certain, n.Maybe, f.fixed.Within(
+		n.Maybe,
+	), algebra.NoSlot, having
 	f.add(&group{x: p.exec, keys: n.Keys, aggregates: n.Aggregates, emitter: p.emitter(slots)}, func() string {
 		text := "group all"
 		if len(n.Keys) > 0 {

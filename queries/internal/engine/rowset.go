@@ -43,7 +43,8 @@ func tagOfID(before uint64, last ID) uint64 {
 
 // warm reads the places of some rows of one id. Those reads overlap, while the ones of find would each wait for the last.
 func (s *rowSet) warm(ids []ID) {
-	if mask := uint64(len(s.table) - 1); len(s.table) > 1<<14 {
+	mask := uint64(len(s.table) - 1)
+	if len(s.table) > 1<<14 {
 		for _, id := range ids {
 			s.warmth += s.table[tagOfID(0, id)&mask]
 		}
@@ -62,7 +63,8 @@ func (s *rowSet) find(row []ID, add bool) (number int, fresh bool) {
 		case entry == 0 && !add:
 			return -1, false
 		case entry == 0:
-			s.n, s.ids = s.n+1, append(s.ids, row...)
+			s.n++
+			s.ids = append(s.ids, row...)
 			s.table[at] = tag<<32 | uint64(s.n)
 			return s.n - 1, true
 		case entry>>32 == tag && slices.Equal(s.ids[number*len(row):][:len(row)], row):
@@ -76,7 +78,8 @@ func (s *rowSet) findID(id ID, add bool) (number int, fresh bool) {
 	if 2*s.n >= len(s.table) {
 		s.grow()
 	}
-	tag, mask := tagOfID(0, id), uint64(len(s.table)-1)
+	tag := tagOfID(0, id)
+	mask := uint64(len(s.table) - 1)
 	for at := tag & mask; ; at = (at + 1) & mask {
 		entry := s.table[at]
 		switch number := int(uint32(entry)) - 1; {
@@ -85,7 +88,8 @@ func (s *rowSet) findID(id ID, add bool) (number int, fresh bool) {
 		case entry == 0 && !add:
 			return -1, false
 		case entry == 0:
-			s.n, s.ids = s.n+1, append(s.ids, id)
+			s.n++
+			s.ids = append(s.ids, id)
 			s.table[at] = tag<<32 | uint64(s.n)
 			return s.n - 1, true
 		}

@@ -73,10 +73,12 @@ func (s *scan) collectKeys(b *batch) {
 	if !slices.IsSortedFunc(s.probes, compareProbes) {
 		slices.SortFunc(s.probes, compareProbes)
 	}
-	s.keys, s.starts = s.keys[:0], s.starts[:0]
+	s.keys = s.keys[:0]
+	s.starts = s.starts[:0]
 	for i := range s.probes {
 		if i == 0 || s.probes[i].key != s.probes[i-1].key {
-			s.keys, s.starts = append(s.keys, s.probes[i].key), append(s.starts, i)
+			s.keys = append(s.keys, s.probes[i].key)
+			s.starts = append(s.starts, i)
 		}
 	}
 	s.starts = append(s.starts, b.n)
@@ -93,7 +95,8 @@ func compareProbes(a, b probe) int {
 
 // checkOften lets a scan end that finds nothing to pass on.
 func (s *scan) checkOften() error {
-	if s.work++; s.work%1024 == 0 {
+	s.work++
+	if s.work%1024 == 0 {
 		return s.x.check()
 	}
 	return nil
@@ -104,7 +107,8 @@ func (s *scan) found(key int, run *graph.Run) (more bool, err error) {
 		return false, err
 	}
 	if key != s.lastOf {
-		s.lastOf, s.last = key, [3]ID{}
+		s.lastOf = key
+		s.last = [3]ID{}
 	}
 	rows := s.counting(run)
 	if s.firstOnly {
@@ -133,7 +137,8 @@ func (s *scan) emit(run *graph.Run, input, rows []int32) error {
 		if err := e.flushIfFull(); err != nil {
 			return err
 		}
-		input, rows = input[n:], rows[n:]
+		input = input[n:]
+		rows = rows[n:]
 	}
 	return nil
 }
@@ -177,13 +182,18 @@ func (s *scan) allCount(run *graph.Run) bool {
 	if !s.merged {
 		return true
 	}
-	predicates, objects := run[predicate][:len(subjects)], run[object][:len(subjects)]
-	sub, pred, obj := s.last[subject], s.last[predicate], s.last[object]
+	predicates := run[predicate][:len(subjects)]
+	objects := run[object][:len(subjects)]
+	sub := s.last[subject]
+	pred := s.last[predicate]
+	obj := s.last[object]
 	for i := range subjects {
 		if (subjects[i]^sub)|(predicates[i]^pred)|(objects[i]^obj) == 0 {
 			return false
 		}
-		sub, pred, obj = subjects[i], predicates[i], objects[i]
+		sub = subjects[i]
+		pred = predicates[i]
+		obj = objects[i]
 	}
 	s.last = [3]ID{sub, pred, obj}
 	return true
@@ -199,7 +209,9 @@ func (s *scan) counts(run *graph.Run, i int) bool {
 		}
 	}
 	if s.merged {
-		sub, pred, obj := run[subject][i], run[predicate][i], run[object][i]
+		sub := run[subject][i]
+		pred := run[predicate][i]
+		obj := run[object][i]
 		if sub == s.last[subject] && obj == s.last[object] && pred == s.last[predicate] {
 			return false
 		}

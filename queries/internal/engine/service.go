@@ -19,7 +19,13 @@ const requestRows = 200
 // ask sends a pattern to an endpoint, joined with numbered rows of values for
 // the variables sent. visit gets the number of a row and the terms of the
 // variables wanted. Going by number, it does not matter if a server respells a value.
-func (x *exec) ask(remote Remote, query *syntax.Query, sent []string, rows [][]graph.Term, visit func(row int, terms []graph.Term) error) error {
+func (x *exec) ask(
+	remote Remote,
+	query *syntax.Query,
+	sent []string,
+	rows [][]graph.Term,
+	visit func(row int, terms []graph.Term) error,
+) error {
 	q := new(*query.Select)
 	number := syntax.FreshVar(q, "row")
 	if len(sent) > 0 {
@@ -78,7 +84,8 @@ func (s *service) run(in stream, out sink) error {
 			key = append(b.row(key, s.keys, i), s.endpoint.in(b, i))
 			number, fresh := distinct.find(key, true)
 			if fresh {
-				rows, byEndpoint[key[len(s.keys)]] = append(rows, nil), append(byEndpoint[key[len(s.keys)]], number)
+				rows = append(rows, nil)
+				byEndpoint[key[len(s.keys)]] = append(byEndpoint[key[len(s.keys)]], number)
 			}
 			rows[number] = append(rows[number], i)
 		}
@@ -149,7 +156,8 @@ func (s *service) fetch(b *batch, endpoint graph.Term, groups [][]int, answer *s
 		}
 		// A blank node from here is not on any other server.
 		if !slices.ContainsFunc(row, graph.Term.IsBlank) {
-			rows, asked = append(rows, row), append(asked, ID(number))
+			rows = append(rows, row)
+			asked = append(asked, ID(number))
 		}
 	}
 	if rows == nil {

@@ -24,7 +24,8 @@ func (s *sorter) run(in stream, out sink) error {
 		for i := range b.n {
 			record = record[:0]
 			for k, key := range s.keys {
-				if record = eval.AppendSortKey(record, key.term(b, i), s.descending[k]); records.Excludes(record) {
+				record = eval.AppendSortKey(record, key.term(b, i), s.descending[k])
+				if records.Excludes(record) {
 					continue rows
 				}
 			}

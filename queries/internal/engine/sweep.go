@@ -27,7 +27,8 @@ func (s *sweep) run(in stream, out sink) error {
 	)
 	s.value.at.once = true
 	return s.inRuns(in, func() error {
-		results, rows = slices.Grow(results[:0], s.held.n)[:s.held.n], slices.Grow(rows[:0], s.held.n)
+		results = slices.Grow(results[:0], s.held.n)[:s.held.n]
+		rows = slices.Grow(rows[:0], s.held.n)
 		if err := s.evaluate(results); err != nil {
 			return err
 		}
@@ -54,7 +55,8 @@ func (s *sweep) evaluate(results []ID) error {
 		if i == 0 || s.order.ids[i] != s.order.ids[i-1] {
 			result = convert(x, s.value.term(&s.held, int(row)))
 		}
-		if results[row] = result; i%batchRows == 0 && x.check() != nil {
+		results[row] = result
+		if i%batchRows == 0 && x.check() != nil {
 			break
 		}
 	}

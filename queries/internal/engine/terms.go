@@ -89,14 +89,17 @@ func (t *terms) givenID(term graph.Term) ID {
 
 // keep notes a term that had to be read from the dictionary.
 func (t *terms) keep(id ID, term graph.Term) graph.Term {
-	switch t.decodes++; {
+	t.decodes++
+	switch {
 	case t.decodes < 256:
 		return term
 	case t.recent == nil:
-		t.recent, t.bits = make([]decoded, 1<<recentBits), recentBits
+		t.recent = make([]decoded, 1<<recentBits)
+		t.bits = recentBits
 	case t.decodes == largeFrom && t.x.budget.Free > 4*largeBytes:
 		t.x.budget.Free -= largeBytes
-		t.recent, t.bits = make([]decoded, 1<<largeBits), largeBits
+		t.recent = make([]decoded, 1<<largeBits)
+		t.bits = largeBits
 	}
 	if t.bits == largeBits {
 		if len(term.Value()) > longestKept {
@@ -137,8 +140,10 @@ func (t *terms) id(term graph.Term) ID {
 	case t.full && id == 0:
 		id, err = t.overflowID(term)
 	case id == 0:
-		term, id = term.Clone(), madeUp|t.count
-		t.list, t.count = append(t.list, term), t.count+1
+		term = term.Clone()
+		id = madeUp | t.count
+		t.list = append(t.list, term)
+		t.count++
 		t.remember(term, id)
 	case len(t.ids) < 1<<16 && !t.full:
 		t.remember(term.Clone(), id)
@@ -167,7 +172,8 @@ func (t *terms) overflowID(term graph.Term) (id ID, err error) {
 	} else if found {
 		return ID(binary.BigEndian.Uint64(known)), nil
 	}
-	id, t.count = madeUp|t.count, t.count+1
+	id = madeUp | t.count
+	t.count++
 	if err := t.overflow.Set(key, idKey(id)); err != nil {
 		return 0, err
 	}

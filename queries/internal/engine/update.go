@@ -27,13 +27,16 @@ type Updater struct {
 func (u *Updater) Apply(ctx context.Context, op *syntax.Operation) (err error) {
 	cfg := u.Config
 	// Only data that comes in can share a step with what was added before.
-	if blind := op.Verb == "LOAD" || op.Verb == syntax.Modify && op.Where == nil && (len(op.Delete) == 0 || !u.added); !blind {
+	blind := op.Verb == "LOAD" || op.Verb == syntax.Modify && op.Where == nil && (len(op.Delete) == 0 || !u.added)
+	if !blind {
 		snapshot, failed := u.Tx.Snapshot(ctx)
 		if failed != nil {
 			return failed
 		}
 		defer func() { err = errors.Join(err, snapshot.Close()) }()
-		cfg.Dataset, u.writer, u.added = Stored{snapshot}, nil, false
+		cfg.Dataset = Stored{snapshot}
+		u.writer = nil
+		u.added = false
 	}
 	if u.writer == nil {
 		u.writer = u.Tx.Writer()

@@ -74,7 +74,8 @@ func (m *viewMatcher) revise() error {
 	for _, h := range m.held {
 		if s := h.quad[subject]; x.revisions[s] == nil {
 			x.revisions[s] = &revision{}
-			subjects, fresh = append(subjects, x.terms.term(s)), append(fresh, x.revisions[s])
+			subjects = append(subjects, x.terms.term(s))
+			fresh = append(fresh, x.revisions[s])
 		}
 	}
 	if subjects == nil {
@@ -87,7 +88,15 @@ func (m *viewMatcher) revise() error {
 			fresh[i].without = append(fresh[i].without, [2]ID{x.terms.id(q.P), x.terms.id(q.O)})
 		}
 		for _, q := range r.With {
-			fresh[i].with = append(fresh[i].with, graph.Pattern{x.terms.id(q.S), x.terms.id(q.P), x.terms.id(q.O), max(x.terms.id(q.G), graph.DefaultGraph)})
+			fresh[i].with = append(
+				fresh[i].with,
+				graph.Pattern{
+					x.terms.id(q.S),
+					x.terms.id(q.P),
+					x.terms.id(q.O),
+					max(x.terms.id(q.G), graph.DefaultGraph),
+				},
+			)
 		}
 		slices.SortFunc(fresh[i].with, compareQuads)
 	}
@@ -108,7 +117,8 @@ func (m *viewMatcher) flush(quads func(heldQuad, *revision, []graph.Pattern) []g
 	}
 	var buf []graph.Pattern
 	for i, h := range m.held {
-		if buf = quads(h, revisions[i], buf[:0]); len(buf) == 0 || m.enough[h.key] {
+		buf = quads(h, revisions[i], buf[:0])
+		if len(buf) == 0 || m.enough[h.key] {
 			continue
 		}
 		for position := range m.run {
@@ -118,11 +128,13 @@ func (m *viewMatcher) flush(quads func(heldQuad, *revision, []graph.Pattern) []g
 			}
 		}
 		more, err := m.found(h.key, &m.run)
-		if m.enough[h.key] = !more; err != nil {
+		m.enough[h.key] = !more
+		if err != nil {
 			return err
 		}
 	}
-	m.held, m.limit = m.held[:0], min(4*m.limit, batchRows)
+	m.held = m.held[:0]
+	m.limit = min(4*m.limit, batchRows)
 	return m.x.check()
 }
 
@@ -152,7 +164,11 @@ func (m *viewMatcher) hides(g ID) bool {
 }
 
 func (m *viewMatcher) match(keys []graph.Pattern, found func(int, *graph.Run) (bool, error)) error {
-	m.keys, m.found, m.enough, m.held, m.limit = keys, found, make([]bool, len(keys)), m.held[:0], firstBatchRows
+	m.keys = keys
+	m.found = found
+	m.enough = make([]bool, len(keys))
+	m.held = m.held[:0]
+	m.limit = firstBatchRows
 	err := m.stored.match(keys, func(key int, run *graph.Run) (bool, error) {
 		for i := range run[subject] {
 			if !m.hides(run[inGraph][i]) {
@@ -185,7 +201,8 @@ func (m *viewMatcher) matchAdded() error {
 		case key[subject] != 0:
 			m.held = append(m.held, heldQuad{i, key})
 		default:
-			patterns, numbers = append(patterns, graph.Quad{P: m.x.terms.term(key[predicate]), O: m.x.terms.term(key[object])}), append(numbers, i)
+			patterns = append(patterns, graph.Quad{P: m.x.terms.term(key[predicate]), O: m.x.terms.term(key[object])})
+			numbers = append(numbers, i)
 		}
 	}
 	if err := m.flush(m.added); err != nil || patterns == nil {
@@ -205,7 +222,8 @@ func (m *viewMatcher) matchAdded() error {
 	buf = buf[:0]
 	err = all.Each(func(record []byte) error {
 		if !bytes.Equal(record, buf) {
-			buf, ids = append(buf[:0], record...), readIDs(ids, record)
+			buf = append(buf[:0], record...)
+			ids = readIDs(ids, record)
 			m.held = append(m.held, heldQuad{int(ids[1]), graph.Pattern{subject: ids[0]}})
 		}
 		if len(m.held) < m.limit {

@@ -39,7 +39,8 @@ func (s *sum) Add(t Term) int {
 	if ok {
 		s.total, ok = s.total.apply('+', n)
 	}
-	s.count, s.failed = s.count+1, s.failed || !ok
+	s.count++
+	s.failed = s.failed || !ok
 	return 0
 }
 

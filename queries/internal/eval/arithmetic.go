@@ -46,7 +46,9 @@ func (n number) abs() number {
 
 func (n number) apply(op byte, m number) (number, bool) {
 	k := max(n.kind, m.kind)
-	if n, m = n.as(k), m.as(k); k >= float {
+	n = n.as(k)
+	m = m.as(k)
+	if k >= float {
 		return number{kind: k, f: calculate(op, n.f, m.f)}.as(k), true
 	}
 	// A float64 is exact enough to tell whether the integers would overflow.
@@ -61,7 +63,8 @@ func (n number) apply(op byte, m number) (number, bool) {
 	case '*':
 		do = exact.Mul
 	case '/':
-		k, do = decimal, exact.WithPrecision(uint32(max(quotientDigits, n.decimal().NumDigits()+quotientDigits/2))).Quo
+		k = decimal
+		do = exact.WithPrecision(uint32(max(quotientDigits, n.decimal().NumDigits()+quotientDigits/2))).Quo
 	}
 	result := new(apd.Decimal)
 	_, err := do(result, n.decimal(), m.decimal())
@@ -102,7 +105,8 @@ const (
 func rounding(to direction) function {
 	return func(args []Term) Term {
 		n, ok := numberOf(args[0])
-		switch n = n.rounded(to); {
+		n = n.rounded(to)
+		switch {
 		case !ok:
 			return none
 		case n.kind == decimal:
@@ -114,7 +118,8 @@ func rounding(to direction) function {
 
 func (n number) rounded(to direction) number {
 	if to == truncate {
-		if to = floor; n.float() < 0 {
+		to = floor
+		if n.float() < 0 {
 			to = ceil
 		}
 	}

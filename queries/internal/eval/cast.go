@@ -40,7 +40,8 @@ func (nt numberType) convert(t Term) (number, bool) {
 	}
 	n, ok := numberOf(t)
 	if truth, isBoolean := booleanOf(t); isBoolean {
-		n, ok = number{i: int64(truth)}, true
+		n = number{i: int64(truth)}
+		ok = true
 	}
 	if !ok || nt.kind >= float {
 		return n.as(nt.kind), ok

@@ -64,7 +64,9 @@ func hasKnownValue(t Term) bool {
 
 func (n number) compare(m number) order {
 	k := max(n.kind, m.kind)
-	switch n, m = n.as(k), m.as(k); {
+	n = n.as(k)
+	m = m.as(k)
+	switch {
 	case k >= float && (math.IsNaN(n.f) || math.IsNaN(m.f)):
 		return unordered
 	case k >= float:

@@ -111,7 +111,8 @@ func (c *Context) Compile(e *syntax.Expr, slots map[*syntax.Expr]int) (Func, err
 	values := make([]Term, len(args))
 	return func(r Row) Term {
 		for i, arg := range args {
-			if values[i] = arg(r); values[i].IsZero() {
+			values[i] = arg(r)
+			if values[i].IsZero() {
 				return none
 			}
 		}
@@ -195,7 +196,8 @@ func Truth(t Term) Term {
 }
 
 func not(t Term) Term {
-	if t = Truth(t); t.IsZero() {
+	t = Truth(t)
+	if t.IsZero() {
 		return none
 	}
 	return Bool(t == False)

@@ -79,7 +79,8 @@ func (s shape) parse(text string) (m moment, ok bool) {
 		rest = rest[3:]
 	}
 	if fraction, found := strings.CutPrefix(rest, "."); found && s == dateTime {
-		if rest = strings.TrimLeft(fraction, "0123456789"); rest == fraction {
+		rest = strings.TrimLeft(fraction, "0123456789")
+		if rest == fraction {
 			return m, false
 		}
 		m.fraction = strings.TrimRight(fraction[:len(fraction)-len(rest)], "0")
@@ -88,7 +89,8 @@ func (s shape) parse(text string) (m moment, ok bool) {
 }
 
 func (m *moment) setZone(zone string) bool {
-	if m.zone = zone; zone == "" || zone == "Z" {
+	m.zone = zone
+	if zone == "" || zone == "Z" {
 		return true
 	}
 	if len(zone) != 6 || zone[0] != '+' && zone[0] != '-' || zone[3] != ':' {
@@ -96,7 +98,8 @@ func (m *moment) setZone(zone string) bool {
 	}
 	hours, ok1 := twoDigits(zone[1:])
 	minutes, ok2 := twoDigits(zone[4:])
-	if m.offset = hours*60 + minutes; zone[0] == '-' {
+	m.offset = hours*60 + minutes
+	if zone[0] == '-' {
 		m.offset = -m.offset
 	}
 	return ok1 && ok2 && minutes < 60 && hours*60+minutes <= 14*60
@@ -117,7 +120,8 @@ func (m *moment) normalise() bool {
 
 // unix reads a time without a zone as UTC.
 func (m moment) unix() int64 {
-	return time.Date(int(m.year), time.Month(m.month), int(m.day), int(m.hour), int(m.minute-m.offset), int(m.second), 0, time.UTC).Unix()
+	return time.Date(int(m.year), time.Month(m.month), int(m.day), int(m.hour), int(m.minute-m.offset), int(m.second),
+		0, time.UTC).Unix()
 }
 
 // compare takes UTC as the implicit zone of times, as XPath provides. Of two

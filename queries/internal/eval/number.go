@@ -81,7 +81,8 @@ func (nt numberType) parse(s string) (n number, ok bool) {
 	var err error
 	switch {
 	case nt.kind >= float:
-		if unsigned != "INF" && s != "NaN" && strings.Trim(s, "0123456789.eE+-") != "" || strings.ContainsAny(s, "xX_") {
+		if unsigned != "INF" && s != "NaN" && strings.Trim(s, "0123456789.eE+-") != "" ||
+			strings.ContainsAny(s, "xX_") {
 			return n, false
 		}
 		n.f, err = strconv.ParseFloat(s, 32<<(nt.kind-float))
@@ -176,7 +177,8 @@ func (n number) term() Term {
 	var text string
 	switch {
 	case n.kind < float:
-		if text = n.plain(); n.kind == decimal && !strings.Contains(text, ".") {
+		text = n.plain()
+		if n.kind == decimal && !strings.Contains(text, ".") {
 			text += ".0"
 		}
 	case math.IsNaN(n.f):

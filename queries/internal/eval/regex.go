@@ -24,7 +24,9 @@ func (p *patterns) compile(pattern Term, rest []Term) *regexp.Regexp {
 	if pattern == p.pattern && flags == p.flags {
 		return p.compiled
 	}
-	p.pattern, p.flags, p.compiled = pattern, flags, nil
+	p.pattern = pattern
+	p.flags = flags
+	p.compiled = nil
 	if !pattern.IsString() || len(rest) > 0 && !flags.IsString() || strings.Trim(flags.Value(), "smixq") != "" {
 		return nil
 	}
@@ -35,7 +37,8 @@ func (p *patterns) compile(pattern Term, rest []Term) *regexp.Regexp {
 	if fault, ok := errors.AsType[*resyntax.Error](err); ok && p.context.Err == nil &&
 		(fault.Code == resyntax.ErrInvalidEscape || fault.Code == resyntax.ErrInvalidPerlOp || fault.Code == resyntax.ErrInvalidRepeatSize ||
 			strings.HasPrefix(fault.Expr, `\p`) || strings.HasPrefix(fault.Expr, `\P`)) {
-		p.context.Err = fmt.Errorf("the regular expression %q uses %s, which is not supported", pattern.Value(), fault.Expr)
+		p.context.Err = fmt.Errorf("the regular expression %q uses %s, which is not supported",
+			pattern.Value(), fault.Expr)
 	}
 	return p.compiled
 }
@@ -58,7 +61,8 @@ func translate(pattern, flags string) string {
 	if strings.Contains(flags, "q") {
 		return b.String() + regexp.QuoteMeta(pattern)
 	}
-	spaced, inClass := strings.Contains(flags, "x"), false
+	spaced := strings.Contains(flags, "x")
+	inClass := false
 	for i := 0; i < len(pattern); i++ {
 		switch c := pattern[i]; {
 		case c == '\\' && i+1 < len(pattern):

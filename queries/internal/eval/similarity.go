@@ -40,7 +40,8 @@ func ownFunction(name string, e *syntax.Expr) (function, error) {
 	f, known := extensions[name]
 	switch {
 	case !known:
-		return nil, fmt.Errorf("unknown function <%s>; stemma's own are %s", vocab.Stemma+name, strings.Join(slices.Sorted(maps.Keys(extensions)), ", "))
+		return nil, fmt.Errorf("unknown function <%s>; stemma's own are %s",
+			vocab.Stemma+name, strings.Join(slices.Sorted(maps.Keys(extensions)), ", "))
 	case len(e.Args) != f.arity || e.Distinct:
 		return nil, fmt.Errorf("stemma:%s takes %s", name, [...]string{1: "one string", 2: "two strings"}[f.arity])
 	}

@@ -23,7 +23,8 @@ const (
 // by their start.
 func AppendSortKey(b []byte, t Term, descending bool) []byte {
 	start := len(b)
-	if b = appendKey(b, t); descending {
+	b = appendKey(b, t)
+	if descending {
 		invert(b[start:])
 	}
 	return b
@@ -93,14 +94,16 @@ func (n number) appendKey(b []byte) []byte {
 		exponent = len(strings.TrimPrefix(digits, "-")) - 1
 	default:
 		digits = n.d.Coeff.String()
-		if exponent = len(digits) - 1 + int(n.d.Exponent); n.d.Negative {
+		exponent = len(digits) - 1 + int(n.d.Exponent)
+		if n.d.Negative {
 			digits = "-" + digits
 		}
 	}
 	digits, isNegative := strings.CutPrefix(digits, "-")
 	start := len(b)
 	b = byteorder.BigEndian.AppendUint32(append(b, positive), uint32(exponent)^1<<31)
-	if b = append(append(b, strings.TrimRight(digits, "0")...), 0); isNegative {
+	b = append(append(b, strings.TrimRight(digits, "0")...), 0)
+	if isNegative {
 		invert(b[start:])
 		b[start] = negative
 	}

@@ -67,7 +67,9 @@ func substring(args []Term) Term {
 		bounds[1] += bounds[0]
 	}
 	text := args[0].Value()
-	from, to, position := len(text), len(text), 0.0
+	from := len(text)
+	to := len(text)
+	position := 0.0
 	for i := range text {
 		position++
 		if inside := position >= bounds[0] && position < bounds[1]; inside {

@@ -65,7 +65,14 @@ func New(address string, credentials Credentials) (*Client, error) {
 	}
 	// A redirected POST must stay a POST, and lose its credentials: see send.
 	client := &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
-	return &Client{Silence: defaultSilence, FirstWait: 250 * time.Millisecond, url: u, credentials: credentials, http: client, traits: map[string]bool{}}, nil
+	return &Client{
+		Silence:     defaultSilence,
+		FirstWait:   250 * time.Millisecond,
+		url:         u,
+		credentials: credentials,
+		http:        client,
+		traits:      map[string]bool{},
+	}, nil
 }
 
 // String returns the URL, without anything that could be a secret.
@@ -167,7 +174,11 @@ func (c *Client) refusal(response *http.Response) error {
 	// Virtuoso sends what it had when its time ran out, with status 200.
 	if state := response.Header.Get("X-SQL-State"); state != "" && state != "00000" {
 		message, _, _ := strings.Cut(response.Header.Get("X-SQL-Message"), "  Activity")
-		return fmt.Errorf("the server stopped early, so its answer is incomplete (%s %s); narrow the query or raise the server's time-out", state, message)
+		return fmt.Errorf(
+			"the server stopped early, so its answer is incomplete (%s %s); narrow the query or raise the server's time-out",
+			state,
+			message,
+		)
 	}
 	return nil
 }
@@ -185,7 +196,10 @@ func (c *Client) send(ctx context.Context, r request) (*http.Response, error) {
 		case response.StatusCode/100 == 3 && location != nil && c.StayOnHost && !c.trusts(location):
 			return nil, errors.Join(errors.New("it redirects to another host"), response.Body.Close())
 		case response.StatusCode/100 == 3 && location != nil:
-			if target, location.User, challenge = location, nil, nil; response.StatusCode == http.StatusSeeOther {
+			target = location
+			location.User = nil
+			challenge = nil
+			if response.StatusCode == http.StatusSeeOther {
 				r.form = nil
 			}
 		case response.StatusCode == http.StatusUnauthorized && challenge == nil && c.credentials.User != "" && c.trusts(target):
@@ -208,7 +222,9 @@ func (c *Client) trusts(u *url.URL) bool {
 	return strings.EqualFold(u.Host, c.url.Host) && (u.Scheme == c.url.Scheme || u.Scheme == "https")
 }
 
-func (c *Client) attempt(ctx context.Context, r request, target *url.URL, challenge *digest.Challenge) (*http.Response, error) {
+func (c *Client) attempt(
+	ctx context.Context, r request, target *url.URL, challenge *digest.Challenge,
+) (*http.Response, error) {
 	method := http.MethodPost
 	if r.form == nil {
 		method = http.MethodGet
@@ -218,13 +234,15 @@ func (c *Client) attempt(ctx context.Context, r request, target *url.URL, challe
 		return nil, err
 	}
 	req.Header.Set("User-Agent", UserAgent)
-	if req.Header.Set("Accept", r.accept); r.form != nil {
+	req.Header.Set("Accept", r.accept)
+	if r.form != nil {
 		req.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	}
 	switch k := c.credentials; {
 	case !c.trusts(target):
 	case challenge != nil:
-		answer, err := digest.Digest(challenge, digest.Options{Method: method, URI: target.RequestURI(), Count: 1, Username: k.User, Password: k.Password})
+		answer, err := digest.Digest(challenge,
+			digest.Options{Method: method, URI: target.RequestURI(), Count: 1, Username: k.User, Password: k.Password})
 		if err != nil {
 			return nil, err
 		}
@@ -235,8 +253,13 @@ func (c *Client) attempt(ctx context.Context, r request, target *url.URL, challe
 		req.SetBasicAuth(k.User, k.Password)
 	}
 	retrying := &retryablehttp.Client{
-		HTTPClient: c.http, RetryMax: maxRetries, RetryWaitMin: c.FirstWait, RetryWaitMax: maxRetryAfter,
-		CheckRetry: r.worthRetrying, Backoff: retryablehttp.DefaultBackoff, ErrorHandler: retryablehttp.PassthroughErrorHandler,
+		HTTPClient:   c.http,
+		RetryMax:     maxRetries,
+		RetryWaitMin: c.FirstWait,
+		RetryWaitMax: maxRetryAfter,
+		CheckRetry:   r.worthRetrying,
+		Backoff:      retryablehttp.DefaultBackoff,
+		ErrorHandler: retryablehttp.PassthroughErrorHandler,
 	}
 	response, err := retrying.Do(req)
 	if failed, ok := errors.AsType[*url.Error](err); ok {
@@ -262,13 +285,19 @@ func (r request) worthRetrying(ctx context.Context, response *http.Response, err
 
 // Update sends an update. It is sent again after an unclear failure only if it is repeatable.
 func (c *Client) Update(ctx context.Context, text string, repeatable bool) error {
-	return c.wrap(c.do(ctx, request{url.Values{"update": {text}}, "application/sparql-results+json, */*;q=0.1", repeatable}, func(r *http.Response) error {
-		if strings.Contains(r.Header.Get("Content-Type"), "html") && r.Request.Method != http.MethodPost {
-			return errors.New("the server led to a web page instead of taking the update")
-		}
-		_, err := io.Copy(io.Discard, r.Body)
-		return err
-	}))
+	return c.wrap(
+		c.do(
+			ctx,
+			request{url.Values{"update": {text}}, "application/sparql-results+json, */*;q=0.1", repeatable},
+			func(r *http.Response) error {
+				if strings.Contains(r.Header.Get("Content-Type"), "html") && r.Request.Method != http.MethodPost {
+					return errors.New("the server led to a web page instead of taking the update")
+				}
+				_, err := io.Copy(io.Discard, r.Body)
+				return err
+			},
+		),
+	)
 }
 
 // Get fetches the client's URL as a document.

@@ -11,7 +11,9 @@ import (
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 
-var errShifted = errors.New("the rows moved between two pages; the data is changing, or the server does not keep their order")
+var errShifted = errors.New(
+	"the rows moved between two pages; the data is changing, or the server does not keep their order",
+)
 
 // page fetches total rows of q in pages. It sorts by every column in a
 // subquery, and has each page repeat the last row of the one before, which
@@ -31,7 +33,8 @@ func (c *Client) page(ctx context.Context, q *syntax.Query, total, size int64, a
 	var last []graph.Term
 	for got := int64(0); got < total; {
 		before, overlap := got, min(got, 1)
-		paged.Select.Offset, paged.Select.Limit = q.Select.Offset+got-overlap, min(max(size, 2), total-got+overlap)
+		paged.Select.Offset = q.Select.Offset + got - overlap
+		paged.Select.Limit = min(max(size, 2), total-got+overlap)
 		_, err := c.query(ctx, paged, func(row []graph.Term) error {
 			switch {
 			case slices.ContainsFunc(row, func(t graph.Term) bool { return t.IsBlank() && !strings.HasPrefix(t.Value(), stableLabel) }):
@@ -42,7 +45,8 @@ func (c *Client) page(ctx context.Context, q *syntax.Query, total, size int64, a
 				overlap = 0
 				return nil
 			}
-			got, last = got+1, append(last[:0], row...)
+			got++
+			last = append(last[:0], row...)
 			return a.add(row)
 		})
 		if err != nil {
@@ -58,7 +62,8 @@ func (c *Client) page(ctx context.Context, q *syntax.Query, total, size int64, a
 // repeatable returns why s might give other rows when it is run again, or nil.
 func repeatable(s *syntax.Select) (err error) {
 	syntax.Walk(s, func(p syntax.Pattern) {
-		if inner, ok := p.(*syntax.Select); ok && inner != s && len(inner.OrderBy) == 0 && (inner.Limit >= 0 || inner.Offset > 0) {
+		inner, ok := p.(*syntax.Select)
+		if ok && inner != s && len(inner.OrderBy) == 0 && (inner.Limit >= 0 || inner.Offset > 0) {
 			err = errors.New("a subquery has LIMIT or OFFSET without ORDER BY, so each page could see other rows")
 		}
 	}, func(e *syntax.Expr) {

@@ -15,8 +15,11 @@ func (c *Client) splitsStrings(ctx context.Context) bool {
 
 // HidesNamedGraphs reports whether the server keeps its named graphs out of its default graph.
 func (c *Client) HidesNamedGraphs(ctx context.Context) bool {
-	return c.probe(ctx, `SELECT ?s { { SELECT ?s ?p { GRAPH ?g { ?s ?p ?o } } LIMIT 1 } FILTER NOT EXISTS { ?s ?p ?any } }`,
-		func([]graph.Term) bool { return true })
+	return c.probe(
+		ctx,
+		`SELECT ?s { { SELECT ?s ?p { GRAPH ?g { ?s ?p ?o } } LIMIT 1 } FILTER NOT EXISTS { ?s ?p ?any } }`,
+		func([]graph.Term) bool { return true },
+	)
 }
 
 // probe asks once whether a query has a row that passes a test. If the server

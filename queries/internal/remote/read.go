@@ -37,7 +37,9 @@ func ReadResults(r io.Reader, visit func(Solution) error) (boolean *bool, err er
 	var own error
 	boolean, err = read(in, func(s Solution) error { row.used, own = 0, visit(s); return own })
 	if err != nil && own == nil && !errors.Is(err, errLongRow) {
-		err = fmt.Errorf("the answer broke off or is malformed, so it is incomplete (%w); the server may have timed out", err)
+		err = fmt.Errorf(
+			"the answer broke off or is malformed, so it is incomplete (%w); the server may have timed out", err,
+		)
 	}
 	return boolean, err
 }

@@ -30,23 +30,28 @@ type reply struct {
 func (c *Client) query(ctx context.Context, q *syntax.Query, visit func([]graph.Term) error) (r reply, err error) {
 	vars := q.Select.Vars()
 	row := make([]graph.Term, len(vars))
-	err = c.do(ctx, request{url.Values{"query": {q.String()}}, acceptResults, true}, func(response *http.Response) (err error) {
-		virtuoso := strings.HasPrefix(response.Header.Get("Server"), "Virtuoso")
-		r.boolean, err = ReadResults(response.Body, func(s Solution) error {
-			if answer, ok := s["__ASK_RETVAL"]; ok && (answer.Value() == "0" || answer.Value() == "false") {
-				return nil
-			}
-			for i, name := range vars {
-				if row[i] = s[name]; virtuoso {
-					row[i] = respell(row[i])
+	err = c.do(
+		ctx,
+		request{url.Values{"query": {q.String()}}, acceptResults, true},
+		func(response *http.Response) (err error) {
+			virtuoso := strings.HasPrefix(response.Header.Get("Server"), "Virtuoso")
+			r.boolean, err = ReadResults(response.Body, func(s Solution) error {
+				if answer, ok := s["__ASK_RETVAL"]; ok && (answer.Value() == "0" || answer.Value() == "false") {
+					return nil
 				}
-			}
-			r.rows++
-			return visit(row)
-		})
-		r.capped = response.Header.Get("X-SPARQL-MaxRows") != ""
-		return err
-	})
+				for i, name := range vars {
+					row[i] = s[name]
+					if virtuoso {
+						row[i] = respell(row[i])
+					}
+				}
+				r.rows++
+				return visit(row)
+			})
+			r.capped = response.Header.Get("X-SPARQL-MaxRows") != ""
+			return err
+		},
+	)
 	return r, err
 }
 
@@ -74,7 +79,8 @@ type answer struct {
 
 func (a *answer) add(row []graph.Term) (err error) {
 	for i := 0; i < max(1, len(row)) && err == nil; i++ {
-		if a.buf = a.buf[:0]; i < len(row) {
+		a.buf = a.buf[:0]
+		if i < len(row) {
 			a.buf, _ = row[i].AppendBinary(a.buf) // never fails
 		}
 		err = a.file.Write(a.buf)
@@ -92,7 +98,8 @@ func (a *answer) each(yield func([]graph.Term, error) bool) error {
 				return err
 			}
 		}
-		if n++; n%max(1, a.width) == 0 && !yield(row, nil) {
+		n++
+		if n%max(1, a.width) == 0 && !yield(row, nil) {
 			return errEnough
 		}
 		return nil
@@ -141,7 +148,8 @@ func (c *Client) fetch(ctx context.Context, q *syntax.Query, a *answer) error {
 	}
 	a.file.Close()
 	if err := c.page(ctx, q, total, r.rows, a); err != nil {
-		return fmt.Errorf("the server cuts answers at %d rows and this one has %d, but paging failed: %w", r.rows, total, err)
+		return fmt.Errorf("the server cuts answers at %d rows and this one has %d, but paging failed: %w",
+			r.rows, total, err)
 	}
 	return nil
 }
@@ -176,7 +184,8 @@ func (c *Client) count(ctx context.Context, q *syntax.Query) (total int64, err e
 	if _, malformed := errors.AsType[*strconv.NumError](err); malformed || err == nil && r.rows != 1 {
 		return 0, errors.New("the server did not answer with a number")
 	}
-	if total = max(0, total-q.Select.Offset); q.Select.Limit >= 0 {
+	total = max(0, total-q.Select.Offset)
+	if q.Select.Limit >= 0 {
 		total = min(total, q.Select.Limit)
 	}
 	return total, err
@@ -212,5 +221,6 @@ func (c *Client) prepare(ctx context.Context, q *syntax.Query) (*syntax.Query, e
 }
 
 func unsendable(t graph.Term) bool {
-	return t.IsIRI() && !token.IsLegal(t.Value()) || !token.IsLegal(t.Datatype()) || token.LangTagLen(t.Lang()) != len(t.Lang())
+	return t.IsIRI() && !token.IsLegal(t.Value()) || !token.IsLegal(t.Datatype()) ||
+		token.LangTagLen(t.Lang()) != len(t.Lang())
 }

@@ -76,16 +76,25 @@ func (sp *speller) objects(g *syntax.Group) {
 	for _, element := range g.Elements {
 		if t, ok := element.(*syntax.Triple); ok && t.O.Term.IsString() && !isCommand(t.P.Term) {
 			name := sp.fresh()
-			either := syntax.Apply(syntax.OpIn, syntax.VarExpr(name), syntax.TermExpr(t.O.Term), syntax.TermExpr(typed(t.O.Term)))
-			t.O, g.Elements = syntax.Node{Var: name}, append(g.Elements, &syntax.Filter{Expr: either})
+			either := syntax.Apply(syntax.OpIn, syntax.VarExpr(name), syntax.TermExpr(t.O.Term),
+				syntax.TermExpr(typed(t.O.Term)))
+			t.O = syntax.Node{Var: name}
+			g.Elements = append(g.Elements, &syntax.Filter{Expr: either})
 		}
 	}
 }
 
 // isCommand reports whether a predicate is a server's own, such as its text search, whose object is an argument and no data.
 func isCommand(predicate graph.Term) bool {
-	namespaces := []string{"bif:", "http://www.bigdata.com/", "http://jena.apache.org/", "http://www.ontotext.com/", "http://qlever.cs.uni-freiburg.de/"}
-	return slices.ContainsFunc(namespaces, func(namespace string) bool { return strings.HasPrefix(predicate.Value(), namespace) })
+	namespaces := []string{
+		"bif:",
+		"http://www.bigdata.com/",
+		"http://jena.apache.org/",
+		"http://www.ontotext.com/",
+		"http://qlever.cs.uni-freiburg.de/",
+	}
+	return slices.ContainsFunc(namespaces,
+		func(namespace string) bool { return strings.HasPrefix(predicate.Value(), namespace) })
 }
 
 func (sp *speller) values(g *syntax.Group) {
@@ -173,7 +182,9 @@ func spellings(v *syntax.Values, column int) (rows [][]graph.Term) {
 	seen := map[graph.Term]bool{}
 	for _, row := range v.Rows {
 		if t := row[column]; !seen[t] {
-			if seen[t], rows = true, append(rows, []graph.Term{t, t}); t.IsString() {
+			seen[t] = true
+			rows = append(rows, []graph.Term{t, t})
+			if t.IsString() {
 				rows = append(rows, []graph.Term{t, typed(t)})
 			}
 		}

@@ -24,7 +24,11 @@ func newError(text string, offset int, msg string) *Error {
 		line = line[:end]
 	}
 	before := strings.ReplaceAll(text[:offset], "\r\n", "\n")
-	e := &Error{Line: strings.Count(before, "\n") + strings.Count(before, "\r") + 1, Column: len([]rune(text[start:offset])) + 1, Msg: msg}
+	e := &Error{
+		Line:   strings.Count(before, "\n") + strings.Count(before, "\r") + 1,
+		Column: len([]rune(text[start:offset])) + 1,
+		Msg:    msg,
+	}
 	const context = 70
 	runes := []rune(strings.Map(func(r rune) rune {
 		if unicode.IsControl(r) {
@@ -33,10 +37,12 @@ func newError(text string, offset int, msg string) *Error {
 		return r
 	}, line))
 	from := max(0, e.Column-1-context)
-	e.excerpt, e.caret = string(runes[from:min(len(runes), e.Column+context)]), e.Column-1-from
+	e.excerpt = string(runes[from:min(len(runes), e.Column+context)])
+	e.caret = e.Column - 1 - from
 	return e
 }
 
 func (e *Error) Error() string {
-	return fmt.Sprintf("line %d, column %d: %s\n  %s\n  %s^", e.Line, e.Column, e.Msg, e.excerpt, strings.Repeat(" ", e.caret))
+	return fmt.Sprintf("line %d, column %d: %s\n  %s\n  %s^",
+		e.Line, e.Column, e.Msg, e.excerpt, strings.Repeat(" ", e.caret))
 }

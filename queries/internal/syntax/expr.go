@@ -106,7 +106,8 @@ func (p *parser) sum() *Expr {
 		op := p.acceptAny("+", "-")
 		// In "?a -1" the scanner has taken the operator for a sign.
 		if t := p.tok; op == "" && t.Datatype() != "" && (t.Text[0] == '+' || t.Text[0] == '-') {
-			op, p.tok.Text = t.Text[:1], t.Text[1:]
+			op = t.Text[:1]
+			p.tok.Text = t.Text[1:]
 		}
 		if op == "" {
 			return left
@@ -171,7 +172,8 @@ func (p *parser) builtin() *Expr {
 	e := &Expr{Op: strings.ToUpper(p.next().Text)}
 	if e.IsAggregate() {
 		if !p.aggregates {
-			p.failAt(start, "%s cannot stand here: only in SELECT, HAVING and ORDER BY, and not inside another aggregate", e.Op)
+			p.failAt(start,
+				"%s cannot stand here: only in SELECT, HAVING and ORDER BY, and not inside another aggregate", e.Op)
 		}
 		return p.aggregate(e)
 	}
@@ -191,13 +193,16 @@ func (p *parser) builtin() *Expr {
 
 func (p *parser) aggregate(e *Expr) *Expr {
 	p.expect("(")
-	if e.Distinct = p.accept("DISTINCT"); e.Op != "COUNT" || !p.accept("*") {
+	e.Distinct = p.accept("DISTINCT")
+	if e.Op != "COUNT" || !p.accept("*") {
 		e.Args = []*Expr{p.withAggregates(false, p.expr)}
 	}
 	if e.Op == "GROUP_CONCAT" {
-		if e.Separator = " "; p.accept(";") {
+		e.Separator = " "
+		if p.accept(";") {
 			p.expect("SEPARATOR")
-			if p.expect("="); p.tok.Kind != token.String {
+			p.expect("=")
+			if p.tok.Kind != token.String {
 				p.expected("a string")
 			}
 			e.Separator = p.next().Text

@@ -18,20 +18,24 @@ type size struct {
 
 // nest counts one level of nesting, until its result is called.
 func (p *parser) nest() (leave func()) {
-	if p.depth++; p.depth > maxNesting {
+	p.depth++
+	if p.depth > maxNesting {
 		p.fail("brackets are nested more than %d deep", maxNesting)
 	}
 	return func() { p.depth-- }
 }
 
 func (p *parser) countPatterns(n int) {
-	if p.patterns += n; p.patterns > maxPatterns {
-		p.fail("there are more than %d patterns, path steps and clauses; list the cases in VALUES, or split the query", maxPatterns)
+	p.patterns += n
+	if p.patterns > maxPatterns {
+		p.fail("there are more than %d patterns, path steps and clauses; list the cases in VALUES, or split the query",
+			maxPatterns)
 	}
 }
 
 func (p *parser) countOperator() {
-	if p.operators++; p.operators > maxOperators {
+	p.operators++
+	if p.operators > maxOperators {
 		p.fail("there are more than %d operators; list the cases with IN or VALUES", maxOperators)
 	}
 }
@@ -40,7 +44,8 @@ func (p *parser) countVariable(name string) {
 	if p.variables == nil {
 		p.variables = map[string]struct{}{}
 	}
-	if p.variables[name] = struct{}{}; len(p.variables) > maxVariables {
+	p.variables[name] = struct{}{}
+	if len(p.variables) > maxVariables {
 		p.fail("there are more than %d variables", maxVariables)
 	}
 }

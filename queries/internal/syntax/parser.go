@@ -47,7 +47,8 @@ func parse[T any](text string, opts Options, rule func(*parser) T) (T, error) {
 	}
 	// SPARQL, unlike Turtle, allows \u in names and keywords too.
 	unescaped := escapedRune.ReplaceAllStringFunc(text, func(escape string) string {
-		if n, err := strconv.ParseInt(escape[2:], 16, 32); err == nil && (unicode.IsLetter(rune(n)) || unicode.IsDigit(rune(n))) {
+		if n, err := strconv.ParseInt(escape[2:], 16, 32); err == nil &&
+			(unicode.IsLetter(rune(n)) || unicode.IsDigit(rune(n))) {
 			return string(rune(n))
 		}
 		return escape
@@ -68,10 +69,17 @@ func parseOnce[T any](text string, opts Options, rule func(*parser) T) (tree T, 
 			panic(r)
 		}
 	}()
-	p := &parser{text: text, base: opts.Base, anyLabel: opts.Labels, prefixes: map[string]string{}, labels: map[string]int{}}
+	p := &parser{
+		text:     text,
+		base:     opts.Base,
+		anyLabel: opts.Labels,
+		prefixes: map[string]string{},
+		labels:   map[string]int{},
+	}
 	maps.Copy(p.prefixes, opts.Prefixes)
 	p.next()
-	if tree = rule(p); p.tok.Kind != token.EOF {
+	tree = rule(p)
+	if p.tok.Kind != token.EOF {
 		p.expected("the end of the text")
 	}
 	return tree, nil

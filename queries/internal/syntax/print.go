@@ -99,7 +99,8 @@ func (p *printer) dataset(d *Dataset) {
 }
 
 func (p *printer) projection(s *Select) {
-	if p.print("SELECT"); s.Distinct {
+	p.print("SELECT")
+	if s.Distinct {
 		p.print(" DISTINCT")
 	}
 	for _, item := range s.Items {
@@ -116,7 +117,8 @@ func (p *printer) item(item Item) {
 		return
 	}
 	p.print(" (")
-	if p.expr(item.Expr); item.Var != "" {
+	p.expr(item.Expr)
+	if item.Var != "" {
 		p.print(" AS ?", item.Var)
 	}
 	p.print(")")
@@ -124,7 +126,8 @@ func (p *printer) item(item Item) {
 
 func (p *printer) body(s *Select) {
 	p.print(" WHERE ")
-	if p.pattern(s.Where); len(s.GroupBy) > 0 {
+	p.pattern(s.Where)
+	if len(s.GroupBy) > 0 {
 		p.print(" GROUP BY")
 	}
 	for _, key := range s.GroupBy {
@@ -164,7 +167,8 @@ func (p *printer) pattern(pattern Pattern) {
 	case *Group:
 		p.group(e)
 	case *Triple:
-		if p.print(p.node(e.S), " "); e.Path != nil {
+		p.print(p.node(e.S), " ")
+		if e.Path != nil {
 			p.path(e.Path)
 		} else {
 			p.print(p.node(e.P))
@@ -177,7 +181,8 @@ func (p *printer) pattern(pattern Pattern) {
 	case *Graph:
 		p.group(e.Group, "GRAPH ", p.node(e.Name), " ")
 	case *Service:
-		if p.print("SERVICE "); e.Silent {
+		p.print("SERVICE ")
+		if e.Silent {
 			p.print("SILENT ")
 		}
 		p.group(e.Group, p.node(e.Endpoint), " ")
@@ -247,7 +252,8 @@ func (p *printer) path(path *Path) {
 			operand(arg)
 		}
 	}
-	switch op := string(path.Op); path.Op {
+	op := string(path.Op)
+	switch path.Op {
 	case 0:
 		p.print(p.node(Node{Term: path.IRI}))
 	case '^':

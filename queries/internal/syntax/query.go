@@ -34,7 +34,8 @@ func (p *parser) query() *Query {
 		for star := p.accept("*"); !star && (q.Describe == nil || p.atIRI() || p.tok.Kind == token.Var); {
 			q.Describe = append(q.Describe, p.varOrIRI(`a variable, an IRI or "*"`))
 		}
-		if q.Dataset = p.dataset("FROM"); !p.is("WHERE") && !p.is("{") {
+		q.Dataset = p.dataset("FROM")
+		if !p.is("WHERE") && !p.is("{") {
 			s.Where = &Group{}
 		}
 	default:
@@ -54,7 +55,8 @@ func (p *parser) query() *Query {
 		s.Where = p.group()
 	}
 	p.modifiers(s)
-	if q.Select = s; q.Form == DescribeForm && q.Describe == nil {
+	q.Select = s
+	if q.Form == DescribeForm && q.Describe == nil {
 		for _, v := range s.Vars() {
 			q.Describe = append(q.Describe, Node{Var: v})
 		}
@@ -82,10 +84,12 @@ func (p *parser) selection(dataset **Dataset) *Select {
 	// REDUCED permits what DISTINCT demands, and costs less when it does nothing.
 	s := &Select{Distinct: p.acceptAny("DISTINCT", "REDUCED") == "DISTINCT"}
 	offsets := []int{p.tok.Start}
-	if s.Star = p.accept("*"); !s.Star {
+	s.Star = p.accept("*")
+	if !s.Star {
 		offsets = nil
 		for s.Items == nil || p.tok.Kind == token.Var || p.is("(") {
-			offsets, s.Items = append(offsets, p.tok.Start), append(s.Items, p.item())
+			offsets = append(offsets, p.tok.Start)
+			s.Items = append(s.Items, p.item())
 		}
 	}
 	if dataset != nil {
@@ -134,7 +138,8 @@ func (p *parser) checkProjection(s *Select, offsets []int) {
 			}
 			return !e.IsAggregate()
 		})
-		if visible = append(visible, item.Var); !slices.Contains(s.Vars()[:i], item.Var) {
+		visible = append(visible, item.Var)
+		if !slices.Contains(s.Vars()[:i], item.Var) {
 			items = append(items, item)
 		}
 	}
@@ -165,10 +170,12 @@ func (p *parser) modifiers(s *Select) {
 		}
 	}
 	offset := p.count("OFFSET")
-	if s.Limit = p.count("LIMIT"); offset < 0 {
+	s.Limit = p.count("LIMIT")
+	if offset < 0 {
 		offset = p.count("OFFSET")
 	}
-	if s.Offset = max(offset, 0); p.accept("VALUES") {
+	s.Offset = max(offset, 0)
+	if p.accept("VALUES") {
 		s.Values = p.values()
 	}
 	if s.Star {
@@ -190,7 +197,8 @@ func (p *parser) groupKey() (key Item) {
 	case !p.accept("("):
 		return Item{Expr: p.withAggregates(false, p.constraint)}
 	}
-	if key.Expr = p.withAggregates(false, p.expr); p.accept("AS") {
+	key.Expr = p.withAggregates(false, p.expr)
+	if p.accept("AS") {
 		key.Var = p.variable()
 	} else if key.Expr.Node.Var != "" {
 		key = Item{Var: key.Expr.Node.Var}
@@ -249,7 +257,8 @@ func (p *parser) values() *Values {
 		for p.expect("("); !p.accept(")"); {
 			row = append(row, value())
 		}
-		if v.Rows = append(v.Rows, row); len(row) != len(v.Vars) {
+		v.Rows = append(v.Rows, row)
+		if len(row) != len(v.Vars) {
 			p.failAt(start, "this row has %d values for %d variables", len(row), len(v.Vars))
 		}
 	}

@@ -40,7 +40,8 @@ func (r rewriter) copy(p Pattern) Pattern {
 		item := func(i Item) Item { return Item{i.Var, r.expr(i.Expr)} }
 		s.Items, s.GroupBy, s.Having = mapSlice(p.Items, item), mapSlice(p.GroupBy, item), mapSlice(p.Having, r.expr)
 		s.OrderBy = mapSlice(p.OrderBy, func(o Order) Order { return Order{r.expr(o.Expr), o.Descending} })
-		if s.Where = r.group(p.Where); p.Values != nil {
+		s.Where = r.group(p.Where)
+		if p.Values != nil {
 			s.Values = Rewrite(p.Values, r)
 		}
 		return &s
@@ -53,7 +54,8 @@ func (r rewriter) expr(e *Expr) *Expr {
 		return nil
 	}
 	out := *e
-	if out.Args = mapSlice(e.Args, r.expr); e.Group != nil {
+	out.Args = mapSlice(e.Args, r.expr)
+	if e.Group != nil {
 		out.Group = r.group(e.Group)
 	}
 	return &out

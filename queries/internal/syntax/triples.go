@@ -33,7 +33,8 @@ func (p *parser) templateIn(block int) []Triple {
 // subject reads a subject with its properties.
 func (b *triples) subject() {
 	before := len(b.out)
-	if s := b.node(`a triple pattern or "}"`); len(b.out) == before || b.atVerb() {
+	s := b.node(`a triple pattern or "}"`)
+	if len(b.out) == before || b.atVerb() {
 		b.properties(s)
 	}
 }
@@ -53,7 +54,8 @@ func (b *triples) properties(s Node) {
 		case !b.paths:
 			t.P.Term = b.predicate()
 		default:
-			if t.Path = b.path(); t.Path.Op == 0 {
+			t.Path = b.path()
+			if t.Path.Op == 0 {
 				t.P.Term, t.Path = t.Path.IRI, nil
 			}
 		}
@@ -117,7 +119,8 @@ func (b *triples) node(what string) Node {
 		return n
 	case b.is("["):
 		n := b.blank("")
-		if b.next(); !b.is("]") {
+		b.next()
+		if !b.is("]") {
 			b.properties(n)
 		}
 		b.expect("]")
@@ -137,7 +140,8 @@ func (b *triples) collection() Node {
 	rest := iri(vocab.RDFNil)
 	for i := len(items) - 1; i >= 0; i-- {
 		cell := b.blank("")
-		b.out = append(b.out, Triple{S: cell, P: iri(vocab.RDFFirst), O: items[i]}, Triple{S: cell, P: iri(vocab.RDFRest), O: rest})
+		b.out = append(b.out, Triple{S: cell, P: iri(vocab.RDFFirst), O: items[i]},
+			Triple{S: cell, P: iri(vocab.RDFRest), O: rest})
 		rest = cell
 	}
 	b.next()

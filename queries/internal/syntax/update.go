@@ -8,7 +8,8 @@ var managementVerbs = []string{"LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE",
 func ParseUpdate(text string, opts Options) ([]*Operation, error) {
 	return parse(text, opts, func(p *parser) (ops []*Operation) {
 		for p.prologue(); p.tok.Kind != token.EOF; p.prologue() {
-			if ops = append(ops, p.operation()); !p.accept(";") {
+			ops = append(ops, p.operation())
+			if !p.accept(";") {
 				break
 			}
 		}
@@ -25,7 +26,9 @@ func (p *parser) operation() *Operation {
 		op.Verb = Modify
 		p.modify(op)
 	case "LOAD":
-		if op.From.Graph, op.To.Keyword = p.iri("the URL of a document"), "DEFAULT"; p.accept("INTO") {
+		op.From.Graph = p.iri("the URL of a document")
+		op.To.Keyword = "DEFAULT"
+		if p.accept("INTO") {
 			op.To = p.target(true)
 		}
 	case "CLEAR", "DROP":
@@ -67,7 +70,8 @@ func (p *parser) modify(op *Operation) {
 			op.Where = patternOf(op.Delete)
 			return
 		}
-		if op.Delete = p.quads("", "DELETE", 0); p.accept("INSERT") {
+		op.Delete = p.quads("", "DELETE", 0)
+		if p.accept("INSERT") {
 			op.Insert = p.quads("", "", 0)
 		}
 	case p.accept("INSERT"):
@@ -86,7 +90,8 @@ func (p *parser) modify(op *Operation) {
 	// The blank nodes of a pattern are variables, and do not outlive it.
 	outer := p.labels
 	p.labels = map[string]int{}
-	op.Where, p.labels = p.group(), outer
+	op.Where = p.group()
+	p.labels = outer
 }
 
 // quads reads a template. noVars and noBlanks name the clause if it forbids those.
@@ -101,7 +106,8 @@ func (p *parser) quads(noVars, noBlanks string, block int) (quads []Quad) {
 		}
 		b := triples{parser: p, block: block}
 		b.subject()
-		if quads = append(quads, quadsIn(Node{}, b.out)...); !p.accept(".") && !p.is("}") && !p.is("GRAPH") {
+		quads = append(quads, quadsIn(Node{}, b.out)...)
+		if !p.accept(".") && !p.is("}") && !p.is("GRAPH") {
 			p.expected(`".", ";" or "}"`)
 		}
 	}

@@ -63,7 +63,8 @@ func parts(p Pattern) (patterns []Pattern, exprs []*Expr) {
 	case *Bind:
 		return nil, []*Expr{p.Expr}
 	case *Select:
-		patterns, exprs = []Pattern{p.Where}, p.Exprs()
+		patterns = []Pattern{p.Where}
+		exprs = p.Exprs()
 		if p.Values != nil {
 			patterns = append(patterns, p.Values)
 		}

@@ -105,7 +105,8 @@ type head struct {
 func (h *head) advance() {
 	record, err, ok := h.next()
 	h.key, h.values, _ = strings.Cut(record, "\x00")
-	h.ok, h.err = ok && err == nil, err
+	h.ok = ok && err == nil
+	h.err = err
 }
 
 func merge(ctx context.Context, feeds []Feed, heads []head, done func(key string) error) error {

@@ -34,8 +34,10 @@ func Keep(ctx context.Context, env Env, runs ...*Run) error {
 	)
 	for _, r := range runs {
 		r.Digest = fmt.Sprintf("%016x", r.sum)
-		if !slices.ContainsFunc(before, func(old Record) bool { old.Time = ""; return old == r.Record }) || !r.isIntact(ctx, target) {
-			rules, changed = append(rules, r.Rule), append(changed, r.quads())
+		if !slices.ContainsFunc(before, func(old Record) bool { old.Time = ""; return old == r.Record }) ||
+			!r.isIntact(ctx, target) {
+			rules = append(rules, r.Rule)
+			changed = append(changed, r.quads())
 		}
 	}
 	return replace(ctx, env, rules, changed)
@@ -70,7 +72,11 @@ func replace(ctx context.Context, env Env, rules []string, with []iter.Seq2[grap
 	}
 	for i, rule := range rules {
 		// The names are escaped, so they can stand in the text.
-		u, err := queries.ParseUpdate(fmt.Sprintf("DELETE WHERE { GRAPH %v { %v ?p ?o } } ; DROP SILENT GRAPH %v", runsGraph, activity(rule), Graph(rule)), "")
+		u, err := queries.ParseUpdate(
+			fmt.Sprintf("DELETE WHERE { GRAPH %v { %v ?p ?o } } ; DROP SILENT GRAPH %v",
+				runsGraph, activity(rule), Graph(rule)),
+			"",
+		)
 		if err == nil {
 			err = env.Endpoint.Update(ctx, u)
 		}
@@ -84,7 +90,9 @@ func replace(ctx context.Context, env Env, rules []string, with []iter.Seq2[grap
 	return nil
 }
 
-func replaceInStore(ctx context.Context, store *graph.Store, rules []string, with []iter.Seq2[graph.Quad, error]) (err error) {
+func replaceInStore(
+	ctx context.Context, store *graph.Store, rules []string, with []iter.Seq2[graph.Quad, error],
+) (err error) {
 	tx, err := store.Begin(ctx)
 	if err != nil {
 		return err

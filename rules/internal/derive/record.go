@@ -38,7 +38,8 @@ func Runs(ctx context.Context, source queries.Source) (records []Record, err err
 			return nil, err
 		}
 		count, _ := strconv.ParseInt(row[2].Value(), 10, 64) // it is only shown
-		records = append(records, Record{row[0].Value(), row[1].Value(), count, row[3].Value(), row[4].Value(), row[5].Value()})
+		records = append(records,
+			Record{row[0].Value(), row[1].Value(), count, row[3].Value(), row[4].Value(), row[5].Value()})
 	}
 	return records, nil
 }

@@ -54,7 +54,8 @@ func (r *Run) Close() {
 
 // Add adds a fact.
 func (r *Run) Add(subject graph.Term, predicate string, object graph.Term) error {
-	if r.Count++; r.facts == nil {
+	r.Count++
+	if r.facts == nil {
 		return nil
 	}
 	r.buf = appendTerms(r.buf[:0], subject, graph.IRI(predicate), object)
@@ -78,7 +79,8 @@ func readTerms(dst []graph.Term, b []byte) (_ []graph.Term, err error) {
 	for len(b) > 0 && err == nil {
 		end := 4 + binary.BigEndian.Uint32(b)
 		dst = append(dst, graph.Term{})
-		err, b = dst[len(dst)-1].UnmarshalBinary(b[4:end]), b[end:]
+		err = dst[len(dst)-1].UnmarshalBinary(b[4:end])
+		b = b[end:]
 	}
 	return dst, err
 }
@@ -91,7 +93,8 @@ func (r *Run) quads() iter.Seq2[graph.Quad, error] {
 		var terms []graph.Term
 		in, run := Graph(r.Rule), activity(r.Rule)
 		err := r.facts.Each(func(record []byte) (err error) {
-			if terms, err = readTerms(terms[:0], record); err == nil && !yield(graph.Quad{S: terms[0], P: terms[1], O: terms[2], G: in}, nil) {
+			terms, err = readTerms(terms[:0], record)
+			if err == nil && !yield(graph.Quad{S: terms[0], P: terms[1], O: terms[2], G: in}, nil) {
 				return errStopped
 			}
 			return err
@@ -103,11 +106,14 @@ func (r *Run) quads() iter.Seq2[graph.Quad, error] {
 			return
 		}
 		properties := map[string]graph.Term{
-			vocab.RDFType: graph.IRI(vocab.Prov + "Activity"), vocab.Prov + "generated": in,
+			vocab.RDFType:              graph.IRI(vocab.Prov + "Activity"),
+			vocab.Prov + "generated":   in,
 			vocab.Prov + "endedAtTime": graph.Typed(time.Now().UTC().Format(time.RFC3339), vocab.XSDDateTime),
-			vocab.Stemma + "rule":      graph.String(r.Rule), vocab.Stemma + "count": graph.Typed(fmt.Sprint(r.Count), vocab.XSDInteger),
-			vocab.Stemma + "settings": graph.String(r.Settings), vocab.Stemma + "digest": graph.String(r.Digest),
-			vocab.Stemma + "evidence": graph.String(r.Evidence),
+			vocab.Stemma + "rule":      graph.String(r.Rule),
+			vocab.Stemma + "count":     graph.Typed(fmt.Sprint(r.Count), vocab.XSDInteger),
+			vocab.Stemma + "settings":  graph.String(r.Settings),
+			vocab.Stemma + "digest":    graph.String(r.Digest),
+			vocab.Stemma + "evidence":  graph.String(r.Evidence),
 		}
 		maps.Copy(properties, r.Labels)
 		for predicate, object := range properties {
