@@ -47,7 +47,7 @@ func (q *Query) Without(graphs ...graph.Term) *Query {
 			}
 		}
 	}
-	return &Query{&tree, q.allGraphs}
+	return q.withTree(&tree)
 }
 
 // defaultGroups returns the groups whose triples are matched in the default graph.
@@ -94,7 +94,7 @@ func (q *Query) Premises(fact graph.Quad) (premises []*Query) {
 		tree := *q.tree
 		tree.Select = syntax.SelectOf(vars, where...)
 		tree.Template = template
-		premises = append(premises, &Query{&tree, q.allGraphs})
+		premises = append(premises, q.withTree(&tree))
 	}
 	return premises
 }
@@ -166,18 +166,18 @@ func (u *unfolder) unfold() *syntax.Select {
 
 func (u *unfolder) steps(from syntax.Node, path *syntax.Path, to syntax.Node) (steps []syntax.Pattern) {
 	switch path.Op {
-	case 0:
+	case syntax.PathLink:
 		return []syntax.Pattern{&syntax.Triple{S: from, P: syntax.Node{Term: path.IRI}, O: to}}
-	case '^':
+	case syntax.PathInverse:
 		return u.steps(to, path.Args[0], from)
-	case '/':
+	case syntax.PathSequence:
 		for _, step := range path.Args[:len(path.Args)-1] {
 			next := u.fresh()
 			steps = append(steps, u.steps(from, step, next)...)
 			from = next
 		}
 		return append(steps, u.steps(from, path.Args[len(path.Args)-1], to)...)
-	case '|':
+	case syntax.PathAlternative:
 		union := &syntax.Union{}
 		for _, alternative := range path.Args {
 			union.Groups = append(union.Groups, syntax.GroupOf(u.steps(from, alternative, to)...))
@@ -240,14 +240,14 @@ func (u *unfolder) matched(g *syntax.Group, sure bool) (template []syntax.Triple
 // along returns a pattern whose second element matches each step on the way from one end of a path to the other.
 func (u *unfolder) along(t *syntax.Triple) *syntax.Group {
 	switch t.Path.Op {
-	case '!':
+	case syntax.PathNegated:
 		return syntax.GroupOf(syntax.GroupOf(), syntax.GroupOf(&syntax.Triple{S: t.S, P: u.fresh(), O: t.O}))
-	case '?':
+	case syntax.PathZeroOrOne:
 		return syntax.GroupOf(syntax.GroupOf(), syntax.GroupOf(u.steps(t.S, t.Path.Args[0], t.O)...))
 	}
 	from := u.fresh()
 	to := u.fresh()
-	repeated := &syntax.Path{Op: '*', Args: t.Path.Args}
+	repeated := &syntax.Path{Op: syntax.PathZeroOrMore, Args: t.Path.Args}
 	return syntax.GroupOf(&syntax.Triple{S: t.S, Path: repeated, O: from},
 		syntax.GroupOf(u.steps(from, t.Path.Args[0], to)...), &syntax.Triple{S: to, Path: repeated, O: t.O})
 }

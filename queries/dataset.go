@@ -15,12 +15,14 @@ type Dataset struct{ Default, Named []graph.Term }
 func (q *Query) From(d Dataset) *Query {
 	tree := *q.tree
 	tree.Dataset = (*syntax.Dataset)(&d)
-	return &Query{tree: &tree}
+	changed := q.withTree(&tree)
+	changed.allGraphs = false
+	return changed
 }
 
 // Using returns u with a dataset for its patterns, which must not name one themselves. Its String stays as it was.
 func (u *Update) Using(d Dataset) (*Update, error) {
-	using := &Update{text: u.text, base: u.base}
+	using := &Update{text: u.text, base: u.base, variables: u.variables}
 	for _, op := range u.operations {
 		if op.Using != nil || !op.With.IsZero() {
 			return nil, errors.New("an update with USING or WITH cannot be given another dataset")

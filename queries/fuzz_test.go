@@ -7,11 +7,10 @@ import (
 
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/queries/internal/remote"
-	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 
 func checkPlace(t *testing.T, err error) {
-	if _, placed := errors.AsType[*syntax.Error](err); err != nil && !placed {
+	if _, placed := errors.AsType[*queries.SyntaxError](err); err != nil && !placed {
 		t.Errorf("the error has no place: %v", err)
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"sync"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
 // Named is a commented query that ships with the program.
@@ -20,11 +21,11 @@ type Named struct {
 	Text    string `json:"text"`
 }
 
-//go:embed bank/*.rq
-var bank embed.FS
-
-// Bank returns the queries that curators ask first.
-func Bank() []Named { return NewLibrary(bank).Named() }
+// The most values of a parameter that Library.Each puts into one query.
+const (
+	valuesPerRemoteQuery = 200 // servers refuse long queries
+	valuesPerLocalQuery  = 4096
+)
 
 // Library is the .rq files in the folders of an embedded file system: the
 // queries of one analysis. It may be shared between goroutines.
@@ -38,24 +39,34 @@ func NewLibrary(files embed.FS) *Library { return &Library{files: files} }
 
 // Named returns the queries, by name.
 func (l *Library) Named() (named []Named) {
-	names, err := fs.Glob(l.files, "*/*.rq")
-	for i := 0; i < len(names) && err == nil; i++ {
-		var text []byte
-		text, err = l.files.ReadFile(names[i])
-		first, _, _ := strings.Cut(string(text), "\n")
-		named = append(named,
-			Named{strings.TrimSuffix(path.Base(names[i]), ".rq"), strings.TrimLeft(first, "# "), string(text)})
-	}
+	files, err := fs.Glob(l.files, "*/*.rq")
 	if err != nil {
-		panic(err) // the files are part of the binary
+		panic(err) // the pattern is well-formed
+	}
+	for _, file := range files {
+		content, err := l.files.ReadFile(file)
+		if err != nil {
+			panic(err) // the files are part of the binary
+		}
+		text := string(content)
+		firstLine, _, _ := strings.Cut(text, "\n")
+		named = append(named, Named{
+			Name:    strings.TrimSuffix(path.Base(file), ".rq"),
+			Summary: strings.TrimLeft(firstLine, "# "),
+			Text:    text,
+		})
 	}
 	return named
 }
 
 // Text returns the text of a query. It panics if there is none of that name.
 func (l *Library) Text(name string) string {
-	named := l.Named()
-	return named[slices.IndexFunc(named, func(n Named) bool { return n.Name == name })].Text
+	for _, named := range l.Named() {
+		if named.Name == name {
+			return named.Text
+		}
+	}
+	panic(fmt.Sprintf("the library has no %s.rq", name))
 }
 
 // Query returns a query as MustParse does.
@@ -73,26 +84,17 @@ func (l *Library) Query(name string) *Query {
 func (l *Library) Each(
 	ctx context.Context, source Source, name, parameter string, values []graph.Term, visit func(row []graph.Term) error,
 ) error {
-	size := 200
+	size := valuesPerRemoteQuery
 	if source.Local() {
-		size = 4096
+		size = valuesPerLocalQuery
 	}
 	for chunk := range slices.Chunk(values, size) {
-		rows := make([][]graph.Term, len(chunk))
-		for i := range chunk {
-			rows[i] = chunk[i : i+1]
-		}
-		q, err := l.Query(name).Bind([]string{parameter}, rows)
+		q, err := l.Query(name).Bind([]string{parameter}, oneToARow(chunk))
 		if err != nil {
 			return err
 		}
-		for row, err := range source.Select(ctx, q) {
-			if err == nil {
-				err = visit(row)
-			}
-			if err != nil {
-				return err
-			}
+		if err := sequence.Drain(source.Select(ctx, q), visit); err != nil {
+			return err
 		}
 	}
 	return nil

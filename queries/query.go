@@ -1,16 +1,20 @@
-// Package queries answers SPARQL 1.1 from an embedded store, from remote
-// endpoints, or from their union.
+// Package queries answers SPARQL 1.1 from an embedded store, from remote endpoints, or from their union.
+//
+// Parse turns a text into a Query, and a Source answers it. Engine is the Source for stores and endpoints; what else
+// it can do is offered through optional interfaces such as Divisible. A query takes parameters through Bind, as terms
+// and never as text.
+//
+// Answers stream, and what does not fit the memory budget goes to temporary files. An answer is whole unless it ends
+// with an error. Doubts that do not stop a query, such as a variable that looks mistyped, go to the handler that
+// package warning finds in the context.
 package queries
 
 import (
 	"errors"
-	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
-	"github.com/stemma-graph/stemma/queries/internal/eval"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 
@@ -25,38 +29,59 @@ const (
 	Describe  Form = "DESCRIBE"
 )
 
-// SyntaxError is a fault in the text of a query or an update. Its message shows
-// the line, with a caret under the place.
-type SyntaxError = syntax.Error
-
-// ErrTooLong ends a query in which a function would make a text of more than 64 MiB.
-var ErrTooLong = eval.ErrTooLong
-
 // Query is a parsed query. It never changes, and may be shared between goroutines.
+//
+// If it uses a variable that it never binds, it warns of that the first time that it, or a query made from it, runs
+// with a handler for warnings.
 type Query struct {
 	tree      *syntax.Query
-	allGraphs bool
+	allGraphs bool // see OverAllGraphs
+	variables *variableCheck
+}
+
+// withTree returns a query that differs from q only in its tree.
+func (q *Query) withTree(tree *syntax.Query) *Query {
+	changed := *q
+	changed.tree = tree
+	return &changed
+}
+
+// withSelect returns a query that differs from q only in its pattern and modifiers.
+func (q *Query) withSelect(s *syntax.Select) *Query {
+	tree := *q.tree
+	tree.Select = s
+	return q.withTree(&tree)
 }
 
 func parseOptions(base string) syntax.Options {
 	return syntax.Options{Base: base, Prefixes: vocab.Prefixes()}
 }
 
-// Parse parses a query. The prefixes of vocab.Prefixes need no declaration.
-// Relative IRIs are resolved against base, which may be empty.
+// Parse parses a query. The prefixes of vocab.Prefixes need no declaration. Relative IRIs are resolved against base,
+// which may be empty. Any error is a *SyntaxError.
 func Parse(text, base string) (*Query, error) {
 	tree, err := syntax.ParseQuery(text, parseOptions(base))
 	if err != nil {
-		return nil, err
+		return nil, asSyntaxError(err)
 	}
-	return &Query{tree: tree}, nil
+	return &Query{tree: tree, variables: &variableCheck{find: tree.Unbound}}, nil
 }
 
 // ParseTerm parses an IRI, a prefixed name or a literal as SPARQL writes them.
-func ParseTerm(text string) (graph.Term, error) { return syntax.ParseTerm(text, parseOptions("")) }
+func ParseTerm(text string) (graph.Term, error) {
+	term, err := syntax.ParseTerm(text, parseOptions(""))
+	return term, asSyntaxError(err)
+}
+
+var forms = [...]Form{
+	syntax.SelectForm:    Select,
+	syntax.AskForm:       Ask,
+	syntax.ConstructForm: Construct,
+	syntax.DescribeForm:  Describe,
+}
 
 // Form returns the form of q.
-func (q *Query) Form() Form { return [...]Form{Select, Ask, Construct, Describe}[q.tree.Form] }
+func (q *Query) Form() Form { return forms[q.tree.Form] }
 
 // Vars returns the variables of q's solutions, without their question marks.
 func (q *Query) Vars() []string { return q.tree.Select.Vars() }
@@ -72,22 +97,27 @@ func (q *Query) Bind(vars []string, rows [][]graph.Term) (*Query, error) {
 			return nil, errors.New("each row must have one IRI or literal for each variable")
 		}
 	}
-	tree, found := *q.tree, false
-	tree.Select = syntax.Rewrite(tree.Select, func(p syntax.Pattern) syntax.Pattern {
-		if v, ok := p.(*syntax.Values); ok && slices.Equal(v.Vars, vars) {
-			v.Rows, found = rows, true
+	found := false
+	bound := syntax.Rewrite(q.tree.Select, func(p syntax.Pattern) syntax.Pattern {
+		if block, ok := p.(*syntax.Values); ok && slices.Equal(block.Vars, vars) {
+			block.Rows = rows
+			found = true
 		}
 		return p
 	})
 	if !found {
-		return nil, fmt.Errorf("the query has no VALUES block for ?%s", strings.Join(vars, " ?"))
+		return nil, noSuchParameters(q.tree.Select, vars)
 	}
-	return &Query{&tree, q.allGraphs}, nil
+	return q.withSelect(bound), nil
 }
 
 // OverAllGraphs returns q with the union of all graphs as its default graph,
 // whatever the source or its servers would otherwise use. Analyses ask this way.
-func (q *Query) OverAllGraphs() *Query { return &Query{q.tree, true} }
+func (q *Query) OverAllGraphs() *Query {
+	changed := *q
+	changed.allGraphs = true
+	return &changed
+}
 
 // ReadsDataset reports whether q has a pattern outside SERVICE. One that has none needs no data.
 func (q *Query) ReadsDataset() bool {

@@ -60,13 +60,11 @@ var _ Source = (*Engine)(nil)
 // Local implements Source.
 func (e *Engine) Local() bool { return len(e.Endpoints) == 0 }
 
+// config returns the settings that queries and updates share. It names no data yet.
 func (e *Engine) config() engine.Config {
-	cfg := engine.Config{Strict: e.StrictDefaultGraph, Memory: e.Memory, View: e.View}
-	if cfg.Memory <= 0 {
-		cfg.Memory = graph.DefaultMemory
-		if len(e.Stores) > 0 {
-			cfg.Memory = e.Stores[0].Memory()
-		}
+	cfg := engine.Config{Strict: e.StrictDefaultGraph, Memory: e.MemoryBudget()}
+	if e.View != nil {
+		cfg.View = engineView{e.View}
 	}
 	if e.Service != nil {
 		cfg.Service = func(url string) (engine.Remote, error) {
@@ -82,24 +80,36 @@ func (e *Engine) config() engine.Config {
 
 // sendsWhole reports whether q goes to the one endpoint as it is.
 func (e *Engine) sendsWhole(ctx context.Context, q *Query) bool {
-	if len(e.Stores) > 0 || len(e.Endpoints) != 1 || e.LocalJoins || e.View != nil {
+	if len(e.Stores) > 0 || len(e.Endpoints) != 1 || e.LocalJoins || e.View != nil || q.mustRunHere() {
 		return false
 	}
-	// Few servers will call others, so SERVICE is done from here. None has stemma's own functions.
-	federated := false
-	syntax.Walk(q.tree.Select, func(p syntax.Pattern) {
-		_, isService := p.(*syntax.Service)
-		federated = federated || isService
-	}, func(e *syntax.Expr) {
-		federated = federated || e.Op == syntax.OpCall && strings.HasPrefix(e.Node.Term.Value(), vocab.Stemma)
-	})
-	return !federated && (!q.allGraphs || !e.Endpoints[0].client.HidesNamedGraphs(ctx))
+	return !q.allGraphs || !e.Endpoints[0].client.HidesNamedGraphs(ctx)
 }
 
-// with calls run with the present state of the sources.
-func (e *Engine) with(ctx context.Context, q *Query, run func(engine.Config) error) (err error) {
+// mustRunHere reports whether q has a SERVICE, which few servers will call, or one of stemma's own functions.
+func (q *Query) mustRunHere() (found bool) {
+	findService := func(p syntax.Pattern) {
+		if _, ok := p.(*syntax.Service); ok {
+			found = true
+		}
+	}
+	findOwnFunction := func(e *syntax.Expr) {
+		if e.Op == syntax.OpCall && strings.HasPrefix(e.Node.Term.Value(), vocab.Stemma) {
+			found = true
+		}
+	}
+	syntax.Walk(q.tree.Select, findService, findOwnFunction)
+	return found
+}
+
+// withConfig calls run with all that q is to run on, which includes a snapshot of the first store.
+func (e *Engine) withConfig(ctx context.Context, q *Query, run func(engine.Config) error) (err error) {
+	q.variables.warn(ctx)
 	cfg := e.config()
-	cfg.Strict, cfg.Whole = cfg.Strict && !q.allGraphs, e.sendsWhole(ctx, q)
+	if q.allGraphs {
+		cfg.Strict = false
+	}
+	cfg.Whole = e.sendsWhole(ctx, q)
 	for _, endpoint := range e.Endpoints {
 		cfg.Remotes = append(cfg.Remotes, endpoint.client.Select)
 	}
@@ -107,26 +117,31 @@ func (e *Engine) with(ctx context.Context, q *Query, run func(engine.Config) err
 		return run(cfg)
 	}
 	for _, store := range e.Stores[1:] {
-		// Its ids mean nothing in the first store, so it is asked like a server.
-		other := &Engine{Stores: []*graph.Store{store}, StrictDefaultGraph: true, Memory: cfg.Memory / 4}
-		cfg.Remotes = append(cfg.Remotes, func(ctx context.Context, q *syntax.Query) iter.Seq2[[]graph.Term, error] {
-			return other.Select(ctx, &Query{tree: q})
-		})
+		cfg.Remotes = append(cfg.Remotes, storeAsRemote(store, cfg.Memory/4))
 	}
 	snapshot, err := e.Stores[0].Snapshot()
 	if err != nil {
 		return err
 	}
 	defer func() {
-		failed := snapshot.Close()
+		closeErr := snapshot.Close()
 		if err == nil {
-			err = failed
+			err = closeErr
 		}
 	}()
 	cfg.Dataset = engine.Stored{Snapshot: snapshot}
 	return run(cfg)
 }
 
+// storeAsRemote lets a further store be asked like a server, because its ids mean nothing in the first store.
+func storeAsRemote(store *graph.Store, memory int64) engine.Remote {
+	other := &Engine{Stores: []*graph.Store{store}, StrictDefaultGraph: true, Memory: memory}
+	return func(ctx context.Context, tree *syntax.Query) iter.Seq2[[]graph.Term, error] {
+		return other.Select(ctx, &Query{tree: tree})
+	}
+}
+
+// stream returns what run gives for q. The snapshot is taken when the sequence is read, and closed when that ends.
 func stream[T any](
 	ctx context.Context,
 	e *Engine,
@@ -134,7 +149,9 @@ func stream[T any](
 	run func(context.Context, engine.Config, *syntax.Query) iter.Seq2[T, error],
 ) iter.Seq2[T, error] {
 	return sequence.Pushed(func(emit func(T) error) error {
-		return e.with(ctx, q, func(cfg engine.Config) error { return sequence.Drain(run(ctx, cfg, q.tree), emit) })
+		return e.withConfig(ctx, q, func(cfg engine.Config) error {
+			return sequence.Drain(run(ctx, cfg, q.tree), emit)
+		})
 	})
 }
 
@@ -156,7 +173,7 @@ func (e *Engine) Triples(ctx context.Context, q *Query) iter.Seq2[graph.Quad, er
 
 // Ask implements Source.
 func (e *Engine) Ask(ctx context.Context, q *Query) (answer bool, err error) {
-	err = e.with(ctx, q, func(cfg engine.Config) (err error) {
+	err = e.withConfig(ctx, q, func(cfg engine.Config) (err error) {
 		if cfg.Whole && q.Form() == Ask {
 			answer, err = e.Endpoints[0].client.Ask(ctx, q.tree)
 		} else {
@@ -169,7 +186,7 @@ func (e *Engine) Ask(ctx context.Context, q *Query) (answer bool, err error) {
 
 // Explain returns the plan of q, for people to read.
 func (e *Engine) Explain(ctx context.Context, q *Query) (plan string, err error) {
-	err = e.with(ctx, q, func(cfg engine.Config) (err error) {
+	err = e.withConfig(ctx, q, func(cfg engine.Config) (err error) {
 		if cfg.Whole {
 			plan = fmt.Sprintf("sent whole to %v:\n%v\n", e.Endpoints[0], q)
 			return nil

@@ -25,15 +25,27 @@ import (
 type Update struct {
 	text, base string
 	operations []*syntax.Operation
+	variables  *variableCheck
 }
 
 // ParseUpdate parses an update, as Parse does a query.
 func ParseUpdate(text, base string) (*Update, error) {
 	operations, err := syntax.ParseUpdate(text, parseOptions(base))
 	if err != nil {
-		return nil, err
+		return nil, asSyntaxError(err)
 	}
-	return &Update{strings.TrimPrefix(text, "\uFEFF"), base, operations}, nil
+	findUnbound := func() (unbound []syntax.Unbound) {
+		for _, op := range operations {
+			unbound = append(unbound, op.Unbound()...)
+		}
+		return unbound
+	}
+	return &Update{
+		text:       strings.TrimPrefix(text, "\uFEFF"),
+		base:       base,
+		operations: operations,
+		variables:  &variableCheck{find: findUnbound},
+	}, nil
 }
 
 // String returns the text of u, after the declarations that it relies on.
@@ -65,6 +77,7 @@ func (e *Engine) Update(ctx context.Context, u *Update) (_ graph.Changes, err er
 	if len(e.Stores) == 0 {
 		return graph.Changes{}, errors.New("there is no store to update")
 	}
+	u.variables.warn(ctx)
 	tx, err := e.Stores[0].Begin(ctx)
 	if err != nil {
 		return graph.Changes{}, err

@@ -7,11 +7,11 @@ import (
 func (t translator) path(s Place, p *syntax.Path, o Place) Node {
 	nodes := make([]Node, len(p.Args))
 	switch p.Op {
-	case 0:
+	case syntax.PathLink:
 		return NewQuad(s, Constant(p.IRI), o, t.graph)
-	case '^':
+	case syntax.PathInverse:
 		return t.path(o, p.Args[0], s)
-	case '/':
+	case syntax.PathSequence:
 		for i, step := range p.Args {
 			to := o
 			if i < len(p.Args)-1 {
@@ -21,17 +21,17 @@ func (t translator) path(s Place, p *syntax.Path, o Place) Node {
 			s = to
 		}
 		return NewJoin(nodes...)
-	case '|':
+	case syntax.PathAlternative:
 		for i, alternative := range p.Args {
 			nodes[i] = t.path(s, alternative, o)
 		}
 		return NewUnion(nodes...)
-	case '!':
+	case syntax.PathNegated:
 		return t.negated(s, p.Args, o)
 	}
 	c := &Closure{
 		Vars: binding(s.Slot, o.Slot, t.graph.Slot), S: s, O: o, Graph: t.graph,
-		From: t.Fresh(), To: t.Fresh(), Zero: p.Op != '+', Unlimited: p.Op != '?', Path: p,
+		From: t.Fresh(), To: t.Fresh(), Zero: p.Op != syntax.PathOneOrMore, Unlimited: p.Op != syntax.PathZeroOrOne, Path: p,
 	}
 	c.Step = t.path(Var(c.From), p.Args[0], Var(c.To))
 	return c
@@ -40,7 +40,7 @@ func (t translator) path(s Place, p *syntax.Path, o Place) Node {
 func (t translator) negated(s Place, set []*syntax.Path, o Place) Node {
 	var forward, backward []*syntax.Expr
 	for _, p := range set {
-		if p.Op == '^' {
+		if p.Op == syntax.PathInverse {
 			backward = append(backward, syntax.TermExpr(p.Args[0].IRI))
 		} else {
 			forward = append(forward, syntax.TermExpr(p.IRI))

@@ -5,12 +5,14 @@ import (
 	"fmt"
 	"maps"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/rdf/token"
+	"github.com/stemma-graph/stemma/queries/similarity"
 )
 
 // Options is what a text may take for granted.
@@ -186,13 +188,22 @@ func (p *parser) iri(what string) graph.Term {
 	case token.Name:
 		namespace, ok := p.prefixes[p.tok.Prefix]
 		if !ok {
-			p.fail("the prefix %q is not declared; add PREFIX %s: <...>", p.tok.Prefix+":", p.tok.Prefix)
+			p.failUndeclared(p.tok.Prefix)
 		}
 		return graph.IRI(namespace + p.next().Text)
 	default:
 		p.expectedTerm(what)
 		return graph.Term{}
 	}
+}
+
+func (p *parser) failUndeclared(prefix string) {
+	declared := slices.Collect(maps.Keys(p.prefixes))
+	if closest, ok := similarity.Suggest(prefix, declared); ok {
+		p.fail("the prefix %q is not declared; did you mean %q? If not, add PREFIX %s: <...>",
+			prefix+":", closest+":", prefix)
+	}
+	p.fail("the prefix %q is not declared; add PREFIX %s: <...>", prefix+":", prefix)
 }
 
 func (p *parser) variable() string {

@@ -236,7 +236,7 @@ func (p *printer) values(v *Values) {
 
 func (p *printer) path(path *Path) {
 	operand := func(arg *Path) {
-		if arg.Op == 0 || arg.Op == '^' && (path.Op == '!' || path.Op == '/' || path.Op == '|') {
+		if arg.Op == PathLink || arg.Op == PathInverse && (path.Op == PathNegated || path.Op == PathSequence || path.Op == PathAlternative) {
 			p.path(arg)
 			return
 		}
@@ -254,16 +254,16 @@ func (p *printer) path(path *Path) {
 	}
 	op := string(path.Op)
 	switch path.Op {
-	case 0:
+	case PathLink:
 		p.print(p.node(Node{Term: path.IRI}))
-	case '^':
+	case PathInverse:
 		p.print(op)
 		operand(path.Args[0])
-	case '!':
+	case PathNegated:
 		p.print("!(")
 		list("|")
 		p.print(")")
-	case '/', '|':
+	case PathSequence, PathAlternative:
 		list(op)
 	default:
 		operand(path.Args[0])

@@ -141,8 +141,19 @@ func (s *Select) Vars() []string {
 	return vars
 }
 
-// Path is a property path. Op is 0 for a plain IRI, else the operator: one of
-// ^ / | * + ? and !, whose arguments are IRIs and inverted IRIs.
+// The operators of a Path. Each is the character that SPARQL writes for it.
+const (
+	PathLink        = 0 // no operator, but a plain IRI
+	PathInverse     = '^'
+	PathSequence    = '/'
+	PathAlternative = '|'
+	PathZeroOrMore  = '*'
+	PathOneOrMore   = '+'
+	PathZeroOrOne   = '?'
+	PathNegated     = '!' // its arguments are links and inverted links
+)
+
+// Path is a property path: an IRI, or an operator with its arguments.
 type Path struct {
 	Op   byte
 	IRI  graph.Term
@@ -152,9 +163,9 @@ type Path struct {
 // MayBeEmpty reports whether the path can lead from a node to itself in no steps.
 func (p *Path) MayBeEmpty() bool {
 	switch p.Op {
-	case '*', '?':
+	case PathZeroOrMore, PathZeroOrOne:
 		return true
-	case '/':
+	case PathSequence:
 		return !slices.ContainsFunc(p.Args, func(step *Path) bool { return !step.MayBeEmpty() })
 	}
 	return slices.ContainsFunc(p.Args, (*Path).MayBeEmpty)

@@ -55,7 +55,7 @@ func (b *triples) properties(s Node) {
 			t.P.Term = b.predicate()
 		default:
 			t.Path = b.path()
-			if t.Path.Op == 0 {
+			if t.Path.Op == PathLink {
 				t.P.Term, t.Path = t.Path.IRI, nil
 			}
 		}
@@ -150,7 +150,7 @@ func (b *triples) collection() Node {
 
 func (b *triples) path() *Path {
 	defer b.nest()()
-	return b.pathList('|', func() *Path { return b.pathList('/', b.pathStep) })
+	return b.pathList(PathAlternative, func() *Path { return b.pathList(PathSequence, b.pathStep) })
 }
 
 func (b *triples) pathList(op byte, item func() *Path) *Path {
@@ -167,7 +167,7 @@ func (b *triples) pathList(op byte, item func() *Path) *Path {
 
 func (b *triples) inverted(item func() *Path) *Path {
 	if b.accept("^") {
-		return &Path{Op: '^', Args: []*Path{item()}}
+		return &Path{Op: PathInverse, Args: []*Path{item()}}
 	}
 	return item()
 }
@@ -193,9 +193,9 @@ func (b *triples) pathPrimary() *Path {
 	case !b.accept("!"):
 		return b.link()
 	case !b.accept("("):
-		return &Path{Op: '!', Args: []*Path{b.inverted(b.link)}}
+		return &Path{Op: PathNegated, Args: []*Path{b.inverted(b.link)}}
 	}
-	set := &Path{Op: '!'}
+	set := &Path{Op: PathNegated}
 	for more := !b.is(")"); more; more = b.accept("|") {
 		set.Args = append(set.Args, b.inverted(b.link))
 	}

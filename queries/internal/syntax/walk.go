@@ -119,13 +119,9 @@ func ownVars(p Pattern) []string {
 func InScope(p Pattern) []string { return appendInScope(nil, p) }
 
 func appendInScope(vars []string, p Pattern) []string {
-	for _, v := range ownVars(p) {
-		if v != "" && !slices.Contains(vars, v) {
-			vars = append(vars, v)
-		}
-	}
+	vars = appendOwnVars(vars, p)
 	switch p.(type) {
-	case *Minus, *Select:
+	case *Minus, *Select: // these hide the variables of their patterns
 		return vars
 	}
 	patterns, _ := parts(p)
@@ -135,12 +131,30 @@ func appendInScope(vars []string, p Pattern) []string {
 	return vars
 }
 
+// appendOwnVars appends those of ownVars(p) that are not there yet.
+func appendOwnVars(vars []string, p Pattern) []string {
+	for _, v := range ownVars(p) {
+		if v != "" && !slices.Contains(vars, v) {
+			vars = append(vars, v)
+		}
+	}
+	return vars
+}
+
 // Mentions reports whether a variable occurs anywhere in p.
 func Mentions(p Pattern, name string) (found bool) {
-	Walk(p, func(p Pattern) {
-		service, ok := p.(*Service)
-		found = found || slices.Contains(ownVars(p), name) || ok && service.Endpoint.Var == name
-	}, func(e *Expr) { found = found || e.Node.Var == name })
+	inPattern := func(p Pattern) {
+		service, isService := p.(*Service)
+		if slices.Contains(ownVars(p), name) || isService && service.Endpoint.Var == name {
+			found = true
+		}
+	}
+	inExpr := func(e *Expr) {
+		if e.Node.Var == name {
+			found = true
+		}
+	}
+	Walk(p, inPattern, inExpr)
 	return found
 }
 

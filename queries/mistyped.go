@@ -1,0 +1,65 @@
+package queries
+
+import (
+	"context"
+	"fmt"
+	"strings"
+	"sync"
+
+	"github.com/stemma-graph/stemma/graph/warning"
+	"github.com/stemma-graph/stemma/queries/internal/syntax"
+	"github.com/stemma-graph/stemma/queries/similarity"
+)
+
+// maxUnboundWarnings is the most variables of one text that are warned of.
+const maxUnboundWarnings = 10
+
+// variableCheck warns of the variables that a text uses and never binds. All that is derived from one parsed text
+// shares its check, so that a query that runs for each of many times or parameters warns once.
+type variableCheck struct {
+	once sync.Once
+	find func() []syntax.Unbound
+}
+
+// warn reports the variables, the first time that someone listens. A nil check has nothing to report.
+func (c *variableCheck) warn(ctx context.Context) {
+	if c == nil || !warning.Wanted(ctx) {
+		return
+	}
+	c.once.Do(func() { reportUnbound(ctx, c.find()) })
+}
+
+func reportUnbound(ctx context.Context, variables []syntax.Unbound) {
+	reported := map[string]bool{}
+	for _, variable := range variables[:min(len(variables), maxUnboundWarnings)] {
+		hint := suggestVariable(variable.Name, variable.Bound)
+		isMeantAsNoValue := variable.AsResult && hint == ""
+		if isMeantAsNoValue || reported[variable.Name] {
+			continue
+		}
+		reported[variable.Name] = true
+		warning.Report(ctx, "unbound variable", "?%s is used in %s, but nothing gives it a value there%s",
+			variable.Name, variable.Clause, hint)
+	}
+}
+
+// suggestVariable returns the end of a message that names the variable that was probably meant, or "".
+func suggestVariable(typed string, variables []string) string {
+	closest, ok := similarity.Suggest(typed, variables)
+	if !ok {
+		return ""
+	}
+	return "; did you mean ?" + closest + "?"
+}
+
+// noSuchParameters returns the error for parameters that no VALUES block of a query has.
+func noSuchParameters(s *syntax.Select, vars []string) error {
+	var blocks []string
+	syntax.Walk(s, func(p syntax.Pattern) {
+		if values, ok := p.(*syntax.Values); ok {
+			blocks = append(blocks, strings.Join(values.Vars, " ?"))
+		}
+	}, nil)
+	typed := strings.Join(vars, " ?")
+	return fmt.Errorf("the query has no VALUES block for ?%s%s", typed, suggestVariable(typed, blocks))
+}
