@@ -141,3 +141,14 @@ func (it *layeredIter) Key() []byte   { return it.at.Key() }
 func (it *layeredIter) Value() []byte { return it.at.Value() }
 func (it *layeredIter) Error() error  { return errors.Join(it.over.Error(), it.under.Error()) }
 func (it *layeredIter) Close() error  { return errors.Join(it.over.Close(), it.under.Close()) }
+
+// Bytes returns the size of the view's table files.
+func (v *View) Bytes() int64 {
+	if v.below != nil {
+		return v.below.Bytes()
+	}
+	return v.db.Bytes()
+}
+
+// Format returns the disk format of the store at the view's state.
+func (v *View) Format() int { return 1 }
