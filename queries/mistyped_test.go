@@ -72,7 +72,7 @@ func TestAQueryThatRunsOftenWarnsOnce(t *testing.T) {
 
 func TestMistypedVariableInAnUpdate(t *testing.T) {
 	u := Must(queries.ParseUpdate("DELETE { ?s ?p ?objetc } WHERE { ?s ?p ?object }", ""))
-	got := warningsOf(t, func(ctx context.Context) { Must(localEngine(storeOf(t, "<urn:a> <urn:p> <urn:b> .")).Update(ctx, u)) })
+	got := warningsOf(t, func(ctx context.Context) { Must(localEngine(Store(t)).Update(ctx, u)) })
 	if want := unboundIn("?objetc", "the template", "?object"); got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}

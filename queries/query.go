@@ -127,12 +127,5 @@ func (q *Query) ReadsDataset() bool {
 		}
 		return p
 	})
-	reads := q.Form() == Describe
-	syntax.Walk(local, func(p syntax.Pattern) {
-		switch p.(type) {
-		case *syntax.Triple, *syntax.Graph:
-			reads = true
-		}
-	}, nil)
-	return reads
+	return q.Form() == Describe || syntax.Has[*syntax.Triple](local) || syntax.Has[*syntax.Graph](local)
 }

@@ -87,18 +87,13 @@ func (e *Engine) sendsWhole(ctx context.Context, q *Query) bool {
 }
 
 // mustRunHere reports whether q has a SERVICE, which few servers will call, or one of stemma's own functions.
-func (q *Query) mustRunHere() (found bool) {
-	findService := func(p syntax.Pattern) {
-		if _, ok := p.(*syntax.Service); ok {
-			found = true
-		}
-	}
-	findOwnFunction := func(e *syntax.Expr) {
+func (q *Query) mustRunHere() bool {
+	found := syntax.Has[*syntax.Service](q.tree.Select)
+	syntax.Walk(q.tree.Select, nil, func(e *syntax.Expr) {
 		if e.Op == syntax.OpCall && strings.HasPrefix(e.Node.Term.Value(), vocab.Stemma) {
 			found = true
 		}
-	}
-	syntax.Walk(q.tree.Select, findService, findOwnFunction)
+	})
 	return found
 }
 

@@ -4,19 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
-	"iter"
 	"maps"
-	"net/url"
-	"os"
-	"path"
-	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
-	"github.com/stemma-graph/stemma/loaders/rdf"
 	"github.com/stemma-graph/stemma/queries/internal/engine"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
@@ -66,14 +59,29 @@ func (u *Update) String() string {
 // DeletesFromDefaultGraph reports whether u deletes triples without naming their
 // graph. Those go only from the graph that has no name, not from the union that queries see.
 func (u *Update) DeletesFromDefaultGraph() bool {
-	return slices.ContainsFunc(u.operations, func(op *syntax.Operation) bool {
-		return op.With.IsZero() && slices.ContainsFunc(op.Delete, func(q syntax.Quad) bool { return q.G.IsZero() })
-	})
+	namesNoGraph := func(q syntax.Quad) bool { return q.G.IsZero() }
+	for _, op := range u.operations {
+		if op.With.IsZero() && slices.ContainsFunc(op.Delete, namesNoGraph) {
+			return true
+		}
+	}
+	return false
 }
 
 // Update applies an update to the first store, whole or not at all. Its
 // patterns see that store alone, and what SERVICE brings.
-func (e *Engine) Update(ctx context.Context, u *Update) (_ graph.Changes, err error) {
+func (e *Engine) Update(ctx context.Context, u *Update) (graph.Changes, error) {
+	return e.UpdateWatching(ctx, u, nil)
+}
+
+// UpdateWatching is Update, and calls watch with each quad that u inserts and the store did not have, and with each
+// that it deletes and the store had. That costs a look-up for each edit, until watch returns false.
+//
+// The calls come before the commit, so they count only if there is no error. A quad may come more than once, and also
+// if a later edit undoes the change. watch must not write to the store.
+func (e *Engine) UpdateWatching(
+	ctx context.Context, u *Update, watch func(Edit) (more bool),
+) (_ graph.Changes, err error) {
 	if len(e.Stores) == 0 {
 		return graph.Changes{}, errors.New("there is no store to update")
 	}
@@ -83,72 +91,35 @@ func (e *Engine) Update(ctx context.Context, u *Update) (_ graph.Changes, err er
 		return graph.Changes{}, err
 	}
 	defer func() { err = errors.Join(err, tx.Rollback()) }()
-	updater := &engine.Updater{Config: e.config(), Tx: tx, Load: e.load}
-	// The transaction has the other half.
-	updater.Config.Memory, updater.Config.Scratch = updater.Config.Memory/2, tx.ScratchDir()
-	for i, op := range u.operations {
-		if err := updater.Apply(ctx, op); err != nil && len(u.operations) > 1 {
-			return graph.Changes{}, fmt.Errorf("operation %d: %w", i+1, err)
-		} else if err != nil {
-			return graph.Changes{}, err
-		}
+	if err := e.apply(ctx, tx, u, watch); err != nil {
+		return graph.Changes{}, err
 	}
 	return tx.Commit(ctx)
 }
 
-const acceptRDF = "text/turtle, application/n-triples, application/trig, application/n-quads, application/rdf+xml;q=0.9"
-
-// syntaxOf knows a document by its media type or the ending of its name. TriG includes Turtle and N-Triples.
-func syntaxOf(mediaType, name string) rdf.Syntax {
-	switch ending := strings.ToLower(path.Ext(name)); {
-	case mediaType == "text/turtle":
-	case mediaType == "application/n-quads" || ending == ".nq":
-		return rdf.NQuads
-	case strings.HasSuffix(mediaType, "xml") || ending == ".rdf" || ending == ".owl" || ending == ".xml":
-		return rdf.RDFXML
-	}
-	return rdf.TriG
-}
-
-func (e *Engine) load(ctx context.Context, iri string) iter.Seq2[graph.Quad, error] {
-	return func(yield func(graph.Quad, error) bool) {
-		err := e.fetch(ctx, iri, func(mediaType string, r io.Reader) error {
-			for q, err := range rdf.Read(r, syntaxOf(mediaType, iri), iri) {
-				if err != nil || !yield(q, nil) {
-					return err
-				}
-			}
-			return nil
-		})
-		if err != nil {
-			yield(graph.Quad{}, err)
-		}
-	}
-}
-
-func (e *Engine) fetch(ctx context.Context, iri string, read func(mediaType string, r io.Reader) error) error {
-	u, err := url.Parse(iri)
-	switch isFile := err == nil && u.Scheme == "file"; {
-	case isFile && e.LoadFiles:
-		name := filepath.FromSlash(u.Path)
-		if len(name) > 1 && filepath.VolumeName(name[1:]) != "" {
-			name = name[1:]
-		}
-		f, err := os.Open(name)
+// apply writes the operations of u to a transaction. watch may be nil.
+func (e *Engine) apply(ctx context.Context, tx *graph.Tx, u *Update, watch func(Edit) bool) (err error) {
+	updater := &engine.Updater{Config: e.config(), Tx: tx, Load: e.load}
+	updater.Config.Memory /= 2 // the transaction has the other half
+	updater.Config.Scratch = tx.ScratchDir()
+	if watch != nil {
+		var before *graph.Snapshot
+		before, err = tx.Before()
 		if err != nil {
 			return err
 		}
-		defer func() { _ = f.Close() }() // only read
-		if err := read("", f); err != nil {
-			return fmt.Errorf("%s: %w", name, err)
+		report := func(quad graph.Quad, inserted bool) bool { return watch(Edit{Quad: quad, Insert: inserted}) }
+		updater.Watcher = engine.NewWatcher(engine.Stored{Snapshot: before}, report)
+		defer func() { err = errors.Join(err, updater.Watcher.Close(), before.Close()) }()
+	}
+	for i, op := range u.operations {
+		err := updater.Apply(ctx, op)
+		if err != nil && len(u.operations) > 1 {
+			return fmt.Errorf("operation %d: %w", i+1, err)
 		}
-		return nil
-	case isFile || e.Service == nil:
-		return errors.New("documents cannot be loaded here")
+		if err != nil {
+			return err
+		}
 	}
-	endpoint, err := e.Service(iri)
-	if err != nil {
-		return err
-	}
-	return endpoint.client.Get(ctx, acceptRDF, read)
+	return nil
 }

@@ -9,7 +9,7 @@ import (
 )
 
 func TestSuggest(t *testing.T) {
-	names := []string{"title", "titles", "dcterms", "rdf", "rdfs", "s", "größe", "resource-by-doi", "resources-by-type", ""}
+	names := append(strings.Fields("title titles dcterms rdf rdfs s größe resource-by-doi resources-by-type"), "")
 	for typed, want := range map[string]string{
 		"titel":                   "title",
 		"TITLE":                   "title",

@@ -18,6 +18,8 @@ type Updater struct {
 	Tx     *graph.Tx
 	// Load returns the content of the document that a LOAD names.
 	Load func(ctx context.Context, iri string) iter.Seq2[graph.Quad, error]
+	// Watcher, if set, sees each edit.
+	Watcher *Watcher
 
 	writer *graph.Writer
 	added  bool // in the current step of the transaction
@@ -26,9 +28,7 @@ type Updater struct {
 // Apply applies one operation.
 func (u *Updater) Apply(ctx context.Context, op *syntax.Operation) (err error) {
 	cfg := u.Config
-	// Only data that comes in can share a step with what was added before.
-	blind := op.Verb == "LOAD" || op.Verb == syntax.Modify && op.Where == nil && (len(op.Delete) == 0 || !u.added)
-	if !blind {
+	if u.needsNewStep(op) {
 		snapshot, failed := u.Tx.Snapshot(ctx)
 		if failed != nil {
 			return failed
@@ -48,7 +48,7 @@ func (u *Updater) Apply(ctx context.Context, op *syntax.Operation) (err error) {
 	case "LOAD":
 		err = u.load(x, op)
 	case "CLEAR", "DROP":
-		err = x.eachQuad(op.To, u.writer.Delete)
+		err = x.eachQuad(op.To, u.delete)
 	case "CREATE":
 		// The store does not keep empty graphs, so there is nothing to make.
 		if !op.Silent && x.hasQuads(op.To) {
@@ -60,11 +60,36 @@ func (u *Updater) Apply(ctx context.Context, op *syntax.Operation) (err error) {
 	return x.close(err)
 }
 
-func (u *Updater) add(q graph.Quad) error {
-	u.added = true
-	return u.writer.Add(q)
+// needsNewStep reports whether op must see the result of the operations before it. Ending a step of the transaction is
+// costly, so operations that only bring data share one. Within a step deletions come first, so DELETE DATA cannot
+// share a step with earlier additions.
+func (u *Updater) needsNewStep(op *syntax.Operation) bool {
+	switch {
+	case op.Verb == "LOAD":
+		return false
+	case op.Verb == syntax.Modify && op.Where == nil:
+		return len(op.Delete) > 0 && u.added
+	}
+	return true
 }
 
+func (u *Updater) add(q graph.Quad) error {
+	u.added = true
+	if err := u.writer.Add(q); err != nil {
+		return err
+	}
+	return u.Watcher.see(q, true)
+}
+
+func (u *Updater) delete(q graph.Quad) error {
+	if err := u.writer.Delete(q); err != nil {
+		return err
+	}
+	return u.Watcher.see(q, false)
+}
+
+// modify applies INSERT and DELETE. A solution for which a template gives no legal statement is passed over, as the
+// standard says, but such a statement in INSERT DATA or DELETE DATA is an error.
 func (u *Updater) modify(x *exec, op *syntax.Operation) error {
 	where := op.Where
 	if where == nil {
@@ -86,7 +111,7 @@ func (u *Updater) modify(x *exec, op *syntax.Operation) error {
 	}
 	return x.solutions(syntax.SelectOf(t.vars, where), op.Using, op.With, func(row []ID) error {
 		t.start(row)
-		apply(op.Delete, u.writer.Delete)
+		apply(op.Delete, u.delete)
 		apply(op.Insert, u.add)
 		return x.err
 	})
@@ -100,7 +125,8 @@ func (u *Updater) load(x *exec, op *syntax.Operation) error {
 	for q, err := range u.Load(x.ctx, op.From.Graph.Value()) {
 		if err != nil && op.Silent {
 			return x.check()
-		} else if err != nil {
+		}
+		if err != nil {
 			return fmt.Errorf("LOAD: %w", err)
 		}
 		if q.G.IsZero() {
@@ -114,16 +140,22 @@ func (u *Updater) load(x *exec, op *syntax.Operation) error {
 			x.fail(terms.Write(buf))
 		}
 	}
-	var quad []graph.Term
-	return terms.Each(func(record []byte) error {
-		quad = append(quad[:len(quad)%4], graph.Term{})
-		if err := quad[len(quad)-1].UnmarshalBinary(record); err != nil || len(quad) < 4 {
+	var quad [4]graph.Term
+	filled := 0
+	return terms.Each(func(encoded []byte) error {
+		if err := quad[filled].UnmarshalBinary(encoded); err != nil {
 			return err
 		}
+		filled++
+		if filled < len(quad) {
+			return nil
+		}
+		filled = 0
 		return u.add(graph.Quad{S: quad[subject], P: quad[predicate], O: quad[object], G: quad[inGraph]})
 	})
 }
 
+// transfer applies ADD, COPY and MOVE.
 func (u *Updater) transfer(x *exec, op *syntax.Operation) error {
 	switch {
 	case op.From == op.To:
@@ -134,11 +166,11 @@ func (u *Updater) transfer(x *exec, op *syntax.Operation) error {
 		}
 		return fmt.Errorf("%s: there is no graph %v", op.Verb, op.From.Graph)
 	case op.Verb != "ADD":
-		x.fail(x.eachQuad(op.To, u.writer.Delete))
+		x.fail(x.eachQuad(op.To, u.delete))
 	}
 	return x.eachQuad(op.From, func(q graph.Quad) error {
 		if op.Verb == "MOVE" {
-			x.fail(u.writer.Delete(q))
+			x.fail(u.delete(q))
 		}
 		q.G = op.To.Graph
 		return u.add(q)

@@ -98,6 +98,16 @@ func Walk(p Pattern, pattern func(Pattern), expr func(*Expr)) {
 	}
 }
 
+// Has reports whether p, or any pattern that Walk finds in it, is a P.
+func Has[P Pattern](p Pattern) (found bool) {
+	Walk(p, func(inner Pattern) {
+		if _, ok := inner.(P); ok {
+			found = true
+		}
+	}, nil)
+	return found
+}
+
 // ownVars returns the variables that p itself, not a pattern in it, can bind.
 func ownVars(p Pattern) []string {
 	switch p := p.(type) {
