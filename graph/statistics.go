@@ -14,6 +14,8 @@ type statistics struct {
 	// commits is Store.commits at that state.
 	commits uint64
 
+	fingerprints fingerprintCache
+
 	mu     sync.Mutex
 	counts map[ID]catalog.Counts
 }

@@ -40,19 +40,19 @@ func (s *Snapshot) Len() int64 { return s.totals.Quads }
 
 // Stats describes the snapshot.
 func (s *Snapshot) Stats() (Stats, error) {
-	records, err := catalog.ReadLoads(s.view)
+	encoded, err := catalog.ReadLoads(s.view)
 	if err != nil {
 		return Stats{}, err
 	}
-	loads := make([]Load, len(records))
-	for i, record := range records {
-		if json.Unmarshal(record, &loads[i]) != nil {
+	loads := make([]Load, len(encoded))
+	for i, data := range encoded {
+		if json.Unmarshal(data, &loads[i]) != nil {
 			return Stats{}, kv.Corrupt("the record of a load cannot be decoded")
 		}
 	}
 	t := s.totals
 	return Stats{
 		Quads: t.Quads, Graphs: t.Graphs, Subjects: t.Subjects, Predicates: t.Predicates,
-		Bytes: s.store.db.Bytes(), Format: FormatVersion, Loads: loads,
+		Bytes: s.view.Bytes(), Format: s.view.Format(), Loads: loads,
 	}, nil
 }

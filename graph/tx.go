@@ -6,6 +6,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"sync"
 
 	"github.com/stemma-graph/stemma/graph/internal/bulk"
 	"github.com/stemma-graph/stemma/graph/internal/dict"
@@ -28,10 +29,18 @@ type Tx struct {
 	dir   string
 	base  *kv.View
 	// Steps before the last land in layer, and view is base under that layer.
-	layer     *kv.DB
-	view      *kv.View
-	job       *bulk.Job
-	load      *Load
+	layer *kv.DB
+	view  *kv.View
+	steps *bulk.Transaction
+	job   *bulk.Job // the present step
+
+	load     *Load
+	onCommit []func(*Outcome) error
+	reclaim  bool
+
+	mu    sync.Mutex
+	notes map[string][]byte // those of the present step
+
 	changes   Changes
 	committed bool
 }
@@ -45,18 +54,14 @@ type Changes struct {
 // Begin starts a transaction, after the one in progress has ended. Call
 // Rollback when done, committed or not.
 func (s *Store) Begin(ctx context.Context) (*Tx, error) {
-	if !s.opts.Write {
-		return nil, ErrReadOnly
+	base, err := s.beginWrite(ctx)
+	if err != nil {
+		return nil, err
 	}
-	select {
-	case s.writing <- struct{}{}:
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
-	tx := &Tx{store: s, base: s.db.View()}
-	tx.view = tx.base
-	var err error
-	if tx.dir, err = os.MkdirTemp(s.path(scratchDir), "tx"); err == nil {
+	tx := &Tx{store: s, base: base, view: base}
+	tx.dir, err = os.MkdirTemp(s.path(scratchDir), "tx")
+	tx.steps = bulk.NewTransaction(base, tx.dir, s.opts.Memory/2)
+	if err == nil {
 		err = tx.startStep()
 	}
 	if err != nil {
@@ -66,7 +71,7 @@ func (s *Store) Begin(ctx context.Context) (*Tx, error) {
 }
 
 func (tx *Tx) startStep() (err error) {
-	tx.job, err = bulk.NewJob(tx.view, tx.dir, tx.store.opts.Memory/2)
+	tx.job, err = tx.steps.NewJob(tx.view)
 	return err
 }
 
@@ -92,7 +97,7 @@ func (w *Writer) Add(q Quad) error {
 func (w *Writer) Delete(q Quad) error { return w.w.Delete(&[4]dict.Term{q.S.t, q.P.t, q.O.t, q.G.t}) }
 
 // Record has Commit keep a record of the load that the transaction is, with
-// Added filled in, unless it changes nothing.
+// Added filled in, unless it changes no quad.
 func (tx *Tx) Record(load Load) { tx.load = &load }
 
 // Snapshot ends the step and returns the store as the transaction has changed
@@ -101,7 +106,7 @@ func (tx *Tx) Snapshot(ctx context.Context) (*Snapshot, error) {
 	if tx.store == nil {
 		return nil, errTxDone
 	}
-	if !tx.job.Empty() {
+	if !tx.job.Empty() || tx.hasNotes() {
 		if err := tx.stepIntoLayer(ctx); err != nil {
 			return nil, err
 		}
@@ -118,7 +123,7 @@ func (tx *Tx) stepIntoLayer(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	if err := tx.endStep(ctx, tx.layer, nil); err != nil {
+	if err := tx.endStep(ctx, tx.layer, false); err != nil {
 		return err
 	}
 	if err := tx.closeStep(); err != nil {
@@ -128,7 +133,8 @@ func (tx *Tx) stepIntoLayer(ctx context.Context) (err error) {
 	return tx.startStep()
 }
 
-func (tx *Tx) endStep(ctx context.Context, into *kv.DB, load *Load) error {
+// endStep writes the present step into the store or the layer.
+func (tx *Tx) endStep(ctx context.Context, into *kv.DB, isLast bool) error {
 	change := into.NewChange(tx.dir)
 	defer change.Discard()
 	progress := tx.Progress
@@ -141,16 +147,25 @@ func (tx *Tx) endStep(ctx context.Context, into *kv.DB, load *Load) error {
 	}
 	tx.changes.Added += result.Added
 	tx.changes.Deleted += result.Deleted
-	if tx.changes == (Changes{}) {
-		return nil
+	changedQuads := tx.changes != Changes{}
+	update := result.Catalog
+	if isLast {
+		if err := tx.callOnCommit(result); err != nil {
+			return err
+		}
+		tx.reclaim = tx.reclaim || shouldReclaim(update.Totals)
 	}
-	if load != nil {
-		load.Added = tx.changes.Added
-		if result.Catalog.Load, err = json.Marshal(load); err != nil {
+	if isLast && changedQuads && tx.load != nil {
+		tx.load.Added = tx.changes.Added
+		if update.Load, err = json.Marshal(tx.load); err != nil {
 			return err
 		}
 	}
-	if err := result.Catalog.Write(tx.view, change); err != nil {
+	update.Notes = tx.takeNotes()
+	if !changedQuads && len(update.Notes) == 0 {
+		return nil
+	}
+	if err := update.Write(tx.view, change); err != nil {
 		return err
 	}
 	return change.Apply(ctx)
@@ -172,26 +187,26 @@ func (tx *Tx) Commit(ctx context.Context) (Changes, error) {
 	if tx.store == nil {
 		return Changes{}, errTxDone
 	}
-	tx.store.commits.Add(1)
-	err := tx.store.dropIdle() // or it would keep replaced tables on the disk
-	if err == nil {
-		err = tx.commit(ctx)
+	store := tx.store
+	// Ending the transaction leaves at most scratch files, which the next writer removes, so its error is dropped.
+	if err := tx.commit(ctx); err != nil {
+		_ = tx.Rollback()
+		return Changes{}, err
 	}
-	tx.store.commits.Add(1)
-	if err != nil {
-		tx.changes = Changes{}
-	} else {
-		tx.store.created, tx.committed = createdNothing, true
+	tx.committed = true
+	if tx.reclaim {
+		tx.reclaimTerms(ctx)
 	}
-	_ = tx.Rollback() // only scratch files are left, and the next writer removes those too
-	return tx.changes, err
+	_ = tx.Rollback()
+	store.afterCommit(ctx)
+	return tx.changes, nil
 }
 
 func (tx *Tx) commit(ctx context.Context) error {
 	if tx.layer == nil {
-		return tx.endStep(ctx, tx.store.db, tx.load)
+		return tx.endStep(ctx, tx.store.db, true)
 	}
-	if err := tx.endStep(ctx, tx.layer, tx.load); err != nil {
+	if err := tx.endStep(ctx, tx.layer, true); err != nil {
 		return err
 	}
 	change := tx.store.db.NewChange(tx.dir)
@@ -207,7 +222,7 @@ func (tx *Tx) Rollback() error {
 	if tx.store == nil {
 		return nil
 	}
-	err := errors.Join(tx.closeStep(), tx.base.Close())
+	err := errors.Join(tx.closeStep(), tx.steps.Close(), tx.base.Close())
 	if tx.layer != nil {
 		err = errors.Join(err, tx.layer.Close())
 	}
@@ -215,7 +230,7 @@ func (tx *Tx) Rollback() error {
 	if tx.committed || !tx.store.hasCheckpoint() {
 		err = errors.Join(err, os.RemoveAll(tx.store.path(checkpointDir)))
 	}
-	<-tx.store.writing
+	tx.store.endWrite()
 	tx.store = nil
 	return err
 }

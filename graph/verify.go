@@ -14,8 +14,8 @@ import (
 
 // Verify reads the whole snapshot. It checks every checksum, that the four
 // indexes are sorted and hold the same quads, that every id has a term and
-// every term can be looked up, and that the statistics are right. A fault is
-// reported as ErrCorrupt.
+// every term can be looked up, and that the statistics and fingerprints are
+// right. A fault is reported as ErrCorrupt.
 func (s *Snapshot) Verify(ctx context.Context) error {
 	v := verifier{Snapshot: s, seed: maphash.MakeSeed(), predicates: map[ID]*catalog.Counts{}}
 	if err := v.checkTerms(ctx); err != nil {
@@ -34,7 +34,10 @@ func (s *Snapshot) Verify(ctx context.Context) error {
 			return fmt.Errorf("index %v: %w", o, err)
 		}
 	}
-	return v.checkCatalog(first.n)
+	if err := v.checkCatalog(first.n); err != nil || !s.totals.Fingerprinted {
+		return err
+	}
+	return catalog.VerifyFingerprints(ctx, s.view)
 }
 
 type verifier struct {

@@ -21,31 +21,38 @@ import (
 type checkpoint struct {
 	log    *os.File
 	stages map[string]stage
-	base   dict.ID
+	base   storeState
 	// saved is the number of the job's segments that were dealt with.
 	saved int
 }
 
 type stage struct {
 	Key, Note string
-	// Base is the store's next id at the time. While that is the same, so are its terms.
-	Base     dict.ID
+	// Base is an object here and a number in the stages of format 1. Those replace no records, and so are not read.
+	Base     storeState
 	Segments []savedSegment
+	Scopes   []ScopeDefinition // by the numbers that the segments use
+}
+
+// storeState tells whether a store is as it was when a stage was saved.
+type storeState struct {
+	NextID   dict.ID
+	Revision uint64
 }
 
 type savedSegment struct {
 	First         dict.ID
 	Fresh, Locals int
 	Sizes         [edits]int
-	// Streams are the keys, the digests, the ids, and the quads of each edit.
-	Streams [3 + edits][]spool.Extent
+
+	Keys, Digests, IDs, Added, Deleted, Subjects []spool.Extent
 }
 
 func checksum(data []byte) string { return fmt.Sprintf("%08x ", crc32.ChecksumIEEE(data)) }
 
 // UseCheckpoint keeps the job's segments in dir, beside those of earlier jobs. It must come before any Writer.
 func (j *Job) UseCheckpoint(dir string) (err error) {
-	c := &checkpoint{stages: map[string]stage{}, base: j.totals.NextID}
+	c := &checkpoint{stages: map[string]stage{}, base: storeState{j.totals.NextID, j.totals.Revision}}
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return err
 	}
@@ -53,23 +60,15 @@ func (j *Job) UseCheckpoint(dir string) (err error) {
 		return err
 	}
 	j.checkpoint = c
-	// A line that a crash cut short, or that is damaged, only means that its stage is done again.
-	for lines := bufio.NewReader(c.log); err == nil; {
-		var (
-			line []byte
-			s    stage
-		)
-		line, err = lines.ReadBytes('\n')
-		n := len(checksum(nil))
-		if len(line) > n && string(line[:n]) == checksum(line[n:]) && json.Unmarshal(line[n:], &s) == nil &&
-			s.Base == c.base {
-			c.stages[s.Key] = s
-			for _, saved := range s.Segments {
-				j.totals.NextID = max(j.totals.NextID, saved.First+pageful(saved.Fresh))
-			}
+	c.readStages()
+	for _, s := range c.stages {
+		for _, saved := range s.Segments {
+			j.totals.NextID = max(j.totals.NextID, saved.First+pageful(saved.Fresh))
 		}
 	}
-	if _, err = c.log.WriteString("\n"); err == nil && len(c.stages) == 0 {
+	// This ends a line that a crash cut short.
+	_, err = c.log.WriteString("\n")
+	if err == nil && len(c.stages) == 0 {
 		err = errors.Join(c.log.Truncate(0), removeAllBut(dir, "stages"))
 	}
 	if err != nil {
@@ -80,6 +79,26 @@ func (j *Job) UseCheckpoint(dir string) (err error) {
 		j.raw = raw
 	}
 	return err
+}
+
+// readStages reads the stages that were saved on the present state of the store. A line that is damaged, or cannot be
+// read, only means that its stage is done again.
+func (c *checkpoint) readStages() {
+	lines := bufio.NewReader(c.log)
+	start := len(checksum(nil))
+	for {
+		line, err := lines.ReadBytes('\n')
+		if err != nil {
+			return
+		}
+		if len(line) <= start || string(line[:start]) != checksum(line[start:]) {
+			continue
+		}
+		var s stage
+		if json.Unmarshal(line[start:], &s) == nil && s.Base == c.base {
+			c.stages[s.Key] = s
+		}
+	}
 }
 
 func removeAllBut(dir, name string) error {
@@ -96,18 +115,24 @@ func removeAllBut(dir, name string) error {
 func (j *Job) Resume(key string) (note string, ok bool) {
 	s, ok := j.checkpoint.stages[key]
 	delete(j.checkpoint.stages, key)
+	var scopeNumbers []int
+	for _, definition := range s.Scopes {
+		scopeNumbers = append(scopeNumbers, j.transaction.numberScope(definition).number)
+	}
+	run := func(extents []spool.Extent) *index.Run { return index.RunOf(j.raw.Reopen(extents)) }
 	for _, saved := range s.Segments {
-		run := func(i int) *index.Run { return index.RunOf(j.raw.Reopen(saved.Streams[i])) }
 		j.segments = append(j.segments, &segment{
-			first:    saved.First,
-			fresh:    saved.Fresh,
-			locals:   saved.Locals,
-			sizes:    saved.Sizes,
-			replaced: index.NewRun(j.sorted),
-			keys:     j.raw.Reopen(saved.Streams[0]),
-			digests:  run(1),
-			ids:      run(2),
-			quads:    [edits]*index.Run{run(3), run(4)},
+			first:        saved.First,
+			fresh:        saved.Fresh,
+			locals:       saved.Locals,
+			sizes:        saved.Sizes,
+			replaced:     index.NewRun(j.sorted),
+			keys:         j.raw.Reopen(saved.Keys),
+			digests:      run(saved.Digests),
+			ids:          run(saved.IDs),
+			quads:        [edits]*index.Run{run(saved.Added), run(saved.Deleted)},
+			subjects:     run(saved.Subjects),
+			scopeNumbers: scopeNumbers,
 		})
 	}
 	j.checkpoint.saved = len(j.segments)
@@ -122,14 +147,21 @@ func (j *Job) Save(ctx context.Context, key, note string) error {
 	c := j.checkpoint
 	st := stage{Key: key, Note: note, Base: c.base}
 	for _, s := range j.segments[c.saved:] {
-		streams := [...][]spool.Extent{
-			s.keys.Extents(),
-			s.digests.Extents(),
-			s.ids.Extents(),
-			s.quads[adding].Extents(),
-			s.quads[deleting].Extents(),
-		}
-		st.Segments = append(st.Segments, savedSegment{s.first, s.fresh, s.locals, s.sizes, streams})
+		st.Segments = append(st.Segments, savedSegment{
+			First:    s.first,
+			Fresh:    s.fresh,
+			Locals:   s.locals,
+			Sizes:    s.sizes,
+			Keys:     s.keys.Extents(),
+			Digests:  s.digests.Extents(),
+			IDs:      s.ids.Extents(),
+			Added:    s.quads[adding].Extents(),
+			Deleted:  s.quads[deleting].Extents(),
+			Subjects: s.subjects.Extents(),
+		})
+	}
+	for _, scope := range j.transaction.scopes {
+		st.Scopes = append(st.Scopes, scope.definition)
 	}
 	c.saved = len(j.segments)
 	if key == "" {

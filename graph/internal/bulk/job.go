@@ -7,7 +7,9 @@
 //  2. The digests of all new terms are merged. A term that is new in several
 //     segments keeps the lowest of its ids (unify.go).
 //  3. Each segment is renumbered and sorted into a run per order (segment.go).
-//  4. The runs of each order are merged into the index (merge.go).
+//  4. What replaced groups and records had, and the runs lack, becomes further
+//     segments of deletions (replace.go, records.go).
+//  5. The runs of each order are merged into the index (merge.go).
 //
 // Scratch space is read and written in sequence, and the store is touched only
 // where the change falls.
@@ -32,12 +34,17 @@ import (
 
 // Job is one change in the making. Deletions take effect before additions.
 type Job struct {
-	view         *kv.View
-	segmentBytes int
+	transaction *Transaction
+	view        *kv.View
 	// Segments and sorted runs have a file each, so that the first can go
 	// before the tables are written.
 	raw, sorted *spool.File
 	checkpoint  *checkpoint // or nil
+
+	// These are set while the job is written.
+	rdfType dict.ID // 0 if neither the store nor the job has it
+	names   newNames
+	reader  *nameReader // for the goroutine that writes the job
 
 	mu       sync.Mutex
 	totals   catalog.Totals
@@ -49,27 +56,37 @@ type Job struct {
 type Result struct {
 	Added, Deleted int64
 	Catalog        catalog.Update
+	// Records is of the whole transaction so far, by the Kind of their scopes.
+	Records map[string]RecordCounts
+	// Terms has the groups, predicates and classes of the fingerprints before and after, until the job is closed.
+	Terms catalog.Terms
 }
 
-// NewJob starts a change of v that uses about memory bytes, and scratch space in dir.
-func NewJob(v *kv.View, dir string, memory int64) (*Job, error) {
+// NewJob starts a change of v, which is the transaction's base as its earlier jobs have changed it.
+func (t *Transaction) NewJob(v *kv.View) (*Job, error) {
 	totals, err := catalog.ReadTotals(v)
 	totals.NextID = max(totals.NextID, dict.PageTerms)
-	// Half is left to the garbage collector. Past the cap, larger segments
-	// only miss the processor's cache more often.
-	share := min(memory/int64(2*runtime.GOMAXPROCS(0)), 128<<20)
-	return &Job{view: v, segmentBytes: int(share), raw: spool.New(dir), sorted: spool.New(dir), totals: totals}, err
+	j := &Job{
+		transaction: t,
+		view:        v,
+		raw:         spool.New(t.dir),
+		sorted:      spool.New(t.dir),
+		names:       newNames{first: totals.NextID, terms: map[dict.ID]dict.Term{}, provenance: map[dict.ID]uint64{}},
+		totals:      totals,
+	}
+	j.reader = j.newNameReader()
+	return j, err
 }
 
-// Empty reports whether nothing has been written. The writers must be idle.
+// Empty reports whether writing the job would do nothing. The writers must be idle.
 func (j *Job) Empty() bool {
-	return len(j.segments) == 0 &&
-		!slices.ContainsFunc(j.writers, func(w *Writer) bool { return w.sizes != [edits]int{} })
+	hasWork := func(w *Writer) bool { return !w.isEmpty() }
+	return len(j.segments) == 0 && !j.transaction.replacesMore && !slices.ContainsFunc(j.writers, hasWork)
 }
 
 // Close releases the job's writers and scratch space.
 func (j *Job) Close() error {
-	err := errors.Join(j.raw.Close(), j.sorted.Close())
+	err := errors.Join(j.raw.Close(), j.sorted.Close(), j.reader.Close())
 	if j.checkpoint != nil {
 		err = errors.Join(err, j.checkpoint.log.Close())
 	}
@@ -81,62 +98,116 @@ func (j *Job) Close() error {
 
 // Write adds the job's terms and quads to change. The writers must be idle.
 // progress is told, from any goroutine, of each share of the work that is done.
-func (j *Job) Write(ctx context.Context, change *kv.Change, progress func(share float64)) (Result, error) {
+func (j *Job) Write(ctx context.Context, change *kv.Change, progress func(share float64)) (_ Result, err error) {
 	if err := j.seal(ctx); err != nil {
 		return Result{}, err
 	}
-	slices.SortStableFunc(j.segments,
-		func(a, b *segment) int { return cmp.Or(cmp.Compare(a.first, b.first), cmp.Compare(a.fresh, b.fresh)) })
+	if j.rdfType, err = j.reader.Lookup(catalog.RDFType); err != nil {
+		return Result{}, err
+	}
+	slices.SortStableFunc(j.segments, func(a, b *segment) int {
+		return cmp.Or(cmp.Compare(a.first, b.first), cmp.Compare(a.fresh, b.fresh))
+	})
 	if err := j.unify(ctx, change); err != nil {
 		return Result{}, err
 	}
-	quads := 0
-	for _, s := range j.segments {
-		quads += s.sizes[adding] + s.sizes[deleting]
+	// Sorting a quad costs about as much as merging it into all orders, so each is half of the progress.
+	if err := j.sortAll(ctx, j.segments, change, halfOf(progress, quadsIn(j.segments))); err != nil {
+		return Result{}, err
 	}
-	// Sorting a quad costs about as much as merging it into all orders.
-	step := func(n int) { progress(float64(n) / float64(2*index.Orders*max(quads, 1))) }
-	err := each(ctx, j.segments, func(ctx context.Context, s *segment) error {
-		defer step(index.Orders * (s.sizes[adding] + s.sizes[deleting]))
-		return s.sort(ctx, change, j.sorted)
-	})
-	if err = errors.Join(err, j.raw.Close()); err != nil {
+	written := len(j.segments)
+	records, err := j.deleteReplaced(ctx)
+	if err != nil {
+		return Result{}, err
+	}
+	if err := j.sortAll(ctx, j.segments[written:], change, func(int) {}); err != nil {
 		return Result{}, err
 	}
 	if err := j.mergeMentions(ctx, change); err != nil {
 		return Result{}, err
 	}
-	var tallies [index.Orders]*tally
-	err = each(
-		ctx,
-		[]index.Order{index.POSG, index.SPOG, index.GSPO, index.PSOG},
-		func(ctx context.Context, o index.Order) (err error) {
-			tallies[o], err = j.merge(ctx, o, change, step)
-			return err
-		},
-	)
-	if err != nil {
-		return Result{}, err
+	result, err := j.mergeAll(ctx, change, halfOf(progress, index.Orders*quadsIn(j.segments)))
+	result.Records = records
+	return result, err
+}
+
+func quadsIn(segments []*segment) (quads int) {
+	for _, s := range segments {
+		quads += s.sizes[adding] + s.sizes[deleting]
 	}
-	return j.result(tallies), nil
+	return quads
+}
+
+// halfOf returns a function that is told of units of work, all of which make half of the progress.
+func halfOf(progress func(share float64), units int) func(done int) {
+	return func(done int) { progress(float64(done) / float64(2*max(units, 1))) }
 }
 
 func (j *Job) seal(ctx context.Context) error {
 	return each(ctx, j.writers, func(_ context.Context, w *Writer) error { return w.seal() })
 }
 
+// sortAll sorts some segments, and frees the space of all that are not sorted.
+func (j *Job) sortAll(ctx context.Context, segments []*segment, change *kv.Change, progress func(quads int)) error {
+	err := each(ctx, segments, func(ctx context.Context, s *segment) error {
+		defer progress(s.sizes[adding] + s.sizes[deleting])
+		return j.sort(ctx, s, change)
+	})
+	for _, s := range segments {
+		j.transaction.keep(s)
+	}
+	err = errors.Join(err, j.raw.Close())
+	j.raw = spool.New(j.transaction.dir)
+	return err
+}
+
+// mergeAll merges the sorted runs into all indexes.
+func (j *Job) mergeAll(ctx context.Context, change *kv.Change, progress func(tuples int)) (Result, error) {
+	stored, err := catalog.ReadFingerprints(j.view)
+	if err != nil {
+		return Result{}, err
+	}
+	before := stored
+	if !j.totals.Fingerprinted {
+		// Then no job of the transaction has changed anything yet.
+		earlier, err := j.transaction.earlierState(ctx)
+		if err != nil {
+			return Result{}, err
+		}
+		before = earlier.fingerprints
+	}
+	var (
+		fingerprints = catalog.NewCounter(before, j.rdfType, j.names.canName)
+		tallies      [index.Orders]*tally
+		orders       = []index.Order{index.POSG, index.SPOG, index.GSPO, index.PSOG}
+	)
+	err = each(ctx, orders, func(ctx context.Context, o index.Order) (err error) {
+		tallies[o], err = j.merge(ctx, o, change, fingerprints, progress)
+		return err
+	})
+	if err != nil {
+		return Result{}, err
+	}
+	fingerprints.AddChanges(j.transaction.changes)
+	r := j.result(tallies)
+	r.Catalog.Stored = stored
+	r.Catalog.Fingerprints = fingerprints.After()
+	return r, nil
+}
+
 func (j *Job) result(tallies [index.Orders]*tally) Result {
-	r := Result{Added: tallies[index.SPOG].added, Deleted: tallies[index.SPOG].deleted}
+	r := Result{Added: tallies[index.SPOG].added, Deleted: tallies[index.SPOG].deleted, Terms: j.reader}
 	r.Catalog = catalog.Update{Totals: j.totals, Predicates: map[index.ID]catalog.Counts{}}
 	r.Catalog.Totals.Quads += r.Added - r.Deleted
-	r.Catalog.Totals.Subjects += tallies[index.SPOG].groups
-	r.Catalog.Totals.Graphs += tallies[index.GSPO].groups
+	r.Catalog.Totals.Deleted += r.Deleted
+	r.Catalog.Totals.Subjects += tallies[index.SPOG].prefixes
+	r.Catalog.Totals.Graphs += tallies[index.GSPO].prefixes
 	for id, subjects := range tallies[index.PSOG].predicates {
 		objects := tallies[index.POSG].predicates[id]
 		r.Catalog.Predicates[id] = catalog.Counts{
 			Quads:    subjects.quads,
-			Subjects: subjects.groups,
-			Objects:  objects.groups,
+			Subjects: subjects.prefixes,
+			Objects:  objects.prefixes,
 		}
 	}
 	return r

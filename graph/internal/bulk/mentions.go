@@ -28,10 +28,13 @@ func (j *Job) mergeMentions(ctx context.Context, change *kv.Change) error {
 	for i, s := range j.segments {
 		runs[i] = s.mentions
 	}
-	mentions := index.NewEditor(j.view, dict.MentionSpace, change)
-	m := index.Merge(runs)
-	for ; m.OK && ctx.Err() == nil; m.Next() {
-		mentions.Set(m.Tuple, true)
+	return setAll(ctx, index.NewEditor(j.view, dict.MentionSpace, change), index.Merge(runs), true)
+}
+
+// setAll makes all tuples of a merger present or absent, and closes the editor.
+func setAll(ctx context.Context, editor *index.Editor, tuples *index.Merger, present bool) error {
+	for ; tuples.OK && ctx.Err() == nil; tuples.Next() {
+		editor.Set(tuples.Tuple, present)
 	}
-	return errors.Join(m.Err(), ctx.Err(), mentions.Close())
+	return errors.Join(tuples.Err(), ctx.Err(), editor.Close())
 }

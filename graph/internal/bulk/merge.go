@@ -4,15 +4,64 @@ import (
 	"context"
 	"errors"
 
+	"github.com/stemma-graph/stemma/graph/internal/catalog"
 	"github.com/stemma-graph/stemma/graph/internal/dict"
 	"github.com/stemma-graph/stemma/graph/internal/index"
 	"github.com/stemma-graph/stemma/graph/internal/kv"
 )
 
-// merge applies the sorted runs of one order to its index.
+// merge applies the sorted runs of one order to its index. In the order GSPO, where the quads of a graph come
+// together, it also gives what it changes to fingerprints.
 func (j *Job) merge(
-	ctx context.Context, o index.Order, change *kv.Change, progress func(tuples int),
+	ctx context.Context, o index.Order, change *kv.Change, fingerprints *catalog.Counter, progress func(tuples int),
 ) (t *tally, err error) {
+	edits := j.mergeEdits(o)
+	editor := index.NewEditor(j.view, byte(o), change)
+	names := j.newNameReader()
+	t = &tally{
+		order:      o,
+		old:        index.NewCursor(j.view, byte(o)),
+		wasEmpty:   j.totals.Quads == 0,
+		predicates: map[dict.ID]difference{},
+	}
+	defer func() { err = errors.Join(err, editor.Close(), t.old.Close(), names.Close()) }()
+
+	var (
+		tuple index.Tuple
+		graph dict.ID
+		group catalog.Group
+	)
+	for n := 1; edits.adds.OK || edits.deletes.OK; n++ {
+		if n%checkEvery == 0 {
+			progress(checkEvery)
+			if ctx.Err() != nil || editor.Err() != nil {
+				return t, ctx.Err() // the editor's error is reported on closing it
+			}
+		}
+		present := edits.next(&tuple)
+		if !editor.Set(tuple, present) {
+			continue
+		}
+		t.count(tuple, present)
+		if o != index.GSPO {
+			continue
+		}
+		if tuple[0] != graph {
+			graph = tuple[0]
+			if group, err = names.groupOf(graph); err != nil {
+				return t, err
+			}
+		}
+		fingerprints.Count(group, &tuple, present)
+	}
+	t.endPrefix()
+	return t, errors.Join(edits.adds.Err(), edits.deletes.Err())
+}
+
+// editMerger reads the additions and deletions of all segments in one order.
+type editMerger struct{ adds, deletes *index.Merger }
+
+func (j *Job) mergeEdits(o index.Order) editMerger {
 	var runs [edits][]*index.Run
 	for _, s := range j.segments {
 		for edit := range edits {
@@ -21,68 +70,51 @@ func (j *Job) merge(
 			}
 		}
 	}
-	adds := index.Merge(runs[adding])
-	deletes := index.Merge(runs[deleting])
-	editor := index.NewEditor(j.view, byte(o), change)
-	t = &tally{
-		order:      o,
-		old:        index.NewCursor(j.view, byte(o)),
-		wasEmpty:   j.totals.Quads == 0,
-		predicates: map[dict.ID]difference{},
-	}
-	defer func() { err = errors.Join(err, editor.Close(), t.old.Close()) }()
-
-	for n := 1; adds.OK || deletes.OK; n++ {
-		if n%checkEvery == 0 {
-			progress(checkEvery)
-			if ctx.Err() != nil || editor.Err() != nil {
-				return t, ctx.Err() // the editor's error is reported on closing it
-			}
-		}
-		present := adds.OK && (!deletes.OK || !deletes.Tuple.Less(&adds.Tuple))
-		tuple := deletes.Tuple
-		if present {
-			tuple = adds.Tuple
-			adds.Next()
-		}
-		if deletes.OK && deletes.Tuple == tuple {
-			deletes.Next()
-		}
-		if editor.Set(tuple, present) {
-			t.count(tuple, present)
-		}
-	}
-	t.endGroup()
-	return t, errors.Join(adds.Err(), deletes.Err())
+	return editMerger{mergeCopies(runs[adding]), mergeCopies(runs[deleting])}
 }
 
-// tally counts what a merge changes: quads, and groups that appear or vanish.
-// A group is a subject in SPOG, a named graph in GSPO, and a predicate with one
-// subject or object in PSOG and POSG.
+// next takes the least tuple that is left, and reports whether it is to be present. An addition outranks a deletion.
+func (m editMerger) next(tuple *index.Tuple) (present bool) {
+	present = m.adds.OK && (!m.deletes.OK || !m.deletes.Tuple.Less(&m.adds.Tuple))
+	if present {
+		*tuple = m.adds.Tuple
+		m.adds.Next()
+	} else {
+		*tuple = m.deletes.Tuple
+	}
+	if m.deletes.OK && m.deletes.Tuple == *tuple {
+		m.deletes.Next()
+	}
+	return present
+}
+
+// tally counts what a merge changes: quads, and prefixes that appear or vanish. A prefix is a subject in SPOG, a named
+// graph in GSPO, and a predicate with one subject or object in PSOG and POSG.
 type tally struct {
 	order    index.Order
 	old      *index.Cursor
 	wasEmpty bool
 
-	added, deleted, groups int64
-	predicates             map[dict.ID]difference
+	added, deleted, prefixes int64
+	predicates               map[dict.ID]difference
 
-	group        index.Tuple
+	// These are of the prefix at hand.
+	prefix       index.Tuple
 	gained, lost int
 }
 
-type difference struct{ quads, groups int64 }
+type difference struct{ quads, prefixes int64 }
 
 func (t *tally) byPredicate() bool { return t.order == index.PSOG || t.order == index.POSG }
 
 func (t *tally) count(tuple index.Tuple, added bool) {
-	group := index.Tuple{tuple[0]}
+	prefix := index.Tuple{tuple[0]}
 	if t.byPredicate() {
-		group[1] = tuple[1]
+		prefix[1] = tuple[1]
 	}
-	if group != t.group {
-		t.endGroup()
-		t.group = group
+	if prefix != t.prefix {
+		t.endPrefix()
+		t.prefix = prefix
 	}
 	if added {
 		t.gained++
@@ -91,23 +123,23 @@ func (t *tally) count(tuple index.Tuple, added bool) {
 	}
 }
 
-func (t *tally) endGroup() {
-	var groups int64
+func (t *tally) endPrefix() {
+	var prefixes int64
 	switch {
 	case t.gained+t.lost == 0:
 		return
-	case t.order == index.GSPO && t.group[0] == dict.DefaultGraph:
-	case t.lost == 0 && (t.wasEmpty || t.old.Count(t.group, 0) == 0):
-		groups = 1
-	case t.gained == 0 && t.old.Count(t.group, t.lost) == t.lost:
-		groups = -1
+	case t.order == index.GSPO && t.prefix[0] == dict.DefaultGraph:
+	case t.lost == 0 && (t.wasEmpty || t.old.Count(t.prefix, 0) == 0):
+		prefixes = 1
+	case t.gained == 0 && t.old.Count(t.prefix, t.lost) == t.lost:
+		prefixes = -1
 	}
 	t.added += int64(t.gained)
 	t.deleted += int64(t.lost)
-	t.groups += groups
+	t.prefixes += prefixes
 	if t.byPredicate() {
-		d := t.predicates[t.group[0]]
-		t.predicates[t.group[0]] = difference{d.quads + int64(t.gained-t.lost), d.groups + groups}
+		d := t.predicates[t.prefix[0]]
+		t.predicates[t.prefix[0]] = difference{d.quads + int64(t.gained-t.lost), d.prefixes + prefixes}
 	}
 	t.gained, t.lost = 0, 0
 }

@@ -26,6 +26,11 @@ type segment struct {
 	mentions *index.Run    // (hash, id), sorted
 	quads    [edits]*index.Run
 	sorted   [edits][index.Orders]*index.Run
+
+	subjects       *index.Run // (local, number of a scope) for each record to replace
+	sortedSubjects *index.Run // (id, number of a scope), or nil if there are none
+	// scopeNumbers translates the numbers in subjects, if the segment is from the checkpoint of another transaction.
+	scopeNumbers []int
 }
 
 func (j *Job) newSegment(fresh int) *segment {
@@ -45,88 +50,164 @@ func pageful(ids int) dict.ID {
 	return dict.ID((ids + dict.PageTerms - 1) / dict.PageTerms * dict.PageTerms)
 }
 
-// sort writes the segment's new terms to change and its quads to sorted runs.
-func (s *segment) sort(ctx context.Context, change *kv.Change, scratch *spool.File) error {
-	replaced := make([]dict.ID, s.fresh)
-	for t := new(index.Tuple); s.replaced.Next(t); {
-		replaced[t[0]-s.first] = t[1]
-	}
-	if err := errors.Join(s.replaced.Err(), s.writeTerms(change, replaced, scratch)); err != nil {
+// sort writes the new terms of a segment to change, and its quads and replaced records to sorted runs.
+func (j *Job) sort(ctx context.Context, s *segment, change *kv.Change) error {
+	r, err := s.rank()
+	if err != nil {
 		return err
 	}
-	ranks, ids := s.rank(replaced)
-	if err := s.ids.Err(); err != nil {
+	if err := j.sortSubjects(s, r); err != nil {
 		return err
 	}
-	for edit, run := range s.quads {
-		quads := make([]rankQuad, 0, s.sizes[edit])
-		for t := new(index.Tuple); run.Next(t); {
-			quads = append(quads, rankQuad{ranks[t[0]], ranks[t[1]], ranks[t[2]], ranks[t[3]]})
-		}
-		if err := run.Err(); err != nil {
-			return err
-		}
-		err := sortAllOrders(quads, len(ids), func(o index.Order, quads []rankQuad) error {
-			run, p := index.NewRun(scratch), o.Positions()
-			for i := range quads {
-				q := &quads[i]
-				run.Append(index.Tuple{ids[q[p[0]]], ids[q[p[1]]], ids[q[p[2]]], ids[q[p[3]]]})
-			}
-			s.sorted[edit][o] = run
-			return errors.Join(run.Finish(), ctx.Err())
-		})
-		if err != nil {
-			return err
-		}
+	added, err := r.readQuads(s.quads[adding], s.sizes[adding])
+	if err != nil {
+		return err
 	}
-	return nil
+	if err := j.writeTerms(s, r, r.roles(added, j.rdfType), change); err != nil {
+		return err
+	}
+	if err := j.sortQuads(ctx, s, adding, r, added); err != nil {
+		return err
+	}
+	deleted, err := r.readQuads(s.quads[deleting], s.sizes[deleting])
+	if err != nil {
+		return err
+	}
+	return j.sortQuads(ctx, s, deleting, r, deleted)
 }
 
-func (s *segment) writeTerms(change *kv.Change, replaced []dict.ID, scratch *spool.File) error {
+func (j *Job) sortQuads(ctx context.Context, s *segment, edit int, r *ranking, quads []rankQuad) error {
+	ids := r.ids
+	return sortAllOrders(quads, len(ids), func(o index.Order, quads []rankQuad) error {
+		file := j.sorted
+		if isKept(edit, o) {
+			file = j.transaction.file
+		}
+		run := index.NewRun(file)
+		p := o.Positions()
+		for i := range quads {
+			q := &quads[i]
+			run.Append(index.Tuple{ids[q[p[0]]], ids[q[p[1]]], ids[q[p[2]]], ids[q[p[3]]]})
+		}
+		s.sorted[edit][o] = run
+		return errors.Join(run.Finish(), ctx.Err())
+	})
+}
+
+// sortSubjects sorts the records to replace. One whose subject is new to the store replaces nothing.
+func (j *Job) sortSubjects(s *segment, r *ranking) error {
+	var subjects []index.Tuple
+	for t := new(index.Tuple); s.subjects.Next(t); {
+		subject := r.ids[r.ranks[t[0]]]
+		scope := t[1]
+		if s.scopeNumbers != nil {
+			scope = dict.ID(s.scopeNumbers[scope])
+		}
+		if !j.names.isNew(subject) {
+			subjects = append(subjects, index.Tuple{subject, scope})
+		}
+	}
+	if len(subjects) > 0 {
+		s.sortedSubjects = index.SortedRun(j.transaction.file, subjects)
+	}
+	return s.subjects.Err()
+}
+
+// writeTerms writes the pages of the new terms that kept their provisional ids, and sorts their mentions. It also
+// tells the job the names of the new terms that have a role.
+func (j *Job) writeTerms(s *segment, r *ranking, roles []role, change *kv.Change) error {
 	var (
 		pages    = dict.NewPageWriter(change)
 		hashes   []dict.ID
 		mentions [][2]dict.ID
 	)
-	for i := range replaced {
-		if key, ok := s.keys.Read(); ok && replaced[i] == 0 {
-			if err := pages.Add(s.first+dict.ID(i), key); err != nil {
+	for i, local := range r.fresh {
+		key, ok := s.keys.Read()
+		if !ok {
+			break
+		}
+		rank := r.ranks[local]
+		id := r.ids[rank]
+		if roles[rank] != 0 {
+			if err := j.names.add(id, key, roles[rank]); err != nil {
 				return err
 			}
-			hashes = dict.AppendMentions(hashes[:0], key)
-			for _, hash := range hashes {
-				mentions = append(mentions, [2]dict.ID{hash, s.first + dict.ID(i)})
-			}
+		}
+		if id != s.first+dict.ID(i) {
+			continue
+		}
+		if err := pages.Add(id, key); err != nil {
+			return err
+		}
+		hashes = dict.AppendMentions(hashes[:0], key)
+		for _, hash := range hashes {
+			mentions = append(mentions, [2]dict.ID{hash, id})
 		}
 	}
-	return errors.Join(s.keys.Err(), pages.Close(), s.keepMentions(index.NewRun(scratch), mentions))
+	return errors.Join(s.keys.Err(), pages.Close(), s.keepMentions(index.NewRun(j.sorted), mentions))
 }
 
-// rank numbers the segment's final ids in ascending order. It returns the rank
-// of each local, and the id of each rank.
-func (s *segment) rank(replaced []dict.ID) (ranks []uint32, ids []dict.ID) {
+// ranking numbers the final ids of a segment in ascending order.
+type ranking struct {
+	ranks []uint32  // by local
+	ids   []dict.ID // by rank
+	fresh []local   // by provisional id, from the segment's first
+}
+
+func (s *segment) rank() (*ranking, error) {
+	replaced := make([]dict.ID, s.fresh)
+	for t := new(index.Tuple); s.replaced.Next(t); {
+		replaced[t[0]-s.first] = t[1]
+	}
 	type numbered struct {
 		id    dict.ID
 		local local
 	}
 	all := make([]numbered, 0, s.locals)
+	fresh := make([]local, s.fresh)
 	for t := new(index.Tuple); s.ids.Next(t); {
 		id := t[0]
-		if i := id - s.first; i < dict.ID(s.fresh) && replaced[i] != 0 {
-			id = replaced[i]
+		offset := id - s.first // wraps around for an id below the provisional ones
+		if offset < dict.ID(s.fresh) {
+			fresh[offset] = local(len(all))
+			id = cmp.Or(replaced[offset], id)
 		}
 		all = append(all, numbered{id, local(len(all))})
 	}
 	slices.SortFunc(all, func(a, b numbered) int { return cmp.Compare(a.id, b.id) })
-	ranks = make([]uint32, len(all))
-	ids = make([]dict.ID, 0, len(all))
+	r := &ranking{ranks: make([]uint32, len(all)), ids: make([]dict.ID, 0, len(all)), fresh: fresh}
 	for i, n := range all {
 		if i == 0 || n.id != all[i-1].id {
-			ids = append(ids, n.id)
+			r.ids = append(r.ids, n.id)
 		}
-		ranks[n.local] = uint32(len(ids) - 1)
+		r.ranks[n.local] = uint32(len(r.ids) - 1)
 	}
-	return ranks, ids
+	return r, errors.Join(s.replaced.Err(), s.ids.Err())
+}
+
+// readQuads reads a run of n quads of locals.
+func (r *ranking) readQuads(run *index.Run, n int) ([]rankQuad, error) {
+	ranks := r.ranks
+	quads := make([]rankQuad, 0, n)
+	for t := new(index.Tuple); run.Next(t); {
+		quads = append(quads, rankQuad{ranks[t[0]], ranks[t[1]], ranks[t[2]], ranks[t[3]]})
+	}
+	return quads, run.Err()
+}
+
+// roles returns the roles that each rank has in some quads.
+func (r *ranking) roles(quads []rankQuad, rdfType dict.ID) []role {
+	roles := make([]role, len(r.ids))
+	typeRank, hasType := slices.BinarySearch(r.ids, rdfType)
+	for i := range quads {
+		q := &quads[i]
+		roles[q[index.P]] |= asPredicate
+		roles[q[index.G]] |= asGraph
+		if hasType && q[index.P] == uint32(typeRank) {
+			roles[q[index.O]] |= asClass
+		}
+	}
+	return roles
 }
 
 // rankQuad is a quad of ranks: half the size of one of ids, and dense enough

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/stemma-graph/stemma/graph/internal/catalog"
 	"github.com/stemma-graph/stemma/graph/internal/dict"
 	"github.com/stemma-graph/stemma/graph/internal/index"
 	"github.com/stemma-graph/stemma/graph/internal/kv"
@@ -13,6 +14,8 @@ import (
 
 // checkEvery is the number of tuples between two looks at the context.
 const checkEvery = 1 << 14
+
+var rdfTypeDigest = dict.DigestOf(catalog.RDFType.AppendKey(nil))
 
 // unify gives each new term one id, enters it in the hash index, and tells
 // every segment which of its provisional ids were replaced.
@@ -50,6 +53,9 @@ func (j *Job) unify(ctx context.Context, change *kv.Change) (err error) {
 			flush()
 		}
 		winner = t
+		if dict.Digest(t[:3]) == rdfTypeDigest {
+			j.rdfType = t[3]
+		}
 		sameHash = append(sameHash, t[3])
 	}
 	flush()

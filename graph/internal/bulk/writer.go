@@ -34,6 +34,9 @@ type Writer struct {
 
 	quads [edits]*index.Run
 	sizes [edits]int
+	// subjects has (local, number of a scope) for each of the records to replace.
+	subjects *index.Run
+	records  int
 	// Neighbouring quads mostly share their subject and graph.
 	last      [4]dict.Term
 	lastLocal [4]local
@@ -62,23 +65,26 @@ func (w *Writer) reset() {
 	w.byKey.clear()
 	w.quads = [edits]*index.Run{index.NewRun(w.job.raw), index.NewRun(w.job.raw)}
 	w.sizes = [edits]int{}
+	w.subjects = index.NewRun(w.job.raw)
+	w.records = 0
 	w.last = [4]dict.Term{}
 	w.lastLocal = [4]local{}
 }
 
-// Add records that a quad is to be present.
+// Add says that a quad is to be present.
 func (w *Writer) Add(quad *[4]dict.Term) error {
 	var t index.Tuple
 	for i := range quad {
 		if quad[i] != w.last[i] {
-			w.last[i], w.lastLocal[i] = quad[i], w.number(quad[i])
+			w.last[i] = quad[i]
+			w.lastLocal[i] = w.number(quad[i])
 		}
 		t[i] = dict.ID(w.lastLocal[i])
 	}
-	return w.record(adding, t)
+	return w.collect(adding, t)
 }
 
-// Delete records that a quad is to be absent.
+// Delete says that a quad is to be absent.
 func (w *Writer) Delete(quad *[4]dict.Term) error {
 	var t index.Tuple
 	for i := range quad {
@@ -88,19 +94,47 @@ func (w *Writer) Delete(quad *[4]dict.Term) error {
 		}
 		t[i] = dict.ID(w.numberID(id))
 	}
-	return w.record(deleting, t)
+	return w.collect(deleting, t)
 }
 
-func (w *Writer) record(edit int, t index.Tuple) error {
-	w.quads[edit].Append(t)
+// DeleteIDs is Delete for a quad that was read from the store, which needs no look-up of its terms.
+func (w *Writer) DeleteIDs(quad index.Tuple) error {
+	for i, id := range quad {
+		quad[i] = dict.ID(w.numberID(id))
+	}
+	return w.collect(deleting, quad)
+}
+
+// Replace says that the earlier quads of a subject in a scope are to be absent, unless the transaction adds them.
+func (w *Writer) Replace(scope *Scope, subject dict.Term) error {
+	if scope.transaction != w.job.transaction {
+		return errors.New("the scope of the record belongs to another transaction")
+	}
+	if subject != w.last[index.S] {
+		w.last[index.S] = subject
+		w.lastLocal[index.S] = w.number(subject)
+	}
+	w.subjects.Append(index.Tuple{dict.ID(w.lastLocal[index.S]), dict.ID(scope.number)})
+	w.records++
+	return w.sealIfFull()
+}
+
+func (w *Writer) collect(edit int, locals index.Tuple) error {
+	w.quads[edit].Append(locals)
 	w.sizes[edit]++
+	return w.sealIfFull()
+}
+
+func (w *Writer) sealIfFull() error {
 	// What the segment needs at its peak, which is when it is sealed or sorted.
-	size := 48*(w.sizes[adding]+w.sizes[deleting]) + 48*len(w.ids) + 64*len(w.pending) + len(w.keys)
-	if size < w.job.segmentBytes {
+	size := 48*(w.sizes[adding]+w.sizes[deleting]+w.records+len(w.ids)) + 64*len(w.pending) + len(w.keys)
+	if size < w.job.transaction.segmentBytes {
 		return nil
 	}
 	return w.seal()
 }
+
+func (w *Writer) isEmpty() bool { return w.sizes == [edits]int{} && w.records == 0 }
 
 func (w *Writer) number(t dict.Term) local {
 	if id := dict.Inline(t); id != 0 {
@@ -138,7 +172,7 @@ type digested struct {
 
 // seal hands the collected quads to the job as a segment.
 func (w *Writer) seal() error {
-	if w.sizes == [edits]int{} {
+	if w.isEmpty() {
 		return nil
 	}
 	digests := make([]digested, len(w.pending))
@@ -158,6 +192,7 @@ func (w *Writer) seal() error {
 	s := w.job.newSegment(len(w.pending) - known)
 	s.quads = w.quads
 	s.sizes = w.sizes
+	s.subjects = w.subjects
 	s.locals = len(w.ids)
 	next := s.first
 	for _, p := range w.pending {
@@ -177,7 +212,7 @@ func (w *Writer) seal() error {
 	}
 	w.reset()
 	return errors.Join(s.quads[adding].Finish(), s.quads[deleting].Finish(), s.keys.Finish(), s.digests.Finish(),
-		s.ids.Finish())
+		s.ids.Finish(), s.subjects.Finish())
 }
 
 // findKnown fills in the ids of the pending terms that the store has, and

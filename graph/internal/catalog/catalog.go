@@ -1,9 +1,11 @@
-// Package catalog keeps what a store knows about itself, as JSON values in one
-// key space. It changes in the same step as the quads, so its counts are exact.
+// Package catalog keeps what a store knows about itself, in one key space. It changes in the same step as the quads,
+// so its counts are exact. Numbers in keys are big-endian.
 //
-//	"Ml" + big-endian number    a record of a load
-//	"Mp" + big-endian id        the Counts of a predicate
-//	"Mt"                        the Totals
+//	"Mf" + group + predicate + class    a Fingerprint: the count and the digest, big-endian
+//	"Ml" + number                       the record of a load, as JSON
+//	"Mn" + name                         a note, as it was given
+//	"Mp" + predicate                    the Counts of a predicate, as JSON
+//	"Mt"                                the Totals, as JSON
 package catalog
 
 import (
@@ -19,9 +21,11 @@ import (
 )
 
 const (
-	loadPrefix      = "Ml"
-	predicatePrefix = "Mp"
-	totalsKey       = "Mt"
+	fingerprintPrefix = "Mf"
+	loadPrefix        = "Ml"
+	notePrefix        = "Mn"
+	predicatePrefix   = "Mp"
+	totalsKey         = "Mt"
 )
 
 // Totals describes the whole store.
@@ -32,6 +36,15 @@ type Totals struct {
 	Graphs     int64    `json:"graphs"` // named ones
 	NextID     index.ID `json:"next_id"`
 	Loads      uint64   `json:"loads"`
+
+	// A store of format 1 has none of the following.
+
+	// Revision goes up with each change.
+	Revision uint64 `json:"revision,omitempty"`
+	// Fingerprinted says that the store keeps fingerprints.
+	Fingerprinted bool `json:"fingerprinted,omitempty"`
+	// Deleted is the number of quads that were deleted since unused terms were last removed.
+	Deleted int64 `json:"deleted,omitempty"`
 }
 
 // Counts describes the quads of one predicate.
@@ -41,8 +54,25 @@ type Counts struct {
 	Objects  int64 `json:"objects"`
 }
 
-func numbered(prefix string, n uint64) []byte {
-	return binary.BigEndian.AppendUint64([]byte(prefix), n)
+func numbered(prefix string, numbers ...uint64) []byte {
+	key := append(make([]byte, 0, len(prefix)+8*len(numbers)), prefix...)
+	for _, n := range numbers {
+		key = binary.BigEndian.AppendUint64(key, n)
+	}
+	return key
+}
+
+// eachWithPrefix visits the entries whose keys start with prefix, in order. visit may keep neither slice.
+func eachWithPrefix(v *kv.View, prefix string, visit func(key, value []byte) error) (err error) {
+	start := []byte(prefix)
+	it := v.Iter(start[0])
+	defer func() { err = errors.Join(err, it.Close()) }()
+	for ok := it.SeekGE(start); ok && bytes.HasPrefix(it.Key(), start); ok = it.Next() {
+		if err := visit(it.Key(), it.Value()); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func read[T Totals | Counts](v *kv.View, key []byte) (value T, err error) {
@@ -75,28 +105,56 @@ func ReadCounts(v *kv.View, predicate index.ID) (Counts, error) {
 
 // ReadLoads returns the records of loads, oldest first.
 func ReadLoads(v *kv.View) (loads [][]byte, err error) {
-	it := v.Iter(loadPrefix[0])
-	for ok := it.SeekGE([]byte(loadPrefix)); ok && bytes.HasPrefix(it.Key(), []byte(loadPrefix)); ok = it.Next() {
-		loads = append(loads, bytes.Clone(it.Value()))
-	}
-	return loads, it.Close()
+	err = eachWithPrefix(v, loadPrefix, func(_, value []byte) error {
+		loads = append(loads, bytes.Clone(value))
+		return nil
+	})
+	return loads, err
+}
+
+// ReadNote returns the value of a note, or nil.
+func ReadNote(v *kv.View, name string) ([]byte, error) { return v.Get([]byte(notePrefix + name)) }
+
+// ReadNotes returns the notes whose names start with prefix.
+func ReadNotes(v *kv.View, prefix string) (map[string][]byte, error) {
+	notes := map[string][]byte{}
+	err := eachWithPrefix(v, notePrefix+prefix, func(key, value []byte) error {
+		notes[string(key[len(notePrefix):])] = bytes.Clone(value)
+		return nil
+	})
+	return notes, err
 }
 
 // Update is what one change does to the catalog.
 type Update struct {
-	Totals     Totals              // the new totals, but for Predicates and Loads
+	Totals     Totals              // the new totals, but for Predicates, Loads, Revision and Fingerprinted
 	Predicates map[index.ID]Counts // differences
 	Load       []byte              // a record to append, or nil
+	Notes      map[string][]byte   // an empty value removes the note
+	// Fingerprints are all those after the change, or nil if it leaves them alone. Stored are those that it replaces.
+	Fingerprints, Stored Fingerprints
 }
 
 // Write adds the update of v to change.
 func (u Update) Write(v *kv.View, change *kv.Change) error {
+	// The keys of a part must ascend, which sets the order of what follows.
 	part := change.Part()
+	if u.Fingerprints != nil {
+		if err := writeFingerprints(part, u.Stored, u.Fingerprints); err != nil {
+			return err
+		}
+		u.Totals.Fingerprinted = true
+	}
 	if u.Load != nil {
 		if err := part.Set(numbered(loadPrefix, u.Totals.Loads), u.Load); err != nil {
 			return err
 		}
 		u.Totals.Loads++
+	}
+	for _, name := range slices.Sorted(maps.Keys(u.Notes)) {
+		if err := part.Set([]byte(notePrefix+name), u.Notes[name]); err != nil {
+			return err
+		}
 	}
 	for _, id := range slices.Sorted(maps.Keys(u.Predicates)) {
 		old, err := ReadCounts(v, id)
@@ -110,5 +168,6 @@ func (u Update) Write(v *kv.View, change *kv.Change) error {
 			return err
 		}
 	}
+	u.Totals.Revision++
 	return errors.Join(write(part, []byte(totalsKey), u.Totals), part.Close())
 }

@@ -59,6 +59,9 @@ func makeID(class int, payload uint64) ID { return ID(class)<<index.PayloadBits 
 // IsInline reports whether id holds its own term.
 func IsInline(id ID) bool { return id > payloadMask || id == DefaultGraph }
 
+// IsProvenanceGraph reports whether id holds the name of the provenance graph of one of Meta's entities.
+func IsProvenanceGraph(id ID) bool { return id>>index.PayloadBits&^7 == classMeta+8*formGraph }
+
 // Inline returns the id that holds t, or 0 if t belongs in a page.
 func Inline(t Term) ID {
 	switch t.Kind {

@@ -10,9 +10,10 @@ import (
 // A page holds the terms of PageTerms consecutive ids. Its key is pageSpace and
 // the big-endian id / PageTerms. Its value is PageTerms varint lengths, 0 for
 // an id that is not in use, and then the terms' keys. A change starts on a new
-// page, so pages are never rewritten.
+// page, so a page is rewritten only to remove terms.
 const (
-	pageSpace = 'D'
+	pageSpace    = 'D'
+	pageKeyBytes = 1 + 8
 	// PageTerms is the number of ids in a page, and the first id that is given out.
 	PageTerms = 32
 )

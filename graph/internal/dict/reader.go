@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"math"
 	"strings"
 
 	"github.com/stemma-graph/stemma/graph/internal/index"
@@ -31,7 +32,7 @@ type Reader struct {
 	cached   int
 	recent   map[string]ID
 	buf      []byte
-	pageKey  [9]byte
+	pageKey  [pageKeyBytes]byte
 }
 
 // NewReader returns a reader of v.
@@ -211,23 +212,38 @@ func (r *Reader) WithPrefix(prefix string) (ids []ID, ok bool, err error) {
 }
 
 // Walk calls visit for every term in the pages of v.
-func Walk(v *kv.View, visit func(id ID, key string) error) (err error) {
+func Walk(v *kv.View, visit func(id ID, key string) error) error {
+	return eachPage(v, 0, math.MaxUint64, func(p *page) error {
+		for id := p.number * PageTerms; id < (p.number+1)*PageTerms; id++ {
+			if p.key(id) == "" {
+				continue
+			}
+			if err := visit(id, p.key(id)); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// eachPage visits the pages from one number up to another.
+func eachPage(v *kv.View, from, to ID, visit func(*page) error) (err error) {
 	it := v.Iter(pageSpace)
 	defer func() { err = errors.Join(err, it.Close()) }()
-	for ok := it.SeekGE([]byte{pageSpace}); ok; ok = it.Next() {
-		if len(it.Key()) != 9 {
+	for ok := it.SeekGE(appendPageKey(nil, from)); ok; ok = it.Next() {
+		if len(it.Key()) != pageKeyBytes {
 			return kv.Corrupt("the key of a page of terms has the wrong length")
 		}
-		p, err := decodePage(ID(binary.BigEndian.Uint64(it.Key()[1:])), it.Value())
+		number := ID(binary.BigEndian.Uint64(it.Key()[1:]))
+		if number >= to {
+			break
+		}
+		p, err := decodePage(number, it.Value())
 		if err != nil {
 			return err
 		}
-		for id := p.number * PageTerms; id < (p.number+1)*PageTerms; id++ {
-			if key := p.key(id); key != "" {
-				if err := visit(id, key); err != nil {
-					return err
-				}
-			}
+		if err := visit(p); err != nil {
+			return err
 		}
 	}
 	return nil

@@ -4,7 +4,7 @@
 // template and a number, and their ids hold that number (inline.go). All other
 // terms have class 0 and live in two key spaces: pages from id to term
 // (page.go), and an index of (hash, id) tuples for the way back (hash.go).
-// An id is never reused, and a term stays when its last quad is deleted.
+// An id is never reused. A term outlasts its last quad until it is pruned (prune.go), and gets a new id if it returns.
 package dict
 
 import (

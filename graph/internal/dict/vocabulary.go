@@ -5,8 +5,8 @@ import (
 	"sync"
 )
 
-// Vocabulary remembers, for all readers of a store, the terms that nearly every
-// question has: predicates, classes and graphs. A committed term never changes its id.
+// Vocabulary remembers, for all readers of one state of a store, the terms that nearly every question has:
+// predicates, classes and graphs. It must not serve another state, in which a term may have been pruned.
 type Vocabulary struct {
 	mu   sync.RWMutex
 	ids  map[string]ID

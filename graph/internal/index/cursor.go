@@ -2,6 +2,7 @@ package index
 
 import (
 	"bytes"
+	"context"
 	"errors"
 
 	"github.com/stemma-graph/stemma/graph/internal/kv"
@@ -172,6 +173,19 @@ func span(pattern Tuple) (lo, hi Tuple) {
 func Bytes(v *kv.View, space byte, pattern Tuple) float64 {
 	lo, hi := span(pattern)
 	return v.Span(appendKey(nil, space, lo), appendKey(nil, space, hi))
+}
+
+// EachBlock calls visit for every block of a key space, in order.
+func EachBlock(ctx context.Context, v *kv.View, space byte, visit func(*Block) error) (err error) {
+	c := NewCursor(v, space)
+	defer func() { err = errors.Join(err, c.Close()) }()
+	for ok := c.Seek(Tuple{}); ok; ok = c.settle() {
+		if err := errors.Join(ctx.Err(), visit(c.Block)); err != nil {
+			return err
+		}
+		c.pos = c.Block.N
+	}
+	return nil
 }
 
 // Walk calls visit for every tuple of a key space, and fails unless the tuples

@@ -17,6 +17,9 @@ func NewRun(f *spool.File) *Run { return &Run{stream: f.Stream()} }
 // RunOf returns the finished run that is in a stream.
 func RunOf(stream *spool.Stream) *Run { return &Run{stream: stream} }
 
+// Copy returns a run with the tuples of r, which must be finished and not yet read. Each can be read once.
+func (r *Run) Copy() *Run { return RunOf(r.stream.Copy()) }
+
 // Extents returns where a finished run lies.
 func (r *Run) Extents() []spool.Extent { return r.stream.Extents() }
 

@@ -1,4 +1,4 @@
-// Package spool keeps many write-once streams of records in one scratch file,
+// Package spool keeps many write-once streams of entries in one scratch file,
 // so that a load needs one file descriptor however many sorted runs it has.
 package spool
 
@@ -12,7 +12,11 @@ import (
 	"sync"
 )
 
-const extentBytes = 32 << 10
+const (
+	extentBytes = 32 << 10
+	// maxHeldBytes is how much the finished streams of a File may hold in memory together.
+	maxHeldBytes = 1 << 20
+)
 
 // File is the scratch file. It is created when the first stream outgrows its
 // buffer, and may be shared between goroutines.
@@ -23,6 +27,7 @@ type File struct {
 	mu   sync.Mutex
 	file *os.File
 	size int64
+	held int // bytes of finished streams that stayed in memory
 }
 
 // New returns a File that will live in dir.
@@ -54,13 +59,15 @@ func (f *File) reserve(n int) (offset int64, err error) {
 	return offset, nil
 }
 
-func (f *File) inUse() bool {
+// mayHold reports whether a finished stream of n bytes may stay in memory.
+func (f *File) mayHold(n int) bool {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return f.file != nil
+	f.held += n
+	return f.file == nil && f.held <= maxHeldBytes
 }
 
-// Stream is a sequence of records that is written and then read, once, by one
+// Stream is a sequence of entries that is written and then read, once, by one
 // goroutine at a time. The first error sticks.
 type Stream struct {
 	file    *File
@@ -81,9 +88,14 @@ type Extent struct {
 // Stream starts a stream.
 func (f *File) Stream() *Stream { return &Stream{file: f} }
 
-// Write appends a record.
-func (s *Stream) Write(record []byte) {
-	s.tail = append(binary.AppendUvarint(s.tail, uint64(len(record))), record...)
+// Copy returns a stream with the entries of s, which must be finished and not yet read.
+func (s *Stream) Copy() *Stream {
+	return &Stream{file: s.file, extents: s.extents, tail: s.tail, err: s.err}
+}
+
+// Write appends an entry.
+func (s *Stream) Write(entry []byte) {
+	s.tail = append(binary.AppendUvarint(s.tail, uint64(len(entry))), entry...)
 	if len(s.tail) >= extentBytes {
 		s.flush()
 	}
@@ -92,7 +104,7 @@ func (s *Stream) Write(record []byte) {
 // Finish gives up the write buffer, unless the whole load is small enough to
 // have needed no file.
 func (s *Stream) Finish() error {
-	if s.file.inUse() {
+	if !s.file.mayHold(len(s.tail)) {
 		s.flush()
 		s.tail = nil
 	}
@@ -111,7 +123,7 @@ func (s *Stream) flush() {
 	s.tail = s.tail[:0]
 }
 
-// Read returns the next record, which is valid until the next call.
+// Read returns the next entry, which is valid until the next call.
 func (s *Stream) Read() ([]byte, bool) {
 	if len(s.unread) == 0 && s.err == nil {
 		s.refill()
@@ -124,9 +136,9 @@ func (s *Stream) Read() ([]byte, bool) {
 		s.err = errors.New("a scratch file was changed while in use")
 		return nil, false
 	}
-	record := s.unread[n:][:size]
+	entry := s.unread[n:][:size]
 	s.unread = s.unread[n+int(size):]
-	return record, true
+	return entry, true
 }
 
 func (s *Stream) refill() {
