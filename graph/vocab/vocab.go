@@ -1,9 +1,6 @@
-// Package vocab names the vocabularies of the field.
+// Package vocab names the vocabularies of the field, and turns their IRIs into prefixed names and back. The prefixes
+// are the same in queries, in tables, on pages and wherever an id is read.
 package vocab
-
-import (
-	"strings"
-)
 
 // Namespaces.
 const (
@@ -63,7 +60,7 @@ func Prefixes() map[string]string {
 		"owl":      "http://www.w3.org/2002/07/owl#",
 		"xsd":      XSD,
 		"prov":     Prov,
-		"skos":     "http://www.w3.org/2004/02/skos/core#",
+		"skos":     SKOS,
 		"dcterms":  DCTerms,
 		"foaf":     "http://xmlns.com/foaf/0.1/",
 		"frbr":     "http://purl.org/vocab/frbr/core#",
@@ -97,23 +94,7 @@ func Prefixes() map[string]string {
 		"organization": OpenAIRE + "organization:",
 		"project":      OpenAIRE + "project:",
 		"community":    OpenAIRE + "community:",
+		"person":       OpenAIRE + "person:",
 		"country":      OpenAIRE + "country:",
 	}
-}
-
-var prefixOf = func() map[string]string {
-	m := map[string]string{}
-	for prefix, namespace := range Prefixes() {
-		m[namespace] = prefix
-	}
-	return m
-}()
-
-// Abbreviate returns an IRI as a name with one of the Prefixes, if it can be written so.
-func Abbreviate(iri string) (name string, ok bool) {
-	namespace := strings.TrimRightFunc(iri, func(r rune) bool {
-		return r == '_' || r >= '0' && r <= '9' || r >= 'a' && r <= 'z' || r >= 'A' && r <= 'Z'
-	})
-	prefix, ok := prefixOf[namespace]
-	return prefix + ":" + iri[len(namespace):], ok
 }
