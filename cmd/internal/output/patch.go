@@ -8,6 +8,13 @@ import (
 	"strings"
 )
 
+// The colours, as a terminal numbers them.
+const (
+	red    = "31"
+	green  = "32"
+	yellow = "33"
+)
+
 // Patch writes changes as a version control log does, in colour on a terminal. Flush returns any error.
 type Patch struct {
 	*bufio.Writer
@@ -27,7 +34,7 @@ func (p *Patch) line(colour, text string) {
 	if p.colour && colour != "" {
 		text = "\x1b[" + colour + "m" + text + "\x1b[m"
 	}
-	_, _ = p.WriteString(text + "\n")
+	_, _ = p.WriteString(text + "\n") // Flush returns the error
 }
 
 // Heading starts an entry.
@@ -36,7 +43,7 @@ func (p *Patch) Heading(text string) {
 		p.line("", "")
 	}
 	p.started = true
-	p.line("33", text)
+	p.line(yellow, text)
 }
 
 // Field writes a line under the heading, if it has a value.
@@ -57,5 +64,12 @@ func (p *Patch) Message(text string) {
 
 // Line writes something that was added (+), deleted (-) or kept (a space).
 func (p *Patch) Line(sign rune, text string) {
-	p.line(map[rune]string{'+': "32", '-': "31"}[sign], string(sign)+" "+text)
+	colour := ""
+	switch sign {
+	case '+':
+		colour = green
+	case '-':
+		colour = red
+	}
+	p.line(colour, string(sign)+" "+text)
 }

@@ -3,26 +3,12 @@ package output
 import (
 	"bufio"
 	"bytes"
-	"encoding/csv"
 	"encoding/json"
 	"fmt"
 	"io"
 	"iter"
 	"strings"
 )
-
-// The formats that all records can take.
-const (
-	Table = "table"
-	CSV   = "csv"
-	TSV   = "tsv"
-	JSON  = "json"
-	JSONL = "jsonl"
-	XLSX  = "xlsx"
-)
-
-// RecordFormats lists them.
-var RecordFormats = []string{CSV, TSV, JSON, JSONL, Table, XLSX}
 
 // Cell is a value in a row. Only one that says so is a number in a spreadsheet.
 type Cell struct {
@@ -76,19 +62,19 @@ type rowWriter interface {
 	discard()
 }
 
-// Write writes the records in one of RecordFormats.
+// Write writes the records in a format that holds Rows.
 func (r Records[T]) Write(w io.Writer, format string) error {
-	var rows rowWriter
-	switch format {
-	case JSON, JSONL:
-		return r.writeJSON(w, format == JSONL)
-	case Table:
-		rows = &tableWriter{w: w, columns: r.Columns}
-	case XLSX:
-		rows = &sheetWriter{w: w, columns: r.Columns}
-	default:
-		rows = newSeparated(w, format, r.Columns)
+	f := named(format)
+	if f.Holds&Rows == 0 {
+		return fmt.Errorf("rows cannot be written as %s", format)
 	}
+	if f.asJSON {
+		return r.writeJSON(w, format == JSONL)
+	}
+	return r.writeRows(f.newRows(w, r.Columns))
+}
+
+func (r Records[T]) writeRows(rows rowWriter) error {
 	defer rows.discard()
 	for v, err := range r.Values {
 		if err == nil {
@@ -141,35 +127,6 @@ func WriteJSON[T any](w io.Writer, format string, v T) error {
 	}
 	return encoder.Encode(v)
 }
-
-type separated struct {
-	w     *csv.Writer
-	texts []string
-}
-
-func newSeparated(w io.Writer, format string, columns []string) *separated {
-	s := &separated{w: csv.NewWriter(w)}
-	if format == TSV {
-		s.w.Comma = '\t'
-	}
-	_ = s.write(Texts(columns...)) // finish returns the error
-	return s
-}
-
-func (s *separated) write(cells []Cell) error {
-	s.texts = s.texts[:0]
-	for _, c := range cells {
-		s.texts = append(s.texts, c.inert())
-	}
-	return s.w.Write(s.texts)
-}
-
-func (s *separated) finish() error {
-	s.w.Flush()
-	return s.w.Error()
-}
-
-func (*separated) discard() {}
 
 // Marshal returns v as JSON in which angle brackets stay as they are.
 func Marshal[T any](v T) (json.RawMessage, error) {

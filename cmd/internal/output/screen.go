@@ -34,6 +34,7 @@ func unguarded(w io.Writer) io.Writer {
 
 func (s *screen) Write(p []byte) (int, error) {
 	s.held = append(s.held, p...)
+	// A character or a CRLF that the next write will complete must wait for it.
 	end := len(bytes.TrimSuffix(s.held, []byte{'\r'}))
 	for i := max(0, end-utf8.UTFMax+1); i < end; i++ {
 		if !utf8.FullRune(s.held[i:]) {
@@ -43,6 +44,7 @@ func (s *screen) Write(p []byte) (int, error) {
 	return len(p), s.emit(end)
 }
 
+// emit writes the first n bytes that are held.
 func (s *screen) emit(n int) error {
 	if n == 0 {
 		return nil

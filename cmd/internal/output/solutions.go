@@ -5,58 +5,55 @@ import (
 	"io"
 	"iter"
 	"slices"
+	"strconv"
 	"strings"
 
+	"github.com/stemma-graph/stemma/cmd/internal/ids"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/queries/results"
 )
 
-// WriteBoolean writes the answer to an ASK.
+// WriteBoolean writes the answer to an ASK in a format that holds Solutions.
 func WriteBoolean(w io.Writer, format string, yes bool) error {
-	switch format {
-	case Table:
-		format = TSV
-	case XLSX:
-		return WriteSolutions(w, format, []string{"answer"}, Each([]graph.Term{graph.String(fmt.Sprint(yes))}))
+	switch {
+	case named(format).standard:
+		return results.WriteBoolean(w, results.Format(format), yes)
+	case format == Table:
+		_, err := fmt.Fprintln(w, yes)
+		return err
 	}
-	return results.WriteBoolean(w, results.Format(format), yes)
+	row := []graph.Term{graph.String(strconv.FormatBool(yes))}
+	return WriteSolutions(w, format, []string{"answer"}, Each(row))
 }
 
-// WriteSolutions writes the answer to a SELECT.
+// WriteSolutions writes the answer to a SELECT in a format that holds Solutions.
 func WriteSolutions(w io.Writer, format string, vars []string, rows iter.Seq2[[]graph.Term, error]) error {
-	if format != Table && format != XLSX {
+	if named(format).standard {
 		return results.WriteSolutions(w, results.Format(format), vars, rows)
 	}
-	return Records[[]graph.Term]{Columns: vars, Values: rows, Row: func(row []graph.Term) []Cell {
+	toCells := func(row []graph.Term) []Cell {
 		cells := make([]Cell, len(row))
 		for i, t := range row {
-			cells[i] = cell(t, format == Table)
+			cells[i] = termCell(t, format == Table)
 		}
 		return cells
-	}}.Write(w, format)
+	}
+	return Records[[]graph.Term]{Columns: vars, Values: rows, Row: toCells}.Write(w, format)
 }
 
 var numberTypes = []string{"integer", "decimal", "double", "float", "int", "long"}
 
-// cell shows a term; a short one with prefixes, and with its language.
-func cell(t graph.Term, short bool) Cell {
+// termCell shows a term. For reading, an IRI is shortened and a text has its language.
+func termCell(t graph.Term, forReading bool) Cell {
 	c := Cell{Text: t.Value(), Number: slices.Contains(numberTypes, strings.TrimPrefix(t.Datatype(), vocab.XSD))}
 	switch {
 	case t.IsBlank():
 		c.Text = t.String()
-	case short && t.IsIRI():
-		c.Text = shortIRI(t.Value())
-	case short && t.Lang() != "":
+	case forReading && t.IsIRI():
+		c.Text = ids.Plain(t)
+	case forReading && t.Lang() != "":
 		c.Text += " @" + t.Lang()
 	}
 	return c
-}
-
-// shortIRI writes an IRI with a prefix, if one fits.
-func shortIRI(iri string) string {
-	if name, ok := vocab.Abbreviate(iri); ok {
-		return name
-	}
-	return iri
 }

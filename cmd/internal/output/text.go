@@ -66,9 +66,14 @@ func Count(n int64, noun string) string {
 
 // Bytes writes a size for people.
 func Bytes(n int64) string {
-	size, unit := float64(n), 0
-	for ; size >= 1024 && unit < 4; unit++ {
-		size /= 1024
+	if n < 1024 {
+		return fmt.Sprintf("%d B", n)
 	}
-	return fmt.Sprintf("%.*f %s", min(unit, 1), size, [...]string{"B", "KiB", "MiB", "GiB", "TiB"}[unit])
+	size := float64(n) / 1024
+	units := []string{"KiB", "MiB", "GiB", "TiB"}
+	for size >= 1024 && len(units) > 1 {
+		size /= 1024
+		units = units[1:]
+	}
+	return fmt.Sprintf("%.1f %s", size, units[0])
 }

@@ -1,0 +1,94 @@
+package output
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// partRows is the number of rows in each part of a table that has parts.
+const partRows = 10_000
+
+var partName = regexp.MustCompile(`^[0-9]+\.csv$`)
+
+// TableFiles is a Pending table, written as CSV with every field quoted, exactly as it is given.
+type TableFiles struct {
+	Dir string
+	// Name is the name of its one file. Without one it has parts 0.csv, 1.csv and so on.
+	Name    string
+	Columns []string
+
+	files fileSet
+	rows  int // in the present file
+}
+
+// Create starts the first file, unless that has been done. Call it to learn early whether the table can be written.
+func (t *TableFiles) Create() error {
+	if len(t.files.names) > 0 {
+		return nil
+	}
+	if err := t.files.create(t.Dir); err != nil {
+		return err
+	}
+	return t.startFile()
+}
+
+// Write adds a row. Cells beyond the columns are dropped.
+func (t *TableFiles) Write(cells ...string) error {
+	if err := t.Create(); err != nil {
+		return err
+	}
+	if t.Name == "" && t.rows == partRows {
+		if err := t.startFile(); err != nil {
+			return err
+		}
+	}
+	t.rows++
+	return t.writeLine(cells[:len(t.Columns)])
+}
+
+func (t *TableFiles) writeLine(cells []string) error {
+	line := t.files.out.AvailableBuffer()
+	for _, cell := range cells {
+		line = append(line, '"')
+		line = append(line, strings.ReplaceAll(cell, `"`, `""`)...)
+		line = append(line, `",`...)
+	}
+	line[len(line)-1] = '\n'
+	_, err := t.files.out.Write(line)
+	return err
+}
+
+func (t *TableFiles) startFile() error {
+	name := t.Name
+	if name == "" {
+		name = strconv.Itoa(len(t.files.names)) + ".csv"
+	}
+	if err := t.files.next(name); err != nil {
+		return err
+	}
+	t.rows = 0
+	return t.writeLine(t.Columns)
+}
+
+// Finish implements Pending. A table without rows is its header.
+func (t *TableFiles) Finish() error {
+	if err := t.Create(); err != nil {
+		return err
+	}
+	return t.files.finish()
+}
+
+// Publish implements Pending. It removes the further parts of an earlier, longer table.
+func (t *TableFiles) Publish() error {
+	if err := t.Finish(); err != nil {
+		return err
+	}
+	if t.Name != "" {
+		return t.files.publish(nil)
+	}
+	return t.files.publish(partName)
+}
+
+// Discard implements Pending.
+func (t *TableFiles) Discard() { t.files.discard() }
