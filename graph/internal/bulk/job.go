@@ -3,7 +3,7 @@
 //
 //  1. Each Writer numbers terms locally. When it is full it seals a segment:
 //     terms that the store knows get their ids, and the others provisional
-//     ones (writer.go).
+//     ones (writer.go, known.go).
 //  2. The digests of all new terms are merged. A term that is new in several
 //     segments keeps the lowest of its ids (unify.go).
 //  3. Each segment is renumbered and sorted into a run per order (segment.go).

@@ -22,7 +22,8 @@ func (t *numbering) find(hash, fresh uint32, is func(number uint32) bool) (numbe
 	}
 	mask := uint32(len(t.slots) - 1)
 	for i := hash & mask; ; i = (i + 1) & mask {
-		switch s := &t.slots[i]; {
+		s := &t.slots[i]
+		switch {
 		case s.number == 0:
 			*s = slot{hash, fresh + 1}
 			t.used++
@@ -31,6 +32,18 @@ func (t *numbering) find(hash, fresh uint32, is func(number uint32) bool) (numbe
 			return s.number - 1, true
 		}
 	}
+}
+
+// get is find without entering anything. The table must not be empty.
+func (t *numbering) get(hash uint32, is func(number uint32) bool) (number uint32, found bool) {
+	mask := uint32(len(t.slots) - 1)
+	for i := hash & mask; t.slots[i].number != 0; i = (i + 1) & mask {
+		s := t.slots[i]
+		if s.hash == hash && is(s.number-1) {
+			return s.number - 1, true
+		}
+	}
+	return 0, false
 }
 
 func (t *numbering) grow() {

@@ -1,10 +1,8 @@
 package bulk
 
 import (
-	"cmp"
 	"errors"
 	"hash/maphash"
-	"slices"
 
 	"github.com/stemma-graph/stemma/graph/internal/dict"
 	"github.com/stemma-graph/stemma/graph/internal/index"
@@ -165,31 +163,16 @@ func (w *Writer) numberID(id dict.ID) local {
 	return n
 }
 
-type digested struct {
-	digest dict.Digest
-	term   uint32 // index in pending
-}
-
-// seal hands the collected quads to the job as a segment.
+// seal hands what was collected to the job as a segment.
 func (w *Writer) seal() error {
 	if w.isEmpty() {
 		return nil
 	}
-	digests := make([]digested, len(w.pending))
-	for i, p := range w.pending {
-		digests[i] = digested{dict.DigestOf(w.key(p)), uint32(i)}
-	}
-	slices.SortFunc(digests, func(a, b digested) int {
-		if a.digest[0] != b.digest[0] {
-			return cmp.Compare(a.digest[0], b.digest[0])
-		}
-		return slices.Compare(a.digest[:], b.digest[:])
-	})
-	known, err := w.findKnown(digests)
+	fresh, err := w.findKnown()
 	if err != nil {
 		return err
 	}
-	s := w.job.newSegment(len(w.pending) - known)
+	s := w.job.newSegment(len(fresh))
 	s.quads = w.quads
 	s.sizes = w.sizes
 	s.subjects = w.subjects
@@ -202,48 +185,15 @@ func (w *Writer) seal() error {
 			s.keys.Write(w.key(p))
 		}
 	}
-	for _, d := range digests {
-		if id := w.ids[w.pending[d.term].local]; id >= s.first {
-			s.digests.Append(index.Tuple{d.digest[0], d.digest[1], d.digest[2], id})
-		}
+	for _, d := range fresh {
+		id := w.ids[w.pending[d.term].local]
+		s.digests.Append(index.Tuple{d.digest[0], d.digest[1], d.digest[2], id})
 	}
 	for _, id := range w.ids {
 		s.ids.Append(index.Tuple{id})
 	}
 	w.reset()
-	return errors.Join(s.quads[adding].Finish(), s.quads[deleting].Finish(), s.keys.Finish(), s.digests.Finish(),
-		s.ids.Finish(), s.subjects.Finish())
-}
-
-// findKnown fills in the ids of the pending terms that the store has, and
-// counts them. It reads the hash index, and then the pages, in ascending order.
-func (w *Writer) findKnown(digests []digested) (known int, err error) {
-	type candidate struct {
-		id   dict.ID
-		term uint32
-	}
-	var (
-		candidates []candidate
-		ids        []dict.ID
-	)
-	for _, d := range digests {
-		if ids, err = w.known.Candidates(ids[:0], d.digest[0], d.digest[0]); err != nil {
-			return 0, err
-		}
-		for _, id := range ids {
-			candidates = append(candidates, candidate{id, d.term})
-		}
-	}
-	slices.SortFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.id, b.id) })
-	for _, c := range candidates {
-		key, err := w.known.Key(c.id)
-		if err != nil {
-			return 0, err
-		}
-		if p := w.pending[c.term]; key == string(w.key(p)) {
-			w.ids[p.local] = c.id
-			known++
-		}
-	}
-	return known, nil
+	return errors.Join(
+		s.quads[adding].Finish(), s.quads[deleting].Finish(), s.subjects.Finish(),
+		s.keys.Finish(), s.digests.Finish(), s.ids.Finish())
 }

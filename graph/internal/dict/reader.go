@@ -108,12 +108,30 @@ func (r *Reader) Key(id ID) (string, error) {
 	return r.last.key(id), nil
 }
 
+// EachInPage visits the terms of the page with a number, which is id / PageTerms for each of them. There may be none.
+func (r *Reader) EachInPage(number ID, visit func(id ID, key string)) error {
+	r.last = r.cache[number]
+	if r.last == nil {
+		if err := r.readPage(number); err != nil || r.last == nil {
+			return err
+		}
+	}
+	for id := number * PageTerms; id < (number+1)*PageTerms; id++ {
+		if key := r.last.key(id); key != "" {
+			visit(id, key)
+		}
+	}
+	return nil
+}
+
+// readPage makes a page the last one, if the store has it.
 func (r *Reader) readPage(number ID) (err error) {
 	if r.pages == nil {
 		r.pages = r.view.Iter(pageSpace)
 	}
 	key := appendPageKey(r.pageKey[:0], number)
-	if !r.stepTo(number, key) && (r.pages.Error() != nil || !r.pages.SeekGE(key)) || !bytes.Equal(r.pages.Key(), key) {
+	positioned := r.stepTo(number, key) || r.pages.Error() == nil && r.pages.SeekGE(key)
+	if !positioned || !bytes.Equal(r.pages.Key(), key) {
 		r.at = 0
 		return r.pages.Error()
 	}

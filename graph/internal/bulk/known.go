@@ -1,0 +1,128 @@
+package bulk
+
+import (
+	"cmp"
+	"hash/maphash"
+	"slices"
+
+	"github.com/stemma-graph/stemma/graph/internal/dict"
+)
+
+// digested is the digest of one of a writer's pending terms.
+type digested struct {
+	digest dict.Digest
+	term   uint32 // index in pending
+}
+
+// findKnown fills in the ids of the pending terms that the store has. It returns the digests of the others, sorted.
+//
+// In a large store, each look-up in the hash index reads a block of its own, which costs more than writing the term.
+// But terms that come together were mostly numbered together, when an earlier release was loaded. So a sample of the
+// terms is looked up first, and the pages around each hit are searched for the others.
+func (w *Writer) findKnown() ([]digested, error) {
+	if w.job.names.first == dict.PageTerms {
+		return w.digestUnknown(1), nil // the store has no terms
+	}
+	for _, stride := range [...]int{256, 16} {
+		if err := w.lookUp(w.digestUnknown(stride), w.searchAround); err != nil {
+			return nil, err
+		}
+	}
+	digests := w.digestUnknown(1)
+	err := w.lookUp(digests, func(dict.ID) error { return nil })
+	return slices.DeleteFunc(digests, func(d digested) bool { return w.hasID(d.term) }), err
+}
+
+func (w *Writer) hasID(term uint32) bool { return w.ids[w.pending[term].local] != 0 }
+
+// digestUnknown returns the sorted digests of one in every stride of the pending terms that have no id.
+func (w *Writer) digestUnknown(stride int) []digested {
+	digests := make([]digested, 0, len(w.pending)/stride)
+	passed := 0
+	for i, p := range w.pending {
+		if w.ids[p.local] != 0 {
+			continue
+		}
+		passed++
+		if passed == stride {
+			digests = append(digests, digested{dict.DigestOf(w.key(p)), uint32(i)})
+			passed = 0
+		}
+	}
+	slices.SortFunc(digests, func(a, b digested) int {
+		if a.digest[0] != b.digest[0] {
+			return cmp.Compare(a.digest[0], b.digest[0])
+		}
+		return slices.Compare(a.digest[:], b.digest[:])
+	})
+	return digests
+}
+
+// lookUp fills in the ids of some terms, and tells found of each. It reads the hash index, and then the pages, in
+// ascending order.
+func (w *Writer) lookUp(digests []digested, found func(dict.ID) error) (err error) {
+	type candidate struct {
+		id   dict.ID
+		term uint32
+	}
+	var (
+		candidates []candidate
+		ids        []dict.ID
+	)
+	for _, d := range digests {
+		if ids, err = w.known.Candidates(ids[:0], d.digest[0], d.digest[0]); err != nil {
+			return err
+		}
+		for _, id := range ids {
+			candidates = append(candidates, candidate{id, d.term})
+		}
+	}
+	slices.SortFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.id, b.id) })
+	for _, c := range candidates {
+		if w.hasID(c.term) {
+			continue
+		}
+		key, err := w.known.Key(c.id)
+		if err != nil {
+			return err
+		}
+		p := w.pending[c.term]
+		if key != string(w.key(p)) {
+			continue
+		}
+		w.ids[p.local] = c.id
+		if err := found(c.id); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// searchAround searches the page of an id, and those on either side for as long as that pays.
+func (w *Writer) searchAround(id dict.ID) error {
+	start := id / dict.PageTerms
+	paid, err := w.searchPage(start)
+	for page, more := start+1, paid; more && err == nil; page++ {
+		more, err = w.searchPage(page)
+	}
+	for page, more := start-1, paid; more && err == nil; page-- {
+		more, err = w.searchPage(page)
+	}
+	return err
+}
+
+// searchPage fills in the ids of the pending terms that lie in a page, and reports whether there were a few.
+func (w *Writer) searchPage(number dict.ID) (paid bool, err error) {
+	const few = 3
+	found := 0
+	err = w.known.EachInPage(number, func(id dict.ID, key string) {
+		term, ok := w.byKey.get(uint32(maphash.String(w.seed, key)), func(term uint32) bool {
+			return string(w.key(w.pending[term])) == key
+		})
+		if ok && !w.hasID(term) {
+			w.ids[w.pending[term].local] = id
+			found++
+		}
+	})
+	return found >= few, err
+}
