@@ -33,7 +33,8 @@ func (s *Snapshot) Cursor() *Cursor {
 func (c *Cursor) Seek(p Pattern) { c.seekIn(c.choose(p), p) }
 
 func (c *Cursor) seekIn(o index.Order, p Pattern) {
-	c.order, c.at = o, c.cursors.in(o)
+	c.order = o
+	c.at = c.cursors.in(o)
 	c.at.Match(o.Tuple(index.Tuple(p)))
 	c.scattered = p[index.S] == 0 && p[index.O] == 0 && c.at.Scattered()
 }
@@ -49,8 +50,10 @@ func (c *Cursor) choose(p Pattern) index.Order {
 		return index.GSPO
 	}
 	// Asking is dearer than a seek, and a join seeks many patterns of one shape.
-	if shape := (Pattern{index.P: p[index.P], index.O: min(p[index.O], 1), index.G: p[index.G]}); shape != c.shape {
-		c.shape, c.fromGraph = shape, c.startsFromGraph(p)
+	shape := Pattern{index.P: p[index.P], index.O: min(p[index.O], 1), index.G: p[index.G]}
+	if shape != c.shape {
+		c.shape = shape
+		c.fromGraph = c.startsFromGraph(p)
 	}
 	if c.fromGraph {
 		return index.GSPO
@@ -58,14 +61,18 @@ func (c *Cursor) choose(p Pattern) index.Order {
 	return o
 }
 
+// startsFromGraph reports whether the graph of a pattern is small, or much smaller than what the rest of it matches.
 func (c *Cursor) startsFromGraph(p Pattern) bool {
 	const small = 512
 	inGraph := Pattern{index.G: p[index.G]}
 	p[index.G] = 0
-	return c.cursors.in(index.GSPO).Count(index.Tuple{inGraph[index.G]}, small) <= small ||
-		p[index.O] == 0 && c.snapshot.Estimate(inGraph) < c.snapshot.Estimate(p)/4
+	if c.cursors.in(index.GSPO).Count(index.Tuple{inGraph[index.G]}, small) <= small {
+		return true
+	}
+	return p[index.O] == 0 && c.snapshot.Estimate(inGraph) < c.snapshot.Estimate(p)/4
 }
 
+// tripleOrder returns the index for a pattern, leaving its graph aside.
 func tripleOrder(p Pattern) index.Order {
 	switch {
 	case p[index.S] == 0 && p[index.O] != 0:

@@ -38,7 +38,9 @@ func (s *Snapshot) count(o index.Order, t index.Tuple, outer float64) float64 {
 	if o == index.PSOG || o == index.POSG {
 		whole[0] = t[0]
 	}
-	return max(n, outer*index.Bytes(s.view, byte(o), t)/max(1, index.Bytes(s.view, byte(o), whole)))
+	bytes := index.Bytes(s.view, byte(o), t)
+	outerBytes := max(1, index.Bytes(s.view, byte(o), whole))
+	return max(n, outer*bytes/outerBytes)
 }
 
 func (s *Snapshot) countObject(object ID) (n float64) {

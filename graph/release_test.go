@@ -1,7 +1,6 @@
 package graph_test
 
 import (
-	"fmt"
 	"math/rand/v2"
 	"strconv"
 	"testing"
@@ -11,6 +10,8 @@ import (
 )
 
 const releaseGroup graph.Group = "urn:stemma:release"
+
+var releaseGraph = graph.IRI(string(releaseGroup))
 
 // release is a made-up dump of bibliographic records. From each release to the next, one record in twenty changes.
 type release struct {
@@ -24,7 +25,7 @@ func (r release) quadsOf(quads []graph.Quad, n int) []graph.Quad {
 	word := func(among int) string { return strconv.FormatInt(int64(1e6+random.IntN(among)), 36) }
 	subject := graph.IRI(vocab.Meta + "br/06" + strconv.Itoa(n+1))
 	say := func(predicate string, object graph.Term) {
-		quads = append(quads, graph.Quad{S: subject, P: graph.IRI(predicate), O: object, G: graph.IRI(string(releaseGroup))})
+		quads = append(quads, graph.Quad{S: subject, P: graph.IRI(predicate), O: object, G: releaseGraph})
 	}
 	title := word(1e5)
 	for range 8 {
@@ -97,5 +98,3 @@ func BenchmarkRelease(b *testing.B) {
 		check(b, store.Close())
 	})
 }
-
-var _ = fmt.Sprint

@@ -40,6 +40,7 @@ func (s *Snapshot) Verify(ctx context.Context) error {
 	return catalog.VerifyFingerprints(ctx, s.view)
 }
 
+// verifier counts what the catalog must say, while it checks the indexes.
 type verifier struct {
 	*Snapshot
 	seed             maphash.Seed
@@ -62,13 +63,17 @@ func (v *verifier) add(ctx context.Context, s *setSum, t index.Tuple) error {
 	return nil
 }
 
+// checkTerms holds the hash and mention indexes against what the pages imply.
 func (v *verifier) checkTerms(ctx context.Context) error {
 	var pages, hashes, updates, mentions setSum
 	err := dict.Walk(v.view, func(id ID, key string) error {
-		if t, err := dict.ParseKey(key); err != nil || dict.Inline(t) != 0 || id >= v.totals.NextID {
+		t, err := dict.ParseKey(key)
+		if err != nil || dict.Inline(t) != 0 || id >= v.totals.NextID {
 			return kv.Corrupt("term %d is not valid", id)
 		}
-		for _, hash := range slices.Compact(slices.Sorted(slices.Values(dict.AppendMentions(nil, []byte(key))))) {
+		mentioned := dict.AppendMentions(nil, []byte(key))
+		slices.Sort(mentioned)
+		for _, hash := range slices.Compact(mentioned) {
 			if err := v.add(ctx, &updates, index.Tuple{hash, id}); err != nil {
 				return err
 			}

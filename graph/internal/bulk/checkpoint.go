@@ -126,7 +126,7 @@ func (j *Job) Resume(key string) (note string, ok bool) {
 			fresh:        saved.Fresh,
 			locals:       saved.Locals,
 			sizes:        saved.Sizes,
-			replaced:     index.NewRun(j.sorted),
+			finalIDs:     index.NewRun(j.sorted),
 			keys:         j.raw.Reopen(saved.Keys),
 			digests:      run(saved.Digests),
 			ids:          run(saved.IDs),

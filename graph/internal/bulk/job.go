@@ -78,6 +78,8 @@ func (t *Transaction) NewJob(v *kv.View) (*Job, error) {
 	return j, err
 }
 
+func (j *Job) storeHasTerms() bool { return j.names.first > dict.PageTerms }
+
 // Empty reports whether writing the job would do nothing. The writers must be idle.
 func (j *Job) Empty() bool {
 	hasWork := func(w *Writer) bool { return !w.isEmpty() }

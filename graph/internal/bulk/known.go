@@ -14,18 +14,54 @@ type digested struct {
 	term   uint32 // index in pending
 }
 
+// idCache remembers the ids of some terms by their digests, one in each slot. Without slots it remembers nothing.
+type idCache []cachedID
+
+type cachedID struct {
+	digest dict.Digest
+	id     dict.ID
+}
+
+const cachedIDBytes = 32
+
+func (c idCache) get(digest dict.Digest) dict.ID {
+	if len(c) == 0 {
+		return 0
+	}
+	slot := &c[digest[1]%dict.ID(len(c))]
+	if slot.digest != digest {
+		return 0
+	}
+	return slot.id
+}
+
+func (c idCache) set(digest dict.Digest, id dict.ID) {
+	if len(c) > 0 {
+		c[digest[1]%dict.ID(len(c))] = cachedID{digest, id}
+	}
+}
+
 // findKnown fills in the ids of the pending terms that the store has. It returns the digests of the others, sorted.
 //
 // In a large store, each look-up in the hash index reads a block of its own, which costs more than writing the term.
 // But terms that come together were mostly numbered together, when an earlier release was loaded. So a sample of the
-// terms is looked up first, and the pages around each hit are searched for the others.
+// terms is looked up first, and the pages around each hit are searched for the others. What that misses are
+// mostly terms that recur all through a dump, such as dates, and the writer remembers those for its next segments.
 func (w *Writer) findKnown() ([]digested, error) {
-	if w.job.names.first == dict.PageTerms {
-		return w.digestUnknown(1), nil // the store has no terms
+	if !w.job.storeHasTerms() {
+		return w.digestUnknown(1), nil
 	}
 	for _, stride := range [...]int{256, 16} {
-		if err := w.lookUp(w.digestUnknown(stride), w.searchAround); err != nil {
+		hits := 0
+		err := w.lookUp(w.digestUnknown(stride), func(id dict.ID) error {
+			hits++
+			return w.searchAround(id)
+		})
+		if err != nil {
 			return nil, err
+		}
+		if hits == 0 {
+			break // the terms are new, and a larger sample would only look them up twice
 		}
 	}
 	digests := w.digestUnknown(1)
@@ -62,35 +98,41 @@ func (w *Writer) digestUnknown(stride int) []digested {
 // ascending order.
 func (w *Writer) lookUp(digests []digested, found func(dict.ID) error) (err error) {
 	type candidate struct {
-		id   dict.ID
-		term uint32
+		id     dict.ID
+		digest int // index in digests
 	}
 	var (
 		candidates []candidate
 		ids        []dict.ID
 	)
-	for _, d := range digests {
+	for i, d := range digests {
+		if id := w.recurring.get(d.digest); id != 0 {
+			w.ids[w.pending[d.term].local] = id
+			continue
+		}
 		if ids, err = w.known.Candidates(ids[:0], d.digest[0], d.digest[0]); err != nil {
 			return err
 		}
 		for _, id := range ids {
-			candidates = append(candidates, candidate{id, d.term})
+			candidates = append(candidates, candidate{id, i})
 		}
 	}
 	slices.SortFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.id, b.id) })
 	for _, c := range candidates {
-		if w.hasID(c.term) {
+		d := digests[c.digest]
+		if w.hasID(d.term) {
 			continue
 		}
 		key, err := w.known.Key(c.id)
 		if err != nil {
 			return err
 		}
-		p := w.pending[c.term]
+		p := w.pending[d.term]
 		if key != string(w.key(p)) {
 			continue
 		}
 		w.ids[p.local] = c.id
+		w.recurring.set(d.digest, c.id)
 		if err := found(c.id); err != nil {
 			return err
 		}

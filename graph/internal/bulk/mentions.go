@@ -13,8 +13,9 @@ import (
 
 // keepMentions sorts the (hash, id) pairs of a segment's new terms into a run.
 func (s *segment) keepMentions(run *index.Run, pairs [][2]dict.ID) error {
-	slices.SortFunc(pairs,
-		func(a, b [2]dict.ID) int { return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(a[1], b[1])) })
+	slices.SortFunc(pairs, func(a, b [2]dict.ID) int {
+		return cmp.Or(cmp.Compare(a[0], b[0]), cmp.Compare(a[1], b[1]))
+	})
 	for _, pair := range slices.Compact(pairs) {
 		run.Append(index.Tuple{pair[0], pair[1]})
 	}

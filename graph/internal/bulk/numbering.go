@@ -15,8 +15,8 @@ type slot struct {
 	number uint32 // plus one; 0 is a free slot
 }
 
-// find returns the number with the given hash that is accepts, or else enters fresh.
-func (t *numbering) find(hash, fresh uint32, is func(number uint32) bool) (number uint32, found bool) {
+// find returns the number with a hash for which matches is true. If there is none, it enters fresh.
+func (t *numbering) find(hash, fresh uint32, matches func(number uint32) bool) (number uint32, found bool) {
 	if t.used*2 >= len(t.slots) {
 		t.grow()
 	}
@@ -28,18 +28,18 @@ func (t *numbering) find(hash, fresh uint32, is func(number uint32) bool) (numbe
 			*s = slot{hash, fresh + 1}
 			t.used++
 			return fresh, false
-		case s.hash == hash && is(s.number-1):
+		case s.hash == hash && matches(s.number-1):
 			return s.number - 1, true
 		}
 	}
 }
 
 // get is find without entering anything. The table must not be empty.
-func (t *numbering) get(hash uint32, is func(number uint32) bool) (number uint32, found bool) {
+func (t *numbering) get(hash uint32, matches func(number uint32) bool) (number uint32, found bool) {
 	mask := uint32(len(t.slots) - 1)
 	for i := hash & mask; t.slots[i].number != 0; i = (i + 1) & mask {
 		s := t.slots[i]
-		if s.hash == hash && is(s.number-1) {
+		if s.hash == hash && matches(s.number-1) {
 			return s.number - 1, true
 		}
 	}
@@ -68,4 +68,8 @@ func (t *numbering) clear() {
 }
 
 // hashOfID keeps four neighbouring ids in one line of the processor's cache, because dumps mostly count upwards.
-func hashOfID(id dict.ID) uint32 { return uint32((id>>2)*0x9E3779B97F4A7C15>>32)<<2 | uint32(id&3) }
+func hashOfID(id dict.ID) uint32 {
+	const goldenRatio = 0x9E3779B97F4A7C15 // times 2^64
+	line := uint32((id >> 2) * goldenRatio >> 32)
+	return line<<2 | uint32(id&3)
+}

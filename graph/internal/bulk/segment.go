@@ -14,15 +14,15 @@ import (
 
 // segment is as much of a job as one core can sort in memory.
 type segment struct {
-	first  dict.ID // of the provisional ids
-	fresh  int     // how many there are
-	locals int
-	sizes  [edits]int
+	first  dict.ID    // of the provisional ids
+	fresh  int        // how many there are
+	locals int        // how many terms it has in all
+	sizes  [edits]int // how many quads
 
 	keys     *spool.Stream // of the new terms, in order of id
 	digests  *index.Run    // (digest, provisional id), sorted
 	ids      *index.Run    // the id of each local
-	replaced *index.Run    // (provisional id, final id)
+	finalIDs *index.Run    // (provisional id, final id), where the two differ
 	mentions *index.Run    // (hash, id), sorted
 	quads    [edits]*index.Run
 	sorted   [edits][index.Orders]*index.Run
@@ -33,12 +33,17 @@ type segment struct {
 	scopeNumbers []int
 }
 
+// newSegment adds a segment to the job, and gives it the provisional ids for its new terms.
 func (j *Job) newSegment(fresh int) *segment {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	s := &segment{
-		first: j.totals.NextID, fresh: fresh, keys: j.raw.Stream(),
-		digests: index.NewRun(j.raw), ids: index.NewRun(j.raw), replaced: index.NewRun(j.sorted),
+		first:    j.totals.NextID,
+		fresh:    fresh,
+		keys:     j.raw.Stream(),
+		digests:  index.NewRun(j.raw),
+		ids:      index.NewRun(j.raw),
+		finalIDs: index.NewRun(j.sorted),
 	}
 	j.totals.NextID += pageful(fresh)
 	j.segments = append(j.segments, s)
@@ -155,9 +160,9 @@ type ranking struct {
 }
 
 func (s *segment) rank() (*ranking, error) {
-	replaced := make([]dict.ID, s.fresh)
-	for t := new(index.Tuple); s.replaced.Next(t); {
-		replaced[t[0]-s.first] = t[1]
+	finalIDs := make([]dict.ID, s.fresh)
+	for t := new(index.Tuple); s.finalIDs.Next(t); {
+		finalIDs[t[0]-s.first] = t[1]
 	}
 	type numbered struct {
 		id    dict.ID
@@ -170,7 +175,7 @@ func (s *segment) rank() (*ranking, error) {
 		offset := id - s.first // wraps around for an id below the provisional ones
 		if offset < dict.ID(s.fresh) {
 			fresh[offset] = local(len(all))
-			id = cmp.Or(replaced[offset], id)
+			id = cmp.Or(finalIDs[offset], id)
 		}
 		all = append(all, numbered{id, local(len(all))})
 	}
@@ -182,7 +187,7 @@ func (s *segment) rank() (*ranking, error) {
 		}
 		r.ranks[n.local] = uint32(len(r.ids) - 1)
 	}
-	return r, errors.Join(s.replaced.Err(), s.ids.Err())
+	return r, errors.Join(s.finalIDs.Err(), s.ids.Err())
 }
 
 // readQuads reads a run of n quads of locals.
@@ -221,32 +226,39 @@ func sortAllOrders(quads []rankQuad, ranks int, emit func(index.Order, []rankQua
 		return nil
 	}
 	starts := make([]uint32, ranks+1)
-	by := func(position int, from, to []rankQuad) []rankQuad {
-		clear(starts)
-		for i := range from {
-			starts[from[i][position]+1]++
-		}
-		for r := range ranks {
-			starts[r+1] += starts[r]
-		}
-		for i := range from {
-			at := &starts[from[i][position]]
-			to[*at] = from[i]
-			*at++
-		}
-		return to
-	}
 	spare := make([]rankQuad, len(quads))
-	by(index.O, by(index.G, quads, spare), quads)
-	spog := by(index.S, by(index.P, quads, spare), quads)
-	if err := emit(index.SPOG, spog); err != nil {
+	sortBy(index.G, quads, spare, starts)
+	sortBy(index.O, spare, quads, starts)
+	sortBy(index.P, quads, spare, starts)
+	sortBy(index.S, spare, quads, starts)
+	if err := emit(index.SPOG, quads); err != nil {
 		return err
 	}
-	if err := emit(index.PSOG, by(index.P, spog, spare)); err != nil {
+	sortBy(index.P, quads, spare, starts)
+	if err := emit(index.PSOG, spare); err != nil {
 		return err
 	}
-	if err := emit(index.GSPO, by(index.G, spog, spare)); err != nil {
+	sortBy(index.G, quads, spare, starts)
+	if err := emit(index.GSPO, spare); err != nil {
 		return err
 	}
-	return emit(index.POSG, by(index.P, by(index.O, spog, spare), quads))
+	sortBy(index.O, quads, spare, starts)
+	sortBy(index.P, spare, quads, starts)
+	return emit(index.POSG, quads)
+}
+
+// sortBy is a counting sort by one position. starts is room for a number for each rank, and one more.
+func sortBy(position int, from, to []rankQuad, starts []uint32) {
+	clear(starts)
+	for i := range from {
+		starts[from[i][position]+1]++
+	}
+	for rank := range len(starts) - 1 {
+		starts[rank+1] += starts[rank]
+	}
+	for i := range from {
+		at := &starts[from[i][position]]
+		to[*at] = from[i]
+		*at++
+	}
 }

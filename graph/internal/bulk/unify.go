@@ -18,7 +18,7 @@ const checkEvery = 1 << 14
 var rdfTypeDigest = dict.DigestOf(catalog.RDFType.AppendKey(nil))
 
 // unify gives each new term one id, enters it in the hash index, and tells
-// every segment which of its provisional ids were replaced.
+// every segment which of its provisional ids gave way to others.
 func (j *Job) unify(ctx context.Context, change *kv.Change) (err error) {
 	runs := make([]*index.Run, len(j.segments))
 	for i, s := range j.segments {
@@ -28,9 +28,10 @@ func (j *Job) unify(ctx context.Context, change *kv.Change) (err error) {
 	defer func() { err = errors.Join(err, hashes.Close()) }()
 
 	var (
-		winner   index.Tuple
-		sameHash []dict.ID
+		winner   index.Tuple // the digest of the term at hand, and the lowest of its ids
+		sameHash []dict.ID   // of the terms whose digests start like the winner's
 	)
+	// The index has only the first part of a digest, so terms that share it must be put in the order of their ids.
 	flush := func() {
 		slices.Sort(sameHash)
 		for _, id := range sameHash {
@@ -46,7 +47,7 @@ func (j *Job) unify(ctx context.Context, change *kv.Change) (err error) {
 		}
 		t := m.Tuple
 		if len(sameHash) > 0 && dict.Digest(t[:3]) == dict.Digest(winner[:3]) {
-			j.segmentOf(t[3]).replaced.Append(index.Tuple{t[3], winner[3]})
+			j.segmentOf(t[3]).finalIDs.Append(index.Tuple{t[3], winner[3]})
 			continue
 		}
 		if t[0] != winner[0] {
@@ -60,13 +61,15 @@ func (j *Job) unify(ctx context.Context, change *kv.Change) (err error) {
 	}
 	flush()
 	for _, s := range j.segments {
-		if err := s.replaced.Finish(); err != nil {
+		if err := s.finalIDs.Finish(); err != nil {
 			return err
 		}
 	}
 	return m.Err()
 }
 
+// segmentOf returns the segment that gave out a provisional id.
 func (j *Job) segmentOf(id dict.ID) *segment {
-	return j.segments[sort.Search(len(j.segments), func(i int) bool { return j.segments[i].first > id })-1]
+	next := sort.Search(len(j.segments), func(i int) bool { return j.segments[i].first > id })
+	return j.segments[next-1]
 }

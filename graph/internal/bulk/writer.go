@@ -22,6 +22,8 @@ const (
 type Writer struct {
 	job   *Job
 	known *dict.Reader
+	// recurring has terms that were looked up. It gets slots once a segment is full, so a small change has none.
+	recurring idCache
 
 	ids     []dict.ID // by local; 0 for a term whose id is not yet known
 	byID    numbering
@@ -40,6 +42,7 @@ type Writer struct {
 	lastLocal [4]local
 }
 
+// pendingTerm is a term that is not inline, and so gets its id only when the segment is sealed.
 type pendingTerm struct {
 	start, end int
 	local      local
@@ -129,11 +132,15 @@ func (w *Writer) sealIfFull() error {
 	if size < w.job.transaction.segmentBytes {
 		return nil
 	}
+	if w.recurring == nil && len(w.pending) > 0 && w.job.storeHasTerms() {
+		w.recurring = make(idCache, w.job.transaction.segmentBytes/4/cachedIDBytes)
+	}
 	return w.seal()
 }
 
 func (w *Writer) isEmpty() bool { return w.sizes == [edits]int{} && w.records == 0 }
 
+// number returns the local of a term, which it gives one if need be.
 func (w *Writer) number(t dict.Term) local {
 	if id := dict.Inline(t); id != 0 {
 		return w.numberID(id)
@@ -141,7 +148,8 @@ func (w *Writer) number(t dict.Term) local {
 	start := len(w.keys)
 	w.keys = t.AppendKey(w.keys)
 	key := w.keys[start:]
-	i, found := w.byKey.find(uint32(maphash.Bytes(w.seed, key)), uint32(len(w.pending)), func(i uint32) bool {
+	hash := uint32(maphash.Bytes(w.seed, key))
+	i, found := w.byKey.find(hash, uint32(len(w.pending)), func(i uint32) bool {
 		return string(w.key(w.pending[i])) == string(key)
 	})
 	if found {

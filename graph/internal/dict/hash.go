@@ -12,7 +12,10 @@ import (
 const HashSpace = 'H'
 
 // stemBits of a snapshot IRI's hash, the lowest, depend on more than its entity.
-const stemBits = 12
+const (
+	stemBits = 12
+	stemMask = 1<<stemBits - 1
+)
 
 // Digest is three 48-bit parts of the SHA-256 of a term's key. The first is the
 // stored hash: a hit on it is only a candidate, and is checked against the
@@ -31,7 +34,7 @@ func DigestOf(key []byte) Digest {
 	if Kind(key[0]) == IRI {
 		if at := bytes.Index(key, []byte(SnapshotInfix)); at >= 0 {
 			stem := sha256.Sum256(key[:at+len(SnapshotInfix)])
-			d[0] = part(&stem, 0)>>stemBits<<stemBits | d[0]&(1<<stemBits-1)
+			d[0] = part(&stem, 0)&^stemMask | d[0]&stemMask
 		}
 	}
 	return d

@@ -60,7 +60,11 @@ func makeID(class int, payload uint64) ID { return ID(class)<<index.PayloadBits 
 func IsInline(id ID) bool { return id > payloadMask || id == DefaultGraph }
 
 // IsProvenanceGraph reports whether id holds the name of the provenance graph of one of Meta's entities.
-func IsProvenanceGraph(id ID) bool { return id>>index.PayloadBits&^7 == classMeta+8*formGraph }
+func IsProvenanceGraph(id ID) bool {
+	const first = classMeta + 8*formGraph
+	class := id >> index.PayloadBits
+	return first <= class && class < first+8
+}
 
 // Inline returns the id that holds t, or 0 if t belongs in a page.
 func Inline(t Term) ID {
@@ -71,10 +75,8 @@ func Inline(t Term) ID {
 		if rest, ok := strings.CutPrefix(t.Text, vocab.Meta); ok {
 			return inlineMeta(rest, formEntity, formSnapshot)
 		}
-		if rest, ok := strings.CutPrefix(t.Text, vocab.OpenAlex); ok && rest != "" && rest[0]-'A' < 26 {
-			if n, tail := cutNumber(rest[1:]); n > 0 && tail == "" {
-				return makeID(classOpenAlex+int(rest[0]-'A'), n)
-			}
+		if rest, ok := strings.CutPrefix(t.Text, vocab.OpenAlex); ok {
+			return inlineOpenAlex(rest)
 		}
 	case String:
 		if rest, ok := strings.CutPrefix(t.Text, descriptionPrefix+vocab.Meta); ok {
@@ -92,15 +94,29 @@ func Inline(t Term) ID {
 	return 0
 }
 
+func isDigit(c byte) bool { return '0' <= c && c <= '9' }
+
 // cutNumber reads up to 14 digits, which fit a payload, without a leading zero.
 func cutNumber(s string) (n uint64, rest string) {
 	i := 0
-	for ; i < len(s) && i < 14 && s[i]-'0' < 10 && s[0] != '0'; i++ {
+	for ; i < len(s) && i < 14 && isDigit(s[i]) && s[0] != '0'; i++ {
 		n = n*10 + uint64(s[i]-'0')
 	}
 	return n, s[i:]
 }
 
+func inlineOpenAlex(s string) ID {
+	if s == "" || s[0] < 'A' || s[0] > 'Z' {
+		return 0
+	}
+	n, rest := cutNumber(s[1:])
+	if n == 0 || rest != "" {
+		return 0
+	}
+	return makeID(classOpenAlex+int(s[0]-'A'), n)
+}
+
+// inlineMeta returns the id for what follows Meta's namespace, if that has one of a range of forms, and else 0.
 func inlineMeta(s string, firstForm, lastForm int) ID {
 	kind := slices.Index(metaKinds, s[:min(4, len(s))])
 	if kind < 0 {
@@ -114,7 +130,8 @@ func inlineMeta(s string, firstForm, lastForm int) ID {
 		rest, ok := strings.CutPrefix(suffix, metaSuffixes[form])
 		switch {
 		case ok && form == formSnapshot:
-			if k, tail := cutNumber(rest); k > 0 && k < 1<<snapshotBits && tail == "" {
+			k, tail := cutNumber(rest)
+			if k > 0 && k < 1<<snapshotBits && tail == "" {
 				return makeID(classMeta+8*form+kind, n<<snapshotBits|k)
 			}
 		case ok && rest == "":
@@ -148,7 +165,7 @@ func inlineDateTime(s string) ID {
 	var n uint64
 	for i := range len(dateTimeShape) {
 		switch {
-		case dateTimeShape[i] == '0' && s[i]-'0' < 10:
+		case dateTimeShape[i] == '0' && isDigit(s[i]):
 			n = n*10 + uint64(s[i]-'0')
 		case dateTimeShape[i] != s[i]:
 			return 0
@@ -167,23 +184,25 @@ func inlineTerm(id ID) (t Term, ok bool) {
 	case class == classInteger:
 		return Term{Kind: Typed, Note: vocab.XSDInteger, Text: strconv.FormatInt(int64(n)-integerBias, 10)}, true
 	case class >= classDateTime && class < classDateTime+len(zones):
-		text := []byte(dateTimeShape + zones[class-classDateTime])
-		for i := len(dateTimeShape) - 1; i >= 0; i-- {
-			if text[i] == '0' {
-				text[i] = byte('0' + n%10)
-				n = n / 10
-			}
-		}
-		return Term{Kind: Typed, Note: vocab.XSDDateTime, Text: string(text)}, true
+		return dateTimeTerm(n, zones[class-classDateTime]), true
 	case class >= classMeta && class < classMeta+8*len(metaSuffixes) && class%8 < len(metaKinds):
 		return metaTerm((class-classMeta)/8, class%8, n), true
 	case class >= classOpenAlex && class < classOpenAlex+26:
-		return Term{
-			Kind: IRI,
-			Text: vocab.OpenAlex + string(rune('A'+class-classOpenAlex)) + strconv.FormatUint(n, 10),
-		}, true
+		letter := rune('A' + class - classOpenAlex)
+		return Term{Kind: IRI, Text: vocab.OpenAlex + string(letter) + strconv.FormatUint(n, 10)}, true
 	}
 	return Term{}, false
+}
+
+func dateTimeTerm(digits uint64, zone string) Term {
+	text := []byte(dateTimeShape + zone)
+	for i := len(dateTimeShape) - 1; i >= 0; i-- {
+		if text[i] == '0' {
+			text[i] = byte('0' + digits%10)
+			digits /= 10
+		}
+	}
+	return Term{Kind: Typed, Note: vocab.XSDDateTime, Text: string(text)}
 }
 
 func metaTerm(form, kind int, n uint64) Term {
@@ -197,8 +216,10 @@ func metaTerm(form, kind int, n uint64) Term {
 	if form == formSnapshot {
 		n >>= snapshotBits
 	}
-	b = append(append(b, vocab.Meta...), metaKinds[kind]...)
-	b = append(strconv.AppendUint(b, n, 10), metaSuffixes[form]...)
+	b = append(b, vocab.Meta...)
+	b = append(b, metaKinds[kind]...)
+	b = strconv.AppendUint(b, n, 10)
+	b = append(b, metaSuffixes[form]...)
 	if form == formSnapshot {
 		b = strconv.AppendUint(b, k, 10)
 	}

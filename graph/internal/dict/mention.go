@@ -22,6 +22,9 @@ func mentionHash(text string) ID {
 }
 
 // AppendMentions appends the hashes under which a term's key is entered, perhaps with repeats.
+//
+// An object is the last term before a full stop, a brace, a semicolon or a comma. On anything but IRIs in full, simple
+// literals and a few keywords, the scan gives up and enters the update under anyObject, which every search reads.
 func AppendMentions(hashes []ID, key []byte) []ID {
 	if Kind(key[0]) != String || !startsAsUpdate(key[1:]) {
 		return hashes
@@ -33,7 +36,8 @@ func AppendMentions(hashes []ID, key []byte) []ID {
 	)
 	for text != "" {
 		n, plain := 1, true
-		switch c := text[0]; {
+		c := text[0]
+		switch {
 		case c <= ' ':
 		case c == '{':
 			held = false
@@ -67,6 +71,10 @@ func AppendMentions(hashes []ID, key []byte) []ID {
 
 func isLetter(r rune) bool { return r|0x20 >= 'a' && r|0x20 <= 'z' }
 
+func isInLanguageTag(r rune) bool { return isLetter(r) || r == '-' || r >= '0' && r <= '9' }
+
+// startsAsUpdate reports whether text may be a SPARQL update with data. Every new string is asked, so the first letter
+// of the keywords rules most of them out.
 func startsAsUpdate(text []byte) bool {
 	for len(text) > 0 && text[0] <= ' ' {
 		text = text[1:]
@@ -86,12 +94,12 @@ func quoted(text string) (value string, n int, ok bool) {
 		return "", 0, false
 	}
 	value, err = strconv.Unquote(prefix)
-	switch rest := text[len(prefix):]; {
+	rest := text[len(prefix):]
+	switch {
 	case strings.HasPrefix(rest, "^^<"):
 		return value, len(prefix) + strings.IndexByte(rest, '>') + 1, err == nil
 	case strings.HasPrefix(rest, "@"):
-		rest = strings.TrimLeftFunc(rest[1:],
-			func(r rune) bool { return isLetter(r) || r == '-' || r >= '0' && r <= '9' })
+		rest = strings.TrimLeftFunc(rest[1:], isInLanguageTag)
 		return value, len(text) - len(rest), err == nil
 	}
 	return value, len(prefix), err == nil
@@ -108,7 +116,10 @@ func (r *Reader) Mentioning(objects []string, visit func(ID) error) error {
 	}
 	c := r.mentions
 	for _, hash := range hashes {
-		for ok := !c.Lacks(hash, hash) && c.Seek(index.Tuple{hash}); ok && c.Row()[0] == hash; ok = c.Step() {
+		if c.Lacks(hash, hash) {
+			continue
+		}
+		for ok := c.Seek(index.Tuple{hash}); ok && c.Row()[0] == hash; ok = c.Step() {
 			if err := visit(c.Row()[1]); err != nil {
 				return err
 			}

@@ -27,10 +27,10 @@ type Reader struct {
 	at       ID // the number of the page that pages is on, or 0
 	hashes   *index.Cursor
 	mentions *index.Cursor
-	last     *page
-	cache    map[ID]*page
-	cached   int
-	recent   map[string]ID
+	last     *page         // the page that was last asked for, or nil
+	cache    map[ID]*page  // by number
+	cached   int           // the bytes in cache
+	recent   map[string]ID // by key
 	buf      []byte
 	pageKey  [pageKeyBytes]byte
 }
@@ -66,8 +66,10 @@ func (r *Reader) Forget() bool {
 	r.cached = 0
 	r.recent = nil
 	r.buf = nil
-	return (r.pages == nil || r.pages.Error() == nil) && (r.hashes == nil || r.hashes.Err() == nil) &&
-		(r.mentions == nil || r.mentions.Err() == nil)
+	failed := r.pages != nil && r.pages.Error() != nil ||
+		r.hashes != nil && r.hashes.Err() != nil ||
+		r.mentions != nil && r.mentions.Err() != nil
+	return !failed
 }
 
 // Term returns the term of an id.
@@ -151,7 +153,10 @@ func (r *Reader) readPage(number ID) (err error) {
 // stepTo reaches a page that lies just ahead by steps, which are several times as quick as a seek.
 func (r *Reader) stepTo(number ID, key []byte) bool {
 	const near = 4
-	for r.at != 0 && number-r.at-1 < near && r.pages.Next() {
+	if r.at == 0 || number <= r.at || number > r.at+near {
+		return false
+	}
+	for r.pages.Next() {
 		if bytes.Compare(r.pages.Key(), key) >= 0 {
 			return true
 		}
@@ -174,9 +179,11 @@ func (r *Reader) Lookup(t Term) (ID, error) {
 	hash := DigestOf(r.buf)[0]
 	ids, err := r.Candidates(make([]ID, 0, 2), hash, hash)
 	for _, id := range ids {
-		if key, err := r.Key(id); err != nil {
+		key, err := r.Key(id)
+		if err != nil {
 			return 0, err
-		} else if key == string(r.buf) {
+		}
+		if key == string(r.buf) {
 			r.remember(id)
 			return id, nil
 		}
@@ -213,7 +220,8 @@ func (r *Reader) hashCursor() *index.Cursor {
 // WithPrefix returns a superset of the ids of the IRIs that start with prefix.
 // ok is false unless prefix ends with its only SnapshotInfix.
 func (r *Reader) WithPrefix(prefix string) (ids []ID, ok bool, err error) {
-	if at := strings.Index(prefix, SnapshotInfix); at < 0 || at+len(SnapshotInfix) != len(prefix) {
+	at := strings.Index(prefix, SnapshotInfix)
+	if at < 0 || at+len(SnapshotInfix) != len(prefix) {
 		return nil, false, nil
 	}
 	if first := Inline(Term{Kind: IRI, Text: prefix + "1"}); first != 0 {
@@ -222,8 +230,11 @@ func (r *Reader) WithPrefix(prefix string) (ids []ID, ok bool, err error) {
 			ids[k] = first + ID(k)
 		}
 	}
-	from := DigestOf(Term{Kind: IRI, Text: prefix}.AppendKey(nil))[0] >> stemBits << stemBits
-	if to := from | (1<<stemBits - 1); ids == nil || !r.hashCursor().Lacks(from, to) {
+	hash := DigestOf(Term{Kind: IRI, Text: prefix}.AppendKey(nil))[0]
+	from := hash &^ stemMask
+	to := hash | stemMask
+	// An entity with inline snapshots seldom has others, and Lacks finds that out without decoding a block.
+	if ids == nil || !r.hashCursor().Lacks(from, to) {
 		ids, err = r.Candidates(ids, from, to)
 	}
 	return ids, true, err

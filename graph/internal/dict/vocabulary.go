@@ -17,7 +17,7 @@ const vocabularySize = 4096
 
 // isVocabulary takes a short IRI that does not end in a digit for one.
 func isVocabulary(key string) bool {
-	return len(key) < 128 && Kind(key[0]) == IRI && key[len(key)-1]-'0' >= 10
+	return len(key) < 128 && Kind(key[0]) == IRI && !isDigit(key[len(key)-1])
 }
 
 func (v *Vocabulary) id(key []byte) ID {
@@ -49,5 +49,6 @@ func (v *Vocabulary) add(id ID, key string) {
 		v.keys = map[ID]string{}
 	}
 	key = strings.Clone(key) // not the whole page
-	v.ids[key], v.keys[id] = id, key
+	v.ids[key] = id
+	v.keys[id] = key
 }

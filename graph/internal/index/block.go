@@ -51,7 +51,11 @@ func (b *Block) Row(i int) Tuple {
 }
 
 func (b *Block) push(t Tuple) {
-	b.Cols[0][b.N], b.Cols[1][b.N], b.Cols[2][b.N], b.Cols[3][b.N] = t[0], t[1], t[2], t[3]
+	row := b.N
+	b.Cols[0][row] = t[0]
+	b.Cols[1][row] = t[1]
+	b.Cols[2][row] = t[2]
+	b.Cols[3][row] = t[3]
 	b.N++
 }
 
@@ -73,7 +77,8 @@ func (b *Block) search(from int, t *Tuple) int {
 		hi += step
 	}
 	for hi = min(hi, b.N); lo < hi; {
-		if mid := (lo + hi) / 2; b.rowLess(mid, t) {
+		mid := (lo + hi) / 2
+		if b.rowLess(mid, t) {
 			lo = mid + 1
 		} else {
 			hi = mid
@@ -93,6 +98,7 @@ func (b *Block) take(dst []byte, n int) []byte {
 	return dst
 }
 
+// appendColumn appends the encoding that Block describes.
 func appendColumn(dst []byte, ids []ID) []byte {
 	var (
 		classOf [maxRows]uint16
@@ -126,7 +132,8 @@ func appendColumn(dst []byte, ids []ID) []byte {
 		zigzag := uint64(delta<<1) ^ uint64(int64(delta)>>63)
 		token := (zigzag<<classBits | uint64(class)) << 1
 		if end-i > 1 {
-			dst = binary.AppendUvarint(binary.AppendUvarint(dst, token|1), uint64(end-i-2))
+			dst = binary.AppendUvarint(dst, token|1)
+			dst = binary.AppendUvarint(dst, uint64(end-i-2))
 		} else {
 			dst = binary.AppendUvarint(dst, token)
 		}
@@ -161,13 +168,15 @@ func (b *Block) decode(data []byte) error {
 // shortVarint decodes a varint from eight bytes without a branch for each. It returns the size 9 for a longer one.
 func shortVarint(data []byte) (value uint64, size int) {
 	w := binary.LittleEndian.Uint64(data)
-	ends := ^w & 0x8080808080808080
-	w &= (ends - 1) ^ ends
+	ends := ^w & 0x8080808080808080 // the top bit of each byte that can end a varint
+	w &= (ends - 1) ^ ends          // drops the bytes after the first of those
+	// Close the gaps between the groups of seven bits: within pairs of bytes, then fours, then all eight.
 	w = w&0x007F007F007F007F | w&0x7F007F007F007F00>>1
 	w = w&0x00003FFF00003FFF | w&0x3FFF00003FFF0000>>2
 	return w&0xFFFFFFF | w>>32<<28, bits.TrailingZeros64(ends)>>3 + 1
 }
 
+// decodeColumn fills ids from the start of data. It is the inner loop of every read, and so is written out in one piece.
 func decodeColumn(ids []ID, data []byte) (rest []byte, ok bool) {
 	var room [32]ID
 	last, data := classesIn(data, room[:0])
@@ -219,7 +228,8 @@ func decodeColumn(ids []ID, data []byte) (rest []byte, ok bool) {
 	return data[at:], true
 }
 
-// classesIn appends the first id of each class of an encoded column to last, and returns what follows them. A fault gives nil.
+// classesIn appends the first id of each class of an encoded column to last, and returns what follows them.
+// A fault gives nil.
 func classesIn(data []byte, last []ID) (_ []ID, rest []byte) {
 	classes, at := binary.Uvarint(data)
 	if at <= 0 || classes == 0 || classes > maxRows {

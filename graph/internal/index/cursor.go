@@ -47,7 +47,8 @@ func (c *Cursor) Close() error {
 		blocks.Put(c.spare)
 	}
 	c.Block, c.spare = nil, nil
-	if err := c.it.Close(); c.err == nil {
+	err := c.it.Close()
+	if c.err == nil {
 		c.err = err
 	}
 	return c.err
@@ -62,8 +63,11 @@ func (c *Cursor) locate(t *Tuple) {
 		return
 	}
 	c.key = appendKey(c.key[:0], c.space, *t)
-	stepped := c.isNear(t) && c.it.Next() && bytes.Compare(c.it.Key(), c.key) >= 0
-	c.load(stepped || c.err == nil && c.it.Error() == nil && c.it.SeekGE(c.key))
+	found := c.isNear(t) && c.it.Next() && bytes.Compare(c.it.Key(), c.key) >= 0
+	if !found && c.err == nil && c.it.Error() == nil {
+		found = c.it.SeekGE(c.key)
+	}
+	c.load(found)
 	c.lo = *t
 	if c.Block.N > 0 && c.Block.rowLess(0, t) {
 		c.lo = c.Block.Row(0)
@@ -80,9 +84,11 @@ func (c *Cursor) isNear(t *Tuple) bool {
 	return t[1]-last <= last-first
 }
 
+// load decodes the block that the iterator has found, unless it is the current one.
 func (c *Cursor) load(found bool) {
 	previous := c.bound
-	c.pos, c.bound = 0, greatest
+	c.pos = 0
+	c.bound = greatest
 	switch {
 	case !found:
 		c.Block.N = 0
@@ -90,7 +96,8 @@ func (c *Cursor) load(found bool) {
 			c.err = c.it.Error()
 		}
 	case len(c.it.Key()) != keyBytes:
-		c.Block.N, c.err = 0, kv.Corrupt("an index key has the wrong length")
+		c.Block.N = 0
+		c.err = kv.Corrupt("an index key has the wrong length")
 	default:
 		c.bound = parseKey(c.it.Key())
 		if !c.located || c.Block.N == 0 || c.bound != previous {
@@ -203,7 +210,8 @@ func Walk(v *kv.View, space byte, visit func(Tuple) error) (err error) {
 		if err := visit(t); err != nil {
 			return err
 		}
-		previous, first = t, false
+		previous = t
+		first = false
 	}
 	return nil
 }

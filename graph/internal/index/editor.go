@@ -33,7 +33,8 @@ func (e *Editor) Set(t Tuple, present bool) bool {
 	}
 	if !e.open {
 		old.locate(&t)
-		old.pos, e.open = 0, true
+		old.pos = 0
+		e.open = true
 	}
 	had := false
 	if old.pos < old.Block.N {
@@ -57,6 +58,7 @@ func (e *Editor) keep(end int) {
 	}
 }
 
+// push appends a row to the new block. When that is full, its first rows become a block of their own.
 func (e *Editor) push(t Tuple) {
 	if e.out.N == maxRows {
 		e.write(e.out.Row(blockRows-1), blockRows)
@@ -74,6 +76,7 @@ func (e *Editor) finishBlock() {
 	e.changed = false
 }
 
+// write stores the first rows of the new block under a bound. With no rows it deletes that key.
 func (e *Editor) write(bound Tuple, rows int) {
 	e.buf = e.buf[:0]
 	if rows > 0 {

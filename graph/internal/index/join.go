@@ -47,7 +47,8 @@ func (c *Cursor) Join(pattern Tuple, ids []ID, pairs *Pairs, found func() (more 
 // mergeBlock pairs the rest of the block with the ids from number k on. It
 // returns the number of the first id that may have matches in a later block.
 func (c *Cursor) mergeBlock(pattern *Tuple, ids []ID, k int, pairs *Pairs) int {
-	b, mask := c.Block, pattern.mask()
+	b := c.Block
+	mask := pattern.mask()
 	end := b.N
 	if b.Cols[0][end-1] != pattern[0] {
 		end = b.search(c.pos, &Tuple{pattern[0] + 1})
@@ -62,7 +63,8 @@ func (c *Cursor) mergeBlock(pattern *Tuple, ids []ID, k int, pairs *Pairs) int {
 		}
 		for ; i < len(keys) && keys[i] == want; i++ {
 			if (b.Cols[2][i]^pattern[2])&mask[2]|(b.Cols[3][i]^pattern[3])&mask[3] == 0 {
-				pairs.Rows[n], pairs.Which[n] = uint16(i), int32(k)
+				pairs.Rows[n] = uint16(i)
+				pairs.Which[n] = int32(k)
 				n++
 			}
 		}
@@ -70,7 +72,8 @@ func (c *Cursor) mergeBlock(pattern *Tuple, ids []ID, k int, pairs *Pairs) int {
 			break
 		}
 	}
-	c.pos, pairs.N = i, n
+	c.pos = i
+	pairs.N = n
 	return k
 }
 

@@ -7,10 +7,12 @@ import (
 
 // Match starts a scan for a pattern; Next returns its results.
 func (c *Cursor) Match(pattern Tuple) {
-	c.pattern, c.prefix = pattern, prefixOf(pattern)
+	c.pattern = pattern
+	c.prefix = prefixOf(pattern)
 	c.done = !c.Seek(pattern)
 }
 
+// prefixOf returns the number of leading columns that a pattern fixes.
 func prefixOf(pattern Tuple) (n int) {
 	for n < len(pattern) && pattern[n] != 0 {
 		n++
@@ -61,7 +63,12 @@ func (c *Cursor) Gather() (columns *[4][]ID) {
 	for !c.done && c.settle() {
 		n := 0
 		for i := c.pos; i < c.Block.N; i++ {
-			if (cols[0][i]^p[0])&mask[0]|(cols[1][i]^p[1])&mask[1]|(cols[2][i]^p[2])&mask[2]|(cols[3][i]^p[3])&mask[3] == 0 {
+			// One branch for a row, instead of one for each column.
+			differs := (cols[0][i] ^ p[0]) & mask[0]
+			differs |= (cols[1][i] ^ p[1]) & mask[1]
+			differs |= (cols[2][i] ^ p[2]) & mask[2]
+			differs |= (cols[3][i] ^ p[3]) & mask[3]
+			if differs == 0 {
 				rows[n] = uint16(i)
 				n++
 			}
@@ -78,7 +85,8 @@ func (c *Cursor) Gather() (columns *[4][]ID) {
 // leaveBlock moves on to where the next match after the block can be, which its last row tells.
 func (c *Cursor) leaveBlock() {
 	c.pos = c.Block.N - 1
-	switch column := c.mismatch(); {
+	column := c.mismatch()
+	switch {
 	case column < 0:
 		c.pos++
 	case column < c.prefix:
@@ -114,13 +122,15 @@ func (c *Cursor) skipBlocksWithout(column int) {
 		if bound == greatest || mayHold(c.it.Value(), column, c.pattern[column], c.pattern[column]) {
 			break
 		}
-		c.bound, found = bound, c.it.Next()
+		c.bound = bound
+		found = c.it.Next()
 	}
 	c.lo = c.bound
 	c.lo[3]++
 	c.load(found)
 }
 
+// mismatch returns the first column in which the current row differs from the pattern, or -1.
 func (c *Cursor) mismatch() int {
 	for column, want := range c.pattern {
 		if want != 0 && c.Block.Cols[column][c.pos] != want {
@@ -130,9 +140,11 @@ func (c *Cursor) mismatch() int {
 	return -1
 }
 
+// endOfRun returns the first row after the current one that does not match, or the end of the block.
 func (c *Cursor) endOfRun() int {
 	end := c.Block.N
-	if last := c.Block.Row(end - 1); !c.Scattered() && slices.Equal(last[:c.prefix], c.pattern[:c.prefix]) {
+	last := c.Block.Row(end - 1)
+	if !c.Scattered() && slices.Equal(last[:c.prefix], c.pattern[:c.prefix]) {
 		return end
 	}
 	for column := 3; column >= 0; column-- {
@@ -140,7 +152,8 @@ func (c *Cursor) endOfRun() int {
 		if want == 0 {
 			continue
 		}
-		ids, i := c.Block.Cols[column][:end], c.pos+1
+		ids := c.Block.Cols[column][:end]
+		i := c.pos + 1
 		for i < len(ids) && ids[i] == want {
 			i++
 		}

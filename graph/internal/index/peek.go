@@ -12,7 +12,8 @@ func (c *Cursor) Lacks(from, to ID) bool {
 	if c.err != nil || c.covers(&t) {
 		return false
 	}
-	c.located, c.key = false, appendKey(c.key[:0], c.space, t)
+	c.located = false
+	c.key = appendKey(c.key[:0], c.space, t)
 	if !c.it.SeekGE(c.key) {
 		return c.it.Error() == nil
 	}

@@ -66,7 +66,8 @@ func (r *Run) Next(t *Tuple) bool {
 		if r.block == nil {
 			r.block = newBlock()
 		}
-		r.pos, r.err = 0, r.block.decode(data)
+		r.pos = 0
+		r.err = r.block.decode(data)
 		if r.err != nil {
 			return false
 		}
@@ -103,7 +104,8 @@ type head struct {
 func Merge(runs []*Run) *Merger {
 	m := &Merger{}
 	for _, r := range runs {
-		if h := (&head{run: r}); m.advance(h) {
+		h := &head{run: r}
+		if m.advance(h) {
 			m.heap = append(m.heap, h)
 		}
 	}
@@ -119,7 +121,8 @@ func (m *Merger) Next() {
 	for len(m.heap) > 0 && m.heap[0].tuple == m.Tuple {
 		if !m.advance(m.heap[0]) {
 			last := len(m.heap) - 1
-			m.heap[0], m.heap = m.heap[last], m.heap[:last]
+			m.heap[0] = m.heap[last]
+			m.heap = m.heap[:last]
 		}
 		m.sink(0)
 	}
@@ -146,8 +149,10 @@ func (m *Merger) advance(h *head) bool {
 	return false
 }
 
+// sink moves an entry down the heap to its place. container/heap would call through an interface for each comparison.
 func (m *Merger) sink(i int) {
-	for h := m.heap; ; {
+	h := m.heap
+	for {
 		child := 2*i + 1
 		if child+1 < len(h) && h[child+1].tuple.Less(&h[child].tuple) {
 			child++
@@ -155,6 +160,7 @@ func (m *Merger) sink(i int) {
 		if child >= len(h) || !h[child].tuple.Less(&h[i].tuple) {
 			return
 		}
-		h[i], h[child], i = h[child], h[i], child
+		h[i], h[child] = h[child], h[i]
+		i = child
 	}
 }
