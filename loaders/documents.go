@@ -1,7 +1,9 @@
 package loaders
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"io"
 
 	"github.com/stemma-graph/stemma/loaders/internal/input"
@@ -23,8 +25,8 @@ type Document struct {
 // READMEs and licences among them are passed over.
 func Documents(ctx context.Context, paths []string, stdin io.Reader, visit func(Document) error) error {
 	for _, path := range paths {
-		err := walkInOrder(ctx, path, stdin, func(d *input.Document) error {
-			return visit(Document{d, d.Place.String(), d.Head, d.Named})
+		err := input.WalkInOrder(ctx, path, stdin, func(d *input.Document) error {
+			return visit(Document{Reader: d, Place: d.Place.String(), Head: d.Head, Named: d.Named})
 		})
 		if err != nil {
 			return err
@@ -32,3 +34,26 @@ func Documents(ctx context.Context, paths []string, stdin io.Reader, visit func(
 	}
 	return nil
 }
+
+// Unpack is like Text for a file that may be compressed or alone in an archive. stdin is read for the path "-".
+func Unpack(ctx context.Context, path string, stdin io.Reader, read func(io.Reader) error) error {
+	var (
+		documents int
+		readErr   error // is returned as it is, without a place
+	)
+	err := input.WalkInOrder(ctx, path, stdin, func(d *input.Document) error {
+		documents++
+		if documents > 1 {
+			return errors.New("only one file can be read here")
+		}
+		readErr = read(d)
+		return readErr
+	})
+	if err == nil && documents == 0 {
+		err = errors.New(path + " holds no file")
+	}
+	return cmp.Or(readErr, err)
+}
+
+// FileURL returns the file: URL of a path, which is the base of the relative IRIs in that file.
+func FileURL(path string) string { return input.FileURL(path) }

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/stemma-graph/stemma/loaders"
+	"github.com/stemma-graph/stemma/loaders/internal/loadtest"
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
 
@@ -28,7 +29,8 @@ func savedWorkbook(t *testing.T, change func(*excelize.File)) []byte {
 	Must(f.NewSheet("Empty"))
 	for cell, value := range map[string]any{
 		"A1": "My export", "A3": "ID", "B3": "Title", "C3": "Pub date", "D3": "Type", "E3": "Venue",
-		"A4": "omid:br/01 doi:10.5555/a", "B4": "Köln – “Études”", "C4": time.Date(2019, 4, 2, 0, 0, 0, 0, time.UTC), "D4": "journal article",
+		"A4": "omid:br/01 doi:10.5555/a", "B4": "Köln – “Études”",
+		"C4": time.Date(2019, 4, 2, 0, 0, 0, 0, time.UTC), "D4": "journal article",
 		"A6": "omid:br/02", "B6": 7, "C6": 2020, "D6": "book",
 	} {
 		Check(t, f.SetCellValue("Sheet1", cell, value))
@@ -59,7 +61,7 @@ func repacked(t *testing.T, archive []byte, change func(name string, data []byte
 }
 
 func TestSavedTablesGiveTheCleanResult(t *testing.T) {
-	want := load(t, "a", []byte(cleanMeta), loaders.Options{}).quads
+	want := loadtest.Text(t, "a", cleanMeta).Quads
 	pasted := strings.NewReplacer("omid:br/01",
 		"http://w3id.org/oc/meta/br/01", "doi:", "https://doi.org/", "journal article", "Journal-Article")
 	for name, data := range map[string][]byte{
@@ -67,34 +69,34 @@ func TestSavedTablesGiveTheCleanResult(t *testing.T) {
 		"short date": savedWorkbook(t, func(f *excelize.File) {
 			Check(t, f.SetCellStyle("Sheet1", "C4", "C4", Must(f.NewStyle(&excelize.Style{NumFmt: 14}))))
 		}),
-		"notes":     savedWorkbook(t, func(f *excelize.File) { Check(t, f.SetCellValue("Empty", "A1", "A note")) }),
-		"in a zip":  repacked(t, nil, nil, "a.xlsx", string(savedWorkbook(t, nil)), "README.md", "# Read me", "__MACOSX/._a.xlsx", "\x00\x05"),
+		"notes": savedWorkbook(t, func(f *excelize.File) { Check(t, f.SetCellValue("Empty", "A1", "A note")) }),
+		"in a zip": repacked(t, nil, nil, "a.xlsx", string(savedWorkbook(t, nil)), "README.md", "# Read me",
+			"__MACOSX/._a.xlsx", "\x00\x05"),
 		"UTF-32":    Must(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM).NewEncoder().Bytes([]byte(cleanMeta))),
 		"two marks": []byte("\uFEFF\uFEFF" + cleanMeta),
 		"joined":    []byte("\uFEFF" + cleanMeta + "\uFEFF" + cleanMeta),
 		"pasted":    []byte(pasted.Replace(cleanMeta)),
 	} {
-		t.Run(name, func(t *testing.T) { load(t, "a", data, loaders.Options{}).require(t, want) })
+		t.Run(name, func(t *testing.T) { loadtest.File(t, "a", data, loaders.Options{}).Require(t, want) })
 	}
 }
 
 func TestCodePages(t *testing.T) {
-	want := load(t, "a", []byte(cleanMeta), loaders.Options{}).quads
+	want := loadtest.Text(t, "a", cleanMeta).Quads
 	western := Must(charmap.Windows1252.NewEncoder().String(cleanMeta))
-	l := load(t, "a", []byte(western), loaders.Options{})
-	if !slices.Equal(l.quads, want) || l.Warnings != 1 ||
-		!strings.Contains(l.problems[0], `read as Windows-1252; if "Köln" is wrong`) {
+	l := loadtest.Text(t, "a", western)
+	if !slices.Equal(l.Quads, want) || l.Warnings != 1 ||
+		!strings.Contains(l.Problems[0], `read as Windows-1252; if "Köln" is wrong`) {
 		t.Errorf("got %+v", l)
 	}
 
 	cyrillic := Must(charmap.Windows1251.NewEncoder().String("omid:br/03,Рукопись,,,\n"))
-	l = load(t, "a", []byte(western+cyrillic), loaders.Options{})
-	if l.Skipped != 1 || !slices.Equal(l.quads, want) {
+	l = loadtest.Text(t, "a", western+cyrillic)
+	if l.Skipped != 1 || !slices.Equal(l.Quads, want) {
 		t.Errorf("Cyrillic was read as Windows-1252: %+v", l)
 	}
-	load(
-		t, "a", []byte(cleanMeta+"omid:br/03,K\xf6ln,,,\n"), loaders.Options{},
-	).require(t, want, "a, line 4: invalid row: it is not UTF-8")
+	loadtest.Text(t, "a", cleanMeta+"omid:br/03,K\xf6ln,,,\n").Require(t, want,
+		"a, line 4: invalid row: it is not UTF-8")
 }
 
 func TestUnreadableWorkbooksNameTheCause(t *testing.T) {
@@ -104,9 +106,10 @@ func TestUnreadableWorkbooksNameTheCause(t *testing.T) {
 		}
 		return data
 	})
-	for cause, data := range map[string][]byte{"sheet1.xml": cutSheet, "save it as .xlsx": []byte("\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")} {
+	for cause, data := range map[string][]byte{"sheet1.xml": cutSheet,
+		"save it as .xlsx": []byte("\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")} {
 		_, err := io.ReadAll(loaders.Text(t.Context(), bytes.NewReader(data)))
-		for _, err := range []error{err, load(t, "a", data, loaders.Options{}).err} {
+		for _, err := range []error{err, loadtest.File(t, "a", data, loaders.Options{}).Err} {
 			if err == nil || !strings.Contains(err.Error(), cause) {
 				t.Errorf("got %v, want %q", err, cause)
 			}
@@ -127,7 +130,8 @@ func TestSavedLists(t *testing.T) {
 	Must(z.Write([]byte("1756577099\n02\n")))
 	Check(t, z.Close())
 	for name, r := range map[string]io.Reader{
-		"xlsx": Must(book.WriteToBuffer()), "gzip": &packed, "typed": strings.NewReader("\u00A0“1756577099”,\r\n\uFEFF'02\u200B\r\n\x1A"),
+		"xlsx": Must(book.WriteToBuffer()), "gzip": &packed,
+		"typed": strings.NewReader("\u00A0“1756577099”,\r\n\uFEFF'02\u200B\r\n\x1A"),
 	} {
 		got := Collect(t, loaders.List(loaders.Text(t.Context(), r), func(s string) (string, error) { return s, nil }))
 		if !slices.Equal(got, []string{"1756577099", "02"}) {
@@ -150,8 +154,8 @@ func TestDocumentsPassOverNotes(t *testing.T) {
 }
 
 func TestLocalDatesAreNamed(t *testing.T) {
-	l := load(t, "a", []byte(strings.Replace(cleanMeta, "2019-04-02", "02/04/2019", 1)), loaders.Options{})
-	if l.Warnings != 1 || l.Skipped != 0 || !strings.Contains(strings.Join(l.quads, "\n"), `"02/04/2019"`) {
+	l := loadtest.Text(t, "a", strings.Replace(cleanMeta, "2019-04-02", "02/04/2019", 1))
+	if l.Warnings != 1 || l.Skipped != 0 || !strings.Contains(strings.Join(l.Quads, "\n"), `"02/04/2019"`) {
 		t.Errorf("got %+v", l)
 	}
 }
@@ -162,8 +166,8 @@ func TestConcordanceInAWorkbookKeepsItsZeros(t *testing.T) {
 	Check(t, f.SetSheetRow("Sheet1", "A2", &[]any{"PC 1000", 86.1}))
 	const twoDecimals = 2
 	Check(t, f.SetCellStyle("Sheet1", "B2", "B2", Must(f.NewStyle(&excelize.Style{NumFmt: twoDecimals}))))
-	l := load(t, "RVK_BK_law.xlsx", Must(f.WriteToBuffer()).Bytes(), loaders.Options{})
-	if l.problems != nil || !strings.Contains(strings.Join(l.quads, "\n"), "/bk/86.10>") {
+	l := loadtest.File(t, "RVK_BK_law.xlsx", Must(f.WriteToBuffer()).Bytes(), loaders.Options{})
+	if l.Problems != nil || !strings.Contains(strings.Join(l.Quads, "\n"), "/bk/86.10>") {
 		t.Errorf("got %+v", l)
 	}
 }

@@ -57,19 +57,18 @@ func FuzzNQuads(f *testing.F) {
 }
 
 func FuzzTriG(f *testing.F) {
-	fuzzRDF(
-		f,
-		rdf.TriG,
-		"@prefix e: <urn:e:> . BASE <../c>\ne:a a e:b\\.c ; e:p (1 -2.0 3e1 true), [ e:q '''x\ny'''@en ] .\nGRAPH <#g> { _:a <?q> \"\\U0001F600\"^^e:t }",
+	fuzzRDF(f, rdf.TriG,
+		"@prefix e: <urn:e:> . BASE <../c>\ne:a a e:b\\.c ; e:p (1 -2.0 3e1 true), [ e:q '''x\ny'''@en ] .\n"+
+			"GRAPH <#g> { _:a <?q> \"\\U0001F600\"^^e:t }",
 	)
 }
 
 func FuzzRDFXML(f *testing.F) {
-	fuzzRDF(
-		f,
-		rdf.RDFXML,
-		`<!DOCTYPE r [<!ENTITY e "urn:e:">]><r:RDF xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns="&e;" xml:base="urn:x/">
-<A r:about="a"><p xml:lang="en" r:ID="i">t</p><r:li r:nodeID="n"/><q r:parseType="Literal"><b c="d"/></q><s r:parseType="Collection"><B/></s><t r:datatype="&e;t">1</t></A></r:RDF>`,
+	fuzzRDF(f, rdf.RDFXML,
+		`<!DOCTYPE r [<!ENTITY e "urn:e:">]><r:RDF xmlns:r="http://www.w3.org/1999/02/22-rdf-syntax-ns#" `+
+			`xmlns="&e;" xml:base="urn:x/">
+<A r:about="a"><p xml:lang="en" r:ID="i">t</p><r:li r:nodeID="n"/><q r:parseType="Literal"><b c="d"/></q>`+
+			`<s r:parseType="Collection"><B/></s><t r:datatype="&e;t">1</t></A></r:RDF>`,
 		`<a xmlns="relative"/>`,
 	)
 }
@@ -81,32 +80,33 @@ func (exportingSink) Bad(int, string, string) error { return nil }
 
 func FuzzJSONLD(f *testing.F) {
 	scratch := f.TempDir()
-	fuzzText(
-		f,
-		func(t *testing.T, text string) {
-			r := &jsonld.Reader{
-				Sink:    func(*input.Worker) jsonld.Sink { return exportingSink{t} },
-				Context: func(string) ([]byte, error) { return nil, errors.New("there is none") },
-				Scratch: scratch, InMemory: 400,
-			}
-			walker := &input.Walker{
-				Workers: 2,
-				Scratch: scratch,
-				Stdin:   strings.NewReader(text),
-				Visit: func(w *input.Worker, d *input.Document) error {
-					if d.Complete && len(text)%2 == 0 { // as for a member of an archive
-						d.Whole = d.Head
-					}
-					return r.Read(w, d)
-				},
-			}
-			err := walker.Walk(t.Context(), []string{input.Stdin})
-			if err != nil && !strings.HasPrefix(err.Error(), "standard input") {
-				t.Errorf("the error has no place: %v", err)
-			}
-		},
-		`[{"@graph":[{"@id":"urn:a","@type":["urn:T"],"urn:p":[{"@value":"x","@language":"en"},{"@value":"1","@type":"urn:t"},{"@id":"_:b"},{"@list":[1.5,true]}]}],"@id":"urn:g"}]`,
-		`{"@context":{"@vocab":"urn:v:","id":"@id","p":{"@id":"urn:p","@type":"@id"}},"id":"urn:a","p":"urn:b","@reverse":{"q":{"r":null}}}`,
+	test := func(t *testing.T, text string) {
+		r := &jsonld.Reader{
+			Sink:    func(*input.Worker) jsonld.Sink { return exportingSink{t} },
+			Context: func(string) ([]byte, error) { return nil, errors.New("there is none") },
+			Scratch: scratch, InMemory: 400,
+		}
+		walker := &input.Walker{
+			Workers: 2,
+			Scratch: scratch,
+			Stdin:   strings.NewReader(text),
+			Visit: func(w *input.Worker, d *input.Document) error {
+				if d.Complete && len(text)%2 == 0 { // as for a member of an archive
+					d.Whole = d.Head
+				}
+				return r.Read(w, d)
+			},
+		}
+		err := walker.Walk(t.Context(), []string{input.Stdin})
+		if err != nil && !strings.HasPrefix(err.Error(), "standard input") {
+			t.Errorf("the error has no place: %v", err)
+		}
+	}
+	fuzzText(f, test,
+		`[{"@graph":[{"@id":"urn:a","@type":["urn:T"],"urn:p":[{"@value":"x","@language":"en"},{"@value":"1",`+
+			`"@type":"urn:t"},{"@id":"_:b"},{"@list":[1.5,true]}]}],"@id":"urn:g"}]`,
+		`{"@context":{"@vocab":"urn:v:","id":"@id","p":{"@id":"urn:p","@type":"@id"}},"id":"urn:a","p":"urn:b",`+
+			`"@reverse":{"q":{"r":null}}}`,
 	)
 }
 
@@ -127,83 +127,90 @@ func FuzzJSONSplitter(f *testing.F) {
 }
 
 func FuzzOpenAlex(f *testing.F) {
-	fuzzText(
-		f,
-		func(t *testing.T, text string) {
-			if _, err := openalex.Parse(text); err == nil && strings.TrimSpace(text) == "" {
-				t.Error("nothing is a record")
+	test := func(t *testing.T, text string) {
+		if _, err := openalex.Parse(text); err == nil && strings.TrimSpace(text) == "" {
+			t.Error("nothing is a record")
+		}
+		if id, ok := openalex.ParseID(text); ok {
+			if back, _ := openalex.ParseID(id.IRI()); back != id {
+				t.Errorf("%v comes back as %v", id, back)
 			}
-			if id, ok := openalex.ParseID(text); ok {
-				if back, _ := openalex.ParseID(id.IRI()); back != id {
-					t.Errorf("%v comes back as %v", id, back)
-				}
-			}
-		},
+		}
+	}
+	fuzzText(f, test,
 		"W12",
-		`{"id":"https://openalex.org/W1","title":"A","publication_date":"2020-01-02","ids":{"doi":"https://doi.org/10.5555/a","pmid":"1"},"primary_location":{"version":"v"},"type":"article","updated_date":"2024-01-01"}`,
-		`{"id":"https://openalex.org/S1","display_name":"B","ids":{"issn":["0000-0000"],"wikidata":"Q1"},"issn_l":null}`,
+		`{"id":"https://openalex.org/W1","title":"A","publication_date":"2020-01-02",`+
+			`"ids":{"doi":"https://doi.org/10.5555/a","pmid":"1"},"primary_location":{"version":"v"},`+
+			`"type":"article","updated_date":"2024-01-01"}`,
+		`{"id":"https://openalex.org/S1","display_name":"B","ids":{"issn":["0000-0000"],"wikidata":"Q1"},`+
+			`"issn_l":null}`,
 	)
 }
 
 func FuzzOpenAIRE(f *testing.F) {
 	const id = "invented____::0123456789abcdef0123456789abcdef"
-	fuzzText(
-		f,
-		func(t *testing.T, text string) {
-			// The loader refuses text that is not Unicode.
-			record, err := oaf.NewReader(false, graph.String).Read(text, oaf.Hint{})
-			if err == nil && utf8.ValidString(text) {
-				for _, q := range record.Quads {
-					exports(t, q)
-				}
+	test := func(t *testing.T, text string) {
+		// The loader refuses text that is not Unicode.
+		record, err := oaf.NewReader(false, graph.String).Read(text, oaf.Hint{})
+		if err == nil && utf8.ValidString(text) {
+			for _, q := range record.Quads {
+				exports(t, q)
 			}
-		},
-		`{"id":"50|`+id+`","type":"publication","mainTitle":"A","pids":[{"scheme":"doi","value":"10.5555/a"}],"countries":[{"code":"IT"}],"authors":[{"fullName":"B, C","rank":1,"pid":{"id":{"scheme":"orcid","value":"0000-0000-0000-0001"}}}]}`,
+		}
+	}
+	fuzzText(f, test,
+		`{"id":"50|`+id+`","type":"publication","mainTitle":"A","pids":[{"scheme":"doi","value":"10.5555/a"}],`+
+			`"countries":[{"code":"IT"}],"authors":[{"fullName":"B, C","rank":1,"pid":{"id":{"scheme":"orcid",`+
+			`"value":"0000-0000-0000-0001"}}}]}`,
 		`{"id":"`+id+`","legalName":"D","country":{"code":"IT"}}`,
-		`{"source":"`+id+`","sourceType":"datasource","relType":{"name":"hosts"},"target":"50|`+id+`","targetType":"product","provenance":{"trust":"0.9"}}`,
+		`{"source":"`+id+`","sourceType":"datasource","relType":{"name":"hosts"},"target":"50|`+id+`",`+
+			`"targetType":"product","provenance":{"trust":"0.9"}}`,
 	)
 }
 
 func FuzzJSKOS(f *testing.F) {
-	fuzzText(
-		f,
-		func(t *testing.T, text string) {
-			if _, cause := input.CheckJSON(text); cause != "" {
-				return
-			}
-			read := func(text string) string {
-				v := gjson.Parse(text)
-				m, err := jskos.MappingOf(v, jskos.ConcordanceOf(v))
-				return fmt.Sprint(jskos.KindOf(v), jskos.ConceptOf(v), jskos.AnnotationOf(v), m, err)
-			}
-			if got, want := read(" "+text), read(text); got != want {
-				t.Errorf("after a space it is %s, not %s", got, want)
-			}
-		},
-		`{"uri":"urn:m","from":{"memberSet":[{"uri":"http://rvk.uni-regensburg.de/nt/WA"}]},"to":{"memberChoice":[{"notation":["42.10"]}]},"toScheme":{"notation":["BK"]},"type":["http://www.w3.org/2004/02/skos/core#narrowMatch"],"creator":[{"uri":"urn:c"}],"partOf":[{"uri":"urn:k"}]}`,
-		`{"uri":"http://uri.gbv.de/terminology/bk/42.00","notation":["42.00"],"prefLabel":{"de":"A"},"broader":[{"uri":"urn:b"},null]}`,
+	test := func(t *testing.T, text string) {
+		if _, cause := input.CheckJSON(text); cause != "" {
+			return
+		}
+		read := func(text string) string {
+			v := gjson.Parse(text)
+			m, err := jskos.MappingOf(v, jskos.ConcordanceOf(v))
+			return fmt.Sprint(jskos.KindOf(v), jskos.ConceptOf(v), jskos.AnnotationOf(v), m, err)
+		}
+		if got, want := read(" "+text), read(text); got != want {
+			t.Errorf("after a space it is %s, not %s", got, want)
+		}
+	}
+	fuzzText(f, test,
+		`{"uri":"urn:m","from":{"memberSet":[{"uri":"http://rvk.uni-regensburg.de/nt/WA"}]},`+
+			`"to":{"memberChoice":[{"notation":["42.10"]}]},"toScheme":{"notation":["BK"]},`+
+			`"type":["http://www.w3.org/2004/02/skos/core#narrowMatch"],"creator":[{"uri":"urn:c"}],`+
+			`"partOf":[{"uri":"urn:k"}]}`,
+		`{"uri":"http://uri.gbv.de/terminology/bk/42.00","notation":["42.00"],"prefLabel":{"de":"A"},`+
+			`"broader":[{"uri":"urn:b"},null]}`,
 		`{"id":"urn:n","target":{"id":"urn:m"},"motivation":"assessing","bodyValue":"+1","creator":{"id":"urn:c"}}`,
 	)
 }
 
 func FuzzPICA(f *testing.F) {
-	fuzzText(
-		f,
-		func(t *testing.T, text string) {
-			pica.Recognise(text)
-			for _, format := range []pica.Format{pica.Plain, pica.Normalized, pica.Binary, pica.XML, pica.JSON, pica.Download} {
-				for record, err := range pica.Read(strings.NewReader(text), format) {
-					if err != nil && len(record.Fields) > 0 {
-						t.Errorf("%s: fields come with %v", format, err)
-					}
-					for _, field := range record.Fields {
-						if back, err := pica.ParseField(field.String()); err != nil || !back.Equal(field) {
-							t.Errorf("%s: %#v comes back as %#v: %v", format, field, back, err)
-						}
+	test := func(t *testing.T, text string) {
+		pica.Recognise(text)
+		for _, format := range []pica.Format{pica.Plain, pica.Normalized, pica.Binary, pica.XML, pica.JSON,
+			pica.Download} {
+			for record, err := range pica.Read(strings.NewReader(text), format) {
+				if err != nil && len(record.Fields) > 0 {
+					t.Errorf("%s: fields come with %v", format, err)
+				}
+				for _, field := range record.Fields {
+					if back, err := pica.ParseField(field.String()); err != nil || !back.Equal(field) {
+						t.Errorf("%s: %#v comes back as %#v: %v", format, field, back, err)
 					}
 				}
 			}
-		},
+		}
+	}
+	fuzzText(f, test,
 		"003@ $01\n045Q/01 $a1$$2$bc\n\n003@ $02\n",
 		"003@ \x1f01\x1e021A \x1faA\x1e\n",
 		"SET: S1\n003@ ƒ01\n",
@@ -213,25 +220,26 @@ func FuzzPICA(f *testing.F) {
 }
 
 func FuzzMARC(f *testing.F) {
-	fuzzText(
-		f,
-		func(t *testing.T, text string) {
-			marc.Recognise(text)
-			for _, format := range []marc.Format{marc.ISO2709, marc.XML, marc.JSON} {
-				for record, err := range marc.Read(strings.NewReader(text), format) {
-					if err == nil && len(record.Fields) == 0 {
-						t.Errorf("%s: a record has no field", format)
-					}
-					for _, field := range record.Fields {
-						if len(field.Tag) != 3 {
-							t.Errorf("%s: the tag %q", format, field.Tag)
-						}
+	test := func(t *testing.T, text string) {
+		marc.Recognise(text)
+		for _, format := range []marc.Format{marc.ISO2709, marc.XML, marc.JSON} {
+			for record, err := range marc.Read(strings.NewReader(text), format) {
+				if err == nil && len(record.Fields) == 0 {
+					t.Errorf("%s: a record has no field", format)
+				}
+				for _, field := range record.Fields {
+					if len(field.Tag) != 3 {
+						t.Errorf("%s: the tag %q", format, field.Tag)
 					}
 				}
 			}
-		},
+		}
+	}
+	fuzzText(f, test,
 		"00060nam  2200049   4500001000200000245000800002\x1e1\x1e10\x1faA\xe2e\x1e\x1d",
-		`<c><record><leader>00000nam a2200000 a 4500</leader><controlfield tag="001">1</controlfield><datafield tag="245"><subfield code="a">A&amp;&#xe9;<![CDATA[b]]><!-- c --></subfield></datafield></record><recordData>&lt;record/></recordData></c>`,
+		`<c><record><leader>00000nam a2200000 a 4500</leader><controlfield tag="001">1</controlfield>`+
+			`<datafield tag="245"><subfield code="a">A&amp;&#xe9;<![CDATA[b]]><!-- c --></subfield></datafield>`+
+			`</record><recordData>&lt;record/></recordData></c>`,
 		`{"leader":"x","fields":[{"001":"1"},{"245":{"subfields":[{"a":"A"}]}}]}`,
 		`["{\"fields\":[{\"001\":\"1\"}]}"]`,
 	)
@@ -254,7 +262,8 @@ func FuzzMetaCell(f *testing.F) {
 			token.Valid()
 			end = token.End
 		}
-	}, "omid:br/0601 doi:10.5555/a[1] issn:0000-0000 isbn:0-00-000000-0", "A, B [orcid:0000-0000-0000-0001 omid:ra/061]; C [x] [issn:1]")
+	}, "omid:br/0601 doi:10.5555/a[1] issn:0000-0000 isbn:0-00-000000-0",
+		"A, B [orcid:0000-0000-0000-0001 omid:ra/061]; C [x] [issn:1]")
 }
 
 func FuzzNotation(f *testing.F) {
@@ -273,7 +282,8 @@ func FuzzNotation(f *testing.F) {
 				t.Errorf("%v comes back as %v", class, back)
 			}
 		}
-	}, "wa 1000 - WA 2000", "AB 12345 C12", "1.5", "http://rvk.uni-regensburg.de/nt/WA%201000", "http://uri.gbv.de/terminology/bk/42.10", "rvk.uni-regensburg.de/nt/%20")
+	}, "wa 1000 - WA 2000", "AB 12345 C12", "1.5", "http://rvk.uni-regensburg.de/nt/WA%201000",
+		"http://uri.gbv.de/terminology/bk/42.10", "rvk.uni-regensburg.de/nt/%20")
 }
 
 // Tables and lists are read as people saved them, in any encoding.
@@ -302,7 +312,8 @@ func FuzzTable(f *testing.F) {
 				t.Errorf("%q has spaces around it", id)
 			}
 		}
-	}, "A title\r\nID;Title;author;pub_date;venue;volume;issue;page;type;publisher;editor\r\nomid:br/061;\"A\n\"\"b\xe9\";;;;;;;book;;\r\n;;\r\n",
+	}, "A title\r\nID;Title;author;pub_date;venue;volume;issue;page;type;publisher;editor\r\nomid:br/061;\"A\n"+
+		"\"\"b\xe9\";;;;;;;book;;\r\n;;\r\n",
 		"origin,target\n1,2\n", "\xff\xfeP\x00P\x00N\x00\n\x00 \x001\x00", "# ids\n\"br/061\",\n", "a;;b\n;remark;")
 }
 
@@ -313,5 +324,6 @@ func FuzzPID(f *testing.F) {
 				t.Errorf("%q is %q, which comes back as %q", text, p, back)
 			}
 		}
-	}, "doi:https://doi.org/10.5555/A%2Fb", "orcid:https://orcid.org/0000-0000-0000-0001", "issn:00000000", "isbn:0-00-000000-0", "pmcid:PMC01", "wikidata:q1", "doi:doi:doi:", "issn:1ééé2")
+	}, "doi:https://doi.org/10.5555/A%2Fb", "orcid:https://orcid.org/0000-0000-0000-0001", "issn:00000000",
+		"isbn:0-00-000000-0", "pmcid:PMC01", "wikidata:q1", "doi:doi:doi:", "issn:1ééé2")
 }

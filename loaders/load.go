@@ -1,4 +1,10 @@
 // Package loaders reads dumps, as they are downloaded, into a store.
+//
+// Load finds the documents in files, folders and archives, recognises each by its content, and writes all of them in
+// one transaction. A bad record is skipped and reported with its place; a damaged file fails the load. Memory stays
+// within the store's budget, whatever the size of the input.
+//
+// Documents, Unpack, Text, List, IDPairs and BibFile read the same kinds of file without a store.
 package loaders
 
 import (
@@ -10,12 +16,14 @@ import (
 	"runtime"
 	"slices"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders/internal/checkpoint"
+	"github.com/stemma-graph/stemma/loaders/internal/format"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/rdf/token"
 )
 
@@ -41,7 +49,8 @@ type Options struct {
 	Contexts map[string]string
 	// Stdin is read for the path "-". The default is os.Stdin.
 	Stdin io.Reader
-	// Warn is told of each bad record and each warning, by one goroutine at a time.
+	// Warn is told of each bad record and each warning, by one goroutine at a time. If it is nil, they go
+	// to the handler of the context; see package warning.
 	Warn func(Problem)
 	// Progress is called a few times a second, by one goroutine at a time.
 	Progress func(Progress)
@@ -52,200 +61,249 @@ var ErrResumable = errors.New("run the same load again to resume after the files
 
 // Load loads files, folders, nested archives and, for the path "-", standard
 // input. It is atomic: after an error the store is as it was.
-func Load(ctx context.Context, store *graph.Store, paths []string, opts Options) (_ Summary, err error) {
-	if opts.As != "" && !slices.Contains(Kinds(), opts.As) {
-		return Summary{}, fmt.Errorf("unknown kind %q; the kinds are %s", opts.As, strings.Join(Kinds(), ", "))
-	}
-	for _, iri := range []string{opts.Graph, opts.Base} {
-		if iri != "" && (!token.IsAbsolute(iri) || !token.IsLegal(iri)) {
-			return Summary{}, fmt.Errorf("%q is not an absolute IRI, such as https://example.org/graph", iri)
-		}
-	}
-	tx, err := store.Begin(ctx)
-	if err != nil {
-		return Summary{}, err
-	}
-	defer func() { err = errors.Join(err, tx.Rollback()) }()
-
-	staged := !opts.NoCheckpoint && isStaged(paths)
-	if staged {
-		if err := tx.UseCheckpoint(); err != nil {
-			return Summary{}, err
-		}
-	}
-	l := newLoad(tx, paths, opts, store.Memory())
-	l.staged = staged
-	defer func() {
-		if err != nil && l.saved {
-			err = fmt.Errorf("%w; %w", err, ErrResumable)
-		}
-	}()
-	defer l.copies.close()
-	defer l.report(ctx)()
-	if err := l.read(ctx, store); err != nil {
-		return Summary{}, err
-	}
-	if i := slices.Index(l.fruitful, false); i >= 0 {
-		return Summary{}, fmt.Errorf("%s holds nothing that can be loaded; the kinds are %s",
-			paths[i], strings.Join(Kinds(), ", "))
-	}
-	summary := l.summary
-	tx.Record(
-		graph.Load{
-			Time:    time.Now().UTC().Truncate(time.Second),
-			Paths:   paths,
-			Kinds:   summary.Kinds,
-			Skipped: summary.Skipped,
-		},
-	)
-	l.indexing.Store(1)
-	changes, err := tx.Commit(ctx)
-	summary.Added = changes.Added
-	return summary, err
+func Load(ctx context.Context, store *graph.Store, paths []string, opts Options) (Summary, error) {
+	return loadWith(ctx, store, paths, opts, newFamilies())
 }
 
 // load is a load in progress.
 type load struct {
-	tx       *graph.Tx
 	opts     Options
 	paths    []string
-	memory   int64
-	walker   *input.Walker
-	sinks    []*sink // by worker
-	contexts contexts
-	copies   *copies
-	pass     pass
+	families []format.Family
+	formats  format.List
 
-	staged  bool
-	saved   bool          // the checkpoint has a stage of this load
-	sources []string      // the keys of the stages on which the selecting pass depends
-	resumed [passes]int64 // files
+	tx     *graph.Tx
+	sink   *sink.Sink
+	walker *input.Walker
+	reader *checkpoint.Reader
+	pass   checkpoint.Pass
 
-	// These are of the files that were read so far.
-	summary  Summary
-	fruitful []bool // by path: something in it was recognised
-	waiting  bool   // a document waits for the selecting pass
-
-	quads    atomic.Int64
-	indexing atomic.Int64 // 0 while reading, then 1 + billionths done
-
-	// These are of the files that are being read, until harvest takes them.
-	mu       sync.Mutex
-	found    []bool
-	deferred bool
-	totals   Summary
-	files    map[string]int64 // by kind
+	indexing atomic.Bool
+	indexed  atomic.Int64 // in units of 1/indexedUnits
 }
 
-// pass is one walk through the input. NeededOnly takes two, and reads the documents that depend on the others in the second.
-type pass int
+func loadWith(
+	ctx context.Context, store *graph.Store, paths []string, opts Options, families []format.Family,
+) (_ Summary, err error) {
+	l := &load{opts: opts, paths: paths, families: families, formats: format.ListOf(families)}
+	if err := l.checkOptions(); err != nil {
+		return Summary{}, err
+	}
+	if l.tx, err = store.Begin(ctx); err != nil {
+		return Summary{}, err
+	}
+	defer func() { err = errors.Join(err, l.tx.Rollback()) }()
+	if err := l.begin(ctx, store.Memory()); err != nil {
+		return Summary{}, err
+	}
+	stopProgress := l.startProgress(ctx)
+	defer stopProgress()
 
-const (
-	onlyPass pass = iota
-	firstPass
-	selectingPass
-	passes
-)
-
-func newLoad(tx *graph.Tx, paths []string, opts Options, memory int64) *load {
-	if opts.Stdin == nil {
-		opts.Stdin = os.Stdin
+	var summary Summary
+	err = l.read(ctx)
+	err = errors.Join(err, l.close())
+	if err == nil {
+		summary, err = l.commit(ctx)
 	}
-	l := &load{
-		tx:       tx,
-		copies:   newCopies(tx.ScratchDir(), memory),
-		opts:     opts,
-		paths:    paths,
-		memory:   memory,
-		fruitful: make([]bool, len(paths)),
+	if err != nil && l.reader.Resumable() {
+		err = fmt.Errorf("%w; %w", err, ErrResumable)
 	}
-	l.summary = emptySummary()
-	l.resetCounts()
-	l.contexts = contexts{named: opts.Contexts, note: l.note}
-	l.walker = &input.Walker{
-		Workers: runtime.GOMAXPROCS(0),
-		Scratch: tx.ScratchDir(),
-		Stdin:   opts.Stdin,
-		Visit:   l.visit,
-	}
-	for range l.walker.Workers {
-		l.sinks = append(l.sinks, &sink{writer: tx.Writer(), read: make([]int64, len(formats))})
-	}
-	tx.Progress = func(share float64) { l.indexing.Add(int64(share * 1e9)) }
-	return l
+	return summary, err
 }
 
-func (l *load) read(ctx context.Context, store *graph.Store) (err error) {
-	if l.opts.NeededOnly {
-		err = l.readNeeded(ctx)
-	} else {
-		err = l.walk(ctx)
-	}
-	if err != nil {
-		return err
-	}
-	// The pass that had work left tells how far the earlier load came.
-	l.summary.Resumed = l.resumed[l.pass]
-	if l.summary.Resumed == 0 {
-		l.summary.Resumed = l.resumed[firstPass]
-	}
-	if l.summary.Resumed > 0 {
-		l.summary.Notes = append(l.summary.Notes,
-			fmt.Sprintf("resumed after the files that an earlier load had finished (%d)", l.summary.Resumed))
-	}
-	l.summary.Superseded, err = l.copies.apply(ctx, store, l.sinks[0].writer)
-	return err
-}
+func (l *load) kindNames() string { return strings.Join(l.formats.Kinds(), ", ") }
 
-func (l *load) visit(w *input.Worker, in *input.Document) error {
-	if in.LaterVolume {
-		l.mu.Lock()
-		defer l.mu.Unlock()
-		// Alone it is nothing, but a shell's "dump.7z.*" names the first part too.
-		l.found[in.Root] = l.found[in.Root] || len(l.paths) > 1
-		return nil
+func (l *load) checkOptions() error {
+	if l.opts.As != "" && l.formats.Index(l.opts.As) < 0 {
+		return fmt.Errorf("unknown kind %q; the kinds are %s", l.opts.As, l.kindNames())
 	}
-	kind := recognise(in, l.opts.As)
-	switch late := kind >= 0 && formats[kind].selective; {
-	case l.pass != onlyPass && late != (l.pass == selectingPass) && l.paths[in.Root] != input.Stdin:
-		l.mu.Lock()
-		defer l.mu.Unlock()
-		l.deferred = true
-		return nil
-	case kind < 0:
-		return l.ignore(in)
-	}
-	l.mu.Lock()
-	l.found[in.Root] = true
-	l.files[formats[kind].kind]++
-	l.mu.Unlock()
-	return formats[kind].read(newDocument(l, in, kind), w)
-}
-
-func (l *load) ignore(in *input.Document) error {
-	if err := in.Misnamed(); err != nil {
-		return err
-	}
-	if in.Named {
-		if in.Complete && strings.TrimSpace(in.Head) == "" {
-			return errors.New("it is empty")
+	for _, iri := range []string{l.opts.Graph, l.opts.Base} {
+		if iri != "" && (!token.IsAbsolute(iri) || !token.IsLegal(iri)) {
+			return fmt.Errorf("%q is not an absolute IRI, such as https://example.org/graph", iri)
 		}
-		return fmt.Errorf("its content is not recognised; if it is one of %s, name the kind with --as",
-			strings.Join(Kinds(), ", "))
-	}
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	l.totals.Ignored++
-	if len(l.totals.IgnoredFiles) < maxIgnoredFiles {
-		l.totals.IgnoredFiles = append(l.totals.IgnoredFiles, in.Place.String())
 	}
 	return nil
 }
 
-func (l *load) note(text string) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if !slices.Contains(l.totals.Notes, text) {
-		l.totals.Notes = append(l.totals.Notes, text)
+// begin connects the input, the families and the transaction.
+func (l *load) begin(ctx context.Context, memory int64) error {
+	staged := !l.opts.NoCheckpoint && checkpoint.Worthwhile(l.paths)
+	if staged {
+		if err := l.tx.UseCheckpoint(); err != nil {
+			return err
+		}
 	}
+	workers := runtime.GOMAXPROCS(0)
+	l.sink = sink.New(l.tx, l.sinkOptions(ctx, workers))
+	l.walker = &input.Walker{Workers: workers, Scratch: l.tx.ScratchDir(), Stdin: l.opts.Stdin, Visit: l.visit}
+	if l.opts.Stdin == nil {
+		l.walker.Stdin = os.Stdin
+	}
+	l.reader = &checkpoint.Reader{
+		Tx:       l.tx,
+		Walker:   l.walker,
+		Sink:     l.sink,
+		Families: l.families,
+		Paths:    l.paths,
+		Staged:   staged,
+		Settings: l.settings(),
+	}
+	for i, family := range l.families {
+		family.Begin(format.Load{
+			Sink:       l.sink,
+			Journal:    l.reader.Journal(i),
+			Paths:      l.paths,
+			Workers:    workers,
+			Memory:     memory,
+			Scratch:    l.tx.ScratchDir(),
+			Base:       l.opts.Base,
+			NeededOnly: l.opts.NeededOnly,
+			Contexts:   l.opts.Contexts,
+		})
+	}
+	return nil
+}
+
+func (l *load) sinkOptions(ctx context.Context, workers int) sink.Options {
+	warn := warnOrReport(ctx, l.opts.Warn)
+	opts := sink.Options{
+		Workers: workers,
+		Kinds:   l.formats.Kinds(),
+		Strict:  l.opts.Strict,
+		Warn:    func(p sink.Problem) { warn(newProblem(p.Place, p.Cause, p.Detail)) },
+	}
+	if l.opts.Graph != "" {
+		opts.Graph = graph.IRI(l.opts.Graph)
+	}
+	return opts
+}
+
+// settings tells all that changes what a file gives, so that a load resumes only from one that was like it.
+func (l *load) settings() string {
+	o := l.opts
+	return fmt.Sprintf("%q %q %q %t %t %q %q", o.As, o.Graph, o.Base, o.Strict, o.NeededOnly, o.Contexts, l.kindNames())
+}
+
+// read reads all input, and has the families write what they kept for the end.
+func (l *load) read(ctx context.Context) error {
+	var err error
+	if l.opts.NeededOnly {
+		err = l.readNeeded(ctx)
+	} else {
+		err = l.readPass(ctx, checkpoint.OnlyPass)
+	}
+	if err != nil {
+		return err
+	}
+	for _, family := range l.families {
+		if err := family.Finish(ctx); err != nil {
+			return err
+		}
+	}
+	l.sink.EndPart()
+	return nil
+}
+
+// readNeeded reads the selective formats after all others, so that they can ask what those brought.
+func (l *load) readNeeded(ctx context.Context) error {
+	if err := l.readPass(ctx, checkpoint.FirstPass); err != nil {
+		return err
+	}
+	if !l.sink.Totals().Deferred && !slices.Contains(l.paths, input.Stdin) {
+		return nil
+	}
+	if err := l.sink.BeginSelecting(ctx); err != nil {
+		return err
+	}
+	return l.readPass(ctx, checkpoint.SelectingPass)
+}
+
+func (l *load) readPass(ctx context.Context, pass checkpoint.Pass) error {
+	l.pass = pass
+	// Standard input can be read only once, so all of it waits for the last pass.
+	l.walker.SkipStdin = pass == checkpoint.FirstPass
+	l.walker.Read.Store(0)
+	return l.reader.Read(ctx, pass)
+}
+
+// visit gives a document to its format.
+func (l *load) visit(w *input.Worker, in *input.Document) error {
+	if in.LaterVolume {
+		// Alone it is nothing, but a shell's "dump.7z.*" names the first part too.
+		if len(l.paths) > 1 {
+			l.sink.MarkRecognised(in)
+		}
+		return nil
+	}
+	index := l.formatOf(in)
+	isSelective := index >= 0 && l.formats[index].Selective
+	switch {
+	case !l.belongsToPass(in, isSelective):
+		l.sink.MarkDeferred()
+		return nil
+	case index < 0:
+		return l.ignore(in)
+	}
+	return l.formats[index].Read(l.sink.Open(in, index), w)
+}
+
+// formatOf returns the index of a document's format, or -1.
+func (l *load) formatOf(in *input.Document) int {
+	if l.opts.As != "" {
+		return l.formats.Index(l.opts.As)
+	}
+	return l.formats.Recognise(in)
+}
+
+func (l *load) belongsToPass(in *input.Document, isSelective bool) bool {
+	switch l.pass {
+	case checkpoint.FirstPass:
+		return !isSelective
+	case checkpoint.SelectingPass:
+		return isSelective || l.paths[in.Root] == input.Stdin
+	}
+	return true
+}
+
+// ignore counts a document of no known kind, unless the user must have meant it to be loaded.
+func (l *load) ignore(in *input.Document) error {
+	if err := in.Misnamed(); err != nil {
+		return err
+	}
+	if !in.Named {
+		l.sink.Ignore(in)
+		return nil
+	}
+	if in.IsEmpty() {
+		return errors.New("it is empty")
+	}
+	return fmt.Errorf("its content is not recognised; if it is one of %s, name the kind with --as", l.kindNames())
+}
+
+// close releases what reading needed. The families come first, because they may have cursors on the sink's snapshots.
+func (l *load) close() (err error) {
+	for _, family := range l.families {
+		err = errors.Join(err, family.Close())
+	}
+	return errors.Join(err, l.sink.Close())
+}
+
+func (l *load) commit(ctx context.Context) (Summary, error) {
+	counts := l.sink.Totals()
+	for i, path := range l.paths {
+		if !counts.Recognised[i] {
+			return Summary{}, fmt.Errorf("%s holds nothing that can be loaded; the kinds are %s", path, l.kindNames())
+		}
+	}
+	summary := newSummary(counts, l.formats.Kinds(), l.reader.Resumed())
+	l.tx.Record(graph.Load{
+		Time:    time.Now().UTC().Truncate(time.Second),
+		Paths:   l.paths,
+		Kinds:   summary.Kinds,
+		Skipped: summary.Skipped,
+	})
+	l.indexing.Store(true)
+	changes, err := l.tx.Commit(ctx)
+	summary.Added = changes.Added
+	return summary, err
 }

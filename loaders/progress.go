@@ -18,34 +18,48 @@ type Progress struct {
 	Indexed    float64 // from 0 to 1
 }
 
-// report calls Options.Progress until the function that it returns is called.
-func (l *load) report(ctx context.Context) (stop func()) {
+const (
+	progressInterval = 150 * time.Millisecond
+	// indexedUnits lets the shares that several goroutines report be added up as an atomic integer.
+	indexedUnits = 1e9
+)
+
+// startProgress calls Options.Progress until the function that it returns is called.
+func (l *load) startProgress(ctx context.Context) (stop func()) {
 	if l.opts.Progress == nil {
 		return func() {}
 	}
+	l.tx.Progress = func(share float64) { l.indexed.Add(int64(share * indexedUnits)) }
 	ctx, cancel := context.WithCancel(ctx)
 	var (
-		running sync.WaitGroup
-		total   atomic.Int64
+		running    sync.WaitGroup
+		totalBytes atomic.Int64
 	)
 	// A dump can have millions of files, so the load does not wait for their sizes.
-	running.Go(func() { total.Store(input.Size(ctx, l.paths)) })
+	running.Go(func() { totalBytes.Store(input.Size(ctx, l.paths)) })
 	running.Go(func() {
-		for tick := time.Tick(150 * time.Millisecond); ; {
+		tick := time.Tick(progressInterval)
+		for {
 			select {
 			case <-ctx.Done():
 				return
 			case <-tick:
-				indexing := l.indexing.Load()
-				l.opts.Progress(Progress{
-					Bytes: l.walker.Read.Load(), TotalBytes: total.Load(), Quads: l.quads.Load(),
-					Indexing: indexing > 0, Indexed: min(1, float64(indexing)/1e9),
-				})
+				l.opts.Progress(l.progress(totalBytes.Load()))
 			}
 		}
 	})
 	return func() {
 		cancel()
 		running.Wait()
+	}
+}
+
+func (l *load) progress(totalBytes int64) Progress {
+	return Progress{
+		Bytes:      l.walker.Read.Load(),
+		TotalBytes: totalBytes,
+		Quads:      l.sink.QuadsSoFar(),
+		Indexing:   l.indexing.Load(),
+		Indexed:    min(1, float64(l.indexed.Load())/indexedUnits),
 	}
 }

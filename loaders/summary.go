@@ -1,14 +1,13 @@
 package loaders
 
 import (
-	"errors"
-	"slices"
+	"fmt"
+	"maps"
 
 	"github.com/stemma-graph/stemma/graph"
-	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/oaf"
+	"github.com/stemma-graph/stemma/loaders/internal/sink"
 )
-
-const maxIgnoredFiles = 20
 
 // Summary says what a load did.
 type Summary struct {
@@ -41,113 +40,36 @@ type Summary struct {
 	Notes        []string `json:"notes,omitempty"`
 }
 
-// Problem is a bad record or a warning.
-type Problem struct {
-	File    string
-	Members []string // of nested archives, from the outermost inwards
-	Line    int
-	Cause   string // the same for all problems of a kind
-	Detail  string
-}
-
-func (p Problem) String() string {
-	return input.Place{File: p.File, Members: p.Members, Line: p.Line}.String() + ": " + p.Cause + ": " + p.Detail
-}
-
-func emptySummary() Summary {
-	return Summary{SkippedBy: map[string]int64{}, WarningsBy: map[string]int64{}}
-}
-
-func (l *load) resetCounts() {
-	l.totals = emptySummary()
-	l.files = map[string]int64{}
-	l.found = make([]bool, len(l.paths))
-	l.deferred = false
-	for _, s := range l.sinks {
-		clear(s.read)
-		s.unneeded = 0
-		s.openaire.resetCounts()
+// newSummary gives the counts of a load their public form. It lists the kinds in the given order.
+func newSummary(counts *sink.Counts, kinds []string, resumed int64) Summary {
+	s := Summary{
+		Files:             counts.Total(sink.Files),
+		Read:              counts.Total(sink.Quads),
+		Skipped:           counts.Total(sink.Skipped),
+		SkippedBy:         map[string]int64{},
+		Warnings:          counts.Total(sink.Warnings),
+		WarningsBy:        map[string]int64{},
+		Superseded:        counts.Total(sink.Superseded),
+		Unneeded:          counts.Total(sink.Unneeded),
+		Entities:          counts.ByKey[oaf.Entities],
+		Relations:         counts.ByKey[oaf.Relations],
+		DeletedRelations:  counts.Total(oaf.DeletedRelations),
+		UnneededRelations: counts.Total(oaf.UnneededRelations),
+		Resumed:           resumed,
+		Ignored:           counts.Ignored,
+		IgnoredFiles:      counts.IgnoredFiles,
+		Notes:             counts.Notes,
 	}
-}
-
-// harvest writes the last quads of the files that were just read, returns their counts, and starts anew. The workers must be idle.
-func (l *load) harvest() (note stageNote, err error) {
-	defer l.resetCounts()
-	note = stageNote{Summary: l.totals, Deferred: l.deferred}
-	s := &note.Summary
-	for i, f := range formats {
-		kind := graph.LoadKind{Kind: f.kind, Files: l.files[f.kind]}
-		for _, sink := range l.sinks {
-			kind.Read += sink.read[i]
-		}
-		if kind.Files > 0 {
-			s.Kinds = append(s.Kinds, kind)
-			s.Files += kind.Files
-			s.Read += kind.Read
+	// These two are objects in JSON even if they are empty.
+	maps.Copy(s.SkippedBy, counts.ByKey[sink.Skipped])
+	maps.Copy(s.WarningsBy, counts.ByKey[sink.Warnings])
+	for _, kind := range kinds {
+		if files := counts.ByKey[sink.Files][kind]; files > 0 {
+			s.Kinds = append(s.Kinds, graph.LoadKind{Kind: kind, Files: files, Read: counts.ByKey[sink.Quads][kind]})
 		}
 	}
-	for _, sink := range l.sinks {
-		s.Unneeded += sink.unneeded
-		sink.openaire.addTo(s)
-		err = errors.Join(err, sink.openaire.flush(sink.writer))
+	if resumed > 0 {
+		s.Notes = append(s.Notes, fmt.Sprintf("resumed after the files that an earlier load had finished (%d)", resumed))
 	}
-	for i, found := range l.found {
-		if found {
-			note.Found = append(note.Found, i)
-		}
-	}
-	return note, err
-}
-
-// account adds what some files gave, now or in an earlier load, to the state of the load.
-func (l *load) account(note stageNote) {
-	l.summary.add(note.Summary)
-	l.waiting = l.waiting || note.Deferred
-	for _, i := range note.Found {
-		l.fruitful[i] = true
-	}
-}
-
-func (s *Summary) add(more Summary) {
-	s.Files += more.Files
-	s.Read += more.Read
-	s.Skipped += more.Skipped
-	s.Warnings += more.Warnings
-	s.Unneeded += more.Unneeded
-	s.DeletedRelations += more.DeletedRelations
-	s.UnneededRelations += more.UnneededRelations
-	s.Ignored += more.Ignored
-	addCounts(&s.SkippedBy, more.SkippedBy)
-	addCounts(&s.WarningsBy, more.WarningsBy)
-	addCounts(&s.Entities, more.Entities)
-	addCounts(&s.Relations, more.Relations)
-	for _, k := range more.Kinds {
-		if i := slices.IndexFunc(s.Kinds, func(known graph.LoadKind) bool { return known.Kind == k.Kind }); i >= 0 {
-			s.Kinds[i].Files += k.Files
-			s.Kinds[i].Read += k.Read
-		} else {
-			s.Kinds = append(s.Kinds, k)
-		}
-	}
-	order := Kinds()
-	slices.SortFunc(s.Kinds,
-		func(a, b graph.LoadKind) int { return slices.Index(order, a.Kind) - slices.Index(order, b.Kind) })
-	s.IgnoredFiles = append(
-		s.IgnoredFiles,
-		more.IgnoredFiles[:min(len(more.IgnoredFiles), maxIgnoredFiles-len(s.IgnoredFiles))]...)
-	slices.Sort(s.IgnoredFiles)
-	for _, note := range more.Notes {
-		if !slices.Contains(s.Notes, note) {
-			s.Notes = append(s.Notes, note)
-		}
-	}
-}
-
-func addCounts(to *map[string]int64, more map[string]int64) {
-	for key, n := range more {
-		if *to == nil {
-			*to = map[string]int64{}
-		}
-		(*to)[key] += n
-	}
+	return s
 }

@@ -3,14 +3,11 @@ package loaders
 import (
 	"bufio"
 	"context"
-	"fmt"
 	"io"
 	"iter"
-	"regexp"
-	"strings"
-	"unicode"
 
 	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/table"
 )
 
 // Text returns a file that a person saved as UTF-8 without a byte-order mark. It
@@ -18,54 +15,24 @@ import (
 func Text(ctx context.Context, r io.Reader) io.Reader {
 	text, err := input.Saved(bufio.NewReader(input.Interruptible(ctx, r)))
 	if err != nil {
-		return failing{err}
+		return failingReader{err}
 	}
 	return text
 }
 
-type failing struct{ err error }
+type failingReader struct{ err error }
 
-func (f failing) Read([]byte) (int, error) { return 0, f.err }
-
-// heading matches what can stand above a column, and no identifier is.
-var heading = regexp.MustCompile(`^(?:sep=.|[\pL _-]+)$`)
-
-// isPadding knows what spreadsheets, word processors and joined files leave around a value.
-func isPadding(r rune) bool {
-	return unicode.IsSpace(r) || strings.ContainsRune("\"',;“”„‘’\u200B\uFEFF\x1A", r)
-}
+func (f failingReader) Read([]byte) (int, error) { return 0, f.err }
 
 // List reads values that stand one to a line. It passes over empty lines, lines
 // that start with #, and a heading, and takes off the quotes and empty cells
 // that a spreadsheet adds. A line that parse refuses ends the list with an error.
 func List[T any](r io.Reader, parse func(string) (T, error)) iter.Seq2[T, error] {
-	return func(yield func(T, error) bool) {
-		var zero T
-		lines := bufio.NewScanner(r)
-		lines.Buffer(nil, input.MaxRecord)
-		number, started := 0, false
-		for lines.Scan() {
-			for line := range strings.SplitSeq(lines.Text(), "\r") {
-				number++
-				line = strings.TrimFunc(line, isPadding)
-				if line == "" || line[0] == '#' {
-					continue
-				}
-				value, err := parse(line)
-				switch {
-				case err != nil && !started && heading.MatchString(line):
-				case err != nil:
-					yield(zero, fmt.Errorf("line %d: %w", number, err))
-					return
-				case !yield(value, nil):
-					return
-				default:
-					started = true
-				}
-			}
-		}
-		if err := lines.Err(); err != nil {
-			yield(zero, err)
-		}
-	}
+	return table.List(r, parse)
+}
+
+// IDPairs visits the rows of a table of ids. It has the columns origin and
+// target, or else just two columns, whose first row is a header if it has no digit.
+func IDPairs(r io.Reader, visit func(origin, target string) error) error {
+	return table.IDPairs(r, visit)
 }

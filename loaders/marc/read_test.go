@@ -25,7 +25,8 @@ func iso(coding byte, fields ...string) string {
 func isoTitled(title string) string { return iso('a', "001x", "24510$a"+title) }
 
 func xmlTitled(title string) string {
-	return `<record><controlfield tag="001">x</controlfield><datafield tag="245" ind1="1" ind2="0"><subfield code="a">` + title + `</subfield></datafield></record>`
+	return `<record><controlfield tag="001">x</controlfield><datafield tag="245" ind1="1" ind2="0">` +
+		`<subfield code="a">` + title + `</subfield></datafield></record>`
 }
 
 func jsonTitled(title string) string {
@@ -70,9 +71,12 @@ func TestSerialisationsAgree(t *testing.T) {
 		"\r\n" + isoTitled(title) + "\n\x1a",
 		plain,
 		`<?xml version="1.0" encoding="ISO-8859-1"?>` + strings.NewReplacer("É", "\xc9", "é", "\xe9").Replace(plain),
-		`<m:collection xmlns:m="urn:m"><!-- <record> --><m:record id="a>b"><m:controlfield tag = '001'>x</m:controlfield>` + "\n" +
-			`<m:datafield ind1=" " tag="245"><m:subfield code="a">&#xC9;t&#233; <![CDATA[<&>]]> "x"</m:subfield></m:datafield></m:record></m:collection>`,
-		"<response><records><record><recordData>" + plain + "</recordData><position>1</position></record></records></response>",
+		`<m:collection xmlns:m="urn:m"><!-- <record> --><m:record id="a>b">` +
+			`<m:controlfield tag = '001'>x</m:controlfield>` + "\n" +
+			`<m:datafield ind1=" " tag="245"><m:subfield code="a">&#xC9;t&#233; <![CDATA[<&>]]> "x"</m:subfield>` +
+			`</m:datafield></m:record></m:collection>`,
+		"<response><records><record><recordData>" + plain +
+			"</recordData><position>1</position></record></records></response>",
 		"<response><record><recordData>" + escaped(plain) + "</recordData></record></response>",
 		object, "[" + object + "]", fmt.Sprintf("%q", object), strings.ReplaceAll(object, "{", "{\n"),
 	} {
@@ -92,7 +96,8 @@ func TestSerialisationsAgree(t *testing.T) {
 
 func TestOtherFormatsAreNotRecognised(t *testing.T) {
 	for _, text := range []string{
-		"", "003@ \x1f0123\x1e\x1d", `<record><datafield tag="003@"><subfield code="0">1</subfield></datafield></record>`,
+		"", "003@ \x1f0123\x1e\x1d",
+		`<record><datafield tag="003@"><subfield code="0">1</subfield></datafield></record>`,
 		`<https://example.org/s> <https://example.org/p> "<record><leader>" .`, `{"id":"W1","fields":[{"name":"x"}]}`,
 	} {
 		if format, ok := marc.Recognise(text); ok {
@@ -111,12 +116,15 @@ func TestABrokenRecordCostsNoOther(t *testing.T) {
 			{"2450006", "2450007", "the directory entry"}, {"B\x1e\x1d", "", "it is cut short"},
 		}},
 		{xmlTitled, [][3]string{
-			{"</record>", "", "it, or a field in it, has no end tag"}, {"</subfield>", "", "an end tag of datafield"}, {"</datafield>", "", "it, or a field"},
-			{"B", "A & B", "invalid XML"}, {"B", "A < B", "invalid XML"}, {"B", "<i>B</i>", "the element"}, {` code="a"`, "", "a subfield has no code"},
+			{"</record>", "", "it, or a field in it, has no end tag"},
+			{"</subfield>", "", "an end tag of datafield"}, {"</datafield>", "", "it, or a field"},
+			{"B", "A & B", "invalid XML"}, {"B", "A < B", "invalid XML"}, {"B", "<i>B</i>", "the element"},
+			{` code="a"`, "", "a subfield has no code"},
 			{`"245"`, `"245`, ""}, {`"245"`, `"24"`, `"24" is not a tag`},
 		}},
 		{func(title string) string { return jsonTitled(title) + "\n" }, [][3]string{
-			{"]}}]}", "", "invalid JSON"}, {`"fields"`, `"feilds"`, "it has no array"}, {`"B"`, "[]", `the field "245"`},
+			{"]}}]}", "", "invalid JSON"}, {`"fields"`, `"feilds"`, "it has no array"},
+			{`"B"`, "[]", `the field "245"`},
 		}},
 	} {
 		for _, fault := range c.faults {
@@ -156,7 +164,8 @@ func TestCharacterSets(t *testing.T) {
 
 func TestDamageIsSurvived(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
-	for format, titled := range map[marc.Format]func(string) string{marc.ISO2709: isoTitled, marc.XML: xmlTitled, marc.JSON: jsonTitled} {
+	for format, titled := range map[marc.Format]func(string) string{marc.ISO2709: isoTitled, marc.XML: xmlTitled,
+		marc.JSON: jsonTitled} {
 		first := titled("A") + "\n"
 		for range 3000 {
 			text := []byte(first + titled("Été"))

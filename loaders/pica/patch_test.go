@@ -17,7 +17,8 @@ func TestPatchIsWrittenAsTheEstablishedToolsDo(t *testing.T) {
 	id, added, _ := strings.Cut(strings.TrimSpace(read("")), "\n+ ")
 	patch := append(pica.NewPatch(Must(pica.ParseField(id)).Value('0')),
 		pica.Change{Mark: pica.Add, Field: Must(pica.ParseField(added))})
-	for format, want := range map[pica.Format]string{pica.Plain: read("") + "\n", pica.Normalized: read(".dat"), pica.JSON: read(".json")} {
+	for format, want := range map[pica.Format]string{pica.Plain: read("") + "\n", pica.Normalized: read(".dat"),
+		pica.JSON: read(".json")} {
 		if got := string(Must(patch.Append(nil, format))); got != want {
 			t.Errorf("%s: got %q, want %q", format, got, want)
 		}

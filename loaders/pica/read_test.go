@@ -70,7 +70,8 @@ var forms = []struct {
 	},
 	{
 		pica.Download,
-		"SET: 1\r\n\r\nEingabe: x\r\n003@ ƒ01\r\n045Q/01 ƒaa$b\r\n\r\nSET: 2\r\n003@ ƒ\r\nSET: 3\r\nWarnung: x\r\n003@ \x8303\r\n",
+		"SET: 1\r\n\r\nEingabe: x\r\n003@ ƒ01\r\n045Q/01 ƒaa$b\r\n\r\nSET: 2\r\n003@ ƒ\r\nSET: 3\r\nWarnung: x\r\n" +
+			"003@ \x8303\r\n",
 		"2:8",
 	},
 	{pica.XML, `<c><record><datafield tag="003@"><subfield code="0">1</subfield></datafield>
@@ -108,7 +109,8 @@ func TestDamagedInputGivesOnlySoundFields(t *testing.T) {
 }
 
 func TestOtherFormatsAreNotPICA(t *testing.T) {
-	for _, text := range []string{"", "id,title\n", `[{"@id":"x"}]`, "<a> <b> <c> .", `<record><datafield tag="245">`, "003@ $01\n+ 045Q/01 $a1\n"} {
+	for _, text := range []string{"", "id,title\n", `[{"@id":"x"}]`, "<a> <b> <c> .",
+		`<record><datafield tag="245">`, "003@ $01\n+ 045Q/01 $a1\n"} {
 		if format, ok := pica.Recognise(text); ok {
 			t.Errorf("%q was taken for %s", text, format)
 		}
@@ -144,7 +146,8 @@ func sharedRecords(t *testing.T, name string) []pica.Record {
 
 func TestRealFiles(t *testing.T) {
 	for name, want := range map[string][2]int{
-		"sample.pp": {6, 581}, "holdings.dat": {10, 456}, "five-rvk.dat": {1, 49}, "u0085.dat": {1, 48}, "anarchism.pp": {3, 184}, "373.pp.gz": {373, 1882},
+		"sample.pp": {6, 581}, "holdings.dat": {10, 456}, "five-rvk.dat": {1, 49}, "u0085.dat": {1, 48},
+		"anarchism.pp": {3, 184}, "373.pp.gz": {373, 1882},
 	} {
 		var got [2]int
 		for _, record := range sharedRecords(t, "pica/k10plus-"+name) {

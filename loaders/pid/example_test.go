@@ -7,7 +7,8 @@ import (
 )
 
 func ExampleParse() {
-	for _, text := range []string{"DOI:10.5555/A", "https://doi.org/10.5555/A", "orcid:https://orcid.org/0000-0000-0000-0001", "https://pubmed.ncbi.nlm.nih.gov/123/"} {
+	for _, text := range []string{"DOI:10.5555/A", "https://doi.org/10.5555/A",
+		"orcid:https://orcid.org/0000-0000-0000-0001", "https://pubmed.ncbi.nlm.nih.gov/123/"} {
 		fmt.Println(pid.Parse(text))
 	}
 	// Output:

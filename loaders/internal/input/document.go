@@ -36,6 +36,12 @@ type Document struct {
 // Ending returns the ending of the document's name in lower case, with the dot.
 func (d *Document) Ending() string { return strings.ToLower(path.Ext(d.Name)) }
 
+// IsEmpty reports whether the document has nothing but white space.
+func (d *Document) IsEmpty() bool { return d.Complete && strings.TrimSpace(d.Head) == "" }
+
+// IsLineEnd reports whether a character ends a line on some system.
+func IsLineEnd(r rune) bool { return r == '\n' || r == '\r' }
+
 // IsNote reports whether the document is a README or a licence that came along in a folder or an archive.
 func (d *Document) IsNote() bool {
 	stem := strings.TrimSuffix(strings.ToLower(d.Name), d.Ending())

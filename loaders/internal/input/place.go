@@ -3,6 +3,8 @@ package input
 import (
 	"errors"
 	"fmt"
+	"net/url"
+	"path/filepath"
 	"slices"
 	"strings"
 )
@@ -31,6 +33,16 @@ func (p Place) At(line int) Place {
 func (p Place) member(name string) Place {
 	p.Members = append(slices.Clip(p.Members), name)
 	return p
+}
+
+// FileURL returns the file: URL of a path.
+func FileURL(path string) string {
+	if absolute, err := filepath.Abs(path); err == nil {
+		path = absolute
+	}
+	// A path on Windows starts with its drive, not with a slash.
+	fileURL := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/")}
+	return fileURL.String()
 }
 
 // Error is an error with its place.

@@ -21,7 +21,8 @@ func (c *collector) Quad(q graph.Quad) error         { c.quads = append(c.quads,
 func (c *collector) Bad(line int, _, _ string) error { c.bad = append(c.bad, line); return nil }
 
 func TestPlainReadsAsTheConverterDoes(t *testing.T) {
-	const sound = `{"@graph": [{"@type": ["urn:T"], "urn:p": [{"@id": "urn:o"}, {"@type": "urn:d", "@value": "a long \u00e9 \"text\""}], "@id": "urn:s"},
+	const sound = `{"@graph": [{"@type": ["urn:T"], "urn:p": [{"@id": "urn:o"}, {"@type": "urn:d", "@value": "a ` +
+		`long \u00e9 \"text\""}], "@id": "urn:s"},
 		{"@id": "urn:t", "urn:q": [{"@value": "plain and long é"}]}], "@id": "urn:g"}`
 	r, taken := rand.New(rand.NewPCG(1, 2)), 0
 	pieces := []string{

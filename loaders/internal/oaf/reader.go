@@ -1,6 +1,6 @@
-// Package oaf turns records of the OpenAIRE Graph into quads. It decides record
-// by record, so it reads the dumps of all generations, the internal shape,
-// community extracts and pages of the API alike.
+// Package oaf is the family of the OpenAIRE Graph, whose model is called OAF. It turns records into quads. It decides
+// record by record, so it reads the dumps of all generations, the internal shape, community extracts and pages of the
+// API alike. What is inferred goes into a graph apart from what is stated.
 package oaf
 
 import (

@@ -1,8 +1,7 @@
-// Package openalex reads the few fields of Works and Sources that are kept, in
-// the shapes of all years.
 package openalex
 
 import (
+	"cmp"
 	"errors"
 	"regexp"
 	"strings"
@@ -30,20 +29,7 @@ func Recognise(d *input.Document) bool {
 		}
 	}
 	// The first record is broken, or its id lies beyond the head.
-	return IsLines(d) && anyID.MatchString(d.Head) && !strings.Contains(d.Head, `"@id"`)
-}
-
-// IsLines reports whether a document has one value to a line.
-func IsLines(d *input.Document) bool {
-	if strings.HasPrefix(strings.TrimSpace(d.Head), "[") {
-		return false
-	}
-	for line := range strings.Lines(d.Head) {
-		if line[0] == '{' && (strings.HasSuffix(strings.TrimSpace(line), "}") || len(line) > 4096) {
-			return true
-		}
-	}
-	return false
+	return d.IsJSONLines() && anyID.MatchString(d.Head) && !strings.Contains(d.Head, `"@id"`)
 }
 
 // Record is what is kept of a Work or a Source.
@@ -129,6 +115,7 @@ func Parse(text string) (Record, error) {
 	return f.record()
 }
 
+// parseEnds reads a Work by its two ends, as Parse describes, or reports that the whole must be parsed.
 func parseEnds(text string) (f fields, ok bool) {
 	const reach = 8 << 10
 	tail := text[max(0, len(text)-512):]
@@ -148,15 +135,19 @@ func parseEnds(text string) (f fields, ok bool) {
 		return end == 0
 	})
 	count := func(c string) int { return strings.Count(text, c) }
-	if end == 0 || end >= reach || count("{") != count("}") || count(`"`)%2 != 0 ||
-		!gjson.Valid(text[:end]+"}") || !gjson.Valid(tail) {
+	if end == 0 || end >= reach {
+		return f, false
+	}
+	isPaired := count("{") == count("}") && count(`"`)%2 == 0
+	if !isPaired || !gjson.Valid(text[:end]+"}") || !gjson.Valid(tail) {
 		return f, false
 	}
 	f.updated = gjson.Get(tail, "updated_date")
 	return f, true
 }
 
-func first(values ...gjson.Result) string {
+// firstText returns the first of some values that is a string with text.
+func firstText(values ...gjson.Result) string {
 	for _, v := range values {
 		if v.Type == gjson.String && v.Str != "" {
 			return v.Str
@@ -170,23 +161,25 @@ func (f *fields) record() (r Record, err error) {
 	if r.ID, ok = ParseID(f.id.Str); !ok {
 		return r, errors.New("the record has no OpenAlex id")
 	}
-	r.Updated, r.Type, r.Title, r.Date, r.Publisher = first(f.updated), first(f.kind), first(f.title, f.name), first(
-		f.date,
-	), first(f.publisher)
+	r.Updated = firstText(f.updated)
+	r.Type = firstText(f.kind)
+	r.Title = firstText(f.title, f.name)
+	r.Date = firstText(f.date)
+	r.Publisher = firstText(f.publisher)
 	location := f.location
 	source := f.location.Get("source")
 	if len(location.Raw) <= len("null") {
 		location, source = f.hostVenue, f.hostVenue
 	}
-	r.Version = first(location.Get("version"))
+	r.Version = firstText(location.Get("version"))
 	source.ForEach(func(key, value gjson.Result) bool {
 		switch key.Str {
 		case "id":
 			r.Venue, _ = ParseID(value.Str) // a venue need not have one
 		case "display_name":
-			r.VenueName = first(value)
+			r.VenueName = firstText(value)
 		case "host_organization_name", "publisher":
-			r.Publisher = first(value, gjson.Result{Type: gjson.String, Str: r.Publisher})
+			r.Publisher = cmp.Or(firstText(value), r.Publisher)
 		}
 		return true
 	})

@@ -1,0 +1,100 @@
+package loaders_test
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/stemma-graph/stemma/loaders"
+	. "github.com/stemma-graph/stemma/testdata/testenv"
+)
+
+func bibRecords(t *testing.T, file loaders.BibFile) (all []loaders.BibRecord) {
+	visit := func(r loaders.BibRecord) error {
+		all = append(all, r)
+		return nil
+	}
+	skip := func(p loaders.Problem) error { return fmt.Errorf("%v", p) }
+	Check(t, file.Read(t.Context(), visit, skip, nil))
+	return all
+}
+
+func TestEveryRecordFileIsRead(t *testing.T) {
+	dir := Shared(t, "comparison/records")
+	counts := map[string]int{
+		"marc21-multiscript.mrc":     30,
+		"marc21-thomas-mann.xml.gz":  352,
+		"unimarc-ensp.mrc":           33,
+		"unimarc-short-bnr-1993.mrc": 10,
+	}
+	koha := map[string]bool{}
+	for _, entry := range Must(os.ReadDir(dir)) {
+		records := bibRecords(t, loaders.BibFile{Path: filepath.Join(dir, entry.Name())})
+		if len(records) != max(1, counts[entry.Name()]) {
+			t.Errorf("%s has %d records", entry.Name(), len(records))
+		}
+		for _, r := range records {
+			if len(r.Titles) == 0 || r.Titles[0] == "" || len(r.Dates) != 1 {
+				t.Errorf("%s has %q", entry.Name(), r)
+			}
+		}
+		if strings.Contains(entry.Name(), "koha") {
+			koha[fmt.Sprintf("%q", records)] = true
+		}
+	}
+	if len(koha) != 1 {
+		t.Errorf("the forms of one record differ: %v", koha)
+	}
+}
+
+func TestFieldMaps(t *testing.T) {
+	const (
+		unimarc = `{"fields":[{"035":{"subfields":[{"a":"own"}]}},` +
+			`{"010":{"subfields":[{"a":"0-00-000006-x (br.)"}]}},{"011":{"subfields":[{"a":"1234-567x"}]}},
+			{"100":{"subfields":[{"a":"20240101d199820"}]}},{"200":{"subfields":[{"e":"Sub"},{"f":"Nobody"},` +
+			`{"a":"Main"}]}},
+			{"214":{"subfields":[{"c":"B"},{"c":"A"},{"d":"DL 1998"}]}},{"210":{"subfields":[{"c":"C"}]}}]}`
+		marc21 = `{"fields":[{"001":" m "},{"008":"240101s19uu9999"},` +
+			`{"024":{"subfields":[{"a":"https://doi.org/10.5555/X"}]}},{"024":{"subfields":[{"a":"123"}]}},
+			{"020":{"subfields":[{"a":"0000000019 10 EUR"}]}},{"245":{"subfields":[{"a":"Main :"},{"b":"sub"},` +
+			`{"c":"Nobody"}]}}]}`
+		pica = "003@ $0123\n004A $0978-0-00-000001-9\n011@ $a2001\n021A $aDas @Buch$dZusatz\n033A $pOrt$nVerlag\n"
+	)
+	for _, c := range [][3]string{
+		{unimarc, "",
+			`{"#1" ["Sub Main"] ["B" "A" "C"] [["1998" "20"]] ["DL 1998"] ["isbn:9780000000064" "issn:1234-567X"]}`},
+		{unimarc, "id: 035$a\ntitle: 200 $a\npublishers: [210 $c]\ndate1: 214 $d 3-6\ndate2: []\nisbn: 001",
+			`{"own" ["Main"] ["C"] [["1998" "    "]] ["DL 1998"] ["issn:1234-567X"]}`},
+		{marc21, "", `{"m" ["Main : sub"] [] [["19uu" "9999"]] [] ["doi:10.5555/x" "isbn:9780000000019"]}`},
+		{pica, "", `{"123" ["Das @Buch Zusatz"] ["Verlag"] [["2001" "    "]] [] ["isbn:9780000000019"]}`},
+	} {
+		file := loaders.BibFile{
+			Path:   "-",
+			Stdin:  strings.NewReader(c[0]),
+			Fields: Must(loaders.ParseFieldMap([]byte(c[1]))),
+		}
+		if got := fmt.Sprintf("%q", bibRecords(t, file)[0]); got != c[2] {
+			t.Errorf("with the map %q:\n%s, want\n%s", c[1], got, c[2])
+		}
+	}
+	for text, want := range map[string]string{"titel: 200": `"titel"`,
+		"id: 001\ntitle: 20 a": `line 2, the key "title"`, "date1: 008 9-7": "end before", "- 200": "lines such as"} {
+		if _, err := loaders.ParseFieldMap([]byte(text)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: %v", text, err)
+		}
+	}
+}
+
+func TestIDPairs(t *testing.T) {
+	for _, text := range []string{"a1,b1\n", "ours;theirs\r\n a1 ; b1\r\n;\r\n",
+		"Pairs\n\nnote\tTarget ID\tOrigin\nx\tb1\ta1", ",a1,b1\n"} {
+		var got string
+		err := loaders.IDPairs(strings.NewReader(text),
+			func(origin, target string) error { got += origin + ">" + target; return nil })
+		if got != "a1>b1" || err != nil {
+			t.Errorf("%q gives %q, %v", text, got, err)
+		}
+	}
+}

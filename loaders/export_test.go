@@ -1,0 +1,7 @@
+package loaders
+
+// These let a test add a family to the list.
+var (
+	NewFamilies = newFamilies
+	LoadWith    = loadWith
+)

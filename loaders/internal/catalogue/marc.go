@@ -1,0 +1,82 @@
+package catalogue
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/hex"
+	"strings"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/bib"
+	"github.com/stemma-graph/stemma/loaders/internal/format"
+	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/sink"
+	"github.com/stemma-graph/stemma/loaders/marc"
+	"github.com/stemma-graph/stemma/loaders/pid"
+)
+
+var marcGraph = graph.IRI(vocab.Stemma + "marc")
+
+func marcFormat(kind string, serialisation marc.Format) format.Format {
+	return format.Format{
+		Kind: kind,
+		Recognise: func(d *input.Document) bool {
+			found, _ := marc.Recognise(d.Head)
+			return found == serialisation
+		},
+		Read: func(d *sink.Document, w *input.Worker) error { return readMARC(d, w, serialisation) },
+	}
+}
+
+func readMARC(d *sink.Document, w *input.Worker, serialisation marc.Format) error {
+	in := cmp.Or(d.Graph, marcGraph)
+	visit := func(record marc.Record, formatName string, description bib.Description) error {
+		s := d.Statements(w, in)
+		sayDescription(s, marcIRI(record), formatName, description)
+		return d.AddAll(w, s)
+	}
+	skip := func(cause, detail string) error { return d.Bad(0, cause, detail) }
+	warn := func(cause, detail string) { d.Warn(0, cause, detail) }
+	return bib.EachMARC(d, serialisation, bib.FieldMap{}, visit, skip, warn)
+}
+
+// marcIRI names a record by its fields. Its own id is missing in some exports, and repeats between catalogues.
+func marcIRI(r marc.Record) graph.Term {
+	const fieldMark, subfieldMark = 0x1e, 0x1f
+	text := make([]byte, 0, 2048)
+	for _, f := range r.Fields {
+		text = append(text, fieldMark)
+		text = append(text, f.Tag...)
+		text = append(text, f.Value...)
+		for _, s := range f.Subfields {
+			text = append(text, subfieldMark, s.Code)
+			text = append(text, s.Value...)
+		}
+	}
+	sum := sha256.Sum256(text)
+	return graph.IRI(vocab.Stemma + "marc_" + hex.EncodeToString(sum[:12]))
+}
+
+func sayDescription(s *sink.Statements, subject graph.Term, formatName string, r bib.Description) {
+	sayAll := func(predicate string, texts ...string) {
+		for _, text := range texts {
+			s.Say(subject, predicate, graph.String(strings.TrimSpace(text)))
+		}
+	}
+	s.Say(subject, vocab.RDFType, graph.IRI(vocab.DCTerms+"BibliographicResource"))
+	sayAll(vocab.DCTerms+"format", formatName)
+	sayAll(vocab.DCTerms+"identifier", r.ID)
+	sayAll(vocab.DCTerms+"title", r.Titles[:min(1, len(r.Titles))]...)
+	sayAll(vocab.DCTerms+"publisher", r.Publishers...)
+	sayAll(vocab.DCTerms+"date", r.DateTexts...)
+	for _, dates := range r.Dates {
+		s.Say(subject, vocab.Prism+"publicationDate", sink.Date(strings.TrimSpace(dates[0])))
+		s.Say(subject, vocab.Stemma+"secondDate", sink.Date(strings.TrimSpace(dates[1])))
+	}
+	for _, id := range r.PIDs {
+		p, _ := pid.Parse(id) // it was written by pid
+		predicate, text := p.Statement()
+		sayAll(predicate, text)
+	}
+}

@@ -1,0 +1,182 @@
+package catalogue
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"unicode"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/sink"
+	"github.com/stemma-graph/stemma/loaders/notation"
+	"github.com/stemma-graph/stemma/loaders/pica"
+)
+
+const (
+	recordNumber = vocab.Stemma + "recordNumber"
+	subjectClass = vocab.DCTerms + "subject"
+)
+
+func isPICA(d *input.Document) bool {
+	_, ok := pica.Recognise(d.Head)
+	return ok
+}
+
+func readPICA(d *sink.Document, w *input.Worker) error {
+	format, ok := pica.Recognise(d.Head)
+	if !ok {
+		if strings.Contains(d.Head, "\n+ ") || strings.Contains(d.Head, "\n- ") {
+			return errors.New("it is a PICA Patch; load the records themselves")
+		}
+		return errors.New("it does not start as PICA Plain, Normalized, Binary, XML, JSON " +
+			"or a download of the cataloguing client does")
+	}
+	f, err := openFile(d, w)
+	if err != nil {
+		return err
+	}
+	var (
+		batch []pica.Record
+		size  int
+	)
+	flush := func() error {
+		records := batch
+		batch = make([]pica.Record, 0, len(records))
+		size = 0
+		return w.Go(func(w *input.Worker) error {
+			return d.Before(func(before *graph.Snapshot) error { return f.replaceTitles(w, before, records) })
+		})
+	}
+	for record, err := range pica.Read(d, format) {
+		if broken, ok := errors.AsType[*pica.RecordError](err); ok {
+			err = d.Bad(broken.Line, "invalid record", fmt.Sprintf("record %d: %v", broken.Number, broken.Err))
+		} else if err == nil {
+			batch = append(batch, record)
+			size += memoryOf(record)
+			if size >= picaBatchBytes {
+				err = flush()
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return flush()
+}
+
+// picaBatchBytes is the memory of the records that make one task.
+const picaBatchBytes = 512 << 10
+
+// memoryOf estimates the bytes that a parsed record takes.
+func memoryOf(r pica.Record) (bytes int) {
+	for _, f := range r.Fields {
+		for _, s := range f.Subfields {
+			bytes += 48 + len(s.Value)
+		}
+	}
+	return bytes + 64*(1+len(r.Fields))
+}
+
+// replaceTitles adds records in place of the copies that earlier loads left.
+func (f file) replaceTitles(w *input.Worker, before *graph.Snapshot, records []pica.Record) error {
+	// A store without this predicate has no title, which spares a first load a look-up for each record.
+	predicate, err := before.Lookup(graph.IRI(recordNumber))
+	if err != nil {
+		return err
+	}
+	for _, r := range records {
+		ppn, fault := ppnOf(r)
+		if fault != "" {
+			if err := f.Bad(r.Line, "no PPN", fault); err != nil {
+				return err
+			}
+			continue
+		}
+		if !pica.ValidPPN(ppn) {
+			detail := fmt.Sprintf("record %d: %.40s has the wrong length or check character", r.Number, ppn)
+			f.Warn(r.Line, "odd PPN", detail)
+		}
+		title := graph.IRI(vocab.PPN + ppn)
+		if err := f.addTitle(w, title, r); err != nil {
+			return err
+		}
+		if predicate == 0 {
+			continue
+		}
+		if err := f.DeleteEarlier(w, before, graph.Quad{S: title}, isFileGraph); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// ppnOf returns a record's PPN, or why it has none that can be part of an IRI.
+func ppnOf(r pica.Record) (ppn, fault string) {
+	ppn = strings.TrimSpace(r.PPN())
+	isForeign := func(c rune) bool { return c > 'z' || !unicode.IsDigit(c) && !unicode.IsLetter(c) }
+	switch {
+	case ppn == "":
+		return "", fmt.Sprintf("record %d has no 003@ $0", r.Number)
+	case strings.ContainsFunc(ppn, isForeign):
+		return "", fmt.Sprintf("record %d has %.40q in 003@ $0", r.Number, ppn)
+	}
+	return ppn, ""
+}
+
+func (f file) addTitle(w *input.Worker, title graph.Term, r pica.Record) error {
+	s := f.Statements(w, f.ownGraph)
+	s.Say(title, recordNumber, wholeNumber(r.Number))
+	s.Say(title, vocab.DCTerms+"title", graph.String(strings.Replace(r.Value("021A", 'a'), "@", "", 1)))
+	var bkFields []string
+	for _, field := range r.Fields {
+		switch field.Tag {
+		case notation.RVKTag:
+			f.sayRVK(s, title, r, field)
+		case notation.BKTag:
+			s.Say(title, subjectClass, graph.IRI(notation.New(notation.BK, notation.InField(field)).IRI()))
+			line := field.String()
+			if strings.ContainsFunc(line, isASCIIControl) {
+				f.Warn(r.Line, "control character",
+					fmt.Sprintf("record %d: one in %s is read as a space", r.Number, field.Tag))
+				line = strings.Join(strings.FieldsFunc(line, isASCIIControl), " ")
+			}
+			bkFields = append(bkFields, line)
+		}
+		if strings.HasPrefix(field.Tag, "04") {
+			saySubjectSources(s, title, field)
+		}
+	}
+	// A patch must repeat a field exactly, and a graph keeps neither subfields nor fields in order.
+	s.Say(title, vocab.Stemma+"bkFields", graph.String(strings.Join(bkFields, "\n")))
+	return f.AddAll(w, s)
+}
+
+// saySubjectSources keeps those sources of a subject field that can name a mapping or a concordance.
+func saySubjectSources(s *sink.Statements, title graph.Term, field pica.Field) {
+	for _, source := range field.Values('A') {
+		isColiConc := strings.HasPrefix(strings.ToLower(strings.TrimSpace(source)), "coli")
+		if isColiConc || strings.Contains(source, ":") {
+			s.Say(title, vocab.Stemma+"subjectSource", graph.String(source))
+		}
+	}
+}
+
+func isASCIIControl(c rune) bool { return c < ' ' && c != '\t' }
+
+func (f file) sayRVK(s *sink.Statements, title graph.Term, r pica.Record, field pica.Field) {
+	warn := func(cause, fault string) {
+		f.Warn(r.Line, cause, fmt.Sprintf("record %d, PPN %s: %s, and is skipped", r.Number, r.PPN(), fault))
+	}
+	text, ok := notation.Normalize(notation.InField(field))
+	switch {
+	case ok:
+		s.Say(title, subjectClass, graph.IRI(notation.Class{Scheme: notation.RVK, Notation: text}.IRI()))
+	case text == "":
+		s.Say(title, vocab.Stemma+"rvkLink", graph.String(field.Value('9')))
+		warn("no notation", fmt.Sprintf("%.60s has neither $a nor $8", field))
+	default:
+		warn("malformed notation", fmt.Sprintf("%.60q is no RVK notation", text))
+	}
+}

@@ -1,0 +1,98 @@
+// Package format is the contract between a load and the families of formats that it reads.
+//
+// A family is a package that knows the formats of one source, or of several that belong together. It reads text from
+// package input and writes to package sink. Whatever else it must remember during a load, it keeps in the value that
+// implements Family, of which each load makes a new one.
+package format
+
+import (
+	"context"
+	"iter"
+
+	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/sink"
+)
+
+// Format is a kind of document.
+type Format struct {
+	// Kind is its name in --as and in the summary.
+	Kind string
+	// Recognise reports whether a document's head is of this format. It must not consume the document, and must work
+	// before Family.Begin.
+	Recognise func(*input.Document) bool
+	// Endings of file names decide only when no format recognises the content.
+	Endings []string
+	// Read reads a document, and is called from all workers at once. Under --as it may get one that Recognise would
+	// refuse. A bad record goes to Document.Bad; an error ends the load.
+	Read func(*sink.Document, *input.Worker) error
+	// TriedLast puts the format behind those of all families. It is for one that is known by so little that it could
+	// claim a document of a later family.
+	TriedLast bool
+	// Selective formats are read after all others under NeededOnly, so that they can ask Sink.Known what is needed.
+	Selective bool
+}
+
+// Family is some formats with their state during one load. Its methods are called while the workers are idle, in
+// this order: Begin; for each part of the input either Flush and perhaps State, or Restore; Finish, unless the load
+// has failed; Close. Embed Defaults for those that have nothing to do.
+type Family interface {
+	// Formats returns the formats in the order in which they are tried. It may be called without Begin.
+	Formats() []Format
+	// Begin comes before the first document. Every load calls it, so it must be cheap.
+	Begin(Load)
+	// Flush ends a part of the input. It writes the quads that the workers have held back, and hands their counts to
+	// the sink.
+	Flush() error
+	// State returns what a checkpoint must keep of the part that was just flushed, besides its quads, its counts and
+	// its entries in Load.Journal.
+	State() ([]byte, error)
+	// Restore takes the place of reading a part that an interrupted load has finished. It gets the part's State and
+	// entries. An entry is valid until the next, and may be changed.
+	Restore(state []byte, entries iter.Seq2[[]byte, error]) error
+	// Finish comes after the last document, and writes what had to wait for all of them.
+	Finish(context.Context) error
+	// Close releases what the family holds. It comes before the load is committed or rolled back.
+	Close() error
+}
+
+// Load is what a family is told of the load that it takes part in.
+type Load struct {
+	Sink *sink.Sink
+	// Journal keeps an entry with the checkpoint of the part that is being read, if it has one. It is for what waits
+	// for Finish and is too large for State. Any worker may call it.
+	Journal func(entry []byte) error
+
+	// Paths are those that the user named. Document.Root is an index into them.
+	Paths []string
+	// Workers is the number of workers. Worker.N is below it.
+	Workers int
+	// Memory is the store's budget in bytes, and Scratch a folder for what outgrows it.
+	Memory  int64
+	Scratch string
+
+	// These are the options of the same names in package loaders.
+	Base       string
+	NeededOnly bool
+	Contexts   map[string]string
+}
+
+// Defaults has all methods of Family but Formats, for a family that keeps nothing between documents.
+type Defaults struct{}
+
+// Begin does nothing.
+func (Defaults) Begin(Load) {}
+
+// Flush does nothing.
+func (Defaults) Flush() error { return nil }
+
+// State returns none.
+func (Defaults) State() ([]byte, error) { return nil, nil }
+
+// Restore does nothing.
+func (Defaults) Restore([]byte, iter.Seq2[[]byte, error]) error { return nil }
+
+// Finish does nothing.
+func (Defaults) Finish(context.Context) error { return nil }
+
+// Close does nothing.
+func (Defaults) Close() error { return nil }

@@ -1,0 +1,65 @@
+package meta
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/openalex"
+	"github.com/stemma-graph/stemma/loaders/internal/sink"
+	"github.com/stemma-graph/stemma/loaders/internal/table"
+	"github.com/stemma-graph/stemma/loaders/metacsv"
+)
+
+var mappingTablesGraph = graph.IRI(vocab.Stemma + "mappingTables")
+
+// isMappingTable knows the mapped, multi-mapped, non-mapped and primary_ents
+// tables. The tables of extra resources, venues and agents say nothing that the
+// dumps do not, and would pass for one of those.
+func isMappingTable(columns []string) bool {
+	names := table.Named(columns)
+	slices.Sort(names)
+	switch strings.Join(names, " ") {
+	case "omid", "omid type", "ids omid type":
+		return true
+	}
+	return slices.Contains(columns, "omid") && slices.Contains(columns, "openalex_id")
+}
+
+func readMappingRow(d *sink.Document, w *input.Worker, row table.Row) error {
+	cell := row.Get("omid")
+	tokens, _ := metacsv.IDs(cell)
+	resource, fault := resourceOf(tokens)
+	if fault != "" {
+		return d.Bad(row.Line, "no OMID", fmt.Sprintf("%.80q is not the OMID of a resource", cell))
+	}
+	if row.Has("ids") && !row.Has("openalex_id") {
+		s := d.Statements(w, metaCSVGraph)
+		tokens, _ = metacsv.IDs(row.Get("ids"))
+		sayRow(s, resource, typeIn(row), row.Get("ids"), tokens)
+		return d.AddAll(w, s)
+	}
+	s := d.Statements(w, mappingTablesGraph)
+	s.Say(resource, vocab.Stemma+"listedType", graph.String(typeIn(row)))
+	var ids []string
+	for word := range strings.FieldsSeq(row.Get("openalex_id")) {
+		id, ok := openalex.ParseID(word)
+		if !ok || !id.Matters() {
+			return d.Bad(row.Line, "invalid OpenAlex id",
+				fmt.Sprintf("%.80q is not the id of a Work or a Source", word))
+		}
+		if !slices.Contains(ids, id.String()) {
+			ids = append(ids, id.String())
+			s.Say(resource, openalex.ListedWith, graph.IRI(id.IRI()))
+		}
+	}
+	// The order of the ids decides a row's category, and a graph has no order.
+	s.SayEvenEmpty(resource, vocab.Stemma+"listed", graph.String(strings.Join(ids, " ")))
+	if len(ids) > 1 {
+		s.Say(resource, vocab.Stemma+"listedAt", graph.String(fmt.Sprintf("%s, line %d", d.Name, row.Line)))
+	}
+	return d.AddAll(w, s)
+}

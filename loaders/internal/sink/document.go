@@ -1,0 +1,60 @@
+package sink
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"regexp"
+	"sync"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders/internal/input"
+)
+
+// Document is a document of a load: its text, and the way from it into the store. Several workers may read parts
+// of it at once.
+type Document struct {
+	*input.Document
+	// Graph is the graph that the user chose for quads that name none, or zero.
+	Graph graph.Term
+
+	sink        *Sink
+	format      int // index in Options.Kinds
+	blankPrefix func() string
+}
+
+// Open counts a document as one of the format with an index in Options.Kinds, and returns it ready for that format.
+func (s *Sink) Open(in *input.Document, format int) *Document {
+	s.MarkRecognised(in)
+	s.Count(Files, s.opts.Kinds[format], 1)
+	blankPrefix := sync.OnceValue(func() string {
+		sum := sha256.Sum256([]byte(in.Head))
+		return "s" + hex.EncodeToString(sum[:8]) + "_"
+	})
+	return &Document{Document: in, Graph: s.opts.Graph, sink: s, format: format, blankPrefix: blankPrefix}
+}
+
+// Kind returns the name of the document's format.
+func (d *Document) Kind() string { return d.sink.opts.Kinds[d.format] }
+
+// Add writes and counts a quad. One that names no graph goes into d.Graph.
+func (d *Document) Add(w *input.Worker, q graph.Quad) error {
+	if q.G.IsZero() {
+		q.G = d.Graph
+	}
+	d.scopeBlank(&q.S)
+	d.scopeBlank(&q.O)
+	d.scopeBlank(&q.G)
+	d.CountQuads(w, 1)
+	return d.sink.workers[w.N].writer.Add(q)
+}
+
+// scopedLabel matches the labels that scopeBlank writes.
+var scopedLabel = regexp.MustCompile(`^s[0-9a-f]{16}_`)
+
+// scopeBlank makes the label of a blank node unique to its document. The prefix comes from the document's content,
+// so loading it again adds nothing. A label that has such a prefix keeps it, so an export loads as the same quads.
+func (d *Document) scopeBlank(t *graph.Term) {
+	if t.IsBlank() && !scopedLabel.MatchString(t.Value()) {
+		*t = graph.Blank(d.blankPrefix() + t.Value())
+	}
+}

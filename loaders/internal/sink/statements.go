@@ -1,0 +1,66 @@
+package sink
+
+import (
+	"time"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/input"
+)
+
+// Statements collects the quads of one record, all in one graph. Nothing is written before Document.AddAll, so a
+// record that turns out to be bad leaves nothing behind.
+type Statements struct {
+	Graph graph.Term
+	Quads []graph.Quad
+}
+
+// Statements starts a record. The result is valid until the worker starts the next.
+func (d *Document) Statements(w *input.Worker, in graph.Term) *Statements {
+	s := &d.sink.workers[w.N].statements
+	s.Graph = in
+	s.Quads = s.Quads[:0]
+	return s
+}
+
+// Say adds a statement, unless its object has no text.
+func (s *Statements) Say(subject graph.Term, predicate string, object graph.Term) {
+	if object.Value() != "" {
+		s.SayEvenEmpty(subject, predicate, object)
+	}
+}
+
+// SayEvenEmpty adds a statement whose presence matters, whatever its object is.
+func (s *Statements) SayEvenEmpty(subject graph.Term, predicate string, object graph.Term) {
+	s.Quads = append(s.Quads, graph.Quad{S: subject, P: graph.IRI(predicate), O: object, G: s.Graph})
+}
+
+// AddAll writes and counts the quads of a record.
+func (d *Document) AddAll(w *input.Worker, s *Statements) error {
+	for _, q := range s.Quads {
+		if err := d.Add(w, q); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Date types a year, a month or a day as Meta's RDF does, so that dates compare across sources. Anything else
+// stays text.
+func Date(text string) graph.Term {
+	var datatype string
+	switch len(text) {
+	case len("YYYY"):
+		datatype = vocab.XSD + "gYear"
+	case len("YYYY-MM"):
+		datatype = vocab.XSD + "gYearMonth"
+	case len("YYYY-MM-DD"):
+		datatype = vocab.XSD + "date"
+	default:
+		return graph.String(text)
+	}
+	if _, err := time.Parse(time.DateOnly[:len(text)], text); err != nil {
+		return graph.String(text)
+	}
+	return graph.Typed(text, datatype)
+}
