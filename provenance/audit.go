@@ -9,6 +9,8 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/graph/warning"
+	"github.com/stemma-graph/stemma/provenance/internal/lookup"
 	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
@@ -23,168 +25,218 @@ type Defect struct {
 
 // DefectKinds returns the kinds of Defect.
 func DefectKinds() []string {
-	return strings.Fields(
-		`time-without-zone time-without-datatype time-with-glued-datatype unreadable-time stub no-entity
-		missing-first gap dangling-derivation filler doubled several-agents no-primary-source same-time time-out-of-order
-		change-after-deletion deletion-without-update deleted-but-present data-without-provenance provenance-without-data
-		unreadable-update typed-string`,
-	)
+	return []string{
+		"time-without-zone", "time-without-datatype", "time-with-glued-datatype", "unreadable-time",
+		"stub", "no-entity", "missing-first", "gap", "dangling-derivation", "filler", "doubled",
+		"several-agents", "no-primary-source", "same-time", "time-out-of-order",
+		"change-after-deletion", "deletion-without-update", "deleted-but-present",
+		"data-without-provenance", "provenance-without-data",
+		"unreadable-update", "typed-string", "data-contradicts-update",
+	}
 }
-
-func isSpecialization(q graph.Quad) bool { return q.P.Value() == vocab.Prov+"specializationOf" }
 
 // Audit returns the defects of all entities, in order of entity.
 func (a *Archive) Audit(ctx context.Context) iter.Seq2[Defect, error] {
+	ctx = a.withWarn(ctx)
 	return sequence.Pushed(func(emit func(Defect) error) (err error) {
 		if err := a.Require(ctx); err != nil {
 			return err
 		}
-		l := a.ledger()
-		l.thorough = true
-		defer func() { err = l.closing(err) }()
-		withData, err := a.Source.Ask(ctx, library.Query("has-data"))
+		f := a.newFetcher()
+		f.anyNames = true
+		defer f.close(&err)
+		expectsData, err := f.reader.HasData(ctx)
 		if err != nil {
 			return err
 		}
-		if !withData {
-			a.warn("no data", "no entity with snapshots has data here, so provenance without data is not reported")
+		if !expectsData {
+			warning.Report(ctx, causeNoData,
+				"no entity with snapshots has data here, so provenance without data is not reported")
 		}
-		find := func(add func(string) error) error {
-			return sequence.Drain(a.Source.Select(ctx, library.Query("all-subjects")), func(row []graph.Term) error {
-				if s := newSnapshot(row[0].Value()); s.entity != "" {
-					return add(s.entity)
-				}
-				return add(row[0].Value())
-			})
+		find := func(add func(iri string) error) error { return f.allEntities(ctx, add) }
+		return f.inOrder(find, func(batch []string) error { return f.audit(ctx, batch, expectsData, emit) })
+	})
+}
+
+// allEntities adds every subject, with each numbered snapshot replaced by its entity.
+func (f *fetcher) allEntities(ctx context.Context, add func(iri string) error) error {
+	return f.reader.AllSubjects(ctx, func(iri string) error {
+		if owner, _ := splitSnapshotIRI(iri); owner != "" {
+			return add(owner)
 		}
-		return l.inOrder(find, func(batch []string) error {
-			err := l.loadPast(ctx, batch)
-			if err == nil {
-				err = l.describeSources(ctx, batch)
-			}
-			for _, entity := range batch {
-				audit := auditor{l, l.records[entity], func(d Defect) {
-					if err == nil {
-						err = emit(d)
-					}
-				}}
-				audit.entity(withData)
-			}
+		return add(iri)
+	})
+}
+
+func (f *fetcher) audit(ctx context.Context, iris []string, expectsData bool, emit func(Defect) error) error {
+	if err := f.loadPast(ctx, iris); err != nil {
+		return err
+	}
+	if err := f.describeSources(ctx, iris); err != nil {
+		return err
+	}
+	for _, iri := range iris {
+		a := auditor{fetcher: f, entity: f.entities[iri]}
+		a.checkEntity(expectsData)
+		if err := emitAll(a.defects, emit); err != nil {
 			return err
-		})
-	})
+		}
+	}
+	return nil
 }
 
-// auditor checks one entity.
+// auditor gathers the defects of one entity.
 type auditor struct {
-	l    *ledger
-	r    *record
-	emit func(Defect)
+	fetcher *fetcher
+	entity  *entity
+	defects []Defect
 }
 
-func (a auditor) report(is bool, kind string, s *snapshot, format string, args ...any) {
-	if is {
-		a.emit(Defect{kind, a.r.iri, &s.iri, fmt.Sprintf(format, args...)})
-	}
+func (a *auditor) report(kind string, s *snapshot, format string, args ...any) {
+	defect := Defect{Kind: kind, Entity: a.entity.iri, Snapshot: &s.iri, Detail: fmt.Sprintf(format, args...)}
+	a.defects = append(a.defects, defect)
 }
 
-// isData reports whether a quad describes an entity, rather than a snapshot or the server that holds it.
-func isData(q graph.Quad) bool {
-	return !strings.Contains(q.G.Value(), "openlinksw.com/") && !strings.Contains(q.G.Value(), "/DAV/") && !strings.HasPrefix(q.G.Value(), "http://www.w3.org/") &&
-		!strings.HasSuffix(q.G.Value(), "/sparql") &&
-		!strings.HasSuffix(q.G.Value(), "/prov/")
+func isSpecialization(q graph.Quad) bool { return q.P.Value() == lookup.SpecializationOf }
+
+// describesEntity reports whether a quad is data, rather than provenance or what a server says about itself.
+func describesEntity(q graph.Quad) bool {
+	name := q.G.Value()
+	isOfServer := strings.Contains(name, "openlinksw.com/") ||
+		strings.Contains(name, "/DAV/") ||
+		strings.HasPrefix(name, "http://www.w3.org/") ||
+		strings.HasSuffix(name, "/sparql")
+	return !isOfServer && !strings.HasSuffix(name, "/prov/")
 }
 
-func (a auditor) entity(withData bool) {
-	r := a.r
-	if r.snapshots == nil {
-		if slices.ContainsFunc(r.quads, isData) && !slices.ContainsFunc(r.quads, isSpecialization) {
-			a.emit(Defect{Kind: "data-without-provenance", Entity: r.iri, Detail: "it has no snapshot"})
+func (a *auditor) checkEntity(expectsData bool) {
+	e := a.entity
+	if e.snapshots == nil {
+		if slices.ContainsFunc(e.data, describesEntity) && !slices.ContainsFunc(e.data, isSpecialization) {
+			a.defects = []Defect{{Kind: "data-without-provenance", Entity: e.iri, Detail: "it has no snapshot"}}
 		}
 		return
 	}
-	for i, s := range r.snapshots {
-		a.times(s)
-		a.snapshot(s)
-		a.place(i)
+	for i, s := range e.snapshots {
+		a.checkTimes(s)
+		if s.dated() {
+			a.checkProperties(s)
+			a.checkUpdates(s)
+		} else {
+			a.report("stub", s, "it has no time of generation")
+		}
+		a.checkOrder(i)
 	}
-	last := r.snapshots[len(r.snapshots)-1]
-	a.report(r.endsDeleted() && r.quads != nil, "deleted-but-present", last,
-		"it is a deletion, but the entity has data")
-	a.report(withData && !r.endsDeleted() && r.quads == nil, "provenance-without-data", last,
-		"it is no deletion, but the entity has no data")
+	last := e.snapshots[len(e.snapshots)-1]
+	if e.endsDeleted() && e.hasData {
+		a.report("deleted-but-present", last, "it is a deletion, but the entity has data")
+	}
+	if expectsData && !e.endsDeleted() && !e.hasData {
+		a.report("provenance-without-data", last, "it is no deletion, but the entity has no data")
+	}
+	for _, c := range e.reconcile().contradictions {
+		a.report("data-contradicts-update", e.snapshots[c.index], "it %s", c.evidence())
+	}
 }
 
-func (a auditor) times(s *snapshot) {
-	var seen []string
+// checkTimes reports each kind of odd time once.
+func (a *auditor) checkTimes(s *snapshot) {
+	var reported []string
 	for _, t := range s.oddTimes {
-		kind := "time-without-zone"
-		switch _, err := ParseTime(t.Value(), nil); {
-		case err != nil:
-			kind = "unreadable-time"
-		case strings.Contains(t.Value(), "^^"):
-			kind = "time-with-glued-datatype"
-		case hasZone(t.Value()):
-			kind = "time-without-datatype"
+		if kind := oddTimeKind(t.Value()); !slices.Contains(reported, kind) {
+			reported = append(reported, kind)
+			a.report(kind, s, "%.80q", t.Value())
 		}
-		a.report(!slices.Contains(seen, kind), kind, s, "%.80q", t.Value())
-		seen = append(seen, kind)
 	}
 }
 
-func (a auditor) snapshot(s *snapshot) {
-	if !s.dated() {
-		a.report(true, "stub", s, "it has no time of generation")
-		return
+func oddTimeKind(text string) string {
+	_, err := ParseTime(text, nil)
+	switch {
+	case err != nil:
+		return "unreadable-time"
+	case strings.Contains(text, "^^"):
+		return "time-with-glued-datatype"
+	case hasZone(text):
+		return "time-without-datatype"
 	}
-	a.report(!s.named, "no-entity", s, "it has no specializationOf")
-	a.report(s.isFiller() && !s.isDeletion() && a.l.absorbedAt(s) == nil, "filler", s,
-		"it has no update query and records no merge")
-	a.report(s.doubled() != nil, "doubled", s, "it has several values of %s", strings.Join(s.doubled(), ", "))
-	a.report(len(s.agents) > 1, "several-agents", s, "%s", strings.Join(s.agents, ", "))
-	a.report(s.number == 1 && s.sources == nil, "no-primary-source", s, "a first snapshot has no hadPrimarySource")
+	return "time-without-zone"
+}
+
+func (a *auditor) checkProperties(s *snapshot) {
+	if !s.namesEntity {
+		a.report("no-entity", s, "it has no specializationOf")
+	}
+	if s.isFiller() && !s.isDeletion() && a.fetcher.absorbedAt(s) == nil {
+		a.report("filler", s, "it has no update query and records no merge")
+	}
+	if properties := s.doubled(); properties != nil {
+		a.report("doubled", s, "it has several values of %s", strings.Join(properties, ", "))
+	}
+	if len(s.agents) > 1 {
+		a.report("several-agents", s, "%s", strings.Join(s.agents, ", "))
+	}
+	if s.number == 1 && s.sources == nil {
+		a.report("no-primary-source", s, "a first snapshot has no hadPrimarySource")
+	}
 	for _, name := range s.derivedFrom {
-		a.report(!a.l.snapshot(name).described, "dangling-derivation", s, "it derives from %s, which exists nowhere",
-			name)
+		if !a.fetcher.snapshot(name).described {
+			a.report("dangling-derivation", s, "it derives from %s, which exists nowhere", name)
+		}
 	}
-	s.parse()
-	if s.unreadable != nil {
-		cause, _, _ := strings.Cut(s.unreadable.Error(), "\n")
-		a.report(true, "unreadable-update", s, "%s", cause)
-	}
-	typed := slices.ContainsFunc(s.updates, func(u string) bool {
-		return strings.Contains(u, "^^<"+vocab.XSDString+">") || strings.Contains(u, "^^xsd:string")
-	})
-	a.report(typed, "typed-string", s, `its update query has "x"^^xsd:string, which some servers do not match with "x"`)
 }
 
-// place checks a snapshot against those before it.
-func (a auditor) place(index int) {
-	r, s := a.r, a.r.snapshots[index]
-	a.report(r.deletes(index) && s.dated() && s.updates == nil, "deletion-without-update", s,
-		"what it deleted is not recorded")
+func (a *auditor) checkUpdates(s *snapshot) {
+	if _, err := s.parse(); err != nil {
+		firstLine, _, _ := strings.Cut(err.Error(), "\n")
+		a.report("unreadable-update", s, "%s", firstLine)
+	}
+	hasTypedString := func(update string) bool {
+		return strings.Contains(update, "^^<"+vocab.XSDString+">") || strings.Contains(update, "^^xsd:string")
+	}
+	if slices.ContainsFunc(s.updates, hasTypedString) {
+		a.report("typed-string", s, `its update query has "x"^^xsd:string, which some servers do not match with "x"`)
+	}
+}
+
+// checkOrder checks a snapshot against the one before it.
+func (a *auditor) checkOrder(index int) {
+	e := a.entity
+	s := e.snapshots[index]
+	if e.deletes(index) && s.dated() && s.updates == nil {
+		a.report("deletion-without-update", s, "what it deleted is not recorded")
+	}
 	if index == 0 {
-		a.report(s.number > 1, "missing-first", s, "the snapshots start at %d", s.number)
+		if s.number > 1 {
+			a.report("missing-first", s, "the snapshots start at %d", s.number)
+		}
 		return
 	}
-	before := r.snapshots[index-1]
-	a.report(s.number > before.number+1, "gap", s, "it follows snapshot %d", before.number)
+	before := e.snapshots[index-1]
+	if s.number > before.number+1 {
+		a.report("gap", s, "it follows snapshot %d", before.number)
+	}
 	if !s.dated() || !before.dated() {
 		return
 	}
-	a.report(s.time().Equal(before.time()), "same-time", s, "snapshot %d has the same time, %v",
-		before.number, Time{s.time()})
-	a.report(s.time().Before(before.time()), "time-out-of-order", s, "it is earlier than snapshot %d", before.number)
-	a.report(r.deletes(index-1) && !s.restores(), "change-after-deletion", s,
-		"it follows a deletion, and is no restoration")
+	if s.time().Equal(before.time()) {
+		a.report("same-time", s, "snapshot %d has the same time, %v", before.number, Time{s.time()})
+	}
+	if s.time().Before(before.time()) {
+		a.report("time-out-of-order", s, "it is earlier than snapshot %d", before.number)
+	}
+	if e.deletes(index-1) && !s.restores() {
+		a.report("change-after-deletion", s, "it follows a deletion, and is no restoration")
+	}
 }
 
 // restores reports whether s says that it restores its entity, or inserts its class.
 func (s *snapshot) restores() bool {
-	for _, e := range s.parse() {
-		if e.Insert && e.Quad.P.Value() == vocab.RDFType {
+	edits, _ := s.parse()
+	for _, edit := range edits {
+		if edit.Insert && edit.Quad.P.Value() == vocab.RDFType {
 			return true
 		}
 	}
-	return slices.ContainsFunc(s.descriptions, func(d string) bool { return strings.Contains(d, "restored") })
+	return s.says("restored")
 }

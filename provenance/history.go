@@ -2,7 +2,6 @@ package provenance
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/json"
 	"slices"
@@ -53,14 +52,12 @@ func (s *snapshot) public() Snapshot {
 		return &texts[0]
 	}
 	p := Snapshot{
-		s.iri,
-		Time{s.time()},
-		Time{},
-		first(s.agents),
-		first(s.sources),
-		first(s.descriptions),
-		nil,
-		append([]string{}, s.derivedFrom...),
+		IRI:         s.iri,
+		Generated:   Time{s.time()},
+		Agent:       first(s.agents),
+		Source:      first(s.sources),
+		Description: first(s.descriptions),
+		DerivedFrom: append([]string{}, s.derivedFrom...),
 	}
 	if s.invalidated != nil {
 		p.Invalidated = Time{slices.MinFunc(s.invalidated, time.Time.Compare)}
@@ -107,20 +104,25 @@ type HistoryOptions struct {
 func (a *Archive) History(
 	ctx context.Context, entities []string, opts HistoryOptions,
 ) (histories []History, err error) {
-	l := a.ledger()
-	defer func() { err = l.closing(err) }()
-	if err := l.loadKnown(ctx, entities); err != nil {
+	ctx = a.withWarn(ctx)
+	f := a.newFetcher()
+	defer f.close(&err)
+	if err := f.loadNamed(ctx, entities, opts.Interval); err != nil {
 		return nil, err
 	}
-	var all []time.Time
-	for i, entity := range entities {
-		if slices.Index(entities, entity) == i {
-			times := l.records[entity].times(opts.Interval)
-			histories = append(histories, l.records[entity].history(times))
-			all = append(all, times...)
+	var allTimes []time.Time
+	listed := map[string]bool{}
+	for _, iri := range entities {
+		if listed[iri] {
+			continue
 		}
+		listed[iri] = true
+		e := f.entities[iri]
+		times := e.versionTimes(opts.Interval)
+		histories = append(histories, e.history(times))
+		allTimes = append(allTimes, times...)
 	}
-	related, err := l.related(ctx, histories, lastOfEachSecond(all), opts)
+	related, err := f.related(ctx, histories, lastOfEachSecond(allTimes), opts)
 	return append(histories, related...), err
 }
 
@@ -138,44 +140,46 @@ func (e *UnknownError) Error() string {
 	return e.Entity + " has neither data nor snapshots here"
 }
 
-func (l *ledger) loadPast(ctx context.Context, entities []string) error {
-	if err := l.loadSnapshots(ctx, entities); err != nil {
+// loadNamed fetches entities that the user named, and warns about their past in an interval.
+// It fails if none of them has a snapshot.
+func (f *fetcher) loadNamed(ctx context.Context, iris []string, in Interval) error {
+	if err := f.loadPast(ctx, iris); err != nil {
 		return err
 	}
-	return l.loadData(ctx, entities)
-}
-
-// loadKnown is loadPast, and an error if none of the entities has a history.
-func (l *ledger) loadKnown(ctx context.Context, entities []string) error {
-	if err := l.loadPast(ctx, entities); err != nil {
-		return err
-	}
-	var unknown []error
-	for _, entity := range entities {
-		switch r := l.records[entity]; {
-		case r.snapshots == nil:
-			unknown = append(unknown, &UnknownError{entity, r.quads != nil})
-		case r.quads == nil && !r.endsDeleted():
-			l.warn("no data", "%s has no data here, so its versions hold only what was deleted later", entity)
+	hasSnapshots := func(iri string) bool { return f.entities[iri].snapshots != nil }
+	if len(iris) > 0 && !slices.ContainsFunc(iris, hasSnapshots) {
+		if err := f.archive.Require(ctx); err != nil {
+			return err
 		}
+		return f.entities[iris[0]].unknownError()
 	}
-	if len(unknown) > 0 && len(unknown) == len(entities) {
-		return cmp.Or(l.Require(ctx), unknown[0])
-	}
-	for _, err := range unknown {
-		l.warn("no snapshots", "%v", err)
+	for _, iri := range iris {
+		e := f.entities[iri]
+		if e.snapshots == nil && !e.isDescribed() {
+			f.warnOnce(ctx, causeNoSnapshots, iri, "%v", e.unknownError())
+		}
+		f.warnOfPast(ctx, e, in)
 	}
 	return nil
 }
 
-// times returns the times at which the versions in an interval began.
-func (r *record) times(in Interval) (times []time.Time) {
+func (e *entity) unknownError() error {
+	return &UnknownError{Entity: e.iri, Present: e.isDescribed()}
+}
+
+// versionTimes returns the times at which the version in force at the start of an interval and those in it began.
+func (e *entity) versionTimes(in Interval) (times []time.Time) {
 	var start time.Time
-	for _, s := range r.snapshots {
-		if t := s.time(); s.dated() && !t.After(in.From) && t.After(start) {
+	for _, s := range e.snapshots {
+		t := s.time()
+		switch {
+		case !s.dated():
+		case t.After(in.From):
+			if in.has(t) {
+				times = append(times, t)
+			}
+		case t.After(start):
 			start = t
-		} else if s.dated() && t.After(in.From) && in.has(t) {
-			times = append(times, t)
 		}
 	}
 	if !start.IsZero() {
@@ -192,37 +196,31 @@ func lastOfEachSecond(times []time.Time) []time.Time {
 	return times
 }
 
-func (r *record) history(times []time.Time) History {
-	h := History{Entity: r.iri}
-	for _, s := range r.snapshots {
+// history returns the versions of e at some ascending times.
+func (e *entity) history(times []time.Time) History {
+	h := History{Entity: e.iri}
+	for _, s := range e.snapshots {
 		h.Snapshots = append(h.Snapshots, s.public())
 	}
-	var before Quads
-	for i, t := range times {
-		if i == 0 {
-			before = r.state(r.inForce(t.Truncate(time.Second).Add(-1)))
+	if len(times) == 0 {
+		return h
+	}
+	endOfSecondBefore := times[0].Truncate(time.Second).Add(-time.Nanosecond)
+	before := e.state(e.inForce(endOfSecondBefore))
+	for _, t := range times {
+		index := e.inForce(t)
+		if index == beforeFirst {
+			continue
 		}
-		if at := r.inForce(t); at >= 0 {
-			v := Version{Time: Time{t}, Quads: r.state(at), Snapshot: r.snapshots[at].iri, Doubts: r.doubts(at)}
-			v.Difference = Difference{without(v.Quads, before), without(before, v.Quads)}
-			before = v.Quads
-			h.Versions = append(h.Versions, v)
-		}
+		state := e.state(index)
+		h.Versions = append(h.Versions, Version{
+			Time:       Time{t},
+			Quads:      state,
+			Snapshot:   e.snapshots[index].iri,
+			Difference: Difference{Additions: without(state, before), Deletions: without(before, state)},
+			Doubts:     e.doubts(index),
+		})
+		before = state
 	}
 	return h
-}
-
-// without returns the quads of a that are not in b, which is sorted.
-func without(a, b Quads) Quads {
-	return slices.DeleteFunc(slices.Clone(a), func(q graph.Quad) bool {
-		_, found := slices.BinarySearchFunc(b, q, compareQuads)
-		return found
-	})
-}
-
-// warnDoubts warns if the state of r at a snapshot is uncertain.
-func (l *ledger) warnDoubts(r *record, index int) {
-	if doubts := r.doubts(index); doubts != nil {
-		l.warn("uncertain", "the past of %s is uncertain: %s", r.iri, strings.Join(doubts, ", "))
-	}
 }

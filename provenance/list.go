@@ -4,6 +4,8 @@ import (
 	"context"
 	"iter"
 	"slices"
+
+	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
 // Merge is an entity with all that were merged into it, directly or through others.
@@ -16,71 +18,67 @@ type Merge struct {
 }
 
 // Merges returns all merges that still apply, with chains collapsed, in order of survivor.
+// It warns of what Resolve would say about the entities that they absorbed.
 func (a *Archive) Merges(ctx context.Context) iter.Seq2[Merge, error] {
-	return func(yield func(Merge, error) bool) {
-		err := a.Require(ctx)
-		absorbers := func(yield func(string) bool) {
-			for row, failed := range a.Source.Select(ctx, library.Query("absorbers")) {
-				if err = failed; err != nil || row[0].IsIRI() && !yield(row[0].Value()) {
-					return
-				}
+	ctx = a.withWarn(ctx)
+	return sequence.Pushed(func(emit func(Merge) error) (err error) {
+		if err := a.Require(ctx); err != nil {
+			return err
+		}
+		f := a.newFateFetcher()
+		defer f.close(&err)
+		batches := batcher{visit: func(absorbers []string) error {
+			f.trim()
+			merges, err := f.mergesInto(ctx, absorbers)
+			if err != nil {
+				return err
 			}
+			return emitAll(merges, emit)
+		}}
+		if err := f.reader.Absorbers(ctx, batches.add); err != nil {
+			return err
 		}
-		if err != nil {
-			yield(Merge{}, err)
-			return
-		}
-		for batch := range batches(absorbers) {
-			l := a.fateLedger()
-			merges, failed := l.merges(ctx, batch)
-			failed = l.closing(failed)
-			if failed != nil {
-				yield(Merge{}, failed)
-				return
-			}
-			for _, m := range merges {
-				if !yield(m, nil) {
-					return
-				}
-			}
-		}
-		if err != nil {
-			yield(Merge{}, err)
-		}
-	}
+		return batches.flush()
+	})
 }
 
-// merges walks down from those absorbers that end a chain, so that no more than
-// one batch of survivors is ever in memory.
-func (l *ledger) merges(ctx context.Context, absorbers []string) ([]Merge, error) {
-	if err := l.loadChains(ctx, absorbers); err != nil {
+// mergesInto returns a Merge for each of the absorbers that ends a chain. It walks down from those, level by level,
+// so that no more than one batch of survivors need be in memory.
+func (f *fetcher) mergesInto(ctx context.Context, absorbers []string) ([]Merge, error) {
+	if err := f.loadChains(ctx, absorbers); err != nil {
 		return nil, err
 	}
-	var merges []Merge
-	root := map[string]int{} // the index in merges of each entity reached
-	var level []string
-	for _, entity := range absorbers {
-		if status, ok := l.endsChain(entity); ok {
-			root[entity] = len(merges)
-			level = append(level, entity)
-			merges = append(merges, Merge{Survivor: entity, SurvivorStatus: status})
+	var (
+		merges []Merge
+		level  []string
+	)
+	mergeOf := map[string]int{} // the index in merges of each entity reached
+	for _, iri := range absorbers {
+		if status, ok := f.endsChain(iri); ok {
+			mergeOf[iri] = len(merges)
+			level = append(level, iri)
+			merges = append(merges, Merge{Survivor: iri, SurvivorStatus: status})
 		}
 	}
 	for len(level) > 0 {
-		sources, err := l.sourcesOf(ctx, level)
+		absorbed, err := f.absorbedBy(ctx, level)
 		if err != nil {
 			return nil, err
 		}
+		if err := f.loadFates(ctx, absorbed); err != nil {
+			return nil, err
+		}
 		level = nil
-		for _, entity := range sources {
-			f := l.records[entity].fate()
-			if _, reached := root[entity]; reached || f.status != Merged {
+		for _, iri := range absorbed {
+			f.warnOfFate(ctx, f.entities[iri])
+			fate := f.entities[iri].fate()
+			if _, reached := mergeOf[iri]; reached || fate.status != Merged {
 				continue
 			}
-			if i, ok := root[f.by.entity]; ok {
-				root[entity] = i
-				level = append(level, entity)
-				merges[i].Merged = append(merges[i].Merged, entity)
+			if i, ok := mergeOf[fate.merge.entity]; ok {
+				mergeOf[iri] = i
+				level = append(level, iri)
+				merges[i].Merged = append(merges[i].Merged, iri)
 			}
 		}
 	}
@@ -90,20 +88,13 @@ func (l *ledger) merges(ctx context.Context, absorbers []string) ([]Merge, error
 	return slices.DeleteFunc(merges, func(m Merge) bool { return m.Merged == nil }), nil
 }
 
-// endsChain reports whether an entity is not merged, or is the least of a cycle.
-func (l *ledger) endsChain(entity string) (Status, bool) {
-	r := l.resolve(entity)
+// endsChain reports whether an entity is not merged, or stands for its cycle by having the least IRI in it.
+func (f *fetcher) endsChain(iri string) (Status, bool) {
+	r := f.resolve(iri)
 	if r.Status != Merged {
 		return r.Status, true
 	}
-	closes := r.Survivor == nil && l.records[r.Chain[len(r.Chain)-1]].fate().by.entity == entity
-	return Cycle, closes && entity < slices.Min(r.Chain)
-}
-
-// sourcesOf loads and returns the other entities from whose snapshots those of the entities derive.
-func (l *ledger) sourcesOf(ctx context.Context, entities []string) (sources []string, err error) {
-	if sources, err = l.absorbedBy(ctx, entities); err != nil {
-		return nil, err
-	}
-	return sources, l.load(ctx, sources)
+	last := f.entities[r.Chain[len(r.Chain)-1]]
+	isInCycle := r.Survivor == nil && last.fate().merge.entity == iri
+	return Cycle, isInCycle && iri < slices.Min(r.Chain)
 }

@@ -6,46 +6,62 @@ import (
 	"github.com/stemma-graph/stemma/queries"
 )
 
-// inOrder visits the distinct entities that find adds, sorted and in batches, however many they are.
-func (l *ledger) inOrder(find func(add func(entity string) error) error, visit func(batch []string) error) error {
-	budget := spill.Budget{Free: graph.DefaultMemory / 4}
-	if e, ok := l.Source.(*queries.Engine); ok && e.Memory > 0 {
-		budget.Free = e.Memory / 4
+// batcher gathers IRIs, and passes them on batchSize at a time. Call flush at the end.
+type batcher struct {
+	visit func(batch []string) error
+	batch []string
+}
+
+func (b *batcher) add(iri string) error {
+	b.batch = append(b.batch, iri)
+	if len(b.batch) < batchSize {
+		return nil
 	}
-	all := budget.NewSorter()
-	defer all.Close()
-	var (
-		batch []string
-		last  string
-	)
-	err := find(func(entity string) error {
-		if entity == last {
+	return b.flush()
+}
+
+func (b *batcher) flush() error {
+	batch := b.batch
+	b.batch = nil
+	if batch == nil {
+		return nil
+	}
+	return b.visit(batch)
+}
+
+// withoutRepeats returns a visitor that passes on each IRI that is not the same as the one just before it.
+func withoutRepeats(visit func(iri string) error) func(iri string) error {
+	last := ""
+	return func(iri string) error {
+		if iri == last {
 			return nil
 		}
-		last = entity
-		return all.Add([]byte(entity))
-	})
-	last = ""
-	if err != nil {
+		last = iri
+		return visit(iri)
+	}
+}
+
+// inOrder visits the distinct IRIs that find adds, sorted and in batches. What outgrows memory is sorted on disk.
+func (f *fetcher) inOrder(find func(add func(iri string) error) error, visit func(batch []string) error) error {
+	var memory int64 = graph.DefaultMemory
+	if budgeted, ok := f.archive.Source.(queries.Budgeted); ok {
+		memory = budgeted.MemoryBudget()
+	}
+	// The queries of find need most of the memory.
+	budget := spill.Budget{Free: memory / 4}
+	sorter := budget.NewSorter()
+	defer sorter.Close()
+	if err := find(withoutRepeats(func(iri string) error { return sorter.Add([]byte(iri)) })); err != nil {
 		return err
 	}
-	flush := func() error {
-		l.trim()
-		defer func() { batch = nil }()
+
+	batches := batcher{visit: func(batch []string) error {
+		f.trim()
 		return visit(batch)
-	}
-	err = all.Each(func(record []byte) error {
-		if string(record) != last {
-			last = string(record)
-			batch = append(batch, last)
-		}
-		if len(batch) < batchSize {
-			return nil
-		}
-		return flush()
-	})
-	if err != nil {
+	}}
+	add := withoutRepeats(batches.add)
+	if err := sorter.Each(func(iri []byte) error { return add(string(iri)) }); err != nil {
 		return err
 	}
-	return flush()
+	return batches.flush()
 }

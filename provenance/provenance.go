@@ -1,18 +1,20 @@
-// Package provenance reads the snapshots of the OpenCitations Data Model. It tells
-// what became of merged entities, what anything was at a past time, and what is amiss.
+// Package provenance reads the snapshots of the OpenCitations Data Model. It tells what became of merged entities,
+// what anything was at a past time, and what is amiss.
+//
+// The data holds only the present. Each change left a snapshot with an update query, and the past is found by undoing
+// those. Where snapshots or data are missing, damaged or at odds, an answer is still given, with a warning. All the
+// methods that show the past give the same warnings about an entity, to Archive.Warn or else to the handler that
+// package warning put into the context.
 package provenance
 
 import (
 	"context"
-	"embed"
 	"errors"
-	"fmt"
-	"regexp"
-	"strings"
+	"slices"
 	"time"
 
-	"github.com/stemma-graph/stemma/graph"
-	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/graph/warning"
+	"github.com/stemma-graph/stemma/provenance/internal/lookup"
 	"github.com/stemma-graph/stemma/queries"
 )
 
@@ -26,60 +28,57 @@ type Archive struct {
 	Zone *time.Location
 	// TextIndex, if set, finds update queries on endpoints faster than a filter does.
 	TextIndex TextIndex
-	// Warn, if set, is told when an answer is uncertain or leaves something out.
+	// Warn, if set, is told when an answer is uncertain or leaves something out. If it is nil, the handler in the
+	// context of each call is told, so that requests which share an Archive each get their own warnings.
 	Warn func(cause, detail string)
 }
 
-func (a *Archive) warn(cause, format string, args ...any) {
-	if a.Warn != nil {
-		a.Warn(cause, fmt.Sprintf(format, args...))
-	}
-}
+// TextIndex is a server's index of the words in literals.
+type TextIndex string
 
-//go:embed sparql/*.rq
-var files embed.FS
+// The indexes that need no name.
+const (
+	Virtuoso   TextIndex = lookup.Virtuoso
+	Blazegraph TextIndex = lookup.Blazegraph
+	Fuseki     TextIndex = lookup.Fuseki
+)
 
-var library = queries.NewLibrary(files)
+// GraphDB returns the index of a Lucene connector.
+func GraphDB(connector string) TextIndex { return TextIndex(lookup.GraphDB + connector) }
+
+// withWarn returns the context in which an exported method works: one whose warnings go to Warn, if that is set.
+func (a *Archive) withWarn(ctx context.Context) context.Context { return warning.WithFunc(ctx, a.Warn) }
 
 // Queries returns the queries that this package runs.
-func Queries() []queries.Named { return library.Named() }
+func Queries() []queries.Named { return lookup.Queries() }
 
 // Require returns ErrNoProvenance if the source has no snapshot at all.
-func (a *Archive) Require(ctx context.Context) error {
-	found, err := a.Source.Ask(ctx, library.Query("has-provenance"))
+func (a *Archive) Require(ctx context.Context) (err error) {
+	f := a.newFetcher()
+	defer f.close(&err)
+	found, err := f.reader.HasProvenance(a.withWarn(ctx))
 	if err == nil && !found {
 		return ErrNoProvenance
 	}
 	return err
 }
 
-func iris(names []string) []graph.Term {
-	terms := make([]graph.Term, len(names))
-	for i, name := range names {
-		terms[i] = graph.IRI(name)
+// WithSnapshots returns those of some IRIs that are entities with snapshots, in the order given. The past of such an
+// entity is worked out from its present, so a change to its data that adds no snapshot changes its past too.
+func (a *Archive) WithSnapshots(ctx context.Context, iris []string) (entities []string, err error) {
+	ctx = a.withWarn(ctx)
+	f := a.newFateFetcher()
+	defer f.close(&err)
+	for batch := range slices.Chunk(iris, batchSize) {
+		f.trim()
+		if err := f.loadSnapshots(ctx, batch); err != nil {
+			return nil, err
+		}
+		for _, iri := range batch {
+			if f.entities[iri].snapshots != nil {
+				entities = append(entities, iri)
+			}
+		}
 	}
-	return terms
-}
-
-var fullIRI = regexp.MustCompile(`^(?:[A-Za-z][A-Za-z0-9+.-]*://|urn:)[^\x00- <>"{}|^\x60\\]+$`)
-
-// omid also takes the addresses that a browser shows for one.
-var omid = regexp.MustCompile(
-	`^(?i)(?:(?:omid|meta)\s*:\s*)?(?:(?:https?://)?(?:\w+\.)?(?:w3id\.org/oc|opencitations\.net)/meta/)?([a-z]{2})/([0-9]+)(?:/|\.html)?$`,
-)
-
-// ParseID returns the IRI of an entity that is given as omid:br/0601,
-// meta:br/0601, br/0601, the address of its page, or an IRI.
-func ParseID(id string) (string, error) {
-	id = strings.TrimSpace(id)
-	if n := len(id); n > 2 && (id[0] == '<' && id[n-1] == '>' || id[0] == '[' && id[n-1] == ']') {
-		id = id[1 : n-1]
-	}
-	if m := omid.FindStringSubmatch(id); m != nil {
-		return vocab.Meta + strings.ToLower(m[1]) + "/" + m[2], nil
-	}
-	if fullIRI.MatchString(id) {
-		return id, nil
-	}
-	return "", fmt.Errorf("%.80q is not an entity's id; write omid:br/0601, meta:br/0601 or a full IRI", id)
+	return entities, nil
 }

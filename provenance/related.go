@@ -27,7 +27,9 @@ const (
 // maxRelated is the most entities that a history takes in. A journal's referrers have no end.
 const maxRelated = 100_000
 
-func (l *ledger) related(
+// related returns the histories, at some ascending times, of the entities that the relations lead to from those that
+// were asked for. An entity is listed once, under the first relation that reaches it.
+func (f *fetcher) related(
 	ctx context.Context, asked []History, times []time.Time, opts HistoryOptions,
 ) (related []History, err error) {
 	listed := map[string]bool{}
@@ -35,168 +37,110 @@ func (l *ledger) related(
 		listed[h.Entity] = true
 	}
 	for _, relation := range opts.Related {
-		seen, level := map[string]bool{}, asked
-		for step := 0; len(level) > 0 && (opts.Depth == 0 || step < opts.Depth); step++ {
-			for _, h := range level {
-				seen[h.Entity] = true
-			}
-			next, err := l.follow(ctx, relation, level)
-			slices.Sort(next)
-			next = slices.DeleteFunc(slices.Compact(next), func(entity string) bool { return seen[entity] })
-			if len(seen)+len(next) > maxRelated {
-				return nil, fmt.Errorf(
-					"more than %d entities are related as %s; set a depth, or follow fewer relations",
-					maxRelated,
-					relation,
-				)
-			}
-			if err == nil {
-				err = l.loadPast(ctx, next)
-			}
-			if err != nil {
-				return nil, err
-			}
-			level = nil
-			for _, entity := range next {
-				h := l.records[entity].history(times)
-				h.Relation, seen[entity] = relation, true
-				if h.Versions != nil {
-					level = append(level, h)
-				}
-				if h.Versions != nil && !listed[entity] {
-					listed[entity] = true
-					related = append(related, h)
-				}
+		reached, err := f.walk(ctx, relation, asked, times, opts.Depth)
+		if err != nil {
+			return nil, err
+		}
+		for _, h := range reached {
+			if !listed[h.Entity] {
+				listed[h.Entity] = true
+				related = append(related, h)
 			}
 		}
 	}
 	return related, nil
 }
 
-func isLink(q graph.Quad) bool {
-	return q.O.IsIRI() && q.P.Value() != vocab.RDFType && !strings.HasPrefix(q.P.Value(), vocab.Prov)
-}
-
-func (l *ledger) follow(ctx context.Context, relation Relation, from []History) (next []string, err error) {
-	var (
-		entities []string
-		patterns []graph.Quad
-	)
-	for _, h := range from {
-		entities = append(entities, h.Entity)
-		patterns = append(patterns, graph.Quad{O: graph.IRI(h.Entity)})
-		for _, v := range h.Versions {
-			for _, q := range v.Quads {
-				if relation == Objects && isLink(q) {
-					next = append(next, q.O.Value())
-				}
-			}
-		}
+// walk follows one relation, breadth first, for depth steps or to its end if that is 0.
+func (f *fetcher) walk(
+	ctx context.Context, relation Relation, level []History, times []time.Time, depth int,
+) (reached []History, err error) {
+	seen := map[string]bool{}
+	for _, h := range level {
+		seen[h.Entity] = true
 	}
-	switch relation {
-	case Objects:
-	case Absorbed:
-		next, err = l.absorbedBy(ctx, entities)
-	case Referrers:
-		err = l.everMatching(ctx, patterns, func(entity string) error {
-			next = append(next, entity)
-			return nil
-		})
-	default:
-		err = fmt.Errorf("%q is not a relation; they are %s, %s and %s", relation, Objects, Absorbed, Referrers)
-	}
-	return next, err
-}
-
-// linked returns an entity with all that merges link to it, in either direction.
-func (l *ledger) linked(ctx context.Context, entity string) (all []string, err error) {
-	for level := []string{entity}; len(level) > 0; {
-		all = append(all, level...)
-		if err := l.loadMerges(ctx, level); err != nil {
+	for step := 0; len(level) > 0 && (depth == 0 || step < depth); step++ {
+		next, err := f.follow(ctx, relation, level)
+		if err != nil {
 			return nil, err
 		}
-		var next []string
-		for _, entity := range level {
-			for _, m := range l.mergesOf(l.records[entity]) {
-				next = append(append(next, m.Survivor), m.Absorbed...)
-			}
-		}
 		slices.Sort(next)
-		level = slices.DeleteFunc(slices.Compact(next),
-			func(entity string) bool { return slices.Contains(all, entity) })
-	}
-	return all, nil
-}
-
-// MergeEvent is a snapshot of a survivor that absorbed other entities.
-type MergeEvent struct {
-	Time     Time     `json:"time"`
-	Snapshot string   `json:"snapshot"`
-	Survivor string   `json:"survivor"`
-	Absorbed []string `json:"absorbed"`
-}
-
-// loadMerges fetches what mergesOf needs.
-func (l *ledger) loadMerges(ctx context.Context, entities []string) error {
-	err := l.loadSnapshots(ctx, entities)
-	if err == nil {
-		err = l.loadEdges(ctx, entities)
-	}
-	if err == nil {
-		_, err = l.absorbedBy(ctx, entities)
-	}
-	return err
-}
-
-// mergesOf returns the merges in which r survived or was absorbed, in order of time.
-func (l *ledger) mergesOf(r *record) []MergeEvent {
-	events := []MergeEvent{}
-	snapshots := slices.Clone(r.snapshots)
-	for _, e := range r.edges {
-		if !slices.Contains(snapshots, e.later) {
-			snapshots = append(snapshots, e.later)
+		next = slices.DeleteFunc(slices.Compact(next), func(iri string) bool { return seen[iri] })
+		if len(seen)+len(next) > maxRelated {
+			const advice = "set a depth, or follow fewer relations"
+			return nil, fmt.Errorf("more than %d entities are related as %s; %s", maxRelated, relation, advice)
 		}
-	}
-	for _, s := range snapshots {
-		if absorbed := l.absorbedAt(s); absorbed != nil {
-			events = append(events, MergeEvent{Time{s.time()}, s.iri, s.entity, absorbed})
+		for _, iri := range next {
+			seen[iri] = true
 		}
+		level, err = f.relatedHistories(ctx, relation, next, times)
+		if err != nil {
+			return nil, err
+		}
+		reached = append(reached, level...)
 	}
-	slices.SortStableFunc(events, func(a, b MergeEvent) int { return a.Time.Compare(b.Time.Time) })
-	return events
+	return reached, nil
 }
 
-// absorbedAt returns, sorted, the other entities from whose snapshots s derives.
-func (l *ledger) absorbedAt(s *snapshot) (entities []string) {
-	for _, name := range s.derivedFrom {
-		if entity := l.snapshot(name).entity; entity != "" && entity != s.entity {
-			entities = append(entities, entity)
-		}
+// relatedHistories returns the histories of those entities that have a version at one of the times.
+func (f *fetcher) relatedHistories(
+	ctx context.Context, relation Relation, iris []string, times []time.Time,
+) (histories []History, err error) {
+	if len(times) == 0 {
+		return nil, nil
 	}
-	slices.Sort(entities)
-	return slices.Compact(entities)
-}
-
-// absorbedBy returns the entities that were merged straight into some, whose snapshots must be there.
-func (l *ledger) absorbedBy(ctx context.Context, entities []string) (absorbed []string, err error) {
-	if err := l.describeSources(ctx, entities); err != nil {
+	if err := f.loadPast(ctx, iris); err != nil {
 		return nil, err
 	}
-	for _, entity := range entities {
-		for _, s := range l.records[entity].snapshots {
-			absorbed = append(absorbed, l.absorbedAt(s)...)
+	for _, iri := range iris {
+		e := f.entities[iri]
+		f.warnOfPast(ctx, e, Interval{From: times[0], To: times[len(times)-1]})
+		h := e.history(times)
+		h.Relation = relation
+		if h.Versions != nil {
+			histories = append(histories, h)
 		}
 	}
-	return absorbed, nil
+	return histories, nil
 }
 
-// describeSources fetches the snapshots from which those of the entities derive.
-func (l *ledger) describeSources(ctx context.Context, entities []string) error {
-	var earlier []string
-	for _, entity := range entities {
-		for _, s := range l.records[entity].snapshots {
-			earlier = append(earlier, s.derivedFrom...)
+// follow returns the entities that are one step of a relation away from some, perhaps repeatedly.
+func (f *fetcher) follow(ctx context.Context, relation Relation, from []History) (next []string, err error) {
+	switch relation {
+	case Objects:
+		for _, h := range from {
+			next = append(next, h.links()...)
+		}
+		return next, nil
+	case Absorbed:
+		var iris []string
+		for _, h := range from {
+			iris = append(iris, h.Entity)
+		}
+		return f.absorbedBy(ctx, iris)
+	case Referrers:
+		var patterns []graph.Quad
+		for _, h := range from {
+			patterns = append(patterns, graph.Quad{O: graph.IRI(h.Entity)})
+		}
+		err = f.everMatching(ctx, patterns, func(iri string) error {
+			next = append(next, iri)
+			return nil
+		})
+		return next, err
+	}
+	return nil, fmt.Errorf("%q is not a relation; they are %s, %s and %s", relation, Objects, Absorbed, Referrers)
+}
+
+// links returns the IRIs that any version points to, other than by rdf:type or PROV.
+func (h History) links() (iris []string) {
+	for _, v := range h.Versions {
+		for _, q := range v.Quads {
+			predicate := q.P.Value()
+			if q.O.IsIRI() && predicate != vocab.RDFType && !strings.HasPrefix(predicate, vocab.Prov) {
+				iris = append(iris, q.O.Value())
+			}
 		}
 	}
-	return l.describe(ctx, earlier)
+	return iris
 }

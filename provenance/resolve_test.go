@@ -236,13 +236,16 @@ func TestParseID(t *testing.T) {
 	const iri = "https://w3id.org/oc/meta/br/0601"
 	for _, id := range []string{
 		"omid:br/0601", "META:br/0601", " omid: br/0601\u00a0", "br/0601", iri, "<" + iri + ">", "[omid:br/0601]",
-		iri + "/", iri + ".html", "omid:" + iri, "w3id.org/oc/meta/br/0601", "http://w3id.org/oc/meta/br/0601", "https://opencitations.net/meta/br/0601",
+		iri + "/", iri + ".html", "omid:" + iri, "w3id.org/oc/meta/br/0601", "http://w3id.org/oc/meta/br/0601",
+		"https://opencitations.net/meta/br/0601", "br:0601", "<br:0601>", `omid:br\/0601`,
 	} {
 		if got, err := provenance.ParseID(id); got != iri {
 			t.Errorf("%q: got %q, %v", id, got, err)
 		}
 	}
-	for _, id := range []string{"", "0601", "omid:0601", "doi:10.5555/x", "omid:br/0601 omid:br/0602", "https://x/> } #"} {
+	for _, id := range []string{
+		"", "0601", "bk:18", "omid:0601", "doi:10.5555/x", "omid:br/0601 omid:br/0602", "https://x/> } #",
+	} {
 		if got, err := provenance.ParseID(id); err == nil {
 			t.Errorf("%q was taken for %q", id, got)
 		}

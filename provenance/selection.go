@@ -5,89 +5,57 @@ import (
 	"slices"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/queries"
-	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
-// selected adds the entities that some patterns select.
-func (l *ledger) selected(ctx context.Context, patterns []queries.Pattern, add func(string) error) error {
-	reached, err := l.reach(ctx, patterns, add)
-	if err != nil {
+// selectEntities adds the entities that the patterns of a query select for Changes, perhaps repeatedly.
+// The interval serves only the warnings.
+func (f *fetcher) selectEntities(
+	ctx context.Context, patterns []queries.Pattern, in Interval, add func(iri string) error,
+) error {
+	if err := f.reachFromConstants(ctx, patterns, add); err != nil {
 		return err
 	}
-	var open []graph.Quad
-	anyOf := func(terms []graph.Term) []graph.Term {
-		return append(terms, make([]graph.Term, max(0, 1-len(terms)))...)
+	open := openPatterns(patterns)
+	if open != nil && warning.Wanted(ctx) {
+		if err := f.warnOfUnloadedData(ctx, sampleSize(open), in); err != nil {
+			return err
+		}
 	}
+	return f.everMatching(ctx, open, add)
+}
+
+// openPatterns returns the predicates and objects of the patterns whose subjects no constant leads to.
+func openPatterns(patterns []queries.Pattern) (open []graph.Quad) {
+	orAny := func(terms []graph.Term) []graph.Term {
+		if len(terms) == 0 {
+			return []graph.Term{{}}
+		}
+		return terms
+	}
+	reached := reachedVars(patterns)
 	for _, p := range patterns {
 		if p.S.Terms != nil || reached[p.S.Var] {
 			continue
 		}
+		objects := p.O.Terms
 		if p.Path {
-			p.O.Terms = nil
+			objects = nil // only the last step of a path has the object
 		}
-		for _, predicate := range anyOf(p.P.Terms) {
-			for _, object := range anyOf(p.O.Terms) {
+		for _, predicate := range orAny(p.P.Terms) {
+			for _, object := range orAny(objects) {
 				open = append(open, graph.Quad{P: predicate, O: object})
 			}
 		}
 	}
-	return l.everMatching(ctx, open, add)
+	return open
 }
 
-// reach adds the constant subjects, and the entities that ever were the object of a pattern from
-// them and are the subject of another. It returns the variables that get their values that way.
-func (l *ledger) reach(
-	ctx context.Context, patterns []queries.Pattern, add func(string) error,
-) (map[string]bool, error) {
-	type visit struct {
-		pattern int
-		entity  string
-	}
-	var (
-		seen = map[visit]bool{}
-		next []visit
-	)
-	enter := func(pattern int, t graph.Term) {
-		if v := (visit{pattern, t.Value()}); t.IsIRI() && !seen[v] {
-			seen[v] = true
-			next = append(next, v)
-		}
-	}
-	for i, p := range patterns {
-		for _, t := range p.S.Terms {
-			enter(i, t)
-		}
-	}
-	for len(next) > 0 {
-		level, entities := next, []string(nil)
-		for _, v := range level {
-			if err := add(v.entity); err != nil {
-				return nil, err
-			}
-			entities = append(entities, v.entity)
-		}
-		l.trim()
-		if err := l.loadPast(ctx, entities); err != nil {
-			return nil, err
-		}
-		next = nil
-		for _, v := range level {
-			p := patterns[v.pattern]
-			for _, object := range l.records[v.entity].everObjects(p.P.Terms) {
-				for i, other := range patterns {
-					if p.Path && i == v.pattern || p.O.Var != "" && other.S.Var == p.O.Var {
-						enter(i, object)
-					}
-				}
-			}
-		}
-	}
-	return reachedVars(patterns), nil
-}
-
+// reachedVars returns the variables that a chain of patterns leads to from a constant subject.
 func reachedVars(patterns []queries.Pattern) map[string]bool {
 	reached := map[string]bool{}
+	// No chain is longer than the number of patterns.
 	for range patterns {
 		for _, p := range patterns {
 			if p.O.Var != "" && (p.S.Terms != nil || reached[p.S.Var]) {
@@ -98,12 +66,69 @@ func reachedVars(patterns []queries.Pattern) map[string]bool {
 	return reached
 }
 
-// everObjects returns the objects that r ever had for some predicates, or for any if there are none.
-func (r *record) everObjects(predicates []graph.Term) (objects []graph.Term) {
-	quads := slices.Clone(r.quads)
-	for _, s := range r.snapshots {
-		for _, e := range s.parse() {
-			quads = append(quads, e.Quad)
+// patternSubject is an entity in the place of the subject of a pattern.
+type patternSubject struct {
+	pattern int
+	iri     string
+}
+
+// reachFromConstants adds the constant subjects and, breadth first, the entities that ever were the object of a
+// pattern from those and are the subject of another.
+func (f *fetcher) reachFromConstants(ctx context.Context, patterns []queries.Pattern, add func(string) error) error {
+	var next []patternSubject
+	seen := map[patternSubject]bool{}
+	enqueue := func(pattern int, subjects []graph.Term) {
+		for _, t := range subjects {
+			if s := (patternSubject{pattern, t.Value()}); t.IsIRI() && !seen[s] {
+				seen[s] = true
+				next = append(next, s)
+			}
+		}
+	}
+	for i, p := range patterns {
+		enqueue(i, p.S.Terms)
+	}
+	for len(next) > 0 {
+		level := next
+		next = nil
+		var iris []string
+		for _, s := range level {
+			iris = append(iris, s.iri)
+		}
+		if err := emitAll(iris, add); err != nil {
+			return err
+		}
+		f.trim()
+		if err := f.loadPast(ctx, iris); err != nil {
+			return err
+		}
+		for _, s := range level {
+			objects := f.entities[s.iri].everObjects(patterns[s.pattern].P.Terms)
+			for _, following := range followingPatterns(patterns, s.pattern) {
+				enqueue(following, objects)
+			}
+		}
+	}
+	return nil
+}
+
+// followingPatterns returns the indexes of the patterns whose subject is the object of one. A path follows itself.
+func followingPatterns(patterns []queries.Pattern, index int) (following []int) {
+	p := patterns[index]
+	for i, other := range patterns {
+		if p.Path && i == index || p.O.Var != "" && other.S.Var == p.O.Var {
+			following = append(following, i)
+		}
+	}
+	return following
+}
+
+// everObjects returns the objects that e ever had for some predicates, or for any if there are none.
+func (e *entity) everObjects(predicates []graph.Term) (objects []graph.Term) {
+	quads := slices.Clone(e.data)
+	for _, s := range e.snapshots {
+		for _, edit := range e.edits(s) {
+			quads = append(quads, edit.Quad)
 		}
 	}
 	for _, q := range quads {
@@ -114,41 +139,53 @@ func (r *record) everObjects(predicates []graph.Term) (objects []graph.Term) {
 	return objects
 }
 
-// everMatching adds the subjects that match a pattern's predicate and object now or in an update query.
-func (l *ledger) everMatching(ctx context.Context, patterns []graph.Quad, add func(string) error) error {
+// everMatching adds the entities that match a pattern's predicate and object now or in an update query.
+func (f *fetcher) everMatching(ctx context.Context, patterns []graph.Quad, add func(iri string) error) error {
 	if patterns == nil {
 		return nil
 	}
-	keep := func(subject graph.Term) error {
-		if !subject.IsIRI() || isSnapshot(subject.Value()) {
+	addEntity := func(subject graph.Term) error {
+		if !mayBeEntity(subject) {
 			return nil
 		}
 		return add(subject.Value())
 	}
-	for chunk := range slices.Chunk(patterns, batchSize) {
-		var rows [][]graph.Term
-		for _, p := range chunk {
-			rows = append(rows, []graph.Term{p.P, p.O})
-		}
-		q, err := library.Query("subjects-matching").Bind([]string{"predicate", "object"}, rows)
-		if err == nil {
-			err = sequence.Drain(l.patternByPattern().Select(ctx, q),
-				func(row []graph.Term) error { return keep(row[0]) })
-		}
-		if err != nil {
-			return err
-		}
+	err := f.reader.SubjectsMatching(ctx, patterns, func(iri string) error { return addEntity(graph.IRI(iri)) })
+	if err != nil {
+		return err
 	}
-	s := l.searcher()
-	return s.subjects(ctx, patterns, func(_ int, subject graph.Term) error { return keep(subject) })
+	return f.subjectsInUpdates(ctx, patterns, func(_ int, subject graph.Term) error { return addEntity(subject) })
 }
 
-// patternByPattern returns the source such that no server meets UNDEF, which some get wrong.
-func (l *ledger) patternByPattern() queries.Source {
-	if e, ok := l.Source.(*queries.Engine); ok {
-		joining := *e
-		joining.LocalJoins = true
-		return &joining
+// subjectsInUpdates visits the subject of each triple in any update query that has the predicate and object of a
+// pattern. A zero Term matches anything.
+func (f *fetcher) subjectsInUpdates(
+	ctx context.Context, patterns []graph.Quad, visit func(pattern int, subject graph.Term) error,
+) error {
+	var objects []string
+	byObject := map[graph.Term][]int{}
+	for i, p := range patterns {
+		if byObject[p.O] == nil {
+			objects = append(objects, p.O.Value())
+		}
+		byObject[p.O] = append(byObject[p.O], i)
 	}
-	return l.Source
+	withAnyObject := byObject[graph.Term{}]
+	if withAnyObject != nil {
+		objects = nil
+	}
+	return f.reader.UpdateQueries(ctx, objects, func(text string) error {
+		edits, _ := queries.ParseEdits(text) // one that cannot be read is reported with its entity
+		for _, edit := range edits {
+			for _, i := range slices.Concat(byObject[edit.Quad.O], withAnyObject) {
+				if predicate := patterns[i].P; !predicate.IsZero() && predicate != edit.Quad.P {
+					continue
+				}
+				if err := visit(i, edit.Quad.S); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
 }

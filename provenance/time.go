@@ -39,8 +39,10 @@ func ParseTime(text string, zone *time.Location) (time.Time, error) {
 	return time.Time{}, fmt.Errorf("%.60q is not a time; write 2021-05-07 or 2021-05-07T09:59:15Z", text)
 }
 
+// hasZone reports whether a time names its zone. The hyphens of the date do not count.
 func hasZone(text string) bool {
-	return strings.ContainsAny(text[min(len(text), len("2006-01-02T")):], "Z+-")
+	clock := text[min(len(text), len("2006-01-02T")):]
+	return strings.ContainsAny(clock, "Z+-")
 }
 
 // Interval is the times from one to another, both included. A zero time leaves its side open.
@@ -48,6 +50,14 @@ type Interval struct{ From, To time.Time }
 
 func (i Interval) has(t time.Time) bool {
 	return !t.Before(i.From) && (i.To.IsZero() || !t.After(i.To))
+}
+
+// end returns To, or a time after all snapshots if that side is open.
+func (i Interval) end() time.Time {
+	if i.To.IsZero() {
+		return time.Date(10000, 1, 1, 0, 0, 0, 0, time.UTC)
+	}
+	return i.To
 }
 
 // Time is an instant. Its text is in UTC, to the second, as OpenCitations' tools

@@ -27,34 +27,15 @@ type Answer struct {
 	Rows iter.Seq2[[]graph.Term, error]
 }
 
-// MergeAware returns q with each IRI in the subject or object of a pattern standing for all that merges link to it.
-func (a *Archive) MergeAware(ctx context.Context, q *queries.Query) (_ *queries.Query, err error) {
-	l := a.ledger()
-	defer func() { err = l.closing(err) }()
-	same := map[graph.Term][]graph.Term{}
-	for _, p := range q.Patterns() {
-		for _, place := range []queries.Place{p.S, p.O} {
-			if place.Var != "" || !place.Terms[0].IsIRI() {
-				continue
-			}
-			linked, err := l.linked(ctx, place.Terms[0].Value())
-			if err != nil {
-				return nil, err
-			}
-			if len(linked) > 1 {
-				same[place.Terms[0]] = iris(linked)
-			}
-		}
-	}
-	return q.Widen(same), nil
-}
-
 // prepare checks that there is a past, and makes q merge-aware if that is wanted.
-func (a *Archive) prepare(ctx context.Context, q *queries.Query, opts QueryOptions) (*queries.Query, error) {
-	if err := a.Require(ctx); err != nil || !opts.MergeAware {
-		return q, err
+func (f *fetcher) prepare(ctx context.Context, q *queries.Query, opts QueryOptions) (*queries.Query, error) {
+	if err := f.archive.Require(ctx); err != nil {
+		return nil, err
 	}
-	return a.MergeAware(ctx, q)
+	if !opts.MergeAware {
+		return q, nil
+	}
+	return f.mergeAware(ctx, q)
 }
 
 // Timeline returns the answer to a SELECT at the start of an interval and at each
@@ -62,70 +43,84 @@ func (a *Archive) prepare(ctx context.Context, q *queries.Query, opts QueryOptio
 //
 // The query runs once for each time at which an entity that it meets has a snapshot.
 func (a *Archive) Timeline(ctx context.Context, q *queries.Query, opts QueryOptions) iter.Seq2[Answer, error] {
+	ctx = a.withWarn(ctx)
 	return sequence.Pushed(func(emit func(Answer) error) (err error) {
 		if q.Form() != queries.Select {
 			return errors.New("a timeline needs a SELECT")
 		}
-		q, err := a.prepare(ctx, q, opts)
+		f := a.newFetcher()
+		defer f.close(&err)
+		prepared, err := f.prepare(ctx, q, opts)
 		if err != nil {
 			return err
 		}
-		l := a.ledger()
-		defer func() { err = l.closing(err) }()
-		e, v, err := l.engine(opts.From)
-		if err != nil {
-			return err
-		}
-		v.known = map[graph.Quad][]graph.Term{}
-		var last digest
-		for seed := maphash.MakeSeed(); ; {
-			// All that happens within one second goes under one time.
-			v.at = v.at.Truncate(time.Second).Add(time.Second - 1)
-			v.next = (time.Time{})
-			if !opts.has(v.at) {
-				v.at = opts.To
-			}
-			answer := Answer{Time{v.at.Truncate(time.Second)}, e.Select(ctx, q)}
-			now, err := digestOf(seed, &answer)
-			if err == nil && now != last && !answer.Time.IsZero() {
-				last, err = now, emit(answer)
-			}
-			v.at = v.next
-			if err != nil || v.at.IsZero() || !opts.has(v.at) {
-				return err
-			}
-		}
+		return f.timeline(ctx, prepared, opts.Interval, emit)
 	})
 }
 
-// digest tells answers apart, whatever the order of their rows.
-type digest struct{ rows, sum uint64 }
+// timeline moves one view through the interval. An answer can change only when an entity that the query met has a
+// snapshot, so each run tells the time of the next.
+func (f *fetcher) timeline(ctx context.Context, q *queries.Query, in Interval, emit func(Answer) error) error {
+	v, source, err := f.newView(q, in)
+	if err != nil {
+		return err
+	}
+	v.candidates = map[graph.Quad][]graph.Term{}
+	seed := maphash.MakeSeed()
+	var previous digest
+	for {
+		// All that happens within one second goes under one time.
+		second := v.at.Truncate(time.Second)
+		v.at = second.Add(time.Second - 1)
+		if !in.has(v.at) {
+			v.at = in.To
+		}
+		v.next = time.Time{}
+		current, rows, err := digestOf(seed, source.Select(ctx, q))
+		if err != nil {
+			return err
+		}
+		if current != previous && !second.IsZero() {
+			previous = current
+			if err := emit(Answer{Time: Time{second}, Rows: rows}); err != nil {
+				return err
+			}
+		}
+		if v.next.IsZero() || !in.has(v.next) {
+			return nil
+		}
+		v.at = v.next
+	}
+}
+
+// digest tells answers apart, whatever the order of their rows. That of no rows is the zero value.
+type digest struct{ rows, sumOfHashes uint64 }
 
 // maxHeld is the most rows that are kept, so that an answer need not be found a second time.
 const maxHeld = 10_000
 
-func digestOf(seed maphash.Seed, answer *Answer) (d digest, err error) {
+// digestOf reads an answer. It also returns the rows to be read again: from memory if they are few.
+func digestOf(
+	seed maphash.Seed, rows iter.Seq2[[]graph.Term, error],
+) (d digest, again iter.Seq2[[]graph.Term, error], err error) {
 	var (
 		held [][]graph.Term
-		buf  []byte
+		text []byte
 	)
-	err = sequence.Drain(answer.Rows, func(row []graph.Term) error {
-		buf = buf[:0]
+	err = sequence.Drain(rows, func(row []graph.Term) error {
+		text = text[:0]
 		for _, t := range row {
-			buf = append(t.Append(buf), 0)
+			text = append(t.Append(text), 0)
 		}
-		d.rows, d.sum = d.rows+1, d.sum+maphash.Bytes(seed, buf)
+		d.rows++
+		d.sumOfHashes += maphash.Bytes(seed, text)
 		if d.rows <= maxHeld {
 			held = append(held, slices.Clone(row))
 		}
 		return nil
 	})
-	if d.rows <= maxHeld {
-		answer.Rows = func(yield func([]graph.Term, error) bool) {
-			for i := 0; i < len(held) && yield(held[i], nil); {
-				i++
-			}
-		}
+	if d.rows > maxHeld {
+		return d, rows, err
 	}
-	return d, err
+	return d, sequence.Pushed(func(emit func([]graph.Term) error) error { return emitAll(held, emit) }), err
 }
