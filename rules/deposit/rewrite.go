@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/loaders/metacsv"
 	"github.com/stemma-graph/stemma/provenance"
 )
@@ -31,8 +32,14 @@ type RowError struct {
 
 func (e *RowError) Error() string { return fmt.Sprintf("line %d: %s", e.Line, e.Cause) }
 
-// Rewrite passes on the rows of a file with each merged OMID replaced by its live
-// survivor, in the same spelling. All else stays as it is, and found is told of each OMID that is not live.
+// rowsPerBatch is the number of rows whose OMIDs are looked up at once.
+const rowsPerBatch = 1000
+
+// Rewrite passes on the rows of a file with each merged OMID replaced by its live survivor, in the same spelling. All
+// else stays as it is, and found is told of each OMID that is not live.
+//
+// The warnings of a provenance.Resolution are reported for each place that has its OMID, also if that is live: to
+// archive.Warn, or else to the handler of ctx.
 func Rewrite(
 	ctx context.Context,
 	archive *provenance.Archive,
@@ -40,47 +47,64 @@ func Rewrite(
 	write func(cells []string) error,
 	found func(Finding) error,
 ) error {
+	ctx = warning.WithFunc(ctx, archive.Warn)
 	var rows []metacsv.Row
-	flush := func() error {
-		r := &rewriter{fates: map[string]provenance.Resolution{}}
-		for fate, err := range archive.Resolve(ctx, slices.Values(entitiesIn(rows))) {
-			r.fates[fate.ID] = fate
-			if err != nil {
-				return err
-			}
-		}
-		for _, row := range rows {
-			for i, column := range row.Columns {
-				if i < len(row.Cells) && slices.Contains(idColumns, column) {
-					row.Cells[i] = r.cell(Finding{Row: row.Number, Column: column}, row.Cells[i])
-				}
-			}
-			if err := write(row.Cells); err != nil {
-				return err
-			}
-		}
-		for _, f := range r.findings {
-			if err := found(f); err != nil {
-				return err
-			}
-		}
-		rows = rows[:0]
-		return nil
-	}
 	err := file.Read(func(row metacsv.Row) error {
 		if row.Fault != "" {
 			return &RowError{row.Line, row.Fault}
 		}
 		rows = append(rows, row)
-		if len(rows) < 1000 {
+		if len(rows) < rowsPerBatch {
 			return nil
 		}
-		return flush()
+		batch := rows
+		rows = nil
+		return rewriteRows(ctx, archive, batch, write, found)
 	})
 	if err != nil {
 		return err
 	}
-	return flush()
+	return rewriteRows(ctx, archive, rows, write, found)
+}
+
+func rewriteRows(
+	ctx context.Context,
+	archive *provenance.Archive,
+	rows []metacsv.Row,
+	write func(cells []string) error,
+	found func(Finding) error,
+) error {
+	r := &rewriter{resolutions: map[string]provenance.Resolution{}}
+	for resolution, err := range archive.Resolve(ctx, slices.Values(entitiesIn(rows))) {
+		if err != nil {
+			return err
+		}
+		r.resolutions[resolution.ID] = resolution
+	}
+	for _, row := range rows {
+		for _, i := range idCells(row) {
+			row.Cells[i] = r.rewriteCell(ctx, row.Number, row.Columns[i], row.Cells[i])
+		}
+		if err := write(row.Cells); err != nil {
+			return err
+		}
+	}
+	for _, f := range r.findings {
+		if err := found(f); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// idCells returns the indexes of the cells of a row that may hold identifiers.
+func idCells(row metacsv.Row) (indexes []int) {
+	for i, column := range row.Columns {
+		if i < len(row.Cells) && slices.Contains(idColumns, column) {
+			indexes = append(indexes, i)
+		}
+	}
+	return indexes
 }
 
 // mention is an OMID in a cell. Its kind and number stand from start to end.
@@ -90,6 +114,7 @@ type mention struct {
 	start, end int
 }
 
+// mentionsIn returns the OMIDs of one item of a cell, in order.
 func mentionsIn(cell string, item metacsv.Item) (mentions []mention) {
 	for _, t := range item.IDs {
 		written := cell[t.Start:t.End]
@@ -107,13 +132,11 @@ func mentionsIn(cell string, item metacsv.Item) (mentions []mention) {
 	return mentions
 }
 
+// entitiesIn returns the distinct entities that some rows mention.
 func entitiesIn(rows []metacsv.Row) (entities []string) {
 	for _, row := range rows {
-		for i, column := range row.Columns[:min(len(row.Columns), len(row.Cells))] {
-			if !slices.Contains(idColumns, column) {
-				continue
-			}
-			for _, item := range itemsOf(column, row.Cells[i]) {
+		for _, i := range idCells(row) {
+			for _, item := range itemsOf(row.Columns[i], row.Cells[i]) {
 				for _, m := range mentionsIn(row.Cells[i], item) {
 					entities = append(entities, m.iri)
 				}
@@ -124,66 +147,68 @@ func entitiesIn(rows []metacsv.Row) (entities []string) {
 	return slices.Compact(entities)
 }
 
+// rewriter rewrites the cells of one batch of rows.
 type rewriter struct {
-	fates    map[string]provenance.Resolution
-	findings []Finding
+	resolutions map[string]provenance.Resolution
+	findings    []Finding
 }
 
-func (r *rewriter) cell(place Finding, cell string) string {
-	var (
-		b    strings.Builder
-		done int
-	)
-	for _, item := range itemsOf(place.Column, cell) {
-		var now []string
+func (r *rewriter) rewriteCell(ctx context.Context, row int, column, cell string) string {
+	var rewritten strings.Builder
+	copied := 0 // bytes of cell
+	for _, item := range itemsOf(column, cell) {
+		var entities []string // that the item names once it is rewritten
 		for _, m := range mentionsIn(cell, item) {
-			f := place
-			f.ID = m.written
-			survivor := r.judge(&f, m.iri)
-			if survivor != m.iri {
-				short := strings.TrimPrefix(survivor, vocab.Meta)
-				b.WriteString(cell[done:m.start] + short)
-				done = m.end
-				f.Replacement = m.written[:len(m.written)-(m.end-m.start)] + short
+			resolution := r.resolutions[m.iri]
+			for _, text := range resolution.Warnings {
+				warning.Report(ctx, "doubtful id", "row %d, %s: %s: %s", row, column, m.written, text)
+			}
+			f := Finding{Row: row, Column: column, ID: m.written}
+			f.Status, f.Detail = judge(resolution, column)
+			entity := m.iri
+			if f.Status == string(provenance.Merged) {
+				entity = *resolution.Survivor
+				short := strings.TrimPrefix(entity, vocab.Meta)
+				rewritten.WriteString(cell[copied:m.start] + short)
+				copied = m.end
+				scheme := m.written[:len(m.written)-(m.end-m.start)]
+				f.Replacement = scheme + short
 			}
 			if f.Status != "" {
 				r.findings = append(r.findings, f)
 			}
-			if now != nil && !slices.Contains(now, survivor) {
-				r.findings = append(r.findings,
-					Finding{f.Row, f.Column, f.ID, "several", "", "one entity has several OMIDs"})
+			if entities != nil && !slices.Contains(entities, entity) {
+				r.findings = append(r.findings, Finding{
+					Row: row, Column: column, ID: m.written, Status: "several", Detail: "one entity has several OMIDs",
+				})
 			}
-			now = append(now, survivor)
+			entities = append(entities, entity)
 		}
 	}
-	return b.String() + cell[done:]
+	return rewritten.String() + cell[copied:]
 }
 
-// judge fills in what there is to say of an entity, and returns the one that must stand for it.
-func (r *rewriter) judge(f *Finding, entity string) string {
-	switch fate := r.fates[entity]; {
-	case !strings.HasPrefix(entity, vocab.Meta+kindFor(f.Column)+"/"):
-		f.Status, f.Detail = "wrong kind", "this column takes the kind "+kindFor(f.Column)
-	case fate.Status == provenance.Deleted:
-		f.Status = string(fate.Status)
-		f.Detail = "it was deleted"
-	case fate.Status == provenance.Unknown:
-		f.Status = string(fate.Status)
-		f.Detail = "it has neither data nor snapshots"
-	case fate.Status != provenance.Merged:
-	case fate.Survivor == nil:
-		f.Status = string(provenance.Cycle)
-		f.Detail = "its merges form a cycle"
-	case *fate.SurvivorStatus != provenance.Live:
-		f.Status, f.Detail = string(*fate.SurvivorStatus), fmt.Sprintf("it was merged into %s, which is %s",
-			*fate.Survivor, *fate.SurvivorStatus)
-	case !strings.HasPrefix(*fate.Survivor, vocab.Meta):
-		f.Status, f.Detail = string(provenance.Unknown), fmt.Sprintf("it was merged into %s, which has no OMID",
-			*fate.Survivor)
-	default:
-		f.Status = string(fate.Status)
-		f.Detail = "it was merged into " + *fate.Survivor
-		return *fate.Survivor
+// judge returns the status and the detail of the finding for an OMID in a column, or "" if it is simply live.
+// The status is merged only if the survivor can take its place.
+func judge(r provenance.Resolution, column string) (status, detail string) {
+	switch {
+	case !strings.HasPrefix(r.ID, vocab.Meta+kindFor(column)+"/"):
+		return "wrong kind", "this column takes the kind " + kindFor(column)
+	case r.Status == provenance.Live:
+		return "", ""
+	case r.Status == provenance.Deleted:
+		return string(r.Status), "it was deleted"
+	case r.Status == provenance.Unknown:
+		return string(r.Status), "it has neither data nor snapshots"
+	case r.Survivor == nil:
+		return string(provenance.Cycle), "its merges form a cycle"
 	}
-	return entity
+	detail = "it was merged into " + *r.Survivor
+	switch {
+	case *r.SurvivorStatus != provenance.Live:
+		return string(*r.SurvivorStatus), fmt.Sprintf("%s, which is %s", detail, *r.SurvivorStatus)
+	case !strings.HasPrefix(*r.Survivor, vocab.Meta):
+		return string(provenance.Unknown), detail + ", which has no OMID"
+	}
+	return string(provenance.Merged), detail
 }
