@@ -6,12 +6,16 @@ import (
 	"path/filepath"
 )
 
+// checkpointDir holds the stages of a load that did not commit.
+const checkpointDir = "checkpoint"
+
 // UseCheckpoint lets the transaction save its work in stages, and resume those of
 // one that did not commit. It must come before any Writer, and holds until Snapshot
 // is called. The stages lie beside the store, and go with the next commit.
 func (tx *Tx) UseCheckpoint() error { return tx.job.UseCheckpoint(tx.CheckpointDir()) }
 
-// CheckpointDir returns the folder that UseCheckpoint makes. Files that the caller puts there last as long as the stages.
+// CheckpointDir returns the folder that UseCheckpoint makes.
+// Files that the caller puts there last as long as the stages.
 func (tx *Tx) CheckpointDir() string { return tx.store.path(checkpointDir) }
 
 // Save ends a stage, which holds what was written since the last. Its key must

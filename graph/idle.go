@@ -8,12 +8,15 @@ import (
 
 // A store keeps a few closed snapshots, each with a few open cursors, until it
 // changes. Opening Pebble's iterators is a good part of the cost of a look-up.
+const (
+	mostIdleSnapshots = 4
+	mostSpareCursors  = 2 // for each order
+)
 
 // spareCursors are the index cursors of a snapshot that are not in use.
 type spareCursors [index.Orders][]*index.Cursor
 
-const mostSpare = 2
-
+// take returns a spare cursor, or nil.
 func (s *spareCursors) take(o index.Order) (c *index.Cursor) {
 	if n := len(s[o]); n > 0 {
 		c = s[o][n-1]
@@ -24,7 +27,7 @@ func (s *spareCursors) take(o index.Order) (c *index.Cursor) {
 
 // release keeps a cursor, or else closes it.
 func (s *spareCursors) release(o index.Order, c *index.Cursor) error {
-	if c.Err() != nil || len(s[o]) == mostSpare {
+	if c.Err() != nil || len(s[o]) == mostSpareCursors {
 		return c.Close()
 	}
 	s[o] = append(s[o], c)
@@ -40,46 +43,24 @@ func (s *spareCursors) close() (err error) {
 	return err
 }
 
-// isCurrent reports whether no commit has begun since the snapshot was taken.
-func (s *Snapshot) isCurrent() bool {
-	return s.statistics == s.store.statistics.Load() && s.commits == s.store.commits.Load()
+// takeIdle returns a snapshot that was kept, or nil.
+func (o *openState) takeIdle() *Snapshot {
+	last := len(o.idle) - 1
+	if last < 0 {
+		return nil
+	}
+	snapshot := o.idle[last]
+	o.idle = o.idle[:last]
+	return snapshot
 }
 
-// park offers a closed snapshot to the next reader, and reports whether it was kept.
-func (s *Snapshot) park() bool {
-	if !s.isCurrent() || !s.terms.Forget() {
+// keepIdle keeps a snapshot for the next reader if it is of this state and fit for that, and reports whether it did.
+func (o *openState) keepIdle(s *Snapshot) bool {
+	if o == nil || s.statistics != o.statistics || len(o.idle) == mostIdleSnapshots || !s.terms.Forget() {
 		return false
 	}
-	next := *s
-	for i := range s.store.idle {
-		if s.store.idle[i].CompareAndSwap(nil, &next) {
-			return true
-		}
-	}
-	return false
-}
-
-// unpark returns a snapshot that was kept and still shows the present, or else nil.
-func (s *Store) unpark() (*Snapshot, error) {
-	for i := range s.idle {
-		if idle := s.idle[i].Swap(nil); idle != nil && idle.isCurrent() {
-			return idle, nil
-		} else if idle != nil {
-			return nil, idle.release()
-		}
-	}
-	return nil, nil
-}
-
-func (s *Store) dropIdle() (err error) {
-	for i := range s.idle {
-		if idle := s.idle[i].Swap(nil); idle != nil {
-			err = errors.Join(err, idle.release())
-		}
-	}
-	return err
-}
-
-func (s *Snapshot) release() error {
-	return errors.Join(s.spare.close(), s.terms.Close(), s.view.Close())
+	// The next reader gets a copy, so that a second Close by the last one does no harm.
+	kept := *s
+	o.idle = append(o.idle, &kept)
+	return true
 }

@@ -30,9 +30,6 @@ func shouldReclaim(totals catalog.Totals) bool {
 // reclaimTerms follows a commit, as a change of its own that no reader can tell from none. If it fails, the commit
 // stands, and the count of deletions has a later one try again.
 func (tx *Tx) reclaimTerms(ctx context.Context) {
-	if vocabularyIsShared {
-		return
-	}
 	v := tx.store.db.View()
 	change := tx.store.db.NewChange(tx.dir)
 	defer change.Discard()
@@ -45,6 +42,3 @@ func (tx *Tx) reclaimTerms(ctx context.Context) {
 			"the change was made, but the disk space of unused terms was not given back: %v", err)
 	}
 }
-
-// vocabularyIsShared holds reclaiming back while one dict.Vocabulary serves all states of a store.
-const vocabularyIsShared = true

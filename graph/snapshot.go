@@ -25,7 +25,7 @@ func IsInline(id ID) bool { return dict.IsInline(id) }
 type Pattern [4]ID
 
 // Snapshot is a store as it was at one moment. It belongs to one goroutine, and
-// is cheap: take one for each.
+// is cheap: take one for each. An id is valid only in snapshots of the same state.
 type Snapshot struct {
 	store *Store
 	view  *kv.View
@@ -35,26 +35,29 @@ type Snapshot struct {
 	spare  *spareCursors
 }
 
-// Snapshot returns the present state of the store. Close it when done.
+// Snapshot returns the state that the last commit left, whichever process made it. Close it when done.
 func (s *Store) Snapshot() (*Snapshot, error) {
-	if s.db == nil {
-		return nil, errors.New("the store is closed")
-	}
-	if idle, err := s.unpark(); idle != nil || err != nil {
-		return idle, err
-	}
-	v, stats, err := s.present()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	state, err := s.presentState()
 	if err != nil {
-		return nil, errors.Join(err, v.Close())
+		return nil, err
 	}
-	snapshot := snapshotOf(s, v, stats)
-	snapshot.terms.Vocabulary = &s.vocabulary
+	s.users++
+	if idle := state.takeIdle(); idle != nil {
+		return idle, nil
+	}
+	snapshot := snapshotOf(s, state.view.Clone(), state.statistics)
+	snapshot.terms.Vocabulary = &state.statistics.vocabulary
 	return snapshot, nil
 }
 
-// newSnapshot returns one of a view that may hold what is not committed.
+// newSnapshot returns one of a view that may hold what is not committed. It takes charge of the view.
 func newSnapshot(s *Store, v *kv.View) (*Snapshot, error) {
 	stats, err := readStatistics(v)
+	if err == nil {
+		err = s.addUser()
+	}
 	if err != nil {
 		return nil, errors.Join(err, v.Close())
 	}
@@ -73,17 +76,26 @@ func snapshotOf(s *Store, v *kv.View, stats *statistics) *Snapshot {
 	}
 }
 
-// Close releases the snapshot. Its cursors must be closed first.
+// Close releases the snapshot. Its cursors must be closed first. To read from it afterwards is an error.
 func (s *Snapshot) Close() error {
 	if s.view == nil {
 		return nil
 	}
-	defer func() { s.view = nil }()
 	err := s.probes.close()
-	if err == nil && s.park() {
-		return nil
+	store := s.store
+	store.mu.Lock()
+	defer store.mu.Unlock()
+	store.users--
+	if err != nil || !store.present.keepIdle(s) {
+		err = errors.Join(err, s.release())
 	}
-	return errors.Join(err, s.release())
+	// Its parts may be the next reader's from here on. Without a view, every read fails.
+	*s = *snapshotOf(store, nil, s.statistics)
+	return err
+}
+
+func (s *Snapshot) release() error {
+	return errors.Join(s.spare.close(), s.terms.Close(), s.view.Close())
 }
 
 // Lookup returns the id of t, or 0 if it has none. That a term has an id does
@@ -122,14 +134,10 @@ func (s *Snapshot) Quads(ctx context.Context, pattern Quad) iter.Seq2[Quad, erro
 	}
 }
 
-func (s *Snapshot) eachQuad(ctx context.Context, c *Cursor, pattern Quad, yield func(Quad) bool) (err error) {
-	var ids Pattern
-	for i, t := range [4]Term{pattern.S, pattern.P, pattern.O, pattern.G} {
-		if !t.IsZero() {
-			if ids[i], err = s.Lookup(t); ids[i] == 0 || err != nil {
-				return err
-			}
-		}
+func (s *Snapshot) eachQuad(ctx context.Context, c *Cursor, pattern Quad, yield func(Quad) bool) error {
+	ids, known, err := s.lookupPattern(pattern)
+	if !known {
+		return err
 	}
 	if ids == (Pattern{}) {
 		c.seekIn(index.GSPO, ids)
@@ -137,17 +145,22 @@ func (s *Snapshot) eachQuad(ctx context.Context, c *Cursor, pattern Quad, yield 
 		c.Seek(ids)
 	}
 	var (
+		run Run
+		// Neighbouring quads share most terms, so a term is decoded only where its id differs from the last.
 		last  Pattern
 		terms [4]Term
 	)
-	for run := new(Run); c.Next(run) && ctx.Err() == nil; {
+	for c.Next(&run) && ctx.Err() == nil {
 		for row := range run[0] {
 			for i := range terms {
-				if id := run[i][row]; id != last[i] {
-					if terms[i], err = s.Term(id); err != nil {
-						return err
-					}
-					last[i] = id
+				id := run[i][row]
+				if id == last[i] {
+					continue
+				}
+				last[i] = id
+				terms[i], err = s.Term(id)
+				if err != nil {
+					return err
 				}
 			}
 			if !yield(Quad{terms[0], terms[1], terms[2], terms[3]}) {
@@ -156,4 +169,18 @@ func (s *Snapshot) eachQuad(ctx context.Context, c *Cursor, pattern Quad, yield 
 		}
 	}
 	return errors.Join(c.Err(), ctx.Err())
+}
+
+// lookupPattern returns the ids of the terms that are not zero. known is false if one has none.
+func (s *Snapshot) lookupPattern(pattern Quad) (ids Pattern, known bool, err error) {
+	for i, t := range [4]Term{pattern.S, pattern.P, pattern.O, pattern.G} {
+		if t.IsZero() {
+			continue
+		}
+		ids[i], err = s.Lookup(t)
+		if ids[i] == 0 || err != nil {
+			return ids, false, err
+		}
+	}
+	return ids, true, nil
 }

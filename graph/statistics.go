@@ -4,6 +4,7 @@ import (
 	"sync"
 
 	"github.com/stemma-graph/stemma/graph/internal/catalog"
+	"github.com/stemma-graph/stemma/graph/internal/dict"
 	"github.com/stemma-graph/stemma/graph/internal/kv"
 )
 
@@ -11,13 +12,12 @@ import (
 // reading them would be a good part of the cost of a look-up.
 type statistics struct {
 	totals catalog.Totals
-	// commits is Store.commits at that state.
-	commits uint64
-
+	// vocabulary belongs to one state too, because a term that is reclaimed may come back under another id.
+	vocabulary   dict.Vocabulary
 	fingerprints fingerprintCache
 
 	mu     sync.Mutex
-	counts map[ID]catalog.Counts
+	counts map[ID]catalog.Counts // of the predicates in use that were asked for
 }
 
 func readStatistics(v *kv.View) (*statistics, error) {
@@ -25,22 +25,7 @@ func readStatistics(v *kv.View) (*statistics, error) {
 	return &statistics{totals: totals, counts: map[ID]catalog.Counts{}}, err
 }
 
-// present returns a view of the store with its statistics.
-func (s *Store) present() (*kv.View, *statistics, error) {
-	commits := s.commits.Load()
-	v := s.db.View()
-	settled := commits%2 == 0 && commits == s.commits.Load()
-	if known := s.statistics.Load(); settled && known != nil && known.commits == commits {
-		return v, known, nil
-	}
-	read, err := readStatistics(v)
-	read.commits = commits
-	if settled && err == nil {
-		s.statistics.Store(read)
-	}
-	return v, read, err
-}
-
+// countsOf returns the counts of a predicate.
 func (s *Snapshot) countsOf(predicate ID) catalog.Counts {
 	s.mu.Lock()
 	defer s.mu.Unlock()

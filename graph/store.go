@@ -3,7 +3,7 @@
 // A Store may be shared between goroutines. It is read through a Snapshot,
 // which no later write changes, and written through a Tx, which lands whole or
 // not at all, whatever its size and however the process ends. Any number of
-// processes may have a store open for reading, or one for writing.
+// processes may read a store while one writes to it, and neither waits for the other.
 package graph
 
 import (
@@ -11,91 +11,82 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"sync/atomic"
+	"sync"
+	"time"
 
-	"github.com/gofrs/flock"
-
-	"github.com/stemma-graph/stemma/graph/internal/dict"
+	"github.com/stemma-graph/stemma/graph/internal/folder"
 	"github.com/stemma-graph/stemma/graph/internal/kv"
 )
 
 // Errors that callers may want to tell apart, with errors.Is.
 var (
-	ErrNoStore  = errors.New("there is no store")
-	ErrInUse    = errors.New("the store is in use")
-	ErrFormat   = errors.New("unsupported store format")
+	ErrNoStore  = folder.ErrNoStore
+	ErrInUse    = folder.ErrInUse
+	ErrFormat   = folder.ErrFormat
 	ErrReadOnly = errors.New("the store is open for reading only")
 	ErrCorrupt  = kv.ErrCorrupt
+	ErrClosed   = kv.ErrClosed
 )
+
+var errStillRead = errors.New("the store cannot be closed before its snapshots, cursors, transaction and pinned stores")
+
+// FormatVersion is the disk format that this package writes, and the newest that it reads.
+// A store of an older format is read as it is, and gets this one with the first commit that changes it.
+const FormatVersion = folder.Format
 
 // DefaultMemory is the memory budget of a store whose Options name none.
 const DefaultMemory = 2 << 30
 
 // Options says how to open a store.
 type Options struct {
-	// Write opens the store for writing, and creates it if need be.
+	// Write opens the store for writing, and creates it if need be. While it is open so, a second
+	// writer gets ErrInUse. Readers get ErrNoStore from a new store until its first commit or its Close.
 	Write bool
 	// Memory is the budget in bytes for the cache and for one transaction or query.
 	Memory int64
+	// Command is what a second writer is told of this one, beside its process id, such as "stemma load".
+	// It is written to the store's folder, so it should hold no secret. The default is the name of the
+	// program, with its first argument if that is a plain word.
+	Command string
 }
 
 // Store is an open store.
 type Store struct {
-	vocabulary dict.Vocabulary
-	// commits goes up before and after each, and so is odd during one.
-	commits    atomic.Uint64
-	statistics atomic.Pointer[statistics]
-	idle       [4]atomic.Pointer[Snapshot]
+	dir  string
+	opts Options
+	db   *kv.DB
+	// parent is set instead of db in a store from Pinned.
+	parent *Store
+	// writer is set in a store that is open for writing, and writing holds a token while it has a transaction.
+	writer  *folder.Writer
+	writing chan struct{}
 
-	dir     string
-	opts    Options
-	lock    *flock.Flock
-	db      *kv.DB
-	writing chan struct{} // holds a token while a transaction is open
-	created creation
+	mu      sync.Mutex
+	present *openState  // the newest state that was asked for, or nil
+	watch   *time.Timer // gives up present when it is outdated
+	// users counts the open snapshots, transactions and pinned stores.
+	users     int
+	committed bool
+	closed    bool
 }
 
 // Open opens the store in dir.
-func Open(dir string, opts Options) (_ *Store, err error) {
+func Open(dir string, opts Options) (*Store, error) {
 	if opts.Memory <= 0 {
 		opts.Memory = DefaultMemory
 	}
-	s := &Store{dir: dir, opts: opts, writing: make(chan struct{}, 1)}
-	if err := s.claim(); err != nil {
+	s := &Store{dir: dir, opts: opts}
+	cacheBytes := opts.Memory / 8
+	if !opts.Write {
+		s.db = kv.Open(dir, cacheBytes)
+	} else if err := s.openToWrite(cacheBytes); err != nil {
 		return nil, err
 	}
-	defer func() {
-		if err != nil && opts.Write {
-			err = errors.Join(err, os.RemoveAll(s.path(scratchDir)))
-		}
-		if err != nil {
-			err = errors.Join(err, s.lock.Close())
-		}
-	}()
-	// Only under the lock is it certain whether the store exists.
-	mode := kv.ReadOnly
-	switch err := checkFormat(dir); {
-	case opts.Write && errors.Is(err, ErrNoStore):
-		mode = kv.Create
-		s.created = max(s.created, createdFiles)
-	case err != nil:
-		return nil, err
-	case opts.Write:
-		mode = kv.ReadWrite
-	}
-	if opts.Write {
-		// A writer that was killed leaves its scratch files behind.
-		if err := errors.Join(os.RemoveAll(s.path(scratchDir)), os.Mkdir(s.path(scratchDir), 0o777)); err != nil {
-			return nil, err
-		}
-	}
-	if s.db, err = kv.Open(s.path(pebbleDir), mode, opts.Memory/8); err != nil {
-		return nil, fmt.Errorf("open the store in %s: %w", dir, err)
-	}
-	if mode == kv.Create {
-		if err := writeFormat(dir); err != nil {
-			return nil, errors.Join(err, s.db.Close())
-		}
+	s.mu.Lock()
+	err := s.openNewest()
+	s.mu.Unlock()
+	if err != nil {
+		return nil, errors.Join(err, s.Abandon())
 	}
 	return s, nil
 }
@@ -105,7 +96,27 @@ func (s *Store) path(name string) string { return filepath.Join(s.dir, name) }
 // Memory returns the store's memory budget in bytes.
 func (s *Store) Memory() int64 { return s.opts.Memory }
 
-// Close closes the store. Its snapshots and transactions must be closed first.
+// Pinned returns a read-only store whose snapshots all show the present state of s, whatever is committed later.
+// It serves work that takes many snapshots and needs them to agree, such as the queries of one analysis.
+// It is as cheap as a snapshot. Close it when done, and before s.
+func (s *Store) Pinned() (*Store, error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	state, err := s.presentState()
+	if err != nil {
+		return nil, err
+	}
+	s.users++
+	return &Store{
+		dir:     s.dir,
+		opts:    Options{Memory: s.opts.Memory},
+		parent:  s,
+		present: &openState{view: state.view.Clone(), statistics: state.statistics},
+	}, nil
+}
+
+// Close closes the store. While it has an open snapshot, cursor, transaction or
+// pinned store, that is an error, and the store stays open. A second Close does nothing.
 func (s *Store) Close() error { return s.close(false) }
 
 // Abandon is Close for a caller whose first write failed: if Open created the
@@ -113,16 +124,44 @@ func (s *Store) Close() error { return s.close(false) }
 func (s *Store) Abandon() error { return s.close(true) }
 
 func (s *Store) close(abandon bool) error {
-	if s.db == nil {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.closed {
 		return nil
 	}
-	err := errors.Join(s.dropIdle(), s.db.Close())
-	s.db = nil
-	if s.opts.Write {
-		err = errors.Join(err, os.RemoveAll(s.path(scratchDir)))
+	if s.users > 0 {
+		return fmt.Errorf("%w; %d are open", errStillRead, s.users)
 	}
-	if abandon && s.created != createdNothing {
-		return errors.Join(err, s.remove())
+	err := s.dropPresent()
+	if s.parent != nil {
+		s.closed = true
+		s.parent.removeUser()
+		return err
 	}
-	return errors.Join(err, s.lock.Close())
+	if s.db.InUse() {
+		return errors.Join(errStillRead, err) // a cursor has outlived its snapshot
+	}
+	s.closed = true
+	err = errors.Join(err, s.db.Close())
+	if s.writer != nil {
+		err = errors.Join(err, os.RemoveAll(s.path(scratchDir)), s.closeWriter(abandon))
+	}
+	return err
+}
+
+// addUser keeps the store from being closed until removeUser is called.
+func (s *Store) addUser() error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.closed {
+		return ErrClosed
+	}
+	s.users++
+	return nil
+}
+
+func (s *Store) removeUser() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.users--
 }

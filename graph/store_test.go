@@ -88,30 +88,12 @@ func TestTermsKeepTheirSpelling(t *testing.T) {
 	}
 }
 
-func TestReadersShareAndAWriterIsRefused(t *testing.T) {
-	t.Parallel()
-	dir := filled(t)
-	first, second := must(graph.Open(dir, graph.Options{})), must(graph.Open(dir, graph.Options{}))
-	if _, err := graph.Open(dir, graph.Options{Write: true}); !errors.Is(err, graph.ErrInUse) {
-		t.Errorf("a writer beside readers: %v", err)
-	}
-	if _, err := first.Begin(t.Context()); !errors.Is(err, graph.ErrReadOnly) {
-		t.Errorf("a transaction of a reader: %v", err)
-	}
-	check(t, errors.Join(first.Close(), second.Close()))
-	writer := must(graph.Open(dir, graph.Options{Write: true}))
-	if _, err := graph.Open(dir, graph.Options{}); !errors.Is(err, graph.ErrInUse) {
-		t.Errorf("a reader beside a writer: %v", err)
-	}
-	check(t, writer.Close())
-}
-
 func TestNewerFormatIsRefusedByName(t *testing.T) {
 	dir := filled(t)
-	check(t, os.WriteFile(filepath.Join(dir, "FORMAT"), []byte("stemma store format 2\n"), 0o666))
+	check(t, os.WriteFile(filepath.Join(dir, "FORMAT"), []byte("stemma store format 3\n"), 0o666))
 	for _, write := range []bool{false, true} {
 		_, err := graph.Open(dir, graph.Options{Write: write})
-		if !errors.Is(err, graph.ErrFormat) || !strings.Contains(err.Error(), "format 2") {
+		if !errors.Is(err, graph.ErrFormat) || !strings.Contains(err.Error(), "format 3") {
 			t.Errorf("write=%t: %v", write, err)
 		}
 	}

@@ -214,7 +214,7 @@ func TestFlippedByteIsNeverAWrongAnswer(t *testing.T) {
 		}
 		return os.WriteFile(path, data, 0o666)
 	}))
-	for _, kind := range []string{"FORMAT", "MANIFEST", "sst"} {
+	for _, kind := range []string{"FORMAT", "STATE", "sst"} {
 		if refused[kind] == 0 {
 			t.Errorf("no flip in %s was noticed: %v", kind, refused)
 		}

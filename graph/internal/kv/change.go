@@ -9,6 +9,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/objstorage/objstorageprovider"
 	"github.com/cockroachdb/pebble/v2/sstable"
 	"github.com/cockroachdb/pebble/v2/vfs"
@@ -18,10 +19,14 @@ import (
 // one file, however many parts it has.
 const smallChange = 2 << 20
 
+// sampleEvery says that after so many keys of a part, only one in so many is measured for garbage.
+const sampleEvery = 32
+
 // Change is a set of writes that lands whole or not at all.
 type Change struct {
 	db   *DB
 	dir  string
+	old  *View // in which what the change replaces is measured
 	size atomic.Int64
 
 	mu    sync.Mutex
@@ -30,7 +35,7 @@ type Change struct {
 
 // NewChange starts a change whose files are prepared in dir, which must be on
 // the file system of the DB. Call Discard when done, applied or not.
-func (d *DB) NewChange(dir string) *Change { return &Change{db: d, dir: dir} }
+func (d *DB) NewChange(dir string) *Change { return &Change{db: d, dir: dir, old: d.View()} }
 
 // Part is a stretch of a change. Its keys must ascend, and the ranges of two
 // parts must not overlap.
@@ -39,6 +44,9 @@ type Part struct {
 	held   []entry
 	table  *sstable.Writer
 	files  []string
+
+	keys    int
+	garbage map[byte]int64 // by key space, an estimate of the bytes that the part makes useless
 }
 
 type entry struct{ key, value []byte }
@@ -47,21 +55,46 @@ type entry struct{ key, value []byte }
 func (c *Change) Part() *Part {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	p := &Part{change: c}
+	p := &Part{change: c, garbage: map[byte]int64{}}
 	c.parts = append(c.parts, p)
 	return p
 }
 
 // Set writes a key, or deletes it if value is empty. It keeps neither slice.
 func (p *Part) Set(key, value []byte) error {
-	if p.change.size.Add(int64(len(key)+len(value))) <= smallChange {
+	if err := p.countGarbage(key, value); err != nil {
+		return err
+	}
+	changeSize := p.change.size.Add(int64(len(key) + len(value)))
+	if changeSize <= smallChange {
 		p.held = append(p.held, entry{bytes.Clone(key), bytes.Clone(value)})
 		return nil
 	}
-	if err := p.release(); err != nil {
+	if err := p.writeHeld(); err != nil {
 		return err
 	}
 	return p.write(key, value)
+}
+
+// countGarbage measures the value that a key had. The sizes of the tables cannot tell a change that
+// replaces data from one that adds to them, and only the former is worth a compaction.
+func (p *Part) countGarbage(key, value []byte) error {
+	p.keys++
+	weight := 1
+	if p.keys > sampleEvery {
+		weight = sampleEvery
+	}
+	if p.keys%weight != 0 || p.change.db.layer {
+		return nil
+	}
+	old, err := p.change.old.Get(key)
+	if old != nil {
+		p.garbage[key[0]] += int64(weight * (len(key) + len(old)))
+	}
+	if len(value) == 0 {
+		p.garbage[key[0]] += int64(weight * len(key)) // the mark of the deletion
+	}
+	return err
 }
 
 // Close ends the part.
@@ -74,7 +107,8 @@ func (p *Part) Close() error {
 	return table.Close()
 }
 
-func (p *Part) release() error {
+// writeHeld moves the keys that are held in memory to a table.
+func (p *Part) writeHeld() error {
 	for _, e := range p.held {
 		if err := p.write(e.key, e.value); err != nil {
 			return err
@@ -115,20 +149,25 @@ func (p *Part) openTable() error {
 	if err != nil {
 		return err
 	}
-	db := p.change.db
-	p.table = sstable.NewWriter(objstorageprovider.NewFileWritable(f),
-		db.opts.MakeWriterOptions(0, db.db.TableFormat()))
+	opts := p.change.db.options(nil).MakeWriterOptions(0, pebbleFormat.MaxTableFormat())
+	p.table = sstable.NewWriter(objstorageprovider.NewFileWritable(f), opts)
 	return nil
 }
 
-// Apply makes the change visible and durable.
-func (c *Change) Apply(ctx context.Context) (err error) {
+// Apply makes the change visible to all processes, and durable. A change without keys does nothing.
+func (c *Change) Apply(ctx context.Context) error {
+	garbage := map[byte]int64{}
+	for _, p := range c.parts {
+		for space, n := range p.garbage {
+			garbage[space] += n
+		}
+	}
 	if c.size.Load() <= smallChange {
 		c.joinParts()
 	}
 	var files []string
 	for _, p := range c.parts {
-		if err := errors.Join(p.release(), p.Close()); err != nil {
+		if err := errors.Join(p.writeHeld(), p.Close()); err != nil {
 			return err
 		}
 		files = append(files, p.files...)
@@ -136,24 +175,36 @@ func (c *Change) Apply(ctx context.Context) (err error) {
 	if err := ctx.Err(); err != nil || len(files) == 0 {
 		return err
 	}
-	defer func() {
-		switch r := recover().(type) {
-		case nil:
-		case fatalError:
-			err = r
-		default:
-			panic(r)
-		}
-	}()
-	if err := c.db.disk.err(); err != nil {
+	if err := c.ingest(context.WithoutCancel(ctx), files, garbage); err != nil {
 		return err
 	}
-	if err := c.db.db.Ingest(context.WithoutCancel(ctx), files); err != nil {
-		return explain(err)
+	if c.db.layer {
+		return c.db.Compact(ctx)
 	}
-	return c.db.outcome()
+	return nil
 }
 
+func (c *Change) ingest(ctx context.Context, files []string, garbage map[byte]int64) error {
+	d := c.db
+	d.changing.Lock()
+	defer d.changing.Unlock()
+	base, err := d.newest()
+	if err != nil {
+		return err
+	}
+	defer func() { _ = base.release() }() // no reason to report a commit as failed
+	for space, n := range base.state.Garbage {
+		garbage[space] += n
+	}
+	run := func(tree *pebble.DB, _ *stateFS) error { return tree.Ingest(ctx, files) }
+	crowded, err := d.publish(ctx, base, edit{garbage: garbage, run: run})
+	if crowded {
+		d.compactionBudget += 1 + c.size.Load()/2
+	}
+	return err
+}
+
+// joinParts puts the keys of a small change, which are all held in memory, into one part.
 func (c *Change) joinParts() {
 	all := &Part{change: c}
 	for _, p := range c.parts {
@@ -165,6 +216,7 @@ func (c *Change) joinParts() {
 
 // Discard removes what is left of the change's files.
 func (c *Change) Discard() {
+	_ = c.old.Close() // Set has reported its faults
 	for _, p := range c.parts {
 		_ = p.Close() // the file is removed next
 		for _, name := range p.files {

@@ -5,139 +5,135 @@
 // is no write-ahead log: every change is a set of sorted table files that one
 // call to Ingest links into the tree.
 //
+// Pebble knows of one process only, so it is never left in charge of the disk. Each state of
+// the store (see package folder) is read through a read-only Pebble of its own. A change opens
+// a writing Pebble on the newest state, closes it, and publishes what it leaves as the next.
+//
 // A DB and a View may be shared between goroutines; an Iter and a Part may not.
 package kv
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"sync/atomic"
+	"runtime"
+	"sync"
 
 	"github.com/cockroachdb/pebble/v2"
-	"github.com/cockroachdb/pebble/v2/sstable"
-	"github.com/cockroachdb/pebble/v2/vfs"
+
+	"github.com/stemma-graph/stemma/graph/internal/folder"
 )
 
 // ErrCorrupt marks data that cannot be what was written.
-var ErrCorrupt = errors.New("the store is damaged")
+var ErrCorrupt = folder.ErrCorrupt
 
 // Corrupt returns an ErrCorrupt with its cause.
 func Corrupt(format string, args ...any) error {
 	return fmt.Errorf("%w: %s", ErrCorrupt, fmt.Sprintf(format, args...))
 }
 
-// Mode says what Open may do to a directory.
-type Mode int
+// mostOpenTables limits the open files of all views of a DB together.
+const mostOpenTables = 990
 
-// The modes of Open.
-const (
-	ReadOnly Mode = iota
-	ReadWrite
-	Create
-)
-
-const tableBytes = 32 << 20
-
-// DB is an open Pebble directory.
+// DB is an open store.
 type DB struct {
-	db   *pebble.DB
-	opts *pebble.Options
-	dir  string
-	disk *disk
-	// ahead says that Pebble shows a change that did not reach the disk.
-	ahead atomic.Bool
+	dir    string
+	writer *folder.Writer // nil if the DB only reads
 	// layer is set in a DB that lies over another, where a deletion must be
 	// remembered as an empty value.
-	layer bool
+	layer  bool
+	blocks *pebble.Cache
+	tables *pebble.FileCache
+
+	// changing is held while a writing Pebble is open, and guards compactionBudget.
+	changing sync.Mutex
+	// compactionBudget is positive if a level of the tree is too full. It is about the bytes to spend on that.
+	compactionBudget int64
+
+	mu       sync.Mutex
+	latest   *version // the one that was opened last, while it is open
+	versions int      // how many are open
+	closed   bool
 }
 
-// Open opens dir. The caller holds the lock that keeps writers apart.
-func Open(dir string, mode Mode, cacheBytes int64) (*DB, error) {
-	if err := checkManifest(dir); err != nil {
-		return nil, err
+// Open returns the store in dir, for reading. Whether there is one shows in its first View.
+func Open(dir string, cacheBytes int64) *DB {
+	folder.RemoveOldStates(dir) // their readers may have been killed
+	return &DB{
+		dir:    dir,
+		blocks: pebble.NewCache(cacheBytes),
+		tables: pebble.NewFileCache(runtime.GOMAXPROCS(0), mostOpenTables),
 	}
-	files := &disk{FS: vfs.Default}
-	opts := &pebble.Options{
-		FS:                      files,
-		ReadOnly:                mode == ReadOnly,
-		ErrorIfNotExists:        mode != Create,
-		CacheSize:               cacheBytes,
-		DisableWAL:              true,
-		DisableTableStats:       true,
-		DisableConsistencyCheck: true,
-		FormatMajorVersion:      pebble.FormatTableFormatV6,
-		MemTableSize:            256 << 10,
-		// A small base level keeps a small change from being compacted
-		// straight into the bulk of the store.
-		LBaseMaxBytes: 4 << 20,
-		Logger:        quiet{},
-		// Without a listener Pebble ends the process; with one, the read fails.
-		EventListener: &pebble.EventListener{DataCorruption: func(pebble.DataCorruptionInfo) {}},
+}
+
+// OpenToWrite returns the store in dir, to which the caller holds the right to write.
+func OpenToWrite(dir string, writer *folder.Writer, cacheBytes int64) (*DB, error) {
+	d := Open(dir, cacheBytes)
+	d.writer = writer
+	if err := d.removeStrayTables(); err != nil {
+		return nil, errors.Join(err, d.Close())
 	}
-	for i := range opts.Levels {
-		opts.Levels[i].BlockSize = 8 << 10
-		opts.Levels[i].IndexBlockSize = 8 << 10
-		opts.Levels[i].Compression = func() *sstable.CompressionProfile { return sstable.SnappyCompression }
-	}
-	opts.Experimental.ReadSamplingMultiplier = -1
-	opts.EnsureDefaults()
-	db, err := pebble.Open(dir, opts)
-	if err != nil {
-		return nil, cmp.Or(files.err(), explain(err))
-	} else if err := files.err(); err != nil {
-		return nil, errors.Join(err, db.Close())
-	}
-	return &DB{db: db, opts: opts, dir: dir, disk: files}, nil
+	return d, nil
 }
 
 // OpenLayer creates a DB to lie over another; see View.Under.
 func OpenLayer(dir string, cacheBytes int64) (*DB, error) {
-	d, err := Open(dir, Create, cacheBytes)
-	if err == nil {
-		d.layer = true
+	writer, err := folder.Lock(dir, "a transaction", true)
+	if err != nil {
+		return nil, err
 	}
-	return d, err
+	d := Open(dir, cacheBytes)
+	d.writer = writer
+	d.layer = true
+	return d, nil
 }
 
-// Close closes the DB. Its views and iterators must be closed first.
-func (d *DB) Close() error { return d.db.Close() }
+func (d *DB) removeStrayTables() error {
+	if d.writer.Newest() != 0 {
+		return d.writer.RemoveStrayTables(nil)
+	}
+	// In format 1, only Pebble knows which tables are in use.
+	view := d.View()
+	inUse, err := view.tableNames()
+	if err == nil {
+		err = d.writer.RemoveStrayTables(inUse)
+	}
+	return errors.Join(err, view.Close())
+}
 
-// Bytes returns the size of the DB's table files.
-func (d *DB) Bytes() int64 { return d.db.Metrics().Total().TablesSize }
+// InUse reports whether a view or an iterator is open.
+func (d *DB) InUse() bool {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.versions > 0
+}
+
+// Close closes the DB. Views and iterators that are open stay valid until they are closed.
+func (d *DB) Close() error {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.closed {
+		return nil
+	}
+	d.closed = true
+	d.blocks.Unref()
+	d.tables.Unref()
+	if d.layer {
+		return d.writer.Close()
+	}
+	return nil
+}
 
 // CopyTo writes everything in a layer, deletions included, into c.
 func (d *DB) CopyTo(ctx context.Context, c *Change) (err error) {
-	it, err := d.db.NewIter(nil)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, it.Close()) }()
+	view := d.View()
+	it := view.iter(nil)
+	defer func() { err = errors.Join(err, it.Close(), view.Close()) }()
 	part := c.Part()
-	for ok := it.First(); ok; ok = it.Next() {
+	for ok := it.SeekGE(nil); ok; ok = it.Next() {
 		if err := errors.Join(ctx.Err(), part.Set(it.Key(), it.Value())); err != nil {
 			return err
 		}
 	}
 	return part.Close()
 }
-
-func explain(err error) error {
-	if err != nil && pebble.IsCorruptionError(err) {
-		return Corrupt("%v", err)
-	}
-	return err
-}
-
-type quiet struct{}
-
-func (quiet) Infof(string, ...any)  {}
-func (quiet) Errorf(string, ...any) {}
-
-// Fatalf must not return. Apply turns the panic into an error.
-func (quiet) Fatalf(format string, args ...any) { panic(fatalError(fmt.Sprintf(format, args...))) }
-
-type fatalError string
-
-func (e fatalError) Error() string { return string(e) }

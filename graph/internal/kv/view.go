@@ -5,60 +5,87 @@ import (
 	"errors"
 
 	"github.com/cockroachdb/pebble/v2"
+
+	"github.com/stemma-graph/stemma/graph/internal/folder"
 )
 
-// Iter walks one key space in ascending order. Key and Value are valid until
-// the next move.
-type Iter interface {
-	SeekGE(key []byte) bool
-	Next() bool
-	Key() []byte
-	Value() []byte
-	Error() error
-	Close() error
-}
-
-// View is a DB as it was at one moment.
+// View is a DB as it was at one moment. A view that could not be opened, that is closed or
+// that is nil has an Err, and so has each of its iterators.
 type View struct {
-	db    *DB
-	snap  *pebble.Snapshot
-	below *View
-	err   error
+	version *version
+	below   *View // of a layer
+	err     error
 }
 
-// View returns the present state of d.
+// View returns the state of the last commit, by whichever process. Close it when done.
 func (d *DB) View() *View {
-	v := &View{db: d, snap: d.db.NewSnapshot()}
-	if d.ahead.Load() {
-		v.err = d.disk.err()
+	newest, err := d.newest()
+	return &View{version: newest, err: err}
+}
+
+// Err says why the view cannot be read, if it cannot.
+func (v *View) Err() error {
+	if v == nil {
+		return ErrClosed
 	}
-	return v
+	return v.err
+}
+
+// Clone returns a view of the same state, to be closed separately.
+func (v *View) Clone() *View {
+	if v.Err() != nil {
+		return &View{err: v.Err()}
+	}
+	v.version.retain()
+	clone := &View{version: v.version}
+	if v.below != nil {
+		clone.below = v.below.Clone()
+	}
+	return clone
 }
 
 // Under returns v as changed by the present state of a layer. Closing the
 // result leaves v open.
 func (v *View) Under(layer *DB) *View {
 	over := layer.View()
-	over.below = v
+	if over.err == nil {
+		over.below = v.Clone()
+	}
 	return over
 }
 
-// Close releases the view.
-func (v *View) Close() error { return v.snap.Close() }
+// Outdated reports whether the DB has a newer state than the view's.
+func (v *View) Outdated() bool { return v.Err() != nil || v.version.outdated() }
+
+// Close releases the view. Its iterators stay valid until they are closed.
+func (v *View) Close() error {
+	if v.Err() != nil {
+		return nil
+	}
+	v.err = ErrClosed
+	return errors.Join(v.version.release(), v.below.Close())
+}
 
 // Iter returns an iterator over a key space.
 func (v *View) Iter(space byte) Iter {
-	if v.err != nil {
-		return failedIter{v.err}
+	it := v.iter(&pebble.IterOptions{LowerBound: []byte{space}, UpperBound: []byte{space + 1}})
+	if v.Err() != nil || v.below == nil {
+		return it
 	}
-	it, err := v.snap.NewIter(&pebble.IterOptions{LowerBound: []byte{space}, UpperBound: []byte{space + 1}})
+	return &layeredIter{over: it, under: v.below.Iter(space)}
+}
+
+// iter returns an iterator that does not look below a layer.
+func (v *View) iter(opts *pebble.IterOptions) Iter {
+	if v.Err() != nil || v.version.tree == nil {
+		return emptyIter{v.Err()}
+	}
+	it, err := v.version.tree.NewIter(opts)
 	if err != nil {
-		return failedIter{err}
+		return emptyIter{err}
 	}
-	if v.below == nil {
-		return pebbleIter{it}
-	}
-	return &layeredIter{over: pebbleIter{it}, under: v.below.Iter(space)}
+	v.version.retain()
+	return &pebbleIter{it, v.version}
 }
 
 // Get returns a copy of the value of key, or nil.
@@ -71,84 +98,54 @@ func (v *View) Get(key []byte) ([]byte, error) {
 	return value, it.Close()
 }
 
+// stored returns the version of the store itself, below any layer, or nil if the view has an Err.
+func (v *View) stored() *version {
+	switch {
+	case v.Err() != nil:
+		return nil
+	case v.below != nil:
+		return v.below.stored()
+	}
+	return v.version
+}
+
 // Span estimates the bytes on disk between two keys.
 func (v *View) Span(from, to []byte) float64 {
-	if v.below != nil {
-		return v.below.Span(from, to)
+	stored := v.stored()
+	if stored == nil {
+		return 0
 	}
-	n, err := v.db.db.EstimateDiskUsage(from, to)
-	if err != nil {
-		return 0 // only an estimate: reading the range will report the fault
-	}
-	return float64(n)
+	return float64(stored.bytesBetween(from, to))
 }
-
-type pebbleIter struct{ *pebble.Iterator }
-
-func (it pebbleIter) Error() error { return explain(it.Iterator.Error()) }
-func (it pebbleIter) Close() error { return explain(it.Iterator.Close()) }
-
-type failedIter struct{ err error }
-
-func (failedIter) SeekGE([]byte) bool { return false }
-func (failedIter) Next() bool         { return false }
-func (failedIter) Key() []byte        { return nil }
-func (failedIter) Value() []byte      { return nil }
-func (it failedIter) Error() error    { return it.err }
-func (it failedIter) Close() error    { return it.err }
-
-// layeredIter reads over in front of under. An empty value hides a key.
-type layeredIter struct {
-	over, under     Iter
-	overOK, underOK bool
-	at              Iter
-}
-
-func (it *layeredIter) SeekGE(key []byte) bool {
-	it.overOK, it.underOK = it.over.SeekGE(key), it.under.SeekGE(key)
-	return it.settle()
-}
-
-func (it *layeredIter) Next() bool {
-	it.step()
-	return it.settle()
-}
-
-func (it *layeredIter) step() {
-	if it.underOK && bytes.Equal(it.under.Key(), it.at.Key()) {
-		it.underOK = it.under.Next()
-	}
-	if it.at == it.over {
-		it.overOK = it.over.Next()
-	}
-}
-
-func (it *layeredIter) settle() bool {
-	for (it.overOK || it.underOK) && it.Error() == nil {
-		it.at = it.under
-		if it.overOK && (!it.underOK || bytes.Compare(it.over.Key(), it.under.Key()) <= 0) {
-			it.at = it.over
-		}
-		if len(it.at.Value()) > 0 {
-			return true
-		}
-		it.step()
-	}
-	return false
-}
-
-func (it *layeredIter) Key() []byte   { return it.at.Key() }
-func (it *layeredIter) Value() []byte { return it.at.Value() }
-func (it *layeredIter) Error() error  { return errors.Join(it.over.Error(), it.under.Error()) }
-func (it *layeredIter) Close() error  { return errors.Join(it.over.Close(), it.under.Close()) }
 
 // Bytes returns the size of the view's table files.
 func (v *View) Bytes() int64 {
-	if v.below != nil {
-		return v.below.Bytes()
+	stored := v.stored()
+	if stored == nil {
+		return 0
 	}
-	return v.db.Bytes()
+	return stored.bytes()
 }
 
-// Format returns the disk format of the store at the view's state.
-func (v *View) Format() int { return 1 }
+// Format returns the disk format that the store had at the view's state.
+func (v *View) Format() int {
+	stored := v.stored()
+	if stored != nil && stored.number == 0 {
+		return 1
+	}
+	return folder.Format
+}
+
+// tableNames returns the files that Pebble counts as part of the view.
+func (v *View) tableNames() (names []string, err error) {
+	if v.Err() != nil {
+		return nil, v.Err()
+	}
+	levels, err := v.version.tree.SSTables()
+	for _, tables := range levels {
+		for _, table := range tables {
+			names = append(names, table.BackingSSTNum.String()+".sst")
+		}
+	}
+	return names, err
+}
