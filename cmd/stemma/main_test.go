@@ -29,6 +29,12 @@ func scripts(t *testing.T, dir string, env ...string) {
 			"patch":  patch,
 			"same":   same,
 			"replay": replay,
+
+			"each":       each,
+			"unread":     unread,
+			"redirected": redirected,
+			"hardlink":   hardlink,
+			"failing":    failing,
 		},
 	})
 }

@@ -6,45 +6,65 @@ import (
 	"slices"
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/queries"
-	"github.com/stemma-graph/stemma/queries/results"
 )
 
-var solutionFormats = append(slices.Clone(output.RecordFormats), string(results.XML))
-
-// answer writes the answer to a query, and returns the number of its rows or triples.
-func (s *session) answer(source queries.Source, q *queries.Query) (n int64, err error) {
-	formats := solutionFormats
+// answerFormat chooses the format of the answer to a query.
+func answerFormat(s *session.Session, q *queries.Query) (string, error) {
 	if q.Form() == queries.Construct || q.Form() == queries.Describe {
-		formats = output.QuadFormats
+		return s.TripleFormat()
 	}
-	format, err := s.format(formats...)
+	return s.ChooseFormat(output.Names(output.Solutions)...)
+}
+
+// answerFormats returns the formats of all kinds of answers.
+func answerFormats() []string {
+	return slices.Concat(output.Names(output.Solutions), output.Names(output.Graphs))
+}
+
+// writeAnswer writes the answer to a query, and returns the number of its rows or triples.
+func writeAnswer(s *session.Session, source queries.Source, q *queries.Query) (rows int64, err error) {
+	format, err := answerFormat(s, q)
 	if err != nil {
 		return 0, err
 	}
-	err = s.write(func(w io.Writer) error {
+	ctx := s.Context()
+	err = s.Write(func(w io.Writer) error {
 		switch q.Form() {
 		case queries.Select:
-			return output.WriteSolutions(w, format, q.Vars(), counting(source.Select(s.ctx, q), &n))
+			return output.WriteSolutions(w, format, q.Vars(), counting(source.Select(ctx, q), &rows))
 		case queries.Ask:
-			yes, err := source.Ask(s.ctx, q)
-			n = 1
+			yes, err := source.Ask(ctx, q)
 			if err != nil {
 				return err
 			}
+			rows = 1
 			return output.WriteBoolean(w, format, yes)
 		default:
-			return output.WriteQuads(w, format, counting(source.Triples(s.ctx, q), &n))
+			return output.WriteGraph(ctx, w, format, counting(source.Triples(ctx, q), &rows))
 		}
 	})
-	return n, err
+	return rows, err
 }
 
+// writePlan writes how an engine would answer a query.
+func writePlan(s *session.Session, engine *queries.Engine, q *queries.Query) error {
+	plan, err := engine.Explain(s.Context(), q)
+	if err != nil {
+		return err
+	}
+	return s.WriteString(output.Printable(plan))
+}
+
+// counting returns values as they are, and adds one to n for each.
 func counting[T any](values iter.Seq2[T, error], n *int64) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
-		values(func(v T, err error) bool {
+		for value, err := range values {
 			*n++
-			return yield(v, err)
-		})
+			if !yield(value, err) {
+				return
+			}
+		}
 	}
 }

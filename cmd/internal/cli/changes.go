@@ -9,31 +9,46 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/stemma-graph/stemma/cmd/internal/command"
+	"github.com/stemma-graph/stemma/cmd/internal/ids"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/provenance"
 	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
 type changesCmd struct {
 	pastQueryFlags
-	Predicate []string `placeholder:"IRI" sep:"none" help:"Show only the quads with this predicate, such as dcterms:title. Repeatable."`
+	Predicate []string `placeholder:"IRI" sep:"none"`
 }
 
-func (c *changesCmd) Run(s *session) error {
+func (changesCmd) Describe() command.Help {
+	return command.Help{
+		Summary: "List what happened to the entities that a query selects.",
+		Examples: []string{
+			"stemma changes 'SELECT * { ?br a fabio:JournalArticle }' --from 2023-01-01 --predicate dcterms:title",
+		},
+		Flags: command.Flags{
+			"predicate": "Show only the quads with this predicate, such as dcterms:title. Repeatable.",
+		},
+	}
+}
+
+func (c *changesCmd) Run(s *session.Session) error {
 	for i, name := range c.Predicate {
-		t := parameter("", name)
-		c.Predicate[i] = t.Value()
-		if !t.IsIRI() {
-			return usagef("--predicate: %q is not an IRI or a prefixed name", name)
+		iri, err := flagIRI("--predicate", name)
+		if err != nil {
+			return err
 		}
+		c.Predicate[i] = iri
 	}
 	p, err := c.prepare(s)
 	if err != nil {
 		return err
 	}
 	var n int64
-	deltas := counting(p.Changes(s.ctx, p.query, p.options, c.Predicate...), &n)
-	err = s.write(func(w io.Writer) error {
+	deltas := counting(p.Changes(s.Context(), p.query, p.options, c.Predicate...), &n)
+	err = s.Write(func(w io.Writer) error {
 		if p.format != output.JSON && p.format != output.JSONL {
 			return writeDeltas(w, p.format, deltas)
 		}
@@ -45,38 +60,29 @@ func (c *changesCmd) Run(s *session) error {
 		})
 	})
 	if err == nil {
-		s.tell("%s with snapshots in that time", output.Count(n, "entity"))
+		s.Tell("%s with snapshots in that time", output.Count(n, "entity"))
 	}
 	return err
 }
 
 func writeDeltas(w io.Writer, format string, deltas iter.Seq2[provenance.Delta, error]) error {
-	rows := sequence.Pushed(func(emit func([]string) error) error {
-		for d, err := range deltas {
-			for _, row := range deltaRows(d, format) {
-				if err == nil {
-					err = emit(row)
-				}
-			}
-			if err != nil {
-				return err
-			}
-		}
-		return nil
-	})
-	columns := []string{"entity", "time", "change", "predicate", "object", "graph"}
-	if format == output.Table {
-		columns = columns[:5]
+	columns := []string{"entity", "time", "change", "predicate", "object"}
+	if format != output.Table {
+		columns = append(columns, "graph")
 	}
 	return output.Records[[]string]{
 		Columns: columns,
-		Values:  rows,
 		Row:     func(row []string) []output.Cell { return output.Texts(row[:len(columns)]...) },
+		Values: sequence.Pushed(func(emit func([]string) error) error {
+			return sequence.Drain(deltas, func(d provenance.Delta) error {
+				return sequence.Drain(output.Each(deltaRows(d, format)...), emit)
+			})
+		}),
 	}.Write(w, format)
 }
 
 func deltaRows(d provenance.Delta, format string) (rows [][]string) {
-	entity := listed(format, d.Entity)
+	entity := idCell(format, d.Entity)
 	event := func(t provenance.Time, what, object string) {
 		if !t.IsZero() {
 			rows = append(rows, []string{entity, t.String(), what, "", object, ""})
@@ -88,15 +94,16 @@ func deltaRows(d provenance.Delta, format string) (rows [][]string) {
 		for i, row := range differenceRows(change.Difference, entity, change.Time.String()) {
 			rows = append(rows, row)
 			if format == output.Table {
-				row[3], row[4] = shortTerm(quads[i].P), shortTerm(quads[i].O)
+				row[3] = ids.Short(quads[i].P)
+				row[4] = ids.Short(quads[i].O)
 			}
 		}
 	}
 	for _, m := range d.Merges {
 		if m.Survivor == d.Entity {
-			event(m.Time, "absorbed", listed(format, m.Absorbed...))
+			event(m.Time, "absorbed", idCell(format, m.Absorbed...))
 		} else {
-			event(m.Time, "merged into", listed(format, m.Survivor))
+			event(m.Time, "merged into", idCell(format, m.Survivor))
 		}
 	}
 	event(d.Deleted, "deleted", "")

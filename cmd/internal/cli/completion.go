@@ -8,8 +8,9 @@ import (
 
 	"github.com/alecthomas/kong"
 
-	"github.com/stemma-graph/stemma/cmd/internal/output"
-	"github.com/stemma-graph/stemma/loaders"
+	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
+	"github.com/stemma-graph/stemma/cmd/internal/command"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 )
 
 // completeWord is the first argument with which the scripts call back. The
@@ -49,18 +50,28 @@ complete -c stemma -f -a '(__stemma_complete)'
 }
 
 type completionCmd struct {
-	Shell string `arg:"" enum:"bash,zsh,fish" help:"bash, zsh or fish."`
+	Shell string `arg:"" enum:"bash,zsh,fish"`
 }
 
-func (c *completionCmd) Run(s *session) error {
-	return s.write(func(w io.Writer) error {
-		_, err := io.WriteString(w, completionScripts[c.Shell])
-		return err
-	})
+func (completionCmd) Describe() command.Help {
+	return command.Help{
+		Summary:  "Write the script that completes commands and flags in a shell.",
+		Examples: []string{"stemma completion bash -o stemma.bash"},
+		Flags: command.Flags{
+			"shell": "bash, zsh or fish.",
+		},
+	}
 }
 
-func printCompletions(w io.Writer, root *kong.Node, words []string) error {
-	for _, word := range completions(root, words) {
+func (c *completionCmd) Run(s *session.Session) error { return s.Print(completionScripts[c.Shell]) }
+
+func printCompletions(w io.Writer, root *kong.Node, all analysis.List, words []string) error {
+	if len(words) == 0 {
+		words = []string{""}
+	}
+	last := len(words) - 1
+	position := positionAfter(root, words[:last])
+	for _, word := range position.completions(all, words[last]) {
 		if _, err := fmt.Fprintln(w, word); err != nil {
 			return err
 		}
@@ -68,57 +79,83 @@ func printCompletions(w io.Writer, root *kong.Node, words []string) error {
 	return nil
 }
 
-// completions returns what the last of words may become.
-func completions(node *kong.Node, words []string) []string {
-	if len(words) == 0 {
-		words = []string{""}
-	}
-	var (
-		last      = words[len(words)-1]
-		open      *kong.Flag // waits for its value
-		arguments int
-	)
-	for _, word := range words[:len(words)-1] {
-		child := slices.IndexFunc(node.Children, func(n *kong.Node) bool { return n.Name == word })
+// completer is a command that knows the values of some of its flags and arguments, by their names.
+type completer interface {
+	Complete(name string, all analysis.List) []string
+}
+
+// linePosition is a place in a command line.
+type linePosition struct {
+	command *kong.Node
+	// waiting is the flag whose value comes next, if any.
+	waiting *kong.Flag
+	// arguments is how many the command has had.
+	arguments int
+}
+
+func positionAfter(root *kong.Node, words []string) linePosition {
+	p := linePosition{command: root}
+	for _, word := range words {
+		child := slices.IndexFunc(p.command.Children, func(n *kong.Node) bool { return n.Name == word })
 		switch {
 		case word == "=": // bash makes three words of --flag=value
-		case open != nil:
-			open = nil
+		case p.waiting != nil:
+			p.waiting = nil
 		case len(word) > 1 && word[0] == '-':
-			open = flagWithValue(node, word)
+			p.waiting = flagWithValue(p.command, word)
+		case p.command == root && word == "help": // it takes the words of any other command
 		case child >= 0:
-			node = node.Children[child]
+			p.command = p.command.Children[child]
 		default:
-			arguments++
+			p.arguments++
 		}
 	}
-	if name, value, ok := strings.Cut(last, "="); ok && (name == "" || name[0] == '-') {
-		last = value
-		if name != "" {
-			open = flagWithValue(node, name)
+	return p
+}
+
+// completions returns what a word that is begun at this place may become.
+func (p linePosition) completions(all analysis.List, begun string) []string {
+	flag, value, hasValue := strings.Cut(begun, "=")
+	if hasValue && (flag == "" || flag[0] == '-') {
+		begun = value
+		if flag != "" {
+			p.waiting = flagWithValue(p.command, flag)
 		}
-		if open == nil {
+		if p.waiting == nil {
 			return nil
 		}
 	}
 	var offered []string
 	switch {
-	case open != nil:
-		offered = valuesOf(node.Name, open.Value)
-	case strings.HasPrefix(last, "-"):
-		for _, flag := range slices.Concat(node.AllFlags(true)...) {
+	case p.waiting != nil:
+		offered = p.valuesOf(p.waiting.Value, all)
+	case strings.HasPrefix(begun, "-"):
+		for _, flag := range slices.Concat(p.command.AllFlags(true)...) {
 			offered = append(offered, "--"+flag.Name)
 		}
-	case arguments < len(node.Positional):
-		offered = valuesOf(node.Name, node.Positional[arguments])
+	case p.arguments < len(p.command.Positional):
+		offered = p.valuesOf(p.command.Positional[p.arguments], all)
 	default:
-		for _, child := range node.Children {
-			if !child.Hidden {
-				offered = append(offered, child.Name)
-			}
+		for _, child := range p.command.Children {
+			offered = append(offered, child.Name)
 		}
 	}
-	return slices.DeleteFunc(offered, func(word string) bool { return word == "" || !strings.HasPrefix(word, last) })
+	return slices.DeleteFunc(offered, func(word string) bool { return word == "" || !strings.HasPrefix(word, begun) })
+}
+
+func (p linePosition) valuesOf(value *kong.Value, all analysis.List) []string {
+	if value.Enum != "" {
+		return value.EnumSlice()
+	}
+	if knowing, ok := p.command.Target.Addr().Interface().(completer); ok {
+		if values := knowing.Complete(value.Name, all); values != nil {
+			return values
+		}
+	}
+	if value.Name == "format" {
+		return session.ReportFormats()
+	}
+	return nil
 }
 
 func flagWithValue(node *kong.Node, word string) *kong.Flag {
@@ -128,24 +165,4 @@ func flagWithValue(node *kong.Node, word string) *kong.Flag {
 		}
 	}
 	return nil
-}
-
-func valuesOf(command string, v *kong.Value) (values []string) {
-	switch {
-	case v.Enum != "":
-		return v.EnumSlice()
-	case v.Name == "format" && command == "export":
-		return slices.Clone(output.QuadFormats)
-	case v.Name == "format" && command == "query":
-		return slices.Concat(solutionFormats, output.QuadFormats)
-	case v.Name == "format":
-		return slices.Clone(reportFormats)
-	case v.Name == "as":
-		return loaders.Kinds()
-	case v.Name == "name":
-		for _, n := range namedQueries() {
-			values = append(values, n.Name)
-		}
-	}
-	return values
 }

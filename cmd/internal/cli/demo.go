@@ -3,63 +3,70 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 
+	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
+	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/sample"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 )
 
 type demoCmd struct {
-	Out string `placeholder:"DIR" default:"stemma-demo" help:"The folder for the sample and its store; by default ./stemma-demo."`
+	Out string `placeholder:"DIR" default:"stemma-demo"`
 }
 
-func (c *demoCmd) Run(s *session) error {
-	if err := sample.Write(c.Out); err != nil {
-		return err
+func (demoCmd) Describe() command.Help {
+	return command.Help{
+		Summary:  "Write a small invented sample, load it, and show each command on it.",
+		Examples: []string{"stemma demo --out stemma-demo"},
+		Flags: command.Flags{
+			"out": "The folder for the sample and its store; by default ./stemma-demo.",
+		},
 	}
-	store := filepath.Join(c.Out, "stemma.db")
-	// Only a store that an earlier demo made is replaced.
-	marker := filepath.Join(store, "demo")
-	if _, err := os.Stat(marker); err == nil {
-		err = os.RemoveAll(store)
-		if err != nil {
-			return err
-		}
-	} else if _, err := os.Stat(store); err == nil {
-		return fmt.Errorf("%s is not the demo's own store; choose another folder with --out", store)
-	}
-	say := func(format string, args ...any) error {
-		_, err := fmt.Fprintf(s.out, format, args...)
-		return err
-	}
-	err := say(
-		"# The sample in %s is invented, but has the formats of an OpenCitations Meta dump.\n$ export STEMMA_STORE=%s\n",
-		c.Out,
-		quoted(store),
-	)
-	for _, step := range demoSteps(c.Out) {
-		if err == nil {
-			err = say("\n# %s\n$ stemma %s\n", step.comment, quoted(step.args...))
-		}
-		if err == nil {
-			err = run(s.ctx, append([]string{"--store", store}, step.args...), streams{s.in, s.out, s.out})
-		}
-		if errors.Is(err, errFound) {
-			err = nil
-		}
-		if _, missing := os.Stat(store); missing == nil {
-			err = errors.Join(err, os.WriteFile(marker, nil, 0o666))
-		}
-	}
+}
+
+func (c *demoCmd) Run(s *session.Session, all analysis.List) error {
+	files, err := sample.Make()
 	if err != nil {
 		return err
 	}
-	return say(
-		"\n# The store is yours to explore, in the browser or at a prompt:\n$ stemma serve --store %s\n$ stemma shell --store %[1]s\n",
-		quoted(store),
-	)
+	folder := demoFolder(c.Out)
+	steps := demoSteps(all, c.Out)
+	if err := folder.check(files, steps); err != nil {
+		return fmt.Errorf("%w; choose another folder with --out", err)
+	}
+	if err := folder.fill(s, files); err != nil {
+		return err
+	}
+	s.NeedsWholeOutput()
+	store := quoted(folder.store())
+	_, err = fmt.Fprintf(s.Out, "# The sample in %s is invented, but has the formats of an OpenCitations Meta dump.\n"+
+		"$ export STEMMA_STORE=%s\n", c.Out, store)
+	if err != nil {
+		return err
+	}
+	for _, step := range steps {
+		if err := errors.Join(showStep(s, all, folder.store(), step), folder.markStore()); err != nil {
+			return err
+		}
+	}
+	_, err = fmt.Fprintf(s.Out, "\n# The store is yours to explore, in the browser or at a prompt:\n"+
+		"$ stemma serve --store %s\n$ stemma shell --store %s\n", store, store)
+	return err
+}
+
+// showStep prints a step's command line, and then all that it prints.
+func showStep(s *session.Session, all analysis.List, store string, step analysis.DemoStep) error {
+	if _, err := fmt.Fprintf(s.Out, "\n# %s\n$ stemma %s\n", step.Comment, quoted(step.Args...)); err != nil {
+		return err
+	}
+	args := append([]string{"--store", store}, step.Args...)
+	err := run(s.Context(), all, args, session.Streams{In: s.In, Out: s.Out, Err: s.Out})
+	if errors.Is(err, session.ErrFound) {
+		return nil
+	}
+	return err
 }
 
 var plainWord = regexp.MustCompile(`^[\w./:=,+-]+$`)

@@ -5,12 +5,15 @@ import (
 	"io"
 	"slices"
 
+	"github.com/stemma-graph/stemma/cmd/internal/command"
+	"github.com/stemma-graph/stemma/cmd/internal/ids"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/provenance"
 )
 
-func shortStatement(q graph.Quad) string { return shortTerm(q.P) + " " + shortTerm(q.O) }
+func shortStatement(q graph.Quad) string { return ids.Short(q.P) + " " + ids.Short(q.O) }
 
 func writeDifference(p *output.Patch, d provenance.Difference) {
 	for _, q := range d.Deletions {
@@ -33,30 +36,45 @@ func differenceRows(d provenance.Difference, before ...string) (rows [][]string)
 }
 
 type diffCmd struct {
-	ID   string  `arg:"" help:"omid:br/0601, meta:br/0601 or a full IRI."`
-	From instant `placeholder:"TIME" help:"After this time; by default from before its creation."`
-	To   instant `placeholder:"TIME" help:"Up to this time; by default the present."`
-	archiveFlags
+	ID   string  `arg:""`
+	From instant `placeholder:"TIME"`
+	To   instant `placeholder:"TIME"`
+	session.ArchiveFlags
 }
 
-func (c *diffCmd) Run(s *session) error {
-	ids := []string{c.ID}
-	format, err := s.format(reportFormats...)
+func (diffCmd) Describe() command.Help {
+	return command.Help{
+		Summary:  "Show what changed in an entity between two times.",
+		Examples: []string{"stemma diff omid:br/0601 --from 2022-08-01 --to 2024-01-01"},
+		Flags: command.Flags{
+			"id":   idHelp,
+			"from": "After this time; by default from before its creation.",
+			"to":   "Up to this time; by default the present.",
+		},
+	}
+}
+
+func (c *diffCmd) Run(s *session.Session) error {
+	format, err := s.ReportFormat()
 	in, wrong := intervalFlags{From: c.From, To: c.To}.interval()
-	if err := cmp.Or(err, wrong, entities(ids)); err != nil {
+	if err := cmp.Or(err, wrong, checkMetaIDs(c.ID)); err != nil {
 		return err
 	}
-	archive, err := c.archive(s)
+	archive, err := c.Archive(s)
 	if err != nil {
 		return err
 	}
-	d, err := archive.Diff(s.ctx, ids[0], in)
+	entities, err := metaEntities(s.Context(), archive.Source, c.ID)
 	if err != nil {
 		return err
 	}
-	s.tell("%s, %s",
+	d, err := archive.Diff(s.Context(), entities[0], in)
+	if err != nil {
+		return err
+	}
+	s.Tell("%s, %s",
 		output.Count(int64(len(d.Additions)), "addition"), output.Count(int64(len(d.Deletions)), "deletion"))
-	return s.write(func(w io.Writer) error {
+	return s.Write(func(w io.Writer) error {
 		switch format {
 		case output.Table:
 			p := output.NewPatch(w)

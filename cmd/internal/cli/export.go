@@ -7,26 +7,39 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
+	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph"
 )
 
 // graphFlags choose the graphs to copy.
 type graphFlags struct {
-	Graph []string `placeholder:"IRI" sep:"none" help:"Only this named graph. Repeatable."`
+	Graph []string `placeholder:"IRI" sep:"none"`
+}
+
+func (graphFlags) Describe() command.Help {
+	return command.Help{Flags: command.Flags{
+		"graph": "Only this named graph. Repeatable.",
+	}}
 }
 
 // quads returns the quads of the chosen graphs, and about how many they are.
-func (f graphFlags) quads(s *session, snapshot *graph.Snapshot) (iter.Seq2[graph.Quad, error], float64, error) {
+func (f graphFlags) quads(s *session.Session, snapshot *graph.Snapshot) (iter.Seq2[graph.Quad, error], float64, error) {
 	if len(f.Graph) == 0 {
-		return snapshot.Quads(s.ctx, graph.Quad{}), float64(snapshot.Len()), s.requireQuads(snapshot)
+		return snapshot.Quads(s.Context(), graph.Quad{}), float64(snapshot.Len()), s.RequireQuads(snapshot)
 	}
 	var (
 		graphs []graph.Term
 		total  float64
 	)
 	for _, name := range f.Graph {
-		g := graph.IRI(strings.Trim(name, "<> "))
+		iri, err := flagIRI("--graph", name)
+		if err != nil {
+			return nil, 0, err
+		}
+		g := graph.IRI(iri)
 		id, err := snapshot.Lookup(g)
 		if err != nil {
 			return nil, 0, err
@@ -44,7 +57,7 @@ func (f graphFlags) quads(s *session, snapshot *graph.Snapshot) (iter.Seq2[graph
 	}
 	return func(yield func(graph.Quad, error) bool) {
 		for _, g := range graphs {
-			for q, err := range snapshot.Quads(s.ctx, graph.Quad{G: g}) {
+			for q, err := range snapshot.Quads(s.Context(), graph.Quad{G: g}) {
 				if !yield(q, err) {
 					return
 				}
@@ -55,20 +68,32 @@ func (f graphFlags) quads(s *session, snapshot *graph.Snapshot) (iter.Seq2[graph
 
 type exportCmd struct{ graphFlags }
 
-func (exportCmd) Help() string {
-	return "The formats are nquads (the default) and jsonld, which keep the graphs, and turtle, graphml and dot, which do not. A file name that ends in .gz is compressed."
+func (exportCmd) Describe() command.Help {
+	return command.Help{
+		Summary: "Write the store, or some graphs, as RDF.",
+		Details: "The formats are " + strings.Join(output.Names(output.Graphs), ", ") + "; the first is the default. " +
+			"A file name that ends in .gz, .zst or .xz is compressed.",
+		Examples: []string{"stemma export -o meta.nq.gz"},
+	}
 }
 
-func (c *exportCmd) Run(s *session) error {
-	format, err := s.format(output.QuadFormats...)
+func (exportCmd) Complete(name string, _ analysis.List) []string {
+	if name == "format" {
+		return output.Names(output.Graphs)
+	}
+	return nil
+}
+
+func (c *exportCmd) Run(s *session.Session) error {
+	format, err := s.ChooseFormat(output.Names(output.Graphs)...)
 	if err != nil {
 		return err
 	}
-	return s.reading("export", func(snapshot *graph.Snapshot) error {
+	return s.ReadStore("export", func(snapshot *graph.Snapshot) error {
 		quads, _, err := c.quads(s, snapshot)
 		if err != nil {
 			return err
 		}
-		return s.write(func(w io.Writer) error { return output.WriteQuads(w, format, quads) })
+		return s.Write(func(w io.Writer) error { return output.WriteGraph(s.Context(), w, format, quads) })
 	})
 }

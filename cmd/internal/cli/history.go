@@ -2,57 +2,76 @@ package cli
 
 import (
 	"cmp"
-	"fmt"
 	"io"
 	"slices"
 	"strings"
 
+	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/provenance"
 )
 
 type historyCmd struct {
-	IDs []string `arg:"" name:"id" help:"omid:br/0601, meta:br/0601 or a full IRI."`
+	IDs []string `arg:"" name:"id"`
 	intervalFlags
-	Metadata bool                  `help:"Add what the snapshots say, and which versions are uncertain."`
-	Related  bool                  `help:"Add the entities that it points to, absorbed or is pointed to by, as they were at its times."`
-	Follow   []provenance.Relation `enum:"objects,merged,reverse" placeholder:"RELATION" help:"Only these of the related: objects, merged, reverse."`
-	Depth    int                   `placeholder:"N" help:"Follow relations for N steps; by default to their end."`
-	archiveFlags
+	Metadata bool
+	Related  bool
+	Follow   []provenance.Relation `enum:"objects,merged,reverse" placeholder:"RELATION"`
+	Depth    int                   `placeholder:"N"`
+	session.ArchiveFlags
 }
 
-func (c *historyCmd) Run(s *session) error {
-	format, err := s.format(reportFormats...)
+func (historyCmd) Describe() command.Help {
+	return command.Help{
+		Summary: "Show every version of Meta entities.",
+		Examples: []string{
+			"stemma history omid:br/0601",
+			"stemma history omid:br/0601 --at 2023-01-01 --related --format json",
+		},
+		Flags: command.Flags{
+			"id":       idHelp,
+			"metadata": "Add what the snapshots say, and which versions are uncertain.",
+			"related":  "Add the entities that it points to, absorbed or is pointed to by, as they were at its times.",
+			"follow":   "Only these of the related: objects, merged, reverse.",
+			"depth":    "Follow relations for N steps; by default to their end.",
+		},
+	}
+}
+
+func (c *historyCmd) Run(s *session.Session) error {
+	format, err := s.ReportFormat()
 	in, wrong := c.interval()
-	if err := cmp.Or(err, wrong, entities(c.IDs)); err != nil {
+	if err := cmp.Or(err, wrong, checkMetaIDs(c.IDs...)); err != nil {
 		return err
 	}
 	if c.Related && c.Follow == nil {
 		c.Follow = []provenance.Relation{provenance.Objects, provenance.Absorbed, provenance.Referrers}
 	}
-	archive, err := c.archive(s)
+	archive, err := c.Archive(s)
 	if err != nil {
 		return err
 	}
-	histories, err := archive.History(s.ctx, c.IDs,
-		provenance.HistoryOptions{Interval: in, Related: c.Follow, Depth: c.Depth})
+	entities, err := metaEntities(s.Context(), archive.Source, c.IDs...)
+	if err != nil {
+		return err
+	}
+	opts := provenance.HistoryOptions{Interval: in, Related: c.Follow, Depth: c.Depth}
+	histories, err := archive.History(s.Context(), entities, opts)
 	if err != nil {
 		return err
 	}
 	for _, h := range histories {
 		i := slices.IndexFunc(h.Versions, func(v provenance.Version) bool { return v.Doubts != nil })
 		if i >= 0 && format != output.Table {
-			archive.Warn(
-				"uncertain",
-				fmt.Sprintf("the history of %s is uncertain at %v: %s",
-					h.Entity, h.Versions[i].Time, strings.Join(h.Versions[i].Doubts, ", ")),
-			)
+			s.Warn("uncertain", "the history of %s is uncertain at %v: %s",
+				h.Entity, h.Versions[i].Time, strings.Join(h.Versions[i].Doubts, ", "))
 		} else if h.Versions == nil && h.Snapshots != nil {
-			s.tell("%s has no version in that time", h.Entity)
+			s.Tell("%s has no version in that time", h.Entity)
 		}
 	}
-	return s.write(func(w io.Writer) error {
+	return s.Write(func(w io.Writer) error {
 		switch format {
 		case output.Table:
 			return writeLog(w, histories, !in.From.IsZero())
@@ -79,7 +98,12 @@ func (c *historyCmd) writeJSON(w io.Writer, format string, histories []provenanc
 		Uncertain byEntity[[]string]            `json:"uncertain"`
 		Selected  byEntity[provenance.Snapshot] `json:"metadata"`
 		Others    byEntity[provenance.Snapshot] `json:"other_metadata"`
-	}{byEntity[provenance.Quads]{}, byEntity[[]string]{}, byEntity[provenance.Snapshot]{}, byEntity[provenance.Snapshot]{}}
+	}{
+		History:   byEntity[provenance.Quads]{},
+		Uncertain: byEntity[[]string]{},
+		Selected:  byEntity[provenance.Snapshot]{},
+		Others:    byEntity[provenance.Snapshot]{},
+	}
 	for _, h := range histories {
 		all.History[h.Entity] = map[string]provenance.Quads{}
 		for _, v := range h.Versions {
@@ -117,33 +141,36 @@ func writeVersions(w io.Writer, format string, histories []provenance.History) e
 	var rows [][]string
 	for _, h := range histories {
 		for _, v := range h.Versions {
-			// A state without quads keeps a row.
-			for _, q := range append(v.Quads, make([]graph.Quad, max(0, 1-len(v.Quads)))...) {
-				rows = append(
-					rows,
-					slices.Concat([]string{h.Entity, v.Time.String()}, quadTexts(q),
-						[]string{v.Snapshot, strings.Join(v.Doubts, "; ")}),
-				)
+			quads := v.Quads
+			if len(quads) == 0 {
+				quads = provenance.Quads{{}} // a state without quads keeps a row
+			}
+			before := []string{h.Entity, v.Time.String()}
+			after := []string{v.Snapshot, strings.Join(v.Doubts, "; ")}
+			for _, q := range quads {
+				rows = append(rows, slices.Concat(before, quadTexts(q), after))
 			}
 		}
 	}
-	return writeRows(w, format, []string{"entity", "time", "predicate", "object", "graph", "snapshot", "uncertain"},
-		rows)
+	columns := []string{"entity", "time", "predicate", "object", "graph", "snapshot", "uncertain"}
+	return writeRows(w, format, columns, rows)
 }
 
-// writeLog writes histories as git log -p does, newest first. If they are cut, the oldest version shows what it kept too.
+// writeLog writes histories as git log -p does, newest first.
+// If they are cut, the oldest version shows what it kept too.
 func writeLog(w io.Writer, histories []provenance.History, cut bool) error {
 	p := output.NewPatch(w)
 	for _, h := range histories {
 		for i, v := range slices.Backward(h.Versions) {
-			snapshot := h.Snapshots[slices.IndexFunc(h.Snapshots, func(s provenance.Snapshot) bool { return s.IRI == v.Snapshot })]
-			p.Heading("snapshot " + listed(output.Table, v.Snapshot))
+			at := slices.IndexFunc(h.Snapshots, func(s provenance.Snapshot) bool { return s.IRI == v.Snapshot })
+			snapshot := h.Snapshots[at]
+			p.Heading("snapshot " + idCell(output.Table, v.Snapshot))
 			p.Field("Date", v.Time.String())
-			p.Field("Agent", *cmp.Or(snapshot.Agent, new("")))
-			p.Field("Source", *cmp.Or(snapshot.Source, new("")))
+			p.Field("Agent", orZero(snapshot.Agent))
+			p.Field("Source", orZero(snapshot.Source))
 			p.Field("Related", string(h.Relation))
 			p.Field("Uncertain", strings.Join(v.Doubts, ", "))
-			p.Message(*cmp.Or(snapshot.Description, new("")))
+			p.Message(orZero(snapshot.Description))
 			for _, q := range v.Quads {
 				if i == 0 && (cut || h.Relation != "") && !slices.Contains(v.Additions, q) {
 					p.Line(' ', shortStatement(q))

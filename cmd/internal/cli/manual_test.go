@@ -2,10 +2,11 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
+	"io"
 	"os"
 	"path/filepath"
-	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -13,7 +14,10 @@ import (
 
 	"github.com/alecthomas/kong"
 
+	"github.com/stemma-graph/stemma/cmd/internal/analyses"
+	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/sample"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
 
@@ -56,19 +60,25 @@ func arguments(line []string) ([]string, bool) {
 }
 
 // helpExamples returns the examples with which the help of each command ends.
-func helpExamples(command reflect.Type) (lines [][]string) {
-	for field := range command.Fields() {
-		lines = append(lines, commandLines(field.Tag.Get("example"))...)
-		_, isCommand := field.Tag.Lookup("cmd")
-		if (isCommand || field.Anonymous) && field.Type.Kind() == reflect.Struct {
-			lines = append(lines, helpExamples(field.Type)...)
-		}
+func helpExamples(node *kong.Node) [][]string {
+	lines := commandLines(strings.Join(command.HelpOf(node).Examples, "\n"))
+	for _, child := range node.Children {
+		lines = append(lines, helpExamples(child)...)
 	}
 	return lines
 }
 
+func testParser(out io.Writer) *kong.Kong {
+	return Must(newParser(&root{}, analyses.All(), session.Streams{Out: out, Err: out}, func() {}))
+}
+
+// runLine runs a command line, and writes its results and its messages to out.
+func runLine(t *testing.T, out io.Writer, in io.Reader, args ...string) error {
+	return run(t.Context(), analyses.All(), args, session.Streams{In: in, Out: out, Err: out})
+}
+
 func TestDocumentedCommandsParse(t *testing.T) {
-	lines := helpExamples(reflect.TypeFor[commands]())
+	lines := helpExamples(testParser(io.Discard).Model.Node)
 	for _, page := range pages() {
 		lines = append(lines, documented(page)...)
 	}
@@ -78,10 +88,7 @@ func TestDocumentedCommandsParse(t *testing.T) {
 	for _, line := range lines {
 		if args, ok := arguments(line); ok {
 			var out bytes.Buffer
-			parser := Must(
-				kong.New(&commands{}, kong.Vars{"kinds": "", "version": ""}, kong.Writers(&out, &out),
-					kong.Exit(func(int) {})),
-			)
+			parser := testParser(&out)
 			// --help and --version answer before the line is complete.
 			if _, err := parser.Parse(args); err != nil && out.Len() == 0 {
 				t.Errorf("%s: %v", quoted(line...), err)
@@ -119,7 +126,7 @@ func runsOnSample(args []string) bool {
 func TestDocumentedCommandsRun(t *testing.T) {
 	demo := t.TempDir()
 	var out bytes.Buffer
-	Check(t, run(t.Context(), []string{"demo", "--out", demo}, streams{nil, &out, &out}))
+	Check(t, runLine(t, &out, nil, "demo", "--out", demo))
 	for _, page := range pages() {
 		if slices.Contains([]string{"performance.md", "limits.md"}, filepath.Base(page)) {
 			continue // their commands are for large generated files
@@ -132,26 +139,28 @@ func TestDocumentedCommandsRun(t *testing.T) {
 			for name, text := range typed {
 				Check(t, os.WriteFile(name, []byte(text), 0o666))
 			}
-			var piped []byte
-			for _, line := range lines {
-				for i, word := range line {
-					if file, ok := standIns[word]; ok {
-						line[i] = file
-					}
-				}
-				switch args, ok := arguments(line); {
-				case line[0] == "cat":
-					piped = Must(os.ReadFile(line[1]))
-				case line[0] == "echo":
-					Check(t, os.WriteFile(line[3], []byte(line[1]), 0o666))
-				case ok && runsOnSample(args):
-					out.Reset()
-					err := run(t.Context(), args, streams{bytes.NewReader(piped), &out, &out})
-					if err != nil && !errors.Is(err, errFound) {
-						t.Errorf("%s: %v\n%s", quoted(line...), err, out.String())
-					}
-				}
-			}
+			runPage(t, lines)
 		})
+	}
+}
+
+func runPage(t *testing.T, lines [][]string) {
+	var piped []byte
+	for _, line := range lines {
+		for i, word := range line {
+			line[i] = cmp.Or(standIns[word], word)
+		}
+		switch args, ok := arguments(line); {
+		case line[0] == "cat":
+			piped = Must(os.ReadFile(line[1]))
+		case line[0] == "echo":
+			Check(t, os.WriteFile(line[3], []byte(line[1]), 0o666))
+		case ok && runsOnSample(args):
+			var out bytes.Buffer
+			err := runLine(t, &out, bytes.NewReader(piped), args...)
+			if err != nil && !errors.Is(err, session.ErrFound) {
+				t.Errorf("%s: %v\n%s", quoted(line...), err, out.String())
+			}
+		}
 	}
 }

@@ -1,75 +1,100 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 
+	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/loaders/metacsv"
+	"github.com/stemma-graph/stemma/provenance"
 	"github.com/stemma-graph/stemma/queries/sequence"
 	"github.com/stemma-graph/stemma/rules/deposit"
 )
 
 type rewriteCmd struct {
-	CSV    string `arg:"" help:"The Meta CSV file; - is standard input."`
-	Report string `placeholder:"FILE" help:"Write every id that is not live, with what was done, to this CSV or xlsx file."`
-	archiveFlags
+	CSV    string `arg:""`
+	Report string `placeholder:"FILE"`
+	session.ArchiveFlags
 }
 
-func (c *rewriteCmd) Run(s *session) error {
-	archive, err := c.archive(s)
+func (rewriteCmd) Describe() command.Help {
+	return command.Help{
+		Summary:  "Replace the merged ids in a Meta CSV file by their survivors.",
+		Examples: []string{"stemma merges rewrite deposit.csv -o current.csv"},
+		Flags: command.Flags{
+			"csv":    "The Meta CSV file; - is standard input.",
+			"report": "Write every id that is not live, with what was done, to this CSV or xlsx file.",
+		},
+	}
+}
+
+func (c *rewriteCmd) Run(s *session.Session) error {
+	format, err := s.RowFormat()
+	if err != nil {
+		return err
+	}
+	reportFile, err := s.SideFile(c.Report)
+	if err := cmp.Or(err, s.WillRead(c.CSV)); err != nil {
+		return err
+	}
+	archive, err := c.Archive(s)
 	if err != nil {
 		return err
 	}
 	counts := map[string]int64{}
 	rewrite := func(report func(deposit.Finding) error) error {
-		return s.openMeta(c.CSV, func(file *metacsv.File) error {
-			return s.writeMetaAs(file.Header(), func(write func([]string) error) error {
-				return deposit.Rewrite(s.ctx, archive, file, write, func(f deposit.Finding) error {
-					counts[f.Status]++
-					if f.Replacement == "" {
-						archive.Warn(
-							f.Status,
-							fmt.Sprintf("%s, row %d, %s: %s is left as it is: %s",
-								c.CSV, f.Row, f.Column, f.ID, f.Detail),
-						)
-					}
-					return report(f)
-				})
-			})
+		return c.rewrite(s, archive, format, func(f deposit.Finding) error {
+			counts[f.Status]++
+			if f.Replacement == "" {
+				s.Warn(f.Status, "%s, row %d, %s: %s is left as it is: %s", c.CSV, f.Row, f.Column, f.ID, f.Detail)
+			}
+			return report(f)
 		})
 	}
-	if c.Report == "" {
+	if reportFile == nil {
 		err = rewrite(func(deposit.Finding) error { return nil })
 	} else {
-		err = output.WriteFile(c.Report, func(w io.Writer) error {
-			return output.Records[deposit.Finding]{
-				Columns: []string{
-					"row",
-					"column",
-					"id",
-					"status",
-					"replacement",
-					"detail",
-				},
-				Values: sequence.Pushed(rewrite),
-				Row: func(f deposit.Finding) []output.Cell {
-					return output.Texts(fmt.Sprint(f.Row), f.Column, f.ID, f.Status, f.Replacement, f.Detail)
-				},
-			}.Write(w, sideFormat(c.Report))
-		})
+		err = writeFindings(reportFile, sequence.Pushed(rewrite))
 	}
-	if _, inFile := errors.AsType[*deposit.RowError](err); inFile {
+	if _, isInFile := errors.AsType[*deposit.RowError](err); isInFile {
 		return fmt.Errorf("%s, %w", c.CSV, err)
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
-	replaced := output.Count(counts["merged"], "merged id") + " replaced"
+	summary := output.Count(counts["merged"], "merged id") + " replaced"
 	delete(counts, "merged")
 	if len(counts) > 0 {
-		replaced += "; left as they are: " + byCause(counts)
+		summary += "; left as they are: " + session.ByCause(counts)
 	}
-	s.tell("%s", replaced)
+	s.Tell("%s", summary)
 	return nil
+}
+
+// rewrite writes the file with its merged ids replaced, and tells found of each id that is not live.
+func (c *rewriteCmd) rewrite(
+	s *session.Session, archive *provenance.Archive, format string, found func(deposit.Finding) error,
+) error {
+	return openMeta(s, c.CSV, func(file *metacsv.File) error {
+		rows := func(write func([]string) error) error {
+			return deposit.Rewrite(s.Context(), archive, file, write, found)
+		}
+		return s.Write(func(w io.Writer) error { return writeMeta(w, format, file.Header(), rows) })
+	})
+}
+
+func writeFindings(file *session.SideFile, findings iter.Seq2[deposit.Finding, error]) error {
+	records := output.Records[deposit.Finding]{
+		Columns: []string{"row", "column", "id", "status", "replacement", "detail"},
+		Row: func(f deposit.Finding) []output.Cell {
+			return output.Texts(fmt.Sprint(f.Row), f.Column, f.ID, f.Status, f.Replacement, f.Detail)
+		},
+		Values: findings,
+	}
+	return file.Write(func(w io.Writer) error { return records.Write(w, file.Format) })
 }

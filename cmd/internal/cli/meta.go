@@ -4,37 +4,48 @@ import (
 	"encoding/csv"
 	"fmt"
 	"io"
-	"path/filepath"
-	"strings"
 
+	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/loaders/metacsv"
 	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
 type metaCmd struct {
-	Validate     validateCmd     `cmd:"" help:"Check a Meta CSV file before it is deposited." example:"stemma meta validate deposit.csv --valid-out accepted.csv"`
-	FromCrossref fromCrossrefCmd `cmd:"" help:"Write Meta CSV rows for Crossref records." example:"stemma meta from-crossref crossref/ -o deposit.csv"`
-	Config       metaConfigCmd   `cmd:"" help:"Write time-agnostic-library's JSON file beside Meta's YAML file, unless it is there." example:"stemma meta config meta_config.yaml"`
+	Validate     validateCmd     `cmd:""`
+	FromCrossref fromCrossrefCmd `cmd:""`
+	Config       metaConfigCmd   `cmd:""`
+}
+
+func (metaCmd) Describe() command.Help {
+	return command.Help{
+		Summary:  "Check and make files for OpenCitations Meta.",
+		Examples: []string{"stemma meta validate deposit.csv"},
+	}
 }
 
 // openMeta reads a Meta CSV file, and adds its name to what is wrong with it.
-func (s *session) openMeta(path string, read func(*metacsv.File) error) error {
-	return s.open(path, func(r io.Reader) error {
+func openMeta(s *session.Session, path string, read func(*metacsv.File) error) error {
+	return s.Open(path, func(r io.Reader) error {
 		file, err := metacsv.Open(r)
 		if err != nil {
 			return fmt.Errorf("%s: %w", path, err)
 		}
-		file.Warn = func(line int, detail string) { s.warn("%s, line %d: %s", path, line, detail) }
+		file.Warn = func(line int, detail string) { s.Warn("Windows-1252", "%s, line %d: %s", path, line, detail) }
 		return read(file)
 	})
 }
 
+// rowStream hands each row of a table to write.
+type rowStream func(write func(cells []string) error) error
+
 // writeMeta writes Meta's rows. In CSV their cells stay exact, because another program will read them.
-func writeMeta(w io.Writer, format string, header []string, rows func(write func([]string) error) error) error {
+func writeMeta(w io.Writer, format string, header []string, rows rowStream) error {
 	if format != output.CSV {
 		return output.Records[namedCells]{
-			Columns: header, Row: func(n namedCells) []output.Cell { return output.Texts(n.cells...) },
+			Columns: header,
+			Row:     func(n namedCells) []output.Cell { return output.Texts(n.cells...) },
 			Values: sequence.Pushed(func(emit func(namedCells) error) error {
 				return rows(func(cells []string) error { return emit(namedCells{header, cells}) })
 			}),
@@ -47,23 +58,6 @@ func writeMeta(w io.Writer, format string, header []string, rows func(write func
 	}
 	out.Flush()
 	return out.Error()
-}
-
-// writeMetaAs writes Meta's rows to the output, in any format for records.
-func (s *session) writeMetaAs(header []string, rows func(write func([]string) error) error) error {
-	format, err := s.format(output.RecordFormats...)
-	if err != nil {
-		return err
-	}
-	return s.write(func(w io.Writer) error { return writeMeta(w, format, header, rows) })
-}
-
-// sideFormat is the format of a file that a flag other than -o names.
-func sideFormat(path string) string {
-	if strings.EqualFold(filepath.Ext(path), ".xlsx") {
-		return output.XLSX
-	}
-	return output.CSV
 }
 
 // namedCells is a row that is an object in JSON.

@@ -4,77 +4,104 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/loaders/metacsv"
 	"github.com/stemma-graph/stemma/queries/sequence"
 	"github.com/stemma-graph/stemma/rules/deposit"
 )
 
 type validateCmd struct {
-	CSV      string        `arg:"" help:"The file; - is standard input."`
-	Rules    deposit.Rules `enum:"table,current" default:"table" help:"table: the published mandatory fields. current: as today's Meta checks them."`
-	ValidOut string        `placeholder:"FILE" help:"Write the valid rows to this file."`
+	CSV      string        `arg:""`
+	Rules    deposit.Rules `enum:"table,current" default:"table"`
+	ValidOut string        `placeholder:"FILE"`
 }
 
-func (validateCmd) Help() string {
-	return "The exit status is 3 if a row is rejected. The table on a terminal shows only the rows with something to say."
+func (validateCmd) Describe() command.Help {
+	return command.Help{
+		Summary: "Check a Meta CSV file before it is deposited.",
+		Details: "The exit status is 3 if a row is rejected. " +
+			"The table on a terminal shows only the rows with something to say.",
+		Examples: []string{"stemma meta validate deposit.csv --valid-out accepted.csv"},
+		Flags: command.Flags{
+			"csv":       "The file; - is standard input.",
+			"rules":     "table: the published mandatory fields. current: as today's Meta checks them.",
+			"valid-out": "Write the valid rows to this file.",
+		},
+	}
 }
 
-func (c *validateCmd) Run(s *session) error {
-	format, err := s.format(output.RecordFormats...)
+func (c *validateCmd) Run(s *session.Session) error {
+	format, err := s.RowFormat()
 	if err != nil {
 		return err
 	}
-	var rows, rejected, warned int64
-	err = s.openMeta(c.CSV, func(file *metacsv.File) error {
-		check := func(keep func([]string) error) error {
-			return writeRecords(s, output.Records[deposit.Verdict]{
-				Columns: []string{"row", "valid", "type", "missing", "venue_type", "reason", "warnings"},
-				Row: func(v deposit.Verdict) []output.Cell {
-					return append(
-						[]output.Cell{output.Number(int64(v.Row))},
-						output.Texts(
-							fmt.Sprint(v.Valid),
-							v.Type,
-							listed(format, v.Missing...),
-							v.VenueType,
-							v.Reason,
-							listed(format, v.Warnings...),
-						)...)
-				},
-				Values: sequence.Pushed(func(emit func(deposit.Verdict) error) error {
-					return file.Read(func(row metacsv.Row) error {
-						v := deposit.Check(row, c.Rules)
-						rows++
-						warned += int64(len(v.Warnings))
-						if !v.Valid {
-							rejected++
-						} else if err := keep(row.Cells); err != nil || format == output.Table && v.Warnings == nil {
-							return err
-						}
-						return emit(v)
-					})
-				}),
-			})
+	validFile, err := s.SideFile(c.ValidOut)
+	if err != nil {
+		return err
+	}
+	s.NeedsWholeOutput()
+	v := &validation{session: s, rules: c.Rules, format: format}
+	err = openMeta(s, c.CSV, func(file *metacsv.File) error {
+		validRows := func(keep func([]string) error) error { return v.writeVerdicts(file, keep) }
+		if validFile == nil {
+			return validRows(func([]string) error { return nil })
 		}
-		if c.ValidOut == "" {
-			return check(func([]string) error { return nil })
-		}
-		return output.WriteFile(c.ValidOut,
-			func(w io.Writer) error { return writeMeta(w, sideFormat(c.ValidOut), file.Header(), check) })
+		return validFile.Write(func(w io.Writer) error {
+			return writeMeta(w, validFile.Format, file.Header(), validRows)
+		})
 	})
 	if err != nil {
 		return err
 	}
-	s.tell(
-		"%s: %s valid, %s rejected; %s",
-		output.Count(rows, "row"),
-		output.Count(rows-rejected, ""),
-		output.Count(rejected, ""),
-		output.Count(warned, "warning"),
-	)
-	if rejected > 0 {
-		return errFound
+	s.Tell("%s: %s valid, %s rejected; %s", output.Count(v.rows, "row"), output.Count(v.rows-v.rejected, ""),
+		output.Count(v.rejected, ""), output.Count(v.warnings, "warning"))
+	if v.rejected > 0 {
+		return session.ErrFound
 	}
 	return nil
+}
+
+// validation is the check of one file, with its counts.
+type validation struct {
+	session *session.Session
+	rules   deposit.Rules
+	format  string
+
+	rows, rejected, warnings int64
+}
+
+// writeVerdicts checks each row, and hands the valid ones to keep.
+func (v *validation) writeVerdicts(file *metacsv.File, keep func(cells []string) error) error {
+	verdicts := sequence.Pushed(func(emit func(deposit.Verdict) error) error {
+		return file.Read(func(row metacsv.Row) error {
+			verdict := deposit.Check(row, v.rules)
+			v.rows++
+			v.warnings += int64(len(verdict.Warnings))
+			if !verdict.Valid {
+				v.rejected++
+				return emit(verdict)
+			}
+			if err := keep(row.Cells); err != nil {
+				return err
+			}
+			if v.format == output.Table && verdict.Warnings == nil {
+				return nil
+			}
+			return emit(verdict)
+		})
+	})
+	return session.WriteRecords(v.session, output.Records[deposit.Verdict]{
+		Columns: []string{"row", "valid", "type", "missing", "venue_type", "reason", "warnings"},
+		Row:     v.row,
+		Values:  verdicts,
+	})
+}
+
+func (v *validation) row(verdict deposit.Verdict) []output.Cell {
+	missing := listCell(v.format, verdict.Missing...)
+	warnings := listCell(v.format, verdict.Warnings...)
+	texts := output.Texts(fmt.Sprint(verdict.Valid), verdict.Type, missing, verdict.VenueType, verdict.Reason, warnings)
+	return append([]output.Cell{output.Number(int64(verdict.Row))}, texts...)
 }

@@ -1,49 +1,61 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"slices"
 	"strings"
 
+	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
+	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/provenance"
 	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/queries/similarity"
 	"github.com/stemma-graph/stemma/rules"
-	"github.com/stemma-graph/stemma/rules/comparison"
-	"github.com/stemma-graph/stemma/rules/enrichment"
-	"github.com/stemma-graph/stemma/rules/mapping"
-	"github.com/stemma-graph/stemma/rules/propagation"
 )
 
-func namedQueries() []queries.Named {
-	return slices.Concat(
-		queries.Bank(),
-		provenance.Queries(),
-		rules.Queries(),
-		mapping.Queries(),
-		propagation.Queries(),
-		enrichment.Queries(),
-		comparison.Queries(),
-	)
+// namedQueries returns those of the bank and of provenance, those behind why and undo, and those of the analyses.
+func namedQueries(all analysis.List) []queries.Named {
+	return slices.Concat(queries.Bank(), provenance.Queries(), rules.Queries(), all.Queries())
 }
 
-func namedQuery(name string) (string, error) {
-	var names []string
-	for _, n := range namedQueries() {
-		names = append(names, n.Name)
-		if n.Name == name {
-			return n.Text, nil
+func queryNames(all analysis.List) (names []string) {
+	for _, named := range namedQueries(all) {
+		names = append(names, named.Name)
+	}
+	return names
+}
+
+func namedQuery(all analysis.List, name string) (queries.Named, error) {
+	for _, named := range namedQueries(all) {
+		if named.Name == name {
+			return named, nil
 		}
 	}
-	return "", usagef("no query is named %q; there are %s", name, strings.Join(names, ", "))
+	names := queryNames(all)
+	if closest, ok := similarity.Suggest(name, names); ok {
+		return queries.Named{}, session.Usagef("no query is named %q; did you mean %s?", name, closest)
+	}
+	return queries.Named{}, session.Usagef("no query is named %q; there are %s", name, strings.Join(names, ", "))
 }
 
-// requireInput checks what the comment of a named query says that it needs.
-func (s *session) requireInput(source queries.Source, text string) error {
-	switch {
-	case strings.Contains(text, "# Needs provenance."):
-		return (&provenance.Archive{Source: source}).Require(s.ctx)
-	case strings.Contains(text, "# Needs resources"):
-		found, err := source.Ask(s.ctx, queries.Named{Text: "ASK { ?resource a fabio:Expression }"}.MustParse())
+func listQueries(s *session.Session, all analysis.List) error {
+	return session.WriteRecords(s, output.Records[queries.Named]{
+		Columns: []string{"name", "summary"},
+		Row:     func(named queries.Named) []output.Cell { return output.Texts(named.Name, named.Summary) },
+		Values:  output.Each(namedQueries(all)...),
+	})
+}
+
+// requireInput says what to load if a source lacks the data that a named query is about.
+func requireInput(ctx context.Context, source queries.Source, name string) error {
+	switch queries.BankNeed(name) {
+	case queries.NeedsProvenance:
+		archive := &provenance.Archive{Source: source}
+		return archive.Require(ctx)
+	case queries.NeedsResources:
+		found, err := source.Ask(ctx, queries.Named{Text: "ASK { ?resource a fabio:Expression }"}.MustParse())
 		if err == nil && !found {
 			return errors.New("there are no bibliographic resources here; load the br and id folders of the Meta dump")
 		}

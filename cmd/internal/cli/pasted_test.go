@@ -13,20 +13,6 @@ import (
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
 
-func TestPastedPPNs(t *testing.T) {
-	for _, text := range []string{
-		" 99000001x ", "PPN 99000001X", "(DE-627) 99000001X", "ppn:99000001X", "urn:stemma:ppn:99000001X",
-		"https://catalogue.example/DB=2.1/PPNSET?PPN=99000001X&INDEXSET=1",
-	} {
-		if got, err := parsePPN(text); got != "99000001X" {
-			t.Errorf("%q: got %q, %v", text, got, err)
-		}
-	}
-	if got, err := parsePPN(`99000001X" or pica.all=*`); err == nil {
-		t.Errorf("got %q", got)
-	}
-}
-
 // A server undoes \u escapes before it parses, so an id with an escaped > must not be sent at all.
 func TestNoTermEndsItselfOnAServer(t *testing.T) {
 	var escaped atomic.Bool
@@ -61,7 +47,7 @@ func TestNoTermEndsItselfOnAServer(t *testing.T) {
 	} {
 		var out bytes.Buffer
 		// Refusing is as good as escaping. The server judges what arrives.
-		t.Log(args[0], run(t.Context(), args, streams{nil, &out, &out}))
+		t.Log(args[0], runLine(t, &out, nil, args...))
 	}
 	if !escaped.Load() {
 		t.Error("the bound value did not arrive as one literal")

@@ -1,133 +1,167 @@
 package cli
 
 import (
+	"cmp"
 	"errors"
-	"io"
+	"strings"
 
+	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
+	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/provenance"
 	"github.com/stemma-graph/stemma/queries"
 )
 
 type queryCmd struct {
 	textFlags
-	engineFlags
-	Name       string   `xor:"what" placeholder:"NAME" help:"Run a named query."`
-	List       bool     `xor:"what" help:"List the named queries."`
-	Show       string   `xor:"what" placeholder:"NAME" help:"Print a named query."`
-	Bind       []string `placeholder:"VAR=VALUE" sep:"none" help:"Put a value into the query's VALUES ?VAR block. Repeatable."`
-	Explain    bool     `help:"Print the plan instead of the answer."`
-	Lang       string   `enum:"sparql,gizmo" default:"sparql" help:"sparql, or Cayley's gizmo."`
-	At         instant  `placeholder:"TIME" help:"Ask the data as it was then, such as 2021-05-07 or 2021-05-07T09:59:15Z."`
-	MergeAware bool     `help:"Let an IRI in the query match every entity that merges link to it."`
-	archiveFlags
+	session.EngineFlags
+	Name       string   `xor:"what" placeholder:"NAME"`
+	List       bool     `xor:"what"`
+	Show       string   `xor:"what" placeholder:"NAME"`
+	Bind       []string `placeholder:"VAR=VALUE" sep:"none"`
+	Explain    bool
+	Lang       string  `enum:"sparql,gizmo" default:"sparql"`
+	At         instant `placeholder:"TIME"`
+	MergeAware bool
+	session.ArchiveFlags
 }
 
-func (queryCmd) Help() string {
-	return "For SELECT and ASK, json, xml, csv and tsv are the W3C formats. Graphs come as nquads, turtle, jsonld, graphml or dot. " +
-		"The prefixes of the field (fabio, datacite, prov, dcterms, br, ...) need no declaration."
-}
-
-func (c *queryCmd) Run(s *session) error {
-	if c.List {
-		return writeRecords(s, output.Records[queries.Named]{
-			Columns: []string{"name", "summary"}, Values: output.Each(namedQueries()...),
-			Row: func(n queries.Named) []output.Cell { return output.Texts(n.Name, n.Summary) },
-		})
+func (queryCmd) Describe() command.Help {
+	return command.Help{
+		Summary: "Answer a SPARQL query.",
+		Details: "For SELECT and ASK, json, xml, csv and tsv are the W3C formats. " +
+			"Graphs come as " + strings.Join(output.Names(output.Graphs), ", ") + ". " +
+			"The prefixes of the field (fabio, datacite, prov, dcterms, br, ...) need no declaration.",
+		Examples: []string{
+			"stemma query 'SELECT ?title { br:0601 dcterms:title ?title }'",
+			"stemma query --name resource-by-doi --bind doi=10.5555/stemma.1",
+		},
+		Flags: command.Flags{
+			"name":        "Run a named query.",
+			"list":        "List the named queries.",
+			"show":        "Print a named query.",
+			"bind":        "Put a value into the query's VALUES ?VAR block. Repeatable.",
+			"explain":     "Print the plan instead of the answer.",
+			"lang":        "sparql, or Cayley's gizmo.",
+			"at":          "Ask the data as it was then, such as 2021-05-07 or 2021-05-07T09:59:15Z.",
+			"merge-aware": "Let an IRI in the query match every entity that merges link to it.",
+		},
 	}
-	text, err := c.text(s)
+}
+
+func (queryCmd) Complete(name string, all analysis.List) []string {
+	switch name {
+	case "name", "show":
+		return queryNames(all)
+	case "format":
+		return answerFormats()
+	}
+	return nil
+}
+
+func (c *queryCmd) Run(s *session.Session, all analysis.List) error {
+	if c.List {
+		return listQueries(s, all)
+	}
+	text, err := c.text(s, all)
 	switch {
 	case err != nil:
 		return err
 	case c.Show != "":
-		return s.print(text)
-	case c.Lang == "gizmo" && (!c.At.IsZero() || c.MergeAware):
-		return usagef("only SPARQL can ask about the past")
+		return s.Print(text)
+	case c.Lang == "gizmo" && c.needsProvenance():
+		return session.Usagef("only SPARQL can ask about the past")
 	case c.Lang == "gizmo":
-		return s.gizmo(text)
+		return runGizmo(s, text)
 	}
 	q, err := queries.Parse(text, c.Base)
 	if err != nil {
 		return c.located(err)
 	}
-	if q, err = bind(q, c.Bind); err != nil {
-		return usagef("--bind: %w", err)
-	}
 	if c.Name != "" {
 		q = q.OverAllGraphs()
 	}
-	e, source, q, err := c.source(s, q)
+	assignments, err := parseAssignments(c.Bind)
 	if err != nil {
+		return err
+	}
+	if err := c.checkUsage(s, q, assignments); err != nil {
+		return err
+	}
+	return c.answer(s, q, assignments)
+}
+
+func (c *queryCmd) text(s *session.Session, all analysis.List) (string, error) {
+	name := cmp.Or(c.Name, c.Show)
+	if name == "" {
+		return c.read(s, "query")
+	}
+	if c.Text != "" || c.File != "" {
+		return "", session.Usagef("give a query or the name of one, not both")
+	}
+	named, err := namedQuery(all, name)
+	return named.Text, err
+}
+
+func (c *queryCmd) needsProvenance() bool { return !c.At.IsZero() || c.MergeAware }
+
+// checkUsage finds a wrong variable or format before any source is opened.
+func (c *queryCmd) checkUsage(s *session.Session, q *queries.Query, assignments []assignment) error {
+	if _, err := bind(q, assignments, assignment.asTyped); err != nil {
 		return err
 	}
 	if c.Explain {
-		return s.explain(e, q)
+		return s.CheckPlainText()
 	}
-	if c.Name != "" {
-		if err := s.requireInput(e, text); err != nil {
-			return err
-		}
-	}
-	_, err = s.answer(source, q)
+	_, err := answerFormat(s, q)
 	return err
 }
 
-// source returns the present data, and what the flags make of it and of q.
-func (c *queryCmd) source(s *session, q *queries.Query) (*queries.Engine, queries.Source, *queries.Query, error) {
-	if c.At.IsZero() && !c.MergeAware && c.Config == "" {
-		e, err := s.engineFor(q, c.engineFlags)
-		return e, e, q, err
-	}
-	archive, err := c.archiveWith(s, c.engineFlags)
-	if err == nil && (c.MergeAware || !c.At.IsZero()) {
-		err = archive.Require(s.ctx)
-	}
-	if err == nil && c.MergeAware {
-		q, err = archive.MergeAware(s.ctx, q)
-	}
+func (c *queryCmd) answer(s *session.Session, q *queries.Query, assignments []assignment) error {
+	ctx := s.Context()
+	archive, engine, err := c.open(s, q)
 	if err != nil {
-		return nil, nil, nil, err
+		return err
 	}
-	e, _ := archive.Source.(*queries.Engine)
-	if c.At.IsZero() {
-		return e, e, q, nil
+	q, err = bind(q, assignments, func(a assignment) ([]graph.Term, error) { return a.inData(ctx, engine) })
+	if err != nil {
+		return err
 	}
-	joining := *e
-	joining.LocalJoins = true // as the past does, so that the plan shown is the one that runs
-	return &joining, archive.At(c.At.Time), q, nil
+	if c.MergeAware {
+		if q, err = archive.MergeAware(ctx, q); err != nil {
+			return err
+		}
+	}
+	if c.Explain {
+		// The past joins locally, and the plan shown must be the one that runs.
+		engine.LocalJoins = engine.LocalJoins || !c.At.IsZero()
+		return writePlan(s, engine, q)
+	}
+	if err := requireInput(ctx, engine, c.Name); err != nil {
+		return err
+	}
+	var source queries.Source = engine
+	if !c.At.IsZero() {
+		source = archive.At(c.At.Time)
+	}
+	_, err = writeAnswer(s, source, q)
+	return err
 }
 
-func (c *queryCmd) text(s *session) (string, error) {
-	switch name := c.Name + c.Show; {
-	case name == "":
-		return c.read(s, "query")
-	case c.Text != "" || c.File != "":
-		return "", usagef("give a query or the name of one, not both")
-	default:
-		return namedQuery(name)
+// open returns the present data, and its archive if the flags need that.
+func (c *queryCmd) open(s *session.Session, q *queries.Query) (*provenance.Archive, *queries.Engine, error) {
+	archive, engine, err := c.ArchiveAndEngine(s, c.EngineFlags)
+	if c.needsProvenance() {
+		if err == nil {
+			err = archive.Require(s.Context())
+		}
+		return archive, engine, err
 	}
-}
-
-// engineFor is engine, but a query that reads no local data needs no store.
-func (s *session) engineFor(q *queries.Query, flags engineFlags) (*queries.Engine, error) {
-	e, err := s.engine(flags)
+	// A query that reads no local data needs no store.
 	if errors.Is(err, graph.ErrNoStore) && s.Store == "" && !q.ReadsDataset() {
-		return s.newEngine(flags), nil
+		return nil, s.NewEngine(c.EngineFlags), nil
 	}
-	return e, err
-}
-
-func (s *session) print(text string) error {
-	return s.write(func(w io.Writer) error {
-		_, err := io.WriteString(w, text)
-		return err
-	})
-}
-
-func (s *session) explain(e *queries.Engine, q *queries.Query) error {
-	plan, err := e.Explain(s.ctx, q)
-	if err != nil {
-		return err
-	}
-	return s.print(output.Printable(plan))
+	return nil, engine, err
 }

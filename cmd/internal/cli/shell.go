@@ -15,51 +15,73 @@ import (
 
 	"github.com/peterh/liner"
 
+	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
+	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/queries"
 )
 
-type shellCmd struct{ engineFlags }
+type shellCmd struct{ session.EngineFlags }
 
-const shellHelp = `Type a SPARQL query or update. One that is whole on its first line runs at once;
+func (shellCmd) Describe() command.Help {
+	return command.Help{
+		Summary:  "Ask queries at a prompt, with history and completion.",
+		Details:  strings.ReplaceAll(shellIntroduction, "\n", " "),
+		Examples: []string{"stemma shell"},
+	}
+}
+
+func (shellCmd) isInteractive() {}
+
+const shellIntroduction = `Type a SPARQL query or update. One that is whole on its first line runs at once;
 a longer one runs after an empty line or a final ";". PREFIX lines are remembered.
-Tab completes prefixes, predicates and keywords. Ctrl-C ends a query, Ctrl-D the shell.
+Tab completes prefixes, predicates and keywords. Ctrl-C ends a query, Ctrl-D the shell.`
+
+const shellHelp = shellIntroduction + `
   :explain QUERY   show the plan       :format F    change the format
   :run NAME        run a named query   :prefixes    list the prefixes
   :list            list those queries  :quit
 `
 
-func (shellCmd) Help() string {
-	return strings.Join(strings.Fields(strings.Split(shellHelp, "  :")[0]), " ")
-}
-
 // shell is a session at a prompt.
 type shell struct {
-	*session
-	flags    engineFlags
+	*session.Session
+	analyses analysis.List
+	flags    session.EngineFlags
 	prefixes map[string]string // those that the user declared
 	pending  []string          // the lines of an unfinished statement
+	// remember adds a statement to the history.
 	remember func(string)
-	words    []string // predicates, once completion has needed them
-	failed   bool
+	// knownPredicates is nil until completion has needed them.
+	knownPredicates []string
+	failed          bool
 }
 
-func (c *shellCmd) Run(s *session) error {
-	sh := &shell{session: s, flags: c.engineFlags, prefixes: map[string]string{}, remember: func(string) {}}
-	if s.toFile() {
-		return usagef("the shell writes to standard output; use query with -o")
+func (c *shellCmd) Run(s *session.Session, all analysis.List) error {
+	if s.ToFile() {
+		return session.Usagef("the shell writes to standard output; use query with -o")
 	}
-	// Loads --data once, and says now if there is nothing to ask.
-	if err := s.limited(
-		func() error { _, err := s.engine(c.engineFlags); return errors.Join(err, s.release()) },
-	); err != nil {
+	// This loads --data once, and says at the start if there is nothing to ask.
+	err := s.Run(func() error {
+		_, err := s.Engine(c.EngineFlags)
+		return err
+	})
+	if err != nil {
 		return err
 	}
-	if in, ok := s.in.(*os.File); ok && output.Width(in) > 0 && output.Width(s.out) > 0 {
+	sh := &shell{Session: s, analyses: all, flags: c.EngineFlags, prefixes: map[string]string{}}
+	if in, ok := s.In.(*os.File); ok && output.Width(in) > 0 && output.Width(s.Out) > 0 {
 		return sh.interact()
 	}
-	lines := bufio.NewReader(s.in)
+	return sh.runScript()
+}
+
+// runScript runs all statements on standard input, and fails in the end if one of them has.
+func (sh *shell) runScript() error {
+	sh.remember = func(string) {}
+	lines := bufio.NewReader(sh.In)
 	err := sh.loop(func(string) (string, error) {
 		line, err := lines.ReadString('\n')
 		if line != "" {
@@ -90,7 +112,7 @@ func (sh *shell) interact() error {
 			_ = os.WriteFile(history, []byte(b.String()), 0o600) // the shell works without it
 		}
 	}
-	sh.tell("Type a SPARQL query, or :help.")
+	sh.Tell("Type a SPARQL query, or :help.")
 	return errors.Join(sh.loop(editor.Prompt), editor.Close())
 }
 
@@ -106,15 +128,17 @@ func historyFile() string {
 }
 
 func (sh *shell) loop(read func(prompt string) (string, error)) error {
-	for sh.ctx.Err() == nil {
+	for sh.Context().Err() == nil {
 		prompt := "stemma> "
 		if len(sh.pending) > 0 {
 			prompt = "   ...> "
 		}
-		switch line, err := read(prompt); {
+		line, err := read(prompt)
+		isQuit := len(sh.pending) == 0 && slices.Contains(quitWords, strings.TrimSpace(line))
+		switch {
 		case errors.Is(err, liner.ErrPromptAborted):
 			sh.pending = nil
-		case errors.Is(err, io.EOF) || len(sh.pending) == 0 && slices.Contains([]string{":quit", ":q", ":exit", "quit", "exit"}, strings.TrimSpace(line)):
+		case errors.Is(err, io.EOF) || isQuit:
 			sh.flush()
 			return nil
 		case err != nil:
@@ -123,14 +147,15 @@ func (sh *shell) loop(read func(prompt string) (string, error)) error {
 			sh.take(line)
 		}
 	}
-	return errInterrupted
+	return session.ErrInterrupted
 }
+
+var quitWords = []string{":quit", ":q", ":exit", "quit", "exit"}
 
 var (
 	declaration = regexp.MustCompile(`^\s*(?i:PREFIX)\s+([^\s:]*):\s*<([^<>\s]*)>\s*$`)
-	updateStart = regexp.MustCompile(
-		`^(?i:\s|#.*\n|PREFIX\s+\S*\s*<[^>]*>|BASE\s*<[^>]*>)*(?i:INSERT|DELETE|WITH|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY)\b`,
-	)
+	updateStart = regexp.MustCompile(`^(?i:\s|#.*\n|PREFIX\s+\S*\s*<[^>]*>|BASE\s*<[^>]*>)*` +
+		`(?i:INSERT|DELETE|WITH|LOAD|CLEAR|DROP|CREATE|ADD|MOVE|COPY)\b`)
 )
 
 // take adds a line to the statement, and runs that if it has ended.
@@ -185,21 +210,36 @@ func (sh *shell) parse() (st statement) {
 	}()
 	if updateStart.MatchString(text) {
 		u, err := queries.ParseUpdate(prologue+text, "")
-		return statement{func() (int64, error) { return noRows, sh.update(u, sh.flags, "") }, err}
+		return statement{func() (int64, error) { return noRows, applyUpdate(sh.Session, u, sh.flags, "") }, err}
 	}
 	q, err := queries.Parse(prologue+strings.TrimSuffix(text, ";"), "")
 	return statement{func() (int64, error) { return sh.query(q, explain) }, err}
 }
 
 func (sh *shell) query(q *queries.Query, explain bool) (int64, error) {
-	e, err := sh.engine(sh.flags)
-	switch {
-	case err != nil:
+	engine, err := sh.Engine(sh.flags)
+	if err != nil {
 		return 0, err
-	case explain:
-		return noRows, sh.explain(e, q)
 	}
-	return sh.answer(e, q)
+	if explain {
+		return noRows, writePlan(sh.Session, engine, q)
+	}
+	return writeAnswer(sh.Session, engine, q)
+}
+
+func (sh *shell) runNamed(name string) (int64, error) {
+	named, err := namedQuery(sh.analyses, name)
+	if err != nil {
+		return 0, err
+	}
+	engine, err := sh.Engine(sh.flags)
+	if err != nil {
+		return 0, err
+	}
+	if err := requireInput(sh.Context(), engine, name); err != nil {
+		return 0, err
+	}
+	return writeAnswer(sh.Session, engine, named.MustParse())
 }
 
 // flush runs the pending statement. The store is held only meanwhile, so that others can write.
@@ -213,20 +253,20 @@ func (sh *shell) flush() {
 	sh.remember(oneLine(sh.pending))
 	sh.pending = nil
 	if st.err == nil {
-		st.err = sh.limited(func() (err error) {
+		st.err = sh.Run(func() (err error) {
 			rows, err = st.run()
-			return errors.Join(err, sh.release())
+			return err
 		})
 	}
 	elapsed := time.Since(start).Round(100 * time.Microsecond)
 	switch {
 	case st.err != nil:
 		sh.failed = true
-		_, _ = fmt.Fprintln(sh.err, "error:", output.Printable(advise(st.err).Error()))
+		_, _ = fmt.Fprintln(sh.Err, "error:", output.Printable(session.Advise(st.err).Error()))
 	case rows >= 0:
-		sh.tell("%s in %v", output.Count(rows, "row"), elapsed)
+		sh.Tell("%s in %v", output.Count(rows, "row"), elapsed)
 	case rows == noRows:
-		sh.tell("done in %v", elapsed)
+		sh.Tell("done in %v", elapsed)
 	}
 }
 
@@ -252,28 +292,25 @@ func (sh *shell) command(words []string) (int64, error) {
 	argument := strings.Join(words[1:], " ")
 	switch name {
 	case ":help":
-		return untimed, sh.print(shellHelp)
+		return untimed, sh.Print(shellHelp)
 	case ":format":
 		sh.Format = argument
-		_, err := sh.format(slices.Concat(solutionFormats, output.QuadFormats)...)
+		_, err := sh.ChooseFormat(answerFormats()...)
 		if err != nil {
 			sh.Format = ""
 		}
 		return untimed, err
 	case ":prefixes":
-		all, text := sh.allPrefixes(), ""
+		all := sh.allPrefixes()
+		text := ""
 		for _, prefix := range slices.Sorted(maps.Keys(all)) {
 			text += fmt.Sprintf("%-10s <%s>\n", prefix+":", all[prefix])
 		}
-		return untimed, sh.print(text)
+		return untimed, sh.Print(text)
 	case ":list":
-		return untimed, (&queryCmd{List: true}).Run(sh.session)
+		return untimed, listQueries(sh.Session, sh.analyses)
 	case ":run":
-		text, err := namedQuery(argument)
-		if err != nil {
-			return 0, err
-		}
-		return sh.query(queries.Named{Name: argument, Text: text}.MustParse(), false)
+		return sh.runNamed(argument)
 	}
 	return 0, fmt.Errorf("there is no command %s; try :help", words[0])
 }

@@ -5,35 +5,44 @@ import (
 	"strings"
 	"time"
 
+	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph"
 )
 
 type statsCmd struct{}
 
-func (statsCmd) Run(s *session) error {
-	format, err := s.format(reportFormats...)
+func (statsCmd) Describe() command.Help {
+	return command.Help{
+		Summary:  "Show the size of the store and what was loaded when.",
+		Examples: []string{"stemma stats --format json"},
+	}
+}
+
+func (statsCmd) Run(s *session.Session) error {
+	format, err := s.ReportFormat()
 	if err != nil {
 		return err
 	}
-	return s.reading("stats", func(snapshot *graph.Snapshot) error {
+	return s.ReadStore("stats", func(snapshot *graph.Snapshot) error {
 		stats, err := snapshot.Stats()
 		if err != nil {
 			return err
 		}
-		properties := []property{
-			counted("quads", stats.Quads),
-			counted("graphs", stats.Graphs),
-			counted("subjects", stats.Subjects),
-			counted("predicates", stats.Predicates),
-			counted("bytes", stats.Bytes),
-			counted("format", int64(stats.Format)),
+		properties := []session.Property{
+			session.Counted("quads", stats.Quads),
+			session.Counted("graphs", stats.Graphs),
+			session.Counted("subjects", stats.Subjects),
+			session.Counted("predicates", stats.Predicates),
+			session.Counted("bytes", stats.Bytes),
+			session.Counted("format", int64(stats.Format)),
 		}
 		for _, load := range stats.Loads {
-			properties = append(properties,
-				property{"loaded " + load.Time.Format(time.RFC3339), output.Cell{Text: describeLoad(load)}})
+			name := "loaded " + load.Time.Format(time.RFC3339)
+			properties = append(properties, session.Named(name, describeLoad(load)))
 		}
-		return report(s, format, stats, properties...)
+		return session.WriteReport(s, format, stats, properties...)
 	})
 }
 

@@ -8,7 +8,9 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/provenance"
 	"github.com/stemma-graph/stemma/queries"
@@ -19,8 +21,14 @@ import (
 type pastQueryFlags struct {
 	textFlags
 	intervalFlags
-	MergeAware bool `help:"Let an IRI in the query match every entity that merges link to it."`
-	archiveFlags
+	MergeAware bool
+	session.ArchiveFlags
+}
+
+func (pastQueryFlags) Describe() command.Help {
+	return command.Help{Flags: command.Flags{
+		"merge-aware": "Let an IRI in the query match every entity that merges link to it.",
+	}}
 }
 
 type pastQuery struct {
@@ -30,8 +38,8 @@ type pastQuery struct {
 	format  string
 }
 
-func (f *pastQueryFlags) prepare(s *session) (p pastQuery, err error) {
-	p.format, err = s.format(reportFormats...)
+func (f *pastQueryFlags) prepare(s *session.Session) (p pastQuery, err error) {
+	p.format, err = s.ReportFormat()
 	in, wrong := f.interval()
 	text, unread := f.read(s, "query")
 	if err := cmp.Or(err, wrong, unread); err != nil {
@@ -41,21 +49,28 @@ func (f *pastQueryFlags) prepare(s *session) (p pastQuery, err error) {
 		return p, f.located(err)
 	}
 	p.options = provenance.QueryOptions{Interval: in, MergeAware: f.MergeAware}
-	p.Archive, err = f.archive(s)
+	p.Archive, err = f.Archive(s)
 	return p, err
 }
 
 type timelineCmd struct{ pastQueryFlags }
 
-func (c *timelineCmd) Run(s *session) error {
+func (timelineCmd) Describe() command.Help {
+	return command.Help{
+		Summary:  "Give the answer to a SELECT at each time that it changed.",
+		Examples: []string{"stemma timeline 'SELECT ?title { br:0601 dcterms:title ?title }'"},
+	}
+}
+
+func (c *timelineCmd) Run(s *session.Session) error {
 	p, err := c.prepare(s)
 	if err != nil {
 		return err
 	}
 	var n int64
-	answers := counting(p.Timeline(s.ctx, p.query, p.options), &n)
+	answers := counting(p.Timeline(s.Context(), p.query, p.options), &n)
 	vars := p.query.Vars()
-	err = s.write(func(w io.Writer) error {
+	err = s.Write(func(w io.Writer) error {
 		if p.format == output.JSON || p.format == output.JSONL {
 			return writeTimeline(w, p.format, vars, answers)
 		}
@@ -66,7 +81,7 @@ func (c *timelineCmd) Run(s *session) error {
 		return output.WriteSolutions(w, p.format, append([]string{column}, vars...), timedRows(answers, len(vars)))
 	})
 	if err == nil && n == 0 {
-		s.tell("the answer was empty all that time")
+		s.Tell("the answer was empty all that time")
 	}
 	return err
 }
@@ -79,7 +94,8 @@ func timedRows(answers iter.Seq2[provenance.Answer, error], width int) iter.Seq2
 				yield(nil, err)
 				return
 			}
-			timed, empty := make([]graph.Term, 1+width), true
+			timed := make([]graph.Term, 1+width)
+			empty := true
 			timed[0] = graph.String(answer.Time.String())
 			for row, err := range answer.Rows {
 				copy(timed[1:], row)
@@ -121,23 +137,24 @@ func writeObject[T any](
 	before := "{\n"
 	between := ",\n"
 	end := "\n}\n"
-	none := "{}\n"
+	last := "{}\n" // unless there is a member
 	if format == output.JSONL {
 		before = "{"
 		between = "}\n{"
 		end = "}\n"
-		none = ""
+		last = ""
 	}
 	for v, err := range values {
 		if err == nil {
 			_, _ = out.WriteString(before) // Flush returns the error
 			err = member(out, v)
 		}
-		before, none = between, end
 		if err != nil {
 			return err
 		}
+		before = between
+		last = end
 	}
-	_, _ = out.WriteString(none)
+	_, _ = out.WriteString(last)
 	return out.Flush()
 }

@@ -3,17 +3,26 @@ package cli
 import (
 	"fmt"
 
+	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries"
 )
 
 type updateCmd struct {
 	textFlags
-	engineFlags
+	session.EngineFlags
 }
 
-func (c *updateCmd) Run(s *session) error {
+func (updateCmd) Describe() command.Help {
+	return command.Help{
+		Summary:  "Apply a SPARQL update, all or nothing.",
+		Examples: []string{"stemma update 'DROP GRAPH <https://w3id.org/oc/meta/re/>'"},
+	}
+}
+
+func (c *updateCmd) Run(s *session.Session) error {
 	text, err := c.read(s, "update")
 	if err != nil {
 		return err
@@ -23,55 +32,54 @@ func (c *updateCmd) Run(s *session) error {
 		return c.located(err)
 	}
 	if len(s.Data) > 0 {
-		return usagef("an update of --data would be thrown away; load the files into a store first")
+		return session.Usagef("an update of --data would be thrown away; load the files into a store first")
 	}
-	format, err := s.optionalReport()
+	format, err := s.OptionalReport()
 	if err != nil {
 		return err
 	}
-	return s.update(u, c.engineFlags, format)
+	return applyUpdate(s, u, c.EngineFlags, format)
 }
 
-// update applies an update, and reports the changes in a format unless that is "".
-func (s *session) update(u *queries.Update, flags engineFlags, format string) (err error) {
+// applyUpdate applies an update, and reports the changes in a format unless that is "".
+func applyUpdate(s *session.Session, u *queries.Update, flags session.EngineFlags, format string) error {
 	if s.UpdateEndpoint != "" {
-		endpoint, err := s.endpoint(s.UpdateEndpoint)
-		if err != nil {
-			return usageError{err}
-		}
-		if err = endpoint.Update(s.ctx, u); err == nil {
-			s.tell("%v has taken the update", endpoint)
-		}
-		return err
+		return updateServer(s, u)
 	}
 	if len(s.Endpoint)+len(s.ProvenanceEndpoint)+len(s.ProvenanceDir) > 0 {
-		return usagef(
-			"endpoints and --provenance-dir are only read; to change a server, name it with --update-endpoint",
-		)
+		return session.Usagef("endpoints and --provenance-dir are only read; " +
+			"to change a server, name it with --update-endpoint")
 	}
 	var changes graph.Changes
-	apply := func(store *graph.Store) (err error) {
-		e := s.newEngine(flags)
-		e.Stores = []*graph.Store{store}
-		changes, err = e.Update(s.ctx, u)
+	err := s.ChangeStore(func(store *graph.Store) (err error) {
+		engine := s.NewEngine(flags)
+		engine.Stores = []*graph.Store{store}
+		changes, err = engine.Update(s.Context(), u)
 		return err
-	}
-	if store := s.temporary["data"]; store != nil {
-		err = apply(store)
-	} else {
-		err = s.writing(apply)
-	}
+	})
 	if err != nil {
 		return fmt.Errorf("%w\nNothing was changed", err)
 	}
-	s.tell("added %s, deleted %s", output.Count(changes.Added, "quad"), output.Count(changes.Deleted, ""))
+	s.Tell("added %s, deleted %s", output.Count(changes.Added, "quad"), output.Count(changes.Deleted, ""))
 	if changes.Deleted == 0 && u.DeletesFromDefaultGraph() {
-		s.tell(
-			"without GRAPH, DELETE removes only statements that name no graph; write DELETE { GRAPH ?g { ... } } WHERE { GRAPH ?g { ... } }",
-		)
+		s.Tell("without GRAPH, DELETE removes only statements that name no graph; " +
+			"write DELETE { GRAPH ?g { ... } } WHERE { GRAPH ?g { ... } }")
 	}
-	if format == "" {
-		return nil
+	return session.WriteReport(s, format, changes,
+		session.Counted("added", changes.Added),
+		session.Counted("deleted", changes.Deleted),
+	)
+}
+
+func updateServer(s *session.Session, u *queries.Update) error {
+	endpoint, err := s.OpenEndpoint(s.UpdateEndpoint)
+	if err != nil {
+		return session.Usage(err)
 	}
-	return report(s, format, changes, counted("added", changes.Added), counted("deleted", changes.Deleted))
+	if err := endpoint.Update(s.Context(), u); err != nil {
+		return err
+	}
+	s.Committed()
+	s.Tell("%v has taken the update", endpoint)
+	return nil
 }

@@ -1,31 +1,39 @@
 package cli
 
 import (
-	"fmt"
-
+	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph"
 )
 
 type verifyCmd struct{}
 
-func (verifyCmd) Run(s *session) error {
-	format, err := s.optionalReport()
+func (verifyCmd) Describe() command.Help {
+	return command.Help{
+		Summary:  "Check every checksum and index of the store.",
+		Examples: []string{"stemma verify"},
+	}
+}
+
+func (verifyCmd) Run(s *session.Session) error {
+	format, err := s.OptionalReport()
 	if err != nil {
 		return err
 	}
-	return s.reading("verify", func(snapshot *graph.Snapshot) error {
-		if err := snapshot.Verify(s.ctx); err != nil {
+	s.NeedsWholeOutput()
+	return s.ReadStore("verify", func(snapshot *graph.Snapshot) error {
+		if err := snapshot.Verify(s.Context()); err != nil {
 			return err
 		}
+		quads := snapshot.Len()
 		if format == "" {
-			_, err := fmt.Fprintf(s.out, "ok: %s; checksums, indexes, terms and statistics agree\n",
-				output.Count(snapshot.Len(), "quad"))
-			return err
+			return s.Print("ok: " + output.Count(quads, "quad") + "; checksums, indexes, terms and statistics agree\n")
 		}
-		return report(s, format, struct {
+		result := struct {
 			OK    bool  `json:"ok"`
 			Quads int64 `json:"quads"`
-		}{true, snapshot.Len()}, property{"ok", output.Cell{Text: "true"}}, counted("quads", snapshot.Len()))
+		}{OK: true, Quads: quads}
+		return session.WriteReport(s, format, result, session.Named("ok", "true"), session.Counted("quads", quads))
 	})
 }

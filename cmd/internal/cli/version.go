@@ -6,8 +6,21 @@ import (
 	"runtime"
 	"runtime/debug"
 
+	"github.com/stemma-graph/stemma/cmd/internal/command"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph"
 )
+
+type versionCmd struct{}
+
+func (versionCmd) Describe() command.Help {
+	return command.Help{
+		Summary:  "Show the version, and the newest store format that it reads.",
+		Examples: []string{"stemma version"},
+	}
+}
+
+func (versionCmd) Run(s *session.Session) error { return s.Print(version() + "\n") }
 
 // release is set by make dist.
 var release string

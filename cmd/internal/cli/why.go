@@ -1,109 +1,192 @@
 package cli
 
 import (
+	"cmp"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"regexp"
+	"maps"
+	"slices"
 	"strings"
 
+	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
+	"github.com/stemma-graph/stemma/cmd/internal/command"
+	"github.com/stemma-graph/stemma/cmd/internal/ids"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 )
 
 type whyCmd struct {
-	Subject   string `arg:"" help:"An OMID, an OpenAIRE id, an IRI or a prefixed name."`
-	Predicate string `arg:"" optional:"" help:"An IRI, a prefixed name, or one of stemma's own such as mappedTo or isProducedBy."`
-	Object    string `arg:"" optional:"" help:"The same, an OpenAlex id, or a text."`
+	Subject   string `arg:""`
+	Predicate string `arg:"" optional:""`
+	Object    string `arg:"" optional:""`
 }
 
-var openAlexID = regexp.MustCompile(`^[WSV][0-9]+$`)
-
-func factTerm(text string) graph.Term {
-	text = strings.TrimSpace(text)
-	switch {
-	case text == "":
-		return graph.Term{}
-	case openAlexID.MatchString(text):
-		return graph.IRI(vocab.OpenAlex + text)
+func (whyCmd) Describe() command.Help {
+	return command.Help{
+		Summary:  "Show the evidence for derived facts.",
+		Examples: []string{"stemma why omid:br/0601 mappedTo W11"},
+		Flags: command.Flags{
+			"subject":   "An id as stemma prints it, an IRI, or a PID or its link.",
+			"predicate": "An IRI, a prefixed name, or one of stemma's own such as mappedTo or isProducedBy.",
+			"object":    "An id of any of these kinds, or a text.",
+		},
 	}
-	return parameter("", text)
 }
 
-func (c *whyCmd) Run(s *session) error {
-	pattern := graph.Quad{S: factTerm(c.Subject), P: factTerm(c.Predicate), O: factTerm(c.Object)}
+func (c *whyCmd) Run(s *session.Session, all analysis.List) error {
+	format, err := s.ChooseFormat(session.Prefer(output.Text, output.Names(output.Rows))...)
+	if err := cmp.Or(err, argumentError(ids.Check(c.Subject))); err != nil {
+		return err
+	}
+	ctx := s.Context()
+	engine, err := s.Engine(session.EngineFlags{})
+	if err != nil {
+		return err
+	}
+	patterns, err := c.patterns(ctx, engine, all)
+	if err != nil {
+		return err
+	}
+	facts, err := factsOf(ctx, engine, patterns)
+	if err != nil {
+		return err
+	}
+	switch {
+	case len(facts) == 0:
+		return fmt.Errorf("no rule has derived such a fact about %s; "+
+			"run an analysis, such as stemma map or propagate, first", ids.Short(patterns[0].S))
+	case format == output.Text || format == output.Table:
+		return writeEvidenceTree(s, engine, all, facts)
+	case format == output.JSONL:
+		return session.WriteRecords(s, output.Records[rules.Fact]{Values: output.Each(facts...)})
+	}
+	var rows [][]output.Cell
+	analysis.EachFact(facts, func(f rules.Fact, depth int) {
+		texts := output.Texts(f.Triple.S.Value(), f.Triple.P.Value(), f.Triple.O.Value(), f.Rule)
+		rows = append(rows, append([]output.Cell{output.Number(int64(depth))}, texts...))
+	})
+	return session.WriteResult(s, format, facts, []string{"depth", "subject", "predicate", "object", "rule"}, rows)
+}
+
+// question reads the arguments. One that is left out matches anything, and a bare predicate is one of stemma's own.
+func (c *whyCmd) question() analysis.Question {
+	term := func(text string) graph.Term {
+		text = strings.TrimSpace(text)
+		if text == "" {
+			return graph.Term{}
+		}
+		return termOrText(text)
+	}
+	pattern := graph.Quad{S: term(c.Subject), P: term(c.Predicate), O: term(c.Object)}
 	if pattern.P.IsString() {
 		pattern.P = graph.IRI(vocab.Stemma + pattern.P.Value())
 	}
-	if !pattern.S.IsIRI() && openAIRETerms(c.Subject) == nil {
-		return usagef("%q is not an OMID, an OpenAIRE id, an IRI or a prefixed name", c.Subject)
-	}
-	format, err := s.format("text", output.Table, output.JSON, output.JSONL, output.CSV, output.TSV, output.XLSX)
+	return analysis.Question{Subject: c.Subject, Predicate: c.Predicate, Object: c.Object, Pattern: pattern}
+}
+
+// patterns returns all that the arguments can mean, which is at least one pattern.
+func (c *whyCmd) patterns(ctx context.Context, source queries.Source, all analysis.List) ([]graph.Quad, error) {
+	reader := ids.Reader{Source: source}
+	question := c.question()
+	subjects, err := reader.All(ctx, c.Subject)
 	if err != nil {
-		return err
+		return nil, argumentError(err)
 	}
-	e, err := s.engine(engineFlags{})
-	if err != nil {
-		return err
+	objects := []graph.Term{question.Pattern.O}
+	if needsLookUp(c.Object) {
+		entities, err := reader.All(ctx, c.Object)
+		if err != nil && !errors.Is(err, ids.ErrNotFound) {
+			return nil, err
+		}
+		objects = append(objects, entities...)
 	}
-	patterns, err := c.questions(s, e, pattern)
-	if err != nil {
-		return err
+	var patterns []graph.Quad
+	for _, subject := range subjects {
+		for _, object := range objects {
+			question.Pattern.S = subject
+			question.Pattern.O = object
+			meant, err := patternsOf(ctx, source, all, question)
+			if err != nil {
+				return nil, err
+			}
+			patterns = appendNew(patterns, meant)
+		}
 	}
-	facts, err := whyAny(s, e, patterns)
-	if errors.Is(err, rules.ErrNoFact) {
-		return fmt.Errorf(
-			"no rule has derived such a fact about %s; run an analysis, such as stemma map or propagate, first",
-			shortTerm(patterns[0].S),
-		)
-	} else if err != nil {
-		return err
+	return patterns, nil
+}
+
+// patternsOf returns what a question means to the first analysis that knows its data, or else what it says.
+func patternsOf(
+	ctx context.Context, source queries.Source, all analysis.List, q analysis.Question,
+) ([]graph.Quad, error) {
+	for _, explainer := range all.Explainers() {
+		patterns, err := explainer.Patterns(ctx, source, q)
+		if err != nil || len(patterns) > 0 {
+			return patterns, err
+		}
 	}
-	short, err := withCodes(s, e, facts)
-	if err != nil {
-		return err
+	return []graph.Quad{q.Pattern}, nil
+}
+
+func appendNew(patterns, more []graph.Quad) []graph.Quad {
+	for _, pattern := range more {
+		if !slices.Contains(patterns, pattern) {
+			patterns = append(patterns, pattern)
+		}
 	}
-	var (
-		text strings.Builder
-		rows [][]output.Cell
-	)
-	eachFact(facts, 0, func(f rules.Fact, depth int) {
+	return patterns
+}
+
+// factsOf answers all patterns. What was loaded is returned only if nothing was derived.
+func factsOf(ctx context.Context, source queries.Source, patterns []graph.Quad) ([]rules.Fact, error) {
+	var derived, loaded []rules.Fact
+	for _, pattern := range patterns {
+		facts, err := rules.Why(ctx, source, pattern)
+		if err != nil && !errors.Is(err, rules.ErrNoFact) {
+			return nil, err
+		}
+		for _, fact := range facts {
+			if fact.Rule == "" {
+				loaded = append(loaded, fact)
+			} else {
+				derived = append(derived, fact)
+			}
+		}
+	}
+	if derived == nil {
+		return loaded, nil
+	}
+	return derived, nil
+}
+
+// writeEvidenceTree writes a line for each fact, with its evidence indented below it.
+func writeEvidenceTree(s *session.Session, source queries.Source, all analysis.List, facts []rules.Fact) error {
+	names := map[graph.Term]string{}
+	for _, explainer := range all.Explainers() {
+		known, err := explainer.Names(s.Context(), source, facts)
+		if err != nil {
+			return err
+		}
+		maps.Copy(names, known)
+	}
+	name := func(t graph.Term) string { return cmp.Or(names[t], ids.Short(t)) }
+	var text strings.Builder
+	analysis.EachFact(facts, func(f rules.Fact, depth int) {
+		indent := strings.Repeat("    ", depth)
 		t := f.Triple
-		rows = append(
-			rows,
-			append(
-				[]output.Cell{output.Number(int64(depth))},
-				output.Texts(t.S.Value(), t.P.Value(), t.O.Value(), f.Rule)...),
-		)
-		fmt.Fprintf(
-			&text,
-			"%s%s %s %s%s\n",
-			strings.Repeat("    ", depth),
-			short(t.S),
-			short(t.P),
-			short(t.O),
-			provenanceNote(f, depth),
-		)
+		fmt.Fprintf(&text, "%s%s %s %s%s\n", indent, name(t.S), name(t.P), name(t.O), originNote(f, depth))
 	})
-	switch format {
-	case "text", output.Table:
-		return s.print(output.Printable(text.String()))
-	case output.JSONL:
-		return writeRecords(s, output.Records[rules.Fact]{Values: output.Each(facts...)})
-	}
-	return writeResult(s, format, facts, []string{"depth", "subject", "predicate", "object", "rule"}, rows)
+	return s.WriteString(output.Printable(text.String()))
 }
 
-func eachFact(facts []rules.Fact, depth int, visit func(rules.Fact, int)) {
-	for _, f := range facts {
-		visit(f, depth)
-		eachFact(f.Evidence, depth+1, visit)
-	}
-}
-
-func provenanceNote(f rules.Fact, depth int) string {
+// originNote says where a fact came from.
+func originNote(f rules.Fact, depth int) string {
 	switch {
 	case f.Rule == "" && depth == 0:
 		return "  (loaded, not derived)"
@@ -117,14 +200,4 @@ func provenanceNote(f rules.Fact, depth int) string {
 		return fmt.Sprintf("  (rule %s, %s, trust %s, %s)", f.Rule, labels.ProvenanceAction, labels.Trust, f.Time)
 	}
 	return fmt.Sprintf("  (rule %s, %s)", f.Rule, f.Time)
-}
-
-func shortTerm(t graph.Term) string {
-	if name, ok := vocab.Abbreviate(t.Value()); ok && t.IsIRI() {
-		return name
-	}
-	if name, ok := strings.CutPrefix(t.Value(), vocab.OpenAIRE); ok && t.IsIRI() {
-		return name
-	}
-	return t.String()
 }

@@ -3,8 +3,6 @@ package sample
 import (
 	"embed"
 	"io/fs"
-	"os"
-	"path/filepath"
 )
 
 // The invented catalogue: its folder, what lies in that, and two of its records.
@@ -19,17 +17,12 @@ const (
 //go:embed catalogue
 var catalogue embed.FS
 
-func writeCatalogue(dir string) error {
-	return fs.WalkDir(catalogue, Catalogue, func(name string, e fs.DirEntry, err error) error {
-		if err != nil {
-			return err
-		} else if e.IsDir() {
-			return os.MkdirAll(filepath.Join(dir, name), 0o777)
-		}
-		data, err := catalogue.ReadFile(name)
-		if err != nil {
+func (f Files) addCatalogue() error {
+	return fs.WalkDir(catalogue, Catalogue, func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
 			return err
 		}
-		return os.WriteFile(filepath.Join(dir, name), data, 0o666)
+		f[name], err = catalogue.ReadFile(name)
+		return err
 	})
 }

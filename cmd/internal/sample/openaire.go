@@ -1,15 +1,9 @@
 package sample
 
 import (
-	"archive/tar"
-	"bytes"
-	"compress/gzip"
 	"crypto/md5"
 	_ "embed"
-	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 )
@@ -32,27 +26,17 @@ func openAIREID(name string) string {
 	return fmt.Sprintf("invented____::%x", md5.Sum([]byte(name)))
 }
 
-func writeOpenAIRE(dir string) error {
-	if err := os.MkdirAll(filepath.Join(dir, OpenAIRE), 0o777); err != nil {
-		return err
-	}
-	text := regexp.MustCompile(
-		`@[a-z-]+`,
-	).ReplaceAllStringFunc(openAIRERecords, func(name string) string { return openAIREID(name[1:]) })
+func (f Files) addOpenAIRE() error {
+	placeholder := regexp.MustCompile(`@[a-z-]+`)
+	text := placeholder.ReplaceAllStringFunc(openAIRERecords, func(name string) string { return openAIREID(name[1:]) })
 	for section := range strings.SplitSeq(text, "\n\n") {
 		stem, lines, _ := strings.Cut(section, "\n")
-		var part, archive bytes.Buffer
-		z := gzip.NewWriter(&part)
-		w := tar.NewWriter(&archive)
-		_, _ = z.Write([]byte(lines + "\n")) // Close returns the error
-		err := errors.Join(z.Close(),
-			w.WriteHeader(&tar.Header{Name: stem + "/part-00000.json.gz", Mode: 0o644, Size: int64(part.Len())}))
-		_, failed := part.WriteTo(w)
-		if err := errors.Join(
-			err, failed, w.Close(), os.WriteFile(filepath.Join(dir, OpenAIRE, stem+".tar"), archive.Bytes(), 0o666),
-		); err != nil {
+		parts := Files{stem + "/part-00000.json.gz": gzipped([]byte(lines + "\n"))}
+		archive, err := parts.tar()
+		if err != nil {
 			return err
 		}
+		f[OpenAIRE+"/"+stem+".tar"] = archive
 	}
 	return nil
 }

@@ -1,4 +1,5 @@
-// Package sample writes the demo's invented data in the formats of a Meta release.
+// Package sample makes the demo's invented data, in the formats of the real dumps. It is the same on every run,
+// byte for byte, which is how the demo tells its own files from a user's.
 package sample
 
 import (
@@ -7,10 +8,9 @@ import (
 	"compress/gzip"
 	_ "embed"
 	"errors"
+	"fmt"
 	"maps"
-	"os"
 	"path"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -20,8 +20,9 @@ import (
 	"github.com/stemma-graph/stemma/loaders/rdf"
 )
 
-// The files that Write makes, beside a note that they are invented.
+// The files and folders of Meta and OpenAlex, and the note that all is invented.
 const (
+	Note     = "INVENTED.txt"
 	Dump     = "meta-dump.tar.gz"
 	Export   = "output000001.nq.gz"
 	CSVDump  = "meta.csv"
@@ -48,68 +49,78 @@ real dumps, but describe no real publication or person.
 // junk is the kind of line that ends some real exports.
 const junk = "<#Faculty>\t<#Of>\t\" Invented Studies\"\t<https://w3id.org/oc/meta/ra/> .\n"
 
-// Write writes the sample into dir. The agents go into a server's export, and the rest into a dump.
-func Write(dir string) error {
+// Files holds the contents of files by their paths, which are relative and have slashes.
+type Files map[string][]byte
+
+// Make returns the whole sample.
+func Make() (Files, error) {
+	files := Files{
+		Note:          []byte(note),
+		CSVDump:       metaCSV,
+		Deposit:       deposit,
+		OriginRecords: originRecords(),
+		TargetRecords: targetRecords(),
+
+		OpenAlex + "/data/works/updated_date=2024-01-01/part_000.gz": gzipped(works),
+	}
+	return files, errors.Join(files.addMeta(), files.addOpenAIRE(), files.addCatalogue())
+}
+
+// addMeta puts the agents into a server's export, and the rest into a dump.
+func (f Files) addMeta() error {
 	var export strings.Builder
-	files := map[string][]graph.Quad{}
+	members := map[string][]graph.Quad{}
 	for q, err := range rdf.Read(strings.NewReader(meta), rdf.TriG, "") {
 		if err != nil {
 			return err
 		}
-		switch kind, rest, _ := strings.Cut(strings.TrimPrefix(q.G.Value(), vocab.Meta), "/"); {
-		case rest != "":
-			files[kind+"/060/10000/1000/prov/se.zip"] = append(files[kind+"/060/10000/1000/prov/se.zip"], q)
-		case kind == "ra":
-			export.WriteString(
-				strings.Join([]string{q.S.String(), q.P.String(), q.O.String(), q.G.String()}, "\t") + " .\n",
-			)
-		default:
-			files[kind+"/060/10000/1000.zip"] = append(files[kind+"/060/10000/1000.zip"], q)
+		kind, rest, _ := strings.Cut(strings.TrimPrefix(q.G.Value(), vocab.Meta), "/")
+		isProvenance := rest != ""
+		member := kind + "/060/10000/1000.zip"
+		if isProvenance {
+			member = kind + "/060/10000/1000/prov/se.zip"
+		}
+		if kind == "ra" && !isProvenance {
+			fmt.Fprintf(&export, "%v\t%v\t%v\t%v .\n", q.S, q.P, q.O, q.G)
+		} else {
+			members[member] = append(members[member], q)
 		}
 	}
-	dump, err := archive(files)
-	if err != nil {
-		return err
+	zips := Files{}
+	for name, quads := range members {
+		data, err := generate.MetaZip(strings.TrimSuffix(path.Base(name), ".zip")+".json", quads)
+		if err != nil {
+			return err
+		}
+		zips[name] = data
 	}
-	partition := filepath.Join(dir, OpenAlex, "data", "works", "updated_date=2024-01-01")
-	if err := os.MkdirAll(partition, 0o777); err != nil {
-		return err
-	}
-	return errors.Join(
-		writeGzip(filepath.Join(dir, Dump), dump),
-		writeGzip(filepath.Join(dir, Export), []byte(export.String()+junk)),
-		writeGzip(filepath.Join(partition, "part_000.gz"), works),
-		writeOpenAIRE(dir), writeCatalogue(dir), writeRecords(dir),
-		os.WriteFile(filepath.Join(dir, CSVDump), metaCSV, 0o666),
-		os.WriteFile(filepath.Join(dir, Deposit), deposit, 0o666),
-		os.WriteFile(filepath.Join(dir, "INVENTED.txt"), []byte(note), 0o666))
+	dump, err := zips.tar()
+	f[Dump] = gzipped(dump)
+	f[Export] = gzipped([]byte(export.String() + junk))
+	return err
 }
 
-func archive(files map[string][]graph.Quad) ([]byte, error) {
-	var b bytes.Buffer
-	w := tar.NewWriter(&b)
-	for _, name := range slices.Sorted(maps.Keys(files)) {
-		data, err := generate.MetaZip(strings.TrimSuffix(path.Base(name), ".zip")+".json", files[name])
-		if err == nil {
-			err = w.WriteHeader(&tar.Header{Name: name, Mode: 0o644, Size: int64(len(data))})
+// tar returns the files as an archive.
+func (f Files) tar() ([]byte, error) {
+	var archive bytes.Buffer
+	w := tar.NewWriter(&archive)
+	for _, name := range slices.Sorted(maps.Keys(f)) {
+		if err := w.WriteHeader(&tar.Header{Name: name, Mode: 0o644, Size: int64(len(f[name]))}); err != nil {
+			return nil, err
 		}
-		if err == nil {
-			_, err = w.Write(data)
-		}
-		if err != nil {
+		if _, err := w.Write(f[name]); err != nil {
 			return nil, err
 		}
 	}
 	err := w.Close()
-	return b.Bytes(), err
+	return archive.Bytes(), err
 }
 
-func writeGzip(name string, data []byte) error {
-	var b bytes.Buffer
-	w := gzip.NewWriter(&b)
-	_, err := w.Write(data)
-	if err = errors.Join(err, w.Close()); err != nil {
-		return err
-	}
-	return os.WriteFile(name, b.Bytes(), 0o666)
+func gzipped(data []byte) []byte {
+	var compressed bytes.Buffer
+	w := gzip.NewWriter(&compressed)
+	// Writing to a buffer cannot fail.
+	_, _ = w.Write(data)
+	_ = w.Close()
+	return compressed.Bytes()
 }

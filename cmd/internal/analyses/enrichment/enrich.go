@@ -1,0 +1,35 @@
+package enrichment
+
+import (
+	"github.com/stemma-graph/stemma/cmd/internal/command"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
+	"github.com/stemma-graph/stemma/rules"
+	"github.com/stemma-graph/stemma/rules/enrichment"
+)
+
+type bkEnrichCmd struct {
+	patchFlags
+	session.DeriveFlags
+}
+
+func (bkEnrichCmd) Describe() command.Help {
+	return command.Help{
+		Summary: "Write a PICA Patch that adds BK classes to the records: --format plain, normalized or json.",
+		Examples: []string{
+			"stemma bk enrich --policy concordances --trust-concordance any -o titles.patch",
+			"stemma bk enrich -c trust.yaml --class 'QP 300 - QP 390' --batch 1000 --out patches",
+		},
+	}
+}
+
+func (c *bkEnrichCmd) Run(s *session.Session, bk *bkCmd) error {
+	patch, err := c.prepare(s, bk)
+	if err != nil {
+		return err
+	}
+	return s.Derive(c.DeriveFlags, func(env rules.Env) error {
+		return patch.write(func(visit func(enrichment.Update) error) (enrichment.Counts, error) {
+			return enrichment.Enrich(s.Context(), env, patch.options, visit)
+		})
+	})
+}

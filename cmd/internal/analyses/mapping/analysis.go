@@ -1,0 +1,43 @@
+// Package mapping has the commands that link Meta's resources to OpenAlex and explain the result: map, multimapped
+// and unmapped.
+package mapping
+
+import (
+	"path/filepath"
+
+	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
+	"github.com/stemma-graph/stemma/cmd/internal/command"
+	"github.com/stemma-graph/stemma/cmd/internal/sample"
+	"github.com/stemma-graph/stemma/rules/mapping"
+)
+
+// Analysis describes the mapping.
+func Analysis() analysis.Analysis {
+	return analysis.Analysis{
+		Name:  "map",
+		Rules: []string{"map", "multimapped", "unmapped"},
+		Commands: func() []command.Command {
+			return []command.Command{
+				{Name: "map", Value: &mapCmd{}},
+				{Name: "multimapped", Value: &multimappedCmd{}},
+				{Name: "unmapped", Value: &unmappedCmd{}},
+			}
+		},
+		Queries: mapping.Queries,
+		Demo:    demo,
+	}
+}
+
+func demo(dir string) []analysis.DemoStep {
+	step := analysis.Step
+	return []analysis.DemoStep{
+		step("Now load Meta's CSV dump and an OpenAlex snapshot, keeping only the records that Meta needs.",
+			"load", filepath.Join(dir, sample.CSVDump), filepath.Join(dir, sample.OpenAlex), "--needed-only"),
+		step("Map one to the other.", "map", "--format", "table").Writing("--out", filepath.Join(dir, "tables")),
+		step("Why did a resource hit several records?", "multimapped", "--rows", "--format", "table"),
+		step("Why did others hit none?", "unmapped", "--rows", "--format", "table"),
+		step("Every derived fact has its evidence.", "why", "omid:br/0601", "category"),
+		step("And what a rule derived can be withdrawn,", "undo", "unmapped"),
+		step("or derived again.", "unmapped", "--shares", "--format", "table"),
+	}
+}

@@ -1,0 +1,156 @@
+// Package session is one run of a command: it opens the sources and the outputs that the flags name, shows warnings,
+// and keeps the exit status true.
+//
+// A command does its work inside Session.Run, which holds it to this order:
+//
+//  1. Outputs are checked: that they can be written, and that none is an input, the store or another output.
+//  2. The work is done. Files are written under temporary names, and what an analysis derives is held back.
+//  3. The files are synced.
+//  4. The store commits.
+//  5. The files are renamed into place.
+//
+// A failure up to step 4 leaves everything as it was, and only such a failure gives status 1. For this to hold, a
+// command reads and writes files through the Session and in no other way, or tells it of them with WillRead.
+package session
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+
+	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/warning"
+	"github.com/stemma-graph/stemma/loaders"
+)
+
+// Streams are standard input, output and error.
+type Streams struct {
+	In       io.Reader
+	Out, Err io.Writer
+}
+
+// Session is one run of a command. Warn may be called from any goroutine, and the rest from one at a time.
+type Session struct {
+	Flags
+	Streams
+	// NeededOnly is load's flag of that name, for the throw-away store.
+	NeededOnly bool
+	// MayBeEmpty lets a store without quads be read.
+	MayBeEmpty bool
+
+	ctx      context.Context
+	warnings warningPrinter
+	pasted   pastingFault
+
+	store      *graph.Store            // the store of --store, while it is open
+	throwAways map[string]*graph.Store // by the names that ThrowAway was given
+	scratchDir string
+
+	// changed says that something outside this process has been changed, in any Run.
+	changed bool
+	current runState
+}
+
+// runState is what a Session knows of the Run in progress.
+type runState struct {
+	inputs  []input
+	claims  []claim
+	pending []output.Pending
+	// finished is how many of pending are written and synced.
+	finished int
+	// newFolders were made for outputs, the deepest last.
+	newFolders []string
+	// committed says that the whole change to the store or the server has been made.
+	committed bool
+	// needsWholeOutput makes a closed pipe a failure.
+	needsWholeOutput bool
+}
+
+// New starts a session, which Close must end. All warnings in its Context go to standard error.
+func New(ctx context.Context, flags Flags, streams Streams) *Session {
+	s := &Session{Flags: flags, Streams: streams}
+	s.warnings.limit = warningsPerCause
+	s.ctx = warning.WithHandler(ctx, s.showWarning)
+	return s
+}
+
+// Context returns the context for the work. During Run it ends at Ctrl-C and after --timeout.
+func (s *Session) Context() context.Context { return s.ctx }
+
+// Run does a command's work in the order that the package describes. The shell calls it once for each statement.
+// Afterwards the store of --store is closed, so that other processes can have it.
+func (s *Session) Run(work func() error) error {
+	s.current = runState{}
+	defer s.tellWarningCounts()
+	err := s.limited(func() error {
+		if err := s.checkFlagFiles(); err != nil {
+			return err
+		}
+		return s.pasted.explain(work())
+	})
+	err = s.settle(err)
+	s.tidy(s.Release())
+	return err
+}
+
+// limited runs work under --timeout, until Ctrl-C. A second Ctrl-C ends the process at once.
+func (s *Session) limited(work func() error) error {
+	outer := s.ctx
+	defer func() { s.ctx = outer }()
+	interruptible, stop := signal.NotifyContext(outer, os.Interrupt)
+	defer stop()
+	context.AfterFunc(interruptible, stop)
+	s.ctx = interruptible
+	if s.Timeout > 0 {
+		var cancel context.CancelFunc
+		s.ctx, cancel = context.WithTimeout(interruptible, s.Timeout)
+		defer cancel()
+	}
+	switch err := work(); {
+	case errors.Is(err, loaders.ErrResumable) && interruptible.Err() != nil:
+		return fmt.Errorf("%w; %w", ErrInterrupted, loaders.ErrResumable)
+	case err != nil && interruptible.Err() != nil:
+		return ErrInterrupted
+	case err != nil && s.ctx.Err() != nil:
+		return fmt.Errorf("gave up after %v; raise --timeout, or leave it out", s.Timeout)
+	default:
+		return err
+	}
+}
+
+// Close removes the throw-away stores. It takes the outcome of the command, and returns the error for Status.
+func (s *Session) Close(outcome error) error {
+	s.tidy(s.Release())
+	for _, store := range s.throwAways {
+		s.tidy(store.Close())
+	}
+	if s.scratchDir != "" {
+		s.tidy(os.RemoveAll(s.scratchDir))
+	}
+	if s.changed && outcome != nil && !errors.Is(outcome, ErrFound) {
+		return partlyDoneError{outcome}
+	}
+	return outcome
+}
+
+// tidy takes the error of closing or removing something. The result stands, so that is only a warning.
+func (s *Session) tidy(err error) {
+	if err != nil {
+		s.Warn("tidying up", "could not tidy up: %v", err)
+	}
+}
+
+// Tell writes a line of a summary to standard error, unless --quiet is given.
+func (s *Session) Tell(format string, args ...any) {
+	if !s.Quiet {
+		s.printLine(fmt.Sprintf(format, args...))
+	}
+}
+
+func (s *Session) printLine(text string) {
+	_, _ = fmt.Fprintln(s.Err, output.Printable(text)) // there is nowhere else to report a failure
+}

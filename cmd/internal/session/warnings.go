@@ -1,0 +1,93 @@
+package session
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/graph/warning"
+)
+
+// warningsPerCause is how many warnings are shown of each cause, so that a flood of one never hides another.
+const warningsPerCause = 100
+
+// warningPrinter counts the warnings of a Run by cause.
+type warningPrinter struct {
+	mu     sync.Mutex
+	limit  int64
+	counts map[string]int64
+}
+
+// Warn reports a warning through the session's context. cause is the same for all warnings of a kind.
+func (s *Session) Warn(cause, format string, args ...any) {
+	warning.Report(s.ctx, cause, format, args...)
+}
+
+// ShowAllWarnings lifts the limit on the warnings of one cause.
+func (s *Session) ShowAllWarnings() { s.warnings.limit = math.MaxInt64 }
+
+// showWarning is the handler in the session's context.
+func (s *Session) showWarning(w warning.Warning) {
+	p := &s.warnings
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.counts == nil {
+		p.counts = map[string]int64{}
+	}
+	before := p.counts[w.Cause]
+	p.counts[w.Cause]++
+	switch {
+	case before < p.limit:
+		s.printLine("warning: " + w.Detail)
+	case before == p.limit:
+		s.printLine(fmt.Sprintf("warning: further warnings of the kind %q are only counted", w.Cause))
+	}
+}
+
+// takeCounts returns the counts so far, and starts afresh. isCut says that some warnings were not shown.
+func (p *warningPrinter) takeCounts() (counts map[string]int64, isCut bool) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	counts = p.counts
+	p.counts = nil
+	for _, n := range counts {
+		isCut = isCut || n > p.limit
+	}
+	return counts, isCut
+}
+
+// forget takes out of the counts the warnings that a summary has counted already.
+func (p *warningPrinter) forget(told map[string]int64) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for cause, n := range told {
+		if p.counts[cause] <= n {
+			delete(p.counts, cause)
+		}
+	}
+}
+
+// tellWarningCounts ends a Run with the number of its warnings. Even --quiet gets it if some were not shown.
+func (s *Session) tellWarningCounts() {
+	counts, isCut := s.warnings.takeCounts()
+	var total int64
+	for _, n := range counts {
+		total += n
+	}
+	if isCut || total > 0 && !s.Quiet {
+		s.printLine(fmt.Sprintf("%s (%s)", output.Count(total, "warning"), ByCause(counts)))
+	}
+}
+
+// ByCause writes counts in the order of their names, as in "bad date: 2, no title: 1,200".
+func ByCause(counts map[string]int64) string {
+	var causes []string
+	for _, cause := range slices.Sorted(maps.Keys(counts)) {
+		causes = append(causes, cause+": "+output.Count(counts[cause], ""))
+	}
+	return strings.Join(causes, ", ")
+}
