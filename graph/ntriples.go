@@ -13,11 +13,16 @@ func (t Term) Append(b []byte) []byte {
 	case dict.IRI:
 		return appendIRI(b, t.t.Text)
 	case dict.Blank:
-		return append(append(b, "_:"...), t.t.Text...)
+		b = append(b, "_:"...)
+		return append(b, t.t.Text...)
 	case dict.Lang:
-		return append(append(appendQuoted(b, t.t.Text), '@'), t.t.Note...)
+		b = appendQuoted(b, t.t.Text)
+		b = append(b, '@')
+		return append(b, t.t.Note...)
 	case dict.Typed:
-		return appendIRI(append(appendQuoted(b, t.t.Text), "^^"...), t.t.Note)
+		b = appendQuoted(b, t.t.Text)
+		b = append(b, "^^"...)
+		return appendIRI(b, t.t.Note)
 	default:
 		return appendQuoted(b, t.t.Text)
 	}
@@ -56,11 +61,15 @@ func escapes(bytes, letters string) *[256]byte {
 }
 
 func appendIRI(b []byte, s string) []byte {
-	return append(appendEscaped(append(b, '<'), s, iriEscapes), '>')
+	b = append(b, '<')
+	b = appendEscaped(b, s, iriEscapes)
+	return append(b, '>')
 }
 
 func appendQuoted(b []byte, s string) []byte {
-	return append(appendEscaped(append(b, '"'), s, stringEscapes), '"')
+	b = append(b, '"')
+	b = appendEscaped(b, s, stringEscapes)
+	return append(b, '"')
 }
 
 func appendEscaped(b []byte, s string, table *[256]byte) []byte {
@@ -71,7 +80,8 @@ func appendEscaped(b []byte, s string, table *[256]byte) []byte {
 		if letter == 0 {
 			continue
 		}
-		b = append(append(b, s[from:i]...), '\\', letter)
+		b = append(b, s[from:i]...)
+		b = append(b, '\\', letter)
 		if letter == 'u' {
 			b = append(b, '0', '0', hex[s[i]>>4], hex[s[i]&15])
 		}

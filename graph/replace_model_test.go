@@ -339,7 +339,9 @@ func (r *replacementRun) commit(tx *graph.Tx, m *modelTx) {
 		}
 	}
 	s := must(r.store.Snapshot())
-	if got, want := must(s.Note("fingerprints")), describe(must(s.Fingerprints(r.Context()))); !slices.Equal(got, want) {
+	got := must(s.Note("fingerprints"))
+	want := describe(must(s.Fingerprints(r.Context())))
+	if !slices.Equal(got, want) {
 		r.Fatalf("the commit saw the fingerprints %s, but the store has %s", got, want)
 	}
 	r.agree(old, r.quads, r.notes)

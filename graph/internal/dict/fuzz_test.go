@@ -9,7 +9,8 @@ import (
 // FuzzMentions takes its input as an update, and as the object of one.
 func FuzzMentions(f *testing.F) {
 	f.Add(
-		`DELETE DATA { GRAPH <urn:g> { <urn:a> <urn:b> "c\"d"@en-GB , "1"^^<urn:t> . } }; INSERT DATA { <urn:a> <urn:b> ex:c }`,
+		`DELETE DATA { GRAPH <urn:g> { <urn:a> <urn:b> "c\"d"@en-GB , "1"^^<urn:t> . } }; ` +
+			`INSERT DATA { <urn:a> <urn:b> ex:c }`,
 	)
 	f.Add("BASE <urn:> # data {")
 	f.Fuzz(func(t *testing.T, text string) {

@@ -45,7 +45,8 @@ type Term struct {
 func (t Term) AppendKey(b []byte) []byte {
 	b = append(b, byte(t.Kind))
 	if t.Kind >= Lang {
-		b = append(binary.AppendUvarint(b, uint64(len(t.Note))), t.Note...)
+		b = binary.AppendUvarint(b, uint64(len(t.Note)))
+		b = append(b, t.Note...)
 	}
 	return append(b, t.Text...)
 }

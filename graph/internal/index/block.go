@@ -176,7 +176,7 @@ func shortVarint(data []byte) (value uint64, size int) {
 	return w&0xFFFFFFF | w>>32<<28, bits.TrailingZeros64(ends)>>3 + 1
 }
 
-// decodeColumn fills ids from the start of data. It is the inner loop of every read, and so is written out in one piece.
+// decodeColumn fills ids from the start of data. It is the inner loop of every read, and so is in one piece.
 func decodeColumn(ids []ID, data []byte) (rest []byte, ok bool) {
 	var room [32]ID
 	last, data := classesIn(data, room[:0])

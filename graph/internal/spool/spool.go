@@ -95,7 +95,8 @@ func (s *Stream) Copy() *Stream {
 
 // Write appends an entry.
 func (s *Stream) Write(entry []byte) {
-	s.tail = append(binary.AppendUvarint(s.tail, uint64(len(entry))), entry...)
+	s.tail = binary.AppendUvarint(s.tail, uint64(len(entry)))
+	s.tail = append(s.tail, entry...)
 	if len(s.tail) >= extentBytes {
 		s.flush()
 	}
