@@ -69,7 +69,8 @@ func newSummary(counts *sink.Counts, kinds []string, resumed int64) Summary {
 		}
 	}
 	if resumed > 0 {
-		s.Notes = append(s.Notes, fmt.Sprintf("resumed after the files that an earlier load had finished (%d)", resumed))
+		s.Notes = append(s.Notes,
+			fmt.Sprintf("resumed after the files that an earlier load had finished (%d)", resumed))
 	}
 	return s
 }

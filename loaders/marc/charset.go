@@ -1,7 +1,6 @@
 package marc
 
 import (
-	"fmt"
 	"html"
 	"regexp"
 	"strings"
@@ -28,10 +27,8 @@ func (s *stream) decode(r *Record, text string) *RecordError {
 		}
 		return nil
 	case r.IsUNIMARC():
-		return undecodable(
-			fmt.Sprintf("it is not UTF-8, and 100 $a declares %s; export it as UTF-8, or convert it with yaz-marcdump",
-				r.declaredSets()),
-		)
+		return undecodable("it is not UTF-8, and 100 $a declares " + r.declaredSets() +
+			"; export it as UTF-8, or convert it with yaz-marcdump")
 	case r.Leader[9] != ' ':
 		return undecodable(
 			"its leader declares UTF-8, but it is in MARC-8 or another legacy character set; export it as UTF-8",
@@ -47,7 +44,8 @@ func (s *stream) decode(r *Record, text string) *RecordError {
 	})
 	if !valid {
 		return undecodable(
-			"its leader declares MARC-8, but it is in another legacy character set, such as Latin-1; export it as UTF-8",
+			"its leader declares MARC-8, but it is in another legacy character set, such as Latin-1; " +
+				"export it as UTF-8",
 		)
 	}
 	s.isMARC8 = s.isMARC8 || showsMARC8(text)
@@ -102,74 +100,16 @@ func resolveReferences(value string) string {
 
 // ansel is MARC-8's extended Latin set. From 0xE0 on it has the accents, which stand before their letter.
 var ansel = [256]rune{
-	0x88: 0x98,
-	0x9c,
-	0x8d: 0x200d,
-	0x200c,
-	0xa1: 'Ł',
-	'Ø',
-	'Đ',
-	'Þ',
-	'Æ',
-	'Œ',
-	'ʹ',
-	'·',
-	'♭',
-	'®',
-	'±',
-	'Ơ',
-	'Ư',
-	'ʼ',
-	0xb0: 'ʻ',
-	'ł',
-	'ø',
-	'đ',
-	'þ',
-	'æ',
-	'œ',
-	'ʺ',
-	'ı',
-	'£',
-	'ð',
-	0xbc: 'ơ',
-	'ư',
-	0xc0: '°',
-	'ℓ',
-	'℗',
-	'©',
-	'♯',
-	'¿',
-	'¡',
-	'ß',
-	'€',
-	0xe0: 0x309,
-	0x300,
-	0x301,
-	0x302,
-	0x303,
-	0x304,
-	0x306,
-	0x307,
-	0x308,
-	0x30c,
-	0x30a,
-	0xfe20,
-	0xfe21,
-	0x315,
-	0x30b,
-	0x310,
-	0xf0: 0x327,
-	0x328,
-	0x323,
-	0x324,
-	0x325,
-	0x333,
-	0x332,
-	0x326,
-	0x31c,
-	0x32e,
-	0xfe22,
-	0xfe23,
+	0x88: 0x98, 0x9c,
+	0x8d: 0x200d, 0x200c,
+	0xa1: 'Ł', 'Ø', 'Đ', 'Þ', 'Æ', 'Œ', 'ʹ', '·', '♭', '®', '±', 'Ơ', 'Ư', 'ʼ',
+	0xb0: 'ʻ', 'ł', 'ø', 'đ', 'þ', 'æ', 'œ', 'ʺ', 'ı', '£', 'ð',
+	0xbc: 'ơ', 'ư',
+	0xc0: '°', 'ℓ', '℗', '©', '♯', '¿', '¡', 'ß', '€',
+	0xe0: 0x309, 0x300, 0x301, 0x302, 0x303, 0x304, 0x306, 0x307,
+	0xe8: 0x308, 0x30c, 0x30a, 0xfe20, 0xfe21, 0x315, 0x30b, 0x310,
+	0xf0: 0x327, 0x328, 0x323, 0x324, 0x325, 0x333, 0x332, 0x326,
+	0xf8: 0x31c, 0x32e, 0xfe22, 0xfe23,
 	0xfe: 0x313,
 }
 
@@ -190,7 +130,8 @@ func decodeLatinMARC8(value string) (_ string, ok bool) {
 		case len(accents) > 0 && !unicode.IsLetter(r):
 			return "", false
 		default:
-			text = append(append(text, r), accents...)
+			text = append(text, r)
+			text = append(text, accents...)
 			accents = accents[:0]
 		}
 	}

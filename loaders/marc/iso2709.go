@@ -99,8 +99,7 @@ func parseISO(text string) (r Record, _ *RecordError) {
 	for ; directory != ""; directory = directory[entryBytes:] {
 		length := number(directory[3:7])
 		start := number(directory[7:entryBytes])
-		if length < 1 || start < 0 || start+length > len(data) || start > 0 && data[start-1] != fieldEnd ||
-			strings.IndexByte(data[start:], fieldEnd) != length-1 {
+		if !isField(data, start, length) {
 			return r, broken("the directory entry %s does not point at a field",
 				strconv.QuoteToASCII(directory[:entryBytes]))
 		}
@@ -119,4 +118,13 @@ func parseISO(text string) (r Record, _ *RecordError) {
 		r.Fields = append(r.Fields, f)
 	}
 	return r, nil
+}
+
+// isField reports whether a stretch of a record's data is one whole field with its terminator.
+func isField(data string, start, length int) bool {
+	if length < 1 || start < 0 || start+length > len(data) {
+		return false
+	}
+	followsField := start == 0 || data[start-1] == fieldEnd
+	return followsField && strings.IndexByte(data[start:], fieldEnd) == length-1
 }

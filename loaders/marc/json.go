@@ -36,19 +36,25 @@ func (s *stream) readJSON(r io.Reader, offset int64) error {
 		if err != nil && !ended {
 			return fmt.Errorf("offset %d: %w", offset, err)
 		}
-		if text := strings.TrimSpace(line); text == "" {
-			err = nil
-		} else if _, cause := input.CheckJSON(text); strings.Contains(cause, "after top-level value") && strings.HasPrefix(text, "{") {
-			err = s.readJSONValues(input.NewJSONSplitter(strings.NewReader(line), 1), offset)
-		} else {
-			err = s.emitJSON(text, offset, cause)
-		}
-		offset += int64(len(line))
-		if err != nil {
+		if err := s.readJSONLine(line, offset); err != nil {
 			return err
 		}
+		offset += int64(len(line))
 	}
 	return nil
+}
+
+// readJSONLine reads a line, which has several records where files were joined.
+func (s *stream) readJSONLine(line string, offset int64) error {
+	text := strings.TrimSpace(line)
+	if text == "" {
+		return nil
+	}
+	_, cause := input.CheckJSON(text)
+	if strings.Contains(cause, "after top-level value") && strings.HasPrefix(text, "{") {
+		return s.readJSONValues(input.NewJSONSplitter(strings.NewReader(line), 1), offset)
+	}
+	return s.emitJSON(text, offset, cause)
 }
 
 func (s *stream) readJSONValues(in *input.JSONSplitter, base int64) error {
@@ -89,8 +95,8 @@ func (s *stream) emitJSON(text string, offset int64, syntaxError string) error {
 	}
 	value := gjson.Parse(text)
 	if value.Type == gjson.String {
-		return s.unpack(offset,
-			func() error { return s.readJSON(strings.NewReader(value.Str), offset) }) // as Koha's API answers
+		// Koha's API answers with records packed as strings.
+		return s.unpack(offset, func() error { return s.readJSON(strings.NewReader(value.Str), offset) })
 	}
 	r, fault := parseJSON(value)
 	return s.emit(r, offset, fault)
@@ -110,8 +116,8 @@ func parseJSON(record gjson.Result) (r Record, fault *RecordError) {
 				if len(code) != 1 || value.IsObject() || value.IsArray() {
 					return false
 				}
-				f.Subfields, fault = append(f.Subfields, Subfield{code[0], value.String()}), cmp.Or(fault,
-					checkText(value.Str))
+				f.Subfields = append(f.Subfields, Subfield{code[0], value.String()})
+				fault = cmp.Or(fault, checkText(value.Str))
 				return true
 			})
 		}
@@ -131,7 +137,8 @@ func parseJSON(record gjson.Result) (r Record, fault *RecordError) {
 func eachMember(array gjson.Result, accept func(key string, value gjson.Result) bool) bool {
 	ok := array.IsArray()
 	array.ForEach(func(_, object gjson.Result) bool {
-		if ok = ok && object.IsObject(); ok {
+		ok = ok && object.IsObject()
+		if ok {
 			object.ForEach(func(key, value gjson.Result) bool {
 				ok = accept(key.Str, value)
 				return ok

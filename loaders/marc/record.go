@@ -94,13 +94,17 @@ const (
 	JSON    Format = "json"
 )
 
+const jsonSpace = `(?:\s|\\[nrt])*`
+
 var (
 	isoStart = regexp.MustCompile(`[0-9]{5}[^\x1d-\x1f]{7}[0-9]{5}[^\x1d-\x1f]{7}(?:\w{3}[0-9]{9})+\x1e`)
 	xmlStart = regexp.MustCompile(`^<(?:[?!]|[\w.-]+(?::[\w.-]+)?[\s>])`)
 	xmlField = regexp.MustCompile(
-		`(?:<|&lt;)(?:[\w.-]+:)?(?:leader(?:>|&gt;)|(?:control|data)field\s[^>]*?\btag\s*=\s*(?:["']|&quot;)\w{3}["'&])`,
+		`(?:<|&lt;)(?:[\w.-]+:)?(?:leader(?:>|&gt;)|` +
+			`(?:control|data)field\s[^>]*?\btag\s*=\s*(?:["']|&quot;)\w{3}["'&])`,
 	)
-	jsonField = regexp.MustCompile(strings.ReplaceAll(`"fields\\?"_:_\[_\{_\\?"\w{3}\\?"_:`, "_", `(?:\s|\\[nrt])*`))
+	// Each _ stands for white space, which like the quotes is escaped where a record is packed as a string.
+	jsonField = regexp.MustCompile(strings.ReplaceAll(`"fields\\?"_:_\[_\{_\\?"\w{3}\\?"_:`, "_", jsonSpace))
 )
 
 // Recognise tells the serialisation from the start of a document.
@@ -114,12 +118,17 @@ func Recognise(head string) (_ Format, ok bool) {
 			xmlField.MatchString(head) {
 			return XML, true
 		}
-	case strings.ContainsRune(`{["`, rune(start[0])) && strings.Contains(start, `"fields`) && jsonField.MatchString(start):
+	case startsAsJSON(start):
 		return JSON, true
 	case strings.Contains(head, "\x1e") && isoStart.MatchString(head):
 		return ISO2709, true
 	}
 	return "", false
+}
+
+func startsAsJSON(start string) bool {
+	opensValue := strings.ContainsRune(`{["`, rune(start[0]))
+	return opensValue && strings.Contains(start, `"fields`) && jsonField.MatchString(start)
 }
 
 // Read streams records. One that is broken, or whose character set cannot be

@@ -39,7 +39,9 @@ func (x *xmlScanner) through(dst []byte, last byte) ([]byte, error) {
 
 // next reads on to the next start or end tag, or returns io.EOF.
 func (x *xmlScanner) next() (err error) {
-	for x.text, x.fault = x.text[:0], ""; ; {
+	x.text = x.text[:0]
+	x.fault = ""
+	for {
 		if x.raw, err = x.through(x.raw[:0], '<'); err != nil {
 			return err
 		}
@@ -51,17 +53,18 @@ func (x *xmlScanner) next() (err error) {
 		x.tag = x.tag[:len(x.tag)-1]
 		if data, ok := bytes.CutPrefix(x.tag, []byte("![CDATA[")); ok {
 			x.text = append(x.text, data[:len(data)-2]...)
-		} else {
-			at := bytes.LastIndexByte(x.tag, '<')
-			if len(x.tag) == 0 || x.tag[0] != '!' && x.tag[0] != '?' {
-				if at >= 0 {
-					x.fault = "a < starts no tag, or a tag is not closed"
-					x.tag = x.tag[at+1:]
-					x.start = x.start + int64(at) + 1
-				}
-				return nil
-			}
+			continue
 		}
+		isElement := len(x.tag) == 0 || x.tag[0] != '!' && x.tag[0] != '?'
+		if !isElement {
+			continue
+		}
+		if at := bytes.LastIndexByte(x.tag, '<'); at >= 0 {
+			x.fault = "a < starts no tag, or a tag is not closed"
+			x.tag = x.tag[at+1:]
+			x.start += int64(at) + 1
+		}
+		return nil
 	}
 }
 

@@ -14,17 +14,7 @@ import (
 // Columns returns the names of the columns, in their usual order.
 func Columns() []string {
 	return []string{
-		"id",
-		"title",
-		"author",
-		"pub_date",
-		"venue",
-		"volume",
-		"issue",
-		"page",
-		"type",
-		"publisher",
-		"editor",
+		"id", "title", "author", "pub_date", "venue", "volume", "issue", "page", "type", "publisher", "editor",
 	}
 }
 
@@ -91,10 +81,11 @@ func words(s string) iter.Seq2[int, int] {
 // isToken reports whether a word is scheme:value with no space in it.
 func isToken(word string) bool {
 	scheme, value, _ := strings.Cut(word, ":")
-	return scheme != "" && value != "" && !strings.ContainsFunc(word, isSpace) &&
-		!strings.ContainsFunc(scheme, func(r rune) bool {
-			return r > unicode.MaxASCII || !unicode.IsLetter(r) && r != '_' && r != '-'
-		})
+	if scheme == "" || value == "" || strings.ContainsFunc(word, isSpace) {
+		return false
+	}
+	isForeign := func(r rune) bool { return r > unicode.MaxASCII || !unicode.IsLetter(r) && r != '_' && r != '-' }
+	return !strings.ContainsFunc(scheme, isForeign)
 }
 
 // IDs reads an id cell. It returns the words that are no identifiers too.
@@ -156,7 +147,11 @@ func itemIn(cell string, from, to int) (item Item) {
 
 // opening returns the offset of the bracket that the last byte of s closes, or -1. A DOI may have brackets of its own.
 func opening(s string) int {
-	for i, depth := len(s)-1, 0; i >= 0 && s[len(s)-1] == ']'; i-- {
+	if !strings.HasSuffix(s, "]") {
+		return -1
+	}
+	depth := 0
+	for i := len(s) - 1; i >= 0; i-- {
 		switch s[i] {
 		case ']':
 			depth++

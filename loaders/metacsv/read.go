@@ -21,29 +21,21 @@ type Row struct {
 }
 
 var oddSpaces = strings.NewReplacer(
-	"\x00",
-	"",
-	"\t",
-	" ",
-	"&nbsp;",
-	" ",
-	"\u00A0",
-	" ",
-	"\u200B",
-	" ",
-	"\u202F",
-	" ",
-	"\u2003",
-	" ",
-	"\u2005",
-	" ",
-	"\u2009",
-	" ",
+	"\x00", "",
+	"\t", " ",
+	"&nbsp;", " ",
+	"\u00A0", " ",
+	"\u200B", " ",
+	"\u202F", " ",
+	"\u2003", " ",
+	"\u2005", " ",
+	"\u2009", " ",
 )
 
 // Get returns a cell as Meta reads it, with plain spaces and none around it, or "" if there is no such column.
 func (r Row) Get(column string) string {
-	return strings.TrimSpace(oddSpaces.Replace(table.Row{Columns: r.Columns, Cells: r.Cells}.Get(column)))
+	cell := table.Row{Columns: r.Columns, Cells: r.Cells}.Get(column)
+	return strings.TrimSpace(oddSpaces.Replace(cell))
 }
 
 // File is a Meta CSV file whose header has been found.

@@ -21,10 +21,14 @@ var typeOf, classOf = func() (typeOf, classOf map[string]string) {
 		spar + "doco/Part":                    "book part",
 		spar + "fr/ReviewVersion":             "peer review",
 	}
-	const regular = "archival document,audio document,book,book chapter,book series,book set,computer program,data management plan," +
-		"editorial,journal,journal article,journal editorial,journal issue,journal volume,newspaper,newspaper article,newspaper issue," +
-		"preprint,presentation,reference book,reference entry,retraction notice,series,web content"
-	for name := range strings.SplitSeq(regular, ",") {
+	// The classes of these are their names in camel case.
+	regular := []string{
+		"archival document", "audio document", "book", "book chapter", "book series", "book set", "computer program",
+		"data management plan", "editorial", "journal", "journal article", "journal editorial", "journal issue",
+		"journal volume", "newspaper", "newspaper article", "newspaper issue", "preprint", "presentation",
+		"reference book", "reference entry", "retraction notice", "series", "web content",
+	}
+	for _, name := range regular {
 		class := vocab.Fabio
 		for word := range strings.FieldsSeq(name) {
 			class += strings.ToUpper(word[:1]) + word[1:]
@@ -36,8 +40,14 @@ var typeOf, classOf = func() (typeOf, classOf map[string]string) {
 		classOf[name] = class
 	}
 	for name, same := range map[string]string{
-		"edited book": "book", "monograph": "book", "data file": "dataset", "posted content": "web content", "peer_review": "peer review",
-		"proceedings series": "series", "report series": "series", "standard series": "series",
+		"edited book":        "book",
+		"monograph":          "book",
+		"data file":          "dataset",
+		"posted content":     "web content",
+		"peer_review":        "peer review",
+		"proceedings series": "series",
+		"report series":      "series",
+		"standard series":    "series",
 	} {
 		classOf[name] = classOf[same]
 	}

@@ -37,7 +37,8 @@ func withoutProtocol(iri string) string {
 
 // SchemeOf returns RVK or BK for any of their IRIs and short names, and else "".
 func SchemeOf(name string) Scheme {
-	return schemes[strings.TrimSuffix(withoutProtocol(strings.ToLower(strings.TrimSpace(name))), "/")]
+	name = withoutProtocol(strings.ToLower(strings.TrimSpace(name)))
+	return schemes[strings.TrimSuffix(name, "/")]
 }
 
 // Class is a class of a scheme.
@@ -93,7 +94,8 @@ func Pad(text string) string {
 	if m == nil {
 		return text
 	}
-	return ("0" + m[1])[len(m[1])-1:] + "." + (m[2] + "00")[:2]
+	whole, decimals := m[1], m[2]
+	return strings.Repeat("0", 2-len(whole)) + whole + "." + decimals + strings.Repeat("0", 2-len(decimals))
 }
 
 // InField returns the notation that a 045R or 045Q holds, as it is written: $a,

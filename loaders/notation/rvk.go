@@ -44,7 +44,8 @@ func parsePoint(text string) (p point, ok bool) {
 	return p, p.letters != "" && text == ""
 }
 
-// key sorts as points do, and starts the key of every point that extends p.
+// key sorts as points do, and starts the key of every point that extends p. A number stands behind its
+// length, so that 9 comes before 10, and a zero byte stands for a part that is missing or has ended.
 func (p point) key() string {
 	b := append(make([]byte, 0, 24), p.letters...)
 	if p.number == "" && p.cutter == "" {
@@ -53,13 +54,16 @@ func (p point) key() string {
 	if len(p.letters) == 1 {
 		b = append(b, 0)
 	}
-	if number := strings.TrimLeft(p.number, "0"); p.number == "" {
+	if p.number == "" {
 		b = append(b, 0)
 	} else {
-		b = append(append(b, byte(1+len(number))), number...)
+		number := strings.TrimLeft(p.number, "0")
+		b = append(b, byte(1+len(number)))
+		b = append(b, number...)
 	}
 	if p.suffix != "" || p.cutter != "" {
-		b = append(append(b, p.suffix...), 0)
+		b = append(b, p.suffix...)
+		b = append(b, 0)
 	}
 	b = append(b, p.cutter...)
 	if p.cutter != "" {

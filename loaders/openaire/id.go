@@ -46,12 +46,17 @@ func Split(id string) (Kind, string) {
 // Term returns the IRI of an entity whose id has no numeric prefix.
 func (k Kind) Term(id string) graph.Term {
 	for i := range len(id) {
-		if c := id[i]; (c|0x20)-'a' >= 26 && c-'0' > ':'-'0' && c != '_' {
+		if !isUsualInID(id[i]) {
 			id = url.PathEscape(id)
 			break
 		}
 	}
 	return graph.IRI(vocab.OpenAIRE + string(k) + ":" + id)
+}
+
+// isUsualInID knows the bytes of nearly all ids, none of which needs an escape.
+func isUsualInID(c byte) bool {
+	return c >= 'a' && c <= 'z' || c >= '0' && c <= '9' || c == '_' || c == ':' || c >= 'A' && c <= 'Z'
 }
 
 // Parse returns the IRI of an entity from its id, with or without the prefix.

@@ -35,13 +35,16 @@ func (p Patch) Append(b []byte, format Format) ([]byte, error) {
 	switch format {
 	case Plain:
 		for _, c := range p {
-			b = append(c.Field.appendPlain(append(b, byte(c.Mark), ' ')), '\n')
+			b = append(b, byte(c.Mark), ' ')
+			b = c.Field.appendPlain(b)
+			b = append(b, '\n')
 		}
 	case Normalized:
 		for _, c := range p {
 			b = append(c.Field.appendName(b), byte(c.Mark))
 			for _, s := range c.Field.Subfields {
-				b = append(append(b, 0x1f, s.Code), s.Value...)
+				b = append(b, 0x1f, s.Code)
+				b = append(b, s.Value...)
 			}
 			b = append(b, 0x1e)
 		}

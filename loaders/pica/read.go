@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/limit"
 	"github.com/stemma-graph/stemma/loaders/internal/xmltext"
 )
@@ -65,7 +66,7 @@ func Recognise(head string) (_ Format, ok bool) {
 // recogniseLines lets the lines vote, so that a broken one does not hide the format.
 func recogniseLines(start string) (_ Format, ok bool) {
 	var lines, plain, download int
-	for line := range strings.FieldsFuncSeq(start, func(r rune) bool { return r == '\n' || r == '\r' }) {
+	for line := range strings.FieldsFuncSeq(start, input.IsLineEnd) {
 		line = strings.TrimLeft(line, " \t")
 		name, rest, _ := strings.Cut(line, " ")
 		tag, _, _ := strings.Cut(name, "/")

@@ -55,7 +55,8 @@ func (f Field) String() string { return string(f.appendPlain(make([]byte, 0, 128
 func (f Field) appendName(b []byte) []byte {
 	b = append(b, f.Tag...)
 	if f.Occurrence != "" {
-		b = append(append(b, '/'), f.Occurrence...)
+		b = append(b, '/')
+		b = append(b, f.Occurrence...)
 	}
 	return b
 }
@@ -63,14 +64,15 @@ func (f Field) appendName(b []byte) []byte {
 func (f Field) appendPlain(b []byte) []byte {
 	b = append(f.appendName(b), ' ')
 	for _, s := range f.Subfields {
-		b = append(append(b, '$', s.Code), strings.ReplaceAll(s.Value, "$", "$$")...)
+		b = append(b, '$', s.Code)
+		b = append(b, strings.ReplaceAll(s.Value, "$", "$$")...)
 	}
 	return b
 }
 
 func isDigit(c byte) bool { return c >= '0' && c <= '9' }
 
-func isCode(c byte) bool { return isDigit(c) || c|0x20 >= 'a' && c|0x20 <= 'z' }
+func isCode(c byte) bool { return isDigit(c) || c >= 'a' && c <= 'z' || c >= 'A' && c <= 'Z' }
 
 func isTag(s string) bool {
 	return len(s) == 4 && s[0] >= '0' && s[0] <= '2' && isDigit(s[1]) && isDigit(s[2]) && s[3] >= '@' && s[3] <= 'Z'

@@ -108,33 +108,40 @@ func cutName(text, lead string) (f Field, rest string, err error) {
 
 func parsePlain(line string) (Field, error) {
 	f, rest, err := cutName(line, "$")
-	for more := err == nil; more; {
+	if err != nil {
+		return f, err
+	}
+	for {
 		if rest == "" {
 			return f, fmt.Errorf("%.20s ends in a single $; a literal one is written $$", f.Tag)
 		}
-		end, escaped := 1, false
-		for {
-			i := strings.IndexByte(rest[end:], '$')
-			more = i >= 0
-			if !more {
-				end = len(rest)
-				break
-			}
-			end += i
-			if !strings.HasPrefix(rest[end:], "$$") {
-				break
-			}
-			end += 2
-			escaped = true
-		}
+		end, escaped := subfieldEnd(rest)
 		s := Subfield{rest[0], rest[1:end]}
 		if escaped {
 			s.Value = strings.ReplaceAll(s.Value, "$$", "$")
 		}
 		f.Subfields = append(f.Subfields, s)
-		rest = rest[min(end+1, len(rest)):]
+		if end == len(rest) {
+			return f, nil
+		}
+		rest = rest[end+1:]
 	}
-	return f, err
+}
+
+// subfieldEnd returns the offset of the first single $ after the code that text starts with, or else its length.
+// escaped says that a $$ comes before.
+func subfieldEnd(text string) (end int, escaped bool) {
+	for end = 1; ; end += len("$$") {
+		i := strings.IndexByte(text[end:], '$')
+		if i < 0 {
+			return len(text), escaped
+		}
+		end += i
+		if !strings.HasPrefix(text[end:], "$$") {
+			return end, escaped
+		}
+		escaped = true
+	}
 }
 
 // parseLed reads a field whose subfields are led by something that no value holds.

@@ -31,10 +31,11 @@ func (p PID) Valid() bool {
 	return true
 }
 
+// isORCID tests the check character of ISO 7064, MOD 11-2.
 func isORCID(code string) bool {
 	sum := 0
 	for i := 0; i < len(code)-1; i++ {
-		if code[i]-'0' >= 10 {
+		if code[i] < '0' || code[i] > '9' {
 			return false
 		}
 		sum = (sum + int(code[i]-'0')) * 2 % 11

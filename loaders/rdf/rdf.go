@@ -98,17 +98,17 @@ func readLines(r io.Reader, syntax Syntax, emit func(graph.Quad) error) error {
 	return lines.Err()
 }
 
-// blanks labels the blank nodes of one document.
-type blanks struct{ count int }
+// blankLabels labels the blank nodes of one document.
+type blankLabels struct{ count int }
 
 const anonymous = "anon"
 
-func (b *blanks) fresh() graph.Term {
+func (b *blankLabels) fresh() graph.Term {
 	b.count++
 	return graph.Blank(anonymous + strconv.Itoa(b.count))
 }
 
-func (*blanks) labelled(label string) graph.Term {
+func (*blankLabels) labelled(label string) graph.Term {
 	// An XML name may end in a dot, which N-Quads could not write.
 	if strings.HasPrefix(label, anonymous) || strings.HasSuffix(label, ".") {
 		label = anonymous + "_" + label + "_"

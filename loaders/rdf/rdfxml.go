@@ -19,7 +19,7 @@ var (
 
 type rdfXML struct {
 	xmlStream
-	blanks
+	blankLabels
 	ids map[string]bool // the IRIs that rdf:ID has made, each of which it may make once
 	out func(graph.Quad) error
 }

@@ -12,7 +12,7 @@ import (
 // turtle parses Turtle and TriG.
 type turtle struct {
 	lexer
-	blanks
+	blankLabels
 	trig     bool
 	base     string
 	prefixes map[string]string

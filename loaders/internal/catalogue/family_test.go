@@ -61,14 +61,14 @@ func TestCatalogueFiles(t *testing.T) {
 			"WA 3;42.50;wider\r\n", to, ">42.10; >42.11", []int{4, 5, 6}},
 		{"concordance", "\"fromScheme\",\"fromNotation\",\"toScheme\",\"toNotation\",\"toNotation2\"\n" +
 			"\"RVK\",\"LD,LH - LO\",\"BK\",\"20.00\",\"21.00\"\r\n", to, ">20.00; >21.00", nil},
-		{"concordance", "fromNotation;toNotation;creator\nWA 1;42.10;M\xfcller\nWA 2;n/a;\n", vocab.DCTerms +
-			"creator", ">Müller", []int{2, 3}},
+		{"concordance", "fromNotation;toNotation;creator\nWA 1;42.10;M\xfcller\nWA 2;n/a;\n",
+			vocab.DCTerms + "creator", ">Müller", []int{2, 3}},
 		{"sssom", strings.Repeat("# # a comment\n", 18) + "# comment: \"a: b\"\t\t\n\"# title: x, y\"\t\n" +
 			"# curie_map: {B: 'http://uri.gbv.de/terminology/bk/'}\nsubject_id\tpredicate_id\tobject_id\n" +
 			"rvk:WA\tskos:exactMatch\tB:42.10\nX:1\tskos:exactMatch\tB:42.11\n",
 			to, ">42.10", []int{24}},
-		{"bk-ppn", "BK;PPN\n;42.10;980000025\n42.1;980000025\n42.11;98000003\n42.50;98000005x\n", vocab.Stemma +
-			"authorityPPN", "42.10>980000025; 42.50>98000005X", []int{3, 4}},
+		{"bk-ppn", "BK;PPN\n;42.10;980000025\n42.1;980000025\n42.11;98000003\n42.50;98000005x\n",
+			vocab.Stemma + "authorityPPN", "42.10>980000025; 42.50>98000005X", []int{3, 4}},
 		{"pica", "003@ $01\n045R $aWA_1-9\n045Q $842.10 Text\n\n003@ $0<2>\n", vocab.DCTerms + "subject",
 			"1>42.10; 1>WA 1 - WA 9", []int{5}},
 	} {

@@ -59,7 +59,9 @@ func (k *Walker) member(
 	if err := from.expansion.add(memberBytes); err != nil || isClutter(name) {
 		return from.Place.Wrap(err)
 	}
-	from.Place, from.Name, from.Named = from.Place.member(name), path.Base(name), false
+	from.Place = from.Place.member(name)
+	from.Name = path.Base(name)
+	from.Named = false
 	from.size = int64(min(size, math.MaxInt32))
 	if size <= smallMember {
 		if wanted, err := k.admits(w, &from); !wanted || err != nil {
@@ -71,7 +73,7 @@ func (k *Walker) member(
 		return damaged(from.Place, kind, err)
 	}
 	defer func() { _ = opened.Close() }() // only read
-	r := &guarded{ctx: w.pool.ctx, r: opened, place: from.Place, kind: kind, expansion: from.expansion}
+	r := &guardedReader{ctx: w.pool.ctx, r: opened, place: from.Place, kind: kind, expansion: from.expansion}
 	if size > smallMember {
 		if err := k.open(w, from, r, nil); err != nil {
 			return from.Place.Wrap(err)
@@ -85,7 +87,8 @@ func (k *Walker) member(
 		return err
 	}
 	return w.Go(func(w *Worker) error {
-		whole := io.NewSectionReader(held{strings.NewReader(data.String()), data.String()}, 0, int64(data.Len()))
+		text := data.String()
+		whole := io.NewSectionReader(memberInMemory{strings.NewReader(text), text}, 0, int64(len(text)))
 		return from.Place.Wrap(k.open(w, from, whole, whole))
 	})
 }
@@ -99,8 +102,8 @@ func (k *Walker) admits(w *Worker, from *origin) (bool, error) {
 	return k.Gate(from.size, w.awaitOthers)
 }
 
-// held is a member in memory.
-type held struct {
+// memberInMemory lets textOf find the text behind a reader without copying it.
+type memberInMemory struct {
 	*strings.Reader
 	text string
 }
@@ -111,7 +114,7 @@ func textOf(whole *io.SectionReader) string {
 		return ""
 	}
 	outer, _, _ := whole.Outer()
-	h, _ := outer.(held)
+	h, _ := outer.(memberInMemory)
 	return h.text
 }
 
@@ -133,9 +136,8 @@ func (k *Walker) readZip(w *Worker, from origin, r *io.SectionReader) error {
 		case f.Flags&1 != 0:
 			return from.Place.member(f.Name).Wrap(errEncrypted)
 		case f.Method != zip.Store && f.Method != zip.Deflate && f.Method != zstd.ZipMethodWinZip:
-			return from.Place.member(
-				f.Name,
-			).Wrap(fmt.Errorf("zip method %d is not supported; unpack the archive with 7z first", f.Method))
+			err := fmt.Errorf("zip method %d is not supported; unpack the archive with 7z first", f.Method)
+			return from.Place.member(f.Name).Wrap(err)
 		}
 		if err := k.member(w, from, "zip", f.Name, f.UncompressedSize64, f.Open); err != nil {
 			return err
@@ -157,7 +159,7 @@ func (k *Walker) read7z(w *Worker, from origin, r *io.SectionReader) error {
 		}
 		err := k.member(w, from, "7z", f.Name, f.UncompressedSize, func() (io.ReadCloser, error) {
 			r, err := f.Open()
-			return &checked{ReadCloser: r, sum: crc32.NewIEEE(), want: f.CRC32}, err
+			return &crcReader{ReadCloser: r, sum: crc32.NewIEEE(), want: f.CRC32}, err
 		})
 		if err != nil {
 			return err
@@ -166,14 +168,14 @@ func (k *Walker) read7z(w *Worker, from origin, r *io.SectionReader) error {
 	return nil
 }
 
-// checked tests a member's CRC, which package sevenzip leaves to its caller.
-type checked struct {
+// crcReader tests a member's CRC, which package sevenzip leaves to its caller.
+type crcReader struct {
 	io.ReadCloser
 	sum  hash.Hash32
 	want uint32
 }
 
-func (c *checked) Read(p []byte) (int, error) {
+func (c *crcReader) Read(p []byte) (int, error) {
 	n, err := c.ReadCloser.Read(p)
 	_, _ = c.sum.Write(p[:n]) // never fails
 	if errors.Is(err, io.EOF) && c.want != 0 && c.sum.Sum32() != c.want {

@@ -121,8 +121,11 @@ func (d *Document) Lines(w *Worker, visit func(w *Worker, line string, number in
 		size = int64(len(d.Head)) + 1
 	}
 	buf := make([]byte, min(size, 128<<10))
-	for rest, number, ended := "", 1, false; !ended; {
+	rest := "" // the start of a line that the last chunk did not finish
+	number := 1
+	for ended := false; !ended; {
 		var b strings.Builder
+		// Reading at least as much again as rest has keeps the copying of a very long line linear.
 		want := min(max(size, int64(len(rest))), int64(MaxRecord+1-len(rest)))
 		b.Grow(len(rest) + int(want))
 		b.WriteString(rest)
@@ -140,18 +143,21 @@ func (d *Document) Lines(w *Worker, visit func(w *Worker, line string, number in
 			}
 		}
 		number += strings.Count(chunk, eol)
-		err = w.Go(func(w *Worker) error {
-			for n := first; chunk != ""; n++ {
-				var line string
-				line, chunk, _ = strings.Cut(chunk, eol)
-				if err := visit(w, strings.TrimSuffix(line, "\r"), n); err != nil {
-					return d.Place.At(n).Wrap(err)
-				}
-			}
-			return nil
-		})
+		err = w.Go(func(w *Worker) error { return d.visitLines(w, chunk, eol, first, visit) })
 		if err != nil {
 			return err
+		}
+	}
+	return nil
+}
+
+// visitLines visits the lines of a chunk, of which the first has a number.
+func (d *Document) visitLines(w *Worker, chunk, eol string, number int, visit func(*Worker, string, int) error) error {
+	for ; chunk != ""; number++ {
+		var line string
+		line, chunk, _ = strings.Cut(chunk, eol)
+		if err := visit(w, strings.TrimSuffix(line, "\r"), number); err != nil {
+			return d.Place.At(number).Wrap(err)
 		}
 	}
 	return nil

@@ -20,13 +20,14 @@ type File struct {
 func Files(paths []string, visit func(File) error) error {
 	for _, path := range paths {
 		if _, err := os.Stat(path); err != nil && path != Stdin {
-			return Place{File: path}.Wrap(bare(err))
+			return Place{File: path}.Wrap(withoutPath(err))
 		}
 	}
 	for root, path := range paths {
-		if err := eachFile(
-			path, nil, func(file string, size int64) error { return visit(File{file, size, root, file == path}) },
-		); err != nil {
+		err := eachFile(path, nil, func(file string, size int64) error {
+			return visit(File{Path: file, Size: size, Root: root, Named: file == path})
+		})
+		if err != nil {
 			return err
 		}
 	}

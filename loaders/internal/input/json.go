@@ -133,6 +133,7 @@ func (s *JSONSplitter) CopyUpTo(w io.Writer, size int) error {
 	return err
 }
 
+// valueScanner finds the end of a string, an array or an object that may come in pieces.
 type valueScanner struct {
 	depth             int
 	inString, escaped bool
@@ -181,6 +182,7 @@ func (v *valueScanner) skipString(b []byte, from int) int {
 	if i := bytes.IndexByte(b[from:], '"'); i >= 0 {
 		end = from + i
 	}
+	// An odd number of backslashes escapes what follows them.
 	odd := false
 	for i := end - 1; i >= from && b[i] == '\\'; i-- {
 		odd = !odd

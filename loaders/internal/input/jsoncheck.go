@@ -50,10 +50,10 @@ func CheckText(text string) (offset int, cause string) {
 	}
 	for at := 0; at < len(text); at += 2 {
 		i := strings.IndexByte(text[at:], '\\')
-		at += i
 		if i < 0 {
 			break
 		}
+		at += i
 		if r := escapedUnit(text[at:]); utf16.IsSurrogate(r) {
 			if utf16.DecodeRune(r, escapedUnit(text[at+6:])) == utf8.RuneError {
 				return at, text[at:at+6] + " is half of a character"

@@ -36,20 +36,23 @@ func magic(prefixes ...string) func([]byte) bool {
 
 var containers = []container{
 	{"gzip", []string{".gz", ".tgz"}, magic("\x1f\x8b")},
-	{
-		"zstd",
-		[]string{".zst", ".zstd"},
-		magic("\x28\xb5\x2f\xfd", "\x50\x2a\x4d\x18"),
-	}, // pzstd starts with a skippable frame
-	{"bzip2", []string{".bz2"}, func(h []byte) bool { return len(h) > 3 && magic("BZh")(h) && h[3]-'1' < 9 }},
+	// pzstd starts with a skippable frame.
+	{"zstd", []string{".zst", ".zstd"}, magic("\x28\xb5\x2f\xfd", "\x50\x2a\x4d\x18")},
+	{"bzip2", []string{".bz2"}, isBzip2},
 	{"xz", []string{".xz"}, magic("\xfd7zXZ\x00")},
 	{"zip", []string{".zip"}, magic("PK\x03\x04", "PK\x05\x06")},
 	{"7z", []string{".7z"}, magic("7z\xbc\xaf\x27\x1c")},
-	{
-		"tar",
-		[]string{".tar"},
-		func(h []byte) bool { return len(h) > 265 && magic("ustar\x00", "ustar  \x00")(h[257:]) },
-	},
+	{"tar", []string{".tar"}, isTar},
+}
+
+// isBzip2 wants the digit of the block size too, because a text can start with the three letters.
+func isBzip2(head []byte) bool {
+	return len(head) > 3 && magic("BZh")(head) && head[3] >= '1' && head[3] <= '9'
+}
+
+func isTar(head []byte) bool {
+	const magicOffset, magicBytes = 257, 8
+	return len(head) > magicOffset+magicBytes && magic("ustar\x00", "ustar  \x00")(head[magicOffset:])
 }
 
 // open reads a stream of any kind. whole is the same bytes, if they can be read at random.
@@ -59,10 +62,10 @@ func (k *Walker) open(w *Worker, from origin, r io.Reader, whole *io.SectionRead
 		if whole != nil {
 			from.expansion.packed.Store(whole.Size())
 		} else {
-			r = &counted{r: r, n: &from.expansion.packed}
+			r = &countingReader{r: r, n: &from.expansion.packed}
 		}
 	}
-	in := w.buffer(&guarded{ctx: w.pool.ctx, r: r, place: from.Place})
+	in := w.buffer(&guardedReader{ctx: w.pool.ctx, r: r, place: from.Place})
 	defer w.release(in)
 	head, err := in.Peek(headBytes)
 	if err != nil && !errors.Is(err, io.EOF) {
@@ -92,8 +95,8 @@ func (k *Walker) open(w *Worker, from origin, r io.Reader, whole *io.SectionRead
 		if ending := path.Ext(from.Name); slices.Contains(c.endings, strings.ToLower(ending)) {
 			from.Name = strings.TrimSuffix(from.Name, ending)
 		}
-		return k.open(w, from,
-			&guarded{ctx: w.pool.ctx, r: plain, place: from.Place, kind: c.name, expansion: from.expansion}, nil)
+		r := &guardedReader{ctx: w.pool.ctx, r: plain, place: from.Place, kind: c.name, expansion: from.expansion}
+		return k.open(w, from, r, nil)
 	}
 }
 
@@ -126,15 +129,23 @@ func (c *codecs) decompress(name string, r io.Reader) (plain io.Reader, done fun
 		plain, err = xz.NewReader(r)
 	default:
 		var d *zstd.Decoder
-		if n := len(c.zstd) - 1; n >= 0 {
-			d = c.zstd[n]
-			c.zstd = c.zstd[:n]
-		} else if d, err = zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(2<<30)); err != nil {
+		if d, err = c.takeZstd(); err != nil {
 			return nil, nil, err
 		}
-		plain, done, err = d, func() { c.zstd = append(c.zstd, d) }, d.Reset(r)
+		giveBack := func() { c.zstd = append(c.zstd, d) }
+		return d, giveBack, d.Reset(r)
 	}
 	return plain, done, err
+}
+
+func (c *codecs) takeZstd() (*zstd.Decoder, error) {
+	last := len(c.zstd) - 1
+	if last < 0 {
+		return zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(2<<30))
+	}
+	d := c.zstd[last]
+	c.zstd = c.zstd[:last]
+	return d, nil
 }
 
 func (c *codecs) close() {

@@ -45,7 +45,9 @@ func openVolumes(paths []string, total *atomic.Int64) (*volumes, error) {
 			v.close()
 			return nil, err
 		}
-		v.sizes, v.size, v.seekable = append(v.sizes, info.Size()), v.size+info.Size(), info.Mode().IsRegular()
+		v.sizes = append(v.sizes, info.Size())
+		v.size += info.Size()
+		v.seekable = info.Mode().IsRegular()
 	}
 	return v, nil
 }
@@ -56,8 +58,9 @@ func (v *volumes) ReadAt(p []byte, offset int64) (n int, err error) {
 			offset -= v.sizes[i]
 			continue
 		}
+		want := int(min(int64(len(p)-n), v.sizes[i]-offset))
 		var got int
-		got, err = v.files[i].ReadAt(p[n:n+int(min(int64(len(p)-n), v.sizes[i]-offset))], offset)
+		got, err = v.files[i].ReadAt(p[n:n+want], offset)
 		n += got
 		offset = 0
 	}
@@ -81,12 +84,13 @@ func (v *volumes) close() {
 	}
 }
 
-type counted struct {
+// countingReader adds the bytes that it reads to n.
+type countingReader struct {
 	r io.Reader
 	n *atomic.Int64
 }
 
-func (c *counted) Read(p []byte) (int, error) {
+func (c *countingReader) Read(p []byte) (int, error) {
 	n, err := c.r.Read(p)
 	c.n.Add(int64(n))
 	return n, err
@@ -121,9 +125,9 @@ func (i interruptible) Read(p []byte) (int, error) {
 	}
 }
 
-// guarded stops with its context, and blames the container for a failed read.
+// guardedReader stops with its context, and blames the container for a failed read.
 // The error sticks, so that no later read can look like a clean end.
-type guarded struct {
+type guardedReader struct {
 	ctx   context.Context
 	r     io.Reader
 	place Place
@@ -133,7 +137,7 @@ type guarded struct {
 	expansion *expansion
 }
 
-func (g *guarded) Read(p []byte) (n int, err error) {
+func (g *guardedReader) Read(p []byte) (n int, err error) {
 	if g.err == nil && g.ctx.Err() != nil {
 		g.err = context.Cause(g.ctx)
 	}
@@ -149,9 +153,10 @@ func (g *guarded) Read(p []byte) (n int, err error) {
 	return n, g.err
 }
 
+// damaged blames a kind of container for an error, unless that has a place already or is an interruption.
 func damaged(place Place, kind string, err error) error {
 	if _, placed := errors.AsType[*Error](err); placed || kind == "" || errors.Is(err, context.Canceled) {
-		return place.Wrap(bare(err))
+		return place.Wrap(withoutPath(err))
 	}
 	// Not wrapped: an EOF in here must not pass for the end of the input.
 	return place.Wrap(fmt.Errorf("the %s data is truncated or corrupt (%s); download it again", kind, err.Error()))

@@ -33,7 +33,7 @@ const tarBlock = 512
 
 func (k *Walker) readTarMembers(w *Worker, from origin, in io.Reader) error {
 	var read atomic.Int64
-	t := tar.NewReader(&counted{r: in, n: &read})
+	t := tar.NewReader(&countingReader{r: in, n: &read})
 	for end := int64(0); ; {
 		h, err := t.Next()
 		switch {
@@ -45,15 +45,15 @@ func (k *Walker) readTarMembers(w *Worker, from origin, in io.Reader) error {
 		case err != nil && !errors.Is(err, tar.ErrInsecurePath):
 			return damaged(from.Place, "tar", err)
 		case h.Typeflag == tar.TypeReg || h.Typeflag == tar.TypeGNUSparse:
-			err = k.member(w, from, "tar", h.Name, uint64(h.Size),
-				func() (io.ReadCloser, error) { return io.NopCloser(t), nil })
-			if err != nil {
+			open := func() (io.ReadCloser, error) { return io.NopCloser(t), nil }
+			if err := k.member(w, from, "tar", h.Name, uint64(h.Size), open); err != nil {
 				return err
 			}
 		}
 		if _, err := io.Copy(io.Discard, t); err != nil {
 			return damaged(from.Place, "tar", err)
 		}
+		// A member is padded to whole blocks.
 		end = (read.Load() + tarBlock - 1) / tarBlock * tarBlock
 	}
 }

@@ -76,8 +76,8 @@ func Size(ctx context.Context, paths []string) (total int64) {
 	return total
 }
 
-// bare strips the path from an error that will be given a place.
-func bare(err error) error {
+// withoutPath strips the path from an error that will be given a place.
+func withoutPath(err error) error {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		return pathErr.Err
 	}
@@ -92,7 +92,7 @@ func eachFile(path string, parents []fs.FileInfo, visit func(file string, size i
 	info, err := os.Stat(path)
 	switch {
 	case err != nil:
-		return Place{File: path}.Wrap(bare(err))
+		return Place{File: path}.Wrap(withoutPath(err))
 	case !info.IsDir() && (parents == nil || info.Mode().IsRegular()):
 		return visit(path, info.Size())
 	case !info.IsDir() || slices.ContainsFunc(parents, func(p fs.FileInfo) bool { return os.SameFile(p, info) }):
@@ -100,7 +100,7 @@ func eachFile(path string, parents []fs.FileInfo, visit func(file string, size i
 	}
 	entries, err := os.ReadDir(path)
 	if err != nil {
-		return Place{File: path}.Wrap(bare(err))
+		return Place{File: path}.Wrap(withoutPath(err))
 	}
 	if slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == "stemma.lock" }) {
 		return nil // a store, quite possibly the one being written
@@ -135,7 +135,7 @@ func (k *Walker) openFile(w *Worker, from origin) error {
 		from.Place.File = "standard input"
 		from.Name = ""
 		from.Dir = ""
-		return k.open(w, from, &counted{r: interruptible{w.pool.ctx, k.Stdin}, n: &k.Read}, nil)
+		return k.open(w, from, &countingReader{r: interruptible{w.pool.ctx, k.Stdin}, n: &k.Read}, nil)
 	}
 	paths := []string{path}
 	if m := volumeName.FindStringSubmatch(path); m != nil {
@@ -149,11 +149,11 @@ func (k *Walker) openFile(w *Worker, from origin) error {
 	}
 	v, err := openVolumes(paths, &k.Read)
 	if err != nil {
-		return bare(err)
+		return withoutPath(err)
 	}
 	defer v.close()
 	if !v.seekable {
-		return k.open(w, from, &counted{r: interruptible{w.pool.ctx, v.files[0]}, n: &k.Read}, nil)
+		return k.open(w, from, &countingReader{r: interruptible{w.pool.ctx, v.files[0]}, n: &k.Read}, nil)
 	}
 	whole := io.NewSectionReader(v, 0, v.size)
 	return k.open(w, from, whole, whole)

@@ -36,19 +36,15 @@ func (k *Walker) readWorkbook(w *Worker, from origin, z *zip.Reader, r *io.Secti
 	if r.Size() > maxWorkbook {
 		return errBigWorkbook
 	}
-	return eachSheet(
-		z,
-		io.NewSectionReader(r, 0, r.Size()),
-		k.Scratch,
-		func(name string, all []string, text io.Reader) error {
-			sheet := from
-			sheet.Place = from.Place.member(name)
-			sheet.Named = from.Named && len(all) == 1
-			in := w.buffer(&guarded{ctx: w.pool.ctx, r: text, place: sheet.Place})
-			defer w.release(in)
-			return sheet.Place.Wrap(k.document(w, sheet, in, ""))
-		},
-	)
+	visit := func(name string, all []string, text io.Reader) error {
+		sheet := from
+		sheet.Place = from.Place.member(name)
+		sheet.Named = from.Named && len(all) == 1
+		in := w.buffer(&guardedReader{ctx: w.pool.ctx, r: text, place: sheet.Place})
+		defer w.release(in)
+		return sheet.Place.Wrap(k.document(w, sheet, in, ""))
+	}
+	return eachSheet(z, io.NewSectionReader(r, 0, r.Size()), k.Scratch, visit)
 }
 
 // onlySheet returns the one sheet of a workbook as CSV.
@@ -83,8 +79,8 @@ func readWhole(r io.Reader) ([]byte, error) {
 	return data, err
 }
 
-// unreadable runs a step of excelize, which can panic on a damaged file, and names the cause of its failure.
-func unreadable(step func() error) (err error) {
+// tryExcelize runs a step of excelize, which can panic on a damaged file, and names the cause of its failure.
+func tryExcelize(step func() error) (err error) {
 	defer func() {
 		if fault := recover(); fault != nil {
 			err = fmt.Errorf("%v", fault)
@@ -110,7 +106,7 @@ func eachSheet(
 			_ = book.Close() // removes its scratch files
 		}
 	}()
-	err := unreadable(func() (err error) {
+	err := tryExcelize(func() (err error) {
 		book, err = excelize.OpenReader(r,
 			excelize.Options{UnzipSizeLimit: maxWorkbook, TmpDir: scratch, ShortDatePattern: isoDate})
 		if err == nil {
@@ -153,8 +149,8 @@ func wellFormed(z *zip.Reader) error {
 		for d := xml.NewDecoder(r); err == nil; {
 			_, err = d.Token()
 		}
-		_ = r.Close()
-		if !errors.Is(err, io.EOF) { // only read
+		_ = r.Close() // only read
+		if !errors.Is(err, io.EOF) {
 			return fmt.Errorf("%s: %w", f.Name, err)
 		}
 	}
@@ -202,7 +198,10 @@ type sheetText struct {
 func (s *sheetText) Read(p []byte) (int, error) {
 	for s.text.Len() == 0 && s.err == nil {
 		var more bool
-		s.err = unreadable(func() (err error) { more, err = s.nextRow(); return err })
+		s.err = tryExcelize(func() (err error) {
+			more, err = s.nextRow()
+			return err
+		})
 		if s.err == nil && !more {
 			s.err = io.EOF
 		}
@@ -231,5 +230,7 @@ func (s *sheetText) nextRow() (more bool, err error) {
 	s.text.WriteString(strings.Repeat("\n", s.blank))
 	s.blank = 0
 	s.width = max(s.width, len(cells))
-	return true, s.out.WriteAll([][]string{append(cells, make([]string, s.width-len(cells))...)})
+	padding := make([]string, s.width-len(cells))
+	cells = append(cells, padding...)
+	return true, s.out.WriteAll([][]string{cells})
 }

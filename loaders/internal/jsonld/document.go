@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/tidwall/gjson"
@@ -84,7 +85,9 @@ func (r *Reader) Read(w *input.Worker, d *input.Document) error {
 		end, err := s.readPlainList(d.Whole)
 		if err != nil || end > 0 && end == len(d.Whole) {
 			return err
-		} else if end > 0 {
+		}
+		if end > 0 {
+			// The records that are left make an array of their own.
 			rest = strings.NewReader("[" + d.Whole[end:])
 			line = 1 + strings.Count(d.Whole[:end], "\n")
 		}
@@ -137,7 +140,7 @@ func (s *splitter) flush() error {
 		return nil
 	}
 	return s.worker.Go(func(w *input.Worker) error {
-		fast := newPlain()
+		fast := newPlainParser()
 		defer fast.release()
 		for _, rec := range batch {
 			if err := s.readFast(fast, s.Sink(w), rec); err != nil {
@@ -181,26 +184,26 @@ func (s *splitter) largeObject(f *os.File, line int, outer scope, depth int) err
 	if err != nil {
 		return s.place.At(in.Line).Wrap(err)
 	}
-	shell := strings.TrimSuffix(rest.buf.String(), ",") + "}"
+	header := strings.TrimSuffix(rest.buf.String(), ",") + "}"
 	if nodes == nil {
-		return s.add(shell, line, outer)
+		return s.add(header, line, outer)
 	}
 	s.records++
-	inner, err := s.readShell(s.Sink(s.worker), record{shell, line, s.records, outer})
+	inner, err := s.readGraphHeader(s.Sink(s.worker), record{header, line, s.records, outer})
 	if err == nil {
 		err = s.value(nodes, inner, depth+1)
 	}
 	return s.place.At(nodes.Line).Wrap(err)
 }
 
-// readShell reads an object whose @graph was taken out, and returns the scope of that graph.
-func (r *Reader) readShell(sink Sink, rec record) (scope, error) {
+// readGraphHeader reads an object whose @graph was taken out, and returns the scope of that graph.
+func (r *Reader) readGraphHeader(sink Sink, rec record) (scope, error) {
 	if _, cause := input.CheckJSON(rec.text); cause != "" {
 		return scope{}, errors.New("invalid JSON: " + cause)
 	}
 	inner := rec.scope
 	if context := gjson.Get(rec.text, `\@context`); context.Exists() {
-		inner.contexts = append(inner.contexts[:len(inner.contexts):len(inner.contexts)], context.Raw)
+		inner.contexts = append(slices.Clip(inner.contexts), context.Raw)
 	}
 	if rec.text != "{}" {
 		rec.text = `{"@graph":[],` + rec.text[1:]

@@ -13,31 +13,31 @@ import (
 	"github.com/stemma-graph/stemma/loaders/rdf/token"
 )
 
-// plain reads, in one pass that also checks the JSON, the one shape that Meta's dumps have:
+// plainParser reads, in one pass that also checks the JSON, the one shape that Meta's dumps have:
 // nodes with IRIs, types and lists of simple values, alone or in a named graph.
 // It gives up on anything else, right or wrong, and leaves that to the converter.
-type plain struct {
+type plainParser struct {
 	text  string
 	at    int
 	quads []graph.Quad
 }
 
-// idle keeps the room for quads, of which one record may have thousands.
-var idle sync.Pool
+// idleParsers keeps the room for quads, of which one record may have thousands.
+var idleParsers sync.Pool
 
-func newPlain() *plain {
-	if p, ok := idle.Get().(*plain); ok {
+func newPlainParser() *plainParser {
+	if p, ok := idleParsers.Get().(*plainParser); ok {
 		return p
 	}
-	return new(plain)
+	return new(plainParser)
 }
 
-func (p *plain) release() { idle.Put(p) }
+func (p *plainParser) release() { idleParsers.Put(p) }
 
 var rdfType = graph.IRI(vocab.RDFType)
 
 // read returns the quads of a record, which are valid until the next, and whether it has that shape.
-func (p *plain) read(text string, in graph.Term) ([]graph.Quad, bool) {
+func (p *plainParser) read(text string, in graph.Term) ([]graph.Quad, bool) {
 	p.text = text
 	p.at = 0
 	p.quads = p.quads[:0]
@@ -46,7 +46,7 @@ func (p *plain) read(text string, in graph.Term) ([]graph.Quad, bool) {
 }
 
 // next passes over white space, and returns the byte after it or 0.
-func (p *plain) next() byte {
+func (p *plainParser) next() byte {
 	for ; p.at < len(p.text); p.at++ {
 		if c := p.text[p.at]; c > ' ' || c != ' ' && c != '\n' && c != '\t' && c != '\r' {
 			return c
@@ -55,7 +55,7 @@ func (p *plain) next() byte {
 	return 0
 }
 
-func (p *plain) accept(c byte) bool {
+func (p *plainParser) accept(c byte) bool {
 	found := p.next() == c
 	if found {
 		p.at++
@@ -64,7 +64,7 @@ func (p *plain) accept(c byte) bool {
 }
 
 // string reads one. It must be valid as it stands or, if it has escapes, by the slower checks.
-func (p *plain) string() (string, bool) {
+func (p *plainParser) string() (string, bool) {
 	if !p.accept('"') {
 		return "", false
 	}
@@ -93,7 +93,7 @@ func (p *plain) string() (string, bool) {
 }
 
 // key is string, and quicker for the keywords that are half of all strings.
-func (p *plain) key() (string, bool) {
+func (p *plainParser) key() (string, bool) {
 	p.next()
 	var key string
 	switch rest := p.text[p.at:]; {
@@ -114,10 +114,14 @@ func (p *plain) key() (string, bool) {
 func isPlain(s string) bool {
 	const ones, tops = 0x0101010101010101, 0x8080808080808080
 	for ; len(s) >= 8; s = s[8:] {
-		w := uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(
-			s[3],
-		)<<24 | uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
-		if slash := w ^ ones*'\\'; ((w-ones*' ')&^w|(slash-ones)&^slash)&tops != 0 {
+		word := uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
+			uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
+		// Subtracting n from each byte sets a top bit that was clear only if some byte is below n. After the
+		// exclusive or, a backslash is the one byte that is below 1.
+		controls := (word - ones*' ') &^ word
+		zeroed := word ^ ones*'\\'
+		backslashes := (zeroed - ones) &^ zeroed
+		if (controls|backslashes)&tops != 0 {
 			return false
 		}
 	}
@@ -129,13 +133,13 @@ func isPlain(s string) bool {
 	return true
 }
 
-func (p *plain) iri() (graph.Term, bool) {
+func (p *plainParser) iri() (graph.Term, bool) {
 	text, ok := p.string()
 	return graph.IRI(text), ok && token.IsAbsolute(text)
 }
 
 // list reads an array that is not empty.
-func (p *plain) list(element func() bool) bool {
+func (p *plainParser) list(element func() bool) bool {
 	ok := p.accept('[') && element()
 	for ok && p.accept(',') {
 		ok = element()
@@ -144,11 +148,11 @@ func (p *plain) list(element func() bool) bool {
 }
 
 // node reads a node or, at the top, a named graph. Its name may come last.
-func (p *plain) node(in graph.Term, top bool) bool {
+func (p *plainParser) node(in graph.Term, top bool) bool {
 	var (
-		id               graph.Term
-		first            = len(p.quads)
-		isGraph, isPlain bool
+		id                     graph.Term
+		first                  = len(p.quads)
+		isGraph, hasProperties bool
 	)
 	ok := p.accept('{')
 	for more := ok; more; more = ok && p.accept(',') {
@@ -159,12 +163,15 @@ func (p *plain) node(in graph.Term, top bool) bool {
 		case key == "@id" && id.IsZero():
 			id, ok = p.iri()
 		case key == "@graph" && top:
-			isGraph, ok = true, p.list(func() bool { return p.node(in, false) })
+			isGraph = true
+			ok = p.list(func() bool { return p.node(in, false) })
 		case key == "@type":
-			isPlain, ok = true, p.list(func() bool { return p.object(rdfType, in, (*plain).iri) })
+			hasProperties = true
+			ok = p.list(func() bool { return p.object(rdfType, in, (*plainParser).iri) })
 		default:
-			isPlain, ok = true, token.IsAbsolute(key) &&
-				p.list(func() bool { return p.object(graph.IRI(key), in, (*plain).value) })
+			hasProperties = true
+			ok = token.IsAbsolute(key) &&
+				p.list(func() bool { return p.object(graph.IRI(key), in, (*plainParser).value) })
 		}
 	}
 	for i := first; i < len(p.quads); i++ {
@@ -174,17 +181,17 @@ func (p *plain) node(in graph.Term, top bool) bool {
 			p.quads[i].S = id
 		}
 	}
-	return ok && p.accept('}') && !id.IsZero() && isGraph != isPlain
+	return ok && p.accept('}') && !id.IsZero() && isGraph != hasProperties
 }
 
-func (p *plain) object(predicate, in graph.Term, read func(*plain) (graph.Term, bool)) bool {
+func (p *plainParser) object(predicate, in graph.Term, read func(*plainParser) (graph.Term, bool)) bool {
 	object, ok := read(p)
 	p.quads = append(p.quads, graph.Quad{P: predicate, O: object, G: in})
 	return ok
 }
 
 // value reads a reference, or a string with or without a datatype.
-func (p *plain) value() (graph.Term, bool) {
+func (p *plainParser) value() (graph.Term, bool) {
 	var (
 		id, datatype graph.Term
 		text         string
@@ -215,27 +222,30 @@ func (p *plain) value() (graph.Term, bool) {
 }
 
 // readFast is read, by way of p if the record has its shape.
-func (r *Reader) readFast(p *plain, sink Sink, rec record) error {
+func (r *Reader) readFast(p *plainParser, sink Sink, rec record) error {
 	if len(rec.scope.contexts) == 0 {
 		if quads, ok := p.read(rec.text, rec.scope.graph); ok {
-			return give(sink, quads)
+			return emitAll(sink, quads)
 		}
 	}
 	return r.read(sink, rec)
 }
 
-func give(sink Sink, quads []graph.Quad) (err error) {
-	for i := 0; i < len(quads) && err == nil; i++ {
-		err = sink.Quad(quads[i])
+func emitAll(sink Sink, quads []graph.Quad) error {
+	for _, q := range quads {
+		if err := sink.Quad(q); err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
 }
 
 // readPlainList reads the leading records of a document that is an array, as
 // long as they are plain, without splitting it first. It returns where it
 // stopped: at 0, after a comma, or at the end of the text.
 func (s *splitter) readPlainList(text string) (end int, err error) {
-	p, sink := newPlain(), s.Sink(s.worker)
+	sink := s.Sink(s.worker)
+	p := newPlainParser()
 	defer p.release()
 	p.text, p.at = text, 0
 	for more := p.accept('['); more; s.records++ {
@@ -245,11 +255,12 @@ func (s *splitter) readPlainList(text string) (end int, err error) {
 		}
 		more = p.accept(',')
 		last := !more && p.accept(']') && p.next() == 0 && p.at == len(text)
-		if !last && (!more || p.at == len(text)) || !utf8.ValidString(text[end:p.at]) {
+		goesOn := more && p.at < len(text)
+		if !last && !goesOn || !utf8.ValidString(text[end:p.at]) {
 			break
 		}
 		end = p.at
-		err = give(sink, p.quads)
+		err = emitAll(sink, p.quads)
 		if err != nil {
 			return end, s.place.Wrap(err)
 		}

@@ -53,7 +53,7 @@ func TestPlainReadsAsTheConverterDoes(t *testing.T) {
 			at := r.IntN(len(text))
 			text = text[:at] + pieces[r.IntN(len(pieces))] + text[at+r.IntN(2):]
 		}
-		if quads, ok := new(plain).read(text, graph.IRI("urn:outer")); ok {
+		if quads, ok := new(plainParser).read(text, graph.IRI("urn:outer")); ok {
 			var slow collector
 			err := new(Reader).read(&slow, record{text: text, scope: scope{graph: graph.IRI("urn:outer")}})
 			taken++

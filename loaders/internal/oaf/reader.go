@@ -135,12 +135,12 @@ func isInferred(label string) bool {
 		return false
 	}
 	label = strings.ToLower(label)
-	for _, start := range [...]string{"inferred", "propagation", "bulktagging", "iis", "community:", "result:", "project:organization:", "country:instrepos", "authorpid:"} {
-		if strings.HasPrefix(label, start) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(inferredLabels, func(start string) bool { return strings.HasPrefix(label, start) })
+}
+
+var inferredLabels = []string{
+	"inferred", "propagation", "bulktagging", "iis",
+	"community:", "result:", "project:organization:", "country:instrepos", "authorpid:",
 }
 
 // identifier reads a PID in any of its shapes.

@@ -27,9 +27,15 @@ func Recognise(d *input.Document) bool {
 	if _, second, _ := strings.Cut(head, "\n"); head[0] != '{' && head[0] != '[' && !strings.HasPrefix(second, `{"`) {
 		return false
 	}
-	return (strings.Contains(head, "::") || strings.Contains(head, "0|")) && anyID.MatchString(head) ||
-		strings.Contains(head, `"numFound"`) && pageHeader.MatchString(head) ||
-		!d.Complete && strings.Contains(head, `"rank"`) && authorList.MatchString(head)
+	// Each pattern stands behind a search for a plain text, which costs far less and rules most documents out.
+	mayHaveID := strings.Contains(head, "::") || strings.Contains(head, "0|")
+	if mayHaveID && anyID.MatchString(head) {
+		return true
+	}
+	if strings.Contains(head, `"numFound"`) && pageHeader.MatchString(head) {
+		return true
+	}
+	return !d.Complete && strings.Contains(head, `"rank"`) && authorList.MatchString(head)
 }
 
 // Hint is what the names around a document say about its records.
@@ -39,21 +45,19 @@ type Hint struct {
 }
 
 var stems = map[string]Hint{
-	"publication":          {openaire.Product, "publication"},
-	"dataset":              {openaire.Product, "dataset"},
-	"software":             {openaire.Product, "software"},
-	"otherresearchproduct": {openaire.Product, "other"},
-	"result":               {kind: openaire.Product},
-	"product":              {kind: openaire.Product},
-	"datasource":           {kind: openaire.Datasource},
-	"organization":         {kind: openaire.Organization},
-	"project":              {kind: openaire.Project},
-	"person":               {kind: openaire.Person},
-	"communities_infrastructure": {
-		kind: openaire.Community,
-	},
-	"community": {kind: openaire.Community},
-	"context":   {kind: openaire.Community},
+	"publication":                {openaire.Product, "publication"},
+	"dataset":                    {openaire.Product, "dataset"},
+	"software":                   {openaire.Product, "software"},
+	"otherresearchproduct":       {openaire.Product, "other"},
+	"result":                     {kind: openaire.Product},
+	"product":                    {kind: openaire.Product},
+	"datasource":                 {kind: openaire.Datasource},
+	"organization":               {kind: openaire.Organization},
+	"project":                    {kind: openaire.Project},
+	"person":                     {kind: openaire.Person},
+	"communities_infrastructure": {kind: openaire.Community},
+	"community":                  {kind: openaire.Community},
+	"context":                    {kind: openaire.Community},
 }
 
 // HintOf reads the names of a document, its folder and the archives around it, from the inside out.
@@ -62,7 +66,8 @@ func HintOf(place input.Place) Hint {
 		names := strings.Split(strings.ToLower(path), "/")
 		for _, name := range slices.Backward(names[max(0, len(names)-2):]) {
 			stem, _, _ := strings.Cut(name, ".")
-			if hint, ok := stems[strings.TrimSuffix(strings.TrimRight(stem, "_0123456789"), "s")]; ok {
+			stem = strings.TrimRight(stem, "_0123456789")
+			if hint, ok := stems[strings.TrimSuffix(stem, "s")]; ok {
 				return hint
 			}
 		}

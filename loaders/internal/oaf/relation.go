@@ -27,6 +27,7 @@ var needed = map[string]bool{
 	vocab.OAF + "relatedCommunity":     true,
 }
 
+// end is the source or the target of a relation.
 type end struct {
 	kind openaire.Kind
 	term graph.Term
@@ -55,8 +56,11 @@ func (r *Reader) end(o object, key, typeKey string) (e end, err error) {
 
 func (r *Reader) relation(o object) error {
 	from, err := r.end(o, "source", "sourcetype")
-	to, failed := r.end(o, "target", "targettype")
-	if err = cmp.Or(err, failed); err != nil {
+	if err != nil {
+		return err
+	}
+	to, err := r.end(o, "target", "targettype")
+	if err != nil {
 		return err
 	}
 	// In the internal shape relType is a text, and not the name.
@@ -126,7 +130,8 @@ func (r *Reader) personLink(o object) error {
 		}
 		from, err := openaire.Person.Parse(r.text(o.get(link.from), "id"))
 		to, failed := link.kind.Parse(r.text(o.get(link.to), "id"))
-		r.record.Relation, r.record.Unneeded = link.name, r.neededOnly
+		r.record.Relation = link.name
+		r.record.Unneeded = r.neededOnly
 		if !r.neededOnly {
 			r.say(from, vocab.OAF+link.name, to)
 		}

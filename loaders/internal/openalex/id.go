@@ -16,7 +16,7 @@ type ID struct {
 // ParseID reads an id, short or as a URL.
 func ParseID(s string) (ID, bool) {
 	s = pid.New("openalex", s).Value
-	if len(s) < 2 || s[0]-'A' >= 26 {
+	if len(s) < 2 || s[0] < 'A' || s[0] > 'Z' {
 		return ID{}, false
 	}
 	n, err := strconv.ParseUint(s[1:], 10, 64)

@@ -44,16 +44,14 @@ func (l *Layout) decode(cells []string, line int) bool {
 	copy(cells, decoded)
 	if !l.warned {
 		l.warned = true
-		l.Warn(
-			line,
-			fmt.Sprintf("it is not UTF-8, and is read as Windows-1252; if %.40q is wrong, save the file as CSV UTF-8",
-				example),
-		)
+		const text = "it is not UTF-8, and is read as Windows-1252; if %.40q is wrong, save the file as CSV UTF-8"
+		l.Warn(line, fmt.Sprintf(text, example))
 	}
 	return true
 }
 
-// isWestern reports whether a text has no undefined byte, and no four accented letters or symbols in a row, as another script would give.
+// isWestern reports whether a text has no undefined byte, and no four accented letters or symbols in a row,
+// as another script would give.
 func isWestern(text string) bool {
 	run := 0
 	for _, r := range text {

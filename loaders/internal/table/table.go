@@ -46,7 +46,8 @@ func Find(head string, accept func(columns []string) bool) (l Layout, ok bool) {
 	for line := range strings.Lines(head) {
 		for _, l.Comma = range ",;\t|" {
 			r := csv.NewReader(strings.NewReader(line[:min(len(line), 4096)]))
-			r.Comma, r.TrimLeadingSpace = l.Comma, l.Comma != '\t'
+			r.Comma = l.Comma
+			r.TrimLeadingSpace = l.Comma != '\t'
 			l.Header, _ = r.Read() // a line that is not CSV is no header
 			l.Columns = make([]string, len(l.Header))
 			for i, name := range l.Header {
@@ -109,14 +110,16 @@ func (l Layout) Read(text io.Reader, visit func(Row) error) error {
 		}
 	}
 	r := csv.NewReader(in)
-	r.Comma, r.FieldsPerRecord = l.Comma, -1
+	r.Comma = l.Comma
+	r.FieldsPerRecord = -1
 	for last := l.above + 1; ; {
 		rows.Next()
 		cells, err := r.Read()
 		row := Row{Cells: cells, Columns: l.Columns}
 		switch fault, malformed := errors.AsType[*csv.ParseError](err); {
 		case malformed:
-			row.Line, row.Fault = fault.StartLine, fault.Err.Error()
+			row.Line = fault.StartLine
+			row.Fault = fault.Err.Error()
 			if fault.Line > fault.StartLine {
 				row.Fault += fmt.Sprintf(", which takes all up to line %d with it", fault.Line+l.above+1)
 			}
@@ -153,13 +156,18 @@ func (l *Layout) check(r Row, line int) string {
 	} else if l.Warn != nil && !l.isUTF8 && line < watchedLines {
 		l.isUTF8 = slices.ContainsFunc(r.Cells, hasUTF8)
 	}
+	if len(r.Cells) == len(l.Columns) || r.IsEmpty() {
+		return ""
+	}
 	surplus := Row{Cells: r.Cells[min(len(r.Cells), len(l.Columns)):]}
-	if len(r.Cells) != len(l.Columns) && !r.IsEmpty() && (len(r.Cells) < len(Named(l.Columns)) || !surplus.IsEmpty()) {
+	tooFew := len(r.Cells) < len(Named(l.Columns))
+	if tooFew || !surplus.IsEmpty() {
 		return fmt.Sprintf("it has %d cells, and the header %d", len(r.Cells), len(l.Columns))
 	}
 	return ""
 }
 
+// lineFeeds reads each CR as LF.
 type lineFeeds struct{ io.Reader }
 
 func (l lineFeeds) Read(p []byte) (int, error) {

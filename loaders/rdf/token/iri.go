@@ -6,7 +6,7 @@ import "strings"
 func IsAbsolute(iri string) bool {
 	for i := range len(iri) {
 		switch c := iri[i]; {
-		case c|0x20-'a' < 26:
+		case isLetter(c):
 		case i > 0 && c == ':':
 			return true
 		case i == 0 || !isDigit(c) && c != '+' && c != '-' && c != '.':

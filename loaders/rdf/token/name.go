@@ -17,7 +17,7 @@ func runeAt(s string, at int) (r rune, size int) {
 // isNameBase is PN_CHARS_BASE of the grammars.
 func isNameBase(r rune) bool {
 	if r < utf8.RuneSelf {
-		return r >= 0 && byte(r)|0x20-'a' < 26
+		return r >= 0 && isLetter(byte(r))
 	}
 	for _, span := range [...][2]rune{
 		{0xC0, 0xD6}, {0xD8, 0xF6}, {0xF8, 0x2FF}, {0x370, 0x37D}, {0x37F, 0x1FFF}, {0x200C, 0x200D}, {0x2070, 0x218F},

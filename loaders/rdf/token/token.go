@@ -142,7 +142,10 @@ func notUTF8(s string, at int) error {
 	return errorAt(at, "byte 0x%02X is not UTF-8; convert the text to UTF-8", s[at])
 }
 
-func isDigit(c byte) bool { return c-'0' < 10 }
+func isDigit(c byte) bool { return c >= '0' && c <= '9' }
+
+// isLetter knows those of ASCII. Setting the bit 0x20 puts a letter in lower case.
+func isLetter(c byte) bool { return c|0x20 >= 'a' && c|0x20 <= 'z' }
 
 func skipDigits(s string, at int) int {
 	for at < len(s) && isDigit(s[at]) {
@@ -169,7 +172,7 @@ func scanNumber(s string, start int) Token {
 		}
 	}
 	at = mantissa + 1
-	if kind != EOF && at < len(s) && s[mantissa]|0x20 == 'e' {
+	if kind != EOF && at < len(s) && (s[mantissa] == 'e' || s[mantissa] == 'E') {
 		if s[at] == '+' || s[at] == '-' {
 			at++
 		}
@@ -190,17 +193,19 @@ func scanAt(s string, start int) (Token, error) {
 
 // LangTagLen returns the length of the language tag that s starts with.
 func LangTagLen(s string) (n int) {
-	for at, first := 0, true; ; at, first = n+1, false {
-		from := at
-		for at < len(s) && (s[at]|0x20-'a' < 26 || !first && isDigit(s[at])) {
-			at++
-		}
-		if at == from {
-			return n
-		}
-		n = at
-		if n == len(s) || s[n] != '-' {
-			return n
-		}
+	for n < len(s) && isLetter(s[n]) {
+		n++
 	}
+	// Each subtag after the first follows a hyphen, and may have digits.
+	for n > 0 && n < len(s) && s[n] == '-' {
+		end := n + 1
+		for end < len(s) && (isLetter(s[end]) || isDigit(s[end])) {
+			end++
+		}
+		if end == n+1 {
+			break
+		}
+		n = end
+	}
+	return n
 }
