@@ -3,6 +3,7 @@ package provenance
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries"
@@ -48,8 +49,15 @@ func (e *entity) damage(index int) string {
 	return ""
 }
 
-// damageAfter lists the missing and damaged snapshots that lie between a state and the present.
-func (e *entity) damageAfter(index int) (doubts []string) {
+// damageAfter lists the missing and damaged snapshots that lie between the present and the state at index, which is
+// in force at t.
+func (e *entity) damageAfter(index int, t time.Time) (doubts []string) {
+	// A snapshot is undone as a whole or not at all, so a second write after t is in the state already.
+	for _, s := range e.snapshots[:index+1] {
+		if len(s.generated) > 1 && s.updates != nil && s.latestTime().After(t) {
+			doubts = append(doubts, fmt.Sprintf("snapshot %d was written twice", s.number))
+		}
+	}
 	for i := index; i < len(e.snapshots); i++ {
 		if i > index {
 			if damage := e.damage(i); damage != "" {
@@ -140,9 +148,9 @@ func (e *entity) summarize(contradictions []contradiction) string {
 	return text
 }
 
-// doubts returns all the reasons why the state at a snapshot is uncertain.
-func (e *entity) doubts(index int) []string {
-	doubts := e.damageAfter(index)
+// doubts returns all the reasons why the state at a snapshot, which is in force at t, is uncertain.
+func (e *entity) doubts(index int, t time.Time) []string {
+	doubts := e.damageAfter(index, t)
 	if e.lacksData(index) {
 		doubts = append(doubts, "its data is not loaded")
 	}

@@ -113,7 +113,8 @@ func checkExpected(t *testing.T, name string, a *provenance.Archive) {
 		History   map[string]map[string][]string
 		Ambiguous []string
 	}](t, name+".history.json")
-	for _, h := range Must(a.History(t.Context(), slices.Collect(maps.Keys(want.History)), provenance.HistoryOptions{})) {
+	entities := slices.Collect(maps.Keys(want.History))
+	for _, h := range Must(a.History(t.Context(), entities, provenance.HistoryOptions{})) {
 		got := map[string][]string{}
 		for _, v := range h.Versions {
 			got[v.Time.String()] = v.Quads.Strings()
@@ -138,7 +139,8 @@ func checkExpected(t *testing.T, name string, a *provenance.Archive) {
 	for _, c := range cases.Deltas {
 		got, expected := map[string]provenance.Delta{}, map[string]json.RawMessage{}
 		Check(t, json.Unmarshal(c.Reference, &expected))
-		for _, d := range Collect(t, a.Changes(t.Context(), Must(queries.Parse(c.Query, "")), c.options(), c.Properties...)) {
+		q := Must(queries.Parse(c.Query, ""))
+		for _, d := range Collect(t, a.Changes(t.Context(), q, c.options(), c.Properties...)) {
 			got[d.Entity] = d
 		}
 		for _, entity := range want.Ambiguous {

@@ -218,7 +218,7 @@ func (e *entity) history(times []time.Time) History {
 			Quads:      state,
 			Snapshot:   e.snapshots[index].iri,
 			Difference: Difference{Additions: without(state, before), Deletions: without(before, state)},
-			Doubts:     e.doubts(index),
+			Doubts:     e.doubts(index, t),
 		})
 		before = state
 	}

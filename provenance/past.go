@@ -24,21 +24,24 @@ func (a *Archive) At(t time.Time) *Past { return &Past{a, t} }
 func (p *Past) Local() bool { return p.archive.Source.Local() }
 
 // read calls run with a source that shows the past to q.
-func (p *Past) read(q *queries.Query, run func(queries.Source) error) (err error) {
+func (p *Past) read(ctx context.Context, q *queries.Query, run func(queries.Source) error) (err error) {
 	f := p.archive.newFetcher()
 	defer f.close(&err)
-	_, source, err := f.newView(q, Interval{From: p.at, To: p.at})
+	v, source, err := f.newView(q, Interval{From: p.at, To: p.at})
 	if err != nil {
 		return err
 	}
-	return run(source)
+	if err := run(source); err != nil {
+		return err
+	}
+	return v.finishWarnings(ctx)
 }
 
 // Select implements queries.Source.
 func (p *Past) Select(ctx context.Context, q *queries.Query) iter.Seq2[[]graph.Term, error] {
 	ctx = p.archive.withWarn(ctx)
 	return sequence.Pushed(func(emit func([]graph.Term) error) error {
-		return p.read(q, func(source queries.Source) error { return sequence.Drain(source.Select(ctx, q), emit) })
+		return p.read(ctx, q, func(source queries.Source) error { return sequence.Drain(source.Select(ctx, q), emit) })
 	})
 }
 
@@ -46,14 +49,14 @@ func (p *Past) Select(ctx context.Context, q *queries.Query) iter.Seq2[[]graph.T
 func (p *Past) Triples(ctx context.Context, q *queries.Query) iter.Seq2[graph.Quad, error] {
 	ctx = p.archive.withWarn(ctx)
 	return sequence.Pushed(func(emit func(graph.Quad) error) error {
-		return p.read(q, func(source queries.Source) error { return sequence.Drain(source.Triples(ctx, q), emit) })
+		return p.read(ctx, q, func(source queries.Source) error { return sequence.Drain(source.Triples(ctx, q), emit) })
 	})
 }
 
 // Ask implements queries.Source.
 func (p *Past) Ask(ctx context.Context, q *queries.Query) (yes bool, err error) {
 	ctx = p.archive.withWarn(ctx)
-	err = p.read(q, func(source queries.Source) (err error) {
+	err = p.read(ctx, q, func(source queries.Source) (err error) {
 		yes, err = source.Ask(ctx, q)
 		return err
 	})

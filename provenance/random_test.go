@@ -28,6 +28,19 @@ type world struct {
 	snapshots []graph.Quad
 }
 
+func newWorld(seed uint64) *world {
+	return &world{
+		Rand:    rand.New(rand.NewPCG(seed, 5)),
+		base:    []string{vocab.Meta + "br/", "https://example.org/br/"}[seed%2],
+		now:     time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC),
+		live:    map[string]map[graph.Quad]bool{},
+		deleted: map[string]map[graph.Quad]bool{},
+		numbers: map[string]int{},
+	}
+}
+
+func compareAsText(a, b graph.Quad) int { return strings.Compare(a.String(), b.String()) }
+
 func (w *world) pick(from map[string]map[graph.Quad]bool) string {
 	return slices.Sorted(maps.Keys(from))[w.IntN(len(from))]
 }
@@ -61,8 +74,8 @@ func (w *world) operation(verb string, q graph.Quad) string {
 	return fmt.Sprintf("%s DATA { GRAPH %v { %v %v %s.} }", verb, q.G, q.S, q.P, object)
 }
 
-// record gives an entity a new state, or deletes it if that is nil.
-func (w *world) record(entity string, state map[graph.Quad]bool, absorbed ...string) {
+// change gives an entity a new state, or deletes it if that is nil.
+func (w *world) change(entity string, state map[graph.Quad]bool, absorbed ...string) {
 	name := func(entity string) graph.Term { return graph.IRI(fmt.Sprint(entity, "/prov/se/", w.numbers[entity])) }
 	var (
 		sources    []graph.Term
@@ -74,7 +87,7 @@ func (w *world) record(entity string, state map[graph.Quad]bool, absorbed ...str
 		}
 	}
 	for i, pair := range [][2]map[graph.Quad]bool{{w.live[entity], state}, {state, w.live[entity]}} {
-		for _, q := range slices.SortedFunc(maps.Keys(pair[0]), func(a, b graph.Quad) int { return strings.Compare(a.String(), b.String()) }) {
+		for _, q := range slices.SortedFunc(maps.Keys(pair[0]), compareAsText) {
 			if !pair[1][q] && w.numbers[entity] > 0 {
 				operations = append(operations, w.operation([]string{"DELETE", "INSERT"}[i], q))
 			}
@@ -109,12 +122,12 @@ func (w *world) step() {
 	switch action := w.IntN(8); {
 	case len(w.live) < 2 || action == 0:
 		entity := fmt.Sprint(w.base, "060", len(w.numbers)+1)
-		w.record(entity, map[graph.Quad]bool{w.quad(entity): true, w.quad(entity): true, w.quad(entity): true})
+		w.change(entity, map[graph.Quad]bool{w.quad(entity): true, w.quad(entity): true, w.quad(entity): true})
 	case action == 1:
-		w.record(w.pick(w.live), nil)
+		w.change(w.pick(w.live), nil)
 	case action == 2 && len(w.deleted) > 0:
 		entity := w.pick(w.deleted)
-		w.record(entity, w.deleted[entity])
+		w.change(entity, w.deleted[entity])
 	case action == 3:
 		if survivor, absorbed := w.pick(w.live), w.pick(w.live); survivor != absorbed {
 			state := maps.Clone(w.live[survivor])
@@ -122,8 +135,8 @@ func (w *world) step() {
 				q.S = graph.IRI(survivor)
 				state[q] = true
 			}
-			w.record(survivor, state, absorbed)
-			w.record(absorbed, nil)
+			w.change(survivor, state, absorbed)
+			w.change(absorbed, nil)
 		}
 	default:
 		entity := w.pick(w.live)
@@ -135,7 +148,7 @@ func (w *world) step() {
 				state[q] = true
 			}
 		}
-		w.record(entity, state)
+		w.change(entity, state)
 	}
 }
 
@@ -165,21 +178,15 @@ var pastQueries = []string{
 	`SELECT * { ?s dcterms:references+ <0601> }`,
 	`SELECT * { <0602> (dcterms:references|^dcterms:references)* ?o }`,
 	`SELECT ?s (SUM(?n) AS ?sum) { ?s dcterms:references/prism:pageCount ?n FILTER(?n > 1) } GROUP BY ?s`,
-	`SELECT * { ?s dcterms:title ?t OPTIONAL { ?s prism:pageCount ?n } FILTER NOT EXISTS { ?other dcterms:references ?s } }`,
+	`SELECT * { ?s dcterms:title ?t OPTIONAL { ?s prism:pageCount ?n }
+		FILTER NOT EXISTS { ?other dcterms:references ?s } }`,
 	`SELECT * { ?s prism:pageCount ?n MINUS { ?s dcterms:title ?t } } ORDER BY DESC(?n) ?s LIMIT 2`,
 }
 
 func TestEveryRecordedStateComesBack(t *testing.T) {
 	for seed := range uint64(6) {
 		t.Run(fmt.Sprint("seed", seed), func(t *testing.T) {
-			w := &world{
-				Rand:    rand.New(rand.NewPCG(seed, 5)),
-				base:    []string{vocab.Meta + "br/", "https://example.org/br/"}[seed%2],
-				now:     time.Date(2020, 1, 1, 0, 0, 0, 0, time.UTC),
-				live:    map[string]map[graph.Quad]bool{},
-				deleted: map[string]map[graph.Quad]bool{},
-				numbers: map[string]int{},
-			}
+			w := newWorld(seed)
 			states := map[time.Time][]graph.Quad{w.now.Add(-time.Second): nil}
 			for range 30 {
 				w.step()
@@ -191,12 +198,11 @@ func TestEveryRecordedStateComesBack(t *testing.T) {
 			}
 			Add(t, data, w.data())
 			Add(t, snapshots, w.snapshots)
-			checkStates(
-				t,
-				&provenance.Archive{Source: engineOf(slices.Compact([]*graph.Store{data, snapshots})...)},
-				w.base,
-				states,
-			)
+			a := &provenance.Archive{
+				Source: engineOf(slices.Compact([]*graph.Store{data, snapshots})...),
+				Warn:   func(_, detail string) { t.Errorf("a sound history gets the warning: %s", detail) },
+			}
+			checkStates(t, a, w.base, states)
 		})
 	}
 }

@@ -84,11 +84,12 @@ func history(base, text string) string {
 		}
 		entity, _, _ := strings.Cut(f[0], "/")
 		time := fmt.Sprintf(`"2022-01-%sT00:00:00"`, f[1])
+		const update = "<https://w3id.org/oc/ontology/hasUpdateQuery>"
 		facts := map[string]string{
 			"stub":    `prov:invalidatedAtTime "2022-02-01T00:00:00"`,
-			"ended":   `prov:invalidatedAtTime "2022-01-` + f[1] + `T00:00:00.000Z" ; <https://w3id.org/oc/ontology/hasUpdateQuery> "DELETE DATA {}"`,
-			"changed": `<https://w3id.org/oc/ontology/hasUpdateQuery> "INSERT DATA {}"`,
-			"deleted": `<http://purl.org/dc/terms/description> "It has been deleted." ; <https://w3id.org/oc/ontology/hasUpdateQuery> "DELETE DATA {}"`,
+			"ended":   `prov:invalidatedAtTime "2022-01-` + f[1] + `T00:00:00.000Z" ; ` + update + ` "DELETE DATA {}"`,
+			"changed": update + ` "INSERT DATA {}"`,
+			"deleted": `<http://purl.org/dc/terms/description> "It has been deleted." ; ` + update + ` "DELETE DATA {}"`,
 		}[f[2]]
 		if facts == "" {
 			facts = fmt.Sprintf("<http://purl.org/dc/terms/description> %q", f[2])
@@ -181,7 +182,8 @@ func TestCycleIsReported(t *testing.T) {
 
 func TestZoneDecidesWhatIsADeletion(t *testing.T) {
 	a := local(TriG(t, `@prefix prov: <http://www.w3.org/ns/prov#> .
-		<urn:a/prov/se/1> prov:generatedAtTime "2022-07-01T12:00:00" ; prov:invalidatedAtTime "2022-07-01T10:00:00Z" .`))
+		<urn:a/prov/se/1> prov:generatedAtTime "2022-07-01T12:00:00" ;
+			prov:invalidatedAtTime "2022-07-01T10:00:00Z" .`))
 	utc := resolve(t, a, "urn:a")[0].Status
 	a.Zone = time.FixedZone("Rome in summer", 2*3600)
 	if rome := resolve(t, a, "urn:a")[0].Status; utc != provenance.Live || rome != provenance.Deleted {

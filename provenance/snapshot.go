@@ -118,6 +118,14 @@ func (s *snapshot) time() time.Time {
 	return slices.MinFunc(s.generated, time.Time.Compare)
 }
 
+// latestTime returns the latest time of s, or zero. It differs from time if s was written twice.
+func (s *snapshot) latestTime() time.Time {
+	if !s.dated() {
+		return time.Time{}
+	}
+	return slices.MaxFunc(s.generated, time.Time.Compare)
+}
+
 // isDeletion reports whether s was invalidated at its own time, or is described as a deletion.
 func (s *snapshot) isDeletion() bool {
 	for _, t := range s.generated {

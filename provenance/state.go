@@ -119,7 +119,7 @@ func (e *entity) reconcile() *reconciliation {
 		return r
 	}
 	r.lastState = e.data
-	settled := map[propertyValue]bool{}
+	settled := e.valuesOutOfOrder()
 	for index, s := range slices.Backward(e.snapshots) {
 		if e.missingAfter(index) != 0 || e.damage(index) != "" {
 			break
@@ -134,6 +134,24 @@ func (e *entity) reconcile() *reconciliation {
 	}
 	slices.Reverse(r.contradictions)
 	return r
+}
+
+// valuesOutOfOrder returns the values of which the last operation is not known, because a snapshot that names them
+// has a later time than one with a higher number. A second write under an old number looks like that.
+func (e *entity) valuesOutOfOrder() map[propertyValue]bool {
+	values := map[propertyValue]bool{}
+	var earliestAfter time.Time
+	for _, s := range slices.Backward(e.snapshots) {
+		if !earliestAfter.IsZero() && s.latestTime().After(earliestAfter) {
+			for _, edit := range e.edits(s) {
+				values[valueOf(edit.Quad)] = true
+			}
+		}
+		if s.dated() && (earliestAfter.IsZero() || s.time().Before(earliestAfter)) {
+			earliestAfter = s.time()
+		}
+	}
+	return values
 }
 
 // follow makes the last state agree with an edit, and reports whether it had to be changed. It is changed in a copy,

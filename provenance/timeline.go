@@ -80,6 +80,9 @@ func (f *fetcher) timeline(ctx context.Context, q *queries.Query, in Interval, e
 		if err != nil {
 			return err
 		}
+		if err := v.finishWarnings(ctx); err != nil {
+			return err
+		}
 		if current != previous && !second.IsZero() {
 			previous = current
 			if err := emit(Answer{Time: Time{second}, Rows: rows}); err != nil {

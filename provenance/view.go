@@ -4,12 +4,9 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/stemma-graph/stemma/graph"
-	"github.com/stemma-graph/stemma/graph/vocab"
-	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/provenance/internal/lookup"
 	"github.com/stemma-graph/stemma/queries"
 )
@@ -24,7 +21,7 @@ type view struct {
 	// candidates, if it is not nil, keeps those of patterns that have few. They are the same at any time.
 	candidates map[graph.Quad][]graph.Term
 
-	// The other fields serve the warnings.
+	// The other fields serve the warnings, in view_warnings.go.
 	query *queries.Query
 	// asked is the time that the user asked about, of which at is one instant.
 	asked Interval
@@ -32,6 +29,8 @@ type view struct {
 	predicates map[graph.Term]bool
 	// hiddenGraphs are the graphs without a past in which a pattern had a match.
 	hiddenGraphs []graph.Term
+	// metEarly are the entities that the query met before any hidden graph, up to batchSize of them.
+	metEarly []string
 	// sampled is the size of the largest sample that was searched for missing data.
 	sampled int
 }
@@ -174,101 +173,4 @@ func (e *entity) revision(index int) (revision queries.Revision) {
 	}
 	revision.With = slices.DeleteFunc(state, func(q graph.Quad) bool { return !changed[tripleOf(q)] })
 	return revision
-}
-
-// warnOfMet warns about subjects of the query's patterns. Their snapshots must have been fetched.
-func (v *view) warnOfMet(ctx context.Context, iris []string) error {
-	if !warning.Wanted(ctx) {
-		return nil
-	}
-	f := v.fetcher
-	needsData := func(e *entity) bool { return e.snapshots == nil || e.hasUpdates() || v.hiddenGraphs != nil }
-	if err := f.loadData(ctx, f.where(iris, needsData)); err != nil {
-		return err
-	}
-	if err := f.loadHasData(ctx, iris); err != nil {
-		return err
-	}
-	for _, iri := range iris {
-		e := f.entities[iri]
-		f.warnOfPast(ctx, e, v.asked)
-		if e.hasData && e.snapshots != nil {
-			v.warnOfHiddenStatements(ctx, e)
-		}
-	}
-	return nil
-}
-
-// warnOfHiddenStatements warns if the query names a predicate that e has only in a graph without a past. If its
-// data has the predicate too, as when Meta is loaded both as RDF and as CSV, nothing is lost.
-func (v *view) warnOfHiddenStatements(ctx context.Context, e *entity) {
-	for _, hidden := range e.untracked {
-		if !v.namedPredicates()[hidden.P] || !slices.Contains(v.hiddenGraphs, hidden.G) {
-			continue
-		}
-		if !slices.ContainsFunc(e.data, func(q graph.Quad) bool { return q.P == hidden.P }) {
-			v.fetcher.warnOfUntracked(ctx, hidden.G)
-		}
-	}
-}
-
-// errEnoughWarnings ends a search that serves only to find warnings.
-var errEnoughWarnings = errors.New("there are enough warnings")
-
-// warnOfUnmet warns about the entities that patterns without a subject might have matched, and that the engine does
-// not ask about: those whose statements are in a hidden graph, and those whose data is not loaded.
-func (v *view) warnOfUnmet(ctx context.Context, patterns []graph.Quad) error {
-	if !warning.Wanted(ctx) {
-		return nil
-	}
-	f := v.fetcher
-	batches := batcher{visit: func(iris []string) error {
-		f.trim()
-		if err := f.loadSnapshots(ctx, iris); err != nil {
-			return err
-		}
-		if err := v.warnOfMet(ctx, iris); err != nil {
-			return err
-		}
-		if len(f.warned) >= maxCached {
-			return errEnoughWarnings
-		}
-		return nil
-	}}
-	for _, name := range v.hiddenGraphs {
-		err := f.reader.SubjectsInGraph(ctx, name, patterns, withoutRepeats(batches.add))
-		if err == nil {
-			err = batches.flush()
-		}
-		if err != nil && !errors.Is(err, errEnoughWarnings) {
-			return err
-		}
-	}
-	size := sampleSize(patterns)
-	if size <= v.sampled {
-		return nil
-	}
-	v.sampled = size
-	return f.warnOfUnloadedData(ctx, size, v.asked)
-}
-
-// warnIfProvenanceIsAsked warns if the query names a property of snapshots. One that meets them by chance loses nothing.
-func (v *view) warnIfProvenanceIsAsked(ctx context.Context) {
-	for predicate := range v.namedPredicates() {
-		if strings.HasPrefix(predicate.Value(), vocab.Prov) || predicate.Value() == lookup.HasUpdateQuery {
-			v.fetcher.warnOfProvenance(ctx)
-		}
-	}
-}
-
-func (v *view) namedPredicates() map[graph.Term]bool {
-	if v.predicates == nil {
-		v.predicates = map[graph.Term]bool{}
-		for _, p := range v.query.Patterns() {
-			for _, predicate := range p.P.Terms {
-				v.predicates[predicate] = true
-			}
-		}
-	}
-	return v.predicates
 }

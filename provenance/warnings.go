@@ -54,22 +54,26 @@ func (f *fetcher) warnOfPast(ctx context.Context, e *entity, in Interval) {
 		f.warnOfNoSnapshots(ctx, e)
 		return
 	}
-	first := e.inForce(in.From)
+	start := in.From
+	first := e.inForce(start)
 	last := e.inForce(in.end())
 	if first == beforeFirst {
 		if doubt := e.creationDoubt(); doubt != "" {
 			f.warnOnce(ctx, causeUnknownCreation, e.iri,
 				"the past of %s is uncertain: %s, so the time of its creation is not known", e.iri, doubt)
 		}
-		first = slices.IndexFunc(e.snapshots, (*snapshot).dated)
 	}
-	if last == beforeFirst || first > last {
+	if last == beforeFirst {
 		return
 	}
+	if first == beforeFirst {
+		first = slices.IndexFunc(e.snapshots, (*snapshot).dated)
+		start = e.snapshots[first].time()
+	}
 	// The earliest state has the most snapshots to undo, and the latest depends most on the data.
-	if doubts := e.damageAfter(first); doubts != nil {
+	if doubts := e.damageAfter(first, start); doubts != nil {
 		f.warnOnce(ctx, causeUncertain, e.iri, "the past of %s is uncertain at %v: %s",
-			e.iri, Time{e.snapshots[first].time()}, strings.Join(doubts, ", "))
+			e.iri, Time{start}, strings.Join(doubts, ", "))
 	}
 	if e.lacksData(last) {
 		f.warnOnce(ctx, causeNoData, e.iri,
