@@ -1,7 +1,6 @@
 package deposit
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -41,14 +40,14 @@ func FromCrossref(record json.RawMessage) ([]string, error) {
 		return nil, errors.New("it has no DOI")
 	}
 	kind := strings.ReplaceAll(item["type"].String(), "-", " ")
-	venue := plain(first(item["container-title"]))
+	venue := plainText(first(item["container-title"]))
 	ids := map[string][]string{"id": {doi.String()}}
 	issnTo := issnOwner[kind]
 	if kind == "report series" && venue == "" {
 		issnTo = "id"
 	}
-	ids[isbnOwner[kind]] = append(ids[isbnOwner[kind]], checked("isbn", item["ISBN"])...)
-	ids[issnTo] = append(ids[issnTo], checked("issn", item["ISSN"])...)
+	ids[isbnOwner[kind]] = append(ids[isbnOwner[kind]], validIDs("isbn", item["ISBN"])...)
+	ids[issnTo] = append(ids[issnTo], validIDs("issn", item["ISSN"])...)
 	if venue != "" {
 		venue = bracketed(venue, ids["venue"])
 	}
@@ -58,12 +57,12 @@ func FromCrossref(record json.RawMessage) ([]string, error) {
 	}
 	cells := map[string]string{
 		"id":        strings.Join(ids["id"], " "),
-		"title":     plain(first(item["title"])),
+		"title":     plainText(first(item["title"])),
 		"author":    agents(item["author"]),
 		"pub_date":  date(item["issued"]),
 		"venue":     venue,
-		"volume":    plain(item["volume"].String()),
-		"issue":     plain(item["issue"].String()),
+		"volume":    plainText(item["volume"].String()),
+		"issue":     plainText(item["issue"].String()),
 		"page":      pages(item["page"].String()),
 		"type":      kind,
 		"publisher": bracketed(agentName(item["publisher"]), member),
@@ -87,8 +86,8 @@ func first(value gjson.Result) string {
 // tag leaves alone a less-than sign in a formula.
 var tag = regexp.MustCompile(`</?[A-Za-z][\w:.-]*(?:\s+[\w:.-]+\s*=\s*(?:"[^"]*"|'[^']*'))*\s*/?>`)
 
-// plain returns text without markup, on one line.
-func plain(text string) string {
+// plainText returns text without markup, on one line.
+func plainText(text string) string {
 	// Some publishers have escaped their markup, and some twice.
 	for range 2 {
 		text = html.UnescapeString(tag.ReplaceAllString(text, ""))
@@ -96,8 +95,8 @@ func plain(text string) string {
 	return strings.Join(strings.Fields(tag.ReplaceAllString(text, "")), " ")
 }
 
-// checked returns the valid identifiers, each once. Crossref's older records write them as URLs.
-func checked(scheme string, values gjson.Result) (ids []string) {
+// validIDs returns the valid identifiers, each once. Crossref's older records write them as URLs.
+func validIDs(scheme string, values gjson.Result) (ids []string) {
 	for _, v := range values.Array() {
 		text := v.String()
 		text = text[strings.LastIndexByte(text, '/')+1:]
@@ -122,8 +121,9 @@ func bracketed(name string, ids []string) string {
 // separators would end an agent, or start its identifiers.
 var separators = strings.NewReplacer(";", "", "[", "(", "]", ")")
 
-func agentName(value gjson.Result) string { return separators.Replace(plain(value.String())) }
+func agentName(value gjson.Result) string { return separators.Replace(plainText(value.String())) }
 
+// agents writes the cell of authors or editors.
 func agents(list gjson.Result) string {
 	var items []string
 	for _, agent := range list.Array() {
@@ -133,20 +133,25 @@ func agents(list gjson.Result) string {
 		if name == "," {
 			name = part("name")
 		}
-		if item := bracketed(name, checked("orcid", agent.Get("ORCID"))); item != "" {
+		if item := bracketed(name, validIDs("orcid", agent.Get("ORCID"))); item != "" {
 			items = append(items, item)
 		}
 	}
 	return strings.Join(items, "; ")
 }
 
+// date writes YYYY, YYYY-MM or YYYY-MM-DD, as far as the parts are known.
 func date(issued gjson.Result) string {
 	var parts []string
 	for i, part := range issued.Get("date-parts.0").Array() {
 		if part.Int() <= 0 || i > 2 {
 			break
 		}
-		parts = append(parts, fmt.Sprintf("%0*d", cmp.Or(map[int]int{0: 4}[i], 2), part.Int()))
+		digits := 2
+		if i == 0 {
+			digits = 4
+		}
+		parts = append(parts, fmt.Sprintf("%0*d", digits, part.Int()))
 	}
 	return strings.Join(parts, "-")
 }

@@ -47,14 +47,14 @@ func byType[T any](groups map[string]T) map[string]T {
 	return table
 }
 
+// mandatory has the fields that a row without an id needs. The first type is the empty one.
 var mandatory = byType(map[string][]string{
 	",book,data file,dataset,dissertation,edited book,journal article,monograph,other,peer review,posted content," +
 		"proceedings article,reference book,report,web content": {"title", "pub_date", "author or editor"},
-	"book chapter,book part,book section,book track,component,reference entry": {
-		"title",
-		"venue",
-	},
+	"book chapter,book part,book section,book track,component,reference entry": {"title", "venue"},
+
 	"book series,book set,journal,proceedings,proceedings series,report series,standard,standard series": {"title"},
+
 	"journal volume": {"venue", "volume or title"},
 	"journal issue":  {"venue", "issue or title"},
 })
@@ -92,10 +92,7 @@ func Check(row metacsv.Row, rules Rules) Verdict {
 		v.Reason = "it has no " + strings.Join(v.Missing, " and no ")
 	}
 	if !known && metacsv.ClassOf(v.Type) == "" {
-		advice := fmt.Sprintf("unknown type %.60q", v.Type)
-		if spaced := strings.NewReplacer("-", " ", "_", " ").Replace(v.Type); mandatory[spaced] != nil {
-			advice += fmt.Sprintf("; write %q", spaced)
-		}
+		advice := unknownType(v.Type)
 		if v.Valid {
 			v.Warnings = []string{advice}
 		} else {
@@ -109,6 +106,17 @@ func Check(row metacsv.Row, rules Rules) Verdict {
 	return v
 }
 
+// unknownType says that Meta has no such type, and what to write if it is only spelt as Crossref does.
+func unknownType(name string) string {
+	advice := fmt.Sprintf("unknown type %.60q", name)
+	spaced := strings.NewReplacer("-", " ", "_", " ").Replace(name)
+	if mandatory[spaced] != nil {
+		advice += fmt.Sprintf("; write %q", spaced)
+	}
+	return advice
+}
+
+// venueRule is the type of a venue, with the scheme that its identifiers must have for it, if any.
 type venueRule struct{ venue, scheme string }
 
 var venueRules = byType(map[string]venueRule{
@@ -124,11 +132,14 @@ var venueRules = byType(map[string]venueRule{
 // venueType returns the type that Meta gives the venue of a row, or "" for none.
 func venueType(rowType string, ids []metacsv.Token) string {
 	has := map[string]bool{}
+	onlyOMIDs := true
 	for _, t := range ids {
-		has[t.Scheme], has["external"] = true, has["external"] || !t.IsOMID()
+		has[t.Scheme] = true
+		onlyOMIDs = onlyOMIDs && t.IsOMID()
 	}
-	switch rule := venueRules[rowType]; {
-	case !has["external"] || rule.venue == "":
+	rule := venueRules[rowType]
+	switch {
+	case onlyOMIDs || rule.venue == "":
 		return rule.venue
 	case has["issn"] && has["isbn"]:
 		return ""

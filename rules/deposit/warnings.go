@@ -9,6 +9,7 @@ import (
 	"github.com/stemma-graph/stemma/loaders/metacsv"
 )
 
+// cellWarnings returns what Meta would drop from the cells of a row, or misread in them.
 func cellWarnings(row metacsv.Row) (warnings []string) {
 	warn := func(column, format string, args ...any) {
 		warnings = append(warnings, column+": "+fmt.Sprintf(format, args...))
@@ -31,31 +32,40 @@ func cellWarnings(row metacsv.Row) (warnings []string) {
 			}
 		}
 	}
-	if date := row.Get("pub_date"); date != "" &&
-		!slices.ContainsFunc([]string{"2006", "2006-1", "2006-1-2"}, func(layout string) bool {
-			_, err := time.Parse(layout, date)
-			return err == nil
-		}) {
+	if date := row.Get("pub_date"); date != "" && !isDate(date) {
 		warn("pub_date", "%.40q is not a date as YYYY, YYYY-MM or YYYY-MM-DD", date)
 	}
 	return warnings
 }
 
+// isDate reports whether Meta takes a date whole. It does not insist on leading zeros.
+func isDate(text string) bool {
+	for _, layout := range []string{"2006", "2006-1", "2006-1-2"} {
+		if _, err := time.Parse(layout, text); err == nil {
+			return true
+		}
+	}
+	return false
+}
+
+// tokenFault says what is wrong with an identifier in a column, or returns "".
 func tokenFault(column string, t metacsv.Token) string {
-	shared := t.IsOMID() || t.Scheme == "wikidata" || t.Scheme == "temp" || t.Scheme == "local"
-	switch kind, _ := t.Entity(); {
+	fitsAnyColumn := t.IsOMID() || t.Scheme == "wikidata" || t.Scheme == "temp" || t.Scheme == "local"
+	kind, _ := t.Entity()
+	switch {
 	case !metacsv.IsScheme(t.Scheme):
 		return "has an unknown scheme"
 	case !t.Valid():
 		return "has a wrong length or check digit, and will be dropped"
 	case t.IsOMID() && kind != kindFor(column):
 		return "is not an OMID of the kind " + kindFor(column)
-	case !shared && isAgentColumn(column) != slices.Contains(agentSchemes, t.Scheme):
+	case !fitsAnyColumn && isAgentColumn(column) != slices.Contains(agentSchemes, t.Scheme):
 		return "has a scheme that does not fit this column"
 	}
 	return ""
 }
 
+// kindFor returns the kind of the OMIDs in a column.
 func kindFor(column string) string {
 	if isAgentColumn(column) {
 		return "ra"
