@@ -3,8 +3,6 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"regexp"
-	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
 	"github.com/stemma-graph/stemma/cmd/internal/command"
@@ -67,18 +65,4 @@ func showStep(s *session.Session, all analysis.List, store string, step analysis
 		return nil
 	}
 	return err
-}
-
-var plainWord = regexp.MustCompile(`^[\w./:=,+-]+$`)
-
-// quoted writes arguments as a shell takes them.
-func quoted(args ...string) string {
-	words := make([]string, len(args))
-	for i, arg := range args {
-		words[i] = arg
-		if !plainWord.MatchString(arg) {
-			words[i] = "'" + strings.ReplaceAll(arg, "'", `'\''`) + "'"
-		}
-	}
-	return strings.Join(words, " ")
 }

@@ -63,11 +63,7 @@ func (c *historyCmd) Run(s *session.Session) error {
 		return err
 	}
 	for _, h := range histories {
-		i := slices.IndexFunc(h.Versions, func(v provenance.Version) bool { return v.Doubts != nil })
-		if i >= 0 && format != output.Table {
-			s.Warn("uncertain", "the history of %s is uncertain at %v: %s",
-				h.Entity, h.Versions[i].Time, strings.Join(h.Versions[i].Doubts, ", "))
-		} else if h.Versions == nil && h.Snapshots != nil {
+		if h.Versions == nil && h.Snapshots != nil {
 			s.Tell("%s has no version in that time", h.Entity)
 		}
 	}

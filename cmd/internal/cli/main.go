@@ -106,6 +106,8 @@ func run(ctx context.Context, all analysis.List, args []string, streams session.
 	}
 	limitGarbage(int64(flags.Memory))
 	s := session.New(ctx, flags.Flags, streams)
+	s.Command = commandName(parsed.Selected())
+	s.CommandLine = commandLine(parser.Model.Node, args)
 	work := func() error { return parsed.Run(s, all) }
 	if _, ok := parsed.Selected().Target.Addr().Interface().(interactive); ok {
 		return s.Close(work())

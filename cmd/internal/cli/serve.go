@@ -55,7 +55,7 @@ func (c *serveCmd) open(s *session.Session) (token string, err error) {
 	if c.QueryTimeout <= 0 || c.MaxQueries <= 0 || c.MaxRequest <= 0 {
 		return "", session.Usagef("--query-timeout, --max-queries and --max-request must be positive")
 	}
-	s.MayBeEmpty = true
+	s.Serves = true
 	if !c.AllowUpdate {
 		return "", nil
 	}

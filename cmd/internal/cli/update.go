@@ -50,16 +50,20 @@ func applyUpdate(s *session.Session, u *queries.Update, flags session.EngineFlag
 		return session.Usagef("endpoints and --provenance-dir are only read; " +
 			"to change a server, name it with --update-endpoint")
 	}
-	var changes graph.Changes
+	var (
+		changes graph.Changes
+		past    pastWatcher
+	)
 	err := s.ChangeStore(func(store *graph.Store) (err error) {
 		engine := s.NewEngine(flags)
 		engine.Stores = []*graph.Store{store}
-		changes, err = engine.Update(s.Context(), u)
+		changes, err = engine.UpdateWatching(s.Context(), u, past.watch(s.Context(), engine))
 		return err
 	})
 	if err != nil {
 		return fmt.Errorf("%w\nNothing was changed", err)
 	}
+	past.warn(s.Context())
 	s.Tell("added %s, deleted %s", output.Count(changes.Added, "quad"), output.Count(changes.Deleted, ""))
 	if changes.Deleted == 0 && u.DeletesFromDefaultGraph() {
 		s.Tell("without GRAPH, DELETE removes only statements that name no graph; " +

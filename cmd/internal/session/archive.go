@@ -35,7 +35,7 @@ func (f ArchiveFlags) ArchiveAndEngine(s *Session, flags EngineFlags) (*provenan
 	if err != nil {
 		return nil, nil, Usagef("--zone: %w; use a name such as Europe/Rome", err)
 	}
-	archive := &provenance.Archive{Zone: zone, Warn: s.warnFunc}
+	archive := &provenance.Archive{Zone: zone}
 	if f.Config != "" {
 		config, err := ReadArchiveConfig(s, f.Config)
 		if err != nil {

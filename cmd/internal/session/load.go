@@ -23,7 +23,6 @@ func (s *Session) Load(store *graph.Store, paths []string, opts loaders.Options)
 	if bar != nil {
 		opts.Progress = bar.showLoad
 	}
-	opts.Warn = func(p loaders.Problem) { s.Warn(p.Cause, "%v", p) }
 	return loaders.Load(s.ctx, store, paths, opts)
 }
 

@@ -39,14 +39,18 @@ type Session struct {
 	Streams
 	// NeededOnly is load's flag of that name, for the throw-away store.
 	NeededOnly bool
-	// MayBeEmpty lets a store without quads be read.
-	MayBeEmpty bool
+	// Serves says that the command outlasts changes to the store: each of its requests is to see the newest state,
+	// and the store may be empty. For any other command the store stays as it was when it was first read.
+	Serves bool
+	// Command is the name of the command, such as "stemma bk enrich", and CommandLine that with its own flags.
+	Command, CommandLine string
 
 	ctx      context.Context
 	warnings warningPrinter
 	pasted   pastingFault
 
 	store      *graph.Store            // the store of --store, while it is open
+	pinned     *graph.Store            // its fixed state, while it is only read
 	throwAways map[string]*graph.Store // by the names that ThrowAway was given
 	scratchDir string
 

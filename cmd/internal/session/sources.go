@@ -16,14 +16,17 @@ import (
 // StoreDir returns the folder of the embedded store.
 func (s *Session) StoreDir() string { return cmp.Or(s.Store, "stemma.db") }
 
-// Release closes the store of --store, so that other processes can have it.
+// Release closes the store of --store, so that another process can write to it.
 func (s *Session) Release() error {
-	store := s.store
-	s.store = nil
-	if store == nil {
-		return nil
+	var err error
+	for _, store := range []*graph.Store{s.pinned, s.store} {
+		if store != nil {
+			err = errors.Join(err, store.Close())
+		}
 	}
-	return store.Close()
+	s.pinned = nil
+	s.store = nil
+	return err
 }
 
 // OpenToWrite opens the store of --store for writing until the Run ends, and creates it if need be.
@@ -31,7 +34,7 @@ func (s *Session) OpenToWrite() (*graph.Store, error) {
 	if err := s.Release(); err != nil {
 		return nil, err
 	}
-	store, err := graph.Open(s.StoreDir(), graph.Options{Write: true, Memory: int64(s.Memory)})
+	store, err := graph.Open(s.StoreDir(), graph.Options{Write: true, Memory: int64(s.Memory), Command: s.Command})
 	if err != nil {
 		return nil, err
 	}
@@ -91,14 +94,21 @@ func (s *Session) openScratchStore(name string) (*graph.Store, error) {
 }
 
 // storeToRead returns the store to read: that of --data, or else that of --store.
-func (s *Session) storeToRead() (_ *graph.Store, err error) {
+func (s *Session) storeToRead() (*graph.Store, error) {
 	if len(s.Data) > 0 {
 		return s.ThrowAway(dataStore, slices.Concat(s.Data, s.ProvenanceDir))
 	}
-	if s.store == nil {
-		s.store, err = graph.Open(s.StoreDir(), graph.Options{Memory: int64(s.Memory)})
+	if s.store != nil {
+		return cmp.Or(s.pinned, s.store), nil
 	}
-	return s.store, err
+	var err error
+	s.store, err = graph.Open(s.StoreDir(), graph.Options{Memory: int64(s.Memory)})
+	if err != nil || s.Serves {
+		return s.store, err
+	}
+	// A command asks many queries, which must agree even if another process commits between them.
+	s.pinned, err = s.store.Pinned()
+	return s.pinned, err
 }
 
 // OnlyStore returns the store to read, for a command that cannot work on anything else.
@@ -130,7 +140,7 @@ func WithSnapshot(store *graph.Store, read func(*graph.Snapshot) error) error {
 
 // RequireQuads says what to do if the store is empty.
 func (s *Session) RequireQuads(snapshot *graph.Snapshot) error {
-	if snapshot.Len() == 0 && len(s.Data) == 0 && !s.MayBeEmpty {
+	if snapshot.Len() == 0 && len(s.Data) == 0 && !s.Serves {
 		return fmt.Errorf("the store in %s is empty; fill it with stemma load PATH", s.StoreDir())
 	}
 	return nil
