@@ -44,7 +44,7 @@ func IRI(text string) (graph.Term, error) {
 		return r.meant[0], nil
 	case len(r.meant) > 1:
 		return graph.Term{}, ambiguous(text, r.meant)
-	case r.written.IsZero(), r.doubtful && (isKnownScheme(r.pid.Scheme) || similarPrefix(text) != ""):
+	case r.written.IsZero(), r.doubtful && (isKnownScheme(r.pid.Scheme) || hasMistypedPrefix(r.typed)):
 		return graph.Term{}, malformed(text)
 	}
 	return r.written, nil

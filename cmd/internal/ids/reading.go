@@ -74,6 +74,8 @@ func readBare(text string) reading {
 	r := reading{typed: text}
 	expanded, prefixed := expand(text)
 	switch {
+	case omidWithoutKind.MatchString(text):
+		return r
 	case prefixed:
 		r.written = expanded
 	case token.IsAbsolute(text) && token.IsLegal(text):
@@ -110,7 +112,9 @@ func expand(name string) (graph.Term, bool) {
 }
 
 var (
-	openAlexShape = regexp.MustCompile(
+	// omidWithoutKind is a slip, although it has the form of a prefixed name.
+	omidWithoutKind = regexp.MustCompile(`^omid:[0-9]+$`)
+	openAlexShape   = regexp.MustCompile(
 		`^(?i)(?:openalex:\s*)?(?:(?:https?://)?(?:api\.|www\.)?openalex\.org/(?:\w+/)?)?([WSVAIFPTC][0-9]+)/?$`)
 	openAIREShape = regexp.MustCompile(`^(?:[0-5]0\||[^\s:|/]+::)\S+$`)
 	// ppnShape knows a PPN alone, after a label or an ISIL, and in a catalogue's link or a record's IRI.
@@ -210,18 +214,17 @@ func unwrap(text string) string {
 func isPadding(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
 
 // similarPrefix returns the prefix that the start of a text is probably a slip for, or "".
-func similarPrefix(text string) (similar string) {
+func similarPrefix(text string) string {
 	typed, _, hasColon := strings.Cut(unwrap(text), ":")
 	prefixes := vocab.Prefixes()
 	if !hasColon || prefixes[typed] != "" || isKnownScheme(strings.ToLower(typed)) {
 		return ""
 	}
-	best := 80 // of 100; less would take oai: for oa:
-	for _, prefix := range slices.Sorted(maps.Keys(prefixes)) {
-		if ratio := similarity.Ratio(strings.ToLower(typed), prefix); ratio > best {
-			best = ratio
-			similar = prefix
-		}
-	}
+	similar, _ := similarity.Suggest(typed, slices.Collect(maps.Keys(prefixes)))
 	return similar
+}
+
+// hasMistypedPrefix reports whether a text is surely no IRI. Short schemes such as oai: are all close to some prefix.
+func hasMistypedPrefix(text string) bool {
+	return strings.IndexByte(text, ':') > len("data") && similarPrefix(text) != ""
 }

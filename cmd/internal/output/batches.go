@@ -45,16 +45,3 @@ func (b *Batches) Publish() error { return b.files.publish(batchName) }
 
 // Discard implements Pending.
 func (b *Batches) Discard() { b.files.discard() }
-
-// WriteBatches takes Batches through all their steps.
-func WriteBatches(dir, ending string, size int, records func(write func(record []byte) error) error) error {
-	b, err := CreateBatches(dir, ending, size)
-	if err != nil {
-		return err
-	}
-	defer b.Discard()
-	if err := records(b.Add); err != nil {
-		return err
-	}
-	return b.Publish()
-}

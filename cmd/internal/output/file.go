@@ -188,19 +188,6 @@ func (f *File) Discard() {
 	}
 }
 
-// WriteFile takes a file through all its steps.
-func WriteFile(path string, write func(io.Writer) error) error {
-	f, err := Create(path)
-	if err != nil {
-		return err
-	}
-	defer f.Discard()
-	if err := write(f); err != nil {
-		return err
-	}
-	return f.Publish()
-}
-
 // syncFile waits for the disk. Some network file systems cannot, which is no reason to refuse them.
 func syncFile(f *os.File) error {
 	err := f.Sync()

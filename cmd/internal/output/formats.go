@@ -189,9 +189,3 @@ func named(name string) Format {
 	}
 	return Format{Name: name, hints: []string{"." + name}}
 }
-
-// RecordFormats is Names(Rows).
-var RecordFormats = Names(Rows)
-
-// QuadFormats is Names(Graphs).
-var QuadFormats = Names(Graphs)

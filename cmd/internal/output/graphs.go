@@ -30,11 +30,6 @@ func WriteGraph(ctx context.Context, w io.Writer, format string, quads iter.Seq2
 	return f.writeGraph(w, quads)
 }
 
-// WriteQuads is WriteGraph without warnings.
-func WriteQuads(w io.Writer, format string, quads iter.Seq2[graph.Quad, error]) error {
-	return WriteGraph(context.Background(), w, format, quads)
-}
-
 // withoutGraphNames puts all quads into the default graph. A store gives the quads of one triple one after the other,
 // so comparing neighbours is enough to write it once.
 func withoutGraphNames(
