@@ -1,5 +1,6 @@
 // Package fetch downloads title records by SRU and mappings from a JSKOS API,
 // one request at a time. An answer with less than it announced is an error.
+// A diagnostic that comes beside an answer is a warning, and goes to the handler of the context.
 package fetch
 
 import (
@@ -28,8 +29,6 @@ const (
 type Client struct {
 	// PageSize is how many entries it asks for at once.
 	PageSize int
-	// Warn is told of diagnostics that come beside an answer.
-	Warn func(text string)
 
 	base *url.URL
 	http *retryablehttp.Client
@@ -41,20 +40,23 @@ func New(address string) (*Client, error) {
 	if err != nil || base.Host == "" || base.Scheme != "http" && base.Scheme != "https" {
 		return nil, errors.New("a service must be a URL that starts with http:// or https://")
 	}
-	return &Client{PageSize: 500, Warn: func(string) {}, base: base, http: &retryablehttp.Client{
-		HTTPClient: &http.Client{
-			Timeout: pageTimeout,
-		},
+	retrying := &retryablehttp.Client{
+		HTTPClient:   &http.Client{Timeout: pageTimeout},
 		RetryMax:     retries,
 		RetryWaitMin: 250 * time.Millisecond,
 		RetryWaitMax: longestWait,
 		Backoff:      retryablehttp.DefaultBackoff,
 		ErrorHandler: retryablehttp.PassthroughErrorHandler,
-		CheckRetry: func(ctx context.Context, response *http.Response, err error) (bool, error) {
-			retry, _ := retryablehttp.DefaultRetryPolicy(ctx, response, err) // the failure itself is reported
-			return retry && retryablehttp.DefaultBackoff(0, 0, 0, response) <= longestWait, nil
-		},
-	}}, nil
+		CheckRetry:   shouldRetry,
+	}
+	return &Client{PageSize: 500, base: base, http: retrying}, nil
+}
+
+// shouldRetry tries again after a passing failure, unless the server asks for a longer wait than a person would bear.
+func shouldRetry(ctx context.Context, response *http.Response, err error) (bool, error) {
+	passing, _ := retryablehttp.DefaultRetryPolicy(ctx, response, err) // the failure itself is reported
+	askedWait := retryablehttp.DefaultBackoff(0, 0, 0, response)
+	return passing && askedWait <= longestWait, nil
 }
 
 // failed names the service, without anything that could be a secret.

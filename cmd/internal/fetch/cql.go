@@ -12,14 +12,14 @@ var (
 	plainTerm   = regexp.MustCompile(`^[A-Za-z0-9.]+$`)
 	escapeTerm  = strings.NewReplacer(`\`, `\\`, `"`, `\"`, `*`, `\*`, `?`, `\?`, `^`, `\^`)
 	sourceBreak = regexp.MustCompile(`[/:.<>-]+`)
+	keywords    = []string{"and", "or", "not", "prox", "sortby"}
 )
 
 // Clause returns the CQL that finds any of some values in an index. A value is only ever text.
 func Clause(index string, values ...string) string {
 	clauses := make([]string, len(values))
 	for i, value := range values {
-		if !plainTerm.MatchString(value) ||
-			slices.Contains([]string{"and", "or", "not", "prox", "sortby"}, strings.ToLower(value)) {
+		if !plainTerm.MatchString(value) || slices.Contains(keywords, strings.ToLower(value)) {
 			value = `"` + escapeTerm.Replace(value) + `"`
 		}
 		clauses[i] = index + "=" + value

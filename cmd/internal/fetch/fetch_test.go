@@ -29,13 +29,11 @@ func serve(
 }
 
 func sruPage(total int, position, data string) string {
-	return fmt.Sprintf(
-		`<s:searchRetrieveResponse xmlns:s="http://docs.oasis-open.org/ns/search-ws/sruResponse" xmlns:pp="urn:p"><s:numberOfRecords>%d</s:numberOfRecords>
-		<s:records><s:record><s:recordData>%s</s:recordData><s:recordPosition>%s</s:recordPosition></s:record></s:records></s:searchRetrieveResponse>`,
-		total,
-		data,
-		position,
-	)
+	const page = `<s:searchRetrieveResponse xmlns:s="http://docs.oasis-open.org/ns/search-ws/sruResponse"
+		xmlns:pp="urn:p"><s:numberOfRecords>%d</s:numberOfRecords>
+		<s:records><s:record><s:recordData>%s</s:recordData><s:recordPosition>%s</s:recordPosition></s:record>
+		</s:records></s:searchRetrieveResponse>`
+	return fmt.Sprintf(page, total, data, position)
 }
 
 func TestPassingFailuresAreRetried(t *testing.T) {
@@ -60,6 +58,7 @@ func TestPassingFailuresAreRetried(t *testing.T) {
 }
 
 func TestFaultyAnswersAreErrors(t *testing.T) {
+	const tooMany = "<r><diagnostics><diagnostic><uri>info:srw/diagnostic/1/60</uri></diagnostic></diagnostics></r>"
 	for _, c := range []struct {
 		status     int
 		body, want string
@@ -70,7 +69,7 @@ func TestFaultyAnswersAreErrors(t *testing.T) {
 		{200, "<html/>", "not SRU", 1},
 		{200, sruPage(2, "1", "<record/>"), "in place of record 2 it sent record 1", 2},
 		{200, sruPage(1, "1", "<diagnostic><uri>x</uri></diagnostic>"), "record 1 it sent diagnostic x", 1},
-		{200, "<r><diagnostics><diagnostic><uri>info:srw/diagnostic/1/60</uri></diagnostic></diagnostics></r>", "too many hits", 1},
+		{200, tooMany, "too many hits", 1},
 	} {
 		client, requests := serve(t,
 			func(_ int64, w http.ResponseWriter, _ url.Values) string { w.WriteHeader(c.status); return c.body })

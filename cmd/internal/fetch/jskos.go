@@ -41,7 +41,8 @@ func (c *Client) Mappings(ctx context.Context, filters url.Values, visit func(ma
 		var page []json.RawMessage
 		if err := json.Unmarshal(body, &page); err != nil {
 			return c.failed(errors.New("the answer is not a JSON array of mappings"))
-		} else if bytes.Equal(body, last) {
+		}
+		if bytes.Equal(body, last) {
 			return c.failed(fmt.Errorf("after %d mappings it sent the same page again", got))
 		}
 		if n, err := strconv.Atoi(header.Get("X-Total-Count")); err == nil && n != uncounted {
@@ -54,9 +55,9 @@ func (c *Client) Mappings(ctx context.Context, filters url.Values, visit func(ma
 				return err
 			}
 		}
-		// The link only says that there is more: behind a proxy it may name another host.
 		got += len(page)
 		last = body
+		// The link only says that there is more: behind a proxy it may name another host.
 		more = len(page) > 0 && slices.ContainsFunc(header.Values("Link"), nextLink.MatchString)
 		parameters.Set("offset", strconv.Itoa(got))
 	}

@@ -14,21 +14,26 @@ import (
 	"strings"
 
 	"golang.org/x/text/encoding/htmlindex"
+
+	"github.com/stemma-graph/stemma/graph/warning"
 )
 
 // response is an answer in SRU 1.1 or 2.0, which differ in their namespace.
 type response struct {
-	Namespaces []xml.Attr `xml:",any,attr"`
-	Total      *int64     `xml:"numberOfRecords"`
-	Records    []struct {
-		Position int64 `xml:"recordPosition"`
-		Data     struct {
-			XML        string      `xml:",innerxml"`
-			Text       string      `xml:",chardata"`
-			Diagnostic *diagnostic `xml:"diagnostic"`
-		} `xml:"recordData"`
-	} `xml:"records>record"`
+	Namespaces  []xml.Attr   `xml:",any,attr"`
+	Total       *int64       `xml:"numberOfRecords"`
+	Records     []sruRecord  `xml:"records>record"`
 	Diagnostics []diagnostic `xml:"diagnostics>diagnostic"`
+}
+
+// sruRecord is one hit. Its data is XML, XML that is escaped as text, or a diagnostic.
+type sruRecord struct {
+	Position int64 `xml:"recordPosition"`
+	Data     struct {
+		XML        string      `xml:",innerxml"`
+		Text       string      `xml:",chardata"`
+		Diagnostic *diagnostic `xml:"diagnostic"`
+	} `xml:"recordData"`
 }
 
 type diagnostic struct {
@@ -45,8 +50,10 @@ var meanings = map[string]string{
 }
 
 func (d diagnostic) String() string {
-	text := "diagnostic " + strings.TrimSpace(d.URI)
-	for _, part := range []string{d.Message, d.Details, meanings[strings.TrimPrefix(strings.TrimSpace(d.URI), "info:srw/diagnostic/1/")]} {
+	uri := strings.TrimSpace(d.URI)
+	meaning := meanings[strings.TrimPrefix(uri, "info:srw/diagnostic/1/")]
+	text := "diagnostic " + uri
+	for _, part := range []string{d.Message, d.Details, meaning} {
 		part = strings.TrimSpace(part)
 		if part != "" {
 			text += fmt.Sprintf(": %.200s", part)
@@ -78,13 +85,16 @@ func (c *Client) page(ctx context.Context, query string, start int64, size int) 
 	for _, d := range r.Diagnostics {
 		problems = append(problems, d.String())
 	}
-	if problems != nil && len(r.Records) == 0 && (size > 0 || r.Total == nil || *r.Total == 0) {
+	// A request for no records is answered by its count alone.
+	answered := len(r.Records) > 0 || size == 0 && r.Total != nil && *r.Total != 0
+	if problems != nil && !answered {
 		return r, errors.New(strings.Join(problems, "; "))
-	} else if r.Total == nil {
+	}
+	if r.Total == nil {
 		return r, errors.New("the answer is not SRU: it has no numberOfRecords")
 	}
 	for _, problem := range problems {
-		c.Warn(problem)
+		warning.Report(ctx, "diagnostic", "%s", problem)
 	}
 	return r, nil
 }
@@ -100,7 +110,9 @@ func (c *Client) Count(ctx context.Context, query string) (int64, error) {
 
 // Records visits the XML of each record that a query in CQL finds.
 func (c *Client) Records(ctx context.Context, query string, visit func(record string) error) error {
-	for got, total := int64(0), int64(1); got < total; {
+	var got int64
+	total := int64(1) // until the first answer tells
+	for got < total {
 		r, err := c.page(ctx, query, got+1, c.PageSize)
 		if err != nil && got > 0 {
 			err = fmt.Errorf("after %d of %d records: %w", got, total, err)
@@ -116,18 +128,10 @@ func (c *Client) Records(ctx context.Context, query string, visit func(record st
 			return c.failed(fmt.Errorf("it announced %d records, but sent only %d", total, got))
 		}
 		for _, record := range r.Records {
-			text := strings.TrimSpace(record.Data.XML)
-			if packed := strings.TrimSpace(record.Data.Text); strings.HasPrefix(packed, "<") {
-				text = xmlDeclaration.ReplaceAllString(packed, "")
-			}
 			got++
-			switch {
-			case record.Data.Diagnostic != nil:
-				return c.failed(fmt.Errorf("in place of record %d it sent %v", got, record.Data.Diagnostic))
-			case record.Position != 0 && record.Position != got:
-				return c.failed(fmt.Errorf("in place of record %d it sent record %d", got, record.Position))
-			case !strings.HasPrefix(text, "<"):
-				return c.failed(fmt.Errorf("record %d of %d is empty", got, total))
+			text, err := record.content(got, total)
+			if err != nil {
+				return c.failed(err)
 			}
 			if err := visit(r.standAlone(text)); err != nil {
 				return err
@@ -138,6 +142,23 @@ func (c *Client) Records(ctx context.Context, query string, visit func(record st
 }
 
 var xmlDeclaration = regexp.MustCompile(`^<\?xml[^>]*>\s*`)
+
+// content returns the XML of a record that should be at a position among a total.
+func (r sruRecord) content(position, total int64) (string, error) {
+	text := strings.TrimSpace(r.Data.XML)
+	if packed := strings.TrimSpace(r.Data.Text); strings.HasPrefix(packed, "<") {
+		text = xmlDeclaration.ReplaceAllString(packed, "")
+	}
+	switch {
+	case r.Data.Diagnostic != nil:
+		return "", fmt.Errorf("in place of record %d it sent %v", position, r.Data.Diagnostic)
+	case r.Position != 0 && r.Position != position:
+		return "", fmt.Errorf("in place of record %d it sent record %d", position, r.Position)
+	case !strings.HasPrefix(text, "<"):
+		return "", fmt.Errorf("record %d of %d is empty", position, total)
+	}
+	return text, nil
+}
 
 // standAlone gives a record the prefixes that it takes from the response around it.
 func (r response) standAlone(record string) string {

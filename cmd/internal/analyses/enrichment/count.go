@@ -36,7 +36,7 @@ func (c *bkCountCmd) Run(s *session.Session) error {
 	}
 	log := newDailyLog()
 	for _, search := range c.searches() {
-		client, err := newClient(s, cmp.Or(c.URL, search.service))
+		client, err := newClient(cmp.Or(c.URL, search.service))
 		if err != nil {
 			return err
 		}

@@ -52,12 +52,11 @@ func (bkFetchCmd) Describe() command.Help {
 	}
 }
 
-func newClient(s *session.Session, address string) (*fetch.Client, error) {
+func newClient(address string) (*fetch.Client, error) {
 	client, err := fetch.New(address)
 	if err != nil {
 		return nil, session.Usage(err)
 	}
-	client.Warn = func(text string) { s.Warn("diagnostic", "%s", text) }
 	return client, nil
 }
 
@@ -82,7 +81,7 @@ func (c *bkFetchCmd) download(s *session.Session, d download) error {
 	if _, err := s.ChooseFormat(d.format); err != nil {
 		return err
 	}
-	client, err := newClient(s, cmp.Or(c.URL, d.service))
+	client, err := newClient(cmp.Or(c.URL, d.service))
 	if err != nil {
 		return err
 	}
