@@ -2,7 +2,6 @@ package cli
 
 import (
 	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
-	"github.com/stemma-graph/stemma/cmd/internal/analyses/enrichment"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/cmd/internal/web"
 	"github.com/stemma-graph/stemma/queries"
@@ -15,8 +14,8 @@ type siteFlags struct {
 }
 
 // site opens the sources as the workbench and the report see them, with the pages of all analyses.
-func (f siteFlags) site(s *session.Session, _ analysis.List, flags session.EngineFlags) (*web.Site, error) {
-	trust, err := enrichment.PageTrust(s, f.PageFlags)
+func (f siteFlags) site(s *session.Session, all analysis.List, flags session.EngineFlags) (*web.Site, error) {
+	pages, err := all.Pages(s, f.PageFlags)
 	if err != nil {
 		return nil, err
 	}
@@ -29,6 +28,6 @@ func (f siteFlags) site(s *session.Session, _ analysis.List, flags session.Engin
 		Zone:      archive.Zone,
 		TextIndex: archive.TextIndex,
 		Examples:  queries.Bank(),
-		Trust:     trust,
+		Pages:     pages,
 	}, nil
 }

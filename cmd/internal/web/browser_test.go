@@ -3,7 +3,6 @@ package web_test
 import (
 	"bytes"
 	"io"
-	"net/http"
 	"net/url"
 	"os/exec"
 	"path/filepath"
@@ -45,11 +44,13 @@ func TestSearch(t *testing.T) {
 	}
 	product, record := first("?s a oaf:Product"), first(`?s ?p ?o FILTER(STRSTARTS(STR(?s), STR(ppn:)))`)
 	for text, want := range map[string]string{
-		" OMID:br/0601 ": "The Descent Of", "https://doi.org/10.5555/STEMMA.1": "br:0601", "https://openalex.org/w11": "openalex:W11", "br/0607": "was merged",
-		"wa100": "Zellkunde", "42.11": "bk/42.11", "50|" + strings.TrimPrefix(product, "urn:stemma:openaire:product:"): product,
-		strings.TrimPrefix(record, "urn:stemma:ppn:"): record, `"} nothing`: "Nothing that is loaded",
+		" OMID:br/0601 ": "The Descent Of", "https://doi.org/10.5555/STEMMA.1": "br:0601", "'br:0601'": "The Descent Of",
+		"https://openalex.org/w11": "openalex:W11", "br/0607": "was merged",
+		"wa100": "Zellkunde", "42.11": "bk/42.11",
+		"50|" + strings.TrimPrefix(product, "urn:stemma:openaire:product:"): product,
+		strings.TrimPrefix(record, "urn:stemma:ppn:"):                       record, `"} nothing`: "Nothing that is loaded",
 	} {
-		fetch(t.Context(), http.MethodGet, server.URL+"/search?q="+url.QueryEscape(text), "").require(t, 200, want)
+		get(t, server, "/search?q="+url.QueryEscape(text)).require(t, 200, want)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/stemma-graph/stemma/cmd/internal/ids"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 )
@@ -15,6 +16,7 @@ const (
 	boxHeight    = 38
 	rowHeight    = 48
 	mostPerSide  = 9
+	centreX      = (drawingWidth - boxWidth) / 2
 )
 
 type drawing struct {
@@ -44,55 +46,74 @@ func clipped(text string, most int) string {
 }
 
 func draw(p *entityPage) (d drawing) {
-	var sides [2][]box
-	add := func(side int, t, predicate graph.Term, derived bool) {
-		switch {
-		case !t.IsIRI() || predicate.Value() == vocab.RDFType || slices.ContainsFunc(sides[side], func(b box) bool { return b.Term == t }):
-		case len(sides[side]) == mostPerSide:
-			d.Hidden++
-		default:
-			sides[side] = append(sides[side], box{Term: t, Predicate: clipped(short(predicate), 26), Derived: derived})
+	var left, right []box
+	for _, fact := range p.Referrers {
+		left = d.addNeighbour(left, fact.S, fact.P, false)
+	}
+	for _, g := range p.Graphs {
+		for _, fact := range g.Facts {
+			right = d.addNeighbour(right, fact.O, fact.P, g.Rule != "")
 		}
 	}
-	for _, f := range p.Referrers {
-		add(0, f.S, f.P, false)
-	}
-	for _, source := range p.Sources {
-		for _, f := range source.Facts {
-			add(1, f.O, f.P, source.Rule != "")
-		}
-	}
-	rows := max(len(sides[0]), len(sides[1]))
+	rows := max(len(left), len(right))
 	if rows == 0 {
 		return d
 	}
 	d.Width = drawingWidth
 	d.Height = rows*rowHeight + 12
-	const centreX = (drawingWidth - boxWidth) / 2
 	middle := d.Height / 2
-	for side, boxes := range sides {
-		for i, b := range boxes {
-			y := middle + (2*i+1-len(boxes))*rowHeight/2
-			b.Y = y - boxHeight/2
-			if side == 0 {
-				b.X = 1
-				b.TextX = boxWidth + 8
-				b.Anchor = "start"
-				b.Path = fmt.Sprintf("M%d %dH%dC%d %[2]d %[4]d %d %d %[5]d",
-					boxWidth+1, y, centreX-60, centreX-30, middle, centreX)
-			} else {
-				b.X = drawingWidth - boxWidth - 1
-				b.TextX = drawingWidth - boxWidth - 14
-				b.Anchor = "end"
-				b.Path = fmt.Sprintf("M%d %dC%d %[2]d %[3]d %d %d %[4]dH%[6]d",
-					centreX+boxWidth, middle, centreX+boxWidth+20, y, centreX+boxWidth+40, b.X)
-			}
-			d.Boxes = append(d.Boxes, b)
-		}
+	for i := range left {
+		left[i].placeLeft(middle+offset(i, len(left)), middle)
 	}
-	d.Boxes = append(d.Boxes, box{X: centreX, Y: middle - boxHeight/2, Term: p.Entity, Centre: true})
+	for i := range right {
+		right[i].placeRight(middle+offset(i, len(right)), middle)
+	}
+	centre := box{X: centreX, Y: middle - boxHeight/2, Term: p.Entity, Centre: true}
+	d.Boxes = slices.Concat(left, right, []box{centre})
 	for i, b := range d.Boxes {
-		d.Boxes[i].Name, d.Boxes[i].Label = clipped(short(b.Term), 28), clipped(p.Labels[b.Term], 30)
+		d.Boxes[i].Name = clipped(ids.Plain(b.Term), 28)
+		d.Boxes[i].Label = clipped(p.Labels[b.Term], 30)
 	}
 	return d
+}
+
+// addNeighbour returns a side with a box for a neighbour, unless that is a literal or a class, or there is no room.
+func (d *drawing) addNeighbour(side []box, neighbour, predicate graph.Term, derived bool) []box {
+	isDrawn := slices.ContainsFunc(side, func(b box) bool { return b.Term == neighbour })
+	if isDrawn || !neighbour.IsIRI() || predicate.Value() == vocab.RDFType {
+		return side
+	}
+	if len(side) == mostPerSide {
+		d.Hidden++
+		return side
+	}
+	return append(side, box{Term: neighbour, Predicate: clipped(ids.Plain(predicate), 26), Derived: derived})
+}
+
+// offset returns how far below the middle one of some rows is.
+func offset(row, rows int) int { return (2*row + 1 - rows) * rowHeight / 2 }
+
+// placeLeft puts a box at the height y, with an edge that runs straight and then curves to the centre.
+func (b *box) placeLeft(y, middle int) {
+	b.X = 1
+	b.Y = y - boxHeight/2
+	b.TextX = boxWidth + 8
+	b.Anchor = "start"
+	straight := fmt.Sprintf("M%d %dH%d", boxWidth+1, y, centreX-60)
+	b.Path = straight + curve(centreX-30, y, middle, centreX)
+}
+
+// placeRight puts a box at the height y, with an edge that curves away from the centre and then runs straight.
+func (b *box) placeRight(y, middle int) {
+	const start = centreX + boxWidth
+	b.X = drawingWidth - boxWidth - 1
+	b.Y = y - boxHeight/2
+	b.TextX = drawingWidth - boxWidth - 14
+	b.Anchor = "end"
+	b.Path = fmt.Sprintf("M%d %d%sH%d", start, middle, curve(start+20, middle, y, start+40), b.X)
+}
+
+// curve returns the part of a path that changes its height around bendX, and ends at toX.
+func curve(bendX, fromY, toY, toX int) string {
+	return fmt.Sprintf("C%d %d %d %d %d %d", bendX, fromY, bendX, toY, toX, toY)
 }

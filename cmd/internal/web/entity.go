@@ -9,10 +9,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/stemma-graph/stemma/cmd/internal/ids"
+	"github.com/stemma-graph/stemma/cmd/internal/web/protocol"
 	"github.com/stemma-graph/stemma/graph"
-	"github.com/stemma-graph/stemma/graph/vocab"
-	"github.com/stemma-graph/stemma/provenance"
-	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/loaders/rdf/token"
 	"github.com/stemma-graph/stemma/rules"
 )
 
@@ -21,177 +21,148 @@ const (
 	maxReferrers = 50
 )
 
-// source is the facts about an entity in one graph.
-type source struct {
+type entityPage struct {
+	frame
+	past
+	Labels    map[graph.Term]string
+	Graphs    []factsInGraph
+	Referrers []graph.Quad
+	// MoreFacts and MoreReferrers lead to all of them, if not all are shown.
+	MoreFacts, MoreReferrers string
+	Drawing                  drawing
+}
+
+// factsInGraph is the facts about an entity in one graph.
+type factsInGraph struct {
 	Graph graph.Term
 	// Rule derived them, or is "".
 	Rule  string
 	Facts []graph.Quad
 }
 
-type entityPage struct {
-	frame
-	Entity    graph.Term
-	Labels    map[graph.Term]string
-	Sources   []source
-	Referrers []graph.Quad
-	// MoreFacts and MoreReferrers lead to all of them, if not all are shown.
-	MoreFacts, MoreReferrers string
-	Drawing                  drawing
-	Versions                 []version
-	Fate                     provenance.Resolution
-	Absorbed                 []string
+func isWholeIRI(text string) bool { return token.IsAbsolute(text) && token.IsLegal(text) }
+
+// readID returns the one entity that a parameter names, or an error with the status that says why there is none.
+func readID(ctx context.Context, reader ids.Reader, text string) (graph.Term, error) {
+	entity, err := reader.One(ctx, text)
+	switch {
+	case errors.Is(err, ids.ErrMalformed) && isWholeIRI(text):
+		return graph.IRI(text), nil // its page says that nothing mentions it
+	case errors.Is(err, ids.ErrMalformed), errors.Is(err, ids.ErrAmbiguous):
+		return entity, protocol.Refuse(http.StatusBadRequest, "%w", err)
+	case errors.Is(err, ids.ErrNotFound):
+		return entity, protocol.Refuse(http.StatusNotFound, "%w", err)
+	}
+	return entity, err
 }
 
-// version is a step of a timeline.
-type version struct {
-	provenance.Version
-	Description, Agent, Source string
-}
-
-func entityOf(r *http.Request) (graph.Term, error) {
-	iri := r.Form.Get("iri")
-	if !isIRI(iri) {
-		return graph.Term{}, refuse(http.StatusBadRequest, "%.100q is not an IRI; try the search box", iri)
-	}
-	return graph.IRI(iri), nil
-}
-
-func (s *server) entity(w http.ResponseWriter, r *http.Request) (err error) {
-	var p entityPage
-	if p.Entity, err = entityOf(r); err != nil {
-		return err
-	}
-	if err := cmp.Or(s.facts(r.Context(), &p), s.past(r.Context(), &p)); err != nil {
-		return err
-	}
-	terms := []graph.Term{p.Entity}
-	for _, source := range p.Sources {
-		for _, f := range source.Facts {
-			terms = append(terms, f.O)
+// entityOf returns the entity whose page is asked for. The workbench's own links have IRIs of the data, which must
+// lead to themselves even if they look like something else.
+func (b *workbench) entityOf(r *protocol.Request) (graph.Term, error) {
+	text := r.Form.Get("iri")
+	if isWholeIRI(text) {
+		known, err := b.isKnown(r.Context(), graph.IRI(text))
+		if known || err != nil {
+			return graph.IRI(text), err
 		}
 	}
-	for _, f := range p.Referrers {
-		terms = append(terms, f.S)
-	}
-	if p.Labels, err = s.labels(r.Context(), terms); err != nil {
+	return readID(r.Context(), ids.Reader{Source: b.engine}, text)
+}
+
+func (b *workbench) entity(w http.ResponseWriter, r *protocol.Request) error {
+	ctx := r.Context()
+	entity, err := b.entityOf(r)
+	if err != nil {
 		return err
 	}
-	p.Title, p.Drawing = cmp.Or(p.Labels[p.Entity], short(p.Entity)), draw(&p)
+	var p entityPage
+	if p.past, err = b.pastOf(ctx, entity); err != nil {
+		return err
+	}
+	if err := b.addFacts(ctx, &p); err != nil {
+		return err
+	}
+	if err := b.addReferrers(ctx, &p); err != nil {
+		return err
+	}
+	if p.Labels, err = b.labels(ctx, p.terms()); err != nil {
+		return err
+	}
+	p.Drawing = draw(&p)
+	p.frame = b.frame(r, cmp.Or(p.Labels[entity], ids.Plain(entity)))
 	return render(w, http.StatusOK, "entity", p)
 }
 
-func (s *server) facts(ctx context.Context, p *entityPage) error {
-	facts, err := s.ask(ctx, "facts", "entity", 2*maxFacts, p.Entity)
-	referrers, failed := s.ask(ctx, "referrers", "entity", maxReferrers, p.Entity)
-	named := map[[2]graph.Term]bool{}
-	for _, row := range facts.Rows {
-		named[[2]graph.Term(row)] = named[[2]graph.Term(row)] || !row[2].IsZero()
-	}
-	slices.SortFunc(facts.Rows, func(a, b []graph.Term) int {
-		return cmp.Or(
-			cmp.Compare(ruleOf(a[2]), ruleOf(b[2])),
-			cmp.Compare(a[2].Value(), b[2].Value()),
-			cmp.Compare(short(a[0]), short(b[0])),
-			cmp.Compare(a[1].Value(), b[1].Value()),
-		)
-	})
-	for _, row := range facts.Rows {
-		if row[2].IsZero() && named[[2]graph.Term(row)] {
-			continue
+// terms returns the entity and its neighbours.
+func (p *entityPage) terms() []graph.Term {
+	terms := []graph.Term{p.Entity}
+	for _, g := range p.Graphs {
+		for _, fact := range g.Facts {
+			terms = append(terms, fact.O)
 		}
-		if n := len(p.Sources); n == 0 || p.Sources[n-1].Graph != row[2] {
-			p.Sources = append(p.Sources, source{Graph: row[2], Rule: ruleOf(row[2])})
-		}
-		last := &p.Sources[len(p.Sources)-1]
-		last.Facts = append(last.Facts, graph.Quad{S: p.Entity, P: row[0], O: row[1]})
 	}
-	for _, row := range referrers.Rows {
-		p.Referrers = append(p.Referrers, graph.Quad{S: row[0], P: row[1], O: p.Entity})
+	for _, fact := range p.Referrers {
+		terms = append(terms, fact.S)
 	}
-	if facts.More {
-		p.MoreFacts = link("/query", "query", fmt.Sprintf("SELECT * { %v ?predicate ?object }", p.Entity))
-	}
-	if referrers.More {
-		p.MoreReferrers = link("/query", "query", fmt.Sprintf("SELECT * { ?subject ?predicate %v }", p.Entity))
-	}
-	return cmp.Or(err, failed)
+	return terms
 }
 
+// addFacts lists what was loaded before what was derived. The query gives each fact once for each of its graphs, and
+// once without any; that last row counts only for a fact that is in no named graph.
+func (b *workbench) addFacts(ctx context.Context, p *entityPage) error {
+	found, err := b.ask(ctx, "facts", "entity", 2*maxFacts, p.Entity)
+	if err != nil {
+		return err
+	}
+	var facts []graph.Quad
+	inNamedGraph := map[graph.Quad]bool{}
+	for _, row := range found.Rows {
+		fact := graph.Quad{S: p.Entity, P: row[0], O: row[1], G: row[2]}
+		facts = append(facts, fact)
+		if !fact.G.IsZero() {
+			inNamedGraph[graph.Quad{S: fact.S, P: fact.P, O: fact.O}] = true
+		}
+	}
+	facts = slices.DeleteFunc(facts, func(fact graph.Quad) bool { return inNamedGraph[fact] })
+	slices.SortFunc(facts, compareFacts)
+	for i, fact := range facts {
+		if i == 0 || facts[i-1].G != fact.G {
+			p.Graphs = append(p.Graphs, factsInGraph{Graph: fact.G, Rule: ruleOf(fact.G)})
+		}
+		last := &p.Graphs[len(p.Graphs)-1]
+		last.Facts = append(last.Facts, fact)
+	}
+	if found.More {
+		p.MoreFacts = queryLink(fmt.Sprintf("SELECT * { %v ?predicate ?object }", p.Entity))
+	}
+	return nil
+}
+
+func compareFacts(a, b graph.Quad) int {
+	switch {
+	case a.G != b.G:
+		return cmp.Or(cmp.Compare(ruleOf(a.G), ruleOf(b.G)), compareTerms(a.G, b.G))
+	case a.P != b.P:
+		return cmp.Compare(ids.Plain(a.P), ids.Plain(b.P))
+	}
+	return compareTerms(a.O, b.O)
+}
+
+func (b *workbench) addReferrers(ctx context.Context, p *entityPage) error {
+	found, err := b.ask(ctx, "referrers", "entity", maxReferrers, p.Entity)
+	for _, row := range found.Rows {
+		p.Referrers = append(p.Referrers, graph.Quad{S: row[0], P: row[1], O: p.Entity})
+	}
+	if found.More {
+		p.MoreReferrers = queryLink(fmt.Sprintf("SELECT * { ?subject ?predicate %v }", p.Entity))
+	}
+	return err
+}
+
+// ruleOf returns the rule that keeps a graph, or "".
 func ruleOf(name graph.Term) string {
 	if rule, ok := strings.CutPrefix(name.Value(), rules.Graph("")); ok {
 		return rule
 	}
 	return ""
-}
-
-func (s *server) resolve(ctx context.Context, entity graph.Term) (provenance.Resolution, error) {
-	for r, err := range s.archive().Resolve(ctx, slices.Values([]string{entity.Value()})) {
-		return r, err
-	}
-	return provenance.Resolution{}, nil
-}
-
-// past fills in the history and the merges, if there are any.
-func (s *server) past(ctx context.Context, p *entityPage) (err error) {
-	if p.Fate, err = s.resolve(ctx, p.Entity); errors.Is(err, provenance.ErrNoProvenance) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	histories, err := s.archive().History(ctx, []string{p.Entity.Value()}, provenance.HistoryOptions{})
-	if _, none := errors.AsType[*provenance.UnknownError](err); none || errors.Is(err, provenance.ErrNoProvenance) {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	text := func(s *string) string { return *cmp.Or(s, new("")) }
-	for _, snapshot := range slices.Backward(histories[0].Snapshots) {
-		for _, v := range histories[0].Versions {
-			if v.Snapshot == snapshot.IRI {
-				description := strings.ReplaceAll(text(snapshot.Description), vocab.Meta, "omid:")
-				p.Versions = append(p.Versions, version{v, description, text(snapshot.Agent), text(snapshot.Source)})
-			}
-		}
-		for _, earlier := range snapshot.DerivedFrom {
-			other, _, ok := strings.Cut(earlier, "/prov/se/")
-			if ok && other != p.Entity.Value() && !slices.Contains(p.Absorbed, other) {
-				p.Absorbed = append(p.Absorbed, other)
-			}
-		}
-	}
-	return nil
-}
-
-func (s *server) history(w http.ResponseWriter, r *http.Request) (err error) {
-	var p entityPage
-	if p.Entity, err = entityOf(r); err != nil {
-		return err
-	}
-	p.Title = "History of " + short(p.Entity)
-	if err := s.past(r.Context(), &p); err != nil {
-		return err
-	}
-	return render(w, http.StatusOK, "history", p)
-}
-
-func (s *server) why(w http.ResponseWriter, r *http.Request) (err error) {
-	var terms [3]graph.Term
-	for i, name := range []string{"s", "p", "o"} {
-		if text := r.Form.Get(name); text != "" || i == 0 {
-			if terms[i], err = queries.ParseTerm(text); err != nil {
-				return refuse(http.StatusBadRequest, "%s: %w", name, err)
-			}
-		}
-	}
-	p := struct {
-		frame
-		Entity graph.Term
-		Facts  []rules.Fact
-	}{frame: frame{Title: "Evidence"}, Entity: terms[0]}
-	p.Facts, err = rules.Why(r.Context(), s.engine, graph.Quad{S: terms[0], P: terms[1], O: terms[2]})
-	if err != nil && !errors.Is(err, rules.ErrNoFact) {
-		return err
-	}
-	return render(w, http.StatusOK, "why", p)
 }

@@ -4,53 +4,51 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"slices"
 
+	"github.com/stemma-graph/stemma/cmd/internal/web/protocol"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/rules"
 )
 
-// overview is what is in the first store, if there is one.
+// overview is the runs of the rules, and what is in the first store if there is one.
 type overview struct {
-	frame
-	Stats *graph.Stats
 	Runs  []rules.Run
-	Kinds *chart
+	Stats *graph.Stats
+	Kinds *Chart
 }
 
-func (s *server) overview(ctx context.Context) (o overview, err error) {
-	if o.Runs, err = rules.Runs(ctx, s.engine); err != nil || s.engine.Stores == nil {
+func (b *workbench) overview(ctx context.Context) (o overview, err error) {
+	o.Runs, err = rules.Runs(ctx, b.engine)
+	if err != nil || len(b.engine.Stores) == 0 {
 		return o, err
 	}
-	snapshot, err := s.engine.Stores[0].Snapshot()
+	snapshot, err := b.engine.Stores[0].Snapshot()
 	if err != nil {
 		return o, err
 	}
 	stats, err := snapshot.Stats()
 	o.Stats = &stats
-	var tallies []tally
+	var tallies []Tally
 	for _, load := range stats.Loads {
-		for _, k := range load.Kinds {
-			if i := slices.IndexFunc(tallies, func(t tally) bool { return t.group.Value() == k.Kind }); i >= 0 {
-				tallies[i].count += k.Read
-			} else {
-				tallies = append(tallies, tally{graph.String(k.Kind), graph.String("quads"), k.Read})
-			}
+		for _, kind := range load.Kinds {
+			tally := Tally{Group: graph.String(kind.Kind), Series: graph.String("quads"), Count: kind.Read}
+			tallies = append(tallies, tally)
 		}
 	}
 	if tallies != nil {
-		o.Kinds = new(
-			newChart("Quads read, by kind of file", "kind", tallies, func(_, _ graph.Term) string { return "" }),
-		)
+		o.Kinds = NewChart("Quads read, by kind of file", "kind", tallies, nil)
 	}
 	return o, errors.Join(err, snapshot.Close())
 }
 
-func (s *server) home(w http.ResponseWriter, r *http.Request) error {
-	o, err := s.overview(r.Context())
-	o.frame = (frame{Title: "Overview", Path: "/"})
+func (b *workbench) home(w http.ResponseWriter, r *protocol.Request) error {
+	o, err := b.overview(r.Context())
 	if err != nil {
 		return err
 	}
-	return render(w, http.StatusOK, "home", o)
+	page := struct {
+		frame
+		overview
+	}{b.frame(r, "Overview"), o}
+	return render(w, http.StatusOK, "home", page)
 }

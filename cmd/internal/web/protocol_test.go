@@ -38,16 +38,8 @@ func TestW3CProtocol(t *testing.T) {
 					body = Must(unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewEncoder().String(body))
 				}
 				ran++
-				checkResponse(
-					t,
-					fetch(
-						t.Context(),
-						request.One("methodName").Value(),
-						server.URL+request.One("absolutePath").Value(),
-						body,
-						headers...),
-					request.One("resp"),
-				)
+				method, path := request.One("methodName").Value(), request.One("absolutePath").Value()
+				checkResponse(t, fetch(t.Context(), method, server.URL+path, body, headers...), request.One("resp"))
 			}
 		})
 	})
@@ -116,30 +108,13 @@ func TestRealClients(t *testing.T) {
 		}
 	})
 	t.Run("curl", func(t *testing.T) {
-		run(
-			t,
-			[]string{"curl", "--version"},
-			"n\r\n7\r\n",
-			"-fsS",
-			"--noproxy",
-			"*",
-			endpoint,
-			"-H",
-			"Accept: text/csv",
-			"--data-urlencode",
-			"query=SELECT ?n { <urn:n:7> ?p ?n }",
-		)
+		const query = "query=SELECT ?n { <urn:n:7> ?p ?n }"
+		args := []string{"-fsS", "--noproxy", "*", endpoint, "-H", "Accept: text/csv", "--data-urlencode", query}
+		run(t, []string{"curl", "--version"}, "n\r\n7\r\n", args...)
 	})
 	t.Run("SPARQLWrapper", func(t *testing.T) {
 		t.Setenv("no_proxy", "*")
-		run(
-			t,
-			[]string{"/usr/bin/python3", "-c", "import SPARQLWrapper, rdflib"},
-			"7\n7\n7\n7\n8\n",
-			"-c",
-			wrapperScript,
-			endpoint,
-			token,
-		)
+		probe := []string{"/usr/bin/python3", "-c", "import SPARQLWrapper, rdflib"}
+		run(t, probe, "7\n7\n7\n7\n8\n", "-c", wrapperScript, endpoint, token)
 	})
 }

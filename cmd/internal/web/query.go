@@ -9,10 +9,14 @@ import (
 	"strings"
 	"time"
 
+	"github.com/stemma-graph/stemma/cmd/internal/web/protocol"
 	"github.com/stemma-graph/stemma/queries"
 )
 
-const pageRows = 100
+const (
+	pageRows = 100
+	lastPage = 10_000_000
+)
 
 type queryPage struct {
 	frame
@@ -25,7 +29,7 @@ type queryPage struct {
 	Line, Column int
 	Plan         string
 	Verdict      string
-	Grid         grid
+	Grid         Grid
 	// First and Last number the rows shown.
 	First, Last    int64
 	Previous, Next string
@@ -34,38 +38,35 @@ type queryPage struct {
 
 type download struct{ Format, Link string }
 
-func (s *server) query(w http.ResponseWriter, r *http.Request) error {
+func (b *workbench) query(w http.ResponseWriter, r *protocol.Request) error {
 	// A browser sends line breaks as CRLF, but counts them as one character.
 	r.Form.Set("query", strings.ReplaceAll(r.Form.Get("query"), "\r\n", "\n"))
-	p := queryPage{
-		frame:    frame{Title: "Query", Path: "/query"},
-		Examples: s.Examples,
-		Text:     r.Form.Get("query"),
-		At:       r.Form.Get("at"),
+	p := queryPage{Examples: b.site.Examples, Text: r.Form.Get("query"), At: r.Form.Get("at")}
+	if strings.TrimSpace(p.Text) != "" {
+		start := time.Now()
+		err := b.answer(r, &p)
+		p.Took = time.Since(start).Round(100 * time.Microsecond)
+		p.Ran = err == nil
+		if err != nil {
+			p.Error = cmp.Or(context.Cause(r.Context()), err).Error()
+		}
+		if fault, ok := errors.AsType[*queries.SyntaxError](err); ok {
+			p.Line, p.Column = fault.Line, fault.Column
+		}
 	}
-	if strings.TrimSpace(p.Text) == "" {
-		return render(w, http.StatusOK, "query", p)
-	}
-	start := time.Now()
-	err := s.run(r, &p)
-	p.Ran, p.Took = err == nil, time.Since(start).Round(100*time.Microsecond)
-	if err != nil {
-		p.Error = cmp.Or(context.Cause(r.Context()), err).Error()
-	}
-	if fault, ok := errors.AsType[*queries.SyntaxError](err); ok {
-		p.Line, p.Column = fault.Line, fault.Column
-	}
+	p.frame = b.frame(r, "Query")
 	// The page itself is sound, whatever became of the query.
 	return render(w, http.StatusOK, "query", p)
 }
 
-func (s *server) run(r *http.Request, p *queryPage) error {
-	source, q, err := s.question(r)
+// answer fills in the plan, the verdict, or one page of rows.
+func (b *workbench) answer(r *protocol.Request, p *queryPage) error {
+	source, q, err := b.endpoint.Question(r)
 	switch {
 	case err != nil:
 		return err
 	case r.Form.Has("plan"):
-		p.Plan, err = s.engine.Explain(r.Context(), q)
+		p.Plan, err = b.engine.Explain(r.Context(), q)
 		return err
 	case q.Form() == queries.Ask:
 		yes, err := source.Ask(r.Context(), q)
@@ -73,25 +74,26 @@ func (s *server) run(r *http.Request, p *queryPage) error {
 		return err
 	}
 	page, _ := strconv.Atoi(r.Form.Get("page")) // anything else is the first
-	page = min(max(page, 1), 1e7)
-	if p.Grid, err = collect(r.Context(), source, q, (page-1)*pageRows, pageRows); err != nil {
+	page = min(max(page, 1), lastPage)
+	skipped := (page - 1) * pageRows
+	if p.Grid, err = collect(r.Context(), source, q, skipped, pageRows); err != nil {
 		return err
 	}
-	p.First = int64(page-1)*pageRows + 1
-	p.Last = int64((page-1)*pageRows + len(p.Grid.Rows))
+	p.First = int64(skipped + 1)
+	p.Last = int64(skipped + len(p.Grid.Rows))
 	if page > 1 {
-		p.Previous = link("/query", "query", p.Text, "at", p.At, "page", strconv.Itoa(page-1))
+		p.Previous = p.pageLink(page - 1)
 	}
 	if p.Grid.More {
-		p.Next = link("/query", "query", p.Text, "at", p.At, "page", strconv.Itoa(page+1))
+		p.Next = p.pageLink(page + 1)
 	}
-	offers := solutionOffers
-	if q.Form() != queries.Select {
-		offers = graphOffers
-	}
-	for _, o := range offers {
-		p.Downloads = append(p.Downloads,
-			download{o.format, link("/sparql", "query", p.Text, "at", p.At, "format", o.format, "download", "1")})
+	for _, format := range protocol.Formats(q) {
+		address := link(protocol.Path, "query", p.Text, "at", p.At, "format", format.Name, "download", "1")
+		p.Downloads = append(p.Downloads, download{Format: format.Name, Link: address})
 	}
 	return nil
+}
+
+func (p *queryPage) pageLink(page int) string {
+	return link("/query", "query", p.Text, "at", p.At, "page", strconv.Itoa(page))
 }

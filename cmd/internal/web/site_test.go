@@ -15,6 +15,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/stemma-graph/stemma/cmd/internal/analyses"
+	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
 	"github.com/stemma-graph/stemma/cmd/internal/web"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/rdf"
@@ -24,9 +26,11 @@ import (
 
 const token = "a secret for the tests"
 
+var pages = Must(analyses.All().Pages(nil, analysis.PageFlags{}))
+
 func serve(t *testing.T, store *graph.Store, adjust func(*web.Site)) *httptest.Server {
 	site := &web.Site{
-		Engine: queries.Engine{Stores: []*graph.Store{store}}, Examples: queries.Bank(),
+		Engine: queries.Engine{Stores: []*graph.Store{store}}, Examples: queries.Bank(), Pages: pages,
 		Limits: web.Limits{RequestBytes: 1 << 16, Time: time.Minute, Wait: time.Minute, Concurrent: 4},
 	}
 	if adjust != nil {
@@ -66,6 +70,10 @@ func ask(ctx context.Context, server *httptest.Server, query string, headers ...
 	return fetch(ctx, http.MethodGet, server.URL+"/sparql?query="+url.QueryEscape(query), "", headers...)
 }
 
+func get(t *testing.T, server *httptest.Server, path string, headers ...string) answer {
+	return fetch(t.Context(), http.MethodGet, server.URL+path, "", headers...)
+}
+
 func (a answer) require(t *testing.T, status int, text string) {
 	t.Helper()
 	if a.StatusCode != status || !strings.Contains(a.body, text) || a.broken != nil {
@@ -92,24 +100,13 @@ func TestGuards(t *testing.T) {
 	defer redirecting.Close()
 	closed := serve(t, store, nil)
 	open := serve(t, store, func(s *web.Site) {
-		s.Token, s.Hosts, s.ServiceHosts = token, []string{
-			"named.example",
-		}, []string{
-			closed.Listener.Addr().String(),
-			redirecting.Listener.Addr().String(),
-		}
+		s.Token = token
+		s.Hosts = []string{"named.example"}
+		s.ServiceHosts = []string{closed.Listener.Addr().String(), redirecting.Listener.Addr().String()}
 	})
 	update := func(server *httptest.Server, text, token string) answer {
-		return fetch(
-			ctx,
-			http.MethodPost,
-			server.URL+"/sparql",
-			text,
-			"Content-Type",
-			"application/sparql-update",
-			"Authorization",
-			"Bearer "+token,
-		)
+		headers := []string{"Content-Type", "application/sparql-update", "Authorization", "Bearer " + token}
+		return fetch(ctx, http.MethodPost, server.URL+"/sparql", text, headers...)
 	}
 	a := ask(ctx, closed, "ASK {}", "Origin", "https://elsewhere.example")
 	a.require(t, 200, "true")
@@ -130,14 +127,9 @@ func TestGuards(t *testing.T) {
 	if asked.Load() != 0 {
 		t.Error("a host that is not listed was asked")
 	}
-	fetch(
-		ctx,
-		http.MethodPost,
-		closed.URL+"/sparql",
-		strings.Repeat(" ", 1<<17),
-		"Content-Type",
-		"application/sparql-query",
-	).require(t, 413, "65536 bytes")
+	long := strings.Repeat(" ", 1<<17)
+	a = fetch(ctx, http.MethodPost, closed.URL+"/sparql", long, "Content-Type", "application/sparql-query")
+	a.require(t, 413, "65536 bytes")
 	ask(ctx, closed, strings.Repeat("x", 1<<17)).require(t, 414, "65536 bytes")
 	ask(ctx, closed, "ASK {", "Accept", "*/*").require(t, 400, "line 1")
 	ask(ctx, closed, "ASK {}", "Accept", "image/png").require(t, 406, "text/csv")
@@ -183,10 +175,14 @@ func TestBrokenAnswerLooksBroken(t *testing.T) {
 }
 
 func TestFormatsAndThePast(t *testing.T) {
-	const text = `<urn:g> { <urn:e> <http://example.org/p> "a <b> & \"c\""@en, 1, [ <http://example.org/q#r> <urn:x&y> ] }
+	const text = `<urn:g> { <urn:e> <http://example.org/p> "a <b> & \"c\""@en, 1,
+			[ <http://example.org/q#r> <urn:x&y> ] }
 		<urn:e/prov/se/1> <http://www.w3.org/ns/prov#generatedAtTime> "2021-01-01T00:00:00Z" .`
 	server := serve(t, TriG(t, text), nil)
-	for accept, syntax := range map[string]rdf.Syntax{"application/rdf+xml": rdf.RDFXML, "text/html, text/*;q=0.5": rdf.Turtle, "application/n-triples": rdf.NTriples} {
+	for accept, syntax := range map[string]rdf.Syntax{
+		"application/rdf+xml": rdf.RDFXML, "text/html, text/*;q=0.5": rdf.Turtle,
+		"application/n-triples": rdf.NTriples, "application/trig": rdf.TriG,
+	} {
 		a := ask(t.Context(), server, "CONSTRUCT { ?s ?p ?o } { GRAPH ?g { ?s ?p ?o } }", "Accept", accept)
 		got := fmt.Sprint(Collect(t, rdf.Read(strings.NewReader(a.body), syntax, "")))
 		if strings.Count(got, "example.org") != 4 || !strings.Contains(got, `"a <b> & \"c\""@en`) {
@@ -197,30 +193,32 @@ func TestFormatsAndThePast(t *testing.T) {
 	if quads := Collect(t, All(Store(t, Write(t, t.TempDir(), "a.jsonld", []byte(a.body))))); len(quads) != 4 {
 		t.Errorf("%s has %v", a.body, quads)
 	}
-	ask(
-		t.Context(), server, "SELECT (1 AS ?n) {}", "Accept", "*/*, application/sparql-results+json;q=0, text/csv",
-	).require(t, 200, "n\r\n1\r\n")
-	fetch(t.Context(), http.MethodGet, server.URL+"/sparql", "", "Accept",
-		"text/turtle").require(t, 200, "SPARQL11Query")
+	a = ask(t.Context(), server, "SELECT (1 AS ?n) {}", "Accept", "*/*, application/sparql-results+json;q=0, text/csv")
+	a.require(t, 200, "n\r\n1\r\n")
+	get(t, server, "/sparql", "Accept", "text/turtle").require(t, 200, "SPARQL11Query")
+	get(t, server, "/sparql?format=xml&query=DESCRIBE<urn:e>").require(t, 200, "<rdf:RDF")
+	get(t, server, "/sparql?format=xml&query=CONSTRUCT{<urn:e><urn:stemma:2>3}{}").require(t, 406, "RDF/XML cannot hold")
 	for at, want := range map[string]string{"2021-01-01T00:30:00+01:00": "false", "2021-01-01": "true"} {
-		fetch(t.Context(), http.MethodGet, server.URL+"/sparql?query=ASK{<urn:e>?p+1}&at="+at, "").require(t, 200, want)
+		get(t, server, "/sparql?query=ASK{<urn:e>?p+1}&at="+at).require(t, 200, want)
 	}
-	fetch(t.Context(), http.MethodGet, server.URL+"/sparql?query=ASK{}&at=then", "").require(t, 400, "not a time")
+	get(t, server, "/sparql?query=ASK{}&at=then").require(t, 400, "not a time")
 }
 
 func TestDataStaysText(t *testing.T) {
-	store := TriG(
-		t,
-		`<javascript:alert(1)> <http://purl.org/dc/terms/title> "<script>alert(2)</script>" ; <urn:stemma:category> "<img src=x>" ; <urn:p> <javascript:alert(3)> .`,
-	)
+	store := TriG(t, `<javascript:alert(1)> <http://purl.org/dc/terms/title> "<script>alert(2)</script>" ;
+		<urn:stemma:category> "<img src=x>" ; <urn:p> <javascript:alert(3)> .`)
 	server := serve(t, store, nil)
 	var report bytes.Buffer
-	Check(t, (&web.Site{Engine: queries.Engine{Stores: []*graph.Store{store}}}).Report(t.Context(), &report))
-	pages := []string{report.String()}
-	for _, path := range []string{"/entity?iri=javascript:alert(1)", "/query?query=SELECT*{?s?p?o}%23</textarea><script>", "/analysis/multimapped", "/search?q=%22><script>"} {
-		pages = append(pages, fetch(t.Context(), http.MethodGet, server.URL+path, "").body)
+	site := web.Site{Engine: queries.Engine{Stores: []*graph.Store{store}}, Pages: pages}
+	Check(t, site.Report(t.Context(), &report))
+	bodies := []string{report.String()}
+	for _, path := range []string{
+		"/entity?iri=javascript:alert(1)", "/query?query=SELECT*{?s?p?o}%23</textarea><script>",
+		"/analysis/multimapped", "/search?q=%22><script>",
+	} {
+		bodies = append(bodies, get(t, server, path).body)
 	}
-	for _, page := range pages {
+	for _, page := range bodies {
 		if !strings.Contains(page, "&lt;") || strings.Contains(page, "<script>") || strings.Contains(page, "<img") ||
 			strings.Contains(page, `="javascript`) {
 			t.Error(page)
@@ -230,11 +228,15 @@ func TestDataStaysText(t *testing.T) {
 
 func TestEmptyPagesSayWhatToDo(t *testing.T) {
 	server := serve(t, Store(t), nil)
-	for _, path := range strings.Fields("/ /analysis/multimapped /analysis/unmapped /analysis/rules /analysis/coverage /analysis/grades /entity?iri=urn:x /history?iri=urn:x") {
-		fetch(t.Context(), http.MethodGet, server.URL+path, "").require(t, 200, "stemma load")
+	paths := []string{"/", "/entity?iri=urn:x", "/history?iri=urn:x"}
+	for _, page := range pages {
+		paths = append(paths, "/analysis/"+page.Name)
 	}
-	fetch(t.Context(), http.MethodGet, server.URL+"/why?s=<urn:x>", "").require(t, 200, "stemma map")
-	fetch(t.Context(), http.MethodGet, server.URL+"/nothing", "").require(t, 404, "no such page")
+	for _, path := range paths {
+		get(t, server, path).require(t, 200, "stemma load")
+	}
+	get(t, server, "/why?s=<urn:x>").require(t, 200, "stemma map")
+	get(t, server, "/nothing").require(t, 404, "no such page")
 }
 
 func liveHeap() uint64 {
@@ -262,10 +264,11 @@ func TestManyClients(t *testing.T) {
 				query, want := fmt.Sprintf("SELECT ?n { <urn:n:%d> ?p ?n }", k), k
 				switch (client + round*5) % 16 {
 				case 0:
-					query, want = []string{runaway, "SELECT ?z { ?a ?p ?x . ?b ?q ?y . ?c ?r ?z } ORDER BY ?x ?y"}[client%2], -1
+					endless := []string{runaway, "SELECT ?z { ?a ?p ?x . ?b ?q ?y . ?c ?r ?z } ORDER BY ?x ?y"}
+					query, want = endless[client%2], -1
 				case 1, 2, 3, 4:
-					query, want = fmt.Sprintf("SELECT (SUM(?x) AS ?n) { ?s <urn:is> ?x FILTER(?x <= %d) }",
-						k), k*(k+1)/2
+					query = fmt.Sprintf("SELECT (SUM(?x) AS ?n) { ?s <urn:is> ?x FILTER(?x <= %d) }", k)
+					want = k * (k + 1) / 2
 				case 5, 6, 7:
 					query = fmt.Sprintf("SELECT ?n { ?s <urn:is> ?n } ORDER BY ?n OFFSET %d LIMIT 1", k)
 				}

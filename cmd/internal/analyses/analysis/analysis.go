@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/command"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
+	"github.com/stemma-graph/stemma/cmd/internal/web"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
@@ -25,6 +27,8 @@ type Analysis struct {
 	Queries func() []queries.Named
 	// Demo returns its steps in the demo, whose sample lies in dir. Meta's RDF is loaded before them.
 	Demo func(dir string) []DemoStep
+	// Pages returns its pages in the workbench, which are also its sections in the report.
+	Pages func(*session.Session, PageFlags) ([]web.Page, error)
 	// Explainer helps why with ids and names that only this analysis knows.
 	Explainer Explainer
 }

@@ -4,6 +4,8 @@ import (
 	"slices"
 
 	"github.com/stemma-graph/stemma/cmd/internal/command"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
+	"github.com/stemma-graph/stemma/cmd/internal/web"
 	"github.com/stemma-graph/stemma/queries"
 )
 
@@ -38,6 +40,22 @@ func (l List) Demo(dir string) (steps []DemoStep) {
 		}
 	}
 	return steps
+}
+
+// Pages returns all pages.
+func (l List) Pages(s *session.Session, flags PageFlags) ([]web.Page, error) {
+	var all []web.Page
+	for _, a := range l {
+		if a.Pages == nil {
+			continue
+		}
+		pages, err := a.Pages(s, flags)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, pages...)
+	}
+	return all, nil
 }
 
 // Explainers returns the explainers of those analyses that have one.

@@ -17,6 +17,7 @@ func Analysis() analysis.Analysis {
 		Rules:    []string{"compare"},
 		Commands: func() []command.Command { return []command.Command{{Name: "compare", Value: &compareCmd{}}} },
 		Queries:  comparison.Queries,
+		Pages:    pages,
 		Demo:     demo,
 	}
 }

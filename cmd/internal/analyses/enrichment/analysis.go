@@ -18,6 +18,7 @@ func Analysis() analysis.Analysis {
 		Rules:    []string{"bk-enrich"},
 		Commands: func() []command.Command { return []command.Command{{Name: "bk", Value: &bkCmd{}}} },
 		Queries:  enrichment.Queries,
+		Pages:    pages,
 		Demo:     demo,
 	}
 }

@@ -131,8 +131,8 @@ func (f trustFlags) read(s *session.Session, task func(rules.Env, enrichment.Opt
 	return s.Analyse(func(env rules.Env) error { return task(env, opts) })
 }
 
-// PageTrust returns the settings of --trust, or nil without that flag.
-func PageTrust(s *session.Session, flags analysis.PageFlags) (*enrichment.Options, error) {
+// pageTrust returns the settings of --trust, or nil without that flag.
+func pageTrust(s *session.Session, flags analysis.PageFlags) (*enrichment.Options, error) {
 	if flags.Trust == "" {
 		return nil, nil
 	}

@@ -24,6 +24,7 @@ func Analysis() analysis.Analysis {
 			}
 		},
 		Queries: mapping.Queries,
+		Pages:   pages,
 		Demo:    demo,
 	}
 }

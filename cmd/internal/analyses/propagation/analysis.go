@@ -17,6 +17,7 @@ func Analysis() analysis.Analysis {
 		Rules:     propagation.Names(),
 		Commands:  func() []command.Command { return []command.Command{{Name: "propagate", Value: &propagateCmd{}}} },
 		Queries:   propagation.Queries,
+		Pages:     pages,
 		Demo:      demo,
 		Explainer: explainer{},
 	}

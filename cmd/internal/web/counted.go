@@ -1,0 +1,71 @@
+package web
+
+import (
+	"context"
+	"fmt"
+	"strconv"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/warning"
+	"github.com/stemma-graph/stemma/queries"
+)
+
+// CountedRows is the usual Content of a Page: the rows of a query, counted by two of its variables, and the first few.
+type CountedRows struct {
+	// Query is a SELECT without a prologue, for it is run as a subquery too.
+	Query string
+	// Group and Series are variables, without their question marks.
+	Group, Series string
+}
+
+const (
+	// SampleRows is the number of rows that a Page shows of a long list.
+	SampleRows = 20
+	// maxTallies is far more than a chart can show.
+	maxTallies = 20_000
+)
+
+// Fill is a value for Page.Fill.
+func (c CountedRows) Fill(ctx context.Context, r PageRequest) (Content, error) {
+	counting := fmt.Sprintf("SELECT ?%s ?%s (COUNT(*) AS ?count) { {\n%s} } GROUP BY ?%[1]s ?%[2]s",
+		c.Group, c.Series, c.Query)
+	counts, err := selectFirst(ctx, r.Source, counting, maxTallies)
+	if err != nil {
+		return Content{}, err
+	}
+	if counts.More {
+		warning.Report(ctx, "chart cut short",
+			"the chart counts only %d pairs of %s and %s, and there are more, so its figures are too low",
+			maxTallies, c.Group, c.Series)
+	}
+	var tallies []Tally
+	for _, row := range counts.Rows {
+		count, err := strconv.ParseInt(row[2].Value(), 10, 64)
+		if err != nil {
+			return Content{}, fmt.Errorf("the source gave %v as a count", row[2])
+		}
+		tallies = append(tallies, Tally{Group: row[0], Series: row[1], Count: count})
+	}
+	chart := NewChart(r.page.Title, c.Group, tallies, func(group, series graph.Term) string {
+		filters := equalityFilter(c.Group, group) + equalityFilter(c.Series, series)
+		return r.QueryLink(fmt.Sprintf("SELECT * { {\n%s}%s\n}", c.Query, filters))
+	})
+	rows, err := selectFirst(ctx, r.Source, c.Query, SampleRows)
+	rows.Plain = r.forReport
+	return Content{Chart: chart, Rows: rows}, err
+}
+
+func selectFirst(ctx context.Context, source queries.Source, query string, limit int) (Grid, error) {
+	q, err := queries.Parse(query, "")
+	if err != nil {
+		return Grid{}, err
+	}
+	return collect(ctx, source, q.OverAllGraphs(), 0, limit)
+}
+
+func equalityFilter(variable string, value graph.Term) string {
+	if value.IsZero() {
+		return ""
+	}
+	return fmt.Sprintf("\nFILTER(?%s = %v)", variable, value)
+}
