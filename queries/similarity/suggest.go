@@ -50,7 +50,8 @@ func Suggest(typed string, names []string) (closest string, ok bool) {
 }
 
 // countSlips returns the edit distance of a and b in which a swap of two neighbours is one edit (the "optimal string
-// alignment" distance). Ratio will not do here: it takes a swap, the commonest slip, for a large change of a short name.
+// alignment" distance). Ratio will not do here: it takes a swap, the commonest slip, for a large change of a short
+// name.
 func countSlips(a, b []rune) int {
 	// These are three rows of the table whose cell (i, j) is the distance of a[:i] and b[:j].
 	beforePrevious := make([]int, len(b)+1)

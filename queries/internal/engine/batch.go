@@ -17,8 +17,10 @@ type batch struct {
 	cols [][]ID // by slot
 }
 
+// unbound is a column of zeros, which stands in for a nil column.
 var unbound [batchRows]ID
 
+// col returns the ids of a slot, one for each row.
 func (b *batch) col(slot int) []ID {
 	if b.cols[slot] == nil {
 		return unbound[:b.n]
@@ -36,21 +38,27 @@ func (b *batch) row(dst []ID, slots []int, i int) []ID {
 }
 
 // alias makes b the same as src, so that columns can be added to it.
-func (b *batch) alias(src *batch) { b.n, b.cols = src.n, append(b.cols[:0], src.cols...) }
+func (b *batch) alias(src *batch) {
+	b.n = src.n
+	b.cols = append(b.cols[:0], src.cols...)
+}
 
-// merge sets dst to row i of b joined with values for the slots, and reports whether they agree.
-func merge(dst []ID, b *batch, i int, slots []int, values []ID) bool {
+// idBytes is the size of an encoded id.
+const idBytes = 8
+
+// joinValues sets dst to row i of b joined with values for the slots, and reports whether they agree.
+func joinValues(dst []ID, b *batch, i int, slots []int, values []ID) bool {
 	for k, slot := range slots {
 		mine := b.col(slot)[i]
 		if mine != 0 && values[k] != 0 && mine != values[k] {
 			return false
 		}
-		dst[k] = max(mine, values[k])
+		dst[k] = max(mine, values[k]) // whichever is bound
 	}
 	return true
 }
 
-// appendIDs and readIDs write rows to scratch files and read them back.
+// appendIDs encodes a row for a scratch file. Encoded rows compare as their ids do, so they can be sorted as bytes.
 func appendIDs(b []byte, ids []ID) []byte {
 	for _, id := range ids {
 		b = binary.BigEndian.AppendUint64(b, uint64(id))
@@ -58,9 +66,12 @@ func appendIDs(b []byte, ids []ID) []byte {
 	return b
 }
 
+// readIDs sets dst to the row that appendIDs encoded.
 func readIDs(dst []ID, b []byte) []ID {
-	for dst = dst[:0]; len(b) > 0; b = b[8:] {
+	dst = dst[:0]
+	for len(b) > 0 {
 		dst = append(dst, ID(binary.BigEndian.Uint64(b)))
+		b = b[idBytes:]
 	}
 	return dst
 }

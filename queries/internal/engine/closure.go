@@ -4,71 +4,86 @@ import (
 	"github.com/stemma-graph/stemma/graph/spill"
 )
 
-// closure joins its input with a path that has *, + or ?. It searches breadth
-// first, from all start nodes of a batch at once.
+// closure joins its input with a path that has *, + or ?.
+//
+// It searches breadth first, from all start nodes of a batch at once. Each level of the search is then one ordinary
+// join of many nodes with the step, whose seeks are sorted, where a depth-first search would seek node by node. A node
+// is followed once for each start. That ends cycles, and gives each pair once, as the standard asks. The nodes of a
+// level and the visited pairs both spill, because a citation graph can be reached from a single work.
 type closure struct {
-	x *exec
+	x *execution
 	// The search goes from ends[0], which is bound, to ends[1].
-	ends            [2]end
+	ends            [2]slotOrID
 	graph           int // a slot, or NoSlot
 	step            pipeline
-	origin          int // the slot in which step carries the number of the start node
-	from, to        int
-	zero, unlimited bool
+	origin          int     // the slot in which step carries the number of the start node
+	from, to        int     // the slots between which step leads
+	zero, unlimited bool    // the path may have no steps; it may have more than one
 	emitter         emitter // of ends[1], if that is a variable
 	frontier        emitter // of origin, from and graph
 }
 
-// end is a slot, or else a constant.
-type end struct {
+// slotOrID is a slot, or else a constant.
+type slotOrID struct {
 	slot int
 	id   ID
 }
 
-func (e end) in(b *batch, i int) ID {
+// idAt returns the id for row i of a batch.
+func (e slotOrID) idAt(b *batch, i int) ID {
 	if e.slot < 0 {
 		return e.id
 	}
 	return b.col(e.slot)[i]
 }
 
-// search is the work on one batch.
-type search struct {
+// pathSearch is the work of a closure on one batch. An origin is a distinct start node, with its graph.
+type pathSearch struct {
 	*closure
 	b       *batch
 	origins rowSet  // of the start node and the graph
 	rows    [][]int // by origin: those that accept any node
 	targets rowSet  // of an origin and a node that some rows wait for
 	waiting [][]int // by target
-	seen    visited
+	seen    visitedSet
 	next    *spill.File
 	buf     []byte
 }
 
 func (c *closure) run(in stream, out sink) error {
 	return in(func(b *batch) error {
-		s := &search{closure: c, b: b, seen: visited{x: c.x, account: c.x.account()}, next: c.x.budget.NewFile()}
-		defer func() { s.seen.close(); s.next.Close() }()
+		s := &pathSearch{closure: c, b: b, seen: visitedSet{x: c.x, account: c.x.account()}, next: c.x.budget.NewFile()}
+		defer s.close()
 		c.emitter.start(b, out)
 		if err := s.begin(); err != nil {
 			return err
 		}
-		for more := true; more; more = c.unlimited && s.next.Size() > 0 {
+		for {
 			if err := s.advance(); err != nil {
 				return err
 			}
+			if !c.unlimited || s.next.Size() == 0 {
+				return c.emitter.flush()
+			}
 		}
-		return c.emitter.flush()
 	})
 }
 
-func (s *search) begin() error {
+func (s *pathSearch) close() {
+	s.seen.close()
+	s.next.Close()
+}
+
+// begin finds the origins of the rows, and makes their nodes the first level.
+func (s *pathSearch) begin() error {
 	for i := range s.b.n {
-		origin, fresh := s.origins.find([]ID{s.ends[0].in(s.b, i), end{slot: s.graph}.in(s.b, i)}, true)
+		startNode := s.ends[0].idAt(s.b, i)
+		graphID := slotOrID{slot: s.graph}.idAt(s.b, i)
+		origin, fresh := s.origins.find([]ID{startNode, graphID}, true)
 		if fresh {
 			s.rows = append(s.rows, nil)
 		}
-		wanted := s.ends[1].in(s.b, i)
+		wanted := s.ends[1].idAt(s.b, i)
 		if wanted == 0 {
 			s.rows[origin] = append(s.rows[origin], i)
 			continue
@@ -91,23 +106,30 @@ func (s *search) begin() error {
 	return nil
 }
 
-func (s *search) enqueue(origin, node ID) error {
-	s.buf = appendIDs(s.buf[:0], []ID{origin + 1, node, s.origins.row(int(origin))[1]})
+// enqueue adds a node to the next level. Origins count from 1 there, because the id 0 is unbound.
+func (s *pathSearch) enqueue(origin, node ID) error {
+	graphID := s.origins.row(int(origin))[1]
+	s.buf = appendIDs(s.buf[:0], []ID{origin + 1, node, graphID})
 	return s.next.Write(s.buf)
 }
 
-func (s *search) reach(origin, node ID) error {
+// reach joins the rows of an origin with a node that was reached from it, unless that happened before.
+func (s *pathSearch) reach(origin, node ID) error {
 	pair := []ID{origin, node}
 	if !s.seen.add(pair) {
 		return nil
 	}
-	groups := [2][]int{s.rows[origin]}
+	accepting := [2][]int{s.rows[origin]}
 	if target, _ := s.targets.find(pair, false); target >= 0 {
-		groups[1] = s.waiting[target]
+		accepting[1] = s.waiting[target]
 	}
-	for _, rows := range groups {
+	var values []ID // none if the far end is a constant
+	if len(s.emitter.slots) > 0 {
+		values = pair[1:]
+	}
+	for _, rows := range accepting {
 		for _, i := range rows {
-			if err := s.emitter.add(i, pair[1:][:len(s.emitter.slots)]); err != nil {
+			if err := s.emitter.add(i, values); err != nil {
 				return err
 			}
 		}
@@ -116,7 +138,7 @@ func (s *search) reach(origin, node ID) error {
 }
 
 // advance takes one step from every node that the last step reached.
-func (s *search) advance() error {
+func (s *pathSearch) advance() error {
 	current := s.next
 	defer current.Close()
 	s.next = s.x.budget.NewFile()
@@ -130,33 +152,40 @@ func (s *search) advance() error {
 	})
 }
 
-// visited is a set that must answer at once, so it overflows into a map on disk.
-type visited struct {
-	x        *exec
+// visitedSet is a set that must answer at once, so it overflows into a map on disk.
+type visitedSet struct {
+	x        *execution
 	account  spill.Account
 	rows     rowSet
 	overflow *spill.Map
 }
 
-func (v *visited) close() {
+func (v *visitedSet) close() {
 	v.account.Release()
 	v.overflow.Close()
 }
 
-func (v *visited) add(row []ID) (fresh bool) {
+// add enters a row, and reports whether it is new.
+func (v *visitedSet) add(row []ID) (fresh bool) {
 	number, fresh := v.rows.find(row, v.overflow == nil)
-	var err error
-	if fresh && !v.account.Grow(rowBytes(len(row))) {
-		v.overflow, err = v.x.budget.NewMap()
-	}
 	if number < 0 {
-		key := appendIDs(nil, row)
-		var found bool
-		if _, found, err = v.overflow.Get(key); err == nil && !found {
-			fresh = true
-			err = v.overflow.Set(key, nil)
-		}
+		return v.addOnDisk(row)
 	}
-	v.x.fail(err)
+	if fresh && !v.account.Grow(rowBytes(len(row))) {
+		var err error
+		v.overflow, err = v.x.budget.NewMap()
+		v.x.fail(err)
+	}
 	return fresh
+}
+
+func (v *visitedSet) addOnDisk(row []ID) (fresh bool) {
+	key := appendIDs(nil, row)
+	_, found, err := v.overflow.Get(key)
+	if err != nil || found {
+		v.x.fail(err)
+		return false
+	}
+	v.x.fail(v.overflow.Set(key, nil))
+	return true
 }

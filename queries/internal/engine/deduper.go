@@ -6,10 +6,12 @@ import (
 	"github.com/stemma-graph/stemma/graph/spill"
 )
 
-// deduper finds the first of equal rows, among any number. While its budget
-// lasts it decides at once; after that it holds new rows back until the end.
+// deduper finds the first of equal rows, among any number.
+//
+// While its budget lasts it decides at once, from a set in memory. After that it holds back the rows that the set
+// lacks, and decides at the end by sorting them, which on disk is far cheaper than a look-up for each row.
 type deduper struct {
-	x       *exec
+	x       *execution
 	account spill.Account
 	seen    rowSet
 	late    *spill.Sorter // of the row and its position
@@ -17,7 +19,7 @@ type deduper struct {
 	buf     []byte
 }
 
-func (x *exec) deduper() *deduper { return &deduper{x: x, account: x.account()} }
+func (x *execution) deduper() *deduper { return &deduper{x: x, account: x.account()} }
 
 func (d *deduper) close() {
 	d.account.Release()
@@ -34,7 +36,8 @@ func (d *deduper) first(row []ID) bool {
 	}
 	if number < 0 {
 		d.count++
-		d.buf = appendIDs(appendIDs(d.buf[:0], row), []ID{d.count})
+		d.buf = appendIDs(d.buf[:0], row)
+		d.buf = appendIDs(d.buf, []ID{d.count})
 		d.x.fail(d.late.Add(d.buf))
 	}
 	return fresh
@@ -49,14 +52,16 @@ func (d *deduper) rest(visit func(row []ID) error) error {
 	d.account.Release()
 	inOrder := d.x.budget.NewSorter()
 	defer inOrder.Close()
+	// The first sort has brought equal rows together. The first of each is sorted again, with its position in front.
 	var last []byte
-	err := d.late.Each(func(record []byte) error {
-		row := record[:len(record)-8]
-		position := record[len(record)-8:]
-		if last != nil && bytes.Equal(row, last[8:]) {
+	err := d.late.Each(func(encoded []byte) error {
+		row := encoded[:len(encoded)-idBytes]
+		position := encoded[len(encoded)-idBytes:]
+		if last != nil && bytes.Equal(row, last[idBytes:]) {
 			return nil
 		}
-		last = append(append(last[:0], position...), row...)
+		last = append(last[:0], position...)
+		last = append(last, row...)
 		d.x.fail(inOrder.Add(last))
 		return d.x.check()
 	})
@@ -65,8 +70,8 @@ func (d *deduper) rest(visit func(row []ID) error) error {
 		return err
 	}
 	var row []ID
-	return inOrder.Each(func(record []byte) error {
-		row = readIDs(row, record[8:])
+	return inOrder.Each(func(encoded []byte) error {
+		row = readIDs(row, encoded[idBytes:])
 		return visit(row)
 	})
 }

@@ -6,27 +6,30 @@ import (
 	"github.com/stemma-graph/stemma/graph/spill"
 )
 
-// emitter makes batches. Each row continues a row of src, if there is a src,
-// and has values of its own in the slots.
+// emitter makes the batches that an operator passes on. Each row continues a row of src, if there is a src, and has
+// values of its own in the slots. It notes only which row that is, and copies the columns of src when the batch is
+// full, since a column at a time is much faster than a row at a time.
 type emitter struct {
-	x     *exec
+	x     *execution
 	slots []int
 
 	src      *batch
 	out      sink
-	from     []int32
-	values   [][]ID // by index in slots
-	gathered [][]ID // by slot
+	from     []int32 // by row: the row of src that it continues
+	values   [][]ID  // by index in slots
+	gathered [][]ID  // by slot: buffers for the columns that come from src
 	batch    batch
-	limit    int
+	limit    int // the rows of a full batch
 }
 
-func (x *exec) emitter(slots []int) emitter {
+func (x *execution) emitter(slots []int) emitter {
 	return emitter{x: x, slots: slots, values: make([][]ID, len(slots)), limit: firstBatchRows}
 }
 
+// start has the rows that follow continue those of src, which may be nil, and go to out.
 func (e *emitter) start(src *batch, out sink) {
-	e.src, e.out = src, out
+	e.src = src
+	e.out = out
 	e.clear()
 }
 
@@ -39,6 +42,7 @@ func (e *emitter) clear() {
 
 func (e *emitter) room() int { return e.limit - len(e.from) }
 
+// add adds a row that continues a row of src with a value for each of the slots.
 func (e *emitter) add(from int, values []ID) error {
 	e.from = append(e.from, int32(from))
 	for i, id := range values {
@@ -55,7 +59,7 @@ func (e *emitter) flushIfFull() error {
 	return e.flush()
 }
 
-// flush must be called before src becomes invalid.
+// flush passes on the rows so far. It must be called before src becomes invalid.
 func (e *emitter) flush() error {
 	if err := e.x.check(); err != nil || len(e.from) == 0 {
 		return err
@@ -69,10 +73,12 @@ func (e *emitter) flush() error {
 	for i, slot := range e.slots {
 		e.batch.cols[slot] = e.values[i]
 	}
-	for slot := 0; e.src != nil && slot < len(e.src.cols); slot++ {
-		if col := e.src.cols[slot]; col != nil && e.batch.cols[slot] == nil {
-			to := appendRows(e.gathered[slot][:0], col, e.from)
-			e.gathered[slot], e.batch.cols[slot] = to, to
+	if e.src != nil {
+		for slot, col := range e.src.cols {
+			if col != nil && e.batch.cols[slot] == nil {
+				e.gathered[slot] = appendRows(e.gathered[slot][:0], col, e.from)
+				e.batch.cols[slot] = e.gathered[slot]
+			}
 		}
 	}
 	defer e.clear()
@@ -113,7 +119,7 @@ func (e *emitter) keep(b *batch, out sink, wanted func(row int) bool) error {
 	if len(e.from) < b.n || e.x.check() != nil {
 		return e.flush()
 	}
-	return out(b)
+	return out(b) // all are wanted, so nothing needs copying
 }
 
 // replay returns the rows in a file, which start with the emitter's slots.
@@ -121,8 +127,8 @@ func (e *emitter) replay(f *spill.File) stream {
 	return func(out sink) error {
 		var row []ID
 		e.start(nil, out)
-		err := f.Each(func(record []byte) error {
-			row = readIDs(row, record)
+		err := f.Each(func(encoded []byte) error {
+			row = readIDs(row, encoded)
 			return e.add(0, row[:len(e.slots)])
 		})
 		if err != nil {

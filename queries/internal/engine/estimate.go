@@ -10,29 +10,45 @@ import (
 	"github.com/stemma-graph/stemma/queries/internal/algebra"
 )
 
-// order returns the cheapest order that it finds for the parts of a join. From
-// each of a few first parts, it keeps taking the one that multiplies the rows least.
+const (
+	// maxFirstParts is how many parts of a join are tried as its first.
+	maxFirstParts = 8
+	// orderingEffort bounds the further tries of a long join, each of which costs the square of its length.
+	orderingEffort = 1024
+	// endlessRows is the largest estimate. A part that has it comes last.
+	endlessRows = 1e18
+)
+
+// order returns the cheapest order that it finds for the parts of a join.
+//
+// Trying all orders would take longer than most queries. So it is greedy: it keeps taking the part that multiplies the
+// rows least, given the slots that are bound by then. Greed fails mostly at the first step, where the smallest part
+// may lead only to huge ones, and so several first parts are tried.
 func (p *planner) order(nodes []algebra.Node, bound set) (best []algebra.Node) {
 	if len(nodes) < 2 {
 		return nodes
 	}
-	const tries = 8
 	firsts := slices.Clone(nodes)
-	slices.SortStableFunc(firsts,
-		func(a, b algebra.Node) int { return cmp.Compare(p.rank(a, bound), p.rank(b, bound)) })
+	slices.SortStableFunc(firsts, p.byRank(bound))
+	tries := min(len(nodes), maxFirstParts, 1+orderingEffort/(len(nodes)*len(nodes)))
 	lowest := math.Inf(1)
-	for _, first := range firsts[:min(len(firsts), tries, 1+1024/len(firsts)/len(firsts))] {
-		if order, cost := p.orderFrom(first, nodes, bound); cost < lowest || best == nil {
-			best, lowest = order, cost
+	for _, first := range firsts[:tries] {
+		order, cost := p.orderFrom(first, nodes, bound)
+		if cost < lowest || best == nil {
+			best = order
+			lowest = cost
 		}
 	}
 	return best
 }
 
+// orderFrom returns the greedy order that starts with next. Its cost is the rows that go into and come out of each
+// part.
 func (p *planner) orderFrom(next algebra.Node, nodes []algebra.Node, bound set) (order []algebra.Node, cost float64) {
 	rest := slices.Clone(nodes)
-	for rows := 1.0; ; {
-		cost += rows // for seeking
+	rows := 1.0
+	for {
+		cost += rows
 		rows *= p.rank(next, bound)
 		cost += rows
 		order = append(order, next)
@@ -42,14 +58,18 @@ func (p *planner) orderFrom(next algebra.Node, nodes []algebra.Node, bound set) 
 		if len(rest) == 0 {
 			return order, cost
 		}
-		next = slices.MinFunc(rest,
-			func(a, b algebra.Node) int { return cmp.Compare(p.rank(a, bound), p.rank(b, bound)) })
+		next = slices.MinFunc(rest, p.byRank(bound))
 	}
+}
+
+func (p *planner) byRank(bound set) func(a, b algebra.Node) int {
+	return func(a, b algebra.Node) int { return cmp.Compare(p.rank(a, bound), p.rank(b, bound)) }
 }
 
 // rank is fanout, but never so small that what follows seems free.
 func (p *planner) rank(n algebra.Node, bound set) float64 { return max(p.fanout(n, bound), 0.01) }
 
+// estimateKey names a remembered fanout. Without those, nested joins would be ordered again for each order around them.
 type estimateKey struct {
 	node  algebra.Node
 	bound string
@@ -68,12 +88,13 @@ func (p *planner) fanout(n algebra.Node, bound set) float64 {
 	key := estimateKey{n, string(slots)}
 	estimate, ok := p.estimates[key]
 	if !ok {
-		estimate = min(p.estimate(n, bound), 1e18)
+		estimate = min(p.estimate(n, bound), endlessRows)
 		p.estimates[key] = estimate
 	}
 	return estimate
 }
 
+// estimate works out a fanout. Where there are no statistics, a filter keeps half of its rows and a group has ten.
 func (p *planner) estimate(n algebra.Node, bound set) float64 {
 	switch n := n.(type) {
 	case *algebra.Graphs:
@@ -88,7 +109,7 @@ func (p *planner) estimate(n algebra.Node, bound set) float64 {
 	case *algebra.Join:
 		rows := 1.0
 		for _, part := range p.order(n.Nodes, bound) {
-			rows = rows * p.fanout(part, bound)
+			rows *= p.fanout(part, bound)
 			bound = bound.With(part.Uses().Certain...)
 		}
 		return rows
@@ -131,15 +152,18 @@ func tableFanout(rows int, bound set) float64 {
 	return float64(rows)
 }
 
+// closureFanout takes a path to go three steps deep, since the statistics say nothing of that.
 func (p *planner) closureFanout(n *algebra.Closure, bound set) float64 {
 	const depth = 3
 	inGraph := bound.Within(algebra.SetOf(n.Graph.Slot))
-	switch s, o := !n.S.IsVar() || bound.Has(n.S.Slot), !n.O.IsVar() || bound.Has(n.O.Slot); {
-	case s && o:
+	knowsSubject := !n.S.IsVar() || bound.Has(n.S.Slot)
+	knowsObject := !n.O.IsVar() || bound.Has(n.O.Slot)
+	switch {
+	case knowsSubject && knowsObject:
 		return 0.5
-	case s:
+	case knowsSubject:
 		return 1 + depth*p.fanout(n.Step, inGraph.With(n.From))
-	case o:
+	case knowsObject:
 		return 1 + depth*p.fanout(n.Step, inGraph.With(n.To))
 	case n.Zero:
 		return depth*p.fanout(n.Step, inGraph) + p.Dataset.Distinct(0)[subject]
@@ -151,7 +175,7 @@ func (p *planner) closureFanout(n *algebra.Closure, bound set) float64 {
 func serviceFanout(n *algebra.Service, bound set) float64 {
 	switch {
 	case n.Endpoint.IsVar() && !bound.Has(n.Endpoint.Slot):
-		return 1e18
+		return endlessRows
 	case len(bound.Within(n.Keys)) > 0:
 		return 2
 	}
@@ -165,6 +189,7 @@ type quadStatistics struct {
 	distinct [4]float64
 }
 
+// quadFanout assumes that the matches of a pattern are spread evenly over the values of each bound position.
 func (p *planner) quadFanout(n *algebra.Quad, bound set) float64 {
 	s, ok := p.quadStatistics[n]
 	if !ok {
@@ -180,27 +205,27 @@ func (p *planner) quadFanout(n *algebra.Quad, bound set) float64 {
 	return rows
 }
 
-func (p *planner) statistics(n *algebra.Quad) (s quadStatistics) {
+func (p *planner) statistics(n *algebra.Quad) quadStatistics {
 	var pattern graph.Pattern
 	for position, place := range n.Places {
 		pattern[position] = p.terms.id(place.Term)
 	}
-	if isDefault(n.Places[inGraph]) && len(p.merged.ids) == 1 {
-		pattern[inGraph] = p.merged.ids[0]
+	if isDefault(n.Places[inGraph]) && len(p.defaultGraph.ids) == 1 {
+		pattern[inGraph] = p.defaultGraph.ids[0]
 	}
 	if len(p.Remotes) > 0 {
-		return guess(n)
+		return guessStatistics(n)
 	}
-	if !slices.ContainsFunc(pattern[:], func(id ID) bool { return id&madeUp != 0 }) {
-		s = quadStatistics{p.Dataset.Estimate(pattern), p.Dataset.Distinct(pattern[predicate])}
+	if hasMadeUpID(pattern) {
+		return quadStatistics{}
 	}
-	return s
+	return quadStatistics{matches: p.Dataset.Estimate(pattern), distinct: p.Dataset.Distinct(pattern[predicate])}
 }
 
-// guess stands in for the statistics that an endpoint does not give: a subject
+// guessStatistics stands in for the statistics that an endpoint does not give: a subject
 // narrows most, and an object less if it is likely to be a class.
-func guess(n *algebra.Quad) quadStatistics {
-	s := quadStatistics{1e9, [4]float64{2e7, 30, 1e6, 10}}
+func guessStatistics(n *algebra.Quad) quadStatistics {
+	s := quadStatistics{matches: 1e9, distinct: [4]float64{subject: 2e7, predicate: 30, object: 1e6, inGraph: 10}}
 	for position, place := range n.Places {
 		switch t := place.Term; {
 		case position == object && t.IsIRI() && isVocabulary(t.Value()):
@@ -213,4 +238,10 @@ func guess(n *algebra.Quad) quadStatistics {
 }
 
 // isVocabulary takes an IRI that does not end in a digit for a class or the like.
-func isVocabulary(iri string) bool { return iri == "" || iri[len(iri)-1]-'0' >= 10 }
+func isVocabulary(iri string) bool {
+	if iri == "" {
+		return true
+	}
+	last := iri[len(iri)-1]
+	return last < '0' || last > '9'
+}

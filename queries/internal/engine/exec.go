@@ -1,4 +1,4 @@
-// Package engine plans and runs SPARQL.
+// Package engine plans and runs SPARQL. It gives the standard's answer within a memory budget, or an error.
 //
 // A plan is a pipeline of operators that pass batches of ids in columns, one
 // column for each slot. An operator joins what it is given with its own
@@ -7,6 +7,10 @@
 // Whatever can grow with the data is charged to a budget, and spills past it.
 //
 // An execution belongs to one goroutine.
+//
+// To read the package, start at forms.go, which has the entry points. The files plan*.go choose the operators, with the
+// estimates of estimate.go. pipeline.go, batch.go and emitter.go are what all operators share, and a matcher (match.go)
+// is how they reach a store, endpoints or a View. Each other file is one operator or one data structure.
 package engine
 
 import (
@@ -67,16 +71,17 @@ type Config struct {
 	Strict bool
 	// Service returns the endpoint that a SERVICE names.
 	Service func(url string) (Remote, error)
+	// Memory is the budget in bytes, and Scratch the folder for what goes past it.
 	Memory  int64
 	Scratch string
 }
 
-// exec is one execution.
-type exec struct {
+// execution is the state of one run of a query, or of one operation of an update.
+type execution struct {
 	Config
 	ctx       context.Context
 	budget    spill.Budget
-	terms     terms
+	terms     termTable
 	eval      eval.Context
 	width     int // the number of slots
 	closers   []func() error
@@ -85,31 +90,33 @@ type exec struct {
 	err error
 }
 
-func newExec(ctx context.Context, cfg Config, base string) *exec {
+func newExecution(ctx context.Context, cfg Config, base string) *execution {
 	if cfg.Dataset == nil {
 		cfg.Dataset = emptyDataset{}
 	}
 	// The rest of the budget is the cache's and the garbage collector's.
-	x := &exec{
+	x := &execution{
 		Config: cfg,
 		ctx:    ctx,
 		budget: spill.Budget{Dir: cfg.Scratch, Free: cfg.Memory / 2},
 		eval:   eval.Context{Base: base},
 	}
-	x.terms = terms{x: x, account: x.account()}
+	x.terms = termTable{x: x, account: x.account()}
 	return x
 }
 
-func (x *exec) account() spill.Account { return spill.Account{Budget: &x.budget} }
+// account returns a new share of the budget, for one structure that grows with the data.
+func (x *execution) account() spill.Account { return spill.Account{Budget: &x.budget} }
 
-func (x *exec) fail(err error) {
+// fail notes an error, if it is the first. The next check returns it.
+func (x *execution) fail(err error) {
 	if x.err == nil {
 		x.err = err
 	}
 }
 
 // check returns the reason, if there is one, to stop.
-func (x *exec) check() error {
+func (x *execution) check() error {
 	switch {
 	case x.err != nil:
 		return x.err
@@ -122,7 +129,7 @@ func (x *exec) check() error {
 }
 
 // close releases everything, and returns err or else the first fault in doing so.
-func (x *exec) close(err error) error {
+func (x *execution) close(err error) error {
 	x.terms.overflow.Close()
 	for _, closer := range x.closers {
 		x.fail(closer())
@@ -133,6 +140,7 @@ func (x *exec) close(err error) error {
 	return err
 }
 
+// emptyDataset is a Dataset without quads, and also its own Cursor.
 type emptyDataset struct{}
 
 func (emptyDataset) Lookup(graph.Term) (ID, error)         { return 0, nil }

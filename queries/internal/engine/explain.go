@@ -13,7 +13,7 @@ import (
 
 // Explain returns the plan of a query: its steps in order, with estimated rows.
 func Explain(ctx context.Context, cfg Config, q *syntax.Query) (string, error) {
-	x := newExec(ctx, cfg, q.Base)
+	x := newExecution(ctx, cfg, q.Base)
 	plan, _ := x.plan(q.Select, q.Dataset, graph.Term{})
 	var b strings.Builder
 	fmt.Fprintf(&b, "%12s  %s\n", "est. rows", "step")
@@ -52,7 +52,7 @@ func (p *planner) vars(slots []int) (text string) {
 	return text
 }
 
-func (p *planner) on(keys []int) string {
+func (p *planner) onKeys(keys []int) string {
 	if len(keys) == 0 {
 		return ""
 	}

@@ -1,8 +1,6 @@
 package engine
 
 import (
-	"slices"
-
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries/internal/algebra"
 	"github.com/stemma-graph/stemma/queries/internal/eval"
@@ -10,16 +8,16 @@ import (
 
 // solution is a row of a batch, as expressions see it.
 type solution struct {
-	x *exec
+	x *execution
 	b *batch
 	i int
-	// once says that a term will not be asked for again, and is not worth keeping.
-	once bool
+	// skipCache says that a term will not be asked for again, and is not worth keeping.
+	skipCache bool
 }
 
 func (s *solution) Term(slot int) graph.Term {
 	id := s.b.col(slot)[s.i]
-	if s.once && id != 0 && id&madeUp == 0 {
+	if s.skipCache && id != 0 && id&madeUp == 0 {
 		return s.x.terms.decode(id)
 	}
 	return s.x.terms.term(id)
@@ -30,53 +28,57 @@ func (s *solution) Bound(slot int) bool { return s.b.col(slot)[s.i] != 0 }
 // expression is a compiled expression. One that depends on a single slot
 // remembers its recent results, so a column of few values costs few evaluations.
 type expression struct {
-	at     solution
-	eval   eval.Func
-	copies int // the slot that it merely copies, or NoSlot
-	only   int // the one slot that it depends on, or NoSlot
-	memo   []memo
+	current  solution // the row that it is being evaluated for
+	eval     eval.Func
+	copies   int // the slot that it merely copies, or NoSlot
+	soleSlot int // the one slot that it depends on, or NoSlot
+	cache    []cachedResult
 }
 
-type memo struct{ of, result ID }
+// cachedResult is the result of an expression for one id.
+type cachedResult struct{ of, result ID }
 
-const memoBits = 12
+const resultCacheBits = 12
 
-func (x *exec) compile(e *algebra.Expr) *expression {
+func (x *execution) compile(e *algebra.Expr) *expression {
 	f, err := x.eval.Compile(e.Syntax, e.Slots)
 	x.fail(err)
-	c := &expression{at: solution{x: x}, eval: f, copies: e.Slot(), only: algebra.NoSlot}
+	c := &expression{current: solution{x: x}, eval: f, copies: e.Slot(), soleSlot: algebra.NoSlot}
 	var reads algebra.Set
 	for _, slot := range e.Slots {
 		reads = reads.With(slot)
 	}
 	if len(reads) == 1 && !e.Volatile {
-		c.only = reads[0]
+		c.soleSlot = reads[0]
 	}
 	return c
 }
 
+// term returns the value for row i.
 func (e *expression) term(b *batch, i int) graph.Term {
-	e.at.b, e.at.i = b, i
-	return e.eval(&e.at)
+	e.current.b = b
+	e.current.i = i
+	return e.eval(&e.current)
 }
 
 // remembered returns what convert makes of the value in row i.
-func (e *expression) remembered(b *batch, i int, convert func(*exec, graph.Term) ID) ID {
-	if e.only >= 0 && e.memo == nil && b.n > firstBatchRows {
-		e.memo = make([]memo, 1<<memoBits)
-		e.at.once = true
+func (e *expression) remembered(b *batch, i int, convert func(*execution, graph.Term) ID) ID {
+	if e.soleSlot >= 0 && e.cache == nil && b.n > firstBatchRows {
+		e.cache = make([]cachedResult, 1<<resultCacheBits)
+		e.current.skipCache = true
 	}
-	if e.memo == nil {
-		return convert(e.at.x, e.term(b, i))
+	if e.cache == nil {
+		return convert(e.current.x, e.term(b, i))
 	}
-	of := b.col(e.only)[i] + 1 // 0 is a free entry
-	m := &e.memo[spread(of, memoBits)]
+	of := b.col(e.soleSlot)[i] + 1 // 0 is a free entry
+	m := &e.cache[cacheIndex(of, resultCacheBits)]
 	if m.of != of {
-		*m = memo{of, convert(e.at.x, e.term(b, i))}
+		*m = cachedResult{of, convert(e.current.x, e.term(b, i))}
 	}
 	return m.result
 }
 
+// id returns the id of the value for row i, or 0 for an error.
 func (e *expression) id(b *batch, i int) ID {
 	if e.copies >= 0 {
 		return b.col(e.copies)[i]
@@ -84,11 +86,12 @@ func (e *expression) id(b *batch, i int) ID {
 	return e.remembered(b, i, idOf)
 }
 
+// holds reports whether the expression is true of row i.
 func (e *expression) holds(b *batch, i int) bool { return e.remembered(b, i, truthOf) == 1 }
 
-func idOf(x *exec, t graph.Term) ID { return x.terms.id(t) }
+func idOf(x *execution, t graph.Term) ID { return x.terms.id(t) }
 
-func truthOf(_ *exec, t graph.Term) ID {
+func truthOf(_ *execution, t graph.Term) ID {
 	if eval.Truth(t) == eval.True {
 		return 1
 	}
@@ -109,7 +112,7 @@ func (f *filter) run(in stream, out sink) error {
 
 // extend binds slots to the values of expressions, each of which sees those before it.
 type extend struct {
-	x       *exec
+	x       *execution
 	slots   []int
 	values  []*expression
 	columns [][]ID
@@ -121,13 +124,14 @@ func (e *extend) run(in stream, out sink) error {
 	return in(func(b *batch) error {
 		e.batch.alias(b)
 		for k, slot := range e.slots {
-			e.columns[k] = append(slices.Grow(e.columns[k][:0], b.n), b.col(slot)...)
+			e.columns[k] = append(e.columns[k][:0], b.col(slot)...)
 			e.batch.cols[slot] = e.columns[k]
 		}
 		return e.emitter.keep(&e.batch, out, e.bind)
 	})
 }
 
+// bind fills the slots of row i, and reports whether the values agree with those that it had.
 func (e *extend) bind(i int) (agrees bool) {
 	e.x.eval.Solution++
 	for k, value := range e.values {

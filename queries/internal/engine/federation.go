@@ -16,8 +16,8 @@ import (
 // foreignLabel starts the label of a blank node that an endpoint sent.
 const foreignLabel = "remote"
 
-// foreign keeps the blank nodes of an endpoint apart from all others.
-func foreign(t graph.Term, endpoint string) graph.Term {
+// foreignTerm keeps the blank nodes of an endpoint apart from all others.
+func foreignTerm(t graph.Term, endpoint string) graph.Term {
 	if !t.IsBlank() {
 		return t
 	}
@@ -36,9 +36,9 @@ var errForeignBlank = errors.New(
 // unionMatcher finds quads in the dataset and on all remotes. It asks for many
 // keys at once, and sorts the answers so that a quad in two places counts once.
 type unionMatcher struct {
-	x     *exec
+	x     *execution
 	local *localMatcher
-	named bool
+	named bool // the caller looks at the graphs of the quads
 }
 
 var positionNames = [4]string{"s", "p", "o", "g"}
@@ -48,59 +48,56 @@ func (m *unionMatcher) match(keys []graph.Pattern, found func(int, *graph.Run) (
 	defer all.Close()
 	var buf []byte
 	add := func(key int, quad graph.Pattern) error {
-		buf = appendIDs(appendIDs(buf[:0], []ID{ID(key)}), quad[:])
+		buf = appendIDs(buf[:0], []ID{ID(key)})
+		buf = appendIDs(buf, quad[:])
 		return all.Add(buf)
 	}
 	err := m.local.match(keys, func(key int, run *graph.Run) (bool, error) {
 		for i := range run[subject] {
-			m.x.fail(add(key, graph.Pattern{run[0][i], run[1][i], run[2][i], run[3][i]}))
+			m.x.fail(add(key, quadAt(run, i)))
 		}
 		return true, m.x.check()
 	})
-	if err == nil {
-		err = m.askRemotes(keys, add)
-	}
 	if err != nil {
 		return err
 	}
+	if err := m.askRemotes(keys, add); err != nil {
+		return err
+	}
+
 	var (
-		ids    []ID
-		enough = -1
+		ids      []ID
+		previous []byte
 	)
-	buf = buf[:0]
-	return all.Each(func(record []byte) error {
-		ids = readIDs(ids, record)
-		if bytes.Equal(record, buf) || int(ids[0]) == enough {
+	finishedKey := -1
+	return all.Each(func(encoded []byte) error {
+		ids = readIDs(ids, encoded)
+		key := int(ids[0])
+		if bytes.Equal(encoded, previous) || key == finishedKey {
 			return nil
 		}
-		buf = append(buf[:0], record...)
-		more, err := found(int(ids[0]), &graph.Run{ids[1:2], ids[2:3], ids[3:4], ids[4:5]})
+		previous = append(previous[:0], encoded...)
+		more, err := found(key, &graph.Run{ids[1:2], ids[2:3], ids[3:4], ids[4:5]})
 		if !more {
-			enough = int(ids[0])
+			finishedKey = key
 		}
 		return err
 	})
 }
 
-// askRemotes groups the keys by which positions they fix.
+// askRemotes groups the keys by their shape, because one request can carry only keys that fix the same positions.
 func (m *unionMatcher) askRemotes(keys []graph.Pattern, add func(int, graph.Pattern) error) error {
-	var shapes [16][]int
-keys:
+	var byShape [1 << 4][]int
 	for i, key := range keys {
-		shape := 0
-		for position, id := range key {
-			switch t := m.x.terms.term(id); {
-			case isForeign(t):
-				return errForeignBlank
-			case t.IsBlank() || t.IsLiteral() && position != object:
-				continue keys
-			case id != 0:
-				shape |= 1 << position
-			}
+		shape, canMatch, err := m.shapeOf(key)
+		if err != nil {
+			return err
 		}
-		shapes[shape] = append(shapes[shape], i)
+		if canMatch {
+			byShape[shape] = append(byShape[shape], i)
+		}
 	}
-	for _, numbers := range shapes {
+	for _, numbers := range byShape {
 		for chunk := range slices.Chunk(numbers, requestRows) {
 			for remote := range m.x.Remotes {
 				if err := m.askRemote(remote, keys, chunk, add); err != nil {
@@ -112,47 +109,75 @@ keys:
 	return nil
 }
 
-func (m *unionMatcher) askRemote(
-	remote int, keys []graph.Pattern, chunk []int, add func(int, graph.Pattern) error,
-) error {
-	var (
-		nodes        [4]syntax.Node
-		sent, wanted []string
-		open         []int
-	)
-	first := keys[chunk[0]]
-	rows := make([][]graph.Term, len(chunk))
-	for position, id := range first {
-		nodes[position].Var = positionNames[position]
+// shapeOf returns a bit for each position that a key fixes. No endpoint can match a blank node from here, or a literal
+// that is not the object.
+func (m *unionMatcher) shapeOf(key graph.Pattern) (shape int, canMatch bool, err error) {
+	for position, id := range key {
+		switch t := m.x.terms.term(id); {
+		case isForeign(t):
+			return 0, false, errForeignBlank
+		case t.IsBlank() || t.IsLiteral() && position != object:
+			return 0, false, nil
+		case id != 0:
+			shape |= 1 << position
+		}
+	}
+	return shape, true, nil
+}
+
+// quadRequest asks an endpoint for the quads of some keys that have one shape.
+type quadRequest struct {
+	nodes  [4]syntax.Node // by position: a variable, or the term that all the keys share
+	sent   []string       // the variables in which the keys differ
+	rows   [][]graph.Term // by key: the values of sent
+	wanted []string       // the variables that the keys leave open
+	open   []int          // the positions of wanted
+}
+
+func (m *unionMatcher) newRequest(keys []graph.Pattern, chunk []int) *quadRequest {
+	r := &quadRequest{rows: make([][]graph.Term, len(chunk))}
+	for position, id := range keys[chunk[0]] {
+		variable := positionNames[position]
+		r.nodes[position].Var = variable
+		differs := func(i int) bool { return keys[i][position] != id }
 		switch {
-		case id == 0 && (position != inGraph || m.named):
-			wanted = append(wanted, positionNames[position])
-			open = append(open, position)
+		case id == 0 && position == inGraph && !m.named:
+			// Any graph will do, and the caller does not ask which.
 		case id == 0:
-		case !slices.ContainsFunc(chunk, func(i int) bool { return keys[i][position] != id }):
-			nodes[position] = syntax.Node{Term: m.x.terms.term(id)}
+			r.wanted = append(r.wanted, variable)
+			r.open = append(r.open, position)
+		case !slices.ContainsFunc(chunk, differs):
+			r.nodes[position] = syntax.Node{Term: m.x.terms.term(id)}
 		default:
-			sent = append(sent, positionNames[position])
+			r.sent = append(r.sent, variable)
 			for row, i := range chunk {
-				rows[row] = append(rows[row], m.x.terms.term(keys[i][position]))
+				r.rows[row] = append(r.rows[row], m.x.terms.term(keys[i][position]))
 			}
 		}
 	}
-	plain := syntax.GroupOf(&syntax.Triple{S: nodes[subject], P: nodes[predicate], O: nodes[object]})
-	var pattern syntax.Pattern = &syntax.Graph{Name: nodes[inGraph], Group: plain}
-	switch {
-	case first[inGraph] == graph.DefaultGraph:
+	return r
+}
+
+// askRemote asks one remote for the keys whose numbers are in chunk.
+func (m *unionMatcher) askRemote(
+	remote int, keys []graph.Pattern, chunk []int, add func(int, graph.Pattern) error,
+) error {
+	r := m.newRequest(keys, chunk)
+	plain := syntax.GroupOf(&syntax.Triple{S: r.nodes[subject], P: r.nodes[predicate], O: r.nodes[object]})
+	var pattern syntax.Pattern = &syntax.Graph{Name: r.nodes[inGraph], Group: plain}
+	switch graphID := keys[chunk[0]][inGraph]; {
+	case graphID == graph.DefaultGraph:
 		pattern = plain
-	case first[inGraph] == 0 && !m.named:
+	case graphID == 0 && !m.named:
 		// Some servers show their named graphs in the default graph, and some do not.
 		pattern = &syntax.Union{Groups: []*syntax.Group{plain, syntax.GroupOf(pattern)}}
 	}
-	q := syntax.SelectOf(wanted, pattern)
-	q.Distinct = true
-	return m.x.ask(m.x.Remotes[remote], &syntax.Query{Select: q}, sent, rows, func(row int, terms []graph.Term) error {
+	q := &syntax.Query{Select: syntax.SelectOf(r.wanted, pattern)}
+	q.Select.Distinct = true
+	return m.x.ask(m.x.Remotes[remote], q, r.sent, r.rows, func(row int, terms []graph.Term) error {
 		quad := keys[chunk[row]]
-		for i, position := range open {
-			quad[position] = m.x.terms.id(foreign(terms[i], strconv.Itoa(remote)))
+		for i, position := range r.open {
+			quad[position] = m.x.terms.id(foreignTerm(terms[i], strconv.Itoa(remote)))
 			if quad[position] == 0 {
 				return errors.New("an endpoint left a variable of a triple pattern unbound")
 			}
@@ -162,6 +187,13 @@ func (m *unionMatcher) askRemote(
 }
 
 func (m *unionMatcher) graphs(only ID, visit func(ID) error) error {
+	if only != 0 {
+		exists, err := m.hasGraph(only)
+		if err != nil || !exists {
+			return err
+		}
+		return visit(only)
+	}
 	seen := m.x.deduper()
 	defer seen.close()
 	add := func(g ID) error {
@@ -170,29 +202,45 @@ func (m *unionMatcher) graphs(only ID, visit func(ID) error) error {
 		}
 		return nil
 	}
-	err := m.local.graphs(only, add)
-	node := syntax.Node{Term: m.x.terms.term(only)}
-	wanted := []string(nil)
-	if only == 0 {
-		node = syntax.Node{Var: "g"}
-		wanted = []string{"g"}
-	}
-	for i := 0; i < len(m.x.Remotes) && err == nil && (only == 0 || node.Term.IsIRI() && seen.seen.n == 0); i++ {
-		anything := &syntax.Triple{S: syntax.Node{Var: "s"}, P: syntax.Node{Var: "p"}, O: syntax.Node{Var: "o"}}
-		q := syntax.SelectOf(wanted, &syntax.Graph{Name: node, Group: syntax.GroupOf(anything)})
-		q.Distinct = only == 0
-		if only != 0 {
-			q.Limit = 1
-		}
-		err = m.x.ask(m.x.Remotes[i], &syntax.Query{Select: q}, nil, nil, func(_ int, terms []graph.Term) error {
-			if only != 0 {
-				return add(only)
-			}
-			return add(m.x.terms.id(terms[0]))
-		})
-	}
-	if err != nil {
+	if err := m.local.graphs(0, add); err != nil {
 		return err
 	}
+	names := syntax.SelectOf([]string{"g"}, anythingIn(syntax.Node{Var: "g"}))
+	names.Distinct = true
+	for _, remote := range m.x.Remotes {
+		err := m.x.askUnbound(remote, &syntax.Query{Select: names}, func(terms []graph.Term) error {
+			return add(m.x.terms.id(terms[0]))
+		})
+		if err != nil {
+			return err
+		}
+	}
 	return seen.rest(func(row []ID) error { return visit(row[0]) })
+}
+
+// hasGraph asks the dataset and then the remotes, until one has the graph.
+func (m *unionMatcher) hasGraph(id ID) (exists bool, err error) {
+	err = m.local.graphs(id, func(ID) error {
+		exists = true
+		return nil
+	})
+	name := m.x.terms.term(id)
+	oneQuad := syntax.SelectOf(nil, anythingIn(syntax.Node{Term: name}))
+	oneQuad.Limit = 1
+	for _, remote := range m.x.Remotes {
+		if err != nil || exists || !name.IsIRI() {
+			break
+		}
+		err = m.x.askUnbound(remote, &syntax.Query{Select: oneQuad}, func([]graph.Term) error {
+			exists = true
+			return nil
+		})
+	}
+	return exists, err
+}
+
+// anythingIn returns GRAPH name { ?s ?p ?o }.
+func anythingIn(name syntax.Node) *syntax.Graph {
+	anything := &syntax.Triple{S: syntax.Node{Var: "s"}, P: syntax.Node{Var: "p"}, O: syntax.Node{Var: "o"}}
+	return &syntax.Graph{Name: name, Group: syntax.GroupOf(anything)}
 }

@@ -11,16 +11,18 @@ import (
 )
 
 // solutions plans and runs a pattern, and visits each solution's ids.
-func (x *exec) solutions(s *syntax.Select, dataset *syntax.Dataset, with graph.Term, visit func(row []ID) error) error {
+func (x *execution) solutions(
+	s *syntax.Select, dataset *syntax.Dataset, with graph.Term, visit func(row []ID) error,
+) error {
 	if x.Whole {
-		return x.delegate(s, dataset, visit)
+		return x.solveRemotely(s, dataset, visit)
 	}
 	plan, slots := x.plan(s, dataset, with)
 	if err := x.check(); err != nil {
 		return err
 	}
 	var row []ID
-	return plan.run(once(x.unit()), func(b *batch) error {
+	return plan.run(streamOf(x.emptySolution()), func(b *batch) error {
 		for i := range b.n {
 			row = b.row(row, slots, i)
 			if err := visit(row); err != nil {
@@ -31,53 +33,50 @@ func (x *exec) solutions(s *syntax.Select, dataset *syntax.Dataset, with graph.T
 	})
 }
 
-// delegate has the remote find the solutions. It repeats DISTINCT, because a
+// solveRemotely has the remote find the solutions. It repeats DISTINCT, because a
 // server may count two spellings of a string as two terms.
-func (x *exec) delegate(s *syntax.Select, dataset *syntax.Dataset, visit func(row []ID) error) error {
+func (x *execution) solveRemotely(s *syntax.Select, dataset *syntax.Dataset, visit func(row []ID) error) error {
 	seen := x.deduper()
 	defer seen.close()
 	row := make([]ID, len(s.Items))
-	err := x.ask(
-		x.Remotes[0],
-		&syntax.Query{Dataset: dataset, Select: s},
-		nil,
-		nil,
-		func(_ int, terms []graph.Term) error {
-			for i, t := range terms {
-				row[i] = x.terms.id(foreign(t, ""))
-			}
-			if s.Distinct && !seen.first(row) {
-				return nil
-			}
-			return visit(row)
-		},
-	)
+	q := &syntax.Query{Dataset: dataset, Select: s}
+	err := x.askUnbound(x.Remotes[0], q, func(terms []graph.Term) error {
+		for i, t := range terms {
+			row[i] = x.terms.id(foreignTerm(t, ""))
+		}
+		if s.Distinct && !seen.first(row) {
+			return nil
+		}
+		return visit(row)
+	})
 	if err != nil {
 		return err
 	}
 	return seen.rest(visit)
 }
 
-// results runs produce in a new execution, as a sequence that ends with the first error.
-func results[T any](
-	ctx context.Context, cfg Config, base string, produce func(x *exec, emit func(T) error) error,
+// execute runs produce in a new execution, as a sequence that ends with the first error.
+func execute[T any](
+	ctx context.Context, cfg Config, base string, produce func(x *execution, emit func(T) error) error,
 ) iter.Seq2[T, error] {
 	return sequence.Pushed(func(emit func(T) error) error {
-		x := newExec(ctx, cfg, base)
-		return x.close(produce(x, func(result T) error {
+		x := newExecution(ctx, cfg, base)
+		// After a fault a term may have been decoded as nothing, so no result may follow one.
+		emitIfSound := func(result T) error {
 			if x.err != nil {
 				return x.err
 			}
 			return emit(result)
-		}))
+		}
+		return x.close(produce(x, emitIfSound))
 	})
 }
 
 // Select returns the solutions of a query of any form. A row is valid until the next.
 func Select(ctx context.Context, cfg Config, q *syntax.Query) iter.Seq2[[]graph.Term, error] {
-	return results(ctx, cfg, q.Base, func(x *exec, emit func([]graph.Term) error) error {
+	return execute(ctx, cfg, q.Base, func(x *execution, emit func([]graph.Term) error) error {
 		if x.Whole && !q.Select.Distinct {
-			return x.ask(x.Remotes[0], q, nil, nil, func(_ int, terms []graph.Term) error { return emit(terms) })
+			return x.askUnbound(x.Remotes[0], q, emit)
 		}
 		terms := make([]graph.Term, len(q.Select.Items))
 		return x.solutions(q.Select, q.Dataset, graph.Term{}, func(row []ID) error {
@@ -91,11 +90,14 @@ func Select(ctx context.Context, cfg Config, q *syntax.Query) iter.Seq2[[]graph.
 
 // Ask reports whether a query has a solution.
 func Ask(ctx context.Context, cfg Config, q *syntax.Query) (bool, error) {
-	first, s := *q, *q.Select
-	first.Select, s.Items = &s, nil
-	if s.Limit != 0 {
-		s.Limit = 1
+	// One solution is enough, and none of its variables is wanted.
+	selection := *q.Select
+	selection.Items = nil
+	if selection.Limit != 0 {
+		selection.Limit = 1
 	}
+	first := *q
+	first.Select = &selection
 	for _, err := range Select(ctx, cfg, &first) {
 		return err == nil, err
 	}
@@ -104,11 +106,13 @@ func Ask(ctx context.Context, cfg Config, q *syntax.Query) (bool, error) {
 
 // Triples returns the graph of a CONSTRUCT or a DESCRIBE.
 func Triples(ctx context.Context, cfg Config, q *syntax.Query) iter.Seq2[graph.Quad, error] {
-	return results(ctx, cfg, q.Base, func(x *exec, emit func(graph.Quad) error) error {
-		send := func(t []ID) error {
-			return emit(
-				graph.Quad{S: x.terms.term(t[subject]), P: x.terms.term(t[predicate]), O: x.terms.term(t[object])},
-			)
+	return execute(ctx, cfg, q.Base, func(x *execution, emit func(graph.Quad) error) error {
+		send := func(triple []ID) error {
+			return emit(graph.Quad{
+				S: x.terms.term(triple[subject]),
+				P: x.terms.term(triple[predicate]),
+				O: x.terms.term(triple[object]),
+			})
 		}
 		if q.Form == syntax.DescribeForm {
 			return x.describe(q, send)
@@ -119,11 +123,12 @@ func Triples(ctx context.Context, cfg Config, q *syntax.Query) iter.Seq2[graph.Q
 
 // template fills quads with the terms of a solution.
 type template struct {
-	x    *exec
+	x    *execution
 	vars []string
 	row  []ID
 }
 
+// start moves on to a solution, in which the blank nodes of the template stand for new nodes.
 func (t *template) start(row []ID) {
 	t.row = row
 	t.x.eval.Solution++
@@ -150,14 +155,25 @@ func (t *template) term(n syntax.Node) graph.Term {
 // quad returns a filled quad, and whether it is legal RDF.
 func (t *template) quad(pattern syntax.Quad) (graph.Quad, bool) {
 	q := graph.Quad{S: t.term(pattern.S), P: t.term(pattern.P), O: t.term(pattern.O), G: t.term(pattern.G)}
-	return q, (q.S.IsIRI() || q.S.IsBlank()) && q.P.IsIRI() && !q.O.IsZero() &&
-		(pattern.G.IsZero() || q.G.IsIRI() || q.G.IsBlank())
+	hasLegalGraph := pattern.G.IsZero() || isResource(q.G)
+	return q, isResource(q.S) && q.P.IsIRI() && !q.O.IsZero() && hasLegalGraph
 }
 
-func (x *exec) construct(q *syntax.Query, send func([]ID) error) error {
+func isResource(t graph.Term) bool { return t.IsIRI() || t.IsBlank() }
+
+// id is term for callers that need the id.
+func (t *template) id(n syntax.Node) ID {
+	if id := t.bound(n); id != 0 {
+		return id
+	}
+	return t.x.terms.id(t.term(n))
+}
+
+// construct sends each legal triple of the template once.
+func (x *execution) construct(q *syntax.Query, send func([]ID) error) error {
 	seen := x.deduper()
-	t := template{x: x, vars: q.Select.Vars()}
 	defer seen.close()
+	t := template{x: x, vars: q.Select.Vars()}
 	ids := make([]ID, 3)
 	err := x.solutions(q.Select, q.Dataset, graph.Term{}, func(row []ID) error {
 		t.start(row)
@@ -165,16 +181,14 @@ func (x *exec) construct(q *syntax.Query, send func([]ID) error) error {
 			if _, legal := t.quad(syntax.Quad{Triple: triple}); !legal {
 				continue
 			}
-			for i, n := range [...]syntax.Node{triple.S, triple.P, triple.O} {
-				ids[i] = t.bound(n)
-				if ids[i] == 0 {
-					ids[i] = x.terms.id(t.term(n))
-				}
+			ids[subject] = t.id(triple.S)
+			ids[predicate] = t.id(triple.P)
+			ids[object] = t.id(triple.O)
+			if !seen.first(ids) {
+				continue
 			}
-			if seen.first(ids) {
-				if err := send(ids); err != nil {
-					return err
-				}
+			if err := send(ids); err != nil {
+				return err
 			}
 		}
 		return nil

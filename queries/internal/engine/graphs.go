@@ -10,19 +10,14 @@ type graphs struct {
 }
 
 func (g *graphs) run(in stream, out sink) error {
-	exists := false // the constant does
+	if g.slot < 0 {
+		return g.passIfExists(in, out)
+	}
 	return in(func(b *batch) error {
-		if g.slot < 0 {
-			if !exists {
-				if err := g.each(g.constant, func(ID) error { exists = true; return nil }); err != nil || !exists {
-					return err
-				}
-			}
-			return out(b)
-		}
 		g.emitter.start(b, out)
 		for i, bound := range b.col(g.slot) {
-			if err := g.each(bound, func(id ID) error { return g.emitter.add(i, []ID{id}) }); err != nil {
+			join := func(id ID) error { return g.emitter.add(i, []ID{id}) }
+			if err := g.each(bound, join); err != nil {
 				return err
 			}
 		}
@@ -30,6 +25,27 @@ func (g *graphs) run(in stream, out sink) error {
 	})
 }
 
+// passIfExists passes its input on if the constant is a named graph.
+func (g *graphs) passIfExists(in stream, out sink) error {
+	exists := false
+	noteExists := func(ID) error {
+		exists = true
+		return nil
+	}
+	return in(func(b *batch) error {
+		if !exists {
+			if err := g.each(g.constant, noteExists); err != nil {
+				return err
+			}
+		}
+		if !exists {
+			return nil
+		}
+		return out(b)
+	})
+}
+
+// each visits the named graphs of the dataset or, unless only is 0, that one if it is among them.
 func (g *graphs) each(only ID, visit func(ID) error) error {
 	if !g.scope.listed {
 		return g.matcher.graphs(only, visit)

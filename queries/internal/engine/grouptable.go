@@ -9,14 +9,20 @@ import (
 type groupTable struct {
 	*group
 	account spill.Account
-	full    bool
+	full    bool // the budget allows no further group
 	groups  rowSet
-	counts  [][]int64 // by aggregate and group
-	states  [][]eval.Aggregate
-	seen    []*deduper // by aggregate, of a group's number and the arguments
+	counts  [][]int64          // by aggregate and group, for COUNT
+	states  [][]eval.Aggregate // the same for the other aggregates
+	seen    []*deduper         // by aggregate, of a group's number and the arguments
 	buf     []ID
 	numbers []int32 // of the groups of a batch
 }
+
+// What one aggregate of one group is charged at first.
+const (
+	countBytes     = 16
+	aggregateBytes = 128
+)
 
 func (g *group) newTable() *groupTable {
 	n := len(g.aggregates)
@@ -62,7 +68,8 @@ func (t *groupTable) countByKey(b *batch) int {
 		}
 	}
 	for k, a := range t.aggregates {
-		counts, counted := t.counts[k], rowNumbers[:]
+		counts := t.counts[k]
+		counted := rowNumbers[:] // COUNT(*) counts a column that is never unbound
 		if len(a.Syntax.Args) > 0 {
 			counted = b.col(a.Args[0])
 		}
@@ -90,15 +97,16 @@ func (t *groupTable) start() {
 	for k, a := range t.aggregates {
 		if a.Syntax.Op == "COUNT" {
 			t.counts[k] = append(t.counts[k], 0)
-			size += 16
+			size += countBytes
 		} else {
 			t.states[k] = append(t.states[k], t.x.eval.NewAggregate(a.Syntax))
-			size += 128
+			size += aggregateBytes
 		}
 	}
 	t.full = !t.account.Grow(size)
 }
 
+// add adds a row to its group. It reports false if the group is new and the table is full.
 func (t *groupTable) add(row []ID) bool {
 	number := t.open(row[:len(t.keys)])
 	if number < 0 {
@@ -110,7 +118,8 @@ func (t *groupTable) add(row []ID) bool {
 		args := row[:len(a.Args)]
 		row = row[len(args):]
 		if a.Syntax.Distinct {
-			t.buf = append(append(t.buf[:0], ID(number)), args...)
+			t.buf = append(t.buf[:0], ID(number))
+			t.buf = append(t.buf, args...)
 			if !t.seen[k].first(t.buf) {
 				continue
 			}
@@ -120,6 +129,7 @@ func (t *groupTable) add(row []ID) bool {
 	return true
 }
 
+// take gives aggregate k of a group its arguments from one row.
 func (t *groupTable) take(k, number int, args []ID) {
 	switch a := &t.aggregates[k]; {
 	case t.counts[k] != nil:
@@ -127,15 +137,21 @@ func (t *groupTable) take(k, number int, args []ID) {
 			t.counts[k][number]++
 		}
 	case args[0] != 0 || a.Strict:
-		if grown := t.states[k][number].Add(t.x.terms.term(args[0])); grown != 0 && !t.account.Grow(grown) {
+		grown := t.states[k][number].Add(t.x.terms.term(args[0]))
+		if grown != 0 && !t.account.Grow(grown) {
 			t.full = true
 		}
 	}
 }
 
+// emit finishes the DISTINCT aggregates with the values that they held back, and passes on a row for each group.
 func (t *groupTable) emit() error {
 	for k, d := range t.seen {
-		if err := d.rest(func(row []ID) error { t.take(k, int(row[0]), row[1:]); return nil }); err != nil {
+		err := d.rest(func(row []ID) error {
+			t.take(k, int(row[0]), row[1:])
+			return nil
+		})
+		if err != nil {
 			return err
 		}
 	}

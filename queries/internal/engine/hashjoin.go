@@ -17,24 +17,27 @@ const (
 // partitionBits sets the number of parts into which a join is cut when its table does not fit.
 const partitionBits = 6
 
-// hashJoin joins its input with a pipeline that runs on its own, once.
+// hashJoin joins its input with a pipeline that runs on its own, once, and whose rows are kept in a table.
+//
+// If the table outgrows the budget, its rows and then the input are cut into parts on disk by the hash of their keys.
+// Partners are always in parts of the same number, so each pair of parts is joined alone.
 type hashJoin struct {
-	x     *exec
+	x     *execution
 	mode  joinMode
 	build pipeline
 	// seed holds the slots that the pipeline must be given after all, under
 	// EXISTS or GRAPH. It then runs once for each of their values.
 	seed       []int
-	inSlots    []int
-	slots      []int // of the pipeline; the first keys of them are bound on both sides
-	keys       int
+	inSlots    []int         // those that the input may bind
+	slots      []int         // of the pipeline, beginning with the keys
+	keys       int           // how many of them are sure to be bound on both sides
 	overlap    []int         // for MINUS: indexes in slots of which one must be bound on both sides
 	conditions []*expression // for OPTIONAL
 	emitter    emitter
 	passed     emitter // rows without a partner
 
 	built    bool
-	builtFor []ID
+	builtFor []ID // the values of seed
 	table    joinTable
 	parts    []*spill.File // the table, if it did not fit
 	pair     batch         // one joined row, for the conditions
@@ -51,6 +54,7 @@ type joinTable struct {
 	ids     []ID
 }
 
+// add enters a row whose first ids are its key, and reports whether the budget still holds.
 func (t *joinTable) add(row []ID, keys int) (fits bool) {
 	key, fresh := t.keys.find(row[:keys], true)
 	if fresh {
@@ -67,10 +71,16 @@ func (t *joinTable) reset() {
 	*t = joinTable{account: t.account}
 }
 
-func (j *hashJoin) reset() error {
+// reset drops the table.
+func (j *hashJoin) reset() {
 	j.table.reset()
 	closeAll(j.parts)
-	j.built, j.parts = false, nil
+	j.built = false
+	j.parts = nil
+}
+
+func (j *hashJoin) close() error {
+	j.reset()
 	return nil
 }
 
@@ -100,10 +110,10 @@ func (j *hashJoin) run(in stream, out sink) error {
 		for i := range b.n {
 			values = b.row(values, j.seed, i)
 			if !slices.Equal(values, j.builtFor) {
-				_ = j.reset()
+				j.reset()
 				j.builtFor = slices.Clone(values)
 			}
-			single.start(b, func(row *batch) error { return j.join(once(row), out) })
+			single.start(b, func(row *batch) error { return j.join(streamOf(row), out) })
 			single.from = append(single.from, int32(i))
 			if err := single.flush(); err != nil {
 				return err
@@ -115,7 +125,7 @@ func (j *hashJoin) run(in stream, out sink) error {
 
 func (j *hashJoin) join(in stream, out sink) error {
 	var (
-		waiting []*spill.File
+		waiting []*spill.File // the parts of the input
 		matched []bool
 		row     []ID
 		buf     []byte
@@ -133,24 +143,31 @@ func (j *hashJoin) join(in stream, out sink) error {
 			waiting = j.newParts()
 		}
 		for i := range b.n {
-			j.key, row = b.row(j.key, j.slots[:j.keys], i), b.row(row, j.inSlots, i)
+			j.key = b.row(j.key, j.slots[:j.keys], i)
+			row = b.row(row, j.inSlots, i)
 			buf = appendIDs(buf[:0], row)
 			j.x.fail(waiting[partOf(j.key)].Write(buf))
 		}
 		return j.x.check()
 	})
-	for i := 0; i < len(waiting) && err == nil; i++ {
-		err = j.joinPart(j.parts[i], waiting[i], out)
+	if err != nil {
+		return err
 	}
-	return err
+	for i, input := range waiting {
+		if err := j.joinPart(j.parts[i], input, out); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
+// buildOnce runs the pipeline into the table, or into parts. It waits for the first input, since there may be none.
 func (j *hashJoin) buildOnce() error {
 	if j.built {
 		return nil
 	}
-	_ = j.reset() // an earlier run may have been stopped half-way
-	start := j.x.unit()
+	j.reset() // an earlier run may have been stopped half-way
+	start := j.x.emptySolution()
 	for i, slot := range j.seed {
 		start.cols[slot] = j.builtFor[i : i+1]
 	}
@@ -162,9 +179,9 @@ func (j *hashJoin) buildOnce() error {
 		buf = appendIDs(buf[:0], row)
 		j.x.fail(j.parts[partOf(row[:j.keys])].Write(buf))
 	}
-	err := j.build.run(once(start), func(b *batch) error {
+	err := j.build.run(streamOf(start), func(b *batch) error {
 		if j.keys == 1 {
-			j.table.keys.warm(b.col(j.slots[0]))
+			j.table.keys.prefetch(b.col(j.slots[0]))
 		}
 		for i := range b.n {
 			row = b.row(row, j.slots, i)
@@ -206,8 +223,8 @@ func (j *hashJoin) joinPart(part, input *spill.File, out sink) error {
 			return j.probe(b, matched[at-b.n:at], last, out)
 		})
 	}
-	err := part.Each(func(record []byte) error {
-		row = readIDs(row, record)
+	err := part.Each(func(encoded []byte) error {
+		row = readIDs(row, encoded)
 		if j.table.add(row, j.keys) {
 			return nil
 		}
@@ -221,34 +238,25 @@ func (j *hashJoin) joinPart(part, input *spill.File, out sink) error {
 
 // probe joins b with the table. If that is the last of it, it also passes on the rows that never matched.
 func (j *hashJoin) probe(b *batch, matched []bool, last bool, out sink) error {
-	t, width := &j.table, len(j.slots)
+	width := len(j.slots)
 	j.merged = slices.Grow(j.merged[:0], width)[:width]
 	j.emitter.start(b, out)
 	if j.keys == 1 {
-		t.keys.warm(b.col(j.slots[0]))
+		j.table.keys.prefetch(b.col(j.slots[0]))
 	}
 	for i := range b.n {
 		var key int
 		if j.keys == 1 {
-			key, _ = t.keys.findID(b.col(j.slots[0])[i], false)
+			key, _ = j.table.keys.findID(b.col(j.slots[0])[i], false)
 		} else {
 			j.key = b.row(j.key, j.slots[:j.keys], i)
-			key, _ = t.keys.find(j.key, false)
+			key, _ = j.table.keys.find(j.key, false)
 		}
 		if key < 0 {
 			continue
 		}
-		for k := t.latest[key]; k >= 0 && (j.mode != minusJoin || !matched[i]); k = t.earlier[k] {
-			values := t.ids[int(k)*width:][:width]
-			if !merge(j.merged[j.keys:], b, i, j.slots[j.keys:], values[j.keys:]) || !j.accepts(b, i, values) {
-				continue
-			}
-			matched[i] = true
-			if j.mode != minusJoin {
-				if err := j.emitter.add(i, j.merged[j.keys:]); err != nil {
-					return err
-				}
-			}
+		if err := j.joinRow(b, i, key, matched); err != nil {
+			return err
 		}
 		if j.keys == 0 && j.x.check() != nil {
 			break // a row can cost a whole table, and flush reports why
@@ -260,6 +268,30 @@ func (j *hashJoin) probe(b *batch, matched []bool, last bool, out sink) error {
 	return j.passed.keep(b, out, func(i int) bool { return !matched[i] })
 }
 
+// joinRow joins row i of b with the rows of the table that have its key, and notes in matched if one is a partner.
+func (j *hashJoin) joinRow(b *batch, i, key int, matched []bool) error {
+	if j.mode == minusJoin && matched[i] {
+		return nil // an earlier piece of the table has dropped it
+	}
+	t := &j.table
+	width := len(j.slots)
+	for k := t.latest[key]; k >= 0; k = t.earlier[k] {
+		values := t.ids[int(k)*width:][:width]
+		if !joinValues(j.merged[j.keys:], b, i, j.slots[j.keys:], values[j.keys:]) || !j.accepts(b, i, values) {
+			continue
+		}
+		matched[i] = true
+		if j.mode == minusJoin {
+			return nil // one partner is enough to drop the row
+		}
+		if err := j.emitter.add(i, j.merged[j.keys:]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// accepts reports whether row i of b and a row of the table, which agree, count as partners.
 func (j *hashJoin) accepts(b *batch, i int, values []ID) bool {
 	if j.mode == minusJoin {
 		return slices.ContainsFunc(j.overlap, func(k int) bool { return values[k] != 0 && b.col(j.slots[k])[i] != 0 })
@@ -275,5 +307,10 @@ func (j *hashJoin) accepts(b *batch, i int, values []ID) bool {
 	for k := j.keys; k < len(j.slots); k++ {
 		j.pair.cols[j.slots[k]] = j.merged[k : k+1]
 	}
-	return !slices.ContainsFunc(j.conditions, func(e *expression) bool { return !e.holds(&j.pair, 0) })
+	for _, condition := range j.conditions {
+		if !condition.holds(&j.pair, 0) {
+			return false
+		}
+	}
+	return true
 }

@@ -23,13 +23,15 @@ type keyedRows struct {
 const keyOrderBytes = 24
 
 func (k *keyedRows) resize(n int) {
-	k.ids, k.rows = slices.Grow(k.ids[:0], n)[:n], slices.Grow(k.rows[:0], n)[:n]
+	k.ids = slices.Grow(k.ids[:0], n)[:n]
+	k.rows = slices.Grow(k.rows[:0], n)[:n]
 }
 
-// sort orders a column, which must not change while ids is in use. It is a
-// radix sort over only the bits in which the ids differ.
+// sort orders a column, which must not change while ids is in use. It is a radix sort over only the bits in which the
+// ids differ. The ids of one column are mostly of one kind and share their high bits, so that takes few passes.
 func (o *keyOrder) sort(column []ID) {
-	from, to := &o.buffers[0], &o.buffers[1]
+	from := &o.buffers[0]
+	to := &o.buffers[1]
 	from.resize(len(column))
 	var differing, previous ID
 	ascending := true
@@ -39,11 +41,12 @@ func (o *keyOrder) sort(column []ID) {
 		ascending = ascending && previous <= id
 		previous = id
 	}
-	o.ids, o.rows = column, from.rows
+	o.ids = column
+	o.rows = from.rows
 	if ascending {
 		return
 	}
-	if len(column) < 64 {
+	if len(column) < radixFrom {
 		slices.SortStableFunc(from.rows, func(a, b int32) int { return cmp.Compare(column[a], column[b]) })
 		for i, row := range from.rows {
 			from.ids[i] = column[row]
@@ -52,22 +55,27 @@ func (o *keyOrder) sort(column []ID) {
 		return
 	}
 	to.resize(len(column))
-	for ; differing != 0; from, to = to, from {
+	for differing != 0 {
 		shift := bits.TrailingZeros64(uint64(differing))
-		differing &^= (1<<digitBits - 1) << shift
+		differing &^= digitMask << shift
 		o.distribute(to, shift)
+		from, to = to, from
 	}
 }
 
-const digitBits = 10
+const (
+	// radixFrom is the number of rows from which a radix sort repays its table of counts.
+	radixFrom = 64
+	digitBits = 10
+	digitMask = 1<<digitBits - 1
+)
 
-// distribute sorts by one digit.
+// distribute sorts by the digit that starts at a bit, into to.
 func (o *keyOrder) distribute(to *keyedRows, shift int) {
-	const mask = 1<<digitBits - 1
-	var next [1 << digitBits]int32
-	shift &= 63
+	var next [1 << digitBits]int32 // by digit: first its count, then the place of its next row
+	shift &= 63                    // spares the loops a test for too large a shift
 	for _, id := range o.ids {
-		next[id>>shift&mask]++
+		next[id>>shift&digitMask]++
 	}
 	var sum int32
 	for digit, count := range next {
@@ -78,10 +86,11 @@ func (o *keyOrder) distribute(to *keyedRows, shift int) {
 	rows := to.rows
 	from := o.rows[:len(o.ids)]
 	for i, id := range o.ids {
-		at := &next[id>>shift&mask]
+		at := &next[id>>shift&digitMask]
 		ids[*at] = id
 		rows[*at] = from[i]
 		*at++
 	}
-	o.ids, o.rows = ids, rows
+	o.ids = ids
+	o.rows = rows
 }

@@ -24,7 +24,7 @@ type matcher interface {
 }
 
 // matcher returns a new matcher. Unless named is set, the caller will not look at the graphs of the quads.
-func (x *exec) matcher(named bool) matcher {
+func (x *execution) matcher(named bool) matcher {
 	local := &localMatcher{x: x}
 	var m matcher = local
 	if len(x.Remotes) > 0 {
@@ -36,8 +36,14 @@ func (x *exec) matcher(named bool) matcher {
 	return m
 }
 
+// quadAt returns one quad of a run.
+func quadAt(run *graph.Run, i int) graph.Pattern {
+	return graph.Pattern{run[subject][i], run[predicate][i], run[object][i], run[inGraph][i]}
+}
+
+// localMatcher finds quads in the dataset.
 type localMatcher struct {
-	x      *exec
+	x      *execution
 	cursor Cursor
 	run    graph.Run
 }
@@ -50,16 +56,20 @@ func (m *localMatcher) open() Cursor {
 	return m.cursor
 }
 
-func (m *localMatcher) match(keys []graph.Pattern, found func(int, *graph.Run) (bool, error)) (err error) {
+func (m *localMatcher) match(keys []graph.Pattern, found func(int, *graph.Run) (bool, error)) error {
 	c := m.open()
 	for i, key := range keys {
-		if (key[0]|key[1]|key[2]|key[3])&madeUp != 0 {
+		if hasMadeUpID(key) {
 			continue
 		}
 		c.Seek(key)
-		for more := true; more && c.Next(&m.run); {
-			if more, err = found(i, &m.run); err != nil {
+		for c.Next(&m.run) {
+			more, err := found(i, &m.run)
+			if err != nil {
 				return err
+			}
+			if !more {
+				break
 			}
 		}
 	}
@@ -68,7 +78,13 @@ func (m *localMatcher) match(keys []graph.Pattern, found func(int, *graph.Run) (
 
 func (m *localMatcher) graphs(only ID, visit func(ID) error) error {
 	c := m.open()
-	for g := c.NextGraph(max(only, 1) - 1); g != 0 && (only == 0 || g == only); g = c.NextGraph(g) {
+	if only != 0 {
+		if c.NextGraph(only-1) == only {
+			return visit(only)
+		}
+		return c.Err()
+	}
+	for g := c.NextGraph(0); g != 0; g = c.NextGraph(g) {
 		if err := visit(g); err != nil {
 			return err
 		}

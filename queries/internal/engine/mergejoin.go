@@ -14,13 +14,20 @@ type mergeJoin struct {
 	local    *localMatcher
 	position int // of the ids
 
-	order   keyOrder
-	ids     []ID    // without repeats
-	starts  []int32 // of each of ids in order; nil if there were no repeats
-	unique  []ID
-	firsts  []int32
+	order  keyOrder
+	ids    []ID    // without repeats
+	starts []int32 // where each of ids starts in order; nil if there were no repeats
+	// These are buffers for ids and starts.
+	unique []ID
+	firsts []int32
+
 	pairs   keyedPairs
 	lastHit int32 // the number of the last id that had a match
+}
+
+func (p *keyedPairs) reset() {
+	p.input = p.input[:0]
+	p.run = p.run[:0]
 }
 
 // keyedPairs are rows of the input, each with a row of a run.
@@ -31,14 +38,18 @@ const mergeFrom = 8
 
 // newMergeJoin returns nil if the scan is not of that kind.
 func newMergeJoin(s *scan) *mergeJoin {
-	local, ok := s.matcher.(*localMatcher)
-	c, reads := s.constants, s.reads
-	switch {
-	case !ok || c[predicate] == 0 || (c[0]|c[1]|c[2]|c[3])&madeUp != 0 || reads[subject] >= 0 == (reads[object] >= 0):
+	local, isLocal := s.matcher.(*localMatcher)
+	if !isLocal || s.constants[predicate] == 0 || hasMadeUpID(s.constants) {
 		return nil
-	case reads[subject] >= 0:
+	}
+	readsSubject := s.reads[subject] >= 0
+	readsObject := s.reads[object] >= 0
+	// With a known subject or graph, another index may be far quicker than that of the objects.
+	hasOtherIndex := s.constants[subject] != 0 || s.constants[inGraph] != 0 || s.reads[inGraph] >= 0
+	switch {
+	case readsSubject && !readsObject:
 		return &mergeJoin{scan: s, local: local, position: subject}
-	case c[subject] == 0 && c[inGraph] == 0 && reads[inGraph] < 0: // or else another index may be far quicker
+	case readsObject && !readsSubject && !hasOtherIndex:
 		return &mergeJoin{scan: s, local: local, position: object}
 	}
 	return nil
@@ -54,29 +65,42 @@ func (m *mergeJoin) prepare(b *batch) bool {
 		return false
 	}
 	m.order.sort(b.col(m.reads[m.position]))
-	ids := m.order.ids
-	m.ids, m.starts = ids, nil
-	if ids[0] == 0 {
-		return false
+	m.ids = m.order.ids
+	m.starts = nil
+	if m.ids[0] == 0 {
+		return false // a row leaves the slot unbound, and so matches any id
 	}
-	i := 1
-	for i < len(ids) && ids[i] != ids[i-1] {
-		i++
+	if hasRepeats(m.ids) {
+		m.dropRepeats()
 	}
-	if i < len(ids) {
-		m.unique = m.unique[:0]
-		m.firsts = m.firsts[:0]
-		for i, id := range ids {
-			if i == 0 || id != ids[i-1] {
-				m.unique, m.firsts = append(m.unique, id), append(m.firsts, int32(i))
-			}
-		}
-		m.firsts = append(m.firsts, int32(len(ids)))
-		m.ids, m.starts = m.unique, m.firsts
-	}
+	// Made-up ids sort last, and match nothing.
 	stored, _ := slices.BinarySearch(m.ids, madeUp)
 	m.ids = m.ids[:stored]
 	return true
+}
+
+func hasRepeats(sorted []ID) bool {
+	for i := 1; i < len(sorted); i++ {
+		if sorted[i] == sorted[i-1] {
+			return true
+		}
+	}
+	return false
+}
+
+func (m *mergeJoin) dropRepeats() {
+	ids := m.ids
+	m.unique = m.unique[:0]
+	m.firsts = m.firsts[:0]
+	for i, id := range ids {
+		if i == 0 || id != ids[i-1] {
+			m.unique = append(m.unique, id)
+			m.firsts = append(m.firsts, int32(i))
+		}
+	}
+	m.firsts = append(m.firsts, int32(len(ids)))
+	m.ids = m.unique
+	m.starts = m.firsts
 }
 
 func (m *mergeJoin) join() error {
@@ -85,47 +109,50 @@ func (m *mergeJoin) join() error {
 	return m.local.open().Join(m.constants, m.position == object, m.ids, m.found)
 }
 
+// found takes a run from the store. which has, for each of its quads, the number of the id that it matches.
 func (m *mergeJoin) found(which []int32, run *graph.Run) (more bool, err error) {
 	if err := m.checkOften(); err != nil {
 		return false, err
 	}
-	rows := m.counting(run)
+	rows := m.acceptedRows(run)
+	pairs := &m.pairs
+	pairs.reset()
+	// In the usual case, each quad joins exactly one row of the input.
 	if m.starts == nil && !m.firstOnly && m.reads[inGraph] < 0 && len(rows) == len(which) {
-		m.pairs.input = m.pairs.input[:0]
 		for _, k := range which {
-			m.pairs.input = append(m.pairs.input, m.order.rows[k])
+			pairs.input = append(pairs.input, m.order.rows[k])
 		}
-		return true, m.emit(run, m.pairs.input, rows)
+		return true, m.emit(run, pairs.input, rows)
 	}
-	p := &m.pairs
-	p.input = p.input[:0]
-	p.run = p.run[:0]
 	for _, i := range rows {
 		k := which[i]
 		if m.firstOnly && k == m.lastHit {
 			continue
 		}
 		m.lastHit = k
-		from, to := k, k+1
-		if m.starts != nil {
-			from = m.starts[k]
-			to = m.starts[k+1]
-		}
-		for _, row := range m.order.rows[from:to] {
+		for _, row := range m.inputRows(k) {
 			if m.agrees(row, run[inGraph][i]) {
-				p.input = append(p.input, row)
-				p.run = append(p.run, i)
+				pairs.input = append(pairs.input, row)
+				pairs.run = append(pairs.run, i)
 			}
 		}
-		if len(p.input) >= batchRows {
-			if err := m.emit(run, p.input, p.run); err != nil {
+		if len(pairs.input) >= batchRows {
+			if err := m.emit(run, pairs.input, pairs.run); err != nil {
 				return false, err
 			}
-			p.input = p.input[:0]
-			p.run = p.run[:0]
+			pairs.reset()
 		}
 	}
-	return !m.firstOnly || m.lastHit != which[len(which)-1], m.emit(run, p.input, p.run)
+	lastIDIsDone := m.firstOnly && m.lastHit == which[len(which)-1]
+	return !lastIDIsDone, m.emit(run, pairs.input, pairs.run)
+}
+
+// inputRows returns the rows of the input that have id number k.
+func (m *mergeJoin) inputRows(k int32) []int32 {
+	if m.starts == nil {
+		return m.order.rows[k : k+1]
+	}
+	return m.order.rows[m.starts[k]:m.starts[k+1]]
 }
 
 // agrees reports whether a row of the input allows a graph.

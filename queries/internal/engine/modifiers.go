@@ -19,13 +19,14 @@ func (p *project) run(in stream, out sink) error {
 
 // distinct keeps the first of equal rows, in their order.
 type distinct struct {
-	x       *exec
+	x       *execution
 	emitter emitter
 }
 
 func (d *distinct) run(in stream, out sink) error {
-	seen, e := d.x.deduper(), &d.emitter
+	seen := d.x.deduper()
 	defer seen.close()
+	e := &d.emitter
 	e.start(nil, out)
 	var row []ID
 	err := in(func(b *batch) error {
@@ -52,22 +53,28 @@ func (d *distinct) run(in stream, out sink) error {
 type slice struct {
 	offset, limit int64
 	emitter       emitter
-	done          stop
+	done          stopSignal
 }
 
 func (s *slice) run(in stream, out sink) error {
 	if s.limit == 0 {
 		return nil
 	}
-	var seen int64
-	return s.done.unless(in(func(b *batch) error {
-		first := seen - s.offset
-		seen += int64(b.n)
-		err := s.emitter.keep(b, out,
-			func(i int) bool { return first+int64(i) >= 0 && (s.limit < 0 || first+int64(i) < s.limit) })
-		if err == nil && s.limit > 0 && seen-s.offset >= s.limit {
+	next := -s.offset // the position of the next row in the answer; those before the offset are negative
+	err := in(func(b *batch) error {
+		first := next
+		next += int64(b.n)
+		isWanted := func(i int) bool {
+			position := first + int64(i)
+			return position >= 0 && (s.limit < 0 || position < s.limit)
+		}
+		if err := s.emitter.keep(b, out, isWanted); err != nil {
+			return err
+		}
+		if s.limit > 0 && next >= s.limit {
 			return &s.done
 		}
-		return err
-	}))
+		return nil
+	})
+	return s.done.ignoreIn(err)
 }

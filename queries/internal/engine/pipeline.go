@@ -4,15 +4,17 @@ import (
 	"errors"
 )
 
-type (
-	sink   func(*batch) error
-	stream func(sink) error
-)
+// sink takes batches, one after another. An error ends the stream that feeds it.
+type sink func(*batch) error
 
-func once(b *batch) stream { return func(out sink) error { return out(b) } }
+// stream passes all its batches to a sink. Batches are pushed, so that an operator is a plain loop.
+type stream func(sink) error
 
-// unit returns the one solution that binds nothing.
-func (x *exec) unit() *batch { return &batch{n: 1, cols: make([][]ID, x.width)} }
+// streamOf returns the stream of one batch.
+func streamOf(b *batch) stream { return func(out sink) error { return out(b) } }
+
+// emptySolution returns the one solution that binds nothing.
+func (x *execution) emptySolution() *batch { return &batch{n: 1, cols: make([][]ID, x.width)} }
 
 // operator transforms a stream. It may be run many times, but not within its own run.
 type operator interface {
@@ -27,6 +29,7 @@ type step struct {
 	inner []pipeline
 }
 
+// pipeline is operators of which each takes the output of the one before.
 type pipeline []step
 
 func (p pipeline) run(in stream, out sink) error {
@@ -37,13 +40,14 @@ func (p pipeline) run(in stream, out sink) error {
 	return in(out)
 }
 
-// stop ends a stream early. Each is equal only to itself.
-type stop struct{ _ byte }
+// stopSignal is the error with which an operator ends its input early. Each is equal only to itself, so that one LIMIT
+// does not swallow the signal of another. The field gives each an address of its own.
+type stopSignal struct{ _ byte }
 
-func (*stop) Error() string { return "the stream was stopped" }
+func (*stopSignal) Error() string { return "the stream was stopped" }
 
-// unless returns err, or nil if it is s.
-func (s *stop) unless(err error) error {
+// ignoreIn returns err, or nil if it is s.
+func (s *stopSignal) ignoreIn(err error) error {
 	if errors.Is(err, s) {
 		return nil
 	}

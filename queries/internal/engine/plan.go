@@ -10,32 +10,33 @@ import (
 
 type set = algebra.Set
 
-// planner turns algebra into pipelines. Faults go to exec.fail.
+// planner turns algebra into pipelines. Faults go to execution.fail.
 type planner struct {
-	*exec
-	slots          *algebra.Slots
-	merged, named  scope // the default graph and the named graphs
-	estimates      map[estimateKey]float64
-	quadStatistics map[*algebra.Quad]quadStatistics
+	*execution
+	slots                     *algebra.Slots
+	defaultGraph, namedGraphs scope // the default graph and the named graphs
+	estimates                 map[estimateKey]float64
+	quadStatistics            map[*algebra.Quad]quadStatistics
 }
 
 // plan returns the plan of a query, and the slots of its results.
-func (x *exec) plan(s *syntax.Select, dataset *syntax.Dataset, with graph.Term) (pipeline, []int) {
+func (x *execution) plan(s *syntax.Select, dataset *syntax.Dataset, with graph.Term) (pipeline, []int) {
 	root, slots := algebra.Translate(s, len(x.Remotes) == 0)
 	p := &planner{
-		exec:           x,
+		execution:      x,
 		slots:          slots,
 		estimates:      map[estimateKey]float64{},
 		quadStatistics: map[*algebra.Quad]quadStatistics{},
 	}
-	p.merged, p.named = x.scopes(dataset, with)
-	f := start(nil, nil)
-	p.join(root, f)
+	p.defaultGraph, p.namedGraphs = x.scopes(dataset, with)
+	plan := newPartialPlan(nil, nil)
+	p.join(root, plan)
 	x.width = len(slots.Names)
-	return f.steps, root.Slots
+	return plan.steps, root.Slots
 }
 
-func (x *exec) scopes(dataset *syntax.Dataset, with graph.Term) (merged, named scope) {
+// scopes returns the graphs that make up the default graph, and the named graphs. with is the WITH of an update.
+func (x *execution) scopes(dataset *syntax.Dataset, with graph.Term) (merged, named scope) {
 	list := func(graphs ...graph.Term) scope {
 		s := scope{listed: true, named: true}
 		for _, g := range graphs {
@@ -56,77 +57,81 @@ func (x *exec) scopes(dataset *syntax.Dataset, with graph.Term) (merged, named s
 	return merged, scope{named: true}
 }
 
-// join extends f by the join with n.
-func (p *planner) join(n algebra.Node, f *flow) {
-	if standsAlone(n, f) {
-		p.hashJoin(n, f, innerJoin, nil)
-		p.applyReady(f)
+// join extends a plan by the join with n.
+func (p *planner) join(n algebra.Node, plan *partialPlan) {
+	if standsAlone(n, plan) {
+		p.hashJoin(n, plan, innerJoin, nil)
+		p.applyReady(plan)
 		return
 	}
 	switch n := n.(type) {
 	case *algebra.Quad:
-		p.quad(n, f)
+		p.quad(n, plan)
 	case *algebra.Graphs:
-		p.graphs(n.Graph, f)
+		p.graphs(n.Graph, plan)
 	case *algebra.Table:
-		p.table(p.withIDs(n), f)
+		p.table(p.withIDs(n), plan)
 	case *idTable:
-		p.table(n, f)
+		p.table(n, plan)
 	case *algebra.Join:
-		for _, part := range p.order(n.Nodes, f.certain) {
-			p.join(part, f)
+		for _, part := range p.order(n.Nodes, plan.certain) {
+			p.join(part, plan)
 		}
 	case *algebra.Union:
-		p.union(n, f)
+		p.union(n, plan)
 	case *algebra.LeftJoin:
-		p.leftJoin(n, f)
+		p.leftJoin(n, plan)
 	case *algebra.Minus:
-		p.minus(n, f)
+		p.minus(n, plan)
 	case *algebra.Filter:
-		p.filtered(n.Node, n.Conditions, f)
+		p.filtered(n.Node, n.Conditions, plan)
 	case *algebra.Extend:
-		p.extend(n, f)
+		p.extend(n, plan)
 	case *algebra.Closure:
-		p.closure(n, f)
+		p.closure(n, plan)
 	case *algebra.Service:
-		p.service(n, f)
+		p.service(n, plan)
 	case *algebra.Select:
-		p.selection(n, f)
+		p.selection(n, plan)
 	case *algebra.Group:
-		p.group(n, f)
+		p.group(n, plan)
 	}
-	p.applyReady(f)
+	p.applyReady(plan)
 }
 
-// standsAlone reports whether n must be evaluated without seeing the rows of f.
-func standsAlone(n algebra.Node, f *flow) bool {
+// standsAlone reports whether n must be evaluated without seeing the rows of a plan. SPARQL evaluates each group on its
+// own and joins afterwards. Handing the rows in is far faster, and the same unless they bind a variable that a
+// condition, an OPTIONAL or a MINUS inside would otherwise find unbound.
+func standsAlone(n algebra.Node, plan *partialPlan) bool {
 	switch n := n.(type) {
 	case *algebra.Filter:
-		return f.leaks(algebra.Mentioned(n.Conditions...), n.Node)
+		return plan.changesMeaning(algebra.Mentioned(n.Conditions...), n.Node)
 	case *algebra.LeftJoin:
-		return f.leaks(n.Right.Uses().Maybe.With(algebra.Mentioned(n.Conditions...)...), n.Left)
+		return plan.changesMeaning(n.Right.Uses().Maybe.With(algebra.Mentioned(n.Conditions...)...), n.Left)
 	case *algebra.Minus:
-		return f.leaks(n.Right.Uses().Maybe, n.Left)
+		return plan.changesMeaning(n.Right.Uses().Maybe, n.Left)
 	case *algebra.Extend:
 		return slices.ContainsFunc(n.Bindings,
-			func(b algebra.Binding) bool { return f.leaks(b.Expr.Mentioned, n.Node) })
+			func(b algebra.Binding) bool { return plan.changesMeaning(b.Expr.Mentioned, n.Node) })
 	}
 	return false
 }
 
-// hashJoin extends f by a join with n, which is planned on its own.
-func (p *planner) hashJoin(n algebra.Node, f *flow, mode joinMode, conditions []*algebra.Expr, seed ...int) *hashJoin {
+// hashJoin extends a plan by a join with n, which is planned on its own.
+func (p *planner) hashJoin(
+	n algebra.Node, plan *partialPlan, mode joinMode, conditions []*algebra.Expr, seed ...int,
+) *hashJoin {
 	v := n.Uses()
-	side := start(f.fixed.Within(v.Mentioned).With(seed...), f.certain)
+	side := newPartialPlan(plan.fixed.Within(v.Mentioned).With(seed...), plan.certain)
 	p.join(n, side)
-	keys := f.certain.Within(v.Certain).Without(side.fixed)
+	keys := plan.certain.Within(v.Certain).Without(side.fixed)
 	others := v.Maybe.Without(keys)
 	j := &hashJoin{
-		x:       p.exec,
+		x:       p.execution,
 		mode:    mode,
 		build:   side.steps,
 		seed:    side.fixed,
-		inSlots: f.maybe,
+		inSlots: plan.maybe,
 		slots:   slices.Concat(keys, others),
 		keys:    len(keys),
 		emitter: p.emitter(others),
@@ -136,24 +141,22 @@ func (p *planner) hashJoin(n algebra.Node, f *flow, mode joinMode, conditions []
 	for _, c := range conditions {
 		j.conditions = append(j.conditions, p.compile(c))
 	}
-	p.closers = append(p.closers, j.reset)
-	fanout := p.fanout(n, f.certain)
+	p.closers = append(p.closers, j.close)
+	fanout := p.fanout(n, plan.certain)
 	switch mode {
 	case innerJoin:
-		f.rows *= fanout
-		f.bind(v)
+		plan.rows *= fanout
+		plan.bind(v)
 	case leftJoin:
-		f.rows *= max(1, fanout)
-		f.bind(algebra.Vars{Maybe: v.Maybe})
+		plan.rows *= max(1, fanout)
+		plan.bind(algebra.Vars{Maybe: v.Maybe})
 	case minusJoin:
 	}
-	f.add(
-		j,
-		func() string { return [...]string{"hash join", "optional hash join", "hash minus"}[mode] + p.on(keys) },
-		side.steps,
-	)
+	plan.add(j, func() string { return joinNames[mode] + p.onKeys(keys) }, side.steps)
 	return j
 }
+
+var joinNames = [...]string{innerJoin: "hash join", leftJoin: "optional hash join", minusJoin: "hash minus"}
 
 func (p *planner) withIDs(n *algebra.Table) *idTable {
 	t := &idTable{Vars: n.Vars, slots: n.Slots}
@@ -167,38 +170,45 @@ func (p *planner) withIDs(n *algebra.Table) *idTable {
 	return t
 }
 
-func (p *planner) table(n *idTable, f *flow) {
-	if !f.fresh && len(n.rows) > 8 && len(f.certain.Within(n.Certain).Without(f.fixed)) > 0 {
-		p.hashJoin(n, f, innerJoin, nil)
+func (p *planner) table(n *idTable, plan *partialPlan) {
+	const mostToCompare = 8 // rows that are quicker to try one by one than to hash
+	keys := plan.certain.Within(n.Certain).Without(plan.fixed)
+	if !plan.fresh && len(n.rows) > mostToCompare && len(keys) > 0 {
+		p.hashJoin(n, plan, innerJoin, nil)
 		return
 	}
-	f.rows *= p.fanout(n, f.certain)
-	f.bind(n.Vars)
-	f.add(&table{rows: n.rows, emitter: p.emitter(n.slots)}, func() string { return "values" + p.vars(n.slots) })
+	plan.rows *= p.fanout(n, plan.certain)
+	plan.bind(n.Vars)
+	plan.add(&table{rows: n.rows, emitter: p.emitter(n.slots)}, func() string { return "values" + p.vars(n.slots) })
 }
 
-func (p *planner) union(n *algebra.Union, f *flow) {
-	u, rows := &union{}, 0.0
+func (p *planner) union(n *algebra.Union, plan *partialPlan) {
+	u := &union{}
+	rows := 0.0
 	for _, alternative := range n.Nodes {
-		b := f.branch()
+		b := plan.branch()
 		p.join(alternative, b)
 		u.branches = append(u.branches, b.steps)
 		rows += b.rows
 	}
-	f.rows, f.sorted = rows, algebra.NoSlot
-	f.bind(n.Vars)
-	f.add(u, func() string { return "union" }, u.branches...)
+	plan.rows = rows
+	plan.sorted = algebra.NoSlot
+	plan.bind(n.Vars)
+	plan.add(u, func() string { return "union" }, u.branches...)
 }
 
-func (p *planner) end(place algebra.Place) end { return end{place.Slot, p.terms.id(place.Term)} }
+func (p *planner) slotOrID(place algebra.Place) slotOrID {
+	return slotOrID{slot: place.Slot, id: p.terms.id(place.Term)}
+}
 
-func (p *planner) service(n *algebra.Service, f *flow) {
-	keys := f.certain.Within(n.Keys)
-	if len(keys) == 0 && !f.fresh && !n.Endpoint.IsVar() {
-		p.hashJoin(n, f, innerJoin, nil)
+func (p *planner) service(n *algebra.Service, plan *partialPlan) {
+	keys := plan.certain.Within(n.Keys)
+	// With no bindings to send, every request would be the same, so one is made and its answer kept.
+	if len(keys) == 0 && !plan.fresh && !n.Endpoint.IsVar() {
+		p.hashJoin(n, plan, innerJoin, nil)
 		return
 	}
-	s := &service{x: p.exec, node: n, endpoint: p.end(n.Endpoint)}
+	s := &service{x: p.execution, node: n, endpoint: p.slotOrID(n.Endpoint)}
 	var others []int
 	for i, slot := range n.Slots {
 		if keys.Has(slot) {
@@ -210,8 +220,8 @@ func (p *planner) service(n *algebra.Service, f *flow) {
 		}
 	}
 	s.emitter = p.emitter(others)
-	f.rows = f.rows * p.fanout(n, f.certain)
-	f.sorted = algebra.NoSlot
-	f.bind(n.Vars)
-	f.add(s, func() string { return "service " + p.place(n.Endpoint) + p.on(s.keys) })
+	plan.rows *= p.fanout(n, plan.certain)
+	plan.sorted = algebra.NoSlot
+	plan.bind(n.Vars)
+	plan.add(s, func() string { return "service " + p.place(n.Endpoint) + p.onKeys(s.keys) })
 }

@@ -8,60 +8,66 @@ import (
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 
-// filtered extends f by n, and applies each condition as soon as its slots are bound.
-func (p *planner) filtered(n algebra.Node, conditions []*algebra.Expr, f *flow) {
-	f.pending = append(f.pending, conditions...)
-	p.join(p.narrowed(n, conditions, f), f)
+// filtered extends a plan by n, and applies each condition as soon as its slots are bound.
+func (p *planner) filtered(n algebra.Node, conditions []*algebra.Expr, plan *partialPlan) {
+	plan.pending = append(plan.pending, conditions...)
+	p.join(p.narrowed(n, conditions, plan), plan)
 	for _, c := range conditions {
-		if i := slices.Index(f.pending, c); i >= 0 {
-			f.pending = slices.Delete(f.pending, i, i+1)
-			p.filter(c, f)
+		if i := slices.Index(plan.pending, c); i >= 0 {
+			plan.pending = slices.Delete(plan.pending, i, i+1)
+			p.filter(c, plan)
 		}
 	}
 }
 
-func (p *planner) applyReady(f *flow) {
-	f.pending = slices.DeleteFunc(f.pending, func(c *algebra.Expr) bool {
-		ready := len(c.Exists) == 0 && !c.Volatile && c.Mentioned.SubsetOf(f.certain)
-		if ready {
-			p.filter(c, f)
+// applyReady adds the waiting conditions whose slots are bound. One with EXISTS is costly, and a volatile one must be
+// evaluated once for each final row, so those wait to the end.
+func (p *planner) applyReady(plan *partialPlan) {
+	var waiting []*algebra.Expr
+	for _, c := range plan.pending {
+		if len(c.Exists) == 0 && !c.Volatile && c.Mentioned.SubsetOf(plan.certain) {
+			p.filter(c, plan)
+		} else {
+			waiting = append(waiting, c)
 		}
-		return ready
-	})
+	}
+	plan.pending = waiting
 }
 
-func (p *planner) filter(c *algebra.Expr, f *flow) {
-	condition := p.expression(c, f)
+func (p *planner) filter(c *algebra.Expr, plan *partialPlan) {
+	condition := p.expression(c, plan)
 	var op operator = &filter{condition: condition, emitter: p.emitter(nil)}
-	if p.sweeps(condition, f) {
-		op = &sweep{holder: p.holder(condition.only), value: condition, binds: algebra.NoSlot}
+	if p.evaluatesInBulk(condition, plan) {
+		op = &bulkEvaluator{sortBuffer: p.sortBuffer(condition.soleSlot), value: condition, binds: algebra.NoSlot}
 	}
-	f.rows /= 2
-	f.add(op, func() string { return "filter " + p.expr(c) })
+	plan.rows /= 2
+	plan.add(op, func() string { return "filter " + p.expr(c) })
 }
 
 // expression compiles e, after adding the operators that answer its EXISTS.
-func (p *planner) expression(e *algebra.Expr, f *flow) *expression {
+func (p *planner) expression(e *algebra.Expr, plan *partialPlan) *expression {
 	for _, test := range e.Exists {
-		op := &exists{trial: p.trial(test.Node, f, true), x: p.exec, result: test.Slot}
-		f.maybe = f.maybe.With(test.Slot)
-		f.add(op, func() string { return "exists, as" + p.vars([]int{test.Slot}) }, op.inner)
+		op := &exists{subpattern: p.existenceTest(test.Node, plan, true), x: p.execution, result: test.Slot}
+		plan.maybe = plan.maybe.With(test.Slot)
+		plan.add(op, func() string { return "exists, as" + p.vars([]int{test.Slot}) }, op.inner)
 	}
 	return p.compile(e)
 }
 
-func (p *planner) extend(n *algebra.Extend, f *flow) {
-	p.join(n.Node, f)
-	op := &extend{x: p.exec, columns: make([][]ID, len(n.Bindings)), emitter: p.emitter(nil)}
+func (p *planner) extend(n *algebra.Extend, plan *partialPlan) {
+	p.join(n.Node, plan)
+	op := &extend{x: p.execution, columns: make([][]ID, len(n.Bindings)), emitter: p.emitter(nil)}
 	for _, b := range n.Bindings {
-		op.slots, op.values = append(op.slots, b.Slot), append(op.values, p.expression(b.Expr, f))
+		op.slots = append(op.slots, b.Slot)
+		op.values = append(op.values, p.expression(b.Expr, plan))
 	}
 	var chosen operator = op
-	if len(op.slots) == 1 && !f.maybe.Has(op.slots[0]) && p.sweeps(op.values[0], f) {
-		chosen = &sweep{holder: p.holder(op.values[0].only), value: op.values[0], binds: op.slots[0]}
+	if len(op.slots) == 1 && !plan.maybe.Has(op.slots[0]) && p.evaluatesInBulk(op.values[0], plan) {
+		value := op.values[0]
+		chosen = &bulkEvaluator{sortBuffer: p.sortBuffer(value.soleSlot), value: value, binds: op.slots[0]}
 	}
-	f.bind(n.Vars)
-	f.add(chosen, func() string {
+	plan.bind(n.Vars)
+	plan.add(chosen, func() string {
 		text := "bind"
 		for _, b := range n.Bindings {
 			text += p.vars([]int{b.Slot}) + " = " + p.expr(b.Expr)
@@ -73,49 +79,73 @@ func (p *planner) extend(n *algebra.Extend, f *flow) {
 // narrowed returns n joined with the values to which the conditions confine its
 // variables, so that they are sought instead of scanned for. The conditions are
 // still applied, so a table may hold too much.
-func (p *planner) narrowed(n algebra.Node, conditions []*algebra.Expr, f *flow) algebra.Node {
-	open := n.Uses().Certain.Without(f.certain)
+func (p *planner) narrowed(n algebra.Node, conditions []*algebra.Expr, plan *partialPlan) algebra.Node {
+	open := n.Uses().Certain.Without(plan.certain)
 	for _, c := range conditions {
 		if slot, terms := alternatives(c, c.Syntax); open.Has(slot) {
-			var rows [][]graph.Term
-			seen := map[graph.Term]bool{}
-			for _, t := range terms {
-				if !seen[t] {
-					rows = append(rows, []graph.Term{t})
-					seen[t] = true
-				}
-			}
-			n = algebra.NewJoin(algebra.NewTable([]int{slot}, rows), n)
-		} else if slot, prefix := prefixTest(c); open.Has(slot) && slices.ContainsFunc(conditions, isIRITest(slot)) {
+			n = algebra.NewJoin(tableOf(slot, terms), n)
+			continue
+		}
+		slot, prefix := prefixTest(c)
+		if open.Has(slot) && slices.ContainsFunc(conditions, isIRITest(slot)) {
 			n = p.withPrefix(n, slot, c, prefix)
 		}
 	}
 	return n
 }
 
-// alternatives recognises a condition that holds only if one variable is one of some terms.
+// tableOf returns the table that binds a slot to each of some terms once.
+func tableOf(slot int, terms []graph.Term) *algebra.Table {
+	var rows [][]graph.Term
+	for _, t := range withoutRepeats(terms) {
+		rows = append(rows, []graph.Term{t})
+	}
+	return algebra.NewTable([]int{slot}, rows)
+}
+
+func withoutRepeats(terms []graph.Term) (distinct []graph.Term) {
+	seen := map[graph.Term]bool{}
+	for _, t := range terms {
+		if !seen[t] {
+			seen[t] = true
+			distinct = append(distinct, t)
+		}
+	}
+	return distinct
+}
+
+// alternatives recognises a condition that holds only if one variable is one of some terms. Else it returns NoSlot.
 func alternatives(c *algebra.Expr, e *syntax.Expr) (slot int, terms []graph.Term) {
-	slot = algebra.NoSlot
-	if e.Op == "||" {
+	switch e.Op {
+	case "=", "SAMETERM", syntax.OpIn:
+		return comparedTerms(c, e)
+	case "||":
 		for i, arg := range e.Args {
-			s, more := alternatives(c, arg)
-			if s == algebra.NoSlot || i > 0 && s != slot {
+			argSlot, argTerms := alternatives(c, arg)
+			if argSlot == algebra.NoSlot || i > 0 && argSlot != slot {
 				return algebra.NoSlot, nil
 			}
-			slot = s
-			terms = append(terms, more...)
+			slot = argSlot
+			terms = append(terms, argTerms...)
 		}
 		return slot, terms
 	}
-	if e.Op != "=" && e.Op != "SAMETERM" && e.Op != syntax.OpIn {
-		return slot, nil
-	}
+	return algebra.NoSlot, nil
+}
+
+// comparedTerms is alternatives for one comparison.
+func comparedTerms(c *algebra.Expr, e *syntax.Expr) (slot int, terms []graph.Term) {
+	slot = algebra.NoSlot
 	for i, arg := range e.Args {
-		switch t := arg.Node.Term; {
-		case arg.Node.Var != "" && slot == algebra.NoSlot && (i == 0 || e.Op != syntax.OpIn):
+		t := arg.Node.Term
+		mayBeTheVariable := slot == algebra.NoSlot && (i == 0 || e.Op != syntax.OpIn)
+		// Other literals have several spellings that are equal, such as 1 and 1.0.
+		matchesOnlyItself := t.IsIRI() || t.IsString() || !t.IsZero() && e.Op == "SAMETERM"
+		switch {
+		case arg.Node.Var != "" && mayBeTheVariable:
 			slot = c.Slots[arg]
-		case arg.Op == "" && (t.IsIRI() || t.IsString() || !t.IsZero() && e.Op == "SAMETERM"):
-			terms = append(terms, t) // other literals have several spellings
+		case arg.Op == "" && matchesOnlyItself:
+			terms = append(terms, t)
 		default:
 			return algebra.NoSlot, nil
 		}
@@ -153,17 +183,13 @@ func (p *planner) withPrefix(n algebra.Node, slot int, c *algebra.Expr, prefix *
 		}
 	}
 	found := &idTable{Vars: algebra.NewTable(slots, nil).Vars, slots: slots}
-	seen := map[graph.Term]bool{}
-	for _, t := range prefixes {
-		if seen[t] {
-			continue
-		}
-		seen[t] = true
+	for _, t := range withoutRepeats(prefixes) {
 		ids, ok, err := p.Dataset.WithPrefix(t.Value())
 		p.fail(err)
 		if !ok {
 			return n
 		}
+		// The rows share one array. Each is an IRI and, if it is a variable, the prefix.
 		flat := make([]ID, 0, 2*len(ids))
 		id := p.terms.id(t)
 		for i, iri := range ids {
@@ -183,13 +209,20 @@ type idTable struct {
 
 // valuesOf returns the values that a table joined in n gives a slot, or nil.
 func valuesOf(n algebra.Node, slot int) (values []graph.Term) {
-	join, _ := n.(*algebra.Join)
-	for i := 0; join != nil && values == nil && i < len(join.Nodes); i++ {
-		if t, ok := join.Nodes[i].(*algebra.Table); ok && t.Certain.Has(slot) {
-			for _, row := range t.Rows {
-				values = append(values, row[slices.Index(t.Slots, slot)])
-			}
-		}
+	join, ok := n.(*algebra.Join)
+	if !ok {
+		return nil
 	}
-	return values
+	for _, part := range join.Nodes {
+		table, ok := part.(*algebra.Table)
+		if !ok || !table.Certain.Has(slot) || len(table.Rows) == 0 {
+			continue
+		}
+		column := slices.Index(table.Slots, slot)
+		for _, row := range table.Rows {
+			values = append(values, row[column])
+		}
+		return values
+	}
+	return nil
 }

@@ -6,64 +6,69 @@ import (
 	"github.com/stemma-graph/stemma/queries/internal/algebra"
 )
 
-// needsTable reports whether n would get a hash table under f anyway. Its join
-// is then better made once than for each batch.
-func needsTable(n algebra.Node, f *flow) bool {
+// needsTable reports whether n would get a hash table in this plan anyway. Its join is then better made once than for
+// each batch.
+func needsTable(n algebra.Node, plan *partialPlan) bool {
 	s, isSelect := n.(*algebra.Select)
-	return isSelect && s.Graph == algebra.NoSlot || standsAlone(n, f)
+	return isSelect && s.Graph == algebra.NoSlot || standsAlone(n, plan)
 }
 
-func (p *planner) leftJoin(n *algebra.LeftJoin, f *flow) {
-	p.join(n.Left, f)
-	if needsTable(n.Right, f) &&
-		!slices.ContainsFunc(n.Conditions, func(e *algebra.Expr) bool { return len(e.Exists) > 0 }) {
-		p.hashJoin(n.Right, f, leftJoin, n.Conditions)
+func (p *planner) leftJoin(n *algebra.LeftJoin, plan *partialPlan) {
+	p.join(n.Left, plan)
+	hasExists := func(e *algebra.Expr) bool { return len(e.Exists) > 0 }
+	if needsTable(n.Right, plan) && !slices.ContainsFunc(n.Conditions, hasExists) {
+		p.hashJoin(n.Right, plan, leftJoin, n.Conditions)
 		return
 	}
-	p.regroupFor(n.Right, f)
+	p.regroupFor(n.Right, plan)
 	number := p.slots.Fresh()
-	b := f.branch(number)
+	b := plan.branch(number)
 	p.filtered(n.Right, n.Conditions, b)
-	f.rows = max(f.rows, b.rows)
-	f.bind(algebra.Vars{Maybe: n.Right.Uses().Maybe})
-	f.add(&optional{trial: trial{inner: b.steps, slot: number}, emitter: p.emitter(nil)},
-		func() string { return "optional" }, b.steps)
+	plan.rows = max(plan.rows, b.rows)
+	plan.bind(algebra.Vars{Maybe: n.Right.Uses().Maybe})
+	op := &optional{subpattern: subpattern{inner: b.steps, slot: number}, emitter: p.emitter(nil)}
+	plan.add(op, func() string { return "optional" }, b.steps)
 }
 
-func (p *planner) minus(n *algebra.Minus, f *flow) {
-	p.join(n.Left, f)
-	left, right := n.Left.Uses(), n.Right.Uses()
-	shared := left.Maybe.Within(right.Maybe).Without(f.fixed.With(n.Graph))
-	switch {
-	case len(shared) == 0:
-	case len(shared.Within(left.Certain).Within(right.Certain)) > 0 && !needsTable(n.Right, f):
-		t := p.trial(n.Right, f, false)
-		f.add(&optional{trial: t, anti: true, emitter: p.emitter(nil)}, func() string { return "minus" }, t.inner)
-	default:
-		j := p.hashJoin(n.Right, f, minusJoin, nil)
-		for _, slot := range shared {
-			j.overlap = append(j.overlap, slices.Index(j.slots, slot))
-		}
+func (p *planner) minus(n *algebra.Minus, plan *partialPlan) {
+	p.join(n.Left, plan)
+	left := n.Left.Uses()
+	right := n.Right.Uses()
+	shared := left.Maybe.Within(right.Maybe).Without(plan.fixed.With(n.Graph))
+	if len(shared) == 0 {
+		return // MINUS removes only rows with which it shares a variable
+	}
+	// If both sides are sure to bind one, any partner removes a row, as in NOT EXISTS.
+	alwaysShared := shared.Within(left.Certain).Within(right.Certain)
+	if len(alwaysShared) > 0 && !needsTable(n.Right, plan) {
+		op := &optional{subpattern: p.existenceTest(n.Right, plan, false), anti: true, emitter: p.emitter(nil)}
+		plan.add(op, func() string { return "minus" }, op.inner)
+		return
+	}
+	j := p.hashJoin(n.Right, plan, minusJoin, nil)
+	for _, slot := range shared {
+		j.overlap = append(j.overlap, slices.Index(j.slots, slot))
 	}
 }
 
-// trial plans the question of whether a row of f has a partner in n. With
-// substitute, the row's values replace the variables of n, as in EXISTS.
-func (p *planner) trial(n algebra.Node, f *flow, substitute bool) trial {
-	p.regroupFor(n, f)
+// existenceTest plans the question of whether a row has a partner in n. With substitute, the row's values replace the
+// variables of n, as in EXISTS.
+func (p *planner) existenceTest(n algebra.Node, plan *partialPlan, substitute bool) subpattern {
+	p.regroupFor(n, plan)
 	number := p.slots.Fresh()
-	b := f.branch(number)
+	b := plan.branch(number)
 	if substitute {
-		b.fixed = f.maybe
-		b.given = f.certain
+		b.fixed = plan.maybe
+		b.given = plan.certain
 		b.own = nil
 	}
 	p.join(n, b)
-	firstOnly(b.steps)
-	return trial{inner: b.steps, slot: number}
+	stopAtFirstMatch(b.steps)
+	return subpattern{inner: b.steps, slot: number}
 }
 
-func firstOnly(steps pipeline) {
+// stopAtFirstMatch lets the last scans of a pipeline stop at one match for each row.
+func stopAtFirstMatch(steps pipeline) {
 	if len(steps) == 0 {
 		return
 	}
@@ -72,7 +77,7 @@ func firstOnly(steps pipeline) {
 		last.firstOnly = true
 	case *union:
 		for _, branch := range last.branches {
-			firstOnly(branch)
+			stopAtFirstMatch(branch)
 		}
 	}
 }

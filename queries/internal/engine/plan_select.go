@@ -7,71 +7,58 @@ import (
 	"github.com/stemma-graph/stemma/queries/internal/algebra"
 )
 
-func (p *planner) selection(n *algebra.Select, f *flow) {
-	if n.Graph != algebra.NoSlot && !f.certain.Has(n.Graph) {
-		p.graphs(algebra.Var(n.Graph), f)
+func (p *planner) selection(n *algebra.Select, plan *partialPlan) {
+	if n.Graph != algebra.NoSlot && !plan.certain.Has(n.Graph) {
+		p.graphs(algebra.Var(n.Graph), plan)
 	}
 	// Its modifiers must see only its own rows, and it drops the slots of others.
-	if !f.fresh || n.Graph != algebra.NoSlot && !f.fixed.Has(n.Graph) {
-		p.hashJoin(n, f, innerJoin, nil, n.Graph)
+	if !plan.fresh || n.Graph != algebra.NoSlot && !plan.fixed.Has(n.Graph) {
+		p.hashJoin(n, plan, innerJoin, nil, n.Graph)
 		return
 	}
-	inner := start(f.fixed, f.certain)
-	inner.limited = len(n.Order) == 0 && (n.Limit >= 0 || f.limited)
+	inner := newPartialPlan(plan.fixed, plan.certain)
+	inner.limited = len(n.Order) == 0 && (n.Limit >= 0 || plan.limited)
 	p.join(n.Node, inner)
 	if len(n.Order) > 0 {
 		p.sort(n, inner)
 	}
 	if n.Distinct {
-		inner.add(&distinct{x: p.exec, emitter: p.emitter(n.Slots)},
-			func() string { return "distinct" + p.vars(n.Slots) })
+		op := &distinct{x: p.execution, emitter: p.emitter(n.Slots)}
+		inner.add(op, func() string { return "distinct" + p.vars(n.Slots) })
 	} else {
 		inner.add(&project{slots: n.Slots}, func() string { return "project" + p.vars(n.Slots) })
 	}
 	if n.Limit >= 0 || n.Offset > 0 {
-		if n.Limit >= 0 {
-			inner.rows = min(inner.rows, float64(n.Limit))
-		}
-		inner.add(&slice{offset: n.Offset, limit: n.Limit, emitter: p.emitter(nil)}, func() string {
-			if n.Limit < 0 {
-				return fmt.Sprint("offset ", n.Offset)
-			}
-			return fmt.Sprint("offset ", n.Offset, " limit ", n.Limit)
-		})
+		p.slice(n, inner)
 	}
-	if len(f.fixed) > 0 {
-		inner.steps = pipeline{
-			{
-				&reseed{inner: inner.steps, emitter: p.emitter(n.Slots)},
-				func() string { return "subquery" },
-				inner.rows,
-				[]pipeline{inner.steps},
-			},
-		}
+	plan.rows = inner.rows
+	if len(plan.fixed) > 0 {
+		op := &seededSubquery{inner: inner.steps, emitter: p.emitter(n.Slots)}
+		plan.add(op, func() string { return "subquery" }, inner.steps)
+	} else {
+		plan.steps = append(plan.steps, inner.steps...)
+		plan.fresh = false
 	}
-	f.steps = append(f.steps, inner.steps...)
-	f.rows = inner.rows
-	f.fresh = false
-	f.keepsOrder = f.keepsOrder || len(n.Order) > 0 || inner.keepsOrder
-	f.bind(n.Vars)
+	plan.keepsOrder = plan.keepsOrder || len(n.Order) > 0 || inner.keepsOrder
+	plan.bind(n.Vars)
 }
 
-// reseed gives the solutions of a subquery back the fixed slots of the one row that it was started with.
-type reseed struct {
+// seededSubquery gives the solutions of a subquery back the fixed slots of the one row that it was started with.
+type seededSubquery struct {
 	inner   pipeline
 	emitter emitter
 }
 
-func (r *reseed) run(in stream, out sink) error {
+func (r *seededSubquery) run(in stream, out sink) error {
 	e := &r.emitter
 	var row []ID
 	merged := make([]ID, len(e.slots))
 	return in(func(seed *batch) error {
 		e.start(seed, out)
-		return r.inner.run(once(seed), func(b *batch) error {
+		return r.inner.run(streamOf(seed), func(b *batch) error {
 			for i := range b.n {
 				row = b.row(row, e.slots, i)
-				if merge(merged, seed, 0, e.slots, row) {
+				if joinValues(merged, seed, 0, e.slots, row) {
 					if err := e.add(0, merged); err != nil {
 						return err
 					}
@@ -82,16 +69,28 @@ func (r *reseed) run(in stream, out sink) error {
 	})
 }
 
-func (p *planner) sort(n *algebra.Select, f *flow) {
-	s := &sorter{x: p.exec, emitter: p.emitter(n.Slots)}
+func (p *planner) slice(n *algebra.Select, plan *partialPlan) {
+	if n.Limit >= 0 {
+		plan.rows = min(plan.rows, float64(n.Limit))
+	}
+	plan.add(&slice{offset: n.Offset, limit: n.Limit, emitter: p.emitter(nil)}, func() string {
+		if n.Limit < 0 {
+			return fmt.Sprint("offset ", n.Offset)
+		}
+		return fmt.Sprint("offset ", n.Offset, " limit ", n.Limit)
+	})
+}
+
+func (p *planner) sort(n *algebra.Select, plan *partialPlan) {
+	s := &sorter{x: p.execution, emitter: p.emitter(n.Slots)}
 	if n.Limit >= 0 && !n.Distinct {
 		s.limit = n.Offset + n.Limit
 	}
 	for _, o := range n.Order {
-		s.keys = append(s.keys, p.expression(o.Expr, f))
+		s.keys = append(s.keys, p.expression(o.Expr, plan))
 		s.descending = append(s.descending, o.Descending)
 	}
-	f.add(s, func() string {
+	plan.add(s, func() string {
 		text := "sort by"
 		if s.limit > 0 {
 			text = fmt.Sprintf("top %d by", s.limit)
@@ -106,23 +105,26 @@ func (p *planner) sort(n *algebra.Select, f *flow) {
 	})
 }
 
-func (p *planner) group(n *algebra.Group, f *flow) {
+func (p *planner) group(n *algebra.Group, plan *partialPlan) {
 	// The conditions that wait are those of HAVING.
-	having := f.pending
-	f.pending, f.limited = nil, false
-	p.join(n.Node, f)
+	having := plan.pending
+	plan.pending = nil
+	plan.limited = false // a group needs all its rows
+	p.join(n.Node, plan)
 	slots := slices.Clone(n.Keys)
 	for _, a := range n.Aggregates {
 		slots = append(slots, a.Slot)
 	}
-	f.rows = max(1, f.rows/10)
+	plan.rows = max(1, plan.rows/10)
 	if len(n.Keys) == 0 {
-		f.rows = 1
+		plan.rows = 1
 	}
-	f.certain, f.maybe, f.fixed, f.sorted, f.pending = n.Certain, n.Maybe, f.fixed.Within(
-		n.Maybe,
-	), algebra.NoSlot, having
-	f.add(&group{x: p.exec, keys: n.Keys, aggregates: n.Aggregates, emitter: p.emitter(slots)}, func() string {
+	plan.certain = n.Certain
+	plan.maybe = n.Maybe
+	plan.fixed = plan.fixed.Within(n.Maybe)
+	plan.sorted = algebra.NoSlot
+	plan.pending = having
+	plan.add(&group{x: p.execution, keys: n.Keys, aggregates: n.Aggregates, emitter: p.emitter(slots)}, func() string {
 		text := "group all"
 		if len(n.Keys) > 0 {
 			text = "group by" + p.vars(n.Keys)

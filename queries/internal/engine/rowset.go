@@ -4,21 +4,26 @@ import (
 	"slices"
 )
 
+// hashMultiplier is 2^64 divided by the golden ratio. Multiplying by it spreads neighbouring ids over the high bits.
+const hashMultiplier = 0x9E3779B97F4A7C15
+
 func hashRow(row []ID) uint64 {
 	var h uint64
 	for _, id := range row {
-		h = (h ^ uint64(id)) * 0x9E3779B97F4A7C15
+		h = (h ^ uint64(id)) * hashMultiplier
 		h ^= h >> 32
 	}
-	return h * 0x9E3779B97F4A7C15
+	return h * hashMultiplier
 }
 
-// rowSet numbers distinct rows of one width, in memory.
+// rowSet numbers distinct rows of one width, in memory. It is a hash table with linear probing. A Go map cannot have
+// slices for keys, and this one has no pointers for the garbage collector to follow.
 type rowSet struct {
-	n      int
-	ids    []ID
-	table  []uint64 // a row's tag, and its number plus one
-	warmth uint64   // keeps the reads of warm from being compiled away
+	n   int
+	ids []ID // the rows, one after another
+	// table has a row's tag in the high half of an entry, and its number plus one in the low half. 0 is a free entry.
+	table      []uint64
+	prefetched uint64 // keeps the reads of prefetch from being compiled away
 }
 
 // rowBytes is what a row costs in a rowSet, with spare capacity.
@@ -29,25 +34,33 @@ func (s *rowSet) row(i int) []ID {
 	return s.ids[i*width:][:width]
 }
 
-// tagOf keeps eight neighbouring ids in one line of the processor's cache, because rows mostly come in order.
+// tagOf returns the 32-bit hash of a row. It keeps eight neighbouring ids in one line of the processor's cache, because
+// rows mostly come in order.
 func tagOf(row []ID) uint64 {
 	if len(row) == 0 {
 		return 0
 	}
-	return tagOfID(hashRow(row[:len(row)-1]), row[len(row)-1])
+	last := len(row) - 1
+	return tagOfID(hashRow(row[:last]), row[last])
 }
 
+// tagOfID is tagOf for the hash of all ids but the last, and the last.
 func tagOfID(before uint64, last ID) uint64 {
-	return ((before^uint64(last)>>3)*0x9E3779B97F4A7C15>>32 + uint64(last)&7) & (1<<32 - 1)
+	line := (before ^ uint64(last)>>3) * hashMultiplier >> 32
+	withinLine := uint64(last) & 7
+	return uint64(uint32(line + withinLine))
 }
 
-// warm reads the places of some rows of one id. Those reads overlap, while the ones of find would each wait for the last.
-func (s *rowSet) warm(ids []ID) {
+// prefetch reads the entries of some rows of one id. Those reads overlap, while the ones of find would each wait for
+// the one before.
+func (s *rowSet) prefetch(ids []ID) {
+	const cachedEntries = 1 << 14 // a table of this size stays in the processor's cache anyway
+	if len(s.table) <= cachedEntries {
+		return
+	}
 	mask := uint64(len(s.table) - 1)
-	if len(s.table) > 1<<14 {
-		for _, id := range ids {
-			s.warmth += s.table[tagOfID(0, id)&mask]
-		}
+	for _, id := range ids {
+		s.prefetched += s.table[tagOfID(0, id)&mask]
 	}
 }
 
@@ -56,10 +69,12 @@ func (s *rowSet) find(row []ID, add bool) (number int, fresh bool) {
 	if 2*s.n >= len(s.table) {
 		s.grow()
 	}
-	tag, mask := tagOf(row), uint64(len(s.table)-1)
+	tag := tagOf(row)
+	mask := uint64(len(s.table) - 1)
 	for at := tag & mask; ; at = (at + 1) & mask {
 		entry := s.table[at]
-		switch number := int(uint32(entry)) - 1; {
+		number := int(uint32(entry)) - 1
+		switch {
 		case entry == 0 && !add:
 			return -1, false
 		case entry == 0:
@@ -82,7 +97,8 @@ func (s *rowSet) findID(id ID, add bool) (number int, fresh bool) {
 	mask := uint64(len(s.table) - 1)
 	for at := tag & mask; ; at = (at + 1) & mask {
 		entry := s.table[at]
-		switch number := int(uint32(entry)) - 1; {
+		number := int(uint32(entry)) - 1
+		switch {
 		case entry>>32 == tag && entry != 0 && s.ids[number] == id:
 			return number, false
 		case entry == 0 && !add:
@@ -96,6 +112,7 @@ func (s *rowSet) findID(id ID, add bool) (number int, fresh bool) {
 	}
 }
 
+// grow doubles the table. The tags say where the entries go, so no row is hashed again.
 func (s *rowSet) grow() {
 	old := s.table
 	s.table = make([]uint64, max(16, 2*len(old)))

@@ -11,7 +11,7 @@ import (
 // that it fixes and seeks them in turn: an index look-up if they are far
 // apart, and a merge join if the input comes in that order.
 type scan struct {
-	x         *exec
+	x         *execution
 	matcher   matcher
 	constants graph.Pattern
 	reads     [4]int   // the slot that may fix a position, or NoSlot
@@ -22,19 +22,20 @@ type scan struct {
 	firstOnly bool // one match for each row will do
 	emitter   emitter
 
-	probes []probe
-	keys   []graph.Pattern
-	starts []int // of each key in probes
-	last   [3]ID
-	lastOf int // the key of last
-	work   int
+	rowKeys []rowKey        // sorted by key
+	keys    []graph.Pattern // without repeats
+	starts  []int           // of each key in rowKeys
+	last    [3]ID           // the triple before, by which its copies in other graphs are known
+	lastOf  int             // the key of last
+	work    int             // the runs that were found
 
-	merge   *mergeJoin // or nil
-	counted []int32
-	repeats []int32 // one row of the input, many times
+	merge    *mergeJoin // or nil
+	accepted []int32    // a buffer for acceptedRows
+	repeats  []int32    // one row of the input, many times
 }
 
-type probe struct {
+// rowKey is the key that one row of the input asks for.
+type rowKey struct {
 	key graph.Pattern
 	row int32
 }
@@ -58,33 +59,34 @@ func (s *scan) run(in stream, out sink) error {
 	})
 }
 
+// collectKeys finds the distinct keys of a batch, in ascending order.
 func (s *scan) collectKeys(b *batch) {
-	s.probes = slices.Grow(s.probes[:0], b.n)[:b.n]
-	for i := range s.probes {
-		s.probes[i] = probe{s.constants, int32(i)}
+	s.rowKeys = slices.Grow(s.rowKeys[:0], b.n)[:b.n]
+	for i := range s.rowKeys {
+		s.rowKeys[i] = rowKey{s.constants, int32(i)}
 	}
 	for position, slot := range s.reads {
 		if slot >= 0 {
 			for i, id := range b.col(slot) {
-				s.probes[i].key[position] = id
+				s.rowKeys[i].key[position] = id
 			}
 		}
 	}
-	if !slices.IsSortedFunc(s.probes, compareProbes) {
-		slices.SortFunc(s.probes, compareProbes)
+	if !slices.IsSortedFunc(s.rowKeys, compareRowKeys) {
+		slices.SortFunc(s.rowKeys, compareRowKeys)
 	}
 	s.keys = s.keys[:0]
 	s.starts = s.starts[:0]
-	for i := range s.probes {
-		if i == 0 || s.probes[i].key != s.probes[i-1].key {
-			s.keys = append(s.keys, s.probes[i].key)
+	for i := range s.rowKeys {
+		if i == 0 || s.rowKeys[i].key != s.rowKeys[i-1].key {
+			s.keys = append(s.keys, s.rowKeys[i].key)
 			s.starts = append(s.starts, i)
 		}
 	}
 	s.starts = append(s.starts, b.n)
 }
 
-func compareProbes(a, b probe) int {
+func compareRowKeys(a, b rowKey) int {
 	for _, position := range [...]int{predicate, subject, object} {
 		if a.key[position] != b.key[position] {
 			return cmp.Compare(a.key[position], b.key[position])
@@ -102,6 +104,7 @@ func (s *scan) checkOften() error {
 	return nil
 }
 
+// found joins a run of quads with all the rows that asked for their key.
 func (s *scan) found(key int, run *graph.Run) (more bool, err error) {
 	if err := s.checkOften(); err != nil {
 		return false, err
@@ -110,12 +113,12 @@ func (s *scan) found(key int, run *graph.Run) (more bool, err error) {
 		s.lastOf = key
 		s.last = [3]ID{}
 	}
-	rows := s.counting(run)
+	rows := s.acceptedRows(run)
 	if s.firstOnly {
 		rows = rows[:min(len(rows), 1)]
 	}
 	s.repeats = slices.Grow(s.repeats[:0], len(rows))[:len(rows)]
-	for _, p := range s.probes[s.starts[key]:s.starts[key+1]] {
+	for _, p := range s.rowKeys[s.starts[key]:s.starts[key+1]] {
 		for i := range s.repeats {
 			s.repeats[i] = p.row
 		}
@@ -128,7 +131,8 @@ func (s *scan) found(key int, run *graph.Run) (more bool, err error) {
 
 // emit joins rows of the input with as many rows of a run.
 func (s *scan) emit(run *graph.Run, input, rows []int32) error {
-	for e := &s.emitter; len(rows) > 0; {
+	e := &s.emitter
+	for len(rows) > 0 {
 		n := min(len(rows), e.room())
 		e.from = append(e.from, input[:n]...)
 		for i, position := range s.writes {
@@ -143,6 +147,7 @@ func (s *scan) emit(run *graph.Run, input, rows []int32) error {
 	return nil
 }
 
+// allRows lists the rows of a batch or a run, from 0.
 var allRows = func() (rows [batchRows]int32) {
 	for i := range rows {
 		rows[i] = int32(i)
@@ -150,22 +155,22 @@ var allRows = func() (rows [batchRows]int32) {
 	return rows
 }()
 
-// counting returns the rows of run that count. Those are nearly always all.
-func (s *scan) counting(run *graph.Run) []int32 {
-	if n := len(run[subject]); n <= len(allRows) && s.allCount(run) {
+// acceptedRows returns the rows of run that the pattern accepts. Those are nearly always all.
+func (s *scan) acceptedRows(run *graph.Run) []int32 {
+	if n := len(run[subject]); n <= len(allRows) && s.acceptsAll(run) {
 		return allRows[:n]
 	}
-	s.counted = s.counted[:0]
+	s.accepted = s.accepted[:0]
 	for i := range run[subject] {
-		if s.counts(run, i) {
-			s.counted = append(s.counted, int32(i))
+		if s.accepts(run, i) {
+			s.accepted = append(s.accepted, int32(i))
 		}
 	}
-	return s.counted
+	return s.accepted
 }
 
-// allCount is counts for a whole run, a column at a time. It may say no in error.
-func (s *scan) allCount(run *graph.Run) bool {
+// acceptsAll is accepts for a whole run, a column at a time. It may say no in error.
+func (s *scan) acceptsAll(run *graph.Run) bool {
 	subjects := run[subject]
 	if len(s.same) > 0 || len(subjects) == 0 {
 		return false
@@ -188,6 +193,7 @@ func (s *scan) allCount(run *graph.Run) bool {
 	pred := s.last[predicate]
 	obj := s.last[object]
 	for i := range subjects {
+		// This compares the triple with the one before in a single branch.
 		if (subjects[i]^sub)|(predicates[i]^pred)|(objects[i]^obj) == 0 {
 			return false
 		}
@@ -199,7 +205,8 @@ func (s *scan) allCount(run *graph.Run) bool {
 	return true
 }
 
-func (s *scan) counts(run *graph.Run, i int) bool {
+// accepts reports whether a quad is in scope, agrees where a variable recurs, and is no copy of the triple before.
+func (s *scan) accepts(run *graph.Run, i int) bool {
 	if (s.scope.named || s.scope.listed) && !s.scope.admits(run[inGraph][i]) {
 		return false
 	}

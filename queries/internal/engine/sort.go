@@ -2,9 +2,11 @@ package engine
 
 import "github.com/stemma-graph/stemma/queries/internal/eval"
 
-// sorter is ORDER BY. With a limit it keeps only that many rows.
+// sorter is ORDER BY. It encodes each row as its sort keys and then its ids, so that rows compare as bytes and can be
+// merged on disk without decoding a term. With a limit it keeps only that many rows, and drops a row as soon as its
+// first keys show that it cannot be among them.
 type sorter struct {
-	x          *exec
+	x          *execution
 	keys       []*expression
 	descending []bool
 	limit      int64
@@ -12,26 +14,27 @@ type sorter struct {
 }
 
 func (s *sorter) run(in stream, out sink) error {
-	records, e := s.x.budget.NewSorter(), &s.emitter
-	defer records.Close()
-	records.Limit = s.limit
+	e := &s.emitter
+	sorted := s.x.budget.NewSorter()
+	defer sorted.Close()
+	sorted.Limit = s.limit
 	var (
-		row    []ID
-		record []byte
+		row     []ID
+		encoded []byte
 	)
 	err := in(func(b *batch) error {
 	rows:
 		for i := range b.n {
-			record = record[:0]
+			encoded = encoded[:0]
 			for k, key := range s.keys {
-				record = eval.AppendSortKey(record, key.term(b, i), s.descending[k])
-				if records.Excludes(record) {
+				encoded = eval.AppendSortKey(encoded, key.term(b, i), s.descending[k])
+				if sorted.Excludes(encoded) {
 					continue rows
 				}
 			}
 			row = b.row(row, e.slots, i)
-			record = appendIDs(record, row)
-			s.x.fail(records.Add(record))
+			encoded = appendIDs(encoded, row)
+			s.x.fail(sorted.Add(encoded))
 		}
 		return s.x.check()
 	})
@@ -39,8 +42,8 @@ func (s *sorter) run(in stream, out sink) error {
 		return err
 	}
 	e.start(nil, out)
-	err = records.Each(func(record []byte) error {
-		row = readIDs(row, record[len(record)-8*len(e.slots):])
+	err = sorted.Each(func(encoded []byte) error {
+		row = readIDs(row, encoded[len(encoded)-idBytes*len(e.slots):])
 		return e.add(0, row)
 	})
 	if err != nil {

@@ -13,7 +13,7 @@ func (t *table) run(in stream, out sink) error {
 		e.start(b, out)
 		for i := range b.n {
 			for _, row := range t.rows {
-				if merge(merged, b, i, e.slots, row) {
+				if joinValues(merged, b, i, e.slots, row) {
 					if err := e.add(i, merged); err != nil {
 						return err
 					}

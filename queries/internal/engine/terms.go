@@ -10,10 +10,15 @@ import (
 // madeUp marks the id of a term that the dataset does not have.
 const madeUp ID = 1 << 63
 
-// terms gives every term of an execution exactly one id, so that operators
-// never need more than ids. Faults go to exec.fail.
-type terms struct {
-	x       *exec
+// hasMadeUpID reports whether a pattern has a term that the dataset lacks, and so cannot match there.
+func hasMadeUpID(p graph.Pattern) bool {
+	return (p[subject]|p[predicate]|p[object]|p[inGraph])&madeUp != 0
+}
+
+// termTable gives every term of an execution exactly one id, so that operators
+// never need more than ids. Faults go to execution.fail.
+type termTable struct {
+	x       *execution
 	account spill.Account
 	// The made-up terms are in list until the budget is spent, and then in overflow.
 	ids      map[graph.Term]ID
@@ -23,13 +28,13 @@ type terms struct {
 	count    ID
 
 	given   map[ID]graph.Term // those of VALUES blocks, which the query holds anyway
-	recent  []decoded         // by hash of the id; made once enough terms were decoded to pay for it
-	inline  [1 << inlineBits]decoded
-	bits    int
-	decodes int
+	recent  []cachedTerm      // by hash of the id; made once enough terms were decoded to pay for it
+	inline  [1 << inlineBits]cachedTerm
+	bits    int // of an index into recent
+	decodes int // how many terms were read from the dictionary
 }
 
-type decoded struct {
+type cachedTerm struct {
 	id   ID
 	term graph.Term
 }
@@ -39,26 +44,35 @@ type decoded struct {
 const (
 	inlineBits            = 4
 	recentBits, largeBits = 11, 18
-	largeFrom             = 1 << 14
+	recentFrom, largeFrom = 256, 1 << 14
 	largeBytes            = 160 << largeBits
 	// longestKept bounds the text that the large cache holds for a term.
 	longestKept = 112
 )
 
-func spread(id ID, bits int) ID { return id * 0x9E3779B97F4A7C15 >> (64 - bits) }
+const (
+	// maxRememberedIDs is the size up to which the map of ids also takes stored terms, to spare their look-ups.
+	maxRememberedIDs = 1 << 16
+	// termBytes is what a term costs in that map, besides its text.
+	termBytes = 200
+)
 
-func (t *terms) term(id ID) graph.Term {
+// cacheIndex returns the place of an id in a cache that has 1<<bits entries.
+func cacheIndex(id ID, bits int) ID { return id * hashMultiplier >> (64 - bits) }
+
+// term returns the term of an id, which for 0 is the zero Term.
+func (t *termTable) term(id ID) graph.Term {
 	if id == 0 {
 		return graph.Term{}
 	}
-	if i := id &^ madeUp; i != id && i < ID(len(t.list)) {
-		return t.list[i]
+	if id&madeUp != 0 && id-madeUp < ID(len(t.list)) {
+		return t.list[id-madeUp]
 	}
 	if id&madeUp == 0 && graph.IsInline(id) {
 		return t.inlineTerm(id)
 	}
 	if t.recent != nil {
-		if slot := &t.recent[spread(id, t.bits)]; slot.id == id {
+		if slot := &t.recent[cacheIndex(id, t.bits)]; slot.id == id {
 			return slot.term
 		}
 	}
@@ -69,16 +83,16 @@ func (t *terms) term(id ID) graph.Term {
 }
 
 // inlineTerm keeps only the last few terms, because making one costs less than a miss in the processor's cache.
-func (t *terms) inlineTerm(id ID) graph.Term {
-	slot := &t.inline[spread(id, inlineBits)]
+func (t *termTable) inlineTerm(id ID) graph.Term {
+	slot := &t.inline[cacheIndex(id, inlineBits)]
 	if slot.id != id {
-		*slot = decoded{id, t.decode(id)}
+		*slot = cachedTerm{id, t.decode(id)}
 	}
 	return slot.term
 }
 
 // givenID is id for a term of the query's text.
-func (t *terms) givenID(term graph.Term) ID {
+func (t *termTable) givenID(term graph.Term) ID {
 	if t.given == nil {
 		t.given = map[ID]graph.Term{}
 	}
@@ -88,17 +102,17 @@ func (t *terms) givenID(term graph.Term) ID {
 }
 
 // keep notes a term that had to be read from the dictionary.
-func (t *terms) keep(id ID, term graph.Term) graph.Term {
+func (t *termTable) keep(id ID, term graph.Term) graph.Term {
 	t.decodes++
 	switch {
-	case t.decodes < 256:
+	case t.decodes < recentFrom:
 		return term
 	case t.recent == nil:
-		t.recent = make([]decoded, 1<<recentBits)
+		t.recent = make([]cachedTerm, 1<<recentBits)
 		t.bits = recentBits
 	case t.decodes == largeFrom && t.x.budget.Free > 4*largeBytes:
 		t.x.budget.Free -= largeBytes
-		t.recent = make([]decoded, 1<<largeBits)
+		t.recent = make([]cachedTerm, 1<<largeBits)
 		t.bits = largeBits
 	}
 	if t.bits == largeBits {
@@ -107,17 +121,20 @@ func (t *terms) keep(id ID, term graph.Term) graph.Term {
 		}
 		term = term.Clone() // or it would keep its page alive
 	}
-	t.recent[spread(id, t.bits)] = decoded{id, term}
+	t.recent[cacheIndex(id, t.bits)] = cachedTerm{id, term}
 	return term
 }
 
-func (t *terms) decode(id ID) (term graph.Term) {
-	var err error
+// decode reads a term from the dataset or from the overflow, past all caches.
+func (t *termTable) decode(id ID) graph.Term {
 	if id&madeUp == 0 {
-		term, err = t.x.Dataset.Term(id)
-	} else if data, _, failed := t.overflow.Get(idKey(id)); failed != nil {
-		err = failed
-	} else {
+		term, err := t.x.Dataset.Term(id)
+		t.x.fail(err)
+		return term
+	}
+	var term graph.Term
+	data, _, err := t.overflow.Get(idKey(id))
+	if err == nil {
 		err = term.UnmarshalBinary(data)
 	}
 	t.x.fail(err)
@@ -127,7 +144,8 @@ func (t *terms) decode(id ID) (term graph.Term) {
 // idKey cannot be the encoding of a term, because of its top bit.
 func idKey(id ID) []byte { return binary.BigEndian.AppendUint64(nil, uint64(id)) }
 
-func (t *terms) id(term graph.Term) ID {
+// id returns the id of a term, and makes one up if the dataset has none.
+func (t *termTable) id(term graph.Term) ID {
 	if term.IsZero() {
 		return 0
 	}
@@ -145,31 +163,34 @@ func (t *terms) id(term graph.Term) ID {
 		t.list = append(t.list, term)
 		t.count++
 		t.remember(term, id)
-	case len(t.ids) < 1<<16 && !t.full:
+	case len(t.ids) < maxRememberedIDs && !t.full:
 		t.remember(term.Clone(), id)
 	}
 	t.x.fail(err)
 	return id
 }
 
-func (t *terms) remember(term graph.Term, id ID) {
+func (t *termTable) remember(term graph.Term, id ID) {
 	if t.ids == nil {
 		t.ids = map[graph.Term]ID{}
 	}
 	t.ids[term] = id
-	t.full = !t.account.Grow(len(term.Value()) + 200)
+	t.full = !t.account.Grow(len(term.Value()) + termBytes)
 }
 
-func (t *terms) overflowID(term graph.Term) (id ID, err error) {
+// overflowID makes up an id on disk. One map leads from terms to ids and back.
+func (t *termTable) overflowID(term graph.Term) (id ID, err error) {
 	if t.overflow == nil {
 		if t.overflow, err = t.x.budget.NewMap(); err != nil {
 			return 0, err
 		}
 	}
 	key, _ := term.AppendBinary(nil) // never fails
-	if known, found, err := t.overflow.Get(key); err != nil {
+	known, found, err := t.overflow.Get(key)
+	if err != nil {
 		return 0, err
-	} else if found {
+	}
+	if found {
 		return ID(binary.BigEndian.Uint64(known)), nil
 	}
 	id = madeUp | t.count

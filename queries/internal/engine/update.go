@@ -41,7 +41,7 @@ func (u *Updater) Apply(ctx context.Context, op *syntax.Operation) (err error) {
 	if u.writer == nil {
 		u.writer = u.Tx.Writer()
 	}
-	x := newExec(ctx, cfg, op.Base)
+	x := newExecution(ctx, cfg, op.Base)
 	switch op.Verb {
 	case syntax.Modify:
 		err = u.modify(x, op)
@@ -90,7 +90,7 @@ func (u *Updater) delete(q graph.Quad) error {
 
 // modify applies INSERT and DELETE. A solution for which a template gives no legal statement is passed over, as the
 // standard says, but such a statement in INSERT DATA or DELETE DATA is an error.
-func (u *Updater) modify(x *exec, op *syntax.Operation) error {
+func (u *Updater) modify(x *execution, op *syntax.Operation) error {
 	where := op.Where
 	if where == nil {
 		where = syntax.GroupOf()
@@ -118,7 +118,7 @@ func (u *Updater) modify(x *exec, op *syntax.Operation) error {
 }
 
 // load reads the whole document first, because SILENT must leave nothing of a broken one.
-func (u *Updater) load(x *exec, op *syntax.Operation) error {
+func (u *Updater) load(x *execution, op *syntax.Operation) error {
 	terms := x.budget.NewFile()
 	defer terms.Close()
 	var buf []byte
@@ -156,7 +156,7 @@ func (u *Updater) load(x *exec, op *syntax.Operation) error {
 }
 
 // transfer applies ADD, COPY and MOVE.
-func (u *Updater) transfer(x *exec, op *syntax.Operation) error {
+func (u *Updater) transfer(x *execution, op *syntax.Operation) error {
 	switch {
 	case op.From == op.To:
 		return nil
@@ -177,14 +177,15 @@ func (u *Updater) transfer(x *exec, op *syntax.Operation) error {
 	})
 }
 
-func (x *exec) hasQuads(target syntax.Target) bool {
-	found := &stop{}
+func (x *execution) hasQuads(target syntax.Target) bool {
+	found := &stopSignal{}
 	err := x.eachQuad(target, func(graph.Quad) error { return found })
-	x.fail(found.unless(err))
-	return err != nil
+	x.fail(found.ignoreIn(err))
+	return errors.Is(err, found)
 }
 
-func (x *exec) eachQuad(target syntax.Target, visit func(graph.Quad) error) error {
+// eachQuad visits the quads of a graph, or of those that a keyword stands for.
+func (x *execution) eachQuad(target syntax.Target, visit func(graph.Quad) error) error {
 	pattern := graph.Pattern{inGraph: x.terms.id(target.Graph)}
 	if target.Keyword == "DEFAULT" {
 		pattern[inGraph] = graph.DefaultGraph

@@ -8,7 +8,7 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 )
 
-// View shows a dataset other than as it is, subject by subject.
+// View shows a dataset other than as it is, subject by subject. queries.View is its public form.
 type View interface {
 	// Revise says how each subject differs.
 	Revise(ctx context.Context, subjects []graph.Term) ([]Revision, error)
@@ -32,13 +32,14 @@ type Revision struct {
 // revision is a Revision in ids.
 type revision struct {
 	absent  bool
-	without [][2]ID
+	without [][2]ID         // predicates and objects
 	with    []graph.Pattern // sorted
 }
 
-// viewMatcher passes on the stored quads that the view keeps, and then those that only the view has.
+// viewMatcher passes on the stored quads that the view keeps, and then those that only the view has. It holds quads
+// back until it has enough to ask the view about many subjects at once, because each question may be a request.
 type viewMatcher struct {
-	x      *exec
+	x      *execution
 	stored matcher
 
 	keys   []graph.Pattern
@@ -49,7 +50,7 @@ type viewMatcher struct {
 	run    graph.Run
 
 	lastGraph ID
-	hidden    bool // lastGraph is
+	hidden    bool // the view hides lastGraph
 }
 
 // heldQuad waits for the revision of its subject.
@@ -83,24 +84,26 @@ func (m *viewMatcher) revise() error {
 	}
 	revisions, err := x.View.Revise(x.ctx, subjects)
 	for i, r := range revisions {
-		fresh[i].absent = r.Absent
-		for _, q := range r.Without {
-			fresh[i].without = append(fresh[i].without, [2]ID{x.terms.id(q.P), x.terms.id(q.O)})
-		}
-		for _, q := range r.With {
-			fresh[i].with = append(
-				fresh[i].with,
-				graph.Pattern{
-					x.terms.id(q.S),
-					x.terms.id(q.P),
-					x.terms.id(q.O),
-					max(x.terms.id(q.G), graph.DefaultGraph),
-				},
-			)
-		}
-		slices.SortFunc(fresh[i].with, compareQuads)
+		*fresh[i] = x.revisionInIDs(r)
 	}
 	return err
+}
+
+func (x *execution) revisionInIDs(r Revision) revision {
+	id := x.terms.id
+	converted := revision{absent: r.Absent}
+	for _, q := range r.Without {
+		converted.without = append(converted.without, [2]ID{id(q.P), id(q.O)})
+	}
+	for _, q := range r.With {
+		quad := graph.Pattern{id(q.S), id(q.P), id(q.O), id(q.G)}
+		if q.G.IsZero() {
+			quad[inGraph] = graph.DefaultGraph
+		}
+		converted.with = append(converted.with, quad)
+	}
+	slices.SortFunc(converted.with, compareQuads)
+	return converted
 }
 
 func compareQuads(a, b graph.Pattern) int { return slices.Compare(a[:], b[:]) }
@@ -138,14 +141,16 @@ func (m *viewMatcher) flush(quads func(heldQuad, *revision, []graph.Pattern) []g
 	return m.x.check()
 }
 
-func kept(h heldQuad, r *revision, to []graph.Pattern) []graph.Pattern {
+// appendKept appends a held quad, unless the revision of its subject drops it.
+func appendKept(h heldQuad, r *revision, to []graph.Pattern) []graph.Pattern {
 	if r.absent || slices.Contains(r.without, [2]ID{h.quad[predicate], h.quad[object]}) {
 		return to
 	}
 	return append(to, h.quad)
 }
 
-func (m *viewMatcher) added(h heldQuad, r *revision, to []graph.Pattern) []graph.Pattern {
+// appendAdded appends the quads of a revision that match the key of a held quad.
+func (m *viewMatcher) appendAdded(h heldQuad, r *revision, to []graph.Pattern) []graph.Pattern {
 	key := m.keys[h.key]
 	fits := func(q graph.Pattern, position int) bool { return key[position] == 0 || key[position] == q[position] }
 	for _, q := range r.with {
@@ -158,7 +163,8 @@ func (m *viewMatcher) added(h heldQuad, r *revision, to []graph.Pattern) []graph
 
 func (m *viewMatcher) hides(g ID) bool {
 	if g != m.lastGraph {
-		m.lastGraph, m.hidden = g, g > graph.DefaultGraph && m.x.View.Hides(m.x.terms.term(g))
+		m.lastGraph = g
+		m.hidden = g > graph.DefaultGraph && m.x.View.Hides(m.x.terms.term(g))
 	}
 	return m.hidden
 }
@@ -172,17 +178,17 @@ func (m *viewMatcher) match(keys []graph.Pattern, found func(int, *graph.Run) (b
 	err := m.stored.match(keys, func(key int, run *graph.Run) (bool, error) {
 		for i := range run[subject] {
 			if !m.hides(run[inGraph][i]) {
-				m.held = append(m.held, heldQuad{key, graph.Pattern{run[0][i], run[1][i], run[2][i], run[3][i]}})
+				m.held = append(m.held, heldQuad{key, quadAt(run, i)})
 			}
 		}
 		if len(m.held) < m.limit {
 			return true, nil
 		}
-		err := m.flush(kept)
+		err := m.flush(appendKept)
 		return !m.enough[key], err
 	})
 	if err == nil {
-		err = m.flush(kept)
+		err = m.flush(appendKept)
 	}
 	if err != nil {
 		return err
@@ -190,6 +196,7 @@ func (m *viewMatcher) match(keys []graph.Pattern, found func(int, *graph.Run) (b
 	return m.matchAdded()
 }
 
+// matchAdded passes on the quads that only the view has. A key with a subject needs just that subject's revision.
 func (m *viewMatcher) matchAdded() error {
 	var (
 		patterns []graph.Quad
@@ -205,9 +212,15 @@ func (m *viewMatcher) matchAdded() error {
 			numbers = append(numbers, i)
 		}
 	}
-	if err := m.flush(m.added); err != nil || patterns == nil {
+	if err := m.flush(m.appendAdded); err != nil || patterns == nil {
 		return err
 	}
+	return m.matchCandidates(patterns, numbers)
+}
+
+// matchCandidates serves the keys without a subject, given as patterns and their numbers. The view names the subjects
+// that may match, and those are sorted so that each is taken once for a key.
+func (m *viewMatcher) matchCandidates(patterns []graph.Quad, numbers []int) error {
 	all := m.x.budget.NewSorter()
 	defer all.Close()
 	var buf []byte
@@ -220,21 +233,21 @@ func (m *viewMatcher) matchAdded() error {
 	}
 	var ids []ID
 	buf = buf[:0]
-	err = all.Each(func(record []byte) error {
-		if !bytes.Equal(record, buf) {
-			buf = append(buf[:0], record...)
-			ids = readIDs(ids, record)
+	err = all.Each(func(encoded []byte) error {
+		if !bytes.Equal(encoded, buf) {
+			buf = append(buf[:0], encoded...)
+			ids = readIDs(ids, encoded)
 			m.held = append(m.held, heldQuad{int(ids[1]), graph.Pattern{subject: ids[0]}})
 		}
 		if len(m.held) < m.limit {
 			return nil
 		}
-		return m.flush(m.added)
+		return m.flush(m.appendAdded)
 	})
 	if err != nil {
 		return err
 	}
-	return m.flush(m.added)
+	return m.flush(m.appendAdded)
 }
 
 // graphs has to look at the quads, because a graph exists only through them.

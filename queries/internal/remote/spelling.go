@@ -84,7 +84,8 @@ func (sp *speller) objects(g *syntax.Group) {
 	}
 }
 
-// isCommand reports whether a predicate is a server's own, such as its text search, whose object is an argument and no data.
+// isCommand reports whether a predicate is a server's own, such as its text search, whose object is an argument and no
+// data.
 func isCommand(predicate graph.Term) bool {
 	namespaces := []string{
 		"bif:",

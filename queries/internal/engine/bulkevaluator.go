@@ -6,26 +6,27 @@ import (
 	"github.com/stemma-graph/stemma/queries/internal/algebra"
 )
 
-// sweep is a filter, or a BIND, over many rows whose expression reads one slot.
+// bulkEvaluator is a filter, or a BIND, over many rows whose expression reads one slot.
 // It evaluates each id once, in ascending order, so that the dictionary is read
 // from front to back. The rows keep their order.
-type sweep struct {
-	holder
+type bulkEvaluator struct {
+	sortBuffer
 	value *expression
 	binds int // a slot that no row binds yet, or NoSlot for a filter
 }
 
-// sweeps reports whether the rows of f are worth a sweep for an expression.
-func (p *planner) sweeps(e *expression, f *flow) bool {
-	return f.rows >= regroupFrom && p.mayHold(f) && e.copies < 0 && f.certain.Has(e.only) && e.only != f.sorted
+// evaluatesInBulk reports whether an expression is better evaluated by a bulkEvaluator than row by row.
+func (p *planner) evaluatesInBulk(e *expression, plan *partialPlan) bool {
+	decodesUnsortedSlot := e.copies < 0 && plan.certain.Has(e.soleSlot) && e.soleSlot != plan.sorted
+	return decodesUnsortedSlot && plan.rows >= regroupFrom && p.mayHold(plan)
 }
 
-func (s *sweep) run(in stream, out sink) error {
+func (s *bulkEvaluator) run(in stream, out sink) error {
 	var (
 		results []ID
 		rows    []int32
 	)
-	s.value.at.once = true
+	s.value.current.skipCache = true
 	return s.inRuns(in, func() error {
 		results = slices.Grow(results[:0], s.held.n)[:s.held.n]
 		rows = slices.Grow(rows[:0], s.held.n)
@@ -45,8 +46,10 @@ func (s *sweep) run(in stream, out sink) error {
 	})
 }
 
-func (s *sweep) evaluate(results []ID) error {
-	x, convert := s.value.at.x, idOf
+// evaluate sets the result of each held row: an id for a BIND, and 1 or 0 for a filter.
+func (s *bulkEvaluator) evaluate(results []ID) error {
+	x := s.value.current.x
+	convert := idOf
 	if s.binds == algebra.NoSlot {
 		convert = truthOf
 	}
