@@ -49,7 +49,8 @@ func TestExpressions(t *testing.T) {
 
 func TestOrderOfValues(t *testing.T) {
 	const sorted = `:a :b false true -1e30 -10 -9.5 -0.001 0 1e-9 2 10 9007199254740992 9007199254740993 1e30
-		"2019"^^xsd:gYear "2019-05-01T23:00:00+05:00"^^xsd:dateTime "2019-05-01T19:00:00Z"^^xsd:dateTime "2019-06"^^xsd:gYearMonth "" "a" "a\u0000" "ab"`
+		"2019"^^xsd:gYear "2019-05-01T23:00:00+05:00"^^xsd:dateTime "2019-05-01T19:00:00Z"^^xsd:dateTime
+		"2019-06"^^xsd:gYearMonth "" "a" "a\u0000" "ab"`
 	want := Must(briefAnswer(t.Context(), &queries.Engine{}, parse(`SELECT * { VALUES ?v { UNDEF `+sorted+` } }`)))
 	requireAnswer(
 		t,
@@ -74,12 +75,14 @@ func TestWhatIsNotSupportedIsAnError(t *testing.T) {
 
 func TestSyntaxErrorsShowTheirPlace(t *testing.T) {
 	for text, want := range map[string]string{
-		"SELECT ?s {\r\n\t?s ex:p ?o }":         "line 2, column 5: the prefix \"ex:\" is not declared; add PREFIX ex: <...>\n   ?s ex:p ?o }\n      ^",
+		"SELECT ?s {\r\n\t?s ex:p ?o }": "line 2, column 5: the prefix \"ex:\" is not declared; add " +
+			"PREFIX ex: <...>\n   ?s ex:p ?o }\n      ^",
 		`SELECT ?é { ?é <a b> 1 }`:              "line 1, column 18: an IRI cannot contain ' '",
 		`SELECT ?s (COUNT(*) AS ?n) { ?s ?p 1}`: "line 1, column 8: ?s is neither in GROUP BY",
-		`ASK {`:                                 "line 1, column 6: expected a triple pattern or \"}\", but the text ends",
-		`DROP ALL`:                              "line 1, column 1: this is an update",
-		"ASK " + strings.Repeat("{", 100_000):   "line 1, column 205: brackets are nested",
+		`ASK {`: "line 1, column 6: expected a triple pattern or \"}\", " +
+			"but the text ends",
+		`DROP ALL`:                            "line 1, column 1: this is an update",
+		"ASK " + strings.Repeat("{", 100_000): "line 1, column 205: brackets are nested",
 	} {
 		_, err := queries.Parse(text, "")
 		if _, ok := errors.AsType[*queries.SyntaxError](err); !ok || !strings.HasPrefix(err.Error(), want) {

@@ -18,13 +18,17 @@ func checkPlace(t *testing.T, err error) {
 // What is printed goes to endpoints, so it must parse too.
 func FuzzQuery(f *testing.F) {
 	f.Add(
-		`PREFIX e: <urn:e:> SELECT DISTINCT ?a (COUNT(DISTINCT ?b) AS ?n) FROM e:g { ?a e:p/^e:q*|!(e:r|^a) ?b, [ e:s (1 2.0 3e1) ] OPTIONAL { ?b ?c "d"@en } } GROUP BY ?a HAVING (SUM(?b) > 1) ORDER BY DESC(?n) LIMIT 1 OFFSET 2`,
+		`PREFIX e: <urn:e:> SELECT DISTINCT ?a (COUNT(DISTINCT ?b) AS ?n) FROM e:g
+			{ ?a e:p/^e:q*|!(e:r|^a) ?b, [ e:s (1 2.0 3e1) ] OPTIONAL { ?b ?c "d"@en } } GROUP BY ?a
+			HAVING (SUM(?b) > 1) ORDER BY DESC(?n) LIMIT 1 OFFSET 2`,
 	)
 	f.Add(
-		`CONSTRUCT { ?a a _:b } { { ?a ?b ?c } UNION { GRAPH ?g { SELECT * {} } } MINUS {} BIND(-?a * 2 -1 AS ?d) FILTER(?a NOT IN (1, true) || !EXISTS {}) } VALUES (?a ?b) { (UNDEF '''x\n''') }`,
+		`CONSTRUCT { ?a a _:b } { { ?a ?b ?c } UNION { GRAPH ?g { SELECT * {} } } MINUS {}
+			BIND(-?a * 2 -1 AS ?d) FILTER(?a NOT IN (1, true) || !EXISTS {}) } VALUES (?a ?b) { (UNDEF '''x\n''') }`,
 	)
 	f.Add(
-		`BASE <urn:x/> DESCRIBE <a> ?b { SERVICE SILENT ?s { ?b <c> "1"^^xsd:int FILTER REGEX(STR(?b), "\u00e9", 'i') } }`,
+		`BASE <urn:x/> DESCRIBE <a> ?b { SERVICE SILENT ?s { ?b <c> "1"^^xsd:int
+			FILTER REGEX(STR(?b), "\u00e9", 'i') } }`,
 	)
 	f.Fuzz(func(t *testing.T, text string) {
 		q, err := queries.Parse(text, "")
@@ -42,7 +46,8 @@ func FuzzQuery(f *testing.F) {
 func FuzzUpdate(f *testing.F) {
 	f.Add(`DELETE DATA { GRAPH <urn:g> { <urn:a> <urn:b> "c"@en . } }; INSERT DATA { _:a <urn:b> (1 [ a <urn:c> ]) }`)
 	f.Add(
-		`PREFIX e: <urn:e:> WITH e:g DELETE { ?a ?b ?c } INSERT { GRAPH ?g { ?a e:p 1 } } USING NAMED e:h WHERE { ?a ?b ?c }; DELETE WHERE { ?a ?b ?c }`,
+		`PREFIX e: <urn:e:> WITH e:g DELETE { ?a ?b ?c } INSERT { GRAPH ?g { ?a e:p 1 } }
+			USING NAMED e:h WHERE { ?a ?b ?c }; DELETE WHERE { ?a ?b ?c }`,
 	)
 	f.Add(`LOAD SILENT <urn:a> INTO GRAPH <urn:g>; CLEAR ALL; MOVE DEFAULT TO <urn:g>; CREATE GRAPH <urn:h>`)
 	f.Fuzz(func(t *testing.T, text string) {
@@ -57,11 +62,13 @@ func FuzzUpdate(f *testing.F) {
 
 func FuzzResults(f *testing.F) {
 	f.Add(
-		`{"head":{"vars":["a"]},"results":{"bindings":[{"a":{"type":"uri","value":"urn:a"},"b":{"type":"literal","value":"b","xml:lang":"en"},"c":{"type":"bnode","value":"nodeID://1"}}]}}`,
+		`{"head":{"vars":["a"]},"results":{"bindings":[{"a":{"type":"uri","value":"urn:a"},
+			"b":{"type":"literal","value":"b","xml:lang":"en"},"c":{"type":"bnode","value":"nodeID://1"}}]}}`,
 	)
 	f.Add(`{"boolean":true}`)
 	f.Add(
-		`<sparql><head/><results><result><binding name="a"><literal datatype="urn:t">1</literal></binding><binding name="b"><unbound/></binding></result></results></sparql>`,
+		`<sparql><head/><results><result><binding name="a"><literal datatype="urn:t">1</literal></binding>
+			<binding name="b"><unbound/></binding></result></results></sparql>`,
 	)
 	f.Fuzz(func(t *testing.T, text string) {
 		_, _ = remote.ReadResults(strings.NewReader(text), func(s remote.Solution) error { // any error will do

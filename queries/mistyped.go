@@ -8,7 +8,6 @@ import (
 
 	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
-	"github.com/stemma-graph/stemma/queries/similarity"
 )
 
 // maxUnboundWarnings is the most variables of one text that are warned of.
@@ -32,7 +31,7 @@ func (c *variableCheck) warn(ctx context.Context) {
 func reportUnbound(ctx context.Context, variables []syntax.Unbound) {
 	reported := map[string]bool{}
 	for _, variable := range variables[:min(len(variables), maxUnboundWarnings)] {
-		hint := suggestVariable(variable.Name, variable.Bound)
+		hint := syntax.SuggestVariable(variable.Name, variable.Bound)
 		isMeantAsNoValue := variable.AsResult && hint == ""
 		if isMeantAsNoValue || reported[variable.Name] {
 			continue
@@ -41,15 +40,6 @@ func reportUnbound(ctx context.Context, variables []syntax.Unbound) {
 		warning.Report(ctx, "unbound variable", "?%s is used in %s, but nothing gives it a value there%s",
 			variable.Name, variable.Clause, hint)
 	}
-}
-
-// suggestVariable returns the end of a message that names the variable that was probably meant, or "".
-func suggestVariable(typed string, variables []string) string {
-	closest, ok := similarity.Suggest(typed, variables)
-	if !ok {
-		return ""
-	}
-	return "; did you mean ?" + closest + "?"
 }
 
 // noSuchParameters returns the error for parameters that no VALUES block of a query has.
@@ -61,5 +51,5 @@ func noSuchParameters(s *syntax.Select, vars []string) error {
 		}
 	}, nil)
 	typed := strings.Join(vars, " ?")
-	return fmt.Errorf("the query has no VALUES block for ?%s%s", typed, suggestVariable(typed, blocks))
+	return fmt.Errorf("the query has no VALUES block for ?%s%s", typed, syntax.SuggestVariable(typed, blocks))
 }

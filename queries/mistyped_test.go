@@ -83,7 +83,9 @@ func TestMistypedPrefixesAndParameters(t *testing.T) {
 	_, declared := queries.ParseUpdate("PREFIX mine: <urn:> CLEAR GRAPH mien:g", "")
 	_, unknown := queries.Parse("ASK { ?s wikibase:label ?o }", "")
 	_, parameter := parse("ASK { VALUES ?doi { 1 } }").Bind([]string{"dio"}, nil)
+	_, grouped := queries.Parse("SELECT ?yaer { ?s ?p ?year } GROUP BY ?year", "")
 	for want, err := range map[string]error{
+		`SAMPLE(?yaer); did you mean ?year?`:    grouped,
 		`did you mean "dcterms:"?`:              predeclared,
 		`did you mean "mine:"?`:                 declared,
 		`is not declared; add PREFIX wikibase:`: unknown,

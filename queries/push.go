@@ -41,43 +41,57 @@ type Pushed struct {
 	Into string `json:"into,omitempty"`
 }
 
-// maxPushBytes keeps a request well under the size that servers and proxies accept.
-const maxPushBytes = 256 << 10
+const (
+	defaultPushBatch = 500
+	// maxPushBytes keeps a request well under the size that servers and proxies accept.
+	maxPushBytes = 256 << 10
+)
 
 // Push inserts quads through SPARQL Update, in batches. It is safe to repeat.
 func (e *Endpoint) Push(ctx context.Context, quads iter.Seq2[graph.Quad, error], opts PushOptions) (Pushed, error) {
 	if opts.Batch <= 0 {
-		opts.Batch = 500
+		opts.Batch = defaultPushBatch
 	}
 	if opts.Into != "" && (!token.IsAbsolute(opts.Into) || !token.IsLegal(opts.Into)) {
 		return Pushed{}, fmt.Errorf("%q is not an absolute IRI", opts.Into)
 	}
 	p := &pusher{client: e.client, opts: opts}
-	size := 0
 	for q, err := range quads {
-		// A quad with an IRI that cannot be written goes in a request of its own.
-		if err == nil &&
-			(len(p.batch) == opts.Batch || size > maxPushBytes || len(p.batch) > 0 && (isAwkward(q) || isAwkward(p.batch[0]))) {
-			size = 0
-			err = p.flush(ctx)
-		}
 		if err != nil {
 			return p.done, err
 		}
-		p.batch, size = append(p.batch, q), size+len(q.S.Value())+len(q.P.Value())+len(q.O.Value())
+		if !p.hasRoomFor(q) {
+			if err := p.flush(ctx); err != nil {
+				return p.done, err
+			}
+		}
+		p.batch = append(p.batch, q)
+		p.batchBytes += len(q.S.Value()) + len(q.P.Value()) + len(q.O.Value())
 	}
 	err := p.flush(ctx)
 	return p.done, err
 }
 
+// pusher gathers the quads of one request after another.
 type pusher struct {
-	client *remote.Client
-	opts   PushOptions
-	batch  []graph.Quad
-	done   Pushed
+	client     *remote.Client
+	opts       PushOptions
+	batch      []graph.Quad
+	batchBytes int
+	done       Pushed
 }
 
-func isAwkward(q graph.Quad) bool {
+// hasRoomFor reports whether q may join the batch. A quad with an IRI that cannot be written goes in a request of its
+// own.
+func (p *pusher) hasRoomFor(q graph.Quad) bool {
+	if len(p.batch) == 0 {
+		return true
+	}
+	isFull := len(p.batch) == p.opts.Batch || p.batchBytes > maxPushBytes
+	return !isFull && !quadNeedsBind(q) && !quadNeedsBind(p.batch[0])
+}
+
+func quadNeedsBind(q graph.Quad) bool {
 	return needsBind(q.S) || needsBind(q.P) || needsBind(q.O) || needsBind(q.G)
 }
 
@@ -86,6 +100,7 @@ func needsBind(t graph.Term) bool {
 	return t.IsIRI() && !token.IsLegal(t.Value()) || !token.IsLegal(t.Datatype())
 }
 
+// flush sends the batch. If the server refuses to write to its default graph, FallbackGraph takes that from then on.
 func (p *pusher) flush(ctx context.Context) error {
 	if len(p.batch) == 0 {
 		return nil
@@ -102,55 +117,77 @@ func (p *pusher) flush(ctx context.Context) error {
 	p.done.Quads += int64(len(p.batch))
 	p.done.Requests++
 	p.batch = p.batch[:0]
+	p.batchBytes = 0
 	if p.opts.Progress != nil {
 		p.opts.Progress(p.done.Quads)
 	}
 	return nil
 }
 
+// text returns the update that inserts the batch.
 func (p *pusher) text() string {
-	var data, binds strings.Builder
-	write := func(t graph.Term) {
-		text := t.String()
-		switch {
-		case t.IsBlank():
-			text = graph.IRI(BlankNodePrefix + t.Value()).String()
-			p.done.BlankNodes = true
-		case needsBind(t) && t.IsIRI():
-			text = fmt.Sprint("?v", binds.Len())
-			fmt.Fprintf(&binds, "BIND(IRI(%v) AS %s) ", graph.String(t.Value()), text)
-		case needsBind(t):
-			text = fmt.Sprint("?v", binds.Len())
-			fmt.Fprintf(&binds, "BIND(STRDT(%v, IRI(%v)) AS %s) ",
-				graph.String(t.Value()), graph.String(t.Datatype()), text)
-		}
-		data.WriteString(text + " ")
-	}
-	var open graph.Term
+	var w insertWriter
 	for _, q := range p.batch {
 		if q.G.IsZero() && p.opts.Into != "" {
 			q.G = graph.IRI(p.opts.Into)
 			p.done.Into = p.opts.Into
 		}
-		if q.G != open && !open.IsZero() {
-			data.WriteString("}\n")
-		}
-		if q.G != open && !q.G.IsZero() {
-			data.WriteString("GRAPH ")
-			write(q.G)
-			data.WriteString("{\n")
-		}
-		open = q.G
-		write(q.S)
-		write(q.P)
-		write(q.O)
-		data.WriteString(".\n")
+		w.enterGraph(q.G)
+		w.term(q.S)
+		w.term(q.P)
+		w.term(q.O)
+		w.data.WriteString(".\n")
 	}
-	if !open.IsZero() {
-		data.WriteString("}\n")
+	w.enterGraph(graph.Term{})
+	if w.hasBlankNodes {
+		p.done.BlankNodes = true
 	}
-	if binds.Len() > 0 {
-		return "INSERT {\n" + data.String() + "} WHERE { " + binds.String() + "}"
+	if w.binds.Len() > 0 {
+		return "INSERT {\n" + w.data.String() + "} WHERE { " + w.binds.String() + "}"
 	}
-	return "INSERT DATA {\n" + data.String() + "}"
+	return "INSERT DATA {\n" + w.data.String() + "}"
+}
+
+// insertWriter writes the template of an INSERT, and a BIND for each term that cannot stand in it.
+type insertWriter struct {
+	data, binds   strings.Builder
+	graph         graph.Term // whose block is open
+	hasBlankNodes bool
+}
+
+// enterGraph closes the open block and opens that of another graph. The zero Term has no block.
+func (w *insertWriter) enterGraph(name graph.Term) {
+	if name == w.graph {
+		return
+	}
+	if !w.graph.IsZero() {
+		w.data.WriteString("}\n")
+	}
+	if !name.IsZero() {
+		w.data.WriteString("GRAPH ")
+		w.term(name)
+		w.data.WriteString("{\n")
+	}
+	w.graph = name
+}
+
+func (w *insertWriter) term(t graph.Term) {
+	text := t.String()
+	switch {
+	case t.IsBlank():
+		text = graph.IRI(BlankNodePrefix + t.Value()).String()
+		w.hasBlankNodes = true
+	case needsBind(t) && t.IsIRI():
+		text = w.bind(fmt.Sprintf("IRI(%v)", graph.String(t.Value())))
+	case needsBind(t):
+		text = w.bind(fmt.Sprintf("STRDT(%v, IRI(%v))", graph.String(t.Value()), graph.String(t.Datatype())))
+	}
+	w.data.WriteString(text + " ")
+}
+
+// bind returns a new variable that has the value of an expression.
+func (w *insertWriter) bind(expression string) (variable string) {
+	variable = fmt.Sprint("?v", w.binds.Len())
+	fmt.Fprintf(&w.binds, "BIND(%s AS %s) ", expression, variable)
+	return variable
 }

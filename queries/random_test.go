@@ -243,7 +243,8 @@ func TestSpillingChangesNothing(t *testing.T) {
 		`SELECT * { { SELECT ?a ?b { ?a <urn:p0> ?b } } { SELECT ?a ?c { ?a <urn:p1> ?c } } }`,
 		`SELECT * { ?a <urn:p0> ?b OPTIONAL { { SELECT ?a ?c { ?a <urn:p1> ?c } } FILTER(STR(?c) < STR(?b)) } }`,
 		`SELECT * { ?a <urn:p0> ?b MINUS { SELECT ?a { ?a <urn:p1> ?c } } }`,
-		`SELECT (COUNT(*) AS ?n) { { SELECT ?b { ?a <urn:p0> ?b FILTER(isLiteral(?b)) } ORDER BY ?b ?a LIMIT 20 } OPTIONAL { SELECT ?b ?c { ?c ?p ?b } } }`,
+		`SELECT (COUNT(*) AS ?n) { { SELECT ?b { ?a <urn:p0> ?b
+			FILTER(isLiteral(?b)) } ORDER BY ?b ?a LIMIT 20 } OPTIONAL { SELECT ?b ?c { ?c ?p ?b } } }`,
 		`SELECT DISTINCT (CONCAT(STR(?a), "!") AS ?made) { ?a ?p ?b }`,
 		`SELECT * { VALUES ?a { <urn:n1> <urn:n2> } ?a (<urn:p0>|<urn:p1>|^<urn:p2>)+ ?b }`,
 		`CONSTRUCT { ?b <urn:q> ?a } { ?a ?p ?b }`,

@@ -34,7 +34,8 @@ func TestRegroupedJoins(t *testing.T) {
 	testenv.Add(t, store, quads)
 	q := testenv.Must(
 		queries.Parse(
-			`SELECT ?a ?mark ?c { ?a <urn:next> ?b OPTIONAL { ?a <urn:mark> ?mark } OPTIONAL { ?b <urn:next> ?c } FILTER EXISTS { ?a <urn:next> ?d } }`,
+			`SELECT ?a ?mark ?c { ?a <urn:next> ?b OPTIONAL { ?a <urn:mark> ?mark } OPTIONAL { ?b <urn:next> ?c }
+				FILTER EXISTS { ?a <urn:next> ?d } }`,
 			"",
 		),
 	)
@@ -77,9 +78,11 @@ func TestLargeJoinsAgreeWithSeeks(t *testing.T) {
 		`SELECT * FROM <urn:n0> FROM <urn:n2> { ?a <urn:p1> ?b . ?b <urn:p0> ?c }`,
 		`SELECT * { ?a <urn:p1> ?b FILTER NOT EXISTS { ?c <urn:p0> ?b } }`,
 		`SELECT * { ?a <urn:p1> ?b FILTER EXISTS { GRAPH <urn:n1> { ?b <urn:p0> ?c } } }`,
-		`SELECT * { ?a <urn:p1> ?b BIND(IRI(CONCAT("urn:", SUBSTR(STR(?b), 5), "0")) AS ?c) OPTIONAL { ?c <urn:p0> ?d } }`,
+		`SELECT * { ?a <urn:p1> ?b BIND(IRI(CONCAT("urn:", SUBSTR(STR(?b), 5), "0")) AS ?c)
+			OPTIONAL { ?c <urn:p0> ?d } }`,
 		`SELECT * { ?a <urn:p0> ?b FILTER(STRENDS(STR(?b), "7")) }`,
-		`SELECT ?n (COUNT(*) AS ?all) (COUNT(?c) AS ?some) { ?a <urn:p0> ?b BIND(?b * 2 AS ?c) BIND(STRLEN(STR(?b)) AS ?n) } GROUP BY ?n`,
+		`SELECT ?n (COUNT(*) AS ?all) (COUNT(?c) AS ?some) { ?a <urn:p0> ?b BIND(?b * 2 AS ?c)
+			BIND(STRLEN(STR(?b)) AS ?n) } GROUP BY ?n`,
 		`SELECT ?b (COUNT(?c) AS ?n) { ?a <urn:p0> ?b BIND(?b + 1 AS ?c) } GROUP BY ?b`,
 	} {
 		want := lines(t, plain, testenv.Must(queries.Parse(text, "")))

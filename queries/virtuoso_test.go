@@ -75,8 +75,9 @@ func testRowCap(t *testing.T, server *Virtuoso) {
 	server.LoadNQuads(t, []byte(data.String()))
 	store, source := localEngine(storeOf(t, data.String())), remoteEngine(server.URL)
 	for text, rows := range map[string]int{
-		`SELECT * { ?s :value ?v }`:                                           25_000,
-		`SELECT ?v { ?s :value ?v }`:                                          25_000, // equal rows across the ends of pages
+		`SELECT * { ?s :value ?v }`: 25_000,
+		// This has equal rows across the ends of pages.
+		`SELECT ?v { ?s :value ?v }`:                                          25_000,
 		`SELECT * { ?s :value ?v } ORDER BY DESC(?v) ?s`:                      25_000,
 		`SELECT ?s { ?s :value ?v } ORDER BY ?s LIMIT 12000 OFFSET 9000`:      12_000,
 		`SELECT ?s { ?s :value ?v } ORDER BY ?s LIMIT 5 OFFSET 20000`:         5,

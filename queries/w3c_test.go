@@ -91,7 +91,8 @@ func runRDF(t *testing.T, kind string, manifest, entry testenv.Resource) {
 		got []graph.Quad
 		err error
 	)
-	for q, failed := range rdf.Read(strings.NewReader(testenv.ReadFile(action)), testenv.Syntaxes[filepath.Ext(action.Value())], base) {
+	document := strings.NewReader(testenv.ReadFile(action))
+	for q, failed := range rdf.Read(document, testenv.Syntaxes[filepath.Ext(action.Value())], base) {
 		got, err = append(got, q), failed
 	}
 	if _, refused := errors.AsType[*rdf.SyntaxError](err); refused != strings.Contains(kind, "Negative") {

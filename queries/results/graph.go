@@ -13,32 +13,48 @@ import (
 
 // WriteQuads writes quads as NQuads, or as Turtle, which leaves out their graphs.
 func WriteQuads(w io.Writer, f Format, quads iter.Seq2[graph.Quad, error]) error {
-	if f != NQuads && f != Turtle {
+	switch f {
+	case NQuads:
+		return writeNQuads(bufio.NewWriterSize(w, bufferBytes), quads)
+	case Turtle:
+		return writeTurtle(bufio.NewWriterSize(w, bufferBytes), quads)
+	default:
 		return fmt.Errorf("a graph cannot be written as %s", f)
 	}
-	out := bufio.NewWriterSize(w, bufferBytes)
-	if f == Turtle {
-		t := &turtle{out: out, undeclared: vocab.Prefixes()}
-		for q, err := range quads {
-			t.held = append(t.held, q)
-			if err == nil && len(t.held) == 1000 {
-				err = t.flush()
-			}
-			if err != nil {
-				return err
-			}
-		}
-		return t.flush()
-	}
+}
+
+func writeNQuads(out *bufio.Writer, quads iter.Seq2[graph.Quad, error]) error {
 	for q, err := range quads {
-		if err == nil {
-			_, err = out.Write(append(q.Append(out.AvailableBuffer()), " .\n"...))
-		}
 		if err != nil {
+			return err
+		}
+		line := q.Append(out.AvailableBuffer())
+		line = append(line, " .\n"...)
+		if _, err := out.Write(line); err != nil {
 			return err
 		}
 	}
 	return out.Flush()
+}
+
+// turtleChunk is how many triples are written at a time.
+const turtleChunk = 1000
+
+func writeTurtle(out *bufio.Writer, quads iter.Seq2[graph.Quad, error]) error {
+	t := &turtle{out: out, undeclared: vocab.Prefixes()}
+	for q, err := range quads {
+		if err != nil {
+			return err
+		}
+		t.held = append(t.held, q)
+		if len(t.held) < turtleChunk {
+			continue
+		}
+		if err := t.flush(); err != nil {
+			return err
+		}
+	}
+	return t.flush()
 }
 
 // turtle writes some triples at a time, after the prefixes that they are the

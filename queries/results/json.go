@@ -54,10 +54,16 @@ func AppendBinding(b []byte, vars []string, row []graph.Term) []byte {
 		if len(b) > start {
 			b = append(b, ',')
 		}
-		b = append(append(appendJSONString(b, vars[i]), `:{"type":"`...), kindOf(t)...)
-		b = appendJSONString(append(b, `","value":`...), t.Value())
+		b = appendJSONString(b, vars[i])
+		b = append(b, `:{"type":"`...)
+		b = append(b, kindOf(t)...)
+		b = append(b, `","value":`...)
+		b = appendJSONString(b, t.Value())
 		if name, value := annotation(t); name != "" {
-			b = appendJSONString(append(appendJSONString(append(b, ','), name), ':'), value)
+			b = append(b, ',')
+			b = appendJSONString(b, name)
+			b = append(b, ':')
+			b = appendJSONString(b, value)
 		}
 		b = append(b, '}')
 	}

@@ -62,15 +62,17 @@ func WriteSolutions(w io.Writer, f Format, vars []string, rows iter.Seq2[[]graph
 		return err
 	}
 	out := bufio.NewWriterSize(w, bufferBytes)
-	b, first := e.head(nil, vars), true
+	b := e.head(nil, vars)
+	first := true
 	for row, err := range rows {
-		if err == nil {
-			b, err = e.row(b, vars, row, first)
-		}
-		if err == nil {
-			_, err = out.Write(b)
-		}
 		if err != nil {
+			return err
+		}
+		b, err = e.row(b, vars, row, first)
+		if err != nil {
+			return err
+		}
+		if _, err := out.Write(b); err != nil {
 			return err
 		}
 		b = b[:0]
@@ -84,8 +86,9 @@ func WriteSolutions(w io.Writer, f Format, vars []string, rows iter.Seq2[[]graph
 // has none, get the bare word.
 func WriteBoolean(w io.Writer, f Format, answer bool) error {
 	e, err := encoderFor(f)
-	if err == nil {
-		_, err = io.WriteString(w, e.boolean(answer))
+	if err != nil {
+		return err
 	}
+	_, err = io.WriteString(w, e.boolean(answer))
 	return err
 }

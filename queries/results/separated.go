@@ -11,7 +11,8 @@ import (
 type csvEncoder struct{}
 
 func (csvEncoder) head(b []byte, vars []string) []byte {
-	return append(append(b, strings.Join(vars, ",")...), "\r\n"...)
+	b = append(b, strings.Join(vars, ",")...)
+	return append(b, "\r\n"...)
 }
 
 func (csvEncoder) row(b []byte, _ []string, row []graph.Term, _ bool) ([]byte, error) {
@@ -24,7 +25,9 @@ func (csvEncoder) row(b []byte, _ []string, row []graph.Term, _ bool) ([]byte, e
 			b = t.Append(b)
 		// Readers skip an empty line, so a lone empty field needs its quotes.
 		case needsQuotes(text) || text == "" && len(row) == 1:
-			b = append(append(append(b, '"'), strings.ReplaceAll(text, `"`, `""`)...), '"')
+			b = append(b, '"')
+			b = append(b, strings.ReplaceAll(text, `"`, `""`)...)
+			b = append(b, '"')
 		default:
 			b = append(b, text...)
 		}
@@ -34,6 +37,7 @@ func (csvEncoder) row(b []byte, _ []string, row []graph.Term, _ bool) ([]byte, e
 
 func needsQuotes(s string) bool {
 	for i := range len(s) {
+		// The first comparison rules out all letters and digits at once.
 		if c := s[i]; c <= ',' && (c == ',' || c == '"' || c == '\r' || c == '\n') {
 			return true
 		}

@@ -9,7 +9,8 @@ import (
 
 type xmlEncoder struct{}
 
-const xmlStart = `<?xml version="1.0" encoding="UTF-8"?>` + "\n" + `<sparql xmlns="http://www.w3.org/2005/sparql-results#">` + "\n"
+const xmlStart = `<?xml version="1.0" encoding="UTF-8"?>` + "\n" +
+	`<sparql xmlns="http://www.w3.org/2005/sparql-results#">` + "\n"
 
 var xmlEscaper = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;", `"`, "&quot;", "\r", "&#xD;")
 
@@ -21,6 +22,7 @@ func (xmlEncoder) head(b []byte, vars []string) []byte {
 	return append(b, "</head>\n<results>\n"...)
 }
 
+// notXML reports whether XML 1.0 cannot hold a character, even escaped.
 func notXML(r rune) bool {
 	return r < ' ' && r != '\t' && r != '\n' && r != '\r' || r == 0xFFFE || r == 0xFFFF
 }

@@ -26,10 +26,10 @@ func Pushed[T any](task func(emit func(T) error) error) iter.Seq2[T, error] {
 // Drain visits the values of a sequence, up to its first error or that of visit.
 func Drain[T any](values iter.Seq2[T, error], visit func(T) error) error {
 	for v, err := range values {
-		if err == nil {
-			err = visit(v)
-		}
 		if err != nil {
+			return err
+		}
+		if err := visit(v); err != nil {
 			return err
 		}
 	}

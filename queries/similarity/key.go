@@ -10,7 +10,7 @@ import (
 
 // TitleKey returns a title in lower-case ASCII, without punctuation and with single spaces.
 func TitleKey(title string) string {
-	var k key
+	var k keyBuilder
 	k.Grow(len(title))
 	for _, r := range title {
 		switch {
@@ -46,18 +46,18 @@ func PublisherKey(name string) string {
 	for _, word := range editionWords {
 		name = strings.ReplaceAll(name, word, " ")
 	}
-	var k key
+	var k keyBuilder
 	k.addAll(name)
 	return k.String()
 }
 
-// key collects ASCII in lower case, with one space for each run of separators inside it.
-type key struct {
+// keyBuilder collects ASCII in lower case, with one space for each run of separators inside it.
+type keyBuilder struct {
 	strings.Builder
-	apart bool
+	apart bool // a separator has come since the last character
 }
 
-func (k *key) add(r rune) {
+func (k *keyBuilder) add(r rune) {
 	if k.apart && k.Len() > 0 {
 		k.WriteByte(' ')
 	}
@@ -65,7 +65,7 @@ func (k *key) add(r rune) {
 	k.WriteByte(byte(unicode.ToLower(r)))
 }
 
-func (k *key) addAll(ascii string) {
+func (k *keyBuilder) addAll(ascii string) {
 	for _, r := range ascii {
 		if isSeparator(r) {
 			k.apart = true
@@ -86,11 +86,14 @@ func transliterate(r rune) string {
 // isSpace is Python's idea of white space, which takes in the four information separators.
 func isSpace(r rune) bool { return unicode.IsSpace(r) || r >= 0x1c && r <= 0x1f }
 
+// isSeparator reports whether r parts the words of a key: any ASCII punctuation, a space, a dash or a degree sign.
 func isSeparator(r rune) bool {
 	if r > ' ' && r < utf8.RuneSelf {
-		return (r|0x20 < 'a' || r|0x20 > 'z') && (r < '0' || r > '9')
+		lower := r | 0x20 // for a letter
+		return (lower < 'a' || lower > 'z') && (r < '0' || r > '9')
 	}
-	return isSpace(r) || r == '°' || r >= 0x2010 && r <= 0x2015
+	isDash := r >= 0x2010 && r <= 0x2015
+	return isSpace(r) || r == '°' || isDash
 }
 
 // invisible holds the control and format characters beyond ASCII, the non-sorting marks among them.

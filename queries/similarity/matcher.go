@@ -7,7 +7,8 @@ import (
 	"unicode/utf8"
 )
 
-// symbol is an ASCII character, or a number from 128 on for any other.
+// symbol is an ASCII character, or a number from 128 on for any other. Numbering the few others that two strings have
+// lets a short table stand in for a map.
 type symbol int32
 
 // matcher holds a pattern as one bit mask for each symbol, and the buffers of the algorithms.
@@ -44,12 +45,14 @@ func (m *matcher) shorterFirst() (short, long []symbol) {
 // symbols appends those of s.
 func (m *matcher) symbols(dst []symbol, s string) []symbol {
 	dst = slices.Grow(dst, len(s)+1)
-	room, all := dst[len(dst):][:len(s)], byte(0)
+	// Most strings are ASCII, so the bytes are copied first, and the work is done again only if one was not.
+	room := dst[len(dst):][:len(s)]
+	var allBits byte
 	for i := range room {
 		room[i] = symbol(s[i])
-		all = all | s[i]
+		allBits |= s[i]
 	}
-	if all < utf8.RuneSelf {
+	if allBits < utf8.RuneSelf {
 		return dst[:len(dst)+len(s)]
 	}
 	for _, r := range s {
@@ -75,6 +78,7 @@ func zeroed[T any](s []T, n int) []T {
 	return s[:n]
 }
 
+// setPattern gives each symbol a mask with a bit for each place at which the pattern has it.
 func (m *matcher) setPattern(pattern []symbol) {
 	m.words = max(1, (len(pattern)+63)/64)
 	m.masks = zeroed(m.masks, m.words*(utf8.RuneSelf+len(m.numbers)))

@@ -32,13 +32,15 @@ func BestPartialRatio(a, b string) int {
 // an offset on. It takes the offsets that are marked, or all if marked is nil.
 func (m *matcher) bestWindow(size int, text []symbol, marked []bool, from int) (best float64) {
 	// A step to the right adds one symbol at most, which rules most windows out unseen.
-	bound := size
-	for offset := from; offset < len(text); offset, bound = offset+1, bound+1 {
+	bound := size // on the common length of the pattern and the window
+	for offset := from; offset < len(text); offset++ {
+		bound++
 		if marked != nil && !marked[offset] {
 			continue
 		}
 		window := text[max(0, offset):min(offset+size, len(text))]
-		if total := size + len(window); likeness(min(bound, len(window)), total) > best {
+		total := size + len(window)
+		if likeness(min(bound, len(window)), total) > best {
 			bound = m.common(window)
 			best = max(best, likeness(bound, total))
 		}
@@ -53,7 +55,9 @@ type steps struct{ up, down uint64 }
 // maxSteps bounds the part of the table that is held at a time.
 const maxSteps = 1 << 16
 
-// align walks back through the Levenshtein table of x and y, and marks the offset of each match on its way.
+// align walks back through the Levenshtein table of x and y, and marks the offset of each match on its way. The table
+// of two long strings would not fit in memory, so only one span of its columns is held. The first column of each span
+// is kept as a checkpoint, from which the span is computed again on the way back.
 func (m *matcher) align(x, y []symbol) {
 	if len(x) == 0 {
 		return
@@ -72,16 +76,23 @@ func (m *matcher) align(x, y []symbol) {
 		m.advance(y[first:min(first+span, len(y))])
 	}
 	first := 0
-	for fill(first); first+span < len(y); fill(first) {
+	fill(first)
+	for first+span < len(y) {
 		m.checkpoints = append(m.checkpoints, m.columns[span*words:]...)
 		first += span
+		fill(first)
 	}
-	for i, j := len(x), len(y); i > 0 && j > 0; {
+	i := len(x)
+	j := len(y)
+	for i > 0 && j > 0 {
 		if j == first {
 			first -= span
 			fill(first)
 		}
-		switch at, bit := (j-first)*words+(i-1)>>6, uint64(1)<<((i-1)&63); {
+		// The cell for x[:i] and y[:j] is one bit of a word in column j.
+		at := (j-first)*words + (i-1)>>6
+		bit := uint64(1) << ((i - 1) & 63)
+		switch {
 		case m.columns[at].up&bit != 0:
 			i--
 		case m.columns[at-words].down&bit != 0:

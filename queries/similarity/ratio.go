@@ -1,6 +1,7 @@
 // Package similarity scores two strings from 0 to 100, to the digit as fuzzywuzzy
 // 0.18 does on python-Levenshtein 0.25, and makes the keys on which titles and
-// publishers are scored. Lengths count code points. Any goroutine may call anything.
+// publishers are scored. Suggest finds the name that a mistyped one was meant to be.
+// Lengths count code points. Any goroutine may call anything.
 package similarity
 
 import "math"
@@ -11,7 +12,8 @@ func Ratio(a, b string) int { return scored(a, b, (*matcher).likeness) }
 func (m *matcher) likeness(short, long []symbol) float64 {
 	x, y, _ := trim(short, long)
 	m.setPattern(x)
-	return likeness(len(short)-len(x)+m.common(y), len(short)+len(long))
+	trimmed := len(short) - len(x)
+	return likeness(trimmed+m.common(y), len(short)+len(long))
 }
 
 // scored takes the shortcuts that the ratios share, and rounds. Of two strings of one length, a is the short one.
@@ -24,12 +26,14 @@ func scored(a, b string, score func(m *matcher, short, long []symbol) float64) i
 	}
 	m := newMatcher()
 	defer matchers.Put(m)
-	m.a, m.b = m.symbols(m.a[:0], a), m.symbols(m.b[:0], b)
+	m.a = m.symbols(m.a[:0], a)
+	m.b = m.symbols(m.b[:0], b)
 	short, long := m.shorterFirst()
 	return percent(score(m, short, long))
 }
 
-// likeness must keep this order of operations: another rounds some halves the other way.
+// likeness is the share, from 0 to 1, that a common subsequence has of two strings with a total length. It must keep
+// this order of operations: another rounds some halves the other way.
 func likeness(common, total int) float64 { return 1 - float64(total-2*common)/float64(total) }
 
 func percent(likeness float64) int { return int(math.RoundToEven(100 * likeness)) }

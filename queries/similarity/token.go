@@ -33,7 +33,8 @@ func Ratios(a, b string) [4]int {
 func sortRatio(x, y []token) int {
 	if slices.Equal(x, y) {
 		return 100
-	} else if len(x) == 0 || len(y) == 0 {
+	}
+	if len(x) == 0 || len(y) == 0 {
 		return 0
 	}
 	m := newMatcher()
@@ -48,13 +49,13 @@ func setRatio(x, y []token) int {
 	if len(x) == 0 || len(y) == 0 {
 		return 0
 	}
-	shared := 0
+	shared := 0 // the length of the words that both have, with a space after each
 	onlyX := x[:0]
-	onlyY := y[:0] // shared is a length, with a space after each word
+	onlyY := y[:0]
 	for len(x) > 0 && len(y) > 0 {
 		switch {
 		case x[0] == y[0]:
-			shared = shared + utf8.RuneCountInString(x[0].text) + 1
+			shared += utf8.RuneCountInString(x[0].text) + 1
 			x = x[1:]
 			y = y[1:]
 		case x[0].less(y[0]):
@@ -77,6 +78,7 @@ func setRatio(x, y []token) int {
 	m.setPattern(short)
 	best := likeness(shared+m.common(long), 2*shared+len(short)+len(long))
 	if shared > 0 {
+		// This scores the shared words alone, without their last space, against the shorter string.
 		best = max(best, likeness(shared-1, 2*shared-1+len(short)))
 	}
 	return percent(best)
@@ -90,7 +92,8 @@ func (m *matcher) joined(x, y []token) (short, long []symbol) {
 		}
 		return dst[:len(dst)-1]
 	}
-	m.a, m.b = join(m.a[:0], x), join(m.b[:0], y)
+	m.a = join(m.a[:0], x)
+	m.b = join(m.b[:0], y)
 	return m.shorterFirst()
 }
 
@@ -106,14 +109,12 @@ func (t token) less(other token) bool {
 
 // tokens appends the words of s, sorted.
 func tokens(dst []token, s string) []token {
-	for i := range len(s) {
-		if c := s[i]; c-'a' > 'z'-'a' && c != ' ' && c-'0' > 9 {
-			s = cases.Lower(language.Und).String(strings.Map(wordRune, s))
-			break
-		}
+	if !isNormalised(s) {
+		s = cases.Lower(language.Und).String(strings.Map(wordRune, s))
 	}
 	for end := 0; end < len(s); end++ {
-		start, head := end, uint64(0)
+		start := end
+		var head uint64
 		for ; end < len(s) && s[end] != ' '; end++ {
 			if n := end - start; n < 8 {
 				head |= uint64(s[end]) << (56 - 8*n)
@@ -123,18 +124,34 @@ func tokens(dst []token, s string) []token {
 			dst = append(dst, token{head, s[start:end]})
 		}
 	}
-	if len(dst) > 48 {
-		slices.SortFunc(dst, func(a, b token) int { return strings.Compare(a.text, b.text) })
-		return dst
+	sortTokens(dst)
+	return dst
+}
+
+// isNormalised reports whether s has only small ASCII letters, digits and spaces, as a key does.
+func isNormalised(s string) bool {
+	for i := range len(s) {
+		c := s[i]
+		if (c < 'a' || c > 'z') && c != ' ' && (c < '0' || c > '9') {
+			return false
+		}
+	}
+	return true
+}
+
+func sortTokens(words []token) {
+	const manyWords = 48
+	if len(words) > manyWords {
+		slices.SortFunc(words, func(a, b token) int { return strings.Compare(a.text, b.text) })
+		return
 	}
 	// A title has few words, and an insertion sort inlines the comparison.
-	for i, t := range dst {
-		for ; i > 0 && t.less(dst[i-1]); i-- {
-			dst[i] = dst[i-1]
+	for i, word := range words {
+		for ; i > 0 && word.less(words[i-1]); i-- {
+			words[i] = words[i-1]
 		}
-		dst[i] = t
+		words[i] = word
 	}
-	return dst
 }
 
 // wordRune drops the upper half of Latin-1, as fuzzywuzzy does, and blanks what is not part of a word.

@@ -1,6 +1,9 @@
 // Package algebra turns a syntax tree into the SPARQL algebra. Variables become
 // numbered slots, GRAPH is pushed down into quad patterns, and paths become
 // joins, unions and closures.
+//
+// Each Node knows which slots it binds and reads, which is all that a planner needs in order to move it. The package
+// looks at no data, and leaves the order of joins open.
 package algebra
 
 import (
@@ -32,9 +35,16 @@ type Vars struct{ Certain, Maybe, Mentioned Set }
 // Uses returns v.
 func (v Vars) Uses() Vars { return v }
 
+// binding returns the Vars of a pattern that always binds the slots.
 func binding(slots ...int) Vars {
 	s := SetOf(slots...)
-	return Vars{s, s, s}
+	return Vars{Certain: s, Maybe: s, Mentioned: s}
+}
+
+func newLeftJoin(left, right Node, conditions []*Expr) Node {
+	v := left.Uses().mentioning(right.Uses().Mentioned).mentioning(Mentioned(conditions...))
+	v.Maybe = v.Maybe.With(right.Uses().Maybe...)
+	return &LeftJoin{Vars: v, Left: left, Right: right, Conditions: conditions}
 }
 
 func (v Vars) mentioning(slots Set) Vars {
@@ -105,7 +115,7 @@ type (
 		S, O, Graph     Place
 		Step            Node
 		From, To        int
-		Zero, Unlimited bool
+		Zero, Unlimited bool // it may have no steps; it may have more than one
 		Path            *syntax.Path
 	}
 	// Service is a pattern for another endpoint. Names and Slots are its variables.
@@ -165,7 +175,7 @@ type Expr struct {
 	Slots     map[*syntax.Expr]int
 	Exists    []Exists
 	Mentioned Set
-	Volatile  bool
+	Volatile  bool // see eval.IsVolatile
 }
 
 // Exists is an EXISTS, whose value is to be put in Slot before the expression is evaluated.
@@ -227,7 +237,9 @@ func NewJoin(nodes ...Node) Node {
 			j.Nodes = append(j.Nodes, n)
 		}
 		v := n.Uses()
-		j.Vars = Vars{j.Certain.With(v.Certain...), j.Maybe.With(v.Maybe...), j.Mentioned.With(v.Mentioned...)}
+		j.Certain = j.Certain.With(v.Certain...)
+		j.Maybe = j.Maybe.With(v.Maybe...)
+		j.Mentioned = j.Mentioned.With(v.Mentioned...)
 	}
 	if len(j.Nodes) == 1 {
 		return j.Nodes[0]
@@ -243,7 +255,9 @@ func NewUnion(nodes ...Node) Node {
 	u := &Union{nodes[0].Uses(), nodes}
 	for _, n := range nodes[1:] {
 		v := n.Uses()
-		u.Vars = Vars{u.Certain.Within(v.Certain), u.Maybe.With(v.Maybe...), u.Mentioned.With(v.Mentioned...)}
+		u.Certain = u.Certain.Within(v.Certain)
+		u.Maybe = u.Maybe.With(v.Maybe...)
+		u.Mentioned = u.Mentioned.With(v.Mentioned...)
 	}
 	return u
 }
@@ -258,14 +272,17 @@ func newFilter(n Node, conditions []*Expr) Node {
 func newExtend(n Node, b Binding) Node {
 	v := n.Uses().mentioning(b.Expr.Mentioned.With(b.Slot))
 	v.Maybe = v.Maybe.With(b.Slot)
-	if v.Certain.Has(b.Expr.Slot()) || b.Expr.Syntax.Op == "" && b.Expr.Slot() == NoSlot {
+	// Any other expression can fail, and then leaves the slot unbound.
+	copiesBoundSlot := v.Certain.Has(b.Expr.Slot())
+	isConstant := b.Expr.Syntax.Op == "" && b.Expr.Slot() == NoSlot
+	if copiesBoundSlot || isConstant {
 		v.Certain = v.Certain.With(b.Slot)
 	}
 	// The values of EXISTS are found before any binding of the same Extend.
 	if inner, ok := n.(*Extend); ok && len(b.Expr.Exists) == 0 {
-		return &Extend{v, inner.Node, append(inner.Bindings, b)}
+		return &Extend{Vars: v, Node: inner.Node, Bindings: append(inner.Bindings, b)}
 	}
-	return &Extend{v, n, []Binding{b}}
+	return &Extend{Vars: v, Node: n, Bindings: []Binding{b}}
 }
 
 // NewDistinct returns the subquery for the distinct values of one slot.

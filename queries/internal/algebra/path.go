@@ -4,6 +4,8 @@ import (
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 
+// path translates a path from s to o. Only *, + and ? need an operator of their own; the rest become patterns that the
+// planner can order like any others.
 func (t translator) path(s Place, p *syntax.Path, o Place) Node {
 	nodes := make([]Node, len(p.Args))
 	switch p.Op {
@@ -30,13 +32,21 @@ func (t translator) path(s Place, p *syntax.Path, o Place) Node {
 		return t.negated(s, p.Args, o)
 	}
 	c := &Closure{
-		Vars: binding(s.Slot, o.Slot, t.graph.Slot), S: s, O: o, Graph: t.graph,
-		From: t.Fresh(), To: t.Fresh(), Zero: p.Op != syntax.PathOneOrMore, Unlimited: p.Op != syntax.PathZeroOrOne, Path: p,
+		Vars:      binding(s.Slot, o.Slot, t.graph.Slot),
+		S:         s,
+		O:         o,
+		Graph:     t.graph,
+		From:      t.Fresh(),
+		To:        t.Fresh(),
+		Zero:      p.Op != syntax.PathOneOrMore,
+		Unlimited: p.Op != syntax.PathZeroOrOne,
+		Path:      p,
 	}
 	c.Step = t.path(Var(c.From), p.Args[0], Var(c.To))
 	return c
 }
 
+// negated translates !(...) into a pattern with any predicate and a filter, one for each direction that the set has.
 func (t translator) negated(s Place, set []*syntax.Path, o Place) Node {
 	var forward, backward []*syntax.Expr
 	for _, p := range set {
@@ -49,7 +59,9 @@ func (t translator) negated(s Place, set []*syntax.Path, o Place) Node {
 	except := func(s, o Place, iris []*syntax.Expr) Node {
 		predicate := t.Fresh()
 		e := Copy(predicate, t.Names[predicate])
-		e.Syntax = syntax.Apply("!", syntax.Apply(syntax.OpIn, append([]*syntax.Expr{e.Syntax}, iris...)...))
+		isListed := syntax.Apply(syntax.OpIn, e.Syntax)
+		isListed.Args = append(isListed.Args, iris...)
+		e.Syntax = syntax.Apply("!", isListed)
 		return newFilter(NewQuad(s, Var(predicate), o, t.graph), []*Expr{e})
 	}
 	switch {
@@ -73,7 +85,8 @@ func (s *Slots) Starts(c *Closure) Node {
 	if c.Zero {
 		return NewDistinct(s.Nodes(c.S.Slot, c.Graph), c.S.Slot, c.Graph)
 	}
-	return NewDistinct(newExtend(c.Step, Binding{c.S.Slot, Copy(c.From, s.Names[c.From])}), c.S.Slot, c.Graph)
+	firstSteps := newExtend(c.Step, Binding{Slot: c.S.Slot, Expr: Copy(c.From, s.Names[c.From])})
+	return NewDistinct(firstSteps, c.S.Slot, c.Graph)
 }
 
 // IsNode returns the condition that a slot holds a subject or object of a graph.

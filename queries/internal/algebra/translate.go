@@ -23,7 +23,8 @@ func (s *Slots) add(name string) int {
 	return len(s.Names) - 1
 }
 
-// translator holds the variables of one SELECT, and the active graph.
+// translator holds the variables of one SELECT, and the active graph. It is passed by value, so that what a subquery or
+// a GRAPH changes in it ends with them.
 type translator struct {
 	*Slots
 	vars       map[string]int
@@ -81,15 +82,15 @@ func (t translator) unfiltered(g *syntax.Group) (Node, []*Expr) {
 		case *syntax.Optional:
 			left := t.inGraph(joined)
 			right, conditions := t.unfiltered(e.Group)
-			v := left.Uses().mentioning(right.Uses().Mentioned.With(Mentioned(conditions...)...))
-			v.Maybe = v.Maybe.With(right.Uses().Maybe...)
-			joined = []Node{&LeftJoin{v, left, right, conditions}}
+			joined = []Node{newLeftJoin(left, right, conditions)}
 		case *syntax.Minus:
 			left := t.inGraph(joined)
 			right := t.group(e.Group)
-			joined = []Node{&Minus{left.Uses().mentioning(right.Uses().Mentioned), left, right, t.graph.Slot}}
+			vars := left.Uses().mentioning(right.Uses().Mentioned)
+			joined = []Node{&Minus{Vars: vars, Left: left, Right: right, Graph: t.graph.Slot}}
 		case *syntax.Bind:
-			joined = []Node{newExtend(t.inGraph(joined), Binding{t.slot(e.Var), t.expr(e.Expr)})}
+			before := t.inGraph(joined)
+			joined = []Node{newExtend(before, Binding{Slot: t.slot(e.Var), Expr: t.expr(e.Expr)})}
 		default:
 			joined = append(joined, t.pattern(e))
 		}
@@ -155,6 +156,7 @@ func (t translator) spellings(o Place) []Place {
 	return places
 }
 
+// named translates GRAPH.
 func (t translator) named(p *syntax.Graph) Node {
 	name := t.place(p.Name)
 	t.graph = name
@@ -182,6 +184,7 @@ func (t translator) service(p *syntax.Service) Node {
 	return s
 }
 
+// conjuncts splits a condition at its &&, so that each part can be applied as soon as its own slots are bound.
 func (t translator) conjuncts(e *syntax.Expr) (exprs []*Expr) {
 	if e.Op != "&&" {
 		return []*Expr{t.expr(e)}
@@ -240,9 +243,9 @@ func (t translator) selection(s *syntax.Select) *Select {
 		having = append(having, t.conjuncts(e)...)
 	}
 	// By the letter HAVING comes first, but most engines let it use the names that SELECT gives.
-	late := slices.ContainsFunc(s.Items,
-		func(i syntax.Item) bool { return i.Expr != nil && Mentioned(having...).Has(t.slot(i.Var)) })
-	if !late {
+	readByHaving := Mentioned(having...)
+	isReadByHaving := func(item syntax.Item) bool { return item.Expr != nil && readByHaving.Has(t.slot(item.Var)) }
+	if !slices.ContainsFunc(s.Items, isReadByHaving) {
 		n = newFilter(n, having)
 		having = nil
 	}
@@ -260,13 +263,14 @@ func (t translator) selection(s *syntax.Select) *Select {
 	out.Node = newFilter(n, having)
 	visible := SetOf(out.Slots...)
 	out.Vars = Vars{
-		n.Uses().Certain.Within(visible).With(out.Graph),
-		n.Uses().Maybe.Within(visible).With(out.Graph),
-		visible.With(out.Graph),
+		Certain:   n.Uses().Certain.Within(visible).With(out.Graph),
+		Maybe:     n.Uses().Maybe.Within(visible).With(out.Graph),
+		Mentioned: visible.With(out.Graph),
 	}
 	return out
 }
 
+// grouped returns n grouped as s says. Keys and arguments that are expressions get a slot first.
 func (t translator) grouped(s *syntax.Select, n Node) Node {
 	g := &Group{}
 	visible := t.slots(syntax.InScope(s.Where))
@@ -293,10 +297,16 @@ func (t translator) grouped(s *syntax.Select, n Node) Node {
 	for _, e := range s.Aggregates() {
 		a := Aggregate{Slot: t.Fresh(), Syntax: e, Args: visible}
 		if len(e.Args) > 0 {
-			a.Args, a.Strict = []int{column("", e.Args[0])}, e.Args[0].Node.Var == ""
+			a.Args = []int{column("", e.Args[0])}
+			a.Strict = e.Args[0].Node.Var == ""
 		}
-		t.aggregates[e], g.Aggregates, maybe = a.Slot, append(g.Aggregates, a), maybe.With(a.Slot)
+		t.aggregates[e] = a.Slot
+		g.Aggregates = append(g.Aggregates, a)
+		maybe = maybe.With(a.Slot)
 	}
-	g.Node, g.Vars = n, Vars{n.Uses().Certain.Within(maybe), maybe, n.Uses().Mentioned.With(maybe...)}
+	g.Node = n
+	g.Certain = n.Uses().Certain.Within(maybe)
+	g.Maybe = maybe
+	g.Mentioned = n.Uses().Mentioned.With(maybe...)
 	return g
 }

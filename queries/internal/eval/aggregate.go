@@ -23,11 +23,12 @@ func (c *Context) NewAggregate(e *syntax.Expr) Aggregate {
 	case "MIN", "MAX":
 		return &extreme{greatest: e.Op == "MAX"}
 	case "GROUP_CONCAT":
-		return &joined{context: c, separator: e.Separator}
+		return &groupConcat{context: c, separator: e.Separator}
 	}
 	return &sample{}
 }
 
+// sum is SUM and AVG.
 type sum struct {
 	total           number
 	count           int64
@@ -45,9 +46,10 @@ func (s *sum) Add(t Term) int {
 }
 
 func (s *sum) Result() Term {
-	total, ok := s.total, !s.failed
+	total := s.total
+	ok := !s.failed
 	if ok && s.average && s.count > 0 {
-		total, ok = total.apply('/', number{i: s.count})
+		total, ok = total.apply('/', number{small: s.count})
 	}
 	if !ok {
 		return none
@@ -55,6 +57,7 @@ func (s *sum) Result() Term {
 	return total.term()
 }
 
+// extreme is MIN and MAX, which follow the order of ORDER BY.
 type extreme struct {
 	best       Term
 	key, spare []byte
@@ -67,14 +70,16 @@ func (e *extreme) Add(t Term) (grown int) {
 	}
 	e.spare = AppendSortKey(e.spare[:0], t, e.greatest)
 	if e.best.IsZero() || bytes.Compare(e.spare, e.key) < 0 {
-		grown = 3 * (len(t.Value()) - len(e.best.Value()))
-		e.best, e.key, e.spare = t.Clone(), e.spare, e.key
+		grown = 3 * (len(t.Value()) - len(e.best.Value())) // the term and two keys
+		e.best = t.Clone()
+		e.key, e.spare = e.spare, e.key
 	}
 	return grown
 }
 
 func (e *extreme) Result() Term { return e.best }
 
+// sample is SAMPLE. It keeps the first value.
 type sample struct{ value Term }
 
 func (s *sample) Add(t Term) int {
@@ -87,14 +92,15 @@ func (s *sample) Add(t Term) int {
 
 func (s *sample) Result() Term { return s.value }
 
-type joined struct {
+// groupConcat is GROUP_CONCAT.
+type groupConcat struct {
 	context         *Context
 	separator       string
 	text            []byte
 	started, failed bool
 }
 
-func (j *joined) Add(t Term) int {
+func (j *groupConcat) Add(t Term) int {
 	before := cap(j.text)
 	if !j.context.fits(len(j.text) + len(t.Value())) {
 		return 0
@@ -102,11 +108,15 @@ func (j *joined) Add(t Term) int {
 	if j.started {
 		j.text = append(j.text, j.separator...)
 	}
-	j.text, j.started, j.failed = append(j.text, t.Value()...), true, j.failed || t.IsZero() || t.IsBlank()
+	j.text = append(j.text, t.Value()...)
+	j.started = true
+	if t.IsZero() || t.IsBlank() {
+		j.failed = true
+	}
 	return cap(j.text) - before
 }
 
-func (j *joined) Result() Term {
+func (j *groupConcat) Result() Term {
 	if j.failed {
 		return none
 	}

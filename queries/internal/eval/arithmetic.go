@@ -12,6 +12,7 @@ import (
 // digits as IEEE's decimal128, beyond those of its dividend.
 const quotientDigits = 34
 
+// arithmetic returns the function for an operator, which with one argument is a sign.
 func arithmetic(op byte) function {
 	return func(args []Term) Term {
 		a, ok := numberOf(args[0])
@@ -23,17 +24,20 @@ func arithmetic(op byte) function {
 		case len(args) == 1:
 			return a.negated().term()
 		}
-		if b, ok := numberOf(args[1]); ok {
-			if result, ok := a.apply(op, b); ok {
-				return result.term()
-			}
+		b, ok := numberOf(args[1])
+		if !ok {
+			return none
 		}
-		return none
+		result, ok := a.apply(op, b)
+		if !ok {
+			return none
+		}
+		return result.term()
 	}
 }
 
 func (n number) negated() number {
-	product, _ := n.apply('*', number{i: -1}) // cannot fail
+	product, _ := n.apply('*', number{small: -1}) // cannot fail
 	return product
 }
 
@@ -44,16 +48,18 @@ func (n number) abs() number {
 	return n
 }
 
+// apply returns n op m in the wider of their kinds, and false if that has no value.
 func (n number) apply(op byte, m number) (number, bool) {
 	k := max(n.kind, m.kind)
 	n = n.as(k)
 	m = m.as(k)
 	if k >= float {
-		return number{kind: k, f: calculate(op, n.f, m.f)}.as(k), true
+		return number{kind: k, approximate: calculate(op, n.approximate, m.approximate)}.as(k), true
 	}
 	// A float64 is exact enough to tell whether the integers would overflow.
-	if op != '/' && n.d == nil && m.d == nil && math.Abs(calculate(op, float64(n.i), float64(m.i))) < 1<<62 {
-		return number{kind: k, i: calculate(op, n.i, m.i)}, true
+	bothSmall := n.large == nil && m.large == nil
+	if op != '/' && bothSmall && math.Abs(calculate(op, float64(n.small), float64(m.small))) < 1<<62 {
+		return number{kind: k, small: calculate(op, n.small, m.small)}, true
 	}
 	exact := apd.BaseContext
 	do := exact.Add
@@ -64,11 +70,12 @@ func (n number) apply(op byte, m number) (number, bool) {
 		do = exact.Mul
 	case '/':
 		k = decimal
-		do = exact.WithPrecision(uint32(max(quotientDigits, n.decimal().NumDigits()+quotientDigits/2))).Quo
+		digits := max(quotientDigits, n.decimal().NumDigits()+quotientDigits/2)
+		do = exact.WithPrecision(uint32(digits)).Quo
 	}
 	result := new(apd.Decimal)
 	_, err := do(result, n.decimal(), m.decimal())
-	return number{kind: k, d: result}, err == nil
+	return number{kind: k, large: result}, err == nil
 }
 
 func calculate[T int64 | float64](op byte, a, b T) T {
@@ -125,20 +132,23 @@ func (n number) rounded(to direction) number {
 	}
 	switch {
 	case n.kind >= float:
-		if low := math.Floor(n.f); to == floor || to == halfUp && n.f-low < 0.5 {
-			n.f = low
+		low := math.Floor(n.approximate)
+		if to == floor || to == halfUp && n.approximate-low < 0.5 {
+			n.approximate = low
 		} else {
-			n.f = math.Ceil(n.f)
+			n.approximate = math.Ceil(n.approximate)
 		}
-	case n.d != nil:
+	case n.large != nil:
 		if to == halfUp {
-			n, _ = n.apply('+', number{d: apd.New(5, -1)}) // cannot fail
+			n, _ = n.apply('+', number{large: apd.New(5, -1)}) // cannot fail
 		}
 		var whole, fraction apd.Decimal
-		n.d.Modf(&whole, &fraction)
-		n.d = &whole
-		if sign := fraction.Sign(); sign != 0 && (sign > 0) == (to == ceil) {
-			n, _ = n.apply('+', number{i: int64(sign)}) // cannot fail
+		n.large.Modf(&whole, &fraction)
+		n.large = &whole
+		// Modf cuts towards zero, which is one off if the rounding goes away from it.
+		sign := fraction.Sign()
+		if sign > 0 && to == ceil || sign < 0 && to != ceil {
+			n, _ = n.apply('+', number{small: int64(sign)}) // cannot fail
 		}
 	}
 	return n

@@ -40,7 +40,7 @@ func (nt numberType) convert(t Term) (number, bool) {
 	}
 	n, ok := numberOf(t)
 	if truth, isBoolean := booleanOf(t); isBoolean {
-		n = number{i: int64(truth)}
+		n = number{small: int64(truth)}
 		ok = true
 	}
 	if !ok || nt.kind >= float {
@@ -55,9 +55,13 @@ func (nt numberType) convert(t Term) (number, bool) {
 	return nt.parse(n.plain())
 }
 
-func (n number) positional() string { return strconv.FormatFloat(n.f, 'f', -1, 32<<(n.kind-float)) }
+// positional writes a float or a double without an exponent.
+func (n number) positional() string {
+	return strconv.FormatFloat(n.approximate, 'f', -1, n.kind.bits())
+}
 
-func (s shape) convert(t Term, datatype string) Term {
+// convert casts to a date or time. A date can become a time, but a year or a month cannot become anything finer.
+func (s dateShape) convert(t Term, datatype string) Term {
 	m, ok := momentOf(t)
 	if t.IsString() {
 		m, ok = s.parse(trimmed(t))
@@ -73,7 +77,8 @@ func toString(t Term) Term {
 		return str(Bool(truth == 1))
 	}
 	n, ok := numberOf(t)
-	switch size := math.Abs(n.f); {
+	size := math.Abs(n.approximate)
+	switch {
 	case !ok:
 		return str(t)
 	case n.kind < float:

@@ -20,6 +20,7 @@ const (
 	incomparable // an error either way
 )
 
+// booleanOf returns 1 for true and 0 for false, which is how they sort and how they are cast to numbers.
 func booleanOf(t Term) (value int, ok bool) {
 	if t.Datatype() != vocab.XSDBoolean {
 		return 0, false
@@ -33,6 +34,7 @@ func booleanOf(t Term) (value int, ok bool) {
 	return 0, false
 }
 
+// compare compares two literals by their values.
 func compare(a, b Term) order {
 	if a.IsString() && b.IsString() {
 		return order(strings.Compare(a.Value(), b.Value()))
@@ -41,11 +43,13 @@ func compare(a, b Term) order {
 		if y, ok := numberOf(b); ok {
 			return x.compare(y)
 		}
-	} else if x, ok := momentOf(a); ok {
+	}
+	if x, ok := momentOf(a); ok {
 		if y, ok := momentOf(b); ok && x.shape == y.shape {
 			return x.compare(y)
 		}
-	} else if x, ok := booleanOf(a); ok {
+	}
+	if x, ok := booleanOf(a); ok {
 		if y, ok := booleanOf(b); ok {
 			return order(cmp.Compare(x, y))
 		}
@@ -67,16 +71,17 @@ func (n number) compare(m number) order {
 	n = n.as(k)
 	m = m.as(k)
 	switch {
-	case k >= float && (math.IsNaN(n.f) || math.IsNaN(m.f)):
+	case k >= float && (math.IsNaN(n.approximate) || math.IsNaN(m.approximate)):
 		return unordered
 	case k >= float:
-		return order(cmp.Compare(n.f, m.f))
-	case n.d == nil && m.d == nil:
-		return order(cmp.Compare(n.i, m.i))
+		return order(cmp.Compare(n.approximate, m.approximate))
+	case n.large == nil && m.large == nil:
+		return order(cmp.Compare(n.small, m.small))
 	}
 	return order(n.decimal().Cmp(m.decimal()))
 }
 
+// equal is the operator =. Literals of an unknown type are equal if they are the same term, and else nobody can tell.
 func equal(a, b Term) Term {
 	switch {
 	case a.IsZero() || b.IsZero():

@@ -1,6 +1,9 @@
 // Package eval evaluates SPARQL expressions and aggregates on terms. The zero
 // Term stands both for an unbound variable and for an error, which SPARQL
 // treats alike.
+//
+// An expression is compiled once into closures, which then take a row each. A fault that must not pass for a row that
+// fails its filter, such as an unknown function, is an error of Compile or goes to Context.Err.
 package eval
 
 import (
@@ -52,7 +55,7 @@ type Context struct {
 	Err error
 
 	now    Term
-	scope  string
+	scope  string // starts the label of each new blank node
 	blanks uint64
 }
 
@@ -75,6 +78,7 @@ func (c *Context) blank(label string) Term {
 	return graph.Blank(c.scope + label)
 }
 
+// instant is NOW, which stays the same throughout a query.
 func (c *Context) instant() Term {
 	if c.now.IsZero() {
 		c.now = graph.Typed(time.Now().UTC().Format("2006-01-02T15:04:05.999Z"), vocab.XSDDateTime)
@@ -101,7 +105,7 @@ func (c *Context) Compile(e *syntax.Expr, slots map[*syntax.Expr]int) (Func, err
 			return nil, err
 		}
 	}
-	if f := lazy(e.Op, args); f != nil {
+	if f := compileLazy(e.Op, args); f != nil {
 		return f, nil
 	}
 	f, err := c.function(e)
@@ -125,43 +129,58 @@ func IsVolatile(e *syntax.Expr) bool {
 	return e.Op == "RAND" || e.Op == "BNODE" || strings.HasSuffix(e.Op, "UUID")
 }
 
-// lazy returns the forms that do not simply fail with their arguments, and nil for others.
-func lazy(op string, args []Func) Func {
+// compileLazy returns the forms that do not simply fail with their arguments, and nil for others.
+func compileLazy(op string, args []Func) Func {
 	switch op {
-	case "||", "&&":
-		return connective(Bool(op == "||"), Bool(op != "||"), args)
+	case "||":
+		return connective(True, False, args)
+	case "&&":
+		return connective(False, True, args)
 	case "IF":
-		return func(r Row) Term {
-			switch Truth(args[0](r)) {
-			case True:
-				return args[1](r)
-			case False:
-				return args[2](r)
-			}
-			return none
-		}
+		return ifThenElse(args[0], args[1], args[2])
 	case "COALESCE":
-		return func(r Row) Term {
-			for _, arg := range args {
-				if t := arg(r); !t.IsZero() {
-					return t
-				}
-			}
-			return none
-		}
+		return coalesce(args)
 	case syntax.OpIn:
-		var left Term
-		tests := make([]Func, len(args)-1)
-		for i, arg := range args[1:] {
-			tests[i] = func(r Row) Term { return equal(left, arg(r)) }
-		}
-		either := connective(True, False, tests)
-		return func(r Row) Term {
-			left = args[0](r)
-			return either(r)
-		}
+		return isIn(args[0], args[1:])
 	}
 	return nil
+}
+
+func ifThenElse(condition, then, otherwise Func) Func {
+	return func(r Row) Term {
+		switch Truth(condition(r)) {
+		case True:
+			return then(r)
+		case False:
+			return otherwise(r)
+		}
+		return none
+	}
+}
+
+func coalesce(args []Func) Func {
+	return func(r Row) Term {
+		for _, arg := range args {
+			if t := arg(r); !t.IsZero() {
+				return t
+			}
+		}
+		return none
+	}
+}
+
+// isIn is the || of a test for each member of the list. It evaluates its left side once.
+func isIn(left Func, list []Func) Func {
+	var value Term
+	tests := make([]Func, len(list))
+	for i, member := range list {
+		tests[i] = func(r Row) Term { return equal(value, member(r)) }
+	}
+	anyHolds := connective(True, False, tests)
+	return func(r Row) Term {
+		value = left(r)
+		return anyHolds(r)
+	}
 }
 
 // connective gives decisive if any argument is that, in spite of errors in others.

@@ -25,6 +25,7 @@ func unary(f func(Term) Term) function       { return func(a []Term) Term { retu
 func binary(f func(a, b Term) Term) function { return func(a []Term) Term { return f(a[0], a[1]) } }
 func predicate(f func(Term) bool) function   { return func(a []Term) Term { return Bool(f(a[0])) } }
 
+// functions are the operators and built-ins that need nothing but their arguments.
 var functions = map[string]function{
 	"!":  unary(not),
 	"=":  binary(equal),
@@ -67,7 +68,7 @@ var functions = map[string]function{
 	"CEIL":  rounding(ceil),
 	"FLOOR": rounding(floor),
 	"ROUND": rounding(halfUp),
-	"RAND":  func([]Term) Term { return number{kind: double, f: mathrand.Float64()}.term() },
+	"RAND":  func([]Term) Term { return number{kind: double, approximate: mathrand.Float64()}.term() },
 
 	"YEAR":     datePart(func(m moment) Term { return Integer(m.year) }),
 	"MONTH":    datePart(func(m moment) Term { return integerIf(m.shape != gYear, m.month) }),
@@ -92,12 +93,14 @@ func (c *Context) function(e *syntax.Expr) (function, error) {
 		if name, own := strings.CutPrefix(iri, vocab.Stemma); own {
 			return ownFunction(name, e)
 		}
-		if f := cast(iri); f == nil {
+		f := cast(iri)
+		if f == nil {
 			return nil, fmt.Errorf("unknown function <%s>", iri)
-		} else if len(e.Args) == 1 && !e.Distinct {
-			return f, nil
 		}
-		return nil, fmt.Errorf("the cast <%s> takes one argument", iri)
+		if len(e.Args) != 1 || e.Distinct {
+			return nil, fmt.Errorf("the cast <%s> takes one argument", iri)
+		}
+		return f, nil
 	case "NOW":
 		return func([]Term) Term { return c.instant() }, nil
 	case "IRI":
@@ -107,9 +110,9 @@ func (c *Context) function(e *syntax.Expr) (function, error) {
 	case "BNODE":
 		return c.blankNode, nil
 	case "REGEX":
-		return (&patterns{context: c}).matches, nil
+		return (&regexpCache{context: c}).matches, nil
 	case "REPLACE":
-		return (&patterns{context: c}).replace, nil
+		return (&regexpCache{context: c}).replace, nil
 	}
 	return functions[e.Op], nil
 }
@@ -158,7 +161,9 @@ func withDatatype(text, datatype Term) Term {
 }
 
 func withLang(text, lang Term) Term {
-	if tag := lang.Value(); !text.IsString() || !lang.IsString() || tag == "" || token.LangTagLen(tag) != len(tag) {
+	tag := lang.Value()
+	isLegalTag := tag != "" && token.LangTagLen(tag) == len(tag)
+	if !text.IsString() || !lang.IsString() || !isLegalTag {
 		return none
 	}
 	return graph.LangString(text.Value(), lang.Value())
@@ -166,8 +171,9 @@ func withLang(text, lang Term) Term {
 
 func uuid() string {
 	var b [16]byte
-	_, _ = rand.Read(b[:]) // never fails
-	b[6], b[8] = b[6]&0x0f|0x40, b[8]&0x3f|0x80
+	_, _ = rand.Read(b[:])  // never fails
+	b[6] = b[6]&0x0f | 0x40 // version 4: random
+	b[8] = b[8]&0x3f | 0x80 // the variant of RFC 9562
 	return fmt.Sprintf("%x-%x-%x-%x-%x", b[:4], b[4:6], b[6:8], b[8:10], b[10:])
 }
 

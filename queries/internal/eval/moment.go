@@ -11,17 +11,29 @@ import (
 	"github.com/stemma-graph/stemma/graph/vocab"
 )
 
-// shape is a datatype of dates. Meta's publication dates have the first three.
-type shape int
+// dateShape is a datatype of dates. Meta's publication dates have the first three.
+type dateShape int
 
 const (
-	gYear shape = iota
+	gYear dateShape = iota
 	gYearMonth
 	date
 	dateTime
 )
 
-func shapeOf(datatype string) (shape, bool) {
+// After the year come the month, day, hour, minute and second, each as a separator and two digits.
+const (
+	fieldSeparators = "--T::"
+	fieldLength     = 3
+)
+
+// fieldsAfterYear is how many of those a shape has.
+var fieldsAfterYear = [...]int{gYear: 0, gYearMonth: 1, date: 2, dateTime: 5}
+
+// maxZoneMinutes is the farthest that a zone may be from UTC.
+const maxZoneMinutes = 14 * 60
+
+func shapeOf(datatype string) (dateShape, bool) {
 	switch datatype {
 	case vocab.XSD + "gYear":
 		return gYear, true
@@ -37,7 +49,7 @@ func shapeOf(datatype string) (shape, bool) {
 
 // moment is a date or a time, which for a date is its start.
 type moment struct {
-	shape                                  shape
+	shape                                  dateShape
 	year, month, day, hour, minute, second int64
 	fraction                               string // digits, without trailing zeros
 	zone                                   string // as written
@@ -59,7 +71,8 @@ func twoDigits(s string) (int64, bool) {
 	return int64(s[0]-'0')*10 + int64(s[1]-'0'), true
 }
 
-func (s shape) parse(text string) (m moment, ok bool) {
+// parse reads the lexical form of a shape. Package time cannot: it knows no years beyond four digits, nor 24:00:00.
+func (s dateShape) parse(text string) (m moment, ok bool) {
 	m = moment{shape: s, month: 1, day: 1}
 	unsigned := strings.TrimPrefix(text, "-")
 	rest := strings.TrimLeft(unsigned, "0123456789")
@@ -69,14 +82,15 @@ func (s shape) parse(text string) (m moment, ok bool) {
 	}
 	m.year, _ = strconv.ParseInt(text[:len(text)-len(rest)], 10, 64) // at most nine digits
 	fields := [...]*int64{&m.month, &m.day, &m.hour, &m.minute, &m.second}
-	for i := range [...]int{0, 1, 2, 5}[s] {
-		if rest == "" || rest[0] != "--T::"[i] {
+	for i := range fieldsAfterYear[s] {
+		if rest == "" || rest[0] != fieldSeparators[i] {
 			return m, false
 		}
-		if *fields[i], ok = twoDigits(rest[1:]); !ok {
+		*fields[i], ok = twoDigits(rest[1:])
+		if !ok {
 			return m, false
 		}
-		rest = rest[3:]
+		rest = rest[fieldLength:]
 	}
 	if fraction, found := strings.CutPrefix(rest, "."); found && s == dateTime {
 		rest = strings.TrimLeft(fraction, "0123456789")
@@ -96,13 +110,13 @@ func (m *moment) setZone(zone string) bool {
 	if len(zone) != 6 || zone[0] != '+' && zone[0] != '-' || zone[3] != ':' {
 		return false
 	}
-	hours, ok1 := twoDigits(zone[1:])
-	minutes, ok2 := twoDigits(zone[4:])
+	hours, hasHours := twoDigits(zone[1:])
+	minutes, hasMinutes := twoDigits(zone[4:])
 	m.offset = hours*60 + minutes
 	if zone[0] == '-' {
 		m.offset = -m.offset
 	}
-	return ok1 && ok2 && minutes < 60 && hours*60+minutes <= 14*60
+	return hasHours && hasMinutes && minutes < 60 && hours*60+minutes <= maxZoneMinutes
 }
 
 // normalise checks the calendar, and turns 24:00:00 into the next day.
@@ -113,34 +127,40 @@ func (m *moment) normalise() bool {
 	}
 	if m.hour == 24 && m.minute == 0 && m.second == 0 && m.fraction == "" {
 		day = day.AddDate(0, 0, 1)
-		m.year, m.month, m.day, m.hour = int64(day.Year()), int64(day.Month()), int64(day.Day()), 0
+		m.year = int64(day.Year())
+		m.month = int64(day.Month())
+		m.day = int64(day.Day())
+		m.hour = 0
 	}
 	return m.hour < 24
 }
 
 // unix reads a time without a zone as UTC.
 func (m moment) unix() int64 {
-	return time.Date(int(m.year), time.Month(m.month), int(m.day), int(m.hour), int(m.minute-m.offset), int(m.second),
-		0, time.UTC).Unix()
+	midnight := time.Date(int(m.year), time.Month(m.month), int(m.day), 0, 0, 0, 0, time.UTC)
+	minutes := m.hour*60 + m.minute - m.offset
+	return midnight.Unix() + minutes*60 + m.second
 }
 
 // compare takes UTC as the implicit zone of times, as XPath provides. Of two
 // dates with only one zone, XML Schema cannot order those within 14 hours.
 func (m moment) compare(n moment) order {
 	a, b := m.unix(), n.unix()
-	if m.shape != dateTime && (m.zone == "") != (n.zone == "") && max(a-b, b-a) <= 14*3600 {
+	onlyOneHasZone := (m.zone == "") != (n.zone == "")
+	if m.shape != dateTime && onlyOneHasZone && max(a-b, b-a) <= maxZoneMinutes*60 {
 		return incomparable
 	}
 	return order(cmp.Or(cmp.Compare(a, b), cmp.Compare(m.fraction, n.fraction)))
 }
 
 // format writes m in a shape.
-func (m moment) format(s shape) string {
+func (m moment) format(s dateShape) string {
 	text := fmt.Sprintf("%04d", max(m.year, -m.year))
 	if m.year < 0 {
 		text = "-" + text
 	}
-	text += fmt.Sprintf("-%02d-%02dT%02d:%02d:%02d", m.month, m.day, m.hour, m.minute, m.second)[:[...]int{0, 3, 6, 15}[s]]
+	fields := fmt.Sprintf("-%02d-%02dT%02d:%02d:%02d", m.month, m.day, m.hour, m.minute, m.second)
+	text += fields[:fieldLength*fieldsAfterYear[s]]
 	if s == dateTime && m.fraction != "" {
 		text += "." + m.fraction
 	}
@@ -161,18 +181,24 @@ func (m moment) seconds() Term {
 	if m.shape != dateTime {
 		return none
 	}
-	return graph.Typed(strings.TrimSuffix(fmt.Sprintf("%d.%s", m.second, m.fraction), "."), vocab.XSDDecimal)
+	text := strconv.FormatInt(m.second, 10)
+	if m.fraction != "" {
+		text += "." + m.fraction
+	}
+	return graph.Typed(text, vocab.XSDDecimal)
 }
 
 func (m moment) timezone() Term {
-	text, minutes := "PT", m.offset
+	text := "PT"
+	minutes := m.offset
 	switch {
 	case m.zone == "":
 		return none
 	case minutes == 0:
 		text += "0S"
 	case minutes < 0:
-		text, minutes = "-PT", -minutes
+		text = "-PT"
+		minutes = -minutes
 	}
 	if minutes >= 60 {
 		text += fmt.Sprintf("%dH", minutes/60)

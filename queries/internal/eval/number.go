@@ -23,12 +23,21 @@ const (
 
 var kindTypes = [...]string{vocab.XSDInteger, vocab.XSDDecimal, vocab.XSD + "float", vocab.XSDDouble}
 
-// number is a numeric value: f for float and double, else d, or i if d is nil.
+// bits returns the size of a float or a double.
+func (k kind) bits() int {
+	if k == float {
+		return 32
+	}
+	return 64
+}
+
+// number is a numeric value. A float or a double is in approximate. An integer or a decimal is in small if it is a
+// whole number that fits there, which nearly all are, and else in large, which is otherwise nil.
 type number struct {
-	kind kind
-	i    int64
-	d    *apd.Decimal
-	f    float64
+	kind        kind
+	small       int64
+	large       *apd.Decimal
+	approximate float64
 }
 
 // numberType is a numeric datatype, with the bounds of one derived from xsd:integer.
@@ -75,34 +84,44 @@ func numberOf(t Term) (number, bool) {
 	return nt.parse(t.Value())
 }
 
+// parse reads the lexical form of a number, and checks its bounds.
 func (nt numberType) parse(s string) (n number, ok bool) {
 	n.kind = nt.kind
+	if nt.kind >= float {
+		n.approximate, ok = parseFloat(s, nt.kind)
+		return n, ok
+	}
 	unsigned := strings.TrimLeft(s, "+-")
-	var err error
-	switch {
-	case nt.kind >= float:
-		if unsigned != "INF" && s != "NaN" && strings.Trim(s, "0123456789.eE+-") != "" ||
-			strings.ContainsAny(s, "xX_") {
-			return n, false
-		}
-		n.f, err = strconv.ParseFloat(s, 32<<(nt.kind-float))
-		return n, err == nil || math.IsInf(n.f, 0)
-	case len(s)-len(unsigned) > 1 || !isDigits(unsigned, nt.kind == decimal):
+	if len(s)-len(unsigned) > 1 || !isDigits(unsigned, nt.kind == decimal) {
 		return n, false
 	}
-	if n.i, err = strconv.ParseInt(s, 10, 64); err != nil {
-		if n.d, _, err = apd.NewFromString(s); err != nil {
-			return n, false
-		}
+	var err error
+	n.small, err = strconv.ParseInt(s, 10, 64)
+	if err != nil {
+		n.large, _, err = apd.NewFromString(s)
+	}
+	if err != nil {
+		return n, false
 	}
 	return n, nt.kind == decimal || n.float() >= nt.min && n.float() <= nt.max
 }
 
+// parseFloat refuses what only Go takes for a number, such as "Infinity" or "0x1p2". Too large a one is infinite.
+func parseFloat(s string, k kind) (f float64, ok bool) {
+	isSpecial := strings.TrimLeft(s, "+-") == "INF" || s == "NaN"
+	if !isSpecial && strings.Trim(s, "0123456789.eE+-") != "" {
+		return 0, false
+	}
+	f, err := strconv.ParseFloat(s, k.bits())
+	return f, err == nil || math.IsInf(f, 0)
+}
+
+// isDigits reports whether s is digits, among which point allows one decimal point.
 func isDigits(s string, point bool) bool {
 	digits := 0
 	for i := range len(s) {
 		switch {
-		case s[i]-'0' < 10:
+		case isDigit(s[i]):
 			digits++
 		case s[i] == '.' && point:
 			point = false
@@ -113,39 +132,41 @@ func isDigits(s string, point bool) bool {
 	return digits > 0
 }
 
+func isDigit(c byte) bool { return c >= '0' && c <= '9' }
+
 func (n number) float() float64 {
 	switch {
 	case n.kind >= float:
-		return n.f
-	case n.d == nil:
-		return float64(n.i)
+		return n.approximate
+	case n.large == nil:
+		return float64(n.small)
 	}
-	f, _ := n.d.Float64() // out of range gives an infinity, as it should
+	f, _ := n.large.Float64() // out of range gives an infinity, as it should
 	return f
 }
 
 func (n number) decimal() *apd.Decimal {
-	if n.d == nil {
-		return apd.New(n.i, 0)
+	if n.large == nil {
+		return apd.New(n.small, 0)
 	}
-	return n.d
+	return n.large
 }
 
 // as promotes n to a kind that absorbs its own.
 func (n number) as(k kind) number {
 	if k >= float {
-		n.f = n.float()
+		n.approximate = n.float()
 	}
 	if k == float {
-		n.f = float64(float32(n.f))
+		n.approximate = float64(float32(n.approximate))
 	}
 	n.kind = k
 	return n
 }
 
 func (n number) isTrue() bool {
-	if n.kind < float && n.d != nil {
-		return !n.d.IsZero()
+	if n.kind < float && n.large != nil {
+		return !n.large.IsZero()
 	}
 	return n.float() != 0 && !math.IsNaN(n.float())
 }
@@ -163,12 +184,12 @@ func integerIf(ok bool, i int64) Term {
 // plain writes an integer or a decimal without needless zeros or point.
 func (n number) plain() string {
 	switch {
-	case n.d == nil:
-		return strconv.FormatInt(n.i, 10)
-	case n.d.IsZero():
+	case n.large == nil:
+		return strconv.FormatInt(n.small, 10)
+	case n.large.IsZero():
 		return "0"
 	}
-	reduced, _ := new(apd.Decimal).Reduce(n.d)
+	reduced, _ := new(apd.Decimal).Reduce(n.large)
 	return reduced.Text('f')
 }
 
@@ -181,11 +202,11 @@ func (n number) term() Term {
 		if n.kind == decimal && !strings.Contains(text, ".") {
 			text += ".0"
 		}
-	case math.IsNaN(n.f):
+	case math.IsNaN(n.approximate):
 		text = "NaN"
-	case math.IsInf(n.f, 1):
+	case math.IsInf(n.approximate, 1):
 		text = "INF"
-	case math.IsInf(n.f, -1):
+	case math.IsInf(n.approximate, -1):
 		text = "-INF"
 	default:
 		mantissa, exponent := n.scientific()
@@ -199,7 +220,8 @@ func (n number) term() Term {
 
 // scientific writes a finite float or double with one digit before the point.
 func (n number) scientific() (mantissa string, exponent int) {
-	mantissa, power, _ := strings.Cut(strconv.FormatFloat(n.f, 'E', -1, 32<<(n.kind-float)), "E")
+	text := strconv.FormatFloat(n.approximate, 'E', -1, n.kind.bits())
+	mantissa, power, _ := strings.Cut(text, "E")
 	exponent, _ = strconv.Atoi(power) // FormatFloat wrote it
 	return mantissa, exponent
 }

@@ -36,6 +36,8 @@ var extensions = map[string]extension{
 	"publisherKey":     comparisonKey(similarity.PublisherKey),
 }
 
+var argumentsInWords = [...]string{1: "one string", 2: "two strings"}
+
 func ownFunction(name string, e *syntax.Expr) (function, error) {
 	f, known := extensions[name]
 	switch {
@@ -43,7 +45,7 @@ func ownFunction(name string, e *syntax.Expr) (function, error) {
 		return nil, fmt.Errorf("unknown function <%s>; stemma's own are %s",
 			vocab.Stemma+name, strings.Join(slices.Sorted(maps.Keys(extensions)), ", "))
 	case len(e.Args) != f.arity || e.Distinct:
-		return nil, fmt.Errorf("stemma:%s takes %s", name, [...]string{1: "one string", 2: "two strings"}[f.arity])
+		return nil, fmt.Errorf("stemma:%s takes %s", name, argumentsInWords[f.arity])
 	}
 	return func(args []Term) Term {
 		if !isText(args[0]) || !isText(args[len(args)-1]) {

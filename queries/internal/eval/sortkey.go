@@ -18,9 +18,11 @@ const (
 	keyText
 )
 
-// AppendSortKey appends bytes that compare as t does in ORDER BY. No key is a
-// prefix of another, so keys can be joined. Dates of all shapes sort together,
-// by their start.
+// AppendSortKey appends bytes that compare as t does in ORDER BY. Dates of all shapes sort together, by their start.
+//
+// A term is so parsed once, and not in each comparison, and rows can be sorted on disk by code that knows only bytes.
+// No key is a prefix of another. That lets the keys of several columns be joined, and makes the inverted bytes of a key
+// sort in exactly the opposite order.
 func AppendSortKey(b []byte, t Term, descending bool) []byte {
 	start := len(b)
 	b = appendKey(b, t)
@@ -45,25 +47,43 @@ func appendKey(b []byte, t Term) []byte {
 	case t.IsIRI():
 		return appendText(append(b, keyIRI), t.Value())
 	case t.IsString():
-		return appendText(appendText(append(b, keyText), t.Value()), "")
+		return appendLiteral(b, t.Value(), "")
 	}
 	if n, ok := numberOf(t); ok {
 		return n.appendKey(append(b, keyNumber))
 	}
 	if m, ok := momentOf(t); ok {
-		return appendText(byteorder.BigEndian.AppendUint64(append(b, keyMoment), uint64(m.unix())^1<<63), m.fraction)
+		b = append(b, keyMoment)
+		b = byteorder.BigEndian.AppendUint64(b, uint64(m.unix())^signBit64)
+		return appendText(b, m.fraction)
 	}
 	if v, ok := booleanOf(t); ok {
 		return append(b, keyBoolean, byte(v))
 	}
-	return appendText(appendText(append(b, keyText), t.Value()), t.Lang()+" "+t.Datatype())
+	return appendLiteral(b, t.Value(), t.Lang()+" "+t.Datatype())
 }
 
+// With its sign bit flipped, a signed number sorts correctly as unsigned bytes.
+const (
+	signBit32 = 1 << 31
+	signBit64 = 1 << 63
+)
+
+// appendLiteral appends the key of a literal that sorts by its text, and then by what else tells it from others.
+func appendLiteral(b []byte, text, annotation string) []byte {
+	b = append(b, keyText)
+	b = appendText(b, text)
+	return appendText(b, annotation)
+}
+
+// appendText ends a text with two zeros, which sort before any longer text. A zero in it is escaped.
 func appendText(b []byte, s string) []byte {
-	return append(append(b, strings.ReplaceAll(s, "\x00", "\x00\xff")...), 0, 0)
+	b = append(b, strings.ReplaceAll(s, "\x00", "\x00\xff")...)
+	return append(b, 0, 0)
 }
 
-// appendKey writes a sign, a decimal exponent and digits, which is exact for all four kinds.
+// appendKey writes a sign, a decimal exponent and digits. That is exact for all four kinds, where a float64 would take
+// large integers for equal. A negative number is inverted, since the larger its size, the earlier it comes.
 func (n number) appendKey(b []byte) []byte {
 	const (
 		notANumber = iota
@@ -77,7 +97,7 @@ func (n number) appendKey(b []byte) []byte {
 		digits   string
 		exponent int
 	)
-	switch f := n.f; {
+	switch f := n.approximate; {
 	case n.kind >= float && math.IsNaN(f):
 		return append(b, notANumber)
 	case n.kind >= float && math.IsInf(f, -1):
@@ -89,20 +109,22 @@ func (n number) appendKey(b []byte) []byte {
 	case n.kind >= float:
 		digits, exponent = n.scientific()
 		digits = strings.Replace(digits, ".", "", 1)
-	case n.d == nil:
-		digits = strconv.FormatInt(n.i, 10)
+	case n.large == nil:
+		digits = strconv.FormatInt(n.small, 10)
 		exponent = len(strings.TrimPrefix(digits, "-")) - 1
 	default:
-		digits = n.d.Coeff.String()
-		exponent = len(digits) - 1 + int(n.d.Exponent)
-		if n.d.Negative {
+		digits = n.large.Coeff.String()
+		exponent = len(digits) - 1 + int(n.large.Exponent)
+		if n.large.Negative {
 			digits = "-" + digits
 		}
 	}
 	digits, isNegative := strings.CutPrefix(digits, "-")
 	start := len(b)
-	b = byteorder.BigEndian.AppendUint32(append(b, positive), uint32(exponent)^1<<31)
-	b = append(append(b, strings.TrimRight(digits, "0")...), 0)
+	b = append(b, positive)
+	b = byteorder.BigEndian.AppendUint32(b, uint32(exponent)^signBit32)
+	b = append(b, strings.TrimRight(digits, "0")...)
+	b = append(b, 0)
 	if isNegative {
 		invert(b[start:])
 		b[start] = negative

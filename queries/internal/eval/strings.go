@@ -15,14 +15,15 @@ import (
 // isText reports whether t is a string, with or without a language.
 func isText(t Term) bool { return t.IsString() || t.Lang() != "" }
 
-// like returns text with the language of t.
-func like(t Term, text string) Term {
+// withLanguageOf returns text with the language of t.
+func withLanguageOf(t Term, text string) Term {
 	if !isText(t) {
 		return none
 	}
 	return graph.LangString(text, t.Lang())
 }
 
+// compatible reports whether the string b may be sought in a: it has no language, or the same.
 func compatible(a, b Term) bool {
 	return isText(a) && (b.IsString() || b.Lang() != "" && strings.EqualFold(a.Lang(), b.Lang()))
 }
@@ -41,30 +42,31 @@ func isASCII(s string) bool {
 // upper and lower use Unicode's full mappings, in which ß becomes SS.
 func upper(t Term) Term {
 	if isASCII(t.Value()) {
-		return like(t, strings.ToUpper(t.Value()))
+		return withLanguageOf(t, strings.ToUpper(t.Value()))
 	}
-	return like(t, cases.Upper(language.Und).String(t.Value()))
+	return withLanguageOf(t, cases.Upper(language.Und).String(t.Value()))
 }
 
 func lower(t Term) Term {
 	if isASCII(t.Value()) {
-		return like(t, strings.ToLower(t.Value()))
+		return withLanguageOf(t, strings.ToLower(t.Value()))
 	}
-	return like(t, cases.Lower(language.Und, cases.HandleFinalSigma(false)).String(t.Value()))
+	return withLanguageOf(t, cases.Lower(language.Und, cases.HandleFinalSigma(false)).String(t.Value()))
 }
 
 // substring counts characters from 1, and its range may reach outside the text.
 func substring(args []Term) Term {
-	bounds := [2]float64{1: math.Inf(1)}
-	for i, arg := range args[1:] {
-		n, ok := numberOf(arg)
+	first, ok := roundedPosition(args[1])
+	if !ok {
+		return none
+	}
+	end := math.Inf(1)
+	if len(args) == 3 {
+		length, ok := roundedPosition(args[2])
 		if !ok {
 			return none
 		}
-		bounds[i] = math.Floor(n.float() + 0.5)
-	}
-	if len(args) == 3 {
-		bounds[1] += bounds[0]
+		end = first + length
 	}
 	text := args[0].Value()
 	from := len(text)
@@ -72,14 +74,20 @@ func substring(args []Term) Term {
 	position := 0.0
 	for i := range text {
 		position++
-		if inside := position >= bounds[0] && position < bounds[1]; inside {
+		if position >= first && position < end {
 			from = min(from, i)
 		} else if from < i {
 			to = i
 			break
 		}
 	}
-	return like(args[0], text[from:to])
+	return withLanguageOf(args[0], text[from:to])
+}
+
+// roundedPosition gives a float, because XPath defines SUBSTR also for the infinities and NaN.
+func roundedPosition(t Term) (float64, bool) {
+	n, ok := numberOf(t)
+	return math.Floor(n.float() + 0.5), ok
 }
 
 func search(found func(text, part string) bool) function {
@@ -91,6 +99,7 @@ func search(found func(text, part string) bool) function {
 	}
 }
 
+// cut returns STRBEFORE or STRAFTER.
 func cut(wantBefore bool) function {
 	return func(a []Term) Term {
 		before, after, found := strings.Cut(a[0].Value(), a[1].Value())
@@ -100,9 +109,9 @@ func cut(wantBefore bool) function {
 		case !found:
 			return graph.String("")
 		case wantBefore:
-			return like(a[0], before)
+			return withLanguageOf(a[0], before)
 		}
-		return like(a[0], after)
+		return withLanguageOf(a[0], after)
 	}
 }
 
@@ -113,6 +122,7 @@ func encodeForURI(t Term) Term {
 	return graph.String(strings.ReplaceAll(url.QueryEscape(t.Value()), "+", "%20"))
 }
 
+// concat keeps the language only if all its arguments have the same.
 func concat(args []Term) Term {
 	var (
 		b    strings.Builder
@@ -139,5 +149,8 @@ func langMatches(tag, wanted Term) Term {
 	case wanted.Value() == "*":
 		return Bool(tag.Value() != "")
 	}
-	return Bool(strings.HasPrefix(strings.ToLower(tag.Value())+"-", strings.ToLower(wanted.Value())+"-"))
+	// With the hyphens, "de" matches "de" and "de-CH", but not "den".
+	subtags := strings.ToLower(tag.Value()) + "-"
+	wantedSubtags := strings.ToLower(wanted.Value()) + "-"
+	return Bool(strings.HasPrefix(subtags, wantedSubtags))
 }

@@ -1,5 +1,9 @@
-// Package remote is the client of the SPARQL protocol. It hands over an answer
-// only when it has all of it.
+// Package remote is the client of the SPARQL protocol, and holds all that is known about real servers.
+//
+// It hands over an answer only when it has all of it. Servers cut answers at a number of rows or at a time-out, often
+// with status 200, so rows wait in a temporary file until they are known to be whole (select.go), and a cut answer is
+// fetched again in pages (page.go). A query finds the same strings on every server (spelling.go). Credentials go to
+// the endpoint's own host only, and appear in no error.
 package remote
 
 import (
@@ -48,7 +52,7 @@ type Client struct {
 	wantsChallenge atomic.Bool // the server has refused Basic authentication
 
 	mu     sync.Mutex
-	traits map[string]bool // answers to probes
+	probed map[string]bool // answers to probes
 }
 
 // New returns a client. A user and password in the URL count as its credentials.
@@ -64,14 +68,15 @@ func New(address string, credentials Credentials) (*Client, error) {
 		u.User = nil
 	}
 	// A redirected POST must stay a POST, and lose its credentials: see send.
-	client := &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+	followNone := func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+	client := &http.Client{CheckRedirect: followNone}
 	return &Client{
 		Silence:     defaultSilence,
 		FirstWait:   250 * time.Millisecond,
 		url:         u,
 		credentials: credentials,
 		http:        client,
-		traits:      map[string]bool{},
+		probed:      map[string]bool{},
 	}, nil
 }
 
@@ -92,28 +97,32 @@ func (e *StatusError) Error() string {
 	return strings.TrimSuffix(text+": "+e.Text, ": ")
 }
 
-// located is an error at an endpoint, with the secrets taken out of its text.
-type located struct {
+// endpointError is an error at an endpoint, with the secrets taken out of its text.
+type endpointError struct {
 	text  string
 	cause error
 }
 
-func (e *located) Error() string { return e.text }
-func (e *located) Unwrap() error { return e.cause }
+func (e *endpointError) Error() string { return e.text }
+func (e *endpointError) Unwrap() error { return e.cause }
 
+// wrap names the endpoint in an error. It leaves nil as it is.
 func (c *Client) wrap(err error) error {
 	if err == nil {
 		return nil
 	}
-	return &located{c.String() + ": " + c.redact(err.Error()), err}
+	return &endpointError{text: c.String() + ": " + c.redact(err.Error()), cause: err}
 }
 
+// redact takes the secrets out of a text, in each form in which a server might repeat them.
 func (c *Client) redact(text string) string {
-	k := c.credentials
-	secrets := []string{k.Token, k.Password, url.QueryEscape(k.Password), c.url.RawQuery}
-	if k.User != "" {
-		secrets = append([]string{base64.StdEncoding.EncodeToString([]byte(k.User + ":" + k.Password))}, secrets...)
+	own := c.credentials
+	var secrets []string
+	if own.User != "" {
+		basicAuth := base64.StdEncoding.EncodeToString([]byte(own.User + ":" + own.Password))
+		secrets = append(secrets, basicAuth)
 	}
+	secrets = append(secrets, own.Token, own.Password, url.QueryEscape(own.Password), c.url.RawQuery)
 	for _, secret := range secrets {
 		if secret != "" {
 			text = strings.ReplaceAll(text, secret, "***")
@@ -129,83 +138,103 @@ type request struct {
 	repeatable bool // it does no harm if it arrives twice
 }
 
-// do sends a request, and has read consume a successful response.
-func (c *Client) do(ctx context.Context, r request, read func(*http.Response) error) error {
+// do sends a request, and has read consume a successful response. It sets no limit on the whole, since a large answer
+// may take hours, but gives up on a server that falls silent.
+func (c *Client) do(ctx context.Context, r request, read func(*http.Response) error) (err error) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	watchdog := time.AfterFunc(c.Silence, func() { cancel(fmt.Errorf("the server sent nothing for %v", c.Silence)) })
-	defer watchdog.Stop()
-	response, err := c.send(ctx, r)
-	if err == nil {
-		defer func() { _ = response.Body.Close() }() // only read
-		response.Body = watched{response.Body, func() { watchdog.Reset(c.Silence) }}
-		if err = c.refusal(response); err == nil {
-			err = read(response)
+	silence := time.AfterFunc(c.Silence, func() { cancel(fmt.Errorf("the server sent nothing for %v", c.Silence)) })
+	defer silence.Stop()
+	defer func() {
+		if err != nil && ctx.Err() != nil {
+			err = context.Cause(ctx)
 		}
+	}()
+
+	response, err := c.send(ctx, r)
+	if err != nil {
+		return err
 	}
-	if err != nil && ctx.Err() != nil {
-		return context.Cause(ctx)
+	defer func() { _ = response.Body.Close() }() // only read
+	response.Body = watchedBody{response.Body, func() { silence.Reset(c.Silence) }}
+	if err := c.refusal(response); err != nil {
+		return err
 	}
-	return err
+	return read(response)
 }
 
-type watched struct {
+// watchedBody is the body of a response, which tells of each read.
+type watchedBody struct {
 	io.ReadCloser
-	alive func()
+	onRead func()
 }
 
-func (w watched) Read(p []byte) (int, error) {
-	defer w.alive()
+func (w watchedBody) Read(p []byte) (int, error) {
+	defer w.onRead()
 	return w.ReadCloser.Read(p)
 }
 
+// refusal returns the error that the status or the headers of a response mean, or nil.
 func (c *Client) refusal(response *http.Response) error {
 	if response.StatusCode/100 != 2 {
-		body, _ := io.ReadAll(io.LimitReader(response.Body, 64<<10)) // the status is the error
-		text, _, _ := strings.Cut(c.redact(string(body)), "SPARQL query:")
-		if strings.Contains(response.Header.Get("Content-Type"), "html") {
-			text = ""
-		}
-		if wait := response.Header.Get("Retry-After"); wait != "" {
-			text = "retry after " + wait + " " + text
-		}
-		return &StatusError{response.StatusCode, fmt.Sprintf("%.400s", strings.Join(strings.Fields(text), " "))}
+		return &StatusError{Status: response.StatusCode, Text: c.reasonGiven(response)}
 	}
 	// Virtuoso sends what it had when its time ran out, with status 200.
 	if state := response.Header.Get("X-SQL-State"); state != "" && state != "00000" {
 		message, _, _ := strings.Cut(response.Header.Get("X-SQL-Message"), "  Activity")
-		return fmt.Errorf(
-			"the server stopped early, so its answer is incomplete (%s %s); narrow the query or raise the server's time-out",
-			state,
-			message,
-		)
+		return fmt.Errorf("the server stopped early, so its answer is incomplete (%s %s); "+
+			"narrow the query or raise the server's time-out", state, message)
 	}
 	return nil
 }
 
+// reasonGiven returns what a refusal says as one short line, without the copy of the query that Virtuoso appends.
+func (c *Client) reasonGiven(response *http.Response) string {
+	body, _ := io.ReadAll(io.LimitReader(response.Body, 64<<10)) // the status is the error
+	text, _, _ := strings.Cut(c.redact(string(body)), "SPARQL query:")
+	if isWebPage(response) {
+		text = ""
+	}
+	if wait := response.Header.Get("Retry-After"); wait != "" {
+		text = "retry after " + wait + " " + text
+	}
+	oneLine := strings.Join(strings.Fields(text), " ")
+	return fmt.Sprintf("%.400s", oneLine)
+}
+
+func isWebPage(response *http.Response) bool {
+	return strings.Contains(response.Header.Get("Content-Type"), "html")
+}
+
+// send follows redirects and answers a Digest challenge. Package http would turn a redirected POST into a GET.
 func (c *Client) send(ctx context.Context, r request) (*http.Response, error) {
+	// Besides the redirects, there may be a refusal of Basic authentication, a challenge, and the answer.
+	const maxAttempts = maxRedirects + 3
 	target := c.url
 	var challenge *digest.Challenge
-	for range maxRedirects + 3 {
+	for range maxAttempts {
 		response, err := c.attempt(ctx, r, target, challenge)
 		if err != nil {
 			return nil, err
 		}
 		location, _ := response.Location() // nil if there is none
+		isRedirect := response.StatusCode/100 == 3 && location != nil
+		mayAuthenticate := challenge == nil && c.credentials.User != "" && c.trusts(target)
 		switch {
-		case response.StatusCode/100 == 3 && location != nil && c.StayOnHost && !c.trusts(location):
+		case isRedirect && c.StayOnHost && !c.trusts(location):
 			return nil, errors.Join(errors.New("it redirects to another host"), response.Body.Close())
-		case response.StatusCode/100 == 3 && location != nil:
+		case isRedirect:
 			target = location
-			location.User = nil
+			target.User = nil
 			challenge = nil
 			if response.StatusCode == http.StatusSeeOther {
 				r.form = nil
 			}
-		case response.StatusCode == http.StatusUnauthorized && challenge == nil && c.credentials.User != "" && c.trusts(target):
+		case response.StatusCode == http.StatusUnauthorized && mayAuthenticate:
 			// Virtuoso sends its challenge only to a request without credentials.
 			challenge, _ = digest.FindChallenge(response.Header)
-			if asked := c.wantsChallenge.Swap(true); challenge == nil && asked {
+			triedWithout := c.wantsChallenge.Swap(true)
+			if challenge == nil && triedWithout {
 				c.wantsChallenge.Store(false)
 				return response, nil
 			}
@@ -222,6 +251,7 @@ func (c *Client) trusts(u *url.URL) bool {
 	return strings.EqualFold(u.Host, c.url.Host) && (u.Scheme == c.url.Scheme || u.Scheme == "https")
 }
 
+// attempt sends a request to one URL, and again after a pause where that is worth it.
 func (c *Client) attempt(
 	ctx context.Context, r request, target *url.URL, challenge *digest.Challenge,
 ) (*http.Response, error) {
@@ -238,19 +268,10 @@ func (c *Client) attempt(
 	if r.form != nil {
 		req.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	}
-	switch k := c.credentials; {
-	case !c.trusts(target):
-	case challenge != nil:
-		answer, err := digest.Digest(challenge,
-			digest.Options{Method: method, URI: target.RequestURI(), Count: 1, Username: k.User, Password: k.Password})
-		if err != nil {
+	if c.trusts(target) {
+		if err := c.authorize(req.Request, challenge); err != nil {
 			return nil, err
 		}
-		req.Header.Set("Authorization", answer.String())
-	case k.Token != "":
-		req.Header.Set("Authorization", "Bearer "+k.Token)
-	case k.User != "" && !c.wantsChallenge.Load():
-		req.SetBasicAuth(k.User, k.Password)
 	}
 	retrying := &retryablehttp.Client{
 		HTTPClient:   c.http,
@@ -268,6 +289,30 @@ func (c *Client) attempt(
 	return response, err
 }
 
+// authorize adds the credentials to a request. challenge may be nil.
+func (c *Client) authorize(req *http.Request, challenge *digest.Challenge) error {
+	own := c.credentials
+	switch {
+	case challenge != nil:
+		answer, err := digest.Digest(challenge, digest.Options{
+			Method:   req.Method,
+			URI:      req.URL.RequestURI(),
+			Count:    1,
+			Username: own.User,
+			Password: own.Password,
+		})
+		if err != nil {
+			return err
+		}
+		req.Header.Set("Authorization", answer.String())
+	case own.Token != "":
+		req.Header.Set("Authorization", "Bearer "+own.Token)
+	case own.User != "" && !c.wantsChallenge.Load():
+		req.SetBasicAuth(own.User, own.Password)
+	}
+	return nil
+}
+
 // worthRetrying leaves out status 500, which for SPARQL servers is the fault of the query.
 func (r request) worthRetrying(ctx context.Context, response *http.Response, err error) (bool, error) {
 	if err != nil {
@@ -276,7 +321,8 @@ func (r request) worthRetrying(ctx context.Context, response *http.Response, err
 	}
 	switch response.StatusCode {
 	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
-		return retryablehttp.DefaultBackoff(0, 0, 0, response) <= maxRetryAfter, nil
+		askedToWait := retryablehttp.DefaultBackoff(0, 0, 0, response) // it reads Retry-After
+		return askedToWait <= maxRetryAfter, nil
 	case http.StatusBadGateway, http.StatusGatewayTimeout:
 		return r.repeatable, nil
 	}
@@ -285,25 +331,26 @@ func (r request) worthRetrying(ctx context.Context, response *http.Response, err
 
 // Update sends an update. It is sent again after an unclear failure only if it is repeatable.
 func (c *Client) Update(ctx context.Context, text string, repeatable bool) error {
-	return c.wrap(
-		c.do(
-			ctx,
-			request{url.Values{"update": {text}}, "application/sparql-results+json, */*;q=0.1", repeatable},
-			func(r *http.Response) error {
-				if strings.Contains(r.Header.Get("Content-Type"), "html") && r.Request.Method != http.MethodPost {
-					return errors.New("the server led to a web page instead of taking the update")
-				}
-				_, err := io.Copy(io.Discard, r.Body)
-				return err
-			},
-		),
-	)
+	r := request{
+		form:       url.Values{"update": {text}},
+		accept:     "application/sparql-results+json, */*;q=0.1",
+		repeatable: repeatable,
+	}
+	err := c.do(ctx, r, func(response *http.Response) error {
+		if isWebPage(response) && response.Request.Method != http.MethodPost {
+			return errors.New("the server led to a web page instead of taking the update")
+		}
+		_, err := io.Copy(io.Discard, response.Body)
+		return err
+	})
+	return c.wrap(err)
 }
 
 // Get fetches the client's URL as a document.
 func (c *Client) Get(ctx context.Context, accept string, read func(mediaType string, body io.Reader) error) error {
-	return c.wrap(c.do(ctx, request{accept: accept, repeatable: true}, func(r *http.Response) error {
-		mediaType, _, _ := strings.Cut(r.Header.Get("Content-Type"), ";")
-		return read(strings.TrimSpace(mediaType), r.Body)
-	}))
+	err := c.do(ctx, request{accept: accept, repeatable: true}, func(response *http.Response) error {
+		mediaType, _, _ := strings.Cut(response.Header.Get("Content-Type"), ";")
+		return read(strings.TrimSpace(mediaType), response.Body)
+	})
+	return c.wrap(err)
 }

@@ -34,9 +34,13 @@ func ReadResults(r io.Reader, visit func(Solution) error) (boolean *bool, err er
 	case !bytes.HasPrefix(start, []byte("{")):
 		return nil, errors.New("the answer is not SPARQL results; is this the URL of an endpoint?")
 	}
-	var own error
-	boolean, err = read(in, func(s Solution) error { row.used, own = 0, visit(s); return own })
-	if err != nil && own == nil && !errors.Is(err, errLongRow) {
+	var visitErr error
+	boolean, err = read(in, func(s Solution) error {
+		row.used = 0
+		visitErr = visit(s)
+		return visitErr
+	})
+	if err != nil && visitErr == nil && !errors.Is(err, errLongRow) {
 		err = fmt.Errorf(
 			"the answer broke off or is malformed, so it is incomplete (%w); the server may have timed out", err,
 		)
@@ -55,17 +59,18 @@ type binding struct {
 }
 
 func (b binding) term() (graph.Term, error) {
-	switch {
-	case b.Value == nil:
-	case b.Type == "uri":
-		return graph.IRI(*b.Value), nil
-	case b.Type == "bnode":
-		return graph.Blank(label(*b.Value)), nil
-	case b.Type != "literal" && b.Type != "typed-literal":
-	case b.Lang != "":
-		return graph.LangString(*b.Value, b.Lang), nil
-	default:
-		return graph.Typed(*b.Value, b.Datatype), nil
+	if b.Value != nil {
+		switch b.Type {
+		case "uri":
+			return graph.IRI(*b.Value), nil
+		case "bnode":
+			return graph.Blank(label(*b.Value)), nil
+		case "literal", "typed-literal":
+			if b.Lang != "" {
+				return graph.LangString(*b.Value, b.Lang), nil
+			}
+			return graph.Typed(*b.Value, b.Datatype), nil
+		}
 	}
 	return graph.Term{}, fmt.Errorf("a term of type %q", b.Type)
 }
@@ -77,7 +82,7 @@ const stableLabel = "nodeID"
 func label(s string) string {
 	var b strings.Builder
 	for _, c := range []byte(strings.Replace(s, stableLabel+"://", stableLabel, 1)) {
-		if c|0x20-'a' < 26 || c-'0' < 10 {
+		if c >= 'a' && c <= 'z' || c >= 'A' && c <= 'Z' || c >= '0' && c <= '9' {
 			b.WriteByte(c)
 		} else {
 			fmt.Fprintf(&b, "_%02x", c)
@@ -86,21 +91,22 @@ func label(s string) string {
 	return b.String()
 }
 
+// readJSON decodes one solution at a time, so that an answer of any size takes little memory.
 func readJSON(in io.Reader, visit func(Solution) error) (boolean *bool, err error) {
 	d := json.NewDecoder(in)
 	skip := func() error { return d.Decode(new(json.RawMessage)) }
 	found := false
-	err = members(d, func(key string) error {
+	err = readMembers(d, func(key string) error {
 		switch key {
 		case "boolean":
 			return d.Decode(&boolean)
 		case "results":
-			return members(d, func(key string) error {
+			return readMembers(d, func(key string) error {
 				if key != "bindings" {
 					return skip()
 				}
 				found = true
-				return within(d, '[', func() error { return readJSONSolution(d, visit) })
+				return readElements(d, '[', func() error { return readJSONSolution(d, visit) })
 			})
 		}
 		return skip()
@@ -131,7 +137,8 @@ func readJSONSolution(d *json.Decoder, visit func(Solution) error) (err error) {
 	return visit(s)
 }
 
-func within(d *json.Decoder, open json.Delim, each func() error) error {
+// readElements reads an array or an object, and has each read one of its elements.
+func readElements(d *json.Decoder, open json.Delim, each func() error) error {
 	if t, err := d.Token(); err != nil || t != open {
 		return errors.Join(fmt.Errorf("expected %v", open), err)
 	}
@@ -144,8 +151,9 @@ func within(d *json.Decoder, open json.Delim, each func() error) error {
 	return err
 }
 
-func members(d *json.Decoder, value func(key string) error) error {
-	return within(d, '{', func() error {
+// readMembers reads an object, and has value read what follows each key.
+func readMembers(d *json.Decoder, value func(key string) error) error {
+	return readElements(d, '{', func() error {
 		t, err := d.Token()
 		if err != nil {
 			return err
@@ -167,20 +175,27 @@ type xmlResult struct {
 	} `xml:"binding"`
 }
 
-func (r xmlResult) solution() (s Solution, err error) {
-	s = Solution{}
+func (r xmlResult) solution() (Solution, error) {
+	s := Solution{}
 	for _, b := range r.Bindings {
-		if t := b.Term; t.XMLName.Local != "unbound" {
-			if s[b.Name], err = (binding{t.XMLName.Local, &t.Value, t.Lang, t.Datatype}).term(); err != nil {
-				return nil, err
-			}
+		element := b.Term
+		kind := element.XMLName.Local
+		if kind == "unbound" {
+			continue
 		}
+		parts := binding{Type: kind, Value: &element.Value, Lang: element.Lang, Datatype: element.Datatype}
+		term, err := parts.term()
+		if err != nil {
+			return nil, err
+		}
+		s[b.Name] = term
 	}
 	return s, nil
 }
 
 func readXML(in io.Reader, visit func(Solution) error) (boolean *bool, err error) {
-	d, found := xml.NewDecoder(in), false
+	d := xml.NewDecoder(in)
+	found := false
 	for err == nil {
 		var t xml.Token
 		t, err = d.Token()
@@ -223,8 +238,14 @@ func readXMLSolution(d *xml.Decoder, start *xml.StartElement, visit func(Solutio
 
 // respell undoes Virtuoso's writing of booleans as digits.
 func respell(t graph.Term) graph.Term {
-	if t.Datatype() == vocab.XSDBoolean && (t.Value() == "1" || t.Value() == "0") {
-		return graph.Typed(map[string]string{"1": "true", "0": "false"}[t.Value()], vocab.XSDBoolean)
+	if t.Datatype() != vocab.XSDBoolean {
+		return t
+	}
+	switch t.Value() {
+	case "1":
+		return graph.Typed("true", vocab.XSDBoolean)
+	case "0":
+		return graph.Typed("false", vocab.XSDBoolean)
 	}
 	return t
 }

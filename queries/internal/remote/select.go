@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"math/bits"
 	"net/http"
 	"net/url"
 	"slices"
@@ -15,6 +16,7 @@ import (
 	"github.com/stemma-graph/stemma/graph/spill"
 	"github.com/stemma-graph/stemma/loaders/rdf/token"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
+	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
 const acceptResults = "application/sparql-results+json, application/sparql-results+xml;q=0.8"
@@ -28,30 +30,32 @@ type reply struct {
 
 // query sends a query and visits its rows, which are valid until the next.
 func (c *Client) query(ctx context.Context, q *syntax.Query, visit func([]graph.Term) error) (r reply, err error) {
-	vars := q.Select.Vars()
+	asked := request{form: url.Values{"query": {q.String()}}, accept: acceptResults, repeatable: true}
+	err = c.do(ctx, asked, func(response *http.Response) (err error) {
+		r, err = readReply(response, q.Select.Vars(), visit)
+		return err
+	})
+	return r, err
+}
+
+func readReply(response *http.Response, vars []string, visit func([]graph.Term) error) (r reply, err error) {
+	r.capped = response.Header.Get("X-SPARQL-MaxRows") != ""
+	isVirtuoso := strings.HasPrefix(response.Header.Get("Server"), "Virtuoso")
 	row := make([]graph.Term, len(vars))
-	err = c.do(
-		ctx,
-		request{url.Values{"query": {q.String()}}, acceptResults, true},
-		func(response *http.Response) (err error) {
-			virtuoso := strings.HasPrefix(response.Header.Get("Server"), "Virtuoso")
-			r.boolean, err = ReadResults(response.Body, func(s Solution) error {
-				if answer, ok := s["__ASK_RETVAL"]; ok && (answer.Value() == "0" || answer.Value() == "false") {
-					return nil
-				}
-				for i, name := range vars {
-					row[i] = s[name]
-					if virtuoso {
-						row[i] = respell(row[i])
-					}
-				}
-				r.rows++
-				return visit(row)
-			})
-			r.capped = response.Header.Get("X-SPARQL-MaxRows") != ""
-			return err
-		},
-	)
+	r.boolean, err = ReadResults(response.Body, func(s Solution) error {
+		// Virtuoso may answer an ASK with a row of this variable.
+		if answer := s["__ASK_RETVAL"].Value(); answer == "0" || answer == "false" {
+			return nil
+		}
+		for i, name := range vars {
+			row[i] = s[name]
+			if isVirtuoso {
+				row[i] = respell(row[i])
+			}
+		}
+		r.rows++
+		return visit(row)
+	})
 	return r, err
 }
 
@@ -70,58 +74,64 @@ func (c *Client) Ask(ctx context.Context, q *syntax.Query) (bool, error) {
 	return r.rows > 0, c.wrap(err)
 }
 
-// answer keeps rows until it is known that they are all there.
-type answer struct {
+// rowBuffer keeps rows until it is known that they are all there. Its file has an entry for each term, and an empty one
+// for a row without any.
+type rowBuffer struct {
 	file  *spill.File
 	width int
 	buf   []byte
 }
 
-func (a *answer) add(row []graph.Term) (err error) {
-	for i := 0; i < max(1, len(row)) && err == nil; i++ {
-		a.buf = a.buf[:0]
-		if i < len(row) {
-			a.buf, _ = row[i].AppendBinary(a.buf) // never fails
-		}
-		err = a.file.Write(a.buf)
+func (a *rowBuffer) add(row []graph.Term) error {
+	if len(row) == 0 {
+		return a.file.Write(nil)
 	}
-	return err
+	for _, term := range row {
+		a.buf, _ = term.AppendBinary(a.buf[:0]) // never fails
+		if err := a.file.Write(a.buf); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-var errEnough = errors.New("enough")
-
-func (a *answer) each(yield func([]graph.Term, error) bool) error {
-	row, n := make([]graph.Term, a.width), 0
-	return a.file.Each(func(record []byte) error {
+func (a *rowBuffer) each(visit func([]graph.Term) error) error {
+	row := make([]graph.Term, a.width)
+	filled := 0
+	return a.file.Each(func(encoded []byte) error {
 		if a.width > 0 {
-			if err := row[n%a.width].UnmarshalBinary(record); err != nil {
+			if err := row[filled].UnmarshalBinary(encoded); err != nil {
 				return err
 			}
+			filled++
 		}
-		n++
-		if n%max(1, a.width) == 0 && !yield(row, nil) {
-			return errEnough
+		if filled < a.width {
+			return nil
 		}
-		return nil
+		filled = 0
+		return visit(row)
 	})
 }
 
 // Select returns the solutions of a query of any form: all of them, or an error and none.
 func (c *Client) Select(ctx context.Context, q *syntax.Query) iter.Seq2[[]graph.Term, error] {
-	return func(yield func([]graph.Term, error) bool) {
-		a := &answer{file: new(spill.Budget).NewFile(), width: len(q.Select.Items)}
+	return sequence.Pushed(func(emit func([]graph.Term) error) error {
+		a := &rowBuffer{file: new(spill.Budget).NewFile(), width: len(q.Select.Items)}
 		defer a.file.Close()
-		err := c.fetch(ctx, &syntax.Query{Base: q.Base, Dataset: q.Dataset, Select: q.Select}, a)
-		if err == nil {
-			err = a.each(yield)
+		asSelect := &syntax.Query{Base: q.Base, Dataset: q.Dataset, Select: q.Select}
+		if err := c.fetch(ctx, asSelect, a); err != nil {
+			return c.wrap(err)
 		}
-		if err != nil && !errors.Is(err, errEnough) {
-			yield(nil, c.wrap(err))
-		}
-	}
+		return c.wrap(a.each(emit))
+	})
 }
 
-func (c *Client) fetch(ctx context.Context, q *syntax.Query, a *answer) error {
+// virtuosoSortLimit is the number of rows past which Virtuoso, as it is shipped, refuses to sort.
+const virtuosoSortLimit = 10_000
+
+// fetch puts all rows of q into a. Most answers take one request. One that may have been cut is checked against a
+// count, and only if rows are missing is it fetched again in pages.
+func (c *Client) fetch(ctx context.Context, q *syntax.Query, a *rowBuffer) error {
 	q, err := c.prepare(ctx, q)
 	if err != nil {
 		return err
@@ -131,7 +141,7 @@ func (c *Client) fetch(ctx context.Context, q *syntax.Query, a *answer) error {
 	switch {
 	case refusal != nil && strings.Contains(refusal.Text, "SR353"):
 		// Virtuoso will not sort past a limit of its own, except in a subquery.
-		r.rows = 10_000
+		r.rows = virtuosoSortLimit
 	case err != nil:
 		return err
 	case r.boolean != nil:
@@ -146,8 +156,8 @@ func (c *Client) fetch(ctx context.Context, q *syntax.Query, a *answer) error {
 	if refusal == nil && total <= r.rows {
 		return nil
 	}
-	a.file.Close()
-	if err := c.page(ctx, q, total, r.rows, a); err != nil {
+	a.file.Close() // which empties it
+	if err := c.fetchPages(ctx, q, total, r.rows, a); err != nil {
 		return fmt.Errorf("the server cuts answers at %d rows and this one has %d, but paging failed: %w",
 			r.rows, total, err)
 	}
@@ -157,17 +167,21 @@ func (c *Client) fetch(ctx context.Context, q *syntax.Query, a *answer) error {
 // looksCapped reports whether a number of rows is one that an administrator
 // would choose. Old servers and proxies cut answers without saying so.
 func looksCapped(rows int64) bool {
-	return rows >= 100 && rows%100 == 0 || rows >= 1024 && rows&(rows-1) == 0
+	isRound := rows >= 100 && rows%100 == 0
+	isPowerOfTwo := rows >= 1024 && bits.OnesCount64(uint64(rows)) == 1
+	return isRound || isPowerOfTwo
 }
 
-// around returns a query with the same dataset around a subquery.
-func around(q *syntax.Query, vars []string, inner *syntax.Select) *syntax.Query {
+// wrapSubquery returns a query with the same dataset around a subquery.
+func wrapSubquery(q *syntax.Query, vars []string, inner *syntax.Select) *syntax.Query {
 	return &syntax.Query{Base: q.Base, Dataset: q.Dataset, Select: syntax.SelectOf(vars, inner)}
 }
 
+// unsliced returns s without OFFSET and LIMIT.
 func unsliced(s *syntax.Select) *syntax.Select {
 	whole := *s
-	whole.Offset, whole.Limit = 0, -1
+	whole.Offset = 0
+	whole.Limit = -1
 	return &whole
 }
 
@@ -175,7 +189,7 @@ func unsliced(s *syntax.Select) *syntax.Select {
 func (c *Client) count(ctx context.Context, q *syntax.Query) (total int64, err error) {
 	inner := unsliced(q.Select)
 	inner.OrderBy = nil
-	counting := around(q, nil, inner)
+	counting := wrapSubquery(q, nil, inner)
 	counting.Select.Items = []syntax.Item{{Var: syntax.FreshVar(inner, "rows"), Expr: syntax.Apply("COUNT")}}
 	r, err := c.query(ctx, counting, func(row []graph.Term) (err error) {
 		total, err = strconv.ParseInt(row[0].Value(), 10, 64)
@@ -221,6 +235,7 @@ func (c *Client) prepare(ctx context.Context, q *syntax.Query) (*syntax.Query, e
 }
 
 func unsendable(t graph.Term) bool {
-	return t.IsIRI() && !token.IsLegal(t.Value()) || !token.IsLegal(t.Datatype()) ||
-		token.LangTagLen(t.Lang()) != len(t.Lang())
+	hasIllegalIRI := t.IsIRI() && !token.IsLegal(t.Value()) || !token.IsLegal(t.Datatype())
+	hasIllegalTag := token.LangTagLen(t.Lang()) != len(t.Lang())
+	return hasIllegalIRI || hasIllegalTag
 }

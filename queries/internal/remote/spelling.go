@@ -19,6 +19,8 @@ type speller struct {
 	vars   int
 }
 
+// bothSpellings returns s rewritten in the three places where it can hold a string: in a comparison, in a VALUES block,
+// and as the object of a triple.
 func bothSpellings(s *syntax.Select, splits func() bool) *syntax.Select {
 	sp := &speller{query: s, splits: splits}
 	out := syntax.Rewrite(s, func(p syntax.Pattern) syntax.Pattern {
@@ -46,6 +48,7 @@ func (sp *speller) fresh() string {
 	return syntax.FreshVar(sp.query, fmt.Sprint("spelling", sp.vars))
 }
 
+// typed returns a string in the spelling that names its datatype.
 func typed(t graph.Term) graph.Term { return graph.Typed(t.Value(), syntax.TypedString) }
 
 // widen makes a comparison of a variable with strings take both spellings.
@@ -59,15 +62,20 @@ func widen(e *syntax.Expr) {
 			}
 		}
 	case "=", "!=", "SAMETERM":
-		i := slices.IndexFunc(e.Args, isString)
-		if i < 0 || e.Args[1-i].Node.Var == "" {
+		variable, text := e.Args[0], e.Args[1]
+		if isString(variable) {
+			variable, text = text, variable
+		}
+		if variable.Node.Var == "" || !isString(text) {
 			return
 		}
 		connective := "||"
 		if e.Op == "!=" {
 			connective = "&&"
 		}
-		*e = *syntax.Apply(connective, syntax.Apply(e.Op, e.Args...), syntax.Apply(e.Op, e.Args[1-i], syntax.TermExpr(typed(e.Args[i].Node.Term))))
+		asWritten := syntax.Apply(e.Op, e.Args...)
+		withDatatype := syntax.Apply(e.Op, variable, syntax.TermExpr(typed(text.Node.Term)))
+		*e = *syntax.Apply(connective, asWritten, withDatatype)
 	}
 }
 
@@ -76,28 +84,35 @@ func (sp *speller) objects(g *syntax.Group) {
 	for _, element := range g.Elements {
 		if t, ok := element.(*syntax.Triple); ok && t.O.Term.IsString() && !isCommand(t.P.Term) {
 			name := sp.fresh()
-			either := syntax.Apply(syntax.OpIn, syntax.VarExpr(name), syntax.TermExpr(t.O.Term),
-				syntax.TermExpr(typed(t.O.Term)))
+			plain := syntax.TermExpr(t.O.Term)
+			withDatatype := syntax.TermExpr(typed(t.O.Term))
+			either := syntax.Apply(syntax.OpIn, syntax.VarExpr(name), plain, withDatatype)
 			t.O = syntax.Node{Var: name}
 			g.Elements = append(g.Elements, &syntax.Filter{Expr: either})
 		}
 	}
 }
 
-// isCommand reports whether a predicate is a server's own, such as its text search, whose object is an argument and no
-// data.
-func isCommand(predicate graph.Term) bool {
-	namespaces := []string{
-		"bif:",
-		"http://www.bigdata.com/",
-		"http://jena.apache.org/",
-		"http://www.ontotext.com/",
-		"http://qlever.cs.uni-freiburg.de/",
-	}
-	return slices.ContainsFunc(namespaces,
-		func(namespace string) bool { return strings.HasPrefix(predicate.Value(), namespace) })
+// commandNamespaces hold the predicates of servers' own extensions, such as their text search.
+var commandNamespaces = []string{
+	"bif:",
+	"http://www.bigdata.com/",
+	"http://jena.apache.org/",
+	"http://www.ontotext.com/",
+	"http://qlever.cs.uni-freiburg.de/",
 }
 
+// isCommand reports whether a predicate is a server's own, whose object is an argument and no data.
+func isCommand(predicate graph.Term) bool {
+	for _, namespace := range commandNamespaces {
+		if strings.HasPrefix(predicate.Value(), namespace) {
+			return true
+		}
+	}
+	return false
+}
+
+// values makes the VALUES blocks of g find both spellings.
 func (sp *speller) values(g *syntax.Group) {
 	for i, element := range g.Elements {
 		if v, ok := element.(*syntax.Values); ok {
@@ -139,7 +154,8 @@ func mustMatch(p syntax.Pattern, name string) bool {
 	case *syntax.Graph:
 		return mustMatch(p.Group, name)
 	case *syntax.Union:
-		return !slices.ContainsFunc(p.Groups, func(g *syntax.Group) bool { return !mustMatch(g, name) })
+		mayMiss := func(alternative *syntax.Group) bool { return !mustMatch(alternative, name) }
+		return !slices.ContainsFunc(p.Groups, mayMiss)
 	case *syntax.Select:
 		return slices.Contains(p.Vars(), name) && mustMatch(p.Where, name)
 	}
@@ -156,7 +172,7 @@ func (sp *speller) lookUp(v *syntax.Values, g *syntax.Group, after []syntax.Patt
 			continue
 		}
 		for i, element := range after {
-			if hasSubquery(element) {
+			if syntax.Has[*syntax.Select](element) {
 				continue // its variables are not those of the table
 			}
 			after[i] = syntax.Rewrite(element, func(p syntax.Pattern) syntax.Pattern {
@@ -171,14 +187,7 @@ func (sp *speller) lookUp(v *syntax.Values, g *syntax.Group, after []syntax.Patt
 	}
 }
 
-func hasSubquery(p syntax.Pattern) (found bool) {
-	syntax.Walk(p, func(p syntax.Pattern) {
-		_, isSelect := p.(*syntax.Select)
-		found = found || isSelect
-	}, nil)
-	return found
-}
-
+// spellings returns rows that pair each distinct term of a column with each of its spellings.
 func spellings(v *syntax.Values, column int) (rows [][]graph.Term) {
 	seen := map[graph.Term]bool{}
 	for _, row := range v.Rows {

@@ -6,30 +6,37 @@ import (
 	"github.com/stemma-graph/stemma/loaders/rdf/token"
 )
 
+// arity is the least and the greatest number of arguments of a function.
+type arity struct{ least, most int }
+
 const many = 1 << 30
 
-// builtins gives the least and the greatest number of arguments of each built-in function.
-var builtins = func() map[string][2]int {
-	table := map[string][2]int{}
-	for arity, names := range map[[2]int]string{
-		{0, 0}: "RAND NOW UUID STRUUID",
-		{0, 1}: "BNODE",
-		{1, 1}: "STR LANG DATATYPE BOUND IRI URI ABS CEIL FLOOR ROUND STRLEN UCASE LCASE ENCODE_FOR_URI YEAR MONTH DAY " +
-			"HOURS MINUTES SECONDS TIMEZONE TZ MD5 SHA1 SHA256 SHA384 SHA512 ISIRI ISURI ISBLANK ISLITERAL ISNUMERIC " +
-			"COUNT SUM MIN MAX AVG SAMPLE GROUP_CONCAT",
-		{2, 2}:    "LANGMATCHES CONTAINS STRSTARTS STRENDS STRBEFORE STRAFTER STRLANG STRDT SAMETERM",
-		{2, 3}:    "SUBSTR REGEX",
-		{3, 3}:    "IF",
-		{3, 4}:    "REPLACE",
-		{0, many}: "CONCAT COALESCE",
-	} {
+// builtinsByArity lists the built-in functions and aggregates.
+var builtinsByArity = map[arity]string{
+	{0, 0}: "RAND NOW UUID STRUUID",
+	{0, 1}: "BNODE",
+	{1, 1}: `STR LANG DATATYPE BOUND IRI URI ABS CEIL FLOOR ROUND STRLEN UCASE LCASE ENCODE_FOR_URI YEAR MONTH DAY
+		HOURS MINUTES SECONDS TIMEZONE TZ MD5 SHA1 SHA256 SHA384 SHA512 ISIRI ISURI ISBLANK ISLITERAL ISNUMERIC
+		COUNT SUM MIN MAX AVG SAMPLE GROUP_CONCAT`,
+	{2, 2}:    "LANGMATCHES CONTAINS STRSTARTS STRENDS STRBEFORE STRAFTER STRLANG STRDT SAMETERM",
+	{2, 3}:    "SUBSTR REGEX",
+	{3, 3}:    "IF",
+	{3, 4}:    "REPLACE",
+	{0, many}: "CONCAT COALESCE",
+}
+
+// builtins is the same by name.
+var builtins = func() map[string]arity {
+	table := map[string]arity{}
+	for arguments, names := range builtinsByArity {
 		for name := range strings.FieldsSeq(names) {
-			table[name] = arity
+			table[name] = arguments
 		}
 	}
 	return table
 }()
 
+// withAggregates reads an expression by a rule, and allows or forbids aggregates in it.
 func (p *parser) withAggregates(allowed bool, rule func() *Expr) *Expr {
 	outer := p.aggregates
 	p.aggregates = allowed
@@ -45,6 +52,7 @@ func (p *parser) atBuiltin() bool {
 
 func (p *parser) atConstraint() bool { return p.is("(") || p.atIRI() || p.atBuiltin() }
 
+// constraint reads what may follow FILTER: an expression in brackets, or a call.
 func (p *parser) constraint() *Expr {
 	if !p.atConstraint() {
 		p.expected("an expression in brackets, or a function")
@@ -64,6 +72,7 @@ func (p *parser) bracketed() *Expr {
 	return e
 }
 
+// expr reads an expression. The methods below it bind ever more tightly: ||, &&, relations, sums, products, signs.
 func (p *parser) expr() *Expr {
 	defer p.nest()()
 	return p.logical("||", func() *Expr { return p.logical("&&", p.relation) })
@@ -91,7 +100,9 @@ func (p *parser) relation() *Expr {
 		return left
 	}
 	p.expect("IN")
-	return negate(negated, Apply(OpIn, append([]*Expr{left}, p.arguments()...)...))
+	in := Apply(OpIn, left)
+	in.Args = append(in.Args, p.arguments()...)
+	return negate(negated, in)
 }
 
 func negate(negated bool, e *Expr) *Expr {
@@ -102,12 +113,11 @@ func negate(negated bool, e *Expr) *Expr {
 }
 
 func (p *parser) sum() *Expr {
-	for left := p.product(); ; {
+	left := p.product()
+	for {
 		op := p.acceptAny("+", "-")
-		// In "?a -1" the scanner has taken the operator for a sign.
-		if t := p.tok; op == "" && t.Datatype() != "" && (t.Text[0] == '+' || t.Text[0] == '-') {
-			op = t.Text[:1]
-			p.tok.Text = t.Text[1:]
+		if op == "" {
+			op = p.acceptSign()
 		}
 		if op == "" {
 			return left
@@ -117,13 +127,26 @@ func (p *parser) sum() *Expr {
 	}
 }
 
+// acceptSign takes the sign off a number and returns it, or "". In "?a -1" the scanner has taken the operator for one.
+func (p *parser) acceptSign() string {
+	text := p.tok.Text
+	if p.tok.Datatype() == "" || text[0] != '+' && text[0] != '-' {
+		return ""
+	}
+	p.tok.Text = text[1:]
+	return text[:1]
+}
+
 func (p *parser) product() *Expr {
 	left := p.unary()
-	for op := p.acceptAny("*", "/"); op != ""; op = p.acceptAny("*", "/") {
+	for {
+		op := p.acceptAny("*", "/")
+		if op == "" {
+			return left
+		}
 		p.countOperator()
 		left = Apply(op, left, p.unary())
 	}
-	return left
 }
 
 func (p *parser) unary() *Expr {
@@ -148,7 +171,8 @@ func (p *parser) primary() *Expr {
 	}
 	e := TermExpr(p.constant("an expression"))
 	if e.Node.Term.IsIRI() && p.accept("(") {
-		e.Op, e.Distinct = OpCall, p.accept("DISTINCT")
+		e.Op = OpCall
+		e.Distinct = p.accept("DISTINCT")
 		e.Args = p.argumentsAfterBracket()
 	}
 	return e
@@ -178,11 +202,13 @@ func (p *parser) builtin() *Expr {
 		return p.aggregate(e)
 	}
 	e.Args = p.arguments()
-	switch arity, n := builtins[e.Op], len(e.Args); {
-	case n != arity[0] && arity[0] == arity[1]:
-		p.failAt(start, "%s takes %d arguments, not %d", e.Op, arity[0], n)
-	case n < arity[0] || n > arity[1]:
-		p.failAt(start, "%s takes %d or %d arguments, not %d", e.Op, arity[0], arity[1], n)
+	takes := builtins[e.Op]
+	given := len(e.Args)
+	switch {
+	case given != takes.least && takes.least == takes.most:
+		p.failAt(start, "%s takes %d arguments, not %d", e.Op, takes.least, given)
+	case given < takes.least || given > takes.most:
+		p.failAt(start, "%s takes %d or %d arguments, not %d", e.Op, takes.least, takes.most, given)
 	case e.Op == "BOUND" && e.Args[0].Node.Var == "":
 		p.failAt(start, "BOUND takes a variable")
 	case e.Op == "URI" || e.Op == "ISURI":

@@ -4,6 +4,7 @@ import "slices"
 
 var elementKeywords = []string{"{", "OPTIONAL", "MINUS", "GRAPH", "SERVICE", "FILTER", "BIND", "VALUES"}
 
+// group reads a pattern in braces.
 func (p *parser) group() *Group {
 	defer p.nest()()
 	p.expect("{")
@@ -13,7 +14,8 @@ func (p *parser) group() *Group {
 		return g
 	}
 	g := &Group{}
-	for block := p.newBlock(); !p.accept("}"); {
+	block := p.newBlock()
+	for !p.accept("}") {
 		if slices.ContainsFunc(elementKeywords, p.is) {
 			p.countPatterns(1)
 			element := p.element(g)
@@ -24,11 +26,11 @@ func (p *parser) group() *Group {
 			p.accept(".")
 			continue
 		}
-		b := triples{parser: p, paths: true, block: block}
-		b.subject()
-		p.countPatterns(len(b.out))
-		for i := range b.out {
-			g.Elements = append(g.Elements, &b.out[i])
+		r := tripleReader{parser: p, paths: true, block: block}
+		r.subject()
+		p.countPatterns(len(r.out))
+		for i := range r.out {
+			g.Elements = append(g.Elements, &r.out[i])
 		}
 		if !p.accept(".") && !p.is("}") && !slices.ContainsFunc(elementKeywords, p.is) {
 			p.expected(`".", ";" or "}"`)
@@ -37,11 +39,13 @@ func (p *parser) group() *Group {
 	return g
 }
 
+// newBlock starts a basic graph pattern. A blank node's label may recur only within one.
 func (p *parser) newBlock() int {
 	p.block++
 	return p.block
 }
 
+// element reads what starts with one of the elementKeywords. before holds the elements that precede it.
 func (p *parser) element(before *Group) Pattern {
 	switch p.acceptAny(elementKeywords[1:]...) {
 	case "OPTIONAL":
@@ -49,10 +53,12 @@ func (p *parser) element(before *Group) Pattern {
 	case "MINUS":
 		return &Minus{p.group()}
 	case "GRAPH":
-		return &Graph{p.varOrIRI("a variable or the IRI of a graph"), p.group()}
+		name := p.varOrIRI("a variable or the IRI of a graph")
+		return &Graph{Name: name, Group: p.group()}
 	case "SERVICE":
 		silent := p.accept("SILENT")
-		return &Service{p.varOrIRI("a variable or the URL of an endpoint"), silent, p.group()}
+		endpoint := p.varOrIRI("a variable or the URL of an endpoint")
+		return &Service{Endpoint: endpoint, Silent: silent, Group: p.group()}
 	case "FILTER":
 		return &Filter{p.withAggregates(false, p.constraint)}
 	case "VALUES":
@@ -61,7 +67,8 @@ func (p *parser) element(before *Group) Pattern {
 		p.expect("(")
 		e := p.withAggregates(false, p.expr)
 		p.expect("AS")
-		at, v := p.tok.Start, p.variable()
+		at := p.tok.Start
+		v := p.variable()
 		if slices.Contains(InScope(before), v) {
 			p.failAt(at, "?%s is already in use; BIND needs a new variable", v)
 		}

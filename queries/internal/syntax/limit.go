@@ -10,8 +10,8 @@ const (
 	maxVariables = 2000
 )
 
-// size is how much of each limit is used.
-type size struct {
+// usage is how much of each limit is used.
+type usage struct {
 	depth, patterns, operators int
 	variables                  map[string]struct{}
 }

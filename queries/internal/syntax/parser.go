@@ -26,39 +26,45 @@ type Options struct {
 // parser reports a fault by panicking with an *Error, which parse recovers.
 type parser struct {
 	text     string
-	tok      token.Token
+	tok      token.Token // the next one to be read
 	base     string
 	prefixes map[string]string
-	size
+	usage
 
-	anyLabel   bool
-	blanks     int
+	anyLabel   bool           // see Options.Labels
+	blanks     int            // counts the blank nodes that have no label
 	block      int            // numbers the stretches in which a blank node label may recur
 	labels     map[string]int // the block of each label
 	aggregates bool           // allowed here
-	forbid     struct{ vars, blanks string }
+	// forbid names the clause that is being read, if that allows no variables or no blank nodes.
+	forbid struct{ vars, blanks string }
 }
 
 var escapedRune = regexp.MustCompile(`\\\\|\\u[0-9A-Fa-f]{4}|\\U[0-9A-Fa-f]{8}`)
 
+// parse reads a whole text by a rule. SPARQL, unlike Turtle, allows \u in names and keywords too. Hardly anyone writes
+// that, and to undo it moves the places of errors, so it is tried only on a text that has failed.
 func parse[T any](text string, opts Options, rule func(*parser) T) (T, error) {
 	text = strings.TrimPrefix(text, "\uFEFF")
 	tree, err := parseOnce(text, opts, rule)
 	if err == nil || !escapedRune.MatchString(text) {
 		return tree, err
 	}
-	// SPARQL, unlike Turtle, allows \u in names and keywords too.
-	unescaped := escapedRune.ReplaceAllStringFunc(text, func(escape string) string {
-		if n, err := strconv.ParseInt(escape[2:], 16, 32); err == nil &&
-			(unicode.IsLetter(rune(n)) || unicode.IsDigit(rune(n))) {
-			return string(rune(n))
-		}
-		return escape
-	})
-	if tree, again := parseOnce(unescaped, opts, rule); again == nil {
+	unescaped := escapedRune.ReplaceAllStringFunc(text, unescapeAlphanumeric)
+	if tree, secondErr := parseOnce(unescaped, opts, rule); secondErr == nil {
 		return tree, nil
 	}
 	return tree, err
+}
+
+// unescapeAlphanumeric returns the letter or digit that an escape stands for, and any other escape as it is.
+func unescapeAlphanumeric(escape string) string {
+	code, err := strconv.ParseInt(escape[2:], 16, 32)
+	r := rune(code)
+	if err != nil || !unicode.IsLetter(r) && !unicode.IsDigit(r) {
+		return escape
+	}
+	return string(r)
 }
 
 func parseOnce[T any](text string, opts Options, rule func(*parser) T) (tree T, err error) {
@@ -93,6 +99,7 @@ func (p *parser) failAt(offset int, format string, args ...any) {
 
 func (p *parser) fail(format string, args ...any) { p.failAt(p.tok.Start, format, args...) }
 
+// expected fails at the token, and says what should stand there.
 func (p *parser) expected(what string) {
 	if p.tok.Kind == token.EOF {
 		e := newError(p.text, len(strings.TrimRight(p.text, " \t\r\n")), "expected "+what+", but the text ends")
@@ -120,6 +127,7 @@ func (p *parser) is(text string) bool {
 	return (p.tok.Kind == token.Punct || p.tok.Kind == token.Word) && strings.EqualFold(p.tok.Text, text)
 }
 
+// accept moves past the token if it is text, and reports whether it was.
 func (p *parser) accept(text string) bool {
 	ok := p.is(text)
 	if ok {
@@ -138,6 +146,7 @@ func (p *parser) acceptAny(texts ...string) string {
 	return ""
 }
 
+// expect moves past the token, which must be text.
 func (p *parser) expect(text string) {
 	if !p.accept(text) {
 		p.expected(strconv.Quote(text))
@@ -181,6 +190,7 @@ func (p *parser) expectedTerm(what string) {
 
 func (p *parser) atIRI() bool { return p.tok.Kind == token.IRI || p.tok.Kind == token.Name }
 
+// iri reads an IRI or a prefixed name. what is for the error if there is neither.
 func (p *parser) iri(what string) graph.Term {
 	switch p.tok.Kind {
 	case token.IRI:

@@ -48,7 +48,11 @@ func (q *Query) String() string {
 }
 
 func (q *Query) uses(op string) (found bool) {
-	Walk(q.Select, nil, func(e *Expr) { found = found || e.Op == op })
+	Walk(q.Select, nil, func(e *Expr) {
+		if e.Op == op {
+			found = true
+		}
+	})
 	return found
 }
 
@@ -124,6 +128,7 @@ func (p *printer) item(item Item) {
 	p.print(")")
 }
 
+// body writes the pattern and the modifiers of s.
 func (p *printer) body(s *Select) {
 	p.print(" WHERE ")
 	p.pattern(s.Where)
@@ -236,7 +241,8 @@ func (p *printer) values(v *Values) {
 
 func (p *printer) path(path *Path) {
 	operand := func(arg *Path) {
-		if arg.Op == PathLink || arg.Op == PathInverse && (path.Op == PathNegated || path.Op == PathSequence || path.Op == PathAlternative) {
+		inList := path.Op == PathNegated || path.Op == PathSequence || path.Op == PathAlternative
+		if arg.Op == PathLink || arg.Op == PathInverse && inList {
 			p.path(arg)
 			return
 		}
@@ -282,8 +288,10 @@ func (p *printer) exprs(open, separator string, args []*Expr) {
 	p.print(")")
 }
 
+// expr puts brackets around every operation, so that no precedence matters.
 func (p *printer) expr(e *Expr) {
-	switch _, isBuiltin := builtins[e.Op]; {
+	_, isBuiltin := builtins[e.Op]
+	switch {
 	case e.Op == "":
 		p.print(p.node(e.Node))
 	case e.Op == OpExists:

@@ -15,65 +15,84 @@ func ParseQuery(text string, opts Options) (*Query, error) { return parse(text, 
 func (p *parser) query() *Query {
 	p.prologue()
 	q := &Query{Base: p.base}
-	s := &Select{Star: true}
-	switch p.acceptAny("ASK", "CONSTRUCT", "DESCRIBE") {
-	case "ASK":
-		q.Form = AskForm
-	case "CONSTRUCT":
-		q.Form = ConstructForm
-		if !p.is("{") {
-			q.Dataset = p.dataset("FROM")
-			p.expect("WHERE")
-			q.Template = p.template()
-			s.Where = patternOf(quadsIn(Node{}, q.Template))
-			break
-		}
-		q.Template = p.template()
-	case "DESCRIBE":
-		q.Form = DescribeForm
-		for star := p.accept("*"); !star && (q.Describe == nil || p.atIRI() || p.tok.Kind == token.Var); {
-			q.Describe = append(q.Describe, p.varOrIRI(`a variable, an IRI or "*"`))
-		}
-		q.Dataset = p.dataset("FROM")
-		if !p.is("WHERE") && !p.is("{") {
-			s.Where = &Group{}
-		}
-	default:
-		if p.is("INSERT") || p.is("DELETE") || slices.ContainsFunc(managementVerbs, p.is) {
-			p.fail("this is an update, not a query")
-		} else if !p.is("SELECT") {
-			p.expected("SELECT, ASK, CONSTRUCT or DESCRIBE")
-		}
+	switch {
+	case p.is("SELECT"):
 		q.Select = p.selection(&q.Dataset)
-		return q
-	}
-	if s.Where == nil {
-		if q.Dataset == nil {
-			q.Dataset = p.dataset("FROM")
-		}
-		p.accept("WHERE")
-		s.Where = p.group()
-	}
-	p.modifiers(s)
-	q.Select = s
-	if q.Form == DescribeForm && q.Describe == nil {
-		for _, v := range s.Vars() {
-			q.Describe = append(q.Describe, Node{Var: v})
-		}
+	case p.accept("ASK"):
+		q.Form = AskForm
+		q.Dataset = p.dataset("FROM")
+		q.Select = p.allSolutions(p.where())
+	case p.accept("CONSTRUCT"):
+		p.construct(q)
+	case p.accept("DESCRIBE"):
+		p.describe(q)
+	case p.is("INSERT") || p.is("DELETE") || slices.ContainsFunc(managementVerbs, p.is):
+		p.fail("this is an update, not a query")
+	default:
+		p.expected("SELECT, ASK, CONSTRUCT or DESCRIBE")
 	}
 	return q
 }
 
+func (p *parser) where() *Group {
+	p.accept("WHERE")
+	return p.group()
+}
+
+// allSolutions reads the modifiers that follow a pattern, for the forms that have no projection of their own.
+func (p *parser) allSolutions(where *Group) *Select {
+	s := &Select{Star: true, Where: where}
+	p.modifiers(s)
+	return s
+}
+
+func (p *parser) construct(q *Query) {
+	q.Form = ConstructForm
+	if p.is("{") {
+		q.Template = p.template()
+		q.Dataset = p.dataset("FROM")
+		q.Select = p.allSolutions(p.where())
+		return
+	}
+	// In CONSTRUCT WHERE, the template is also the pattern.
+	q.Dataset = p.dataset("FROM")
+	p.expect("WHERE")
+	q.Template = p.template()
+	q.Select = p.allSolutions(patternOf(quadsIn(Node{}, q.Template)))
+}
+
+func (p *parser) describe(q *Query) {
+	q.Form = DescribeForm
+	star := p.accept("*")
+	if !star {
+		for q.Describe == nil || p.atIRI() || p.tok.Kind == token.Var {
+			q.Describe = append(q.Describe, p.varOrIRI(`a variable, an IRI or "*"`))
+		}
+	}
+	q.Dataset = p.dataset("FROM")
+	where := &Group{}
+	if p.is("WHERE") || p.is("{") {
+		where = p.where()
+	}
+	q.Select = p.allSolutions(where)
+	if star {
+		for _, v := range q.Select.Vars() {
+			q.Describe = append(q.Describe, Node{Var: v})
+		}
+	}
+}
+
+// dataset reads the clauses that start with FROM or USING, and returns nil if there are none.
 func (p *parser) dataset(keyword string) (d *Dataset) {
 	for p.accept(keyword) {
 		if d == nil {
 			d = &Dataset{}
 		}
-		graphs := &d.Default
 		if p.accept("NAMED") {
-			graphs = &d.Named
+			d.Named = append(d.Named, p.iri("the IRI of a graph"))
+		} else {
+			d.Default = append(d.Default, p.iri("the IRI of a graph"))
 		}
-		*graphs = append(*graphs, p.iri("the IRI of a graph"))
 	}
 	return d
 }
@@ -95,8 +114,7 @@ func (p *parser) selection(dataset **Dataset) *Select {
 	if dataset != nil {
 		*dataset = p.dataset("FROM")
 	}
-	p.accept("WHERE")
-	s.Where = p.group()
+	s.Where = p.where()
 	p.modifiers(s)
 	p.checkProjection(s, offsets)
 	return s
@@ -116,34 +134,48 @@ func (p *parser) item() Item {
 	return item
 }
 
+// checkProjection checks the rules of scope, and drops a variable that is selected again. offsets has the place of each
+// item.
 func (p *parser) checkProjection(s *Select, offsets []int) {
-	grouped, visible := s.Grouped(), InScope(s.Where)
+	grouped := s.Grouped()
 	if s.Star && grouped {
 		p.failAt(offsets[0], "SELECT * cannot be used with GROUP BY or aggregates; name the variables")
 	}
+	visible := InScope(s.Where)
 	if grouped {
 		visible = groupKeys(s)
 	}
+	selected := s.Vars()
 	var items []Item
 	for i, item := range s.Items {
-		e := item.Expr
-		if e == nil {
-			e = VarExpr(item.Var)
-		} else if slices.Contains(visible, item.Var) || slices.Contains(s.Vars()[:i], item.Var) {
+		isRepeated := slices.Contains(selected[:i], item.Var)
+		if item.Expr != nil && (isRepeated || slices.Contains(visible, item.Var)) {
 			p.failAt(offsets[i], "?%s is already in use; choose another name after AS", item.Var)
 		}
-		e.Walk(func(e *Expr) bool {
-			if v := e.Node.Var; grouped && v != "" && !slices.Contains(visible, v) {
-				p.failAt(offsets[i], "?%s is neither in GROUP BY nor inside an aggregate such as SAMPLE(?%s)", v, v)
-			}
-			return !e.IsAggregate()
-		})
+		if grouped {
+			p.checkGrouped(item, visible, offsets[i])
+		}
 		visible = append(visible, item.Var)
-		if !slices.Contains(s.Vars()[:i], item.Var) {
+		if !isRepeated {
 			items = append(items, item)
 		}
 	}
 	s.Items = items
+}
+
+// checkGrouped checks that an item uses, outside aggregates, only variables that have one value for a group.
+func (p *parser) checkGrouped(item Item, visible []string, offset int) {
+	root := item.Expr
+	if root == nil {
+		root = VarExpr(item.Var)
+	}
+	root.Walk(func(e *Expr) bool {
+		if v := e.Node.Var; v != "" && !slices.Contains(visible, v) {
+			p.failAt(offset, "?%s is neither in GROUP BY nor inside an aggregate such as SAMPLE(?%s)%s",
+				v, v, SuggestVariable(v, visible))
+		}
+		return !e.IsAggregate()
+	})
 }
 
 func groupKeys(s *Select) (vars []string) {
@@ -155,20 +187,26 @@ func groupKeys(s *Select) (vars []string) {
 	return vars
 }
 
+// modifiers reads all that follows the pattern of s, and then fills in the variables of a star.
 func (p *parser) modifiers(s *Select) {
 	if p.accept("GROUP") {
-		for p.expect("BY"); s.GroupBy == nil || p.tok.Kind == token.Var || p.atConstraint(); {
+		p.expect("BY")
+		for s.GroupBy == nil || p.tok.Kind == token.Var || p.atConstraint() {
 			s.GroupBy = append(s.GroupBy, p.groupKey())
 		}
 	}
-	for having := p.accept("HAVING"); having && (s.Having == nil || p.atConstraint()); {
-		s.Having = append(s.Having, p.withAggregates(true, p.constraint))
+	if p.accept("HAVING") {
+		for s.Having == nil || p.atConstraint() {
+			s.Having = append(s.Having, p.withAggregates(true, p.constraint))
+		}
 	}
 	if p.accept("ORDER") {
-		for p.expect("BY"); s.OrderBy == nil || p.tok.Kind == token.Var || p.is("ASC") || p.is("DESC") || p.atConstraint(); {
+		p.expect("BY")
+		for s.OrderBy == nil || p.atOrder() {
 			s.OrderBy = append(s.OrderBy, p.order())
 		}
 	}
+	// OFFSET may come before LIMIT or after it.
 	offset := p.count("OFFSET")
 	s.Limit = p.count("LIMIT")
 	if offset < 0 {
@@ -179,15 +217,24 @@ func (p *parser) modifiers(s *Select) {
 		s.Values = p.values()
 	}
 	if s.Star {
-		vars := InScope(s.Where)
-		if s.Grouped() {
-			vars = groupKeys(s)
-		}
-		if s.Values != nil {
-			vars = appendInScope(vars, s.Values)
-		}
-		s.Items = SelectOf(vars).Items
+		s.Items = SelectOf(starVars(s)).Items
 	}
+}
+
+// starVars returns the variables that a star stands for.
+func starVars(s *Select) []string {
+	vars := InScope(s.Where)
+	if s.Grouped() {
+		vars = groupKeys(s)
+	}
+	if s.Values != nil {
+		vars = appendInScope(vars, s.Values)
+	}
+	return vars
+}
+
+func (p *parser) atOrder() bool {
+	return p.tok.Kind == token.Var || p.is("ASC") || p.is("DESC") || p.atConstraint()
 }
 
 func (p *parser) groupKey() (key Item) {
@@ -222,45 +269,60 @@ func (p *parser) count(keyword string) int64 {
 	if !p.accept(keyword) {
 		return -1
 	}
-	if p.tok.Kind != token.Integer || p.tok.Text[0] < '0' {
+	if p.tok.Kind != token.Integer || p.tok.Text[0] == '+' || p.tok.Text[0] == '-' {
 		p.expected("a whole number")
 	}
 	n, _ := strconv.ParseInt(p.next().Text, 10, 64) // out of range gives the largest
-	return min(n, math.MaxInt64/2)
+	return min(n, math.MaxInt64/2)                  // so that OFFSET and LIMIT can be added
 }
 
+// values reads what follows VALUES.
 func (p *parser) values() *Values {
 	v := &Values{}
-	single := p.tok.Kind == token.Var
+	single := p.tok.Kind == token.Var // the short form, without brackets
 	if single {
 		v.Vars = []string{p.variable()}
 	} else {
-		for p.expect("("); !p.accept(")"); {
-			if p.tok.Kind == token.Var && slices.Contains(v.Vars, p.tok.Text) {
-				p.fail("?%s is listed twice", p.tok.Text)
-			}
-			v.Vars = append(v.Vars, p.variable())
-		}
+		v.Vars = p.variableList()
 	}
-	value := func() graph.Term {
-		if p.accept("UNDEF") {
-			return graph.Term{}
-		}
-		return p.constant("an IRI, a literal or UNDEF")
-	}
-	for p.expect("{"); !p.accept("}"); {
+	p.expect("{")
+	for !p.accept("}") {
 		if single {
-			v.Rows = append(v.Rows, []graph.Term{value()})
-			continue
-		}
-		start, row := p.tok.Start, []graph.Term{}
-		for p.expect("("); !p.accept(")"); {
-			row = append(row, value())
-		}
-		v.Rows = append(v.Rows, row)
-		if len(row) != len(v.Vars) {
-			p.failAt(start, "this row has %d values for %d variables", len(row), len(v.Vars))
+			v.Rows = append(v.Rows, []graph.Term{p.value()})
+		} else {
+			v.Rows = append(v.Rows, p.valueRow(len(v.Vars)))
 		}
 	}
 	return v
+}
+
+func (p *parser) variableList() (vars []string) {
+	p.expect("(")
+	for !p.accept(")") {
+		if p.tok.Kind == token.Var && slices.Contains(vars, p.tok.Text) {
+			p.fail("?%s is listed twice", p.tok.Text)
+		}
+		vars = append(vars, p.variable())
+	}
+	return vars
+}
+
+func (p *parser) valueRow(width int) []graph.Term {
+	start := p.tok.Start
+	row := []graph.Term{}
+	p.expect("(")
+	for !p.accept(")") {
+		row = append(row, p.value())
+	}
+	if len(row) != width {
+		p.failAt(start, "this row has %d values for %d variables", len(row), width)
+	}
+	return row
+}
+
+func (p *parser) value() graph.Term {
+	if p.accept("UNDEF") {
+		return graph.Term{}
+	}
+	return p.constant("an IRI, a literal or UNDEF")
 }

@@ -13,6 +13,7 @@ type rewriter func(Pattern) Pattern
 
 func (r rewriter) group(g *Group) *Group { return Rewrite(g, r) }
 
+// copy returns a copy of p whose parts have been rewritten.
 func (r rewriter) copy(p Pattern) Pattern {
 	switch p := p.(type) {
 	case *Group:
@@ -36,17 +37,24 @@ func (r rewriter) copy(p Pattern) Pattern {
 	case *Bind:
 		return &Bind{p.Var, r.expr(p.Expr)}
 	case *Select:
-		s := *p
-		item := func(i Item) Item { return Item{i.Var, r.expr(i.Expr)} }
-		s.Items, s.GroupBy, s.Having = mapSlice(p.Items, item), mapSlice(p.GroupBy, item), mapSlice(p.Having, r.expr)
-		s.OrderBy = mapSlice(p.OrderBy, func(o Order) Order { return Order{r.expr(o.Expr), o.Descending} })
-		s.Where = r.group(p.Where)
-		if p.Values != nil {
-			s.Values = Rewrite(p.Values, r)
-		}
-		return &s
+		return r.selection(p)
 	}
 	return p
+}
+
+func (r rewriter) selection(original *Select) *Select {
+	item := func(i Item) Item { return Item{Var: i.Var, Expr: r.expr(i.Expr)} }
+	order := func(o Order) Order { return Order{Expr: r.expr(o.Expr), Descending: o.Descending} }
+	s := *original
+	s.Items = mapSlice(s.Items, item)
+	s.GroupBy = mapSlice(s.GroupBy, item)
+	s.Having = mapSlice(s.Having, r.expr)
+	s.OrderBy = mapSlice(s.OrderBy, order)
+	s.Where = r.group(s.Where)
+	if s.Values != nil {
+		s.Values = Rewrite(s.Values, r)
+	}
+	return &s
 }
 
 func (r rewriter) expr(e *Expr) *Expr {

@@ -1,6 +1,10 @@
 // Package syntax parses SPARQL 1.1 into a tree that follows the grammar, checks
 // the rules that the grammar cannot state, and prints the tree again. Prefixed
 // names and relative IRIs are resolved in the tree.
+//
+// The parser descends recursively, with a method for each rule of the grammar. Any text gives a tree or an *Error with
+// its place; the limits in limit.go keep a tree small enough for all that walks it. Queries share trees, so nobody
+// changes one: Rewrite makes a changed copy.
 package syntax
 
 import (
@@ -166,7 +170,12 @@ func (p *Path) MayBeEmpty() bool {
 	case PathZeroOrMore, PathZeroOrOne:
 		return true
 	case PathSequence:
-		return !slices.ContainsFunc(p.Args, func(step *Path) bool { return !step.MayBeEmpty() })
+		for _, step := range p.Args {
+			if !step.MayBeEmpty() {
+				return false
+			}
+		}
+		return true
 	}
 	return slices.ContainsFunc(p.Args, (*Path).MayBeEmpty)
 }

@@ -9,11 +9,11 @@ import (
 	"github.com/stemma-graph/stemma/loaders/rdf/token"
 )
 
-// triples reads triple patterns or a template.
-type triples struct {
+// tripleReader reads triple patterns or a template.
+type tripleReader struct {
 	*parser
-	paths bool
-	block int // 0 where labels are not tracked
+	paths bool // allowed here
+	block int  // 0 where labels are not tracked
 	out   []Triple
 }
 
@@ -21,142 +21,150 @@ type triples struct {
 func (p *parser) template() []Triple { return p.templateIn(0) }
 
 func (p *parser) templateIn(block int) []Triple {
-	b := triples{parser: p, block: block}
+	r := tripleReader{parser: p, block: block}
 	p.expect("{")
-	for more := true; more && !p.is("}"); more = p.accept(".") {
-		b.subject()
+	for !p.is("}") {
+		r.subject()
+		if !p.accept(".") {
+			break
+		}
 	}
 	p.expect("}")
-	return b.out
+	return r.out
 }
 
 // subject reads a subject with its properties.
-func (b *triples) subject() {
-	before := len(b.out)
-	s := b.node(`a triple pattern or "}"`)
-	if len(b.out) == before || b.atVerb() {
-		b.properties(s)
+func (r *tripleReader) subject() {
+	before := len(r.out)
+	s := r.node(`a triple pattern or "}"`)
+	// A subject in brackets that has brought triples of its own needs no further ones.
+	if len(r.out) == before || r.atVerb() {
+		r.properties(s)
 	}
 }
 
-func (b *triples) atA() bool { return b.tok.Kind == token.Word && b.tok.Text == "a" }
+func (r *tripleReader) atA() bool { return r.tok.Kind == token.Word && r.tok.Text == "a" }
 
-func (b *triples) atVerb() bool {
-	return b.tok.Kind == token.Var || b.atIRI() || b.atA() || b.paths && (b.is("(") || b.is("^") || b.is("!"))
+func (r *tripleReader) atVerb() bool {
+	return r.tok.Kind == token.Var || r.atIRI() || r.atA() || r.paths && (r.is("(") || r.is("^") || r.is("!"))
 }
 
-func (b *triples) properties(s Node) {
+func (r *tripleReader) properties(s Node) {
 	for {
 		t := Triple{S: s}
 		switch {
-		case b.tok.Kind == token.Var:
-			t.P.Var = b.variable()
-		case !b.paths:
-			t.P.Term = b.predicate()
+		case r.tok.Kind == token.Var:
+			t.P.Var = r.variable()
+		case !r.paths:
+			t.P.Term = r.predicate()
 		default:
-			t.Path = b.path()
+			t.Path = r.path()
 			if t.Path.Op == PathLink {
-				t.P.Term, t.Path = t.Path.IRI, nil
+				t.P.Term = t.Path.IRI
+				t.Path = nil
 			}
 		}
-		for more := true; more; more = b.accept(",") {
-			t.O = b.node("an object")
-			b.out = append(b.out, t)
+		for more := true; more; more = r.accept(",") {
+			t.O = r.node("an object")
+			r.out = append(r.out, t)
 		}
-		if !b.is(";") {
+		if !r.is(";") {
 			return
 		}
-		for b.is(";") {
-			b.next()
+		for r.is(";") {
+			r.next()
 		}
-		if !b.atVerb() {
+		if !r.atVerb() {
 			return
 		}
 	}
 }
 
-func (b *triples) predicate() graph.Term {
-	if b.atA() {
-		b.next()
+func (r *tripleReader) predicate() graph.Term {
+	if r.atA() {
+		r.next()
 		return graph.IRI(vocab.RDFType)
 	}
-	return b.iri("a predicate")
+	return r.iri("a predicate")
 }
 
+// anonymous starts the labels that the parser makes up.
 const anonymous = "anon"
 
-func (b *triples) blank(label string) Node {
-	if b.anyLabel && label != "" {
+// blank returns the blank node for a label, or a new one for "".
+func (r *tripleReader) blank(label string) Node {
+	if r.anyLabel && label != "" {
 		return Node{Term: graph.Blank(label)}
 	}
-	if b.forbid.blanks != "" {
-		b.fail("%s cannot contain blank nodes", b.forbid.blanks)
+	if r.forbid.blanks != "" {
+		r.fail("%s cannot contain blank nodes", r.forbid.blanks)
 	}
-	switch block, seen := b.labels[label]; {
-	case label == "":
-		b.blanks++
-		return Node{Term: graph.Blank(anonymous + strconv.Itoa(b.blanks))}
-	case b.block == 0:
-	case seen && block != b.block:
-		b.fail("_:%s is also used in another group; use a variable", label)
-	default:
-		b.labels[label] = b.block
+	if label == "" {
+		r.blanks++
+		return Node{Term: graph.Blank(anonymous + strconv.Itoa(r.blanks))}
+	}
+	if r.block != 0 {
+		if block, seen := r.labels[label]; seen && block != r.block {
+			r.fail("_:%s is also used in another group; use a variable", label)
+		}
+		r.labels[label] = r.block
 	}
 	if strings.HasPrefix(label, anonymous) {
-		label = anonymous + "_" + label
+		label = anonymous + "_" + label // or it could be taken for one that is made up
 	}
 	return Node{Term: graph.Blank(label)}
 }
 
-func (b *triples) node(what string) Node {
-	defer b.nest()()
+func (r *tripleReader) node(what string) Node {
+	defer r.nest()()
 	switch {
-	case b.tok.Kind == token.Var:
-		return Node{Var: b.variable()}
-	case b.tok.Kind == token.Blank:
-		n := b.blank(b.tok.Text)
-		b.next()
+	case r.tok.Kind == token.Var:
+		return Node{Var: r.variable()}
+	case r.tok.Kind == token.Blank:
+		n := r.blank(r.tok.Text)
+		r.next()
 		return n
-	case b.is("["):
-		n := b.blank("")
-		b.next()
-		if !b.is("]") {
-			b.properties(n)
+	case r.is("["):
+		n := r.blank("")
+		r.next()
+		if !r.is("]") {
+			r.properties(n)
 		}
-		b.expect("]")
+		r.expect("]")
 		return n
-	case b.accept("("):
-		return b.collection()
+	case r.accept("("):
+		return r.collection()
 	}
-	return Node{Term: b.constant(what)}
+	return Node{Term: r.constant(what)}
 }
 
-func (b *triples) collection() Node {
+// collection reads a list after its opening bracket, and returns its first cell.
+func (r *tripleReader) collection() Node {
 	iri := func(s string) Node { return Node{Term: graph.IRI(s)} }
 	var items []Node
-	for !b.is(")") {
-		items = append(items, b.node(`an item or ")"`))
+	for !r.is(")") {
+		items = append(items, r.node(`an item or ")"`))
 	}
 	rest := iri(vocab.RDFNil)
 	for i := len(items) - 1; i >= 0; i-- {
-		cell := b.blank("")
-		b.out = append(b.out, Triple{S: cell, P: iri(vocab.RDFFirst), O: items[i]},
-			Triple{S: cell, P: iri(vocab.RDFRest), O: rest})
+		cell := r.blank("")
+		r.out = append(r.out, Triple{S: cell, P: iri(vocab.RDFFirst), O: items[i]})
+		r.out = append(r.out, Triple{S: cell, P: iri(vocab.RDFRest), O: rest})
 		rest = cell
 	}
-	b.next()
+	r.next()
 	return rest
 }
 
-func (b *triples) path() *Path {
-	defer b.nest()()
-	return b.pathList(PathAlternative, func() *Path { return b.pathList(PathSequence, b.pathStep) })
+func (r *tripleReader) path() *Path {
+	defer r.nest()()
+	return r.pathList(PathAlternative, func() *Path { return r.pathList(PathSequence, r.pathStep) })
 }
 
-func (b *triples) pathList(op byte, item func() *Path) *Path {
+func (r *tripleReader) pathList(op byte, item func() *Path) *Path {
 	args := []*Path{item()}
-	for b.accept(string(op)) {
-		b.countPatterns(1)
+	for r.accept(string(op)) {
+		r.countPatterns(1)
 		args = append(args, item())
 	}
 	if len(args) == 1 {
@@ -165,40 +173,40 @@ func (b *triples) pathList(op byte, item func() *Path) *Path {
 	return &Path{Op: op, Args: args}
 }
 
-func (b *triples) inverted(item func() *Path) *Path {
-	if b.accept("^") {
+func (r *tripleReader) inverted(item func() *Path) *Path {
+	if r.accept("^") {
 		return &Path{Op: PathInverse, Args: []*Path{item()}}
 	}
 	return item()
 }
 
-func (b *triples) pathStep() *Path {
-	return b.inverted(func() *Path {
-		path := b.pathPrimary()
-		if op := b.acceptAny("*", "+", "?"); op != "" {
+func (r *tripleReader) pathStep() *Path {
+	return r.inverted(func() *Path {
+		path := r.pathPrimary()
+		if op := r.acceptAny("*", "+", "?"); op != "" {
 			return &Path{Op: op[0], Args: []*Path{path}}
 		}
 		return path
 	})
 }
 
-func (b *triples) link() *Path { return &Path{IRI: b.predicate()} }
+func (r *tripleReader) link() *Path { return &Path{IRI: r.predicate()} }
 
-func (b *triples) pathPrimary() *Path {
+func (r *tripleReader) pathPrimary() *Path {
 	switch {
-	case b.accept("("):
-		path := b.path()
-		b.expect(")")
+	case r.accept("("):
+		path := r.path()
+		r.expect(")")
 		return path
-	case !b.accept("!"):
-		return b.link()
-	case !b.accept("("):
-		return &Path{Op: PathNegated, Args: []*Path{b.inverted(b.link)}}
+	case !r.accept("!"):
+		return r.link()
+	case !r.accept("("):
+		return &Path{Op: PathNegated, Args: []*Path{r.inverted(r.link)}}
 	}
 	set := &Path{Op: PathNegated}
-	for more := !b.is(")"); more; more = b.accept("|") {
-		set.Args = append(set.Args, b.inverted(b.link))
+	for more := !r.is(")"); more; more = r.accept("|") {
+		set.Args = append(set.Args, r.inverted(r.link))
 	}
-	b.expect(")")
+	r.expect(")")
 	return set
 }

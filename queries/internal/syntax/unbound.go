@@ -1,6 +1,19 @@
 package syntax
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/stemma-graph/stemma/queries/similarity"
+)
+
+// SuggestVariable returns the end of a message that names the variable that was probably meant, or "".
+func SuggestVariable(typed string, variables []string) string {
+	closest, ok := similarity.Suggest(typed, variables)
+	if !ok {
+		return ""
+	}
+	return "; did you mean ?" + closest + "?"
+}
 
 // Unbound is a variable that is used where nothing can have given it a value. SPARQL allows that, but it is nearly
 // always a slip of the pen.

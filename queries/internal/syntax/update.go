@@ -6,19 +6,32 @@ var managementVerbs = []string{"LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE",
 
 // ParseUpdate parses an update. Any error is an *Error.
 func ParseUpdate(text string, opts Options) ([]*Operation, error) {
-	return parse(text, opts, func(p *parser) (ops []*Operation) {
-		for p.prologue(); p.tok.Kind != token.EOF; p.prologue() {
-			ops = append(ops, p.operation())
-			if !p.accept(";") {
-				break
-			}
+	return parse(text, opts, (*parser).update)
+}
+
+func (p *parser) update() (ops []*Operation) {
+	for {
+		p.prologue()
+		if p.tok.Kind == token.EOF {
+			return ops
 		}
-		return ops
-	})
+		ops = append(ops, p.operation())
+		if !p.accept(";") {
+			return ops
+		}
+	}
+}
+
+// templateRules says what the quads of a clause may have.
+type templateRules struct {
+	// noVars and noBlanks name the clause, if it forbids variables or blank nodes.
+	noVars, noBlanks string
+	// block is that of the blank nodes, if their labels must not recur elsewhere.
+	block int
 }
 
 func (p *parser) operation() *Operation {
-	p.size = size{}
+	p.usage = usage{}
 	op := &Operation{Verb: p.acceptAny(managementVerbs...), Base: p.base}
 	op.Silent = op.Verb != "" && p.accept("SILENT")
 	switch op.Verb {
@@ -43,6 +56,7 @@ func (p *parser) operation() *Operation {
 	return op
 }
 
+// target reads one of the keywords or a graph, before which needsGraph demands the word GRAPH.
 func (p *parser) target(needsGraph bool, keywords ...string) Target {
 	if keyword := p.acceptAny(keywords...); keyword != "" {
 		return Target{Keyword: keyword}
@@ -53,6 +67,7 @@ func (p *parser) target(needsGraph bool, keywords ...string) Target {
 	return Target{Graph: p.iri("the IRI of a graph")}
 }
 
+// modify reads any form of INSERT and DELETE.
 func (p *parser) modify(op *Operation) {
 	with := p.accept("WITH")
 	if with {
@@ -62,24 +77,24 @@ func (p *parser) modify(op *Operation) {
 	case p.accept("DELETE"):
 		switch {
 		case !with && p.accept("DATA"):
-			op.Delete = p.quads("DELETE DATA", "DELETE DATA", 0)
+			op.Delete = p.quads(templateRules{noVars: "DELETE DATA", noBlanks: "DELETE DATA"})
 			return
 		case !with && p.accept("WHERE"):
-			op.Delete = p.quads("", "DELETE WHERE", 0)
+			op.Delete = p.quads(templateRules{noBlanks: "DELETE WHERE"})
 			p.countPatterns(len(op.Delete))
 			op.Where = patternOf(op.Delete)
 			return
 		}
-		op.Delete = p.quads("", "DELETE", 0)
+		op.Delete = p.quads(templateRules{noBlanks: "DELETE"})
 		if p.accept("INSERT") {
-			op.Insert = p.quads("", "", 0)
+			op.Insert = p.quads(templateRules{})
 		}
 	case p.accept("INSERT"):
 		if !with && p.accept("DATA") {
-			op.Insert = p.quads("INSERT DATA", "", p.newBlock())
+			op.Insert = p.quads(templateRules{noVars: "INSERT DATA", block: p.newBlock()})
 			return
 		}
-		op.Insert = p.quads("", "", 0)
+		op.Insert = p.quads(templateRules{})
 	case p.is("SELECT") || p.is("ASK") || p.is("CONSTRUCT") || p.is("DESCRIBE"):
 		p.fail("this is a query, not an update")
 	default:
@@ -94,24 +109,27 @@ func (p *parser) modify(op *Operation) {
 	p.labels = outer
 }
 
-// quads reads a template. noVars and noBlanks name the clause if it forbids those.
-func (p *parser) quads(noVars, noBlanks string, block int) (quads []Quad) {
-	p.forbid.vars, p.forbid.blanks = noVars, noBlanks
-	for p.expect("{"); !p.accept("}"); {
+// quads reads a template that may name graphs.
+func (p *parser) quads(rules templateRules) (quads []Quad) {
+	p.forbid.vars = rules.noVars
+	p.forbid.blanks = rules.noBlanks
+	p.expect("{")
+	for !p.accept("}") {
 		if p.accept("GRAPH") {
 			name := p.varOrIRI("a variable or the IRI of a graph")
-			quads = append(quads, quadsIn(name, p.templateIn(block))...)
+			quads = append(quads, quadsIn(name, p.templateIn(rules.block))...)
 			p.accept(".")
 			continue
 		}
-		b := triples{parser: p, block: block}
-		b.subject()
-		quads = append(quads, quadsIn(Node{}, b.out)...)
+		r := tripleReader{parser: p, block: rules.block}
+		r.subject()
+		quads = append(quads, quadsIn(Node{}, r.out)...)
 		if !p.accept(".") && !p.is("}") && !p.is("GRAPH") {
 			p.expected(`".", ";" or "}"`)
 		}
 	}
-	p.forbid.vars, p.forbid.blanks = "", ""
+	p.forbid.vars = ""
+	p.forbid.blanks = ""
 	return quads
 }
 
