@@ -109,8 +109,9 @@ func TestFailedUpdateChangesNothing(t *testing.T) {
 func TestPlansUseIndexes(t *testing.T) {
 	e := localEngine(storeOf(t, library[:]...))
 	for query, first := range map[string]string{
-		`SELECT * { ?s :by ?w . ?w :name "Y" }`:                                                   `scan ?w <urn:name> "Y"`,
-		`SELECT * { ?s :title ?t FILTER(?t = "Beta") }`:                                           "values ?t",
+		`SELECT * { ?s :by ?w . ?w :name "Y" }`:         `scan ?w <urn:name> "Y"`,
+		`SELECT * { ?s :title ?t FILTER(?t = "Beta") }`: "values ?t",
+
 		`SELECT * { ?s :by ?o FILTER(isIRI(?o) && STRSTARTS(STR(?o), "urn:absorbed/prov/se/")) }`: "values ?o",
 	} {
 		if plan := Must(e.Explain(t.Context(), parse(query))); !strings.HasSuffix(strings.Split(plan, "\n")[1], first) {
