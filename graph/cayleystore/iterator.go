@@ -39,9 +39,10 @@ type shape struct {
 	nodes   bool
 }
 
-func (s *shape) String() string                                  { return fmt.Sprintf("Stemma(%v, nodes=%t)", s.pattern, s.nodes) }
-func (s *shape) Iterate() iterator.Scanner                       { return &scanner{current: current{shape: s}} }
-func (s *shape) Lookup() iterator.Index                          { return &checker{current{shape: s}} }
+func (s *shape) String() string { return fmt.Sprintf("Stemma(%v, nodes=%t)", s.pattern, s.nodes) }
+
+func (s *shape) Iterate() iterator.Scanner                       { return &scanner{cursorState: cursorState{shape: s}} }
+func (s *shape) Lookup() iterator.Index                          { return &checker{cursorState{shape: s}} }
 func (s *shape) Optimize(context.Context) (iterator.Shape, bool) { return s, false }
 func (s *shape) SubIterators() []iterator.Shape                  { return nil }
 
@@ -54,19 +55,20 @@ func (s *shape) Stats(context.Context) (costs iterator.Costs, err error) {
 	return costs, err
 }
 
-// current is what a scanner and a checker have in common.
-type current struct {
+// cursorState is what a scanner and a checker have in common.
+type cursorState struct {
 	*shape
 	result cayley.Ref
 	err    error
 }
 
-func (p *current) TagResults(map[string]cayley.Ref) {}
-func (p *current) NextPath(context.Context) bool    { return false }
-func (p *current) Result() cayley.Ref               { return p.result }
-func (p *current) Err() error                       { return p.err }
+func (p *cursorState) TagResults(map[string]cayley.Ref) {}
+func (p *cursorState) NextPath(context.Context) bool    { return false }
+func (p *cursorState) Result() cayley.Ref               { return p.result }
+func (p *cursorState) Err() error                       { return p.err }
 
-type checker struct{ current }
+// checker tells whether a quad or a node is one of a shape.
+type checker struct{ cursorState }
 
 func (c *checker) Close() error { return nil }
 
@@ -91,9 +93,9 @@ func (c *checker) Contains(_ context.Context, ref cayley.Ref) (ok bool) {
 	return ok
 }
 
-// scanner reads the store as it is at the first call of Next.
+// scanner reads the state that is pinned at the first call of Next.
 type scanner struct {
-	current
+	cursorState
 	reader *reader
 	cursor *graph.Cursor
 	run    graph.Run
@@ -102,23 +104,46 @@ type scanner struct {
 }
 
 func (s *scanner) Next(ctx context.Context) bool {
-	for s.result = nil; s.result == nil && s.fill(ctx); s.next++ {
-		if !s.nodes {
+	s.result = nil
+	for s.result == nil && s.fill(ctx) {
+		if s.nodes {
+			s.result = s.nodeAt(rowOf(&s.run, s.next/4), s.next%4)
+		} else {
 			s.result = quadRef(rowOf(&s.run, s.next))
-			continue
 		}
-		row := rowOf(&s.run, s.next/4)
-		position := s.next % 4
-		if id := row[position]; id != graph.DefaultGraph {
-			if quad, at := s.reader.firstUse(id); quad == row && at == position {
-				s.result = nodeRef(id)
-			}
-		}
+		s.next++
 	}
 	return s.result != nil
 }
 
-// fill makes sure that next is within run.
+// nodeAt returns the node in a position of a quad if this is its first use, and else nil.
+func (s *scanner) nodeAt(row graph.Pattern, position int) cayley.Ref {
+	id := row[position]
+	if id == graph.DefaultGraph {
+		return nil
+	}
+	firstQuad, firstPosition := s.reader.firstUse(id)
+	if firstQuad != row || firstPosition != position {
+		return nil
+	}
+	return nodeRef(id)
+}
+
+// start opens the scanner's reader and cursor.
+func (s *scanner) start() (err error) {
+	s.qs.mu.Lock()
+	defer s.qs.mu.Unlock()
+	s.reader, err = s.qs.newReader()
+	if err != nil {
+		return err
+	}
+	s.cursor = s.reader.Cursor()
+	s.cursor.Seek(s.pattern)
+	s.qs.scans[s] = true
+	return nil
+}
+
+// fill makes sure that next is within run, and reports false at the end of the scan.
 func (s *scanner) fill(ctx context.Context) bool {
 	size := len(s.run[0])
 	if s.nodes {
@@ -128,15 +153,10 @@ func (s *scanner) fill(ctx context.Context) bool {
 		return !s.done
 	}
 	if s.reader == nil {
-		s.reader, s.err = newReader(s.qs.store)
+		s.err = s.start()
 		if s.err != nil {
 			return false
 		}
-		s.cursor = s.reader.Cursor()
-		s.cursor.Seek(s.pattern)
-		s.qs.mu.Lock()
-		s.qs.scans[s] = true
-		s.qs.mu.Unlock()
 	}
 	s.next = 0
 	if ctx.Err() != nil || !s.cursor.Next(&s.run) {

@@ -12,14 +12,6 @@ type reader struct {
 	probe *graph.Cursor
 }
 
-func newReader(s *graph.Store) (*reader, error) {
-	snapshot, err := s.Snapshot()
-	if err != nil {
-		return nil, err
-	}
-	return &reader{snapshot, snapshot.Cursor()}, nil
-}
-
 func (r *reader) close() error { return errors.Join(r.probe.Close(), r.Close()) }
 
 // first returns the first quad that matches p, or the zero Pattern.
@@ -52,13 +44,15 @@ func (r *reader) firstUse(id graph.ID) (quad graph.Pattern, position int) {
 	return quad, -1
 }
 
+// has reports whether the store holds a quad.
 func (r *reader) has(q graph.Quad) (bool, error) {
 	var p graph.Pattern
 	for i, t := range [4]graph.Term{q.S, q.P, q.O, q.G} {
-		var err error
-		if p[i], err = r.Lookup(t); p[i] == 0 || err != nil {
+		id, err := r.Lookup(t)
+		if id == 0 || err != nil {
 			return false, err
 		}
+		p[i] = id
 	}
 	return r.first(p) == p, r.probe.Err()
 }

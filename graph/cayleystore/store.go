@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 
 	cayley "github.com/cayleygraph/cayley/graph"
@@ -50,16 +51,21 @@ func create(dir string, _ cayley.Options) error {
 }
 
 // New returns the Cayley face of an open store. Closing it leaves the store
-// open. While it is in use, write to the store only through it.
+// open. It shows the store as it was when it was first read, or when it was last
+// written through it: Cayley keeps references from one call to the next.
 func New(s *graph.Store) cayley.QuadStore { return &quadStore{store: s, scans: map[*scanner]bool{}} }
 
 type quadStore struct {
 	store *graph.Store
 	owned bool
 
-	mu      sync.Mutex
-	present *reader // for single look-ups; dropped by every write
-	// Cayley does not close every iterator that it opens, and Pebble insists.
+	mu sync.Mutex
+	// pinned is the state that all readers show, and present a reader of it for single look-ups. A write drops both.
+	pinned  *graph.Store
+	present *reader
+	// earlier are the states from before a write that scanners may still be reading.
+	earlier []*graph.Store
+	// Cayley does not close every iterator that it opens, and a store in use cannot be closed.
 	scans map[*scanner]bool
 }
 
@@ -72,29 +78,54 @@ type (
 func (r nodeRef) Key() any { return r }
 func (r quadRef) Key() any { return r }
 
+// position returns the place of a direction in a graph.Pattern.
 func position(d quad.Direction) int { return int(d - quad.Subject) }
 
-// read runs f on the present state of the store.
-func (qs *quadStore) read(f func(*reader) error) (err error) {
+// newReader returns a reader of the pinned state. The caller holds qs.mu.
+func (qs *quadStore) newReader() (*reader, error) {
+	if qs.pinned == nil {
+		pinned, err := qs.store.Pinned()
+		if err != nil {
+			return nil, err
+		}
+		qs.pinned = pinned
+	}
+	snapshot, err := qs.pinned.Snapshot()
+	if err != nil {
+		return nil, err
+	}
+	return &reader{snapshot, snapshot.Cursor()}, nil
+}
+
+// read runs f on the pinned state.
+func (qs *quadStore) read(f func(*reader) error) error {
 	qs.mu.Lock()
 	defer qs.mu.Unlock()
 	if qs.present == nil {
-		if qs.present, err = newReader(qs.store); err != nil {
+		present, err := qs.newReader()
+		if err != nil {
 			return err
 		}
+		qs.present = present
 	}
 	return f(qs.present)
 }
 
-func (qs *quadStore) forget() error {
+// unpin has the next reader show the newest state.
+func (qs *quadStore) unpin() (err error) {
 	qs.mu.Lock()
 	defer qs.mu.Unlock()
-	r := qs.present
-	qs.present = nil
-	if r == nil {
-		return nil
+	if qs.present != nil {
+		err = qs.present.close()
+		qs.present = nil
 	}
-	return r.close()
+	if qs.pinned != nil {
+		qs.earlier = append(qs.earlier, qs.pinned)
+		qs.pinned = nil
+	}
+	// A store that a scanner is reading refuses to be closed.
+	qs.earlier = slices.DeleteFunc(qs.earlier, func(s *graph.Store) bool { return s.Close() == nil })
+	return err
 }
 
 func (qs *quadStore) ValueOf(v quad.Value) (ref cayley.Ref, err error) {
@@ -160,7 +191,8 @@ func (qs *quadStore) Stats(ctx context.Context, exact bool) (stats cayley.Stats,
 	err = qs.read(func(r *reader) error {
 		stats.Quads = refs.Size{Value: r.Len(), Exact: true}
 		distinct := r.Distinct(0)
-		stats.Nodes.Value = int64(distinct[0] + distinct[1] + distinct[3])
+		subjects, predicates, graphs := distinct[0], distinct[1], distinct[3]
+		stats.Nodes.Value = int64(subjects + predicates + graphs)
 		return nil
 	})
 	if err != nil || !exact {
@@ -175,10 +207,11 @@ func (qs *quadStore) Stats(ctx context.Context, exact bool) (stats cayley.Stats,
 }
 
 func (qs *quadStore) Close() error {
-	err := qs.forget()
+	var err error
 	for s := range qs.scans {
 		err = errors.Join(err, s.Close())
 	}
+	err = errors.Join(err, qs.unpin())
 	if qs.owned {
 		err = errors.Join(err, qs.store.Close())
 	}

@@ -10,7 +10,9 @@ import (
 	cayley "github.com/cayleygraph/cayley/graph"
 	"github.com/cayleygraph/cayley/graph/graphtest"
 
+	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/cayleystore"
+	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
 
 func open(t testing.TB) (cayley.QuadStore, cayley.Options) {
@@ -49,5 +51,20 @@ func TestInitRefusesAnExistingStore(t *testing.T) {
 	}
 	if err := cayley.InitQuadStore(cayleystore.Name, dir, nil); !errors.Is(err, cayley.ErrDatabaseExists) {
 		t.Errorf("got %v, want ErrDatabaseExists", err)
+	}
+}
+
+func TestReferencesAgreeBesideAnotherWriter(t *testing.T) {
+	store := TriG(t, `<urn:a> <urn:p> "first" .`)
+	qs := cayleystore.New(store)
+	Must(qs.Stats(t.Context(), false))
+	Add(t, store, []graph.Quad{{S: graph.IRI("urn:b"), P: graph.IRI("urn:p"), O: graph.String("second")}})
+	var objects []string
+	for quads := qs.QuadsAllIterator().Iterate(); quads.Next(t.Context()); {
+		objects = append(objects, Must(qs.Quad(quads.Result())).Object.String())
+	}
+	Check(t, qs.Close())
+	if len(objects) != 1 || objects[0] != `"first"` {
+		t.Errorf("got %q", objects)
 	}
 }

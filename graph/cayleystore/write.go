@@ -23,6 +23,7 @@ func (qs *quadStore) ApplyDeltas(deltas []cayley.Delta, opts cayley.IgnoreOpts) 
 	return w.Close()
 }
 
+// applyDeltas checks each delta against the store as those before it leave it, and then writes the outcome.
 func applyDeltas(r *reader, w *graph.Writer, deltas []cayley.Delta, opts cayley.IgnoreOpts) (err error) {
 	after := make(map[graph.Quad]bool, len(deltas))
 	for _, d := range deltas {
@@ -44,7 +45,8 @@ func applyDeltas(r *reader, w *graph.Writer, deltas []cayley.Delta, opts cayley.
 		after[q] = d.Action == cayley.Add
 	}
 	for _, d := range deltas {
-		q, edit := quadOf(d.Quad), w.Delete
+		q := quadOf(d.Quad)
+		edit := w.Delete
 		if after[q] {
 			edit = w.Add
 		}
@@ -70,7 +72,7 @@ func (qs *quadStore) begin() (*quadWriter, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := qs.forget(); err != nil {
+	if err := qs.unpin(); err != nil {
 		return nil, errors.Join(err, tx.Rollback())
 	}
 	return &quadWriter{qs: qs, tx: tx, writer: tx.Writer()}, nil
@@ -105,5 +107,5 @@ func (w *quadWriter) Close() error {
 		return errors.Join(w.err, tx.Rollback())
 	}
 	_, err := tx.Commit(context.Background())
-	return errors.Join(err, w.qs.forget())
+	return errors.Join(err, w.qs.unpin())
 }
