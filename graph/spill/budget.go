@@ -2,13 +2,14 @@
 // budget, and holds on disk what does not fit. Nothing in it may be shared between goroutines.
 package spill
 
-// floor is what every account may use, so that each part makes progress.
-const floor = 64 << 10
+// leastShare is what every account may use, so that each part makes progress.
+const leastShare = 64 << 10
 
 // Budget is the memory and the scratch space of one task.
 type Budget struct {
 	// Dir is the folder for scratch files; "" is the system's.
-	Dir  string
+	Dir string
+	// Free is the memory in bytes that no account uses. It may fall below zero.
 	Free int64
 }
 
@@ -23,7 +24,7 @@ func (a *Account) Grow(n int) bool {
 	a.used += int64(n)
 	a.Budget.Free -= int64(n)
 	// No account takes more than it leaves, so a later one finds some.
-	return a.used <= max(floor, a.Budget.Free)
+	return a.used <= max(leastShare, a.Budget.Free)
 }
 
 // Release gives everything back.

@@ -17,9 +17,9 @@ const bufferBytes = 32 << 10
 type File struct {
 	dir     string
 	file    *os.File
-	removed bool
-	written int64
-	tail    []byte
+	removed bool   // file has lost its name already
+	written int64  // the size of file
+	tail    []byte // what follows file
 	err     error
 }
 
@@ -31,7 +31,8 @@ func (f *File) Size() int64 { return f.written + int64(len(f.tail)) }
 
 // Write appends a record.
 func (f *File) Write(record []byte) error {
-	f.tail = append(binary.AppendUvarint(f.tail, uint64(len(record))), record...)
+	f.tail = binary.AppendUvarint(f.tail, uint64(len(record)))
+	f.tail = append(f.tail, record...)
 	if len(f.tail) < bufferBytes || f.err != nil {
 		return f.err
 	}
@@ -56,7 +57,9 @@ func (f *File) Write(record []byte) error {
 // ReadAt implements io.ReaderAt.
 func (f *File) ReadAt(p []byte, offset int64) (n int, err error) {
 	if offset < f.written {
-		if n, err = f.file.ReadAt(p[:min(int64(len(p)), f.written-offset)], offset); err != nil || n == len(p) {
+		onDisk := min(int64(len(p)), f.written-offset)
+		n, err = f.file.ReadAt(p[:onDisk], offset)
+		if err != nil || n == len(p) {
 			return n, err
 		}
 	}
@@ -89,6 +92,7 @@ func (f *File) Close() {
 	*f = File{dir: f.dir}
 }
 
+// reader reads the records between two offsets of a File.
 type reader struct {
 	in     *bufio.Reader
 	record []byte
@@ -96,12 +100,12 @@ type reader struct {
 }
 
 func (f *File) reader(from, to int64) *reader {
-	return &reader{
-		in:  bufio.NewReaderSize(io.NewSectionReader(f, from, to-from), int(min(bufferBytes, to-from))),
-		err: f.err,
-	}
+	size := to - from
+	section := io.NewSectionReader(f, from, size)
+	return &reader{in: bufio.NewReaderSize(section, int(min(bufferBytes, size))), err: f.err}
 }
 
+// next reads a record, and reports false at the end or after an error.
 func (r *reader) next() bool {
 	if r.err != nil {
 		return false

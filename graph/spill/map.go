@@ -25,7 +25,7 @@ func (b *Budget) NewMap() (*Map, error) {
 		DisableWAL:   true,
 		CacheSize:    32 << 20,
 		MemTableSize: 8 << 20,
-		Logger:       quiet{pebble.DefaultLogger},
+		Logger:       quietLogger{pebble.DefaultLogger},
 	}
 	opts.Levels[0].FilterPolicy = bloom.FilterPolicy(10)
 	db, err := pebble.Open(dir, opts)
@@ -57,6 +57,6 @@ func (m *Map) Close() {
 	}
 }
 
-type quiet struct{ pebble.Logger }
+type quietLogger struct{ pebble.Logger }
 
-func (quiet) Infof(string, ...any) {}
+func (quietLogger) Infof(string, ...any) {}

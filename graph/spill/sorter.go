@@ -11,7 +11,14 @@ import (
 // maxRun keeps the pause of one sort short, so that a cancelled query ends soon.
 const maxRun = 64 << 20
 
-// Sorter sorts records by their bytes.
+// entryBytes is the size of an entry.
+const entryBytes = 16
+
+// trimSlack keeps a sorter with a small Limit from sorting after every few records.
+const trimSlack = 256
+
+// Sorter sorts records by their bytes. What does not fit the budget is written to a file in sorted runs,
+// which are merged at the end.
 type Sorter struct {
 	// Limit, if positive, says that only so many of the least records are wanted.
 	Limit int64
@@ -21,7 +28,7 @@ type Sorter struct {
 	entries []entry
 	bound   []byte // records from here on are past the limit
 	file    *File
-	runs    []int64 // the offsets at which they end
+	runs    []int64 // the offsets in file at which the runs end
 }
 
 // entry is a record in the arena. head is eight of its bytes, from where the records start to differ.
@@ -55,10 +62,11 @@ func (s *Sorter) Add(record []byte) error {
 	s.entries = append(s.entries, entry{start: uint32(len(s.arena)), end: uint32(len(s.arena) + len(record))})
 	s.arena = append(s.arena, record...)
 	// Twice the size, for the spare capacity of both slices.
-	if !s.account.Grow(2*(len(record)+16)) || len(s.arena) > maxRun {
+	fits := s.account.Grow(2 * (len(record) + entryBytes))
+	if !fits || len(s.arena) > maxRun {
 		return s.writeRun()
 	}
-	if s.Limit > 0 && int64(len(s.entries)-256)/2 > s.Limit {
+	if s.Limit > 0 && int64(len(s.entries)-trimSlack)/2 > s.Limit {
 		s.trim()
 	}
 	return nil
@@ -66,6 +74,8 @@ func (s *Sorter) Add(record []byte) error {
 
 func (s *Sorter) record(e entry) []byte { return s.arena[e.start:e.end] }
 
+// sort orders the entries. Records often share a long start, so each entry gets the eight bytes that follow it,
+// and most comparisons need not look into the arena.
 func (s *Sorter) sort() {
 	if len(s.entries) < 2 {
 		return
@@ -101,9 +111,10 @@ func (s *Sorter) trim() {
 	}
 	s.arena = arena
 	s.account.Release()
-	s.account.Grow(2 * (len(arena) + 16*len(s.entries)))
+	s.account.Grow(2 * (len(arena) + entryBytes*len(s.entries)))
 }
 
+// writeRun moves the records that are in memory to the file.
 func (s *Sorter) writeRun() error {
 	s.sort()
 	for _, e := range s.entries {
@@ -137,22 +148,26 @@ func (s *Sorter) Each(visit func(record []byte) error) error {
 
 func (s *Sorter) merge(visit func(record []byte) error) error {
 	var (
-		open  readers
+		open  readerHeap
 		start int64
 	)
 	for _, end := range s.runs {
-		if r := s.file.reader(start, end); r.next() {
+		r := s.file.reader(start, end)
+		if r.next() {
 			open = append(open, r)
-		} else if r.err != nil {
+		}
+		if r.err != nil {
 			return r.err
 		}
 		start = end
 	}
-	for heap.Init(&open); len(open) > 0; {
+	heap.Init(&open)
+	for len(open) > 0 {
 		r := open[0]
-		switch err := visit(r.record); {
-		case err != nil:
+		if err := visit(r.record); err != nil {
 			return err
+		}
+		switch {
 		case r.next():
 			heap.Fix(&open, 0)
 		case r.err != nil:
@@ -164,13 +179,14 @@ func (s *Sorter) merge(visit func(record []byte) error) error {
 	return nil
 }
 
-type readers []*reader
+// readerHeap has the reader with the least record first.
+type readerHeap []*reader
 
-func (h *readers) Len() int           { return len(*h) }
-func (h *readers) Less(i, j int) bool { return bytes.Compare((*h)[i].record, (*h)[j].record) < 0 }
-func (h *readers) Swap(i, j int)      { (*h)[i], (*h)[j] = (*h)[j], (*h)[i] }
-func (h *readers) Push(any)           {} // readers only ever leave
-func (h *readers) Pop() any {
+func (h *readerHeap) Len() int           { return len(*h) }
+func (h *readerHeap) Less(i, j int) bool { return bytes.Compare((*h)[i].record, (*h)[j].record) < 0 }
+func (h *readerHeap) Swap(i, j int)      { (*h)[i], (*h)[j] = (*h)[j], (*h)[i] }
+func (h *readerHeap) Push(any)           {} // readers only ever leave
+func (h *readerHeap) Pop() any {
 	*h = (*h)[:len(*h)-1]
 	return nil
 }
