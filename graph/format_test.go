@@ -1,20 +1,29 @@
 package graph_test
 
 import (
+	"errors"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/gofrs/flock"
+
 	"github.com/stemma-graph/stemma/graph"
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
 
+func copyOfFixture(t *testing.T, format string) (dir string) {
+	dir = filepath.Join(t.TempDir(), "store")
+	Check(t, os.CopyFS(dir, os.DirFS(filepath.Join("testdata", format, "store"))))
+	return dir
+}
+
 // The store in testdata/format1 was written from the quads beside it, and must never be written again.
 func TestFormat1OpensWhole(t *testing.T) {
-	dir := filepath.Join(t.TempDir(), "store")
-	Check(t, os.CopyFS(dir, os.DirFS("testdata/format1/store")))
+	dir := copyOfFixture(t, "format1")
 	want := slices.Sorted(strings.Lines(string(Must(os.ReadFile("testdata/format1/quads.nq")))))
 	for _, write := range []bool{false, true} {
 		store := Must(graph.Open(dir, graph.Options{Write: write}))
@@ -44,4 +53,64 @@ func TestFormat1OpensWhole(t *testing.T) {
 		Check(t, snapshot.Close())
 		Check(t, store.Close())
 	}
+}
+
+func TestFormat1IsMigratedByItsFirstChange(t *testing.T) {
+	dir := copyOfFixture(t, "format1")
+	before := contents(t, dir)
+	reader := Must(graph.Open(dir, graph.Options{}))
+	old := Must(reader.Snapshot())
+
+	writer := Must(graph.Open(dir, graph.Options{Write: true}))
+	replaceQuads(t, writer, edition(1), nil) // it has none of them
+	Check(t, writer.Close())
+	before[filepath.Join(dir, "writer.lock")] = ""
+	if !maps.Equal(before, contents(t, dir)) || statsOf(t, reader).Format != 1 {
+		t.Error("a commit that changes nothing has changed the folder")
+	}
+
+	writer = Must(graph.Open(dir, graph.Options{Write: true}))
+	for number := 1; number <= 3; number++ {
+		replaceQuads(t, writer, edition(number-1), edition(number))
+	}
+	Check(t, writer.Close())
+	stats := statsOf(t, reader)
+	if stats.Format != 2 || stats.Quads != old.Len()+editionSize || Must(old.Stats()).Format != 1 {
+		t.Errorf("got %+v", stats)
+	}
+	Check(t, errors.Join(old.Verify(t.Context()), old.Close(), reader.Close()))
+	checkNoOldFiles(t, dir, stats)
+}
+
+// A release that knows only format 1 takes stemma.lock: a share of it to read, and all of it to write.
+func TestLocksOfFormat1AreKept(t *testing.T) {
+	t.Parallel()
+	dir := copyOfFixture(t, "format1")
+	released := flock.New(filepath.Join(dir, "stemma.lock"))
+	for _, write := range []bool{false, true} {
+		store := Must(graph.Open(dir, graph.Options{Write: write}))
+		if Must(released.TryLock()) {
+			t.Fatalf("write=%t: a writer of format 1 is let in", write)
+		}
+		Check(t, store.Close())
+		Must(released.TryLock())
+		if _, err := graph.Open(dir, graph.Options{Write: write}); !errors.Is(err, graph.ErrInUse) {
+			t.Errorf("write=%t: beside a writer of format 1: %v", write, err)
+		}
+		Check(t, released.Unlock())
+	}
+
+	Must(released.TryRLock())
+	needed := contents(t, filepath.Join(dir, "pebble"))
+	writer := Must(graph.Open(dir, graph.Options{Write: true}))
+	replaceQuads(t, writer, nil, edition(1))
+	replaceQuads(t, writer, edition(1), edition(2))
+	Check(t, writer.Close())
+	left := contents(t, dir)
+	for path, data := range needed {
+		if found, ok := left[path]; !ok || found != data {
+			t.Errorf("a reader of format 1 has lost %s", path)
+		}
+	}
+	Check(t, released.Unlock())
 }

@@ -38,13 +38,16 @@ func snapshotOf(t *testing.T, dir string) *graph.Snapshot {
 // The terms sit at the edges of what an id can hold.
 func TestTermsKeepTheirSpelling(t *testing.T) {
 	var terms []graph.Term
-	for _, rest := range strings.Fields(`br/0601 br/601 br/00601 br/0 br/06010 br/0601/ br/0601/prov/ br/0601/prov br/0601/prov/se/1
-		br/0601/prov/se/01 br/0601/prov/se/0 br/0601/prov/se/63 br/0601/prov/se/64 br/0601/prov/se/ br/0601/prov/se/1x xx/0601 br
-		ra/04398046511103 ra/04398046511104 ra/04398046511103/prov/se/63 id/0999999999999999999999`) {
+	const metaPaths = `br/0601 br/601 br/00601 br/0 br/06010 br/0601/ br/0601/prov/ br/0601/prov br/0601/prov/se/1
+		br/0601/prov/se/01 br/0601/prov/se/0 br/0601/prov/se/63 br/0601/prov/se/64 br/0601/prov/se/
+		br/0601/prov/se/1x xx/0601 br ra/04398046511103 ra/04398046511104 ra/04398046511103/prov/se/63
+		id/0999999999999999999999`
+	for rest := range strings.FieldsSeq(metaPaths) {
 		iri := vocab.Meta + rest
 		terms = append(terms, graph.IRI(iri), graph.String(iri), graph.String("The entity '"+iri+"' has been created."))
 	}
-	for _, text := range strings.Fields(`0 -0 1 01 +1 -1 - 99999999999999 -99999999999999 100000000000000 9223372036854775808 1.0 x`) {
+	const numbers = `0 -0 1 01 +1 -1 - 99999999999999 -99999999999999 100000000000000 9223372036854775808 1.0 x`
+	for text := range strings.FieldsSeq(numbers) {
 		terms = append(
 			terms,
 			graph.Typed(text, vocab.XSDInteger),

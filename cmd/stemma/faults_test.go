@@ -35,6 +35,11 @@ func state(t *testing.T, dir string) string {
 	store, err := graph.Open(dir, graph.Options{Memory: 16 << 20})
 	Check(t, err)
 	defer func() { Check(t, store.Close()) }()
+	return stateOf(t, store)
+}
+
+func stateOf(t *testing.T, store *graph.Store) string {
+	t.Helper()
 	snapshot := Must(store.Snapshot())
 	defer func() { Check(t, snapshot.Close()) }()
 	Check(t, snapshot.Verify(t.Context()))
@@ -65,7 +70,8 @@ func eachWrite(t *testing.T, test func(*testing.T, write)) {
 		stemma(t, base, "load", Write(t, dir, "meta.csv", rows.Bytes()), Write(t, dir, "works.jsonl", works.Bytes())))
 	for _, args := range [][]string{
 		{"load", Write(t, dir, "more.nq", generated(2, 3000))},
-		{"update", `INSERT { GRAPH <urn:copy> { ?s ?p ?o } } WHERE { ?s ?p ?o } ; DELETE WHERE { GRAPH ?g { ?s dcterms:title ?o } } ; ADD <urn:copy> TO DEFAULT`},
+		{"update", `INSERT { GRAPH <urn:copy> { ?s ?p ?o } } WHERE { ?s ?p ?o } ;
+			DELETE WHERE { GRAPH ?g { ?s dcterms:title ?o } } ; ADD <urn:copy> TO DEFAULT`},
 		{"map"},
 	} {
 		t.Run(args[0], func(t *testing.T) {
@@ -114,12 +120,31 @@ func (w write) again(t *testing.T, store string) {
 	w.check(t, store, cmd)
 }
 
+// openReader opens a store before the command runs. check holds that a state which was pinned then
+// is still the same, and that the reader sees what a new one does.
+func (w write) openReader(t *testing.T, dir string) (check func()) {
+	reader := Must(graph.Open(dir, graph.Options{Memory: 16 << 20}))
+	pinned := Must(reader.Pinned())
+	return func() {
+		if stateOf(t, pinned) != w.before || stateOf(t, reader) != state(t, dir) {
+			t.Fatalf("a reader has %s, and pinned %s", stateOf(t, reader), stateOf(t, pinned))
+		}
+		Check(t, pinned.Close())
+		Check(t, reader.Close())
+	}
+}
+
 // signalAtRandom spreads the moments over the time that the command takes; no result depends on them.
 func signalAtRandom(t *testing.T, signal syscall.Signal, times int) {
 	eachWrite(t, func(t *testing.T, w write) {
 		r, outcomes := rand.New(rand.NewPCG(1, uint64(signal))), map[string]int{}
 		for i := range times {
 			store, cmd := w.prepare(t)
+			// Without a reader, the command gets as far as removing the old files.
+			checkReader := func() {}
+			if i%4 == 0 {
+				checkReader = w.openReader(t, store)
+			}
 			Check(t, cmd.Start())
 			timer := time.AfterFunc(time.Duration(r.Float64()*1.1*float64(w.duration)), func() {
 				_ = cmd.Process.Signal(signal) // it may have ended
@@ -132,6 +157,7 @@ func signalAtRandom(t *testing.T, signal syscall.Signal, times int) {
 			}
 			timer.Stop()
 			landed := w.check(t, store, cmd)
+			checkReader()
 			outcomes[fmt.Sprintf("%v, landed %v", cmd.ProcessState, landed)]++
 			if !landed && i%10 == 0 {
 				w.again(t, store)

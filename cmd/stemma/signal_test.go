@@ -81,9 +81,12 @@ func TestLoadThatWaitsForInput(t *testing.T) {
 	stdin := Must(load.StdinPipe())
 	Check(t, load.Start())
 	Must(stdin.Write(generated(1, 5000))) // more than a pipe holds, so the load has begun
-	if text, err := stemma(t, store, "update", "CLEAR ALL").CombinedOutput(); err == nil ||
-		!bytes.Contains(text, []byte("in use")) {
+	text, err := stemma(t, store, "update", "CLEAR ALL").CombinedOutput()
+	if err == nil || !bytes.Contains(text, fmt.Appendf(nil, "in use: process %d (stemma", load.Process.Pid)) {
 		t.Errorf("a second writer: %v, %s", err, text)
+	}
+	if text, err := stemma(t, store, "stats").CombinedOutput(); err == nil {
+		t.Errorf("a reader of a store that has no commit yet: %s", text)
 	}
 	Check(t, load.Process.Signal(syscall.SIGINT))
 	_ = load.Wait()
@@ -114,11 +117,8 @@ func TestCtrlCEndsTheQueryAndNotTheShell(t *testing.T) {
 	stdin, stdout := Must(shell.StdinPipe()), Must(shell.StdoutPipe())
 	shell.Stderr = shell.Stdout
 	Check(t, shell.Start())
-	Must(
-		stdin.Write(
-			[]byte("SELECT ?a { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l }\nSELECT (\"still here\" AS ?a) {}\n"),
-		),
-	)
+	Must(fmt.Fprintln(stdin, "SELECT ?a { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l }"))
+	Must(fmt.Fprintln(stdin, `SELECT ("still here" AS ?a) {}`))
 	Check(t, stdin.Close())
 	Must(stdout.Read(make([]byte, 1))) // the endless answer has begun
 	Check(t, shell.Process.Signal(syscall.SIGINT))
