@@ -12,7 +12,7 @@ import (
 // quads go with the next Snapshot or Commit; those that are added again are not rewritten. With nothing added, it
 // empties the groups.
 //
-// Any goroutine may call it while the transaction is open. A checkpoint does not save it.
+// Any goroutine may call it, but not during Snapshot or Commit. A checkpoint does not save it.
 func (tx *Tx) ReplaceGroups(groups ...Group) {
 	for _, group := range groups {
 		tx.steps.ReplaceGroup(string(group))
