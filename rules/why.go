@@ -1,7 +1,6 @@
 package rules
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -41,140 +40,166 @@ func (f Fact) MarshalJSON() ([]byte, error) {
 // ErrNoFact says that nothing matches a question to Why.
 var ErrNoFact = errors.New("no such fact")
 
-// Why returns the derived facts about a subject with their evidence, through
-// earlier derived facts too. A predicate and an object narrow them; if they
-// match only what was loaded, that is returned.
+// factVars are the variables of the VALUES block in which a query takes facts.
+var factVars = []string{"subject", "predicate", "object"}
+
+// Why returns the derived facts about a subject with their evidence, through earlier derived facts too. A predicate
+// and an object narrow them; if they match only what was loaded, that is returned.
+//
+// It warns, through the handler of ctx, if a rule that the answer rests on is stale or lacked a part of its input.
 func Why(ctx context.Context, source queries.Source, pattern graph.Quad) ([]Fact, error) {
-	runs, err := derive.Runs(ctx, source)
+	runs, err := judgeSource(ctx, source, true)
 	if err != nil {
 		return nil, err
 	}
-	w := &asker{ctx: ctx, source: source, runs: runs, about: map[graph.Term][]Fact{}}
-	fits := func(f Fact) bool {
-		return cmp.Or(pattern.P, f.Triple.P) == f.Triple.P && cmp.Or(pattern.O, f.Triple.O) == f.Triple.O
-	}
-	var facts []Fact
-	for _, f := range w.derived(pattern.S) {
-		if fits(f) {
-			facts = append(facts, w.explain(f, nil))
-		}
+	e := &explainer{source: source, runs: descriptionsOf(runs), derived: map[graph.Term][]Fact{}}
+	facts, err := e.explainAll(ctx, pattern)
+	if err != nil {
+		return nil, err
 	}
 	if facts == nil && !pattern.P.IsZero() {
-		w.each("facts-about", pattern.S, func(row []graph.Term) {
-			if f := (Fact{Triple: graph.Quad{S: pattern.S, P: row[0], O: row[1]}}); fits(f) {
-				facts = append(facts, f)
-			}
+		if facts, err = e.loadedFacts(ctx, pattern); err != nil {
+			return nil, err
+		}
+	}
+	warnOfAnswer(ctx, runs, pattern, facts)
+	if facts == nil {
+		return nil, ErrNoFact
+	}
+	return facts, nil
+}
+
+// matches reports whether a triple has the predicate and the object of a pattern, as far as that gives them.
+func matches(pattern, triple graph.Quad) bool {
+	return (pattern.P.IsZero() || pattern.P == triple.P) && (pattern.O.IsZero() || pattern.O == triple.O)
+}
+
+// explainer answers one call of Why.
+type explainer struct {
+	source  queries.Source
+	runs    []description
+	derived map[graph.Term][]Fact // by subject, as far as they were asked for
+}
+
+// eachRow runs a query that takes a subject. Only an IRI can be one.
+func (e *explainer) eachRow(ctx context.Context, query string, subject graph.Term, visit func([]graph.Term)) error {
+	if !subject.IsIRI() {
+		return nil
+	}
+	return library.Each(ctx, e.source, query, "subject", []graph.Term{subject}, func(row []graph.Term) error {
+		visit(row)
+		return nil
+	})
+}
+
+func (e *explainer) loadedFacts(ctx context.Context, pattern graph.Quad) (facts []Fact, err error) {
+	err = e.eachRow(ctx, "facts-about", pattern.S, func(row []graph.Term) {
+		triple := graph.Quad{S: pattern.S, P: row[0], O: row[1]}
+		if matches(pattern, triple) {
+			facts = append(facts, Fact{Triple: triple})
+		}
+	})
+	return facts, err
+}
+
+// derivedAbout returns the derived facts about a subject, without their evidence.
+func (e *explainer) derivedAbout(ctx context.Context, subject graph.Term) ([]Fact, error) {
+	facts, known := e.derived[subject]
+	if known {
+		return facts, nil
+	}
+	err := e.eachRow(ctx, "derived-about", subject, func(row []graph.Term) {
+		i := slices.IndexFunc(e.runs, func(run description) bool { return graphOf(run.Rule) == row[0] })
+		if i < 0 {
+			return
+		}
+		facts = append(facts, Fact{
+			Triple:   graph.Quad{S: subject, P: row[1], O: row[2]},
+			Rule:     e.runs[i].Rule,
+			Time:     e.runs[i].Time,
+			Settings: json.RawMessage(e.runs[i].Settings),
 		})
-	}
-	if w.err == nil && facts == nil {
-		w.err = ErrNoFact
-	}
-	return facts, w.err
+	})
+	e.derived[subject] = facts
+	return facts, err
 }
 
-type asker struct {
-	ctx    context.Context
-	source queries.Source
-	runs   []derive.Record
-	about  map[graph.Term][]Fact
-	err    error
-}
-
-func (w *asker) each(name string, subject graph.Term, visit func([]graph.Term)) {
-	if w.err == nil && subject.IsIRI() {
-		w.err = derive.Queries.Each(
-			w.ctx,
-			w.source,
-			name,
-			"subject",
-			[]graph.Term{subject},
-			func(row []graph.Term) error {
-				visit(row)
-				return nil
-			},
-		)
-	}
-}
-
-func (w *asker) run(rule string) derive.Record {
-	return w.runs[slices.IndexFunc(w.runs, func(r derive.Record) bool { return r.Rule == rule })]
-}
-
-// derived returns the derived facts about a subject, without their evidence.
-func (w *asker) derived(subject graph.Term) []Fact {
-	facts, known := w.about[subject]
-	if !known {
-		w.each("derived-about", subject, func(row []graph.Term) {
-			for _, run := range w.runs {
-				if derive.Graph(run.Rule) == row[0] {
-					facts = append(
-						facts,
-						Fact{
-							Triple:   graph.Quad{S: subject, P: row[1], O: row[2]},
-							Rule:     run.Rule,
-							Time:     run.Time,
-							Settings: json.RawMessage(run.Settings),
-						},
-					)
-				}
-			}
-		})
-		w.about[subject] = facts
-	}
-	return facts
-}
-
-// evidenceQueries returns the queries for the evidence that a run has for a fact.
-func evidenceQueries(run derive.Record, t graph.Quad) ([]*queries.Query, error) {
-	q, err := queries.Parse(run.Evidence, "")
+// explainAll returns the derived facts that match a pattern, with their evidence.
+func (e *explainer) explainAll(ctx context.Context, pattern graph.Quad) (facts []Fact, err error) {
+	candidates, err := e.derivedAbout(ctx, pattern.S)
 	if err != nil {
 		return nil, err
 	}
-	q = q.OverAllGraphs()
-	if notes := run.Notes(); notes.Analysis == "propagate" {
-		var hidden []graph.Term
-		for _, iri := range notes.Without {
-			hidden = append(hidden, graph.IRI(iri))
+	for _, fact := range candidates {
+		if !matches(pattern, fact.Triple) {
+			continue
 		}
-		premises := q.Premises(t)
-		for i := range premises {
-			premises[i] = premises[i].Without(hidden...)
+		if fact.Evidence, err = e.evidence(ctx, fact, nil); err != nil {
+			return nil, err
 		}
-		return premises, nil
+		facts = append(facts, fact)
 	}
-	q, err = q.Bind(derive.FactVars, [][]graph.Term{{t.S, t.P, t.O}})
-	return []*queries.Query{q}, err
+	return facts, nil
 }
 
-// explain fills in the evidence of f. path holds the facts that wait for it, which cannot be its evidence.
-func (w *asker) explain(f Fact, path []graph.Quad) Fact {
-	asked, err := evidenceQueries(w.run(f.Rule), f.Triple)
+// evidence returns the evidence of a derived fact. path holds the facts that wait for it, which cannot be among it.
+func (e *explainer) evidence(ctx context.Context, fact Fact, path []graph.Quad) (evidence []Fact, err error) {
+	run, _ := find(e.runs, fact.Rule)
+	asked, err := run.evidenceQueries(fact.Triple)
 	if err != nil {
-		w.err = cmp.Or(w.err, fmt.Errorf("the evidence query of %s: %w", f.Rule, err))
-		return f
+		return nil, fmt.Errorf("the evidence query of %s: %w", fact.Rule, err)
 	}
-	path = append(path, f.Triple)
+	path = append(path, fact.Triple)
 	seen := map[graph.Quad]bool{}
 	for _, q := range asked {
-		for triple, err := range w.source.Triples(w.ctx, q) {
-			w.err = cmp.Or(w.err, err)
-			if w.err != nil {
-				return f
+		for triple, err := range e.source.Triples(ctx, q) {
+			if err != nil {
+				return nil, err
 			}
 			if seen[triple] || slices.Contains(path, triple) {
 				continue
 			}
 			seen[triple] = true
-			step := Fact{Triple: triple}
-			derived := w.derived(triple.S)
-			if i := slices.IndexFunc(derived, func(d Fact) bool { return d.Triple == triple }); i >= 0 {
-				step = w.explain(derived[i], path)
+			premise, err := e.premise(ctx, triple, path)
+			if err != nil {
+				return nil, err
 			}
-			f.Evidence = append(f.Evidence, step)
+			evidence = append(evidence, premise)
 		}
 	}
-	return f
+	return evidence, nil
 }
 
-// Queries returns the queries that Why and Undo run.
-func Queries() []queries.Named { return derive.Queries.Named() }
+// premise returns a triple of some evidence as a Fact, with evidence of its own if it is derived.
+func (e *explainer) premise(ctx context.Context, triple graph.Quad, path []graph.Quad) (Fact, error) {
+	derived, err := e.derivedAbout(ctx, triple.S)
+	i := slices.IndexFunc(derived, func(f Fact) bool { return f.Triple == triple })
+	if err != nil || i < 0 {
+		return Fact{Triple: triple}, err
+	}
+	fact := derived[i]
+	fact.Evidence, err = e.evidence(ctx, fact, path)
+	return fact, err
+}
+
+// evidenceQueries returns the queries for the evidence that a run has for a fact.
+func (d description) evidenceQueries(fact graph.Quad) ([]*queries.Query, error) {
+	q, err := queries.Parse(d.Evidence, "")
+	if err != nil {
+		return nil, err
+	}
+	q = q.OverAllGraphs()
+	if !d.evidenceIsRule {
+		q, err = q.Bind(factVars, [][]graph.Term{{fact.S, fact.P, fact.O}})
+		return []*queries.Query{q}, err
+	}
+	var hidden []graph.Term
+	for _, iri := range d.notes.Without {
+		hidden = append(hidden, graph.IRI(iri))
+	}
+	premises := q.Premises(fact)
+	for i := range premises {
+		premises[i] = premises[i].Without(hidden...)
+	}
+	return premises, nil
+}

@@ -7,11 +7,18 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
-	"github.com/stemma-graph/stemma/rules/internal/derive"
+	"github.com/stemma-graph/stemma/rules"
 )
 
-// addPairFacts states the grade of a link. A score that rests on missing data is left out, so that none is taken for disagreement.
-func addPairFacts(run *derive.Run, resource, record string, r *Result) (err error) {
+// properties are the predicates of the rule's facts, in the namespace of stemma.
+var properties = []string{
+	"grade", "origin", "target", "pairGrade", "noEvidence", "publisherScore", "datesMatch",
+	"titleRatio", "titlePartialRatio", "titleTokenSortRatio", "titleTokenSetRatio",
+}
+
+// addPairFacts states the grade of a link. A score that rests on missing data is left out, so that none is taken for
+// disagreement.
+func addPairFacts(run *rules.Derivation, resource, record string, r *Result) (err error) {
 	pair := graph.IRI(vocab.Stemma + "pair_" + strings.TrimPrefix(resource, vocab.Meta+"br/") + "_" + record)
 	say := func(property string, value graph.Term) {
 		err = cmp.Or(err, run.Add(pair, vocab.Stemma+property, value))

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/loaders"
 	"github.com/stemma-graph/stemma/rules"
 	"github.com/stemma-graph/stemma/rules/internal/derive"
@@ -31,17 +32,18 @@ type FilesOptions struct {
 func Files(
 	ctx context.Context, env rules.Env, origin, target loaders.BibFile, opts FilesOptions, row func(Pair) error,
 ) error {
-	budget := derive.Budget(env)
-	m := &matcher{FilesOptions: opts, env: env, targets: newIndex(budget)}
+	ctx = env.Context(ctx)
+	budget := derive.Budget(env.Memory)
+	m := &matcher{FilesOptions: opts, targets: newIndex(budget)}
+	m.warn = func(p loaders.Problem) { warning.Report(ctx, p.Cause, "%v", p) }
 	defer m.targets.close()
 	if opts.IDs != nil {
 		origins := newIndex(budget)
 		defer origins.close()
 		return m.listed(ctx, origins, origin, target, row)
 	}
-	if err := m.fill(
-		ctx, m.targets, target, func(r *keyed) []term { return append(titleTerms(r), pidTerms(r)...) },
-	); err != nil {
+	allTerms := func(r *keyed) []term { return append(titleTerms(r), pidTerms(r)...) }
+	if err := m.fill(ctx, m.targets, target, allTerms); err != nil {
 		return err
 	}
 	read := func(ctx context.Context, push func(Pair) error) error {
@@ -58,14 +60,14 @@ func Files(
 
 const noCandidate = "no candidate"
 
+// matcher finds the targets of origins.
 type matcher struct {
 	FilesOptions
-	env     rules.Env
+	warn    func(loaders.Problem)
 	targets *index
 }
 
-func (m *matcher) warn(p loaders.Problem) { derive.Warnf(m.env, p.Cause, "%v", p) }
-
+// skip reports a broken record, or fails on it.
 func (m *matcher) skip(p loaders.Problem) error {
 	if m.Strict {
 		return fmt.Errorf("%v; without --strict the record is skipped", p)

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/stemma-graph/stemma/rules"
-	"github.com/stemma-graph/stemma/rules/internal/derive"
 )
 
 // Assessment is how a record's BK class stands to those that its RVK classes give.
@@ -20,34 +19,39 @@ type Assessment struct {
 // Check visits the BK fields of the records in the order of input. It warns of
 // those whose link and notation disagree.
 func Check(ctx context.Context, env rules.Env, opts Options, selection Selection, visit func(Assessment) error) error {
+	ctx = env.Context(ctx)
 	m, err := openModel(ctx, env, opts, needPPNs)
 	if err != nil {
 		return err
 	}
-	return m.inOrder(ctx, selection, func(r *record) bool { return len(r.bkFields) > 0 }, func(r *record) error {
+	hasBK := func(r *record) bool { return len(r.bkFields) > 0 }
+	return m.inOrder(ctx, selection, hasBK, func(r *record) error {
 		fields, err := m.fieldsOf(r)
+		if err != nil {
+			return err
+		}
 		for _, f := range fields {
-			link := f.Value('9')
-			if linked, own := m.bk.byPPN[link], m.bk.ppn[f.class]; link != "" && link != own && linked+own != "" {
-				derive.Warnf(
-					env,
-					"link disagrees",
-					"PPN %s: BK %s has the link $9%s, which belongs to %s",
-					r.ppn,
-					f.class,
-					link,
-					cmp.Or(linked, "no class of the table"),
-				)
-			}
+			m.checkLink(r, f)
 		}
 		candidates := m.candidates(r)
 		for _, class := range m.classesOf(r, fields) {
-			if err == nil {
-				err = visit(Assessment{r.ppn, class, m.verdict(class, candidates)})
+			if err := visit(Assessment{r.ppn, class, m.verdict(class, candidates)}); err != nil {
+				return err
 			}
 		}
-		return err
+		return nil
 	})
+}
+
+// checkLink warns if the table of PPNs gives a field's class another link, or its link another class.
+func (m *model) checkLink(r *record, f bkField) {
+	link := f.Value('9')
+	linkedClass, ownLink := m.bk.byPPN[link], m.bk.ppn[f.class]
+	isInTable := linkedClass != "" || ownLink != ""
+	if link != "" && link != ownLink && isInTable {
+		m.warn("link disagrees", "PPN %s: BK %s has the link $9%s, which belongs to %s",
+			r.ppn, f.class, link, cmp.Or(linkedClass, "no class of the table"))
+	}
 }
 
 func (m *model) verdict(class string, candidates []candidate) string {

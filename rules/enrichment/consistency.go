@@ -27,6 +27,7 @@ type Finding struct {
 
 // Consistency returns the faults in the trusted mappings and then the notices, each in the order of the RVK.
 func Consistency(ctx context.Context, env rules.Env, opts Options) ([]Finding, error) {
+	ctx = env.Context(ctx)
 	opts.Strict = false
 	m, err := openModel(ctx, env, opts, needClasses)
 	if err != nil {

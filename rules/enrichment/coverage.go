@@ -107,6 +107,7 @@ func walk(nodes []*Node, yield func(*Node) bool) bool {
 
 // Coverage shows how far the trusted mappings cover a part of the RVK. It needs no records but for the gaps.
 func Coverage(ctx context.Context, env rules.Env, opts CoverageOptions) (*Tree, error) {
+	ctx = env.Context(ctx)
 	top, _, err := parseClass(opts.Class)
 	if opts.Class != "" && err != nil {
 		return nil, err

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/stemma-graph/stemma/graph/spill"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 	"github.com/stemma-graph/stemma/rules/internal/derive"
@@ -16,7 +17,8 @@ import (
 
 // Difference is a mapping that was added, removed or changed.
 type Difference struct {
-	// Change is "added", "removed" or "changed", and Aspects says of the last in what: "source", "type", "targets", "trust".
+	// Change is "added", "removed" or "changed". Aspects says of the last in what: "source", "type", "targets" or
+	// "trust".
 	Change  string   `json:"change"`
 	Aspects []string `json:"aspects,omitempty"`
 	Before  *Mapping `json:"before"`
@@ -57,6 +59,7 @@ func differences(before, after []*mapping) (list []Difference, index map[*mappin
 	for _, x := range before {
 		waiting[x.identity()] = append(waiting[x.identity()], x)
 	}
+	// pair takes the first waiting mapping that has the identity of x and fits.
 	pair := func(x *mapping, fits func(old *mapping) bool) (old *mapping) {
 		id := x.identity()
 		if i := slices.IndexFunc(waiting[id], fits); i >= 0 {
@@ -65,13 +68,17 @@ func differences(before, after []*mapping) (list []Difference, index map[*mappin
 		}
 		return old
 	}
+	// The unchanged ones are paired first, so that none is taken for the earlier state of another.
 	differing := slices.DeleteFunc(slices.Clone(after), func(x *mapping) bool {
 		return pair(x, func(old *mapping) bool { return aspects(old, x) == nil }) != nil
 	})
 	for _, x := range differing {
 		d := Difference{Change: "added", After: &x.Mapping}
 		if old := pair(x, func(*mapping) bool { return true }); old != nil {
-			d.Change, d.Before, d.Aspects, index[old] = "changed", &old.Mapping, aspects(old, x), len(list)
+			d.Change = "changed"
+			d.Before = &old.Mapping
+			d.Aspects = aspects(old, x)
+			index[old] = len(list)
 		}
 		index[x] = len(list)
 		list = append(list, d)
@@ -90,62 +97,79 @@ func differences(before, after []*mapping) (list []Difference, index map[*mappin
 func Diff(
 	ctx context.Context, env rules.Env, earlier queries.Source, opts PatchOptions, visit func(Difference) error,
 ) error {
+	ctx = env.Context(ctx)
 	now, err := newModel(ctx, env, opts.Options, needPPNs)
 	if err != nil {
 		return err
 	}
 	// What is odd about a record needs saying only once.
-	then := &model{opts: now.opts, bk: now.bk, loadedRVK: now.loadedRVK}
+	then := &model{opts: now.opts, bk: now.bk, loadedRVK: now.loadedRVK, warn: func(string, string, ...any) {}}
 	if err := then.useMappings(ctx, earlier); err != nil {
 		return err
-	} else if len(then.mappings) == 0 {
+	}
+	if len(then.mappings) == 0 {
 		return fmt.Errorf("in the earlier set, %w", errNoMappings)
-	} else if len(then.bySource)+len(now.bySource) == 0 {
-		derive.Warnf(env, "nothing trusted", "%s", now.nothingTrusted())
+	}
+	if len(then.bySource)+len(now.bySource) == 0 {
+		now.warn("nothing trusted", "%s", now.nothingTrusted())
 	}
 	list, index := differences(then.mappings, now.mappings)
-	affected := derive.Budget(forSorting(env)).NewSorter()
-	defer affected.Close()
-	var n uint64
-	err = now.inOrder(
-		ctx,
-		opts.Selection,
-		func(r *record) bool { return now.isMapped(r) || then.isMapped(r) },
-		func(r *record) error {
-			before, err := then.recompute(r, opts)
-			if err != nil {
-				return err
-			}
-			after, err := now.recompute(r, opts)
-			n++
-			for _, i := range causes(before, after, index) {
-				if err == nil {
-					err = affected.Add(
-						append(
-							binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint32(nil, uint32(i)), n),
-							r.ppn...),
-					)
-				}
-			}
+	affected := &affectedRecords{sorter: derive.Budget(sortingMemory(env)).NewSorter()}
+	defer affected.sorter.Close()
+	isMapped := func(r *record) bool { return now.isMapped(r) || then.isMapped(r) }
+	err = now.inOrder(ctx, opts.Selection, isMapped, func(r *record) error {
+		before, err := then.recompute(r, opts)
+		if err != nil {
 			return err
-		},
-	)
+		}
+		after, err := now.recompute(r, opts)
+		if err != nil {
+			return err
+		}
+		return affected.add(r.ppn, causes(before, after, index))
+	})
 	if err != nil && !errors.Is(err, errNoRecords) {
 		return err
 	}
-	next, records := 0, []string{}
-	visitUpTo := func(end int) (err error) {
-		for ; next < end && err == nil; next++ {
-			d := list[next]
-			d.Records = records
-			records = []string{}
-			err = visit(d)
+	return affected.each(list, visit)
+}
+
+// affectedRecords sorts records by the differences that affect them, and then in the order in which they came.
+type affectedRecords struct {
+	sorter *spill.Sorter // of the number of the difference (4 bytes), that of the record (8 bytes) and its PPN
+	count  uint64
+}
+
+func (a *affectedRecords) add(ppn string, differences []int) error {
+	a.count++
+	for _, i := range differences {
+		entry := binary.BigEndian.AppendUint32(nil, uint32(i))
+		entry = binary.BigEndian.AppendUint64(entry, a.count)
+		if err := a.sorter.Add(append(entry, ppn...)); err != nil {
+			return err
 		}
-		return err
 	}
-	err = affected.Each(func(entry []byte) error {
+	return nil
+}
+
+// each visits all the differences, each with its records.
+func (a *affectedRecords) each(list []Difference, visit func(Difference) error) error {
+	next := 0
+	ppns := []string{} // of list[next]
+	visitUpTo := func(end int) error {
+		for ; next < end; next++ {
+			d := list[next]
+			d.Records = ppns
+			ppns = []string{}
+			if err := visit(d); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	err := a.sorter.Each(func(entry []byte) error {
 		err := visitUpTo(int(binary.BigEndian.Uint32(entry)))
-		records = append(records, string(entry[12:]))
+		ppns = append(ppns, string(entry[4+8:]))
 		return err
 	})
 	if err != nil {

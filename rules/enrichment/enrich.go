@@ -1,20 +1,20 @@
 package enrichment
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
 	"github.com/stemma-graph/stemma/loaders/notation"
 	"github.com/stemma-graph/stemma/loaders/pica"
 	"github.com/stemma-graph/stemma/rules"
-	"github.com/stemma-graph/stemma/rules/internal/derive"
 )
 
-const (
-	rule = "bk-enrich"
-	// label marks a field as made from an RVK class.
-	label = "coli-conc RVK->BK"
-)
+// Rule is the rule, and the analysis, whose graph Enrich keeps.
+const Rule = "bk-enrich"
+
+// label marks a field as made from an RVK class.
+const label = "coli-conc RVK->BK"
 
 // PatchOptions says which records gain which classes.
 type PatchOptions struct {
@@ -57,11 +57,13 @@ type Counts struct {
 func (m *model) wanted(candidates []candidate, existing []string, leavesOnly bool) []candidate {
 	list := make([]candidate, 0, len(candidates))
 	for i, c := range candidates {
+		saysAsMuch := func(class string) bool { return class == c.class || m.bk.isAbove(c.class, class) }
+		isNarrower := func(other candidate) bool { return other.isBelow(c.target) }
 		switch {
 		case i > 0 && c.target == candidates[i-1].target:
 		case leavesOnly && !m.bk.isLeaf(c.class):
-		case slices.ContainsFunc(existing, func(class string) bool { return class == c.class || m.bk.isAbove(c.class, class) }):
-		case slices.ContainsFunc(candidates, func(other candidate) bool { return other.isBelow(c.target) }):
+		case slices.ContainsFunc(existing, saysAsMuch):
+		case slices.ContainsFunc(candidates, isNarrower):
 		default:
 			list = append(list, c)
 		}
@@ -69,6 +71,7 @@ func (m *model) wanted(candidates []candidate, existing []string, leavesOnly boo
 	return list
 }
 
+// update returns the patch of a record, and counts it.
 func (m *model) update(r *record, removed []pica.Field, added []candidate, counts *Counts) Update {
 	u := Update{
 		Patch:     slices.Grow(pica.NewPatch(r.ppn), len(removed)+len(added)),
@@ -79,10 +82,7 @@ func (m *model) update(r *record, removed []pica.Field, added []candidate, count
 	}
 	for _, c := range added {
 		f := pica.Field{Tag: notation.BKTag, Occurrence: "01", Subfields: []pica.Subfield{
-			{
-				Code:  '9',
-				Value: c.ppn,
-			},
+			{Code: '9', Value: c.ppn},
 			{Code: 'a', Value: c.class},
 			{Code: 'A', Value: label},
 			{Code: 'A', Value: c.mapping.Reference},
@@ -108,40 +108,49 @@ func (m *model) update(r *record, removed []pica.Field, added []candidate, count
 func Enrich(
 	ctx context.Context, env rules.Env, opts PatchOptions, visit func(Update) error,
 ) (counts Counts, err error) {
-	m, err := openModel(ctx, env, opts.Options, needPPNs)
+	ctx = env.Context(ctx)
+	opts.Policy = cmp.Or(opts.Policy, ByAccount)
+	run, err := rules.Begin(ctx, env, enrichRule(), enrichSettings{opts, len(opts.PPNs)})
 	if err != nil {
-		return counts, err
-	}
-	opts.Options = m.opts
-	run, err := derive.Start(env, rule, struct {
-		PatchOptions
-		Listed int `json:"listed_ppns,omitempty"`
-	}{opts, len(opts.PPNs)}, library.Text("bk-evidence"))
-	if err != nil {
-		return counts, err
+		return Counts{}, err
 	}
 	defer run.Close()
+	reading := env
+	reading.Source = run.Source()
+	m, err := openModel(ctx, reading, opts.Options, needPPNs)
+	if err != nil {
+		return Counts{}, err
+	}
 	f := newFacts(env, run)
 	defer f.close()
-	err = m.inOrder(ctx, opts.Selection, func(r *record) bool {
+	mayGain := func(r *record) bool {
 		counts.Selected++
 		return (opts.All || len(r.bkFields) == 0) && len(r.rvk) > 0
-	}, func(r *record) error {
+	}
+	err = m.inOrder(ctx, opts.Selection, mayGain, func(r *record) error {
 		fields, err := m.fieldsOf(r)
-		added := m.wanted(m.candidates(r), m.classesOf(r, fields), opts.LeavesOnly)
-		if err != nil || len(added) == 0 {
+		if err != nil {
 			return err
+		}
+		added := m.wanted(m.candidates(r), m.classesOf(r, fields), opts.LeavesOnly)
+		if len(added) == 0 {
+			return nil
 		}
 		if err := f.add(r, added); err != nil {
 			return err
 		}
 		return visit(m.update(r, nil, added, &counts))
 	})
-	if err == nil {
-		err = f.finish()
-	}
 	if err != nil {
 		return Counts{}, err
 	}
-	return counts, derive.Keep(ctx, env, run)
+	if err := f.finish(); err != nil {
+		return Counts{}, err
+	}
+	return counts, rules.Keep(ctx, env, run)
+}
+
+type enrichSettings struct {
+	PatchOptions
+	Listed int `json:"listed_ppns,omitempty"`
 }

@@ -13,19 +13,39 @@ import (
 	"github.com/stemma-graph/stemma/rules/internal/derive"
 )
 
+// The predicates of the rule's graph.
+const (
+	subjectProperty = vocab.DCTerms + "subject"
+	stepSource      = vocab.Stemma + "stepSource"
+	stepMapping     = vocab.Stemma + "stepMapping"
+	stepTarget      = vocab.Stemma + "stepTarget"
+	stepClass       = vocab.Stemma + "stepClass"
+	stepMappedClass = vocab.Stemma + "stepMappedClass"
+)
+
+// enrichRule returns the description of Rule.
+func enrichRule() rules.Rule {
+	return rules.Rule{
+		Name:       Rule,
+		Command:    "stemma bk enrich",
+		Evidence:   library.Text("bk-evidence"),
+		Predicates: []string{subjectProperty, stepSource, stepMapping, stepTarget, stepClass, stepMappedClass},
+	}
+}
+
 // facts fills the rule's graph with the additions and, once each, the steps that
 // led to them: up from a record's class to a mapped one, and across to the BK.
 type facts struct {
-	run     *derive.Run
+	run     *rules.Derivation
 	kept    bool
 	ascents *spill.Sorter // of the mapped class, a line break and the record's class
 	used    []*offer
 }
 
-func newFacts(env rules.Env, run *derive.Run) *facts {
-	budget := derive.Budget(env)
+func newFacts(env rules.Env, run *rules.Derivation) *facts {
+	budget := derive.Budget(env.Memory)
 	budget.Free /= 8
-	return &facts{run: run, kept: env.Store != nil || env.Endpoint != nil, ascents: budget.NewSorter()}
+	return &facts{run: run, kept: env.Keeps(), ascents: budget.NewSorter()}
 }
 
 func (f *facts) close() { f.ascents.Close() }
@@ -38,34 +58,51 @@ func stepTerm(parts ...string) graph.Term {
 	return graph.IRI(vocab.Stemma + "step:" + digest(parts...))
 }
 
-func (f *facts) add(r *record, added []candidate) (err error) {
+// add adds the classes that a record gains, and notes the steps to them.
+func (f *facts) add(r *record, added []candidate) error {
+	if !f.kept {
+		return nil
+	}
 	title := graph.IRI(vocab.PPN + r.ppn)
-	for i := 0; i < len(added) && f.kept && err == nil; i++ {
-		c := added[i]
-		if !c.used {
-			c.used, f.used = true, append(f.used, c.offer)
+	for _, c := range added {
+		if err := f.run.Add(title, subjectProperty, c.term); err != nil {
+			return err
 		}
-		if err = f.run.Add(title, vocab.DCTerms+"subject", c.term); err == nil && !c.noted {
-			c.noted, err = true, f.ascents.Add([]byte(c.path[len(c.path)-1]+"\n"+c.path[0]))
+		if !c.used {
+			c.used = true
+			f.used = append(f.used, c.offer)
+		}
+		if c.noted {
+			continue
+		}
+		c.noted = true
+		class, mapped := c.path[0], c.path[len(c.path)-1]
+		if err := f.ascents.Add([]byte(mapped + "\n" + class)); err != nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }
 
-func (f *facts) finish() (err error) {
+// finish adds the steps.
+func (f *facts) finish() error {
 	for _, c := range f.used {
 		step := stepTerm(c.mapping.node, c.class)
-		err = cmp.Or(err,
-			f.run.Add(step, vocab.Stemma+"stepSource", classTerm(notation.RVK, c.mapping.source())),
-			f.run.Add(step, vocab.Stemma+"stepMapping", graph.IRI(c.mapping.node)),
-			f.run.Add(step, vocab.Stemma+"stepTarget", c.term))
+		err := cmp.Or(
+			f.run.Add(step, stepSource, classTerm(notation.RVK, c.mapping.source())),
+			f.run.Add(step, stepMapping, graph.IRI(c.mapping.node)),
+			f.run.Add(step, stepTarget, c.term),
+		)
+		if err != nil {
+			return err
+		}
 	}
 	var (
 		last []byte
 		top  string
 		step graph.Term
 	)
-	return cmp.Or(err, f.ascents.Each(func(entry []byte) (err error) {
+	return f.ascents.Each(func(entry []byte) error {
 		if bytes.Equal(entry, last) {
 			return nil
 		}
@@ -74,8 +111,10 @@ func (f *facts) finish() (err error) {
 		if mapped != top {
 			top = mapped
 			step = stepTerm(mapped)
-			err = f.run.Add(step, vocab.Stemma+"stepMappedClass", classTerm(notation.RVK, mapped))
+			if err := f.run.Add(step, stepMappedClass, classTerm(notation.RVK, mapped)); err != nil {
+				return err
+			}
 		}
-		return cmp.Or(err, f.run.Add(step, vocab.Stemma+"stepClass", classTerm(notation.RVK, class)))
-	}))
+		return f.run.Add(step, stepClass, classTerm(notation.RVK, class))
+	})
 }

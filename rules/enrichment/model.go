@@ -7,15 +7,17 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/loaders/notation"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
-	"github.com/stemma-graph/stemma/rules/internal/derive"
 )
 
 // model is the two classifications and the judged mappings between them.
 type model struct {
-	env       rules.Env
+	env rules.Env
+	// warn reports a warning to the caller of the task.
+	warn      func(cause, format string, args ...any)
 	opts      Options
 	files     map[string]file
 	bk        *bkScheme
@@ -43,7 +45,8 @@ func newModel(ctx context.Context, env rules.Env, opts Options, needs need) (_ *
 		return nil, fmt.Errorf("the policy %q is neither %s nor %s", opts.Policy, ByAccount, ByConcordance)
 	}
 	m := &model{env: env, opts: opts}
-	if m.bk, m.loadedRVK, err = readSchemes(ctx, env); err != nil {
+	m.warn = func(cause, format string, args ...any) { warning.Report(ctx, cause, format, args...) }
+	if m.bk, m.loadedRVK, err = readSchemes(ctx, env.Source); err != nil {
 		return nil, err
 	}
 	err = m.useMappings(ctx, env.Source)
@@ -68,12 +71,12 @@ func openModel(ctx context.Context, env rules.Env, opts Options, needs need) (*m
 	}
 	m.warnOfTargets(needs)
 	if len(m.bySource) == 0 {
-		derive.Warnf(env, "nothing trusted", "%s", m.nothingTrusted())
+		m.warn("nothing trusted", "%s", m.nothingTrusted())
 	} else if opts.Policy != ByConcordance && len(opts.Concordances) > 0 && needs > needNothing {
-		derive.Warnf(env, "unused setting", "--trust-concordance counts only with --policy concordances")
+		m.warn("unused setting", "--trust-concordance counts only with --policy concordances")
 	}
 	for _, name := range m.absentConcordances() {
-		derive.Warnf(env, "unused setting", "no mapping here is in the concordance or file %s", name)
+		m.warn("unused setting", "no mapping here is in the concordance or file %s", name)
 	}
 	for _, name := range slices.Sorted(maps.Keys(opts.Conventions)) {
 		if !slices.ContainsFunc(m.mappings, func(x *mapping) bool { return x.file.isNamed(name) }) {
@@ -139,7 +142,7 @@ func (m *model) warnOfTargets(needs need) {
 			}
 		}
 		if n > 0 {
-			derive.Warnf(m.env, cause, "not using %s with a target %s, such as %s; %s",
+			m.warn(cause, "not using %s with a target %s, such as %s; %s",
 				plural(n, "mapping"), problem, example, remedy)
 		}
 	}
@@ -170,6 +173,7 @@ func (m *model) withoutPPN(x *mapping) (targets []string) {
 
 // Mappings returns every mapping with the verdicts on it, in the order of input.
 func Mappings(ctx context.Context, env rules.Env, opts Options) ([]Mapping, error) {
+	ctx = env.Context(ctx)
 	m, err := openModel(ctx, env, opts, needNothing)
 	if err != nil {
 		return nil, err

@@ -13,6 +13,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/loaders/notation"
 	"github.com/stemma-graph/stemma/loaders/pica"
 	"github.com/stemma-graph/stemma/rules"
@@ -51,78 +52,108 @@ var (
 	sourceColumn = column{"bk-record-sources", func(r *record, source string) { r.sources = append(r.sources, source) }}
 )
 
-// forSorting leaves most of the memory to the classifications, which do not spill.
-func forSorting(env rules.Env) rules.Env {
-	env.Memory = cmp.Or(env.Memory, graph.DefaultMemory) / 4
-	return env
+// sortingMemory leaves most of the memory to the classifications, which do not spill.
+func sortingMemory(env rules.Env) int64 { return cmp.Or(env.Memory, graph.DefaultMemory) / 4 }
+
+// recordReader puts a record together from the rows about its PPN. Of one that is in several files, the last counts.
+type recordReader struct {
+	files   map[string]file
+	current record
+	in      string // the graph of the file that counts, or "" if the PPN has no record
+	repeats int    // how often the record is in that file
+	last    file   // saves looking up the file of each row
 }
 
-// eachRecord visits the records by PPN. Of one that is in several files, the last copy counts.
+// takePlace takes a row of bk-records.rq.
+func (rr *recordReader) takePlace(values []string) {
+	in := values[0]
+	number, _ := strconv.Atoi(values[1]) // the loader writes an integer
+	if in != rr.last.graph {
+		rr.last = rr.files[in]
+	}
+	switch {
+	case in == rr.in:
+		rr.current.number = min(rr.current.number, number)
+		rr.repeats++
+	case rr.in == "" || rr.last.rank > rr.current.file:
+		rr.in = in
+		rr.current.file = rr.last.rank
+		rr.current.number = number
+		rr.repeats = 1
+	}
+}
+
+// reset makes rr ready for the next PPN, and keeps its buffers.
+func (rr *recordReader) reset() {
+	rr.in = ""
+	rr.current = record{rvk: rr.current.rvk[:0], bkFields: rr.current.bkFields[:0]}
+}
+
+// eachRecord visits the records by PPN, with some of their columns filled.
 func eachRecord(
 	ctx context.Context, env rules.Env, files map[string]file, columns []column, visit func(*record) error,
 ) error {
-	var (
-		r             record
-		in            string
-		copies, total int
-		last          file
-	)
-	// Gather gives the rows of the first feed first, which settles the copy.
-	feeds := []derive.Feed{{Query: library.Query("bk-records"), Take: func(values []string) {
-		number, _ := strconv.Atoi(values[1]) // the loader writes an integer
-		if values[0] != last.graph {
-			last = files[values[0]]
-		}
-		rank := last.rank
-		if values[0] == in {
-			r.number = min(r.number, number)
-			copies++
-		} else if in == "" || rank > r.file {
-			in = values[0]
-			r.file = rank
-			r.number = number
-			copies = 1
-		}
-	}}}
+	rr := &recordReader{files: files}
+	// Gather gives the rows of the first feed first, which settles the file that counts.
+	feeds := []derive.Feed{{Source: env.Source, Query: library.Query("bk-records"), Take: rr.takePlace}}
 	for _, c := range columns {
-		feeds = append(feeds, derive.Feed{Query: library.Query(c.query), Take: func(values []string) {
-			if values[0] == in {
-				c.add(&r, values[1])
+		take := func(values []string) {
+			if values[0] == rr.in {
+				c.add(&rr.current, values[1])
 			}
-		}})
-	}
-	err := derive.Gather(ctx, forSorting(env), feeds, func(iri string) (err error) {
-		r.ppn = strings.TrimPrefix(iri, vocab.PPN)
-		if in != "" {
-			total++
-			if copies > 1 {
-				derive.Warnf(
-					env,
-					"repeated record",
-					"PPN %s is in %s %d times; the fields of all copies count",
-					r.ppn,
-					files[in].name,
-					copies,
-				)
-			}
-			err = visit(&r)
 		}
-		in = ""
-		r = record{rvk: r.rvk[:0], bkFields: r.bkFields[:0]}
-		return err
+		feeds = append(feeds, derive.Feed{Source: env.Source, Query: library.Query(c.query), Take: take})
+	}
+	hasRecords := false
+	err := derive.Gather(ctx, sortingMemory(env), feeds, func(iri string) error {
+		defer rr.reset()
+		if rr.in == "" {
+			return nil
+		}
+		hasRecords = true
+		rr.current.ppn = strings.TrimPrefix(iri, vocab.PPN)
+		if rr.repeats > 1 {
+			warning.Report(ctx, "repeated record", "PPN %s is in %s %d times; the fields of all copies count",
+				rr.current.ppn, files[rr.in].name, rr.repeats)
+		}
+		return visit(&rr.current)
 	})
-	if err == nil && total == 0 {
+	if err == nil && !hasRecords {
 		return errNoRecords
 	}
 	return err
 }
 
-// appendOrder appends what sorts records in the order of input.
-func (r *record) appendOrder(b []byte) []byte {
-	return binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint32(b, uint32(r.file)), uint64(r.number))
+// orderBytes is the length of what sorts the scratch forms of records in the order of input.
+const orderBytes = 4 + 8
+
+// appendTo appends the scratch form of r: its file and number, its PPN, and after a zero byte each, its RVK classes and
+// its BK fields, one to a line. Neither a notation nor a field holds a line break or a zero byte.
+func (r *record) appendTo(b []byte) []byte {
+	b = binary.BigEndian.AppendUint32(b, uint32(r.file))
+	b = binary.BigEndian.AppendUint64(b, uint64(r.number))
+	b = append(b, r.ppn...)
+	for _, list := range [...][]string{r.rvk, r.bkFields} {
+		b = append(b, 0)
+		for _, text := range list {
+			b = append(b, text...)
+			b = append(b, '\n')
+		}
+	}
+	return b
 }
 
-const orderBytes = 12
+// read sets r from its scratch form.
+func (r *record) read(entry []byte) {
+	isBreak := func(c rune) bool { return c == '\n' }
+	ppn, rest, _ := strings.Cut(string(entry[orderBytes:]), "\x00")
+	rvk, bkFields, _ := strings.Cut(rest, "\x00")
+	*r = record{
+		ppn:      ppn,
+		rvk:      slices.AppendSeq(r.rvk[:0], strings.FieldsFuncSeq(rvk, isBreak)),
+		bkFields: strings.FieldsFunc(bkFields, isBreak),
+	}
+}
 
 // Selection narrows a task to some records. The zero value takes all.
 type Selection struct {
@@ -163,7 +194,7 @@ func (m *model) inOrder(ctx context.Context, s Selection, wanted func(*record) b
 	for _, ppn := range s.PPNs {
 		unseen[ppn] = true
 	}
-	sorter := derive.Budget(forSorting(m.env)).NewSorter()
+	sorter := derive.Budget(sortingMemory(m.env)).NewSorter()
 	defer sorter.Close()
 	var b []byte
 	err = eachRecord(ctx, m.env, m.files, []column{rvkColumn, bkColumn, linkColumn}, func(r *record) error {
@@ -172,33 +203,22 @@ func (m *model) inOrder(ctx context.Context, s Selection, wanted func(*record) b
 		if !listed || s.Class != "" && !slices.ContainsFunc(r.rvk, isBelow) || !wanted(r) {
 			return nil
 		}
-		// Neither a notation nor a field holds a line break or a zero byte.
-		b = append(r.appendOrder(b[:0]), r.ppn...)
-		for _, list := range [][]string{r.rvk, r.bkFields} {
-			b = append(b, 0)
-			for _, text := range list {
-				b = append(append(b, text...), '\n')
-			}
-		}
+		b = r.appendTo(b[:0])
 		return sorter.Add(b)
 	})
 	if err != nil {
 		return err
 	}
 	for _, ppn := range slices.Sorted(maps.Keys(unseen)) {
-		derive.Warnf(m.env, "unknown PPN", "no record here has the PPN %s", ppn)
+		m.warn("unknown PPN", "no record here has the PPN %s", ppn)
 	}
 	var r record
-	isBreak := func(c rune) bool { return c == '\n' }
 	return sorter.Each(func(entry []byte) error {
-		ppn, rest, _ := strings.Cut(string(entry[orderBytes:]), "\x00")
-		rvk, bkFields, _ := strings.Cut(rest, "\x00")
-		r = record{
-			ppn:      ppn,
-			rvk:      slices.AppendSeq(r.rvk[:0], strings.FieldsFuncSeq(rvk, isBreak)),
-			bkFields: strings.FieldsFunc(bkFields, isBreak),
+		if err := ctx.Err(); err != nil {
+			return err
 		}
-		return cmp.Or(ctx.Err(), visit(&r))
+		r.read(entry)
+		return visit(&r)
 	})
 }
 
@@ -224,7 +244,7 @@ func (m *model) fieldsOf(r *record) ([]bkField, error) {
 func (m *model) classesOf(r *record, fields []bkField) (classes []string) {
 	for _, f := range fields {
 		if f.class == "" {
-			derive.Warnf(m.env, "no notation", "PPN %s: %.60s has no notation, and the table of PPNs none for its link",
+			m.warn("no notation", "PPN %s: %.60s has no notation, and the table of PPNs none for its link",
 				r.ppn, f.Field)
 		} else {
 			classes = append(classes, f.class)

@@ -10,8 +10,8 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/pica"
+	"github.com/stemma-graph/stemma/loaders/rdf/token"
 	"github.com/stemma-graph/stemma/rules"
-	"github.com/stemma-graph/stemma/rules/internal/derive"
 )
 
 // ReviseOptions adds to PatchOptions what only a revision needs.
@@ -23,23 +23,21 @@ type ReviseOptions struct {
 
 // words spells a label as labels are compared.
 func words(text string) string {
-	return strings.Join(
-		strings.FieldsFunc(strings.ToLower(text),
-			func(c rune) bool { return !unicode.IsLetter(c) && !unicode.IsDigit(c) }),
-		" ",
-	)
+	isSeparator := func(c rune) bool { return !unicode.IsLetter(c) && !unicode.IsDigit(c) }
+	return strings.Join(strings.FieldsFunc(strings.ToLower(text), isSeparator), " ")
 }
 
 var labelWords = words(label)
 
 func isLabel(source string) bool { return source == label || words(source) == labelWords }
 
+// isOurs reports whether an enrichment made the field.
 func (f bkField) isOurs() bool { return slices.ContainsFunc(f.Values('A'), isLabel) }
 
 // names reports whether a field credits a mapping. One without a reference is credited by naming none.
 func (f bkField) names(x *mapping) bool {
 	references := slices.DeleteFunc(f.Values('A'),
-		func(source string) bool { return isLabel(source) || !strings.Contains(source, ":") })
+		func(source string) bool { return isLabel(source) || !token.IsAbsolute(source) })
 	if x.Reference == "" {
 		return len(references) == 0
 	}
@@ -69,6 +67,7 @@ func (m *model) recompute(r *record, opts PatchOptions) (v revision, err error) 
 	return v, err
 }
 
+// changes returns our fields that no longer follow from the mapping that they credit, and the classes that are lacking.
 func (v revision) changes() (removed []pica.Field, added []candidate) {
 	added = slices.Clone(v.wanted)
 	for _, f := range v.ours {
@@ -88,6 +87,7 @@ func (v revision) changes() (removed []pica.Field, added []candidate) {
 func Revise(
 	ctx context.Context, env rules.Env, opts ReviseOptions, visit func(Update) error,
 ) (counts Counts, err error) {
+	ctx = env.Context(ctx)
 	m, err := openModel(ctx, env, opts.Options, needPPNs)
 	if err != nil {
 		return counts, err
@@ -95,38 +95,43 @@ func Revise(
 	if len(m.bySource) == 0 {
 		return counts, fmt.Errorf("a revision without a trusted mapping would remove every field marked %q", label)
 	}
-	if gap, err := m.gap(ctx); err != nil {
+	gap, err := m.gap(ctx)
+	if err != nil {
 		return counts, err
-	} else if gap != "" && !opts.AllowPartial {
-		return counts, fmt.Errorf(
-			"the mappings are loaded only in part, so a revision could remove sound fields: %s; load them whole, or add --allow-partial",
-			gap,
-		)
 	}
-	err = m.inOrder(ctx, opts.Selection, func(r *record) bool {
+	if gap != "" && !opts.AllowPartial {
+		return counts, fmt.Errorf("the mappings are loaded only in part, so a revision could remove sound fields: %s; "+
+			"load them whole, or add --allow-partial", gap)
+	}
+	mayChange := func(r *record) bool {
 		counts.Selected++
-		if len(r.links) > 0 && len(r.bkFields) > 0 {
-			if fields, _ := m.fieldsOf(r); slices.ContainsFunc(fields, bkField.isOurs) {
-				derive.Warnf(
-					env,
-					"no notation",
-					"PPN %s is left as it is: its RVK field $9%s has no notation; download the record with its links expanded",
-					r.ppn,
-					r.links[0],
-				)
-				return false
-			}
-		}
-		return len(r.bkFields) > 0 || m.isMapped(r)
-	}, func(r *record) error {
+		return m.isRevisable(r)
+	}
+	err = m.inOrder(ctx, opts.Selection, mayChange, func(r *record) error {
 		v, err := m.recompute(r, opts.PatchOptions)
-		removed, added := v.changes()
-		if err != nil || len(removed)+len(added) == 0 {
+		if err != nil {
 			return err
+		}
+		removed, added := v.changes()
+		if len(removed)+len(added) == 0 {
+			return nil
 		}
 		return visit(m.update(r, removed, added, &counts))
 	})
 	return counts, err
+}
+
+// isRevisable reports whether a revision could change a record. It must not if it cannot read the RVK class from which
+// one of our fields may have been made.
+func (m *model) isRevisable(r *record) bool {
+	if len(r.links) > 0 && len(r.bkFields) > 0 {
+		if fields, _ := m.fieldsOf(r); slices.ContainsFunc(fields, bkField.isOurs) {
+			m.warn("no notation", "PPN %s is left as it is: its RVK field $9%s has no notation; "+
+				"download the record with its links expanded", r.ppn, r.links[0])
+			return false
+		}
+	}
+	return len(r.bkFields) > 0 || m.isMapped(r)
 }
 
 // gap says why the mappings, or what they depend on, seem incomplete, or is "".

@@ -9,9 +9,9 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/loaders/notation"
-	"github.com/stemma-graph/stemma/rules"
-	"github.com/stemma-graph/stemma/rules/internal/derive"
+	"github.com/stemma-graph/stemma/queries"
 )
 
 // tree holds the loaded classes of a scheme, each with its stated parent or "".
@@ -63,7 +63,7 @@ func (b *bkScheme) isAbove(upper, lower string) bool {
 func (b *bkScheme) isLeaf(class string) bool { return !b.inner[class] }
 
 // readSchemes returns the BK, and the loaded classes of the RVK.
-func readSchemes(ctx context.Context, env rules.Env) (*bkScheme, tree, error) {
+func readSchemes(ctx context.Context, source queries.Source) (*bkScheme, tree, error) {
 	bk := &bkScheme{
 		classes:   tree{},
 		ancestors: map[string][]string{},
@@ -74,7 +74,7 @@ func readSchemes(ctx context.Context, env rules.Env) (*bkScheme, tree, error) {
 	trees := map[notation.Scheme]tree{notation.BK: bk.classes, notation.RVK: {}}
 	links := map[notation.Scheme][][2]string{}
 	ppns := map[string][]string{}
-	err := selectRows(ctx, env.Source, "bk-classes", func(row []graph.Term) {
+	err := selectRows(ctx, source, "bk-classes", func(row []graph.Term) {
 		class, ok := notation.FromIRI(row[0].Value())
 		if !ok {
 			return
@@ -86,7 +86,8 @@ func readSchemes(ctx context.Context, env rules.Env) (*bkScheme, tree, error) {
 			return
 		}
 		trees[class.Scheme][name] = ""
-		switch other, _ := notation.FromIRI(row[2].Value()); {
+		other, _ := notation.FromIRI(row[2].Value())
+		switch {
 		case other.Scheme != class.Scheme:
 		case property == vocab.SKOS+"broader":
 			links[class.Scheme] = append(links[class.Scheme], [2]string{name, strings.Clone(other.Notation)})
@@ -98,25 +99,23 @@ func readSchemes(ctx context.Context, env rules.Env) (*bkScheme, tree, error) {
 		t.link(links[scheme])
 	}
 	for class, parent := range bk.classes {
-		bk.ancestors[class], bk.inner[parent] = upwards(class, func(c string) string { return bk.classes[c] })[1:], true
+		path := upwards(class, func(c string) string { return bk.classes[c] })
+		bk.ancestors[class] = path[1:]
+		bk.inner[parent] = true
 	}
 	for _, class := range slices.Sorted(maps.Keys(ppns)) {
 		if list := sortedSet(ppns[class]); len(list) == 1 {
 			bk.ppn[class] = list[0]
 			bk.byPPN[list[0]] = class
 		} else {
-			derive.Warnf(
-				env,
-				"several PPNs",
-				"the tables give BK %s the PPNs %s, so none is used",
-				class,
-				strings.Join(list, " and "),
-			)
+			warning.Report(ctx, "several PPNs", "the tables give BK %s the PPNs %s, so none is used",
+				class, strings.Join(list, " and "))
 		}
 	}
 	return bk, trees[notation.RVK], err
 }
 
+// sortedSet returns a sorted copy of a list without its repetitions.
 func sortedSet(list []string) []string { return slices.Compact(slices.Sorted(slices.Values(list))) }
 
 // rvkScheme is what is known of the RVK: the loaded classes and the sources of mappings.
@@ -145,8 +144,10 @@ func newRVK(loaded tree, sources []string) *rvkScheme {
 			r.spans = append(r.spans, spanned{Span: span, class: class})
 		}
 	}
-	slices.SortFunc(r.spans,
-		func(a, b spanned) int { return cmp.Or(a.Compare(b.Span), strings.Compare(b.class, a.class)) })
+	slices.SortFunc(r.spans, func(a, b spanned) int {
+		return cmp.Or(a.Compare(b.Span), strings.Compare(b.class, a.class))
+	})
+	// With these links, parent can step over all the spans that end too early instead of trying each.
 	for i := range r.spans {
 		before := i - 1
 		for before >= 0 && r.spans[before].End <= r.spans[i].End {

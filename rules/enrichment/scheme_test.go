@@ -10,21 +10,14 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/notation"
 	"github.com/stemma-graph/stemma/queries"
-	"github.com/stemma-graph/stemma/rules"
 	"github.com/stemma-graph/stemma/testdata/testenv"
 )
 
 func TestInferredParentsAreThoseOnRecord(t *testing.T) {
 	// The derived file has the attested parents, of which the rule misses one, and otherwise inferred ones.
 	for _, name := range []string{"rvk-attested.ndjson", "rvk-derived.ndjson.gz"} {
-		_, stated, err := readSchemes(
-			t.Context(),
-			rules.Env{
-				Source: &queries.Engine{
-					Stores: []*graph.Store{testenv.Store(t, testenv.Shared(t, "enrichment/rvk/"+name))},
-				},
-			},
-		)
+		store := testenv.Store(t, testenv.Shared(t, "enrichment/rvk/"+name))
+		_, stated, err := readSchemes(t.Context(), &queries.Engine{Stores: []*graph.Store{store}})
 		testenv.Check(t, err)
 		inferred := newRVK(tree{}, slices.AppendSeq(slices.Collect(maps.Keys(stated)), maps.Values(stated)))
 		var missed []string

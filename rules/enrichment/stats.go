@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/stemma-graph/stemma/loaders/rdf/token"
 	"github.com/stemma-graph/stemma/rules"
 )
 
@@ -17,8 +18,14 @@ type Statistics struct {
 	ByPair, ByMapping map[string]int64
 }
 
+// isReference reports whether the source of a field names a mapping. A note such as "GND: 2019" only looks like an IRI.
+func isReference(source string) bool {
+	return token.IsAbsolute(source) && !strings.Contains(source, " ")
+}
+
 // Stats counts the enriched records among those that are loaded.
 func Stats(ctx context.Context, env rules.Env) (Statistics, error) {
+	ctx = env.Context(ctx)
 	s := Statistics{ByPair: map[string]int64{}, ByMapping: map[string]int64{}}
 	files, err := readFiles(ctx, env.Source)
 	if err != nil {
@@ -37,7 +44,7 @@ func Stats(ctx context.Context, env rules.Env) (Statistics, error) {
 				if len(schemes) == 2 {
 					pairs = append(pairs, strings.Join(schemes, "-"))
 				}
-			} else if strings.Contains(source, "://") || strings.HasPrefix(source, "urn:") {
+			} else if isReference(source) {
 				s.ByMapping[strings.Clone(source)]++
 			}
 		}

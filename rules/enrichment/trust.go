@@ -8,6 +8,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/rdf/token"
 	"github.com/stemma-graph/stemma/queries"
 )
 
@@ -42,15 +43,18 @@ func readStanding(ctx context.Context, source queries.Source, byNode map[string]
 
 // isNamed reports whether a user means the file by a path or a name, or its graph by an IRI.
 func (f file) isNamed(text string) bool {
-	if text == f.graph || strings.Contains(text, "://") && !strings.HasPrefix(text, "file:") {
-		return text == f.graph && text != ""
+	if text == f.graph || text == f.name {
+		return text != ""
+	}
+	isPath := strings.HasPrefix(text, "file:") || filepath.VolumeName(text) != ""
+	if token.IsAbsolute(text) && !isPath {
+		return false
 	}
 	// A loaded file is known without the ending of its compression.
 	name := filepath.Base(text)
 	stem, _, _ := strings.Cut(f.name, ".")
-	return name == f.name || name == stem ||
-		slices.Contains([]string{".gz", ".zst", ".bz2", ".xz"}, strings.TrimPrefix(name, f.name)) &&
-			strings.HasPrefix(name, f.name)
+	ending, startsAlike := strings.CutPrefix(name, f.name)
+	return name == stem || startsAlike && slices.Contains([]string{"", ".gz", ".zst", ".bz2", ".xz"}, ending)
 }
 
 // isIn reports whether the mapping belongs to a concordance that a user names. A

@@ -32,12 +32,10 @@ type Lists struct {
 // ParseLists reads YAML or JSON. A list that it leaves out stays the built-in one.
 func ParseLists(text []byte) (l Lists, err error) {
 	for _, text := range [][]byte{[]byte(DefaultLists), text} {
-		d := yaml.NewDecoder(bytes.NewReader(text))
-		d.KnownFields(true)
-		if err == nil {
-			if err = d.Decode(&l); errors.Is(err, io.EOF) {
-				err = nil
-			}
+		decoder := yaml.NewDecoder(bytes.NewReader(text))
+		decoder.KnownFields(true)
+		if err := decoder.Decode(&l); err != nil && !errors.Is(err, io.EOF) {
+			return l, err
 		}
 	}
 	for i, prefix := range l.Prefixes {
@@ -46,7 +44,7 @@ func ParseLists(text []byte) (l Lists, err error) {
 	for i, clue := range l.Clues {
 		l.Clues[i] = "/" + strings.TrimPrefix(strings.ToLower(strings.TrimSpace(clue)), "/")
 	}
-	return l, err
+	return l, nil
 }
 
 // record is what the tests read of a Work or a Source.
@@ -106,11 +104,9 @@ func (l Lists) findings(records []*record) (all []finding) {
 	if _, prefix := records[0].doi(); prefix != "" && len(prefixes(records)) == 1 {
 		i := slices.IndexFunc(records, func(r *record) bool { return slices.Contains(noticeTypes, r.kind) })
 		if i >= 0 {
-			all = append(
-				all,
-				found("F",
-					"%s has the type %s, and all DOIs have the prefix %s", records[i].id, records[i].kind, prefix),
-			)
+			notice := records[i]
+			all = append(all, found("F", "%s has the type %s, and all DOIs have the prefix %s",
+				notice.id, notice.kind, prefix))
 		}
 		if len(records) == 2 {
 			all = append(all, found("C", "%s and %s have the one DOI prefix %s", records[0].id, records[1].id, prefix))
@@ -144,15 +140,17 @@ func prefixes(records []*record) (all []string) {
 	return all
 }
 
-// obstacles returns why the tests cannot be run on records, as causes and details.
-func obstacles(records []*record) (all [][2]string) {
+// obstacle is a reason why the tests cannot be run, as the cause and the detail of a warning.
+type obstacle struct{ cause, detail string }
+
+func obstacles(records []*record) (all []obstacle) {
 	for _, r := range records {
 		if !r.exists {
-			all = append(all, [2]string{"id without a record", strings.TrimSpace(r.id + " has no record " + r.gone)})
+			all = append(all, obstacle{"id without a record", strings.TrimSpace(r.id + " has no record " + r.gone)})
 		}
 	}
 	if slices.ContainsFunc(records, func(r *record) bool { return r.isWork() != records[0].isWork() }) {
-		all = append(all, [2]string{"mixed kinds", "it mixes Works and Sources"})
+		all = append(all, obstacle{"mixed kinds", "it mixes Works and Sources"})
 	}
 	return all
 }
@@ -160,7 +158,7 @@ func obstacles(records []*record) (all [][2]string) {
 // hints says what the graph shows about a row that has no category.
 func hints(records []*record) (all []string) {
 	for _, obstacle := range obstacles(records) {
-		all = append(all, obstacle[1])
+		all = append(all, obstacle.detail)
 	}
 	works := slices.DeleteFunc(slices.Clone(records), func(r *record) bool { return !r.isWork() || !r.exists })
 	if distinct := slices.DeleteFunc(prefixes(works), func(p string) bool { return p == "" }); len(distinct) > 1 {

@@ -6,18 +6,27 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/rules"
 )
 
 // grades holds a note on each link that was graded, by the resource's IRI and the record's id.
+//
+// They are shown with the rows, but are no part of the rule's graph, which so does not depend on whether and when the
+// links were graded.
 type grades map[[2]string]string
 
+// fetchGrades returns the grades for the waiting rows, if anybody will see those.
 func (c *classifier) fetchGrades(ctx context.Context) (grades, error) {
 	all := grades{}
+	if c.row == nil {
+		return all, nil
+	}
 	iris := make([]graph.Term, len(c.waiting))
 	for i, row := range c.waiting {
 		iris[i] = graph.IRI(row.iri)
 	}
-	return all, library.Each(ctx, c.env.Source, "multimapped-grades", "resource", iris, func(row []graph.Term) error {
+	err := library.Each(ctx, c.env.WithPending(), "multimapped-grades", "resource", iris, func(row []graph.Term) error {
+		c.hasGrades = true
 		id := strings.TrimPrefix(row[1].Value(), vocab.OpenAlex)
 		title := "no title to compare"
 		if !row[3].IsZero() {
@@ -26,6 +35,15 @@ func (c *classifier) fetchGrades(ctx context.Context) (grades, error) {
 		all[[2]string{row[0].Value(), id}] = id + " " + row[2].Value() + " (" + title + ")"
 		return nil
 	})
+	return all, err
+}
+
+// warnOfGrades warns if the grades that were shown are stale.
+func (c *classifier) warnOfGrades(ctx context.Context) error {
+	if !c.hasGrades {
+		return nil
+	}
+	return rules.WarnIfStale(ctx, c.env.Source, library.Query("multimapped-grades").Reads(), false)
 }
 
 // hinted adds the grades of a row's links to its hint. They show which record is the resource's own.

@@ -51,109 +51,136 @@ type MapOptions struct {
 
 // Map links each resource of Meta to the OpenAlex records that share its PIDs,
 // and keeps the links as the graph of the rule "map".
-func Map(ctx context.Context, env rules.Env, opts MapOptions) (c Counts, err error) {
-	s, err := newSurvey(ctx, env, opts.Options, "")
-	if err != nil {
-		return c, err
-	}
-	defer s.close()
-	if !s.loaded["openalex"] {
-		return c, errNoOpenAlex
-	}
-	row := opts.Row
-	if row == nil {
-		row = func(Table, ...string) error { return nil }
-	}
-	byRecord := derive.Budget(env).NewSorter()
-	defer byRecord.Close()
-	s.feedMeta(false)
-	err = s.run(ctx, func(r *resource, o outcome, ids []string) error {
-		*[...]*int64{&c.NotProcessed, &c.Skipped, &c.NonMapped, &c.Mapped, &c.MultiMapped}[o]++
-		if o >= nonMapped && opts.Intermediate {
-			if err := row(PrimaryTable, r.omid(), strings.Join(r.pids, " "), r.kind); err != nil {
-				return err
-			}
-		}
-		switch o {
-		case nonMapped:
-			return row(NonMappedTable, r.omid(), r.kind)
-		case multiMapped:
-			return row(MultiMappedTable, r.omid(), strings.Join(ids, " "), r.kind)
-		case mapped:
-			if err := byRecord.Add([]byte(ids[0] + " " + r.omid())); err != nil {
-				return err
-			}
-			return row(MappedTable, r.omid(), ids[0], r.kind)
-		default:
-			return nil
-		}
-	})
-	if err == nil && c == (Counts{NotProcessed: c.NotProcessed}) && !s.loaded["csv"] {
-		err = &rules.MissingError{
-			What: "PIDs of Meta resources",
-			Load: "the id folder of Meta's RDF dump, or its CSV dump",
-		}
-	}
-	if err == nil {
-		c.Inverted, err = inverted(byRecord, row)
-	}
-	if err == nil && opts.Intermediate {
-		err = intermediate(ctx, env, row)
-	}
+func Map(ctx context.Context, env rules.Env, opts MapOptions) (Counts, error) {
+	ctx = env.Context(ctx)
+	links, err := beginLinks(ctx, env, opts.Options)
 	if err != nil {
 		return Counts{}, err
 	}
-	return c, s.keep(ctx)
+	s := &survey{env: env, opts: Options{SkipKnown: opts.SkipKnown}, own: links, links: links, source: links.Source()}
+	defer s.close()
+	if err := s.readInputs(ctx); err != nil {
+		return Counts{}, err
+	}
+	if !s.loaded.openAlex {
+		return Counts{}, errNoOpenAlex
+	}
+	t := &tables{opts: opts, byRecord: derive.Budget(env.Memory).NewSorter()}
+	defer t.byRecord.Close()
+	s.feedMeta(false)
+	if err := s.run(ctx, t.add); err != nil {
+		return Counts{}, err
+	}
+	if !s.loaded.csv && t.counts == (Counts{NotProcessed: t.counts.NotProcessed}) {
+		return Counts{}, errNoPIDs
+	}
+	if err := t.writeInverted(); err != nil {
+		return Counts{}, err
+	}
+	if opts.Intermediate {
+		if err := t.writeIntermediate(ctx, env); err != nil {
+			return Counts{}, err
+		}
+	}
+	return t.counts, s.keep(ctx)
 }
 
-// inverted finds the records to which several resources were mapped.
-func inverted(byRecord *spill.Sorter, row func(Table, ...string) error) (n int64, err error) {
-	var record, waiting string
-	err = byRecord.Each(func(entry []byte) error {
+// tables counts the outcomes, and hands over the rows of the tables.
+type tables struct {
+	opts     MapOptions
+	counts   Counts
+	byRecord *spill.Sorter // of the mapped resources: the record's id, a space and the OMID
+}
+
+func (t *tables) write(table Table, cells ...string) error {
+	if t.opts.Row == nil {
+		return nil
+	}
+	return t.opts.Row(table, cells...)
+}
+
+func (t *tables) add(r *resource, o outcome, ids []string) error {
+	switch o {
+	case notProcessed:
+		t.counts.NotProcessed++
+		return nil
+	case skipped:
+		t.counts.Skipped++
+		return nil
+	}
+	omid := r.omid()
+	if t.opts.Intermediate {
+		if err := t.write(PrimaryTable, omid, strings.Join(r.pids, " "), r.kind); err != nil {
+			return err
+		}
+	}
+	switch o {
+	case nonMapped:
+		t.counts.NonMapped++
+		return t.write(NonMappedTable, omid, r.kind)
+	case multiMapped:
+		t.counts.MultiMapped++
+		return t.write(MultiMappedTable, omid, strings.Join(ids, " "), r.kind)
+	}
+	t.counts.Mapped++
+	if err := t.byRecord.Add([]byte(ids[0] + " " + omid)); err != nil {
+		return err
+	}
+	return t.write(MappedTable, omid, ids[0], r.kind)
+}
+
+// writeInverted writes the resources that share their record with another.
+func (t *tables) writeInverted() error {
+	var record, first string // first is the record's first resource, until it turns out to have a second
+	return t.byRecord.Each(func(entry []byte) error {
 		id, omid, _ := strings.Cut(string(entry), " ")
 		if id != record {
-			record, waiting = id, omid
+			record = id
+			first = omid
 			return nil
 		}
-		for _, omid := range []string{waiting, omid} {
-			if omid == "" {
-				continue
+		if first != "" {
+			t.counts.Inverted++
+			if err := t.write(InvertedTable, first, id); err != nil {
+				return err
 			}
-			n++
-			if err := row(InvertedTable, omid, id); err != nil {
+			first = ""
+		}
+		t.counts.Inverted++
+		return t.write(InvertedTable, omid, id)
+	})
+}
+
+// writeIntermediate writes the tables of venues and agents, and of the PIDs that OpenAlex offers.
+func (t *tables) writeIntermediate(ctx context.Context, env rules.Env) error {
+	type statement struct{ property, value string }
+	var statements []statement
+	take := func(values []string) { statements = append(statements, statement{values[0], values[1]}) }
+	feeds := []derive.Feed{
+		{Source: env.Source, Query: library.Query("map-agents"), Take: take},
+		{Source: env.Source, Query: library.Query("map-offered"), Take: take},
+	}
+	return derive.Gather(ctx, env.Memory, feeds, func(iri string) error {
+		for _, s := range statements {
+			if err := t.writeStatement(iri, s.property, s.value); err != nil {
 				return err
 			}
 		}
-		waiting = ""
+		statements = statements[:0]
 		return nil
 	})
-	return n, err
 }
 
-func intermediate(ctx context.Context, env rules.Env, row func(Table, ...string) error) error {
-	var rows [][]string
-	take := func(values []string) { rows = append(rows, []string{values[0], values[1]}) }
-	feeds := []derive.Feed{
-		{Query: library.Query("map-agents"), Take: take},
-		{Query: library.Query("map-offered"), Take: take},
+func (t *tables) writeStatement(iri, property, value string) error {
+	id, isRecord := strings.CutPrefix(iri, vocab.OpenAlex)
+	switch {
+	case isRecord && strings.HasPrefix(id, "W"):
+		return t.write(WorkIDsTable, pid.SchemeOf(property)+":"+value, id)
+	case isRecord:
+		return t.write(SourceIDsTable, pid.SchemeOf(property)+":"+value, id)
+	case property == vocab.Stemma+"venue":
+		return t.write(VenuesTable, omidOf(iri), value)
 	}
-	return derive.Gather(ctx, env, feeds, func(iri string) (err error) {
-		id, isRecord := strings.CutPrefix(iri, vocab.OpenAlex)
-		omid := (&resource{iri: iri}).omid()
-		for i := 0; i < len(rows) && err == nil; i++ {
-			property, value := rows[i][0], rows[i][1]
-			switch {
-			case isRecord && id[0] == 'W':
-				err = row(WorkIDsTable, pid.SchemeOf(property)+":"+value, id)
-			case isRecord:
-				err = row(SourceIDsTable, pid.SchemeOf(property)+":"+value, id)
-			case property == vocab.Stemma+"venue":
-				err = row(VenuesTable, omid, value)
-			default:
-				err = row(AgentsTable, omid, value, property[strings.LastIndexByte(property, '/')+1:])
-			}
-		}
-		rows = rows[:0]
-		return err
-	})
+	role := property[strings.LastIndexByte(property, '/')+1:]
+	return t.write(AgentsTable, omidOf(iri), value, role)
 }

@@ -416,7 +416,8 @@ func rdfOnly(t *testing.T) *graph.Store {
 		text+"}",
 		work(
 			"W1", "10.1/a", "",
-		)+`{"id":"https://openalex.org/W2","ids":{"pmcid":"https://www.ncbi.nlm.nih.gov/pmc/articles/7"}}`,
+		)+`{"id":"https://openalex.org/W2","ids":{"pmcid":"https://www.ncbi.nlm.nih.gov/pmc/articles/7"}}`+
+			"\n"+`{"id":"https://openalex.org/S1","ids":{"issn":["2049-3630"]}}`,
 	)
 }
 

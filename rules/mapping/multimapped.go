@@ -8,9 +8,9 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/loaders/pid"
 	"github.com/stemma-graph/stemma/rules"
-	"github.com/stemma-graph/stemma/rules/internal/derive"
 )
 
 // Categories counts multi-mapped resources by Meta's type and then by category.
@@ -50,67 +50,117 @@ type MultimappedOptions struct {
 // keeps those as the graph of the rule "multimapped". It classifies the
 // multi-mapped table that was loaded, or else maps first.
 func Multimapped(ctx context.Context, env rules.Env, opts MultimappedOptions) (Categories, error) {
-	s, err := newSurvey(ctx, env, opts.Options, "multi-mapped")
+	ctx = env.Context(ctx)
+	lists, err := ParseLists(nil)
+	if err != nil {
+		return Categories{}, err
+	}
+	if opts.Lists != nil {
+		lists = *opts.Lists
+	}
+	rule := rules.Rule{
+		Name:       MultimappedRule,
+		Command:    opts.command(MultimappedRule),
+		Evidence:   library.Text("multimapped-evidence"),
+		Predicates: []string{categoryProperty, reasonProperty},
+	}
+	s, err := beginExplaining(ctx, env, opts.Options, "multimapped-has-table", func(o Options) (*rules.Derivation, error) {
+		return rules.Begin(ctx, env, rule, multimappedSettings{o, opts.Lists})
+	})
 	if err != nil {
 		return Categories{}, err
 	}
 	defer s.close()
-	if !s.loaded["openalex"] {
+	if !s.loaded.openAlex {
 		return Categories{}, errNoOpenAlex
 	}
-	c := &classifier{
-		env:    env,
-		row:    opts.Row,
-		counts: Categories{map[string]map[string]int64{}, map[string]map[string]int64{}},
-	}
-	c.lists, err = ParseLists(nil)
-	if opts.Lists != nil {
-		c.lists = *opts.Lists
-	}
-	if err == nil {
-		c.run, err = derive.Start(env, "multimapped", struct {
-			Options
-			Lists *Lists `json:"lists,omitempty"`
-		}{s.opts, opts.Lists}, library.Text("multimapped-evidence"))
-	}
-	if err != nil {
-		return Categories{}, err
-	}
-	defer c.run.Close()
 	if !s.opts.FromTables {
 		s.feedMeta(false)
 	}
+	c := &classifier{env: env, lists: lists, run: s.own, row: opts.Row}
+	c.counts = Categories{Works: map[string]map[string]int64{}, Sources: map[string]map[string]int64{}}
 	err = s.run(ctx, func(r *resource, o outcome, ids []string) error {
 		if o != multiMapped {
 			return nil
 		}
-		c.waiting = append(c.waiting,
-			Classified{OMID: r.omid(), OpenAlexID: strings.Join(ids, " "), Type: r.kind, iri: r.iri, place: r.place})
-		if len(c.waiting) < 2000 {
-			return nil
-		}
-		return c.flush(ctx)
+		row := Classified{OMID: r.omid(), OpenAlexID: strings.Join(ids, " "), Type: r.kind, iri: r.iri, place: r.place}
+		return c.add(ctx, row)
 	})
-	if err == nil {
-		err = c.flush(ctx)
-	}
 	if err != nil {
 		return Categories{}, err
 	}
-	return c.counts, s.keep(ctx, c.run)
+	if err := c.flush(ctx); err != nil {
+		return Categories{}, err
+	}
+	if err := c.warnOfGrades(ctx); err != nil {
+		return Categories{}, err
+	}
+	return c.counts, s.keep(ctx)
 }
 
+const (
+	categoryProperty = vocab.Stemma + "category"
+	reasonProperty   = vocab.Stemma + "categoryReason"
+	// batchRows is the number of rows whose records are fetched at once.
+	batchRows = 2000
+)
+
+type multimappedSettings struct {
+	Options
+	Lists *Lists `json:"lists,omitempty"`
+}
+
+// classifier gives rows their categories, a batch at a time.
 type classifier struct {
-	env     rules.Env
-	lists   Lists
-	run     *derive.Run
-	row     func(Classified) error
-	counts  Categories
-	waiting []Classified
+	env       rules.Env
+	lists     Lists
+	run       *rules.Derivation
+	row       func(Classified) error
+	counts    Categories
+	waiting   []Classified
+	hasGrades bool // some row was given one
 }
 
-// flush fetches the records of the waiting rows at once, and classifies those.
+func (c *classifier) add(ctx context.Context, row Classified) error {
+	c.waiting = append(c.waiting, row)
+	if len(c.waiting) < batchRows {
+		return nil
+	}
+	return c.flush(ctx)
+}
+
+// flush classifies the waiting rows.
 func (c *classifier) flush(ctx context.Context) error {
+	records, err := c.fetchRecords(ctx)
+	if err != nil {
+		return err
+	}
+	graded, err := c.fetchGrades(ctx)
+	if err != nil {
+		return err
+	}
+	for _, row := range c.waiting {
+		var listed []*record
+		for id := range strings.FieldsSeq(row.OpenAlexID) {
+			listed = append(listed, records[id])
+		}
+		row = c.classify(ctx, row, listed)
+		if err := c.count(row, slices.ContainsFunc(listed, (*record).isWork)); err != nil {
+			return err
+		}
+		if c.row == nil {
+			continue
+		}
+		if err := c.row(graded.hinted(row)); err != nil {
+			return err
+		}
+	}
+	c.waiting = c.waiting[:0]
+	return nil
+}
+
+// fetchRecords returns the records of the waiting rows, by id.
+func (c *classifier) fetchRecords(ctx context.Context) (map[string]*record, error) {
 	records := map[string]*record{}
 	var iris []graph.Term
 	for _, row := range c.waiting {
@@ -121,25 +171,13 @@ func (c *classifier) flush(ctx context.Context) error {
 			}
 		}
 	}
-	err := library.Each(ctx, c.env.Source, "multimapped-records", "record", iris, func(row []graph.Term) error {
+	err := library.Each(ctx, c.run.Source(), "multimapped-records", "record", iris, func(row []graph.Term) error {
 		if r := records[strings.TrimPrefix(row[0].Value(), vocab.OpenAlex)]; r != nil {
 			r.add(row[1].Value(), row[2].Value())
 		}
 		return nil
 	})
-	var graded grades
-	if err == nil {
-		graded, err = c.fetchGrades(ctx)
-	}
-	for i := 0; i < len(c.waiting) && err == nil; i++ {
-		var listed []*record
-		for id := range strings.FieldsSeq(c.waiting[i].OpenAlexID) {
-			listed = append(listed, records[id])
-		}
-		err = c.emit(graded.hinted(c.classify(c.waiting[i], listed)), slices.ContainsFunc(listed, (*record).isWork))
-	}
-	c.waiting = c.waiting[:0]
-	return err
+	return records, err
 }
 
 func (r *record) add(property, value string) {
@@ -163,9 +201,9 @@ func (r *record) add(property, value string) {
 	}
 }
 
-func (c *classifier) classify(row Classified, records []*record) Classified {
+func (c *classifier) classify(ctx context.Context, row Classified, records []*record) Classified {
 	warn := func(cause, detail string) {
-		derive.Warnf(c.env, cause, "%s: %s", strings.TrimPrefix(row.place+": "+row.OMID, ": "), detail)
+		warning.Report(ctx, cause, "%s: %s", strings.TrimPrefix(row.place+": "+row.OMID, ": "), detail)
 	}
 	row.Category = NonClassified
 	row.Reason = "no test holds"
@@ -177,7 +215,7 @@ func (c *classifier) classify(row Classified, records []*record) Classified {
 	} else {
 		row.Reason = "the tests cannot be run"
 		for _, obstacle := range blocked {
-			warn(obstacle[0], obstacle[1])
+			warn(obstacle.cause, obstacle.detail)
 		}
 	}
 	for _, r := range records {
@@ -201,7 +239,8 @@ func (c *classifier) classify(row Classified, records []*record) Classified {
 	return row
 }
 
-func (c *classifier) emit(row Classified, hasWork bool) error {
+// count adds a row to the counts and to the graph of the rule.
+func (c *classifier) count(row Classified, hasWork bool) error {
 	counts := c.counts.Sources
 	if hasWork {
 		counts = c.counts.Works
@@ -214,10 +253,8 @@ func (c *classifier) emit(row Classified, hasWork bool) error {
 	if row.Hint != "" {
 		reason += "; " + row.Hint
 	}
-	err := cmp.Or(c.run.Add(graph.IRI(row.iri), vocab.Stemma+"category", graph.String(row.Category)),
-		c.run.Add(graph.IRI(row.iri), vocab.Stemma+"categoryReason", graph.String(reason)))
-	if err != nil || c.row == nil {
+	if err := c.run.Add(graph.IRI(row.iri), categoryProperty, graph.String(row.Category)); err != nil {
 		return err
 	}
-	return c.row(row)
+	return c.run.Add(graph.IRI(row.iri), reasonProperty, graph.String(reason))
 }

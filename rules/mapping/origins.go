@@ -51,9 +51,11 @@ func sum(combinations map[string]Buckets) (n int64) {
 	return n
 }
 
+// descending returns the keys of m, those with the greater total first.
 func descending[V any](m map[string]V, total func(V) int64) []string {
-	return slices.SortedFunc(maps.Keys(m),
-		func(a, b string) int { return cmp.Or(cmp.Compare(total(m[b]), total(m[a])), cmp.Compare(a, b)) })
+	return slices.SortedFunc(maps.Keys(m), func(a, b string) int {
+		return cmp.Or(cmp.Compare(total(m[b]), total(m[a])), cmp.Compare(a, b))
+	})
 }
 
 // Line is the count of one type and one combination of sources.
@@ -85,7 +87,9 @@ func (o Origins) MarshalJSON() ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
-		b = append(append(graph.String(line.Sources).Append(b), ':'), counts...)
+		b = graph.String(line.Sources).Append(b)
+		b = append(b, ':')
+		b = append(b, counts...)
 		switch {
 		case i == len(lines)-1:
 			b = append(b, '}')

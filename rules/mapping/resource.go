@@ -1,7 +1,7 @@
 // Package mapping aligns OpenCitations Meta with OpenAlex through shared PIDs,
 // and explains the resources that hit several records or none.
 //
-// Each analysis works the mapping out afresh, so none can see a stale one.
+// Each analysis works the mapping out afresh and keeps it, so none can see a stale one.
 package mapping
 
 import (
@@ -24,6 +24,13 @@ var library = queries.NewLibrary(files)
 // Queries returns the queries that this package runs.
 func Queries() []queries.Named { return library.Named() }
 
+// The rules of this package. Each is an analysis by itself.
+const (
+	MapRule         = "map"
+	MultimappedRule = "multimapped"
+	UnmappedRule    = "unmapped"
+)
+
 // Options says how to map.
 type Options struct {
 	// SkipKnown passes over the rows that have an OpenAlex id already.
@@ -34,7 +41,7 @@ type Options struct {
 	FromTables bool `json:"from_tables,omitempty"`
 }
 
-// resource is all that is known of one.
+// resource is all that is known of one bibliographic resource of Meta.
 type resource struct {
 	iri    string
 	hasRow bool // in the CSV dump
@@ -64,13 +71,21 @@ const (
 	multiMapped
 )
 
-func (r *resource) omid() string {
-	if rest, ok := strings.CutPrefix(r.iri, vocab.Meta); ok {
-		return "omid:" + rest
-	}
-	return r.iri
+// reset empties r for the next resource, and keeps its buffers.
+func (r *resource) reset() {
+	*r = resource{pids: r.pids[:0], links: r.links[:0], classes: r.classes[:0]}
 }
 
+func (r *resource) omid() string { return omidOf(r.iri) }
+
+func omidOf(iri string) string {
+	if rest, ok := strings.CutPrefix(iri, vocab.Meta); ok {
+		return "omid:" + rest
+	}
+	return iri
+}
+
+// has reports whether r has a PID of a scheme.
 func (r *resource) has(scheme string) bool {
 	return slices.ContainsFunc(r.pids, func(p string) bool {
 		return len(p) > len(scheme) && p[len(scheme)] == ':' && strings.EqualFold(p[:len(scheme)], scheme)
@@ -80,6 +95,7 @@ func (r *resource) has(scheme string) bool {
 // groups are the kinds of PID, in order. Only the first that a resource has is looked up.
 var groups = [][]string{{"issn"}, {"doi"}, {"pmid", "pmcid", "wikidata"}}
 
+// group returns the schemes by which r is looked up, or nil.
 func (r *resource) group() []string {
 	i := slices.IndexFunc(groups, func(schemes []string) bool { return slices.ContainsFunc(schemes, r.has) })
 	if i >= 0 {
@@ -90,12 +106,22 @@ func (r *resource) group() []string {
 
 // compareIDs orders OpenAlex ids by letter and then by number.
 func compareIDs(a, b string) int {
-	return cmp.Or(cmp.Compare(a[:min(1, len(a))], b[:min(1, len(b))]), cmp.Compare(len(a), len(b)), cmp.Compare(a, b))
+	letterA, letterB := a[:min(1, len(a))], b[:min(1, len(b))]
+	return cmp.Or(cmp.Compare(letterA, letterB), cmp.Compare(len(a), len(b)), cmp.Compare(a, b))
 }
 
-func outcomeOf(ids []string) outcome { return nonMapped + outcome(min(len(ids), 2)) }
+// outcomeOf returns the outcome of a resource that hits these records.
+func outcomeOf(ids []string) outcome {
+	switch len(ids) {
+	case 0:
+		return nonMapped
+	case 1:
+		return mapped
+	}
+	return multiMapped
+}
 
-// match maps r.
+// match returns the outcome of r by its links, and the records that it hits.
 func (r *resource) match(opts Options) (outcome, []string) {
 	switch {
 	case len(r.pids) == 0:
@@ -126,4 +152,21 @@ func (r *resource) rdfType() (name string) {
 	return name
 }
 
-var errNoOpenAlex = &rules.MissingError{What: "OpenAlex records", Load: "the works and sources of an OpenAlex snapshot"}
+var (
+	errNoOpenAlex = &rules.MissingError{
+		What: "OpenAlex records",
+		Load: "the works and sources of an OpenAlex snapshot",
+	}
+	errNoMeta = &rules.MissingError{
+		What: "Meta resources",
+		Load: "Meta's CSV dump, or the br and id folders of its RDF dump",
+	}
+	errNoPIDs = &rules.MissingError{
+		What: "PIDs of Meta resources",
+		Load: "the id folder of Meta's RDF dump, or its CSV dump",
+	}
+	errNoSnapshots = &rules.MissingError{
+		What: "snapshots",
+		Load: "the br folder of Meta's RDF dump, with its provenance",
+	}
+)

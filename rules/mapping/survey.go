@@ -8,90 +8,192 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/pid"
+	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 	"github.com/stemma-graph/stemma/rules/internal/derive"
 )
 
-// survey is one pass over all resources.
+const mappedTo = vocab.Stemma + "mappedTo"
+
+// survey is one pass over all resources, which finds the outcome of each. The three analyses share it.
 type survey struct {
-	env     rules.Env
-	opts    Options
-	loaded  map[string]bool // by the names in map-inputs.rq
-	links   *derive.Run     // unless the outcomes come from tables
-	current resource
+	env  rules.Env
+	opts Options
+	// own is the run of the analysis. links is the run of the rule "map", which may be the same; it is nil if the
+	// outcomes come from tables.
+	own, links *rules.Derivation
+	// source is for the queries that decide the outcomes, which are input of both runs.
+	source  queries.Source
+	loaded  loadedInputs
+	gaps    []*gap
 	feeds   []derive.Feed
+	current resource
 }
 
-// newSurvey starts a survey that uses loaded tables if there is one of the given kind. Close it when done.
-func newSurvey(ctx context.Context, env rules.Env, opts Options, table string) (s *survey, err error) {
-	s = &survey{env: env, opts: opts, loaded: map[string]bool{}}
-	for row, err := range env.Source.Select(ctx, library.Query("map-inputs")) {
+// loadedInputs says which inputs of the mapping there are.
+type loadedInputs struct{ csv, openAlex, works, sources bool }
+
+// beginLinks begins the run of the rule "map".
+func beginLinks(ctx context.Context, env rules.Env, opts Options) (*rules.Derivation, error) {
+	rule := rules.Rule{
+		Name:       MapRule,
+		Command:    opts.command(MapRule),
+		Evidence:   library.Text("map-evidence"),
+		Predicates: []string{mappedTo},
+	}
+	return rules.Begin(ctx, env, rule, Options{SkipKnown: opts.SkipKnown})
+}
+
+// command returns the command of an analysis with these options.
+func (o Options) command(analysis string) string {
+	if o.SkipKnown {
+		return "stemma " + analysis + " --skip-known"
+	}
+	return "stemma " + analysis
+}
+
+// withTable returns the options with FromTables saying whether a table is used. query asks whether it has a row.
+func (o Options) withTable(ctx context.Context, source queries.Source, query string) (_ Options, err error) {
+	switch {
+	case o.Remap:
+		o.FromTables = false
+	case !o.FromTables:
+		o.FromTables, err = source.Ask(ctx, library.Query(query))
+	}
+	return o, err
+}
+
+// beginExplaining starts the survey of an analysis that explains outcomes. Those come from a loaded table if tableQuery
+// finds one, and else from a new mapping. begin begins the analysis's run with the options that hold then.
+func beginExplaining(
+	ctx context.Context, env rules.Env, asked Options, tableQuery string, begin func(Options) (*rules.Derivation, error),
+) (_ *survey, err error) {
+	opts, err := asked.withTable(ctx, env.Source, tableQuery)
+	if err != nil {
+		return nil, err
+	}
+	s := &survey{env: env, opts: opts}
+	if s.own, err = begin(opts); err != nil {
+		return nil, err
+	}
+	defer func() {
 		if err != nil {
+			s.close()
+		}
+	}()
+	s.source = s.own.Source()
+	// Whether there is a table is an input too, but the run could not begin before that was known.
+	if _, err := asked.withTable(ctx, s.source, tableQuery); err != nil {
+		return nil, err
+	}
+	if !opts.FromTables {
+		env.Command = "" // it is that of the analysis, not of map
+		if s.links, err = beginLinks(ctx, env, opts); err != nil {
 			return nil, err
 		}
-		s.loaded[row[0].Value()] = true
+		s.source = s.own.Source(s.links)
+		s.own.BuildOn(MapRule)
 	}
-	s.opts.FromTables = (s.loaded[table] || opts.FromTables) && !opts.Remap && table != ""
-	if !s.opts.FromTables && !s.loaded["meta"] {
-		return nil, &rules.MissingError{
-			What: "Meta resources",
-			Load: "Meta's CSV dump, or the br and id folders of its RDF dump",
-		}
-	}
-	s.links, err = derive.Start(env, "map", opts, library.Text("map-evidence"))
-	return s, err
+	return s, s.readInputs(ctx)
 }
 
-func (s *survey) close() { s.links.Close() }
-
-func (s *survey) feed(name string, take func(r *resource, values []string)) {
-	s.feeds = append(s.feeds,
-		derive.Feed{Query: library.Query(name), Take: func(values []string) { take(&s.current, values) }})
+// readInputs finds out what is loaded, and fails if there is nothing to map.
+func (s *survey) readInputs(ctx context.Context) error {
+	names := map[string]bool{}
+	for row, err := range s.source.Select(ctx, library.Query("map-inputs")) {
+		if err != nil {
+			return err
+		}
+		names[row[0].Value()] = true
+	}
+	s.loaded = loadedInputs{csv: names["csv"], openAlex: names["openalex"], works: names["works"], sources: names["sources"]}
+	s.gaps = findGaps(s.loaded)
+	if s.opts.FromTables || s.loaded.csv {
+		return nil
+	}
+	hasResources, err := s.source.Ask(ctx, library.Query("map-has-resources"))
+	if err == nil && !hasResources {
+		return errNoMeta
+	}
+	return err
 }
 
-func (s *survey) feedClasses() {
-	s.feed("map-rdf-classes", func(r *resource, v []string) {
-		r.inRDF = true
-		if v[0] != "" {
-			r.classes = append(r.classes, v[0])
-		}
+func (s *survey) close() {
+	s.own.Close()
+	if s.links != nil {
+		s.links.Close()
+	}
+}
+
+// feed has take fill in each resource from the rows of a query.
+func (s *survey) feed(source queries.Source, query string, take func(r *resource, values []string)) {
+	s.feeds = append(s.feeds, derive.Feed{
+		Source: source,
+		Query:  library.Query(query),
+		Take:   func(values []string) { take(&s.current, values) },
 	})
-}
-
-func takeLink(r *resource, v []string) {
-	r.links = append(r.links, link{pid.SchemeOf(v[0]), strings.TrimPrefix(v[1], vocab.OpenAlex)})
 }
 
 // feedMeta takes Meta from its CSV dump if that is loaded, and else from its RDF.
 func (s *survey) feedMeta(withClasses bool) {
-	if s.loaded["csv"] {
-		s.feed("map-rows", func(r *resource, v []string) {
-			r.hasRow, r.kind, r.pids = true, cmp.Or(r.kind, v[0]), append(r.pids, strings.Fields(v[1])...)
-		})
-		s.feed("map-links", takeLink)
+	if s.loaded.csv {
+		s.feed(s.source, "map-rows", (*resource).takeRow)
+		s.feed(s.source, "map-links", (*resource).takeLink)
 	} else {
-		s.feed("map-rdf-pids", func(r *resource, v []string) {
-			r.pids = append(r.pids, v[0][strings.LastIndexAny(v[0], "/#")+1:]+":"+v[1])
-		})
-		s.feed("map-rdf-links", takeLink)
+		s.feed(s.source, "map-rdf-pids", (*resource).takePID)
+		s.feed(s.source, "map-rdf-links", (*resource).takeLink)
 	}
-	if withClasses || !s.loaded["csv"] {
-		s.feedClasses()
+	if withClasses || !s.loaded.csv {
+		// A resource's class is shown, but no fact depends on it. As an input, the classes of all graphs would count.
+		s.feed(s.env.Source, "map-rdf-classes", (*resource).takeClass)
 	}
+}
+
+func (r *resource) takeRow(values []string) {
+	kind, ids := values[0], values[1]
+	r.hasRow = true
+	r.kind = cmp.Or(r.kind, kind)
+	r.pids = append(r.pids, strings.Fields(ids)...)
+}
+
+func (r *resource) takePID(values []string) {
+	schemeIRI, value := values[0], values[1]
+	scheme := schemeIRI[strings.LastIndexAny(schemeIRI, "/#")+1:]
+	r.pids = append(r.pids, scheme+":"+value)
+}
+
+func (r *resource) takeLink(values []string) {
+	property, record := values[0], values[1]
+	r.links = append(r.links, link{pid.SchemeOf(property), strings.TrimPrefix(record, vocab.OpenAlex)})
+}
+
+func (r *resource) takeClass(values []string) {
+	r.inRDF = true
+	if values[0] != "" {
+		r.classes = append(r.classes, values[0])
+	}
+}
+
+// takeTableRow takes a row of a loaded table. Of several, the one with the most records counts.
+func (r *resource) takeTableRow(values []string) {
+	ids, kind, place := strings.Fields(values[0]), values[1], values[2]
+	if r.listed && len(ids) <= len(r.listedIDs) {
+		return
+	}
+	r.listed = true
+	r.listedIDs = ids
+	r.kind = cmp.Or(kind, r.kind)
+	r.place = place
 }
 
 // run visits each resource, in order of IRI, with its outcome and its records.
 func (s *survey) run(ctx context.Context, visit func(r *resource, o outcome, ids []string) error) error {
 	if s.opts.FromTables {
-		s.feed("map-tables", func(r *resource, v []string) {
-			if ids := strings.Fields(v[0]); !r.listed || len(ids) > len(r.listedIDs) {
-				r.listed, r.listedIDs, r.kind, r.place = true, ids, cmp.Or(v[1], r.kind), v[2]
-			}
-		})
+		s.feed(s.source, "map-tables", (*resource).takeTableRow)
 	}
-	return derive.Gather(ctx, s.env, s.feeds, func(iri string) error {
+	return derive.Gather(ctx, s.env.Memory, s.feeds, func(iri string) error {
 		r := &s.current
-		defer func() { *r = resource{pids: r.pids[:0], links: r.links[:0], classes: r.classes[:0]} }()
+		defer r.reset()
 		r.iri = iri
 		if !r.hasRow && r.kind == "" {
 			r.kind = r.rdfType()
@@ -104,6 +206,7 @@ func (s *survey) run(ctx context.Context, visit func(r *resource, o outcome, ids
 	})
 }
 
+// decide returns the outcome of a resource with its records, and adds its links to the run of "map".
 func (s *survey) decide(r *resource) (o outcome, ids []string, err error) {
 	o, ids = r.match(s.opts)
 	switch {
@@ -111,19 +214,28 @@ func (s *survey) decide(r *resource) (o outcome, ids []string, err error) {
 		return outcomeOf(r.listedIDs), r.listedIDs, nil
 	case s.opts.FromTables && o != notProcessed:
 		return skipped, nil, nil // it was processed, and is in a table that is not loaded
-	case o == nonMapped && r.group() != nil && !s.loaded["openalex"]:
+	case o == nonMapped && r.group() != nil && !s.loaded.openAlex:
 		return o, nil, errNoOpenAlex
 	}
-	for i := 0; i < len(ids) && err == nil; i++ {
-		err = s.links.Add(graph.IRI(r.iri), vocab.Stemma+"mappedTo", graph.IRI(vocab.OpenAlex+ids[i]))
+	if o == nonMapped {
+		if g := s.gapOf(r); g != nil {
+			g.count++
+		}
 	}
-	return o, ids, err
+	for _, id := range ids {
+		if err := s.links.Add(graph.IRI(r.iri), mappedTo, graph.IRI(vocab.OpenAlex+id)); err != nil {
+			return o, nil, err
+		}
+	}
+	return o, ids, nil
 }
 
-// keep stores the links, unless they came from tables, and the graphs of more runs.
-func (s *survey) keep(ctx context.Context, runs ...*derive.Run) error {
-	if !s.opts.FromTables && s.loaded["openalex"] {
+// keep keeps the graph of the analysis and, if it mapped, the links.
+func (s *survey) keep(ctx context.Context) error {
+	runs := []*rules.Derivation{s.own}
+	if s.links != nil && s.links != s.own && s.loaded.openAlex {
 		runs = append(runs, s.links)
 	}
-	return derive.Keep(ctx, s.env, runs...)
+	s.reportGaps(ctx, runs)
+	return rules.Keep(ctx, s.env, runs...)
 }

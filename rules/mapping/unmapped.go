@@ -8,8 +8,8 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/rules"
-	"github.com/stemma-graph/stemma/rules/internal/derive"
 )
 
 // Missed is a resource that is not mapped.
@@ -41,34 +41,33 @@ type UnmappedOptions struct {
 // or were not processed, and keeps the reason for each as the graph of the rule
 // "unmapped". It starts from the non-mapped table that was loaded, or else maps first.
 func Unmapped(ctx context.Context, env rules.Env, opts UnmappedOptions) (Origins, error) {
-	s, err := newSurvey(ctx, env, opts.Options, "non-mapped")
+	ctx = env.Context(ctx)
+	rule := rules.Rule{
+		Name:       UnmappedRule,
+		Command:    opts.command(UnmappedRule),
+		Evidence:   library.Text("unmapped-evidence"),
+		Predicates: []string{unmappedBecause},
+	}
+	s, err := beginExplaining(ctx, env, opts.Options, "unmapped-has-table", func(o Options) (*rules.Derivation, error) {
+		return rules.Begin(ctx, env, rule, o)
+	})
 	if err != nil {
 		return Origins{}, err
 	}
 	defer s.close()
-	if !s.loaded["provenance"] && !opts.NoSources {
-		return Origins{}, &rules.MissingError{
-			What: "snapshots",
-			Load: "the br folder of Meta's RDF dump, with its provenance",
-		}
-	}
-	run, err := derive.Start(env, "unmapped", s.opts, library.Text("unmapped-evidence"))
-	if err != nil {
+	if err := s.feedOrigins(ctx, opts); err != nil {
 		return Origins{}, err
 	}
-	defer run.Close()
-	s.feedMeta(true)
-	s.feed("unmapped-identified", func(r *resource, _ []string) { r.identified = true })
-	s.feed("unmapped-sources", func(r *resource, v []string) { r.sources = append(r.sources, opts.alias(v[0])) })
 	origins := Origins{Counts: map[string]map[string]Buckets{}}
 	err = s.run(ctx, func(r *resource, o outcome, _ []string) error {
-		if o != nonMapped && (o != notProcessed || !r.inRDF) {
+		isExtra := o == notProcessed && r.inRDF
+		if o != nonMapped && !isExtra {
 			return nil
 		}
-		m := s.missed(r, o == notProcessed)
+		m := s.missed(r, isExtra)
 		origins.add(m)
-		if err := run.Add(graph.IRI(r.iri), vocab.Stemma+"unmappedBecause", graph.String(m.Reason)); err != nil ||
-			opts.Row == nil {
+		err := s.own.Add(graph.IRI(r.iri), unmappedBecause, graph.String(m.Reason))
+		if err != nil || opts.Row == nil {
 			return err
 		}
 		return opts.Row(m)
@@ -76,29 +75,50 @@ func Unmapped(ctx context.Context, env rules.Env, opts UnmappedOptions) (Origins
 	if err != nil {
 		return Origins{}, err
 	}
-	for row, err := range env.Source.Select(ctx, library.Query("unmapped-orphans")) {
+	for row, err := range s.own.Source().Select(ctx, library.Query("unmapped-orphans")) {
 		if err != nil {
 			return Origins{}, err
 		}
-		derive.Warnf(
-			env,
-			"snapshot without an entity",
-			"%s has a primary source but no prov:specializationOf, and is not counted",
-			row[0].Value(),
-		)
+		warning.Report(ctx, "snapshot without an entity",
+			"%s has a primary source but no prov:specializationOf, and is not counted", row[0].Value())
 	}
-	return origins, s.keep(ctx, run)
+	return origins, s.keep(ctx)
 }
 
-// alias returns the name of a source. Of several that fit, the longest pattern wins.
+const unmappedBecause = vocab.Stemma + "unmappedBecause"
+
+// feedOrigins has the survey read all that Unmapped needs of a resource.
+func (s *survey) feedOrigins(ctx context.Context, opts UnmappedOptions) error {
+	source := s.own.Source()
+	if !opts.NoSources {
+		hasSnapshots, err := source.Ask(ctx, library.Query("unmapped-has-snapshots"))
+		if err != nil {
+			return err
+		}
+		if !hasSnapshots {
+			return errNoSnapshots
+		}
+	}
+	s.feedMeta(true)
+	// This query also makes it an input which resources the RDF has.
+	s.feed(source, "unmapped-identified", func(r *resource, _ []string) { r.identified = true })
+	s.feed(source, "unmapped-sources", func(r *resource, values []string) {
+		r.sources = append(r.sources, opts.alias(values[0]))
+	})
+	return nil
+}
+
+// alias returns the name of a source. Of several that fit, the longest pattern wins, and then the first name.
 func (o UnmappedOptions) alias(source string) string {
 	name, best := source, ""
 	for alias, patterns := range o.Aliases {
 		for _, pattern := range patterns {
-			prefix, open := strings.CutSuffix(pattern, "*")
-			if (pattern == source || open && strings.HasPrefix(source, prefix)) &&
-				cmp.Or(cmp.Compare(len(prefix), len(best)), cmp.Compare(name, alias)) > 0 {
-				name, best = alias, prefix
+			prefix, isOpen := strings.CutSuffix(pattern, "*")
+			fits := pattern == source || isOpen && strings.HasPrefix(source, prefix)
+			isBetter := len(prefix) > len(best) || len(prefix) == len(best) && alias < name
+			if fits && isBetter {
+				name = alias
+				best = prefix
 			}
 		}
 	}
@@ -108,8 +128,13 @@ func (o UnmappedOptions) alias(source string) string {
 func (s *survey) missed(r *resource, extra bool) Missed {
 	slices.Sort(r.sources)
 	m := Missed{
-		OMID: r.omid(), Type: r.kind, Reason: s.reason(r, extra), PIDs: append([]string{}, r.pids...),
-		Sources: append([]string{}, slices.Compact(r.sources)...), Extra: extra, OMIDOnly: extra && !r.identified,
+		OMID:     r.omid(),
+		Type:     r.kind,
+		Reason:   s.reason(r, extra),
+		PIDs:     append([]string{}, r.pids...),
+		Sources:  append([]string{}, slices.Compact(r.sources)...),
+		Extra:    extra,
+		OMIDOnly: extra && !r.identified,
 	}
 	if extra {
 		m.Type = r.rdfType()
@@ -120,23 +145,35 @@ func (s *survey) missed(r *resource, extra bool) Missed {
 	return m
 }
 
+// reason says why a resource is not mapped. extra says that the mapping did not process it.
 func (s *survey) reason(r *resource, extra bool) string {
 	group := r.group()
+	wouldMap := slices.ContainsFunc(r.links, func(l link) bool { return slices.Contains(group, l.scheme) })
 	switch {
 	case extra && (!r.identified || r.hasRow):
 		return "no PID"
-	case extra && s.loaded["csv"]:
+	case extra && s.loaded.csv:
 		return "no row in the CSV dump"
 	case extra:
 		return "its identifiers are not loaded"
 	case len(r.pids) > 0 && group == nil:
 		return "unsupported PID"
-	case len(r.pids) == 0 || !s.loaded["openalex"] || slices.ContainsFunc(r.links, func(l link) bool { return slices.Contains(group, l.scheme) }):
+	case len(r.pids) == 0 || !s.loaded.openAlex || wouldMap:
 		return "listed as non-mapped"
-	case len(r.links) == 0:
+	}
+	if g := s.gapOf(r); g != nil {
+		return g.reason
+	}
+	if len(r.links) == 0 {
 		return "PID unknown to OpenAlex"
 	}
 	known := slices.MinFunc(r.links, func(a, b link) int { return cmp.Compare(a.scheme, b.scheme) })
-	return "known " + strings.Replace(strings.ToUpper(known.scheme), "WIKIDATA", "Wikidata id",
-		1) + " behind an unknown " + strings.ToUpper(group[0])
+	return "known " + schemeName(known.scheme) + " behind an unknown " + schemeName(group[0])
+}
+
+func schemeName(scheme string) string {
+	if scheme == "wikidata" {
+		return "Wikidata id"
+	}
+	return strings.ToUpper(scheme)
 }

@@ -17,53 +17,61 @@ func (f facts) add(fields ...string) error { return f.Write([]byte(strings.Join(
 
 func (f facts) each(visit func(fields []string) error) error {
 	var fields []string
-	return f.Each(func(record []byte) error {
+	return f.Each(func(entry []byte) error {
 		fields = fields[:0]
-		for field := range strings.SplitSeq(string(record), separator) {
+		for field := range strings.SplitSeq(string(entry), separator) {
 			fields = append(fields, field)
 		}
 		return visit(fields)
 	})
 }
 
-// sieve sorts the pairs that a rule concludes, and tells the new ones from those that are known.
-type sieve struct {
-	sorter *spill.Sorter
+// conclusions sorts the pairs that a rule concludes, and tells the new ones from those that are known.
+type conclusions struct {
+	sorter *spill.Sorter // of the subject, the object and a mark, with separators between them
 	buf    []byte
 }
 
-// A pair is followed by its mark, and the lowest of its marks counts.
+// mark says what is known of a pair. Of several marks the lowest counts, which the sort puts first.
+type mark byte
+
 const (
-	// known is a pair that an earlier rule or round added, and loaded one that the rule found in the data.
-	known byte = iota
-	loaded
-	concluded
+	// addedEarlier is for a pair that an earlier rule or round added, whether this rule concludes it or not.
+	addedEarlier mark = iota
+	// fresh is for a pair that the rule concludes, and that is not in the loaded graphs.
+	fresh
+	// perhapsLoaded is for a pair that the rule concludes. It is in the loaded graphs unless it is also marked fresh.
+	perhapsLoaded
 )
 
-func (s *sieve) add(subject, object string, mark byte) error {
-	s.buf = append(append(append(append(append(s.buf[:0], subject...), separator...), object...), separator...), mark)
-	return s.sorter.Add(s.buf)
+func (c *conclusions) add(subject, object string, m mark) error {
+	c.buf = append(c.buf[:0], subject...)
+	c.buf = append(c.buf, separator...)
+	c.buf = append(c.buf, object...)
+	c.buf = append(c.buf, separator...)
+	c.buf = append(c.buf, byte(m))
+	return c.sorter.Add(c.buf)
 }
 
-// each visits the pairs that the rule found, once each and in order.
-func (s *sieve) each(visit func(pair []byte, isNew bool) error) error {
+// each visits the pairs that the rule concluded, once each and in order.
+func (c *conclusions) each(visit func(pair []byte, isNew bool) error) error {
 	var (
 		last    []byte
 		visited bool
-		lowest  byte
+		lowest  mark
 	)
-	return s.sorter.Each(func(record []byte) error {
-		pair := record[:len(record)-2]
-		mark := record[len(record)-1]
+	return c.sorter.Each(func(entry []byte) error {
+		pair := entry[:len(entry)-len(separator)-1]
+		m := mark(entry[len(entry)-1])
 		if !bytes.Equal(pair, last) {
 			last = append(last[:0], pair...)
-			lowest = mark
+			lowest = m
 			visited = false
 		}
-		if visited || mark == known {
+		if visited || m == addedEarlier {
 			return nil
 		}
 		visited = true
-		return visit(pair, lowest == concluded)
+		return visit(pair, lowest == fresh)
 	})
 }

@@ -5,59 +5,70 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 )
 
 // input is something without which a rule cannot find anything.
 type input struct {
+	// what and load are those of the rules.MissingError.
 	what, load string
-	// pattern finds it; predicate names it if an earlier rule can give it too.
-	pattern, predicate string
+	// pattern finds it in the loaded graphs. Without one, it is the supplement links that the settings name.
+	pattern string
+	// predicate names it if an earlier rule can give it too.
+	predicate string
+	// isSet, if not nil, reports whether the settings give it instead.
+	isSet func(settings) bool
 }
 
-const relationFiles = "the relation files"
+const (
+	relationFiles = "the relation files"
+	productFiles  = "the files of publications, datasets, software or other products"
+)
 
 var (
-	products = input{
-		"product records",
-		"the files of publications, datasets, software or other products",
-		"?s a oaf:Product",
-		"",
-	}
-	authors     = input{"authors", products.load, "?s oaf:author ?o", ""}
-	datasources = input{"datasource records", "the datasource files", "?s a oaf:Datasource", ""}
+	products    = input{what: "product records", load: productFiles, pattern: "?s a oaf:Product"}
+	authors     = input{what: "authors", load: productFiles, pattern: "?s oaf:author ?o"}
+	datasources = input{what: "datasource records", load: "the datasource files", pattern: "?s a oaf:Datasource"}
 	countries   = input{
-		"organizations with a country",
-		"the organization files",
-		"?s a oaf:Organization ; oaf:country ?o",
-		"",
+		what: "organizations with a country", load: "the organization files",
+		pattern: "?s a oaf:Organization ; oaf:country ?o",
 	}
-	providers    = input{"links from datasources to organizations", relationFiles, "?s oaf:provides ?o", ""}
-	hierarchy    = input{"parents of organizations (IsChildOf)", relationFiles, "?s oaf:isChildOf ?o", ""}
-	participants = input{"participants of projects", relationFiles, "?s oaf:hasParticipant ?o", ""}
+	providers    = input{what: "links from datasources to organizations", load: relationFiles, pattern: "?s oaf:provides ?o"}
+	hierarchy    = input{what: "parents of organizations (IsChildOf)", load: relationFiles, pattern: "?s oaf:isChildOf ?o"}
+	participants = input{what: "participants of projects", load: relationFiles, pattern: "?s oaf:hasParticipant ?o"}
 	supplements  = input{what: "supplement links", load: relationFiles}
-	affiliations = input{"affiliations", relationFiles, "?s oaf:hasAuthorInstitution ?o", affiliation}
-	outcomes     = input{"links from products to projects", relationFiles, "?s oaf:isProducedBy ?o", producedBy}
-	memberships  = input{"members of communities", relationFiles, "?s oaf:community ?o", membership}
-	communities  = input{
-		"community records (nor a setting communities)",
-		"communities_infrastructures",
-		"?s a oaf:Community",
-		"",
+	affiliations = input{
+		what: "affiliations", load: relationFiles,
+		pattern: "?s oaf:hasAuthorInstitution ?o", predicate: affiliation,
+	}
+	outcomes = input{
+		what: "links from products to projects", load: relationFiles,
+		pattern: "?s oaf:isProducedBy ?o", predicate: producedBy,
+	}
+	memberships = input{
+		what: "members of communities", load: relationFiles,
+		pattern: "?s oaf:community ?o", predicate: membership,
+	}
+	communities = input{
+		what: "community records (nor a setting communities)", load: "communities_infrastructures",
+		pattern: "?s a oaf:Community",
+		isSet:   func(s settings) bool { return s.Communities != nil },
 	}
 	holdings = input{
-		"links from products to datasources",
-		relationFiles,
-		"{ ?s oaf:isHostedBy ?o } UNION { ?s oaf:isProvidedBy ?o } UNION { ?s oaf:collectedFrom ?o } UNION { ?s oaf:instanceCollectedFrom ?o }",
-		"",
+		what: "links from products to datasources", load: relationFiles,
+		pattern: `{ ?s oaf:isHostedBy ?o } UNION { ?s oaf:isProvidedBy ?o }
+			UNION { ?s oaf:collectedFrom ?o } UNION { ?s oaf:instanceCollectedFrom ?o }`,
 	}
 	organizationMap = input{
-		"links from organizations to communities (nor a setting organizationCommunities)", relationFiles,
-		`?s oaf:relatedCommunity ?o FILTER(STRSTARTS(STR(?s), "urn:stemma:openaire:organization:"))`, "",
+		what: "links from organizations to communities (nor a setting organizationCommunities)", load: relationFiles,
+		pattern: `?s oaf:relatedCommunity ?o FILTER(STRSTARTS(STR(?s), "urn:stemma:openaire:organization:"))`,
+		isSet:   func(s settings) bool { return s.OrganizationCommunities != nil },
 	}
 	projectMap = input{
-		"links from projects to communities (nor a setting projectCommunities)", relationFiles,
-		`?s oaf:relatedCommunity ?o FILTER(STRSTARTS(STR(?s), "urn:stemma:openaire:project:"))`, "",
+		what: "links from projects to communities (nor a setting projectCommunities)", load: relationFiles,
+		pattern: `?s oaf:relatedCommunity ?o FILTER(STRSTARTS(STR(?s), "urn:stemma:openaire:project:"))`,
+		isSet:   func(s settings) bool { return s.ProjectCommunities != nil },
 	}
 )
 
@@ -84,21 +95,29 @@ func (s *step) lacks(ctx context.Context) (missing *rules.MissingError, err erro
 }
 
 func (s *step) has(ctx context.Context, in input) (bool, error) {
-	switch _, mapped := s.used.communityMap(); {
-	case in == supplements:
-		in.pattern = links(s.used.SupplementRelations[s.name])
-		if s.used.PatentRule {
-			in.pattern += " UNION { ?s oaf:isRelatedTo ?o }"
-		}
-	case in == communities && s.used.Communities != nil, (in == organizationMap || in == projectMap) && mapped:
+	if in.isSet != nil && in.isSet(s.used) {
 		return true, nil
 	}
-	q, err := draft{text: "ASK\n# [graphs]\n{ " + in.pattern + " }"}.from(s.loaded).query()
+	q, err := s.queryFor(in)
 	if err != nil {
 		return false, err
 	}
-	if has, err := s.env.Source.Ask(ctx, q); has || err != nil {
+	if has, err := s.source.Ask(ctx, q); has || err != nil {
 		return has, err
 	}
 	return slices.ContainsFunc(s.earlier(in.predicate), func(f facts) bool { return f.Size() > 0 }), nil
+}
+
+// queryFor returns the ASK for an input.
+func (s *step) queryFor(in input) (*queries.Query, error) {
+	if in.pattern == "" {
+		forward, backward := supplementLinks(s.rule, s.used)
+		relations := values("relation", slices.Concat(forward, backward, patentLinks(s.used))...)
+		return s.file("has-supplements").with(relations).whole()
+	}
+	q, err := queries.Parse("ASK { "+in.pattern+" }", "")
+	if err != nil {
+		return nil, err
+	}
+	return over(q, s.used.loadedGraphs()).whole()
 }

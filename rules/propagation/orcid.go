@@ -23,6 +23,8 @@ type byline struct {
 	offered   map[string][]string // by name key
 	held      map[string]bool
 	receivers []receiver
+	// withInitial says that the first initial must match too.
+	withInitial bool
 }
 
 // The reasons to withhold an ORCID.
@@ -60,52 +62,72 @@ func (b *byline) matches(visit func(author receiver, orcid, doubt string) error)
 	return nil
 }
 
-// matchAuthors is the rule orcid. Its facts and doubts have the fields author, ORCID, product, rank and reason.
+// takeDonor takes a row of propagate-orcid-donors.rq.
+func (b *byline) takeDonor(values []string) {
+	orcid, family, given := values[0], values[1], values[2]
+	key := nameKey(family, given, b.withInitial)
+	if key != "" && !slices.Contains(b.offered[key], orcid) {
+		b.offered[key] = append(b.offered[key], orcid)
+	}
+}
+
+// takeAuthor takes a row of propagate-orcid-receivers.rq. The rows of one author come together.
+func (b *byline) takeAuthor(values []string) {
+	author, orcid := values[0], values[5]
+	if orcid != "" {
+		b.held[orcid] = true
+		return
+	}
+	if n := len(b.receivers); n > 0 && b.receivers[n-1].iri == author {
+		return
+	}
+	family, given := completed(values[2], values[3], values[4])
+	rank, _ := strconv.Atoi(values[1]) // it is only shown
+	b.receivers = append(b.receivers, receiver{author, nameKey(family, given, b.withInitial), rank})
+}
+
+// reset empties b for the next product.
+func (b *byline) reset() {
+	clear(b.offered)
+	clear(b.held)
+	b.receivers = b.receivers[:0]
+}
+
+func (s *step) orcidSchemes() parameter { return values("scheme", s.used.OrcidSchemes.terms(oaf)...) }
+
+func (s *step) orcidEvidence() boundQuery { return s.query("-evidence").with(s.orcidSchemes()) }
+
+// matchAuthors is the rule orcid. What it adds and withholds has the fields author, ORCID, product, rank and reason.
 func (s *step) matchAuthors(ctx context.Context) error {
-	donors, err := s.draft("orcid-donors").query()
-	receivers, failed := s.draft("orcid-receivers").query()
-	if err = cmp.Or(err, failed); err != nil {
+	donors, err := s.query("-donors").with(s.orcidSchemes()).whole()
+	if err != nil {
 		return err
 	}
-	b := byline{offered: map[string][]string{}, held: map[string]bool{}}
-	initial := s.used.OrcidMatch == "initial"
-	feeds := []derive.Feed{{Query: donors, Take: func(v []string) {
-		if key := nameKey(v[1], v[2], initial); key != "" && !slices.Contains(b.offered[key], v[0]) {
-			b.offered[key] = append(b.offered[key], v[0])
-		}
-	}}, {Query: receivers, Take: func(v []string) {
-		if orcid := v[5]; orcid != "" {
-			b.held[orcid] = true
-		} else if n := len(b.receivers); n == 0 || b.receivers[n-1].iri != v[0] {
-			family, given := completed(v[2], v[3], v[4])
-			rank, _ := strconv.Atoi(v[1]) // it is only shown
-			b.receivers = append(b.receivers, receiver{v[0], nameKey(family, given, initial), rank})
-		}
-	}}}
+	receivers, err := s.query("-receivers").whole()
+	if err != nil {
+		return err
+	}
+	b := &byline{offered: map[string][]string{}, held: map[string]bool{}, withInitial: s.used.OrcidMatch == "initial"}
+	feeds := []derive.Feed{
+		{Source: s.source, Query: donors, Take: b.takeDonor},
+		{Source: s.source, Query: receivers, Take: b.takeAuthor},
+	}
 	added := s.newFacts()
-	s.doubts = facts{derive.Budget(s.env).NewFile()}
-	env := s.env
-	env.Memory = cmp.Or(env.Memory, graph.DefaultMemory) / sideBySide
-	return derive.Gather(ctx, env, feeds, func(product string) error {
-		err := b.matches(func(author receiver, orcid, doubt string) error {
-			fields := []string{
-				author.iri,
-				strings.ReplaceAll(orcid, separator, ""),
-				product,
-				strconv.Itoa(author.rank),
-				doubt,
-			}
+	s.withheld = facts{derive.Budget(s.env.Memory).NewFile()}
+	memory := cmp.Or(s.env.Memory, graph.DefaultMemory) / derive.SideBySide
+	return derive.Gather(ctx, memory, feeds, func(product string) error {
+		defer b.reset()
+		return b.matches(func(author receiver, orcid, doubt string) error {
+			fields := []string{author.iri, strings.ReplaceAll(orcid, separator, ""), product, strconv.Itoa(author.rank), doubt}
 			if doubt != "" {
 				s.count.Withheld++
-				return s.doubts.add(fields...)
+				return s.withheld.add(fields...)
 			}
 			s.count.Added++
-			return cmp.Or(added.add(fields...),
-				s.run.Add(graph.IRI(author.iri), vocab.OAF+s.writes, graph.String(orcid)))
+			if err := added.add(fields...); err != nil {
+				return err
+			}
+			return s.run.Add(graph.IRI(author.iri), vocab.OAF+s.writes, graph.String(orcid))
 		})
-		clear(b.offered)
-		clear(b.held)
-		b.receivers = b.receivers[:0]
-		return err
 	})
 }

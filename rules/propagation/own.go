@@ -2,8 +2,6 @@ package propagation
 
 import (
 	"context"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -12,7 +10,9 @@ import (
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/openaire"
 	"github.com/stemma-graph/stemma/queries"
-	"github.com/stemma-graph/stemma/rules/internal/derive"
+	"github.com/stemma-graph/stemma/queries/sequence"
+	"github.com/stemma-graph/stemma/rules"
+	"github.com/stemma-graph/stemma/rules/internal/inputs"
 )
 
 // Construct is a user's own rule. It reads all graphs but its own and those of
@@ -22,17 +22,18 @@ type Construct struct {
 	Query *queries.Query
 }
 
-// reserved are the names that undo gives another meaning.
-var reserved = []string{analysis, "map", "multimapped", "unmapped"}
+// ownAction is the provenance of the additions of a user's rule.
+const ownAction = "user:rule"
 
-func (j *job) checkOwn(own []Construct) error {
-	taken := slices.Concat(reserved, Names())
-	for _, r := range j.runs {
-		if recordOf(r).Analysis != analysis {
-			taken = append(taken, r.Rule)
+// checkOwn refuses a user's rule that is no CONSTRUCT, or whose name has another meaning.
+func (j *job) checkOwn() error {
+	taken := slices.Concat(j.opts.Reserved, []string{Analysis}, Names())
+	for _, run := range j.runs {
+		if run.Analysis != Analysis {
+			taken = append(taken, run.Rule, run.Analysis)
 		}
 	}
-	for _, c := range own {
+	for _, c := range j.opts.Own {
 		if c.Query.Form() != queries.Construct {
 			return fmt.Errorf("the rule %s must be a CONSTRUCT, not %s", c.Name, c.Query.Form())
 		}
@@ -44,108 +45,147 @@ func (j *job) checkOwn(own []Construct) error {
 	return nil
 }
 
-func recordOf(run derive.Record) (r record) {
-	if json.Unmarshal([]byte(run.Settings), &r) != nil {
-		return record{} // that of another analysis
-	}
-	return r
+// bearsOn reports whether the facts of r can change those of a user's rule, which may read them or conclude the same.
+func (r rule) bearsOn(c Construct) bool {
+	concluded := queries.Read{Scope: queries.InAllGraphs, P: c.Query.TemplatePredicates()}
+	reads := append(c.Query.Reads(), concluded)
+	return inputs.MayRead(reads, graph.IRI(rules.Graph(r.name)), []graph.Term{oaf(r.writes)}, false)
 }
 
-// place returns the record of a user's rule, which says where it stands among the others.
-func (j *job) place(name string) record {
-	r := record{settings: settings{Trust: j.settings.Trust, IgnoreInferred: j.settings.IgnoreInferred}}
-	r.Without = []string{derive.Graph(name).Value()}
-	if r.IgnoreInferred {
-		r.Without = append(r.Without, openaire.InferredGraph)
+// readsAnything reports whether a query has a pattern for any predicate, or any class, in any graph.
+func readsAnything(q *queries.Query) bool {
+	read := inputs.Set{}
+	read.Add(q.Reads())
+	return slices.ContainsFunc(read.List(), func(in inputs.Input) bool { return in.Group == "" && in.IsOpen() })
+}
+
+// runsGraph describes the runs of the rules.
+const runsGraph = vocab.Stemma + "runs"
+
+// place returns the settings of a user's rule, which say where it stands among the others.
+func (j *job) place(c Construct) runSettings {
+	placed := runSettings{ProvenanceAction: ownAction}
+	placed.Trust = j.settings.Trust
+	placed.IgnoreInferred = j.settings.IgnoreInferred
+	placed.Without = []string{rules.Graph(c.Name)}
+	if placed.IgnoreInferred {
+		placed.Without = append(placed.Without, openaire.InferredGraph)
+	}
+	if readsAnything(c.Query) {
+		// It would take in the description of its own last run, and so never give the same twice.
+		placed.Without = append(placed.Without, runsGraph)
 	}
 	for _, run := range j.runs {
-		switch other := recordOf(run); {
-		case other.Analysis != analysis || run.Rule == name || slices.Contains(Names(), run.Rule):
-		case slices.Contains(other.After, name):
-			r.Without = append(r.Without, derive.Graph(run.Rule).Value())
+		isOtherOwn := run.Analysis == Analysis && run.Rule != c.Name && !slices.Contains(Names(), run.Rule)
+		switch {
+		case !isOtherOwn:
+		case slices.Contains(settingsOf(run).After, c.Name):
+			placed.Without = append(placed.Without, rules.Graph(run.Rule))
 		default:
-			r.After = append(r.After, run.Rule)
+			placed.After = append(placed.After, run.Rule)
 		}
 	}
-	slices.Sort(r.After)
-	slices.Sort(r.Without)
-	return r
+	slices.Sort(placed.After)
+	slices.Sort(placed.Without)
+	return placed
 }
 
-// applyOwn runs a user's rule after the pending ones, which have run but are not yet kept.
-func (j *job) applyOwn(ctx context.Context, c Construct, pending []*derive.Run) (_ *derive.Run, err error) {
-	r := j.place(c.Name)
-	pending = slices.DeleteFunc(slices.Clone(pending),
-		func(p *derive.Run) bool { return slices.Contains(r.Without, derive.Graph(p.Rule).Value()) })
-	var hidden []graph.Term
-	for _, run := range j.kept {
-		g := derive.Graph(run.Rule)
-		if slices.Contains(r.Without, g.Value()) ||
-			slices.ContainsFunc(pending, func(p *derive.Run) bool { return p.Rule == run.Rule }) {
-			hidden = append(hidden, g)
-		}
-	}
-	if r.IgnoreInferred {
-		hidden = append(hidden, graph.IRI(openaire.InferredGraph))
-	}
-	source, release, err := derive.Overlay(ctx, j.env, pending)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { err = errors.Join(err, release()) }()
-	run, err := j.begin(c.Name, ownAction, r, c.Query.String())
-	if err != nil {
-		return nil, err
-	}
-	j.runs = append(slices.DeleteFunc(j.runs, func(old derive.Record) bool { return old.Rule == c.Name }), run.Record)
-	var batch []graph.Quad
-	for t, err := range source.Triples(ctx, c.Query.OverAllGraphs().Without(hidden...)) {
-		batch = append(batch, graph.Quad{S: t.S.Clone(), P: t.P.Clone(), O: t.O.Clone()})
-		if err == nil && len(batch) == j.batch() {
-			batch, err = batch[:0], j.addNew(ctx, source, hidden, run, batch)
-		}
-		if err != nil {
-			return run, err
-		}
-	}
-	return run, j.addNew(ctx, source, hidden, run, batch)
+// ownRun is the run of a user's rule.
+type ownRun struct {
+	*job
+	name   string
+	run    *rules.Derivation
+	hidden []graph.Term
+	batch  []graph.Quad
 }
 
-// addNew adds the triples that are in no graph but the hidden ones.
-func (j *job) addNew(
-	ctx context.Context, source queries.Source, hidden []graph.Term, run *derive.Run, triples []graph.Quad,
-) error {
-	var rows [][]graph.Term
-	for i, t := range triples {
-		if !t.S.IsBlank() && !t.O.IsBlank() {
-			rows = append(rows, []graph.Term{graph.Typed(strconv.Itoa(i), vocab.XSDInteger), t.S, t.P, t.O})
+// applyOwn runs a user's rule after those that are pending, keeps its graph, and returns the number of its facts.
+func (j *job) applyOwn(ctx context.Context, c Construct) (_ int64, err error) {
+	if j.runs, err = j.env.States(ctx); err != nil {
+		return 0, err
+	}
+	placed := j.place(c)
+	described := rules.Rule{Name: c.Name, Command: "stemma propagate --rule " + c.Name + ".rq", Evidence: c.Query.String()}
+	for _, predicate := range c.Query.TemplatePredicates() {
+		described.Predicates = append(described.Predicates, predicate.Value())
+	}
+	o := &ownRun{job: j, name: c.Name}
+	if o.run, err = beginRun(ctx, j.env, described, placed); err != nil {
+		return 0, err
+	}
+	defer o.run.Close()
+	for _, r := range builtIn {
+		if r.bearsOn(c) {
+			o.run.BuildOn(r.name)
 		}
 	}
-	present := map[string]bool{}
-	if rows != nil {
-		q, err := library.Query("propagate-present").Without(
-			hidden...).Bind([]string{"number", "subject", "predicate", "object"}, rows)
-		if err != nil {
-			return err
-		}
-		for row, err := range source.Select(ctx, q) {
-			if err != nil {
-				return err
-			}
-			present[row[0].Value()] = true
+	_, hasRun := j.lastRun(c.Name)
+	for _, iri := range placed.Without {
+		// Hiding a graph costs time, so one that is not there is not hidden.
+		if hasRun || iri != rules.Graph(c.Name) {
+			o.hidden = append(o.hidden, graph.IRI(iri))
 		}
 	}
-	for i, t := range triples {
+	q := c.Query.OverAllGraphs().Without(o.hidden...)
+	err = sequence.Drain(o.run.Source().Triples(ctx, q), func(t graph.Quad) error { return o.add(ctx, t) })
+	if err != nil {
+		return 0, err
+	}
+	if err := o.flush(ctx); err != nil {
+		return 0, err
+	}
+	return o.run.Count(), rules.Keep(ctx, j.env, o.run)
+}
+
+func (o *ownRun) add(ctx context.Context, t graph.Quad) error {
+	o.batch = append(o.batch, graph.Quad{S: t.S.Clone(), P: t.P.Clone(), O: t.O.Clone()})
+	if len(o.batch) < o.batchRows() {
+		return nil
+	}
+	return o.flush(ctx)
+}
+
+// flush adds the triples of the batch that are in no graph but the hidden ones.
+func (o *ownRun) flush(ctx context.Context) error {
+	present, err := o.findPresent(ctx)
+	if err != nil {
+		return err
+	}
+	for i, t := range o.batch {
 		if present[strconv.Itoa(i)] {
 			continue
 		}
-		err := run.Add(t.S, t.P.Value(), t.O)
-		if err == nil && j.opts.Row != nil {
-			err = j.opts.Row(j.addition(run.Rule, t))
+		if err := o.run.Add(t.S, t.P.Value(), t.O); err != nil {
+			return err
 		}
-		if err != nil {
+		if o.opts.Row == nil {
+			continue
+		}
+		if err := o.opts.Row(o.addition(o.name, t)); err != nil {
 			return err
 		}
 	}
+	o.batch = o.batch[:0]
 	return nil
+}
+
+// findPresent returns the numbers of the triples of the batch that are there already. No query can name a blank node.
+func (o *ownRun) findPresent(ctx context.Context) (map[string]bool, error) {
+	numbered := parameter{blocks: [][]string{{"number", "subject", "predicate", "object"}}}
+	for i, t := range o.batch {
+		if !t.S.IsBlank() && !t.O.IsBlank() {
+			number := graph.Typed(strconv.Itoa(i), vocab.XSDInteger)
+			numbered.rows = append(numbered.rows, []graph.Term{number, t.S, t.P, t.O})
+		}
+	}
+	present := map[string]bool{}
+	if numbered.rows == nil {
+		return present, nil
+	}
+	q := boundQuery{query: library.Query("propagate-present").Without(o.hidden...)}.with(numbered)
+	err := q.eachRow(ctx, o.run.Source(), func(row []graph.Term) error {
+		present[row[0].Value()] = true
+		return nil
+	})
+	return present, err
 }

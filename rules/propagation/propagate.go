@@ -6,21 +6,21 @@ package propagation
 import (
 	"context"
 	"embed"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
-	"sync"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
-	"github.com/stemma-graph/stemma/loaders/openaire"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 	"github.com/stemma-graph/stemma/rules/internal/derive"
 )
+
+// Analysis is the analysis that owns the graphs of the built-in rules and of users' own.
+const Analysis = "propagate"
 
 //go:embed sparql/*.rq
 var files embed.FS
@@ -34,8 +34,10 @@ func Queries() []queries.Named { return library.Named() }
 type Options struct {
 	// Rules are some of Names, which run in their own order. Own rules run after
 	// them. With neither, all built-in rules run.
-	Rules    []string
-	Own      []Construct
+	Rules []string
+	Own   []Construct
+	// Reserved are names that own rules may not have, such as those of other analyses and their rules.
+	Reserved []string
 	Settings Settings
 	// IgnoreInferred passes over the statements that the dump marks as inferred.
 	IgnoreInferred bool
@@ -59,83 +61,162 @@ type Count struct {
 	Missing string `json:"missing,omitempty"`
 }
 
-const (
-	analysis   = "propagate"
-	ownAction  = "user:rule"
-	sideBySide = 2
-)
-
-// record is the settings of a run, as they are kept.
-type record struct {
-	derive.Notes
+// runSettings is the settings of a run, as they are kept.
+type runSettings struct {
+	rules.Notes
 	ProvenanceAction    string `json:"provenanceaction"`
 	InferenceProvenance string `json:"inferenceprovenance"`
 	settings
-	// After names the users' rules that a user's rule saw.
-	After []string `json:"after,omitempty"`
+}
+
+func settingsOf(run rules.State) (s runSettings) {
+	if json.Unmarshal([]byte(run.Settings), &s) != nil {
+		return runSettings{} // those of another analysis
+	}
+	return s
+}
+
+// beginRun begins the run of a rule of this analysis, with OpenAIRE's labels.
+func beginRun(ctx context.Context, env rules.Env, rule rules.Rule, s runSettings) (*rules.Derivation, error) {
+	s.Analysis = Analysis
+	s.InferenceProvenance = "propagation"
+	rule.Analysis = Analysis
+	rule.EvidenceIsRule = true
+	rule.Labels = map[string]graph.Term{
+		vocab.OAF + "provenanceAction":    graph.String(s.ProvenanceAction),
+		vocab.OAF + "trust":               graph.String(s.Trust),
+		vocab.OAF + "inferenceProvenance": graph.String(s.InferenceProvenance),
+	}
+	return rules.Begin(ctx, env, rule, s)
 }
 
 // job is one call of Propagate.
 type job struct {
-	env      rules.Env
-	opts     Options
-	settings settings
-	loaded   []graph.Term
-	// kept are the runs that the source has; runs also has the users' rules of this job.
-	kept, runs []derive.Record
-	codes      map[graph.Term]string
+	env       rules.Env
+	opts      Options
+	settings  settings
+	stepCount int
+	runs      []rules.State         // of all analyses, kept or pending
+	codes     map[graph.Term]string // of the communities, if rows are wanted
 }
 
-// Propagate runs rules, and keeps the additions of each as its graph. A rule sees
-// what was loaded and what the rules before it added, now or in their last run.
-// One that lacks its input says so in its Count; if all do, that is an error.
+// Propagate runs rules, and keeps the additions of each as its graph. A rule sees what was loaded and what the rules
+// before it added, now or in their last run; one of those that is stale runs again first, with the settings that it had.
+// A rule that lacks its input says so in its Count; if all do, that is an error.
 func Propagate(ctx context.Context, env rules.Env, opts Options) (counts []Count, err error) {
-	j, err := newJob(ctx, env, opts)
+	ctx = env.Context(ctx)
+	propagate := func(env rules.Env) error {
+		j, err := newJob(ctx, env, opts)
+		if err == nil {
+			counts, err = j.applyAll(ctx)
+		}
+		return err
+	}
+	if len(opts.Own) == 0 {
+		err = propagate(env)
+	} else {
+		// An own rule reads the graphs of the others, even in a dry run.
+		err = rules.Together(ctx, env, propagate)
+	}
 	if err != nil {
 		return nil, err
 	}
+	return counts, nil
+}
+
+func newJob(ctx context.Context, env rules.Env, opts Options) (j *job, err error) {
+	for _, name := range opts.Rules {
+		if err := CheckName(name); err != nil {
+			return nil, err
+		}
+	}
+	if len(opts.Rules)+len(opts.Own) == 0 {
+		opts.Rules = Names()
+	}
+	j = &job{env: env, opts: opts}
+	if j.settings, err = opts.Settings.resolved(); err != nil {
+		return nil, err
+	}
+	j.settings.IgnoreInferred = j.settings.IgnoreInferred || opts.IgnoreInferred
+	if j.runs, err = env.States(ctx); err != nil {
+		return nil, err
+	}
+	if err := j.checkOwn(); err != nil {
+		return nil, err
+	}
+	if opts.Row != nil {
+		return j, j.readCodes(ctx)
+	}
+	return j, nil
+}
+
+func (j *job) lastRun(rule string) (rules.State, bool) {
+	i := slices.IndexFunc(j.runs, func(run rules.State) bool { return run.Rule == rule && run.Analysis == Analysis })
+	if i < 0 {
+		return rules.State{}, false
+	}
+	return j.runs[i], true
+}
+
+func (j *job) applyAll(ctx context.Context) ([]Count, error) {
+	counts, err := j.applyBuiltIn(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, c := range j.opts.Own {
+		added, err := j.applyOwn(ctx, c)
+		if err != nil {
+			return nil, fmt.Errorf("the rule %s: %w", c.Name, err)
+		}
+		counts = append(counts, Count{Rule: c.Name, Added: added, Provenance: ownAction, Trust: j.settings.Trust})
+	}
+	return counts, nil
+}
+
+// applyBuiltIn runs the built-in rules and keeps their graphs. It returns the counts of those that were asked for.
+func (j *job) applyBuiltIn(ctx context.Context) (counts []Count, err error) {
 	steps := j.plan()
 	for _, s := range steps {
 		defer s.close()
 	}
-	if err := j.runAll(ctx, steps); err != nil {
+	if err := performAll(ctx, steps); err != nil {
 		return nil, err
 	}
-	steps = slices.DeleteFunc(steps, func(s *step) bool { return s.run == nil })
-	if len(opts.Own) == 0 && !slices.ContainsFunc(steps, func(s *step) bool { return s.missing == nil }) {
-		return nil, nothingToRun(steps)
+	if err := nothingToRun(steps); err != nil && len(j.opts.Own) == 0 {
+		return nil, err
 	}
-	var runs []*derive.Run
+	var runs []*rules.Derivation
 	for _, s := range steps {
-		if err := s.report(); err != nil {
-			return nil, err
-		}
-		if s.missing != nil {
-			s.count.Missing = s.missing.Error()
+		switch s.role {
+		case asked:
+			if err := s.report(ctx); err != nil {
+				return nil, err
+			}
+			counts = append(counts, s.count)
+		case refreshed:
+			warning.Report(ctx, "earlier rule run again",
+				"%s may have been stale and later rules build on it, so it ran again with its last settings", s.name)
+		default:
+			continue
 		}
 		// What an earlier run derived from input that is gone must go too.
-		counts = append(counts, s.count)
-		if s.missing == nil || j.hasRun(s.name) {
+		if _, hasRun := j.lastRun(s.name); hasRun || s.missing == nil {
 			runs = append(runs, s.run)
 		}
 	}
-	for _, c := range opts.Own {
-		run, err := j.applyOwn(ctx, c, runs)
-		if run != nil {
-			defer run.Close()
-		}
-		if err != nil {
-			return nil, fmt.Errorf("the rule %s: %w", c.Name, err)
-		}
-		runs = append(runs, run)
-		counts = append(counts, Count{Rule: c.Name, Added: run.Count, Provenance: ownAction, Trust: j.settings.Trust})
-	}
-	return counts, derive.Keep(ctx, env, runs...)
+	return counts, rules.Keep(ctx, j.env, runs...)
 }
 
+// nothingToRun returns an error if each rule that was asked for lacks its input.
 func nothingToRun(steps []*step) error {
 	var reasons []error
 	for _, s := range steps {
+		if s.role != asked {
+			continue
+		}
+		if s.missing == nil {
+			return nil
+		}
 		reasons = append(reasons, fmt.Errorf("%s: %w", s.name, s.missing))
 	}
 	if len(reasons) == 1 {
@@ -144,126 +225,11 @@ func nothingToRun(steps []*step) error {
 	return fmt.Errorf("no rule has its input from the OpenAIRE Graph:\n%w", errors.Join(reasons...))
 }
 
-func newJob(ctx context.Context, env rules.Env, opts Options) (j *job, err error) {
-	for _, name := range opts.Rules {
-		if !slices.Contains(Names(), name) {
-			return nil, fmt.Errorf("unknown rule %q; the rules are %s", name, strings.Join(Names(), ", "))
-		}
+// batchRows is the most rows to bind into one query: few for a server, and else about one for each 8 KiB of the budget.
+func (j *job) batchRows() int {
+	if !j.env.Source.Local() {
+		return 200
 	}
-	if len(opts.Rules)+len(opts.Own) == 0 {
-		opts.Rules = Names()
-	}
-	j = &job{env: env, opts: opts, loaded: []graph.Term{graph.IRI(openaire.Graph)}}
-	if j.settings, err = opts.Settings.resolved(); err != nil {
-		return nil, err
-	}
-	j.settings.IgnoreInferred = j.settings.IgnoreInferred || opts.IgnoreInferred
-	if !j.settings.IgnoreInferred {
-		j.loaded = append(j.loaded, graph.IRI(openaire.InferredGraph))
-	}
-	if j.kept, err = derive.Runs(ctx, env.Source); err != nil {
-		return nil, err
-	}
-	j.runs = slices.Clone(j.kept)
-	if err = j.checkOwn(opts.Own); err == nil && opts.Row != nil {
-		err = j.readCodes(ctx)
-	}
-	return j, err
-}
-
-func (j *job) hasRun(rule string) bool {
-	return slices.ContainsFunc(j.kept, func(r derive.Record) bool { return r.Rule == rule })
-}
-
-// plan returns a step for each built-in rule.
-func (j *job) plan() (steps []*step) {
-	for _, r := range builtIn {
-		s := &step{
-			job:   j,
-			rule:  r,
-			used:  r.uses(j.settings),
-			done:  make(chan struct{}),
-			count: Count{Rule: r.name, Provenance: r.action, Trust: j.settings.Trust},
-		}
-		for _, earlier := range steps {
-			if r.follows(earlier.rule) {
-				s.before = append(s.before, earlier)
-			}
-		}
-		steps = append(steps, s)
-	}
-	return steps
-}
-
-// runAll runs the steps side by side. One that must wait for an earlier one gives its turn to the next.
-func (j *job) runAll(ctx context.Context, steps []*step) error {
-	g, ctx := errgroup.WithContext(ctx)
-	asked := func(s *step) bool { return slices.Contains(j.opts.Rules, s.name) }
-	turns := make(chan struct{}, sideBySide)
-	for _, s := range steps {
-		turns <- struct{}{}
-		s.yield = sync.OnceFunc(func() { <-turns })
-		g.Go(func() (err error) {
-			defer close(s.done)
-			defer s.yield()
-			switch followed := slices.ContainsFunc(steps, func(later *step) bool { return asked(later) && slices.Contains(later.before, s) }); {
-			case asked(s):
-				if err = s.start(); err == nil {
-					err = s.apply(ctx)
-				}
-			case followed && j.hasRun(s.name):
-				err = s.recall(ctx)
-			}
-			if err != nil {
-				return fmt.Errorf("the rule %s: %w", s.name, err)
-			}
-			return nil
-		})
-	}
-	return g.Wait()
-}
-
-// begin starts the run of a rule, with OpenAIRE's labels.
-func (j *job) begin(name, action string, r record, evidence string) (*derive.Run, error) {
-	r.Analysis = analysis
-	r.ProvenanceAction = action
-	r.InferenceProvenance = "propagation"
-	run, err := derive.Start(j.env, name, r, evidence)
-	run.Labels = map[string]graph.Term{
-		vocab.OAF + "provenanceAction": graph.String(action), vocab.OAF + "trust": graph.String(r.Trust),
-		vocab.OAF + "inferenceProvenance": graph.String(r.InferenceProvenance),
-	}
-	if len(j.opts.Own) > 0 {
-		run.Retain(j.env)
-	}
-	return run, err
-}
-
-// file returns one of the .rq files, over the loaded graphs.
-func (j *job) file(name string) draft {
-	return draft{text: library.Text("propagate-" + name)}.from(j.loaded)
-}
-
-// batch is the most rows to bind into one query.
-func (j *job) batch() int {
-	if j.env.Source.Local() {
-		return int(min(1<<15, max(256, derive.Budget(j.env).Free>>13)))
-	}
-	return 200
-}
-
-func (j *job) rows(ctx context.Context, d draft, visit func([]graph.Term) error) error {
-	q, err := d.query()
-	if err != nil {
-		return err
-	}
-	for row, err := range j.env.Source.Select(ctx, q) {
-		if err == nil {
-			err = visit(row)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
+	affordable := derive.Budget(j.env.Memory).Free / (8 << 10)
+	return int(min(max(affordable, 256), 32768))
 }

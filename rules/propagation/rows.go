@@ -7,8 +7,8 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/loaders/openaire"
-	"github.com/stemma-graph/stemma/rules/internal/derive"
 )
 
 // Addition is a fact that a rule adds; the inverse of a link is implied. Ids
@@ -24,6 +24,7 @@ type Addition struct {
 	Reason string `json:"reason,omitempty"`
 }
 
+// readCodes finds the code of each community that the data or any settings name.
 func (j *job) readCodes(ctx context.Context) error {
 	j.codes = map[graph.Term]string{}
 	remember := func(s settings) {
@@ -32,15 +33,17 @@ func (j *job) readCodes(ctx context.Context) error {
 		}
 	}
 	remember(j.settings)
-	for _, run := range j.kept {
-		remember(recordOf(run).settings)
+	for _, run := range j.runs {
+		remember(settingsOf(run).settings)
 	}
-	return j.rows(ctx, j.file("community-codes"), func(row []graph.Term) error {
+	q := ruleFile("community-codes", j.settings.loadedGraphs())
+	return q.eachRow(ctx, j.env.Source, func(row []graph.Term) error {
 		j.codes[row[0].Clone()] = row[1].Clone().Value()
 		return nil
 	})
 }
 
+// shown returns a term as an Addition has it.
 func (j *job) shown(t graph.Term) string {
 	if code, ok := j.codes[t]; ok {
 		return code
@@ -63,33 +66,44 @@ func (j *job) addition(rule string, t graph.Quad) Addition {
 	}
 }
 
+// row returns the Addition for the fields of a fact: a pair, or what matchAuthors writes.
 func (s *step) row(fields []string) Addition {
-	if s.name != "orcid" {
-		return s.addition(s.name, graph.Quad{S: graph.IRI(fields[0]), P: graph.IRI(s.writes), O: graph.IRI(fields[1])})
+	if len(fields) == 2 {
+		return s.addition(s.name, graph.Quad{S: graph.IRI(fields[0]), P: oaf(s.writes), O: graph.IRI(fields[1])})
 	}
 	rank, _ := strconv.Atoi(fields[3]) // this package wrote it
-	return Addition{s.name, s.shown(graph.IRI(fields[2])), "orcid", fields[1], &rank, fields[4]}
+	return Addition{
+		Procedure:  s.name,
+		Subject:    s.shown(graph.IRI(fields[2])),
+		Predicate:  "orcid",
+		Object:     fields[1],
+		AuthorRank: &rank,
+		Reason:     fields[4],
+	}
 }
 
 // report hands over the rows and the warnings of a step.
-func (s *step) report() error {
+func (s *step) report(ctx context.Context) error {
 	if s.missing != nil {
-		derive.Warnf(s.env, "missing input", "%s did not run: %v", s.name, s.missing)
+		s.count.Missing = s.missing.Error()
+		warning.Report(ctx, "missing input", "%s did not run: %v", s.name, s.missing)
 	}
-	for i := 0; i < len(s.added) && s.opts.Row != nil; i++ {
-		if err := s.added[i].each(func(fields []string) error { return s.opts.Row(s.row(fields)) }); err != nil {
-			return err
+	if s.opts.Row != nil {
+		for _, round := range s.added {
+			if err := round.each(func(fields []string) error { return s.opts.Row(s.row(fields)) }); err != nil {
+				return err
+			}
 		}
 	}
 	if s.count.Withheld == 0 {
 		return nil
 	}
-	return s.doubts.each(func(fields []string) error {
+	return s.withheld.each(func(fields []string) error {
 		a := s.row(fields)
 		if s.opts.Withheld != nil {
 			return s.opts.Withheld(a)
 		}
-		derive.Warnf(s.env, "ambiguous ORCID", "%s, author %d: withheld %s, because %s",
+		warning.Report(ctx, "ambiguous ORCID", "%s, author %d: withheld %s, because %s",
 			a.Subject, *a.AuthorRank, a.Object, a.Reason)
 		return nil
 	})

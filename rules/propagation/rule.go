@@ -1,20 +1,35 @@
 package propagation
 
 import (
-	"maps"
+	"context"
+	"fmt"
 	"slices"
 	"strings"
 
-	"github.com/stemma-graph/stemma/graph"
-	"github.com/stemma-graph/stemma/loaders/openaire"
+	"github.com/stemma-graph/stemma/queries/similarity"
 )
 
-// rule is one of OpenAIRE's procedures.
+// rule is one of OpenAIRE's procedures. Its query is the file propagate-NAME.rq.
 type rule struct {
+	// action is the class id, in dnet:provenanceActions, of its additions.
 	name, action string
-	// writes is the predicate of its facts. reads is that of its [earlier] line, if other rules write it.
+	// writes is the predicate of its facts, in the namespace oaf. reads is the predicate of the first pattern of its
+	// query, if other rules write it.
 	writes, reads string
-	needs         []input
+	// pair names the subject and the object of that pattern. The file propagate-NAME-added.rq has a VALUES block for
+	// them in its place, which takes the facts that are not in the loaded graphs.
+	pair  []string
+	needs []input
+	// uses returns the settings that bear on it, beside those that bear on all rules.
+	uses func(all settings) settings
+	// parameters returns what those settings bind in its files.
+	parameters func(r rule, used settings) []parameter
+	// apply runs it.
+	apply func(*step, context.Context) error
+	// evidence returns the query whose pattern is the evidence for its facts. The default is its own.
+	evidence func(*step) boundQuery
+	// confirms says that its graph also repeats the facts that it concludes and that were there already.
+	confirms bool
 }
 
 const (
@@ -25,33 +40,77 @@ const (
 
 // builtIn is in the order in which the rules run.
 var builtIn = []rule{
-	{"orcid", "authorpid:result", "orcid_pending", "", []input{authors, supplements}},
 	{
-		"affiliation-repository",
-		"result:organization:instrepo",
-		affiliation,
-		"",
-		[]input{datasources, providers, holdings},
+		name: "orcid", action: "authorpid:result", writes: "orcid_pending",
+		needs: []input{authors, supplements},
+		uses: func(all settings) settings {
+			return settings{OrcidMatch: all.OrcidMatch, OrcidSchemes: all.OrcidSchemes}
+		},
+		parameters: supplementParameters,
+		apply:      (*step).matchAuthors,
+		evidence:   (*step).orcidEvidence,
 	},
-	{"affiliation-parent", "result:organization:semrel", affiliation, affiliation, []input{hierarchy, affiliations}},
-	{"participation-parent", "project:organization:semrel", "hasParticipant", "", []input{hierarchy, participants}},
 	{
-		"community-organization",
-		"result:community:organization",
-		membership,
-		affiliation,
-		[]input{products, affiliations, organizationMap},
+		name: "affiliation-repository", action: "result:organization:instrepo", writes: affiliation,
+		needs:      []input{datasources, providers, holdings},
+		uses:       repositorySettings,
+		parameters: repositoryParameters,
+		apply:      (*step).applyOnce,
 	},
-	{"project", "result:project:semrel", producedBy, "", []input{outcomes, supplements}},
-	{"community-project", "result:community:project", membership, producedBy, []input{products, outcomes, projectMap}},
 	{
-		"community-relation",
-		"result:community:semrel",
-		membership,
-		membership,
-		[]input{products, supplements, memberships, communities},
+		name: "affiliation-parent", action: "result:organization:semrel", writes: affiliation,
+		reads: affiliation, pair: []string{"product", "organization"},
+		needs:    []input{hierarchy, affiliations},
+		uses:     roundSettings,
+		apply:    (*step).climb,
+		evidence: (*step).climbEvidence,
 	},
-	{"country", "country:instrepos", "country", "", []input{products, datasources, providers, countries, holdings}},
+	{
+		name: "participation-parent", action: "project:organization:semrel", writes: "hasParticipant",
+		pair:     []string{"project", "organization"},
+		needs:    []input{hierarchy, participants},
+		uses:     roundSettings,
+		apply:    (*step).climb,
+		evidence: (*step).climbEvidence,
+	},
+	{
+		name: "community-organization", action: "result:community:organization", writes: membership,
+		reads: affiliation, pair: []string{"product", "organization"},
+		needs:      []input{products, affiliations, organizationMap},
+		uses:       func(all settings) settings { return settings{OrganizationCommunities: all.OrganizationCommunities} },
+		parameters: organizationParameters,
+		apply:      (*step).joinCommunities,
+	},
+	{
+		name: "project", action: "result:project:semrel", writes: producedBy,
+		needs:      []input{outcomes, supplements},
+		parameters: supplementParameters,
+		apply:      (*step).applyOnce,
+	},
+	{
+		name: "community-project", action: "result:community:project", writes: membership,
+		reads: producedBy, pair: []string{"product", "project"},
+		needs:      []input{products, outcomes, projectMap},
+		uses:       func(all settings) settings { return settings{ProjectCommunities: all.ProjectCommunities} },
+		parameters: projectParameters,
+		apply:      (*step).joinCommunities,
+		confirms:   true,
+	},
+	{
+		name: "community-relation", action: "result:community:semrel", writes: membership,
+		reads: membership, pair: []string{"donor", "community"},
+		needs:      []input{products, supplements, memberships, communities},
+		uses:       func(all settings) settings { return settings{Communities: all.Communities, PatentRule: all.PatentRule} },
+		parameters: relationParameters,
+		apply:      (*step).applyOnce,
+	},
+	{
+		name: "country", action: "country:instrepos", writes: "country",
+		needs:      []input{products, datasources, providers, countries, holdings},
+		uses:       countrySettings,
+		parameters: institutionalParameters,
+		apply:      (*step).applyOnce,
+	},
 }
 
 // Names returns the built-in rules, in the order in which they run.
@@ -62,84 +121,32 @@ func Names() (names []string) {
 	return names
 }
 
-// follows reports whether r must know the facts of an earlier rule.
+// CheckName returns nil for the name of a built-in rule, and else an error that suggests the nearest.
+func CheckName(name string) error {
+	if slices.Contains(Names(), name) {
+		return nil
+	}
+	suggestion := ""
+	if closest, ok := similarity.Suggest(name, Names()); ok {
+		suggestion = " (did you mean " + closest + "?)"
+	}
+	return fmt.Errorf("unknown rule %q%s; the rules are %s", name, suggestion, strings.Join(Names(), ", "))
+}
+
+// follows reports whether r must know the facts of an earlier rule: to conclude from them, or not to repeat them.
 func (r rule) follows(earlier rule) bool {
 	return earlier.writes == r.reads || earlier.writes == r.writes
 }
 
-// uses returns the settings that bear on r.
-func (r rule) uses(all settings) settings {
-	s := settings{Trust: all.Trust, IgnoreInferred: all.IgnoreInferred}
+// settingsFrom returns the settings that bear on r. Only those are kept with its run.
+func (r rule) settingsFrom(all settings) (used settings) {
+	if r.uses != nil {
+		used = r.uses(all)
+	}
+	used.Trust = all.Trust
+	used.IgnoreInferred = all.IgnoreInferred
 	if names, ok := all.SupplementRelations[r.name]; ok {
-		s.SupplementRelations = listByRule{r.name: names}
+		used.SupplementRelations = listByRule{r.name: names}
 	}
-	if r.name == "affiliation-repository" || r.name == "country" {
-		s.Jurisdictions = all.Jurisdictions
-		s.DatasourceTypes = all.DatasourceTypes
-		s.InstitutionalDatasources = all.InstitutionalDatasources
-	}
-	switch r.name {
-	case "orcid":
-		s.OrcidMatch, s.OrcidSchemes = all.OrcidMatch, all.OrcidSchemes
-	case "affiliation-repository":
-		s.RepositoryBlocklist = all.RepositoryBlocklist
-	case "affiliation-parent", "participation-parent":
-		s.Rounds = all.Rounds
-	case "community-organization":
-		s.OrganizationCommunities = all.OrganizationCommunities
-	case "community-project":
-		s.ProjectCommunities = all.ProjectCommunities
-	case "community-relation":
-		s.Communities, s.PatentRule = all.Communities, all.PatentRule
-	case "country":
-		s.CountryWhitelist = all.CountryWhitelist
-	}
-	return s
-}
-
-// shaped returns a file of r as the settings that it uses change it.
-func (r rule) shaped(d draft, s settings) draft {
-	var schemes []string
-	for _, scheme := range s.OrcidSchemes {
-		schemes = append(schemes, "?author oaf:"+scheme+" ?orcid") // the settings were checked
-	}
-	d = d.set("supplementRelations",
-		links(s.SupplementRelations[r.name])).set("orcidSchemes", anyOf(schemes, "?author stemma:none ?orcid"))
-	datasource := entity(openaire.Datasource)
-	if s.Jurisdictions != nil {
-		d = d.bind("allowed",
-			s.Jurisdictions.column(func(name string) graph.Term { return graph.String(strings.ToLower(name)) })).
-			bind("allowedType", s.DatasourceTypes.column(graph.String)).
-			bind("datasource", slices.Concat(s.CountryWhitelist, s.InstitutionalDatasources).column(datasource))
-	}
-	// Virtuoso ignores a VALUES block under MINUS. The IRI of an entity is escaped, so it can stand in the text.
-	blocked := []string{none.String()}
-	for _, id := range s.RepositoryBlocklist {
-		blocked = append(blocked, datasource(id).String())
-	}
-	d = d.set("repositoryBlocklist", "FILTER(?datasource NOT IN ("+strings.Join(blocked, ", ")+"))")
-	if rows, given := s.communityMap(); given {
-		d = d.given("map", rows)
-	}
-	if s.Communities != nil {
-		d = d.given("communities", s.Communities.column(openaire.CommunityTerm))
-	}
-	if !s.PatentRule {
-		d = d.set("patentRule", "")
-	}
-	return d
-}
-
-// communityMap returns the pairs of an organization or project and a community, in the settings of one rule.
-func (s *settings) communityMap() (rows [][]graph.Term, given bool) {
-	kind, codes := openaire.Organization, s.OrganizationCommunities
-	if codes == nil {
-		kind, codes = openaire.Project, s.ProjectCommunities
-	}
-	for _, id := range slices.Sorted(maps.Keys(codes)) {
-		for _, code := range codes[id] {
-			rows = append(rows, []graph.Term{entity(kind)(id), openaire.CommunityTerm(code)})
-		}
-	}
-	return rows, codes != nil
+	return used
 }

@@ -196,18 +196,10 @@ func (s *settings) codes() list {
 	return slices.Concat(slices.AppendSeq(lists, maps.Values(s.ProjectCommunities))...)
 }
 
-// entity returns the IRI for an id that has been checked.
-func entity(kind openaire.Kind) func(id string) graph.Term {
-	return func(id string) graph.Term {
-		_, id = openaire.Split(id)
-		return kind.Term(id)
+// loadedGraphs returns the graphs of the dump that the rules read.
+func (s *settings) loadedGraphs() []graph.Term {
+	if s.IgnoreInferred {
+		return []graph.Term{graph.IRI(openaire.Graph)}
 	}
-}
-
-// column returns a list as the rows of one variable.
-func (l list) column(term func(string) graph.Term) (rows [][]graph.Term) {
-	for _, text := range l {
-		rows = append(rows, []graph.Term{term(text)})
-	}
-	return rows
+	return []graph.Term{graph.IRI(openaire.Graph), graph.IRI(openaire.InferredGraph)}
 }

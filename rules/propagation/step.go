@@ -8,63 +8,62 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/queries/sequence"
 	"github.com/stemma-graph/stemma/rules"
 	"github.com/stemma-graph/stemma/rules/internal/derive"
 )
 
-// step is the run of one built-in rule.
+// step is the part that one built-in rule has in a job.
 //
-// A rule reads only the loaded graphs, so it never sees its own last result.
-// What earlier rules added is bound into its [earlier] line. So nothing has to
-// be written before all are done, and a dry run gives what a real one does.
+// A rule reads only the loaded graphs, so it never sees its own last result. What earlier rules added is bound into a
+// second query. So nothing has to be written before all are done, and a dry run gives what a real one does.
 type step struct {
 	*job
 	rule
+	role   role
 	used   settings
 	before []*step // the earlier rules that it follows
 	done   chan struct{}
-	yield  func() // its turn
+	// giveWay lets another step run while this one waits.
+	giveWay func()
 
-	run     *derive.Run // nil if the rule was not asked for
-	added   []facts     // by round
-	doubts  facts
-	count   Count
-	missing *rules.MissingError
+	run      *rules.Derivation // nil unless the rule runs
+	source   queries.Source    // of the run
+	added    []facts           // by round
+	withheld facts
+	count    Count
+	missing  *rules.MissingError
 }
 
 func (s *step) close() {
 	for _, f := range s.added {
 		f.Close()
 	}
-	if s.doubts.File != nil {
-		s.doubts.Close()
+	if s.withheld.File != nil {
+		s.withheld.Close()
 	}
 	if s.run != nil {
 		s.run.Close()
 	}
 }
 
+// newFacts returns the file for the additions of the next round.
 func (s *step) newFacts() facts {
-	s.added = append(s.added, facts{derive.Budget(s.env).NewFile()})
-	return s.added[len(s.added)-1]
+	f := facts{derive.Budget(s.env.Memory).NewFile()}
+	s.added = append(s.added, f)
+	return f
 }
 
-// await returns when the rules that s follows are done.
-func (s *step) await() {
+// earlier returns the facts with a predicate that earlier rules added, once those are done.
+func (s *step) earlier(predicate string) (files []facts) {
 	for _, b := range s.before {
 		select {
 		case <-b.done:
 		default:
-			s.yield()
+			s.giveWay()
 			<-b.done
 		}
-	}
-}
-
-// earlier returns the facts with a predicate that earlier rules added.
-func (s *step) earlier(predicate string) (files []facts) {
-	s.await()
-	for _, b := range s.before {
 		if b.writes == predicate {
 			files = append(files, b.added...)
 		}
@@ -72,99 +71,142 @@ func (s *step) earlier(predicate string) (files []facts) {
 	return files
 }
 
-func (s *step) draft(name string) draft { return s.shaped(s.file(name), s.used) }
+// file returns one of the .rq files, over the loaded graphs.
+func (s *step) file(name string) boundQuery { return ruleFile(name, s.used.loadedGraphs()) }
 
-// start opens the record of the run. Its evidence is the rule itself, over all that it saw.
-func (s *step) start() error {
-	name, graphs := s.name, slices.Clone(s.loaded)
+// settingParameters returns what the settings bind in the files of the rule.
+func (s *step) settingParameters() []parameter {
+	if s.parameters == nil {
+		return nil
+	}
+	return s.parameters(s.rule, s.used)
+}
+
+// query returns the rule's file whose name has a suffix, with the settings bound.
+func (s *step) query(suffix string) boundQuery {
+	return s.file(s.name + suffix).with(s.settingParameters()...)
+}
+
+// seenGraphs returns the graphs whose facts the rule sees.
+func (s *step) seenGraphs() []graph.Term {
+	graphs := s.used.loadedGraphs()
 	for _, b := range s.before {
-		graphs = append(graphs, derive.Graph(b.name))
+		graphs = append(graphs, graph.IRI(rules.Graph(b.name)))
 	}
-	if name == "orcid" {
-		name = "orcid-evidence"
+	return graphs
+}
+
+// evidenceQuery returns the rule over all that it saw, for the facts that are there already too.
+func (s *step) evidenceQuery() boundQuery {
+	if s.evidence != nil {
+		return s.evidence(s)
 	}
-	d := s.draft(name).set("new", "")
-	if s.used.Rounds > 1 {
-		d = d.set("leaf", "")
-		graphs = append(graphs, derive.Graph(s.name))
+	return ruleFile(s.name, s.seenGraphs()).with(s.settingParameters()...).with(flag("onlyNew", false))
+}
+
+// perform does what the step's role says.
+func (s *step) perform(ctx context.Context) (err error) {
+	switch s.role {
+	case idle:
+		return nil
+	case recalled:
+		return s.recall(ctx)
 	}
-	evidence, err := d.from(graphs).query()
-	if err == nil {
-		s.run, err = s.begin(s.name, s.action, record{settings: s.used}, evidence.String())
+	if err := s.begin(ctx); err != nil {
+		return err
 	}
-	return err
+	if s.missing, err = s.lacks(ctx); err != nil || s.missing != nil {
+		return err
+	}
+	return s.apply(s, ctx)
+}
+
+func (s *step) begin(ctx context.Context) error {
+	evidence, err := s.evidenceQuery().whole()
+	if err != nil {
+		return err
+	}
+	env := s.env
+	if s.role == refreshed {
+		env.Command = "" // it runs other rules
+	}
+	described := rules.Rule{
+		Name:       s.name,
+		Command:    "stemma propagate --rule " + s.name,
+		Evidence:   evidence.String(),
+		Predicates: []string{vocab.OAF + s.writes},
+	}
+	if s.run, err = beginRun(ctx, env, described, runSettings{ProvenanceAction: s.action, settings: s.used}); err != nil {
+		return err
+	}
+	for _, b := range s.before {
+		s.run.BuildOn(b.name)
+	}
+	s.source = s.run.Source()
+	return nil
 }
 
 // recall reads the graph of a rule that ran on another occasion.
 func (s *step) recall(ctx context.Context) error {
-	into := s.newFacts()
-	text := fmt.Sprintf("SELECT ?s ?o { GRAPH %v { ?s oaf:%s ?o } }", derive.Graph(s.name), s.writes)
-	return s.rows(ctx, draft{text: text},
-		func(row []graph.Term) error { return into.add(row[0].Value(), row[1].Value()) })
-}
-
-func (s *step) apply(ctx context.Context) (err error) {
-	if s.missing, err = s.lacks(ctx); err != nil || s.missing != nil {
+	text := fmt.Sprintf("SELECT ?s ?o { GRAPH %v { ?s %v ?o } }", graph.IRI(rules.Graph(s.name)), oaf(s.writes))
+	q, err := queries.Parse(text, "")
+	if err != nil {
 		return err
 	}
-	if s.name == "orcid" {
-		return s.matchAuthors(ctx)
-	}
-	d := s.draft(s.name)
-	switch s.name {
-	case "affiliation-parent", "participation-parent":
-		return s.climb(ctx, d)
-	case "community-organization", "community-project":
-		holders, err := s.holders(ctx)
-		if err != nil {
-			return err
-		}
-		return s.round(ctx, func(to *sieve) error {
-			err := s.concludeAll(ctx, d, holders, to, concluded)
-			if err == nil && s.name == "community-project" {
-				// This rule alone adds its provenance to a membership that is there.
-				members := d.edit("new", func(line string) string { return strings.Replace(line, "NOT ", "", 1) })
-				err = s.concludeAll(ctx, members, holders, to, loaded)
-			}
-			return err
-		})
-	}
-	return s.round(ctx, func(to *sieve) error { return s.concludeAll(ctx, d, nil, to, concluded) })
+	into := s.newFacts()
+	return sequence.Drain(s.env.WithPending().Select(ctx, q), func(row []graph.Term) error {
+		return into.add(row[0].Value(), row[1].Value())
+	})
+}
+
+// applyOnce runs a rule that needs nothing but its queries.
+func (s *step) applyOnce(ctx context.Context) error {
+	return s.round(ctx, func(to *conclusions) error { return s.concludeAll(ctx, to, nil, fresh) })
 }
 
 // entities is a set of IRIs.
 type entities map[string]bool
 
-// holders returns the organizations or projects whose links can matter to a community rule.
-func (s *step) holders(ctx context.Context) (entities, error) {
+// joinCommunities runs a rule by which products join the communities of their organizations or projects.
+func (s *step) joinCommunities(ctx context.Context) error {
+	// Of the links that earlier rules added, only those to these can matter.
 	holders := entities{}
-	rows, _ := s.used.communityMap()
-	for _, row := range rows {
+	for _, row := range s.used.communityMap() {
 		holders[row[0].Value()] = true
 	}
-	return holders, s.rows(ctx, s.file("community-holders"), func(row []graph.Term) error {
+	err := s.file("community-holders").eachRow(ctx, s.source, func(row []graph.Term) error {
 		holders[row[0].Clone().Value()] = true
 		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return s.round(ctx, func(to *conclusions) error {
+		err := s.concludeAll(ctx, to, holders, fresh)
+		if err != nil || !s.confirms {
+			return err
+		}
+		return s.concludeAll(ctx, to, holders, perhapsLoaded)
 	})
 }
 
 // round adds what find concludes, less what is known.
-func (s *step) round(ctx context.Context, find func(*sieve) error) error {
-	budget := derive.Budget(s.env)
-	budget.Free /= int64(len(builtIn))
-	to := &sieve{sorter: budget.NewSorter()}
-	defer to.sorter.Close()
-	if err := find(to); err != nil {
+func (s *step) round(ctx context.Context, find func(*conclusions) error) error {
+	budget := derive.Budget(s.env.Memory)
+	budget.Free /= int64(s.stepCount) // all may be sorting at once
+	found := &conclusions{sorter: budget.NewSorter()}
+	defer found.sorter.Close()
+	if err := find(found); err != nil {
 		return err
 	}
 	for _, f := range slices.Concat(s.earlier(s.writes), s.added) {
-		if err := f.each(func(pair []string) error { return to.add(pair[0], pair[1], known) }); err != nil {
+		if err := f.each(func(pair []string) error { return found.add(pair[0], pair[1], addedEarlier) }); err != nil {
 			return err
 		}
 	}
 	into := s.newFacts()
 	predicate := vocab.OAF + s.writes
-	return to.each(func(pair []byte, isNew bool) error {
+	return found.each(func(pair []byte, isNew bool) error {
 		switch {
 		case ctx.Err() != nil:
 			return ctx.Err()
@@ -173,7 +215,7 @@ func (s *step) round(ctx context.Context, find func(*sieve) error) error {
 			if err := into.Write(pair); err != nil {
 				return err
 			}
-		case s.name == "community-project":
+		case s.confirms:
 			s.count.Confirmed++
 		default:
 			return nil
@@ -183,53 +225,53 @@ func (s *step) round(ctx context.Context, find func(*sieve) error) error {
 	})
 }
 
-// concludeAll runs a rule on what was loaded, and on what earlier rules added.
-func (s *step) concludeAll(ctx context.Context, d draft, objects entities, to *sieve, mark byte) error {
-	if err := s.conclude(ctx, d, to, mark); err != nil {
+// concludeAll runs a rule on what was loaded, and on what earlier rules added. With the mark fresh, its queries leave
+// out what is loaded.
+func (s *step) concludeAll(ctx context.Context, to *conclusions, objects entities, m mark) error {
+	onlyNew := flag("onlyNew", m == fresh)
+	err := s.conclude(ctx, s.query("").with(onlyNew), to, m)
+	if err != nil || s.reads == "" {
 		return err
 	}
-	return s.concludeFrom(ctx, d, s.earlier(s.reads), objects, to, mark)
+	return s.concludeFrom(ctx, s.query("-added").with(onlyNew), s.earlier(s.reads), objects, to, m)
 }
 
-func (s *step) conclude(ctx context.Context, d draft, to *sieve, mark byte) error {
-	for q, err := range d.parts(s.batch()) {
-		if err != nil {
-			return err
-		}
-		for t, err := range s.env.Source.Triples(ctx, q) {
-			if err == nil {
-				err = to.add(t.S.Value(), t.O.Value(), mark)
-			}
-			if err != nil {
-				return err
-			}
-		}
-	}
-	return nil
+func (s *step) conclude(ctx context.Context, q boundQuery, to *conclusions, m mark) error {
+	return q.eachPart(s.batchRows(), func(part *queries.Query) error {
+		return sequence.Drain(s.source.Triples(ctx, part), func(t graph.Quad) error {
+			return to.add(t.S.Value(), t.O.Value(), m)
+		})
+	})
 }
 
-// concludeFrom runs a rule with facts in its [earlier] line. If objects is not nil, other facts cannot matter, and are not sent.
-func (s *step) concludeFrom(ctx context.Context, d draft, files []facts, objects entities, to *sieve, mark byte) error {
+// concludeFrom runs a query with the facts of some files bound to the rule's pair, a batch at a time. If objects is not
+// nil, facts with other objects cannot matter, and are not sent.
+func (s *step) concludeFrom(
+	ctx context.Context, q boundQuery, files []facts, objects entities, to *conclusions, m mark,
+) error {
 	var rows [][]graph.Term
-	flush := func(least int) error {
-		if len(rows) < least {
+	flush := func() error {
+		if len(rows) == 0 {
 			return nil
 		}
-		err := s.conclude(ctx, d.given("earlier", rows), to, mark)
+		err := s.conclude(ctx, q.with(parameter{blocks: [][]string{s.pair}, rows: rows}), to, m)
 		rows = rows[:0]
 		return err
 	}
-	size := s.batch()
+	size := s.batchRows()
 	for _, f := range files {
 		err := f.each(func(pair []string) error {
 			if objects == nil || objects[pair[1]] {
 				rows = append(rows, []graph.Term{graph.IRI(pair[0]), graph.IRI(pair[1])})
 			}
-			return flush(size)
+			if len(rows) < size {
+				return nil
+			}
+			return flush()
 		})
 		if err != nil {
 			return err
 		}
 	}
-	return flush(1)
+	return flush()
 }

@@ -3,7 +3,6 @@ package derive
 import (
 	"bytes"
 	"context"
-	"errors"
 	"iter"
 	"slices"
 	"strings"
@@ -12,120 +11,123 @@ import (
 
 	"github.com/stemma-graph/stemma/graph/spill"
 	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
-// Feed is a query whose first column names what its rows are about.
+// SideBySide is the number of queries that an analysis runs at a time.
+const SideBySide = 2
+
+// A row waits in a scratch file as its key, keyEnd, and each further value followed by valueEnd.
+const (
+	keyEnd   = "\x00" // sorts before any text, so that a key comes before the keys that start with it
+	valueEnd = "\xff" // cannot occur in UTF-8
+)
+
+// Feed is a query whose first column, the key, names what its rows are about.
 type Feed struct {
-	Query *queries.Query
+	Source queries.Source
+	Query  *queries.Query
 	// Take is given the other columns of each row, as text; an unbound one is empty.
 	Take func(values []string)
 }
 
-// Gather runs some queries side by side and brings their rows together. For
-// each key, in bytewise order, the feeds take its rows, and then done is called.
-// That keeps each query flat enough for any server, and none has to sort.
-func Gather(ctx context.Context, env Env, feeds []Feed, done func(key string) error) error {
+// Gather runs some queries side by side and brings their rows together. For each key, in bytewise order, the feeds
+// take its rows in turn, and then done is called. That keeps each query flat enough for any server, and none has to sort.
+func Gather(ctx context.Context, memory int64, feeds []Feed, done func(key string) error) error {
 	files := make([]*spill.File, len(feeds))
-	g, collecting := errgroup.WithContext(ctx)
-	g.SetLimit(sideBySide)
+	group, collecting := errgroup.WithContext(ctx)
+	group.SetLimit(SideBySide)
 	for i, feed := range feeds {
-		budget := Budget(env)
-		budget.Free /= sideBySide
+		budget := Budget(memory)
+		budget.Free /= SideBySide
 		files[i] = budget.NewFile()
 		defer files[i].Close()
-		g.Go(func() error { return collect(collecting, env.Source, feed.Query, budget.NewSorter(), files[i]) })
+		group.Go(func() error { return feed.collect(collecting, budget.NewSorter(), files[i]) })
 	}
-	if err := g.Wait(); err != nil {
+	if err := group.Wait(); err != nil {
 		return err
 	}
-	heads := make([]head, len(feeds))
-	for i := range heads {
-		var stop func()
-		heads[i].next, stop = iter.Pull2(records(files[i]))
+	cursors := make([]cursor, len(feeds))
+	for i, file := range files {
+		rows := sequence.Pushed(func(emit func(string) error) error {
+			return file.Each(func(row []byte) error { return emit(string(row)) })
+		})
+		next, stop := iter.Pull2(rows)
 		defer stop()
-		heads[i].advance()
+		cursors[i].next = next
+		cursors[i].advance()
 	}
-	return merge(ctx, feeds, heads, done)
+	return merge(ctx, feeds, cursors, done)
 }
 
-const (
-	sideBySide = 2
-	// separator cannot occur in UTF-8.
-	separator = "\xff"
-)
-
-// collect writes the distinct rows of a query to a file, sorted. A server may have a triple in two graphs.
-func collect(ctx context.Context, source queries.Source, q *queries.Query, sorter *spill.Sorter, to *spill.File) error {
+// collect writes the distinct rows of the feed to a file, sorted. A server may have a triple in two graphs.
+func (f Feed) collect(ctx context.Context, sorter *spill.Sorter, to *spill.File) error {
 	defer sorter.Close()
 	var b []byte
-	for row, err := range source.Select(ctx, q) {
+	for row, err := range f.Source.Select(ctx, f.Query) {
 		if err != nil {
 			return err
 		}
-		b = append(append(b[:0], strings.ReplaceAll(row[0].Value(), "\x00", "")...), 0)
+		b = append(b[:0], strings.ReplaceAll(row[0].Value(), keyEnd, "")...)
+		b = append(b, keyEnd...)
 		for _, t := range row[1:] {
-			b = append(append(b, t.Value()...), separator...)
+			b = append(b, t.Value()...)
+			b = append(b, valueEnd...)
 		}
 		if err := sorter.Add(b); err != nil {
 			return err
 		}
 	}
-	b = b[:0]
-	return sorter.Each(func(record []byte) error {
-		if bytes.Equal(record, b) {
+	var previous []byte
+	return sorter.Each(func(row []byte) error {
+		if bytes.Equal(row, previous) {
 			return nil
 		}
-		b = append(b[:0], record...)
-		return to.Write(record)
+		previous = append(previous[:0], row...)
+		return to.Write(row)
 	})
 }
 
-func records(f *spill.File) iter.Seq2[string, error] {
-	return func(yield func(string, error) bool) {
-		err := f.Each(func(record []byte) error {
-			if !yield(string(record), nil) {
-				return errStopped
-			}
-			return nil
-		})
-		if err != nil && !errors.Is(err, errStopped) {
-			yield("", err)
-		}
-	}
-}
-
-// head is the next row of a feed.
-type head struct {
+// cursor stands at the next row of a feed.
+type cursor struct {
 	next        func() (string, error, bool)
 	key, values string
-	ok          bool
+	valid       bool
 	err         error
 }
 
-func (h *head) advance() {
-	record, err, ok := h.next()
-	h.key, h.values, _ = strings.Cut(record, "\x00")
-	h.ok = ok && err == nil
-	h.err = err
+func (c *cursor) advance() {
+	row, err, ok := c.next()
+	c.key, c.values, _ = strings.Cut(row, keyEnd)
+	c.valid = ok && err == nil
+	c.err = err
 }
 
-func merge(ctx context.Context, feeds []Feed, heads []head, done func(key string) error) error {
-	var values []string
-	for {
-		key, found := "", false
-		for i := range heads {
-			if h := &heads[i]; h.err != nil {
-				return h.err
-			} else if h.ok && (!found || h.key < key) {
-				key, found = h.key, true
-			}
+// leastKey returns the first key that is still to come, if there is one.
+func leastKey(cursors []cursor) (key string, found bool, err error) {
+	for i := range cursors {
+		c := &cursors[i]
+		if c.err != nil {
+			return "", false, c.err
 		}
-		if err := ctx.Err(); err != nil || !found {
+		if c.valid && (!found || c.key < key) {
+			key = c.key
+			found = true
+		}
+	}
+	return key, found, nil
+}
+
+func merge(ctx context.Context, feeds []Feed, cursors []cursor, done func(key string) error) error {
+	var values []string
+	for ctx.Err() == nil {
+		key, found, err := leastKey(cursors)
+		if err != nil || !found {
 			return err
 		}
-		for i := range heads {
-			for h := &heads[i]; h.ok && h.key == key; h.advance() {
-				values = slices.AppendSeq(values[:0], strings.SplitSeq(h.values, separator))
+		for i := range cursors {
+			for c := &cursors[i]; c.valid && c.key == key; c.advance() {
+				values = slices.AppendSeq(values[:0], strings.SplitSeq(c.values, valueEnd))
 				feeds[i].Take(values[:len(values)-1])
 			}
 		}
@@ -133,4 +135,5 @@ func merge(ctx context.Context, feeds []Feed, heads []head, done func(key string
 			return err
 		}
 	}
+	return ctx.Err()
 }

@@ -1,0 +1,76 @@
+package rules
+
+import (
+	"context"
+	"iter"
+	"slices"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/queries/sequence"
+	"github.com/stemma-graph/stemma/rules/internal/inputs"
+)
+
+// WithPending returns Source as it will be once Pending is committed. It is for what an analysis only shows; what its
+// facts depend on must be asked of Derivation.Source.
+func (env Env) WithPending() queries.Source { return &ruleSource{env: env} }
+
+// ruleSource answers from the Source of an Env with the pending graphs in place, and tells some derivations what
+// each query may read. It offers none of the optional interfaces of a Source, through which data could be read unseen.
+type ruleSource struct {
+	env     Env
+	readers []*Derivation
+}
+
+// sourceFor returns the Source that answers q.
+func (s *ruleSource) sourceFor(ctx context.Context, q *queries.Query) (queries.Source, error) {
+	if !s.env.Keeps() {
+		return s.env.Source, nil
+	}
+	reads := q.Reads()
+	// An overlay is slower than the source by itself, so it holds only the graphs that the query may read.
+	shown := slices.DeleteFunc(s.env.Pending.list(), func(c change) bool {
+		return c.derivation != nil && !inputs.MayRead(reads, graphOf(c.rule), c.derivation.replaces, false)
+	})
+	for _, d := range s.readers {
+		d.noteQuery(q, reads, shown)
+	}
+	if len(shown) == 0 {
+		return s.env.Source, nil
+	}
+	return s.env.Pending.overlay(ctx, s.env, shown)
+}
+
+// Select implements queries.Source.
+func (s *ruleSource) Select(ctx context.Context, q *queries.Query) iter.Seq2[[]graph.Term, error] {
+	source, err := s.sourceFor(ctx, q)
+	if err != nil {
+		return failed[[]graph.Term](err)
+	}
+	return source.Select(ctx, q)
+}
+
+// Triples implements queries.Source.
+func (s *ruleSource) Triples(ctx context.Context, q *queries.Query) iter.Seq2[graph.Quad, error] {
+	source, err := s.sourceFor(ctx, q)
+	if err != nil {
+		return failed[graph.Quad](err)
+	}
+	return source.Triples(ctx, q)
+}
+
+// Ask implements queries.Source.
+func (s *ruleSource) Ask(ctx context.Context, q *queries.Query) (bool, error) {
+	source, err := s.sourceFor(ctx, q)
+	if err != nil {
+		return false, err
+	}
+	return source.Ask(ctx, q)
+}
+
+// Local implements queries.Source.
+func (s *ruleSource) Local() bool { return s.env.Source.Local() }
+
+func failed[T any](err error) iter.Seq2[T, error] {
+	return sequence.Pushed(func(func(T) error) error { return err })
+}
