@@ -68,7 +68,10 @@ func TestEndlessInputIsRefused(t *testing.T) {
 		{"text", "rdfxml", rdfRoot + "<a><b>", "x<!---->", longMarkup},
 		{"attributes", "rdfxml", rdfRoot + "<a ", `b="" `, longMarkup},
 		{"entities", "rdfxml", entity + rdfRoot + "<a><b>", "&e;", longMarkup},
-		{"literal", "rdfxml", rdfRoot + `<a><b rdf:parseType="Literal">`, "<c>" + strings.Repeat("x", 200) + "</c>", longMarkup},
+		{
+			"literal", "rdfxml", rdfRoot + `<a><b rdf:parseType="Literal">`,
+			"<c>" + strings.Repeat("x", 200) + "</c>", longMarkup,
+		},
 		{"elements", "rdfxml", rdfRoot, "<a><b>", deep},
 		{"objects", "jsonld", "", `{"@graph":`, deep},
 		{"arrays", "jsonld", "", "[", "nested more than 200 deep"},
@@ -98,7 +101,8 @@ func TestEndlessInputIsRefused(t *testing.T) {
 func TestDeepJSONLineIsABadRecord(t *testing.T) {
 	line := func(depth int) io.Reader {
 		return strings.NewReader(`{"id":"https://openalex.org/W1","title":"A"}` + "\n" +
-			`{"id":"https://openalex.org/W2","x":` + strings.Repeat("[", depth-1) + strings.Repeat("]", depth-1) + "}\n")
+			`{"id":"https://openalex.org/W2","x":` +
+			strings.Repeat("[", depth-1) + strings.Repeat("]", depth-1) + "}\n")
 	}
 	if status, text := confined(t, line(1000), "load", "-", "--strict"); status != 0 {
 		t.Errorf("at the limit: %s", text)

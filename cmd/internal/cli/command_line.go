@@ -2,6 +2,7 @@ package cli
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/alecthomas/kong"
@@ -19,11 +20,16 @@ func commandName(node *kong.Node) string {
 // root: they name the sources and the output of this run, and an endpoint's URL may hold a password.
 func commandLine(root *kong.Node, args []string) string {
 	words := []string{root.Name}
+	args = slices.Clone(args)
 	for i := 0; i < len(args); i++ {
 		flag, hasValue := rootFlag(root, args[i])
 		switch {
 		case flag == nil:
 			words = append(words, args[i])
+		case flag.IsBool() && hasValue && !strings.HasPrefix(args[i], "--"):
+			// Another short flag follows in the same word, as in -qo.
+			args[i] = "-" + args[i][2:]
+			i--
 		case !flag.IsBool() && !hasValue:
 			i++ // the next word is its value
 		}

@@ -38,7 +38,8 @@ func (f intervalFlags) interval() (provenance.Interval, error) {
 	case !f.At.IsZero():
 		return provenance.Interval{From: f.At.Time, To: f.At.Time}, nil
 	case !f.To.IsZero() && f.From.After(f.To.Time):
-		from, to := provenance.Time(f.From), provenance.Time(f.To)
+		from := provenance.Time(f.From)
+		to := provenance.Time(f.To)
 		return provenance.Interval{}, session.Usagef("--from %v is after --to %v", from, to)
 	}
 	return provenance.Interval{From: f.From.Time, To: f.To.Time}, nil

@@ -33,14 +33,13 @@ func TestNoTermEndsItselfOnAServer(t *testing.T) {
 	}))
 	defer server.Close()
 	const iri = `<https://example.org/a\u003E\u0020\u007D>`
-	data := Write(
-		t,
-		t.TempDir(),
-		"a.nt",
-		[]byte(iri+" <https://example.org/p> \"x\\\" }\" .\n<https://example.org/s> <https://example.org/p> \"y\" .\n"),
-	)
+	const triples = iri + ` <https://example.org/p> "x\" }" .
+<https://example.org/s> <https://example.org/p> "y" .
+`
+	data := Write(t, t.TempDir(), "a.nt", []byte(triples))
+	const query = "SELECT ?s { VALUES ?v { 1 } ?s dcterms:title ?v }"
 	for _, args := range [][]string{
-		{"query", "--endpoint", server.URL, "--bind", `v=x" } UNION { ?s ?p ?o }`, "SELECT ?s { VALUES ?v { 1 } ?s dcterms:title ?v }"},
+		{"query", "--endpoint", server.URL, "--bind", `v=x" } UNION { ?s ?p ?o }`, query},
 		{"why", "--endpoint", server.URL, iri},
 		{"history", "--endpoint", server.URL, "https://example.org/a> }"},
 		{"push", server.URL, "--data", data},

@@ -62,7 +62,8 @@ func (c *serveCmd) open(s *session.Session) (token string, err error) {
 	token = os.Getenv("STEMMA_UPDATE_TOKEN")
 	switch {
 	case len(token) < leastToken:
-		return "", session.Usagef("--allow-update needs a secret of at least %d characters in $STEMMA_UPDATE_TOKEN", leastToken)
+		return "", session.Usagef("--allow-update needs a secret of at least %d characters in $STEMMA_UPDATE_TOKEN",
+			leastToken)
 	case len(s.Data)+len(s.Endpoint) > 0 || c.Config != "":
 		return "", session.Usagef("--allow-update works on the store of --store alone")
 	}
@@ -93,7 +94,8 @@ func (c *serveCmd) Run(s *session.Session, all analysis.List) error {
 	}
 	site.Hosts = append(c.AllowHost, c.Listen)
 	if address, ok := listener.Addr().(*net.TCPAddr); !ok || !address.IP.IsLoopback() {
-		s.Warn("open address", "anyone who can reach %v can read all the data, and nothing is encrypted", listener.Addr())
+		s.Warn("open address", "anyone who can reach %v can read all the data, and nothing is encrypted",
+			listener.Addr())
 	}
 	// The address is the command's result: with port 0 a script has no other way to it.
 	s.NeedsWholeOutput()

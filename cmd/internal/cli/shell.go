@@ -116,17 +116,6 @@ func (sh *shell) interact() error {
 	return errors.Join(sh.loop(editor.Prompt), editor.Close())
 }
 
-func historyFile() string {
-	if name := os.Getenv("STEMMA_HISTORY"); name != "" {
-		return name
-	}
-	dir, err := os.UserCacheDir()
-	if err != nil {
-		return ""
-	}
-	return filepath.Join(dir, "stemma", "history")
-}
-
 func (sh *shell) loop(read func(prompt string) (string, error)) error {
 	for sh.Context().Err() == nil {
 		prompt := "stemma> "
@@ -174,8 +163,10 @@ func (sh *shell) take(line string) {
 	wasWhole := len(sh.pending) > 0 && sh.parse().err == nil
 	sh.pending = append(sh.pending, line)
 	err := sh.parse().err
-	switch fault, _ := errors.AsType[*queries.SyntaxError](err); {
-	case fault != nil && fault.Unfinished:
+	fault, isSyntaxError := errors.AsType[*queries.SyntaxError](err)
+	switch {
+	case isSyntaxError && fault.Unfinished:
+		return
 	case err != nil && wasWhole:
 		// The line starts the next statement.
 		sh.pending = sh.pending[:len(sh.pending)-1]
@@ -210,10 +201,12 @@ func (sh *shell) parse() (st statement) {
 	}()
 	if updateStart.MatchString(text) {
 		u, err := queries.ParseUpdate(prologue+text, "")
-		return statement{func() (int64, error) { return noRows, applyUpdate(sh.Session, u, sh.flags, "") }, err}
+		apply := func() (int64, error) { return noRows, applyUpdate(sh.Session, u, sh.flags, "") }
+		return statement{run: apply, err: err}
 	}
 	q, err := queries.Parse(prologue+strings.TrimSuffix(text, ";"), "")
-	return statement{func() (int64, error) { return sh.query(q, explain) }, err}
+	ask := func() (int64, error) { return sh.query(q, explain) }
+	return statement{run: ask, err: err}
 }
 
 func (sh *shell) query(q *queries.Query, explain bool) (int64, error) {
@@ -242,7 +235,7 @@ func (sh *shell) runNamed(name string) (int64, error) {
 	return writeAnswer(sh.Session, engine, named.MustParse())
 }
 
-// flush runs the pending statement. The store is held only meanwhile, so that others can write.
+// flush runs the pending statement. The store is open only meanwhile, so each statement sees its newest state.
 func (sh *shell) flush() {
 	if len(sh.pending) == 0 {
 		return
@@ -268,17 +261,6 @@ func (sh *shell) flush() {
 	case rows == noRows:
 		sh.Tell("done in %v", elapsed)
 	}
-}
-
-var uncommented = regexp.MustCompile(`^(?:<[^<>\s]*>|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|[^#])*`)
-
-// oneLine joins lines for the history, without the comments that would swallow the rest.
-func oneLine(lines []string) string {
-	var parts []string
-	for _, line := range lines {
-		parts = append(parts, strings.TrimSpace(uncommented.FindString(line)))
-	}
-	return strings.TrimSpace(strings.Join(parts, " "))
 }
 
 // In place of a number of rows, a statement can say that it has none, or needs no timing either.

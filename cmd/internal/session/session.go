@@ -86,28 +86,29 @@ func New(ctx context.Context, flags Flags, streams Streams) *Session {
 func (s *Session) Context() context.Context { return s.ctx }
 
 // Run does a command's work in the order that the package describes. The shell calls it once for each statement.
-// Afterwards the store of --store is closed, so that other processes can have it.
+// Afterwards the store of --store is closed, so that another process can write to it.
 func (s *Session) Run(work func() error) error {
+	// Ctrl-C ends the work, and lets the session clear up. A second one ends the process at once.
+	interruptible, stop := signal.NotifyContext(s.ctx, os.Interrupt)
+	defer stop()
+	context.AfterFunc(interruptible, stop)
+
 	s.current = runState{}
-	defer s.tellWarningCounts()
-	err := s.limited(func() error {
+	outcome := s.settle(s.limited(interruptible, func() error {
 		if err := s.checkFlagFiles(); err != nil {
 			return err
 		}
 		return s.pasted.explain(work())
-	})
-	err = s.settle(err)
+	}))
 	s.tidy(s.Release())
-	return err
+	s.tellWarningCounts()
+	return outcome
 }
 
-// limited runs work under --timeout, until Ctrl-C. A second Ctrl-C ends the process at once.
-func (s *Session) limited(work func() error) error {
+// limited runs work under --timeout, and words the error of work that was cut short.
+func (s *Session) limited(interruptible context.Context, work func() error) error {
 	outer := s.ctx
 	defer func() { s.ctx = outer }()
-	interruptible, stop := signal.NotifyContext(outer, os.Interrupt)
-	defer stop()
-	context.AfterFunc(interruptible, stop)
 	s.ctx = interruptible
 	if s.Timeout > 0 {
 		var cancel context.CancelFunc

@@ -56,7 +56,7 @@ func TestStatusSaysWhetherAnythingChanged(t *testing.T) {
 		"success":                     {nothing, nil, StatusDone, true},
 		"a finding":                   {nothing, ErrFound, StatusFound, true},
 		"a failure":                   {nothing, fault, StatusFailed, false},
-		"a closed pipe beside a file": {nothing, closedPipe, StatusFailed, false},
+		"a closed pipe in a check":    {(*Session).NeedsWholeOutput, closedPipe, StatusFailed, false},
 		"another file is not synced":  {hold(failing{finish: fault}), nil, StatusFailed, false},
 		"another file is not renamed": {hold(failing{publish: fault}), nil, StatusPartlyDone, true},
 		"a failure after a part":      {(*Session).Changed, fault, StatusPartlyDone, false},

@@ -99,13 +99,14 @@ func (s *Session) settle(outcome error) error {
 		}
 		outcome = err
 	}
+	hasOtherFiles := !s.ToFile() && len(s.current.pending) > 0
 	switch {
 	case s.current.committed:
 		s.Warn("lost report", "the change is made, but its report could not be written: %v", outcome)
 		return nil
 	case !IsClosedPipe(outcome):
 		return outcome
-	case s.current.needsWholeOutput || len(s.current.pending) > 0:
+	case s.current.needsWholeOutput || hasOtherFiles:
 		return errClosedPipe
 	}
 	return nil

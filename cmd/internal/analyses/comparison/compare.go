@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/command"
@@ -113,20 +114,22 @@ func (c *compareCmd) analyses(s *session.Session) (all []comparison.Analysis, _ 
 	return all, nil
 }
 
+// chooseAnalysis returns the first analysis if name is empty. A name in another case will do if none fits exactly.
 func chooseAnalysis(all []comparison.Analysis, name string) (comparison.Analysis, error) {
-	var names []string
-	for _, a := range all {
-		names = append(names, fmt.Sprintf("%q", a.Name))
-		if name == "" || a.Name == name {
-			return a, nil
-		}
-	}
-	i := slices.IndexFunc(all,
-		func(a comparison.Analysis) bool { return strings.EqualFold(a.Name, strings.TrimSpace(name)) })
-	if i >= 0 {
+	isExact := func(a comparison.Analysis) bool { return name == "" || a.Name == name }
+	isLoose := func(a comparison.Analysis) bool { return strings.EqualFold(a.Name, strings.TrimSpace(name)) }
+	if i := slices.IndexFunc(all, isExact); i >= 0 {
 		return all[i], nil
 	}
-	return comparison.Analysis{}, session.Usagef("no analysis has the name %q; there are %s", name, strings.Join(names, ", "))
+	if i := slices.IndexFunc(all, isLoose); i >= 0 {
+		return all[i], nil
+	}
+	var names []string
+	for _, a := range all {
+		names = append(names, strconv.Quote(a.Name))
+	}
+	err := session.Usagef("no analysis has the name %q; there are %s", name, strings.Join(names, ", "))
+	return comparison.Analysis{}, err
 }
 
 func (c *compareCmd) Run(s *session.Session) error {
