@@ -13,6 +13,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
 	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
+	"github.com/stemma-graph/stemma/cmd/internal/web"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
@@ -73,6 +74,10 @@ func toyAnalysis() analysis.Analysis {
 		Demo: func(string) []analysis.DemoStep {
 			return []analysis.DemoStep{analysis.Step("Play with the toy.", "toy", "--greeting", "marked")}
 		},
+		Pages: func(*session.Session, analysis.PageFlags) ([]web.Page, error) {
+			nothing := func(context.Context, web.PageRequest) (web.Content, error) { return web.Content{}, nil }
+			return []web.Page{{Name: "toy", Label: "Toy", Title: "Marks of the toy", Fill: nothing}}, nil
+		},
 		Explainer: toyExplainer{},
 	}
 }
@@ -84,6 +89,7 @@ func TestOneLineAddsAnAnalysis(t *testing.T) {
 	Write(t, ".", "toy-marks.rq", []byte("CONSTRUCT { ?s <urn:mine> true } WHERE { ?s ?p ?o }"))
 	for _, step := range []struct{ line, want string }{
 		{"demo", "# Play with the toy.\n$ stemma toy --greeting marked\nmarked "},
+		{"report", "Marks of the toy"},
 		{"help", "Mark what has a title."},
 		{"help toy", "What to say first."},
 		{"toy --help", "Example:\n  stemma toy --greeting hello\n"},

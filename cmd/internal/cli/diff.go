@@ -57,7 +57,7 @@ func (diffCmd) Describe() command.Help {
 func (c *diffCmd) Run(s *session.Session) error {
 	format, err := s.ReportFormat()
 	in, wrong := intervalFlags{From: c.From, To: c.To}.interval()
-	if err := cmp.Or(err, wrong, checkMetaIDs(c.ID)); err != nil {
+	if err := cmp.Or(err, wrong, checkIDs(c.ID)); err != nil {
 		return err
 	}
 	archive, err := c.Archive(s)

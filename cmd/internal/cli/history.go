@@ -43,7 +43,7 @@ func (historyCmd) Describe() command.Help {
 func (c *historyCmd) Run(s *session.Session) error {
 	format, err := s.ReportFormat()
 	in, wrong := c.interval()
-	if err := cmp.Or(err, wrong, checkMetaIDs(c.IDs...)); err != nil {
+	if err := cmp.Or(err, wrong, checkIDs(c.IDs...)); err != nil {
 		return err
 	}
 	if c.Related && c.Follow == nil {

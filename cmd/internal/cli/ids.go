@@ -4,38 +4,20 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/ids"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph"
-	"github.com/stemma-graph/stemma/graph/vocab"
-	"github.com/stemma-graph/stemma/provenance"
 	"github.com/stemma-graph/stemma/queries"
 )
 
 // idHelp is the help of an argument that names one of Meta's entities.
 const idHelp = "An OMID such as omid:br/0601 or br:0601, an IRI, or a PID such as doi:10.5555/stemma.1 or its link."
 
-// checkMetaID is ids.Check for a place that takes one of Meta's entities. There an OMID that lacks a part, such as
-// omid:0601, is a slip of the hand, and must not be reported as an entity that does not exist.
-func checkMetaID(text string) error {
-	if err := ids.Check(text); err != nil {
-		return err
-	}
-	iri, err := ids.IRI(text)
-	local, isInMeta := strings.CutPrefix(iri.Value(), vocab.Meta)
-	if err == nil && isInMeta && !strings.Contains(text, "://") {
-		_, err = provenance.ParseID("omid:" + local)
-		return err
-	}
-	return nil
-}
-
-// checkMetaIDs checks arguments, before a store is opened.
-func checkMetaIDs(texts ...string) error {
+// checkIDs checks arguments, before a store is opened.
+func checkIDs(texts ...string) error {
 	for _, text := range texts {
-		if err := checkMetaID(text); err != nil {
+		if err := ids.Check(text); err != nil {
 			return session.Usage(err)
 		}
 	}

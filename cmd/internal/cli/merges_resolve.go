@@ -44,7 +44,7 @@ func (c *resolveCmd) Run(s *session.Session) error {
 		return session.Usagef("give at least one id, or -f FILE")
 	}
 	format, err := s.RowFormat()
-	if err := cmp.Or(err, checkMetaIDs(c.IDs...), s.WillRead(c.File)); err != nil {
+	if err := cmp.Or(err, checkIDs(c.IDs...), s.WillRead(c.File)); err != nil {
 		return err
 	}
 	archive, err := c.Archive(s)
@@ -75,7 +75,7 @@ func (c *resolveCmd) Run(s *session.Session) error {
 func (c *resolveCmd) readList(
 	s *session.Session, source queries.Source, list io.Reader, visit func(iri string) error,
 ) error {
-	checked := func(text string) (string, error) { return text, checkMetaID(text) }
+	checked := func(text string) (string, error) { return text, ids.Check(text) }
 	texts, fault := untilError(loaders.List(list, checked))
 	isEmpty := true
 	reader := ids.Reader{Source: source, MetaOnly: true}

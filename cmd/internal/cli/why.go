@@ -41,7 +41,7 @@ func (whyCmd) Describe() command.Help {
 
 func (c *whyCmd) Run(s *session.Session, all analysis.List) error {
 	format, err := s.ChooseFormat(session.Prefer(output.Text, output.Names(output.Rows))...)
-	if err := cmp.Or(err, argumentError(ids.Check(c.Subject))); err != nil {
+	if err := cmp.Or(err, checkIDs(c.Subject)); err != nil {
 		return err
 	}
 	ctx := s.Context()

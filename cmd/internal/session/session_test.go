@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/stemma-graph/stemma/graph/warning"
+	"github.com/stemma-graph/stemma/loaders"
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
 
@@ -73,5 +74,21 @@ func TestStatusSaysWhetherAnythingChanged(t *testing.T) {
 		if files := Must(os.ReadDir(dir)); status != c.status || isWritten != c.isWritten || len(files) != 1 {
 			t.Errorf("%s: status %d, written %v, files %v", name, status, isWritten, files)
 		}
+	}
+}
+
+func TestWarningsOfALoadAreCountedOnce(t *testing.T) {
+	_, messages := runIn(t, Flags{}, func(s *Session) error {
+		for range 3 {
+			s.Warn("bad date", "a bad date")
+		}
+		s.TellSkipped(loaders.Summary{
+			Skipped: 2, SkippedBy: map[string]int64{"bad date": 2},
+			Warnings: 1, WarningsBy: map[string]int64{"bad date": 1},
+		})
+		return nil
+	})
+	if !strings.HasSuffix(messages, "skipped 2 bad records (bad date: 2)\n1 warning (bad date: 1)\n") {
+		t.Errorf("got %q", messages)
 	}
 }

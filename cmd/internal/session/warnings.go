@@ -65,7 +65,9 @@ func (p *warningPrinter) forget(told map[string]int64) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	for cause, n := range told {
-		if p.counts[cause] <= n {
+		if p.counts[cause] > n {
+			p.counts[cause] -= n
+		} else {
 			delete(p.counts, cause)
 		}
 	}
