@@ -89,7 +89,7 @@ func history(base, text string) string {
 			"stub":    `prov:invalidatedAtTime "2022-02-01T00:00:00"`,
 			"ended":   `prov:invalidatedAtTime "2022-01-` + f[1] + `T00:00:00.000Z" ; ` + update + ` "DELETE DATA {}"`,
 			"changed": update + ` "INSERT DATA {}"`,
-			"deleted": `<http://purl.org/dc/terms/description> "It has been deleted." ; ` + update + ` "DELETE DATA {}"`,
+			"deleted": `<http://purl.org/dc/terms/description> "It was deleted." ; ` + update + ` "DELETE DATA {}"`,
 		}[f[2]]
 		if facts == "" {
 			facts = fmt.Sprintf("<http://purl.org/dc/terms/description> %q", f[2])

@@ -83,8 +83,9 @@ func facesOf(
 	named := Must(queries.Parse("SELECT * { VALUES ?s { <"+strings.Join(entities, "> <")+"> } ?s ?p ?o }", ""))
 	open := Must(queries.Parse("SELECT * { ?s ?p ?o }", ""))
 	opts := provenance.QueryOptions{Interval: in}
+	historyOpts := provenance.HistoryOptions{Interval: in}
 	faces := map[string]func(context.Context){
-		"History":       func(ctx context.Context) { Must(a.History(ctx, entities, provenance.HistoryOptions{Interval: in})) },
+		"History":       func(ctx context.Context) { Must(a.History(ctx, entities, historyOpts)) },
 		"Timeline":      func(ctx context.Context) { Collect(t, a.Timeline(ctx, named, opts)) },
 		"open Timeline": func(ctx context.Context) { Collect(t, a.Timeline(ctx, open, opts)) },
 	}

@@ -108,7 +108,8 @@ func TestRealFiles(t *testing.T) {
 			return nil
 		}))
 		all := map[string][]int{}
-		for form, lists := range map[string]map[string]string{"as is": want.AsIs, "emptied": want.IDEmptied, "venue": want.VenueType} {
+		forms := map[string]map[string]string{"as is": want.AsIs, "emptied": want.IDEmptied, "venue": want.VenueType}
+		for form, lists := range forms {
 			for key, ranges := range lists {
 				if ranges != "" {
 					all[form+" "+key] = numbers(ranges)
@@ -143,9 +144,12 @@ func TestReportSeries(t *testing.T) {
 
 func TestCrossrefCells(t *testing.T) {
 	got := fromCrossref(
-		`{"DOI": "10.5555/A", "type": "book", "title": ["On <i>x</i> &lt; y &amp;amp;\n z"], "container-title": ["Series [a:b]"],
-		"ISBN": ["978-1-009-02675-8", "9781009026758", "9781009026759"], "ISSN": "0000-0000", "issued": {"date-parts": [[2020, 3, null]]}, "page": "e7",
-		"author": [{"family": "Group; One", "given": "A", "ORCID": "http://orcid.org/0000-0002-1825-0097"}, {"name": "Circle, The [x]"}, {"family": "Solo"}],
+		`{"DOI": "10.5555/A", "type": "book", "title": ["On <i>x</i> &lt; y &amp;amp;\n z"],
+		"container-title": ["Series [a:b]"],
+		"ISBN": ["978-1-009-02675-8", "9781009026758", "9781009026759"], "ISSN": "0000-0000",
+		"issued": {"date-parts": [[2020, 3, null]]}, "page": "e7",
+		"author": [{"family": "Group; One", "given": "A", "ORCID": "http://orcid.org/0000-0002-1825-0097"},
+			{"name": "Circle, The [x]"}, {"family": "Solo"}],
 		"publisher": "Press", "member": 7}`,
 	)
 	want := map[string]string{
@@ -168,7 +172,10 @@ func TestCrossrefCells(t *testing.T) {
 
 func TestCrossrefShapes(t *testing.T) {
 	const record = `{"DOI": "10.5555/a"}`
-	for _, shape := range []string{"R\nR", "[R, R]", `{"items": [R, R]}`, `{"status": "ok", "message": {"items": [R, R], "total": 2}}`, `{"message": R} {"message": R}`} {
+	for _, shape := range []string{
+		"R\nR", "[R, R]", `{"items": [R, R]}`, `{"message": R} {"message": R}`,
+		`{"status": "ok", "message": {"items": [R, R], "total": 2}}`,
+	} {
 		n := 0
 		Check(
 			t,

@@ -176,8 +176,9 @@ func (s *storePart) withData(_ context.Context, entities []string, visit func(en
 
 func (s *storePart) quads(_ context.Context, entities []string, visit func(graph.Quad)) error {
 	return s.forEach(entities, func(entity string) {
+		iri := graph.IRI(entity)
 		s.scanSubject(s.entityCursor, entity, func(q graph.Pattern) bool {
-			visit(graph.Quad{S: graph.IRI(entity), P: s.term(q[predicate]), O: s.term(q[object]), G: s.term(q[inGraph])})
+			visit(graph.Quad{S: iri, P: s.term(q[predicate]), O: s.term(q[object]), G: s.term(q[inGraph])})
 			return true
 		})
 	})
