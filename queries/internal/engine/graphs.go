@@ -28,18 +28,15 @@ func (g *graphs) run(in stream, out sink) error {
 // passIfExists passes its input on if the constant is a named graph.
 func (g *graphs) passIfExists(in stream, out sink) error {
 	exists := false
-	noteExists := func(ID) error {
-		exists = true
-		return nil
-	}
 	return in(func(b *batch) error {
 		if !exists {
-			if err := g.each(g.constant, noteExists); err != nil {
+			err := g.each(g.constant, func(ID) error {
+				exists = true
+				return nil
+			})
+			if err != nil || !exists {
 				return err
 			}
-		}
-		if !exists {
-			return nil
 		}
 		return out(b)
 	})
