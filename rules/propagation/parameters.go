@@ -83,13 +83,17 @@ func patentLinks(s settings) []graph.Term {
 }
 
 func relationParameters(r rule, s settings) []parameter {
+	listed := parameter{blocks: [][]string{{"community", "listed"}}}
+	for _, community := range s.Communities.terms(openaire.CommunityTerm) {
+		listed.rows = append(listed.rows, []graph.Term{community, community})
+	}
 	barred := oaf("Deleted")
 	if s.PatentRule {
 		barred = oaf("Invisible")
 	}
 	return append(supplementParameters(r, s),
 		flag("fromDump", s.Communities == nil),
-		values("community", s.Communities.terms(openaire.CommunityTerm)...),
+		listed,
 		values("toPatent", patentLinks(s)...),
 		values("barred", barred),
 	)
