@@ -46,7 +46,7 @@ lint:
 # QUADS is the size of the comparison with Virtuoso; see docs/performance.md.
 QUADS ?= 20000000
 bench:
-	go test ./cmd/internal/generate -run '^TestBesideVirtuoso$$' -v -timeout 0 -quads $(QUADS)
+	go test ./cmd/internal/bench -run '^TestBesideVirtuoso$$' -v -timeout 0 -quads $(QUADS)
 
 bench-features:
-	go test ./cmd/internal/generate -run '^$$' -bench . -timeout 60m
+	go test ./cmd/internal/bench -run '^$$' -bench . -timeout 60m

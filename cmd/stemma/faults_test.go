@@ -19,7 +19,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/stemma-graph/stemma/cmd/internal/generate"
+	"github.com/stemma-graph/stemma/cmd/internal/bench/synthetic"
 	"github.com/stemma-graph/stemma/graph"
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
@@ -63,8 +63,8 @@ type write struct {
 func eachWrite(t *testing.T, test func(*testing.T, write)) {
 	dir := t.TempDir()
 	var rows, rdf, works bytes.Buffer
-	Check(t, generate.MetaCSV(&rows, &rdf, 100))
-	Check(t, generate.Works(&works, 100, false))
+	Check(t, synthetic.MetaCSV(&rows, &rdf, 100))
+	Check(t, synthetic.Works(&works, 100, false))
 	base := filepath.Join(dir, "base")
 	out(t,
 		stemma(t, base, "load", Write(t, dir, "meta.csv", rows.Bytes()), Write(t, dir, "works.jsonl", works.Bytes())))

@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/stemma-graph/stemma/cmd/internal/generate"
+	"github.com/stemma-graph/stemma/cmd/internal/bench/synthetic"
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
 
@@ -32,7 +32,7 @@ func out(t *testing.T, cmd *exec.Cmd) string {
 }
 
 func generated(seed uint64, quads int) (text []byte) {
-	for q := range generate.Meta(generate.Options{Seed: seed, Quads: quads}) {
+	for q := range synthetic.Meta(synthetic.Options{Seed: seed, Quads: quads}) {
 		text = append(q.Append(text), " .\n"...)
 	}
 	return text

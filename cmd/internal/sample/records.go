@@ -3,7 +3,7 @@ package sample
 import (
 	"slices"
 
-	"github.com/stemma-graph/stemma/cmd/internal/generate"
+	"github.com/stemma-graph/stemma/cmd/internal/bench/synthetic"
 )
 
 // Two invented catalogues: one in UNIMARC as ISO 2709, one in MARC 21 as MARCXML.
@@ -15,7 +15,7 @@ const (
 func originRecords() []byte {
 	unimarc := func(id, year string, fields ...string) []byte {
 		control := []string{"001 " + id, "100 $a20240101d" + year + "    m  y0frey50      ba"}
-		return generate.ISO2709(append(control, fields...)...)
+		return synthetic.ISO2709(append(control, fields...)...)
 	}
 	return slices.Concat(
 		unimarc("A1", "1998", "010 $a0-00-000001-9", "200 $aL'Arbre des copies$eessai inventé",
@@ -29,7 +29,7 @@ func originRecords() []byte {
 func targetRecords() []byte {
 	marc21 := func(id, year string, fields ...string) []byte {
 		control := []string{"001 " + id, "008 240101s" + year + "    fr            000 0 fre d"}
-		return generate.MARCXML(append(control, fields...)...)
+		return synthetic.MARCXML(append(control, fields...)...)
 	}
 	return slices.Concat(
 		[]byte("<collection xmlns=\"http://www.loc.gov/MARC21/slim\">\n"),

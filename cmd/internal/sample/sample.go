@@ -14,7 +14,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/stemma-graph/stemma/cmd/internal/generate"
+	"github.com/stemma-graph/stemma/cmd/internal/bench/synthetic"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/rdf"
@@ -88,7 +88,7 @@ func (f Files) addMeta() error {
 	}
 	zips := Files{}
 	for name, quads := range members {
-		data, err := generate.MetaZip(strings.TrimSuffix(path.Base(name), ".zip")+".json", quads)
+		data, err := synthetic.MetaZip(strings.TrimSuffix(path.Base(name), ".zip")+".json", quads)
 		if err != nil {
 			return err
 		}

@@ -1,6 +1,6 @@
 //go:build unix
 
-package generate_test
+package bench_test
 
 import (
 	"fmt"
@@ -30,19 +30,14 @@ func newCommands(b testing.TB) *commands {
 		binary: filepath.Join(b.TempDir(), "stemma"),
 		store:  filepath.Join(scratch(b), fmt.Sprint("store", time.Now().UnixNano())),
 	}
-	Check(
-		b,
-		exec.CommandContext(b.Context(), "go", "build", "-o", c.binary,
-			"github.com/stemma-graph/stemma/cmd/stemma").Run(),
-	)
+	const program = "github.com/stemma-graph/stemma/cmd/stemma"
+	Check(b, exec.CommandContext(b.Context(), "go", "build", "-o", c.binary, program).Run())
 	return c
 }
 
 func (c *commands) run(args ...string) time.Duration {
-	cmd, start := exec.CommandContext(
-		c.b.Context(),
-		c.binary,
-		append(args, "--quiet", "--store", c.store)...), time.Now()
+	cmd := exec.CommandContext(c.b.Context(), c.binary, append(args, "--quiet", "--store", c.store)...)
+	start := time.Now()
 	cmd.Stdin, cmd.Stderr = c.stdin, os.Stderr
 	const found = 3 // the status of a check that has found something
 	err := cmd.Run()

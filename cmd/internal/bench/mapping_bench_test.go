@@ -1,6 +1,6 @@
 //go:build unix
 
-package generate_test
+package bench_test
 
 import (
 	"io"
@@ -12,7 +12,7 @@ import (
 
 	"github.com/klauspost/compress/gzip"
 
-	"github.com/stemma-graph/stemma/cmd/internal/generate"
+	"github.com/stemma-graph/stemma/cmd/internal/bench/synthetic"
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
 
@@ -32,7 +32,7 @@ func BenchmarkLoadWorks(b *testing.B) {
 	const works = 91_000 // for 100,000 resources
 	path := create(b, filepath.Join(scratch(b), "works.gz"), func(w io.Writer) error {
 		z := gzip.NewWriter(w)
-		Check(b, generate.Works(z, 100_000, true))
+		Check(b, synthetic.Works(z, 100_000, true))
 		return z.Close()
 	})
 	var (
@@ -58,10 +58,10 @@ func BenchmarkLoadWorks(b *testing.B) {
 // loadMappingInput loads generated resources of Meta and their Works into a new store.
 func loadMappingInput(b *testing.B, resources int) *commands {
 	dir, c := b.TempDir(), newCommands(b)
-	create(b, filepath.Join(dir, "works"), func(w io.Writer) error { return generate.Works(w, resources, false) })
+	create(b, filepath.Join(dir, "works"), func(w io.Writer) error { return synthetic.Works(w, resources, false) })
 	create(b, filepath.Join(dir, "meta.csv"), func(rows io.Writer) error {
 		create(b, filepath.Join(dir, "br.nq"),
-			func(rdf io.Writer) error { return generate.MetaCSV(rows, rdf, resources) })
+			func(rdf io.Writer) error { return synthetic.MetaCSV(rows, rdf, resources) })
 		return nil
 	})
 	c.run("load", dir)

@@ -1,4 +1,4 @@
-package generate
+package synthetic
 
 import (
 	"bufio"
@@ -10,14 +10,14 @@ import (
 	"strings"
 )
 
-// invention is an invented book.
-type invention struct {
+// book is what two catalogues describe.
+type book struct {
 	words           []string
 	publisher, isbn string
 	year            int
 }
 
-type inventor struct {
+type bookGenerator struct {
 	*rand.Rand
 	zipf *rand.Zipf
 }
@@ -25,48 +25,50 @@ type inventor struct {
 // inventedWord spells a number. Small ones give short words.
 func inventedWord(n uint64) (word string) {
 	const consonants, vowels = "bcdfglmnprstv", "aeiou"
-	for ; ; n = n/65 - 1 {
+	const syllables = 13 * 5
+	for {
 		word += string([]byte{consonants[n%13], vowels[n/13%5]})
-		if n < 65 {
+		if n < syllables {
 			return word
 		}
+		n = n/syllables - 1
 	}
 }
 
-func (v inventor) words(n int) []string {
+func (g bookGenerator) words(n int) []string {
 	words := make([]string, n)
 	for i := range words {
-		words[i] = inventedWord(v.zipf.Uint64())
+		words[i] = inventedWord(g.zipf.Uint64())
 	}
 	return words
 }
 
-// book returns a new one, or for one in ten another edition of the one before.
-func (v inventor) book(before invention) invention {
-	b := invention{
-		words:     v.words(2 + v.IntN(5) + v.IntN(7)),
-		publisher: inventedWord(5000+v.zipf.Uint64()%3000) + " press",
-		year:      1950 + v.IntN(75),
+// next returns a new book, or for one in ten another edition of the one before.
+func (g bookGenerator) next(before book) book {
+	b := book{
+		words:     g.words(2 + g.IntN(5) + g.IntN(7)),
+		publisher: inventedWord(5000+g.zipf.Uint64()%3000) + " press",
+		year:      1950 + g.IntN(75),
 	}
-	if before.words != nil && v.IntN(10) == 0 {
+	if before.words != nil && g.IntN(10) == 0 {
 		b.words = before.words
 	}
 	return b
 }
 
 // recatalogued returns a book as another library might describe it.
-func (v inventor) recatalogued(b invention) invention {
+func (g bookGenerator) recatalogued(b book) book {
 	b.words = slices.Clone(b.words)
-	for range 1 + v.IntN(2) {
-		at := v.IntN(len(b.words))
-		switch v.IntN(6) {
+	for range 1 + g.IntN(2) {
+		at := g.IntN(len(b.words))
+		switch g.IntN(6) {
 		case 0: // a misprint
-			i := v.IntN(len(b.words[at]))
+			i := g.IntN(len(b.words[at]))
 			b.words[at] = b.words[at][:i] + "x" + b.words[at][i+1:]
 		case 1: // without its subtitle
 			b.words = b.words[:max(min(3, len(b.words)), len(b.words)/2)]
 		case 2: // with one
-			b.words = append(b.words, v.words(2+v.IntN(4))...)
+			b.words = append(b.words, g.words(2+g.IntN(4))...)
 		case 3: // its parts the other way round
 			b.words = slices.Concat(b.words[at:], b.words[:at])
 		case 4:
@@ -86,7 +88,7 @@ var padding = slices.Repeat([]string{"690 $aInvented subject heading$xSubdivisio
 // differs in one or two ways; a quarter of those share an ISBN.
 func Catalogues(origins, targets io.Writer, n int, asXML bool) (planted int, err error) {
 	random := rand.New(rand.NewPCG(8, uint64(n)))
-	v := inventor{random, rand.NewZipf(random, 1.1, 2, 60_000)}
+	g := bookGenerator{random, rand.NewZipf(random, 1.1, 2, 60_000)}
 	ours := bufio.NewWriter(origins)
 	theirs := bufio.NewWriter(targets)
 	encode := ISO2709
@@ -95,17 +97,17 @@ func Catalogues(origins, targets io.Writer, n int, asXML bool) (planted int, err
 		_, _ = theirs.WriteString("<collection>\n") // Flush returns the errors
 	}
 	var (
-		b      invention
-		others = make([]invention, n)
+		b      book
+		others = make([]book, n)
 	)
 	for i := range n {
-		b = v.book(b)
+		b = g.next(b)
 		if i%5 == 1 {
 			b.isbn = fmt.Sprintf("978%010d", 10*i)
 		}
-		others[i] = v.book(invention{})
+		others[i] = g.next(book{})
 		if i%5 != 0 {
-			others[i] = v.recatalogued(b)
+			others[i] = g.recatalogued(b)
 			planted++
 		}
 		_, _ = ours.Write(ISO2709(append([]string{
@@ -113,7 +115,7 @@ func Catalogues(origins, targets io.Writer, n int, asXML bool) (planted int, err
 			"200 $a" + strings.Join(b.words, " "), "210 $c" + b.publisher,
 		}, padding...)...))
 	}
-	for _, i := range v.Perm(n) {
+	for _, i := range g.Perm(n) {
 		b := others[i]
 		id := fmt.Sprint("001 t", i)
 		if i%5 == 0 {

@@ -1,4 +1,4 @@
-package generate
+package synthetic
 
 import (
 	"bufio"
@@ -7,6 +7,11 @@ import (
 	"io"
 	"math/rand/v2"
 )
+
+var datasourceTypes = []string{
+	"pubsrepository::journal", "aggregator::pubsrepository::unknown", "datarepository::unknown",
+	"pubsrepository::institutional", "pubsrepository::thematic",
+}
 
 // OpenAIRE writes an invented graph as lines of a recent dump, with five
 // distinct relations to a product. Datasources and organizations are used unevenly.
@@ -19,12 +24,22 @@ func OpenAIRE(to io.Writer, products int) error {
 	datasources := max(10, products/200)
 	organizations := max(20, products/20)
 	projects := max(10, products/20)
-	const communities = 30
+	g.nonProducts(datasources, organizations, projects)
+	g.products(products, datasources, organizations, projects)
+	for i := 0; g.relations < 5*products; i++ {
+		g.relate("product", i, "Cites", "product", g.random.IntN(products))
+	}
+	return g.w.Flush()
+}
+
+const communities = 30
+
+func (g *openAIRE) nonProducts(datasources, organizations, projects int) {
 	for i := range communities {
 		g.line(`{"id":%q,"acronym":"c%d","type":"Research Community"}`, openAIREID("community", i), i)
 	}
 	for i := range datasources {
-		kind := [...]string{"pubsrepository::journal", "aggregator::pubsrepository::unknown", "datarepository::unknown", "pubsrepository::institutional", "pubsrepository::thematic"}[i%5]
+		kind := datasourceTypes[i%len(datasourceTypes)]
 		g.line(`{"id":%q,"officialName":"Datasource %d","type":{"scheme":%q}}`, openAIREID("datasource", i), i, kind)
 		g.relate("organization", g.random.IntN(organizations), "provides", "datasource", i)
 	}
@@ -47,6 +62,9 @@ func OpenAIRE(to io.Writer, products int) error {
 			g.relate("project", i, "IsRelatedTo", "community", i%communities)
 		}
 	}
+}
+
+func (g *openAIRE) products(products, datasources, organizations, projects int) {
 	for i := range products {
 		team := i
 		if i%10 == 0 {
@@ -68,10 +86,6 @@ func OpenAIRE(to io.Writer, products int) error {
 			g.relate("product", i, "IsRelatedTo", "community", g.skewed(communities))
 		}
 	}
-	for i := 0; g.relations < 5*products; i++ {
-		g.relate("product", i, "Cites", "product", g.random.IntN(products))
-	}
-	return g.w.Flush()
 }
 
 type openAIRE struct {
@@ -91,33 +105,25 @@ func (g *openAIRE) line(format string, args ...any) {
 	_, _ = fmt.Fprintf(g.w, format+"\n", args...) // Flush returns the error
 }
 
+// skewed returns a number below n, and more often a small one.
 func (g *openAIRE) skewed(n int) int {
 	return int(g.random.Float64() * g.random.Float64() * float64(n))
 }
 
 func (g *openAIRE) relate(sourceType string, source int, name, targetType string, target int) {
 	g.relations++
-	g.line(
-		`{"source":"%s","sourceType":"%s","target":"%s","targetType":"%s","relType":{"name":"%s"},"provenance":{"provenance":"Harvested","trust":"0.9"}}`,
-		openAIREID(sourceType, source),
-		sourceType,
-		openAIREID(targetType, target),
-		targetType,
-		name,
-	)
+	const relation = `{"source":"%s","sourceType":"%s","target":"%s","targetType":"%s","relType":{"name":"%s"},` +
+		`"provenance":{"provenance":"Harvested","trust":"0.9"}}`
+	g.line(relation, openAIREID(sourceType, source), sourceType, openAIREID(targetType, target), targetType, name)
 }
 
+// product writes a product whose authors follow from the number of its team.
 func (g *openAIRE) product(i, team int) {
 	var authors []byte
 	for rank := range 1 + team/10%5 {
 		person := (team*7 + rank*100_003) % 2_000_003
-		authors = fmt.Appendf(
-			authors,
-			`,{"fullName":"Family%d, Given%d","name":"Given%[2]d","surname":"Family%[1]d","rank":%[3]d`,
-			person%200_003,
-			person%5003,
-			rank+1,
-		)
+		const author = `,{"fullName":"Family%d, Given%d","name":"Given%[2]d","surname":"Family%[1]d","rank":%[3]d`
+		authors = fmt.Appendf(authors, author, person%200_003, person%5003, rank+1)
 		if g.random.IntN(4) == 0 {
 			authors = fmt.Appendf(authors, `,"pid":{"id":{"scheme":"orcid","value":"0000-0000-%04d-%04d"}}`,
 				person/10_000, person%10_000)

@@ -1,4 +1,4 @@
-package generate
+package synthetic
 
 import (
 	"fmt"
@@ -23,19 +23,14 @@ func (g *generator) events(article, title graph.Term) []event {
 	}
 	events := []event{{what: "created"}}
 	if g.IntN(25) == 0 {
-		duplicate := g.mint("br")
+		duplicate := g.newOMID("br")
 		g.history(duplicate, event{what: "created"},
 			event{what: "deleted", update: operation("DELETE", duplicate, title)})
 		events = append(events, event{what: fmt.Sprintf("merged with '%s'", duplicate.Value()), absorbed: duplicate})
 	}
 	if g.IntN(4) == 0 {
-		events = append(
-			events,
-			event{
-				what:   "modified",
-				update: operation("DELETE", article, g.text(8)) + "; " + operation("INSERT", article, title),
-			},
-		)
+		update := operation("DELETE", article, g.text(8)) + "; " + operation("INSERT", article, title)
+		events = append(events, event{what: "modified", update: update})
 	}
 	return events
 }
@@ -64,12 +59,8 @@ func (g *generator) history(entity graph.Term, events ...event) {
 		g.emit(s, "prov:generatedAtTime", at(i), in)
 		g.emit(s, "prov:wasAttributedTo", graph.IRI(vocab.Meta+"prov/pa/1"), in)
 		g.emit(s, "prov:hadPrimarySource", graph.IRI(fmt.Sprint("https://source.example/", g.venueRank.Uint64()%4)), in)
-		g.emit(
-			s,
-			"dcterms:description",
-			graph.String(fmt.Sprintf("The entity '%s' has been %s.", entity.Value(), e.what)),
-			in,
-		)
+		description := fmt.Sprintf("The entity '%s' has been %s.", entity.Value(), e.what)
+		g.emit(s, "dcterms:description", graph.String(description), in)
 		if i > 0 {
 			g.emit(s, "prov:wasDerivedFrom", snapshotIRI(entity, i), in)
 		}

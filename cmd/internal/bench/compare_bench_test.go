@@ -1,6 +1,6 @@
 //go:build unix
 
-package generate_test
+package bench_test
 
 import (
 	"encoding/json"
@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/stemma-graph/stemma/cmd/internal/generate"
+	"github.com/stemma-graph/stemma/cmd/internal/bench/synthetic"
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
 
@@ -17,12 +17,14 @@ import (
 func BenchmarkCompareFiles(b *testing.B) {
 	for _, format := range []string{"iso2709", "marcxml"} {
 		b.Run(format, func(b *testing.B) {
-			dir, c, planted := scratch(b), newCommands(b), 0
-			origins, targets, out := filepath.Join(dir, "origins"), filepath.Join(dir,
-				"targets"), filepath.Join(dir, "out.jsonl")
+			dir, c := scratch(b), newCommands(b)
+			origins := filepath.Join(dir, "origins")
+			targets := filepath.Join(dir, "targets")
+			out := filepath.Join(dir, "out.jsonl")
+			planted := 0
 			create(b, origins, func(ours io.Writer) (err error) {
 				create(b, targets, func(theirs io.Writer) error {
-					planted, err = generate.Catalogues(ours, theirs, 100_000, format == "marcxml")
+					planted, err = synthetic.Catalogues(ours, theirs, 100_000, format == "marcxml")
 					return err
 				})
 				return err

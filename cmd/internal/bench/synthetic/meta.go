@@ -1,5 +1,8 @@
-// Package generate makes invented data with the shape of OpenCitations Meta.
-package generate
+// Package synthetic makes invented data with the shape of the real dumps, for benchmarks, tests and the sample.
+//
+// The same arguments always give the same bytes, so that figures from different releases can be compared. Random
+// numbers are therefore drawn in a fixed order, which a change here must keep.
+package synthetic
 
 import (
 	"fmt"
@@ -26,7 +29,8 @@ type Options struct {
 // absorbed a duplicate. Words and DOIs are random, so they compress little.
 func Meta(opts Options) iter.Seq[graph.Quad] {
 	return func(yield func(graph.Quad) bool) {
-		for g := newGenerator(opts, yield); g.count < opts.Quads && !g.stopped; {
+		g := newGenerator(opts, yield)
+		for g.count < opts.Quads && !g.stopped {
 			g.article()
 		}
 	}
@@ -35,7 +39,7 @@ func Meta(opts Options) iter.Seq[graph.Quad] {
 func newGenerator(opts Options, yield func(graph.Quad) bool) *generator {
 	r := rand.New(rand.NewPCG(opts.Seed, 0))
 	g := &generator{
-		Options: opts, Rand: r, yield: yield, prefixes: vocab.Prefixes(), counters: map[string]int{},
+		Options: opts, Rand: r, yield: yield, counters: map[string]int{},
 		now:      time.Date(2022, 7, 28, 15, 0, 0, 0, time.UTC),
 		wordRank: rand.NewZipf(r, 1.07, 8, vocabulary-1), venueRank: rand.NewZipf(r, 1.2, 20, venues-1),
 		issues: map[uint64]graph.Term{}, journals: map[uint64]graph.Term{},
@@ -58,7 +62,6 @@ type generator struct {
 	stopped bool
 	count   int
 
-	prefixes            map[string]string
 	counters            map[string]int
 	now                 time.Time
 	words               []string
@@ -68,16 +71,19 @@ type generator struct {
 }
 
 func (g *generator) iri(name string) graph.Term {
-	prefix, local, _ := strings.Cut(name, ":")
-	return graph.IRI(g.prefixes[prefix] + local)
+	iri, _ := vocab.Expand(name) // all names here have a known prefix
+	return graph.IRI(iri)
 }
 
 func (g *generator) emit(s graph.Term, p string, o, in graph.Term) {
 	g.count++
-	g.stopped = g.stopped || !g.yield(graph.Quad{S: s, P: g.iri(p), O: o, G: in})
+	if !g.stopped {
+		g.stopped = !g.yield(graph.Quad{S: s, P: g.iri(p), O: o, G: in})
+	}
 }
 
-func graphOf(entity graph.Term) graph.Term { return graph.IRI(entity.Value()[:len(vocab.Meta)+3]) }
+// graphOf returns the graph of an entity's kind.
+func graphOf(entity graph.Term) graph.Term { return graph.IRI(entity.Value()[:len(vocab.Meta+"br/")]) }
 
 func (g *generator) say(entity graph.Term, p string, o graph.Term) {
 	g.emit(entity, p, o, graphOf(entity))
@@ -100,15 +106,16 @@ func (g *generator) text(words int) graph.Term {
 	return graph.String(strings.Join(parts, " "))
 }
 
-// mint returns a new OMID. As in Meta, several suppliers count side by side.
-func (g *generator) mint(kind string) graph.Term {
-	stem := kind + "/" + []string{"060", "0610", "0620", "06190"}[g.count/20_000%4]
+// newOMID returns a new OMID. As in Meta, several suppliers count side by side.
+func (g *generator) newOMID(kind string) graph.Term {
+	suppliers := []string{"060", "0610", "0620", "06190"}
+	stem := kind + "/" + suppliers[g.count/20_000%len(suppliers)]
 	g.counters[stem]++
 	return graph.IRI(fmt.Sprint(vocab.Meta, stem, g.counters[stem]))
 }
 
 func (g *generator) entity(kind string, classes ...string) graph.Term {
-	e := g.mint(kind)
+	e := g.newOMID(kind)
 	for _, class := range classes {
 		g.say(e, "rdf:type", g.iri(class))
 	}
@@ -171,19 +178,12 @@ func (g *generator) article() {
 	a := g.entity("br", "fabio:Expression", "fabio:JournalArticle")
 	g.say(a, "dcterms:title", title)
 	date := fmt.Sprintf("%d-%02d-%02d", 2025-int(g.ExpFloat64()*12)%100, 1+g.IntN(12), 1+g.IntN(28))
-	shape := g.IntN(3)
-	g.say(
-		a,
-		"prism:publicationDate",
-		graph.Typed(date[:4+3*shape], vocab.XSD+[]string{"gYear", "gYearMonth", "date"}[shape]),
-	)
+	datatypes := []string{"gYear", "gYearMonth", "date"}
+	precision := g.IntN(len(datatypes))
+	g.say(a, "prism:publicationDate", graph.Typed(date[:4+3*precision], vocab.XSD+datatypes[precision]))
 	g.say(a, "frbr:partOf", g.issue(venue))
-	g.identify(
-		a,
-		"doi",
-		fmt.Sprintf("10.%d/%s.%s.%s",
-			1000+venue%9000, g.words[venue], date[:4], g.letters(digits+"abcdefghijklmnopqrstuvwxyz", 8)),
-	)
+	suffix := g.letters(digits+"abcdefghijklmnopqrstuvwxyz", 8)
+	g.identify(a, "doi", fmt.Sprintf("10.%d/%s.%s.%s", 1000+venue%9000, g.words[venue], date[:4], suffix))
 	if g.IntN(3) == 0 {
 		g.identify(a, "pmid", g.letters(digits[1:], 8))
 	}

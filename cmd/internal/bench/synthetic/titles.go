@@ -1,4 +1,4 @@
-package generate
+package synthetic
 
 import (
 	"bufio"
@@ -20,13 +20,9 @@ func Titles(w io.Writer, records int, classes []string) error {
 		for check := 0; !pica.ValidPPN(ppn); check++ {
 			ppn = fmt.Sprintf("%d%c", 900_000_000+n*7919%99_999_989, "0123456789X"[check])
 		}
-		b := fmt.Appendf(
-			out.AvailableBuffer(),
-			"003@ $0%s\n011@ $a%d\n021A $aInvented title %x$dwith a subtitle$hby nobody\n033A $pNowhere$nInvented Press\n",
-			ppn,
-			1950+n%70,
-			random.Uint64(),
-		)
+		b := fmt.Appendf(out.AvailableBuffer(), "003@ $0%s\n011@ $a%d\n", ppn, 1950+n%70)
+		b = fmt.Appendf(b, "021A $aInvented title %x$dwith a subtitle$hby nobody\n", random.Uint64())
+		b = append(b, "033A $pNowhere$nInvented Press\n"...)
 		if random.IntN(3) == 0 {
 			b = fmt.Appendf(b, "045Q/01 $a86.%02d\n", random.IntN(99))
 		}

@@ -1,6 +1,6 @@
 //go:build unix
 
-package generate_test
+package bench_test
 
 import (
 	"fmt"
@@ -8,19 +8,16 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/stemma-graph/stemma/cmd/internal/generate"
+	"github.com/stemma-graph/stemma/cmd/internal/bench/synthetic"
 )
 
-// BenchmarkPropagation times the first run of all rules, with their graphs, on a graph with five relations to a product.
+// BenchmarkPropagation times the first run of all rules, with their graphs, on five relations to a product.
 func BenchmarkPropagation(b *testing.B) {
 	for _, products := range []int{100_000, 1_000_000} {
 		b.Run(fmt.Sprint(products), func(b *testing.B) {
 			c := newCommands(b)
-			dump := create(
-				b,
-				filepath.Join(scratch(b), fmt.Sprint("openaire", products)),
-				func(w io.Writer) error { return generate.OpenAIRE(w, products) },
-			)
+			write := func(w io.Writer) error { return synthetic.OpenAIRE(w, products) }
+			dump := create(b, filepath.Join(scratch(b), fmt.Sprint("openaire", products)), write)
 			loading := c.run("load", "--strict", dump)
 			loadCPU := c.cpu
 			for b.Loop() {

@@ -1,4 +1,4 @@
-package generate_test
+package bench_test
 
 import (
 	"bufio"
@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/stemma-graph/stemma/cmd/internal/generate"
+	"github.com/stemma-graph/stemma/cmd/internal/bench/synthetic"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders"
 	. "github.com/stemma-graph/stemma/testdata/testenv"
@@ -31,11 +31,11 @@ func scratch(b testing.TB) string {
 	return b.TempDir()
 }
 
-func writeNQuads(b testing.TB, opts generate.Options) string {
+func writeNQuads(b testing.TB, opts synthetic.Options) string {
 	path := filepath.Join(scratch(b), fmt.Sprintf("meta-%d-%t.nq", opts.Quads, !opts.NoProvenance))
 	f := Must(os.Create(path))
 	w := bufio.NewWriter(f)
-	for q := range generate.Meta(opts) {
+	for q := range synthetic.Meta(opts) {
 		Must(w.Write(append(q.Append(w.AvailableBuffer()), " .\n"...)))
 	}
 	Check(b, w.Flush())
@@ -44,15 +44,15 @@ func writeNQuads(b testing.TB, opts generate.Options) string {
 }
 
 // writeZips writes files of about a thousand entities, data and provenance apart, as a dump has them.
-func writeZips(b testing.TB, opts generate.Options) string {
+func writeZips(b testing.TB, opts synthetic.Options) string {
 	dir, files := filepath.Join(scratch(b), fmt.Sprint("zips-", opts.Quads)), 0
 	held := map[string][]graph.Quad{}
 	flush := func(kind string) {
 		files++
-		Write(b, dir, fmt.Sprintf("%s/%06d.zip", kind, files), Must(generate.MetaZip("1000.json", held[kind])))
+		Write(b, dir, fmt.Sprintf("%s/%06d.zip", kind, files), Must(synthetic.MetaZip("1000.json", held[kind])))
 		delete(held, kind)
 	}
-	for q := range generate.Meta(opts) {
+	for q := range synthetic.Meta(opts) {
 		kind := strings.Split(q.G.Value(), "/")[5]
 		if strings.HasSuffix(q.G.Value(), "/prov/") {
 			kind += "/prov"
@@ -83,12 +83,12 @@ func BenchmarkLoad(b *testing.B) {
 	size := cmp.Or(*quads, 5_000_000)
 	for _, c := range []struct {
 		name  string
-		write func(testing.TB, generate.Options) string
-		opts  generate.Options
+		write func(testing.TB, synthetic.Options) string
+		opts  synthetic.Options
 	}{
-		{"nquads", writeNQuads, generate.Options{Quads: size}},
-		{"nquads-without-provenance", writeNQuads, generate.Options{Quads: size, NoProvenance: true}},
-		{"zipped-jsonld", writeZips, generate.Options{Quads: size}},
+		{"nquads", writeNQuads, synthetic.Options{Quads: size}},
+		{"nquads-without-provenance", writeNQuads, synthetic.Options{Quads: size, NoProvenance: true}},
+		{"zipped-jsonld", writeZips, synthetic.Options{Quads: size}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			path := c.write(b, c.opts)
@@ -107,7 +107,7 @@ func BenchmarkLoad(b *testing.B) {
 }
 
 func TestBothFormsHoldTheSameQuads(t *testing.T) {
-	opts := generate.Options{Seed: 7, Quads: 30_000}
+	opts := synthetic.Options{Seed: 7, Quads: 30_000}
 	lines := func(path string) (all []string) {
 		for _, q := range Collect(t, All(Store(t, path))) {
 			all = append(all, q.String())

@@ -1,6 +1,6 @@
 //go:build unix
 
-package generate_test
+package bench_test
 
 import (
 	"bufio"
@@ -12,7 +12,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/stemma-graph/stemma/cmd/internal/generate"
+	"github.com/stemma-graph/stemma/cmd/internal/bench/synthetic"
+	"github.com/stemma-graph/stemma/graph/vocab"
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
 
@@ -21,7 +22,7 @@ func (c *commands) loadGenerated(size int) (cpu time.Duration) {
 	r, w := io.Pipe()
 	go func() {
 		out := bufio.NewWriterSize(w, 1<<20)
-		for q := range generate.Meta(generate.Options{Quads: size}) {
+		for q := range synthetic.Meta(synthetic.Options{Quads: size}) {
 			_, _ = out.Write(append(q.Append(out.AvailableBuffer()), " .\n"...)) // Flush returns the error
 		}
 		w.CloseWithError(out.Flush())
@@ -35,13 +36,8 @@ func (c *commands) loadGenerated(size int) (cpu time.Duration) {
 func (c *commands) addThousand(round, size int) time.Duration {
 	var b strings.Builder
 	for i := range 1000 {
-		fmt.Fprintf(
-			&b,
-			"<https://w3id.org/oc/meta/br/060%d> <http://purl.org/dc/terms/title> \"Title %d of %d\" <https://w3id.org/oc/meta/br/> .\n",
-			1+(i*7919+round)%(size/400),
-			i,
-			round,
-		)
+		fmt.Fprintf(&b, "<%sbr/060%d> <%stitle> \"Title %d of %d\" <%[1]sbr/> .\n",
+			vocab.Meta, 1+(i*7919+round)%(size/400), vocab.DCTerms, i, round)
 	}
 	return c.run("load", Write(c.b, c.b.TempDir(), "more.nq", []byte(b.String())))
 }
@@ -53,20 +49,17 @@ func (c *commands) measureAnalyses(b *testing.B) {
 	c.measure("audit", "audit", "--ignore", "time-without-zone")
 	c.measure("query at a past time",
 		"query", "--at", "2023-01-01", "SELECT (COUNT(*) AS ?n) { ?br dcterms:title ?title }")
-	c.run("load",
-		create(b, filepath.Join(dir, "works"), func(w io.Writer) error { return generate.Works(w, 100_000, false) }))
-	c.run(
-		"load",
-		create(
-			b,
-			filepath.Join(dir, "meta.csv"),
-			func(w io.Writer) error { return generate.MetaCSV(w, io.Discard, 100_000) },
-		),
-	)
-	c.run("load",
-		create(b, filepath.Join(dir, "openaire"), func(w io.Writer) error { return generate.OpenAIRE(w, 100_000) }))
+	load := func(name string, write func(io.Writer) error) {
+		c.run("load", create(b, filepath.Join(dir, name), write))
+	}
+	load("works", func(w io.Writer) error { return synthetic.Works(w, 100_000, false) })
+	load("meta.csv", func(w io.Writer) error { return synthetic.MetaCSV(w, io.Discard, 100_000) })
+	load("openaire", func(w io.Writer) error { return synthetic.OpenAIRE(w, 100_000) })
 	c.run(enrichmentLoad(b, 100_000)...)
-	for _, args := range [][]string{{"map"}, {"multimapped"}, {"unmapped"}, {"compare", "--mapped"}, {"propagate"}, enrichAll(filepath.Join(dir, "patch")), {"report", "-o", filepath.Join(dir, "report.html")}} {
+	for _, args := range [][]string{
+		{"map"}, {"multimapped"}, {"unmapped"}, {"compare", "--mapped"}, {"propagate"},
+		enrichAll(filepath.Join(dir, "patch")), {"report", "-o", filepath.Join(dir, "report.html")},
+	} {
 		c.measure(args[0], args...)
 	}
 }
@@ -81,20 +74,18 @@ func BenchmarkScale(b *testing.B) {
 		large.measure("look-up", "query", "--name", "resource-by-doi")
 		large.measure("sort", "query", "SELECT ?s ?text { ?s dcterms:description ?text } ORDER BY ?text")
 		large.measure("DISTINCT", "query", "SELECT (COUNT(*) AS ?n) { SELECT DISTINCT ?s ?o { ?s ?p ?o } }")
-		large.measure(
-			"join",
-			"query",
-			"SELECT (COUNT(*) AS ?n) { ?se prov:specializationOf ?e ; prov:generatedAtTime ?t . { SELECT DISTINCT ?e { ?e a ?class } } }",
-		)
+		large.measure("join", "query", `SELECT (COUNT(*) AS ?n) {
+			?se prov:specializationOf ?e ; prov:generatedAtTime ?t . { SELECT DISTINCT ?e { ?e a ?class } }
+		}`)
 		b.ReportMetric(large.addThousand(0, size).Seconds(), "add-1000-s")
 		large.measureAnalyses(b)
 
 		queries := func() (cpu time.Duration) {
 			small.cpu = 0
 			for _, q := range benchmarkQueries {
-				if !strings.Contains(q[1], "$ARTICLE") && !strings.Contains(q[1], "$DOI") &&
-					!strings.Contains(q[1], "$JOURNAL") {
-					small.run("query", q[1])
+				if !strings.Contains(q.text, "$ARTICLE") && !strings.Contains(q.text, "$DOI") &&
+					!strings.Contains(q.text, "$JOURNAL") {
+					small.run("query", q.text)
 				}
 			}
 			return small.cpu

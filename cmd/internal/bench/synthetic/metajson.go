@@ -1,4 +1,4 @@
-package generate
+package synthetic
 
 import (
 	"archive/zip"
@@ -43,11 +43,13 @@ func MetaZip(member string, quads []graph.Quad) ([]byte, error) {
 		if err != nil {
 			return nil, err
 		}
+		// A further value takes the place of the closing bracket.
 		array := []byte("[")
 		if old := node[key]; old != nil {
 			array = append(old[:len(old)-1], ',')
 		}
-		node[key] = append(append(array, value...), ']')
+		array = append(array, value...)
+		node[key] = append(array, ']')
 	}
 	var b bytes.Buffer
 	z := zip.NewWriter(&b)

@@ -1,6 +1,6 @@
 //go:build unix
 
-package generate_test
+package bench_test
 
 import (
 	"io"
@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/stemma-graph/stemma/cmd/internal/generate"
+	"github.com/stemma-graph/stemma/cmd/internal/bench/synthetic"
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
 
@@ -20,35 +20,19 @@ func enrichmentLoad(b *testing.B, records int) []string {
 	var classes []string
 	for _, name := range []string{"mappings/rvk_bk_recht", "mappings/rvk_bk_wiwi"} {
 		load = append(load, filepath.Join(data, name+".ndjson.gz"))
-		for _, row := range strings.Split(strings.TrimSpace(string(Must(os.ReadFile(filepath.Join(data, name+".csv"))))), "\n")[1:] {
+		table := strings.TrimSpace(string(Must(os.ReadFile(filepath.Join(data, name+".csv")))))
+		for _, row := range strings.Split(table, "\n")[1:] {
 			if class, _, _ := strings.Cut(row, ";"); class != "" {
 				classes = append(classes, class)
 			}
 		}
 	}
-	return append(
-		load,
-		create(
-			b,
-			filepath.Join(b.TempDir(), "titles.pp"),
-			func(w io.Writer) error { return generate.Titles(w, records, classes) },
-		),
-	)
+	writeTitles := func(w io.Writer) error { return synthetic.Titles(w, records, classes) }
+	return append(load, create(b, filepath.Join(b.TempDir(), "titles.pp"), writeTitles))
 }
 
 func enrichAll(patch string) []string {
-	return []string{
-		"bk",
-		"enrich",
-		"--mode",
-		"all",
-		"--policy",
-		"concordances",
-		"--trust-concordance",
-		"any",
-		"-o",
-		patch,
-	}
+	return append(strings.Fields("bk enrich --mode all --policy concordances --trust-concordance any -o"), patch)
 }
 
 // BenchmarkEnrich loads a million records and enriches them all, with the patch and the rule's graph.

@@ -1,4 +1,4 @@
-package generate_test
+package bench_test
 
 import (
 	"fmt"
@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/stemma-graph/stemma/cmd/internal/generate"
+	"github.com/stemma-graph/stemma/cmd/internal/bench/synthetic"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/provenance"
@@ -28,8 +28,9 @@ func newPastStore(b *testing.B, entities int) (s pastStore) {
 	b.Cleanup(func() { Check(b, s.Close()) })
 	tx := Must(s.Begin(b.Context()))
 	w, seen := tx.Writer(), 0
-	for q := range generate.Meta(generate.Options{Quads: 1 << 40}) {
-		switch object := q.O.Value(); {
+	for q := range synthetic.Meta(synthetic.Options{Quads: 1 << 40}) {
+		object := q.O.Value()
+		switch {
 		case object == vocab.Fabio+"JournalArticle":
 			s.articles = append(s.articles, q.S.Value())
 		case strings.HasPrefix(object, "10."):
@@ -56,19 +57,18 @@ func newPastStore(b *testing.B, entities int) (s pastStore) {
 
 // BenchmarkPast asks about one random entity at a time.
 func BenchmarkPast(b *testing.B) {
-	byDOI := Must(
-		queries.Parse(
-			`SELECT * { VALUES ?doi { "" } ?id literal:hasLiteralValue ?doi . ?br datacite:hasIdentifier ?id ; dcterms:title ?title }`,
-			"",
-		),
-	)
+	byDOI := Must(queries.Parse(`SELECT * {
+		VALUES ?doi { "" }
+		?id literal:hasLiteralValue ?doi . ?br datacite:hasIdentifier ?id ; dcterms:title ?title
+	}`, ""))
 	for _, entities := range []int{100_000, 1_000_000} {
 		b.Run(fmt.Sprint(entities), func(b *testing.B) {
 			s := newPastStore(b, entities)
 			a := &provenance.Archive{Source: &queries.Engine{Stores: []*graph.Store{s.Store}}}
 			b.Run("history", func(b *testing.B) {
 				for i := 0; b.Loop(); i++ {
-					h := Must(a.History(b.Context(), s.articles[i%len(s.articles):][:1], provenance.HistoryOptions{}))
+					one := []string{s.articles[i%len(s.articles)]}
+					h := Must(a.History(b.Context(), one, provenance.HistoryOptions{}))
 					if h[0].Versions == nil {
 						b.Fatal(h)
 					}
@@ -76,28 +76,27 @@ func BenchmarkPast(b *testing.B) {
 			})
 			b.Run("merge", func(b *testing.B) {
 				for i := 0; b.Loop(); i++ {
-					r := Collect(b, a.Resolve(b.Context(), slices.Values(s.merged[i%len(s.merged):][:1])))
+					one := []string{s.merged[i%len(s.merged)]}
+					r := Collect(b, a.Resolve(b.Context(), slices.Values(one)))
 					if r[0].Status != provenance.Merged {
 						b.Fatal(r)
 					}
 				}
 			})
 			// By then all exist, and none has been edited.
-			for name, source := range map[string]queries.Source{"now": a.Source, "then": a.At(time.Date(2023, 7, 1, 0, 0, 0, 0, time.UTC))} {
-				b.Run(name, func(b *testing.B) {
-					rows := 0
-					for i := 0; b.Loop(); i++ {
-						rows += len(
-							Collect(
-								b,
-								source.Select(b.Context(),
-									Must(byDOI.Bind([]string{"doi"}, [][]graph.Term{s.dois[i%len(s.dois):][:1]}))),
-							),
-						)
-					}
-					b.ReportMetric(float64(rows)/float64(b.N), "rows")
-				})
-			}
+			then := a.At(time.Date(2023, 7, 1, 0, 0, 0, 0, time.UTC))
+			b.Run("now", func(b *testing.B) { lookUpEach(b, a.Source, byDOI, s.dois) })
+			b.Run("then", func(b *testing.B) { lookUpEach(b, then, byDOI, s.dois) })
 		})
 	}
+}
+
+// lookUpEach runs a query for one DOI after the other.
+func lookUpEach(b *testing.B, source queries.Source, byDOI *queries.Query, dois []graph.Term) {
+	rows := 0
+	for i := 0; b.Loop(); i++ {
+		q := Must(byDOI.Bind([]string{"doi"}, [][]graph.Term{{dois[i%len(dois)]}}))
+		rows += len(Collect(b, source.Select(b.Context(), q)))
+	}
+	b.ReportMetric(float64(rows)/float64(b.N), "rows")
 }
