@@ -104,7 +104,10 @@ func Plain(t graph.Term) string {
 
 // readsAs reports whether a text without angle brackets is read as the IRI t.
 func readsAs(text string, t graph.Term) bool {
-	r := read(text)
+	if unwrap(text) != text {
+		return false
+	}
+	r := readAsIRI(text)
 	if len(r.meant) > 0 {
 		return len(r.meant) == 1 && r.meant[0] == t
 	}

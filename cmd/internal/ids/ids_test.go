@@ -176,6 +176,7 @@ func checkLookUps(t *testing.T, source queries.Source) {
 		"https://orcid.org/0000-0002-1825-0097":  {"ra:061", "ra:061"},
 		"ec___::ab":                              {"project:ec___::ab", "names nothing"},
 		"grant:7":                                {"project:ec___::ab", "is not an entity's id"},
+		"1756577099":                             {"ppn:1756577099", "is not an entity's id"},
 		"<omid:br/069>":                          {"br:069", "br:069"},
 		"https://opencitations.net/meta/br/0699": {"br:0699", "br:0699"},
 	} {

@@ -93,7 +93,7 @@ func (r Reader) match(ctx context.Context, texts []string) ([]Match, error) {
 	readings := make([]reading, len(texts))
 	var open []reading
 	for i, text := range texts {
-		readings[i] = read(text)
+		readings[i] = r.read(text)
 		if r.needsData(readings[i]) {
 			open = append(open, readings[i])
 		}
@@ -112,9 +112,18 @@ func (r Reader) match(ctx context.Context, texts []string) ([]Match, error) {
 	return matches, nil
 }
 
+// read leaves out the one form that would pass for an unknown entity of Meta: bare digits, which are a PPN elsewhere.
+func (r Reader) read(text string) reading {
+	all := read(text)
+	if r.MetaOnly && strings.Trim(all.typed, "0123456789Xx") == "" {
+		all.meant = nil
+	}
+	return all
+}
+
 // needsData reports whether the form of a text leaves open what it names.
 func (r Reader) needsData(text reading) bool {
-	if r.MetaOnly && len(text.meant) == 1 && isMeta(text.meant[0]) {
+	if r.MetaOnly && text.isOMID() {
 		return false
 	}
 	return text.isPID() || len(text.candidates()) > 1
@@ -156,16 +165,16 @@ func among(terms []graph.Term, set map[graph.Term]bool) []graph.Term {
 	return slices.DeleteFunc(slices.Clone(terms), func(t graph.Term) bool { return !set[t] })
 }
 
-func (r Reader) notFound(text string, read reading) error {
+func (r Reader) notFound(text string, form reading) error {
 	switch {
-	case read.isEmpty(), read.doubtful && !isKnownScheme(read.pid.Scheme):
+	case form.isEmpty(), form.doubtful && !isKnownScheme(form.pid.Scheme):
 		return malformed(text)
-	case !read.isPID():
+	case !form.isPID():
 		return fmt.Errorf("%.200q %w that is loaded", text, ErrNotFound)
 	case r.MetaOnly:
 		return fmt.Errorf("%.200q %w here: no present entity of Meta has the identifier %.200s; "+
-			"load the data that has it, or give the OMID", text, ErrNotFound, read.pid)
+			"load the data that has it, or give the OMID", text, ErrNotFound, form.pid)
 	}
 	return fmt.Errorf("%.200q %w here: no entity has the identifier %.200s; load the data that has it",
-		text, ErrNotFound, read.pid)
+		text, ErrNotFound, form.pid)
 }

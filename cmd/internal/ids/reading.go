@@ -39,6 +39,8 @@ func (r reading) isEmpty() bool { return r.written.IsZero() && r.meant == nil &&
 
 func (r reading) isPID() bool { return r.pid.Scheme != "" }
 
+func (r reading) isOMID() bool { return isMeta(r.written) || len(r.meant) == 1 && isMeta(r.meant[0]) }
+
 // candidates returns written and meant together.
 func (r reading) candidates() []graph.Term {
 	if r.written.IsZero() {
@@ -71,6 +73,19 @@ func read(text string) reading {
 
 // readBare reads a text that has nothing around it.
 func readBare(text string) reading {
+	r := readAsIRI(text)
+	if r.isOMID() {
+		return r // by far the commonest id in a long list
+	}
+	r.pid, _ = PID(text)
+	if r.doubtful && !r.isPID() {
+		r.pid, _ = pid.Parse(text) // the loaders keep identifiers of any scheme
+	}
+	return r
+}
+
+// readAsIRI is readBare without regard to persistent identifiers.
+func readAsIRI(text string) reading {
 	r := reading{typed: text}
 	expanded, prefixed := expand(text)
 	switch {
@@ -88,10 +103,6 @@ func readBare(text string) reading {
 	}
 	if len(r.meant) == 1 && r.meant[0] == r.written {
 		r.meant = nil
-	}
-	r.pid, _ = PID(text)
-	if r.doubtful && !r.isPID() {
-		r.pid, _ = pid.Parse(text) // the loaders keep identifiers of any scheme
 	}
 	return r
 }
@@ -138,7 +149,7 @@ func spelledBy(text string) []graph.Term {
 	if _, prefixed := vocab.Expand(text); prefixed && prefix != "omid" && prefix != "openalex" && prefix != "ppn" {
 		return nil
 	}
-	if iri, err := provenance.ParseID(text); err == nil && iri != text {
+	if iri, err := provenance.ParseID(text); err == nil && strings.HasPrefix(iri, vocab.Meta) {
 		return []graph.Term{graph.IRI(iri)}
 	}
 	if m := openAlexShape.FindStringSubmatch(text); m != nil {
@@ -211,7 +222,9 @@ func unwrap(text string) string {
 }
 
 // isPadding knows spaces, and the invisible characters that come along when text is copied.
-func isPadding(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) }
+func isPadding(r rune) bool {
+	return unicode.IsSpace(r) || r > unicode.MaxASCII && unicode.Is(unicode.Cf, r)
+}
 
 // similarPrefix returns the prefix that the start of a text is probably a slip for, or "".
 func similarPrefix(text string) string {
