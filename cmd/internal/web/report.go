@@ -14,7 +14,11 @@ import (
 // Report writes all results as one page that needs no other file. Each warning stands in the section that it is about,
 // and goes to the handler of ctx as well.
 func (s *Site) Report(ctx context.Context, w io.Writer) error {
-	b := s.newWorkbench(1)
+	b, release, err := s.newWorkbench(1).pinned()
+	if err != nil {
+		return err
+	}
+	defer release()
 	style, err := files.ReadFile("static/style.css")
 	if err != nil {
 		return err

@@ -5,7 +5,6 @@
 package web
 
 import (
-	"cmp"
 	"embed"
 	"net"
 	"net/http"
@@ -15,7 +14,6 @@ import (
 	"time"
 
 	"github.com/stemma-graph/stemma/cmd/internal/web/protocol"
-	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/provenance"
 	"github.com/stemma-graph/stemma/queries"
 )
@@ -51,29 +49,6 @@ type Site struct {
 // Drain waits for the requests that are being handled.
 func (s *Site) Drain() { s.requests.Wait() }
 
-// workbench makes the pages of a Site.
-type workbench struct {
-	site *Site
-	// engine has one request's share of the memory, and is the endpoint's too.
-	engine   *queries.Engine
-	endpoint *protocol.Endpoint
-}
-
-func (s *Site) newWorkbench(concurrent int) *workbench {
-	engine := s.Engine
-	engine.Memory = cmp.Or(engine.Memory, graph.DefaultMemory) / int64(concurrent)
-	engine.LoadFiles = false
-	engine.Service = protocol.ServiceAmong(s.ServiceHosts)
-	endpoint := &protocol.Endpoint{
-		Engine:    &engine,
-		Zone:      s.Zone,
-		TextIndex: s.TextIndex,
-		Token:     s.Token,
-		Federated: s.ServiceHosts != nil,
-	}
-	return &workbench{site: s, engine: &engine, endpoint: endpoint}
-}
-
 const contentSecurityPolicy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; " +
 	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 
@@ -101,21 +76,21 @@ func (s *Site) routes() *http.ServeMux {
 	b := s.newWorkbench(s.Concurrent)
 	limiter := protocol.NewLimiter(s.Limits)
 	mux := http.NewServeMux()
-	endpoint := limiter.Limit(b.endpoint.Serve, protocol.PlainError)
+	endpoint := limiter.Limit(b.sparql, protocol.PlainError)
 	mux.Handle(protocol.Path, endpoint)
 	mux.Handle(protocol.Path+"/{$}", endpoint)
 	mux.Handle("GET /static/{name}", http.FileServerFS(files))
-	pages := map[string]protocol.Handler{
-		"/{$}":             b.home,
-		"/query":           b.query,
-		"/search":          b.search,
-		"/entity":          b.entity,
-		"/history":         b.history,
-		"/why":             b.why,
-		"/analysis/{name}": b.analysis,
+	pages := map[string]pageHandler{
+		"/{$}":             (*workbench).home,
+		"/query":           (*workbench).query,
+		"/search":          (*workbench).search,
+		"/entity":          (*workbench).entity,
+		"/history":         (*workbench).history,
+		"/why":             (*workbench).why,
+		"/analysis/{name}": (*workbench).analysis,
 	}
 	for pattern, page := range pages {
-		mux.Handle("GET "+pattern, limiter.Limit(page, b.showError))
+		mux.Handle("GET "+pattern, limiter.Limit(b.inOneState(page), b.showError))
 	}
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
 		b.showError(w, protocol.NewRequest(r), protocol.Refuse(http.StatusNotFound, "there is no such page"))
