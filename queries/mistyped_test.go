@@ -33,13 +33,13 @@ func TestMistypedVariables(t *testing.T) {
 	for _, c := range []struct{ text, want string }{
 		{"SELECT ?titel { ?s :p ?title } ORDER BY ?titel", unboundIn("?titel", "SELECT", "?title")},
 		{"SELECT * { ?s :p ?title } ORDER BY LCASE(?tile)", unboundIn("?tile", "ORDER BY", "?title")},
-		{"SELECT (COUNT(*) AS ?n) { ?s :p ?year } GROUP BY ?yera", unboundIn("?yera", "GROUP BY", "?year")},
+		{"SELECT (COUNT(*) AS ?n) { ?s :p ?year } GROUP BY ?yeer", unboundIn("?yeer", "GROUP BY", "?year")},
 		{"SELECT (COUNT(*) AS ?count) { ?s :p ?o } HAVING (?cuont > 1)", unboundIn("?cuont", "HAVING", "?count")},
 		{"ASK { ?s :p ?year FILTER(?date > 1) }", unboundIn("?date", "FILTER", "")},
 		{"ASK { ?s :p ?o FILTER EXISTS { ?s :q ?year FILTER(?yea > ?o) } }", unboundIn("?yea", "FILTER", "?year")},
 		{"ASK { ?s :p ?year BIND(COALESCE(?yeer, 0) AS ?y) }", unboundIn("?yeer", "BIND", "?year")},
 		{"CONSTRUCT { ?work :q ?Title } { ?work :p ?title }", unboundIn("?Title", "the template", "?title")},
-		{"DESCRIBE ?wokr { ?work :p ?o }", unboundIn("?wokr", "DESCRIBE", "?work")},
+		{"DESCRIBE ?worc { ?work :p ?o }", unboundIn("?worc", "DESCRIBE", "?work")},
 		{"SELECT ?o { { SELECT ?s { ?s :p ?o } } }", unboundIn("?o", "SELECT", "")},
 		{"SELECT ?s (STR(?o) AS ?text) (STRLEN(?text) AS ?n) { ?s :p ?o } ORDER BY ?n", ""},
 		{"SELECT ?key { ?s :p ?o } GROUP BY (STR(?o) AS ?key)", ""},
@@ -83,9 +83,9 @@ func TestMistypedPrefixesAndParameters(t *testing.T) {
 	_, declared := queries.ParseUpdate("PREFIX mine: <urn:> CLEAR GRAPH mien:g", "")
 	_, unknown := queries.Parse("ASK { ?s wikibase:label ?o }", "")
 	_, parameter := parse("ASK { VALUES ?doi { 1 } }").Bind([]string{"dio"}, nil)
-	_, grouped := queries.Parse("SELECT ?yera { ?s ?p ?year } GROUP BY ?year", "")
+	_, grouped := queries.Parse("SELECT ?yeer { ?s ?p ?year } GROUP BY ?year", "")
 	for want, err := range map[string]error{
-		`SAMPLE(?yera); did you mean ?year?`:    grouped,
+		`SAMPLE(?yeer); did you mean ?year?`:    grouped,
 		`did you mean "dcterms:"?`:              predeclared,
 		`did you mean "mine:"?`:                 declared,
 		`is not declared; add PREFIX wikibase:`: unknown,
