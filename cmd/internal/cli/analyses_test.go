@@ -17,13 +17,14 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
-	"github.com/stemma-graph/stemma/rules/propagation"
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
 
 // The toy analysis is all that a new one has to write: it marks the resources that have a title.
 
 const toyQuery = "# The resources that have a title.\nSELECT ?resource { ?resource dcterms:title ?title }"
+
+const toyRule = "CONSTRUCT { ?resource <urn:toy:titled> true } WHERE { ?resource dcterms:title ?title }"
 
 type toyCmd struct {
 	Greeting string
@@ -40,13 +41,25 @@ func (toyCmd) Describe() command.Help {
 
 func (c *toyCmd) Run(s *session.Session) error {
 	return s.Derive(c.DeriveFlags, func(env rules.Env) error {
-		rule := Must(queries.Parse("CONSTRUCT { ?r <urn:toy:titled> true } WHERE { ?r dcterms:title ?t }", ""))
-		opts := propagation.Options{Own: []propagation.Construct{{Name: "toy-marks", Query: rule}}}
-		counts, err := propagation.Propagate(s.Context(), env, opts)
+		ctx := s.Context()
+		rule := rules.Rule{Name: "toy-marks", Analysis: "toy", Evidence: toyRule, EvidenceIsRule: true}
+		marks, err := rules.Begin(ctx, env, rule, struct{}{})
 		if err != nil {
 			return err
 		}
-		return s.Print(fmt.Sprintln(c.Greeting, counts[0].Added))
+		defer marks.Close()
+		for fact, err := range marks.Source().Triples(ctx, Must(queries.Parse(toyRule, ""))) {
+			if err != nil {
+				return err
+			}
+			if err := marks.Add(fact.S, fact.P.Value(), fact.O); err != nil {
+				return err
+			}
+		}
+		if err := rules.Keep(ctx, env, marks); err != nil {
+			return err
+		}
+		return s.Print(c.Greeting + " all\n")
 	})
 }
 
@@ -89,7 +102,7 @@ func TestOneLineAddsAnAnalysis(t *testing.T) {
 	Write(t, ".", "toy-marks.rq", []byte("CONSTRUCT { ?s <urn:mine> true } WHERE { ?s ?p ?o }"))
 	for _, step := range []struct{ line, want string }{
 		{"demo", "# Play with the toy.\n$ stemma toy --greeting marked\nmarked "},
-		{"report", "Marks of the toy"},
+		{"report", "<h2>Toy</h2>"},
 		{"help", "Mark what has a title."},
 		{"help toy", "What to say first."},
 		{"toy --help", "Example:\n  stemma toy --greeting hello\n"},
@@ -102,7 +115,9 @@ func TestOneLineAddsAnAnalysis(t *testing.T) {
 		{"query --name toy-titeld", "did you mean toy-titled?"},
 		{"why br:0601 toy-mark", "br:0601 toy-mark "},
 		{"propagate --rule toy-marks.rq", "belongs to another rule"},
-		{"undo toy-marks", "dropped "},
+		{"load stemma-demo/deposit.csv", "added "},
+		{"why br:0601 toy-mark", "stemma toy --greeting marked"},
+		{"undo toy", "dropped "},
 	} {
 		var out bytes.Buffer
 		err := run(t.Context(), all, strings.Fields(step.line), session.Streams{Out: &out, Err: &out})

@@ -142,6 +142,9 @@ func (c *queryCmd) answer(s *session.Session, q *queries.Query, assignments []as
 	if err := requireInput(ctx, engine, c.Name); err != nil {
 		return err
 	}
+	if err := s.WarnIfStale(engine, q.Reads()); err != nil {
+		return err
+	}
 	var source queries.Source = engine
 	if !c.At.IsZero() {
 		source = archive.At(c.At.Time)

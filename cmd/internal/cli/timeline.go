@@ -49,8 +49,12 @@ func (f *pastQueryFlags) prepare(s *session.Session) (p pastQuery, err error) {
 		return p, f.located(err)
 	}
 	p.options = provenance.QueryOptions{Interval: in, MergeAware: f.MergeAware}
-	p.Archive, err = f.Archive(s)
-	return p, err
+	archive, engine, err := f.ArchiveAndEngine(s, session.EngineFlags{})
+	if err != nil {
+		return p, err
+	}
+	p.Archive = archive
+	return p, s.WarnIfStale(engine, p.query.Reads())
 }
 
 type timelineCmd struct{ pastQueryFlags }

@@ -57,6 +57,9 @@ func applyUpdate(s *session.Session, u *queries.Update, flags session.EngineFlag
 	err := s.ChangeStore(func(store *graph.Store) (err error) {
 		engine := s.NewEngine(flags)
 		engine.Stores = []*graph.Store{store}
+		if err := s.WarnIfStale(engine, u.Reads()); err != nil {
+			return err
+		}
 		changes, err = engine.UpdateWatching(s.Context(), u, past.watch(s.Context(), engine))
 		return err
 	})

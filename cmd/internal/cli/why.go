@@ -9,6 +9,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
 	"github.com/stemma-graph/stemma/cmd/internal/command"
@@ -17,6 +18,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 )
@@ -53,7 +55,7 @@ func (c *whyCmd) Run(s *session.Session, all analysis.List) error {
 	if err != nil {
 		return err
 	}
-	facts, err := factsOf(ctx, engine, patterns)
+	facts, err := factsOf(withoutRepeats(ctx), engine, patterns)
 	if err != nil {
 		return err
 	}
@@ -141,6 +143,16 @@ func appendNew(patterns, more []graph.Quad) []graph.Quad {
 		}
 	}
 	return patterns
+}
+
+// withoutRepeats returns a context that passes each warning on only once. Every pattern of a question has the same.
+func withoutRepeats(ctx context.Context) context.Context {
+	var seen sync.Map
+	return warning.WithHandler(ctx, func(w warning.Warning) {
+		if _, isRepeat := seen.LoadOrStore(w, true); !isRepeat {
+			warning.Report(ctx, w.Cause, "%s", w.Detail)
+		}
+	})
 }
 
 // factsOf answers all patterns. What was loaded is returned only if nothing was derived.

@@ -1,8 +1,11 @@
 package session
 
 import (
+	"errors"
+
 	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 )
@@ -31,11 +34,36 @@ func (s *Session) Derive(flags DeriveFlags, analyse func(rules.Env) error) error
 	if err != nil {
 		return err
 	}
-	return s.Analyse(func(env rules.Env) error {
+	if store == nil && endpoint == nil {
+		return s.Analyse(analyse)
+	}
+	graphs := new(rules.Pending)
+	defer graphs.Discard()
+	err = s.Analyse(func(env rules.Env) error {
 		env.Store = store
 		env.Endpoint = endpoint
+		env.Pending = graphs
 		return analyse(env)
 	})
+	if err != nil {
+		return err
+	}
+	return s.commit(graphs)
+}
+
+// commit syncs the files, and then keeps the graphs.
+func (s *Session) commit(graphs *rules.Pending) error {
+	if err := s.finishFiles(); err != nil {
+		return err
+	}
+	err := graphs.Commit(s.ctx)
+	switch {
+	case err == nil:
+		s.Committed()
+	case errors.Is(err, rules.ErrPartlyKept):
+		s.Changed()
+	}
+	return err
 }
 
 // openTarget opens the place for derived graphs. There is none for --data, nor for endpoints that are only read.
@@ -73,5 +101,17 @@ func (s *Session) Analyse(analyse func(rules.Env) error) error {
 
 // EnvWithoutSource returns the environment of an analysis that reads only files.
 func (s *Session) EnvWithoutSource() rules.Env {
-	return rules.Env{Memory: int64(s.Memory), Warn: s.warnFunc}
+	return rules.Env{Memory: int64(s.Memory), Command: s.CommandLine}
+}
+
+// WarnIfStale warns of the stale derived graphs that a query or an update may read.
+// That the age of a server's graphs is unknown is said only once in a session.
+func (s *Session) WarnIfStale(engine *queries.Engine, reads []queries.Read) error {
+	ctx := warning.WithHandler(s.ctx, func(w warning.Warning) {
+		if w.Cause == rules.UnknownAgeCause && s.toldUnknownAge.Swap(true) {
+			return
+		}
+		s.showWarning(w)
+	})
+	return rules.WarnIfStale(ctx, engine, reads, engine.StrictDefaultGraph)
 }

@@ -51,5 +51,3 @@ func (f ArchiveFlags) ArchiveAndEngine(s *Session, flags EngineFlags) (*provenan
 	archive.Source = engine
 	return archive, engine, nil
 }
-
-func (s *Session) warnFunc(cause, detail string) { s.Warn(cause, "%s", detail) }

@@ -20,6 +20,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"sync/atomic"
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/graph"
@@ -45,9 +46,10 @@ type Session struct {
 	// Command is the name of the command, such as "stemma bk enrich", and CommandLine that with its own flags.
 	Command, CommandLine string
 
-	ctx      context.Context
-	warnings warningPrinter
-	pasted   pastingFault
+	ctx            context.Context
+	warnings       warningPrinter
+	toldUnknownAge atomic.Bool
+	pasted         pastingFault
 
 	store      *graph.Store            // the store of --store, while it is open
 	pinned     *graph.Store            // its fixed state, while it is only read

@@ -17,9 +17,9 @@ import (
 
 // Analysis describes an analysis. Its parts are functions, so that a command pays only for those that it uses.
 type Analysis struct {
-	// Name stands for all its rules in undo.
+	// Name is the one under which it keeps its graphs: the Analysis of a rules.Rule, or else the Name of its first.
 	Name string
-	// Rules names the graphs that it derives. No rule of a user's may take one of these names.
+	// Rules names the graphs that it derives. No rule of a user's may take one of these names, or Name.
 	Rules []string
 	// Commands returns new values of its commands. A Run method may ask for the *session.Session and for the List.
 	Commands func() []command.Command

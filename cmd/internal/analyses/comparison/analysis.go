@@ -13,8 +13,8 @@ import (
 // Analysis describes the comparison.
 func Analysis() analysis.Analysis {
 	return analysis.Analysis{
-		Name:     "compare",
-		Rules:    []string{"compare"},
+		Name:     comparison.Rule,
+		Rules:    []string{comparison.Rule},
 		Commands: func() []command.Command { return []command.Command{{Name: "compare", Value: &compareCmd{}}} },
 		Queries:  comparison.Queries,
 		Pages:    pages,

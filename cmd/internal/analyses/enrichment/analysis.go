@@ -14,8 +14,8 @@ import (
 // Analysis describes the enrichment.
 func Analysis() analysis.Analysis {
 	return analysis.Analysis{
-		Name:     "bk-enrich",
-		Rules:    []string{"bk-enrich"},
+		Name:     enrichment.Rule,
+		Rules:    []string{enrichment.Rule},
 		Commands: func() []command.Command { return []command.Command{{Name: "bk", Value: &bkCmd{}}} },
 		Queries:  enrichment.Queries,
 		Pages:    pages,

@@ -14,8 +14,8 @@ import (
 // Analysis describes the mapping.
 func Analysis() analysis.Analysis {
 	return analysis.Analysis{
-		Name:  "map",
-		Rules: []string{"map", "multimapped", "unmapped"},
+		Name:  mapping.MapRule,
+		Rules: []string{mapping.MapRule, mapping.MultimappedRule, mapping.UnmappedRule},
 		Commands: func() []command.Command {
 			return []command.Command{
 				{Name: "map", Value: &mapCmd{}},

@@ -13,7 +13,7 @@ import (
 // Analysis describes the propagation.
 func Analysis() analysis.Analysis {
 	return analysis.Analysis{
-		Name:      "propagate",
+		Name:      propagation.Analysis,
 		Rules:     propagation.Names(),
 		Commands:  func() []command.Command { return []command.Command{{Name: "propagate", Value: &propagateCmd{}}} },
 		Queries:   propagation.Queries,

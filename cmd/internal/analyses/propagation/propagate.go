@@ -45,10 +45,10 @@ func (propagateCmd) Describe() command.Help {
 }
 
 func (c *propagateCmd) options(s *session.Session, all analysis.List) (propagation.Options, error) {
-	opts := propagation.Options{IgnoreInferred: c.IgnoreInferred}
+	opts := propagation.Options{IgnoreInferred: c.IgnoreInferred, Reserved: all.ReservedNames()}
 	for _, value := range c.Rule {
 		if name, isFile := analysis.RuleFileName(value); isFile {
-			own, err := readOwnRule(s, value, name, all)
+			own, err := readOwnRule(s, value, name)
 			if err != nil {
 				return opts, err
 			}
@@ -57,9 +57,8 @@ func (c *propagateCmd) options(s *session.Session, all analysis.List) (propagati
 		}
 		for name := range strings.SplitSeq(value, ",") {
 			name = strings.TrimSpace(name)
-			if !slices.Contains(propagation.Names(), name) {
-				return opts, session.Usagef("unknown rule %q; the rules are %s, or a CONSTRUCT in a FILE.rq",
-					name, strings.Join(propagation.Names(), ", "))
+			if err := propagation.CheckName(name); err != nil {
+				return opts, session.Usage(err)
 			}
 			opts.Rules = append(opts.Rules, name)
 		}
@@ -77,11 +76,7 @@ func (c *propagateCmd) options(s *session.Session, all analysis.List) (propagati
 	return opts, nil
 }
 
-// readOwnRule reads a user's rule. Under a name that an analysis uses, it would lose its facts to that analysis.
-func readOwnRule(s *session.Session, path, name string, all analysis.List) (propagation.Construct, error) {
-	if slices.Contains(all.ReservedNames(), name) {
-		return propagation.Construct{}, fmt.Errorf("%s: the name %s belongs to another rule; rename the file", path, name)
-	}
+func readOwnRule(s *session.Session, path, name string) (propagation.Construct, error) {
 	text, err := s.ReadFile(path)
 	if err != nil {
 		return propagation.Construct{}, err
@@ -104,7 +99,7 @@ func (c *propagateCmd) Run(s *session.Session, all analysis.List) error {
 	var counts []propagation.Count
 	isKept := false
 	err = s.Derive(c.DeriveFlags, func(env rules.Env) (err error) {
-		isKept = env.Store != nil || env.Endpoint != nil
+		isKept = env.Keeps()
 		counts, err = c.propagate(s, env, opts)
 		return err
 	})
