@@ -321,3 +321,12 @@ func BenchmarkSnapshotOfAReader(b *testing.B) {
 	}
 	Check(b, errors.Join(reader.Close(), writer.Close()))
 }
+
+func BenchmarkCommitOfOneQuad(b *testing.B) {
+	store := Must(graph.Open(b.TempDir(), graph.Options{Write: true}))
+	Add(b, store, edition(1))
+	for i := 0; b.Loop(); i++ {
+		Add(b, store, []graph.Quad{{S: graph.IRI(fmt.Sprint("urn:n", i)), P: editionPredicate, O: editionPredicate}})
+	}
+	Check(b, store.Close())
+}
