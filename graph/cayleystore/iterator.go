@@ -76,8 +76,7 @@ func (c *checker) Contains(_ context.Context, ref cayley.Ref) (ok bool) {
 	switch ref := ref.(type) {
 	case nodeRef:
 		c.err = c.qs.read(func(r *reader) error {
-			_, position := r.firstUse(graph.ID(ref))
-			ok = c.nodes && position >= 0
+			ok = c.nodes && r.uses(graph.ID(ref))
 			return r.probe.Err()
 		})
 	case quadRef:

@@ -44,6 +44,12 @@ func (r *reader) firstUse(id graph.ID) (quad graph.Pattern, position int) {
 	return quad, -1
 }
 
+// uses reports whether any quad has id.
+func (r *reader) uses(id graph.ID) bool {
+	_, position := r.firstUse(id)
+	return position >= 0
+}
+
 // has reports whether the store holds a quad.
 func (r *reader) has(q graph.Quad) (bool, error) {
 	var p graph.Pattern

@@ -149,6 +149,9 @@ func (qs *quadStore) NameOf(ref cayley.Ref) (v quad.Value, err error) {
 	case nodeRef:
 		err = qs.read(func(r *reader) error {
 			t, err := r.Term(graph.ID(ref))
+			if errors.Is(err, graph.ErrCorrupt) && !r.uses(graph.ID(ref)) {
+				return r.probe.Err() // the term was reclaimed after its last quad, and has no name
+			}
 			v = nativeValue(t)
 			return err
 		})

@@ -4,11 +4,13 @@ import (
 	"errors"
 	"os/exec"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"testing"
 
 	cayley "github.com/cayleygraph/cayley/graph"
 	"github.com/cayleygraph/cayley/graph/graphtest"
+	"github.com/cayleygraph/quad"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/cayleystore"
@@ -66,5 +68,23 @@ func TestReferencesAgreeBesideAnotherWriter(t *testing.T) {
 	Check(t, qs.Close())
 	if len(objects) != 1 || objects[0] != `"first"` {
 		t.Errorf("got %q", objects)
+	}
+}
+
+func TestReclaimedNodeHasNoName(t *testing.T) {
+	qs, _ := open(t)
+	apply := func(action cayley.Procedure) {
+		var deltas []cayley.Delta
+		for i := range 2000 {
+			q := quad.Make(quad.IRI("urn:s"), quad.IRI("urn:p"), strconv.Itoa(i), nil)
+			deltas = append(deltas, cayley.Delta{Quad: q, Action: action})
+		}
+		Check(t, qs.ApplyDeltas(deltas, cayley.IgnoreOpts{}))
+	}
+	apply(cayley.Add)
+	ref := Must(qs.ValueOf(quad.String("7")))
+	apply(cayley.Delete)
+	if name, err := qs.NameOf(ref); ref == nil || name != nil || err != nil {
+		t.Errorf("got %v, %v", name, err)
 	}
 }
