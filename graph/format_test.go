@@ -114,3 +114,28 @@ func TestLocksOfFormat1AreKept(t *testing.T) {
 	}
 	Check(t, released.Unlock())
 }
+
+// The store in testdata/format2 was written in two commits, and must never be written again.
+// Verify also holds its fingerprints to the way in which they are computed.
+func TestFormat2OpensWhole(t *testing.T) {
+	want := slices.Sorted(strings.Lines(string(Must(os.ReadFile("testdata/format2/quads.nq")))))
+	store := Must(graph.Open(copyOfFixture(t, "format2"), graph.Options{Write: true}))
+	defer func() { Check(t, store.Close()) }()
+	check := func() {
+		var got []string
+		for _, q := range Collect(t, All(store)) {
+			got = append(got, q.String()+" .\n")
+		}
+		slices.Sort(got)
+		snapshot := Must(store.Snapshot())
+		note := string(Must(snapshot.Note("example")))
+		Check(t, errors.Join(snapshot.Verify(t.Context()), snapshot.Close()))
+		if !slices.Equal(got, want) || note != "a note" {
+			t.Errorf("it holds %q, and the note %q", got, note)
+		}
+	}
+	check()
+	replaceQuads(t, store, nil, edition(1))
+	replaceQuads(t, store, edition(1), nil)
+	check()
+}
