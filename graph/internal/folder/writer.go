@@ -179,15 +179,17 @@ func (w *Writer) Publish(state State) error {
 		return err
 	}
 	next := max(w.Newest(), 0) + 1
-	var err error
 	if next == 1 {
-		err = w.syncDir(w.dir) // which has gained two folders
+		// The folder may be new, and so may those in it.
+		_ = w.syncDir(filepath.Join(w.dir, "..")) // one may lack the right to open it
+		if err := w.syncDir(w.dir); err != nil {
+			return err
+		}
 	}
-	switch {
-	case err != nil:
-	case w.Newest() == 0:
+	var err error
+	if w.Newest() == 0 {
 		err = w.migrate(state)
-	default:
+	} else {
 		err = w.writeState(next, state)
 	}
 	if err != nil {
