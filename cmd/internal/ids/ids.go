@@ -104,6 +104,9 @@ func Plain(t graph.Term) string {
 
 // readsAs reports whether a text without angle brackets is read as the IRI t.
 func readsAs(text string, t graph.Term) bool {
+	if r, ok := readPlainOMID(text); ok {
+		return r.written == t
+	}
 	if unwrap(text) != text {
 		return false
 	}

@@ -58,9 +58,11 @@ func TestSpellings(t *testing.T) {
 // randomIRIs returns IRIs that are built to look like other ids.
 func randomIRIs(n int) (iris []graph.Term) {
 	starts := append(slices.Sorted(maps.Values(vocab.Prefixes())),
-		"https://doi.org/10.5555/", "https://opencitations.net/meta/br/", "https://example.org/?PPN=", "br:", "omid:br/",
-		"doi:10.5555/", "mailto:", "urn:x:", "x::")
-	pieces := []string{"0601", "W1", "w1", "99000001x", "a", ".", "-", "/", ":", "::", "%20", " ", "ü", "'", "\\", "\u00a0"}
+		"https://doi.org/10.5555/", "https://opencitations.net/meta/br/", "https://example.org/?PPN=", "br:",
+		"omid:br/", "doi:10.5555/", "mailto:", "urn:x:", "x::")
+	pieces := []string{
+		"0601", "W1", "w1", "99000001x", "a", ".", "-", "/", ":", "::", "%20", " ", "ü", "'", "\\", "\u00a0",
+	}
 	random := rand.New(rand.NewPCG(5, 6))
 	for range n {
 		iri := starts[random.IntN(len(starts))]

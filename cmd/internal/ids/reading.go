@@ -50,6 +50,30 @@ func (r reading) candidates() []graph.Term {
 }
 
 func read(text string) reading {
+	if r, ok := readPlainOMID(text); ok {
+		return r
+	}
+	return readAnyForm(text)
+}
+
+// readPlainOMID is a shortcut for an OMID as stemma prints it. Lists have millions, and the patterns are slow.
+func readPlainOMID(text string) (reading, bool) {
+	iri, prefixed := vocab.Expand(text)
+	if !prefixed {
+		iri = text
+	}
+	local, inMeta := strings.CutPrefix(iri, vocab.Meta)
+	kind, number, _ := strings.Cut(local, "/")
+	isNumber := number != "" && strings.Trim(number, "0123456789") == ""
+	if !inMeta || !isNumber || !slices.Contains(omidKinds, kind) {
+		return reading{}, false
+	}
+	return reading{written: graph.IRI(iri), typed: text}, true
+}
+
+var omidKinds = []string{"br", "id", "ra", "ar", "re"}
+
+func readAnyForm(text string) reading {
 	text = unwrap(text)
 	if !strings.HasPrefix(text, "<") || !strings.HasSuffix(text, ">") {
 		return readBare(text)
@@ -75,7 +99,7 @@ func read(text string) reading {
 func readBare(text string) reading {
 	r := readAsIRI(text)
 	if r.isOMID() {
-		return r // by far the commonest id in a long list
+		return r
 	}
 	r.pid, _ = PID(text)
 	if r.doubtful && !r.isPID() {

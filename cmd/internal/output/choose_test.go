@@ -47,7 +47,8 @@ func TestChoose(t *testing.T) {
 		{Request{Path: "a.nq.gz.xz"}, graphs, "", "once"},
 	} {
 		got, err := Choose(c.Request, c.offered...)
-		if got != c.want || (err == nil) != (c.refusal == "") || err != nil && !strings.Contains(err.Error(), c.refusal) {
+		refused := err != nil && strings.Contains(err.Error(), c.refusal)
+		if got != c.want || refused != (c.refusal != "") {
 			t.Errorf("%+v: got %q, %v", c.Request, got, err)
 		}
 	}

@@ -44,11 +44,13 @@ func TestSearch(t *testing.T) {
 	}
 	product, record := first("?s a oaf:Product"), first(`?s ?p ?o FILTER(STRSTARTS(STR(?s), STR(ppn:)))`)
 	for text, want := range map[string]string{
-		" OMID:br/0601 ": "The Descent Of", "https://doi.org/10.5555/STEMMA.1": "br:0601", "'br:0601'": "The Descent Of",
+		" OMID:br/0601 ": "The Descent Of", "https://doi.org/10.5555/STEMMA.1": "br:0601",
+		"'br:0601'":                "The Descent Of",
 		"https://openalex.org/w11": "openalex:W11", "br/0607": "was merged",
 		"wa100": "Zellkunde", "42.11": "bk/42.11",
 		"50|" + strings.TrimPrefix(product, "urn:stemma:openaire:product:"): product,
-		strings.TrimPrefix(record, "urn:stemma:ppn:"):                       record, `"} nothing`: "Nothing that is loaded",
+		strings.TrimPrefix(record, "urn:stemma:ppn:"):                       record,
+		`"} nothing`: "Nothing that is loaded",
 	} {
 		get(t, server, "/search?q="+url.QueryEscape(text)).require(t, 200, want)
 	}
@@ -154,10 +156,15 @@ func TestInTheBrowser(t *testing.T) {
 		t.Error("the tree does not fold")
 	}
 	p.MustSetViewport(360, 700, 1, false)
-	for _, address := range []string{"/", "/query?query=SELECT*{?s?p?o}", "/entity?iri=https://w3id.org/oc/meta/br/0601", "/analysis/coverage", "/analysis/unmapped", ""} {
-		p.reach("", func() {
-			p.MustNavigate(map[bool]string{true: FileURL(report), false: server.URL + address}[address == ""])
-		})
+	var addresses []string
+	for _, path := range []string{
+		"/", "/query?query=SELECT*{?s?p?o}", "/entity?iri=https://w3id.org/oc/meta/br/0601",
+		"/analysis/coverage", "/analysis/unmapped",
+	} {
+		addresses = append(addresses, server.URL+path)
+	}
+	for _, address := range append(addresses, FileURL(report)) {
+		p.reach("", func() { p.MustNavigate(address) })
 		if width := p.MustEval("() => document.documentElement.scrollWidth").Int(); width > 360 {
 			t.Errorf("%q is %d wide on a narrow screen", address, width)
 		}

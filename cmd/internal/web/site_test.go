@@ -197,7 +197,8 @@ func TestFormatsAndThePast(t *testing.T) {
 	a.require(t, 200, "n\r\n1\r\n")
 	get(t, server, "/sparql", "Accept", "text/turtle").require(t, 200, "SPARQL11Query")
 	get(t, server, "/sparql?format=xml&query=DESCRIBE<urn:e>").require(t, 200, "<rdf:RDF")
-	get(t, server, "/sparql?format=xml&query=CONSTRUCT{<urn:e><urn:stemma:2>3}{}").require(t, 406, "RDF/XML cannot hold")
+	a = get(t, server, "/sparql?format=xml&query=CONSTRUCT{<urn:e><urn:stemma:2>3}{}")
+	a.require(t, 406, "RDF/XML cannot hold")
 	for at, want := range map[string]string{"2021-01-01T00:30:00+01:00": "false", "2021-01-01": "true"} {
 		get(t, server, "/sparql?query=ASK{<urn:e>?p+1}&at="+at).require(t, 200, want)
 	}

@@ -14,7 +14,8 @@ import (
 func ServiceAmong(hosts []string) func(address string) (*queries.Endpoint, error) {
 	return func(address string) (*queries.Endpoint, error) {
 		u, err := url.Parse(address)
-		if err != nil || !slices.ContainsFunc(hosts, func(host string) bool { return strings.EqualFold(host, u.Host) }) {
+		isAsked := func(host string) bool { return strings.EqualFold(host, u.Host) }
+		if err != nil || !slices.ContainsFunc(hosts, isAsked) {
 			return nil, Refuse(http.StatusForbidden,
 				"SERVICE may not ask %.100s; the operator can list its host with --allow-service", address)
 		}
