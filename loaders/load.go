@@ -24,6 +24,7 @@ import (
 	"github.com/stemma-graph/stemma/loaders/internal/format"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
+	"github.com/stemma-graph/stemma/loaders/internal/source"
 	"github.com/stemma-graph/stemma/loaders/rdf/token"
 )
 
@@ -31,7 +32,8 @@ import (
 type Options struct {
 	// As is one of Kinds, to read every document as.
 	As string
-	// Graph is the IRI of the graph for statements that name none.
+	// Graph is the IRI of the graph for statements that name none, and for MARC records. Any other document fails the
+	// load, because the analyses look for its records in the graphs of its source.
 	Graph string
 	// Base is the IRI against which Turtle, TriG and RDF/XML resolve relative
 	// ones. The default is the URL of the file.
@@ -42,6 +44,10 @@ type Options struct {
 	// or this load knows, or that a mapping table names; and of OpenAIRE only the
 	// relations and fields that a propagation rule reads.
 	NeededOnly bool
+	// Replace says that these files are all there is of their sources, so that what they lack goes. Of Meta's RDF and
+	// of a catalogue, a part that they do not bring at all stays, such as the provenance or the classifications. With
+	// Graph, the other graphs of the source "rdf" stay too. A source that is known to be incomplete fails the load.
+	Replace bool
 	// NoCheckpoint saves nothing from which a later load could resume, as befits a store that will be thrown away.
 	NoCheckpoint bool
 	// Contexts maps the URL of a JSON-LD context to a local file. The key ""
@@ -72,11 +78,12 @@ type load struct {
 	families []format.Family
 	formats  format.List
 
-	tx     *graph.Tx
-	sink   *sink.Sink
-	walker *input.Walker
-	reader *checkpoint.Reader
-	pass   checkpoint.Pass
+	tx      *graph.Tx
+	sources *source.Change
+	sink    *sink.Sink
+	walker  *input.Walker
+	reader  *checkpoint.Reader
+	pass    checkpoint.Pass
 
 	indexing atomic.Bool
 	indexed  atomic.Int64 // in units of 1/indexedUnits
@@ -126,12 +133,15 @@ func (l *load) checkOptions() error {
 }
 
 // begin connects the input, the families and the transaction.
-func (l *load) begin(ctx context.Context, memory int64) error {
+func (l *load) begin(ctx context.Context, memory int64) (err error) {
 	staged := !l.opts.NoCheckpoint && checkpoint.Worthwhile(l.paths)
 	if staged {
 		if err := l.tx.UseCheckpoint(); err != nil {
 			return err
 		}
+	}
+	if l.sources, err = source.Begin(ctx, l.tx, l.sourceOptions()); err != nil {
+		return err
 	}
 	workers := runtime.GOMAXPROCS(0)
 	l.sink = sink.New(l.tx, l.sinkOptions(ctx, workers))
@@ -152,12 +162,14 @@ func (l *load) begin(ctx context.Context, memory int64) error {
 		family.Begin(format.Load{
 			Sink:       l.sink,
 			Journal:    l.reader.Journal(i),
+			Facts:      l.sources.Facts,
 			Paths:      l.paths,
 			Workers:    workers,
 			Memory:     memory,
 			Scratch:    l.tx.ScratchDir(),
 			Base:       l.opts.Base,
 			NeededOnly: l.opts.NeededOnly,
+			Replace:    l.opts.Replace,
 			Contexts:   l.opts.Contexts,
 		})
 	}
@@ -166,22 +178,22 @@ func (l *load) begin(ctx context.Context, memory int64) error {
 
 func (l *load) sinkOptions(ctx context.Context, workers int) sink.Options {
 	warn := warnOrReport(ctx, l.opts.Warn)
-	opts := sink.Options{
+	return sink.Options{
 		Workers: workers,
 		Kinds:   l.formats.Kinds(),
+		Origins: l.origins(),
+		Paths:   l.paths,
+		Graph:   l.chosenGraph(),
 		Strict:  l.opts.Strict,
 		Warn:    func(p sink.Problem) { warn(newProblem(p.Place, p.Cause, p.Detail)) },
 	}
-	if l.opts.Graph != "" {
-		opts.Graph = graph.IRI(l.opts.Graph)
-	}
-	return opts
 }
 
 // settings tells all that changes what a file gives, so that a load resumes only from one that was like it.
 func (l *load) settings() string {
 	o := l.opts
-	return fmt.Sprintf("%q %q %q %t %t %q %q", o.As, o.Graph, o.Base, o.Strict, o.NeededOnly, o.Contexts, l.kindNames())
+	return fmt.Sprintf("%q %q %q %t %t %t %q %q",
+		o.As, o.Graph, o.Base, o.Strict, o.NeededOnly, o.Replace, o.Contexts, l.kindNames())
 }
 
 // read reads all input, and has the families write what they kept for the end.
@@ -211,6 +223,10 @@ func (l *load) readNeeded(ctx context.Context) error {
 	}
 	if !l.sink.Totals().Deferred && !slices.Contains(l.paths, input.Stdin) {
 		return nil
+	}
+	// What is about to go is not selected for.
+	if err := l.sources.Replace(ctx, l.sink.Tally()); err != nil {
+		return err
 	}
 	if err := l.sink.BeginSelecting(ctx); err != nil {
 		return err
@@ -243,6 +259,9 @@ func (l *load) visit(w *input.Worker, in *input.Document) error {
 		return nil
 	case index < 0:
 		return l.ignore(in)
+	}
+	if err := l.checkGraph(l.formats[index]); err != nil {
+		return err
 	}
 	return l.formats[index].Read(l.sink.Open(in, index), w)
 }
@@ -295,6 +314,9 @@ func (l *load) commit(ctx context.Context) (Summary, error) {
 			return Summary{}, fmt.Errorf("%s holds nothing that can be loaded; the kinds are %s", path, l.kindNames())
 		}
 	}
+	if err := l.sources.Finish(ctx, l.sink.Tally()); err != nil {
+		return Summary{}, err
+	}
 	summary := newSummary(counts, l.formats.Kinds(), l.reader.Resumed())
 	l.tx.Record(graph.Load{
 		Time:    time.Now().UTC().Truncate(time.Second),
@@ -304,6 +326,13 @@ func (l *load) commit(ctx context.Context) (Summary, error) {
 	})
 	l.indexing.Store(true)
 	changes, err := l.tx.Commit(ctx)
-	summary.Added = changes.Added
-	return summary, err
+	if err != nil {
+		return summary, err
+	}
+	// The commit has shown what more there is to warn of.
+	l.warnOfSources()
+	l.sink.EndPart()
+	summary = newSummary(l.sink.Totals(), l.formats.Kinds(), l.reader.Resumed())
+	summary.addChanges(changes, l.sources.Effects)
+	return summary, nil
 }

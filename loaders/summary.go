@@ -15,6 +15,11 @@ type Summary struct {
 	Read  int64            `json:"read"`  // quads
 	Added int64            `json:"added"` // those that were not there already
 	Kinds []graph.LoadKind `json:"kinds"`
+	// Deleted counts the quads that went, and Replaced the records that took the place of a different copy from an
+	// earlier load. Sources has both, and Added, for each source that the load touched.
+	Deleted  int64          `json:"deleted"`
+	Replaced int64          `json:"replaced"`
+	Sources  []SourceChange `json:"sources"`
 	// Skipped counts bad records, and SkippedBy the same by cause.
 	Skipped   int64            `json:"skipped"`
 	SkippedBy map[string]int64 `json:"skipped_by"`

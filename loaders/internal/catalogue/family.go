@@ -9,6 +9,7 @@ package catalogue
 import (
 	"github.com/stemma-graph/stemma/loaders/internal/format"
 	"github.com/stemma-graph/stemma/loaders/internal/jskos"
+	"github.com/stemma-graph/stemma/loaders/internal/source"
 	"github.com/stemma-graph/stemma/loaders/marc"
 )
 
@@ -17,7 +18,7 @@ type Family struct{ format.Defaults }
 
 // Formats returns the formats. A classification in MARCXML is MARCXML too, and so comes before it.
 func (*Family) Formats() []format.Format {
-	return []format.Format{
+	formats := []format.Format{
 		{Kind: "pica", Endings: []string{".pp", ".pica"}, Recognise: isPICA, Read: readPICA},
 		{Kind: "jskos", Recognise: jskos.Recognise, Read: replacing(readJSKOS)},
 		{Kind: "marc-classification", Recognise: isMARCClassification, Read: replacing(readMARCClassification)},
@@ -29,4 +30,8 @@ func (*Family) Formats() []format.Format {
 		marcFormat("marcxml", marc.XML),
 		marcFormat("marc-json", marc.JSON),
 	}
+	for i := range formats {
+		formats[i].Source = source.Catalogue
+	}
+	return formats
 }

@@ -20,7 +20,8 @@ var marcGraph = graph.IRI(vocab.Stemma + "marc")
 
 func marcFormat(kind string, serialisation marc.Format) format.Format {
 	return format.Format{
-		Kind: kind,
+		Kind:       kind,
+		TakesGraph: true,
 		Recognise: func(d *input.Document) bool {
 			found, _ := marc.Recognise(d.Head)
 			return found == serialisation

@@ -12,7 +12,7 @@ import (
 
 // layoutVersion is part of every key, so that a stage file of another layout is never opened. Raise it with any
 // change to that layout, or to what a family keeps there.
-const layoutVersion = 2
+const layoutVersion = 3
 
 // stageKey tells the files and the settings, or is "" if a file could not be read a second time.
 func (r *Reader) stageKey(files []input.File) string {

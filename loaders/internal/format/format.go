@@ -11,12 +11,20 @@ import (
 
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
+	"github.com/stemma-graph/stemma/loaders/internal/source"
 )
 
 // Format is a kind of document.
 type Format struct {
 	// Kind is its name in --as and in the summary.
 	Kind string
+	// Source is the source that it belongs to. It is "" for an RDF syntax, whose quads belong to those of their graphs.
+	Source source.Name
+	// Supplement says that its documents only accompany the records of the source, as a manifest does. They do not
+	// stand for the source under Replace, and their names tell no release.
+	Supplement bool
+	// TakesGraph says that it writes into Document.Graph, if the user chose one, although it has a Source.
+	TakesGraph bool
 	// Recognise reports whether a document's head is of this format. It must not consume the document, and must work
 	// before Family.Begin.
 	Recognise func(*input.Document) bool
@@ -61,6 +69,8 @@ type Load struct {
 	// Journal keeps an entry with the checkpoint of the part that is being read, if it has one. It is for what waits
 	// for Finish and is too large for State. Any worker may call it.
 	Journal func(entry []byte) error
+	// Facts returns where to say what is known of a source, and to read what earlier loads said.
+	Facts func(source.Name) *source.Facts
 
 	// Paths are those that the user named. Document.Root is an index into them.
 	Paths []string
@@ -73,6 +83,7 @@ type Load struct {
 	// These are the options of the same names in package loaders.
 	Base       string
 	NeededOnly bool
+	Replace    bool
 	Contexts   map[string]string
 }
 

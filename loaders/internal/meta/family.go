@@ -5,6 +5,7 @@ package meta
 
 import (
 	"github.com/stemma-graph/stemma/loaders/internal/format"
+	"github.com/stemma-graph/stemma/loaders/internal/source"
 	"github.com/stemma-graph/stemma/loaders/metacsv"
 )
 
@@ -13,8 +14,9 @@ type Family struct{ format.Defaults }
 
 // Formats returns the dump and the mapping tables.
 func (*Family) Formats() []format.Format {
-	return []format.Format{
-		format.Table("meta-csv", metacsv.IsHeader, readMetaRow),
-		format.Table("mapping-table", isMappingTable, readMappingRow),
-	}
+	dump := format.Table("meta-csv", metacsv.IsHeader, readMetaRow)
+	dump.Source = source.MetaCSV
+	tables := format.Table("mapping-table", isMappingTable, readMappingRow)
+	tables.Source = source.MappingTables
+	return []format.Format{dump, tables}
 }

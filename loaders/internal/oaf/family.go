@@ -7,6 +7,7 @@ import (
 	"github.com/stemma-graph/stemma/loaders/internal/format"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
+	"github.com/stemma-graph/stemma/loaders/internal/source"
 )
 
 // The counters of this family. Entities are counted by kind, and the others by the name of the relation as written.
@@ -40,7 +41,7 @@ const (
 
 // Formats returns the one format, which has records of all kinds.
 func (f *Family) Formats() []format.Format {
-	return []format.Format{{Kind: "openaire", Recognise: Recognise, Read: f.readRecords}}
+	return []format.Format{{Kind: "openaire", Source: source.OpenAIRE, Recognise: Recognise, Read: f.readRecords}}
 }
 
 // Begin makes the state of each worker.

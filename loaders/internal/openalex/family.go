@@ -19,6 +19,7 @@ import (
 	"github.com/stemma-graph/stemma/loaders/internal/format"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
+	"github.com/stemma-graph/stemma/loaders/internal/source"
 	"github.com/stemma-graph/stemma/loaders/internal/table"
 )
 
@@ -28,6 +29,7 @@ const recordsKind = "openalex"
 type Family struct {
 	format.Defaults
 	sink    *sink.Sink
+	facts   *source.Facts
 	latest  *latestCopies
 	workers []*workerState
 }
@@ -41,7 +43,10 @@ type workerState struct {
 // Formats returns the records and the tables of removed ids.
 func (f *Family) Formats() []format.Format {
 	records := format.Format{Kind: recordsKind, Recognise: Recognise, Read: f.readRecords, Selective: true}
+	records.Source = source.OpenAlex
 	removals := format.Table("openalex-removed", isRemovedTable, f.readRemovedRow)
+	removals.Source = source.OpenAlex
+	removals.Supplement = true
 	// Two columns tell it, which a user may have added to a table of another kind.
 	removals.TriedLast = true
 	return []format.Format{records, removals}
@@ -50,6 +55,7 @@ func (f *Family) Formats() []format.Format {
 // Begin makes the state of the load and of each worker.
 func (f *Family) Begin(load format.Load) {
 	f.sink = load.Sink
+	f.facts = load.Facts(source.OpenAlex)
 	f.latest = newLatestCopies(load)
 	for range load.Workers {
 		f.workers = append(f.workers, new(workerState))
@@ -87,6 +93,12 @@ func (f *Family) Finish(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		pids, err := f.sink.KnownPIDs(ctx)
+		if err != nil {
+			return err
+		}
+		const text = "--needed-only kept only the records with a PID that the store knew"
+		f.facts.Note(source.Note{Kind: source.Selected, Text: text, PIDs: &pids})
 	}
 	return f.sink.Before(func(before *graph.Snapshot) error {
 		superseded, err := f.latest.write(ctx, before, writer)

@@ -75,6 +75,8 @@ func (e entry) quadEnd(start int) int {
 // store. A map from ids to versions would not fit in memory, so the copies are sorted, on disk if need be.
 type latestCopies struct {
 	journal func(entry []byte) error
+	// replacesAll says that the copies in the store do not count, because all of them go.
+	replacesAll bool
 
 	mu         sync.Mutex
 	sorter     *spill.Sorter
@@ -84,7 +86,12 @@ type latestCopies struct {
 
 func newLatestCopies(load format.Load) *latestCopies {
 	budget := &spill.Budget{Dir: load.Scratch, Free: load.Memory / 2}
-	return &latestCopies{journal: load.Journal, sorter: budget.NewSorter(), numbers: map[graph.Term]byte{}}
+	return &latestCopies{
+		journal:     load.Journal,
+		replacesAll: load.Replace,
+		sorter:      budget.NewSorter(),
+		numbers:     map[graph.Term]byte{},
+	}
 }
 
 func (c *latestCopies) close() { c.sorter.Close() }
@@ -149,6 +156,9 @@ func (c *latestCopies) write(ctx context.Context, before *graph.Snapshot, w *gra
 	graphID, err := before.Lookup(ownGraph)
 	if err != nil {
 		return 0, err
+	}
+	if c.replacesAll {
+		graphID = 0
 	}
 	r := replacer{predicates: c.predicates, before: before, cursor: before.Cursor(), graph: graphID, writer: w}
 	defer func() { err = errors.Join(err, r.cursor.Close()) }()

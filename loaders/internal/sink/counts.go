@@ -111,6 +111,11 @@ func (s *Sink) Count(counter Counter, key string, n int64) {
 
 // CountQuads counts quads that the format writes later, through Sink.Writer. Add counts its own.
 func (d *Document) CountQuads(w *input.Worker, quads int) {
+	d.countQuads(w, quads)
+	d.tallyHeld(w, quads)
+}
+
+func (d *Document) countQuads(w *input.Worker, quads int) {
 	worker := d.sink.workers[w.N]
 	worker.quads[d.format] += int64(quads)
 	worker.unreported += int64(quads)
@@ -147,6 +152,7 @@ func (s *Sink) MarkDeferred() {
 
 // EndPart adds what was counted since its last call to the totals, and returns it. The workers must be idle.
 func (s *Sink) EndPart() Counts {
+	s.flushTallies()
 	part := s.part
 	s.part = Counts{}
 	for _, worker := range s.workers {

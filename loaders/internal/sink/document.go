@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"regexp"
 	"sync"
+	"sync/atomic"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
@@ -20,6 +21,8 @@ type Document struct {
 	sink        *Sink
 	format      int // index in Options.Kinds
 	blankPrefix func() string
+	sections    atomic.Uint32 // the source.Sections that it has given something to
+	usesGraph   atomic.Bool   // it has given a quad to Graph
 }
 
 // Open counts a document as one of the format with an index in Options.Kinds, and returns it ready for that format.
@@ -38,13 +41,15 @@ func (d *Document) Kind() string { return d.sink.opts.Kinds[d.format] }
 
 // Add writes and counts a quad. One that names no graph goes into d.Graph.
 func (d *Document) Add(w *input.Worker, q graph.Quad) error {
-	if q.G.IsZero() {
+	if q.G.IsZero() || q.G == d.Graph {
 		q.G = d.Graph
+		d.markGraphUsed()
 	}
 	d.scopeBlank(&q.S)
 	d.scopeBlank(&q.O)
 	d.scopeBlank(&q.G)
-	d.CountQuads(w, 1)
+	d.countQuads(w, 1)
+	d.tallyQuad(w, &q)
 	return d.sink.workers[w.N].writer.Add(q)
 }
 

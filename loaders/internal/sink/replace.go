@@ -6,10 +6,31 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/source"
 )
 
 // A record replaces its copy from an earlier load by deleting that copy's quads and adding its own. The order of the
 // two does not matter: a quad that one load both deletes and adds stays.
+
+// Replace says that a subject's record of a kind is what this load gives, and that the rest of its earlier copy goes.
+// Kinds are told apart by their address, so make each once.
+func (s *Sink) Replace(worker int, kind *source.RecordKind, subject graph.Term) (err error) {
+	state := s.workers[worker]
+	records, isPrepared := state.records[kind]
+	if !isPrepared {
+		records, err = s.tx.Records(context.Background(), kind.KeyedScope())
+		if err != nil {
+			return err
+		}
+		state.records[kind] = records
+	}
+	return state.writer.Replace(records, subject)
+}
+
+// Replace is Sink.Replace.
+func (d *Document) Replace(w *input.Worker, kind *source.RecordKind, subject graph.Term) error {
+	return d.sink.Replace(w.N, kind, subject)
+}
 
 // Before lets read see the store as it was when the load began.
 func (s *Sink) Before(read func(*graph.Snapshot) error) error {

@@ -1,5 +1,5 @@
 // Package sink is what a format writes to during a load: quads (document.go, statements.go), problems
-// (problems.go), counts (counts.go) and the deletion of what its records replace (replace.go).
+// (problems.go), counts (counts.go, and by source sources.go) and the records that replace earlier ones (replace.go).
 //
 // It knows no format and keeps no format's state. All that is written goes into one transaction, so nothing is
 // visible before the load commits. A method that takes a worker may be called only on that worker. One that says
@@ -14,6 +14,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/source"
 )
 
 // Options says how a Sink treats what it is given.
@@ -22,6 +23,10 @@ type Options struct {
 	Workers int
 	// Kinds are the names of the formats. Open takes an index into them.
 	Kinds []string
+	// Origins has an entry for each of Kinds.
+	Origins []Origin
+	// Paths are those that the user named.
+	Paths []string
 	// Graph is the graph for quads that name none. It is zero for the default graph.
 	Graph graph.Term
 	// Strict makes a bad record an error.
@@ -50,13 +55,19 @@ type workerState struct {
 	statements Statements
 	quads      []int64 // of this part, by index in Options.Kinds
 	unreported int64   // quads that Sink.quads does not have yet
+	tally      sectionTally
+	records    map[*source.RecordKind]*graph.Records
 }
 
 // New returns a sink that writes to tx.
 func New(tx *graph.Tx, opts Options) *Sink {
 	s := &Sink{tx: tx, opts: opts}
 	for range opts.Workers {
-		s.workers = append(s.workers, &workerState{writer: tx.Writer(), quads: make([]int64, len(opts.Kinds))})
+		s.workers = append(s.workers, &workerState{
+			writer:  tx.Writer(),
+			quads:   make([]int64, len(opts.Kinds)),
+			records: map[*source.RecordKind]*graph.Records{},
+		})
 	}
 	return s
 }
