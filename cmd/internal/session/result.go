@@ -2,10 +2,13 @@ package session
 
 import (
 	"io"
+	"io/fs"
+	"os"
 	"slices"
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 )
+
 
 // ToFile reports whether the result goes to a file, and not to standard output.
 func (s *Session) ToFile() bool { return s.Output != "" && s.Output != "-" }
@@ -62,7 +65,7 @@ func (s *Session) OptionalReport() (string, error) {
 func (s *Session) Write(result func(io.Writer) error) error { return s.writeTo(s.Output, result) }
 
 func (s *Session) writeTo(path string, result func(io.Writer) error) error {
-	if path == "" || path == "-" {
+	if path == "" || path == "-" || s.isOwnPipe(path) {
 		return output.Show(s.Out, result)
 	}
 	file, err := output.Create(path)
@@ -71,6 +74,17 @@ func (s *Session) writeTo(path string, result func(io.Writer) error) error {
 	}
 	s.Hold(file)
 	return result(file)
+}
+
+// isOwnPipe reports whether a path, such as /dev/stdout, is the pipe that standard output is.
+func (s *Session) isOwnPipe(path string) bool {
+	out, isFile := s.Out.(*os.File)
+	named, err := os.Stat(path)
+	if !isFile || err != nil || named.Mode()&fs.ModeNamedPipe == 0 {
+		return false
+	}
+	own, err := out.Stat()
+	return err == nil && os.SameFile(own, named)
 }
 
 // Hold hands the session files that have been claimed. It publishes them if the Run succeeds, and else discards them.
