@@ -9,7 +9,6 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 )
 
-
 // ToFile reports whether the result goes to a file, and not to standard output.
 func (s *Session) ToFile() bool { return s.Output != "" && s.Output != "-" }
 
