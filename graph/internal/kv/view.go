@@ -60,7 +60,7 @@ func (v *View) Outdated() bool { return v.Err() != nil || v.version.outdated() }
 // Close releases the view. Its iterators stay valid until they are closed.
 func (v *View) Close() error {
 	if v.Err() != nil {
-		return nil
+		return nil //nolint:nilerr // such a view holds nothing, and its reads have reported the error
 	}
 	v.err = ErrClosed
 	return errors.Join(v.version.release(), v.below.Close())
