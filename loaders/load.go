@@ -48,6 +48,8 @@ type Options struct {
 	// of a catalogue, a part that they do not bring at all stays, such as the provenance or the classifications. With
 	// Graph, the other graphs of the source "rdf" stay too. A source that is known to be incomplete fails the load.
 	Replace bool
+	// Explain lists in Summary.Records the keys, columns and fields that were passed over. It slows the load.
+	Explain bool
 	// NoCheckpoint saves nothing from which a later load could resume, as befits a store that will be thrown away.
 	NoCheckpoint bool
 	// Contexts maps the URL of a JSON-LD context to a local file. The key ""
@@ -185,6 +187,7 @@ func (l *load) sinkOptions(ctx context.Context, workers int) sink.Options {
 		Paths:   l.paths,
 		Graph:   l.chosenGraph(),
 		Strict:  l.opts.Strict,
+		Explain: l.opts.Explain,
 		Warn:    func(p sink.Problem) { warn(newProblem(p.Place, p.Cause, p.Detail)) },
 	}
 }
@@ -268,7 +271,7 @@ func (l *load) visit(w *input.Worker, in *input.Document) error {
 
 // formatOf returns the index of a document's format, or -1.
 func (l *load) formatOf(in *input.Document) int {
-	if l.opts.As != "" {
+	if l.opts.As != "" && in.Unsupported() == nil {
 		return l.formats.Index(l.opts.As)
 	}
 	return l.formats.Recognise(in)
@@ -284,21 +287,6 @@ func (l *load) belongsToPass(in *input.Document, isSelective bool) bool {
 	return true
 }
 
-// ignore counts a document of no known kind, unless the user must have meant it to be loaded.
-func (l *load) ignore(in *input.Document) error {
-	if err := in.Misnamed(); err != nil {
-		return err
-	}
-	if !in.Named {
-		l.sink.Ignore(in)
-		return nil
-	}
-	if in.IsEmpty() {
-		return errors.New("it is empty")
-	}
-	return fmt.Errorf("its content is not recognised; if it is one of %s, name the kind with --as", l.kindNames())
-}
-
 // close releases what reading needed. The families come first, because they may have cursors on the sink's snapshots.
 func (l *load) close() (err error) {
 	for _, family := range l.families {
@@ -309,10 +297,8 @@ func (l *load) close() (err error) {
 
 func (l *load) commit(ctx context.Context) (Summary, error) {
 	counts := l.sink.Totals()
-	for i, path := range l.paths {
-		if !counts.Recognised[i] {
-			return Summary{}, fmt.Errorf("%s holds nothing that can be loaded; the kinds are %s", path, l.kindNames())
-		}
+	if err := l.checkSomethingLoaded(counts); err != nil {
+		return Summary{}, err
 	}
 	if err := l.sources.Finish(ctx, l.sink.Tally()); err != nil {
 		return Summary{}, err

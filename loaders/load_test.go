@@ -117,7 +117,7 @@ func TestWhatIsNotData(t *testing.T) {
 		t.Errorf("got %+v", l.Summary)
 	}
 	Write(t, dir, "failed.zip", []byte("<html>404</html>"))
-	loadtest.Path(t, dir, loaders.Options{}).Refuse(t, "failed.zip: the zip data is truncated or corrupt")
+	loadtest.Path(t, dir, loaders.Options{}).Refuse(t, "failed.zip: it is a web page")
 }
 
 func TestList(t *testing.T) {

@@ -20,6 +20,8 @@ type Summary struct {
 	Deleted  int64          `json:"deleted"`
 	Replaced int64          `json:"replaced"`
 	Sources  []SourceChange `json:"sources"`
+	// Records says what became of the records of each kind in Kinds.
+	Records []Records `json:"records"`
 	// Skipped counts bad records, and SkippedBy the same by cause.
 	Skipped   int64            `json:"skipped"`
 	SkippedBy map[string]int64 `json:"skipped_by"`
@@ -43,6 +45,41 @@ type Summary struct {
 	Ignored      int64    `json:"ignored"`
 	IgnoredFiles []string `json:"ignored_files,omitempty"`
 	Notes        []string `json:"notes,omitempty"`
+}
+
+// Records accounts for the records in the documents of one kind. Each is loaded, left out or skipped.
+type Records struct {
+	Kind string `json:"kind"`
+	// Loaded counts the records that were taken in, and LoadedBy the same by what they are, if the kind has several.
+	// In RDF, a record is a statement.
+	Loaded   int64            `json:"loaded"`
+	LoadedBy map[string]int64 `json:"loaded_by,omitempty"`
+	// LeftOut counts the sound records that are not loaded on purpose, and LeftOutBy the same by reason.
+	LeftOut   int64            `json:"left_out"`
+	LeftOutBy map[string]int64 `json:"left_out_by,omitempty"`
+	// Skipped counts the bad records.
+	Skipped int64 `json:"skipped"`
+	// PassedOver counts, by their paths, the keys, columns and fields with a value that were not read. It is filled
+	// only under Options.Explain. Paths past the first 1,000 are counted together as "(others)".
+	PassedOver map[string]int64 `json:"passed_over,omitempty"`
+}
+
+func newRecords(counts *sink.Counts, kind string) Records {
+	r := Records{
+		Kind:       kind,
+		Loaded:     counts.Total(sink.Loaded.Of(kind)),
+		LoadedBy:   maps.Clone(counts.ByKey[sink.Loaded.Of(kind)]),
+		LeftOut:    counts.Total(sink.LeftOut.Of(kind)),
+		LeftOutBy:  counts.ByKey[sink.LeftOut.Of(kind)],
+		Skipped:    counts.ByKey[sink.SkippedRecords][kind],
+		PassedOver: counts.ByKey[sink.PassedOver.Of(kind)],
+	}
+	delete(r.LoadedBy, sink.Unnamed)
+	if r.Loaded+r.LeftOut == 0 && counts.HasGood(kind) {
+		// The format knows no larger unit than the statement.
+		r.Loaded = counts.ByKey[sink.Quads][kind]
+	}
+	return r
 }
 
 // newSummary gives the counts of a load their public form. It lists the kinds in the given order.
@@ -71,6 +108,7 @@ func newSummary(counts *sink.Counts, kinds []string, resumed int64) Summary {
 	for _, kind := range kinds {
 		if files := counts.ByKey[sink.Files][kind]; files > 0 {
 			s.Kinds = append(s.Kinds, graph.LoadKind{Kind: kind, Files: files, Read: counts.ByKey[sink.Quads][kind]})
+			s.Records = append(s.Records, newRecords(counts, kind))
 		}
 	}
 	if resumed > 0 {

@@ -21,6 +21,7 @@ type loadCmd struct {
 	Base        string   `placeholder:"IRI"`
 	Strict      bool
 	NeededOnly  bool
+	Explain     bool
 	AllWarnings bool
 }
 
@@ -36,6 +37,7 @@ func (loadCmd) Describe() command.Help {
 			"strict": "Fail on the first bad record instead of skipping it.",
 			"needed-only": "Keep only the OpenAlex records whose PIDs the store, or this load, knows, and of " +
 				"OpenAIRE what a rule reads.",
+			"explain":      "List the keys, columns and fields that were passed over, with their counts.",
 			"all-warnings": "Report every bad record, not only the first 100 of each kind.",
 		},
 	}
@@ -53,6 +55,7 @@ func (c *loadCmd) Run(s *session.Session) error {
 		return err
 	}
 	opts := loaders.Options{As: c.As, Base: c.Base, Strict: c.Strict, NeededOnly: c.NeededOnly}
+	opts.Explain = c.Explain
 	if opts.Graph, err = flagIRI("--graph", c.Graph); err != nil {
 		return err
 	}
@@ -97,6 +100,7 @@ func (c *loadCmd) tell(s *session.Session, summary loaders.Summary, elapsed time
 		s.Tell("%s gave way to a later copy, a merge or a deletion",
 			output.Count(summary.Superseded, "OpenAlex record"))
 	}
+	tellRecords(s, summary)
 	tellOpenAIRE(s, summary)
 	hasOpenAIRE := summary.Entities != nil || summary.Relations != nil
 	if c.NeededOnly && (!hasOpenAIRE || summary.Unneeded > 0) {
@@ -105,6 +109,9 @@ func (c *loadCmd) tell(s *session.Session, summary loaders.Summary, elapsed time
 	s.TellSkipped(summary)
 	if summary.Skipped == 0 {
 		s.Tell("skipped nothing")
+	}
+	if c.Explain {
+		tellPassedOver(s, summary)
 	}
 }
 

@@ -33,6 +33,9 @@ type Format struct {
 	// Read reads a document, and is called from all workers at once. Under --as it may get one that Recognise would
 	// refuse. A bad record goes to Document.Bad; an error ends the load.
 	Read func(*sink.Document, *input.Worker) error
+	// Refusal, in place of Read, says what to do with a document of a kind that is known and cannot be loaded. Kind
+	// is then the words that follow "it is".
+	Refusal string
 	// TriedLast puts the format behind those of all families. It is for one that is known by so little that it could
 	// claim a document of a later family.
 	TriedLast bool

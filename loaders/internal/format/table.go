@@ -2,6 +2,7 @@ package format
 
 import (
 	"errors"
+	"strings"
 
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
@@ -34,7 +35,7 @@ func Table(kind string, isHeader func(columns []string) bool, readRow RowReader)
 
 // readTable splits a table into rows on this worker, and has all workers read them.
 func readTable(d *sink.Document, w *input.Worker, layout table.Layout, readRow RowReader) error {
-	layout.Warn = func(line int, detail string) { d.Warn(line, "Windows-1252", detail) }
+	beginTable(d, w, &layout)
 	var batch []table.Row
 	flush := func() error {
 		rows := batch
@@ -55,15 +56,51 @@ func readTable(d *sink.Document, w *input.Worker, layout table.Layout, readRow R
 }
 
 func readRows(d *sink.Document, w *input.Worker, rows []table.Row, readRow RowReader) error {
-	for _, row := range rows {
-		var err error
+	read := func(row table.Row) error {
 		if row.Fault != "" {
-			err = d.Bad(row.Line, "invalid row", row.Fault)
-		} else if !row.IsEmpty() {
-			err = readRow(d, w, row)
+			return d.Bad(row.Line, "invalid row", row.Fault)
 		}
-		if err != nil {
-			return d.Place.At(row.Line).Wrap(err)
+		return readRow(d, w, row)
+	}
+	for _, row := range rows {
+		if err := accountForRow(d, w, row, read); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// ReadTable reads the rows of a table in their order, on this worker, and accounts for them and for their columns.
+// read gets faulty rows too, and no empty ones.
+func ReadTable(d *sink.Document, w *input.Worker, layout table.Layout, read func(table.Row) error) error {
+	beginTable(d, w, &layout)
+	return layout.Read(d, func(row table.Row) error { return accountForRow(d, w, row, read) })
+}
+
+func beginTable(d *sink.Document, w *input.Worker, layout *table.Layout) {
+	layout.Warn = func(line int, detail string) { d.Warn(line, "Windows-1252", detail) }
+	for _, line := range layout.Above {
+		// Excel's line "sep=;" belongs to the header.
+		if !table.IsRemark(line) && !strings.HasPrefix(strings.TrimLeft(line, `"`), "sep=") {
+			d.LeftOutText(w, "above the header")
+		}
+	}
+}
+
+func accountForRow(d *sink.Document, w *input.Worker, row table.Row, read func(table.Row) error) error {
+	if row.IsEmpty() {
+		return nil
+	}
+	if d.Explains() {
+		row = row.Watched()
+	}
+	start := d.BeginRecord(w)
+	if err := read(row); err != nil {
+		return d.Place.At(row.Line).Wrap(err)
+	}
+	if d.EndRecord(w, start) {
+		for _, column := range row.Unread() {
+			d.PassedOver(w, column)
 		}
 	}
 	return nil

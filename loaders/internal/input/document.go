@@ -31,6 +31,10 @@ type Document struct {
 	// LaterVolume marks a part of a split archive that is read with the first
 	// part, and has no text here.
 	LaterVolume bool
+
+	// unsupported is set for a container that cannot be opened. The document then has no text.
+	unsupported  *UnsupportedError
+	extendFailed bool
 }
 
 // Ending returns the ending of the document's name in lower case, with the dot.

@@ -18,6 +18,16 @@ const (
 	Warnings   Counter = "warnings"   // by cause
 	Superseded Counter = "superseded" // records that gave way to a later copy, by kind
 	Unneeded   Counter = "unneeded"   // records that the selecting pass left out, by kind
+
+	SkippedRecords Counter = "skipped records" // bad records, by kind
+	goodFiles      Counter = "good files"      // has the kinds of which a record was not bad
+)
+
+// The counters that are kept for each kind of document. See Counter.Of.
+const (
+	Loaded     Counter = "loaded"      // records, by their own kind
+	LeftOut    Counter = "left out"    // records, by reason
+	PassedOver Counter = "passed over" // keys, columns and fields, by path
 )
 
 const (
@@ -49,6 +59,12 @@ func (c *Counts) Total(counter Counter) (total int64) {
 	return total
 }
 
+// HasGood reports whether the documents of a kind had a record that was not bad.
+func (c *Counts) HasGood(kind string) bool { return c.ByKey[goodFiles][kind] > 0 }
+
+// IsAllBad reports whether there were records, and every one of them was bad.
+func (c *Counts) IsAllBad() bool { return c.Total(Skipped) > 0 && c.Total(goodFiles) == 0 }
+
 func (c *Counts) add(counter Counter, key string, n int64) {
 	if n == 0 {
 		return
@@ -59,7 +75,11 @@ func (c *Counts) add(counter Counter, key string, n int64) {
 	if c.ByKey[counter] == nil {
 		c.ByKey[counter] = map[string]int64{}
 	}
-	c.ByKey[counter][key] += n
+	byKey := c.ByKey[counter]
+	if len(byKey) >= maxKeys && byKey[key] == 0 && counter.isBounded() {
+		key = OtherKeys
+	}
+	byKey[key] += n
 }
 
 func (c *Counts) addNote(text string) {
@@ -119,6 +139,9 @@ func (d *Document) countQuads(w *input.Worker, quads int) {
 	worker := d.sink.workers[w.N]
 	worker.quads[d.format] += int64(quads)
 	worker.unreported += int64(quads)
+	if !d.countsRecords {
+		d.markGood()
+	}
 	if worker.unreported >= progressStep {
 		d.sink.quads.Add(worker.unreported)
 		worker.unreported = 0
@@ -153,11 +176,13 @@ func (s *Sink) MarkDeferred() {
 // EndPart adds what was counted since its last call to the totals, and returns it. The workers must be idle.
 func (s *Sink) EndPart() Counts {
 	s.flushTallies()
+	s.reportAllBadFiles()
 	part := s.part
 	s.part = Counts{}
 	for _, worker := range s.workers {
 		for format, quads := range worker.quads {
 			part.add(Quads, s.opts.Kinds[format], quads)
+			worker.byFormat[format].moveTo(&part, s.opts.Kinds[format])
 		}
 		clear(worker.quads)
 	}

@@ -23,6 +23,9 @@ type Document struct {
 	blankPrefix func() string
 	sections    atomic.Uint32 // the source.Sections that it has given something to
 	usesGraph   atomic.Bool   // it has given a quad to Graph
+
+	outcome       *outcome
+	countsRecords bool
 }
 
 // Open counts a document as one of the format with an index in Options.Kinds, and returns it ready for that format.
@@ -33,7 +36,14 @@ func (s *Sink) Open(in *input.Document, format int) *Document {
 		sum := sha256.Sum256([]byte(in.Head))
 		return "s" + hex.EncodeToString(sum[:8]) + "_"
 	})
-	return &Document{Document: in, Graph: s.opts.Graph, sink: s, format: format, blankPrefix: blankPrefix}
+	return &Document{
+		Document:    in,
+		Graph:       s.opts.Graph,
+		sink:        s,
+		format:      format,
+		blankPrefix: blankPrefix,
+		outcome:     &outcome{place: in.Place},
+	}
 }
 
 // Kind returns the name of the document's format.

@@ -31,6 +31,8 @@ type Options struct {
 	Graph graph.Term
 	// Strict makes a bad record an error.
 	Strict bool
+	// Explain has the keys, columns and fields counted that formats pass over.
+	Explain bool
 	// Warn is told of each problem, by one goroutine at a time.
 	Warn func(Problem)
 }
@@ -45,18 +47,21 @@ type Sink struct {
 
 	total Counts // of the parts of the load that have ended
 
-	mu   sync.Mutex
-	part Counts // of the part that is being read
+	mu       sync.Mutex
+	part     Counts     // of the part that is being read
+	suspects []*outcome // of its documents that have a bad record
 }
 
 // workerState is what one worker uses without a lock.
 type workerState struct {
 	writer     *graph.Writer
 	statements Statements
-	quads      []int64 // of this part, by index in Options.Kinds
-	unreported int64   // quads that Sink.quads does not have yet
 	tally      sectionTally
 	records    map[*source.RecordKind]*graph.Records
+	quads      []int64        // of this part, by index in Options.Kinds
+	byFormat   []formatCounts // likewise
+	accounted  int64          // grows with each record that a format has counted
+	unreported int64          // quads that Sink.quads does not have yet
 }
 
 // New returns a sink that writes to tx.
@@ -64,9 +69,10 @@ func New(tx *graph.Tx, opts Options) *Sink {
 	s := &Sink{tx: tx, opts: opts}
 	for range opts.Workers {
 		s.workers = append(s.workers, &workerState{
-			writer:  tx.Writer(),
-			quads:   make([]int64, len(opts.Kinds)),
-			records: map[*source.RecordKind]*graph.Records{},
+			writer:   tx.Writer(),
+			quads:    make([]int64, len(opts.Kinds)),
+			records:  map[*source.RecordKind]*graph.Records{},
+			byFormat: make([]formatCounts, len(opts.Kinds)),
 		})
 	}
 	return s

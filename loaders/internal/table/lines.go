@@ -28,7 +28,7 @@ func (l Layout) ReadLines(text io.Reader, least int, visit func(Row) error) erro
 			return nil
 		}
 		row := Row{Line: number, Cells: Cells(line, l.Comma), Columns: l.Columns}
-		if number <= l.above+1 || row.IsEmpty() || l.isHeader(row.Cells) || strings.HasPrefix(line, "#") {
+		if number <= len(l.Above)+1 || row.IsEmpty() || l.isHeader(row.Cells) || strings.HasPrefix(line, "#") {
 			continue
 		}
 		for len(row.Cells) >= least && len(row.Cells) < len(l.Columns) {

@@ -3,17 +3,11 @@
 package table
 
 import (
-	"bufio"
-	"bytes"
+	"cmp"
 	"encoding/csv"
-	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
-	"unicode/utf8"
-
-	"github.com/stemma-graph/stemma/loaders/internal/limit"
 )
 
 // Layout is how a table is written.
@@ -23,47 +17,88 @@ type Layout struct {
 	// Header is the names as they are written.
 	Header []string
 	Comma  rune
+	// Above has the lines before the header, without their endings.
+	Above []string
+
+	// Least, unless it is 0, is how many cells a row needs. Those that it lacks after them are empty.
+	Least int
+	// LastIsText says that the last column is free text, so that surplus cells are parts of it. Otherwise a surplus
+	// cell with text is a fault.
+	LastIsText bool
+	// Comments says that a line that starts with # is no row.
+	Comments bool
+	// Lenient is for tables that are typed by hand: a quote that breaks the rules of CSV is text.
+	Lenient bool
 	// Warn, if set, lets rows in Windows-1252 be read, and is told of the first. Without it they are faults.
 	Warn func(line int, detail string)
 
 	isUTF8 bool // a character beyond ASCII has been seen in UTF-8
 	warned bool
-	above  int  // lines before the header
 	bareCR bool // lines end in CR alone
 }
 
-// maxAbove is how many lines may stand above a header.
-const maxAbove = 10
+const (
+	// maxAbove is how many lines may stand above a header, besides comments and blank lines.
+	maxAbove = 10
+	// sampleBytes is how much of a line is split to tell whether it is a header.
+	sampleBytes = 4096
+)
 
 var separators = strings.NewReplacer(" ", "_", "-", "_")
 
-// Find looks in the start of a text for a header that is accepted.
+// Find looks in the start of a text for a header that is accepted. accept may rename the columns.
 func Find(head string, accept func(columns []string) bool) (l Layout, ok bool) {
 	l.bareCR = !strings.Contains(head, "\n")
 	if l.bareCR {
 		head = strings.ReplaceAll(head, "\r", "\n")
 	}
+	others := 0
 	for line := range strings.Lines(head) {
-		for _, l.Comma = range ",;\t|" {
-			r := csv.NewReader(strings.NewReader(line[:min(len(line), 4096)]))
-			r.Comma = l.Comma
-			r.TrimLeadingSpace = l.Comma != '\t'
-			l.Header, _ = r.Read() // a line that is not CSV is no header
-			l.Columns = make([]string, len(l.Header))
-			for i, name := range l.Header {
-				l.Columns[i] = separators.Replace(strings.ToLower(strings.Join(strings.Fields(name), " ")))
-			}
-			if len(l.Columns) > 0 && accept(l.Columns) {
-				l.isUTF8 = hasUTF8(head)
-				return l, true
-			}
+		isRemark := IsRemark(line)
+		// Some headers start with #, but not those that follow a long comment.
+		mayBeHeader := !isRemark || len(l.Above) <= maxAbove
+		if mayBeHeader && l.takeHeader(line, accept) {
+			l.isUTF8 = hasUTF8(head)
+			return l, true
 		}
-		l.above++
-		if l.above > maxAbove {
+		l.Above = append(l.Above, strings.TrimRight(line, "\r\n"))
+		if !isRemark {
+			others++
+		}
+		if others > maxAbove {
 			break
 		}
 	}
 	return Layout{}, false
+}
+
+// IsRemark reports whether a line is blank or a comment after #, even with the quotes and the empty cells that a
+// spreadsheet adds.
+func IsRemark(line string) bool {
+	text := strings.TrimLeft(line, "\t,;| \r\n\"")
+	return text == "" || text[0] == '#'
+}
+
+// takeHeader reports whether a line is an accepted header under some separator, and if so sets it.
+func (l *Layout) takeHeader(line string, accept func(columns []string) bool) bool {
+	isAccepted := func(text string) bool {
+		r := csv.NewReader(strings.NewReader(text))
+		r.Comma = l.Comma
+		r.TrimLeadingSpace = l.Comma != '\t'
+		l.Header, _ = r.Read() // a line that is not CSV is no header
+		l.Columns = make([]string, len(l.Header))
+		for i, name := range l.Header {
+			l.Columns[i] = separators.Replace(strings.ToLower(strings.Join(strings.Fields(name), " ")))
+		}
+		return len(l.Columns) > 0 && accept(l.Columns)
+	}
+	sample := line[:min(len(line), sampleBytes)]
+	for _, l.Comma = range ",;\t|" {
+		if isAccepted(sample) && (sample == line || isAccepted(line)) {
+			return true
+		}
+	}
+	return false
 }
 
 // Named returns the columns that have a name. A spreadsheet adds others.
@@ -78,14 +113,36 @@ type Row struct {
 	Columns []string
 	// Fault says why the row cannot be trusted, or is "".
 	Fault string
+
+	asked []bool // by column, in a row from Watched
+}
+
+// Watched returns the row such that Unread can tell what was asked of it.
+func (r Row) Watched() Row {
+	r.asked = make([]bool, len(r.Cells))
+	return r
+}
+
+// Unread returns the columns of a row from Watched whose cells have text, and that Get was not asked for.
+func (r Row) Unread() (columns []string) {
+	for i, wasAsked := range r.asked {
+		if !wasAsked && i < len(r.Columns) && strings.TrimSpace(r.Cells[i]) != "" {
+			columns = append(columns, cmp.Or(r.Columns[i], fmt.Sprintf("(column %d)", i+1)))
+		}
+	}
+	return columns
 }
 
 // Get returns a cell without the space around it, or "" if there is no such column.
 func (r Row) Get(column string) string {
-	if i := slices.Index(r.Columns, column); i >= 0 && i < len(r.Cells) {
-		return strings.TrimSpace(r.Cells[i])
+	i := slices.Index(r.Columns, column)
+	if i < 0 || i >= len(r.Cells) {
+		return ""
 	}
-	return ""
+	if i < len(r.asked) {
+		r.asked[i] = true
+	}
+	return strings.TrimSpace(r.Cells[i])
 }
 
 // Has reports whether the table has a column.
@@ -95,83 +152,4 @@ func (r Row) Has(column string) bool { return slices.Contains(r.Columns, column)
 func (r Row) IsEmpty() bool {
 	return r.Fault == "" &&
 		!slices.ContainsFunc(r.Cells, func(cell string) bool { return strings.TrimSpace(cell) != "" })
-}
-
-// Read visits the rows after the header. Blank lines and repeats of the header are no rows.
-func (l Layout) Read(text io.Reader, visit func(Row) error) error {
-	if l.bareCR {
-		text = lineFeeds{text}
-	}
-	rows := limit.NewReader(text, "a row, or a cell whose quote is not closed,", limit.Markup)
-	in := bufio.NewReaderSize(rows, 64<<10)
-	for range l.above + 1 {
-		if _, err := in.ReadString('\n'); err != nil && !errors.Is(err, io.EOF) {
-			return err
-		}
-	}
-	r := csv.NewReader(in)
-	r.Comma = l.Comma
-	r.FieldsPerRecord = -1
-	for last := l.above + 1; ; {
-		rows.Next()
-		cells, err := r.Read()
-		row := Row{Cells: cells, Columns: l.Columns}
-		switch fault, malformed := errors.AsType[*csv.ParseError](err); {
-		case malformed:
-			row.Line = fault.StartLine
-			row.Fault = fault.Err.Error()
-			if fault.Line > fault.StartLine {
-				row.Fault += fmt.Sprintf(", which takes all up to line %d with it", fault.Line+l.above+1)
-			}
-		case errors.Is(err, io.EOF):
-			return nil
-		case err != nil:
-			return fmt.Errorf("after line %d: %w", last, err)
-		case l.isHeader(cells) || len(cells) == 1 && len(l.Columns) > 1 && row.IsEmpty():
-			continue
-		default:
-			row.Line, _ = r.FieldPos(0)
-			row.Fault = l.check(row, row.Line+l.above+1)
-		}
-		row.Line += l.above + 1
-		last = row.Line
-		if err := visit(row); err != nil {
-			return err
-		}
-	}
-}
-
-// isHeader knows the header again where files were joined, with the byte-order mark of the later one.
-func (l *Layout) isHeader(cells []string) bool {
-	return len(cells) == len(l.Header) && strings.TrimPrefix(cells[0], "\uFEFF") == l.Header[0] &&
-		slices.Equal(cells[1:], l.Header[1:])
-}
-
-// check returns the fault of a row on a line, whose cells it may decode.
-func (l *Layout) check(r Row, line int) string {
-	if slices.ContainsFunc(r.Cells, func(cell string) bool { return !utf8.ValidString(cell) }) {
-		if !l.decode(r.Cells, line) {
-			return "it is not UTF-8; save the file as CSV UTF-8"
-		}
-	} else if l.Warn != nil && !l.isUTF8 && line < watchedLines {
-		l.isUTF8 = slices.ContainsFunc(r.Cells, hasUTF8)
-	}
-	if len(r.Cells) == len(l.Columns) || r.IsEmpty() {
-		return ""
-	}
-	surplus := Row{Cells: r.Cells[min(len(r.Cells), len(l.Columns)):]}
-	tooFew := len(r.Cells) < len(Named(l.Columns))
-	if tooFew || !surplus.IsEmpty() {
-		return fmt.Sprintf("it has %d cells, and the header %d", len(r.Cells), len(l.Columns))
-	}
-	return ""
-}
-
-// lineFeeds reads each CR as LF.
-type lineFeeds struct{ io.Reader }
-
-func (l lineFeeds) Read(p []byte) (int, error) {
-	n, err := l.Reader.Read(p)
-	copy(p, bytes.ReplaceAll(p[:n], []byte{'\r'}, []byte{'\n'}))
-	return n, err
 }

@@ -1,0 +1,43 @@
+package loaders
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/sink"
+)
+
+// ignore counts a document that no format reads, unless the user must have meant it to be loaded.
+func (l *load) ignore(in *input.Document) error {
+	kind := l.formats.Refusal(in)
+	misnamed := in.Misnamed()
+	switch {
+	case kind != nil && (in.Named || misnamed != nil):
+		return kind
+	case kind != nil:
+		return l.sink.Refuse(in, kind)
+	case misnamed != nil:
+		return misnamed
+	case !in.Named:
+		l.sink.Ignore(in)
+		return nil
+	case in.IsEmpty():
+		return errors.New("it is empty")
+	}
+	return fmt.Errorf("its content is not recognised; if it is one of %s, name the kind with --as", l.kindNames())
+}
+
+// checkSomethingLoaded fails a load in which a path was named in vain, or in which no record was sound.
+func (l *load) checkSomethingLoaded(counts *sink.Counts) error {
+	for i, path := range l.paths {
+		if !counts.Recognised[i] {
+			return fmt.Errorf("%s holds nothing that can be loaded; the kinds are %s", path, l.kindNames())
+		}
+	}
+	if counts.IsAllBad() {
+		const text = "every record is bad (%d); mend the input, or if it is of another kind, name that with --as"
+		return fmt.Errorf(text, counts.Total(sink.Skipped))
+	}
+	return nil
+}
