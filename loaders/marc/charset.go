@@ -1,79 +1,154 @@
 package marc
 
 import (
-	"html"
-	"regexp"
+	"fmt"
+	"slices"
 	"strings"
-	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/unicode/norm"
+	"github.com/stemma-graph/stemma/loaders/internal/charset"
 )
 
-const (
-	escape       = "\x1b"
-	convertMARC8 = "convert the file with yaz-marcdump -f marc8 -t utf8 -l 9=97 -o marc"
+const escape = "\x1b"
+
+// legacySet is a character set from before Unicode.
+type legacySet struct {
+	name string
+	// declarer is the part of a record that declares it.
+	declarer string
+	decode   func(*charset.Decoder, string) (string, error)
+}
+
+var (
+	marc8   = legacySet{"MARC-8", "its leader", (*charset.Decoder).MARC8}
+	iso5426 = legacySet{"ISO 5426", "100 $a", (*charset.Decoder).ISO5426}
 )
 
-// decode turns a record of ISO 2709 into UTF-8, or says why it cannot. Valid
-// UTF-8 is taken as that whatever the record declares: it does not come about by chance.
+// declaresMARC8 reports whether the leader has a blank for the coding, or a sign that systems write for a blank. In
+// UNIMARC that position means nothing.
+func (r Record) declaresMARC8() bool {
+	const coding = 9
+	return len(r.Leader) > coding && strings.IndexByte(` ^-#\`, r.Leader[coding]) >= 0 && !r.IsUNIMARC()
+}
+
+// decode turns a record of ISO 2709 into UTF-8, or says why it cannot. Valid UTF-8 is taken as that whatever the
+// record declares: it does not come about by chance. Otherwise the record's own declaration decides.
 func (s *stream) decode(r *Record, text string) *RecordError {
 	isUTF8 := utf8.ValidString(text)
-	escapes := strings.Contains(text, escape)
 	switch {
-	case isUTF8 && !escapes:
-		if r.Leader[9] == ' ' && strings.Contains(text, "&#x") && !r.IsUNIMARC() {
-			r.rewrite(resolveReferences)
+	case isUTF8 && !strings.Contains(text, escape):
+		if charset.HasReferences(text) && r.declaresMARC8() {
+			for value := range r.values {
+				*value = charset.ResolveReferences(*value)
+			}
 		}
 		return nil
+	case r.IsUNIMARC() && r.declaresISO5426():
+		return s.decodeFrom(iso5426, r)
 	case r.IsUNIMARC():
-		return undecodable("it is not UTF-8, and 100 $a declares " + r.declaredSets() +
-			"; export it as UTF-8, or convert it with yaz-marcdump")
-	case r.Leader[9] != ' ':
+		return undecodable("it is not UTF-8, and 100 $a declares " + r.nameDeclaredSets() + "; export it as UTF-8")
+	case !r.declaresMARC8():
 		return undecodable(
 			"its leader declares UTF-8, but it is in MARC-8 or another legacy character set; export it as UTF-8",
 		)
-	case escapes:
-		return undecodable("it is in MARC-8 with escapes to other scripts; " + convertMARC8)
+	case isUTF8 && strings.ContainsFunc(text, func(c rune) bool { return c >= utf8.RuneSelf }):
+		return undecodable("it mixes UTF-8 with the escape sequences of MARC-8; export it as UTF-8")
 	}
-	valid := true
-	r.rewrite(func(value string) string {
-		decoded, ok := decodeLatinMARC8(value)
-		valid = valid && ok
-		return resolveReferences(decoded)
-	})
-	if !valid {
-		return undecodable(
-			"its leader declares MARC-8, but it is in another legacy character set, such as Latin-1; " +
-				"export it as UTF-8",
-		)
-	}
-	s.isMARC8 = s.isMARC8 || showsMARC8(text)
-	if !s.isMARC8 {
-		return undecodable(
-			"its leader declares MARC-8, but its accents could as well be Latin-1; if it is MARC-8, " + convertMARC8,
-		)
-	}
-	return nil
+	return s.decodeFrom(marc8, r)
 }
 
-func (r *Record) rewrite(change func(string) string) {
+// decodeFrom decodes a record from the set that it declares, unless its own bytes contradict that.
+func (s *stream) decodeFrom(set legacySet, r *Record) *RecordError {
+	evidence, fault := set.decodeRecord(r)
+	if fault == nil && evidence.Against && !evidence.For {
+		fault = set.contradicted("its accents stand where none can")
+	}
+	switch {
+	case evidence.For:
+		s.doubts.hasProof = true
+	case fault != nil:
+		s.doubts.hasContradiction = true
+	case s.doubts.count == 0:
+		s.doubts.first = s.number + 1
+		s.doubts.set = set.name
+		s.doubts.count = 1
+	default:
+		s.doubts.count++
+	}
+	return fault
+}
+
+func (set legacySet) decodeRecord(r *Record) (charset.Evidence, *RecordError) {
+	var decoder charset.Decoder
+	for value, tag := range r.values {
+		decoded, err := set.decode(&decoder, *value)
+		if err != nil {
+			return decoder.Evidence, set.contradicted(fmt.Sprintf("in the field %+q %v", tag, err))
+		}
+		*value = decoded
+	}
+	return decoder.Evidence, nil
+}
+
+func (set legacySet) contradicted(sign string) *RecordError {
+	const text = "%s declares %s, but it is in another legacy character set, such as Latin-1 (%s); export it as UTF-8"
+	return undecodable(fmt.Sprintf(text, set.declarer, set.name, sign))
+}
+
+// doubts are about the records that were decoded as they declare, but whose bytes would make sense in Latin-1 too.
+// They are weighed at the end of the file, so that the order of the records changes nothing.
+type doubts struct {
+	count int
+	// first is the number of the first such record, and set the name of what it declares.
+	first int
+	set   string
+	// hasProof says that a record is clearly in the set that it declares, and hasContradiction that one is not.
+	hasProof, hasContradiction bool
+}
+
+func (s *stream) warnOfDoubts() {
+	d := s.doubts
+	if d.count > 0 && (d.hasContradiction || !d.hasProof) {
+		const text = "accents were read as %s, as declared, but could be Latin-1; check record %d (such records: %d)"
+		s.warn("character set in doubt", fmt.Sprintf(text, d.set, d.first, d.count))
+	}
+}
+
+// values yields each text of a record, to be changed in place, with the tag of its field.
+func (r *Record) values(yield func(value *string, tag string) bool) {
 	for i := range r.Fields {
 		f := &r.Fields[i]
-		f.Value = change(f.Value)
+		if f.Value != "" && !yield(&f.Value, f.Tag) {
+			return
+		}
 		for j := range f.Subfields {
-			f.Subfields[j].Value = change(f.Subfields[j].Value)
+			if !yield(&f.Subfields[j].Value, f.Tag) {
+				return
+			}
 		}
 	}
 }
 
-// declaredSets names the character sets of a UNIMARC record.
-func (r Record) declaredSets() string {
+// declaredSets returns the codes of the two character sets that a UNIMARC record starts in.
+func (r Record) declaredSets() []string {
+	const inTitles, inAuthorities, codeBytes = 26, 13, 2
 	general, _ := r.value("100")
-	codes := general[min(26, len(general)):min(30, len(general))]
+	at := inTitles
+	if len(general) <= inTitles {
+		at = inAuthorities
+	}
+	if len(general) < at+2*codeBytes {
+		return nil
+	}
+	return []string{general[at : at+codeBytes], general[at+codeBytes : at+2*codeBytes]}
+}
+
+func (r Record) declaresISO5426() bool { return slices.Contains(r.declaredSets(), "03") }
+
+func (r Record) nameDeclaredSets() string {
 	var names []string
-	for ; len(codes) >= 2; codes = codes[2:] {
-		if name := unimarcSets[codes[:2]]; name != "" {
+	for _, code := range r.declaredSets() {
+		if name := unimarcSets[code]; name != "" {
 			names = append(names, name)
 		}
 	}
@@ -88,83 +163,7 @@ var unimarcSets = map[string]string{
 	"07": "ISO 10586", "08": "ISO 8957", "09": "ISO 8957", "11": "ISO 5426-2", "50": "Unicode",
 }
 
-// reference is how MARC-8 writes a character that it lacks.
-var reference = regexp.MustCompile(`&#x[0-9A-Fa-f]{4,6};`)
-
-func resolveReferences(value string) string {
-	if !strings.Contains(value, "&#x") {
-		return value
-	}
-	return reference.ReplaceAllStringFunc(value, html.UnescapeString)
-}
-
-// ansel is MARC-8's extended Latin set. From 0xE0 on it has the accents, which stand before their letter.
-var ansel = [256]rune{
-	0x88: 0x98, 0x9c,
-	0x8d: 0x200d, 0x200c,
-	0xa1: 'Ł', 'Ø', 'Đ', 'Þ', 'Æ', 'Œ', 'ʹ', '·', '♭', '®', '±', 'Ơ', 'Ư', 'ʼ',
-	0xb0: 'ʻ', 'ł', 'ø', 'đ', 'þ', 'æ', 'œ', 'ʺ', 'ı', '£', 'ð',
-	0xbc: 'ơ', 'ư',
-	0xc0: '°', 'ℓ', '℗', '©', '♯', '¿', '¡', 'ß', '€',
-	0xe0: 0x309, 0x300, 0x301, 0x302, 0x303, 0x304, 0x306, 0x307,
-	0xe8: 0x308, 0x30c, 0x30a, 0xfe20, 0xfe21, 0x315, 0x30b, 0x310,
-	0xf0: 0x327, 0x328, 0x323, 0x324, 0x325, 0x333, 0x332, 0x326,
-	0xf8: 0x31c, 0x32e, 0xfe22, 0xfe23,
-	0xfe: 0x313,
-}
-
-// decodeLatinMARC8 fails on a byte that the set lacks, and on an accent that has no letter.
-func decodeLatinMARC8(value string) (_ string, ok bool) {
-	var text, accents []rune
-	for _, c := range []byte(value) {
-		r := rune(c)
-		if c >= utf8.RuneSelf {
-			r = ansel[c]
-			if r == 0 {
-				return "", false
-			}
-		}
-		switch {
-		case c >= 0xe0:
-			accents = append(accents, r)
-		case len(accents) > 0 && !unicode.IsLetter(r):
-			return "", false
-		default:
-			text = append(text, r)
-			text = append(text, accents...)
-			accents = accents[:0]
-		}
-	}
-	return norm.NFC.String(string(text)), len(accents) == 0
-}
-
-// marc8Signs gives, for a byte, what follows it often in MARC-8 and hardly ever in Latin-1.
-var marc8Signs = map[byte]string{
-	0xe1: "aeAE",
-	0xe2: "aeoyAEIOU",
-	0xe3: "aiuAEIOU",
-	0xe5: "aiouAEIOU",
-	0xe8: "aouAOU",
-	0xe9: "CSZ",
-	0xf0: "cC",
-	0xec: "aesu",
-	0xb1: "aeouy",
-	0xb2: "bdlnrsv",
-	0xb6: "iu",
-	0xc3: "12",
-}
-
-// showsMARC8 guards against systems that write Latin-1 under a leader that declares MARC-8.
-func showsMARC8(text string) bool {
-	for i := range len(text) - 1 {
-		if text[i] >= utf8.RuneSelf && strings.IndexByte(marc8Signs[text[i]], text[i+1]) >= 0 {
-			return true
-		}
-	}
-	return false
-}
-
-// checkText refuses the text of a record in XML or JSON that kept the bytes of a legacy set.
+// checkText refuses the text of a record in XML, JSON or lines that kept the bytes of a legacy set.
 func checkText(text string) *RecordError {
 	if !utf8.ValidString(text) || strings.Contains(text, escape) {
 		return undecodable("it is not UTF-8, but MARC-8, Latin-1 or another legacy character set; export it as UTF-8")

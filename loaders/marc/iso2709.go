@@ -2,10 +2,14 @@ package marc
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/stemma-graph/stemma/loaders/internal/limit"
 )
 
 const (
@@ -13,17 +17,20 @@ const (
 	fieldEnd      = '\x1e'
 	subfieldStart = "\x1f"
 
-	leaderBytes = 24
-	entryBytes  = 12
+	leaderBytes    = 24
+	entryBytes     = 12
+	indicatorBytes = 2
+	// longestRecord is the greatest length that a leader can give.
+	longestRecord = 99999
 	// filler is what editors and transfers leave between records.
 	filler = " \t\r\n\x00\x1a"
 )
 
-// readISO cuts at the record terminators, and not by the lengths, so that a wrong length costs one record.
+// readISO cuts at the record terminators, and not by the lengths, which are often wrong.
 func (s *stream) readISO(r io.Reader) error {
-	in := bufio.NewReaderSize(r, 256<<10) // two records of the greatest length
+	in := bufio.NewReaderSize(r, 256<<10)
 	for end := int64(0); ; {
-		chunk, err := in.ReadSlice(recordEnd)
+		chunk, err := readThroughRecordEnd(in)
 		if err != nil && !errors.Is(err, io.EOF) && !errors.Is(err, bufio.ErrBufferFull) {
 			return err
 		}
@@ -36,10 +43,7 @@ func (s *stream) readISO(r io.Reader) error {
 			text = text[at:]
 		}
 		if text != "" {
-			record, fault := parseISO(text)
-			if fault == nil {
-				fault = s.decode(&record, text)
-			}
+			record, fault := s.parseISO(text)
 			if err := s.emit(record, end-int64(len(text)), fault); err != nil {
 				return err
 			}
@@ -48,6 +52,20 @@ func (s *stream) readISO(r io.Reader) error {
 			return nil
 		}
 	}
+}
+
+// readThroughRecordEnd is ReadSlice that goes beyond the buffer, up to the limit on records.
+func readThroughRecordEnd(in *bufio.Reader) ([]byte, error) {
+	chunk, err := in.ReadSlice(recordEnd)
+	if !errors.Is(err, bufio.ErrBufferFull) {
+		return chunk, err
+	}
+	whole := slices.Clone(chunk)
+	for errors.Is(err, bufio.ErrBufferFull) && len(whole) < limit.Markup {
+		chunk, err = in.ReadSlice(recordEnd)
+		whole = append(whole, chunk...)
+	}
+	return whole, err
 }
 
 // number reads digits, and returns -1 for anything else.
@@ -61,63 +79,71 @@ func number(digits string) (n int) {
 	return n
 }
 
-// lastRecord returns where the whole record starts that text ends with, or 0.
+// lastRecord returns where the record with right lengths starts that text ends with, or 0.
 func lastRecord(text string) int {
-	for at := 0; at+leaderBytes < len(text); at++ {
+	for at := max(0, len(text)-longestRecord); at+leaderBytes < len(text); at++ {
 		if number(text[at:at+5]) != len(text)-at {
 			continue
 		}
 		if at == 0 {
 			break
 		}
-		if _, fault := parseISO(text[at:]); fault == nil {
+		if _, fault := cutByLengths(text[at:]); fault == nil {
 			return at
 		}
 	}
 	return 0
 }
 
-func parseISO(text string) (r Record, _ *RecordError) {
+// parseISO reads a record by its lengths, or else by its terminators.
+func (s *stream) parseISO(text string) (Record, *RecordError) {
 	switch {
 	case text[len(text)-1] != recordEnd:
-		return r, broken("it ends after %d bytes without a record terminator; the file may be truncated", len(text))
+		const detail = "it ends after %d bytes without a record terminator; the file may be truncated"
+		return Record{}, broken(detail, len(text))
 	case len(text) <= leaderBytes:
-		return r, broken("it is shorter than a leader")
-	case number(text[:5]) != len(text):
-		return r, broken("its leader gives the length %s, but it has %d bytes",
+		return Record{}, broken("it is shorter than a leader")
+	}
+	fields, fault := cutByLengths(text)
+	if fault != nil {
+		fields = cutByTerminators(text)
+		if fields == nil {
+			return Record{}, fault
+		}
+		s.note("wrong lengths", "%s; it was read by its terminators", fault.Detail)
+	}
+	if listed, held := len(fields), strings.Count(text, string(fieldEnd))-1; listed < held {
+		s.note(strayText, "its directory lists %d of its %d fields, and the others are not read", listed, held)
+	}
+	r := Record{Leader: text[:leaderBytes], Fields: fields}
+	s.splitSubfields(fields, strings.Count(text, subfieldStart))
+	return r, s.decode(&r, text)
+}
+
+// cutByLengths returns the fields that the directory points at, each with all its content as its Value.
+func cutByLengths(text string) ([]Field, *RecordError) {
+	if number(text[:5]) != len(text) {
+		return nil, broken("its leader gives the length %s, but it has %d bytes",
 			strconv.QuoteToASCII(text[:5]), len(text))
 	}
 	base := number(text[12:17])
 	if base <= leaderBytes || base >= len(text) || text[base-1] != fieldEnd || (base-1-leaderBytes)%entryBytes != 0 {
-		return r, broken("its leader gives the base address %s, which is not where the directory ends",
+		return nil, broken("its leader gives the base address %s, which is not where the directory ends",
 			strconv.QuoteToASCII(text[12:17]))
 	}
 	directory := text[leaderBytes : base-1]
 	data := text[base : len(text)-1]
-	r = Record{Leader: text[:leaderBytes], Fields: make([]Field, 0, len(directory)/entryBytes)}
-	subfields := make([]Subfield, 0, strings.Count(data, subfieldStart))
+	fields := make([]Field, 0, len(directory)/entryBytes)
 	for ; directory != ""; directory = directory[entryBytes:] {
 		length := number(directory[3:7])
 		start := number(directory[7:entryBytes])
 		if !isField(data, start, length) {
-			return r, broken("the directory entry %s does not point at a field",
+			return nil, broken("the directory entry %s does not point at a field",
 				strconv.QuoteToASCII(directory[:entryBytes]))
 		}
-		f := Field{Tag: directory[:3]}
-		first := len(subfields)
-		before, rest, isData := strings.Cut(data[start:start+length-1], subfieldStart)
-		if !isData {
-			f.Value = before
-		}
-		for part := range strings.SplitSeq(rest, subfieldStart) {
-			if part != "" {
-				subfields = append(subfields, Subfield{part[0], part[1:]})
-				f.Subfields = subfields[first:len(subfields):len(subfields)]
-			}
-		}
-		r.Fields = append(r.Fields, f)
+		fields = append(fields, Field{Tag: directory[:3], Value: data[start : start+length-1]})
 	}
-	return r, nil
+	return fields, nil
 }
 
 // isField reports whether a stretch of a record's data is one whole field with its terminator.
@@ -127,4 +153,72 @@ func isField(data string, start, length int) bool {
 	}
 	followsField := start == 0 || data[start-1] == fieldEnd
 	return followsField && strings.IndexByte(data[start:], fieldEnd) == length-1
+}
+
+// cutByTerminators is cutByLengths that takes only the tags and their order from the directory. It returns nil
+// unless there is exactly one field of the right shape for each tag, since a title must never get another's tag.
+func cutByTerminators(text string) []Field {
+	directory, data, _ := strings.Cut(text[leaderBytes:len(text)-1], string(fieldEnd))
+	contents := strings.Split(data, string(fieldEnd))
+	count := len(contents) - 1
+	if count == 0 || contents[count] != "" || len(directory) != count*entryBytes {
+		return nil
+	}
+	fields := make([]Field, count)
+	for i, place := range placesInData(directory, len(text) > longestRecord) {
+		entry := directory[place*entryBytes:][:entryBytes]
+		f := Field{Tag: entry[:3], Value: contents[i]}
+		if number(entry[3:]) < 0 || !hasShapeOfItsTag(f) {
+			return nil
+		}
+		fields[place] = f
+	}
+	return fields
+}
+
+// placesInData returns the indexes of the entries in the order in which their fields stand. Wrong starts still have
+// the right order, unless they have overflowed their five digits.
+func placesInData(directory string, hasOverflowed bool) []int {
+	places := make([]int, len(directory)/entryBytes)
+	for i := range places {
+		places[i] = i
+	}
+	start := func(place int) string { return directory[place*entryBytes:][7:entryBytes] }
+	if !hasOverflowed {
+		slices.SortStableFunc(places, func(a, b int) int { return cmp.Compare(start(a), start(b)) })
+	}
+	return places
+}
+
+// hasShapeOfItsTag reports whether a field has subfields if its tag calls for them, and holds no start of a record.
+func hasShapeOfItsTag(f Field) bool {
+	const lastEntryDigits = 9
+	if len(f.Value) >= leaderBytes+entryBytes && number(f.Value[len(f.Value)-lastEntryDigits:]) >= 0 &&
+		isoStart.MatchString(f.Value+string(fieldEnd)) {
+		return false
+	}
+	return isControlTag(f.Tag) || number(f.Tag) < 0 || strings.Contains(f.Value, subfieldStart)
+}
+
+// splitSubfields turns the Value of each data field into its subfields, of which there are at most count in all.
+func (s *stream) splitSubfields(fields []Field, count int) {
+	subfields := make([]Subfield, 0, count)
+	for i := range fields {
+		f := &fields[i]
+		indicators, rest, isData := strings.Cut(f.Value, subfieldStart)
+		if !isData {
+			continue
+		}
+		if len(indicators) > indicatorBytes {
+			s.noteStrayText(f.Tag, indicators[indicatorBytes:])
+		}
+		f.Value = ""
+		first := len(subfields)
+		for part := range strings.SplitSeq(rest, subfieldStart) {
+			if part != "" {
+				subfields = append(subfields, Subfield{part[0], part[1:]})
+				f.Subfields = subfields[first:len(subfields):len(subfields)]
+			}
+		}
+	}
 }

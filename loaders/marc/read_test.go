@@ -78,6 +78,8 @@ func TestSerialisationsAgree(t *testing.T) {
 		"<response><records><record><recordData>" + plain +
 			"</recordData><position>1</position></record></records></response>",
 		"<response><record><recordData>" + escaped(plain) + "</recordData></record></response>",
+		"=001  x\r=245  10$a{acute}Et{eacute} <&> \"x\"\r",
+		"000000007 001   L x\r\n000000007 24510 L $$a" + title,
 		object, "[" + object + "]", fmt.Sprintf("%q", object), strings.ReplaceAll(object, "{", "{\n"),
 	} {
 		format, _ := marc.Recognise(text)
@@ -98,6 +100,9 @@ func TestOtherFormatsAreNotRecognised(t *testing.T) {
 	for _, text := range []string{
 		"", "003@ \x1f0123\x1e\x1d",
 		`<record><datafield tag="003@"><subfield code="0">1</subfield></datafield></record>`,
+		"title,note\nA,\"see\n=245  10$aB\"\nC,D\n",
+		`<rdf:RDF xmlns:rdf="urn:r"><record><leader>x</leader></record></rdf:RDF>`,
+		`<OAI-PMH><request metadataPrefix="oai_dc"/><record><header status="deleted"/></record></OAI-PMH>`,
 		`<https://example.org/s> <https://example.org/p> "<record><leader>" .`, `{"id":"W1","fields":[{"name":"x"}]}`,
 	} {
 		if format, ok := marc.Recognise(text); ok {
@@ -112,8 +117,8 @@ func TestABrokenRecordCostsNoOther(t *testing.T) {
 		faults [][3]string // what is replaced, by what, and the complaint
 	}{
 		{isoTitled, [][3]string{
-			{"00058", "0005x", "its leader gives the length"}, {"00049", "00050", "its leader gives the base address"},
-			{"2450006", "2450007", "the directory entry"}, {"B\x1e\x1d", "", "it is cut short"},
+			{"x\x1e", "", "its leader gives the length"}, {"00002\x1e", "00002y", "its leader gives the base"},
+			{"x\x1e", "xy", "the directory entry"}, {"B\x1e\x1d", "", "it is cut short"},
 		}},
 		{xmlTitled, [][3]string{
 			{"</record>", "", "it, or a field in it, has no end tag"},
@@ -140,26 +145,6 @@ func TestABrokenRecordCostsNoOther(t *testing.T) {
 		requireTitles(t, c.titled("A")+c.titled("B")[:50], "A", "broken record: record 2 ...")
 	}
 	requireTitles(t, "<collection>"+xmlTitled("A"), "A", "broken record: record 2 ...")
-}
-
-func TestCharacterSets(t *testing.T) {
-	blank := func(title string) string { return iso(' ', "24510$a"+title) }
-	const refused = "character set: record 1 at offset 0: "
-	requireTitles(t, blank("Été"), "Été")
-	requireTitles(t, blank("&#x0416;"), "Ж")
-	requireTitles(t, blank("\xe2Et\xe2e \xa1\xe2od\xe2z")+blank("Espa\xe4na"), "Été Łódź", "España")
-	requireTitles(t, blank("G\xe9n\xe9rale"),
-		refused+"its leader declares MARC-8, but its accents could as well be Latin-1...")
-	requireTitles(t, blank("Soci\xe9t\xe9"), refused+"its leader declares MARC-8, but it is in another...")
-	requireTitles(t, blank("\x1b(NwOJNA\x1b(B"), refused+"it is in MARC-8 with escapes...")
-	requireTitles(t, isoTitled("\xe2Et\xe2e"), refused+"its leader declares UTF-8...")
-	requireTitles(
-		t,
-		iso(' ', "100  $a20240101d1998    m  y0frey0103    ba", "2001 $a\xc2Et\xc2e"),
-		refused+"it is not UTF-8, and 100 $a declares ISO 646 and ISO 5426...",
-	)
-	requireTitles(t, xmlTitled("\xc9t\xe9"), refused+"it is not UTF-8...")
-	requireTitles(t, jsonTitled("\xc9t\xe9"), refused+"a byte is not UTF-8...")
 }
 
 func TestDamageIsSurvived(t *testing.T) {

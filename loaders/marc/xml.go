@@ -34,6 +34,7 @@ func (s *stream) readXML(r io.Reader) error {
 type xmlReader struct {
 	*stream
 	xmlScanner
+	envelope xmltext.Envelope
 
 	record  Record
 	offset  int64
@@ -53,9 +54,11 @@ func (x *xmlReader) read() error {
 		switch {
 		case errors.Is(err, io.EOF) && x.isStarted():
 			return x.finish(broken("the file ends inside it, so it may be truncated"))
-		case errors.Is(err, io.EOF) && x.depth > 0:
+		case errors.Is(err, io.EOF) && (x.depth > 0 || x.isCutInTag):
 			return x.emit(Record{}, x.end,
 				broken("the file ends before its outer element does, so it may be truncated"))
+		case errors.Is(err, io.EOF) && x.envelope.IsVacant():
+			return x.emit(Record{}, x.offset, broken("it has no field; it may be truncated, or in another schema"))
 		case errors.Is(err, io.EOF):
 			return nil
 		case err == nil:
@@ -82,11 +85,16 @@ func (x *xmlReader) finish(fault *RecordError) error {
 	}
 	record := x.record
 	failure := cmp.Or(x.failure, fault)
-	x.record = Record{Fields: make([]Field, 0, min(256, len(record.Fields)+4))}
+	x.discard()
+	return x.emit(record, x.offset, failure)
+}
+
+// discard makes room for the next record.
+func (x *xmlReader) discard() {
+	x.record = Record{Fields: make([]Field, 0, min(256, len(x.record.Fields)+4))}
 	x.failure = nil
 	x.inField = false
 	x.leaf = ""
-	return x.emit(record, x.offset, failure)
 }
 
 func (x *xmlReader) take() (err error) {
@@ -98,13 +106,12 @@ func (x *xmlReader) take() (err error) {
 	name, opens, closes := x.element()
 	switch string(name) {
 	case "record":
-		if opens || x.leaf != "" || x.inField {
-			err = x.finish(broken("it, or a field in it, has no end tag"))
-		} else {
-			err = x.finish(nil)
-		}
-		x.offset = x.start
+		err = x.takeRecordTag(opens, closes)
 	case "datafield", "controlfield", "subfield", "leader":
+		x.envelope.Fill()
+		if x.inField && x.leaf == "" && len(bytes.TrimSpace(x.text)) > 0 {
+			x.noteStrayText(x.record.Fields[len(x.record.Fields)-1].Tag, string(x.text))
+		}
 		if opens {
 			x.open(name)
 		}
@@ -120,25 +127,69 @@ func (x *xmlReader) take() (err error) {
 	return err
 }
 
+func (x *xmlReader) takeRecordTag(opens, closes bool) error {
+	if opens || x.leaf != "" || x.inField {
+		err := x.finish(broken("it, or a field in it, has no end tag"))
+		if err != nil {
+			return err
+		}
+	}
+	if opens {
+		x.offset = x.start
+		x.envelope.Open("record", "")
+	}
+	if !closes {
+		return nil
+	}
+	event := x.envelope.Close("record", nil)
+	if event != xmltext.Nothing {
+		return x.takeEvent(event)
+	}
+	err := x.finish(nil)
+	x.offset = x.start
+	return err
+}
+
 func (x *xmlReader) takeOther(name []byte, opens, closes bool) error {
-	switch {
-	case x.leaf != "" || x.inField:
+	if x.leaf != "" || x.inField {
 		x.fail("the element %.20q stands inside a field", name)
-	case opens && !closes:
+		return nil
+	}
+	if opens {
+		x.envelope.Open(string(name), string(x.attribute("status")))
+		x.text = x.text[:0]
 		x.depth++
 		if x.depth > limit.Nesting {
 			return fmt.Errorf("offset %d: %w", x.start, limit.TooDeep("XML"))
 		}
-	case closes && !opens:
-		// SRU can pack a record as a string.
-		x.depth--
-		if string(name) == "recordData" && bytes.HasPrefix(bytes.TrimSpace(x.text), []byte{'<'}) {
-			inner := &xmlReader{
-				stream:     x.stream,
-				xmlScanner: xmlScanner{in: bufio.NewReader(bytes.NewReader(x.text)), end: x.offset},
-			}
-			return x.unpack(x.offset, inner.read)
+	}
+	if !closes {
+		return nil
+	}
+	x.depth--
+	if xmltext.IsPacked(string(name), x.text) {
+		inner := &xmlReader{
+			stream:     x.stream,
+			xmlScanner: xmlScanner{in: bufio.NewReader(bytes.NewReader(x.text)), end: x.offset},
+			envelope:   x.envelope.Unpacked(),
+			offset:     x.offset,
 		}
+		return x.unpack(x.offset, inner.read)
+	}
+	return x.takeEvent(x.envelope.Close(string(name), x.text))
+}
+
+// takeEvent accounts for what stands in place of a record.
+func (x *xmlReader) takeEvent(event xmltext.Event) error {
+	switch event {
+	case xmltext.Deleted:
+		x.discard()
+		x.passDeleted()
+	case xmltext.Empty, xmltext.Surrogate:
+		x.discard()
+		return x.emit(Record{}, x.offset, broken("%s", x.envelope.Describe(event)))
+	case xmltext.Diagnostic:
+		x.warn(xmltext.DiagnosticCause, x.envelope.Describe(event))
 	}
 	return nil
 }

@@ -21,6 +21,8 @@ type xmlScanner struct {
 	fault      string
 	start, end int64 // of the tag
 	raw        []byte
+	// isCutInTag says that the input has ended inside a tag or a comment.
+	isCutInTag bool
 }
 
 // through appends the input up to and including a byte.
@@ -46,13 +48,14 @@ func (x *xmlScanner) next() (err error) {
 			return err
 		}
 		x.start = x.end - 1
-		x.text = x.resolve(x.text, x.raw[:len(x.raw)-1])
+		x.text = x.resolve(x.text, unifyLineEnds(x.raw[:len(x.raw)-1]))
 		if err := x.readTag(); err != nil {
+			x.isCutInTag = true
 			return err
 		}
 		x.tag = x.tag[:len(x.tag)-1]
 		if data, ok := bytes.CutPrefix(x.tag, []byte("![CDATA[")); ok {
-			x.text = append(x.text, data[:len(data)-2]...)
+			x.text = append(x.text, unifyLineEnds(data[:len(data)-2])...)
 			continue
 		}
 		isElement := len(x.tag) == 0 || x.tag[0] != '!' && x.tag[0] != '?'
@@ -68,29 +71,68 @@ func (x *xmlScanner) next() (err error) {
 	}
 }
 
+// unifyLineEnds turns CRLF and CR into LF in place, as XML demands.
+func unifyLineEnds(text []byte) []byte {
+	first := bytes.IndexByte(text, '\r')
+	if first < 0 {
+		return text
+	}
+	unified := text[:first]
+	for i := first; i < len(text); i++ {
+		switch {
+		case text[i] != '\r':
+			unified = append(unified, text[i])
+		case i+1 == len(text) || text[i+1] != '\n':
+			unified = append(unified, '\n')
+		}
+	}
+	return unified
+}
+
 // readTag reads through the > that closes the markup.
 func (x *xmlScanner) readTag() (err error) {
 	x.tag = x.tag[:0]
-	for quotes := 0; ; {
+	for quote := byte(0); ; {
 		from := len(x.tag)
 		if x.tag, err = x.through(x.tag, '>'); err != nil {
 			return err
 		}
-		quotes += bytes.Count(x.tag[from:], []byte{'"'})
-		if isWhole(x.tag, from, quotes) {
+		if x.tag[0] == '!' || x.tag[0] == '?' {
+			if isWholeDeclaration(x.tag) {
+				return nil
+			}
+			continue
+		}
+		// The > may stand in an attribute's value, which a < cannot.
+		quote = openQuote(x.tag[from:], quote)
+		if quote == 0 || bytes.IndexByte(x.tag[from:], '<') >= 0 {
 			return nil
 		}
 	}
 }
 
-// isWhole reports whether the > that markup ends with closes it. The part before from did not.
-func isWhole(markup []byte, from, quotes int) bool {
+// openQuote returns the quote that is open after a part of a tag, given the one that was open before it, or 0.
+func openQuote(part []byte, quote byte) byte {
+	if quote == 0 && bytes.IndexByte(part, '\'') < 0 && bytes.Count(part, []byte{'"'})%2 == 0 {
+		return 0
+	}
+	for _, c := range part {
+		if c == quote {
+			quote = 0
+		} else if quote == 0 && (c == '"' || c == '\'') {
+			quote = c
+		}
+	}
+	return quote
+}
+
+// isWholeDeclaration reports whether the > that ends a comment, an instruction or the like closes it.
+func isWholeDeclaration(markup []byte) bool {
 	switch {
-	case markup[0] != '!':
-		// It may stand in an attribute's value, which a < cannot.
-		return quotes%2 == 0 || markup[0] == '?' || bytes.IndexByte(markup[from:], '<') >= 0
+	case markup[0] == '?':
+		return bytes.HasSuffix(markup, []byte("?>"))
 	case bytes.HasPrefix(markup, []byte("!--")):
-		return bytes.HasSuffix(markup, []byte("-->"))
+		return len(markup) >= len("!---->") && bytes.HasSuffix(markup, []byte("-->"))
 	}
 	return !bytes.HasPrefix(markup, []byte("![CDATA[")) || bytes.HasSuffix(markup, []byte("]]>"))
 }

@@ -5,94 +5,10 @@ import (
 	"fmt"
 	"io"
 	"iter"
-	"regexp"
-	"strings"
 
-	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/loaders/internal/limit"
-	"github.com/stemma-graph/stemma/loaders/internal/xmltext"
 )
-
-// Format is a serialisation.
-type Format string
-
-// The serialisations.
-const (
-	Plain      Format = "plain"
-	Normalized Format = "normalized"
-	Binary     Format = "binary"
-	XML        Format = "xml" // PICA XML or PPXML, also inside an SRU response
-	JSON       Format = "json"
-	Download   Format = "download" // of the cataloguing client
-)
-
-const xmlNamespace = "info:srw/schema/5/picaXML-v1.0"
-
-const name = `[012]\d\d[A-Z@](?:/\d{1,3})?`
-
-var (
-	xmlField = regexp.MustCompile(
-		`<(?:[\w.-]+:)?(?:datafield\s[^>]*\btag|tag\s[^>]*\bid)\s*=\s*["'][012]\d\d[A-Z@]["']`,
-	)
-	jsonField       = regexp.MustCompile(`\[\s*\[\s*"[012]\d\d[A-Z@]"\s*,`)
-	normalizedField = regexp.MustCompile(name + ` \x1f`)
-	markedField     = regexp.MustCompile(`^[+-] ` + name + ` \$`)
-)
-
-// Recognise tells the serialisation from the first few thousand bytes of a document.
-func Recognise(head string) (_ Format, ok bool) {
-	start := strings.TrimLeft(strings.TrimPrefix(head, byteOrderMark), " \t\r\n")
-	start = start[:min(len(start), 8192)]
-	switch {
-	case start == "":
-		return "", false
-	case xmltext.Starts(start):
-		fields := strings.Contains(start, "datafield") || strings.Contains(start, "subf")
-		if fields && xmlField.MatchString(start) || !fields && strings.Contains(start, xmlNamespace) {
-			return XML, true
-		}
-		return "", false
-	case start[0] == '[' && jsonField.MatchString(start[:min(len(start), 1024)]):
-		return JSON, true
-	case strings.Contains(start, " \x1f") && normalizedField.MatchString(start):
-		if strings.Contains(head, "\x1d") {
-			return Binary, true
-		}
-		return Normalized, true
-	}
-	return recogniseLines(start)
-}
-
-// recogniseLines lets the lines vote, so that a broken one does not hide the format.
-func recogniseLines(start string) (_ Format, ok bool) {
-	var lines, plain, download int
-	for line := range strings.FieldsFuncSeq(start, input.IsLineEnd) {
-		line = strings.TrimLeft(line, " \t")
-		name, rest, _ := strings.Cut(line, " ")
-		tag, _, _ := strings.Cut(name, "/")
-		switch {
-		case isNoise(line) || line == "" || line[0] == '#':
-			continue
-		case markedField.MatchString(line):
-			return "", false // a patch
-		case isTag(tag) && strings.HasPrefix(rest, "$"):
-			plain++
-		case isTag(tag) && (strings.HasPrefix(rest, florin) || strings.HasPrefix(rest, florin1252)):
-			download++
-		}
-		lines++
-		if lines == 16 {
-			break
-		}
-	}
-	switch {
-	case download > 0 && 2*download >= lines:
-		return Download, true
-	case plain > 0 && 2*plain >= lines:
-		return Plain, true
-	}
-	return "", false
-}
 
 // RecordError is a broken record. Line is where the fault is, or 0 in PICA Binary.
 type RecordError struct {
@@ -109,17 +25,30 @@ func (e *RecordError) Error() string {
 
 func (e *RecordError) Unwrap() error { return e.Err }
 
+// Reader reads records, and tells of what is not in them. Each of its fields may be nil.
+type Reader struct {
+	// Deleted is called in place of a record that OAI-PMH marks as deleted.
+	Deleted func()
+	// Warn is told of doubts about the whole document.
+	Warn warning.Handler
+}
+
 // Read streams the records of a text in UTF-8. A broken record comes as a
 // *RecordError, and reading goes on after it. Any other error is the last.
-func Read(r io.Reader, format Format) iter.Seq2[Record, error] {
+func Read(r io.Reader, format Format) iter.Seq2[Record, error] { return Reader{}.Read(r, format) }
+
+// Read is like the function of that name.
+func (reader Reader) Read(r io.Reader, format Format) iter.Seq2[Record, error] {
 	return func(yield func(Record, error) bool) {
-		b := &builder{yield: yield}
+		b := &builder{reader: reader, yield: yield}
 		var err error
 		switch format {
 		case Plain, Download:
 			err = b.readLines(r, format == Download)
 		case Normalized, Binary:
 			err = b.readNormalized(r, format == Binary)
+		case Import:
+			err = b.readImport(r)
 		case XML:
 			err = b.readXML(r)
 		case JSON:
@@ -135,6 +64,7 @@ func Read(r io.Reader, format Format) iter.Seq2[Record, error] {
 
 // builder collects the fields of a record, or its first fault.
 type builder struct {
+	reader  Reader
 	yield   func(Record, error) bool
 	stopped bool
 
@@ -199,6 +129,19 @@ func (b *builder) end() {
 	} else {
 		b.stopped = !b.yield(b.record, nil)
 	}
+	b.discard()
+}
+
+// passDeleted ends the open record, which is marked as deleted.
+func (b *builder) passDeleted() {
+	b.discard()
+	if b.reader.Deleted != nil {
+		b.reader.Deleted()
+	}
+}
+
+// discard makes room for the next record.
+func (b *builder) discard() {
 	b.open = false
 	b.fault = nil
 	b.bytes = 0

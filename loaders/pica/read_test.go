@@ -57,6 +57,17 @@ var forms = []struct {
 	{pica.Plain, "003@ $01\r\n045Q/01 $aa$$b\r\n\r\n003@ $02\r\n045Q $\r\n\r\n\r\n003@/00 $03", "2:5"},
 	{pica.Plain, "003@ $01\r045Q/01 $aa$$b\r\r003@ $02\r003@ $04\r\r003@ $03\r", "2:4"},
 	{pica.Normalized, "003@ \x1f01\x1e045Q/01 \x1faa$b\x1e\n003@ \x1f02\n003@ \x1f03\x1e\n", "2:2"},
+	{
+		pica.Normalized,
+		"L1  \x1e003@ \x1f01\x1e045Q/01 \x1faa$b\x1e\n021A aLost\x1e003@ \x1f02\x1e\n\x1e003@ \x1f03\x1e\n",
+		"2:2",
+	},
+	{
+		pica.Import,
+		"# made today\n'\x1d\n\x1e003@ \x1f01\n\x1e045Q/01 \x1faa$b\n\n\x1d\n\x1e003@ \x1f02\nstray\n" +
+			"\x1d\r\n\x1e003@ \x1f03\r\n",
+		"2:8",
+	},
 	{pica.Binary, "003@ \x1f01\x1e045Q/01 \x1faa$b\x1e\x1d03@ \x1f02\x1e\x1d003@ \x1f03\x1e\x1d\n", "2:0"},
 	{
 		pica.JSON,
@@ -172,5 +183,19 @@ func TestRealFiles(t *testing.T) {
 		if got := len(sharedRecords(t, "sru/"+name+".xml")); got != want {
 			t.Errorf("%s: %d records, want %d", name, got, want)
 		}
+	}
+}
+
+func TestImportFormatContinuesAField(t *testing.T) {
+	got := read(t, "\x1d\n\x1e003@ \x1f01\n\x1e021A \x1faA\n\x1fdB\n", pica.Import)
+	if !slices.Equal(got, []string{"[003@ $01 021A $aA$dB]"}) {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestTheRestOfAValueIsNoLeader(t *testing.T) {
+	got := read(t, "021A \x1faOne\nline too many\x1e003@ \x1f01\x1e\nL2\x1e003@ \x1f02\x1e\n", pica.Normalized)
+	if !slices.Equal(got, []string{"broken 1:1", "broken 2:2", "[003@ $02]"}) {
+		t.Errorf("got %q", got)
 	}
 }

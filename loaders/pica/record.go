@@ -109,8 +109,10 @@ func (f *Field) check() error {
 // Record is a record with its place in the input.
 type Record struct {
 	Fields []Field
-	// Number counts the records from 1, broken ones too. Line is where it starts; PICA Binary has none.
+	// Number counts the records from 1, broken and deleted ones too. Line is where it starts; PICA Binary has none.
 	Number, Line int
+	// Leader is what some dumps have before the first field. It has no agreed meaning.
+	Leader string
 }
 
 const ppnTag = "003@"

@@ -159,28 +159,6 @@ func parseLed(text, lead string) (Field, error) {
 	return f, nil
 }
 
-func (b *builder) readNormalized(r io.Reader, binary bool) error {
-	end := byte('\n')
-	if binary {
-		end = 0x1d
-	}
-	return b.each(r, end, func(record string, line int) {
-		if binary {
-			line = 0
-		}
-		for record = strings.Trim(record, " \t\r\n"); record != ""; {
-			text, rest, ended := strings.Cut(record, "\x1e")
-			f, err := parseLed(text, "\x1f")
-			if !ended && err == nil {
-				err = fmt.Errorf("it is cut short in %.20s", f.Tag)
-			}
-			b.add(line, f, err)
-			record = rest
-		}
-		b.end()
-	})
-}
-
 // parseDownload moves the expansion that follows a link to $8, where the other serialisations have it.
 func parseDownload(line string) (Field, error) {
 	if !utf8.ValidString(line) && !strings.Contains(line, florin) {

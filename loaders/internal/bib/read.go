@@ -10,6 +10,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/marc"
 	"github.com/stemma-graph/stemma/loaders/pica"
@@ -51,29 +52,53 @@ func (r *Reader) take(d Description) error {
 }
 
 func (r *Reader) readDocument(d *input.Document) error {
-	skip := func(cause, detail string) error {
-		r.seen++
-		r.callerErr = r.Skip(d.Place, cause, detail)
-		return r.callerErr
+	deleted := 0
+	events := Events{
+		Skip: func(cause, detail string) error {
+			r.seen++
+			r.callerErr = r.Skip(d.Place, cause, detail)
+			return r.callerErr
+		},
+		Warn: func(w warning.Warning) { r.Warn(d.Place, w.Cause, w.Detail) },
+		Deleted: func() {
+			r.seen++
+			deleted++
+		},
 	}
-	warn := func(cause, detail string) { r.Warn(d.Place, cause, detail) }
+	err := r.readRecords(d, events)
+	if deleted > 0 {
+		r.Warn(d.Place, "deleted records", fmt.Sprintf("those marked as deleted are left out (%d)", deleted))
+	}
+	return err
+}
+
+func (r *Reader) readRecords(d *input.Document, events Events) error {
 	if serialisation, ok := marc.Recognise(d.Head); ok {
 		visit := func(_ marc.Record, _ string, description Description) error { return r.take(description) }
-		return EachMARC(d, serialisation, r.Fields, visit, skip, warn)
+		return EachMARC(d, serialisation, r.Fields, visit, events)
 	}
 	if serialisation, ok := pica.Recognise(d.Head); ok {
-		return eachPICA(d, serialisation, r.Fields, r.take, skip)
+		return eachPICA(d, serialisation, r.Fields, r.take, events)
 	}
 	switch err := d.Misnamed(); {
 	case err != nil:
 		return err
 	case !d.Named:
-		warn("ignored file", "it is not MARC or PICA")
+		r.Warn(d.Place, "ignored file", "it is not MARC or PICA")
 		return nil
 	case d.IsEmpty():
 		return errors.New("it is empty")
 	}
-	return errors.New("it holds no records in ISO 2709, MARCXML, MARC-in-JSON or PICA+")
+	return errors.New("it holds no records in ISO 2709, MARCXML, MARC-in-JSON, .mrk, Aleph sequential or PICA+")
+}
+
+// Events are told of all in a document that is not a usable record.
+type Events struct {
+	// Skip gets a record that cannot be read. Its error ends the reading.
+	Skip func(cause, detail string) error
+	Warn warning.Handler
+	// Deleted is called for each record that is marked as deleted.
+	Deleted func()
 }
 
 // EachMARC visits the bibliographic records of a document, each with "marc21" or "unimarc" and its description.
@@ -82,10 +107,10 @@ func EachMARC(
 	serialisation marc.Format,
 	fields FieldMap,
 	visit func(record marc.Record, format string, description Description) error,
-	skip func(cause, detail string) error,
-	warn func(cause, detail string),
+	events Events,
 ) error {
-	for record, err := range marc.Read(text, serialisation) {
+	reader := marc.Reader{Deleted: events.Deleted, Warn: events.Warn}
+	for record, err := range reader.Read(text, serialisation) {
 		format := ""
 		fault, isFault := errors.AsType[*marc.RecordError](err)
 		if err == nil {
@@ -94,7 +119,7 @@ func EachMARC(
 			return err
 		}
 		if fault != nil {
-			if err := skip(fault.Cause, strings.TrimPrefix(fault.Error(), fault.Cause+": ")); err != nil {
+			if err := events.Skip(fault.Cause, strings.TrimPrefix(fault.Error(), fault.Cause+": ")); err != nil {
 				return err
 			}
 			continue
@@ -102,7 +127,8 @@ func EachMARC(
 		description := fields.describe(format, record.Fields)
 		if garbled := description.twiceEncodedText(); garbled != "" {
 			place := fmt.Sprintf("record %d at offset %d", record.Number, record.Offset)
-			warn("text encoded twice", fmt.Sprintf("%s: %.60q is taken as it stands", place, garbled))
+			detail := fmt.Sprintf("%s: %.60q is taken as it stands", place, garbled)
+			events.Warn(warning.Warning{Cause: "text encoded twice", Detail: detail})
 		}
 		if err := visit(record, format, description); err != nil {
 			return err
@@ -118,15 +144,16 @@ func eachPICA(
 	serialisation pica.Format,
 	fields FieldMap,
 	visit func(Description) error,
-	skip func(cause, detail string) error,
+	events Events,
 ) error {
 	var (
 		converted []marc.Field
 		subfields []marc.Subfield
 	)
-	for record, err := range pica.Read(text, serialisation) {
+	reader := pica.Reader{Deleted: events.Deleted, Warn: events.Warn}
+	for record, err := range reader.Read(text, serialisation) {
 		if fault, ok := errors.AsType[*pica.RecordError](err); ok {
-			err = skip("broken record", fault.Error())
+			err = events.Skip("broken record", fault.Error())
 		} else if err == nil {
 			converted = converted[:0]
 			subfields = subfields[:0]

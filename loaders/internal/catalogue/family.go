@@ -29,6 +29,8 @@ func (*Family) Formats() []format.Format {
 		marcFormat("iso2709", marc.ISO2709),
 		marcFormat("marcxml", marc.XML),
 		marcFormat("marc-json", marc.JSON),
+		marcFormat("mrk", marc.MRK),
+		marcFormat("aleph", marc.Aleph),
 	}
 	for i := range formats {
 		formats[i].Source = source.Catalogue

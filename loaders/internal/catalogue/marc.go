@@ -8,6 +8,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/loaders/internal/bib"
 	"github.com/stemma-graph/stemma/loaders/internal/format"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
@@ -37,9 +38,11 @@ func readMARC(d *sink.Document, w *input.Worker, serialisation marc.Format) erro
 		sayDescription(s, marcIRI(record), formatName, description)
 		return d.AddAll(w, s)
 	}
-	skip := func(cause, detail string) error { return d.Bad(0, cause, detail) }
-	warn := func(cause, detail string) { d.Warn(0, cause, detail) }
-	return bib.EachMARC(d, serialisation, bib.FieldMap{}, visit, skip, warn)
+	events := bib.Events{
+		Skip: func(cause, detail string) error { return d.Bad(0, cause, detail) },
+		Warn: func(doubt warning.Warning) { d.Warn(0, doubt.Cause, doubt.Detail) },
+	}
+	return bib.EachMARC(d, serialisation, bib.FieldMap{}, visit, events)
 }
 
 // marcIRI names a record by its fields. Its own id is missing in some exports, and repeats between catalogues.

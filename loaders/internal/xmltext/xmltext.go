@@ -1,4 +1,5 @@
-// Package xmltext opens the XML of catalogues, whose bytes may already have been turned into UTF-8.
+// Package xmltext has what the readers of catalogues' XML share: it opens a document whose bytes may already have
+// been turned into UTF-8, tells MARC from PICA, and follows what SRU and OAI-PMH put around the records.
 package xmltext
 
 import (
