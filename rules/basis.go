@@ -68,7 +68,7 @@ func (b *basis) measure(store *graph.Fingerprints, hidden map[graph.Group]bool) 
 	return measured
 }
 
-// hiddenFrom returns the groups that a rule leaves out of the union of all graphs, when some runs are beside it.
+// hiddenFrom returns the groups that a rule leaves out of the union of all graphs, by the Notes of all the runs.
 func hiddenFrom(run description, all []description) map[graph.Group]bool {
 	hidden := map[graph.Group]bool{groupOf(run.Rule): true}
 	for _, iri := range run.notes.Without {

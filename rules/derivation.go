@@ -33,6 +33,9 @@ type Rule struct {
 	// Predicates are the IRIs of all the predicates that its facts can have. A query for others is not warned when
 	// the graph is stale. None stands for any.
 	Predicates []string
+	// Without are graphs that its queries leave out, as by queries.Query.Without. To keep them from counting as
+	// input, and out of the evidence, name them in the Notes of the settings too.
+	Without []graph.Term
 	// Unrelated has the beginnings of the IRIs of stemma's own graphs that have no say in the rule, although they use
 	// predicates that it asks for in all graphs. A change to them does not make its graph stale.
 	Unrelated []string
@@ -121,7 +124,7 @@ func (d *Derivation) replacedPredicates() []graph.Term {
 // the queries may read counts as the input of the rule, and of the others that are given. When that changes, their
 // graphs are stale.
 func (d *Derivation) Source(others ...*Derivation) queries.Source {
-	return &ruleSource{env: d.env, readers: append([]*Derivation{d}, others...)}
+	return &ruleSource{env: d.env, readers: append([]*Derivation{d}, others...), without: d.rule.Without}
 }
 
 // BuildOn makes the graph of another rule an input of this one, which has its facts from elsewhere than its Source.

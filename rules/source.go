@@ -20,6 +20,7 @@ func (env Env) WithPending() queries.Source { return &ruleSource{env: env} }
 type ruleSource struct {
 	env     Env
 	readers []*Derivation
+	without []graph.Term
 }
 
 // sourceFor returns the Source that answers q.
@@ -47,7 +48,7 @@ func (s *ruleSource) Select(ctx context.Context, q *queries.Query) iter.Seq2[[]g
 	if err != nil {
 		return failed[[]graph.Term](err)
 	}
-	return source.Select(ctx, q)
+	return source.Select(ctx, q.Without(s.without...))
 }
 
 // Triples implements queries.Source.
@@ -56,7 +57,7 @@ func (s *ruleSource) Triples(ctx context.Context, q *queries.Query) iter.Seq2[gr
 	if err != nil {
 		return failed[graph.Quad](err)
 	}
-	return source.Triples(ctx, q)
+	return source.Triples(ctx, q.Without(s.without...))
 }
 
 // Ask implements queries.Source.
@@ -65,7 +66,7 @@ func (s *ruleSource) Ask(ctx context.Context, q *queries.Query) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	return source.Ask(ctx, q)
+	return source.Ask(ctx, q.Without(s.without...))
 }
 
 // Local implements queries.Source.

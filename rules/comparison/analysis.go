@@ -41,8 +41,11 @@ func ParseAnalyses(text []byte) (all []Analysis, err error) {
 		if err == nil && slices.ContainsFunc(all, func(earlier Analysis) bool { return earlier.Name == a.Name }) {
 			err = errors.New("the key name has the value of an earlier analysis")
 		}
+		if err != nil && a.Name == "" {
+			return nil, fmt.Errorf("analysis %d: %w", i+1, err)
+		}
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", strings.TrimSuffix(fmt.Sprintf("analysis %d %q", i+1, a.Name), ` ""`), err)
+			return nil, fmt.Errorf("analysis %d %q: %w", i+1, a.Name, err)
 		}
 		all = append(all, a)
 	}
@@ -58,6 +61,7 @@ func parseAnalysis(object gjson.Result) (a Analysis, err error) {
 			"it must be an object with the keys name, TITLE_MIN_SCORE, NB_TITLE_OK, PUBLISHER_MIN_SCORE and USE_DATE",
 		)
 	}
+	// get returns the value of a key. It sets err at the first that is missing or does not fit.
 	get := func(key, wanted string, fits func(gjson.Result) bool) gjson.Result {
 		switch value := object.Get(key); {
 		case err != nil:
@@ -71,13 +75,15 @@ func parseAnalysis(object gjson.Result) (a Analysis, err error) {
 		return gjson.Result{}
 	}
 	upTo := func(key string, most float64) int {
-		return int(get(key, fmt.Sprint("a whole number from 0 to ", most), func(v gjson.Result) bool {
+		fits := func(v gjson.Result) bool {
 			return v.Type == gjson.Number && v.Num >= 0 && v.Num <= most && v.Num == math.Trunc(v.Num)
-		}).Num)
+		}
+		return int(get(key, fmt.Sprint("a whole number from 0 to ", most), fits).Num)
 	}
 	a.Name = get("name", "a text", func(v gjson.Result) bool { return strings.TrimSpace(v.Str) != "" }).Str
-	a.TitleFloor, a.RatiosNeeded, a.PublisherFloor = upTo("TITLE_MIN_SCORE", 100), upTo("NB_TITLE_OK",
-		4), upTo("PUBLISHER_MIN_SCORE", 100)
+	a.TitleFloor = upTo("TITLE_MIN_SCORE", 100)
+	a.RatiosNeeded = upTo("NB_TITLE_OK", 4)
+	a.PublisherFloor = upTo("PUBLISHER_MIN_SCORE", 100)
 	a.UseDates = get("USE_DATE", "true or false", gjson.Result.IsBool).Bool()
 	return a, err
 }
@@ -145,8 +151,8 @@ func checkJSON(text []byte) error {
 	}
 	err := json.Unmarshal(text, new(json.RawMessage))
 	if fault, ok := errors.AsType[*json.SyntaxError](err); ok && slices.Contains(text, '\n') {
-		return fmt.Errorf("invalid JSON on line %d: %w",
-			1+strings.Count(string(text[:max(0, fault.Offset-1)]), "\n"), err)
+		before := string(text[:max(0, fault.Offset-1)])
+		return fmt.Errorf("invalid JSON on line %d: %w", 1+strings.Count(before, "\n"), err)
 	}
 	return fmt.Errorf("invalid JSON: %w", err)
 }

@@ -109,8 +109,9 @@ func (x *index) byTitle(origin *keyed, n int) ([]*keyed, error) {
 		best = max(best, hits[i].weight)
 	}
 	hits = slices.DeleteFunc(hits, func(h hit) bool { return h.weight < best/5 })
-	slices.SortFunc(hits,
-		func(a, b hit) int { return cmp.Or(cmp.Compare(b.weight, a.weight), cmp.Compare(a.offset, b.offset)) })
+	slices.SortFunc(hits, func(a, b hit) int {
+		return cmp.Or(cmp.Compare(b.weight, a.weight), cmp.Compare(a.offset, b.offset))
+	})
 	postings := make([]posting, min(n, len(hits)))
 	for i := range postings {
 		postings[i] = hits[i].posting
@@ -118,12 +119,16 @@ func (x *index) byTitle(origin *keyed, n int) ([]*keyed, error) {
 	return x.fetch(postings)
 }
 
+// hits returns the records that share a term with a title. It reads the postings of the two rarest terms, and of more
+// while there are few, because a common word costs much and tells little.
 func (x *index) hits(origin *keyed) (hits []hit, _ error) {
 	var entries []entry
 	for _, t := range titleTerms(origin) {
-		if e, err := x.lookUp(t); err != nil {
+		e, err := x.lookUp(t)
+		if err != nil {
 			return nil, err
-		} else if e.count > 0 && !slices.Contains(entries, e) {
+		}
+		if e.count > 0 && !slices.Contains(entries, e) {
 			entries = append(entries, e)
 		}
 	}

@@ -161,16 +161,17 @@ const noDate = "    "
 func matchDates(origin, target [][2]string) (match, evident bool) {
 	for _, dates := range origin {
 		for _, date := range dates {
-			if date != noDate &&
-				slices.ContainsFunc(
-					target, func(other [2]string) bool { return date == other[0] || date == other[1] },
-				) {
+			hasDate := func(other [2]string) bool { return date == other[0] || date == other[1] }
+			if date != noDate && slices.ContainsFunc(target, hasDate) {
 				match = true
 				evident = evident || yearOf(date) != ""
 			}
 		}
 	}
-	return match, evident || !match && firstYear(origin) != "" && firstYear(target) != ""
+	if match {
+		return true, evident
+	}
+	return false, firstYear(origin) != "" && firstYear(target) != ""
 }
 
 // yearOf returns the year that a date starts with, or "" for a placeholder such as 9999 or 19uu.

@@ -11,10 +11,12 @@ func (k *keyed) append(b []byte) []byte {
 	for _, pair := range k.Dates {
 		dates = append(dates, pair[:]...)
 	}
-	for _, list := range [...][]string{{k.ID, k.titleKey}, k.Titles, k.Publishers, k.publisherKeys, dates, k.DateTexts, k.PIDs} {
+	lists := [...][]string{{k.ID, k.titleKey}, k.Titles, k.Publishers, k.publisherKeys, dates, k.DateTexts, k.PIDs}
+	for _, list := range lists {
 		b = binary.AppendUvarint(b, uint64(len(list)))
 		for _, text := range list {
-			b = append(binary.AppendUvarint(b, uint64(len(text))), text...)
+			b = binary.AppendUvarint(b, uint64(len(text)))
+			b = append(b, text...)
 		}
 	}
 	return b
@@ -22,7 +24,7 @@ func (k *keyed) append(b []byte) []byte {
 
 // readKeyed reads the record that b starts with, and returns what follows it.
 func readKeyed(b []byte) (_ *keyed, rest []byte) {
-	whole := string(b)
+	whole := string(b) // one allocation for all the texts
 	at := 0
 	texts := make([]string, 0, 10)
 	length := func() int {
@@ -39,11 +41,17 @@ func readKeyed(b []byte) (_ *keyed, rest []byte) {
 		}
 		return slices.Clip(texts[first:])
 	}
-	k, head := &keyed{}, list()
-	k.ID, k.titleKey, k.Titles, k.Publishers, k.publisherKeys = head[0], head[1], list(), list(), list()
+	k := &keyed{}
+	head := list()
+	k.ID = head[0]
+	k.titleKey = head[1]
+	k.Titles = list()
+	k.Publishers = list()
+	k.publisherKeys = list()
 	for pair := range slices.Chunk(list(), 2) {
 		k.Dates = append(k.Dates, [2]string(pair))
 	}
-	k.DateTexts, k.PIDs = list(), list()
+	k.DateTexts = list()
+	k.PIDs = list()
 	return k, b[at:]
 }

@@ -76,6 +76,7 @@ func (m *matcher) skip(p loaders.Problem) error {
 	return nil
 }
 
+// fill indexes the records of a file by their terms.
 func (m *matcher) fill(ctx context.Context, x *index, file loaders.BibFile, terms func(*keyed) []term) error {
 	read := func(ctx context.Context, push func(loaders.BibRecord) error) error {
 		return file.Read(ctx, push, m.skip, m.warn)
@@ -133,7 +134,8 @@ func setMatches(rows []Pair, query string) {
 		}
 	}
 	for i := range rows {
-		rows[i].Query, rows[i].Matches = query, ids
+		rows[i].Query = query
+		rows[i].Matches = ids
 	}
 }
 
@@ -143,6 +145,7 @@ type request struct {
 	targets []string
 }
 
+// listed compares the pairs that the table of ids names.
 func (m *matcher) listed(
 	ctx context.Context, origins *index, origin, target loaders.BibFile, row func(Pair) error,
 ) error {
@@ -156,13 +159,16 @@ func (m *matcher) listed(
 	}
 	read := func(_ context.Context, push func(request) error) error {
 		var r request
-		err := m.IDs(func(origin, target string) (err error) {
+		err := m.IDs(func(origin, target string) error {
 			if r.targets != nil && (origin != r.origin || len(r.targets) == maxPostings) {
-				r, err = request{}, push(r)
+				if err := push(r); err != nil {
+					return err
+				}
+				r = request{}
 			}
 			r.origin = origin
 			r.targets = append(r.targets, target)
-			return err
+			return nil
 		})
 		if err != nil || r.targets == nil {
 			return cmp.Or(err, errors.New("the table of ids has no row"))
@@ -172,20 +178,17 @@ func (m *matcher) listed(
 	return inOrder(ctx, read, func(dst []Pair, r request) ([]Pair, error) { return m.answer(dst, origins, r) }, row)
 }
 
+// answer appends the rows of a request.
 func (m *matcher) answer(dst []Pair, origins *index, r request) ([]Pair, error) {
 	found, err := origins.byID(r.origin)
 	if err != nil {
 		return dst, err
 	}
-	for i := 0; i < len(r.targets) && len(found) == 0; i++ {
-		dst = append(
-			dst,
-			Pair{
-				OriginID: r.origin,
-				TargetID: r.targets[i],
-				Error:    fmt.Sprintf("no origin record has the id %q", r.origin),
-			},
-		)
+	if len(found) == 0 {
+		missing := fmt.Sprintf("no origin record has the id %q", r.origin)
+		for _, id := range r.targets {
+			dst = append(dst, Pair{OriginID: r.origin, TargetID: id, Error: missing})
+		}
 	}
 	for _, origin := range found {
 		first := len(dst)

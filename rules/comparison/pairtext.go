@@ -25,8 +25,10 @@ func eachPairText(r io.Reader, visit func(pairText) error) error {
 	if ok && bytes.HasPrefix(bytes.TrimSpace(rest), []byte("{")) {
 		return eachElement(in, visit)
 	}
-	lines, number := bufio.NewScanner(in), 0
-	for lines.Buffer(make([]byte, 64<<10), maxPairText); lines.Scan(); {
+	lines := bufio.NewScanner(in)
+	lines.Buffer(make([]byte, 64<<10), maxPairText)
+	number := 0
+	for lines.Scan() {
 		number++
 		for text := range bytes.SplitSeq(lines.Bytes(), []byte{'\r'}) {
 			text = bytes.TrimSpace(text)
@@ -46,11 +48,13 @@ func eachPairText(r io.Reader, visit func(pairText) error) error {
 
 func eachElement(r io.Reader, visit func(pairText) error) error {
 	limited := &io.LimitedReader{R: r, N: maxPairText}
-	array, number := json.NewDecoder(limited), 1
+	array := json.NewDecoder(limited)
+	number := 1
 	_, err := array.Token()
 	for ; err == nil && array.More(); number++ {
 		var text json.RawMessage
-		limited.N, err = maxPairText, array.Decode(&text)
+		err = array.Decode(&text)
+		limited.N = maxPairText // the limit is for each pair
 		if err != nil {
 			break
 		}

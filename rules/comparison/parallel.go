@@ -17,6 +17,7 @@ func inOrder[In, Out any](ctx context.Context, produce func(ctx context.Context,
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	g, ctx := errgroup.WithContext(ctx)
+	// Each batch has a channel for its results. These wait in order, and their number bounds the work in progress.
 	pending := make(chan chan []Out, runtime.GOMAXPROCS(0))
 	start := func(batch []In) error {
 		done := make(chan []Out, 1)
@@ -38,12 +39,14 @@ func inOrder[In, Out any](ctx context.Context, produce func(ctx context.Context,
 	g.Go(func() error {
 		defer close(pending)
 		var batch []In
-		err := produce(ctx, func(item In) (err error) {
+		err := produce(ctx, func(item In) error {
 			batch = append(batch, item)
-			if len(batch) == batchSize {
-				batch, err = make([]In, 0, batchSize), start(batch)
+			if len(batch) < batchSize {
+				return nil
 			}
-			return err
+			full := batch
+			batch = make([]In, 0, batchSize)
+			return start(full)
 		})
 		if err != nil {
 			return err

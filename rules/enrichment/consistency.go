@@ -46,12 +46,14 @@ func targetsOf(mappings ...*mapping) (targets []string) {
 	return sortedSet(targets)
 }
 
-func those(mappings []*mapping, keep func(*mapping) bool) []*mapping {
+// filter returns the mappings that pass a test.
+func filter(mappings []*mapping, keep func(*mapping) bool) []*mapping {
 	return slices.DeleteFunc(slices.Clone(mappings), func(x *mapping) bool { return !keep(x) })
 }
 
+// giving returns the mappings that have a target.
 func giving(mappings []*mapping, target string) []*mapping {
-	return those(mappings, func(x *mapping) bool { return slices.Contains(x.To, target) })
+	return filter(mappings, func(x *mapping) bool { return slices.Contains(x.To, target) })
 }
 
 func isExact(x *mapping) bool { return x.Relation == Exact }
@@ -85,7 +87,7 @@ func (m *model) findings() (list []Finding) {
 	for _, class := range slices.Sorted(maps.Keys(m.bySource)) {
 		own := m.bySource[class]
 		ancestors := m.rvk.path(class)[1:]
-		list = append(list, m.exactConflicts(those(own, isExact), ancestors)...)
+		list = append(list, m.exactConflicts(filter(own, isExact), ancestors)...)
 		if i := slices.IndexFunc(ancestors, func(class string) bool { return len(m.bySource[class]) > 0 }); i >= 0 {
 			list = append(list, m.againstParent(own, m.bySource[ancestors[i]])...)
 		}
@@ -93,24 +95,29 @@ func (m *model) findings() (list []Finding) {
 	return list
 }
 
+// exactConflicts finds the exact mappings of one class that disagree, or that have the same targets as an ancestor's.
 func (m *model) exactConflicts(exact []*mapping, ancestors []string) (list []Finding) {
 	same := func(a *mapping) func(*mapping) bool {
 		return func(b *mapping) bool { return isExact(b) && slices.Equal(targetsOf(a), targetsOf(b)) }
 	}
-	if len(exact) > 1 && len(those(exact, same(exact[0]))) < len(exact) {
+	if len(exact) > 1 && len(filter(exact, same(exact[0]))) < len(exact) {
 		list = append(list, newFinding("exact-conflict", exact, targetsOf(exact...), nil, nil))
 	}
 	for i, x := range exact {
+		if slices.IndexFunc(exact, same(x)) < i {
+			continue // one with the same targets was looked at already
+		}
 		for _, ancestor := range ancestors {
-			if above := those(m.bySource[ancestor], same(x)); len(above) > 0 && slices.IndexFunc(exact, same(x)) == i {
-				list = append(list,
-					newFinding("exact-conflict", those(exact, same(x)), targetsOf(x), above, targetsOf(x)))
+			if above := filter(m.bySource[ancestor], same(x)); len(above) > 0 {
+				own := filter(exact, same(x))
+				list = append(list, newFinding("exact-conflict", own, targetsOf(x), above, targetsOf(x)))
 			}
 		}
 	}
 	return list
 }
 
+// againstParent compares the mappings of a class with those of its nearest mapped ancestor.
 func (m *model) againstParent(own, above []*mapping) (list []Finding) {
 	targets := targetsOf(own...)
 	parentTargets := targetsOf(above...)
@@ -120,11 +127,8 @@ func (m *model) againstParent(own, above []*mapping) (list []Finding) {
 			broader := m.bk.isAbove(target, other)
 			related = related || broader || target == other || m.bk.isAbove(other, target)
 			if broader && !slices.Contains(parentTargets, target) {
-				list = append(
-					list,
-					newFinding("broader-than-parent",
-						giving(own, target), []string{target}, giving(above, other), []string{other}),
-				)
+				broad, narrow := giving(own, target), giving(above, other)
+				list = append(list, newFinding("broader-than-parent", broad, []string{target}, narrow, []string{other}))
 			}
 		}
 	}
@@ -136,12 +140,13 @@ func (m *model) againstParent(own, above []*mapping) (list []Finding) {
 	return list
 }
 
+// dropInconsistent makes the mappings unusable that have a fault.
 func (m *model) dropInconsistent() {
 	for _, f := range m.findings() {
 		for _, x := range f.own {
 			if !f.Notice && x.Unusable == "" {
 				x.Unusable = f.Kind
-				m.bySource[f.RVK] = those(m.bySource[f.RVK], (*mapping).counts)
+				m.bySource[f.RVK] = filter(m.bySource[f.RVK], (*mapping).counts)
 				if len(m.bySource[f.RVK]) == 0 {
 					delete(m.bySource, f.RVK)
 				}

@@ -65,10 +65,9 @@ func (n *Node) String() string {
 	if n.OK {
 		parts = append(parts, "ok")
 	}
-	return strings.TrimRight(
-		fmt.Sprintf("%s%-40s%s", strings.Repeat(" ", n.Depth), n.Notation, cmp.Or(strings.Join(parts, " "), n.Caption)),
-		" ",
-	)
+	indent := strings.Repeat(" ", n.Depth)
+	note := cmp.Or(strings.Join(parts, " "), n.Caption)
+	return strings.TrimRight(fmt.Sprintf("%s%-40s%s", indent, n.Notation, note), " ")
 }
 
 // Totals counts all known classes at and below the top of a tree, shown or not.
@@ -102,7 +101,12 @@ func (t *Tree) All() iter.Seq[*Node] {
 }
 
 func walk(nodes []*Node, yield func(*Node) bool) bool {
-	return !slices.ContainsFunc(nodes, func(n *Node) bool { return !yield(n) || !walk(n.Children, yield) })
+	for _, n := range nodes {
+		if !yield(n) || !walk(n.Children, yield) {
+			return false
+		}
+	}
+	return true
 }
 
 // Coverage shows how far the trusted mappings cover a part of the RVK. It needs no records but for the gaps.
@@ -116,7 +120,7 @@ func Coverage(ctx context.Context, env rules.Env, opts CoverageOptions) (*Tree, 
 	if err != nil {
 		return nil, err
 	}
-	c := &coverer{
+	c := &treeBuilder{
 		model:    m,
 		opts:     opts,
 		tree:     &Tree{Gaps: []Gap{}},
@@ -143,7 +147,8 @@ func Coverage(ctx context.Context, env rules.Env, opts CoverageOptions) (*Tree, 
 	return c.tree, nil
 }
 
-type coverer struct {
+// treeBuilder answers one call of Coverage.
+type treeBuilder struct {
 	*model
 	opts     CoverageOptions
 	tree     *Tree
@@ -152,7 +157,7 @@ type coverer struct {
 	lacking  map[string]int64
 }
 
-func (c *coverer) readCaptions(ctx context.Context) error {
+func (c *treeBuilder) readCaptions(ctx context.Context) error {
 	return selectRows(ctx, c.env.Source, "bk-captions", func(row []graph.Term) {
 		if class, _ := notation.FromIRI(row[0].Value()); class.Scheme == notation.RVK {
 			caption := strings.Clone(strings.Join(strings.Fields(row[1].Value()), " "))
@@ -161,9 +166,10 @@ func (c *coverer) readCaptions(ctx context.Context) error {
 	})
 }
 
-func (c *coverer) hasMapping(class string) bool { return len(c.bySource[class]) > 0 }
+func (c *treeBuilder) hasMapping(class string) bool { return len(c.bySource[class]) > 0 }
 
-func (c *coverer) findGaps(ctx context.Context) error {
+// findGaps counts, for each class, the records at or below it that have no BK class and gain none.
+func (c *treeBuilder) findGaps(ctx context.Context) error {
 	var classes []string
 	own := map[string]int64{}
 	err := eachRecord(ctx, c.env, c.files, []column{rvkColumn, bkColumn}, func(r *record) error {
@@ -203,7 +209,7 @@ func (c *coverer) findGaps(ctx context.Context) error {
 }
 
 // nodes counts some siblings and all below them, and returns those that are shown.
-func (c *coverer) nodes(classes, ancestors []string, level int, shown bool) (list []*Node) {
+func (c *treeBuilder) nodes(classes, ancestors []string, level int, shown bool) (list []*Node) {
 	if shown {
 		sortRVK(classes, func(class string) string { return class })
 	}
@@ -225,7 +231,8 @@ func (c *coverer) nodes(classes, ancestors []string, level int, shown bool) (lis
 			totals.Unmapped++
 		}
 		for _, x := range c.bySource[class] {
-			n.Mappings, n.OK = append(n.Mappings, x.Mapping), n.OK || slices.ContainsFunc(x.To, c.bk.isLeaf)
+			n.Mappings = append(n.Mappings, x.Mapping)
+			n.OK = n.OK || slices.ContainsFunc(x.To, c.bk.isLeaf)
 		}
 		open := shown && (!n.OK || c.opts.Expand) && (c.opts.Depth <= 0 || level < c.opts.Depth)
 		n.Children = c.nodes(c.children[class], append(ancestors, class), level+1, open)

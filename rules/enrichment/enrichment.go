@@ -88,15 +88,12 @@ func integer(t graph.Term) int {
 func readFiles(ctx context.Context, source queries.Source) (map[string]file, error) {
 	var list []file
 	err := selectRows(ctx, source, "bk-files", func(row []graph.Term) {
-		list = append(
-			list,
-			file{
-				graph:    row[0].Clone().Value(),
-				name:     row[1].Clone().Value(),
-				position: integer(row[2]),
-				skipped:  integer(row[3]),
-			},
-		)
+		list = append(list, file{
+			graph:    row[0].Clone().Value(),
+			name:     row[1].Clone().Value(),
+			position: integer(row[2]),
+			skipped:  integer(row[3]),
+		})
 	})
 	slices.SortFunc(list, func(a, b file) int {
 		return cmp.Or(cmp.Compare(a.position, b.position), cmp.Compare(a.name, b.name), cmp.Compare(a.graph, b.graph))

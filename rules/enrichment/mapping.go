@@ -89,11 +89,13 @@ func (m *mapping) source() string { return strings.Join(m.From, "+") }
 
 func (m *mapping) name() string { return cmp.Or(m.Reference, m.Place) }
 
+// counts reports whether the mapping classifies records.
 func (m *mapping) counts() bool { return m.Trusted && m.Unusable == "" }
 
 // ownNode reports whether the mapping has no URI but one that stemma made.
 func (m *mapping) ownNode() bool { return strings.HasPrefix(m.node, vocab.Stemma) }
 
+// member returns the notation of a class that is given by its IRI, and any other text as it is.
 func member(text string) string {
 	if class, ok := notation.FromIRI(text); ok {
 		return class.Notation
@@ -101,6 +103,7 @@ func member(text string) string {
 	return text
 }
 
+// take takes one value from a row of bk-mappings.rq.
 func (m *mapping) take(column string, term graph.Term) {
 	value := term.Clone().Value()
 	switch column {
@@ -138,15 +141,15 @@ func (m *mapping) take(column string, term graph.Term) {
 
 // readMappings returns the mappings in the order of input. Of one that is in several files, the last copy counts.
 func readMappings(ctx context.Context, source queries.Source, files map[string]file) ([]*mapping, error) {
-	copies := map[[2]string]*mapping{}
+	byNodeAndFile := map[[2]string]*mapping{}
 	columns := library.Query("bk-mappings").Vars()
 	err := selectRows(ctx, source, "bk-mappings", func(row []graph.Term) {
-		m := copies[[2]string{row[0].Value(), row[1].Value()}]
+		m := byNodeAndFile[[2]string{row[0].Value(), row[1].Value()}]
 		if m == nil {
 			node := row[0].Clone().Value()
 			in := row[1].Clone().Value()
 			m = &mapping{node: node, standing: standing{file: cmp.Or(files[in], file{graph: in, name: in})}}
-			copies[[2]string{node, in}] = m
+			byNodeAndFile[[2]string{node, in}] = m
 		}
 		for i := 2; i < len(row); i++ {
 			if !row[i].IsZero() {
@@ -158,7 +161,7 @@ func readMappings(ctx context.Context, source queries.Source, files map[string]f
 		return nil, err
 	}
 	byNode := map[string]*mapping{}
-	for _, m := range copies {
+	for _, m := range byNodeAndFile {
 		if old := byNode[m.node]; old == nil || old.file.rank < m.file.rank {
 			byNode[m.node] = m
 		}
@@ -178,9 +181,13 @@ func readMappings(ctx context.Context, source queries.Source, files map[string]f
 	}), nil
 }
 
+// finish puts the lists in order, and sets what follows from all the rows of the mapping.
 func (m *mapping) finish() {
-	m.creators, m.partOf = sortedSet(m.creators), sortedSet(m.partOf)
-	m.From, m.To = append([]string{}, sortedSet(m.From)...), append([]string{}, sortedSet(m.To)...)
+	m.creators = sortedSet(m.creators)
+	m.partOf = sortedSet(m.partOf)
+	// Neither is nil, so that JSON shows an empty list.
+	m.From = append([]string{}, sortedSet(m.From)...)
+	m.To = append([]string{}, sortedSet(m.To)...)
 	slices.SortStableFunc(m.To, func(a, b string) int {
 		return strings.Index(m.targetOrder, "|"+a+"|") - strings.Index(m.targetOrder, "|"+b+"|")
 	})
@@ -224,6 +231,11 @@ func readTriples(ctx context.Context, source queries.Source, byNode map[string]*
 	})
 }
 
+// isInvertible reports whether the mapping leads from one class of the BK to one of the RVK.
+func (m *mapping) isInvertible() bool {
+	return m.fromScheme == notation.BK && m.toScheme == notation.RVK && len(m.From) == 1 && len(m.To) == 1
+}
+
 // orient makes the mapping run from RVK to BK if it may, with the relation as coli-conc means it.
 func (m *mapping) orient(opts Options) {
 	for _, name := range slices.Sorted(maps.Keys(opts.Conventions)) {
@@ -234,8 +246,9 @@ func (m *mapping) orient(opts Options) {
 	if m.convention == SKOS {
 		m.Relation = m.Relation.opposite()
 	}
-	if opts.Invert && m.fromScheme == notation.BK && m.toScheme == notation.RVK && len(m.From) == 1 && len(m.To) == 1 {
-		m.From, m.To, m.fromScheme, m.toScheme = m.To, m.From, m.toScheme, m.fromScheme
+	if opts.Invert && m.isInvertible() {
+		m.From, m.To = m.To, m.From
+		m.fromScheme, m.toScheme = m.toScheme, m.fromScheme
 		m.Relation = m.Relation.opposite()
 		m.Inverted = true
 	}
@@ -245,7 +258,7 @@ func (m *mapping) orient(opts Options) {
 func (m *mapping) examine(bk *bkScheme, repair bool) {
 	_, wellFormed := notation.Normalize(m.source())
 	switch {
-	case m.fromScheme == notation.BK && m.toScheme == notation.RVK && len(m.From) == 1 && len(m.To) == 1:
+	case m.isInvertible():
 		m.Unusable = "from BK to RVK; see --invert"
 	case m.fromScheme != notation.RVK || m.toScheme != notation.BK:
 		m.Unusable = "not from RVK to BK"
@@ -256,11 +269,15 @@ func (m *mapping) examine(bk *bkScheme, repair bool) {
 	case m.choice:
 		m.Unusable = "a choice of targets"
 	case !wellFormed:
-		m.Unusable, m.unknown = "malformed source", m.To
+		m.Unusable = "malformed source"
+		m.unknown = m.To
+	default:
+		m.examineTargets(bk, repair)
 	}
-	if m.Unusable != "" {
-		return
-	}
+}
+
+// examineTargets repairs the targets if it may, and sets Unusable if one is still not in the BK.
+func (m *mapping) examineTargets(bk *bkScheme, repair bool) {
 	known := func(class string) bool { return bk.has(class) || len(bk.classes) == 0 && notation.Pad(class) == class }
 	damaged := true
 	for i, target := range m.To {

@@ -22,6 +22,7 @@ type standing struct {
 
 const anyConcordance = "any"
 
+// readStanding notes the confirmations and votes on each mapping, or on the one that it was inferred from.
 func readStanding(ctx context.Context, source queries.Source, byNode map[string]*mapping) error {
 	confirmed := map[string]bool{}
 	downvoted := map[string]bool{}
@@ -76,6 +77,7 @@ func (m *mapping) judge(original *mapping, opts Options) {
 	}
 }
 
+// fits reports whether a record in the source class surely belongs to the targets.
 func (m *mapping) fits() bool { return m.Relation == Exact || m.Relation == Narrow }
 
 func (m *mapping) byAccount(opts Options) (trusted bool, rule string) {
@@ -108,6 +110,17 @@ func (m *mapping) byConcordance(opts Options) (trusted bool, rule string) {
 	return false, "nothing listed"
 }
 
+// concordanceName returns a name by which --trust-concordance takes in the mapping.
+func (m *mapping) concordanceName() string {
+	switch {
+	case m.file.graph == "":
+		return anyConcordance
+	case len(m.partOf) > 0:
+		return m.partOf[0]
+	}
+	return m.file.name
+}
+
 // advice names the flags under which one of the mappings would be trusted.
 func advice(mappings []*mapping) string {
 	var byAccount, byConcordance string
@@ -115,21 +128,20 @@ func advice(mappings []*mapping) string {
 		if m.Unusable != "" {
 			continue
 		}
-		if ok, _ := m.byAccount(Options{Accounts: m.creators}); ok && byAccount == "" &&
-			strings.Contains(m.firstCreator, ":") {
+		isTrusted, _ := m.byAccount(Options{Accounts: m.creators})
+		if isTrusted && byAccount == "" && token.IsAbsolute(m.firstCreator) {
 			byAccount = "--trust-account " + m.firstCreator
 		}
-		name := append(slices.Clip(m.partOf), m.file.name)[0]
-		if m.file.graph == "" {
-			name = anyConcordance
-		}
-		if ok, _ := m.byConcordance(Options{Concordances: []string{name}}); ok && byConcordance == "" {
+		name := m.concordanceName()
+		isTrusted, _ = m.byConcordance(Options{Concordances: []string{name}})
+		if isTrusted && byConcordance == "" {
 			byConcordance = "--policy concordances --trust-concordance " + name
 		}
 	}
 	flags := slices.DeleteFunc([]string{byAccount, byConcordance}, func(text string) bool { return text == "" })
 	if len(flags) == 0 {
-		return "each is unusable, downvoted or of the wrong type, which neither --trust-account nor --trust-concordance changes; stemma bk mappings shows which"
+		return "each is unusable, downvoted or of the wrong type, which neither --trust-account nor " +
+			"--trust-concordance changes; stemma bk mappings shows which"
 	}
 	return "to trust some, add " + strings.Join(flags, ", or ") + "; stemma bk mappings shows each verdict"
 }

@@ -43,7 +43,9 @@ var (
 
 // parseName splits a full name where its form leaves no doubt: "Lee, Ann", "Ann B. Lee" or "Ann LEE".
 func parseName(full string) (family, given string) {
-	full = spacedHyphen.ReplaceAllString(bracketed.ReplaceAllString(norm.NFC.String(full), " "), "-")
+	full = norm.NFC.String(full)
+	full = bracketed.ReplaceAllString(full, " ")
+	full = spacedHyphen.ReplaceAllString(full, "-")
 	full = strings.Map(func(r rune) rune {
 		if r < utf8.RuneSelf && !unicode.IsLetter(r) && r != ',' && r != '-' {
 			return ' '
@@ -58,7 +60,8 @@ func parseName(full string) (family, given string) {
 	if parts := strings.Split(full, ","); len(parts) > 1 {
 		return join(wordsOf(parts[0])), join(wordsOf(parts[1]))
 	}
-	words, lastInitial := wordsOf(full), -1
+	words := wordsOf(full)
+	lastInitial := -1
 	var capitals, others []string
 	for i, word := range words {
 		length := utf8.RuneCountInString(word)

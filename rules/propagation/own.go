@@ -93,10 +93,9 @@ func (j *job) place(c Construct) runSettings {
 // ownRun is the run of a user's rule.
 type ownRun struct {
 	*job
-	name   string
-	run    *rules.Derivation
-	hidden []graph.Term
-	batch  []graph.Quad
+	name  string
+	run   *rules.Derivation
+	batch []graph.Quad
 }
 
 // applyOwn runs a user's rule after those that are pending, keeps its graph, and returns the number of its facts.
@@ -109,6 +108,13 @@ func (j *job) applyOwn(ctx context.Context, c Construct) (_ int64, err error) {
 	for _, predicate := range c.Query.TemplatePredicates() {
 		described.Predicates = append(described.Predicates, predicate.Value())
 	}
+	_, hasRun := j.lastRun(c.Name)
+	for _, iri := range placed.Without {
+		// Hiding a graph costs time, so its own is hidden only once it is there.
+		if hasRun || iri != rules.Graph(c.Name) {
+			described.Without = append(described.Without, graph.IRI(iri))
+		}
+	}
 	o := &ownRun{job: j, name: c.Name}
 	if o.run, err = beginRun(ctx, j.env, described, placed); err != nil {
 		return 0, err
@@ -119,14 +125,7 @@ func (j *job) applyOwn(ctx context.Context, c Construct) (_ int64, err error) {
 			o.run.BuildOn(r.name)
 		}
 	}
-	_, hasRun := j.lastRun(c.Name)
-	for _, iri := range placed.Without {
-		// Hiding a graph costs time, so one that is not there is not hidden.
-		if hasRun || iri != rules.Graph(c.Name) {
-			o.hidden = append(o.hidden, graph.IRI(iri))
-		}
-	}
-	q := c.Query.OverAllGraphs().Without(o.hidden...)
+	q := c.Query.OverAllGraphs()
 	err = sequence.Drain(o.run.Source().Triples(ctx, q), func(t graph.Quad) error { return o.add(ctx, t) })
 	if err != nil {
 		return 0, err
@@ -145,7 +144,7 @@ func (o *ownRun) add(ctx context.Context, t graph.Quad) error {
 	return o.flush(ctx)
 }
 
-// flush adds the triples of the batch that are in no graph but the hidden ones.
+// flush adds the triples of the batch that are in no graph that the rule sees.
 func (o *ownRun) flush(ctx context.Context) error {
 	present, err := o.findPresent(ctx)
 	if err != nil {
@@ -182,7 +181,7 @@ func (o *ownRun) findPresent(ctx context.Context) (map[string]bool, error) {
 	if numbered.rows == nil {
 		return present, nil
 	}
-	q := boundQuery{query: library.Query("propagate-present").Without(o.hidden...)}.with(numbered)
+	q := boundQuery{query: library.Query("propagate-present")}.with(numbered)
 	err := q.eachRow(ctx, o.run.Source(), func(row []graph.Term) error {
 		present[row[0].Value()] = true
 		return nil

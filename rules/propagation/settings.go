@@ -86,6 +86,7 @@ func ParseSettings(data []byte) (Settings, error) {
 	return Settings{s}, nil
 }
 
+// resolved returns the settings, or for the zero value, which alone has no rounds, the defaults.
 func (s Settings) resolved() (settings, error) {
 	if s.given.Rounds > 0 {
 		return s.given, nil
@@ -94,6 +95,7 @@ func (s Settings) resolved() (settings, error) {
 	return s.given, err
 }
 
+// read sets what a file gives, and leaves the other settings as they are.
 func (s *settings) read(data []byte) error {
 	for i, line := range bytes.Split(data, []byte("\n")) {
 		if !utf8.Valid(line) {
@@ -111,89 +113,130 @@ func (s *settings) read(data []byte) error {
 	if root.Kind != yaml.MappingNode {
 		return fmt.Errorf("line %d: expected settings by name, such as rounds: 2", root.Line)
 	}
-	var names, seen []string
-	for field := range reflect.TypeFor[settings]().Fields() {
-		names = append(names, strings.TrimSuffix(field.Tag.Get("json"), ",omitzero"))
-	}
+	names := settingNames()
+	var seen []string
 	for pair := range slices.Chunk(root.Content, 2) {
 		key, value := pair[0], pair[1]
-		i := slices.Index(names, key.Value)
+		field := slices.Index(names, key.Value)
 		switch {
-		case i < 0:
+		case field < 0:
 			return fmt.Errorf("line %d: unknown setting %q; the settings are %s",
 				key.Line, key.Value, strings.Join(names, ", "))
 		case slices.Contains(seen, key.Value):
 			return fmt.Errorf("line %d: %s is set twice", key.Line, key.Value)
 		}
 		seen = append(seen, key.Value)
-		if value.Tag == "!!null" {
-			continue
-		}
-		field := reflect.ValueOf(s).Elem().Field(i)
-		err := value.Decode(field.Addr().Interface())
-		// The decoder would cut 1.5 rounds down to one.
-		if _, mistyped := errors.AsType[*yaml.TypeError](err); mistyped || field.CanInt() && value.Tag == "!!float" {
-			err = errors.New("expected " + map[reflect.Kind]string{
-				reflect.Int: "a whole number", reflect.Bool: "true or false", reflect.String: "a text", reflect.Map: "a list for each key, and each key once",
-			}[field.Kind()])
-		}
-		if err == nil {
-			err = s.check()
-		}
-		if err != nil {
+		if err := s.set(field, value); err != nil {
 			return fmt.Errorf("line %d: %s: %w", key.Line, key.Value, err)
 		}
 	}
 	return nil
 }
 
-// check is called after each key, so a fault is in that one.
-func (s *settings) check() (err error) {
-	oneOf := func(values []string, valid ...string) {
-		for _, v := range values {
-			if !slices.Contains(valid, v) {
-				err = cmp.Or(err, fmt.Errorf("%q is not one of %s", v, strings.Join(valid, ", ")))
-			}
+// settingNames returns the key of each field of settings.
+func settingNames() (names []string) {
+	for field := range reflect.TypeFor[settings]().Fields() {
+		names = append(names, strings.TrimSuffix(field.Tag.Get("json"), ",omitzero"))
+	}
+	return names
+}
+
+// expectedValues says what a setting of each kind takes.
+var expectedValues = map[reflect.Kind]string{
+	reflect.Int:    "a whole number",
+	reflect.Bool:   "true or false",
+	reflect.String: "a text",
+	reflect.Map:    "a list for each key, and each key once",
+}
+
+// set gives a value to the field with a number. A null leaves it as it is.
+func (s *settings) set(number int, value *yaml.Node) error {
+	if value.Tag == "!!null" {
+		return nil
+	}
+	field := reflect.ValueOf(s).Elem().Field(number)
+	err := value.Decode(field.Addr().Interface())
+	_, isMistyped := errors.AsType[*yaml.TypeError](err)
+	isFraction := field.CanInt() && value.Tag == "!!float" // the decoder would cut 1.5 rounds down to one
+	if isMistyped || isFraction {
+		return errors.New("expected " + expectedValues[field.Kind()])
+	}
+	if err != nil {
+		return err
+	}
+	return s.check()
+}
+
+// check returns the first fault in the settings. It is called after each key, so the fault is in that one.
+func (s *settings) check() error {
+	return cmp.Or(
+		checkIDs(openaire.Datasource, slices.Concat(s.CountryWhitelist, s.RepositoryBlocklist, s.InstitutionalDatasources)),
+		checkIDs(openaire.Organization, slices.Sorted(maps.Keys(s.OrganizationCommunities))),
+		checkIDs(openaire.Project, slices.Sorted(maps.Keys(s.ProjectCommunities))),
+		checkChoices([]string{cmp.Or(s.OrcidMatch, "initial")}, "initial", "reference"),
+		checkChoices(s.OrcidSchemes, "orcid", "orcid_pending"),
+		checkChoices(slices.Sorted(maps.Keys(s.SupplementRelations)), supplementRules...),
+		s.checkNames(),
+		s.checkNumbers(),
+	)
+}
+
+func checkChoices(values []string, valid ...string) error {
+	for _, v := range values {
+		if !slices.Contains(valid, v) {
+			return fmt.Errorf("%q is not one of %s", v, strings.Join(valid, ", "))
 		}
 	}
-	ids := func(kind openaire.Kind, ids []string) {
-		for _, id := range ids {
-			_, failed := kind.Parse(id)
-			if prefixed, _ := openaire.Split(id); prefixed == "" && !strings.Contains(id, "::") {
-				failed = fmt.Errorf("%.80q is not an OpenAIRE id, which has the form namespace::hash", id)
-			}
-			err = cmp.Or(err, failed)
+	return nil
+}
+
+func checkIDs(kind openaire.Kind, ids []string) error {
+	for _, id := range ids {
+		if prefixed, _ := openaire.Split(id); prefixed == "" && !strings.Contains(id, "::") {
+			return fmt.Errorf("%.80q is not an OpenAIRE id, which has the form namespace::hash", id)
+		}
+		if _, err := kind.Parse(id); err != nil {
+			return err
 		}
 	}
-	ids(openaire.Datasource, slices.Concat(s.CountryWhitelist, s.RepositoryBlocklist, s.InstitutionalDatasources))
-	ids(openaire.Organization, slices.Sorted(maps.Keys(s.OrganizationCommunities)))
-	ids(openaire.Project, slices.Sorted(maps.Keys(s.ProjectCommunities)))
-	oneOf([]string{cmp.Or(s.OrcidMatch, "initial")}, "initial", "reference")
-	oneOf(s.OrcidSchemes, "orcid", "orcid_pending")
-	oneOf(slices.Sorted(maps.Keys(s.SupplementRelations)), supplementRules...)
-	for _, name := range slices.Concat(slices.Collect(maps.Values(s.SupplementRelations))...) {
-		if _, known := openaire.RelationNamed(name); !known {
-			err = cmp.Or(err, fmt.Errorf("%q is not the name of a relation, such as isSupplementTo", name))
+	return nil
+}
+
+// checkNames checks the names of relations and the codes of communities.
+func (s *settings) checkNames() error {
+	for _, rule := range supplementRules {
+		for _, name := range s.SupplementRelations[rule] {
+			if _, known := openaire.RelationNamed(name); !known {
+				return fmt.Errorf("%q is not the name of a relation, such as isSupplementTo", name)
+			}
 		}
 	}
 	for _, code := range s.codes() {
 		if code == "" || strings.Contains(code, "::") {
-			err = cmp.Or(err, fmt.Errorf("%q is not the code of a community, such as dariah", code))
+			return fmt.Errorf("%q is not the code of a community, such as dariah", code)
 		}
 	}
-	if trust, failed := strconv.ParseFloat(cmp.Or(s.Trust, "1"), 64); failed != nil || !(trust >= 0 && trust <= 1) {
-		err = cmp.Or(err, fmt.Errorf("%q is not a number from 0 to 1", s.Trust))
+	return nil
+}
+
+func (s *settings) checkNumbers() error {
+	trust, err := strconv.ParseFloat(cmp.Or(s.Trust, "1"), 64)
+	isShare := trust >= 0 && trust <= 1 // and so not NaN
+	if err != nil || !isShare {
+		return fmt.Errorf("%q is not a number from 0 to 1", s.Trust)
 	}
 	if s.Rounds < 1 {
-		err = cmp.Or(err, errors.New("expected 1 or more"))
+		return errors.New("expected 1 or more")
 	}
-	return err
+	return nil
 }
 
 // codes returns the communities that the settings name.
 func (s *settings) codes() list {
-	lists := slices.AppendSeq([]list{s.Communities}, maps.Values(s.OrganizationCommunities))
-	return slices.Concat(slices.AppendSeq(lists, maps.Values(s.ProjectCommunities))...)
+	lists := []list{s.Communities}
+	lists = slices.AppendSeq(lists, maps.Values(s.OrganizationCommunities))
+	lists = slices.AppendSeq(lists, maps.Values(s.ProjectCommunities))
+	return slices.Concat(lists...)
 }
 
 // loadedGraphs returns the graphs of the dump that the rules read.
