@@ -92,7 +92,8 @@ func (c *storeCommit) setNotes(tx *graph.Tx, after *graph.Fingerprints) error {
 // and the pending graphs as the store will have them after this commit.
 func (c *storeCommit) basisOf(d *Derivation, after *graph.Fingerprints) *basis {
 	run, _ := find(c.runs, d.rule.Name)
-	b := &basis{Signature: run.signature, Command: d.env.Command, Unknown: d.unknown, Own: after.OfGroup(groupOf(run.Rule))}
+	b := &basis{Signature: run.signature, Command: d.env.Command, Unknown: d.unknown}
+	b.Own = after.OfGroup(groupOf(run.Rule))
 	if old := c.kept[run.Rule]; old.basis != nil && old.Settings == run.Settings {
 		// A rule that another analysis brings up to date is still run by the command that it had.
 		b.Command = cmp.Or(b.Command, old.basis.Command)

@@ -76,7 +76,8 @@ var ownRules = map[string]string{
 }
 
 func ownRule(name string) propagation.Options {
-	return propagation.Options{Own: []propagation.Construct{{Name: name, Query: Must(queries.Parse(ownRules[name], ""))}}}
+	q := Must(queries.Parse(ownRules[name], ""))
+	return propagation.Options{Own: []propagation.Construct{{Name: name, Query: q}}}
 }
 
 // analyse runs the analysis of a rule.

@@ -21,7 +21,8 @@ var firstFormatRules = map[string]struct{ command, predicates string }{
 	},
 	"bk-enrich": {
 		"stemma bk enrich",
-		"dcterms:subject stemma:stepSource stemma:stepMapping stemma:stepTarget stemma:stepClass stemma:stepMappedClass",
+		`dcterms:subject stemma:stepSource stemma:stepMapping stemma:stepTarget stemma:stepClass
+		stemma:stepMappedClass`,
 	},
 }
 

@@ -92,7 +92,8 @@ func TestALaterOwnRuleIsNoInputOfAnEarlierOne(t *testing.T) {
 }
 
 func TestPropagationBringsItsChainUpToDate(t *testing.T) {
-	f := newFixture(t, product, relation("50|data", "IsSupplementTo", "50|paper"), relation("40|a", "produces", "50|paper"))
+	f := newFixture(t, product, relation("50|data", "IsSupplementTo", "50|paper"))
+	f.load(relation("40|a", "produces", "50|paper"))
 	settings := Must(propagation.ParseSettings([]byte(`trust: "0.5"`)))
 	f.env.Command = "stemma propagate -c mine.yaml"
 	Must(propagation.Propagate(t.Context(), f.env, propagation.Options{Rules: []string{"project"}, Settings: settings}))
@@ -192,7 +193,8 @@ func (f *fixture) changeAtRandom(random *rand.Rand, names []string) {
 	case 1:
 		f.load(work(1+random.IntN(4), doi))
 	case 2:
-		f.load(relation(entity("50"), "IsSupplementTo", entity("50")) + relation(entity("40"), "produces", entity("50")))
+		f.load(relation(entity("50"), "IsSupplementTo", entity("50")))
+		f.load(relation(entity("40"), "produces", entity("50")))
 	case 3:
 		f.update(editLinks)
 	case 4:
@@ -228,7 +230,8 @@ func TestAFreshGraphIsWhatARerunGives(t *testing.T) {
 				}
 				checked[state.Rule]++
 				if got, want := factsOf(t, f.engine, state.Rule), f.rerun(state.Rule); !slices.Equal(got, want) {
-					t.Fatalf("seed %d, step %d: %s counts as fresh with %q, but gives %q", seed, step, state.Rule, got, want)
+					t.Fatalf("seed %d, step %d: %s counts as fresh with %q, but gives %q",
+						seed, step, state.Rule, got, want)
 				}
 			}
 		}

@@ -78,8 +78,14 @@ func TestMissingEvidence(t *testing.T) {
 		{whole, record("A", "P", "1980", "1990"), "TOTAL_MATCH 100 []"},
 		{whole, loaders.BibRecord{}, "NO_MATCH -1 [title publisher date]"},
 		{whole, record("A", "P", "    ", "    "), "PARTIAL_MATCH 100 [date]"},
-		{record("?", "Éditions", "19uu", "    "), record("", "Ed.", "19uu", "    "), "TOTAL_MATCH 100 [title publisher date]"},
-		{record("A", "[s.n.]", "1990", "9999"), record("A", "[S. n.]", "2001", "9999"), "TOTAL_MATCH 100 [publisher date]"},
+		{
+			record("?", "Éditions", "19uu", "    "), record("", "Ed.", "19uu", "    "),
+			"TOTAL_MATCH 100 [title publisher date]",
+		},
+		{
+			record("A", "[s.n.]", "1990", "9999"), record("A", "[S. n.]", "2001", "9999"),
+			"TOTAL_MATCH 100 [publisher date]",
+		},
 		{record("A", "P", "1990", "9999"), record("A", "P", "1990", "9999"), "TOTAL_MATCH 100 []"},
 	} {
 		r := comparison.Compare(c.origin, c.target, usual)
@@ -92,8 +98,10 @@ func TestMissingEvidence(t *testing.T) {
 func TestInvalidAnalysesNameTheKey(t *testing.T) {
 	const valid = `{"name":"x","TITLE_MIN_SCORE":80,"NB_TITLE_OK":3,"PUBLISHER_MIN_SCORE":70,"USE_DATE":true}`
 	for _, c := range [][3]string{
-		{"80", "101", "TITLE_MIN_SCORE must be"}, {"80", `"80"`, "TITLE_MIN_SCORE must be"}, {"3", "5", "NB_TITLE_OK must be"},
-		{"70", "-1", "PUBLISHER_MIN_SCORE must be"}, {"70", "0.7", "PUBLISHER_MIN_SCORE must be"}, {"true", "1", "USE_DATE must be"},
+		{"80", "101", "TITLE_MIN_SCORE must be"}, {"80", `"80"`, "TITLE_MIN_SCORE must be"},
+		{"3", "5", "NB_TITLE_OK must be"},
+		{"70", "-1", "PUBLISHER_MIN_SCORE must be"}, {"70", "0.7", "PUBLISHER_MIN_SCORE must be"},
+		{"true", "1", "USE_DATE must be"},
 		{"USE_DATE", "USE_DATES", `analysis 1 "x": the key USE_DATE is missing`}, {`"x"`, "null", "name must be"},
 		{"}", "}," + valid, `analysis 2 "x": the key name`}, {"true", "\nTrue", "line 2"}, {valid, "", "no analysis"},
 	} {

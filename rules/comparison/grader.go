@@ -151,7 +151,8 @@ func appendRank(b []byte, r *Result, number uint64) []byte {
 	return binary.BigEndian.AppendUint64(b, number)
 }
 
-// eachPair visits the graded pairs, the worst first. Scoring again is cheaper than carrying the scores through the sort.
+// eachPair visits the graded pairs, the worst first.
+// Scoring again is cheaper than carrying the scores through the sort.
 func (g *grader) eachPair(ctx context.Context, visit func(Pair) error) error {
 	read := func(_ context.Context, push func([]byte) error) error {
 		return g.sorter.Each(func(entry []byte) error { return push(slices.Clone(entry[rankBytes:])) })

@@ -23,7 +23,8 @@ func linkedStore(t *testing.T) *graph.Store {
 		fmt.Fprintf(&meta, "@prefix %s: <%s> .\n", prefix, iri)
 	}
 	store := TriG(t, meta.String()+`br: {
-		br:0601 a fabio:Expression ; dcterms:title "A Working Title", "Stemmata Of Invented Texts" ; prism:publicationDate "2019-04"^^xsd:gYearMonth ;
+		br:0601 a fabio:Expression ; dcterms:title "A Working Title", "Stemmata Of Invented Texts" ;
+			prism:publicationDate "2019-04"^^xsd:gYearMonth ;
 			datacite:hasIdentifier id:0601 ; pro:isDocumentContextFor ar:0601, ar:0602 .
 		ar:0601 pro:withRole pro:publisher ; pro:isHeldBy ra:0601 . ra:0601 foaf:name "Example Press" .
 		ar:0602 pro:withRole pro:author ; pro:isHeldBy ra:0602 . ra:0602 foaf:name "Other House" .

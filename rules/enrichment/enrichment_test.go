@@ -49,7 +49,8 @@ func ExampleEnrich() {
 
 var trustAll = enrichment.Options{Policy: enrichment.ByConcordance, Concordances: []string{"any"}}
 
-const prefixes = "@prefix skos: <http://www.w3.org/2004/02/skos/core#> . @prefix bk: <http://uri.gbv.de/terminology/bk/> .\n"
+const prefixes = "@prefix skos: <http://www.w3.org/2004/02/skos/core#> . " +
+	"@prefix bk: <http://uri.gbv.de/terminology/bk/> .\n"
 
 var bkClasses = []string{"42.00", "42.10", "42.11", "42.12", "42.50"}
 
@@ -68,7 +69,8 @@ func setUp(t *testing.T, files ...string) rules.Env {
 // jskos writes a mapping in a concordance.
 func jskos(id, from, relation, to string) string {
 	return fmt.Sprintf(
-		`{"uri":"urn:m:%s","from":{"memberSet":[{"notation":[%q]}]},"to":{"memberSet":[{"notation":["%s"]}]},"type":["http://www.w3.org/2004/02/skos/core#%sMatch"],`+
+		`{"uri":"urn:m:%s","from":{"memberSet":[{"notation":[%q]}]},"to":{"memberSet":[{"notation":["%s"]}]},`+
+			`"type":["http://www.w3.org/2004/02/skos/core#%sMatch"],`+
 			`"fromScheme":{"notation":["RVK"]},"toScheme":{"notation":["BK"]},"partOf":[{"uri":"urn:c"}]}`+"\n",
 		id,
 		from,
@@ -98,7 +100,8 @@ func TestDirectionOfNarrowMatch(t *testing.T) {
 		"a.ndjson",
 		jskos("1", "WA", "narrow", "42.12+42.11"),
 		"b.tsv",
-		"# curie_map:\n#   R: http://rvk.uni-regensburg.de/nt/\n#   B: http://uri.gbv.de/terminology/bk/\nsubject_id\tpredicate_id\tobject_id\tpredicate_modifier\n"+
+		"# curie_map:\n#   R: http://rvk.uni-regensburg.de/nt/\n#   B: http://uri.gbv.de/terminology/bk/\n"+
+			"subject_id\tpredicate_id\tobject_id\tpredicate_modifier\n"+
 			"R:WB_1\tskos:narrowMatch\tB:42.10\t\nR:WB_2\tskos:exactMatch\tB:42.10\tNot\n",
 		"bk_rvk_c.csv",
 		"fromNotation;toNotation;type\n42.50;WC;broad\n;WD;narrow\n",
@@ -139,7 +142,8 @@ func TestTrustFollowsAnnotationsOriginsAndLaterCopies(t *testing.T) {
 		strings.Replace(jskos("3", "WC", "exact", "42.11+42.12"), `"to":{"memberSet"`, `"to":{"memberChoice"`,
 			1)+inferred("WB 1", "urn:m:2")+inferred("WD 1", "urn:m:absent"),
 		"votes.json",
-		`[{"target":{"id":"urn:m:1"},"motivation":"assessing","bodyValue":"-1"},{"target":"urn:m:1","motivation":"assessing","bodyValue":"+1"}]`,
+		`[{"target":{"id":"urn:m:1"},"motivation":"assessing","bodyValue":"-1"},`+
+			`{"target":"urn:m:1","motivation":"assessing","bodyValue":"+1"}]`,
 	)
 	expect(
 		t,
@@ -169,7 +173,8 @@ func TestConsistencyAndStrictMode(t *testing.T) {
 		jskos("1", "WA", "exact", "42.10")+jskos("2", "WA 1", "narrow", "42.00")+jskos("3", "WA 2", "exact", "42.10")+
 			jskos(
 				"4", "WA 3", "narrow", "42.50",
-			)+jskos("5", "WA 4", "narrow", "42.10")+jskos("6", "WA 5", "exact", "42.11")+jskos("7", "WA 5", "exact", "42.12")+
+			)+jskos("5", "WA 4", "narrow", "42.10")+jskos("6", "WA 5", "exact", "42.11")+
+			jskos("7", "WA 5", "exact", "42.12")+
 			jskos("8", "WA 6", "narrow", "99.99")+jskos("9", "W:x", "narrow", "42.10"),
 		"b.pp",
 		"003@ $02\n045R $aWA 1\n",
@@ -207,7 +212,8 @@ func TestCirclesOfParentsEnd(t *testing.T) {
 		"r.pp",
 		"003@ $01\n045R $aWA 1\n",
 		"rvk.ttl",
-		prefixes+"@prefix r: <http://rvk.uni-regensburg.de/nt/> . r:WA skos:broader r:WB . r:WB skos:broader r:WA . bk:42.00 skos:broader bk:42.11 .",
+		prefixes+"@prefix r: <http://rvk.uni-regensburg.de/nt/> . "+
+			"r:WA skos:broader r:WB . r:WB skos:broader r:WA . bk:42.00 skos:broader bk:42.11 .",
 	)
 	expect(t, additions(t, env, enrichment.PatchOptions{Options: trustAll}), "1 42.10 urn:m:1")
 	got := Must(
@@ -260,7 +266,8 @@ func TestRevisionSettles(t *testing.T) {
 				setUp(t, "m.ndjson", mappings, "r.pp", text.String()),
 				opts,
 				func(u enrichment.Update) error {
-					r := &records[slices.IndexFunc(records, func(r []string) bool { return r[0] == u.Patch[0].Field.String() })]
+					isPatched := func(r []string) bool { return r[0] == u.Patch[0].Field.String() }
+					r := &records[slices.IndexFunc(records, isPatched)]
 					for _, c := range u.Patch[1:] {
 						at := slices.Index(*r, c.Field.String())
 						if c.Field.Value('A') != "coli-conc RVK->BK" || (c.Mark == pica.Add) != (at < 0) {

@@ -69,7 +69,8 @@ func (s *survey) reportGaps(ctx context.Context, runs []*rules.Derivation) {
 		if g.count == 1 {
 			resources = "1 resource counts"
 		}
-		sentence := fmt.Sprintf("%s, so %s as non-mapped without having been looked up; %s", g.reason, resources, g.remedy)
+		sentence := fmt.Sprintf("%s, so %s as non-mapped without having been looked up; %s",
+			g.reason, resources, g.remedy)
 		// The user needs to hear it only once.
 		unheard := warning.WithHandler(ctx, func(warning.Warning) {})
 		runs[0].AddGap(ctx, sentence)

@@ -181,10 +181,19 @@ func TestExpectedFolders(t *testing.T) {
 		inputs []string
 		counts mapping.Counts
 	}{
-		"small":         {[]string{"small/meta.zip", "small/openalex"}, mapping.Counts{Mapped: 13, MultiMapped: 2, NonMapped: 13}},
-		"meta-csv":      {[]string{"small/openalex", "openalex", "meta-csv/dump-2023-02.zip"}, mapping.Counts{Mapped: 3, MultiMapped: 2, NonMapped: 3988, NotProcessed: 4}},
-		"real-openalex": {[]string{"real-openalex/meta.zip", "openalex"}, mapping.Counts{Mapped: 312, MultiMapped: 227, Inverted: 54}},
-		"cases":         {[]string{"cases/meta.zip", "cases/openalex", "cases/br.zip"}, caseCounts},
+		"small": {
+			[]string{"small/meta.zip", "small/openalex"},
+			mapping.Counts{Mapped: 13, MultiMapped: 2, NonMapped: 13},
+		},
+		"meta-csv": {
+			[]string{"small/openalex", "openalex", "meta-csv/dump-2023-02.zip"},
+			mapping.Counts{Mapped: 3, MultiMapped: 2, NonMapped: 3988, NotProcessed: 4},
+		},
+		"real-openalex": {
+			[]string{"real-openalex/meta.zip", "openalex"},
+			mapping.Counts{Mapped: 312, MultiMapped: 227, Inverted: 54},
+		},
+		"cases": {[]string{"cases/meta.zip", "cases/openalex", "cases/br.zip"}, caseCounts},
 	} {
 		for _, neededOnly := range []bool{false, true} {
 			t.Run(fmt.Sprint(dir, ", needed only ", neededOnly), func(t *testing.T) {
@@ -205,7 +214,10 @@ func TestIntermediateTables(t *testing.T) {
 		envOf(sharedStore(t, loaders.Options{}, "small/meta.zip", "small/openalex")),
 		mapping.MapOptions{Intermediate: true},
 	)
-	for _, name := range []mapping.Table{mapping.PrimaryTable, mapping.VenuesTable, mapping.AgentsTable, mapping.WorkIDsTable, mapping.SourceIDsTable} {
+	for _, name := range []mapping.Table{
+		mapping.PrimaryTable, mapping.VenuesTable, mapping.AgentsTable,
+		mapping.WorkIDsTable, mapping.SourceIDsTable,
+	} {
 		rows := readTable(t, "small/expected/"+string(name)+".csv")
 		for _, row := range rows {
 			// The earlier tool left the PMC off a PMCID.
@@ -270,7 +282,8 @@ func checkWhyAndUndo(t *testing.T, env rules.Env) {
 	}
 	for _, c := range [][3]string{
 		{"099861", "mappedTo", "099861 mappedTo W9099 map\n 099861 hasPubMedId 9041\n W9099 hasPubMedId 9041\n"},
-		{"09981", "category", "09981 category A multimapped\n 09981 mappedTo W9001 map\n  09981 doi a1\n  W9001 doi a1\n W9001 "},
+		{"09981", "category", "09981 category A multimapped\n 09981 mappedTo W9001 map\n" +
+			"  09981 doi a1\n  W9001 doi a1\n W9001 "},
 		{"099854", "unmappedBecause", "099854 unmappedBecause unsupported PID unmapped\n"},
 	} {
 		if got, err := why(c[0], c[1]); !strings.HasPrefix(got, c[2]) || !strings.Contains(got, "\n ") || err != nil {
@@ -390,20 +403,26 @@ omid:br/05,W3 W404,gone
 }
 
 func rdfOnly(t *testing.T) *graph.Store {
-	text := "@prefix datacite: <http://purl.org/spar/datacite/> . @prefix prov: <http://www.w3.org/ns/prov#> . @base <https://w3id.org/oc/meta/> . <br/> {\n"
-	for i, ids := range []string{"doi:10.1/A", "pmcid:7", "issn:0000-0001 doi:10.1/a", "isbn:1", "doi:10.1/unknown", "", "doi:10.1/unknown pmcid:PMC7"} {
+	text := "@prefix datacite: <http://purl.org/spar/datacite/> . @prefix prov: <http://www.w3.org/ns/prov#> . " +
+		"@base <https://w3id.org/oc/meta/> . <br/> {\n"
+	for i, ids := range []string{
+		"doi:10.1/A", "pmcid:7", "issn:0000-0001 doi:10.1/a", "isbn:1", "doi:10.1/unknown", "",
+		"doi:10.1/unknown pmcid:PMC7",
+	} {
 		text += fmt.Sprintf(
 			"<br/060%d> a <http://purl.org/spar/fabio/Expression>, <http://purl.org/spar/fabio/Book> .\n", i,
 		)
 		text += fmt.Sprintf(
-			"<br/060%d/prov/se/1> prov:specializationOf <br/060%[1]d> ; prov:hadPrimarySource <urn:api>, <urn:dump:%d> .\n",
+			"<br/060%d/prov/se/1> prov:specializationOf <br/060%[1]d> ; "+
+				"prov:hadPrimarySource <urn:api>, <urn:dump:%d> .\n",
 			i,
 			i%2,
 		)
 		for id := range strings.FieldsSeq(ids) {
 			scheme, value, _ := strings.Cut(id, ":")
 			text += fmt.Sprintf(
-				"<br/060%d> datacite:hasIdentifier <id/%[1]d%s> . <id/%[1]d%[2]s> datacite:usesIdentifierScheme datacite:%[2]s ;\n"+
+				"<br/060%d> datacite:hasIdentifier <id/%[1]d%s> . "+
+					"<id/%[1]d%[2]s> datacite:usesIdentifierScheme datacite:%[2]s ;\n"+
 					"<http://www.essepuntato.it/2010/06/literalreification/hasLiteralValue> %q .\n",
 				i,
 				scheme,
@@ -459,7 +478,8 @@ func TestMetaAsRDFOnly(t *testing.T) { checkRDFOnly(t, envOf(rdfOnly(t))) }
 const oneRow = "id,title,type,venue\nomid:br/0601 doi:10.5555/x,A,book,\n"
 
 func TestMissingInputsAreNamed(t *testing.T) {
-	for missing, text := range map[string]string{"OpenAlex records": oneRow, "Meta resources": work("W1", "10.5555/x", "")} {
+	texts := map[string]string{"OpenAlex records": oneRow, "Meta resources": work("W1", "10.5555/x", "")}
+	for missing, text := range texts {
 		_, err := mapping.Map(t.Context(), envOf(storeOf(t, text)), mapping.MapOptions{})
 		if got, ok := errors.AsType[*rules.MissingError](err); !ok || got.What != missing {
 			t.Errorf("without %s: %v", missing, err)
@@ -480,7 +500,8 @@ func ExampleMap() {
 	fmt.Println(Must(mapping.Map(ctx, env, mapping.MapOptions{})).MultiMapped)
 	fmt.Println(Must(mapping.Multimapped(ctx, env, mapping.MultimappedOptions{})).Works)
 	fmt.Println(Must(mapping.Unmapped(ctx, env, mapping.UnmappedOptions{NoSources: true})).Counts)
-	for _, f := range Must(rules.Why(ctx, env.Source, graph.Quad{S: graph.IRI("https://w3id.org/oc/meta/br/0601"), O: graph.IRI("https://openalex.org/W2")})) {
+	link := graph.Quad{S: graph.IRI("https://w3id.org/oc/meta/br/0601"), O: graph.IRI("https://openalex.org/W2")}
+	for _, f := range Must(rules.Why(ctx, env.Source, link)) {
 		fmt.Println(f.Rule, f.Evidence[1].Triple.O)
 	}
 	// Output:

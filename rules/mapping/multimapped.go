@@ -64,9 +64,10 @@ func Multimapped(ctx context.Context, env rules.Env, opts MultimappedOptions) (C
 		Evidence:   library.Text("multimapped-evidence"),
 		Predicates: []string{categoryProperty, reasonProperty},
 	}
-	s, err := beginExplaining(ctx, env, opts.Options, "multimapped-has-table", func(o Options) (*rules.Derivation, error) {
+	begin := func(o Options) (*rules.Derivation, error) {
 		return rules.Begin(ctx, env, rule, multimappedSettings{o, opts.Lists})
-	})
+	}
+	s, err := beginExplaining(ctx, env, opts.Options, "multimapped-has-table", begin)
 	if err != nil {
 		return Categories{}, err
 	}

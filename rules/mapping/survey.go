@@ -66,7 +66,8 @@ func (o Options) withTable(ctx context.Context, source queries.Source, query str
 // beginExplaining starts the survey of an analysis that explains outcomes. Those come from a loaded table if tableQuery
 // finds one, and else from a new mapping. begin begins the analysis's run with the options that hold then.
 func beginExplaining(
-	ctx context.Context, env rules.Env, asked Options, tableQuery string, begin func(Options) (*rules.Derivation, error),
+	ctx context.Context, env rules.Env, asked Options, tableQuery string,
+	begin func(Options) (*rules.Derivation, error),
 ) (_ *survey, err error) {
 	opts, err := asked.withTable(ctx, env.Source, tableQuery)
 	if err != nil {
@@ -106,7 +107,12 @@ func (s *survey) readInputs(ctx context.Context) error {
 		}
 		names[row[0].Value()] = true
 	}
-	s.loaded = loadedInputs{csv: names["csv"], openAlex: names["openalex"], works: names["works"], sources: names["sources"]}
+	s.loaded = loadedInputs{
+		csv:      names["csv"],
+		openAlex: names["openalex"],
+		works:    names["works"],
+		sources:  names["sources"],
+	}
 	s.gaps = findGaps(s.loaded)
 	if s.opts.FromTables || s.loaded.csv {
 		return nil

@@ -34,8 +34,14 @@ var (
 		what: "organizations with a country", load: "the organization files",
 		pattern: "?s a oaf:Organization ; oaf:country ?o",
 	}
-	providers    = input{what: "links from datasources to organizations", load: relationFiles, pattern: "?s oaf:provides ?o"}
-	hierarchy    = input{what: "parents of organizations (IsChildOf)", load: relationFiles, pattern: "?s oaf:isChildOf ?o"}
+	providers = input{
+		what: "links from datasources to organizations", load: relationFiles,
+		pattern: "?s oaf:provides ?o",
+	}
+	hierarchy = input{
+		what: "parents of organizations (IsChildOf)", load: relationFiles,
+		pattern: "?s oaf:isChildOf ?o",
+	}
 	participants = input{what: "participants of projects", load: relationFiles, pattern: "?s oaf:hasParticipant ?o"}
 	supplements  = input{what: "supplement links", load: relationFiles}
 	affiliations = input{

@@ -88,7 +88,9 @@ func newModel(seed uint64) *model {
 		if !m.flag("absent", p, 7) {
 			record(
 				p,
-				`"resulttype":{"classid":%q},"collectedfrom":[{"key":%q}],"instance":[{"collectedfrom":{"key":%q},"hostedby":{"key":%q},"instancetype":{"classname":%q}}],"country":[{"classid":%q}],"context":[{"id":%q},{"id":"a::sub"}]`,
+				`"resulttype":{"classid":%q},"collectedfrom":[{"key":%q}],`+
+					`"instance":[{"collectedfrom":{"key":%q},"hostedby":{"key":%q},"instancetype":{"classname":%q}}],`+
+					`"country":[{"classid":%q}],"context":[{"id":%q},{"id":"a::sub"}]`,
 				choice(m.flag("dataset", p, 3), "dataset", "publication"),
 				m.link("collected", p, m.pick("10")),
 				m.link("instance", p, m.pick("10")),
@@ -115,8 +117,10 @@ func newModel(seed uint64) *model {
 		record(o, `"country":{"classid":%q}`, m.link("seat", o, m.oneOf("IT", "FR", "NL", "UNKNOWN", "")))
 	}
 	for _, r := range [][4]string{
-		{"50", "hasAuthorInstitution", "isAuthorInstitutionOf", "20"}, {"40", "hasParticipant", "isParticipant", "20"}, {"20", "IsChildOf", "isparentof", "20"},
-		{"10", "isProvidedBy", "provides", "20"}, {"50", "isProducedBy", "produces", "40"}, {"50", "IsSupplementTo", "isSupplementedBy", "50"},
+		{"50", "hasAuthorInstitution", "isAuthorInstitutionOf", "20"}, {"40", "hasParticipant", "isParticipant", "20"},
+		{"20", "IsChildOf", "isparentof", "20"},
+		{"10", "isProvidedBy", "provides", "20"}, {"50", "isProducedBy", "produces", "40"},
+		{"50", "IsSupplementTo", "isSupplementedBy", "50"},
 		{"50", "IsRelatedTo", "isRelatedTo", "50"}, {"20", "merges", "isMergedIn", "20"},
 	} {
 		for i := range entitiesOfAKind {
@@ -207,7 +211,8 @@ func (m *model) climb(rule, predicate, prefix string) {
 
 func (m *model) propagate() {
 	c, of := m.config, func(name, s string) []string { return m.links[name].from(s) }
-	live, visible := func(id string) bool { return !m.is["deleted"][id] }, func(id string) bool { return !m.is["invisible"][id] }
+	live := func(id string) bool { return !m.is["deleted"][id] }
+	visible := func(id string) bool { return !m.is["invisible"][id] }
 	mapped := func(codes map[string][]string, ids []string) (all []string) {
 		for _, id := range ids {
 			all = append(all, codes[id]...)

@@ -118,7 +118,8 @@ func (s *step) matchAuthors(ctx context.Context) error {
 	return derive.Gather(ctx, memory, feeds, func(product string) error {
 		defer b.reset()
 		return b.matches(func(author receiver, orcid, doubt string) error {
-			fields := []string{author.iri, strings.ReplaceAll(orcid, separator, ""), product, strconv.Itoa(author.rank), doubt}
+			field := strings.ReplaceAll(orcid, separator, "")
+			fields := []string{author.iri, field, product, strconv.Itoa(author.rank), doubt}
 			if doubt != "" {
 				s.count.Withheld++
 				return s.withheld.add(fields...)

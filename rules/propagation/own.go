@@ -104,7 +104,11 @@ func (j *job) applyOwn(ctx context.Context, c Construct) (_ int64, err error) {
 		return 0, err
 	}
 	placed := j.place(c)
-	described := rules.Rule{Name: c.Name, Command: "stemma propagate --rule " + c.Name + ".rq", Evidence: c.Query.String()}
+	described := rules.Rule{
+		Name:     c.Name,
+		Command:  "stemma propagate --rule " + c.Name + ".rq",
+		Evidence: c.Query.String(),
+	}
 	for _, predicate := range c.Query.TemplatePredicates() {
 		described.Predicates = append(described.Predicates, predicate.Value())
 	}

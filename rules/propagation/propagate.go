@@ -101,7 +101,7 @@ type job struct {
 }
 
 // Propagate runs rules, and keeps the additions of each as its graph. A rule sees what was loaded and what the rules
-// before it added, now or in their last run; one of those that is stale runs again first, with the settings that it had.
+// before it added, now or in their last run; one of those that is stale runs again first, with its last settings.
 // A rule that lacks its input says so in its Count; if all do, that is an error.
 func Propagate(ctx context.Context, env rules.Env, opts Options) (counts []Count, err error) {
 	ctx = env.Context(ctx)

@@ -76,8 +76,10 @@ var builtIn = []rule{
 	{
 		name: "community-organization", action: "result:community:organization", writes: membership,
 		reads: affiliation, pair: []string{"product", "organization"},
-		needs:      []input{products, affiliations, organizationMap},
-		uses:       func(all settings) settings { return settings{OrganizationCommunities: all.OrganizationCommunities} },
+		needs: []input{products, affiliations, organizationMap},
+		uses: func(all settings) settings {
+			return settings{OrganizationCommunities: all.OrganizationCommunities}
+		},
 		parameters: organizationParameters,
 		apply:      (*step).joinCommunities,
 	},
@@ -99,8 +101,10 @@ var builtIn = []rule{
 	{
 		name: "community-relation", action: "result:community:semrel", writes: membership,
 		reads: membership, pair: []string{"donor", "community"},
-		needs:      []input{products, supplements, memberships, communities},
-		uses:       func(all settings) settings { return settings{Communities: all.Communities, PatentRule: all.PatentRule} },
+		needs: []input{products, supplements, memberships, communities},
+		uses: func(all settings) settings {
+			return settings{Communities: all.Communities, PatentRule: all.PatentRule}
+		},
 		parameters: relationParameters,
 		apply:      (*step).applyOnce,
 	},

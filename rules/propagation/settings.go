@@ -169,8 +169,9 @@ func (s *settings) set(number int, value *yaml.Node) error {
 
 // check returns the first fault in the settings. It is called after each key, so the fault is in that one.
 func (s *settings) check() error {
+	datasources := slices.Concat(s.CountryWhitelist, s.RepositoryBlocklist, s.InstitutionalDatasources)
 	return cmp.Or(
-		checkIDs(openaire.Datasource, slices.Concat(s.CountryWhitelist, s.RepositoryBlocklist, s.InstitutionalDatasources)),
+		checkIDs(openaire.Datasource, datasources),
 		checkIDs(openaire.Organization, slices.Sorted(maps.Keys(s.OrganizationCommunities))),
 		checkIDs(openaire.Project, slices.Sorted(maps.Keys(s.ProjectCommunities))),
 		checkChoices([]string{cmp.Or(s.OrcidMatch, "initial")}, "initial", "reference"),

@@ -136,7 +136,8 @@ func (s *step) begin(ctx context.Context) error {
 		Evidence:   evidence.String(),
 		Predicates: []string{vocab.OAF + s.writes},
 	}
-	if s.run, err = beginRun(ctx, env, described, runSettings{ProvenanceAction: s.action, settings: s.used}); err != nil {
+	s.run, err = beginRun(ctx, env, described, runSettings{ProvenanceAction: s.action, settings: s.used})
+	if err != nil {
 		return err
 	}
 	for _, b := range s.before {

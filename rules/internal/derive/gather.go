@@ -32,7 +32,8 @@ type Feed struct {
 }
 
 // Gather runs some queries side by side and brings their rows together. For each key, in bytewise order, the feeds
-// take its rows in turn, and then done is called. That keeps each query flat enough for any server, and none has to sort.
+// take its rows in turn, and then done is called. That keeps each query flat enough for any server,
+// and none has to sort.
 func Gather(ctx context.Context, memory int64, feeds []Feed, done func(key string) error) error {
 	files := make([]*spill.File, len(feeds))
 	group, collecting := errgroup.WithContext(ctx)
