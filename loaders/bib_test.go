@@ -4,10 +4,12 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/stemma-graph/stemma/loaders"
+	"github.com/stemma-graph/stemma/loaders/internal/loadtest"
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
 
@@ -96,5 +98,68 @@ func TestIDPairs(t *testing.T) {
 		if got != "a1>b1" || err != nil {
 			t.Errorf("%q gives %q, %v", text, got, err)
 		}
+	}
+}
+
+// A load and a comparison both account for a deleted, a sound and a broken record, however far in they stand.
+func TestCatalogueRecordsAreAccountedFor(t *testing.T) {
+	const deletion = `<record><header status="deleted"><identifier>oai:example.org:1</identifier></header></record>`
+	harvest := func(fields string) string {
+		return "<OAI-PMH>" + strings.Repeat(deletion, 2000) + "<record><header/><metadata><record>" + fields +
+			"</record></metadata></record><record><header/><metadata><dc/></metadata></record></OAI-PMH>"
+	}
+	field := func(tag, subfields string) string {
+		text := `<datafield tag="` + tag + `">`
+		for s := range strings.SplitSeq(subfields, "$") {
+			text += `<subfield code="` + s[:1] + `">` + s[1:] + "</subfield>"
+		}
+		return text + "</datafield>"
+	}
+	const inMARC, inPICA = "map[245 $c:1 650:1]", "map[021A $h:1 044K:1]"
+	longBinary := "003@ \x1f0123456789\x1e021A \x1faTitle\x1fh" + strings.Repeat("x", 70_000) + "\x1e044K \x1faS\x1e\x1d"
+	for _, c := range []struct {
+		kind, text, passedOver string
+		deleted                int64
+	}{
+		{"marcxml", harvest(field("245", "aTitle$cName") + field("650", "aS")), inMARC, 2000},
+		{"pica", harvest(field("003@", "0123456789") + field("021A", "aTitle$hName") + field("044K", "aS")), inPICA, 2000},
+		{"pica", longBinary + "?\x1d", inPICA, 0},
+		{"mrk", "=LDR  x\n=245  10$aTitle$cName\n=650  \\0$aS\n\n=LDR  x\n", inMARC, 0},
+		{"aleph", "000000001 DEL   L $$aY\n000000002 24510 L $$aTitle$$cName\n000000002 650 0 L $$aS\n000000003 ?", inMARC, 1},
+	} {
+		result := loadtest.File(t, "records", []byte(c.text), loaders.Options{Explain: true})
+		Check(t, result.Err)
+		r := result.Records[0]
+		got := fmt.Sprint(r.Kind, r.Loaded, r.LeftOutBy["marked as deleted"], r.Skipped, r.PassedOver)
+		if want := fmt.Sprint(c.kind, 1, c.deleted, 1, " "+c.passedOver); got != want {
+			t.Errorf("a load gives %s, want %s", got, want)
+		}
+
+		var events []string
+		visit := func(r loaders.BibRecord) error {
+			events = append(events, r.Titles...)
+			return nil
+		}
+		skip := func(p loaders.Problem) error {
+			events = append(events, p.Cause)
+			return nil
+		}
+		warn := func(p loaders.Problem) { events = append(events, p.Detail) }
+		Check(t, loaders.BibFile{Path: "-", Stdin: strings.NewReader(c.text)}.Read(t.Context(), visit, skip, warn))
+		want := []string{"Title", "broken record"}
+		if c.deleted > 0 {
+			want = append(want, fmt.Sprintf("those marked as deleted are left out (%d)", c.deleted))
+		}
+		if !slices.Equal(events, want) {
+			t.Errorf("%s: a comparison gets %q, want %q", c.kind, events, want)
+		}
+	}
+}
+
+func TestMAB2IsRefusedByName(t *testing.T) {
+	file := loaders.BibFile{Path: "-", Stdin: strings.NewReader("00040nM2.01200024      h001 1\x1e331 Title\x1e\x1d")}
+	err := file.Read(t.Context(), nil, nil, nil)
+	if err == nil || !strings.Contains(err.Error(), "MAB2") {
+		t.Errorf("got %v", err)
 	}
 }

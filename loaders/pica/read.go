@@ -29,7 +29,7 @@ func (e *RecordError) Unwrap() error { return e.Err }
 type Reader struct {
 	// Deleted is called in place of a record that OAI-PMH marks as deleted.
 	Deleted func()
-	// Warn is told of doubts about the whole document.
+	// Warn is told of text that is not read, and of doubts about the whole document.
 	Warn warning.Handler
 }
 

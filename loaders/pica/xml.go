@@ -63,7 +63,7 @@ func (x *xmlReader) read() error {
 func (x *xmlReader) takeText(text []byte, line int) {
 	switch {
 	case x.inField && len(bytes.TrimSpace(text)) > 0:
-		x.failRecord(line, fmt.Errorf("%.20s has text outside its subfields", x.field.Tag))
+		x.warn("text outside subfields", fmt.Sprintf("line %d: %.40q is in no subfield, and is not read", line, text))
 	case !x.inField && len(x.text) <= limit.Markup:
 		x.text = append(x.text, text...)
 	}
@@ -156,9 +156,13 @@ func (x *xmlReader) takeEvent(event xmltext.Event) {
 		x.failRecord(x.recordLine, errors.New(x.envelope.Describe(event)))
 		x.end()
 	case xmltext.Diagnostic:
-		if x.reader.Warn != nil {
-			x.reader.Warn(warning.Warning{Cause: xmltext.DiagnosticCause, Detail: x.envelope.Describe(event)})
-		}
+		x.warn(xmltext.DiagnosticCause, x.envelope.Describe(event))
+	}
+}
+
+func (x *xmlReader) warn(cause, detail string) {
+	if x.reader.Warn != nil {
+		x.reader.Warn(warning.Warning{Cause: cause, Detail: detail})
 	}
 }
 

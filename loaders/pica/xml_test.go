@@ -29,11 +29,12 @@ func TestEachPlaceInAnAnswerIsAccountedFor(t *testing.T) {
 	text := "<r><!--" + strings.Repeat(" ", 100_000) + "-->" + deleted +
 		`<record><header status="deleted"/><metadata>` + xmlRecord("2") + "</metadata></record>" +
 		sru(xmlRecord("3")) + sru(diagnostic) + sru(packed(xmlRecord("5"))) + sru(packed(diagnostic)) + sru("<dc/>") +
-		sru(packed("<record>")) + sru(xmlRecord("9")) + "<diagnostics>" + diagnostic + "</diagnostics></r>"
+		sru(packed("<record>")) + sru(strings.Replace(xmlRecord("9"), "<subf", "lost<subf", 1)) +
+		"<diagnostics>" + diagnostic + "</diagnostics></r>"
 	want := []string{
 		"deleted", "deleted", "3", "record 4, " + inItsPlace, "5", "record 6, " + inItsPlace,
 		"record 7, line 1: it has no field; it may be in another schema",
-		"record 8, line 1: XML syntax error on line 1: unexpected EOF", "9", "SRU diagnostic",
+		"record 8, line 1: XML syntax error on line 1: unexpected EOF", "text outside subfields", "9", "SRU diagnostic",
 	}
 
 	var got []string

@@ -155,6 +155,36 @@ func (m FieldMap) pick(key string, fallback FieldMap, fields []marc.Field) (pick
 	return picked
 }
 
+// EachUnread visits what the built-in map of a format takes nothing from: a tag such as "650", or in a field that it
+// does read, a subfield such as "245 $c".
+func EachUnread(format string, fields []marc.Field, visit func(path string)) {
+	for _, f := range fields {
+		codes, isRead := builtinFieldMaps[format].codesOf(f.Tag)
+		if !isRead {
+			visit(f.Tag)
+			continue
+		}
+		for _, s := range f.Subfields {
+			if codes != "" && strings.IndexByte(codes, s.Code) < 0 {
+				visit(fmt.Sprintf("%s $%c", f.Tag, s.Code))
+			}
+		}
+	}
+}
+
+// codesOf returns the codes that a map names for a tag.
+func (m FieldMap) codesOf(tag string) (codes string, isRead bool) {
+	for _, selectors := range m.selectors {
+		for _, s := range selectors {
+			if s.tag == tag {
+				codes += s.codes
+				isRead = true
+			}
+		}
+	}
+	return codes, isRead
+}
+
 // values returns the selected subfields of a field; all of them if the selector names none.
 func (s fieldSelector) values(f *marc.Field) (values []string) {
 	if f.Subfields == nil && s.codes == "" {

@@ -4,6 +4,7 @@
 package bib
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -73,16 +74,24 @@ func (r *Reader) readDocument(d *input.Document) error {
 }
 
 func (r *Reader) readRecords(d *input.Document, events Events) error {
-	if serialisation, ok := marc.Recognise(d.Head); ok {
+	inMARC, inPICA := recognise(d)
+	if inMARC != "" {
 		visit := func(_ marc.Record, _ string, description Description) error { return r.take(description) }
-		return EachMARC(d, serialisation, r.Fields, visit, events)
+		return EachMARC(d, inMARC, r.Fields, visit, events)
 	}
-	if serialisation, ok := pica.Recognise(d.Head); ok {
-		return eachPICA(d, serialisation, r.Fields, r.take, events)
+	if inPICA != "" {
+		return eachPICA(d, inPICA, r.Fields, r.take, events)
 	}
-	switch err := d.Misnamed(); {
-	case err != nil:
-		return err
+	refused := cmp.Or(d.Unsupported(), d.UnsupportedText())
+	misnamed := d.Misnamed()
+	switch {
+	case refused != nil && (d.Named || misnamed != nil):
+		return refused
+	case refused != nil:
+		r.Warn(d.Place, "ignored file", refused.Error())
+		return nil
+	case misnamed != nil:
+		return misnamed
 	case !d.Named:
 		r.Warn(d.Place, "ignored file", "it is not MARC or PICA")
 		return nil

@@ -17,6 +17,12 @@ import (
 	"github.com/stemma-graph/stemma/loaders/pid"
 )
 
+// markedAsDeleted is why a record of MARC or PICA+ is left out.
+const markedAsDeleted = "marked as deleted"
+
+// marcRecordKinds are what the summary calls the records of each format.
+var marcRecordKinds = map[string]string{"marc21": "MARC 21 records", "unimarc": "UNIMARC records"}
+
 var marcGraph = graph.IRI(vocab.Stemma + "marc")
 
 func marcFormat(kind string, serialisation marc.Format) format.Format {
@@ -32,15 +38,21 @@ func marcFormat(kind string, serialisation marc.Format) format.Format {
 }
 
 func readMARC(d *sink.Document, w *input.Worker, serialisation marc.Format) error {
+	d.CountsRecords()
 	in := cmp.Or(d.Graph, marcGraph)
 	visit := func(record marc.Record, formatName string, description bib.Description) error {
 		s := d.Statements(w, in)
 		sayDescription(s, marcIRI(record), formatName, description)
+		d.Loaded(w, marcRecordKinds[formatName])
+		if d.Explains() {
+			bib.EachUnread(formatName, record.Fields, func(path string) { d.PassedOver(w, path) })
+		}
 		return d.AddAll(w, s)
 	}
 	events := bib.Events{
-		Skip: func(cause, detail string) error { return d.Bad(0, cause, detail) },
-		Warn: func(doubt warning.Warning) { d.Warn(0, doubt.Cause, doubt.Detail) },
+		Skip:    func(cause, detail string) error { return d.Bad(0, cause, detail) },
+		Warn:    func(doubt warning.Warning) { d.Warn(0, doubt.Cause, doubt.Detail) },
+		Deleted: func() { d.LeftOut(w, markedAsDeleted) },
 	}
 	return bib.EachMARC(d, serialisation, bib.FieldMap{}, visit, events)
 }

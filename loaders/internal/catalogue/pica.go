@@ -8,6 +8,8 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/graph/warning"
+	"github.com/stemma-graph/stemma/loaders/internal/bib"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/notation"
@@ -25,13 +27,14 @@ func isPICA(d *input.Document) bool {
 }
 
 func readPICA(d *sink.Document, w *input.Worker) error {
-	format, ok := pica.Recognise(d.Head)
+	d.CountsRecords()
+	format, ok := bib.RecognisePICA(d.Document)
 	if !ok {
 		if strings.Contains(d.Head, "\n+ ") || strings.Contains(d.Head, "\n- ") {
 			return errors.New("it is a PICA Patch; load the records themselves")
 		}
-		return errors.New("it does not start as PICA Plain, Normalized, Binary, XML, JSON " +
-			"or a download of the cataloguing client does")
+		return errors.New("it does not start as PICA Plain, Normalized, Binary, XML, JSON, " +
+			"the import format or a download of the cataloguing client does")
 	}
 	f, err := openFile(d, w)
 	if err != nil {
@@ -49,7 +52,11 @@ func readPICA(d *sink.Document, w *input.Worker) error {
 			return d.Before(func(before *graph.Snapshot) error { return f.replaceTitles(w, before, records) })
 		})
 	}
-	for record, err := range pica.Read(d, format) {
+	reader := pica.Reader{
+		Deleted: func() { d.LeftOut(w, markedAsDeleted) },
+		Warn:    func(doubt warning.Warning) { d.Warn(0, doubt.Cause, doubt.Detail) },
+	}
+	for record, err := range reader.Read(d, format) {
 		if broken, ok := errors.AsType[*pica.RecordError](err); ok {
 			err = d.Bad(broken.Line, "invalid record", fmt.Sprintf("record %d: %v", broken.Number, broken.Err))
 		} else if err == nil {
@@ -102,6 +109,10 @@ func (f file) replaceTitles(w *input.Worker, before *graph.Snapshot, records []p
 		if err := f.addTitle(w, title, r); err != nil {
 			return err
 		}
+		f.Loaded(w, sink.Unnamed)
+		if f.Explains() {
+			f.passOverFields(w, r)
+		}
 		if predicate == 0 {
 			continue
 		}
@@ -151,6 +162,30 @@ func (f file) addTitle(w *input.Worker, title graph.Term, r pica.Record) error {
 	// A patch must repeat a field exactly, and a graph keeps neither subfields nor fields in order.
 	s.Say(title, vocab.Stemma+"bkFields", graph.String(strings.Join(bkFields, "\n")))
 	return f.AddAll(w, s)
+}
+
+// picaCodesRead has the subfields that addTitle reads, by tag, besides the sources of all subject fields.
+var picaCodesRead = map[string]string{"003@": "0", "021A": "a", notation.RVKTag: "a89A"}
+
+// passOverFields counts what addTitle does not read of a record.
+func (f file) passOverFields(w *input.Worker, r pica.Record) {
+	if r.Leader != "" {
+		f.PassedOver(w, "leader")
+	}
+	for _, field := range r.Fields {
+		codes := picaCodesRead[field.Tag]
+		switch {
+		case field.Tag == notation.BKTag: // is kept whole
+		case codes == "":
+			f.PassedOver(w, field.Tag)
+		default:
+			for _, s := range field.Subfields {
+				if strings.IndexByte(codes, s.Code) < 0 {
+					f.PassedOver(w, fmt.Sprintf("%s $%c", field.Tag, s.Code))
+				}
+			}
+		}
+	}
 }
 
 // saySubjectSources keeps those sources of a subject field that can name a mapping or a concordance.
