@@ -192,11 +192,17 @@ func (l *load) sinkOptions(ctx context.Context, workers int) sink.Options {
 	}
 }
 
-// settings tells all that changes what a file gives, so that a load resumes only from one that was like it.
+// settings tells all that changes what a file gives, so that a load resumes only from one that was like it. It starts
+// from all options and clears those that do not, so that a new option is part of it unless someone decides otherwise.
 func (l *load) settings() string {
 	o := l.opts
-	return fmt.Sprintf("%q %q %q %t %t %t %q %q",
-		o.As, o.Graph, o.Base, o.Strict, o.NeededOnly, o.Replace, o.Contexts, l.kindNames())
+	o.Stdin = nil
+	o.Warn = nil
+	o.Progress = nil
+	if len(o.Contexts) == 0 {
+		o.Contexts = nil
+	}
+	return fmt.Sprintf("%#v %q", o, l.kindNames())
 }
 
 // read reads all input, and has the families write what they kept for the end.
@@ -271,7 +277,10 @@ func (l *load) visit(w *input.Worker, in *input.Document) error {
 
 // formatOf returns the index of a document's format, or -1.
 func (l *load) formatOf(in *input.Document) int {
-	if l.opts.As != "" && in.Unsupported() == nil {
+	if in.Unread != "" || in.Unsupported() != nil {
+		return -1
+	}
+	if l.opts.As != "" {
 		return l.formats.Index(l.opts.As)
 	}
 	return l.formats.Recognise(in)

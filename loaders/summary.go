@@ -44,7 +44,9 @@ type Summary struct {
 	// and IgnoredFiles names the first few.
 	Ignored      int64    `json:"ignored"`
 	IgnoredFiles []string `json:"ignored_files,omitempty"`
-	Notes        []string `json:"notes,omitempty"`
+	// Unread counts, by reason, the entries of folders and archives that were not opened, such as links.
+	Unread map[string]int64 `json:"unread,omitempty"`
+	Notes  []string         `json:"notes,omitempty"`
 }
 
 // Records accounts for the records in the documents of one kind. Each is loaded, left out or skipped.
@@ -100,6 +102,7 @@ func newSummary(counts *sink.Counts, kinds []string, resumed int64) Summary {
 		Resumed:           resumed,
 		Ignored:           counts.Ignored,
 		IgnoredFiles:      counts.IgnoredFiles,
+		Unread:            counts.ByKey[sink.Unread],
 		Notes:             counts.Notes,
 	}
 	// These two are objects in JSON even if they are empty.

@@ -10,6 +10,10 @@ import (
 
 // ignore counts a document that no format reads, unless the user must have meant it to be loaded.
 func (l *load) ignore(in *input.Document) error {
+	if in.Unread != "" {
+		l.sink.Count(sink.Unread, in.Unread, 1)
+		return nil
+	}
 	kind := l.formats.Refusal(in)
 	misnamed := in.Misnamed()
 	switch {

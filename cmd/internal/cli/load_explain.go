@@ -27,6 +27,9 @@ func tellRecords(s *session.Session, summary loaders.Summary) {
 		}
 		s.Tell("%s", line)
 	}
+	if len(summary.Unread) > 0 {
+		s.Tell("did not open some entries (%s)", session.ByCause(summary.Unread))
+	}
 }
 
 // tellPassedOver lists the keys, columns and fields that the load did not read, the most frequent first.

@@ -127,7 +127,7 @@ func (r *Reader) readInStages(ctx context.Context) error {
 		}
 		return r.readStage(ctx, stageFiles)
 	}
-	err := input.Files(r.Paths, func(f input.File) error {
+	err := input.Entries(r.Paths, func(f input.File) error {
 		// A large archive gets a stage to itself, which can then be divided.
 		if f.Size >= stageSize(done) && f.IsArchive() {
 			if err := endStage(); err != nil {

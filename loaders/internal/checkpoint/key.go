@@ -3,9 +3,9 @@ package checkpoint
 import (
 	"crypto/sha256"
 	"fmt"
-	"os"
-	"path/filepath"
+	"runtime/debug"
 	"slices"
+	"sync"
 
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 )
@@ -14,9 +14,18 @@ import (
 // change to that layout, or to what a family keeps there.
 const layoutVersion = 3
 
+// programVersion is part of every key too, because another release may read the same file differently.
+var programVersion = sync.OnceValue(func() string {
+	info, ok := debug.ReadBuildInfo()
+	if !ok {
+		return ""
+	}
+	return info.Main.Version
+})
+
 // stageKey tells the files and the settings, or is "" if a file could not be read a second time.
 func (r *Reader) stageKey(files []input.File) string {
-	text := fmt.Appendf(nil, "%d %q %d\n", layoutVersion, r.Settings, r.pass)
+	text := fmt.Appendf(nil, "%d %q %q %d\n", layoutVersion, programVersion(), r.Settings, r.pass)
 	if r.pass == SelectingPass {
 		// What is selected depends on all that the first pass has read.
 		if slices.Contains(r.inputs, "") {
@@ -25,30 +34,37 @@ func (r *Reader) stageKey(files []input.File) string {
 		text = fmt.Appendln(text, r.inputs)
 	}
 	for _, f := range files {
+		// The path that led to a file bounds the search for the files beside it.
+		text = fmt.Appendf(text, "%q %q %d %t %q\n", f.Path, r.Paths[f.Root], f.Root, f.Named, f.Unread)
+		if f.Unread != "" {
+			continue
+		}
 		for _, part := range f.Parts() {
-			identity, ok := identityOf(part)
-			if !ok {
+			identity := input.Identity(part)
+			if identity == "" {
 				return ""
 			}
-			text = fmt.Appendf(text, "%s %d %t\n", identity, f.Root, f.Named)
+			text = fmt.Appendln(text, identity)
 		}
 	}
 	return fmt.Sprintf("%x", sha256.Sum256(text))
 }
 
-// identityOf tells a regular file by its place, size and times. A hash of its content would cost the reading that
-// a checkpoint is there to save.
-func identityOf(path string) (identity string, ok bool) {
-	if path == input.Stdin {
-		return "", false
+// withSideFiles extends a key by the identities of the other files that reading has opened or looked for. Those are
+// known only afterwards, so they cannot be in the key under which a stage file is found.
+func withSideFiles(key string, identities map[string]string) string {
+	if key == "" || len(identities) == 0 {
+		return key
 	}
-	info, err := os.Stat(path)
-	if err != nil || !info.Mode().IsRegular() {
-		return "", false
+	return fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%s %q", key, identities)))
+}
+
+// areUnchanged reports whether some paths still have their identities.
+func areUnchanged(identities map[string]string) bool {
+	for path, identity := range identities {
+		if identity == "" || input.Identity(path) != identity {
+			return false
+		}
 	}
-	absolute, err := filepath.Abs(path)
-	if err != nil {
-		return "", false
-	}
-	return fmt.Sprintf("%q %d %d %d", absolute, info.Size(), info.ModTime().UnixNano(), changeTime(info)), true
+	return true
 }

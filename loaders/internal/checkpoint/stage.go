@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"path/filepath"
 
 	"github.com/stemma-graph/stemma/loaders/internal/input"
@@ -21,18 +22,21 @@ type stage struct {
 	membersSeen   int64
 	bytesBefore   int64 // of the members before that part
 	partBytes     int64
-	hasDocuments  bool // some document of it was given to a format
+	hasDocuments  bool              // some document of it was given to a format
+	sideFiles     map[string]string // of all its parts, as in sink.Counts
 }
 
 func (r *Reader) readStage(ctx context.Context, files []input.File) error {
-	s := &stage{Reader: r, key: r.stageKey(files), files: files}
+	s := &stage{Reader: r, key: r.stageKey(files), files: files, sideFiles: map[string]string{}}
 	finished, err := s.resume()
 	if err != nil {
 		return err
 	}
 	if finished {
-		r.resumed[r.pass] += int64(len(files))
 		for _, f := range files {
+			if f.Unread == "" {
+				r.resumed[r.pass]++
+			}
 			r.Walker.Read.Add(f.Size)
 		}
 	} else {
@@ -40,7 +44,7 @@ func (r *Reader) readStage(ctx context.Context, files []input.File) error {
 		err = s.read(ctx)
 	}
 	if s.hasDocuments && r.pass != SelectingPass {
-		r.inputs = append(r.inputs, s.key)
+		r.inputs = append(r.inputs, withSideFiles(s.key, s.sideFiles))
 	}
 	return err
 }
@@ -82,18 +86,19 @@ func (s *stage) resumeQuads() (note partNote, ok bool) {
 		return note, false
 	}
 	note, err := readStageFile(s.partPath(), func(int, []byte) bool { return true })
-	if err != nil || len(note.States) != len(s.Families) {
+	if err != nil || len(note.States) != len(s.Families) || !areUnchanged(note.Counts.SideFiles) {
 		return note, false
 	}
 	if s.pass == SelectingPass {
 		return note, true
 	}
-	_, ok = s.Tx.Resume(s.partKey())
+	_, ok = s.Tx.Resume(withSideFiles(s.partKey(), note.Counts.SideFiles))
 	return note, ok
 }
 
 func (s *stage) noteDocuments(counts sink.Counts) {
 	s.hasDocuments = s.hasDocuments || counts.Total(sink.Files) > 0
+	maps.Copy(s.sideFiles, counts.SideFiles)
 }
 
 func (s *stage) read(ctx context.Context) (err error) {
@@ -178,7 +183,7 @@ func (s *stage) savePart(ctx context.Context, members int64) error {
 		}
 	}
 	if s.pass != SelectingPass {
-		if err := s.Tx.Save(ctx, s.partKey(), ""); err != nil {
+		if err := s.Tx.Save(ctx, withSideFiles(s.partKey(), counts.SideFiles), ""); err != nil {
 			return err
 		}
 	}

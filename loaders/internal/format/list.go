@@ -55,9 +55,6 @@ func (l List) Index(kind string) int {
 // Recognise returns the index of a document's format, or -1. Content comes before the name, because downloads are
 // often misnamed. It extends the document's head as long as no format knows it.
 func (l List) Recognise(d *input.Document) int {
-	if d.Unsupported() != nil {
-		return -1
-	}
 	d.ExtendPastPrologue()
 	readable := l.readable()
 	for more := true; more; more = d.Extend() {

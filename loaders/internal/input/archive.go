@@ -7,14 +7,13 @@ import (
 	"hash"
 	"hash/crc32"
 	"io"
+	"io/fs"
 	"math"
 	"os"
 	"path"
 	"strings"
 
 	"github.com/bodgit/sevenzip"
-	"github.com/klauspost/compress/zip"
-	"github.com/klauspost/compress/zstd"
 )
 
 // smallMember is the size up to which a member is read into memory, so that
@@ -56,8 +55,11 @@ func section(data []byte) *io.SectionReader {
 func (k *Walker) member(
 	w *Worker, from origin, kind, name string, size uint64, open func() (io.ReadCloser, error),
 ) error {
-	if err := from.expansion.add(memberBytes); err != nil || isClutter(name) {
+	if err := from.expansion.add(memberBytes); err != nil {
 		return from.Place.Wrap(err)
+	}
+	if isClutter(name) {
+		return k.unreadMember(w, from, name, unreadClutter)
 	}
 	from.Place = from.Place.member(name)
 	from.Name = path.Base(name)
@@ -118,49 +120,36 @@ func textOf(whole *io.SectionReader) string {
 	return h.text
 }
 
-var errEncrypted = errors.New("it is encrypted; unpack it with its password first")
+var errEncrypted = &UnsupportedError{Kind: "encrypted", Advice: "unpack it with its password first"}
 
-func (k *Walker) readZip(w *Worker, from origin, r *io.SectionReader) error {
-	z, err := zip.NewReader(r, r.Size())
-	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // names are only ever shown
-		return damaged(from.Place, "zip", err)
+// refusalOf7z returns the refusal that an error of package sevenzip stands for, or else the error itself.
+func refusalOf7z(err error) error {
+	fault, isReadError := errors.AsType[*sevenzip.ReadError](err)
+	switch {
+	case isReadError && fault.Encrypted:
+		return errEncrypted
+	case err != nil && strings.Contains(err.Error(), "unsupported compression"):
+		return &UnsupportedError{Kind: "packed with a rare method of 7z", Advice: "unpack the archive with 7z first"}
 	}
-	if isWorkbook(z) {
-		return k.readWorkbook(w, from, z, r)
-	}
-	z.RegisterDecompressor(zstd.ZipMethodWinZip, zstd.ZipDecompressor())
-	for _, f := range z.File {
-		switch {
-		case !f.Mode().IsRegular():
-			continue
-		case f.Flags&1 != 0:
-			return from.Place.member(f.Name).Wrap(errEncrypted)
-		case f.Method != zip.Store && f.Method != zip.Deflate && f.Method != zstd.ZipMethodWinZip:
-			err := fmt.Errorf("zip method %d is not supported; unpack the archive with 7z first", f.Method)
-			return from.Place.member(f.Name).Wrap(err)
-		}
-		if err := k.member(w, from, "zip", f.Name, f.UncompressedSize64, f.Open); err != nil {
-			return err
-		}
-	}
-	return nil
+	return err
 }
 
 func (k *Walker) read7z(w *Worker, from origin, r *io.SectionReader) error {
 	z, err := sevenzip.NewReader(r, r.Size())
-	if fault, ok := errors.AsType[*sevenzip.ReadError](err); ok && fault.Encrypted {
-		return errEncrypted
-	} else if err != nil {
-		return damaged(from.Place, "7z", fmt.Errorf("%w; or a volume is missing", err))
+	if err != nil {
+		return damaged(from.Place, "7z", fmt.Errorf("%w; or a volume is missing", refusalOf7z(err)))
 	}
 	for _, f := range z.File {
-		if !f.Mode().IsRegular() {
-			continue
+		switch {
+		case f.Mode().IsDir() && f.UncompressedSize == 0:
+		case f.Mode()&fs.ModeSymlink != 0:
+			err = k.unreadMember(w, from, f.Name, unreadLink)
+		default:
+			err = k.member(w, from, "7z", f.Name, f.UncompressedSize, func() (io.ReadCloser, error) {
+				r, err := f.Open()
+				return &crcReader{ReadCloser: r, sum: crc32.NewIEEE(), want: f.CRC32}, refusalOf7z(err)
+			})
 		}
-		err := k.member(w, from, "7z", f.Name, f.UncompressedSize, func() (io.ReadCloser, error) {
-			r, err := f.Open()
-			return &crcReader{ReadCloser: r, sum: crc32.NewIEEE(), want: f.CRC32}, err
-		})
 		if err != nil {
 			return err
 		}
@@ -181,5 +170,5 @@ func (c *crcReader) Read(p []byte) (int, error) {
 	if errors.Is(err, io.EOF) && c.want != 0 && c.sum.Sum32() != c.want {
 		err = errors.New("checksum error")
 	}
-	return n, err
+	return n, refusalOf7z(err)
 }

@@ -31,6 +31,9 @@ type Document struct {
 	// LaterVolume marks a part of a split archive that is read with the first
 	// part, and has no text here.
 	LaterVolume bool
+	// Unread, unless it is empty, is the reason for which an entry of a folder or an archive was not opened, such as
+	// "links". The document then has no text.
+	Unread string
 
 	// unsupported is set for a container that cannot be opened. The document then has no text.
 	unsupported  *UnsupportedError

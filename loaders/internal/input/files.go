@@ -14,18 +14,32 @@ type File struct {
 	// Root is the index of that path, and Named says that the file is the path itself.
 	Root  int
 	Named bool
+	// Unread is as in Document. Only Entries gives such a file.
+	Unread string
 }
 
 // Files visits the files under paths, always in the same order.
 func Files(paths []string, visit func(File) error) error {
+	return Entries(paths, func(f File) error {
+		if f.Unread != "" {
+			return nil
+		}
+		return visit(f)
+	})
+}
+
+// Entries is Files with the entries of folders that are not opened.
+func Entries(paths []string, visit func(File) error) error {
 	for _, path := range paths {
 		if _, err := os.Stat(path); err != nil && path != Stdin {
 			return Place{File: path}.Wrap(withoutPath(err))
 		}
 	}
 	for root, path := range paths {
-		err := eachFile(path, nil, func(file string, size int64) error {
-			return visit(File{Path: file, Size: size, Root: root, Named: file == path})
+		err := eachFile(path, nil, func(f File) error {
+			f.Root = root
+			f.Named = f.Path == path
+			return visit(f)
 		})
 		if err != nil {
 			return err
@@ -45,6 +59,9 @@ func (k *Walker) WalkFiles(ctx context.Context, list func(visit func(File) error
 				Dir:   filepath.Dir(f.Path),
 				Named: f.Named,
 				gated: k.Gate != nil,
+			}
+			if f.Unread != "" {
+				return k.visitWithoutText(w, &Document{origin: from, Unread: f.Unread})
 			}
 			return w.Go(func(w *Worker) error { return from.Place.Wrap(k.openFile(w, from)) })
 		})

@@ -22,8 +22,12 @@ func WalkInOrder(ctx context.Context, path string, stdin io.Reader, visit func(*
 		Scratch: scratch,
 		Stdin:   stdin,
 		Visit: func(_ *Worker, d *Document) error {
-			if d.LaterVolume || d.IsNote() {
+			if d.LaterVolume || d.Unread != "" || d.IsNote() {
 				return nil
+			}
+			kind := d.Unsupported()
+			if kind != nil && (d.Named || d.unsupported != nil && !kind.HoldsNoData) {
+				return kind
 			}
 			return visit(d)
 		},

@@ -112,12 +112,7 @@ func (s *JSONSplitter) CopyUpTo(w io.Writer, size int) error {
 		if structural[first] {
 			n, done = v.scan(b)
 		} else {
-			n = bytes.IndexAny(b[1:], ",]} \t\r\n") + 1
-			if n > 0 {
-				done = true
-			} else {
-				n = len(b)
-			}
+			n, done = scanScalar(b, s.Offset == start)
 		}
 		if v.depth > limit.Nesting {
 			return limit.TooDeep("JSON")
@@ -131,6 +126,19 @@ func (s *JSONSplitter) CopyUpTo(w io.Writer, size int) error {
 		return ErrCutShort
 	}
 	return err
+}
+
+// scanScalar returns how much of b belongs to a number or a word, and whether that ends it. Its first byte belongs
+// to it whatever it is, so that a stray comma is consumed.
+func scanScalar(b []byte, isStart bool) (n int, done bool) {
+	if isStart {
+		n = 1
+	}
+	end := bytes.IndexAny(b[n:], ",]} \t\r\n")
+	if end < 0 {
+		return len(b), false
+	}
+	return n + end, true
 }
 
 // valueScanner finds the end of a string, an array or an object that may come in pieces.

@@ -11,9 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
-	"github.com/ulikunitz/xz"
 )
 
 const (
@@ -50,9 +48,13 @@ func isBzip2(head []byte) bool {
 	return len(head) > 3 && magic("BZh")(head) && head[3] >= '1' && head[3] <= '9'
 }
 
-func isTar(head []byte) bool {
-	const magicOffset, magicBytes = 257, 8
-	return len(head) > magicOffset+magicBytes && magic("ustar\x00", "ustar  \x00")(head[magicOffset:])
+// containerOf returns the kind of a stream with a name, if it is a container. whole is as for open.
+func containerOf(name string, head []byte, whole *io.SectionReader) (c container, ok bool) {
+	i := slices.IndexFunc(containers, func(c container) bool { return c.is(head) })
+	if i >= 0 {
+		return containers[i], true
+	}
+	return container{name: "zip"}, isZipWithoutSignature(name, head, whole)
 }
 
 // open reads a stream of any kind. whole is the same bytes, if they can be read at random.
@@ -71,15 +73,18 @@ func (k *Walker) open(w *Worker, from origin, r io.Reader, whole *io.SectionRead
 	if err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
-	i := slices.IndexFunc(containers, func(c container) bool { return c.is(head) })
-	if i < 0 {
+	if isSplitZipPart(from, head) {
+		return errSplitZip
+	}
+	c, isContainer := containerOf(from.Name, head, whole)
+	if !isContainer {
 		return k.document(w, from, in, textOf(whole))
 	}
 	from.depth++
 	if from.depth > maxDepth {
 		return fmt.Errorf("archives are nested more than %d deep", maxDepth)
 	}
-	switch c := containers[i]; c.name {
+	switch c.name {
 	case "zip":
 		return k.seekable(from, in, whole, func(r *io.SectionReader) error { return k.readZip(w, from, r) })
 	case "7z":
@@ -118,15 +123,15 @@ func (w *Worker) release(b *bufio.Reader) {
 // codecs keeps a worker's idle zstd decoders, which are costly to make.
 type codecs struct{ zstd []*zstd.Decoder }
 
-func (c *codecs) decompress(name string, r io.Reader) (plain io.Reader, done func(), err error) {
+func (c *codecs) decompress(name string, r *bufio.Reader) (plain io.Reader, done func(), err error) {
 	done = func() {}
 	switch name {
 	case "gzip":
-		plain, err = gzip.NewReader(r)
+		plain, err = newGzipReader(r)
 	case "bzip2":
-		plain = bzip2.NewReader(r)
+		plain = paddedBzip2{in: r, plain: bzip2.NewReader(r)}
 	case "xz":
-		plain, err = xz.NewReader(r)
+		plain, err = newXZReader(r)
 	default:
 		var d *zstd.Decoder
 		if d, err = c.takeZstd(); err != nil {

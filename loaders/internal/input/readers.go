@@ -153,10 +153,14 @@ func (g *guardedReader) Read(p []byte) (n int, err error) {
 	return n, g.err
 }
 
-// damaged blames a kind of container for an error, unless that has a place already or is an interruption.
+// damaged blames a kind of container for an error, unless that has a place already, or is an interruption or a
+// refusal.
 func damaged(place Place, kind string, err error) error {
 	if _, placed := errors.AsType[*Error](err); placed || kind == "" || errors.Is(err, context.Canceled) {
 		return place.Wrap(withoutPath(err))
+	}
+	if refusal, ok := errors.AsType[*UnsupportedError](err); ok {
+		return place.Wrap(refusal)
 	}
 	// Not wrapped: an EOF in here must not pass for the end of the input.
 	return place.Wrap(fmt.Errorf("the %s data is truncated or corrupt (%s); download it again", kind, err.Error()))

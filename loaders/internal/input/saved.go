@@ -5,8 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-
-	"github.com/klauspost/compress/gzip"
 )
 
 // Saved is Text for one file that may also be in gzip, or a workbook with one sheet, which comes as CSV.
@@ -14,7 +12,7 @@ func Saved(in *bufio.Reader) (io.Reader, error) {
 	head, _ := in.Peek(4) // an error comes again with the next read
 	switch {
 	case magic("\x1f\x8b")(head):
-		plain, err := gzip.NewReader(in)
+		plain, err := newGzipReader(in)
 		if err != nil {
 			return nil, fmt.Errorf("the gzip data is truncated or corrupt (%s)", err.Error())
 		}
@@ -23,6 +21,8 @@ func Saved(in *bufio.Reader) (io.Reader, error) {
 		return onlySheet(in)
 	case isOldWorkbook(head):
 		return nil, errOldWorkbook
+	case unsupportedKind(string(head)) != nil:
+		return nil, unsupportedKind(string(head))
 	case magic("7z\xbc\xaf", "\x28\xb5\x2f\xfd", "\xfd7zX")(head):
 		return nil, errors.New("it is compressed; unpack it first")
 	}

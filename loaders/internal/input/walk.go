@@ -59,14 +59,14 @@ type origin struct {
 
 // Walk visits every document under paths.
 func (k *Walker) Walk(ctx context.Context, paths []string) error {
-	return k.WalkFiles(ctx, func(visit func(File) error) error { return Files(paths, visit) })
+	return k.WalkFiles(ctx, func(visit func(File) error) error { return Entries(paths, visit) })
 }
 
 // Size returns the bytes under paths, or 0 if that cannot be known.
 func Size(ctx context.Context, paths []string) (total int64) {
 	for _, path := range paths {
-		err := eachFile(path, nil, func(_ string, size int64) error {
-			total += size
+		err := eachFile(path, nil, func(f File) error {
+			total += f.Size
 			return ctx.Err()
 		})
 		if err != nil || path == Stdin {
@@ -85,31 +85,37 @@ func withoutPath(err error) error {
 }
 
 // eachFile follows links, but not back into one of parents.
-func eachFile(path string, parents []fs.FileInfo, visit func(file string, size int64) error) error {
+func eachFile(path string, parents []fs.FileInfo, visit func(File) error) error {
 	if path == Stdin {
-		return visit(path, 0)
+		return visit(File{Path: path})
 	}
 	info, err := os.Stat(path)
 	switch {
 	case err != nil:
 		return Place{File: path}.Wrap(withoutPath(err))
 	case !info.IsDir() && (parents == nil || info.Mode().IsRegular()):
-		return visit(path, info.Size())
-	case !info.IsDir() || slices.ContainsFunc(parents, func(p fs.FileInfo) bool { return os.SameFile(p, info) }):
-		return nil
+		return visit(File{Path: path, Size: info.Size()})
+	case !info.IsDir():
+		return visit(File{Path: path, Unread: unreadSpecial})
+	case slices.ContainsFunc(parents, func(p fs.FileInfo) bool { return os.SameFile(p, info) }):
+		return visit(File{Path: path, Unread: unreadLink})
 	}
 	entries, err := os.ReadDir(path)
 	if err != nil {
 		return Place{File: path}.Wrap(withoutPath(err))
 	}
 	if slices.ContainsFunc(entries, func(e fs.DirEntry) bool { return e.Name() == "stemma.lock" }) {
-		return nil // a store, quite possibly the one being written
+		return visit(File{Path: path, Unread: unreadStore}) // quite possibly the one being written
 	}
 	for _, e := range entries {
-		if !isClutter(e.Name()) {
-			if err := eachFile(filepath.Join(path, e.Name()), append(parents, info), visit); err != nil {
-				return err
-			}
+		entry := filepath.Join(path, e.Name())
+		if isClutter(e.Name()) {
+			err = visit(File{Path: entry, Unread: unreadClutter})
+		} else {
+			err = eachFile(entry, append(parents, info), visit)
+		}
+		if err != nil {
+			return err
 		}
 	}
 	return nil

@@ -27,9 +27,7 @@ var (
 	errBigWorkbook = fmt.Errorf("the workbook has more than %d MiB; save it as CSV UTF-8", maxWorkbook>>20)
 )
 
-func isWorkbook(z *zip.Reader) bool {
-	return slices.ContainsFunc(z.File, func(f *zip.File) bool { return f.Name == "xl/workbook.xml" })
-}
+func isWorkbook(z *zip.Reader) bool { return hasMember(z, "xl/workbook.xml") }
 
 // readWorkbook visits each sheet that has cells as a document in CSV.
 func (k *Walker) readWorkbook(w *Worker, from origin, z *zip.Reader, r *io.SectionReader) error {

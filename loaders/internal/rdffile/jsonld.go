@@ -50,12 +50,14 @@ type contextFiles struct {
 func (c *contextFiles) find(d *sink.Document, url, root string) ([]byte, error) {
 	for _, key := range []string{url, ""} {
 		if file, ok := c.named[key]; ok {
+			d.DependsOn(file)
 			return c.read(file)
 		}
 	}
 	for dir := d.Dir; dir != ""; dir = filepath.Dir(dir) {
 		for _, name := range []string{path.Base(url), "context.json", "context.jsonld"} {
 			file := filepath.Join(dir, filepath.Base(name))
+			d.DependsOn(file)
 			if data, err := c.read(file); err == nil && bytes.Contains(data, []byte(`"@context"`)) {
 				d.Note(fmt.Sprintf("the JSON-LD context %q was read from %s", url, file))
 				return data, nil

@@ -19,6 +19,7 @@ const (
 	Superseded Counter = "superseded" // records that gave way to a later copy, by kind
 	Unneeded   Counter = "unneeded"   // records that the selecting pass left out, by kind
 
+	Unread         Counter = "unread"          // entries of folders and archives that are not opened, by reason
 	SkippedRecords Counter = "skipped records" // bad records, by kind
 	goodFiles      Counter = "good files"      // has the kinds of which a record was not bad
 )
@@ -47,6 +48,8 @@ type Counts struct {
 	Notes        []string
 	// Recognised has the indexes of the load's paths under which something was recognised.
 	Recognised map[int]bool
+	// SideFiles has the input.Identity of each path of Document.DependsOn. The totals do not keep it.
+	SideFiles map[string]string
 	// Deferred says that a document was left for the selecting pass.
 	Deferred bool
 }

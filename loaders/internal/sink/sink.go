@@ -47,9 +47,10 @@ type Sink struct {
 
 	total Counts // of the parts of the load that have ended
 
-	mu       sync.Mutex
-	part     Counts     // of the part that is being read
-	suspects []*outcome // of its documents that have a bad record
+	mu        sync.Mutex
+	part      Counts            // of the part that is being read
+	suspects  []*outcome        // of its documents that have a bad record
+	sideFiles map[string]string // the identities of the paths of DependsOn
 }
 
 // workerState is what one worker uses without a lock.
@@ -66,7 +67,7 @@ type workerState struct {
 
 // New returns a sink that writes to tx.
 func New(tx *graph.Tx, opts Options) *Sink {
-	s := &Sink{tx: tx, opts: opts}
+	s := &Sink{tx: tx, opts: opts, sideFiles: map[string]string{}}
 	for range opts.Workers {
 		s.workers = append(s.workers, &workerState{
 			writer:   tx.Writer(),

@@ -1,4 +1,4 @@
-package checkpoint
+package input
 
 import (
 	"io/fs"
