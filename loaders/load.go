@@ -4,6 +4,8 @@
 // one transaction. A bad record is skipped and reported with its place; a damaged file fails the load. Memory stays
 // within the store's budget, whatever the size of the input.
 //
+// Sources tells what a store holds, and Unload takes a source out again.
+//
 // Documents, Unpack, Text, List, IDPairs and BibFile read the same kinds of file without a store.
 package loaders
 
@@ -233,14 +235,29 @@ func (l *load) readNeeded(ctx context.Context) error {
 	if !l.sink.Totals().Deferred && !slices.Contains(l.paths, input.Stdin) {
 		return nil
 	}
-	// What is about to go is not selected for.
-	if err := l.sources.Replace(ctx, l.sink.Tally()); err != nil {
+	if err := l.endFirstPass(ctx); err != nil {
 		return err
 	}
 	if err := l.sink.BeginSelecting(ctx); err != nil {
 		return err
 	}
 	return l.readPass(ctx, checkpoint.SelectingPass)
+}
+
+// endFirstPass takes away all that will not be there after the load, so that nothing is selected for it.
+func (l *load) endFirstPass(ctx context.Context) error {
+	if err := l.sources.Replace(ctx, l.sink.Tally()); err != nil {
+		return err
+	}
+	for _, family := range l.families {
+		if ender, ok := family.(format.FirstPassEnder); ok {
+			if err := ender.EndFirstPass(ctx); err != nil {
+				return err
+			}
+		}
+	}
+	l.sink.EndPart()
+	return nil
 }
 
 func (l *load) readPass(ctx context.Context, pass checkpoint.Pass) error {

@@ -66,6 +66,12 @@ type Family interface {
 	Close() error
 }
 
+// FirstPassEnder is a Family that must complete its quads before the selective formats ask what is needed.
+type FirstPassEnder interface {
+	// EndFirstPass is called between the passes of a load under NeededOnly, while the workers are idle.
+	EndFirstPass(context.Context) error
+}
+
 // Load is what a family is told of the load that it takes part in.
 type Load struct {
 	Sink *sink.Sink

@@ -6,15 +6,12 @@ import (
 	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
-	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/openalex"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/internal/table"
 	"github.com/stemma-graph/stemma/loaders/metacsv"
 )
-
-var mappingTablesGraph = graph.IRI(vocab.Stemma + "mappingTables")
 
 // isMappingTable knows the mapped, multi-mapped, non-mapped and primary_ents
 // tables. The tables of extra resources, venues and agents say nothing that the
@@ -29,21 +26,25 @@ func isMappingTable(columns []string) bool {
 	return slices.Contains(columns, "omid") && slices.Contains(columns, "openalex_id")
 }
 
-func readMappingRow(d *sink.Document, w *input.Worker, row table.Row) error {
+func (f *Family) readMappingRow(d *sink.Document, w *input.Worker, row table.Row) error {
 	cell := row.Get("omid")
 	tokens, _ := metacsv.IDs(cell)
 	resource, fault := resourceOf(tokens)
 	if fault != "" {
 		return d.Bad(row.Line, "no OMID", fmt.Sprintf("%.80q is not the OMID of a resource", cell))
 	}
+	has := columnsIn(row, typeColumn+1)
 	if row.Has("ids") && !row.Has("openalex_id") {
 		s := d.Statements(w, metaCSVGraph)
 		tokens, _ = metacsv.IDs(row.Get("ids"))
-		sayRow(s, resource, typeIn(row), row.Get("ids"), tokens)
-		return d.AddAll(w, s)
+		if err := f.sayType(s, resource, row); err != nil {
+			return err
+		}
+		sayIDs(s, resource, row.Get("ids"), tokens)
+		return f.write(d, w, rowName{dumpTable, resource}, row.Line, has, s)
 	}
 	s := d.Statements(w, mappingTablesGraph)
-	s.Say(resource, vocab.Stemma+"listedType", graph.String(typeIn(row)))
+	s.Say(resource, listedType, graph.String(typeIn(row)))
 	var ids []string
 	for word := range strings.FieldsSeq(row.Get("openalex_id")) {
 		id, ok := openalex.ParseID(word)
@@ -57,9 +58,9 @@ func readMappingRow(d *sink.Document, w *input.Worker, row table.Row) error {
 		}
 	}
 	// The order of the ids decides a row's category, and a graph has no order.
-	s.SayEvenEmpty(resource, vocab.Stemma+"listed", graph.String(strings.Join(ids, " ")))
+	s.SayEvenEmpty(resource, listed, graph.String(strings.Join(ids, " ")))
 	if len(ids) > 1 {
-		s.Say(resource, vocab.Stemma+"listedAt", graph.String(fmt.Sprintf("%s, line %d", d.Name, row.Line)))
+		s.Say(resource, listedAt, graph.String(fmt.Sprintf("%s, line %d", d.Name, row.Line)))
 	}
-	return d.AddAll(w, s)
+	return f.write(d, w, rowName{mappingTable, resource}, row.Line, has, s)
 }

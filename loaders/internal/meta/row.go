@@ -1,6 +1,7 @@
 package meta
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -10,11 +11,28 @@ import (
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
+	"github.com/stemma-graph/stemma/loaders/internal/source"
 	"github.com/stemma-graph/stemma/loaders/internal/table"
 	"github.com/stemma-graph/stemma/loaders/metacsv"
 )
 
-var metaCSVGraph = graph.IRI(vocab.Stemma + "metaCSV")
+// role is a column of agents.
+type role struct {
+	name string
+	// predicate gives the ids of an agent, and ids is the kind of record that those are.
+	predicate string
+	ids       *source.RecordKind
+}
+
+func newRole(name string) role {
+	predicate := vocab.Stemma + name + "Ids"
+	return role{name: name, predicate: predicate, ids: idsKind(predicate)}
+}
+
+var (
+	roles     = []role{newRole("author"), newRole("editor"), newRole("publisher")}
+	venueKind = idsKind(venueIDs)
+)
 
 // resourceOf returns the one resource that some identifiers name, or why there is none.
 func resourceOf(tokens []metacsv.Token) (resource graph.Term, fault string) {
@@ -65,12 +83,40 @@ func typeIn(row table.Row) string {
 	return written
 }
 
-// sayRow states what the mapping needs of a row.
-func sayRow(s *sink.Statements, resource graph.Term, kind, cell string, tokens []metacsv.Token) {
+// sayType states the type of a row, unless its table has no such column and an earlier copy has told it.
+func (f *Family) sayType(s *sink.Statements, resource graph.Term, row table.Row) error {
+	if !row.Has("type") {
+		isTold, err := f.hasEarlierCopy(resource)
+		if isTold || err != nil {
+			return err
+		}
+	}
+	kind := typeIn(row)
 	// The type marks the row, so it is stated even if it is empty.
-	s.SayEvenEmpty(resource, vocab.DCTerms+"type", graph.String(kind))
+	s.SayEvenEmpty(resource, rowType, graph.String(kind))
 	s.Say(resource, vocab.RDFType, graph.IRI(vocab.Fabio+"Expression"))
 	s.Say(resource, vocab.RDFType, graph.IRI(metacsv.ClassOf(kind)))
+	return nil
+}
+
+func (f *Family) hasEarlierCopy(resource graph.Term) (found bool, err error) {
+	hasRows, err := f.hasEarlierRows()
+	if !hasRows || err != nil {
+		return false, err
+	}
+	err = f.load.Sink.Before(func(before *graph.Snapshot) error {
+		marker := graph.Quad{S: resource, P: graph.IRI(rowType), G: metaCSVGraph}
+		for _, err := range before.Quads(context.Background(), marker) {
+			found = true
+			return err
+		}
+		return nil
+	})
+	return found, err
+}
+
+// sayIDs states the identifiers in a cell, for the mapping.
+func sayIDs(s *sink.Statements, resource graph.Term, cell string, tokens []metacsv.Token) {
 	s.Say(resource, vocab.Stemma+"ids", externalIDs(cell, tokens))
 	for _, t := range tokens {
 		predicate, text := t.Statement()
@@ -80,7 +126,7 @@ func sayRow(s *sink.Statements, resource graph.Term, kind, cell string, tokens [
 	}
 }
 
-func readMetaRow(d *sink.Document, w *input.Worker, row table.Row) error {
+func (f *Family) readMetaRow(d *sink.Document, w *input.Worker, row table.Row) error {
 	cell := row.Get("id")
 	tokens, others := metacsv.IDs(cell)
 	resource, fault := resourceOf(tokens)
@@ -91,7 +137,10 @@ func readMetaRow(d *sink.Document, w *input.Worker, row table.Row) error {
 		d.Warn(row.Line, "not an identifier", fmt.Sprintf("%.80q in id is not scheme:value", others[0]))
 	}
 	s := d.Statements(w, metaCSVGraph)
-	sayRow(s, resource, typeIn(row), cell, tokens)
+	if err := f.sayType(s, resource, row); err != nil {
+		return err
+	}
+	sayIDs(s, resource, cell, tokens)
 	s.Say(resource, vocab.DCTerms+"title", graph.String(row.Get("title")))
 	date := sink.Date(row.Get("pub_date"))
 	if text := date.Value(); text != "" && date == graph.String(text) {
@@ -104,29 +153,51 @@ func readMetaRow(d *sink.Document, w *input.Worker, row table.Row) error {
 	venue := metacsv.ParseItem(cell)
 	if venue.OMID() != "" {
 		s.Say(resource, vocab.DCTerms+"isPartOf", graph.IRI(venue.OMID()))
-		s.Say(graph.IRI(venue.OMID()), vocab.Stemma+"venueIds", externalIDs(cell, venue.IDs))
+		s.Say(graph.IRI(venue.OMID()), venueIDs, externalIDs(cell, venue.IDs))
+		if err := d.Replace(w, venueKind, graph.IRI(venue.OMID())); err != nil {
+			return err
+		}
 	} else if cell != "" && !venue.Bracketed {
 		d.Warn(row.Line, "venue without identifiers", fmt.Sprintf("%.80q has no brackets", cell))
 	}
 	s.Say(resource, vocab.Prism+"publicationName", graph.String(venue.Name))
-	for _, role := range [...]string{"author", "editor", "publisher"} {
-		sayAgents(s, resource, role, row.Get(role))
+	for _, role := range roles {
+		if err := f.sayAgents(d, w, s, resource, role, row.Get(role.name)); err != nil {
+			return err
+		}
 	}
-	return d.AddAll(w, s)
+	return f.write(d, w, rowName{dumpTable, resource}, row.Line, columnsIn(row, len(optionalColumns)), s)
 }
 
 // sayAgents keeps the publisher's name, and of other agents only external identifiers.
-func sayAgents(s *sink.Statements, resource graph.Term, role, cell string) {
+func (f *Family) sayAgents(
+	d *sink.Document, w *input.Worker, s *sink.Statements, resource graph.Term, role role, cell string,
+) error {
+	hadRows, err := f.hasEarlierRows()
+	if err != nil {
+		return err
+	}
 	agents := metacsv.ParseItems(cell)
-	if role == "publisher" && slices.ContainsFunc(agents, func(a metacsv.Item) bool { return !a.Bracketed }) {
+	isPublisher := role.name == "publisher"
+	if isPublisher && slices.ContainsFunc(agents, func(a metacsv.Item) bool { return !a.Bracketed }) {
 		agents = []metacsv.Item{metacsv.ParseItem(cell)} // the semicolon is in the name
 	}
 	for _, agent := range agents {
-		if role == "publisher" {
+		if isPublisher {
 			s.Say(resource, vocab.DCTerms+"publisher", graph.String(agent.Name))
 		}
-		if len(agent.IDs) > 1 && agent.OMID() != "" {
-			s.Say(graph.IRI(agent.OMID()), vocab.Stemma+role+"Ids", externalIDs(cell, agent.IDs))
+		// An agent with only an OMID matters if it had more ids before.
+		if len(agent.IDs) < 2 && !hadRows {
+			continue
+		}
+		omid := agent.OMID()
+		if omid == "" {
+			continue
+		}
+		s.Say(graph.IRI(omid), role.predicate, externalIDs(cell, agent.IDs))
+		if err := d.Replace(w, role.ids, graph.IRI(omid)); err != nil {
+			return err
 		}
 	}
+	return nil
 }

@@ -83,6 +83,20 @@ func New(tx *graph.Tx, opts Options) *Sink {
 // Document.CountQuads. While the workers are idle, any of the writers may be used. Do not keep it between documents.
 func (s *Sink) Writer(worker int) *graph.Writer { return s.workers[worker].writer }
 
+// EndStep returns the store with all that was written so far, so that some of it can be deleted again. That slows the
+// commit. The workers must be idle, and the caller closes the snapshot.
+func (s *Sink) EndStep(ctx context.Context) (*graph.Snapshot, error) {
+	snapshot, err := s.tx.Snapshot(ctx)
+	if err != nil {
+		return nil, err
+	}
+	// Taking a snapshot has ended the earlier writers.
+	for _, worker := range s.workers {
+		worker.writer = s.tx.Writer()
+	}
+	return snapshot, nil
+}
+
 // BeginSelecting starts the pass in which formats keep only what the store needs. The workers must be idle.
 func (s *Sink) BeginSelecting(ctx context.Context) error {
 	for range s.workers {

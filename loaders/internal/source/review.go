@@ -89,7 +89,7 @@ func (c *Change) updated(record Record, effect Effect, outcome *graph.Outcome) R
 	if effect.Whole && isAllNew {
 		record = Record{}
 	}
-	hasChanged := effect.Changes != graph.Changes{}
+	hasChanged := quads != name.Fingerprint(c.before.Fingerprints)
 	isRepeat := !hasChanged && !effect.Whole && record.hasFiles(files)
 	if hasChanged || record.Loaded.IsZero() {
 		record.Loaded = time.Now().UTC().Truncate(time.Second)

@@ -1,0 +1,108 @@
+package meta
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/source"
+	"github.com/stemma-graph/stemma/loaders/internal/table"
+)
+
+var (
+	metaCSVGraph       = graph.IRI(string(source.MetaCSVGroup))
+	mappingTablesGraph = graph.IRI(string(source.MappingTablesGroup))
+)
+
+// The predicates that this package both writes and looks for.
+const (
+	rowType    = vocab.DCTerms + "type"
+	listed     = vocab.Stemma + "listed"
+	listedAt   = vocab.Stemma + "listedAt"
+	listedType = vocab.Stemma + "listedType"
+	venueIDs   = vocab.Stemma + "venueIds"
+)
+
+// optionalColumns are the columns that a table may lack, and whose statements an earlier copy of a row then keeps.
+var optionalColumns = [...]string{"type", "title", "pub_date", "venue", "publisher"}
+
+// The indexes of optionalColumns. idColumn stands for what every copy of a row has.
+const (
+	typeColumn = iota
+	titleColumn
+	dateColumn
+	venueColumn
+	publisherColumn
+	idColumn
+)
+
+// columnOf has the predicates that come from an optional column.
+var columnOf = map[string]int{
+	rowType:                         typeColumn,
+	vocab.RDFType:                   typeColumn,
+	listedType:                      typeColumn,
+	vocab.DCTerms + "title":         titleColumn,
+	vocab.Prism + "publicationDate": dateColumn,
+	vocab.DCTerms + "isPartOf":      venueColumn,
+	vocab.Prism + "publicationName": venueColumn,
+	vocab.DCTerms + "publisher":     publisherColumn,
+}
+
+// columns is a set of the indexes of optionalColumns.
+type columns uint8
+
+func (c columns) has(column int) bool { return column == idColumn || c&(1<<column) != 0 }
+
+// columnsIn returns those of the first few optional columns that a row has.
+func columnsIn(row table.Row, first int) (set columns) {
+	for column, name := range optionalColumns[:first] {
+		if row.Has(name) {
+			set |= 1 << column
+		}
+	}
+	return set
+}
+
+// rowTable is one of the two sorts of table.
+type rowTable struct {
+	// number is its index in rowTables.
+	number byte
+	graph  graph.Term
+	// kinds has the kind of record of a row with each set of columns.
+	kinds [1 << len(optionalColumns)]*source.RecordKind
+}
+
+var (
+	dumpTable    = newRowTable(0, source.MetaCSV, metaCSVGraph, rowType)
+	mappingTable = newRowTable(1, source.MappingTables, mappingTablesGraph, listed)
+	rowTables    = []*rowTable{dumpTable, mappingTable}
+)
+
+func newRowTable(number byte, name source.Name, in graph.Term, marker string) *rowTable {
+	t := &rowTable{number: number, graph: in}
+	for has := range t.kinds {
+		// A venue is a resource too, but its ids come from the rows of others.
+		except := []graph.Term{graph.IRI(venueIDs)}
+		for _, predicate := range slices.Sorted(maps.Keys(columnOf)) {
+			if !columns(has).has(columnOf[predicate]) {
+				except = append(except, graph.IRI(predicate))
+			}
+		}
+		scope := graph.RecordScope{Groups: []graph.Group{graph.GroupOf(in)}, Except: except, Marker: graph.IRI(marker)}
+		t.kinds[has] = &source.RecordKind{Source: name, Name: "rows", Scope: scope}
+	}
+	return t
+}
+
+// rowName tells a row from all others but its copies.
+type rowName struct {
+	table    *rowTable
+	resource graph.Term
+}
+
+// idsKind returns the kind of the ids that rows give to a venue or an agent with a predicate.
+func idsKind(predicate string) *source.RecordKind {
+	scope := graph.RecordScope{Groups: []graph.Group{source.MetaCSVGroup}, Only: []graph.Term{graph.IRI(predicate)}}
+	return &source.RecordKind{Source: source.MetaCSV, Name: "ids", Scope: scope, Auxiliary: true}
+}

@@ -1,0 +1,234 @@
+package meta
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"strings"
+	"sync"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/spill"
+	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/format"
+	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/sink"
+)
+
+// copyLog finds the rows that a load has more than once.
+//
+// Nearly all rows come once, so each is written to the store at once, and only a short entry is appended here. At the
+// end one pass over the entries marks the OMIDs that may have come twice, and only those entries are sorted.
+//
+// The log is a sequence of blocks, each with rows of one document:
+//
+//	block: the index of the document's path (4 bytes), its place (text), entries
+//	entry: key (text), line (4), columns (1), digests (text)
+//	key:   the number of the table (1), the OMID
+//
+// A text is its length as a uvarint and its bytes. The digests are 4 bytes for each statement about the resource.
+type copyLog struct {
+	budget  *spill.Budget
+	journal func(block []byte) error
+	workers []*openBlock
+
+	mu     sync.Mutex
+	blocks *spill.File
+}
+
+// openBlock is the block that a worker is filling.
+type openBlock struct {
+	document *sink.Document
+	bytes    []byte
+	digests  []byte
+}
+
+const (
+	blockBytes  = 32 << 10
+	digestBytes = 4
+	resourceIRI = vocab.Meta + "br/"
+)
+
+func newCopyLog(load format.Load) *copyLog {
+	budget := &spill.Budget{Dir: load.Scratch, Free: load.Memory / 16}
+	l := &copyLog{budget: budget, journal: load.Journal, blocks: budget.NewFile()}
+	for range load.Workers {
+		l.workers = append(l.workers, new(openBlock))
+	}
+	return l
+}
+
+// close empties the log.
+func (l *copyLog) close() { l.blocks.Close() }
+
+// digestOf tells a statement from the others about its subject, in any process.
+func digestOf(q graph.Quad) uint32 {
+	return uint32(31*xxhash.Sum64String(q.P.Value()) + xxhash.Sum64String(q.O.Value()))
+}
+
+func appendText[T string | []byte](b []byte, text T) []byte {
+	return append(binary.AppendUvarint(b, uint64(len(text))), text...)
+}
+
+func cutText(b []byte) (text, rest []byte) {
+	length, n := binary.Uvarint(b)
+	return b[n:][:length], b[n:][length:]
+}
+
+func (l *copyLog) add(d *sink.Document, w *input.Worker, row rowName, line int, has columns, quads []graph.Quad) error {
+	block := l.workers[w.N]
+	if block.document != d || len(block.bytes) >= blockBytes {
+		if err := l.endBlock(block); err != nil {
+			return err
+		}
+		block.document = d
+		block.bytes = appendText(binary.BigEndian.AppendUint32(block.bytes, uint32(d.Root)), d.Place.String())
+	}
+	block.digests = block.digests[:0]
+	for _, q := range quads {
+		if q.S == row.resource {
+			block.digests = binary.BigEndian.AppendUint32(block.digests, digestOf(q))
+		}
+	}
+	omid := strings.TrimPrefix(row.resource.Value(), resourceIRI)
+	b := binary.AppendUvarint(block.bytes, uint64(1+len(omid)))
+	b = append(append(b, row.table.number), omid...)
+	b = append(binary.BigEndian.AppendUint32(b, uint32(line)), byte(has))
+	block.bytes = appendText(b, block.digests)
+	return nil
+}
+
+func (l *copyLog) endBlock(block *openBlock) error {
+	full := block.bytes
+	block.bytes = block.bytes[:0]
+	block.document = nil
+	if len(full) == 0 {
+		return nil
+	}
+	if err := l.journal(full); err != nil {
+		return err
+	}
+	return l.restore(full)
+}
+
+// restore appends a block that is complete.
+func (l *copyLog) restore(block []byte) error {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return l.blocks.Write(block)
+}
+
+// flush ends the blocks of all workers, which must be idle.
+func (l *copyLog) flush() error {
+	for _, block := range l.workers {
+		if err := l.endBlock(block); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// rowCopy is an entry of the log with its document. Its slices are valid during a visit.
+type rowCopy struct {
+	key, root, place, line []byte
+	has                    columns
+	digests                []byte
+}
+
+func (c rowCopy) name() rowName {
+	return rowName{table: rowTables[c.key[0]], resource: graph.IRI(resourceIRI + string(c.key[1:]))}
+}
+
+func (c rowCopy) at() input.Place {
+	return input.Place{File: string(c.place), Line: int(binary.BigEndian.Uint32(c.line))}
+}
+
+// appendSorted appends the copy in bytes that sort by row, and then by path, place and line.
+func (c rowCopy) appendSorted(b []byte) []byte {
+	b = appendText(b, c.key)
+	b = append(b, c.root...)
+	b = append(append(b, bytes.ReplaceAll(c.place, []byte{0}, []byte{'?'})...), 0)
+	b = append(append(b, c.line...), byte(c.has))
+	return append(b, c.digests...)
+}
+
+func sortedCopy(b []byte) (c rowCopy) {
+	c.key, b = cutText(b)
+	c.root = b[:4]
+	c.place, b, _ = bytes.Cut(b[4:], []byte{0})
+	c.line = b[:4]
+	c.has = columns(b[4])
+	c.digests = b[5:]
+	return c
+}
+
+func (l *copyLog) each(ctx context.Context, visit func(rowCopy) error) error {
+	return l.blocks.Each(func(b []byte) error {
+		c := rowCopy{root: b[:4]}
+		c.place, b = cutText(b[4:])
+		for len(b) > 0 {
+			c.key, b = cutText(b)
+			c.line = b[:4]
+			c.has = columns(b[4])
+			c.digests, b = cutText(b[5:])
+			if err := visit(c); err != nil {
+				return err
+			}
+		}
+		return ctx.Err()
+	})
+}
+
+// eachRepeated visits all copies of the rows that came more than once, and some of other rows. The copies of a row
+// come together, the latest last.
+func (l *copyLog) eachRepeated(ctx context.Context, visit func(rowCopy) error) error {
+	if l.blocks.Size() == 0 {
+		return nil
+	}
+	// An entry takes some 50 bytes, so this gives each about 30 counters if there is room.
+	seen := make(keyCounters, max(1, min(l.blocks.Size()/6, l.budget.Free)))
+	err := l.each(ctx, func(c rowCopy) error {
+		seen.add(c.key)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	sorter := l.budget.NewSorter()
+	defer sorter.Close()
+	var record []byte
+	err = l.each(ctx, func(c rowCopy) error {
+		if !seen.mayBeRepeated(c.key) {
+			return nil
+		}
+		record = c.appendSorted(record[:0])
+		return sorter.Add(record)
+	})
+	if err != nil {
+		return err
+	}
+	return sorter.Each(func(record []byte) error { return visit(sortedCopy(record)) })
+}
+
+// keyCounters counts keys by their hash, up to two. Each byte holds four counters: a bit for once, and one for twice.
+type keyCounters []byte
+
+func (k keyCounters) locate(key []byte) (counters *byte, once byte) {
+	hash := xxhash.Sum64(key)
+	return &k[hash/4%uint64(len(k))], 1 << (2 * (hash % 4))
+}
+
+func (k keyCounters) add(key []byte) {
+	counters, once := k.locate(key)
+	if *counters&once != 0 {
+		*counters |= once << 1
+	}
+	*counters |= once
+}
+
+func (k keyCounters) mayBeRepeated(key []byte) bool {
+	counters, once := k.locate(key)
+	return *counters&(once<<1) != 0
+}
