@@ -42,6 +42,8 @@ type SourceFile struct {
 type SourceNote struct {
 	// Doubt is "" for a note that puts no answer in doubt, and else Incomplete, Mixed or Outgrown.
 	Doubt string
+	// IsSelection says that it tells of records that Options.NeededOnly has left out.
+	IsSelection bool
 	// Topic is the part of the source that it is about, such as OpenAlex's "works" or "sources", or "" for all.
 	Topic string
 	// Text and Remedy are clauses without a full stop. There may be no Remedy.
@@ -132,7 +134,13 @@ func notesOf(record source.Record, knownPIDs graph.Fingerprint) (notes []SourceN
 		if isOutgrown {
 			doubt = Outgrown
 		}
-		notes = append(notes, SourceNote{Doubt: doubt, Topic: note.Topic, Text: note.Text, Remedy: note.Remedy})
+		notes = append(notes, SourceNote{
+			Doubt:       doubt,
+			IsSelection: note.Kind == source.Selected,
+			Topic:       note.Topic,
+			Text:        note.Text,
+			Remedy:      note.Remedy,
+		})
 	}
 	return notes
 }

@@ -30,6 +30,8 @@ type basis struct {
 	Unrelated []string    `json:"unrelated,omitempty"`
 	// Read has the fingerprint of the inputs in each group that had any.
 	Read map[graph.Group]graph.Fingerprint `json:"read"`
+	// Doubts says what put the sources of those groups in doubt.
+	Doubts []string `json:"doubts,omitempty"`
 }
 
 // basisOf returns the basis of a run among the notes of its store, or nil if there is none that fits it.

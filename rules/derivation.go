@@ -55,6 +55,8 @@ type Derivation struct {
 
 	// before is the store as it was before the first query, or nil if the store is not all that is read.
 	before *graph.Fingerprints
+	// doubts has the loaded sources that were in doubt then, whether it reads them or not.
+	doubts []doubtfulSource
 	// replaces has the predicates of the graph that is there now and of the new one. None stands for any.
 	replaces []graph.Term
 
@@ -79,6 +81,9 @@ func Begin[S any](ctx context.Context, env Env, rule Rule, settings S) (*Derivat
 		return nil, fmt.Errorf("the settings of the rule %s: %w", rule.Name, err)
 	}
 	d := &Derivation{env: env, rule: rule, settings: string(text), inputs: inputs.Set{}, saw: map[string]change{}}
+	if d.doubts, err = doubtsOf(ctx, env.Source); err != nil {
+		return nil, err
+	}
 	if !env.Keeps() {
 		return d, nil
 	}

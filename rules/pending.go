@@ -10,9 +10,12 @@ import (
 	"time"
 )
 
-// Keep replaces the graphs of some rules with their derivations; in a store, all or none. With Env.Pending that waits
+// Keep warns of the incomplete or mixed sources that some derivations have read, and keeps that as their gaps.
+//
+// It replaces the graphs of the rules with their derivations; in a store, all or none. With Env.Pending that waits
 // for its Commit. A run that found just what is there already changes nothing in the dataset.
 func Keep(ctx context.Context, env Env, derivations ...*Derivation) error {
+	addDoubts(ctx, derivations)
 	if !env.Keeps() {
 		return nil
 	}

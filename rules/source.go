@@ -25,7 +25,8 @@ type ruleSource struct {
 
 // sourceFor returns the Source that answers q.
 func (s *ruleSource) sourceFor(ctx context.Context, q *queries.Query) (queries.Source, error) {
-	if !s.env.Keeps() {
+	hasDoubts := slices.ContainsFunc(s.readers, func(d *Derivation) bool { return len(d.doubts) > 0 })
+	if !s.env.Keeps() && !hasDoubts {
 		return s.env.Source, nil
 	}
 	reads := q.Reads()

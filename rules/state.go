@@ -217,6 +217,10 @@ func judgeSnapshot(ctx context.Context, snapshot *graph.Snapshot) ([]judgedRun, 
 	if err != nil {
 		return nil, err
 	}
+	doubts, err := doubtsIn(ctx, snapshot)
+	if err != nil {
+		return nil, err
+	}
 	runs := make([]judgedRun, len(descriptions))
 	for i, d := range descriptions {
 		runs[i] = judgedRun{description: d, basis: basisOf(d, notes)}
@@ -229,14 +233,14 @@ func judgeSnapshot(ctx context.Context, snapshot *graph.Snapshot) ([]judgedRun, 
 		if err != nil {
 			return nil, err
 		}
-		runs[i].judge(fingerprints, descriptions)
+		runs[i].judge(fingerprints, doubts, descriptions)
 	}
 	spreadStaleness(runs)
 	return runs, nil
 }
 
 // judge compares a run's basis with the store as it is.
-func (r *judgedRun) judge(store *graph.Fingerprints, all []description) {
+func (r *judgedRun) judge(store *graph.Fingerprints, doubts []doubtfulSource, all []description) {
 	own := groupOf(r.Rule)
 	r.isIntact = store.OfGroup(own) == r.basis.Own
 	if !r.isIntact {
@@ -251,6 +255,9 @@ func (r *judgedRun) judge(store *graph.Fingerprints, all []description) {
 	}
 	if changed := r.basis.changedGroups(store, hiddenFrom(r.description, all)); len(changed) > 0 {
 		r.markStale("its input has changed: " + nameGroups(changed))
+	}
+	if !slices.Equal(r.basis.Doubts, doubtsAbout(r.basis.Read, doubts, everyDoubt...)) {
+		r.markStale("what is known to be missing from its sources, or left over in them, has changed")
 	}
 }
 

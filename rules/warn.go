@@ -21,7 +21,7 @@ const (
 )
 
 // WarnIfStale warns, through the handler of ctx, of each stale graph that a query or an update with these Reads may
-// read. strictDefaultGraph is that of the Engine that will answer it.
+// read, and of each such loaded source that is in doubt. strictDefaultGraph is that of the Engine that will answer it.
 //
 // It is cheap enough for each request. A server is asked only if the reads name the graph of a rule or a predicate of
 // stemma's own, so that a query for a public server costs no second request.
@@ -33,7 +33,10 @@ func WarnIfStale(ctx context.Context, source queries.Source, reads []queries.Rea
 	warnOfAge(ctx, slices.DeleteFunc(runs, func(r judgedRun) bool {
 		return !inputs.MayRead(reads, graphOf(r.Rule), r.predicates, strictDefaultGraph)
 	}))
-	return err
+	if err != nil {
+		return err
+	}
+	return warnOfDoubts(ctx, source, func(s doubtfulSource) bool { return s.mayBeRead(reads, strictDefaultGraph) })
 }
 
 // asksForDerived reports whether some reads name the graph of a rule, or a predicate of stemma's own.

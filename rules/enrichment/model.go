@@ -44,6 +44,9 @@ func newModel(ctx context.Context, env rules.Env, opts Options, needs need) (_ *
 	if opts.Policy != ByAccount && opts.Policy != ByConcordance {
 		return nil, fmt.Errorf("the policy %q is neither %s nor %s", opts.Policy, ByAccount, ByConcordance)
 	}
+	if err := rules.WarnOfDoubts(ctx, env.Source, "catalogue"); err != nil {
+		return nil, err
+	}
 	m := &model{env: env, opts: opts}
 	m.warn = func(cause, format string, args ...any) { warning.Report(ctx, cause, format, args...) }
 	if m.bk, m.loadedRVK, err = readSchemes(ctx, env.Source); err != nil {

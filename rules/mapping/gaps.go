@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/stemma-graph/stemma/graph/warning"
+	"github.com/stemma-graph/stemma/loaders"
 	"github.com/stemma-graph/stemma/rules"
 )
 
@@ -22,23 +23,57 @@ type gap struct {
 
 // findGaps returns all that the mapping is known to lack. It is the one place that decides this; the warnings, the
 // reasons of Unmapped and what Why says all follow from it.
-func findGaps(loaded loadedInputs) (gaps []*gap) {
+func findGaps(loaded loadedInputs, notes []loaders.SourceNote) (gaps []*gap) {
+	// These come first: a selection or a partial download may well have left no Source at all.
+	for _, note := range notes {
+		gaps = append(gaps, gapsOfDoubt(note)...)
+		// Records that were left out because nothing needs them were looked at all the same.
+		loaded.works = loaded.works || note.IsSelection && note.Topic == "works"
+		loaded.sources = loaded.sources || note.IsSelection && note.Topic == "sources"
+	}
 	if !loaded.works {
 		gaps = append(gaps, &gap{
 			reason:   "OpenAlex's Works are not loaded",
 			remedy:   "load the works folder of the snapshot",
-			concerns: isLookedUpBy("doi", "pmid", "pmcid"),
+			concerns: isLookedUpInWorks,
 		})
 	}
 	if !loaded.sources {
 		gaps = append(gaps, &gap{
 			reason:   "OpenAlex's Sources are not loaded",
 			remedy:   "load the sources folder of the snapshot",
-			concerns: isLookedUpBy("issn", "wikidata"),
+			concerns: isLookedUpInSources,
 		})
 	}
 	return gaps
 }
+
+// gapsOfDoubt returns the gaps that follow from a note on OpenAlex, if that is a doubt.
+func gapsOfDoubt(doubt loaders.SourceNote) (gaps []*gap) {
+	var reason, remedy string
+	switch doubt.Doubt {
+	case loaders.Incomplete:
+		reason = "a part of OpenAlex's %s is missing"
+		remedy = "load the parts that stemma status names"
+	case loaders.Outgrown:
+		reason = "OpenAlex's %s were selected for other PIDs"
+		remedy = "they were loaded with --needed-only, so load them again"
+	default:
+		return nil
+	}
+	if doubt.Topic != "sources" {
+		gaps = append(gaps, &gap{reason: fmt.Sprintf(reason, "Works"), remedy: remedy, concerns: isLookedUpInWorks})
+	}
+	if doubt.Topic != "works" {
+		gaps = append(gaps, &gap{reason: fmt.Sprintf(reason, "Sources"), remedy: remedy, concerns: isLookedUpInSources})
+	}
+	return gaps
+}
+
+var (
+	isLookedUpInWorks   = isLookedUpBy("doi", "pmid", "pmcid")
+	isLookedUpInSources = isLookedUpBy("issn", "wikidata")
+)
 
 // isLookedUpBy returns a test for the resources that have a PID of some schemes among those that count for them.
 func isLookedUpBy(schemes ...string) func(*resource) bool {

@@ -113,7 +113,11 @@ func (s *survey) readInputs(ctx context.Context) error {
 		works:    names["works"],
 		sources:  names["sources"],
 	}
-	s.gaps = findGaps(s.loaded)
+	notes, err := rules.SourceNotes(ctx, s.env.Source, "openalex")
+	if err != nil {
+		return err
+	}
+	s.gaps = findGaps(s.loaded, notes)
 	if s.opts.FromTables || s.loaded.csv {
 		return nil
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/queries"
 )
 
 // graphFlags choose the graphs to copy.
@@ -25,9 +26,25 @@ func (graphFlags) Describe() command.Help {
 	}}
 }
 
+// warnIfStale warns of what is stale or in doubt among some graphs of the store, of which none stands for all.
+func warnIfStale(s *session.Session, graphs []graph.Term) error {
+	store, err := s.OnlyStore(s.Command)
+	if err != nil {
+		return err
+	}
+	read := queries.Read{Scope: queries.InAllGraphs}
+	if len(graphs) > 0 {
+		read = queries.Read{Scope: queries.InListedGraphs, Graphs: graphs}
+	}
+	return s.WarnIfStale(&queries.Engine{Stores: []*graph.Store{store}}, []queries.Read{read})
+}
+
 // quads returns the quads of the chosen graphs, and about how many they are.
 func (f graphFlags) quads(s *session.Session, snapshot *graph.Snapshot) (iter.Seq2[graph.Quad, error], float64, error) {
 	if len(f.Graph) == 0 {
+		if err := warnIfStale(s, nil); err != nil {
+			return nil, 0, err
+		}
 		return snapshot.Quads(s.Context(), graph.Quad{}), float64(snapshot.Len()), s.RequireQuads(snapshot)
 	}
 	var (
@@ -63,7 +80,7 @@ func (f graphFlags) quads(s *session.Session, snapshot *graph.Snapshot) (iter.Se
 				}
 			}
 		}
-	}, total, nil
+	}, total, warnIfStale(s, graphs)
 }
 
 type exportCmd struct{ graphFlags }

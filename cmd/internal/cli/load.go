@@ -22,6 +22,7 @@ type loadCmd struct {
 	Strict      bool
 	NeededOnly  bool
 	Explain     bool
+	Replace     bool
 	AllWarnings bool
 }
 
@@ -32,12 +33,13 @@ func (loadCmd) Describe() command.Help {
 		Flags: command.Flags{
 			"path":   "Files, folders or archives; - is standard input.",
 			"as":     "Read everything as one of: " + strings.Join(loaders.Kinds(), ", ") + ".",
-			"graph":  "The graph for statements that name none.",
+			"graph":  "The graph for RDF statements that name none, and for MARC records. Other kinds refuse it.",
 			"base":   "The base of relative IRIs in Turtle, TriG and RDF/XML; by default the file's URL.",
 			"strict": "Fail on the first bad record instead of skipping it.",
 			"needed-only": "Keep only the OpenAlex records whose PIDs the store, or this load, knows, and of " +
 				"OpenAIRE what a rule reads.",
 			"explain":      "List the keys, columns and fields that were passed over, with their counts.",
+			"replace":      "These files are now all there is of their sources: what they lack is removed.",
 			"all-warnings": "Report every bad record, not only the first 100 of each kind.",
 		},
 	}
@@ -56,6 +58,7 @@ func (c *loadCmd) Run(s *session.Session) error {
 	}
 	opts := loaders.Options{As: c.As, Base: c.Base, Strict: c.Strict, NeededOnly: c.NeededOnly}
 	opts.Explain = c.Explain
+	opts.Replace = c.Replace
 	if opts.Graph, err = flagIRI("--graph", c.Graph); err != nil {
 		return err
 	}
@@ -63,19 +66,28 @@ func (c *loadCmd) Run(s *session.Session) error {
 		s.ShowAllWarnings()
 	}
 	start := time.Now()
-	var summary loaders.Summary
+	var (
+		summary loaders.Summary
+		changed *graph.Store
+	)
 	err = s.ChangeStore(func(store *graph.Store) (err error) {
 		summary, err = s.Load(store, c.Paths, opts)
+		changed = store
 		return err
 	})
 	if err != nil {
 		return fmt.Errorf("%w\nNothing was loaded", err)
 	}
 	c.tell(s, summary, time.Since(start))
+	if summary.Added+summary.Deleted > 0 {
+		tellStale(s, changed)
+	}
 	return session.WriteReport(s, format, summary,
 		session.Counted("files", summary.Files),
 		session.Counted("read", summary.Read),
 		session.Counted("added", summary.Added),
+		session.Counted("deleted", summary.Deleted),
+		session.Counted("replaced", summary.Replaced),
 		session.Counted("skipped", summary.Skipped),
 		session.Counted("ignored", summary.Ignored),
 	)
@@ -101,6 +113,7 @@ func (c *loadCmd) tell(s *session.Session, summary loaders.Summary, elapsed time
 			output.Count(summary.Superseded, "OpenAlex record"))
 	}
 	tellRecords(s, summary)
+	tellReplaced(s, summary.Sources)
 	tellOpenAIRE(s, summary)
 	hasOpenAIRE := summary.Entities != nil || summary.Relations != nil
 	if c.NeededOnly && (!hasOpenAIRE || summary.Unneeded > 0) {
@@ -112,6 +125,22 @@ func (c *loadCmd) tell(s *session.Session, summary loaders.Summary, elapsed time
 	}
 	if c.Explain {
 		tellPassedOver(s, summary)
+	}
+}
+
+// tellReplaced says what went, by source.
+func tellReplaced(s *session.Session, changes []loaders.SourceChange) {
+	for _, change := range changes {
+		var parts []string
+		if change.Replaced > 0 {
+			parts = append(parts, "replaced "+output.Count(change.Replaced, "record"))
+		}
+		if change.Deleted > 0 || change.Whole {
+			parts = append(parts, "removed "+output.Count(change.Deleted, "quad"))
+		}
+		if len(parts) > 0 {
+			s.Tell("%s: %s", change.Source, strings.Join(parts, ", "))
+		}
 	}
 }
 

@@ -40,6 +40,7 @@ func commands(all analysis.List) []command.Command {
 	before := []command.Command{
 		{Name: "demo", Value: &demoCmd{}},
 		{Name: "load", Value: &loadCmd{}},
+		{Name: "status", Value: &statusCmd{}},
 		{Name: "query", Value: &queryCmd{}},
 		{Name: "update", Value: &updateCmd{}},
 		{Name: "shell", Value: &shellCmd{}},
@@ -54,6 +55,7 @@ func commands(all analysis.List) []command.Command {
 	after := []command.Command{
 		{Name: "why", Value: &whyCmd{}},
 		{Name: "undo", Value: &undoCmd{}},
+		{Name: "unload", Value: &unloadCmd{}},
 		{Name: "serve", Value: &serveCmd{}},
 		{Name: "report", Value: &reportCmd{}},
 		{Name: "stats", Value: &statsCmd{}},

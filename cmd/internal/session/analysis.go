@@ -104,12 +104,14 @@ func (s *Session) EnvWithoutSource() rules.Env {
 	return rules.Env{Memory: int64(s.Memory), Command: s.CommandLine}
 }
 
-// WarnIfStale warns of the stale derived graphs that a query or an update may read.
-// That the age of a server's graphs is unknown is said only once in a session.
+// WarnIfStale warns of the stale derived graphs and the doubtful sources that a query or an update may read.
+// A doubt, and that the age of a server's graphs is unknown, are said only once in a session.
 func (s *Session) WarnIfStale(engine *queries.Engine, reads []queries.Read) error {
 	ctx := warning.WithHandler(s.ctx, func(w warning.Warning) {
-		if w.Cause == rules.UnknownAgeCause && s.toldUnknownAge.Swap(true) {
-			return
+		if w.Cause == rules.UnknownAgeCause || w.Cause == rules.DoubtCause {
+			if _, wasTold := s.toldOnce.LoadOrStore(w, true); wasTold {
+				return
+			}
 		}
 		s.showWarning(w)
 	})

@@ -7,6 +7,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/provenance"
 	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/rules"
 )
 
 // ArchiveFlags belong to the commands that read provenance.
@@ -49,5 +50,5 @@ func (f ArchiveFlags) ArchiveAndEngine(s *Session, flags EngineFlags) (*provenan
 		return nil, nil, err
 	}
 	archive.Source = engine
-	return archive, engine, nil
+	return archive, engine, rules.WarnOfDoubts(s.ctx, engine, "meta-rdf")
 }

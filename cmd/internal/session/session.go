@@ -20,7 +20,7 @@ import (
 	"io"
 	"os"
 	"os/signal"
-	"sync/atomic"
+	"sync"
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/graph"
@@ -46,10 +46,10 @@ type Session struct {
 	// Command is the name of the command, such as "stemma bk enrich", and CommandLine that with its own flags.
 	Command, CommandLine string
 
-	ctx            context.Context
-	warnings       warningPrinter
-	toldUnknownAge atomic.Bool
-	pasted         pastingFault
+	ctx      context.Context
+	warnings warningPrinter
+	toldOnce sync.Map // of warning.Warning
+	pasted   pastingFault
 
 	store      *graph.Store            // the store of --store, while it is open
 	pinned     *graph.Store            // its fixed state, while it is only read

@@ -10,16 +10,22 @@ import (
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/graph/warning"
+	"github.com/stemma-graph/stemma/rules"
 )
 
 // warningsPerCause is how many warnings are shown of each cause, so that a flood of one never hides another.
 const warningsPerCause = 100
+
+// standingCauses are about the state of the store, which several steps of one command may notice.
+var standingCauses = []string{rules.StaleCause, rules.GapCause, rules.DoubtCause}
 
 // warningPrinter counts the warnings of a Run by cause.
 type warningPrinter struct {
 	mu     sync.Mutex
 	limit  int64
 	counts map[string]int64
+	// said has the warnings of the Run that are not repeated.
+	said map[warning.Warning]bool
 }
 
 // Warn reports a warning through the session's context. cause is the same for all warnings of a kind.
@@ -37,6 +43,13 @@ func (s *Session) showWarning(w warning.Warning) {
 	defer p.mu.Unlock()
 	if p.counts == nil {
 		p.counts = map[string]int64{}
+		p.said = map[warning.Warning]bool{}
+	}
+	if slices.Contains(standingCauses, w.Cause) {
+		if p.said[w] {
+			return
+		}
+		p.said[w] = true
 	}
 	before := p.counts[w.Cause]
 	p.counts[w.Cause]++

@@ -13,6 +13,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/web/protocol"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/rdf/token"
+	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 )
 
@@ -85,12 +86,23 @@ func (b *workbench) entity(w http.ResponseWriter, r *protocol.Request) error {
 	if err := b.addReferrers(ctx, &p); err != nil {
 		return err
 	}
+	if err := rules.WarnIfStale(ctx, b.engine, p.reads(), false); err != nil {
+		return err
+	}
 	if p.Labels, err = b.labels(ctx, p.terms()); err != nil {
 		return err
 	}
 	p.Drawing = draw(&p)
 	p.frame = b.frame(r, cmp.Or(p.Labels[entity], ids.Plain(entity)))
 	return render(w, http.StatusOK, "entity", p)
+}
+
+// reads stands for the graphs whose facts are shown.
+func (p *entityPage) reads() (reads []queries.Read) {
+	for _, g := range p.Graphs {
+		reads = append(reads, queries.Read{Scope: queries.InListedGraphs, Graphs: []graph.Term{g.Graph}})
+	}
+	return reads
 }
 
 // terms returns the entity and its neighbours.

@@ -18,6 +18,9 @@ type overview struct {
 }
 
 func (b *workbench) overview(ctx context.Context) (o overview, err error) {
+	if err := b.warnOfEverything(ctx); err != nil {
+		return o, err
+	}
 	o.Runs, err = rules.Runs(ctx, b.engine)
 	if err != nil || len(b.engine.Stores) == 0 {
 		return o, err

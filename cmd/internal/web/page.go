@@ -77,7 +77,7 @@ type section struct {
 }
 
 func (b *workbench) fill(ctx context.Context, r PageRequest) (section, error) {
-	r.Source = b.engine
+	r.Source = &checkedSource{engine: b.engine}
 	r.Memory = b.engine.Memory
 	content, err := r.page.Fill(ctx, r)
 	if content.Chart == nil || content.Chart.Total.Count == 0 {

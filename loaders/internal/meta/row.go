@@ -60,7 +60,7 @@ func externalIDs(cell string, tokens []metacsv.Token) graph.Term {
 		text := cell[t.Start:t.End]
 		switch {
 		case t.IsOMID():
-		case t.IsAddress(cell):
+		case t.IsAddress(cell) || t.Scheme == "orcid" || t.Scheme == "ror":
 			written = append(written, t.String())
 		default:
 			written = append(written, strings.Join(strings.Fields(text), ""))

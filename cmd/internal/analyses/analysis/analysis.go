@@ -27,6 +27,8 @@ type Analysis struct {
 	Queries func() []queries.Named
 	// Demo returns its steps in the demo, whose sample lies in dir. Meta's RDF is loaded before them.
 	Demo func(dir string) []DemoStep
+	// Next has the commands that status suggests.
+	Next []NextStep
 	// Pages returns its pages in the workbench, which are also its sections in the report.
 	Pages func(*session.Session, PageFlags) ([]web.Page, error)
 	// Explainer helps why with ids and names that only this analysis knows.

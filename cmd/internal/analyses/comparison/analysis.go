@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 
 	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
+	"github.com/stemma-graph/stemma/cmd/internal/analyses/mapping"
 	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/sample"
 	"github.com/stemma-graph/stemma/rules/comparison"
@@ -19,6 +20,9 @@ func Analysis() analysis.Analysis {
 		Queries:  comparison.Queries,
 		Pages:    pages,
 		Demo:     demo,
+		Next: []analysis.NextStep{
+			{Command: "stemma compare --mapped", Rule: comparison.Rule, IsPossible: mapping.CanMap},
+		},
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
 	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/sample"
+	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/rules/enrichment"
 )
 
@@ -20,7 +21,13 @@ func Analysis() analysis.Analysis {
 		Queries:  enrichment.Queries,
 		Pages:    pages,
 		Demo:     demo,
+		Next:     []analysis.NextStep{{Command: "stemma bk enrich", Rule: enrichment.Rule, IsPossible: canEnrich}},
 	}
+}
+
+// canEnrich reports whether there are titles and mappings.
+func canEnrich(held analysis.Holdings) bool {
+	return held.HasPredicate(vocab.Stemma+"recordNumber") && held.HasPredicate(vocab.Stemma+"mappingType")
 }
 
 func demo(dir string) []analysis.DemoStep {

@@ -8,6 +8,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
 	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/sample"
+	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/rules/mapping"
 )
 
@@ -26,7 +27,26 @@ func Analysis() analysis.Analysis {
 		Queries: mapping.Queries,
 		Pages:   pages,
 		Demo:    demo,
+		Next: []analysis.NextStep{
+			{Command: "stemma map", Rule: mapping.MapRule, IsPossible: CanMap},
+			{Command: "stemma multimapped", Rule: mapping.MultimappedRule, IsPossible: canExplainMultimapped},
+			{Command: "stemma unmapped", Rule: mapping.UnmappedRule, IsPossible: canExplainUnmapped},
+		},
 	}
+}
+
+// CanMap reports whether the input of map is loaded.
+func CanMap(held analysis.Holdings) bool {
+	const literalValue = "http://www.essepuntato.it/2010/06/literalreification/hasLiteralValue"
+	return held.HasSource("openalex") && (held.HasSource("meta-csv") || held.HasPredicate(literalValue))
+}
+
+func canExplainMultimapped(held analysis.Holdings) bool {
+	return CanMap(held) || held.HasSource("openalex") && held.HasPredicate(vocab.Stemma+"listedAt")
+}
+
+func canExplainUnmapped(held analysis.Holdings) bool {
+	return CanMap(held) || held.HasSource("mapping-tables")
 }
 
 func demo(dir string) []analysis.DemoStep {

@@ -20,8 +20,11 @@ func Analysis() analysis.Analysis {
 		Pages:     pages,
 		Demo:      demo,
 		Explainer: explainer{},
+		Next:      []analysis.NextStep{{Command: "stemma propagate", Rule: propagation.Analysis, IsPossible: canPropagate}},
 	}
 }
+
+func canPropagate(held analysis.Holdings) bool { return held.HasSource("openaire") }
 
 func demo(dir string) []analysis.DemoStep {
 	step := analysis.Step

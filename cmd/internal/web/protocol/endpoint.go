@@ -13,6 +13,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/provenance"
 	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/rules"
 )
 
 // Path is where an Endpoint is served.
@@ -93,6 +94,9 @@ func (e *Endpoint) Question(r *Request) (queries.Source, *queries.Query, error) 
 	}
 	if dataset != nil {
 		q = q.From(*dataset)
+	}
+	if err := rules.WarnIfStale(r.Context(), e.Engine, q.Reads(), e.Engine.StrictDefaultGraph); err != nil {
+		return nil, nil, err
 	}
 	if r.Form.Get("at") == "" {
 		return e.Engine, q, nil

@@ -8,6 +8,7 @@ import (
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/rules"
 )
 
 func (e *Endpoint) update(w http.ResponseWriter, r *Request) error {
@@ -30,6 +31,9 @@ func (e *Endpoint) update(w http.ResponseWriter, r *Request) error {
 		if u, err = u.Using(*dataset); err != nil {
 			return refusal{http.StatusBadRequest, err}
 		}
+	}
+	if err := rules.WarnIfStale(r.Context(), e.Engine, u.Reads(), e.Engine.StrictDefaultGraph); err != nil {
+		return err
 	}
 	changes, err := e.Engine.Update(r.Context(), u)
 	if err != nil {
