@@ -87,7 +87,7 @@ func (c *Change) updated(record Record, effect Effect, outcome *graph.Outcome) R
 	hadQuads := name.Fingerprint(c.before.Fingerprints).Quads > 0
 	isAllNew := !hadQuads || effect.Whole && c.keptSections(name) == 0
 	if effect.Whole && isAllNew {
-		record = Record{}
+		record = Record{Loaded: record.Loaded, Quads: record.Quads}
 	}
 	hasChanged := quads != name.Fingerprint(c.before.Fingerprints)
 	isRepeat := !hasChanged && !effect.Whole && record.hasFiles(files)
@@ -95,7 +95,7 @@ func (c *Change) updated(record Record, effect Effect, outcome *graph.Outcome) R
 		record.Loaded = time.Now().UTC().Truncate(time.Second)
 		record.Quads = quads
 	}
-	if !isRepeat {
+	if hasChanged || len(record.Files) == 0 {
 		record.addFiles(files)
 	}
 	if facts.state != nil {

@@ -1,0 +1,40 @@
+package web_test
+
+import (
+	"net/url"
+	"strings"
+	"testing"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders"
+	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/rules"
+	"github.com/stemma-graph/stemma/rules/mapping"
+	. "github.com/stemma-graph/stemma/testdata/testenv"
+)
+
+func TestStaleResultsWarnWhereverTheyAreShown(t *testing.T) {
+	const work = `{"id":"https://openalex.org/W1","ids":{"doi":"https://doi.org/10.5555/1"},"title":"Tides"}`
+	dir := t.TempDir()
+	Write(t, dir, "meta.csv", []byte("id,title,type,venue\nomid:br/0601 doi:10.5555/1,Tides,book,\n"))
+	Write(t, dir, "works.jsonl", []byte(work))
+	store := Store(t, dir)
+	env := rules.Env{Source: &queries.Engine{Stores: []*graph.Store{store}}, Store: store}
+	Must(mapping.Map(t.Context(), env, mapping.MapOptions{}))
+	server := serve(t, store, nil)
+	links := "?query=" + url.QueryEscape("SELECT * { ?s stemma:mappedTo ?o }")
+	pages := []string{"/", "/query" + links, "/entity?iri=" + url.QueryEscape("https://w3id.org/oc/meta/br/0601")}
+	const warning = "the rule map is stale"
+	for _, page := range pages {
+		if strings.Contains(get(t, server, page).body, warning) {
+			t.Errorf("%s calls a new result stale", page)
+		}
+	}
+	Must(loaders.Unload(t.Context(), store, "openalex"))
+	for _, page := range pages {
+		get(t, server, page).require(t, 200, warning)
+	}
+	if header := get(t, server, "/sparql"+links).Header; !strings.Contains(header.Get("Stemma-Warning"), warning) {
+		t.Errorf("the endpoint gives the header %v", header)
+	}
+}
