@@ -22,7 +22,8 @@ var (
 const sampledLines = 50
 
 func isRDFXML(d *input.Document) bool {
-	start := d.Head[:min(len(d.Head), 512)]
+	start := strings.TrimSpace(d.Head)
+	start = start[:min(len(start), 512)]
 	return xmlStart.MatchString(start) && strings.Contains(d.Head, vocab.RDF) && !htmlStart.MatchString(d.Head)
 }
 
