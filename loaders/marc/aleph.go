@@ -77,7 +77,7 @@ func (a *alephReader) addField(tag, content string) {
 		a.record.Leader = content
 		return
 	case strings.HasPrefix(content, alephSubfield) || number(tag) >= 0 && !isControlTag(tag):
-		f.Subfields = a.subfieldsOf(tag, content, alephSubfield)
+		f.Subfields = a.subfieldsOf(tag, strings.TrimRight(content, " \t"), alephSubfield)
 	default:
 		f.Value = content
 	}

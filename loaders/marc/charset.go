@@ -9,7 +9,11 @@ import (
 	"github.com/stemma-graph/stemma/loaders/internal/charset"
 )
 
-const escape = "\x1b"
+const (
+	escape = "\x1b"
+	// coding is the position in the leader that has a for UTF-8.
+	coding = 9
+)
 
 // legacySet is a character set from before Unicode.
 type legacySet struct {
@@ -27,7 +31,6 @@ var (
 // declaresMARC8 reports whether the leader has a blank for the coding, or a sign that systems write for a blank. In
 // UNIMARC that position means nothing.
 func (r Record) declaresMARC8() bool {
-	const coding = 9
 	return len(r.Leader) > coding && strings.IndexByte(` ^-#\`, r.Leader[coding]) >= 0 && !r.IsUNIMARC()
 }
 
@@ -37,7 +40,7 @@ func (s *stream) decode(r *Record, text string) *RecordError {
 	isUTF8 := utf8.ValidString(text)
 	switch {
 	case isUTF8 && !strings.Contains(text, escape):
-		if charset.HasReferences(text) && r.declaresMARC8() {
+		if r.Leader[coding] != 'a' && charset.HasReferences(text) && r.declaresMARC8() {
 			for value := range r.values {
 				*value = charset.ResolveReferences(*value)
 			}

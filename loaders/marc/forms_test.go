@@ -112,6 +112,11 @@ func TestTextInNoSubfieldIsReported(t *testing.T) {
 	}
 }
 
+func TestAFieldThatTheDirectoryLacksIsReported(t *testing.T) {
+	record := strings.NewReplacer("00058", "00063", "\x1d", "Lost\x1e\x1d").Replace(isoTitled("A"))
+	requireEvents(t, record, "text outside subfields: record 1 at offset 0: 5 of its bytes...", "001x|245‡aA")
+}
+
 func TestMRK(t *testing.T) {
 	const marc8, unicode = "=LDR  00000nam\\\\2200000\\a\\4500\n", "=000  00000nam a2200000 a 4500\r\n"
 	for text, want := range map[string]string{
@@ -138,7 +143,7 @@ func TestAleph(t *testing.T) {
 	const text = `000000001 FMT   L BK
 000000001 LDR   L ^^^^^nam^a22^^^^^^a^4500
 000000001 008   L 19--^^x
-000000001 24510 L $$aA^B$$bUS$ 5
+000000001 24510 L $$aA^B$$bUS$ 5` + " " + `
 000000002 LDR   L -----nam-a22------a-4500
 000000002 DEL   L $$aY
 000000003 LDR   L -----nam-a22------a-4500
@@ -151,7 +156,7 @@ the rest of a line
 000000006 001   L 6
 `
 	requireEvents(t, text, "001000000001|FMTBK|00819--  x|245‡aA^B‡bUS$ 5", "deleted", "001a-1|0081999    x",
-		"broken record: record 4 at offset 282: line 11: ...", "MAB2: record 5 ...", "0016")
+		"broken record: record 4 at offset 283: line 11: ...", "MAB2: record 5 ...", "0016")
 }
 
 func TestEachPlaceInAnAnswerIsAccountedFor(t *testing.T) {

@@ -112,12 +112,22 @@ func (s *stream) parseISO(text string) (Record, *RecordError) {
 		}
 		s.note("wrong lengths", "%s; it was read by its terminators", fault.Detail)
 	}
-	if listed, held := len(fields), strings.Count(text, string(fieldEnd))-1; listed < held {
-		s.note(strayText, "its directory lists %d of its %d fields, and the others are not read", listed, held)
+	if unlisted := len(text) - lengthOf(fields); unlisted > 0 {
+		s.note(strayText, "%d of its bytes are in no field of its directory, and are not read", unlisted)
 	}
 	r := Record{Leader: text[:leaderBytes], Fields: fields}
 	s.splitSubfields(fields, strings.Count(text, subfieldStart))
 	return r, s.decode(&r, text)
+}
+
+// lengthOf returns the length of a record that consists of some fields, each with all its content as its Value.
+func lengthOf(fields []Field) int {
+	const terminators = 2 // of the directory and of the record
+	length := leaderBytes + terminators
+	for i := range fields {
+		length += entryBytes + len(fields[i].Value) + 1
+	}
+	return length
 }
 
 // cutByLengths returns the fields that the directory points at, each with all its content as its Value.
@@ -205,7 +215,7 @@ func (s *stream) splitSubfields(fields []Field, count int) {
 	subfields := make([]Subfield, 0, count)
 	for i := range fields {
 		f := &fields[i]
-		indicators, rest, isData := strings.Cut(f.Value, subfieldStart)
+		indicators, rest, isData := cutSubfield(f.Value)
 		if !isData {
 			continue
 		}
@@ -214,11 +224,24 @@ func (s *stream) splitSubfields(fields []Field, count int) {
 		}
 		f.Value = ""
 		first := len(subfields)
-		for part := range strings.SplitSeq(rest, subfieldStart) {
+		for more := true; more; {
+			var part string
+			part, rest, more = cutSubfield(rest)
 			if part != "" {
 				subfields = append(subfields, Subfield{part[0], part[1:]})
-				f.Subfields = subfields[first:len(subfields):len(subfields)]
 			}
 		}
+		if len(subfields) > first {
+			f.Subfields = subfields[first:len(subfields):len(subfields)]
+		}
 	}
+}
+
+// cutSubfield is strings.Cut at the start of a subfield. Much of the time of reading is spent here.
+func cutSubfield(text string) (before, after string, found bool) {
+	i := strings.IndexByte(text, subfieldStart[0])
+	if i < 0 {
+		return text, "", false
+	}
+	return text[:i], text[i+1:], true
 }

@@ -65,9 +65,8 @@ func hasJSONField(text string) bool {
 // another text does not claim that.
 func recogniseLines(head string) (_ Format, ok bool) {
 	const enough = 16
-	if !strings.Contains(head, "$") && !strings.Contains(head, "LDR ") {
-		return "", false
-	}
+	// Most documents are of other kinds, and are not worth counting to their end.
+	hasLeader := strings.Contains(head, "LDR ")
 	var lines, mrk, aleph int
 	for line := range strings.FieldsFuncSeq(head, input.IsLineEnd) {
 		line = trimFileMarks(line)
@@ -83,7 +82,7 @@ func recogniseLines(head string) (_ Format, ok bool) {
 			aleph++
 		}
 		lines++
-		if lines >= enough && 2*max(mrk, aleph) >= lines {
+		if lines >= enough && (!hasLeader || 2*max(mrk, aleph) >= lines) {
 			break
 		}
 	}

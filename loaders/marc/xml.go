@@ -36,10 +36,11 @@ type xmlReader struct {
 	xmlScanner
 	envelope xmltext.Envelope
 
-	record  Record
-	offset  int64
-	first   int64 // the offset of the record's first field
-	failure *RecordError
+	record    Record
+	subfields []Subfield // of all its fields
+	offset    int64
+	first     int64 // the offset of the record's first field
+	failure   *RecordError
 	// inField says that a datafield is open, and leaf names the open element that holds text.
 	inField bool
 	leaf    string
@@ -92,6 +93,7 @@ func (x *xmlReader) finish(fault *RecordError) error {
 // discard makes room for the next record.
 func (x *xmlReader) discard() {
 	x.record = Record{Fields: make([]Field, 0, min(256, len(x.record.Fields)+4))}
+	x.subfields = make([]Subfield, 0, min(1024, len(x.subfields)+16))
 	x.failure = nil
 	x.inField = false
 	x.leaf = ""
@@ -244,6 +246,13 @@ func (x *xmlReader) close(name []byte) {
 	case leaf == "controlfield":
 		x.record.Fields[last].Value = text
 	default:
-		x.record.Fields[last].Subfields = append(x.record.Fields[last].Subfields, Subfield{x.code, text})
+		x.addSubfield(&x.record.Fields[last], Subfield{x.code, text})
 	}
+}
+
+// addSubfield adds to the last field. The subfields of a record share one array, which saves most allocations.
+func (x *xmlReader) addSubfield(f *Field, s Subfield) {
+	x.subfields = append(x.subfields, s)
+	end := len(x.subfields)
+	f.Subfields = x.subfields[end-len(f.Subfields)-1 : end : end]
 }

@@ -97,6 +97,9 @@ func (x *xmlScanner) readTag() (err error) {
 		if x.tag, err = x.through(x.tag, '>'); err != nil {
 			return err
 		}
+		if x.tag[0] == '/' {
+			return nil
+		}
 		if x.tag[0] == '!' || x.tag[0] == '?' {
 			if isWholeDeclaration(x.tag) {
 				return nil
@@ -142,12 +145,12 @@ var entities = map[string]rune{"amp": '&', "lt": '<', "gt": '>', "quot": '"', "a
 // resolve appends text with its references resolved.
 func (x *xmlScanner) resolve(dst, text []byte) []byte {
 	for {
-		before, rest, found := bytes.Cut(text, []byte{'&'})
+		before, rest, found := cutAt(text, '&')
 		dst = append(dst, before...)
 		if !found {
 			return dst
 		}
-		name, after, closed := bytes.Cut(rest, []byte{';'})
+		name, after, closed := cutAt(rest, ';')
 		r := entities[string(name)]
 		if digits, numeric := bytes.CutPrefix(name, []byte{'#'}); numeric {
 			base := 10
@@ -164,6 +167,15 @@ func (x *xmlScanner) resolve(dst, text []byte) []byte {
 		dst = utf8.AppendRune(dst, r)
 		text = after
 	}
+}
+
+// cutAt is bytes.Cut at a single byte, which is faster.
+func cutAt(text []byte, separator byte) (before, after []byte, found bool) {
+	i := bytes.IndexByte(text, separator)
+	if i < 0 {
+		return text, nil, false
+	}
+	return text[:i], text[i+1:], true
 }
 
 func isXMLSpace(c byte) bool { return c == ' ' || c == '\n' || c == '\t' || c == '\r' }
@@ -184,13 +196,13 @@ func (x *xmlScanner) element() (name []byte, opens, closes bool) {
 // attribute returns the value of an attribute of the tag, valid until the next call.
 func (x *xmlScanner) attribute(name string) []byte {
 	for rest := x.tag; ; {
-		key, value, _ := bytes.Cut(rest, []byte{'='})
+		key, value, _ := cutAt(rest, '=')
 		key = bytes.TrimSpace(key)
 		value = bytes.TrimSpace(value)
 		if len(value) == 0 || value[0] != '"' && value[0] != '\'' {
 			return nil
 		}
-		value, rest, _ = bytes.Cut(value[1:], value[:1])
+		value, rest, _ = cutAt(value[1:], value[0])
 		before, ok := bytes.CutSuffix(key, []byte(name))
 		if ok && (len(before) == 0 || isXMLSpace(before[len(before)-1])) {
 			x.raw = x.resolve(x.raw[:0], value)

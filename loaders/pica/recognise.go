@@ -34,7 +34,7 @@ var (
 func Recognise(head string) (_ Format, ok bool) {
 	head = strings.TrimLeft(strings.TrimPrefix(head, byteOrderMark), " \t\r\n")
 	switch {
-	case head == "":
+	case head == "" || head[0] == '{':
 		return "", false
 	case xmltext.Starts(head):
 		if xmltext.SchemaOf(head) == xmltext.PICA {
@@ -61,6 +61,9 @@ func hasJSONField(head string) bool {
 
 // firstDelimitedField returns where the first field starts whose subfields are led by 0x1F, or -1.
 func firstDelimitedField(head string) int {
+	if !strings.Contains(head, subfieldStart) {
+		return -1
+	}
 	for from := 0; ; {
 		i := strings.Index(head[from:], " "+subfieldStart)
 		if i < 0 {
@@ -95,9 +98,8 @@ func delimitedFormat(head string, at int) Format {
 // recogniseLines lets the lines vote, so that broken ones do not hide the format.
 func recogniseLines(head string) (_ Format, ok bool) {
 	const enough = 16
-	if !strings.Contains(head, "$") && !strings.Contains(head, florin) && !strings.Contains(head, florin1252) {
-		return "", false
-	}
+	// Most documents are of other kinds, and are not worth counting to their end.
+	hasPPN := strings.Contains(head, ppnTag)
 	var lines, plain, download int
 	for line := range strings.FieldsFuncSeq(head, input.IsLineEnd) {
 		line = strings.TrimLeft(line, " \t")
@@ -106,8 +108,6 @@ func recogniseLines(head string) (_ Format, ok bool) {
 		switch {
 		case isNoise(line) || line == "" || line[0] == '#':
 			continue
-		case line[0] == '{' && lines == 0:
-			return "", false // JSON, whose long lines are not worth counting
 		case markedField.MatchString(line):
 			return "", false // a patch
 		case isTag(tag) && strings.HasPrefix(rest, "$"):
@@ -116,7 +116,7 @@ func recogniseLines(head string) (_ Format, ok bool) {
 			download++
 		}
 		lines++
-		if lines >= enough && 2*max(plain, download) >= lines {
+		if lines >= enough && (!hasPPN || 2*max(plain, download) >= lines) {
 			break
 		}
 	}

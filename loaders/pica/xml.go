@@ -106,7 +106,7 @@ func (x *xmlReader) openField(tag, occurrence string, line int) {
 		x.failRecord(line, fmt.Errorf("a field stands inside %.20s", x.field.Tag))
 	}
 	x.envelope.Fill()
-	x.field = Field{Tag: tag, Occurrence: occurrence}
+	x.field = Field{Tag: tag, Occurrence: occurrence, Subfields: make([]Subfield, 0, 4)}
 	x.inField = true
 	x.fieldLine = line
 }

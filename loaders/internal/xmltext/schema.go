@@ -2,6 +2,7 @@ package xmltext
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -24,6 +25,8 @@ const (
 )
 
 var (
+	// fieldWords are searched for before firstField, which is much slower.
+	fieldWords = []string{"datafield", "controlfield", "leader>", "leader&gt;", "subf"}
 	// firstField has a group that takes part only for PICA.
 	firstField = regexp.MustCompile(tagStart + `(?:leader(?:>|&gt;)|` +
 		`(?:control|data)field\s[^>]*?\btag\s*=\s*` + quote + `\w{3}["'&]|` +
@@ -38,7 +41,7 @@ func SchemaOf(head string) Schema {
 	if root == "" || root == "RDF" {
 		return Other
 	}
-	if strings.Contains(head, "field") || strings.Contains(head, "subf") || strings.Contains(head, "leader") {
+	if slices.ContainsFunc(fieldWords, func(word string) bool { return strings.Contains(head, word) }) {
 		match := firstField.FindStringSubmatch(head)
 		switch {
 		case match == nil:
