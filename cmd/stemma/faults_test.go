@@ -59,7 +59,7 @@ type write struct {
 	duration            time.Duration
 }
 
-// eachWrite runs a test for a load, an update of several steps, and a rule.
+// eachWrite runs a test for a load, a replacement, an unload, an update of several steps, and a rule.
 func eachWrite(t *testing.T, test func(*testing.T, write)) {
 	dir := t.TempDir()
 	var rows, rdf, works bytes.Buffer
@@ -68,8 +68,12 @@ func eachWrite(t *testing.T, test func(*testing.T, write)) {
 	base := filepath.Join(dir, "base")
 	out(t,
 		stemma(t, base, "load", Write(t, dir, "meta.csv", rows.Bytes()), Write(t, dir, "works.jsonl", works.Bytes())))
+	var fewerRows bytes.Buffer
+	Check(t, synthetic.MetaCSV(&fewerRows, new(bytes.Buffer), 80))
 	for _, args := range [][]string{
 		{"load", Write(t, dir, "more.nq", generated(2, 3000))},
+		{"load", "--replace", Write(t, dir, "fewer.csv", fewerRows.Bytes())},
+		{"unload", "openalex"},
 		{"update", `INSERT { GRAPH <urn:copy> { ?s ?p ?o } } WHERE { ?s ?p ?o } ;
 			DELETE WHERE { GRAPH ?g { ?s dcterms:title ?o } } ; ADD <urn:copy> TO DEFAULT`},
 		{"map"},
