@@ -162,7 +162,8 @@ func recordFromLoads(ctx context.Context, snapshot *graph.Snapshot, name source.
 	for _, load := range stats.Loads {
 		brings := func(name source.Name) bool { return mayBring(load, formats, name) }
 		if !brings(name) {
-			hasLaterPIDs = hasLaterPIDs || brings(source.MetaCSV) || brings(source.MetaRDF) || brings(source.MappingTables)
+			withPIDs := []source.Name{source.MetaCSV, source.MetaRDF, source.MappingTables}
+			hasLaterPIDs = hasLaterPIDs || slices.ContainsFunc(withPIDs, brings)
 			continue
 		}
 		hasLaterPIDs = false

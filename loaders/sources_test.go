@@ -36,7 +36,7 @@ const (
 	ownQuad        = "<urn:own> <urn:p> \"o\" .\n"
 	oneWork        = `{"id":"https://openalex.org/W1","ids":{"doi":"https://doi.org/10.5555/1"},"title":"T"}` + "\n"
 	oneSource      = `{"id":"https://openalex.org/S1","ids":{"issn":["2305-5502"]},"display_name":"S"}` + "\n"
-	oneClass       = `{"uri":"http://uri.gbv.de/terminology/bk/42.11","notation":["42.11"],"prefLabel":{"de":"B"}}` + "\n"
+	oneClass       = `{"uri":"http://uri.gbv.de/terminology/bk/42.11","notation":["42.11"],"prefLabel":{"de":"B"}}`
 )
 
 // files is the content of some files by their names.
@@ -90,8 +90,9 @@ func TestReplace(t *testing.T) {
 		said       string
 	}{
 		"rows": {
-			before: files{"a.csv": metaRows(1, 2), "w.jsonl": oneWork, "own.nt": ownQuad}, now: files{"b.csv": metaRows(1, 3)},
-			gone: []string{"br/062"}, kept: []string{"br/061", "br/063", "W1", "urn:own"},
+			before: files{"a.csv": metaRows(1, 2), "w.jsonl": oneWork, "own.nt": ownQuad},
+			now:    files{"b.csv": metaRows(1, 3)},
+			gone:   []string{"br/062"}, kept: []string{"br/061", "br/063", "W1", "urn:own"},
 		},
 		"data without provenance": {
 			before: files{"a.nq": metaQuads(1, 2) + provenanceQuad}, now: files{"b.nq": metaQuads(1)},

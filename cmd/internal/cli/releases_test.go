@@ -46,7 +46,8 @@ func (p publisher) release(t *testing.T, random *rand.Rand) string {
 // publishersOf returns a publisher for each family, from the folder of a demo.
 func publishersOf(t *testing.T, demo string) []publisher {
 	split := func(path, separator string) (records []string) {
-		Check(t, loaders.Documents(t.Context(), []string{filepath.Join(demo, path)}, nil, func(d loaders.Document) error {
+		paths := []string{filepath.Join(demo, path)}
+		Check(t, loaders.Documents(t.Context(), paths, nil, func(d loaders.Document) error {
 			text, err := io.ReadAll(d)
 			for record := range strings.SplitSeq(strings.TrimSpace(string(text)), separator) {
 				records = append(records, record+separator)

@@ -25,7 +25,7 @@ func (unloadCmd) Describe() command.Help {
 		Details:  "What was derived from it stays, and is stale; stemma undo drops that.",
 		Examples: []string{"stemma unload openalex"},
 		Flags: command.Flags{
-			"source": "One of " + strings.Join(loaders.SourceNames(), ", ") + "; stemma status lists those in the store.",
+			"source": "One of " + strings.Join(loaders.SourceNames(), ", ") + "; see stemma status.",
 		},
 	}
 }

@@ -29,7 +29,9 @@ func (s *checkedSource) check(ctx context.Context, reads []queries.Read) error {
 }
 
 // checked returns the rows of a query after its warnings.
-func checked[T any](ctx context.Context, s *checkedSource, q *queries.Query, rows iter.Seq2[T, error]) iter.Seq2[T, error] {
+func checked[T any](
+	ctx context.Context, s *checkedSource, q *queries.Query, rows iter.Seq2[T, error],
+) iter.Seq2[T, error] {
 	if err := s.check(ctx, q.Reads()); err != nil {
 		return sequence.Pushed(func(func(T) error) error { return err })
 	}

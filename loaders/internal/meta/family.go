@@ -89,7 +89,9 @@ func (f *Family) Close() error {
 }
 
 // write writes a row that has some columns, in the place of its earlier copy.
-func (f *Family) write(d *sink.Document, w *input.Worker, row rowName, line int, has columns, s *sink.Statements) error {
+func (f *Family) write(
+	d *sink.Document, w *input.Worker, row rowName, line int, has columns, s *sink.Statements,
+) error {
 	if err := d.Replace(w, row.table.kinds[has], row.resource); err != nil {
 		return err
 	}

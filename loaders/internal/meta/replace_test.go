@@ -95,8 +95,8 @@ func TestLatestCellCounts(t *testing.T) {
 			loadtest.Into(t, store, opts, table(), table())
 			whole := "id,title,pub_date,type,publisher\n"
 			for _, row := range latest {
-				whole += strings.Join([]string{row["id"], row["title"], row["pub_date"], row["type"], row["publisher"]}, ",")
-				whole += "\n"
+				cells := []string{row["id"], row["title"], row["pub_date"], row["type"], row["publisher"]}
+				whole += strings.Join(cells, ",") + "\n"
 			}
 			got, want := loadtest.Lines(t, store), loadtest.Text(t, "a", whole).Quads
 			if !slices.Equal(got, want) {

@@ -72,7 +72,7 @@ func Begin(ctx context.Context, tx *graph.Tx, opts Options) (*Change, error) {
 // Facts returns where the family of a source says what it knows.
 func (c *Change) Facts(name Name) *Facts { return c.facts[name] }
 
-// Finish comes before the commit of a load, with all that it has brought. It fails if the options do not allow the load.
+// Finish comes before the commit of a load, with all that it has brought. It fails if the options forbid that.
 func (c *Change) Finish(ctx context.Context, tally Tally) error {
 	if c.opts.Strict || c.opts.Replace {
 		if err := c.requireComplete(); err != nil {

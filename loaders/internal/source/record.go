@@ -91,7 +91,9 @@ func (n Note) Outgrown(known graph.Fingerprint) (_ Note, isOutgrown bool) {
 func (r *Record) setNote(note Note) {
 	r.removeNote(note.Kind, note.Topic)
 	r.Notes = append(r.Notes, note)
-	slices.SortFunc(r.Notes, func(a, b Note) int { return cmp.Or(cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Topic, b.Topic)) })
+	slices.SortFunc(r.Notes, func(a, b Note) int {
+		return cmp.Or(cmp.Compare(a.Kind, b.Kind), cmp.Compare(a.Topic, b.Topic))
+	})
 }
 
 func (r *Record) removeNote(kind NoteKind, topic string) {

@@ -131,7 +131,8 @@ func (c *Change) warnOfReplacement(effect Effect, after *graph.Fingerprints) {
 		return
 	case name == RDF && c.replacedGraph:
 		if name.Fingerprint(after).Quads > c.tally.quads(otherRDF) {
-			c.warn(name, keptCause, "with --graph, --replace replaces only %v; the other graphs of rdf were kept", c.opts.Graph)
+			c.warn(name, keptCause, "with --graph, --replace replaces only %v; the other graphs of rdf were kept",
+				c.opts.Graph)
 		}
 	case !effect.Whole:
 		c.warn(name, keptCause, "these files are not taken for all of %[1]s, so what they have of it was added and "+

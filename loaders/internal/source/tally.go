@@ -107,7 +107,8 @@ func byFolder(files []File) []File {
 }
 
 func (f File) encloses(other File) bool {
-	return strings.HasPrefix(other.Path, strings.TrimSuffix(f.Path, string(filepath.Separator))+string(filepath.Separator))
+	const separator = string(filepath.Separator)
+	return strings.HasPrefix(other.Path, strings.TrimSuffix(f.Path, separator)+separator)
 }
 
 // addFiles records some files in the place of those that they enclose or repeat.

@@ -20,7 +20,9 @@ func Analysis() analysis.Analysis {
 		Pages:     pages,
 		Demo:      demo,
 		Explainer: explainer{},
-		Next:      []analysis.NextStep{{Command: "stemma propagate", Rule: propagation.Analysis, IsPossible: canPropagate}},
+		Next: []analysis.NextStep{
+			{Command: "stemma propagate", Rule: propagation.Analysis, IsPossible: canPropagate},
+		},
 	}
 }
 
