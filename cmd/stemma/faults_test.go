@@ -29,7 +29,7 @@ var kills = flag.Int("kills", 100, "how often to kill each writing command")
 // runTime matches the statements in which two runs of a rule differ.
 var runTime = regexp.MustCompile(`(endedAtTime)> "[^"]*"`)
 
-// state verifies a store, and returns a digest of its quads.
+// state verifies a store, and returns its format, a digest of its quads, and what it knows of sources and results.
 func state(t *testing.T, dir string) string {
 	t.Helper()
 	store, err := graph.Open(dir, graph.Options{Memory: 16 << 20})
@@ -48,8 +48,9 @@ func stateOf(t *testing.T, store *graph.Store) string {
 		lines = append(lines, runTime.ReplaceAllString(q.String(), "$1"))
 	}
 	slices.Sort(lines)
-	return fmt.Sprintf("%d quads, %d loads, %x",
-		len(lines), len(Must(snapshot.Stats()).Loads), sha256.Sum256([]byte(strings.Join(lines, "\n"))))
+	stats, digest := Must(snapshot.Stats()), sha256.Sum256([]byte(strings.Join(lines, "\n")))
+	return fmt.Sprintf("format %d, %d quads, %d loads, %x, %s",
+		stats.Format, len(lines), len(stats.Loads), digest, knowledgeOf(t, store, snapshot))
 }
 
 // write is a writing command, with the store that it starts from and the two states that it may leave.
@@ -78,18 +79,21 @@ func eachWrite(t *testing.T, test func(*testing.T, write)) {
 			DELETE WHERE { GRAPH ?g { ?s dcterms:title ?o } } ; ADD <urn:copy> TO DEFAULT`},
 		{"map"},
 	} {
-		t.Run(args[0], func(t *testing.T) {
-			w := write{args: append(args, "--memory", "16MiB"), base: base, before: state(t, base)}
-			whole, cmd := w.prepare(t)
-			start := time.Now()
-			out(t, cmd)
-			w.duration, w.after = time.Since(start), state(t, whole)
-			if w.after == w.before {
-				t.Fatal("the command changes nothing")
-			}
-			test(t, w)
-		})
+		t.Run(args[0], func(t *testing.T) { test(t, newWrite(t, base, args...)) })
 	}
+}
+
+// newWrite runs a command on a copy of a store, to learn what it leaves and how long it takes.
+func newWrite(t *testing.T, base string, args ...string) write {
+	w := write{args: append(args, "--memory", "16MiB"), base: base, before: state(t, base)}
+	whole, cmd := w.prepare(t)
+	start := time.Now()
+	out(t, cmd)
+	w.duration, w.after = time.Since(start), state(t, whole)
+	if w.after == w.before {
+		t.Fatal("the command changes nothing")
+	}
+	return w
 }
 
 // prepare returns a copy of the store, and the command on it. The command's temporary folder lies beside it.
@@ -139,8 +143,8 @@ func (w write) openReader(t *testing.T, dir string) (check func()) {
 }
 
 // signalAtRandom spreads the moments over the time that the command takes; no result depends on them.
-func signalAtRandom(t *testing.T, signal syscall.Signal, times int) {
-	eachWrite(t, func(t *testing.T, w write) {
+func signalAtRandom(signal syscall.Signal, times int) func(*testing.T, write) {
+	return func(t *testing.T, w write) {
 		r, outcomes := rand.New(rand.NewPCG(1, uint64(signal))), map[string]int{}
 		for i := range times {
 			store, cmd := w.prepare(t)
@@ -169,12 +173,12 @@ func signalAtRandom(t *testing.T, signal syscall.Signal, times int) {
 			Check(t, os.RemoveAll(store))
 		}
 		t.Log(outcomes)
-	})
+	}
 }
 
-func TestKillLeavesBeforeOrAfter(t *testing.T) { signalAtRandom(t, syscall.SIGKILL, *kills) }
+func TestKillLeavesBeforeOrAfter(t *testing.T) { eachWrite(t, signalAtRandom(syscall.SIGKILL, *kills)) }
 
-func TestCtrlCLeavesNoScratch(t *testing.T) { signalAtRandom(t, syscall.SIGINT, 10) }
+func TestCtrlCLeavesNoScratch(t *testing.T) { eachWrite(t, signalAtRandom(syscall.SIGINT, 10)) }
 
 // A cap on the size of files fails the first write past it, as a full disk does.
 func TestFullDiskLeavesBeforeOrAfter(t *testing.T) {
