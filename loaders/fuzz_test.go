@@ -2,7 +2,6 @@ package loaders_test
 
 import (
 	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -77,13 +76,18 @@ type exportingSink struct{ *testing.T }
 
 func (s exportingSink) Quad(q graph.Quad) error     { exports(s.T, q); return nil }
 func (exportingSink) Bad(int, string, string) error { return nil }
+func (exportingSink) Nodes(int)                     {}
+func (exportingSink) Empty()                        {}
+func (exportingSink) PassedOver(string)             {}
 
 func FuzzJSONLD(f *testing.F) {
+	const remote = `{"@context":{"@protected":true,"r":{"@id":"urn:r","@context":"again"}}}`
 	scratch := f.TempDir()
 	test := func(t *testing.T, text string) {
 		r := &jsonld.Reader{
 			Sink:    func(*input.Worker) jsonld.Sink { return exportingSink{t} },
-			Context: func(string) ([]byte, error) { return nil, errors.New("there is none") },
+			Context: func(_, _ string) (string, error) { return remote, nil },
+			Base:    "http://example.org/a/b",
 			Scratch: scratch, InMemory: 400,
 		}
 		walker := &input.Walker{
@@ -94,6 +98,7 @@ func FuzzJSONLD(f *testing.F) {
 				if d.Complete && len(text)%2 == 0 { // as for a member of an archive
 					d.Whole = d.Head
 				}
+				d.Complete = len(text)%3 == 0 // a short document is never cut into parts
 				return r.Read(w, d)
 			},
 		}
@@ -107,6 +112,11 @@ func FuzzJSONLD(f *testing.F) {
 			`"@type":"urn:t"},{"@id":"_:b"},{"@list":[1.5,true]}]}],"@id":"urn:g"}]`,
 		`{"@context":{"@vocab":"urn:v:","id":"@id","p":{"@id":"urn:p","@type":"@id"}},"id":"urn:a","p":"urn:b",`+
 			`"@reverse":{"q":{"r":null}}}`,
+		`{"@context":["c",{"@version":1.1,"@import":"i","@base":"x/","@vocab":"#","@language":"de","n":"@nest",`+
+			`"T":{"@context":[{"@propagate":false,"l":{"@container":"@list"}}]},"j":{"@type":"@json"},`+
+			`"m":{"@container":["@graph","@index"],"@index":"k"},"t":{"@container":"@type"},`+
+			`"g":{"@container":"@language"},"v":{"@reverse":"urn:v"}}],"@type":"T","l":[[1],"a"],"j":{"b":[1e30]},`+
+			`"n":{"m":{"a":{"r":{}}}},"t":{"T":"o"},"g":{"en":"x"},"v":{},"@included":[{"@graph":{"@id":"_:a"}}]}`,
 	)
 }
 

@@ -10,7 +10,6 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
-	"github.com/stemma-graph/stemma/loaders/rdf/token"
 )
 
 // plainParser reads, in one pass that also checks the JSON, the one shape that Meta's dumps have:
@@ -20,6 +19,7 @@ type plainParser struct {
 	text  string
 	at    int
 	quads []graph.Quad
+	nodes int // that gave the quads
 }
 
 // idleParsers keeps the room for quads, of which one record may have thousands.
@@ -41,6 +41,7 @@ func (p *plainParser) read(text string, in graph.Term) ([]graph.Quad, bool) {
 	p.text = text
 	p.at = 0
 	p.quads = p.quads[:0]
+	p.nodes = 0
 	ok := p.node(in, true) && p.next() == 0 && p.at == len(text)
 	return p.quads, ok && utf8.ValidString(text)
 }
@@ -135,7 +136,7 @@ func isPlain(s string) bool {
 
 func (p *plainParser) iri() (graph.Term, bool) {
 	text, ok := p.string()
-	return graph.IRI(text), ok && token.IsAbsolute(text)
+	return graph.IRI(text), ok && isIRI(text)
 }
 
 // list reads an array that is not empty.
@@ -162,7 +163,7 @@ func (p *plainParser) node(in graph.Term, top bool) bool {
 			return false
 		case key == "@id" && id.IsZero():
 			id, ok = p.iri()
-		case key == "@graph" && top:
+		case key == "@graph" && top && !isGraph:
 			isGraph = true
 			ok = p.list(func() bool { return p.node(in, false) })
 		case key == "@type":
@@ -170,9 +171,12 @@ func (p *plainParser) node(in graph.Term, top bool) bool {
 			ok = p.list(func() bool { return p.object(rdfType, in, (*plainParser).iri) })
 		default:
 			hasProperties = true
-			ok = token.IsAbsolute(key) &&
+			ok = isProperty(key) &&
 				p.list(func() bool { return p.object(graph.IRI(key), in, (*plainParser).value) })
 		}
+	}
+	if hasProperties {
+		p.nodes++
 	}
 	for i := first; i < len(p.quads); i++ {
 		if isGraph {
@@ -223,21 +227,13 @@ func (p *plainParser) value() (graph.Term, bool) {
 
 // readFast is read, by way of p if the record has its shape.
 func (r *Reader) readFast(p *plainParser, sink Sink, rec record) error {
-	if len(rec.scope.contexts) == 0 {
+	if !rec.scope.hasContext() {
 		if quads, ok := p.read(rec.text, rec.scope.graph); ok {
-			return emitAll(sink, quads)
+			return emitAll(sink, quads, p.nodes)
 		}
 	}
-	return r.read(sink, rec)
-}
-
-func emitAll(sink Sink, quads []graph.Quad) error {
-	for _, q := range quads {
-		if err := sink.Quad(q); err != nil {
-			return err
-		}
-	}
-	return nil
+	_, err := r.read(sink, rec)
+	return err
 }
 
 // readPlainList reads the leading records of a document that is an array, as
@@ -250,6 +246,7 @@ func (s *splitter) readPlainList(text string) (end int, err error) {
 	p.text, p.at = text, 0
 	for more := p.accept('['); more; s.records++ {
 		p.quads = p.quads[:0]
+		p.nodes = 0
 		if !p.node(graph.Term{}, true) {
 			break
 		}
@@ -260,7 +257,7 @@ func (s *splitter) readPlainList(text string) (end int, err error) {
 			break
 		}
 		end = p.at
-		err = emitAll(sink, p.quads)
+		err = emitAll(sink, p.quads, p.nodes)
 		if err != nil {
 			return end, s.place.Wrap(err)
 		}

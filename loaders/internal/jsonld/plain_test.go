@@ -15,10 +15,14 @@ import (
 type collector struct {
 	quads []graph.Quad
 	bad   []int // lines
+	nodes int
 }
 
 func (c *collector) Quad(q graph.Quad) error         { c.quads = append(c.quads, q); return nil }
 func (c *collector) Bad(line int, _, _ string) error { c.bad = append(c.bad, line); return nil }
+func (c *collector) Nodes(n int)                     { c.nodes += n }
+func (*collector) Empty()                            {}
+func (*collector) PassedOver(string)                 {}
 
 func TestPlainReadsAsTheConverterDoes(t *testing.T) {
 	const sound = `{"@graph": [{"@type": ["urn:T"], "urn:p": [{"@id": "urn:o"}, {"@type": "urn:d", "@value": "a ` +
@@ -55,7 +59,7 @@ func TestPlainReadsAsTheConverterDoes(t *testing.T) {
 		}
 		if quads, ok := new(plainParser).read(text, graph.IRI("urn:outer")); ok {
 			var slow collector
-			err := new(Reader).read(&slow, record{text: text, scope: scope{graph: graph.IRI("urn:outer")}})
+			_, err := new(Reader).read(&slow, record{text: text, scope: scope{graph: graph.IRI("urn:outer")}})
 			taken++
 			if err != nil || slow.bad != nil || !slices.Equal(quads, slow.quads) {
 				t.Fatalf("%s:\n got %v\nwant %v (%v)", text, quads, slow, err)

@@ -7,7 +7,9 @@ package rdffile
 
 import (
 	"github.com/stemma-graph/stemma/loaders/internal/format"
+	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/jsonld"
+	"github.com/stemma-graph/stemma/loaders/internal/sink"
 )
 
 // Family reads RDF during one load.
@@ -19,7 +21,7 @@ type Family struct {
 
 // Formats returns the syntaxes. Those with a statement to a line come before Turtle and TriG, which include them.
 func (f *Family) Formats() []format.Format {
-	return []format.Format{
+	formats := []format.Format{
 		{Kind: "jsonld", Endings: []string{".jsonld"}, Recognise: jsonld.Recognise, Read: f.readJSONLD},
 		{Kind: "rdfxml", Endings: []string{".rdf", ".owl"}, Recognise: isRDFXML, Read: f.readRDFXML},
 		{Kind: "ntriples", Endings: []string{".nt"}, Recognise: isNTriples, Read: readLines},
@@ -27,6 +29,12 @@ func (f *Family) Formats() []format.Format {
 		{Kind: "turtle", Endings: []string{".ttl"}, Recognise: isTurtle, Read: f.readTriG},
 		{Kind: "trig", Endings: []string{".trig"}, Recognise: isTriG, Read: f.readTriG},
 	}
+	for i, syntax := range formats {
+		formats[i].Read = func(d *sink.Document, w *input.Worker) error {
+			return d.WithBlankNodes(f.load.Scratch, func() error { return syntax.Read(d, w) })
+		}
+	}
+	return formats
 }
 
 // Begin keeps the options of the load.

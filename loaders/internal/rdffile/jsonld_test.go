@@ -2,6 +2,7 @@ package rdffile_test
 
 import (
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -117,4 +118,31 @@ func TestCorpusExample(t *testing.T) {
 			t.Errorf("%s is missing from %q (%v, %q)", want, l.Quads, l.Err, l.Problems)
 		}
 	}
+}
+
+func TestWhatExpansionDropsIsAccountedFor(t *testing.T) {
+	const text = `{"@context":{"@version":1.1,"p":"urn:p","note":null,"b":"_:b",
+		"by":{"@id":"urn:p","@container":"@index"}},
+		"@id":"urn:s","note":"x","by":{"i":"one"},"p":[{"@value":"two","@direction":"rtl"},
+		{"@value":"x","@language":"en_US"},
+		{"@id":"near"},
+		{"@id":"urn:a b"}],
+		"b":"x",
+		"title":"x"}
+		{"@graph":["stray"]}`
+	got := loadtest.File(t, "a", []byte(text), loaders.Options{Graph: "urn:g", Explain: true})
+	got.Require(t, loadtest.Two, "a, line 4: invalid language tag", "a, line 5: relative IRI", "a, line 6: invalid IRI",
+		"a, line 7: blank node as a property", "a, line 8: undefined term", "a, line 9: value without a property")
+	records := got.Records[0]
+	passedOver := map[string]int64{"note": 1, "@index": 1, "@direction": 1}
+	if records.Loaded != 1 || records.LeftOut != 1 || !maps.Equal(records.PassedOver, passedOver) {
+		t.Errorf("got %+v", records)
+	}
+	loadtest.Text(t, "a", `{"@context":{"@version":2},"urn:p":1}`).Refuse(t, "bad")
+}
+
+func TestJSONLDUsesTheBase(t *testing.T) {
+	opts := loaders.Options{Base: "https://example.org/a/b"}
+	want := []string{"<https://example.org/a/s> <urn:p> <https://example.org/o>"}
+	loadtest.File(t, "a", []byte(`[{"@id":"s","urn:p":[{"@id":"../o"}]}]`), opts).Require(t, want)
 }

@@ -1,9 +1,6 @@
 package sink
 
 import (
-	"crypto/sha256"
-	"encoding/hex"
-	"regexp"
 	"sync"
 	"sync/atomic"
 
@@ -32,10 +29,7 @@ type Document struct {
 func (s *Sink) Open(in *input.Document, format int) *Document {
 	s.MarkRecognised(in)
 	s.Count(Files, s.opts.Kinds[format], 1)
-	blankPrefix := sync.OnceValue(func() string {
-		sum := sha256.Sum256([]byte(in.Head))
-		return "s" + hex.EncodeToString(sum[:8]) + "_"
-	})
+	blankPrefix := sync.OnceValue(func() string { return prefixOfText(in.Head) })
 	return &Document{
 		Document:    in,
 		Graph:       s.opts.Graph,
@@ -61,15 +55,4 @@ func (d *Document) Add(w *input.Worker, q graph.Quad) error {
 	d.countQuads(w, 1)
 	d.tallyQuad(w, &q)
 	return d.sink.workers[w.N].writer.Add(q)
-}
-
-// scopedLabel matches the labels that scopeBlank writes.
-var scopedLabel = regexp.MustCompile(`^s[0-9a-f]{16}_`)
-
-// scopeBlank makes the label of a blank node unique to its document. The prefix comes from the document's content,
-// so loading it again adds nothing. A label that has such a prefix keeps it, so an export loads as the same quads.
-func (d *Document) scopeBlank(t *graph.Term) {
-	if t.IsBlank() && !scopedLabel.MatchString(t.Value()) {
-		*t = graph.Blank(d.blankPrefix() + t.Value())
-	}
 }
