@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/htmlindex"
 
 	"github.com/stemma-graph/stemma/loaders/internal/limit"
@@ -36,7 +37,10 @@ type element struct {
 type xmlStream struct {
 	decoder *xml.Decoder
 	in      *entityReader
-	err     error
+	charset *declaredCharset
+	// awaitsRoot says that a declaration was read, and no element since.
+	awaitsRoot bool
+	err        error
 }
 
 // entityReader counts each reference as the longest entity, because the decoder expands them unseen.
@@ -55,17 +59,42 @@ func newXMLStream(r io.Reader) xmlStream {
 	in := &entityReader{Reader: limit.NewReader(r, "a text or tag", limit.Markup)}
 	d := xml.NewDecoder(in)
 	d.Entity = map[string]string{}
-	d.CharsetReader = func(charset string, r io.Reader) (io.Reader, error) {
-		if strings.HasPrefix(strings.ToLower(charset), "utf-16") {
-			return r, nil // the declaration could be read, so the text is decoded already
-		}
-		encoding, err := htmlindex.Get(charset)
-		if err != nil {
-			return nil, err
-		}
-		return encoding.NewDecoder().Reader(r), nil
+	charset := new(declaredCharset)
+	d.CharsetReader = charset.decode
+	return xmlStream{decoder: d, in: in, charset: charset}
+}
+
+// declaredCharset is the encoding, other than UTF-8, that a document has declared. Documents may be joined in one
+// stream, but a decoder reads ahead, and so can neither be taken off nor be put on twice.
+type declaredCharset struct {
+	encoding encoding.Encoding
+	// isRepeated says that the declaration which is being read names it.
+	isRepeated bool
+}
+
+func (c *declaredCharset) decode(name string, r io.Reader) (io.Reader, error) {
+	if strings.HasPrefix(strings.ToLower(name), "utf-16") {
+		return r, nil // the declaration could be read, so the text is decoded already
 	}
-	return xmlStream{decoder: d, in: in}
+	declared, err := htmlindex.Get(name)
+	if err != nil {
+		return nil, err
+	}
+	if c.encoding == nil {
+		c.encoding = declared
+		r = declared.NewDecoder().Reader(r)
+	}
+	c.isRepeated = declared == c.encoding
+	return r, nil
+}
+
+// beginDocument follows an XML declaration.
+func (x *xmlStream) beginDocument() {
+	if x.charset.encoding != nil && !x.charset.isRepeated {
+		x.fail("documents in different encodings are joined; load them as separate files")
+	}
+	x.charset.isRepeated = false
+	x.awaitsRoot = true
 }
 
 func (x *xmlStream) stop(err error) {
@@ -86,6 +115,7 @@ func (x *xmlStream) next(parent *element) (child *element, text string) {
 		t, err := x.decoder.RawToken()
 		switch t := t.(type) {
 		case xml.StartElement:
+			x.awaitsRoot = false
 			return x.open(parent, t), b.String()
 		case xml.EndElement:
 			if t.Name != parent.name {
@@ -94,7 +124,12 @@ func (x *xmlStream) next(parent *element) (child *element, text string) {
 			return nil, b.String()
 		case xml.CharData:
 			b.Write(t)
+		case xml.ProcInst:
+			if t.Target == "xml" {
+				x.beginDocument()
+			}
 		case xml.Directive:
+			x.awaitsRoot = true
 			x.declareEntities(string(t))
 		case nil:
 			x.end(parent, err)
@@ -112,6 +147,8 @@ func (x *xmlStream) end(parent *element, err error) {
 		x.stop(fmt.Errorf("line %d: %w", line, err))
 	} else if parent.depth > 0 {
 		x.fail("the file ends inside <%s>", qualified(parent.name))
+	} else if x.awaitsRoot {
+		x.fail("the file ends before its root element")
 	}
 }
 
@@ -123,7 +160,12 @@ var (
 // declareEntities takes the internal entities with which ontologies abbreviate IRIs.
 func (x *xmlStream) declareEntities(doctype string) {
 	const maxEntity = 4096
+	isDeclared := map[string]bool{}
 	for _, m := range entityDeclaration.FindAllStringSubmatch(doctype, -1) {
+		if isDeclared[m[1]] {
+			continue // in XML the first declaration counts
+		}
+		isDeclared[m[1]] = true
 		value := m[2] + m[3]
 		if len(value) <= maxEntity && entityReference.MatchString(value) {
 			d := xml.NewDecoder(strings.NewReader("<e>" + value + "</e>"))
@@ -156,6 +198,7 @@ func (x *xmlStream) open(parent *element, start xml.StartElement) *element {
 	if e.depth > limit.Nesting {
 		x.fail("%v", limit.TooDeep("XML"))
 	}
+	x.refuseRepeated(start.Attr)
 	shared := true
 	declare := func(prefix, iri string) {
 		if shared {
@@ -183,6 +226,20 @@ func (x *xmlStream) open(parent *element, start xml.StartElement) *element {
 		e.attrs = append(e.attrs, a)
 	}
 	return e
+}
+
+// refuseRepeated fails if an attribute is written twice. The decoder allows that, and one value would be lost.
+func (x *xmlStream) refuseRepeated(attrs []xml.Attr) {
+	if len(attrs) < 2 {
+		return
+	}
+	isSeen := map[xml.Name]bool{}
+	for _, a := range attrs {
+		if isSeen[a.Name] {
+			x.fail("the attribute %s is written twice", qualified(a.Name))
+		}
+		isSeen[a.Name] = true
+	}
 }
 
 func qualified(n xml.Name) string {

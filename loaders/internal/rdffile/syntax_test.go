@@ -56,3 +56,31 @@ func TestTurtleLongerThanItsWindow(t *testing.T) {
 	}
 	loadtest.Text(t, "long", text.String()).Require(t, want)
 }
+
+func TestRecognitionLooksPastTheStart(t *testing.T) {
+	const (
+		triple = "<urn:s> <urn:p> \"one\" .\n"
+		xml    = `<r:Description xmlns:r="` + vocab.RDF + `" xmlns="urn:" r:about="urn:s"><p>one</p><p>two</p>` +
+			`</r:Description>`
+	)
+	many := func(text string) string { return strings.Repeat(text, 100_000/len(text)) }
+	for name, c := range map[string]struct{ kind, text string }{
+		"comments":      {"nquads", many("# a licence\n") + loadtest.TwoQuads},
+		"late graph":    {"nquads", many(triple) + loadtest.TwoQuads},
+		"long line":     {"nquads", strings.Replace(loadtest.TwoQuads, "> ", ">"+many(" "), 1)},
+		"late Turtle":   {"turtle", many(triple) + "<urn:s> <urn:p> 'one',\n 'two' ."},
+		"prefixes":      {"turtle", many("@prefix : <urn:> .\n") + ":s :p 'one', 'two' ."},
+		"white space":   {"rdfxml", many("\n") + xml},
+		"XML comment":   {"rdfxml", "<!-- not <html> " + many("at all ") + "-->" + xml},
+		"instruction":   {"rdfxml", `<?style href="a"?>` + xml},
+		"late JSON key": {"jsonld", `{"urn:p":[` + many(`"one",`) + `"two"],"@id":"urn:s"}`},
+	} {
+		t.Run(name, func(t *testing.T) {
+			got := loadtest.File(t, "unnamed", []byte(c.text), loaders.Options{Graph: "urn:g"})
+			got.Require(t, loadtest.Two)
+			if len(got.Records) != 1 || got.Records[0].Kind != c.kind || got.Records[0].Loaded == 0 {
+				t.Errorf("got %+v, want records of %s", got.Records, c.kind)
+			}
+		})
+	}
+}
