@@ -116,16 +116,19 @@ func TestCatalogueRecordsAreAccountedFor(t *testing.T) {
 		return text + "</datafield>"
 	}
 	const inMARC, inPICA = "map[245 $c:1 650:1]", "map[021A $h:1 044K:1]"
-	longBinary := "003@ \x1f0123456789\x1e021A \x1faTitle\x1fh" + strings.Repeat("x", 70_000) + "\x1e044K \x1faS\x1e\x1d"
+	const aleph = "000000001 DEL   L $$aY\n000000002 24510 L $$aTitle$$cName\n000000002 650 0 L $$aS\n000000003 ?"
+	longName := strings.Repeat("x", 70_000)
+	longBinary := "003@ \x1f0123456789\x1e021A \x1faTitle\x1fh" + longName + "\x1e044K \x1faS\x1e\x1d"
+	picaFields := field("003@", "0123456789") + field("021A", "aTitle$hName") + field("044K", "aS")
 	for _, c := range []struct {
 		kind, text, passedOver string
 		deleted                int64
 	}{
 		{"marcxml", harvest(field("245", "aTitle$cName") + field("650", "aS")), inMARC, 2000},
-		{"pica", harvest(field("003@", "0123456789") + field("021A", "aTitle$hName") + field("044K", "aS")), inPICA, 2000},
+		{"pica", harvest(picaFields), inPICA, 2000},
 		{"pica", longBinary + "?\x1d", inPICA, 0},
 		{"mrk", "=LDR  x\n=245  10$aTitle$cName\n=650  \\0$aS\n\n=LDR  x\n", inMARC, 0},
-		{"aleph", "000000001 DEL   L $$aY\n000000002 24510 L $$aTitle$$cName\n000000002 650 0 L $$aS\n000000003 ?", inMARC, 1},
+		{"aleph", aleph, inMARC, 1},
 	} {
 		result := loadtest.File(t, "records", []byte(c.text), loaders.Options{Explain: true})
 		Check(t, result.Err)

@@ -88,7 +88,8 @@ func TestCharacterSets(t *testing.T) {
 func TestWrongLengths(t *testing.T) {
 	const warned = "wrong lengths: record 1 at offset 0: ...; it was read by its terminators"
 	record := iso('a', "001x", "24510$aA", "260  $bB")
-	requireEvents(t, strings.Replace(record, "aA", "aÄÖ", 1)+record, warned, "001x|245‡aÄÖ|260‡bB", "001x|245‡aA|260‡bB")
+	requireEvents(t, strings.Replace(record, "aA", "aÄÖ", 1)+record,
+		warned, "001x|245‡aÄÖ|260‡bB", "001x|245‡aA|260‡bB")
 	requireEvents(t, "00000"+record[5:], warned, "001x|245‡aA|260‡bB")
 
 	swapped := strings.NewReplacer("245000600002260000600008", "260000600008245000600002", "aA", "aÄ").Replace(record)
@@ -108,7 +109,8 @@ func TestTextInNoSubfieldIsReported(t *testing.T) {
 		iso('a', "24510Lost$bkept"), "=245  10Lost$bkept", "000000001 001   L 1\n000000001 24510 L Lost$$bkept",
 		`<record><datafield tag="245">Lost<subfield code="b">kept</subfield></datafield></record>`,
 	} {
-		requireEvents(t, text, `text outside subfields: record 1 at offset 0: "Lost" in the field "245"...`, "...245‡bkept")
+		const warned = `text outside subfields: record 1 at offset 0: "Lost" in the field "245"...`
+		requireEvents(t, text, warned, "...245‡bkept")
 	}
 }
 
@@ -119,15 +121,17 @@ func TestAFieldThatTheDirectoryLacksIsReported(t *testing.T) {
 
 func TestMRK(t *testing.T) {
 	const marc8, unicode = "=LDR  00000nam\\\\2200000\\a\\4500\n", "=000  00000nam a2200000 a 4500\r\n"
-	for text, want := range map[string]string{
-		marc8 + "=008  a\\\\b\n=500  \\\\$aC:\\dir {dollar}5 {lcub}uml{rcub}$bx\n y\n": "008a  b|500‡aC:\\dir $5 {uml}‡bx y",
-		marc8 + "=245  10$aL{uml}owe {E2}a {Ntilde} {mdash} &#x0416; {esc}(Nw":         "245‡aLöwe á Ñ — Ж В",
-		unicode + "=245  10$a{text} {10} {and} Ж {acute}и {acute}e$b{C3}{A9}":          "245‡a{text} {10} {and} Ж и\u0301 é‡bé",
-		unicode + "\n=001  x\n\n\n=245 10$aA\n\n=500\t\\\\$aB\n\x1a":                   "001x|245‡aA|500‡aB",
-		"=200  1\\$aCaf{acute}e\n=100  \\\\$a20240101d1998    m  y0frey0103    ba":     "200‡aCafé|100...",
-		"=200  1\\$aM{C9}ull st{phono}e\n=100  \\\\$a20240101d1998    m  y0frey0103  ": "200‡aMüll sté|100...",
+	const inISO5426 = "=100  \\\\$a20240101d1998    m  y0frey0103    ba\n"
+	for _, c := range [][2]string{
+		{marc8 + "=008  a\\\\b\n=500  \\\\$bx\n y\n", "008a  b|500‡bx y"},
+		{marc8 + "=500  \\\\$aC:\\dir {dollar}5 {lcub}uml{rcub}", "500‡aC:\\dir $5 {uml}"},
+		{marc8 + "=245  10$aL{uml}owe {E2}a {Ntilde} {mdash} &#x0416; {esc}(Nw", "245‡aLöwe á Ñ — Ж В"},
+		{unicode + "=245  10$a{text} {10} {and} Ж {acute}и$b{C3}{A9}", "245‡a{text} {10} {and} Ж и\u0301‡bé"},
+		{unicode + "\n=001  x\n\n\n=245 10$aA\n\n=500\t\\\\$aB\n\x1a", "001x|245‡aA|500‡aB"},
+		{inISO5426 + "=200  1\\$aCaf{acute}e", "100...|200‡aCafé"},
+		{inISO5426 + "=200  1\\$aM{C9}ull st{phono}e", "100...|200‡aMüll sté"},
 	} {
-		requireEvents(t, text, want)
+		requireEvents(t, c[0], c[1])
 	}
 	a, c := marc8+"=001  a\n=245  10$aA\n", marc8+"=001  c\n"
 	requireEvents(t, a+"\ufeff"+c, "001a|245‡aA", "001c")

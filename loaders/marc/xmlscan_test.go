@@ -27,7 +27,8 @@ func (w xmlWriter) gap() string {
 
 func (w xmlWriter) text() (text string) {
 	for range w.IntN(4) {
-		text += w.pick("a", " é ", "'\">", "&amp;lt;", "&#x1F600;&#13;", "<![CDATA[</b>]]&\r\n]]>", "\r", "\r\n", w.gap())
+		text += w.pick("a", " é ", "'\">", "&amp;lt;", "&#x1F600;&#13;", "<![CDATA[</b>]]&\r\n]]>",
+			"\r", "\r\n", w.gap())
 	}
 	return text
 }

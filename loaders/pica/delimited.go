@@ -18,15 +18,17 @@ func (b *builder) readNormalized(r io.Reader, binary bool) error {
 	if binary {
 		end = recordEnd[0]
 	}
-	// What follows a record that is cut short may be its rest, which must not pass for a leader.
+	// What follows a record that is cut short may be its rest. It passes for a leader only if it is as long as one.
 	followsCut := false
+	leaderBytes := -1
 	return b.each(r, end, func(record string, line int) {
 		if binary {
 			line = 0
 		}
 		record = strings.Trim(record, " \t\r\n")
 		leader, fields, hasLeader := cutLeader(record)
-		if hasLeader && !followsCut {
+		if hasLeader && (!followsCut || len(leader) == leaderBytes) {
+			leaderBytes = len(leader)
 			b.start(line)
 			b.record.Leader = leader
 			record = fields

@@ -194,8 +194,9 @@ func TestImportFormatContinuesAField(t *testing.T) {
 }
 
 func TestTheRestOfAValueIsNoLeader(t *testing.T) {
-	got := read(t, "021A \x1faOne\nline too many\x1e003@ \x1f01\x1e\nL2\x1e003@ \x1f02\x1e\n", pica.Normalized)
-	if !slices.Equal(got, []string{"broken 1:1", "broken 2:2", "[003@ $02]"}) {
+	const text = "021A \x1faOne\nline too many\x1e003@ \x1f01\x1e\nL3\x1e021A \x1faCut\nL4\x1e003@ \x1f04\x1e\n"
+	got := read(t, text, pica.Normalized)
+	if !slices.Equal(got, []string{"broken 1:1", "broken 2:2", "broken 3:3", "[003@ $04]"}) {
 		t.Errorf("got %q", got)
 	}
 }

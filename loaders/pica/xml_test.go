@@ -62,7 +62,7 @@ func randomDocument(random *rand.Rand) string {
 	for range 1 + random.IntN(3) {
 		records += "<record>"
 		for range random.IntN(4) {
-			records += pick(`<datafield tag="021A">`, `<datafield occurrence='01' tag='045Q'>`, `<datafield tag="045R" >`)
+			records += "<datafield " + pick(`tag="021A"`, `occurrence='01' tag='045Q'`, `tag="045R" `) + ">"
 			for range min(2, random.IntN(8)) {
 				value := pick("", "a$", "&lt;&#xe9;", "<![CDATA[</record>]]>", "a<!-- c -->b\r\n")
 				records += fmt.Sprintf(`<subfield code="%s">%s</subfield>`, pick("a", "9"), value) + pick("", "\n")

@@ -32,7 +32,9 @@ func TestMARC8(t *testing.T) {
 			t.Errorf("%+q gives %+q, %v; want %+q", text, got, err, want)
 		}
 	}
-	for _, text := range []string{"\xfc", "\x80", "a\x1b", "\x1b(", "\x1b(Z", "\x1bN", "\x1b$1!0", "\x1b$1~~~", "\x1bpz"} {
+	for _, text := range []string{
+		"\xfc", "\x80", "a\x1b", "\x1b(", "\x1b(Z", "\x1bN", "\x1b$1!0", "\x1b$1~~~", "\x1bpz",
+	} {
 		got, err := new(charset.Decoder).MARC8(text)
 		if err == nil {
 			t.Errorf("%+q gives %+q and no error", text, got)
@@ -64,7 +66,8 @@ func TestISO5426(t *testing.T) {
 
 func TestMnemonic(t *testing.T) {
 	for name, want := range map[string]string{
-		"Lstrok": "\xa1", "rcub": "}", "rcedil": "\xf8", "ccedil": "\xf0c", "Ouml": "\xe8O", "apound": "", "1uml": "", "": "",
+		"Lstrok": "\xa1", "rcub": "}", "rcedil": "\xf8", "ccedil": "\xf0c", "Ouml": "\xe8O",
+		"apound": "", "1uml": "", "": "",
 	} {
 		got, ok := charset.Mnemonic(name)
 		if got != want || ok != (want != "") {
