@@ -14,7 +14,8 @@ import (
 type PID struct{ Scheme, Value string }
 
 // New returns an identifier in its one spelling: without a resolver, a DOI in
-// lower case, a PMCID with its PMC, an ISSN with its hyphen and a capital X.
+// lower case, a PMCID with its PMC, an ISSN or an ORCID with its hyphens and a
+// capital X, a ROR id in lower case, an ISNI without spaces.
 // It checks nothing, and leaves what it cannot read as it is.
 func New(scheme, value string) PID {
 	scheme = strings.ToLower(strings.TrimSpace(scheme))
@@ -26,8 +27,16 @@ func New(scheme, value string) PID {
 	switch scheme {
 	case "doi":
 		value = bareDOI(strings.ToLower(value))
-	case "pmid", "wikidata", "openalex", "orcid":
+	case "pmid", "wikidata", "openalex":
 		value = last()
+	case "orcid", "orcid_pending":
+		value = spellORCID(last())
+	case "ror":
+		value = strings.ToLower(bare(scheme, strings.TrimRight(value, "/ ")))
+	case "isni":
+		value = spellISNI(bare(scheme, value))
+	case "handle", "viaf", "arxiv", "rrid", "rnsr", "ringgold", "nif", "fundref":
+		value = bare(scheme, value)
 	case "pmcid":
 		value = strings.TrimPrefix(last(), "PMC")
 		if value != "" {
@@ -70,6 +79,7 @@ var resolvers = [...]struct{ prefix, scheme string }{
 	{"pubmed.ncbi.nlm.nih.gov/", "pmid"}, {"ncbi.nlm.nih.gov/pubmed/", "pmid"},
 	{"pmc.ncbi.nlm.nih.gov/articles/", "pmcid"}, {"ncbi.nlm.nih.gov/pmc/articles/", "pmcid"},
 	{"wikidata.org/wiki/", "wikidata"}, {"wikidata.org/entity/", "wikidata"}, {"w3id.org/oc/meta/", "omid"},
+	{"ror.org/", "ror"},
 }
 
 // resolved reads an address from its two slashes on.

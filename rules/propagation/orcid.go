@@ -9,6 +9,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/pid"
 	"github.com/stemma-graph/stemma/rules/internal/derive"
 )
 
@@ -40,7 +41,7 @@ func (b *byline) matches(visit func(author receiver, orcid, doubt string) error)
 	takers := map[string]int{}
 	for _, author := range b.receivers {
 		for _, orcid := range b.offered[author.key] {
-			takers[orcid]++
+			takers[spelt(orcid)]++
 		}
 	}
 	for _, author := range b.receivers {
@@ -49,9 +50,9 @@ func (b *byline) matches(visit func(author receiver, orcid, doubt string) error)
 			switch {
 			case len(b.offered[author.key]) > 1:
 				doubt = severalORCIDs
-			case takers[orcid] > 1:
+			case takers[spelt(orcid)] > 1:
 				doubt = severalAuthors
-			case b.held[orcid]:
+			case b.held[spelt(orcid)]:
 				doubt = alreadyHeld
 			}
 			if err := visit(author, orcid, doubt); err != nil {
@@ -62,11 +63,15 @@ func (b *byline) matches(visit func(author receiver, orcid, doubt string) error)
 	return nil
 }
 
+// spelt returns the spelling in which ORCIDs are compared. Records from an earlier release's loads may have another.
+func spelt(orcid string) string { return pid.New("orcid", orcid).Value }
+
 // takeDonor takes a row of propagate-orcid-donors.rq.
 func (b *byline) takeDonor(values []string) {
 	orcid, family, given := values[0], values[1], values[2]
 	key := nameKey(family, given, b.withInitial)
-	if key != "" && !slices.Contains(b.offered[key], orcid) {
+	isSame := func(other string) bool { return spelt(other) == spelt(orcid) }
+	if key != "" && !slices.ContainsFunc(b.offered[key], isSame) {
 		b.offered[key] = append(b.offered[key], orcid)
 	}
 }
@@ -75,7 +80,7 @@ func (b *byline) takeDonor(values []string) {
 func (b *byline) takeAuthor(values []string) {
 	author, orcid := values[0], values[5]
 	if orcid != "" {
-		b.held[orcid] = true
+		b.held[spelt(orcid)] = true
 		return
 	}
 	if n := len(b.receivers); n > 0 && b.receivers[n-1].iri == author {

@@ -152,7 +152,7 @@ func (r Reader) findListed(ctx context.Context, texts []reading, found *findings
 		}
 		wanted[text.pid] = true
 		for _, property := range listProperties[text.pid.Scheme] {
-			values[property] = append(values[property], regexp.QuoteMeta(text.pid.Value))
+			values[property] = append(values[property], patternOf(text.pid))
 		}
 	}
 	var rows [][]graph.Term
@@ -170,6 +170,9 @@ func (r Reader) findListed(ctx context.Context, texts []reading, found *findings
 			}
 		})
 }
+
+// patternOf returns a regular expression for the value of an identifier, with its hyphens or without.
+func patternOf(p pid.PID) string { return strings.ReplaceAll(regexp.QuoteMeta(p.Value), "-", "-?") }
 
 // rowsPerQuery keeps a VALUES block to a size that servers take.
 const rowsPerQuery = 200

@@ -23,7 +23,7 @@ var shapes = []struct {
 	{"isbn", regexp.MustCompile(`^(97[89](?:-?[0-9]){10})$`)},
 	{"pmid", regexp.MustCompile(`^(?i)pmid\s+([0-9]+)$`)},
 	{"pmcid", regexp.MustCompile(`^(?i)(PMC[0-9]+)$`)},
-	{"ror", regexp.MustCompile(`^(?:ror:)?(?:https?://)?ror\.org/(\w+)/?$`)},
+	{"ror", regexp.MustCompile(`^(?i)(?:ror:)?(?:https?://)?(?:www\.)?ror\.org/(\w+)/?$`)},
 	{"viaf", regexp.MustCompile(`^https?://(?:www\.)?viaf\.org/viaf/([0-9]+)/?$`)},
 	{"arxiv", regexp.MustCompile(`^https?://arxiv\.org/abs/(\S+)$`)},
 	{"openalex", openAlexShape},
@@ -53,23 +53,24 @@ func isKnownScheme(scheme string) bool {
 	return metacsv.IsScheme(scheme) && scheme != "omid" && scheme != "meta"
 }
 
-// spellings returns the forms in which data may have the identifier of a reading. RDF is loaded as it is and ISBNs are
-// kept as written, so the loaders' spelling alone would miss some.
+// spellings returns the forms in which data may have the identifier of a reading. RDF is loaded as it is, ISBNs are
+// kept as written, and a store keeps the spelling of the release that wrote it, so the loaders' alone would miss some.
 func (r reading) spellings() []pid.PID {
-	values := []string{r.pid.Value}
+	values := r.pid.Spellings()
+	_, afterScheme, hasScheme := strings.Cut(r.typed, ":")
+	if hasScheme && pid.New(r.pid.Scheme, afterScheme) == r.pid {
+		values = append(values, strings.TrimSpace(afterScheme))
+	}
 	switch r.pid.Scheme {
 	case "doi":
 		if start := strings.Index(r.typed, "10."); start >= 0 {
 			values = append(values, r.typed[start:])
 		}
-		values = append(values, strings.ToUpper(r.pid.Value))
 		if unescaped, err := url.PathUnescape(r.pid.Value); err == nil {
 			values = append(values, strings.ToLower(unescaped))
 		}
 	case "isbn":
 		values = append(values, strings.ToUpper(strings.NewReplacer("-", "", " ", "").Replace(r.pid.Value)))
-	case "pmcid":
-		values = append(values, strings.TrimPrefix(r.pid.Value, "PMC"))
 	}
 	slices.Sort(values)
 	var all []pid.PID

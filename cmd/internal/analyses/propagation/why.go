@@ -83,7 +83,9 @@ func objectsOf(q analysis.Question) []graph.Term {
 		objects = []graph.Term{
 			openaire.CommunityTerm(strings.TrimPrefix(text, "community:")),
 			openaire.Country.Term(text),
-			graph.String(pid.New("orcid", text).Value),
+		}
+		for _, spelling := range pid.New("orcid", text).Spellings() {
+			objects = append(objects, graph.String(spelling))
 		}
 	}
 	if !slices.Contains(objects, q.Pattern.O) {
