@@ -235,6 +235,9 @@ func (l *load) readNeeded(ctx context.Context) error {
 	if !l.sink.Totals().Deferred && !slices.Contains(l.paths, input.Stdin) {
 		return nil
 	}
+	if err := l.statePIDs(ctx); err != nil {
+		return err
+	}
 	if err := l.endFirstPass(ctx); err != nil {
 		return err
 	}
@@ -258,6 +261,27 @@ func (l *load) endFirstPass(ctx context.Context) error {
 	}
 	l.sink.EndPart()
 	return nil
+}
+
+// statePIDs has the formats that left out their PIDs add them after all, since records will be selected by them.
+func (l *load) statePIDs(ctx context.Context) error {
+	counts := l.sink.Totals()
+	leftOutPIDs := func(f format.Format) bool { return f.StatePIDs != nil && counts.ByKey[sink.Files][f.Kind] > 0 }
+	if !counts.Deferred || !slices.ContainsFunc(l.formats, leftOutPIDs) {
+		return nil
+	}
+	walker := input.Walker{Workers: l.walker.Workers, Scratch: l.walker.Scratch, SkipStdin: true}
+	walker.Visit = func(w *input.Worker, in *input.Document) error {
+		if in.LaterVolume || in.Unread != "" {
+			return nil
+		}
+		index := l.formatOf(in)
+		if index < 0 || l.formats[index].StatePIDs == nil {
+			return nil
+		}
+		return l.formats[index].StatePIDs(in, w)
+	}
+	return walker.Walk(ctx, l.paths)
 }
 
 func (l *load) readPass(ctx context.Context, pass checkpoint.Pass) error {

@@ -31,9 +31,12 @@ func sharedStore(t *testing.T, opts loaders.Options, names ...string) *graph.Sto
 	for i, name := range names {
 		paths[i] = Shared(t, "mapping/"+name)
 	}
-	opts.Strict = true
-	_, err := loaders.Load(t.Context(), store, paths, opts)
+	// The load cannot be strict, because the sample of the real snapshot has few of the parts that its manifest lists.
+	summary, err := loaders.Load(t.Context(), store, paths, opts)
 	Check(t, err)
+	if summary.Skipped > 0 {
+		t.Fatalf("records were skipped: %v", summary.SkippedBy)
+	}
 	return store
 }
 

@@ -41,6 +41,9 @@ type Format struct {
 	TriedLast bool
 	// Selective formats are read after all others under NeededOnly, so that they can ask Sink.Known what is needed.
 	Selective bool
+	// StatePIDs is for a format that leaves out PIDs under NeededOnly. If the load has documents of a selective format,
+	// it gets each of its own once more before those are read, and adds the PIDs through Sink.Writer.
+	StatePIDs func(*input.Document, *input.Worker) error
 }
 
 // Family is some formats with their state during one load. Its methods are called while the workers are idle, in

@@ -48,6 +48,7 @@ func (r *Reader) entity(o object, hint Hint) error {
 		return err
 	}
 	r.record.Kind = kind
+	r.record.Subject = s
 	r.say(s, vocab.RDFType, graph.IRI(classes[kind]))
 	info := r.object(o.get("datainfo"))
 	if info.get("deletedbyinference").Bool() {
@@ -56,7 +57,7 @@ func (r *Reader) entity(o object, hint Hint) error {
 	if info.get("invisible").Bool() {
 		r.say(s, vocab.OAF+"status", graph.IRI(vocab.OAF+"Invisible"))
 	}
-	r.identifiers(s, o.get("pid"))
+	r.identifiers(s, o)
 	r.describe(s, vocab.OAF+"website", o.get("websiteurl"))
 	switch kind {
 	case openaire.Product:
@@ -65,6 +66,7 @@ func (r *Reader) entity(o object, hint Hint) error {
 		r.say(s, vocab.OAF+"datasourceType", graph.String(r.code(o.get("datasourcetype", "type"))))
 		r.say(s, vocab.OAF+"jurisdiction", graph.String(r.code(o.get("jurisdiction"))))
 		r.describe(s, name, o.get("officialname", "englishname"))
+		r.issns(s, vocab.Prism+"issn", o.get("journal"))
 	case openaire.Organization:
 		r.countries(s, o.get("country"))
 		r.describeOrganization(s, o)
@@ -76,6 +78,7 @@ func (r *Reader) entity(o object, hint Hint) error {
 	default:
 		r.describe(s, givenName, o.get("givenname"))
 		r.describe(s, familyName, o.get("familyname"))
+		r.originalORCIDs(s, o.get("originalid"))
 	}
 	return nil
 }
@@ -105,6 +108,7 @@ func (r *Reader) product(s graph.Term, o object, hint Hint) {
 	r.links(s, vocab.OAF+"collectedFrom", openaire.Datasource, o.get("collectedfrom"), nil)
 	each(o.get("instance"), func(v gjson.Result) {
 		instance := r.object(v)
+		r.identifiers(s, instance)
 		r.links(s, vocab.OAF+"instanceCollectedFrom", openaire.Datasource, instance.get("collectedfrom"), nil)
 		r.links(s, vocab.OAF+"isHostedBy", openaire.Datasource, instance.get("hostedby"), nil)
 		if kind := r.text(instance.get("instancetype", "type"), "classname"); strings.EqualFold(kind, "Patent") {
@@ -137,6 +141,7 @@ func (r *Reader) describeProduct(s graph.Term, o object) {
 	r.describe(s, vocab.DCTerms+"language", o.get("language"), "code", "classid")
 	r.describe(s, vocab.DCTerms+"accessRights", o.get("bestaccessright"), "label", "classid")
 	r.describe(s, vocab.Prism+"publicationName", o.get("container", "journal"), "name")
+	r.issns(s, containerISSN, o.get("container", "journal"))
 	each(o.get("subject"), func(v gjson.Result) {
 		r.describe(s, vocab.DCTerms+"subject", r.object(v).get("subject", "value"))
 	})
@@ -163,6 +168,7 @@ func (r *Reader) links(
 		r.sayIn(r.graphOf(o), s, predicate, target)
 		if describe != nil {
 			describe(target, o)
+			r.identifiers(target, o)
 		}
 	})
 }
@@ -199,10 +205,9 @@ func (r *Reader) author(product graph.Term, v gjson.Result, position int) {
 	if !r.neededOnly || given == "" || family == "" {
 		r.say(s, name, graph.String(full))
 	}
-	each(o.get("pid"), func(v gjson.Result) {
-		entry := r.object(v)
-		if p := r.identifier(entry); p.Scheme == "orcid" || p.Scheme == "orcid_pending" {
-			r.sayIn(r.graphOf(entry), s, vocab.OAF+p.Scheme, graph.String(pid.New("orcid", p.Value).Value))
+	r.eachPID(o, func(p pid.PID, entry object) {
+		if p.Scheme == "orcid" || p.Scheme == "orcid_pending" {
+			r.sayIn(r.graphOf(entry), s, vocab.OAF+p.Scheme, graph.String(p.Value))
 		} else if !r.neededOnly {
 			r.sayPID(s, p)
 		}

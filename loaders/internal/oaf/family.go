@@ -1,14 +1,20 @@
 package oaf
 
 import (
+	"context"
+	"encoding/json"
+	"errors"
+	"iter"
 	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/internal/format"
-	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/internal/source"
+	"github.com/stemma-graph/stemma/loaders/openaire"
 )
+
+const formatKind = "openaire"
 
 // The counters of this family. Entities are counted by kind, and the others by the name of the relation as written.
 const (
@@ -21,8 +27,11 @@ const (
 // Family reads the OpenAIRE Graph during one load.
 type Family struct {
 	format.Defaults
-	sink    *sink.Sink
-	workers []*workerState
+	sink                    *sink.Sink
+	facts                   *source.Facts
+	neededOnly, replacesAll bool
+	ledger                  *ledger
+	workers                 []*workerState
 }
 
 type workerState struct {
@@ -31,6 +40,9 @@ type workerState struct {
 	// held keeps chunks of its files alive, so it waits only for so many records.
 	held        []graph.Quad
 	heldRecords int
+
+	earlier *earlier // made on first use
+	entries entryBatch
 }
 
 // These are enough for a few pages of the dictionary.
@@ -41,12 +53,18 @@ const (
 
 // Formats returns the one format, which has records of all kinds.
 func (f *Family) Formats() []format.Format {
-	return []format.Format{{Kind: "openaire", Source: source.OpenAIRE, Recognise: Recognise, Read: f.readRecords}}
+	return []format.Format{
+		{Kind: formatKind, Source: source.OpenAIRE, Recognise: Recognise, Read: f.readRecords, StatePIDs: f.statePIDs},
+	}
 }
 
 // Begin makes the state of each worker.
 func (f *Family) Begin(load format.Load) {
 	f.sink = load.Sink
+	f.facts = load.Facts(source.OpenAIRE)
+	f.neededOnly = load.NeededOnly
+	f.replacesAll = load.Replace
+	f.ledger = newLedger(load)
 	for range load.Workers {
 		f.workers = append(f.workers, &workerState{
 			reader:    NewReader(load.NeededOnly, sink.Date),
@@ -68,8 +86,75 @@ func (f *Family) Flush() error {
 		if err := worker.writeHeld(f.sink.Writer(n)); err != nil {
 			return err
 		}
+		if err := f.ledger.take(&worker.entries); err != nil {
+			return err
+		}
 	}
+	f.ledger.endPart()
 	return nil
+}
+
+// State returns the places of the documents that were just read.
+func (f *Family) State() ([]byte, error) { return json.Marshal(f.ledger.flushedPlaces) }
+
+// Restore takes up the ledger of an interrupted load.
+func (f *Family) Restore(state []byte, entries iter.Seq2[[]byte, error]) error {
+	if err := json.Unmarshal(state, &f.ledger.places); err != nil {
+		return err
+	}
+	return f.ledger.restore(entries)
+}
+
+// Finish does what needs all records of the load; see review.
+func (f *Family) Finish(ctx context.Context) error {
+	if f.sink.Totals().ByKey[sink.Files][formatKind] == 0 {
+		return nil
+	}
+	before, err := f.earlierFor(0)
+	if err != nil {
+		return err
+	}
+	r := review{sink: f.sink, ledger: f.ledger, earlier: before, cameAgain: map[openaire.Kind]int64{}}
+	r.marksLinks = before.hasMarks || f.ledger.hasRelatedLinks
+	if r.marksLinks {
+		f.facts.SetState([]byte(stateWithMarks))
+	} else {
+		f.facts.SetState([]byte(stateWithoutMarks))
+	}
+	if err := r.run(ctx); err != nil {
+		return err
+	}
+	isAllAgain, err := r.compare(ctx, f.facts)
+	if f.neededOnly {
+		f.facts.Note(source.Note{Kind: source.Selected, Text: "--needed-only kept only what the propagation rules read"})
+	} else if isAllAgain {
+		f.facts.Settle(source.Selected, "")
+	}
+	return err
+}
+
+// Close releases the ledger and the workers' views of the store.
+func (f *Family) Close() (err error) {
+	f.ledger.close()
+	for _, worker := range f.workers {
+		if worker.earlier != nil {
+			err = errors.Join(err, worker.earlier.close())
+		}
+	}
+	return err
+}
+
+// earlierFor returns a worker's view of the earlier loads. Under --replace it is empty, as nothing of them stays.
+func (f *Family) earlierFor(n int) (_ *earlier, err error) {
+	worker := f.workers[n]
+	switch {
+	case worker.earlier != nil:
+	case f.replacesAll:
+		worker.earlier = new(earlier)
+	default:
+		worker.earlier, err = openEarlier(f.sink, f.facts.Earlier())
+	}
+	return worker.earlier, err
 }
 
 func (f *Family) handOver(counter sink.Counter, counts map[string]int64) {
@@ -77,46 +162,6 @@ func (f *Family) handOver(counter sink.Counter, counts map[string]int64) {
 		f.sink.Count(counter, key, n)
 	}
 	clear(counts)
-}
-
-func (f *Family) readRecords(d *sink.Document, w *input.Worker) error {
-	hint := HintOf(d.Place)
-	return d.JSONRecords(w, func(w *input.Worker, text string, line int) error {
-		return f.readRecord(d, w, hint, text, line)
-	})
-}
-
-// readRecord reads a record, or all those on a page of the API.
-func (f *Family) readRecord(d *sink.Document, w *input.Worker, hint Hint, text string, line int) error {
-	// Files that were joined have a byte-order mark inside.
-	text = strings.TrimSpace(strings.TrimPrefix(text, "\uFEFF"))
-	if text == "" {
-		return nil
-	}
-	worker := f.workers[w.N]
-	r, err := worker.reader.Read(text, hint)
-	if err != nil {
-		return d.Bad(line, "invalid record", err.Error())
-	}
-	worker.count(r)
-	for _, oddity := range r.Oddities {
-		d.Warn(line, "invalid value", oddity)
-	}
-	d.CountQuads(w, len(r.Quads))
-	if err := worker.write(f.sink.Writer(w.N), r.Quads); err != nil {
-		return err
-	}
-	counted := 0
-	for _, result := range r.Results.Array() {
-		if result.Index >= counted {
-			line += strings.Count(text[counted:result.Index], "\n")
-			counted = result.Index
-		}
-		if err := f.readRecord(d, w, hint, result.Raw, line); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 func (s *workerState) count(r *Record) {

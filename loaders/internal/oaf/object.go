@@ -29,16 +29,23 @@ func (r *Reader) object(v gjson.Result) object {
 }
 
 // plainKey gives the spellings of all generations one form: lower case, without "_", singular.
+func plainKey(key string) string {
+	plain := strings.ToLower(strings.ReplaceAll(key, "_", ""))
+	if stem, ok := strings.CutSuffix(plain, "ies"); ok {
+		return stem + "y"
+	}
+	if strings.HasSuffix(plain, "ss") {
+		return plain
+	}
+	return strings.TrimSuffix(plain, "s")
+}
+
+// plainKey is the function of that name with a cache.
 func (r *Reader) plainKey(key string) string {
 	plain, ok := r.keys[key]
 	if !ok {
 		key = strings.Clone(key)
-		plain = strings.ToLower(strings.ReplaceAll(key, "_", ""))
-		if stem, ok := strings.CutSuffix(plain, "ies"); ok {
-			plain = stem + "y"
-		} else if !strings.HasSuffix(plain, "ss") {
-			plain = strings.TrimSuffix(plain, "s")
-		}
+		plain = plainKey(key)
 		if len(r.keys) < 1024 && len(key) < 64 {
 			r.keys[key] = plain
 		}

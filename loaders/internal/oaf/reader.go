@@ -1,6 +1,9 @@
 // Package oaf is the family of the OpenAIRE Graph, whose model is called OAF. It turns records into quads. It decides
 // record by record, so it reads the dumps of all generations, the internal shape, community extracts and pages of the
 // API alike. What is inferred goes into a graph apart from what is stated.
+//
+// A record takes the place of its copy from an earlier load (replace.go). What only all records of a load can tell
+// waits in a ledger (ledger.go) until the load ends (review.go).
 package oaf
 
 import (
@@ -16,7 +19,6 @@ import (
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/openaire"
-	"github.com/stemma-graph/stemma/loaders/pid"
 )
 
 // Record is what a line gives. It is valid until the next is read.
@@ -24,12 +26,17 @@ type Record struct {
 	// Kind is that of an entity, and Relation the name of a relation as it was written.
 	Kind     openaire.Kind
 	Relation string
-	Quads    []graph.Quad
+	// Subject is the entity.
+	Subject graph.Term
+	// Link is the statement of a relation, even of one that is left out.
+	Link  graph.Quad
+	Quads []graph.Quad
 	// Deleted and Unneeded say why a relation has no quads.
 	Deleted, Unneeded bool
 	// Oddities are the parts that could not be read, of a record that is kept.
 	Oddities []string
-	// Results is set, and nothing else, if the text is a page of the API.
+	// IsPage says that the text is a page of the API. Then only Results is set, unless the page is empty.
+	IsPage  bool
 	Results gjson.Result
 }
 
@@ -39,6 +46,7 @@ type Reader struct {
 	date       func(string) graph.Term
 	keys       map[string]string
 	members    []member
+	pids       []graph.Quad // those of the record at hand
 	record     Record
 }
 
@@ -57,16 +65,22 @@ func (r *Reader) Read(text string, hint Hint) (*Record, error) {
 		return nil, errors.New("expected an object")
 	}
 	r.members = r.members[:0]
+	r.pids = r.pids[:0]
 	r.record = Record{Quads: r.record.Quads[:0]}
 	var err error
-	switch o := r.object(gjson.Parse(text)); {
+	o := r.object(gjson.Parse(text))
+	switch {
 	case o.has("relclass", "reltype") || o.has("target") && !o.has("id"):
 		err = r.relation(o)
 	case o.has("id"):
 		err = r.entity(o, hint)
 	case o.has("header") || o.get("result").IsArray():
+		r.record.IsPage = true
 		r.record.Results = o.get("result")
-		return &r.record, nil
+		if r.record.Results.Exists() && !r.record.Results.IsArray() {
+			err = errors.New("the results of the page are not a list")
+		}
+		return &r.record, err
 	case o.has("person", "author1"):
 		err = r.personLink(o)
 	default:
@@ -141,34 +155,6 @@ func isInferred(label string) bool {
 var inferredLabels = []string{
 	"inferred", "propagation", "bulktagging", "iis",
 	"community:", "result:", "project:organization:", "country:instrepos", "authorpid:",
-}
-
-// identifier reads a PID in any of its shapes.
-func (r *Reader) identifier(o object) pid.PID {
-	if id := o.get("id"); id.IsObject() {
-		o = r.object(id)
-	}
-	return pid.New(r.code(o.get("scheme", "qualifier", "type")), r.text(o.get("value")))
-}
-
-func (r *Reader) identifiers(subject graph.Term, list gjson.Result) {
-	if r.neededOnly {
-		return
-	}
-	each(list, func(v gjson.Result) {
-		p := r.identifier(r.object(v))
-		if p.Scheme == "pmc" {
-			p = pid.New("pmcid", p.Value)
-		}
-		r.sayPID(subject, p)
-	})
-}
-
-func (r *Reader) sayPID(subject graph.Term, p pid.PID) {
-	if p.Scheme != "" && p.Value != "" {
-		predicate, text := p.Statement()
-		r.say(subject, predicate, graph.String(text))
-	}
 }
 
 func (r *Reader) countries(subject graph.Term, list gjson.Result) {

@@ -14,28 +14,36 @@ var (
 	anyID = regexp.MustCompile(`(?i)"(?:id|key|source|target|person|author1)"\s*:\s*"(?:[0-5]0\||[^"\s:|]{12}::)[^"\s]`)
 	// The id of a product can stand behind thousands of authors.
 	authorList = regexp.MustCompile(`(?i)"authors?"\s*:\s*\[\s*\{[^{}]*"full_?name"\s*:`)
-	pageHeader = regexp.MustCompile(`^\s*\{\s*"header"\s*:\s*\{[^{}]*"numFound"`)
+	pageHeader = regexp.MustCompile(`^\s*\{\s*"header"\s*:\s*\{[^{}]*"(?:numFound|totalLinks)"`)
 )
 
-// Recognise reports whether a document starts with records of the OpenAIRE Graph.
+// Recognise reports whether a document has records of the OpenAIRE Graph.
 func Recognise(d *input.Document) bool {
-	head := strings.TrimSpace(d.Head)
-	if head == "" || strings.Contains(head, `"@id"`) {
-		return false
-	}
-	// After a broken first line, the next one tells.
-	if _, second, _ := strings.Cut(head, "\n"); head[0] != '{' && head[0] != '[' && !strings.HasPrefix(second, `{"`) {
-		return false
-	}
 	// Each pattern stands behind a search for a plain text, which costs far less and rules most documents out.
-	mayHaveID := strings.Contains(head, "::") || strings.Contains(head, "0|")
-	if mayHaveID && anyID.MatchString(head) {
+	head := d.Head
+	if strings.Contains(head, "::") || strings.Contains(head, "0|") {
+		if match := anyID.FindStringIndex(head); match != nil {
+			return isInRecord(d, match[0])
+		}
+	}
+	if strings.Contains(head, `"header"`) && pageHeader.MatchString(head) {
 		return true
 	}
-	if strings.Contains(head, `"numFound"`) && pageHeader.MatchString(head) {
-		return true
+	if d.Complete || !strings.Contains(head, `"rank"`) {
+		return false
 	}
-	return !d.Complete && strings.Contains(head, `"rank"`) && authorList.MatchString(head)
+	match := authorList.FindStringIndex(head)
+	return match != nil && isInRecord(d, match[0])
+}
+
+// isInRecord reports whether an offset of the head lies in plain JSON. The lines before it may be broken.
+func isInRecord(d *input.Document, offset int) bool {
+	before := d.Head[:offset]
+	if strings.Contains(before, `"@id"`) || strings.Contains(before, `"@context"`) {
+		return false
+	}
+	line := before[strings.LastIndexAny(before, "\r\n")+1:]
+	return strings.HasPrefix(line, "{") || strings.HasPrefix(d.Start(), "{") || strings.HasPrefix(d.Start(), "[")
 }
 
 // Hint is what the names around a document say about its records.

@@ -7,6 +7,8 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/tidwall/gjson"
+
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/openaire"
@@ -37,6 +39,9 @@ func (r *Reader) end(o object, key, typeKey string) (e end, err error) {
 	v, kind := o.get(key), o.get(typeKey)
 	if v.IsObject() {
 		nested := r.object(v)
+		if nested.has("identifier") {
+			return r.describedEnd(nested, key)
+		}
 		v = nested.get("id")
 		kind = nested.get("type")
 	}
@@ -52,6 +57,27 @@ func (r *Reader) end(o object, key, typeKey string) (e end, err error) {
 	}
 	e.term, err = e.kind.Parse(v.Str)
 	return e, err
+}
+
+// describedEnd reads an end as the API for links gives it: a product, with its id among its PIDs.
+func (r *Reader) describedEnd(o object, key string) (e end, err error) {
+	var id string
+	each(o.get("identifier"), func(v gjson.Result) {
+		if p := r.identifier(r.object(v)); p.Scheme == ownScheme && id == "" {
+			id = p.Value
+		}
+	})
+	if id == "" {
+		return e, fmt.Errorf("the %s of the link has no openaireIdentifier", key)
+	}
+	kind, _ := openaire.Split(id)
+	e.kind = cmp.Or(kind, openaire.Product)
+	if e.term, err = e.kind.Parse(id); err != nil {
+		return e, err
+	}
+	r.identifiers(e.term, o)
+	r.describe(e.term, title, o.get("title"))
+	return e, nil
 }
 
 func (r *Reader) relation(o object) error {
@@ -72,16 +98,19 @@ func (r *Reader) relation(o object) error {
 		return errors.New("the relation has no name")
 	}
 	r.record.Deleted = r.object(o.get("datainfo")).get("deletedbyinference").Bool()
-	if r.record.Deleted {
-		return nil
-	}
 	from, predicate, to := stored(from, r.record.Relation, to)
 	isNeeded := needed[predicate] || predicate == vocab.OAF+"merges" && from.kind == openaire.Organization
-	r.record.Unneeded = r.neededOnly && !isNeeded
-	if !r.record.Unneeded {
-		r.sayIn(r.graphOf(o), from.term, predicate, to.term)
-	}
+	r.record.Unneeded = r.neededOnly && !isNeeded && !r.record.Deleted
+	r.sayLink(graph.Quad{S: from.term, P: graph.IRI(predicate), O: to.term, G: r.graphOf(o)})
 	return nil
+}
+
+// sayLink adds the statement of a relation, unless that is left out.
+func (r *Reader) sayLink(link graph.Quad) {
+	r.record.Link = link
+	if !r.record.Deleted && !r.record.Unneeded {
+		r.record.Quads = append(r.record.Quads, link)
+	}
 }
 
 // stored gives both directions of a relation one statement.
@@ -132,9 +161,7 @@ func (r *Reader) personLink(o object) error {
 		to, failed := link.kind.Parse(r.text(o.get(link.to), "id"))
 		r.record.Relation = link.name
 		r.record.Unneeded = r.neededOnly
-		if !r.neededOnly {
-			r.say(from, vocab.OAF+link.name, to)
-		}
+		r.sayLink(graph.Quad{S: from, P: graph.IRI(vocab.OAF + link.name), O: to, G: stated})
 		return cmp.Or(err, failed)
 	}
 	return errors.New("the link of a person has no other end")

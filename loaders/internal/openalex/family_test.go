@@ -78,7 +78,7 @@ func TestWorksOfEveryShape(t *testing.T) {
 	store := Store(t)
 	warn := func(p loaders.Problem) { problems = append(problems, fmt.Sprint(p.Line, " ", p.Cause)) }
 	loadtest.Into(t, store, loaders.Options{Warn: warn}, text)
-	if !slices.Equal(problems, []string{"1 null id", "4 invalid record", "5 invalid record", "7 invalid record"}) {
+	if !slices.Equal(problems, []string{"4 invalid record", "5 invalid record", "7 invalid record"}) {
 		t.Errorf("got %q", problems)
 	}
 	for predicate, want := range map[string]string{

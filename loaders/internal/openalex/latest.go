@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"context"
 	"encoding/binary"
-	"errors"
 	"iter"
 	"math"
 	"strings"
@@ -16,133 +15,166 @@ import (
 	"github.com/stemma-graph/stemma/loaders/internal/format"
 )
 
-// version orders the copies of a record. A removal outranks them all.
+// version orders the copies of a record. Between undated and current lie the times of update, in microseconds.
 type version uint64
 
-const removed version = math.MaxUint64
+const (
+	// unknown is the version of a field that no copy has had.
+	unknown version = 0
+	// undated is that of a whole copy without a date.
+	undated version = 1
+	// current is that of a partial copy without a date. It is an answer of the API, and so taken for the latest.
+	current version = math.MaxUint64 - 1
+	// removed is that of a merge or a deletion, which outranks all copies.
+	removed version = math.MaxUint64
+)
 
 func versionOf(updated string) version {
 	updated = strings.Replace(updated, " ", "T", 1)
 	for _, layout := range [...]string{"2006-01-02T15:04:05", time.DateOnly, time.RFC3339} {
 		if t, err := time.Parse(layout, updated); err == nil {
-			return version(max(0, t.UnixMicro()))
+			return version(max(int64(undated), t.UnixMicro()))
 		}
 	}
-	return 0
+	return undated
 }
 
-// entry is one copy of a record, in bytes that sort by record and then with the winner first:
+// String returns the form in which a store keeps a version. parseVersion reads it.
+func (v version) String() string {
+	switch v {
+	case unknown:
+		return "unknown"
+	case undated:
+		return "undated"
+	}
+	return time.UnixMicro(int64(v)).UTC().Format(time.RFC3339Nano)
+}
+
+func parseVersion(text string) version {
+	if text == unknown.String() {
+		return unknown
+	}
+	return versionOf(text)
+}
+
+// header is what an entry says of a copy, besides its statements.
+type header struct {
+	id      ID
+	version version
+	line    int
+	has     fieldSet
+	need    need
+}
+
+// need says whether --needed-only keeps a copy.
+type need byte
+
+const (
+	needed need = iota
+	// unneeded is a copy whose statements may yet be wanted, to compare or to combine it with another.
+	unneeded
+	// discarded is an unneeded copy without its statements. It only outranks earlier ones.
+	discarded
+)
+
+// entry is one copy of a record, in bytes that sort by record and then with the latest first:
 //
-//	1  W, or S for a Source under either of its letters
+//	1  the entity
 //	8  the number of the id
 //	8  the version, inverted
 //	4  the line, inverted, so that the later of two copies in a file wins
-//	1  the id's own letter
+//	1  the need
+//	2  the fields that it has
+//	1  the letter of the id, of which a Source has two
 //
-// For each quad follow the number of its predicate (1), the length of its object (4), and the object. A copy that
-// was not needed has no quads.
+// For each statement follow the index of its property (1), the length of its object (4), and the object.
 type entry []byte
 
 const (
-	keyBytes        = 1 + 8
-	headerBytes     = keyBytes + 8 + 4 + 1
-	quadHeaderBytes = 1 + 4
+	keyBytes             = 1 + 8
+	headerBytes          = keyBytes + 8 + 4 + 1 + 2 + 1
+	statementHeaderBytes = 1 + 4
 )
 
-func appendHeader(b []byte, id ID, v version, line int) []byte {
-	if id.Letter == 'W' {
-		b = append(b, 'W')
-	} else {
-		b = append(b, 'S')
+func appendEntry(b []byte, h header, quads []graph.Quad) entry {
+	b = append(b, byte(h.id.entity()))
+	b = binary.BigEndian.AppendUint64(b, h.id.Number)
+	b = binary.BigEndian.AppendUint64(b, uint64(^h.version))
+	b = binary.BigEndian.AppendUint32(b, ^uint32(h.line))
+	b = append(b, byte(h.need))
+	b = binary.BigEndian.AppendUint16(b, uint16(h.has))
+	b = append(b, h.id.Letter)
+	for _, q := range quads {
+		start := len(b)
+		b = append(b, byte(propertyIndex(q.P.Value())), 0, 0, 0, 0)
+		b, _ = q.O.AppendBinary(b) // never fails
+		binary.BigEndian.PutUint32(b[start+1:], uint32(len(b)-start-statementHeaderBytes))
 	}
-	b = binary.BigEndian.AppendUint64(b, id.Number)
-	b = binary.BigEndian.AppendUint64(b, uint64(^v))
-	b = binary.BigEndian.AppendUint32(b, ^uint32(line))
-	return append(b, id.Letter)
+	return b
 }
 
-func (e entry) key() []byte      { return e[:keyBytes] }
-func (e entry) id() ID           { return ID{Letter: e[headerBytes-1], Number: binary.BigEndian.Uint64(e[1:])} }
-func (e entry) version() version { return ^version(binary.BigEndian.Uint64(e[keyBytes:])) }
-func (e entry) hasQuads() bool   { return len(e) > headerBytes }
+// header returns all of the header but the line.
+func (e entry) header() header {
+	return header{
+		id:      ID{Letter: e[headerBytes-1], Number: binary.BigEndian.Uint64(e[1:])},
+		version: ^version(binary.BigEndian.Uint64(e[keyBytes:])),
+		has:     fieldSet(binary.BigEndian.Uint16(e[headerBytes-3:])),
+		need:    need(e[headerBytes-4]),
+	}
+}
 
-// quadEnd returns where the quad that starts at an offset ends.
-func (e entry) quadEnd(start int) int {
-	return start + quadHeaderBytes + int(binary.BigEndian.Uint32(e[start+1:]))
+// decode sets c to the copy that the entry holds.
+func (e entry) decode(c *recordCopy) error {
+	h := e.header()
+	c.reset(h.id)
+	for f := range fieldCount {
+		c.fields[f].need = h.need
+		if h.has.has(f) {
+			c.fields[f].version = h.version
+		}
+	}
+	for rest := e[headerBytes:]; len(rest) > 0; {
+		end := statementHeaderBytes + int(binary.BigEndian.Uint32(rest[1:]))
+		var object graph.Term
+		if err := object.UnmarshalBinary(rest[statementHeaderBytes:end]); err != nil {
+			return err
+		}
+		c.add(properties[rest[0]], object)
+		rest = rest[end:]
+	}
+	return nil
 }
 
 // latestCopies holds the records of a load until all are read, so that only the latest copy of each reaches the
 // store. A map from ids to versions would not fit in memory, so the copies are sorted, on disk if need be.
 type latestCopies struct {
 	journal func(entry []byte) error
-	// replacesAll says that the copies in the store do not count, because all of them go.
-	replacesAll bool
 
-	mu         sync.Mutex
-	sorter     *spill.Sorter
-	predicates []graph.Term
-	numbers    map[graph.Term]byte
+	mu     sync.Mutex
+	sorter *spill.Sorter
 }
 
 func newLatestCopies(load format.Load) *latestCopies {
 	budget := &spill.Budget{Dir: load.Scratch, Free: load.Memory / 2}
-	return &latestCopies{
-		journal:     load.Journal,
-		replacesAll: load.Replace,
-		sorter:      budget.NewSorter(),
-		numbers:     map[graph.Term]byte{},
-	}
+	return &latestCopies{journal: load.Journal, sorter: budget.NewSorter()}
 }
 
 func (c *latestCopies) close() { c.sorter.Close() }
 
-func (c *latestCopies) add(worker *workerState, id ID, v version, line int, quads []graph.Quad) error {
-	b := appendHeader(worker.entry[:0], id, v, line)
+func (c *latestCopies) add(e entry) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	for _, q := range quads {
-		start := len(b)
-		b = append(b, c.number(q.P), 0, 0, 0, 0)
-		b, _ = q.O.AppendBinary(b) // never fails
-		binary.BigEndian.PutUint32(b[start+1:], uint32(len(b)-start-quadHeaderBytes))
-	}
-	worker.entry = b
-	if err := c.journal(b); err != nil {
+	if err := c.journal(e); err != nil {
 		return err
 	}
-	return c.sorter.Add(b)
+	return c.sorter.Add(e)
 }
 
-// number fits a byte because the predicates come from this package, not from the input.
-func (c *latestCopies) number(predicate graph.Term) byte {
-	number, ok := c.numbers[predicate]
-	if !ok {
-		number = byte(len(c.predicates))
-		c.predicates = append(c.predicates, predicate)
-		c.numbers[predicate] = number
-	}
-	return number
-}
-
-func (c *latestCopies) predicateIRIs() (iris []string) {
-	for _, p := range c.predicates {
-		iris = append(iris, p.Value())
-	}
-	return iris
-}
-
-// restore adds the entries of an earlier load, which had numbered these predicates.
-func (c *latestCopies) restore(predicates []string, entries iter.Seq2[[]byte, error]) error {
-	var renumbered [256]byte
-	for i, iri := range predicates {
-		renumbered[byte(i)] = c.number(graph.IRI(iri))
-	}
+// restore adds the entries of an interrupted load.
+func (c *latestCopies) restore(entries iter.Seq2[[]byte, error]) error {
 	for e, err := range entries {
 		if err != nil {
 			return err
-		}
-		for at := headerBytes; at+quadHeaderBytes <= len(e); at = entry(e).quadEnd(at) {
-			e[at] = renumbered[e[at]]
 		}
 		if err := c.sorter.Add(e); err != nil {
 			return err
@@ -151,31 +183,26 @@ func (c *latestCopies) restore(predicates []string, entries iter.Seq2[[]byte, er
 	return nil
 }
 
-// write writes the winners, deletes what they replace in the store, and counts the losers.
-func (c *latestCopies) write(ctx context.Context, before *graph.Snapshot, w *graph.Writer) (_ int64, err error) {
-	graphID, err := before.Lookup(ownGraph)
-	if err != nil {
-		return 0, err
-	}
-	if c.replacesAll {
-		graphID = 0
-	}
-	r := replacer{predicates: c.predicates, before: before, cursor: before.Cursor(), graph: graphID, writer: w}
-	defer func() { err = errors.Join(err, r.cursor.Close()) }()
-	var winnerKey []byte
-	err = c.sorter.Each(func(b []byte) error {
-		e := entry(b)
-		if bytes.Equal(e.key(), winnerKey) {
-			if e.hasQuads() && e.version() != removed {
-				r.superseded++
-			}
-			return nil
+// write gives the copies to a replacer, record by record.
+func (c *latestCopies) write(ctx context.Context, r *replacer) error {
+	var key []byte
+	err := c.sorter.Each(func(e []byte) error {
+		if bytes.Equal(e[:keyBytes], key) {
+			return r.addOlder(e)
 		}
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		winnerKey = append(winnerKey[:0], e.key()...)
-		return r.replace(e)
+		if key != nil {
+			if err := r.end(); err != nil {
+				return err
+			}
+		}
+		key = append(key[:0], e[:keyBytes]...)
+		return r.begin(e)
 	})
-	return r.superseded, err
+	if err != nil || key == nil {
+		return err
+	}
+	return r.end()
 }

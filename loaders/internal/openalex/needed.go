@@ -3,7 +3,7 @@ package openalex
 import (
 	"cmp"
 	"errors"
-	"strings"
+	"slices"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
@@ -24,27 +24,46 @@ type selector struct {
 	store      *graph.Snapshot
 	cursor     *graph.Cursor
 	predicates map[string]graph.ID
-	knowsPIDs  bool  // the store was seen to have some
-	err        error // the first of any look-up
+	// outgoing is, under --replace, the graph of the earlier OpenAlex records, whose PIDs count for nothing.
+	outgoing graph.ID
+	err      error // the first of any look-up
 }
 
-func newSelector(store *graph.Snapshot) *selector {
-	return &selector{store: store, cursor: store.Cursor(), predicates: map[string]graph.ID{}}
+// newSelector fails if the store has no PID in any source.
+func newSelector(store *graph.Snapshot, replacesAll bool) (*selector, error) {
+	s := &selector{store: store, cursor: store.Cursor(), predicates: map[string]graph.ID{}}
+	s.outgoing = s.lookup(ownGraph)
+	predicates := []string{hasLiteralValue, vocab.Stemma + "ids", ListedWith}
+	for _, p := range properties {
+		if pidFields.has(p.field) {
+			predicates = append(predicates, p.iri)
+		}
+	}
+	if !s.hasQuad(0, predicates...) {
+		return nil, errors.Join(cmp.Or(s.err, s.cursor.Err(), errNothingNeeded), s.close())
+	}
+	if !replacesAll {
+		s.outgoing = 0
+	}
+	return s, nil
 }
 
 func (s *selector) close() error { return s.cursor.Close() }
 
-// needs reports whether a mapping table names a record, or the store knows one of its PIDs.
-func (s *selector) needs(r *Record) (bool, error) {
-	s.knowsPIDs = s.knowsPIDs || s.hasQuad(0, hasLiteralValue, vocab.Stemma+"ids", ListedWith)
-	if !s.knowsPIDs {
-		return false, cmp.Or(s.err, errNothingNeeded)
+// needOf tells whether a mapping table names a record, or the store knows one of its PIDs.
+func (s *selector) needOf(r *Record) (need, error) {
+	id := s.lookup(graph.IRI(r.ID.IRI()))
+	isListed := id != 0 && s.hasQuad(id, ListedWith)
+	// A copy that says nothing of PIDs brings the store's copy up to date.
+	isUpdate := id != 0 && r.has&pidFields == 0 && s.outgoing == 0
+	result := discarded
+	switch {
+	case isListed || isUpdate || slices.ContainsFunc(r.PIDs, s.knows):
+		result = needed
+	case id != 0 || r.ID.entity() == sources || r.has != fieldsOf[works]:
+		result = unneeded
 	}
-	needed := s.hasObject(graph.IRI(r.ID.IRI()), ListedWith)
-	for _, p := range r.PIDs {
-		needed = needed || s.knows(p)
-	}
-	return needed, cmp.Or(s.err, s.cursor.Err())
+	return result, cmp.Or(s.err, s.cursor.Err())
 }
 
 func (s *selector) knows(p pid.PID) bool {
@@ -56,12 +75,9 @@ func (s *selector) knows(p pid.PID) bool {
 		return false
 	}
 	// Meta's RDF is not normalised on loading.
-	for _, other := range [...]string{strings.ToUpper(text), strings.ToLower(text)} {
-		if other != text && s.hasObject(graph.String(other), hasLiteralValue) {
-			return true
-		}
-	}
-	return false
+	return slices.ContainsFunc(p.Spellings()[1:], func(other string) bool {
+		return s.hasObject(graph.String(other), hasLiteralValue)
+	})
 }
 
 // hasObject reports whether any quad has the object and one of the predicates.
@@ -79,8 +95,10 @@ func (s *selector) hasQuad(object graph.ID, predicates ...string) bool {
 		}
 		s.cursor.Seek(graph.Pattern{1: predicate, 2: object})
 		var run graph.Run
-		if s.cursor.Next(&run) {
-			return true
+		for s.cursor.Next(&run) {
+			if s.outgoing == 0 || slices.ContainsFunc(run[3], func(g graph.ID) bool { return g != s.outgoing }) {
+				return true
+			}
 		}
 	}
 	return false

@@ -3,34 +3,14 @@ package openalex
 import (
 	"cmp"
 	"errors"
-	"regexp"
 	"strings"
 
 	"github.com/tidwall/gjson"
 
 	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/pid"
 )
-
-var (
-	anyID     = regexp.MustCompile(`"id"\s*:\s*"https?:\\?/\\?/openalex\.org\\?/`)
-	emptyPage = regexp.MustCompile(`(?s)^\s*\{\s*"meta"\s*:.*"results"\s*:\s*\[\s*\]`)
-)
-
-// Recognise reports whether a document starts with Works or Sources, whose keys
-// may come in any order. The files of the other entities are not read any further.
-func Recognise(d *input.Document) bool {
-	if !strings.Contains(d.Head, "openalex.org") {
-		return d.Complete && strings.Contains(d.Head, `"results"`) && emptyPage.MatchString(d.Head)
-	}
-	for _, id := range gjson.GetMany(d.Head, "id", "results.0.id", "0.id") {
-		if parsed, ok := ParseID(id.Str); ok && strings.Contains(id.Str, "openalex.org") {
-			return parsed.Matters()
-		}
-	}
-	// The first record is broken, or its id lies beyond the head.
-	return d.IsJSONLines() && anyID.MatchString(d.Head) && !strings.Contains(d.Head, `"@id"`)
-}
 
 // Record is what is kept of a Work or a Source.
 type Record struct {
@@ -39,111 +19,121 @@ type Record struct {
 	Publisher, VenueName                string
 	Venue                               ID
 	PIDs                                []pid.PID
-	// Nulls are the keys in ids that have null for a value.
-	Nulls []string
+	// has are the fields that the text has a key for, even one with null.
+	has fieldSet
+
+	// Other is set, and nothing else, if the record is of another entity. It is the name of that.
+	Other string
 	// Results is set, and nothing else, if the text is a page of the API.
 	Results gjson.Result
 }
 
-// fields are the top-level members that matter.
-type fields struct {
-	id, ids, kind, title, name, date, updated, location, hostVenue, publisher, results gjson.Result
+// members are the top-level members that matter.
+type members struct {
+	id, kind, title, name, date, updated, location, hostVenue, publisher, host, results gjson.Result
+	ids, doi, pmid, pmcid, issn, linkingISSN, wikidata                                  gjson.Result
 }
 
-func (f *fields) slot(key string) *gjson.Result {
+func (m *members) slot(key string) *gjson.Result {
 	switch key {
 	case "id":
-		return &f.id
+		return &m.id
 	case "ids":
-		return &f.ids
+		return &m.ids
 	case "type":
-		return &f.kind
+		return &m.kind
 	case "title":
-		return &f.title
+		return &m.title
 	case "display_name":
-		return &f.name
+		return &m.name
 	case "publication_date":
-		return &f.date
+		return &m.date
 	case "updated_date":
-		return &f.updated
+		return &m.updated
 	case "primary_location":
-		return &f.location
+		return &m.location
 	case "host_venue":
-		return &f.hostVenue
-	case "host_organization_name", "publisher":
-		return &f.publisher
+		return &m.hostVenue
+	case "publisher":
+		return &m.publisher
+	case "host_organization_name":
+		return &m.host
 	case "results":
-		return &f.results
+		return &m.results
+	}
+	return m.pidSlot(key)
+}
+
+// pidSlot is slot for the keys that stand both at the top and in ids.
+func (m *members) pidSlot(key string) *gjson.Result {
+	switch key {
+	case "doi":
+		return &m.doi
+	case "pmid":
+		return &m.pmid
+	case "pmcid":
+		return &m.pmcid
+	case "issn":
+		return &m.issn
+	case "issn_l":
+		return &m.linkingISSN
+	case "wikidata":
+		return &m.wikidata
 	}
 	return nil
 }
 
-// hasHead reports whether all of a Work is there but its date of update.
-func (f *fields) hasHead() bool {
-	return f.kind.Exists() && f.location.IsObject() && f.ids.Exists() && f.title.Exists() && f.date.Exists() &&
-		f.id.Exists()
-}
+// The keys that are read, for the list of those that are not.
+var (
+	pageKeys   = sink.KeysRead("results")
+	recordKeys = [entityCount]*sink.Keys{
+		works: sink.KeysRead(
+			"id", "doi", "pmid", "pmcid", "ids.openalex", "ids.doi", "ids.pmid", "ids.pmcid",
+			"type", "title", "display_name", "publication_date", "updated_date", "publisher", "host_organization_name",
+			"primary_location.version", "primary_location.source.id", "primary_location.source.display_name",
+			"primary_location.source.host_organization_name", "primary_location.source.publisher",
+			"host_venue.version", "host_venue.id", "host_venue.display_name", "host_venue.publisher",
+		),
+		sources: sink.KeysRead(
+			"id", "issn", "issn_l", "wikidata", "ids.openalex", "ids.issn", "ids.issn_l", "ids.wikidata",
+			"type", "title", "display_name", "updated_date", "publisher", "host_organization_name",
+		),
+	}
+)
 
-// Parse reads a record.
-//
-// All that is wanted of a Work stands in its first and its last few hundred
-// bytes, and to parse the 18,000 between them would cost as much again as to
-// decompress them. So those two parts are parsed and checked, and of the rest it
-// is only checked that its braces and quotes pair up. If anything is amiss or
-// in another order, the whole is checked and parsed.
+// shortText is the length up to which a record is parsed whole, because skimming would save next to nothing.
+const shortText = 2048
+
+// Parse reads a record or a page. A long record is skimmed; if anything is amiss then, it is parsed whole.
 func Parse(text string) (Record, error) {
 	text = strings.TrimSpace(text)
-	f, ok := parseEnds(text)
-	if !ok {
-		if _, cause := input.CheckJSON(text); cause != "" {
-			return Record{}, errors.New(cause)
+	if len(text) > shortText {
+		m, ok := skim(text)
+		if ok && !m.results.Exists() {
+			return m.record()
 		}
-		if !strings.HasPrefix(text, "{") {
-			return Record{}, errors.New("expected an object")
-		}
-		f = fields{}
-		gjson.Parse(text).ForEach(func(key, value gjson.Result) bool {
-			if slot := f.slot(key.Str); slot != nil {
-				*slot = value
-			}
-			return true
-		})
 	}
-	if !f.id.Exists() && f.results.IsArray() {
-		return Record{Results: f.results}, nil
-	}
-	return f.record()
+	return parseWhole(text)
 }
 
-// parseEnds reads a Work by its two ends, as Parse describes, or reports that the whole must be parsed.
-func parseEnds(text string) (f fields, ok bool) {
-	const reach = 8 << 10
-	tail := text[max(0, len(text)-512):]
-	at := strings.LastIndex(tail, `"updated_date"`)
-	if at < 0 || len(text) < 2048 || text[0] != '{' {
-		return f, false
+// parseWhole is Parse the plain way.
+func parseWhole(text string) (Record, error) {
+	if _, cause := input.CheckJSON(text); cause != "" {
+		return Record{}, errors.New(cause)
 	}
-	tail = "{" + tail[at:]
-	end := 0
-	gjson.Parse(text[:min(len(text), reach)]).ForEach(func(key, value gjson.Result) bool {
-		if slot := f.slot(key.Str); slot != nil {
+	if !strings.HasPrefix(text, "{") {
+		return Record{}, errors.New("expected an object")
+	}
+	var m members
+	for key, value := range gjson.Parse(text).ForEach {
+		if slot := m.slot(key.Str); slot != nil {
 			*slot = value
-			if f.hasHead() {
-				end = value.Index + len(value.Raw)
-			}
 		}
-		return end == 0
-	})
-	count := func(c string) int { return strings.Count(text, c) }
-	if end == 0 || end >= reach {
-		return f, false
 	}
-	isPaired := count("{") == count("}") && count(`"`)%2 == 0
-	if !isPaired || !gjson.Valid(text[:end]+"}") || !gjson.Valid(tail) {
-		return f, false
+	if !m.id.Exists() && m.results.IsArray() {
+		return Record{Results: m.results}, nil
 	}
-	f.updated = gjson.Get(tail, "updated_date")
-	return f, true
+	return m.record()
 }
 
 // firstText returns the first of some values that is a string with text.
@@ -156,23 +146,70 @@ func firstText(values ...gjson.Result) string {
 	return ""
 }
 
-func (f *fields) record() (r Record, err error) {
+func (m *members) record() (r Record, err error) {
+	r.Other = otherEntity(m.id.Str)
+	if r.Other != "" {
+		return r, nil
+	}
 	var ok bool
-	if r.ID, ok = ParseID(f.id.Str); !ok {
+	if r.ID, ok = ParseID(m.id.Str); !ok {
 		return r, errors.New("the record has no OpenAlex id")
 	}
-	r.Updated = firstText(f.updated)
-	r.Type = firstText(f.kind)
-	r.Title = firstText(f.title, f.name)
-	r.Date = firstText(f.date)
-	r.Publisher = firstText(f.publisher)
-	location := f.location
-	source := f.location.Get("source")
+	r.Updated = firstText(m.updated)
+	r.Type = firstText(m.kind)
+	r.Title = firstText(m.title, m.name)
+	r.Publisher = firstText(m.host, m.publisher)
+	var venue gjson.Result
+	if r.ID.entity() == works {
+		r.Date = firstText(m.date)
+		venue = r.readLocation(m)
+	}
+	r.readPIDs(m)
+	r.has = m.fields() & fieldsOf[r.ID.entity()]
+	kept := [...]string{m.title.Raw, m.name.Raw, m.ids.Raw, m.doi.Raw, venue.Raw, m.publisher.Raw, m.host.Raw, m.kind.Raw}
+	for _, text := range kept {
+		if _, cause := input.CheckText(text); cause != "" {
+			return r, errors.New(cause)
+		}
+	}
+	return r, nil
+}
+
+// fields returns those that the members speak for. An issn_l alone does not, as it is only one of the ISSNs.
+func (m *members) fields() (has fieldSet) {
+	hasLocation := m.location.Exists() || m.hostVenue.Exists()
+	for f, isThere := range [fieldCount]bool{
+		doiField:       m.doi.Exists(),
+		pmidField:      m.pmid.Exists(),
+		pmcidField:     m.pmcid.Exists(),
+		issnField:      m.issn.Exists(),
+		wikidataField:  m.wikidata.Exists(),
+		typeField:      m.kind.Exists(),
+		titleField:     m.title.Exists() || m.name.Exists(),
+		dateField:      m.date.Exists(),
+		locationField:  hasLocation,
+		publisherField: hasLocation || m.publisher.Exists() || m.host.Exists(),
+		updatedField:   firstText(m.updated) != "",
+	} {
+		if isThere {
+			has |= 1 << f
+		}
+	}
+	if m.ids.Exists() {
+		has |= pidFields
+	}
+	return has
+}
+
+// readLocation reads where a Work was published, and returns the object of its venue.
+func (r *Record) readLocation(m *members) (venue gjson.Result) {
+	location := m.location
+	venue = location.Get("source")
 	if len(location.Raw) <= len("null") {
-		location, source = f.hostVenue, f.hostVenue
+		location, venue = m.hostVenue, m.hostVenue
 	}
 	r.Version = firstText(location.Get("version"))
-	source.ForEach(func(key, value gjson.Result) bool {
+	for key, value := range venue.ForEach {
 		switch key.Str {
 		case "id":
 			r.Venue, _ = ParseID(value.Str) // a venue need not have one
@@ -181,43 +218,50 @@ func (f *fields) record() (r Record, err error) {
 		case "host_organization_name", "publisher":
 			r.Publisher = cmp.Or(firstText(value), r.Publisher)
 		}
-		return true
-	})
-	r.readIDs(f.ids)
-	for _, kept := range [...]string{f.title.Raw, f.name.Raw, f.ids.Raw, source.Raw, f.publisher.Raw, f.kind.Raw} {
-		if _, cause := input.CheckText(kept); cause != "" {
-			return r, errors.New(cause)
-		}
 	}
-	return r, nil
+	return venue
 }
 
-func (r *Record) readIDs(ids gjson.Result) {
-	add := func(scheme string, v gjson.Result) {
-		if p := pid.New(scheme, v.String()); p.Value != "" && v.Type != gjson.JSON {
-			r.PIDs = append(r.PIDs, p)
+// readPIDs takes each kind of PID from ids, or else from the key of the same name at the top.
+func (r *Record) readPIDs(m *members) {
+	var listed members
+	for key, value := range m.ids.ForEach {
+		if slot := listed.pidSlot(key.Str); slot != nil {
+			*slot = value
 		}
 	}
-	var linking gjson.Result
-	listed := false
-	ids.ForEach(func(key, value gjson.Result) bool {
-		switch isWork := r.ID.Letter == 'W'; {
-		case value.Type == gjson.Null:
-			r.Nulls = append(r.Nulls, key.Str)
-		case isWork && (key.Str == "doi" || key.Str == "pmid" || key.Str == "pmcid"), !isWork && key.Str == "wikidata":
-			add(key.Str, value)
-		case !isWork && key.Str == "issn_l":
-			linking = value
-		case !isWork && key.Str == "issn":
-			before := len(r.PIDs)
-			for _, issn := range value.Array() {
-				add("issn", issn)
+	if r.ID.entity() == works {
+		r.addFirst("doi", listed.doi, m.doi)
+		r.addFirst("pmid", listed.pmid, m.pmid)
+		r.addFirst("pmcid", listed.pmcid, m.pmcid)
+		return
+	}
+	r.addFirst("issn", listed.issn, m.issn, listed.linkingISSN, m.linkingISSN)
+	r.addFirst("wikidata", listed.wikidata, m.wikidata)
+}
+
+// addFirst adds the PIDs of the first value that has any. A value is one PID or a list of them.
+func (r *Record) addFirst(scheme string, values ...gjson.Result) {
+	before := len(r.PIDs)
+	for _, value := range values {
+		if value.IsArray() {
+			for _, element := range value.ForEach {
+				r.add(scheme, element)
 			}
-			listed = len(r.PIDs) > before
+		} else {
+			r.add(scheme, value)
 		}
-		return true
-	})
-	if !listed {
-		add("issn", linking)
+		if len(r.PIDs) > before {
+			return
+		}
+	}
+}
+
+func (r *Record) add(scheme string, value gjson.Result) {
+	if value.Type != gjson.String && value.Type != gjson.Number {
+		return
+	}
+	if p := pid.New(scheme, value.String()); p.Value != "" {
+		r.PIDs = append(r.PIDs, p)
 	}
 }

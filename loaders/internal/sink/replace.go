@@ -41,6 +41,9 @@ func (s *Sink) Before(read func(*graph.Snapshot) error) error {
 	return errors.Join(read(snapshot), snapshot.Close())
 }
 
+// OpenBefore returns the store as it was when the load began, for one goroutine. Close it by Family.Close.
+func (s *Sink) OpenBefore() (*graph.Snapshot, error) { return s.tx.Before() }
+
 // Before is Sink.Before.
 func (d *Document) Before(read func(*graph.Snapshot) error) error { return d.sink.Before(read) }
 

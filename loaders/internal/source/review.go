@@ -153,7 +153,7 @@ func (c *Change) judgeRelease(name Name, record *Record, release string, isRepea
 	isMissing := func(c comparison) bool { return c.missing > 0 }
 	if len(comparisons) > 0 && !slices.ContainsFunc(comparisons, isMissing) {
 		record.settleMixed()
-		if !isRepeat {
+		if !isRepeat || c.facts[name].release != "" {
 			record.Release = cmp.Or(release, record.Release)
 		}
 		return

@@ -234,6 +234,15 @@ var pidPredicates = []graph.Term{
 	graph.IRI(vocab.Stemma + "listedWith"),
 }
 
+// statedPIDPredicates are those with which any other source states a PID that an OpenAlex record can have.
+var statedPIDPredicates = []graph.Term{
+	graph.IRI(vocab.Prism + "doi"),
+	graph.IRI(vocab.Prism + "issn"),
+	graph.IRI(vocab.Fabio + "hasPubMedId"),
+	graph.IRI(vocab.Fabio + "hasPubMedCentralId"),
+	graph.IRI(vocab.Stemma + "wikidata"),
+}
+
 // KnownPIDs returns the fingerprint of what --needed-only selects for in a store.
 func KnownPIDs(store *graph.Fingerprints) (all graph.Fingerprint) {
 	for _, group := range store.Groups() {
@@ -243,10 +252,10 @@ func KnownPIDs(store *graph.Fingerprints) (all graph.Fingerprint) {
 }
 
 func pidsIn(store *graph.Fingerprints, group graph.Group) (all graph.Fingerprint) {
-	if SectionOf(group) == Derived {
+	if SectionOf(group) == Derived || group == OpenAlexGroup {
 		return all
 	}
-	for _, predicate := range pidPredicates {
+	for _, predicate := range slices.Concat(pidPredicates, statedPIDPredicates) {
 		all = all.Plus(store.OfPredicate(group, predicate))
 	}
 	return all

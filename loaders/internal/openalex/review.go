@@ -1,0 +1,208 @@
+package openalex
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/sink"
+	"github.com/stemma-graph/stemma/loaders/internal/source"
+)
+
+// entityState is what the store's record of the source keeps of an entity.
+type entityState struct {
+	Download download `json:"download,omitzero"`
+	// Selections has the documents of which --needed-only has left records out, by the digests of their ids, each with
+	// the PIDs that were known then. The key 0 stands for all past maxParts.
+	Selections map[uint64]graph.Fingerprint `json:"selections,omitempty"`
+}
+
+// review says in the facts of the source what a load means for one entity.
+type review struct {
+	entity  entity
+	state   *entityState
+	sink    *sink.Sink
+	facts   *source.Facts
+	earlier source.Record
+	changes entityChanges
+
+	// These are what the load has brought. Of several manifests, the latest counts.
+	manifest *manifest
+	parts    []part
+	// release is the date of the latest manifest, of this load or else an earlier one.
+	release string
+	// known is the fingerprint of the PIDs that the load has selected for.
+	known graph.Fingerprint
+}
+
+// reviewLoad states the release, and whether the source is complete, mixed or selected.
+func (f *Family) reviewLoad(changes [entityCount]entityChanges, known graph.Fingerprint) error {
+	earlier := f.facts.Earlier()
+	var states [entityCount]entityState
+	if earlier.State != nil {
+		if err := json.Unmarshal(earlier.State, &states); err != nil {
+			return fmt.Errorf("the store's record of OpenAlex's parts is damaged: %w; load with --replace", err)
+		}
+	}
+	found := f.inventory.all
+	release := releaseOf(found.Manifests)
+	f.facts.SetRelease(release)
+	for e := range entityCount {
+		r := review{
+			entity:   e,
+			state:    &states[e],
+			sink:     f.sink,
+			facts:    f.facts,
+			earlier:  earlier,
+			changes:  changes[e],
+			manifest: latestManifest(found.Manifests, e),
+			parts:    slices.DeleteFunc(slices.Clone(found.Parts), func(p part) bool { return p.Entity != e }),
+			release:  cmp.Or(release, earlier.Release),
+			known:    known,
+		}
+		r.run()
+	}
+	state, err := json.Marshal(states)
+	f.facts.SetState(state)
+	return err
+}
+
+func releaseOf(manifests []manifest) (date string) {
+	for _, m := range manifests {
+		date = max(date, m.Date)
+	}
+	return date
+}
+
+func latestManifest(manifests []manifest, e entity) (latest *manifest) {
+	for i, m := range manifests {
+		if m.Entity == e && (latest == nil || m.Date > latest.Date || m.Date == latest.Date && m.IsOwn) {
+			latest = &manifests[i]
+		}
+	}
+	return latest
+}
+
+func (r *review) run() {
+	all := &r.state.Download
+	if r.manifest != nil {
+		all.setManifest(*r.manifest)
+	}
+	isTouched := all.add(r.parts) || r.manifest != nil
+	if r.manifest != nil {
+		all.Waiting = nil
+	}
+	if isTouched && all.isBegun() {
+		r.checkParts()
+	}
+	ofThisLoad := download{Manifest: all.Manifest}
+	ofThisLoad.add(r.parts)
+	isWhole := ofThisLoad.isComplete()
+	r.reviewSelection(isWhole)
+	r.compare(isWhole, isTouched)
+}
+
+// checkParts says whether the parts of the manifest have all come.
+func (r *review) checkParts() {
+	all, topic := &r.state.Download, r.entity.topic()
+	if odd := all.oddSizes(r.parts); odd != nil {
+		const detail = "parts of %s have the number of records that the manifest lists, but another size (%s); " +
+			"unless they were packed anew, they are of another release"
+		r.sink.WarnAt(input.Place{File: r.manifestName()}, "part of another size", fmt.Sprintf(detail, topic, firstFew(odd)))
+	}
+	faults := all.faults()
+	if faults == nil {
+		r.facts.Settle(source.Incomplete, topic)
+		return
+	}
+	const text = "%d of the %d parts that the manifest lists for %s did not come whole (%s)"
+	r.facts.Note(source.Note{
+		Kind:   source.Incomplete,
+		Topic:  topic,
+		Text:   fmt.Sprintf(text, len(faults), len(all.Manifest.Parts), topic, firstFew(faults)),
+		Remedy: "download and load what is missing",
+	})
+}
+
+func (r *review) manifestName() string { return "the manifest of " + r.entity.topic() }
+
+// reviewSelection keeps the note that --needed-only has left records out, for as long as it holds.
+func (r *review) reviewSelection(isWhole bool) {
+	if len(r.parts) == 0 {
+		return
+	}
+	selections := map[uint64]graph.Fingerprint{}
+	if !isWhole {
+		maps.Copy(selections, r.state.Selections)
+	}
+	for _, p := range r.parts {
+		if p.Digest != 0 {
+			delete(selections, p.Digest)
+		}
+	}
+	isOutgrown := slices.ContainsFunc(slices.Collect(maps.Values(selections)), func(pids graph.Fingerprint) bool {
+		return pids != r.known
+	})
+	for _, p := range r.parts {
+		_, hasSurplus := selections[0]
+		switch {
+		case p.Unneeded == 0:
+		case len(selections) < maxParts:
+			selections[p.Digest] = r.known
+		case !hasSurplus:
+			selections[0] = r.known
+		}
+	}
+	r.state.Selections = selections
+	switch {
+	case len(selections) == 0:
+		r.facts.Settle(source.Selected, r.entity.topic())
+	case !isOutgrown:
+		text := fmt.Sprintf("--needed-only kept only the %v with a PID that the store knew", r.entity)
+		r.facts.Note(source.Note{Kind: source.Selected, Topic: r.entity.topic(), Text: text, PIDs: &r.known})
+	}
+	// Otherwise the earlier note stays, with the PIDs for which some documents were last read.
+}
+
+// compare says how many of the store's records the release lacks. isWhole says that the load has all of its parts.
+func (r *review) compare(isWhole, isTouched bool) {
+	all := &r.state.Download
+	missing := r.changes.missing()
+	// A release that came in several loads can only be compared by its number of records.
+	isCountable := all.isComplete() && all.Manifest.records() >= 0 && len(r.state.Selections) == 0
+	isUndisturbed := isCountable && len(r.parts) == 0 && !r.wasMixed() && all.Manifest.Date == r.release
+	isCounted := !isWhole && isCountable && (isTouched || isUndisturbed)
+	if isCounted {
+		missing = min(missing, max(0, r.changes.total()-all.Manifest.records()))
+	}
+	r.facts.Compared(r.entity.String(), r.changes.cameAgain, missing)
+	if !isWhole && (!isCounted || !isTouched) {
+		return
+	}
+	var clauses []string
+	if missing > 0 {
+		clauses = append(clauses, fmt.Sprintf("lacks %d of the store's %v, which stayed", missing, r.entity))
+	}
+	isOtherRelease := r.earlier.Release != "" && r.earlier.Release != r.release
+	if r.changes.keptOut > 0 && (isOtherRelease || r.wasMixed()) {
+		const clause = "has %v that stay out because an earlier load marked them as merged or deleted (%d)"
+		clauses = append(clauses, fmt.Sprintf(clause, r.entity, r.changes.keptOut))
+	}
+	if clauses == nil {
+		r.facts.Settle(source.Mixed, r.entity.topic())
+		return
+	}
+	text := fmt.Sprintf("OpenAlex's release of %s %s", all.Manifest.Date, strings.Join(clauses, ", and "))
+	r.facts.Note(source.Note{Kind: source.Mixed, Topic: r.entity.topic(), Text: text})
+}
+
+func (r *review) wasMixed() bool {
+	return slices.ContainsFunc(r.earlier.Notes, func(n source.Note) bool {
+		return n.Kind == source.Mixed && n.Topic == r.entity.topic()
+	})
+}
