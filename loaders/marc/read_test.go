@@ -126,6 +126,7 @@ func TestABrokenRecordCostsNoOther(t *testing.T) {
 			{"B", "A & B", "invalid XML"}, {"B", "A < B", "invalid XML"}, {"B", "<i>B</i>", "the element"},
 			{` code="a"`, "", "a subfield has no code"},
 			{`"245"`, `"245`, ""}, {`"245"`, `"24"`, `"24" is not a tag`},
+			{`"245"`, "\"24\xe1\"", `"24\xe1" is not a tag`},
 		}},
 		{func(title string) string { return jsonTitled(title) + "\n" }, [][3]string{
 			{"]}}]}", "", "invalid JSON"}, {`"fields"`, `"feilds"`, "it has no array"},

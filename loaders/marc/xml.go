@@ -9,6 +9,7 @@ import (
 	"io"
 	"regexp"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/stemma-graph/stemma/loaders/internal/limit"
 	"github.com/stemma-graph/stemma/loaders/internal/xmltext"
@@ -215,7 +216,7 @@ func (x *xmlReader) open(name []byte) {
 	default:
 		tag := string(x.attribute("tag"))
 		x.record.Fields = append(x.record.Fields, Field{Tag: tag})
-		if len(tag) != 3 {
+		if len(tag) != 3 || !utf8.ValidString(tag) {
 			x.fail("%.20q is not a tag", tag)
 		}
 		x.inField = string(name) == "datafield"
