@@ -30,6 +30,11 @@ func enrichRule() rules.Rule {
 		Command:    "stemma bk enrich",
 		Evidence:   library.Text("bk-evidence"),
 		Predicates: []string{subjectProperty, stepSource, stepMapping, stepTarget, stepClass, stepMappedClass},
+		// These have identifiers, creators and subjects too, but never those of a mapping or a title record.
+		Unrelated: []string{
+			string(graph.MetaDataGroup), string(graph.MetaProvenanceGroup), vocab.Stemma + "metaCSV",
+			vocab.Stemma + "mappingTables", vocab.Stemma + "openAlex", vocab.Stemma + "openAIRE", vocab.Stemma + "marc",
+		},
 	}
 }
 

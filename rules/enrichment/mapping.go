@@ -136,6 +136,8 @@ func (m *mapping) take(column string, term graph.Term) {
 		m.identifier = value
 	case "origin":
 		m.origin = value
+	case "copiesDiffer":
+		m.copiesDiffer = true
 	}
 }
 
@@ -169,9 +171,16 @@ func readMappings(ctx context.Context, source queries.Source, files map[string]f
 	if err := readTriples(ctx, source, byNode); err != nil {
 		return nil, err
 	}
-	if err := readStanding(ctx, source, byNode); err != nil {
+	annotations, err := readAnnotations(ctx, source, files)
+	if err != nil {
 		return nil, err
 	}
+	// What came in one file with a copy that does not count has gone with that copy.
+	annotations = slices.DeleteFunc(annotations, func(a annotation) bool {
+		companion := byNodeAndFile[[2]string{a.target, a.file.graph}]
+		return companion != nil && companion != byNode[a.target]
+	})
+	noteStanding(byNode, latestCopies(annotations))
 	for _, m := range byNode {
 		m.finish()
 	}

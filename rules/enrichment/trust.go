@@ -18,28 +18,55 @@ type standing struct {
 	creators, partOf     []string
 	firstCreator         string
 	confirmed, downvoted bool
+	// copiesDiffer says that its file has it in several forms, whose statements are mixed.
+	copiesDiffer bool
 }
 
 const anyConcordance = "any"
 
-// readStanding notes the confirmations and votes on each mapping, or on the one that it was inferred from.
-func readStanding(ctx context.Context, source queries.Source, byNode map[string]*mapping) error {
+// annotation is one copy of a confirmation or a vote.
+type annotation struct {
+	id, target           string
+	file                 file
+	confirms, isDownvote bool
+}
+
+func readAnnotations(ctx context.Context, source queries.Source, files map[string]file) ([]annotation, error) {
+	var annotations []annotation
+	err := selectRows(ctx, source, "bk-annotations", func(row []graph.Term) {
+		target, motivation, vote, id, in := row[0], row[1].Value(), row[2].Value(), row[3], row[4].Value()
+		annotations = append(annotations, annotation{
+			id:         id.Clone().Value(),
+			target:     target.Clone().Value(),
+			file:       files[in],
+			confirms:   motivation == vocab.OA+"moderating",
+			isDownvote: motivation == vocab.OA+"assessing" && vote == "-1",
+		})
+	})
+	return annotations, err
+}
+
+// latestCopies drops the annotations whose id comes again in a later file.
+func latestCopies(annotations []annotation) []annotation {
+	lastRank := map[string]int{}
+	for _, a := range annotations {
+		lastRank[a.id] = max(lastRank[a.id], a.file.rank)
+	}
+	return slices.DeleteFunc(annotations, func(a annotation) bool { return a.id != "" && a.file.rank < lastRank[a.id] })
+}
+
+// noteStanding notes the confirmations and votes on each mapping, or on the one that it was inferred from.
+func noteStanding(byNode map[string]*mapping, annotations []annotation) {
 	confirmed := map[string]bool{}
 	downvoted := map[string]bool{}
-	err := selectRows(ctx, source, "bk-annotations", func(row []graph.Term) {
-		target := row[0].Clone().Value()
-		switch {
-		case row[1].Value() == vocab.OA+"moderating":
-			confirmed[target] = true
-		case row[1].Value() == vocab.OA+"assessing" && row[2].Value() == "-1":
-			downvoted[target] = true
-		}
-	})
+	for _, a := range annotations {
+		confirmed[a.target] = confirmed[a.target] || a.confirms
+		downvoted[a.target] = downvoted[a.target] || a.isDownvote
+	}
 	for node, m := range byNode {
 		m.confirmed = confirmed[node] || confirmed[m.origin]
 		m.downvoted = downvoted[node] || downvoted[m.origin]
 	}
-	return err
 }
 
 // isNamed reports whether a user means the file by a path or a name, or its graph by an IRI.
@@ -84,6 +111,8 @@ func (m *mapping) byAccount(opts Options) (trusted bool, rule string) {
 	switch {
 	case !m.fits():
 		return false, "type"
+	case m.copiesDiffer:
+		return false, "copies differ"
 	case m.confirmed:
 		return true, "confirmed"
 	case m.downvoted:
@@ -98,6 +127,8 @@ func (m *mapping) byConcordance(opts Options) (trusted bool, rule string) {
 	switch {
 	case !m.fits() && m.Relation != Untyped:
 		return false, "type"
+	case m.copiesDiffer:
+		return false, "copies differ"
 	case m.confirmed:
 		return true, "confirmed"
 	case m.downvoted:

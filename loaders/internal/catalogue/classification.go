@@ -21,7 +21,7 @@ var languageTag = regexp.MustCompile(`^[A-Za-z]+(-[A-Za-z0-9]+)*$`)
 
 func (f file) addConcept(w *input.Worker, line int, c jskos.Concept) error {
 	if _, ok := notation.Normalize(c.Notation); c.Scheme == notation.RVK && !ok {
-		return f.Bad(line, "malformed notation", fmt.Sprintf("%.60q is no RVK notation", c.Notation))
+		return f.Bad(line, "invalid class", fmt.Sprintf("%.60q is no RVK notation", c.Notation))
 	}
 	if !isWholeIRI(c.URI) {
 		detail := fmt.Sprintf("%.60q has no URI, and is a class of neither the RVK nor the BK", c.Notation)
@@ -29,7 +29,8 @@ func (f file) addConcept(w *input.Worker, line int, c jskos.Concept) error {
 	}
 	s := f.Statements(w, f.ownGraph)
 	sayConcept(s, c)
-	return f.AddAll(w, s)
+	f.Loaded(w, "classes")
+	return f.addValues(w, vocab.SKOS+"notation", s)
 }
 
 func sayConcept(s *sink.Statements, c jskos.Concept) {
@@ -108,7 +109,8 @@ type marcClass struct {
 	scheme, text, caption, parent string
 }
 
-func (c *marcClass) take(subfield, value string) {
+// take reports whether it reads a subfield, which is given by its tag and its code.
+func (c *marcClass) take(subfield, value string) bool {
 	switch subfield {
 	case "084a":
 		c.scheme = value
@@ -122,7 +124,10 @@ func (c *marcClass) take(subfield, value string) {
 		c.parent = value
 	case "153f":
 		c.parent += " - " + value
+	default:
+		return false
 	}
+	return true
 }
 
 func readMARCClassification(f file, w *input.Worker) error {
@@ -138,8 +143,15 @@ func readMARCClassification(f file, w *input.Worker) error {
 			tag = xmltext.Attr(e, "tag")
 		case "subfield":
 			value, err := d.Text()
-			class.take(tag+xmltext.Attr(e, "code"), strings.TrimSpace(value))
+			code := xmltext.Attr(e, "code")
+			if !class.take(tag+code, strings.TrimSpace(value)) && f.Explains() {
+				f.PassedOver(w, tag+" $"+code)
+			}
 			return err
+		case "controlfield":
+			f.PassedOver(w, xmltext.Attr(e, "tag"))
+		case "leader":
+			f.PassedOver(w, "leader")
 		}
 		return nil
 	}, func(name string) error {
@@ -165,9 +177,28 @@ func isRVKXML(d *input.Document) bool {
 	return xmltext.Starts(d.Head) && strings.Contains(d.Head, "<classification_scheme")
 }
 
+// passOverRVKElement counts an element that is not read, or the attributes of a class that are not.
+func (f file) passOverRVKElement(w *input.Worker, e xml.StartElement) {
+	if !f.Explains() {
+		return
+	}
+	switch e.Name.Local {
+	case "classification_scheme", "children":
+	case "node":
+		for _, attribute := range e.Attr {
+			if attribute.Name.Local != "notation" && attribute.Name.Local != "benennung" {
+				f.PassedOver(w, "node/@"+attribute.Name.Local)
+			}
+		}
+	default:
+		f.PassedOver(w, e.Name.Local)
+	}
+}
+
 func readRVKXML(f file, w *input.Worker) error {
 	path := []string{""}
 	return f.eachElement(func(_ *xmltext.Tokens, e xml.StartElement, line int) error {
+		f.passOverRVKElement(w, e)
 		if e.Name.Local != "node" {
 			return nil
 		}

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders/internal/format"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/jskos"
 	"github.com/stemma-graph/stemma/loaders/internal/table"
@@ -15,7 +17,8 @@ import (
 )
 
 func concordanceLayout(d *input.Document) (table.Layout, bool) {
-	if !strings.Contains(strings.ToLower(d.Head[:min(len(d.Head), 4096)]), "notation") {
+	// Most documents are no concordance, and this is the cheap way to tell.
+	if !strings.Contains(d.Head, "otation") && !strings.Contains(d.Head, "OTATION") {
 		return table.Layout{}, false
 	}
 	return table.Find(d.Head, func(columns []string) bool {
@@ -36,18 +39,27 @@ var (
 	commonSchemes = []string{"RVK", "BK", "DDC", "GND", "LCSH", "STW", "MSC", "THESOZ", "IXTHEO"}
 )
 
-// schemesOfFile reads a name of the form FROM_TO_topic.csv.
-func (f file) schemesOfFile() (from, to notation.Scheme) {
-	if m := schemesInName.FindStringSubmatch(strings.ToUpper(f.Name)); m != nil {
-		first := slices.Contains(commonSchemes, m[1])
-		second := slices.Contains(commonSchemes, m[2])
-		if first && second || (first || second) && m[3] == "_" {
-			return notation.Scheme(m[1]), notation.Scheme(m[2])
-		}
+// schemesOfName reads a name of the form FROM_TO_topic.csv.
+func schemesOfName(name string) (from, to notation.Scheme, ok bool) {
+	m := schemesInName.FindStringSubmatch(strings.ToUpper(name))
+	if m == nil {
+		return "", "", false
 	}
-	const note = "%s is read as mappings from RVK to BK; for other schemes name it FROM_TO_topic.csv"
-	f.Note(fmt.Sprintf(note, f.Place))
-	return notation.RVK, notation.BK
+	first := slices.Contains(commonSchemes, m[1])
+	second := slices.Contains(commonSchemes, m[2])
+	return notation.Scheme(m[1]), notation.Scheme(m[2]), first && second || (first || second) && m[3] == "_"
+}
+
+func isTargetColumn(column string) bool {
+	return strings.TrimRight(column, "0123456789") == "tonotation"
+}
+
+// endsInText reports whether the last column is a caption, a remark or a name, in which people leave a separator
+// without quotes.
+func endsInText(columns []string) bool {
+	named := table.Named(columns)
+	last := named[len(named)-1]
+	return !isTargetColumn(last) && !slices.Contains([]string{"fromnotation", "fromscheme", "toscheme", "type"}, last)
 }
 
 // readConcordance reads the tables that people keep, and those that a mapping server exports.
@@ -56,41 +68,74 @@ func readConcordance(f file, w *input.Worker) error {
 	if !ok {
 		return errors.New("it has no header with fromNotation and toNotation")
 	}
-	var (
-		fromScheme, toScheme notation.Scheme
-		previous             string
-	)
-	if !slices.Contains(layout.Columns, "fromscheme") || !slices.Contains(layout.Columns, "toscheme") {
-		fromScheme, toScheme = f.schemesOfFile()
+	layout.Lenient = true
+	layout.Comments = true
+	layout.LastIsText = endsInText(layout.Columns)
+	layout.Least = 1 + max(slices.Index(layout.Columns, "fromnotation"), slices.Index(layout.Columns, "tonotation"))
+
+	rows := concordanceRows{fromScheme: notation.RVK, toScheme: notation.BK}
+	from, to, isNamed := schemesOfName(f.Name)
+	if isNamed {
+		rows.fromScheme, rows.toScheme = from, to
+		if err := f.replaceNamesakes(w, graph.Quad{P: graph.IRI(mappingType)}); err != nil {
+			return err
+		}
+	} else if !slices.Contains(layout.Columns, "fromscheme") || !slices.Contains(layout.Columns, "toscheme") {
+		const note = "%s is read as mappings from RVK to BK; for other schemes name it FROM_TO_topic.csv"
+		f.Note(fmt.Sprintf(note, f.Place))
 	}
-	layout.Warn = func(line int, detail string) { f.Warn(line, "Windows-1252", detail) }
-	least := 1 + max(slices.Index(layout.Columns, "fromnotation"), slices.Index(layout.Columns, "tonotation"))
-	return layout.ReadLines(f, least, func(row table.Row) error {
-		scheme := func(column string, otherwise notation.Scheme) notation.Scheme {
-			return cmp.Or(notation.SchemeOf(row.Get(column)), notation.Scheme(row.Get(column)), otherwise)
+	if slices.Contains(layout.Columns, "fromscheme") && slices.Contains(layout.Columns, "toscheme") {
+		rows = concordanceRows{}
+	}
+	mappings := f.newMappings()
+	return format.ReadTable(f.Document, w, layout, func(row table.Row) error {
+		m, err := rows.mapping(row)
+		if err != nil {
+			return f.skip(w, row.Line, "invalid row", err.Error())
 		}
-		m := jskos.Mapping{FromScheme: scheme("fromscheme", fromScheme), ToScheme: scheme("toscheme", toScheme)}
-		previous = cmp.Or(row.Get("fromnotation"), previous)
-		m.Type, ok = jskos.TypeOf(row.Get("type"))
-		switch {
-		case row.Fault != "":
-			previous = ""
-			return f.skip(w, row.Line, "invalid row", row.Fault)
-		case previous == "":
-			return f.skip(w, row.Line, "invalid row", "fromNotation is empty, and there is none before it to repeat")
-		case !ok:
-			detail := fmt.Sprintf("the type %.40q is none of exact, narrow, broad, close and related", row.Get("type"))
-			return f.skip(w, row.Line, "invalid row", detail)
-		}
-		m.From = []jskos.Member{jskos.NewMember(m.FromScheme, previous, "")}
-		for _, column := range row.Columns {
-			if target := row.Get(column); strings.TrimRight(column, "0123456789") == "tonotation" && target != "" {
-				m.To = append(m.To, jskos.NewMember(m.ToScheme, target, ""))
-			}
-		}
-		if creator := row.Get("creator"); creator != "" {
-			m.Creators = []string{creator}
-		}
-		return f.addMapping(w, row.Line, m)
+		return mappings.add(w, row.Line, m)
 	})
+}
+
+// concordanceRows reads the rows of a concordance in their order.
+type concordanceRows struct {
+	// The schemes are those of a row that names none.
+	fromScheme, toScheme notation.Scheme
+	// source is the last fromNotation, which an empty one repeats.
+	source string
+}
+
+func schemeIn(cell string, otherwise notation.Scheme) notation.Scheme {
+	return cmp.Or(notation.SchemeOf(cell), notation.Scheme(cell), otherwise)
+}
+
+func (c *concordanceRows) mapping(row table.Row) (jskos.Mapping, error) {
+	if row.Fault != "" {
+		c.source = ""
+		return jskos.Mapping{}, errors.New(row.Fault)
+	}
+	c.source = cmp.Or(row.Get("fromnotation"), c.source)
+	if c.source == "" {
+		return jskos.Mapping{}, errors.New("fromNotation is empty, and there is none before it to repeat")
+	}
+	relation, ok := jskos.TypeOf(row.Get("type"))
+	if !ok {
+		const text = "the type %.40q is none of exact, narrow, broad, close and related"
+		return jskos.Mapping{}, fmt.Errorf(text, row.Get("type"))
+	}
+	m := jskos.Mapping{
+		FromScheme: schemeIn(row.Get("fromscheme"), c.fromScheme),
+		ToScheme:   schemeIn(row.Get("toscheme"), c.toScheme),
+		Type:       relation,
+	}
+	m.From = []jskos.Member{jskos.NewMember(m.FromScheme, c.source, "")}
+	for _, column := range row.Columns {
+		if isTargetColumn(column) && row.Get(column) != "" {
+			m.To = append(m.To, jskos.NewMember(m.ToScheme, row.Get(column), ""))
+		}
+	}
+	if creator := row.Get("creator"); creator != "" {
+		m.Creators = []string{creator}
+	}
+	return m, nil
 }

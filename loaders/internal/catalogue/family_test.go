@@ -55,12 +55,16 @@ func TestCatalogueFiles(t *testing.T) {
 		{"jskos", `{"uri":"urn:c","fromScheme":{"notation":"RVK"},"toScheme":{"notation":"BK"},` +
 			`"mappings":[{"from":{"members":[]},"to":{"memberList":[{"notation":["42.11"]}]}},{"from":{}}]}`,
 			to, ">42.11", []int{1}},
-		{"jskos", `{"uri":"urn:a\nb","from":{"memberSet":[]},"to":{"memberSet":[{"notation":["42.11"]}]}}`, to, "",
-			[]int{1}},
+		{"jskos", `{"uri":"urn:a\nb","from":{"memberSet":[]},"to":{"memberSet":[{"notation":["42.11"]}]}}` + "\n" +
+			mapping("a", "42.10", ""), to, "urn:a>42.10", []int{1}},
 		{"concordance", "fromNotation;toNotation;type\r\n\"WA 1;42.10;\r\n;42.11;<\r\nWA 2\r\n;42.12;\r\n" +
 			"WA 3;42.50;wider\r\n", to, ">42.10; >42.11", []int{4, 5, 6}},
 		{"concordance", "\"fromScheme\",\"fromNotation\",\"toScheme\",\"toNotation\",\"toNotation2\"\n" +
 			"\"RVK\",\"LD,LH - LO\",\"BK\",\"20.00\",\"21.00\"\r\n", to, ">20.00; >21.00", nil},
+		{"concordance", "fromNotation;toNotation;remark;type\nWA 1;42.10;\"two\nlines\";related\nWA 2;42.11;a;b;exact\n",
+			vocab.Stemma + "mappingType", ">" + vocab.SKOS + "relatedMatch", []int{4}},
+		{"concordance", strings.Repeat("# a comment\n", 999) + "fromNotation;toNotation;caption\nWA 1;42.10;a;b\n",
+			to, ">42.10", nil},
 		{"concordance", "fromNotation;toNotation;creator\nWA 1;42.10;M\xfcller\nWA 2;n/a;\n",
 			vocab.DCTerms + "creator", ">Müller", []int{2, 3}},
 		{"sssom", strings.Repeat("# # a comment\n", 18) + "# comment: \"a: b\"\t\t\n\"# title: x, y\"\t\n" +

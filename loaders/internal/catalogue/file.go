@@ -1,7 +1,6 @@
 package catalogue
 
 import (
-	"context"
 	"crypto/sha256"
 	"fmt"
 	"net/url"
@@ -19,13 +18,13 @@ const (
 	fileGraphs = vocab.Stemma + "file:"
 	fileName   = vocab.Stemma + "fileName"
 	position   = vocab.Stemma + "position"
-	// pathsPerLoad spaces the positions of the files of successive loads.
-	pathsPerLoad = 1_000_000
+	lineNumber = vocab.Stemma + "line"
 )
 
 // file is a document of records, classes or mappings, which has a graph of its own.
 type file struct {
 	*sink.Document
+	family   *Family
 	ownGraph graph.Term
 }
 
@@ -37,9 +36,9 @@ func shortDigest(text string) string {
 	return fmt.Sprintf("%x", sum[:10])
 }
 
-// openFile names the document's graph after its place, and states its
-// name and its position among the files, which it keeps when it is loaded again.
-func openFile(d *sink.Document, w *input.Worker) (file, error) {
+// openFile names the document's graph after its place, and states its name. Finish states its position.
+func (c *Family) openFile(d *sink.Document, w *input.Worker) (file, error) {
+	d.CountsRecords()
 	// Standard input has no place, so its content stands for one.
 	name, place := d.Name, d.Head
 	if d.Dir != "" {
@@ -51,40 +50,22 @@ func openFile(d *sink.Document, w *input.Worker) (file, error) {
 	} else if name == "" {
 		name = "-"
 	}
-	f := file{Document: d, ownGraph: graph.IRI(fileGraphs + url.PathEscape(name) + ":" + shortDigest(place))}
-	s := d.Statements(w, f.ownGraph)
-	s.Say(f.ownGraph, fileName, graph.String(strings.ToValidUTF8(name, "?")))
-	err := d.Before(func(before *graph.Snapshot) error {
-		order, err := f.position(before)
-		s.Say(f.ownGraph, position, order)
-		return err
-	})
-	if err != nil {
-		return file{}, err
-	}
-	return f, d.AddAll(w, s)
-}
-
-// position returns the one that the file has in the store, or else one behind those of all earlier loads.
-func (f file) position(before *graph.Snapshot) (graph.Term, error) {
-	for q, err := range before.Quads(context.Background(), graph.Quad{S: f.ownGraph, P: graph.IRI(position)}) {
-		return q.O.Clone(), err
-	}
-	stats, err := before.Stats()
-	return wholeNumber(len(stats.Loads)*pathsPerLoad + f.Root), err
+	ownGraph := graph.IRI(fileGraphs + url.PathEscape(name) + ":" + shortDigest(place))
+	c.load.Sink.Count(loadedFiles, loadedFile{d.Root, d.Kind(), ownGraph}.key(), 1)
+	d.CountQuads(w, 1) // the position
+	s := d.Statements(w, ownGraph)
+	s.Say(ownGraph, fileName, graph.String(strings.ToValidUTF8(name, "?")))
+	return file{Document: d, family: c, ownGraph: ownGraph}, d.AddAll(w, s)
 }
 
 // replacing makes a file replace what it gave when it was loaded before, so that a withdrawn mapping goes.
-func replacing(read func(file, *input.Worker) error) func(*sink.Document, *input.Worker) error {
+func (c *Family) replacing(read func(file, *input.Worker) error) func(*sink.Document, *input.Worker) error {
 	return func(d *sink.Document, w *input.Worker) error {
-		f, err := openFile(d, w)
+		f, err := c.openFile(d, w)
 		if err != nil {
 			return err
 		}
-		err = d.Before(func(before *graph.Snapshot) error {
-			return d.DeleteEarlier(w, before, graph.Quad{G: f.ownGraph}, isFileGraph)
-		})
-		if err != nil {
+		if err := f.deleteFile(w, f.ownGraph); err != nil {
 			return err
 		}
 		return read(f, w)

@@ -25,7 +25,7 @@ var marcRecordKinds = map[string]string{"marc21": "MARC 21 records", "unimarc": 
 
 var marcGraph = graph.IRI(vocab.Stemma + "marc")
 
-func marcFormat(kind string, serialisation marc.Format) format.Format {
+func (c *Family) marcFormat(kind string, serialisation marc.Format) format.Format {
 	return format.Format{
 		Kind:       kind,
 		TakesGraph: true,
@@ -33,16 +33,20 @@ func marcFormat(kind string, serialisation marc.Format) format.Format {
 			found, _ := marc.Recognise(d.Head)
 			return found == serialisation
 		},
-		Read: func(d *sink.Document, w *input.Worker) error { return readMARC(d, w, serialisation) },
+		Read: func(d *sink.Document, w *input.Worker) error { return c.readMARC(d, w, serialisation) },
 	}
 }
 
-func readMARC(d *sink.Document, w *input.Worker, serialisation marc.Format) error {
+func (c *Family) readMARC(d *sink.Document, w *input.Worker, serialisation marc.Format) error {
 	d.CountsRecords()
 	in := cmp.Or(d.Graph, marcGraph)
 	visit := func(record marc.Record, formatName string, description bib.Description) error {
 		s := d.Statements(w, in)
-		sayDescription(s, marcIRI(record), formatName, description)
+		node := marcIRI(record)
+		sayDescription(s, node, formatName, description)
+		if err := c.replaceMARC(w, node, controlNumberOf(record), s); err != nil {
+			return err
+		}
 		d.Loaded(w, marcRecordKinds[formatName])
 		if d.Explains() {
 			bib.EachUnread(formatName, record.Fields, func(path string) { d.PassedOver(w, path) })
@@ -55,6 +59,39 @@ func readMARC(d *sink.Document, w *input.Worker, serialisation marc.Format) erro
 		Deleted: func() { d.LeftOut(w, markedAsDeleted) },
 	}
 	return bib.EachMARC(d, serialisation, bib.FieldMap{}, visit, events)
+}
+
+const controlNumber = vocab.Stemma + "controlNumber"
+
+// controlNumberOf returns "(003)001", or "" if a field is missing. 001 alone repeats between catalogues.
+func controlNumberOf(r marc.Record) string {
+	var number, catalogue string
+	for _, f := range r.Fields {
+		switch f.Tag {
+		case "001":
+			number = strings.TrimSpace(f.Value)
+		case "003":
+			catalogue = strings.TrimSpace(f.Value)
+		}
+	}
+	if number == "" || catalogue == "" {
+		return ""
+	}
+	return "(" + catalogue + ")" + number
+}
+
+// replaceMARC states a record's control number, if it has one, and deletes the earlier records of its graph with that.
+func (c *Family) replaceMARC(w *input.Worker, node graph.Term, number string, s *sink.Statements) error {
+	if number == "" {
+		return nil
+	}
+	s.Say(node, controlNumber, graph.String(number))
+	key := graph.Quad{P: graph.IRI(controlNumber), O: graph.String(number), G: s.Graph}
+	isChange, err := c.replaceNamed(w, controlNumber, node, key)
+	if isChange {
+		c.countReplaced()
+	}
+	return err
 }
 
 // marcIRI names a record by its fields. Its own id is missing in some exports, and repeats between catalogues.

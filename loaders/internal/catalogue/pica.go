@@ -26,8 +26,7 @@ func isPICA(d *input.Document) bool {
 	return ok
 }
 
-func readPICA(d *sink.Document, w *input.Worker) error {
-	d.CountsRecords()
+func (c *Family) readPICA(d *sink.Document, w *input.Worker) error {
 	format, ok := bib.RecognisePICA(d.Document)
 	if !ok {
 		if strings.Contains(d.Head, "\n+ ") || strings.Contains(d.Head, "\n- ") {
@@ -36,10 +35,11 @@ func readPICA(d *sink.Document, w *input.Worker) error {
 		return errors.New("it does not start as PICA Plain, Normalized, Binary, XML, JSON, " +
 			"the import format or a download of the cataloguing client does")
 	}
-	f, err := openFile(d, w)
+	f, err := c.openFile(d, w)
 	if err != nil {
 		return err
 	}
+	c.load.Sink.Count(broughtKinds, movingTitles.name, 1)
 	var (
 		batch []pica.Record
 		size  int
@@ -48,9 +48,7 @@ func readPICA(d *sink.Document, w *input.Worker) error {
 		records := batch
 		batch = make([]pica.Record, 0, len(records))
 		size = 0
-		return w.Go(func(w *input.Worker) error {
-			return d.Before(func(before *graph.Snapshot) error { return f.replaceTitles(w, before, records) })
-		})
+		return w.Go(func(w *input.Worker) error { return f.addTitles(w, records) })
 	}
 	reader := pica.Reader{
 		Deleted: func() { d.LeftOut(w, markedAsDeleted) },
@@ -86,13 +84,8 @@ func memoryOf(r pica.Record) (bytes int) {
 	return bytes + 64*(1+len(r.Fields))
 }
 
-// replaceTitles adds records in place of the copies that earlier loads left.
-func (f file) replaceTitles(w *input.Worker, before *graph.Snapshot, records []pica.Record) error {
-	// A store without this predicate has no title, which spares a first load a look-up for each record.
-	predicate, err := before.Lookup(graph.IRI(recordNumber))
-	if err != nil {
-		return err
-	}
+// addTitles adds records in place of the copies that earlier loads left.
+func (f file) addTitles(w *input.Worker, records []pica.Record) error {
 	for _, r := range records {
 		ppn, fault := ppnOf(r)
 		if fault != "" {
@@ -112,12 +105,6 @@ func (f file) replaceTitles(w *input.Worker, before *graph.Snapshot, records []p
 		f.Loaded(w, sink.Unnamed)
 		if f.Explains() {
 			f.passOverFields(w, r)
-		}
-		if predicate == 0 {
-			continue
-		}
-		if err := f.DeleteEarlier(w, before, graph.Quad{S: title}, isFileGraph); err != nil {
-			return err
 		}
 	}
 	return nil
@@ -161,6 +148,9 @@ func (f file) addTitle(w *input.Worker, title graph.Term, r pica.Record) error {
 	}
 	// A patch must repeat a field exactly, and a graph keeps neither subfields nor fields in order.
 	s.Say(title, vocab.Stemma+"bkFields", graph.String(strings.Join(bkFields, "\n")))
+	if err := f.replaceTitle(w, title, s); err != nil {
+		return err
+	}
 	return f.AddAll(w, s)
 }
 

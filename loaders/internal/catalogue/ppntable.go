@@ -16,10 +16,13 @@ import (
 
 var ppnRow = regexp.MustCompile(`^[\s,;]*"?\s*\d\d?(?:[.,]\d\d?)?\s*"?\s*([,;\t|])\s*"?\s*\d{7,9}[\dXx]\s*"?[\s,;]*$`)
 
+// ppnSampleBytes is how much of a table is looked at, after any comments. It has room for long headings.
+const ppnSampleBytes = 4096
+
 // ppnTableComma returns the separator of a table of BK notations and PPNs, which has no header to know it by.
 func ppnTableComma(head string) (comma rune, ok bool) {
 	rows, others := 0, 0
-	for line := range strings.FieldsFuncSeq(head[:min(len(head), 1024)], input.IsLineEnd) {
+	for line := range strings.FieldsFuncSeq(head[:min(len(head), ppnSampleBytes)], input.IsLineEnd) {
 		if m := ppnRow.FindStringSubmatch(line); m != nil {
 			comma = rune(m[1][0])
 			rows++
@@ -33,12 +36,12 @@ func ppnTableComma(head string) (comma rune, ok bool) {
 }
 
 func isPPNTable(d *input.Document) bool {
-	_, ok := ppnTableComma(d.Head)
+	_, ok := ppnTableComma(d.Start())
 	return ok
 }
 
 func readPPNTable(f file, w *input.Worker) error {
-	comma, _ := ppnTableComma(f.Head)
+	comma, _ := ppnTableComma(f.Start())
 	if comma == 0 {
 		return errors.New("it does not start with rows of a BK notation and a PPN")
 	}
@@ -58,7 +61,10 @@ func (f file) readPPNRow(w *input.Worker, line string, number int, comma rune) e
 	isHeading := number <= headingLines && !strings.ContainsAny(class.Notation+ppn, "0123456789")
 	hasPPN := len(ppn) >= 9 && (ppnRow.MatchString(line) || pica.ValidPPN(ppn))
 	switch {
-	case row.IsEmpty() || strings.HasPrefix(line, "#") || isHeading:
+	case strings.TrimSpace(line) == "" || strings.HasPrefix(line, "#"):
+		return nil
+	case row.IsEmpty() || isHeading:
+		f.Envelope(w)
 		return nil
 	case !hasPPN || class.Notation == "":
 		detail := fmt.Sprintf("%.60q is not a BK notation and a PPN of 9 or 10 characters", line)
@@ -69,6 +75,14 @@ func (f file) readPPNRow(w *input.Worker, line string, number int, comma rune) e
 	case !pica.ValidPPN(ppn):
 		f.Warn(number, "odd PPN", ppn+" has the wrong check character")
 	}
-	authorityPPN := graph.IRI(vocab.Stemma + "authorityPPN")
-	return f.Add(w, graph.Quad{S: graph.IRI(class.IRI()), P: authorityPPN, O: graph.String(ppn), G: f.ownGraph})
+	for i := len(row.Columns); i < len(cells); i++ {
+		if strings.TrimSpace(cells[i]) != "" {
+			f.PassedOver(w, fmt.Sprintf("(column %d)", i+1))
+		}
+	}
+	const authorityPPN = vocab.Stemma + "authorityPPN"
+	s := f.Statements(w, f.ownGraph)
+	s.Say(graph.IRI(class.IRI()), authorityPPN, graph.String(ppn))
+	f.Loaded(w, "PPNs")
+	return f.addValues(w, authorityPPN, s)
 }

@@ -1,17 +1,17 @@
 package catalogue
 
 import (
-	"bufio"
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/format"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/jskos"
 	"github.com/stemma-graph/stemma/loaders/internal/table"
@@ -27,72 +27,89 @@ type sssomSet struct {
 	Objects  string            `yaml:"object_source"`
 }
 
-// sssomHead splits the start of a file into its metadata, which takes size bytes, and its table's layout.
-func sssomHead(head string) (metadata []string, size int, layout table.Layout, ok bool) {
+func sssomLayout(head string) (table.Layout, bool) {
 	// Most documents are no SSSOM, and this is the cheap way to tell.
 	if !strings.Contains(head, "redicate") && !strings.Contains(head, "REDICATE") {
-		return nil, 0, layout, false
+		return table.Layout{}, false
 	}
-	for size < len(head) {
-		line, _, _ := strings.Cut(head[size:], "\n")
-		if i := strings.IndexByte(line, '\r'); i >= 0 && i < len(line)-1 {
-			line = line[:i]
-		}
-		if text := strings.TrimLeft(line, "\t,; \r\""); text != "" && text[0] != '#' {
-			break
-		}
-		metadata = append(metadata, line)
-		size = min(len(head), size+len(line)+1)
-	}
-	layout, ok = table.Find(head[size:], func(columns []string) bool {
+	return table.Find(head, func(columns []string) bool {
 		return slices.Contains(columns, "subject_id") && slices.Contains(columns, "predicate_id") &&
 			slices.Contains(columns, "object_id")
 	})
-	if !ok {
-		return nil, 0, layout, false
-	}
-	for i := range metadata {
-		// A spreadsheet adds quotes and empty cells.
-		text := strings.Trim(metadata[i], " \r"+string(layout.Comma))
-		if strings.HasPrefix(text, `"`) {
-			text = strings.Join(table.Cells(text, layout.Comma), "")
-		}
-		metadata[i] = strings.TrimPrefix(strings.TrimSpace(text), "#")
-	}
-	return metadata, size, layout, true
 }
 
 func isSSSOM(d *input.Document) bool {
-	_, _, _, ok := sssomHead(d.Head)
+	_, ok := sssomLayout(d.Head)
 	return ok
 }
 
+// sssomMetadata returns the YAML in the # lines above a table.
+func sssomMetadata(layout table.Layout) []byte {
+	var metadata []byte
+	for _, line := range layout.Above {
+		// A spreadsheet adds quotes and empty cells.
+		text := strings.Trim(line, " "+string(layout.Comma))
+		if strings.HasPrefix(text, `"`) {
+			text = strings.Join(table.Cells(text, layout.Comma), "")
+		}
+		if table.IsRemark(line) {
+			metadata = append(metadata, strings.TrimPrefix(strings.TrimSpace(text), "#")...)
+		}
+		metadata = append(metadata, '\n')
+	}
+	return metadata
+}
+
+// sssomKeysRead are the keys of sssomSet.
+var sssomKeysRead = []string{"mapping_set_id", "curie_map", "subject_source", "object_source"}
+
+func (f file) readSSSOMSet(w *input.Worker, metadata []byte) (sssomSet, error) {
+	var (
+		set  sssomSet
+		keys map[string]yaml.Node
+	)
+	if err := cmp.Or(yaml.Unmarshal(metadata, &set), yaml.Unmarshal(metadata, &keys)); err != nil {
+		return set, fmt.Errorf("the # lines are not the YAML of a mapping set: %w", err)
+	}
+	for key := range keys {
+		if !slices.Contains(sssomKeysRead, key) {
+			f.PassedOver(w, "# "+key)
+		}
+	}
+	return set, nil
+}
+
 func readSSSOM(f file, w *input.Worker) error {
-	metadata, size, layout, ok := sssomHead(f.Head)
+	layout, ok := sssomLayout(f.Head)
 	if !ok {
 		return errors.New("it has no header with subject_id, predicate_id and object_id")
 	}
-	set := sssomSet{Prefixes: map[string]string{}}
-	if err := yaml.Unmarshal([]byte(strings.Join(metadata, "\n")), &set); err != nil {
-		return fmt.Errorf("the # lines are not the YAML of a mapping set: %w", err)
-	}
-	in := bufio.NewReader(f)
-	if _, err := io.CopyN(io.Discard, in, int64(size)); err != nil {
+	layout.Lenient = true
+	layout.Comments = true
+	set, err := f.readSSSOMSet(w, sssomMetadata(layout))
+	if err != nil {
 		return err
 	}
-	return layout.Read(in, func(row table.Row) error {
-		line := row.Line + len(metadata)
-		if row.Fault != "" {
-			return f.skip(w, line, "invalid row", row.Fault)
+	if set.ID != "" {
+		isInSet := graph.Quad{P: graph.IRI(vocab.DCTerms + "isPartOf"), O: iriOrText(set.ID)}
+		if err := f.replaceNamesakes(w, isInSet); err != nil {
+			return err
 		}
-		if row.IsEmpty() || strings.EqualFold(row.Get("predicate_modifier"), "Not") {
+	}
+	mappings := f.newMappings()
+	return format.ReadTable(f.Document, w, layout, func(row table.Row) error {
+		if row.Fault != "" {
+			return f.skip(w, row.Line, "invalid row", row.Fault)
+		}
+		if strings.EqualFold(row.Get("predicate_modifier"), "Not") {
+			f.LeftOut(w, "negated")
 			return nil
 		}
 		m, err := set.mapping(row)
 		if err != nil {
-			return f.skip(w, line, "invalid row", err.Error())
+			return f.skip(w, row.Line, "invalid row", err.Error())
 		}
-		return f.addMapping(w, line, m)
+		return mappings.add(w, row.Line, m)
 	})
 }
 

@@ -9,64 +9,8 @@ import (
 
 	"github.com/tidwall/gjson"
 
-	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/notation"
 )
-
-// Kind is what an object describes.
-type Kind int
-
-// The kinds.
-const (
-	Unknown Kind = iota
-	ConceptKind
-	MappingKind
-	AnnotationKind
-	ConcordanceKind
-)
-
-// KindOf tells the kind of an object by its keys. The object may be cut short.
-func KindOf(object gjson.Result) Kind {
-	has := map[string]bool{}
-	if object.IsObject() {
-		object.ForEach(func(key, value gjson.Result) bool {
-			has[key.Str] = key.Str != "from" && key.Str != "to" || value.IsObject()
-			return true
-		})
-	}
-	switch {
-	case has["@id"] || has["@graph"]:
-	case has["from"] || has["to"]:
-		return MappingKind
-	case has["target"] && has["motivation"]:
-		return AnnotationKind
-	case has["fromScheme"] && has["toScheme"]:
-		return ConcordanceKind
-	case has["uri"] && (has["notation"] || has["prefLabel"] || has["broader"] || has["inScheme"]),
-		has["notation"] && has["inScheme"]:
-		return ConceptKind
-	}
-	return Unknown
-}
-
-// Recognise reports whether one of a document's first objects is JSKOS.
-func Recognise(d *input.Document) bool {
-	head := strings.TrimSpace(d.Head)
-	start := head[:min(len(head), 16<<10)]
-	if !strings.Contains(start, `"uri"`) && !strings.Contains(start, `"notation"`) &&
-		!strings.Contains(start, `"motivation"`) {
-		return false
-	}
-	head = strings.TrimLeft(head, "[ \t\r\n")
-	for range 3 {
-		object := gjson.Parse(head)
-		if kind := KindOf(object); kind != Unknown && (kind != MappingKind || strings.Contains(object.Raw, `"member`)) {
-			return true
-		}
-		_, head, _ = strings.Cut(head, "\n")
-	}
-	return false
-}
 
 // first returns a string, or the first of an array.
 func first(value gjson.Result) string {
@@ -113,8 +57,11 @@ type Concept struct {
 }
 
 // ConceptOf reads a concept with the neighbours that it lists. Its ancestors become a chain of Broader.
-func ConceptOf(value gjson.Result) Concept {
-	c := neighbour("", value)
+func ConceptOf(value gjson.Result) Concept { return ConceptIn("", value) }
+
+// ConceptIn is ConceptOf for a concept that a scheme holds, or one of its concepts.
+func ConceptIn(scheme notation.Scheme, value gjson.Result) Concept {
+	c := neighbour(scheme, value)
 	each := func(key string) (list []Concept) {
 		for _, v := range value.Get(key).Array() {
 			if n := neighbour(c.Scheme, v); n.URI != "" {

@@ -40,7 +40,22 @@ func (c *Change) Replace(ctx context.Context, tally Tally) error {
 
 // replaces reports whether all that a group held before is in the sections that are replaced.
 func (c *Change) replaces(group graph.Group) bool {
-	return sectionsIn(c.before.Fingerprints, group)&^c.replaced == 0
+	store := c.before.Fingerprints
+	if isEmptiedFile(store, group) {
+		// Only files of mappings and classes note their skipped lines, which titles do not make good.
+		hasSkipped := store.OfPredicate(group, graph.IRI(vocab.Stemma+"skippedLine")).Quads > 0
+		return c.replaced.Has(mappings) || c.replaced.Has(titles) && !hasSkipped
+	}
+	return sectionsIn(store, group)&^c.replaced == 0
+}
+
+// isEmptiedFile reports whether a group only describes a catalogue file, whose records have gone to later ones.
+func isEmptiedFile(store *graph.Fingerprints, group graph.Group) bool {
+	isOfRecord := func(predicate graph.Term) bool {
+		name := strings.TrimPrefix(predicate.Value(), vocab.Stemma)
+		return name != "fileName" && name != "position" && name != "skippedLine"
+	}
+	return SectionOf(group) == catalogueFile && !slices.ContainsFunc(store.Predicates(group), isOfRecord)
 }
 
 // replaceGraph deletes the earlier quads of the graph of Options.Graph. Those that the same step adds again stay.
@@ -167,7 +182,9 @@ func (c *Change) wasSelected(name Name) bool {
 // keptSections returns the sections of the groups of a source that are not replaced.
 func (c *Change) keptSections(name Name) (kept Sections) {
 	for _, group := range name.Groups(c.before.Fingerprints) {
-		kept |= sectionsIn(c.before.Fingerprints, group) &^ c.replaced
+		if !isEmptiedFile(c.before.Fingerprints, group) {
+			kept |= sectionsIn(c.before.Fingerprints, group) &^ c.replaced
+		}
 	}
 	return kept
 }
@@ -223,8 +240,8 @@ func (c *Change) lostFiles(name Name, after *graph.Fingerprints) (lost []string)
 	}
 	for _, group := range name.Groups(c.before.Fingerprints) {
 		// Titles move from file to file, so the name of their earlier file tells nothing.
-		hadTitles := sectionsIn(c.before.Fingerprints, group).Has(titles)
-		if SectionOf(group) == catalogueFile && !hadTitles && !isLeft[fileNameOf(group)] {
+		isTelling := !sectionsIn(c.before.Fingerprints, group).Has(titles) && !isEmptiedFile(c.before.Fingerprints, group)
+		if SectionOf(group) == catalogueFile && isTelling && !isLeft[fileNameOf(group)] {
 			lost = append(lost, "the file "+fileNameOf(group))
 		}
 	}
