@@ -61,8 +61,8 @@ func TestCatalogueFiles(t *testing.T) {
 			"WA 3;42.50;wider\r\n", to, ">42.10; >42.11", []int{4, 5, 6}},
 		{"concordance", "\"fromScheme\",\"fromNotation\",\"toScheme\",\"toNotation\",\"toNotation2\"\n" +
 			"\"RVK\",\"LD,LH - LO\",\"BK\",\"20.00\",\"21.00\"\r\n", to, ">20.00; >21.00", nil},
-		{"concordance", "fromNotation;toNotation;remark;type\nWA 1;42.10;\"two\nlines\";related\nWA 2;42.11;a;b;exact\n",
-			vocab.Stemma + "mappingType", ">" + vocab.SKOS + "relatedMatch", []int{4}},
+		{"concordance", "fromNotation;toNotation;remark;type\nWA 1;42.10;\"two\nlines\";related\n" +
+			"WA 2;42.11;a;b;exact\n", vocab.Stemma + "mappingType", ">" + vocab.SKOS + "relatedMatch", []int{4}},
 		{"concordance", strings.Repeat("# a comment\n", 999) + "fromNotation;toNotation;caption\nWA 1;42.10;a;b\n",
 			to, ">42.10", nil},
 		{"concordance", "fromNotation;toNotation;creator\nWA 1;42.10;M\xfcller\nWA 2;n/a;\n",

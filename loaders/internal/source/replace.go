@@ -240,7 +240,8 @@ func (c *Change) lostFiles(name Name, after *graph.Fingerprints) (lost []string)
 	}
 	for _, group := range name.Groups(c.before.Fingerprints) {
 		// Titles move from file to file, so the name of their earlier file tells nothing.
-		isTelling := !sectionsIn(c.before.Fingerprints, group).Has(titles) && !isEmptiedFile(c.before.Fingerprints, group)
+		hadTitles := sectionsIn(c.before.Fingerprints, group).Has(titles)
+		isTelling := !hadTitles && !isEmptiedFile(c.before.Fingerprints, group)
 		if SectionOf(group) == catalogueFile && isTelling && !isLeft[fileNameOf(group)] {
 			lost = append(lost, "the file "+fileNameOf(group))
 		}
