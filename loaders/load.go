@@ -38,7 +38,7 @@ type Options struct {
 	// load, because the analyses look for its records in the graphs of its source.
 	Graph string
 	// Base is the IRI against which Turtle, TriG and RDF/XML resolve relative
-	// ones. The default is the URL of the file.
+	// ones. The default is the URL of the file. JSON-LD uses it too, but has no default.
 	Base string
 	// Strict makes a bad record fail the load instead of being skipped.
 	Strict bool

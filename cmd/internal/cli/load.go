@@ -34,7 +34,7 @@ func (loadCmd) Describe() command.Help {
 			"path":   "Files, folders or archives; - is standard input.",
 			"as":     "Read everything as one of: " + strings.Join(loaders.Kinds(), ", ") + ".",
 			"graph":  "The graph for RDF statements that name none, and for MARC records. Other kinds refuse it.",
-			"base":   "The base of relative IRIs in Turtle, TriG and RDF/XML; by default the file's URL.",
+			"base":   "The base of relative IRIs. In Turtle, TriG and RDF/XML the default is the file's URL.",
 			"strict": "Fail on the first bad record instead of skipping it.",
 			"needed-only": "Keep only the OpenAlex records whose PIDs the store, or this load, knows, and of " +
 				"OpenAIRE what a rule reads.",

@@ -97,6 +97,7 @@ type expander struct {
 	usesCorpusAliases, needsCorpusAliases bool
 
 	depth      int
+	members    []member // a stack of those of the open objects
 	problems   []problem
 	passedOver []string
 	err        error // ends the load
@@ -152,7 +153,9 @@ func (x *expander) expand(items []*item, pos position, v gjson.Result) []*item {
 	case v.IsArray():
 		items = x.expandArray(items, pos, v)
 	case v.IsObject():
+		outer := len(x.members)
 		items, err = x.expandObject(items, pos, v)
+		x.members = x.members[:outer]
 	default:
 		items, err = x.expandScalar(items, pos, v)
 	}

@@ -115,17 +115,18 @@ func (o *object) becomeLiteral() error {
 	return nil
 }
 
-// membersOf lists the members of an object whose keys are valid text.
-func (x *expander) membersOf(v gjson.Result) []member {
-	members := make([]member, 0, 2)
+// pushMembers lists the members of an object whose keys are valid text. They are valid until expand returns.
+func (x *expander) pushMembers(v gjson.Result) []member {
+	start := len(x.members)
 	v.ForEach(func(key, value gjson.Result) bool {
 		if err := x.checkText(key); err != nil {
 			x.skip(key.Index, err)
 		} else {
-			members = append(members, member{key.Str, value})
+			x.members = append(x.members, member{key.Str, value})
 		}
 		return true
 	})
+	members := x.members[start:]
 	if x.sortsKeys {
 		sortByKey(members)
 	}
@@ -157,7 +158,7 @@ func (x *expander) hasKeyword(context *activeContext, members []member, keyword 
 
 // readObject finds the context of an object, and reads its members into o.
 func (x *expander) readObject(o *object, pos position, v gjson.Result) (err error) {
-	members := x.membersOf(v)
+	members := x.pushMembers(v)
 	context := pos.context
 	if context.previous != nil && !pos.isInMap {
 		isReference := len(members) == 1 && x.hasKeyword(context, members, "@id")
@@ -303,7 +304,7 @@ func (x *expander) readKeyword(o *object, context *activeContext, keyword keywor
 	case hasNest:
 		return x.readNested(o, context, m)
 	case hasType:
-		return x.readTypes(o, v)
+		x.readTypes(o, v)
 	default:
 		return x.readScalarKeyword(o, context, keyword, m)
 	}
@@ -331,7 +332,7 @@ func (x *expander) readScalarKeyword(o *object, context *activeContext, keyword 
 	return x.checkText(v)
 }
 
-func (x *expander) readTypes(o *object, v gjson.Result) error {
+func (x *expander) readTypes(o *object, v gjson.Result) {
 	p := property{key: "@type"}
 	for _, name := range elementsOf(v) {
 		err := x.checkText(name)
@@ -346,7 +347,6 @@ func (x *expander) readTypes(o *object, v gjson.Result) error {
 	}
 	o.types = v
 	o.properties = append(o.properties, p)
-	return nil
 }
 
 func (x *expander) readReverse(o *object, context *activeContext, v gjson.Result) error {
@@ -378,7 +378,7 @@ func (x *expander) readNested(o *object, outer *activeContext, m member) error {
 		if !nested.IsObject() {
 			return invalid(nested.Index, "@nest must hold objects, not %.40s", nested.Raw)
 		}
-		members := x.membersOf(nested)
+		members := x.pushMembers(nested)
 		if x.hasKeyword(context, members, "@value") {
 			return invalid(nested.Index, "@nest cannot hold a @value")
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/rdf/token"
 )
 
 // plainParser reads, in one pass that also checks the JSON, the one shape that Meta's dumps have:
@@ -194,12 +195,12 @@ func (p *plainParser) object(predicate, in graph.Term, read func(*plainParser) (
 	return ok
 }
 
-// value reads a reference, or a string with or without a datatype.
+// value reads a reference, or a string with a datatype, a language or neither.
 func (p *plainParser) value() (graph.Term, bool) {
 	var (
-		id, datatype graph.Term
-		text         string
-		hasText      bool
+		id, datatype   graph.Term
+		text, language string
+		hasText        bool
 	)
 	ok := p.accept('{')
 	for more := ok; more; more = ok && p.accept(',') {
@@ -214,11 +215,17 @@ func (p *plainParser) value() (graph.Term, bool) {
 		case key == "@value" && !hasText:
 			text, ok = p.string()
 			hasText = true
+		case key == "@language" && language == "":
+			language, ok = p.string()
+			ok = ok && language != "" && token.LangTagLen(language) == len(language)
 		default:
 			ok = false
 		}
 	}
 	ok = ok && p.accept('}')
+	if language != "" {
+		return graph.LangString(text, language), ok && hasText && id.IsZero() && datatype.IsZero()
+	}
 	if hasText {
 		return graph.Typed(text, datatype.Value()), ok && id.IsZero()
 	}

@@ -48,6 +48,7 @@ func TestPlainReadsAsTheConverterDoes(t *testing.T) {
 		"_:",
 		`"@id": "urn:x",`,
 		`"@value": "v",`,
+		`"@language": "en",`,
 		`"@type": "urn:e",`,
 		`"urn:r": [{"@id": "urn:z"}],`,
 	}

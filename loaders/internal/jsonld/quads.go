@@ -164,7 +164,7 @@ func (c *converter) named(it *item) graph.Term {
 	case token.IsAbsolute(it.id):
 		c.drop(it.at, invalidIRI, "%q has a space", it.id)
 	default:
-		c.drop(it.at, relativeIRI, "%q", it.id)
+		c.drop(it.at, relativeIRI, "%q has no base; --base gives one", it.id)
 	}
 	return graph.Term{}
 }

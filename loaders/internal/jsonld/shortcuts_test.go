@@ -50,9 +50,14 @@ func (g generator) iri() string {
 
 func (g generator) value() string {
 	if g.isOdd() {
-		return g.oneOf(`1`, `null`, `{"@list":[1,{}]}`, `{"@value":"x","@language":"en"}`, `{"name":"x"}`)
+		return g.oneOf(`1`, `null`, `{"@list":[1,{}]}`, `{"@value":"x","@language":"e n"}`, `{"name":"x"}`)
 	}
-	return g.oneOf(g.object(`"@id":`+g.iri()), g.object(`"@value":"é\n"`), g.object(`"@value":""`, `"@type":`+g.iri()))
+	return g.oneOf(
+		g.object(`"@id":`+g.iri()),
+		g.object(`"@value":"é\n"`),
+		g.object(`"@value":""`, `"@type":`+g.iri()),
+		g.object(`"@value":"x"`, `"@language":"en-GB"`),
+	)
 }
 
 func (g generator) node() string {
