@@ -21,6 +21,8 @@ func (l *load) ignore(in *input.Document) error {
 		return kind
 	case kind != nil:
 		return l.sink.Refuse(in, kind)
+	case in.HeadErr() != nil:
+		return in.HeadErr()
 	case misnamed != nil:
 		return misnamed
 	case !in.Named:

@@ -98,6 +98,7 @@ func cutCases() []cutCase {
 		return Must(xz.WriterConfig{BlockSize: 24, DictCap: 4096}.NewWriter(w))
 	}
 	inZstd := func(w io.Writer) io.WriteCloser { return Must(zstd.NewWriter(w)) }
+	inZip := loadtest.Zip("a", text)
 	inTar := loadtest.Tar("a", text)
 	return []cutCase{
 		joined("a.gz", "gzip -t", loadtest.Gzip(text), 8, 1),
@@ -109,8 +110,8 @@ func cutCases() []cutCase {
 			return two, size == len(inTar)-512
 		}},
 		{name: "a.tar.gz", data: loadtest.Gzip(inTar), text: two},
-		{name: "a.zip", data: loadtest.Zip("a", text), text: two},
-		{name: "zips.zip", data: storedZip([][]byte{loadtest.Zip("a", text), loadtest.Zip("b", text)}), text: two + two},
+		{name: "a.zip", data: inZip, text: two},
+		{name: "zips.zip", data: storedZip([][]byte{inZip, inZip}), text: two + two},
 		{name: "stored.7z", data: fixture("stored.7z"), text: two},
 		{name: "solid.7z", data: fixture("solid.7z"), text: inJSONLD},
 		{name: "nested.tgz", data: containers()["nested"], text: inJSONLD},
@@ -252,4 +253,12 @@ func TestKnownFilesAreRefusedByName(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestCutInALongPrologueFails(t *testing.T) {
+	dir := t.TempDir()
+	data := loadtest.Gzip([]byte(strings.Repeat("# a line of the licence\n", 20_000) + loadtest.TwoQuads))
+	Write(t, dir, "cut.gz", data[:len(data)/2])
+	Write(t, dir, "good.nq", []byte(loadtest.TwoQuads))
+	loadtest.Path(t, dir, loaders.Options{}).Refuse(t, "truncated or corrupt")
 }

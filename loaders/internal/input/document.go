@@ -36,8 +36,9 @@ type Document struct {
 	Unread string
 
 	// unsupported is set for a container that cannot be opened. The document then has no text.
-	unsupported  *UnsupportedError
-	extendFailed bool
+	unsupported *UnsupportedError
+	// extendErr is the error at which Extend has stopped.
+	extendErr error
 }
 
 // Ending returns the ending of the document's name in lower case, with the dot.

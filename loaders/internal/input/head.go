@@ -18,7 +18,7 @@ const (
 // Extend makes Head longer, and reports whether it could. It must come before the document is read. Binary data is
 // not extended, because no format is known by something deep in it.
 func (d *Document) Extend() bool {
-	if d.Complete || len(d.Head) >= maxHeadBytes || d.isBinary() || d.extendFailed {
+	if d.Complete || len(d.Head) >= maxHeadBytes || d.isBinary() || d.extendErr != nil {
 		return false
 	}
 	size := int64(maxHeadBytes)
@@ -29,11 +29,16 @@ func (d *Document) Extend() bool {
 	_, err := io.CopyN(&head, d.Reader, size)
 	d.Head = head.String()
 	d.Complete = errors.Is(err, io.EOF)
-	// Any other error sticks to the stream, and comes again behind the head.
-	d.extendFailed = err != nil && !d.Complete
+	if !d.Complete {
+		d.extendErr = err // it sticks to the stream, and so comes again behind the head
+	}
 	d.Reader = io.MultiReader(strings.NewReader(d.Head), d.Reader)
 	return true
 }
+
+// HeadErr returns the error, such as a cut in an archive, that has kept Extend from reading on. It may be the reason
+// that no format knows the document.
+func (d *Document) HeadErr() error { return d.extendErr }
 
 func (d *Document) isBinary() bool {
 	return strings.IndexByte(d.Head[:min(len(d.Head), headBytes)], 0) >= 0

@@ -2,6 +2,7 @@ package input_test
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -70,7 +71,7 @@ func TestJSONRecordsAgreeWithADecoder(t *testing.T) {
 			_, cause := input.CheckJSON(value)
 			return cause != ""
 		})
-		isCut := wantErr != io.EOF //nolint:errorlint // only a bare EOF is a clean end
+		isCut := !errors.Is(wantErr, io.EOF)
 		isNoticed := err != nil || len(sound) < len(got)
 		if !slices.Equal(sound, want) || isNoticed != isCut {
 			t.Fatalf("%q gives %q and %v, want %q and %v", text, got, err, want, wantErr)
