@@ -13,7 +13,9 @@ func TestOneSpelling(t *testing.T) {
 			"ORCID:000000021694233x", "http://www.orcid.org/0000-0002-1694-233x/", "orcid:0000 0002 1694 233X",
 			"orcid:0000\u20130002\u20131694\u2013233X",
 		},
-		"ror:0abcde123":         {"ROR:https://ror.org/0ABCDE123", "https://ror.org/0abcde123/", "ror:ror.org/0abcde123"},
+		"ror:0abcde123": {
+			"ROR:https://ror.org/0ABCDE123", "https://ror.org/0abcde123/", "ror:ror.org/0abcde123",
+		},
 		"isni:0000000121032683": {"ISNI:0000 0001 2103 2683", "isni:https://isni.org/isni/0000000121032683"},
 		"handle:11104/Ab":       {"handle:https://hdl.handle.net/11104/Ab", "handle:hdl:11104/Ab"},
 		"viaf:123":              {"VIAF:VIAF:123", "viaf:http://viaf.org/viaf/123/"},

@@ -126,7 +126,8 @@ func (f *Family) Finish(ctx context.Context) error {
 	}
 	isAllAgain, err := r.compare(ctx, f.facts)
 	if f.neededOnly {
-		f.facts.Note(source.Note{Kind: source.Selected, Text: "--needed-only kept only what the propagation rules read"})
+		const text = "--needed-only kept only what the propagation rules read"
+		f.facts.Note(source.Note{Kind: source.Selected, Text: text})
 	} else if isAllAgain {
 		f.facts.Settle(source.Selected, "")
 	}

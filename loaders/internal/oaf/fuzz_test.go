@@ -14,14 +14,16 @@ func FuzzRecord(f *testing.F) {
 	for _, seed := range []string{
 		`{"id":"50|a","type":"dataset","mainTitle":"T","publisher":"P","language":{"code":"en"},"websiteUrl":"w",` +
 			`"publicationDate":"2020","bestAccessRight":{"label":"OPEN"},"subjects":[{"subject":{"value":"s"}}],` +
-			`"container":{"name":"J","issnOnline":"12345679"},"countries":[{"code":"IT"}],"collectedFrom":[{"key":"d"}],` +
+			`"container":{"name":"J","issnOnline":"12345679"},"countries":[{"code":"IT"}],` +
+			`"collectedFrom":[{"key":"d"}],` +
 			`"authors":[{"fullName":"A","orcid":"0000000218250097"}],"communities":[{"code":"c"},{"code":"c::d"}],` +
 			`"instances":[{"type":"Article","pids":` + pids + `,"hostedBy":{"key":"d"},"collectedFrom":{"key":"d"}}],` +
 			`"projects":[{"id":"p"}],"organizations":[{"id":"o","pids":` + pids + `}],"dataInfo":{"invisible":true}}`,
 		`{"id":"40|a","title":"T","code":"1","acronym":"A","startDate":"2020","endDate":"2021","funder":"F"}`,
 		`{"id":"10|a","officialName":"D","type":"t","jurisdiction":"j","journal":{"issnPrinted":"1234-5679"}}`,
 		`{"id":"30|a","givenName":"G","familyName":"F","originalId":["0000-0002-1825-0097"]}`,
-		`{"source":{"identifiers":[{"id":"a","idScheme":"openaireIdentifier"}]},"target":"50|b","relType":{"name":"cites"}}`,
+		`{"source":{"identifiers":[{"id":"a","idScheme":"openaireIdentifier"}]},"target":"50|b",` +
+			`"relType":{"name":"cites"}}`,
 	} {
 		f.Add(seed)
 	}
@@ -31,8 +33,8 @@ func FuzzRecord(f *testing.F) {
 			return
 		}
 		for _, q := range record.Quads {
-			isCovered := slices.Contains(ownPredicates, q.P) || slices.Contains(otherPredicates, q.P) || canBeEmbedded(q)
-			if q.S == record.Subject && !isCovered {
+			isListed := slices.Contains(ownPredicates, q.P) || slices.Contains(otherPredicates, q.P)
+			if q.S == record.Subject && !isListed && !canBeEmbedded(q) {
 				t.Errorf("%v would outlive its record", q)
 			}
 		}

@@ -30,8 +30,9 @@ const (
 	entityKeys       = " id datainfo.deletedbyinference datainfo.invisible "
 	describedKeys    = " websiteurl" + pidKeys
 	organizationKeys = " legalname legalshortname acronym "
-	projectKeys      = " title code acronym startdate enddate funding.name funding.shortname funder.name funder.shortname "
-	embeddedKeys     = " id key" + provenanceKeys
+	projectKeys      = " title code acronym startdate enddate funding.name funding.shortname " +
+		"funder.name funder.shortname "
+	embeddedKeys = " id key" + provenanceKeys
 )
 
 var (

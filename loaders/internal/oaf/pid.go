@@ -66,7 +66,8 @@ func (r *Reader) withScheme(p pid.PID, ofKey string) pid.PID {
 	}
 	parsed, ok := pid.Parse(p.Value)
 	if !ok {
-		r.record.Oddities = append(r.record.Oddities, fmt.Sprintf("the PID %.80q is left out: it has no scheme", p.Value))
+		oddity := fmt.Sprintf("the PID %.80q is left out: it has no scheme", p.Value)
+		r.record.Oddities = append(r.record.Oddities, oddity)
 		return pid.PID{}
 	}
 	return parsed

@@ -26,7 +26,8 @@ var ownPredicates = slices.Concat(
 	irisIn(vocab.Prism, "doi issn isbn publicationDate publicationName"),
 	irisIn(vocab.Fabio, "hasPubMedId hasPubMedCentralId"),
 	irisIn(vocab.Stemma, "wikidata"),
-	[]graph.Term{rdfType, embeds, graph.IRI(name), graph.IRI(givenName), graph.IRI(familyName), graph.IRI(containerISSN)},
+	[]graph.Term{rdfType, embeds, graph.IRI(containerISSN)},
+	[]graph.Term{graph.IRI(name), graph.IRI(givenName), graph.IRI(familyName)},
 )
 
 func irisIn(namespace, names string) (iris []graph.Term) {

@@ -28,8 +28,10 @@ func joined(lines ...string) string { return strings.Join(lines, "\n") }
 
 func TestLaterLoadsEqualAFreshOne(t *testing.T) {
 	const (
-		first = `{"id":"50|1","mainTitle":"Old","pids":[{"scheme":"doi","value":"10.1/old"}],"countries":[{"code":"IT"}],` +
-			`"authors":[{"fullName":"A","pid":{"id":{"scheme":"orcid","value":"0000-0002-1825-0097"}}},{"fullName":"B"}]}`
+		first = `{"id":"50|1","mainTitle":"Old","pids":[{"scheme":"doi","value":"10.1/old"}],` +
+			`"countries":[{"code":"IT"}],` +
+			`"authors":[{"fullName":"A","pid":{"id":{"scheme":"orcid","value":"0000-0002-1825-0097"}}},` +
+			`{"fullName":"B"}]}`
 		second     = `{"id":"50|1","mainTitle":"New","authors":[{"fullName":"A"}]}`
 		embedding  = `{"id":"50|1","projects":[{"id":"p"}],"instances":[{"hostedBy":{"key":"d"}}]}`
 		bare       = `{"id":"50|1"}`
@@ -45,19 +47,23 @@ func TestLaterLoadsEqualAFreshOne(t *testing.T) {
 		uncitation = `{"source":"50|2","target":"50|1","relClass":"IsCitedBy","dataInfo":{"deletedbyinference":true}}`
 	)
 	for name, c := range map[string]struct{ loads, current []string }{
-		"record with authors":        {[]string{first, second}, []string{second}},
-		"embedded links":             {[]string{embedding, bare}, []string{bare}},
-		"the same again":             {[]string{embedding, embedding}, []string{embedding}},
-		"relation stays":             {[]string{joined(first, relation, citation), bare}, []string{bare, relation, citation}},
-		"both at once":               {[]string{joined(embedding, relation), bare}, []string{bare, relation}},
-		"relation, then embedded":    {[]string{relation, embedding, bare}, []string{bare, relation}},
-		"embedded, then relation":    {[]string{embedding, relation, bare}, []string{bare, relation}},
-		"marks begin":                {[]string{embedding, other, bare}, []string{bare, other}},
-		"marks begin as links go":    {[]string{embedding, joined(other, bare)}, []string{bare, other}},
-		"marks go on":                {[]string{other, embedding, embedding}, []string{embedding, other}},
-		"relation becomes inferred":  {[]string{relation, inferred}, []string{inferred}},
-		"relation becomes stated":    {[]string{inferred, relation}, []string{relation}},
-		"relations are deleted":      {[]string{joined(bare, inferred, citation), joined(deleted, uncitation)}, []string{bare}},
+		"record with authors": {[]string{first, second}, []string{second}},
+		"embedded links":      {[]string{embedding, bare}, []string{bare}},
+		"the same again":      {[]string{embedding, embedding}, []string{embedding}},
+		"relation stays": {
+			[]string{joined(first, relation, citation), bare}, []string{bare, relation, citation},
+		},
+		"both at once":              {[]string{joined(embedding, relation), bare}, []string{bare, relation}},
+		"relation, then embedded":   {[]string{relation, embedding, bare}, []string{bare, relation}},
+		"embedded, then relation":   {[]string{embedding, relation, bare}, []string{bare, relation}},
+		"marks begin":               {[]string{embedding, other, bare}, []string{bare, other}},
+		"marks begin as links go":   {[]string{embedding, joined(other, bare)}, []string{bare, other}},
+		"marks go on":               {[]string{other, embedding, embedding}, []string{embedding, other}},
+		"relation becomes inferred": {[]string{relation, inferred}, []string{inferred}},
+		"relation becomes stated":   {[]string{inferred, relation}, []string{relation}},
+		"relations are deleted": {
+			[]string{joined(bare, inferred, citation), joined(deleted, uncitation)}, []string{bare},
+		},
 		"embedded outlives deletion": {[]string{embedding, deleted}, []string{embedding}},
 		"stub after full record":     {[]string{full, stub}, []string{full, stub}},
 		"stub after stub":            {[]string{stub, renamed}, []string{renamed}},
@@ -138,7 +144,8 @@ func TestReloadingReplacesAnOldSpelling(t *testing.T) {
 		{S: organization, P: graph.IRI(vocab.RDFType), O: graph.IRI(vocab.OAF + "Organization"), G: in},
 		{S: organization, P: graph.IRI(vocab.DCTerms + "identifier"), O: graph.String("ror:https://ror.org/0a"), G: in},
 	})
-	s := loadtest.Into(t, store, loaders.Options{}, `{"id":"20|o","pids":[{"scheme":"ROR","value":"https://ror.org/0a"}]}`)
+	const record = `{"id":"20|o","pids":[{"scheme":"ROR","value":"https://ror.org/0a"}]}`
+	s := loadtest.Into(t, store, loaders.Options{}, record)
 	if got := loadtest.Values(t, store, "/identifier"); got != organization.Value()+"=ror:0a" || s.Replaced != 1 {
 		t.Errorf("got %s, and %d replaced", got, s.Replaced)
 	}

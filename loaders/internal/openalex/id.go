@@ -72,7 +72,8 @@ func (e entity) class() graph.Term {
 
 // otherEntities names the records that are not loaded, by the letter of their ids.
 var otherEntities = map[byte]string{
-	'A': "authors", 'I': "institutions", 'F': "funders", 'P': "publishers", 'T': "topics", 'C': "concepts", 'G': "awards",
+	'A': "authors", 'I': "institutions", 'F': "funders", 'P': "publishers",
+	'T': "topics", 'C': "concepts", 'G': "awards",
 }
 
 // namedEntities are those whose ids have a name in place of a letter, as in https://openalex.org/fields/17.

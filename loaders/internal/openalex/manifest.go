@@ -45,9 +45,11 @@ type fileJSON struct {
 }
 
 var (
-	manifestStart = regexp.MustCompile(`^\{\s*"(?:date|format|entity|entities|entries|files|meta|record_count|content_length)"`)
-	listOfParts   = regexp.MustCompile(`"(?:files|entries)"\s*:\s*\[\s*\{`)
-	urlOfPart     = regexp.MustCompile(`"url"\s*:\s*"[^"]*(?:s3:\\?/\\?/openalex|updated_date(?:=|%3D))`)
+	manifestStart = regexp.MustCompile(
+		`^\{\s*"(?:date|format|entity|entities|entries|files|meta|record_count|content_length)"`,
+	)
+	listOfParts = regexp.MustCompile(`"(?:files|entries)"\s*:\s*\[\s*\{`)
+	urlOfPart   = regexp.MustCompile(`"url"\s*:\s*"[^"]*(?:s3:\\?/\\?/openalex|updated_date(?:=|%3D))`)
 )
 
 func isManifest(d *input.Document) bool {
@@ -91,8 +93,12 @@ func newManifest(e entity, date string, files []fileJSON, isOwn bool) manifest {
 	for _, file := range files {
 		path := splitPath(file.URL)
 		m.Date = max(m.Date, dayIn(strings.TrimPrefix(path.folder, partitionPrefix)))
-		listed := part{Entity: e, Name: path.name(), Bytes: orUnknown(file.Meta.Bytes), Records: orUnknown(file.Meta.Records)}
-		m.Parts = append(m.Parts, listed)
+		m.Parts = append(m.Parts, part{
+			Entity:  e,
+			Name:    path.name(),
+			Bytes:   orUnknown(file.Meta.Bytes),
+			Records: orUnknown(file.Meta.Records),
+		})
 	}
 	m.Date = cmp.Or(dayIn(date), m.Date)
 	slices.SortFunc(m.Parts, func(a, b part) int { return strings.Compare(a.Name, b.Name) })

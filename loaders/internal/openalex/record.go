@@ -166,7 +166,9 @@ func (m *members) record() (r Record, err error) {
 	}
 	r.readPIDs(m)
 	r.has = m.fields() & fieldsOf[r.ID.entity()]
-	kept := [...]string{m.title.Raw, m.name.Raw, m.ids.Raw, m.doi.Raw, venue.Raw, m.publisher.Raw, m.host.Raw, m.kind.Raw}
+	kept := [...]string{
+		m.title.Raw, m.name.Raw, m.ids.Raw, m.doi.Raw, venue.Raw, m.publisher.Raw, m.host.Raw, m.kind.Raw,
+	}
 	for _, text := range kept {
 		if _, cause := input.CheckText(text); cause != "" {
 			return r, errors.New(cause)

@@ -235,7 +235,8 @@ func TestSelectionIsRemembered(t *testing.T) {
 }
 
 func TestNeededOnlyWithOpenAIREInTheSameLoad(t *testing.T) {
-	const product = `{"id":"50|invented____::1","instance":[{"alternateIdentifier":[{"scheme":"doi","value":"10.1/B"}]}]}`
+	const product = `{"id":"50|invented____::1",` +
+		`"instance":[{"alternateIdentifier":[{"scheme":"doi","value":"10.1/B"}]}]}`
 	store := Store(t)
 	loadtest.Into(t, store, loaders.Options{NeededOnly: true}, workA+workB, product)
 	if got := loadtest.Values(t, store, "/modified"); got != "W2=2026-01-10" {
@@ -262,7 +263,8 @@ func TestNeededOnlyLeavesNoOutdatedCopy(t *testing.T) {
 func TestOtherEntitiesAreCounted(t *testing.T) {
 	const others = `{"id":"https://openalex.org/A1"}` + "\n" + `{"id":"https://openalex.org/keywords/w1"}` + "\n"
 	store := Store(t)
-	s := loadtest.Into(t, store, loaders.Options{Strict: true}, strings.Repeat(others, 1000)+strings.TrimSpace(workA)+workB)
+	text := strings.Repeat(others, 1000) + strings.TrimSpace(workA) + workB
+	s := loadtest.Into(t, store, loaders.Options{Strict: true}, text)
 	counted := fmt.Sprintf("%+v", s)
 	if !strings.Contains(counted, "authors:1000") || !strings.Contains(counted, "keywords:1000") {
 		t.Errorf("got %s", counted)

@@ -142,8 +142,11 @@ func (r *replacer) isNeeded() bool {
 
 // losesItsPIDs reports whether copies of the load have taken the place of all PIDs that the store had for the record.
 func (r *replacer) losesItsPIDs() bool {
-	keepsSome := slices.ContainsFunc(r.pidValues(), func(v fieldValue) bool { return v.isStored && len(v.statements) > 0 })
-	getsSome := slices.ContainsFunc(r.pidValues(), func(v fieldValue) bool { return !v.isStored && v.version != unknown })
+	var keepsSome, getsSome bool
+	for _, v := range r.pidValues() {
+		keepsSome = keepsSome || v.isStored && len(v.statements) > 0
+		getsSome = getsSome || !v.isStored && v.version != unknown
+	}
 	return getsSome && !keepsSome
 }
 

@@ -113,7 +113,8 @@ func (r *review) checkParts() {
 	if odd := all.oddSizes(r.parts); odd != nil {
 		const detail = "parts of %s have the number of records that the manifest lists, but another size (%s); " +
 			"unless they were packed anew, they are of another release"
-		r.sink.WarnAt(input.Place{File: r.manifestName()}, "part of another size", fmt.Sprintf(detail, topic, firstFew(odd)))
+		place := input.Place{File: "the manifest of " + topic}
+		r.sink.WarnAt(place, "part of another size", fmt.Sprintf(detail, topic, firstFew(odd)))
 	}
 	faults := all.faults()
 	if faults == nil {
@@ -128,8 +129,6 @@ func (r *review) checkParts() {
 		Remedy: "download and load what is missing",
 	})
 }
-
-func (r *review) manifestName() string { return "the manifest of " + r.entity.topic() }
 
 // reviewSelection keeps the note that --needed-only has left records out, for as long as it holds.
 func (r *review) reviewSelection(isWhole bool) {
