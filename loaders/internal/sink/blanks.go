@@ -51,7 +51,8 @@ func (d *Document) WithBlankNodes(scratch string, read func() error) error {
 		return prefixOf(d.Head, length, sum)
 	})
 	err := read()
-	if closeErr := text.close(); err == nil {
+	closeErr := text.close()
+	if err == nil {
 		return closeErr
 	}
 	return err
@@ -124,7 +125,8 @@ func (t *hashedText) readAhead() (err error) {
 	packer := s2.NewWriter(t.rest, s2.WriterConcurrency(1), s2.WriterBlockSize(blockBytes))
 	n, err := io.Copy(io.MultiWriter(t.hash, packer), t.source)
 	t.length += n
-	if closeErr := packer.Close(); err == nil {
+	closeErr := packer.Close()
+	if err == nil {
 		err = closeErr
 	}
 	if err != nil {
