@@ -10,6 +10,10 @@ import (
 // a bearer token. They go to the endpoint's own host only, and appear in no error.
 type Credentials struct{ User, Password, Token string }
 
+// ServerCause is the cause of the warnings that a server of stemma sends with an answer. They go to the handler of the
+// context. A query that takes several requests may get the same one with each.
+const ServerCause = remote.WarningCause
+
 // Endpoint is a remote SPARQL endpoint. It may be shared between goroutines.
 // Query it through an Engine.
 //

@@ -10,6 +10,7 @@ import (
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/graph/warning"
+	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 )
 
@@ -17,7 +18,7 @@ import (
 const warningsPerCause = 100
 
 // standingCauses are about the state of the store, which several steps of one command may notice.
-var standingCauses = []string{rules.StaleCause, rules.GapCause, rules.DoubtCause}
+var standingCauses = []string{rules.StaleCause, rules.GapCause, rules.DoubtCause, queries.ServerCause}
 
 // warningPrinter counts the warnings of a Run by cause.
 type warningPrinter struct {
@@ -49,7 +50,10 @@ func (s *Session) showWarning(w warning.Warning) {
 		if p.said[w] {
 			return
 		}
-		p.said[w] = true
+		// A server can send any number of different ones.
+		if p.counts[w.Cause] < p.limit {
+			p.said[w] = true
+		}
 	}
 	before := p.counts[w.Cause]
 	p.counts[w.Cause]++

@@ -51,8 +51,9 @@ func (s *Site) Report(ctx context.Context, w io.Writer) error {
 // alsoLogged returns a context whose warnings go to a new log, and on to the handler of ctx.
 func alsoLogged(ctx context.Context) (context.Context, *warning.Log) {
 	log := protocol.NewLog()
+	add := protocol.AddTo(log)
 	return warning.WithHandler(ctx, func(w warning.Warning) {
-		log.Add(w)
+		add(w)
 		warning.Report(ctx, w.Cause, "%s", w.Detail)
 	}), log
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/loaders"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
@@ -24,17 +25,27 @@ func TestStaleResultsWarnWhereverTheyAreShown(t *testing.T) {
 	server := serve(t, store, nil)
 	links := "?query=" + url.QueryEscape("SELECT * { ?s stemma:mappedTo ?o }")
 	pages := []string{"/", "/query" + links, "/entity?iri=" + url.QueryEscape("https://w3id.org/oc/meta/br/0601")}
-	const warning = "the rule map is stale"
+	const stale = "the rule map is stale"
 	for _, page := range pages {
-		if strings.Contains(get(t, server, page).body, warning) {
+		if strings.Contains(get(t, server, page).body, stale) {
 			t.Errorf("%s calls a new result stale", page)
 		}
 	}
 	Must(loaders.Unload(t.Context(), store, "openalex"))
 	for _, page := range pages {
-		get(t, server, page).require(t, 200, warning)
+		get(t, server, page).require(t, 200, stale)
 	}
-	if header := get(t, server, "/sparql"+links).Header; !strings.Contains(header.Get("Stemma-Warning"), warning) {
+	if header := get(t, server, "/sparql"+links).Header; !strings.Contains(header.Get("Stemma-Warning"), stale) {
 		t.Errorf("the endpoint gives the header %v", header)
+	}
+
+	remote := &queries.Engine{Endpoints: []*queries.Endpoint{
+		Must(queries.NewEndpoint(server.URL+"/sparql", queries.Credentials{})),
+	}}
+	var told []string
+	ctx := warning.WithFunc(t.Context(), func(_, detail string) { told = append(told, detail) })
+	Must(remote.Ask(ctx, Must(queries.Parse("ASK { ?s stemma:mappedTo ?o }", ""))))
+	if len(told) != 1 || !strings.Contains(told[0], stale) {
+		t.Errorf("a client of the endpoint is told %q", told)
 	}
 }

@@ -160,7 +160,11 @@ func (c *Client) do(ctx context.Context, r request, read func(*http.Response) er
 	if err := c.refusal(response); err != nil {
 		return err
 	}
-	return read(response)
+	if err := read(response); err != nil {
+		return err
+	}
+	c.passOnWarnings(ctx, response)
+	return nil
 }
 
 // watchedBody is the body of a response, which tells of each read.

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 
@@ -35,6 +36,7 @@ func (c *Client) probe(ctx context.Context, text string, test func([]graph.Term)
 	if err != nil {
 		return false
 	}
+	ctx = warning.WithHandler(ctx, func(warning.Warning) {}) // they would not be about the user's query
 	_, err = c.query(ctx, q, func(row []graph.Term) error {
 		passed = passed || test(row)
 		return nil

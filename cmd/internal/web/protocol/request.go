@@ -26,7 +26,7 @@ type Request struct {
 // NewRequest gives a request a log of its own.
 func NewRequest(r *http.Request) *Request {
 	log := NewLog()
-	return &Request{Request: r.WithContext(warning.WithHandler(r.Context(), log.Add)), log: log}
+	return &Request{Request: r.WithContext(warning.WithHandler(r.Context(), AddTo(log))), log: log}
 }
 
 // base is the address of the endpoint, against which relative IRIs are resolved.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/graph/warning"
+	"github.com/stemma-graph/stemma/queries"
 )
 
 // WarningHeader is the field of a response that has its warnings, each as a display string of RFC 9651.
@@ -23,6 +24,17 @@ const (
 
 // NewLog returns a log for one page or answer.
 func NewLog() *warning.Log { return &warning.Log{Limit: keptPerCause} }
+
+// AddTo returns a handler that fills a log. It passes over what a server behind this one repeats with each request,
+// which would crowd out that server's other warnings.
+func AddTo(log *warning.Log) warning.Handler {
+	return func(w warning.Warning) {
+		isRepeat := w.Cause == queries.ServerCause && slices.Contains(log.Kept(), w)
+		if !isRepeat {
+			log.Add(w)
+		}
+	}
+}
 
 // Sentences returns what a reader is told of a log: each warning once, and how many more each cause had. The first of
 // every cause come first, so that a flood of one cause hides no other.
