@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"iter"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -16,7 +17,8 @@ import (
 // whether or not the data has it.
 type Reader struct {
 	Source queries.Source
-	// MetaOnly lets a persistent identifier or an OpenAlex id stand only for the entities of Meta that have it.
+	// MetaOnly lets a persistent identifier or an OpenAlex id stand only for the entities of Meta that have it, and
+	// a snapshot for its entity.
 	MetaOnly bool
 }
 
@@ -105,6 +107,9 @@ func (r Reader) match(ctx context.Context, texts []string) ([]Match, error) {
 	matches := make([]Match, len(texts))
 	for i, text := range texts {
 		matches[i] = Match{Text: text, Entities: r.choose(readings[i], found)}
+		if r.MetaOnly {
+			matches[i].Entities = withoutSnapshots(matches[i].Entities)
+		}
 		if len(matches[i].Entities) == 0 {
 			matches[i].Err = r.notFound(text, readings[i])
 		}
@@ -130,6 +135,19 @@ func (r Reader) needsData(text reading) bool {
 }
 
 func isMeta(entity graph.Term) bool { return strings.HasPrefix(entity.Value(), vocab.Meta) }
+
+var snapshotEnding = regexp.MustCompile(`/prov/se/[0-9]+$`)
+
+// withoutSnapshots returns some IRIs with its entity in the place of each snapshot.
+func withoutSnapshots(iris []graph.Term) []graph.Term {
+	entities := slices.Clone(iris)
+	for i, iri := range iris {
+		if strings.Contains(iri.Value(), "/prov/se/") {
+			entities[i] = graph.IRI(snapshotEnding.ReplaceAllString(iri.Value(), ""))
+		}
+	}
+	return entities
+}
 
 // choose picks the entities for a text. An IRI that the data has to the letter comes first, so that whatever was
 // printed from the data reads back as itself.

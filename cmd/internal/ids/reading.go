@@ -252,12 +252,17 @@ func isPadding(r rune) bool {
 
 // similarPrefix returns the prefix that the start of a text is probably a slip for, or "".
 func similarPrefix(text string) string {
-	typed, _, hasColon := strings.Cut(unwrap(text), ":")
+	typed, rest, hasColon := strings.Cut(unwrap(text), ":")
 	prefixes := vocab.Prefixes()
 	if !hasColon || prefixes[typed] != "" || isKnownScheme(strings.ToLower(typed)) {
 		return ""
 	}
-	similar, _ := similarity.Suggest(typed, slices.Collect(maps.Keys(prefixes)))
+	// The number of an OMID begins with 06, and a slip in two letters is close to many prefixes.
+	similar, ok := similarity.Suggest(typed, []string{"ar", "br", "id", "ra", "re"})
+	if ok && strings.HasPrefix(rest, "06") {
+		return similar
+	}
+	similar, _ = similarity.Suggest(typed, slices.Collect(maps.Keys(prefixes)))
 	return similar
 }
 
