@@ -47,13 +47,15 @@ func syntaxOf(mediaType, name string) rdf.Syntax {
 
 // fetch opens a document, if the engine is allowed to.
 func (e *Engine) fetch(ctx context.Context, iri string, read documentReader) error {
-	address, err := url.Parse(iri)
-	isFile := err == nil && address.Scheme == "file"
+	name, isFile := fileName(iri)
 	if isFile && e.LoadFiles {
-		return readFile(address, read)
+		return readFile(name, read)
 	}
 	if isFile || e.Service == nil {
 		return errors.New("documents cannot be loaded here")
+	}
+	if !strings.HasPrefix(strings.ToLower(iri), "http") {
+		return errors.New("a document needs a whole URL, such as <file:///data/a.ttl> or <https://example.org/a.ttl>")
 	}
 	endpoint, err := e.Service(iri)
 	if err != nil {
@@ -62,12 +64,34 @@ func (e *Engine) fetch(ctx context.Context, iri string, read documentReader) err
 	return endpoint.client.Get(ctx, acceptRDF, read)
 }
 
-func readFile(address *url.URL, read documentReader) error {
-	name := filepath.FromSlash(address.Path)
+// Files returns the paths of the local files that u reads with LOAD.
+func (u *Update) Files() (paths []string) {
+	for _, op := range u.operations {
+		if op.Verb != "LOAD" {
+			continue
+		}
+		if name, isFile := fileName(op.From.Graph.Value()); isFile {
+			paths = append(paths, name)
+		}
+	}
+	return paths
+}
+
+// fileName returns the path that a file: URL names.
+func fileName(iri string) (name string, isFile bool) {
+	address, err := url.Parse(iri)
+	if err != nil || address.Scheme != "file" {
+		return "", false
+	}
+	name = filepath.FromSlash(address.Path)
 	// On Windows, the path of file:///C:/data has a slash before the drive.
 	if len(name) > 1 && filepath.VolumeName(name[1:]) != "" {
 		name = name[1:]
 	}
+	return name, true
+}
+
+func readFile(name string, read documentReader) error {
 	file, err := os.Open(name)
 	if err != nil {
 		return err

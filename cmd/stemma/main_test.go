@@ -1,6 +1,7 @@
 package main
 
 import (
+	"io"
 	"net/http"
 	"net/http/httptest"
 	"strconv"
@@ -29,6 +30,7 @@ func scripts(t *testing.T, dir string, env ...string) {
 			"patch":  patch,
 			"same":   same,
 			"replay": replay,
+			"warns":  warns,
 
 			"each":       each,
 			"unread":     unread,
@@ -64,6 +66,16 @@ func spy(ts *testscript.TestScript, _ bool, args []string) {
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		seen := strconv.Quote("[" + r.Header.Get("Authorization") + "]")
 		testenv.Must(w.Write([]byte(`{"results":{"bindings":[{"seen":{"type":"literal","value":` + seen + `}}]}}`)))
+	}))
+	ts.Defer(server.Close)
+	ts.Setenv(args[0], server.URL)
+}
+
+// warns VAR TEXT starts an endpoint whose every answer is empty, and has a warning.
+func warns(ts *testscript.TestScript, _ bool, args []string) {
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Stemma-Warning", `%"`+args[1]+`"`)
+		testenv.Must(io.WriteString(w, `{"results":{"bindings":[]}}`))
 	}))
 	ts.Defer(server.Close)
 	ts.Setenv(args[0], server.URL)

@@ -25,6 +25,10 @@ func runGizmo(s *session.Session, script string) (err error) {
 	if err != nil {
 		return err
 	}
+	// There is no telling what a script will read.
+	if err := warnIfStale(s, nil); err != nil {
+		return err
+	}
 	qs := cayleystore.New(store)
 	defer func() { err = cmp.Or(err, qs.Close()) }()
 	it, err := gizmo.NewSession(qs).Execute(s.Context(), script, query.Options{Collation: query.JSON, Limit: -1})

@@ -72,6 +72,9 @@ func (c *serveCmd) open(s *session.Session) (token string, err error) {
 }
 
 func (c *serveCmd) Run(s *session.Session, all analysis.List) error {
+	if err := s.RefuseOutputFile("stemma report writes the results as one"); err != nil {
+		return err
+	}
 	token, err := c.open(s)
 	if err != nil {
 		return err

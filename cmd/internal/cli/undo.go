@@ -5,6 +5,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
+	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 )
@@ -49,7 +50,9 @@ func (c *undoCmd) Run(s *session.Session) error {
 	if name, isFile := analysis.RuleFileName(c.Rule); isFile {
 		result.Rule = name
 	}
+	var changed *graph.Store
 	err = s.Derive(session.DeriveFlags{}, func(env rules.Env) (err error) {
+		changed = env.Store
 		if env.Endpoint != nil {
 			env.Source = &queries.Engine{Endpoints: []*queries.Endpoint{env.Endpoint}}
 		}
@@ -65,5 +68,8 @@ func (c *undoCmd) Run(s *session.Session) error {
 		return err
 	}
 	s.Tell("dropped %s of the rule %s", output.Count(result.Dropped, "fact"), c.Rule)
+	if changed != nil {
+		tellStale(s, changed)
+	}
 	return nil
 }

@@ -43,8 +43,11 @@ func (c *updateCmd) Run(s *session.Session) error {
 
 // applyUpdate applies an update, and reports the changes in a format unless that is "".
 func applyUpdate(s *session.Session, u *queries.Update, flags session.EngineFlags, format string) error {
+	if err := s.WillRead(u.Files()...); err != nil {
+		return err
+	}
 	if s.UpdateEndpoint != "" {
-		return updateServer(s, u)
+		return updateServer(s, u, format)
 	}
 	if len(s.Endpoint)+len(s.ProvenanceEndpoint)+len(s.ProvenanceDir) > 0 {
 		return session.Usagef("endpoints and --provenance-dir are only read; " +
@@ -53,8 +56,10 @@ func applyUpdate(s *session.Session, u *queries.Update, flags session.EngineFlag
 	var (
 		changes graph.Changes
 		past    pastWatcher
+		changed *graph.Store
 	)
 	err := s.ChangeStore(func(store *graph.Store) (err error) {
+		changed = store
 		engine := s.NewEngine(flags)
 		engine.Stores = []*graph.Store{store}
 		if err := s.WarnIfStale(engine, u.Reads()); err != nil {
@@ -72,13 +77,23 @@ func applyUpdate(s *session.Session, u *queries.Update, flags session.EngineFlag
 		s.Tell("without GRAPH, DELETE removes only statements that name no graph; " +
 			"write DELETE { GRAPH ?g { ... } } WHERE { GRAPH ?g { ... } }")
 	}
+	if changes.Added+changes.Deleted > 0 {
+		tellStale(s, changed)
+	}
 	return session.WriteReport(s, format, changes,
 		session.Counted("added", changes.Added),
 		session.Counted("deleted", changes.Deleted),
 	)
 }
 
-func updateServer(s *session.Session, u *queries.Update) error {
+// serverReport is the report of an update on a server. The protocol does not tell the counts, so they are null.
+type serverReport struct {
+	Endpoint string `json:"endpoint"`
+	Added    *int64 `json:"added"`
+	Deleted  *int64 `json:"deleted"`
+}
+
+func updateServer(s *session.Session, u *queries.Update, format string) error {
 	endpoint, err := s.OpenEndpoint(s.UpdateEndpoint)
 	if err != nil {
 		return session.Usage(err)
@@ -88,5 +103,6 @@ func updateServer(s *session.Session, u *queries.Update) error {
 	}
 	s.Committed()
 	s.Tell("%v has taken the update", endpoint)
-	return nil
+	report := serverReport{Endpoint: endpoint.String()}
+	return session.WriteReport(s, format, report, session.Named("endpoint", report.Endpoint))
 }

@@ -59,10 +59,12 @@ func (c *whyCmd) Run(s *session.Session, all analysis.List) error {
 	if err != nil {
 		return err
 	}
+	if err := s.WarnIfStale(engine, readsOfLoaded(facts)); err != nil {
+		return err
+	}
 	switch {
 	case len(facts) == 0:
-		return fmt.Errorf("no rule has derived such a fact about %s; "+
-			"run an analysis, such as stemma map or propagate, first", ids.Short(patterns[0].S))
+		return noSuchFact(ctx, engine, patterns)
 	case format == output.Text || format == output.Table:
 		return writeEvidenceTree(s, engine, all, facts)
 	case format == output.JSONL:
@@ -175,6 +177,17 @@ func factsOf(ctx context.Context, source queries.Source, patterns []graph.Quad) 
 		return loaded, nil
 	}
 	return derived, nil
+}
+
+// readsOfLoaded describes those of some facts that were loaded. For a derived one, its rule tells of any doubts.
+func readsOfLoaded(facts []rules.Fact) (reads []queries.Read) {
+	for _, fact := range facts {
+		if fact.Rule == "" {
+			t := fact.Triple
+			reads = append(reads, queries.Read{S: []graph.Term{t.S}, P: []graph.Term{t.P}, Scope: queries.InAllGraphs})
+		}
+	}
+	return reads
 }
 
 // writeEvidenceTree writes a line for each fact, with its evidence indented below it.

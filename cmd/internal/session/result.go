@@ -12,6 +12,14 @@ import (
 // ToFile reports whether the result goes to a file, and not to standard output.
 func (s *Session) ToFile() bool { return s.Output != "" && s.Output != "-" }
 
+// RefuseOutputFile is for a command that has no result for -o. advice says what to do instead.
+func (s *Session) RefuseOutputFile(advice string) error {
+	if s.ToFile() {
+		return Usagef("%s writes no file for -o; %s", s.Command, advice)
+	}
+	return nil
+}
+
 // ChooseFormat returns the format that --format, the ending of -o or a terminal asks for among those that a command
 // offers, of which the first is its default. A command calls it before its work.
 func (s *Session) ChooseFormat(offered ...string) (string, error) {
