@@ -287,7 +287,12 @@ func (s sourceStatus) origin() string {
 		parts = append(parts, "loaded "+toMinute(*s.Loaded))
 	}
 	if len(s.Files) > 0 {
-		parts = append(parts, "from "+filepath.Base(s.Files[len(s.Files)-1].Path))
+		last := s.Files[len(s.Files)-1]
+		from := "from "
+		if last.Documents == 0 {
+			from = "perhaps from " // all that is known is that its load had files of such a kind
+		}
+		parts = append(parts, from+filepath.Base(last.Path))
 	}
 	text := strings.Join(parts, ", ")
 	if len(s.Files) > 1 {

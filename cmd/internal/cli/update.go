@@ -6,6 +6,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
+	"github.com/stemma-graph/stemma/cmd/internal/updates"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries"
 )
@@ -55,7 +56,6 @@ func applyUpdate(s *session.Session, u *queries.Update, flags session.EngineFlag
 	}
 	var (
 		changes graph.Changes
-		past    pastWatcher
 		changed *graph.Store
 	)
 	err := s.ChangeStore(func(store *graph.Store) (err error) {
@@ -65,13 +65,12 @@ func applyUpdate(s *session.Session, u *queries.Update, flags session.EngineFlag
 		if err := s.WarnIfStale(engine, u.Reads()); err != nil {
 			return err
 		}
-		changes, err = engine.UpdateWatching(s.Context(), u, past.watch(s.Context(), engine))
+		changes, err = updates.Apply(s.Context(), engine, u)
 		return err
 	})
 	if err != nil {
 		return fmt.Errorf("%w\nNothing was changed", err)
 	}
-	past.warn(s.Context())
 	s.Tell("added %s, deleted %s", output.Count(changes.Added, "quad"), output.Count(changes.Deleted, ""))
 	if changes.Deleted == 0 && u.DeletesFromDefaultGraph() {
 		s.Tell("without GRAPH, DELETE removes only statements that name no graph; " +

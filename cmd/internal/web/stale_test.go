@@ -1,10 +1,12 @@
 package web_test
 
 import (
+	"net/http"
 	"net/url"
 	"strings"
 	"testing"
 
+	"github.com/stemma-graph/stemma/cmd/internal/web"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/loaders"
@@ -47,5 +49,22 @@ func TestStaleResultsWarnWhereverTheyAreShown(t *testing.T) {
 	Must(remote.Ask(ctx, Must(queries.Parse("ASK { ?s stemma:mappedTo ?o }", ""))))
 	if len(told) != 1 || !strings.Contains(told[0], stale) {
 		t.Errorf("a client of the endpoint is told %q", told)
+	}
+}
+
+func TestUpdateWarnsThatItChangesThePast(t *testing.T) {
+	store := TriG(t, `<https://w3id.org/oc/meta/br/0601/prov/> {
+		<https://w3id.org/oc/meta/br/0601/prov/se/1>
+			<http://www.w3.org/ns/prov#specializationOf> <https://w3id.org/oc/meta/br/0601> .
+	}`)
+	server := serve(t, store, func(s *web.Site) { s.Token = token })
+	headers := []string{"Content-Type", "application/sparql-update", "Authorization", "Bearer " + token}
+	for entity, hasPast := range map[string]bool{"br:0601": true, "br:0602": false} {
+		update := "INSERT DATA { " + entity + ` dcterms:title "Tides" }`
+		a := fetch(t.Context(), http.MethodPost, server.URL+"/sparql", update, headers...)
+		a.require(t, 200, `"added":1`)
+		if header := a.Header.Get("Stemma-Warning"); strings.Contains(header, "changes its past") != hasPast {
+			t.Errorf("%s: the warning is %q", entity, header)
+		}
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/updates"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 )
@@ -35,7 +36,7 @@ func (e *Endpoint) update(w http.ResponseWriter, r *Request) error {
 	if err := rules.WarnIfStale(r.Context(), e.Engine, u.Reads(), e.Engine.StrictDefaultGraph); err != nil {
 		return err
 	}
-	changes, err := e.Engine.Update(r.Context(), u)
+	changes, err := updates.Apply(r.Context(), e.Engine, u)
 	if err != nil {
 		return err
 	}

@@ -1,4 +1,6 @@
-package cli
+// Package updates applies a SPARQL update to a store, with the same warnings for the command, the shell and the
+// endpoint.
+package updates
 
 import (
 	"cmp"
@@ -13,6 +15,18 @@ import (
 	"github.com/stemma-graph/stemma/provenance"
 	"github.com/stemma-graph/stemma/queries"
 )
+
+// Apply applies an update to the first store of an engine, whole or not at all. It warns if that changes the past of
+// an entity.
+func Apply(ctx context.Context, engine *queries.Engine, u *queries.Update) (graph.Changes, error) {
+	var past pastWatcher
+	changes, err := engine.UpdateWatching(ctx, u, past.watch(ctx, engine))
+	if err != nil {
+		return graph.Changes{}, err
+	}
+	past.warn(ctx)
+	return changes, nil
+}
 
 // pastWatcher finds the entities that an update changes although they have snapshots. Their past is worked out from
 // their present, so unless the update adds a snapshot it changes that too.
