@@ -60,7 +60,8 @@ func TestKillDuringReplacementOrMigration(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			w := newWrite(t, c.base, c.args...)
-			if c.base == format1 && (!strings.HasPrefix(w.before, "format 1,") || strings.HasPrefix(w.after, "format 1,")) {
+			migrates := strings.HasPrefix(w.before, "format 1,") && !strings.HasPrefix(w.after, "format 1,")
+			if c.base == format1 && !migrates {
 				t.Fatalf("no migration leads from %s to %s", w.before, w.after)
 			}
 			signalAtRandom(syscall.SIGKILL, *kills/3)(t, w)

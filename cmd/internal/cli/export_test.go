@@ -1,0 +1,4 @@
+package cli
+
+// RunLine runs a command line in this process.
+var RunLine = runLine
