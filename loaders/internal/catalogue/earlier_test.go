@@ -115,6 +115,22 @@ func TestANewReleaseOfMappingsIsNoticedAndReplaces(t *testing.T) {
 	}
 }
 
+func TestReplacingOtherKindsKeepsTheTitles(t *testing.T) {
+	store, dir := Store(t), t.TempDir()
+	load(t, store, dir, "titles", "003@ $01\n045R $aWA\n", loaders.Options{})
+	for name, text := range map[string]string{
+		"mappings": mapping("a", "42.10", ""),
+		"classes":  class("42.10", under("42.00")),
+		"votes":    vote("v", "+1"),
+		"PPNs":     "42.10,980000025\n42.11,980000033\n",
+	} {
+		load(t, store, dir, name, text, loaders.Options{Replace: true})
+		if got := catalogueFacts(t, store, vocab.DCTerms+"subject"); !slices.Equal(got, []string{"1>WA"}) {
+			t.Fatalf("after replacing the %s, the titles have %q", name, got)
+		}
+	}
+}
+
 func TestWhatAnObjectHoldsIsLoaded(t *testing.T) {
 	const to, broader = vocab.Stemma + "to", vocab.SKOS + "broader"
 	one := strings.TrimSpace(mapping("a", "42.10", ""))

@@ -67,7 +67,7 @@ func (d *Document) tallyQuad(w *input.Worker, q *graph.Quad) {
 
 // tallyHeld counts quads for the source of the document's format.
 func (d *Document) tallyHeld(w *input.Worker, quads int) {
-	d.tally(w, d.sink.opts.Origins[d.format].Source.FirstSection(), quads)
+	d.tally(w, d.sink.opts.Origins[d.format].Source.DefaultSection(), quads)
 }
 
 func (d *Document) tally(w *input.Worker, section source.Section, quads int) {

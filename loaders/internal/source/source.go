@@ -85,8 +85,12 @@ func (s Section) Source() Name { return sections[s].source }
 
 func (s Section) String() string { return sections[s].words }
 
-// FirstSection returns the section of a source that has only one.
-func (n Name) FirstSection() Section {
+// DefaultSection returns the section for quads of which only the source is known. In the catalogue they must not stand
+// for any kind of record, or --replace would take out the records of that kind.
+func (n Name) DefaultSection() Section {
+	if n == Catalogue {
+		return catalogueFile
+	}
 	for section := range SectionCount {
 		if section.Source() == n {
 			return section
