@@ -109,7 +109,7 @@ func sayRecord(s *sink.Statements, r *Record) {
 		s.Say(subject, vocab.DCTerms+"isPartOf", graph.IRI(r.Venue.IRI()))
 	}
 	updated := sink.Date(r.Updated)
-	if updated.IsString() && strings.Contains(r.Updated, "T") {
+	if updated.IsString() && strings.Contains(r.Updated, "T") && versionOf(r.Updated) != undated {
 		updated = graph.Typed(r.Updated, vocab.XSDDateTime)
 	}
 	s.Say(subject, modified, updated)

@@ -54,12 +54,24 @@ func (f *Family) readValue(d *document, w *input.Worker, text string, line int) 
 		d.noted.Do(func() { d.Note("of OpenAlex, only Works and Sources are loaded") })
 		return nil
 	}
+	d.warnOfValues(&r, line)
+	d.PassedOverKeys(w, "", text, recordKeys[r.ID.entity()])
+	return f.addCopy(d, w, &r, line)
+}
+
+// warnOfValues reports the values of a record that cannot be used as what they stand for.
+func (d *document) warnOfValues(r *Record, line int) {
 	if r.Date != "" && sink.Date(r.Date).IsString() {
 		const detail = "%.40q in publication_date is not YYYY, YYYY-MM or YYYY-MM-DD, and is kept as text"
 		d.Warn(line, "not a date", fmt.Sprintf(detail, r.Date))
 	}
-	d.PassedOverKeys(w, "", text, recordKeys[r.ID.entity()])
-	return f.addCopy(d, w, &r, line)
+	if r.Updated != "" && versionOf(r.Updated) == undated {
+		const detail = "%.40q in updated_date is not a date or a time, so any dated copy of the record wins over this"
+		d.Warn(line, "not a date", fmt.Sprintf(detail, r.Updated))
+	}
+	for _, key := range r.notText {
+		d.Warn(line, "invalid value", "the value of "+key+" is left out: it is not a string")
+	}
 }
 
 func (f *Family) readPage(d *document, w *input.Worker, text string, results gjson.Result, line int) error {

@@ -21,6 +21,8 @@ type Record struct {
 	PIDs                                []pid.PID
 	// has are the fields that the text has a key for, even one with null.
 	has fieldSet
+	// notText has the keys whose value is not kept, because it should be a string and is something else.
+	notText []string
 
 	// Other is set, and nothing else, if the record is of another entity. It is the name of that.
 	Other string
@@ -165,6 +167,7 @@ func (m *members) record() (r Record, err error) {
 		venue = r.readLocation(m)
 	}
 	r.readPIDs(m)
+	r.notText = m.keysWithoutText()
 	r.has = m.fields() & fieldsOf[r.ID.entity()]
 	kept := [...]string{
 		m.title.Raw, m.name.Raw, m.ids.Raw, m.doi.Raw, venue.Raw, m.publisher.Raw, m.host.Raw, m.kind.Raw,
@@ -175,6 +178,17 @@ func (m *members) record() (r Record, err error) {
 		}
 	}
 	return r, nil
+}
+
+// keysWithoutText returns the keys that are read as text, and have a value that is neither a string nor null.
+func (m *members) keysWithoutText() (keys []string) {
+	for _, key := range [...]string{"type", "title", "display_name", "publication_date", "updated_date"} {
+		kind := m.slot(key).Type
+		if kind != gjson.String && kind != gjson.Null {
+			keys = append(keys, key)
+		}
+	}
+	return keys
 }
 
 // fields returns those that the members speak for. An issn_l alone does not, as it is only one of the ISSNs.

@@ -20,6 +20,8 @@ type entityState struct {
 	// Selections has the documents of which --needed-only has left records out, by the digests of their ids, each with
 	// the PIDs that were known then. The key 0 stands for all past maxParts.
 	Selections map[uint64]graph.Fingerprint `json:"selections,omitempty"`
+	// Newest is the date of the latest manifest that came together with parts.
+	Newest string `json:"newest,omitempty"`
 }
 
 // review says in the facts of the source what a load means for one entity.
@@ -34,6 +36,8 @@ type review struct {
 	// These are what the load has brought. Of several manifests, the latest counts.
 	manifest *manifest
 	parts    []part
+	// superseded is the date of a manifest of this load that is older than the one that counts, and lists other parts.
+	superseded string
 	// release is the date of the latest manifest, of this load or else an earlier one.
 	release string
 	// known is the fingerprint of the PIDs that the load has selected for.
@@ -51,6 +55,10 @@ func (f *Family) reviewLoad(changes [entityCount]entityChanges, known graph.Fing
 	}
 	found := f.inventory.all
 	release := releaseOf(found.Manifests)
+	if release != "" {
+		// The later copies win, so an older release does not make the store one of its date.
+		release = max(release, states[works].Newest, states[sources].Newest)
+	}
 	f.facts.SetRelease(release)
 	for e := range entityCount {
 		r := review{
@@ -65,6 +73,7 @@ func (f *Family) reviewLoad(changes [entityCount]entityChanges, known graph.Fing
 			release:  cmp.Or(release, earlier.Release),
 			known:    known,
 		}
+		r.superseded = supersededDate(found.Manifests, r.manifest)
 		r.run()
 	}
 	state, err := json.Marshal(states)
@@ -88,6 +97,19 @@ func latestManifest(manifests []manifest, e entity) (latest *manifest) {
 	return latest
 }
 
+// supersededDate returns the date of a manifest for the entity of latest that is of an earlier release, or "".
+func supersededDate(manifests []manifest, latest *manifest) (date string) {
+	if latest == nil {
+		return ""
+	}
+	for _, m := range manifests {
+		if m.Entity == latest.Entity && m.Date < latest.Date && !slices.Equal(m.Parts, latest.Parts) {
+			date = max(date, m.Date)
+		}
+	}
+	return date
+}
+
 func (r *review) run() {
 	all := &r.state.Download
 	if r.manifest != nil {
@@ -105,6 +127,9 @@ func (r *review) run() {
 	isWhole := ofThisLoad.isComplete()
 	r.reviewSelection(isWhole)
 	r.compare(isWhole, isTouched)
+	if r.manifest != nil && len(r.parts) > 0 {
+		r.state.Newest = max(r.state.Newest, r.manifest.Date)
+	}
 }
 
 // checkParts says whether the parts of the manifest have all come.
@@ -180,6 +205,9 @@ func (r *review) compare(isWhole, isTouched bool) {
 		missing = min(missing, max(0, r.changes.total()-all.Manifest.records()))
 	}
 	r.facts.Compared(r.entity.String(), r.changes.cameAgain, missing)
+	if r.noteOlderRelease() {
+		return
+	}
 	if !isWhole && (!isCounted || !isTouched) {
 		return
 	}
@@ -198,6 +226,33 @@ func (r *review) compare(isWhole, isTouched bool) {
 	}
 	text := fmt.Sprintf("OpenAlex's release of %s %s", all.Manifest.Date, strings.Join(clauses, ", and "))
 	r.facts.Note(source.Note{Kind: source.Mixed, Topic: r.entity.topic(), Text: text})
+}
+
+// noteOlderRelease reports whether the load has put the records of an older release among those of a newer one, and
+// if so says it. A comparison with the store cannot show that, because no record of the store need be missing.
+func (r *review) noteOlderRelease() bool {
+	if r.manifest == nil || len(r.parts) == 0 {
+		return false
+	}
+	listed := r.manifest.records()
+	mayHaveSurplus := listed < 0 || len(r.state.Selections) > 0 || r.changes.total() > listed
+	var older, newer string
+	switch {
+	case r.manifest.Date < r.state.Newest && (r.changes.added > 0 || r.wasMixed()):
+		older, newer = r.manifest.Date, r.state.Newest
+	case r.superseded != "" && mayHaveSurplus:
+		older, newer = r.superseded, r.manifest.Date
+	default:
+		return false
+	}
+	const text = "the %v of OpenAlex's release of %s were added to those of %s, so any that the later one dropped count"
+	r.facts.Note(source.Note{
+		Kind:   source.Mixed,
+		Topic:  r.entity.topic(),
+		Text:   fmt.Sprintf(text, r.entity, older, newer),
+		Remedy: "load one release alone with --replace",
+	})
+	return true
 }
 
 func (r *review) wasMixed() bool {

@@ -161,7 +161,11 @@ func (c *Change) warnOfReplacement(effect Effect, after *graph.Fingerprints) {
 	}
 	lost := append(c.lostClasses(name, after), c.lostFiles(name, after)...)
 	if len(lost) > 0 {
-		c.warn(name, removedCause, "%s had %s, which these files lack, so that is gone", name, inWords(lost))
+		reason := "these files lack"
+		if c.opts.NeededOnly && name == OpenAlex {
+			reason = "these files lack or --needed-only left out"
+		}
+		c.warn(name, removedCause, "%s had %s, which %s, so that is gone", name, inWords(lost), reason)
 	} else if 2*effect.Deleted > had && effect.Deleted > 2*effect.Added {
 		c.warn(name, removedCause, "these files lack most of what %s had: %d of its %d quads are gone",
 			name, effect.Deleted, had)
