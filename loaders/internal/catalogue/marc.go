@@ -17,9 +17,6 @@ import (
 	"github.com/stemma-graph/stemma/loaders/pid"
 )
 
-// markedAsDeleted is why a record of MARC or PICA+ is left out.
-const markedAsDeleted = "marked as deleted"
-
 // marcRecordKinds are what the summary calls the records of each format.
 var marcRecordKinds = map[string]string{"marc21": "MARC 21 records", "unimarc": "UNIMARC records"}
 
@@ -48,17 +45,30 @@ func (c *Family) readMARC(d *sink.Document, w *input.Worker, serialisation marc.
 			return err
 		}
 		d.Loaded(w, marcRecordKinds[formatName])
+		if hasStatusDeleted(record) {
+			d.Note("MARC records with the status d (deleted) in their leaders were loaded like all others")
+		}
 		if d.Explains() {
 			bib.EachUnread(formatName, record.Fields, func(path string) { d.PassedOver(w, path) })
 		}
 		return d.AddAll(w, s)
 	}
+	deleted := deletions{family: c, document: d, worker: w}
 	events := bib.Events{
 		Skip:    func(cause, detail string) error { return d.Bad(0, cause, detail) },
 		Warn:    func(doubt warning.Warning) { d.Warn(0, doubt.Cause, doubt.Detail) },
-		Deleted: func() { d.LeftOut(w, markedAsDeleted) },
+		Deleted: deleted.add,
 	}
-	return bib.EachMARC(d, serialisation, bib.FieldMap{}, visit, events)
+	if err := bib.EachMARC(d, serialisation, bib.FieldMap{}, visit, events); err != nil {
+		return err
+	}
+	return deleted.warn()
+}
+
+// hasStatusDeleted reads the record's status, which MARC 21 and UNIMARC have in the same place.
+func hasStatusDeleted(r marc.Record) bool {
+	const statusAt = 5
+	return len(r.Leader) > statusAt && r.Leader[statusAt] == 'd'
 }
 
 const controlNumber = vocab.Stemma + "controlNumber"

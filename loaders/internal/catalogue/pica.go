@@ -50,8 +50,9 @@ func (c *Family) readPICA(d *sink.Document, w *input.Worker) error {
 		size = 0
 		return w.Go(func(w *input.Worker) error { return f.addTitles(w, records) })
 	}
+	deleted := deletions{family: c, document: d, worker: w}
 	reader := pica.Reader{
-		Deleted: func() { d.LeftOut(w, markedAsDeleted) },
+		Deleted: deleted.add,
 		Warn:    func(doubt warning.Warning) { d.Warn(0, doubt.Cause, doubt.Detail) },
 	}
 	for record, err := range reader.Read(d, format) {
@@ -67,6 +68,9 @@ func (c *Family) readPICA(d *sink.Document, w *input.Worker) error {
 		if err != nil {
 			return err
 		}
+	}
+	if err := deleted.warn(); err != nil {
+		return err
 	}
 	return flush()
 }

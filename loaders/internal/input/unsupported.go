@@ -107,8 +107,14 @@ var (
 	htmlPage    = regexp.MustCompile(`(?i)^<(?:html|head|body)[\s>]`)
 	htmlDoctype = regexp.MustCompile(`(?i)^\s*<!doctype\s+html`)
 	serverError = regexp.MustCompile(`^<Error>\s*<Code>`)
+	oaiError    = regexp.MustCompile(`<(?:\w+:)?error\s+code\s*=\s*["'](\w{1,40})["']`)
 	mabXML      = regexp.MustCompile(`<(?:\w+:)?datensatz\s[^>]*mabVersion`)
 )
+
+func isOAIError(start string) bool {
+	root, _, _ := strings.Cut(start, ">")
+	return strings.HasPrefix(root, "<") && strings.Contains(root, "OAI-PMH") && oaiError.MatchString(start)
+}
 
 // pageEndings are those of the names of web pages that were saved on purpose.
 var pageEndings = []string{".html", ".htm", ".xhtml"}
@@ -122,6 +128,13 @@ func (d *Document) UnsupportedText() *UnsupportedError {
 		return &UnsupportedError{"a web page (HTML)", advice, slices.Contains(pageEndings, d.Ending())}
 	case serverError.MatchString(start):
 		return &UnsupportedError{Kind: "a server's error message", Advice: "read it, and check the download's address"}
+	case isOAIError(start):
+		code := oaiError.FindStringSubmatch(start)[1]
+		return &UnsupportedError{
+			Kind:        "the error " + code + " of an OAI-PMH server",
+			Advice:      "it has no records, so check that the harvest is whole",
+			HoldsNoData: code == "noRecordsMatch",
+		}
 	case strings.Contains(start, "mabVersion") && mabXML.MatchString(start):
 		return &UnsupportedError{Kind: "a catalogue file in MAB2 (MABxml)", Advice: convertToMARC}
 	case d.Ending() == ".br":

@@ -75,12 +75,24 @@ func typeIn(row table.Row) string {
 	if written == "" || metacsv.ClassOf(written) != "" {
 		return written
 	}
-	isSeparator := func(r rune) bool { return r == '-' || r == '_' || unicode.IsSpace(r) }
-	words := strings.FieldsFunc(strings.ToLower(written), isSeparator)
-	if name := strings.Join(words, " "); metacsv.ClassOf(name) != "" {
+	if name := plainType(written); metacsv.ClassOf(name) != "" {
 		return name
 	}
 	return written
+}
+
+// plainType returns the words of a type in lower case, with one space between them.
+func plainType(written string) string {
+	isSeparator := func(r rune) bool { return r == '-' || r == '_' || unicode.IsSpace(r) }
+	return strings.Join(strings.FieldsFunc(strings.ToLower(written), isSeparator), " ")
+}
+
+// typesWithoutClass are the values that Meta allows in the type column, and has no class for.
+var typesWithoutClass = []string{"", "other", "book track", "component"}
+
+// isKnownType reports whether Meta allows a type, as typeIn has spelt it.
+func isKnownType(name string) bool {
+	return metacsv.ClassOf(name) != "" || slices.Contains(typesWithoutClass, plainType(name))
 }
 
 // sayType states the type of a row, unless its table has no such column and an earlier copy has told it.
@@ -139,6 +151,9 @@ func (f *Family) readMetaRow(d *sink.Document, w *input.Worker, row table.Row) e
 	s := d.Statements(w, metaCSVGraph)
 	if err := f.sayType(s, resource, row); err != nil {
 		return err
+	}
+	if kind := typeIn(row); !isKnownType(kind) {
+		d.Warn(row.Line, "unknown type", fmt.Sprintf("%.40q is none of Meta's types, and is kept as text", kind))
 	}
 	sayIDs(s, resource, cell, tokens)
 	s.Say(resource, vocab.DCTerms+"title", graph.String(row.Get("title")))
