@@ -35,11 +35,12 @@ var recordSamples = []recordSample{
 	{
 		kind:   "openalex",
 		record: `{"id":"https://openalex.org/W1%d","title":"A","updated_date":"2024-01-01"}` + "\n",
+		left:   `{"id":"https://openalex.org/A1","display_name":"B"}` + "\n",
 		bad:    `{"id":"https://openalex.org/W2","title":Junk}` + "\n",
 	},
 	{
 		kind: "openalex-removed", start: "merge_date,id,merge_into_id\n", record: "2024-01-01,W1%d,W2\n",
-		bad: "2024-01-01,?,W2\n",
+		left: "2024-01-01,A1,A2\n", bad: "2024-01-01,?,W2\n",
 	},
 	{
 		kind:   "openaire",
@@ -49,6 +50,12 @@ var recordSamples = []recordSample{
 	{kind: "pica", record: "003@ $0%09d\n045R $aST 250\n\n", bad: "003@ $0999\njunk\n\n"},
 	{kind: "jskos", record: `{"uri":"http://uri.gbv.de/terminology/bk/42.%02d","prefLabel":{"de":"A"},` +
 		`"inScheme":[{"uri":"http://uri.gbv.de/terminology/bk/"}]}` + "\n"},
+	{kind: "concordance", start: "fromNotation;toNotation;type\n", record: "ST 25%d;42.10;\n", bad: "ST 1;42.10;odd\n"},
+	{
+		kind: "sssom", start: "subject_id\tpredicate_id\tobject_id\tpredicate_modifier\n",
+		record: "http://example.org/%d\tskos:exactMatch\thttp://example.org/b\t\n",
+		left:   "http://example.org/a\tskos:exactMatch\thttp://example.org/b\tNot\n", bad: "a\tb\n",
+	},
 	{kind: "marcxml", start: `<collection xmlns="http://www.loc.gov/MARC21/slim">`, record: marcRecord,
 		end: "</collection>"},
 	{kind: "marc-json", record: `{"leader":"00000nam a2200000 a 4500","fields":[{"001":"%d"}]}` + "\n"},
@@ -106,7 +113,7 @@ func TestRecognitionLooksPastThePrologue(t *testing.T) {
 	xmlComment := "<?xml version=\"1.0\"?>\n<!--" + strings.Repeat(" licence", size/8) + " -->\n"
 	prologues := map[string]string{
 		"ntriples": comments, "nquads": comments, "turtle": comments, "trig": comments, "meta-csv": comments,
-		"rdfxml": xmlComment, "marcxml": xmlComment,
+		"concordance": comments, "rdfxml": xmlComment, "marcxml": xmlComment,
 	}
 	for _, s := range recordSamples {
 		texts := map[string]string{"white space": strings.Repeat("\n", size) + s.text(3, "")}
