@@ -106,7 +106,7 @@ func (c *storeCommit) basisOf(d *Derivation, after *graph.Fingerprints) *basis {
 	b.Unrelated = d.rule.Unrelated
 	hidden := hiddenFrom(run, c.runs)
 	b.Read = b.measure(d.before, hidden)
-	b.Doubts = doubtsAbout(b.Read, d.doubts, everyDoubt...)
+	b.Doubts = doubtsAbout(b.Read, d.doubts, stalingDoubts...)
 	readPending := b.measure(after, hidden)
 	for _, final := range c.changes {
 		seen, hasSeen := d.saw[final.rule]

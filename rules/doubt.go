@@ -137,6 +137,20 @@ func (s doubtfulSource) mayBeRead(reads []queries.Read, strictDefaultGraph bool)
 	return false
 }
 
+// wasReadBy reports whether one of some runs read a quad of the source.
+func (s doubtfulSource) wasReadBy(runs []judgedRun) bool {
+	for _, run := range runs {
+		if run.basis == nil {
+			continue
+		}
+		wasRead := func(group graph.Group) bool { return run.basis.Read[group].Quads != 0 }
+		if slices.ContainsFunc(s.Groups, wasRead) {
+			return true
+		}
+	}
+	return false
+}
+
 // doubtsAbout returns a sentence for each doubt about the sources of which something was read.
 func doubtsAbout(read map[graph.Group]graph.Fingerprint, doubts []doubtfulSource, kinds ...string) (all []string) {
 	wasRead := func(group graph.Group) bool { return read[group].Quads != 0 }
@@ -153,8 +167,9 @@ func doubtsAbout(read map[graph.Group]graph.Fingerprint, doubts []doubtfulSource
 	return all
 }
 
-// everyDoubt has the kinds of doubt whose change makes a graph stale.
-var everyDoubt = []string{loaders.Incomplete, loaders.Mixed, loaders.Outgrown}
+// stalingDoubts has the kinds of doubt whose change makes a graph stale, because facts such as the reason of an
+// unmapped resource depend on them. That releases may be mixed changes no fact, so it is only warned of.
+var stalingDoubts = []string{loaders.Incomplete, loaders.Outgrown}
 
 // addDoubts makes a gap of each doubt about what some runs have read. The user hears each once. That a selection is
 // outgrown matters only for some facts, so it is left to the rule.

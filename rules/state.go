@@ -256,8 +256,8 @@ func (r *judgedRun) judge(store *graph.Fingerprints, doubts []doubtfulSource, al
 	if changed := r.basis.changedGroups(store, hiddenFrom(r.description, all)); len(changed) > 0 {
 		r.markStale("its input has changed: " + nameGroups(changed))
 	}
-	if !slices.Equal(r.basis.Doubts, doubtsAbout(r.basis.Read, doubts, everyDoubt...)) {
-		r.markStale("what is known to be missing from its sources, or left over in them, has changed")
+	if !slices.Equal(r.basis.Doubts, doubtsAbout(r.basis.Read, doubts, stalingDoubts...)) {
+		r.markStale("what is known to be missing from its sources has changed")
 	}
 }
 

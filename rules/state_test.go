@@ -12,6 +12,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 	"github.com/stemma-graph/stemma/rules/mapping"
@@ -45,6 +46,20 @@ func TestOnlyItsOwnInputsMakeAGraphStale(t *testing.T) {
 	f.run("compare")
 	f.expectStale("linked", "multimapped", "unmapped")
 	expect(t, "the links that were graded", len(rows(t, f.engine, "SELECT ?s { ?s stemma:pairGrade ?o }")), 3)
+}
+
+func TestADoubtAboutASourceReachesWhatWasDerivedFromIt(t *testing.T) {
+	f := newFixture(t, moss...)
+	f.load(work(3, "10.5555/moss"))
+	f.run("map")
+	f.load(moss...) // two of the three Works, as in a release that has dropped one
+	f.expectStale()
+
+	var log warning.Log
+	ctx := warning.WithHandler(t.Context(), log.Add)
+	q := Must(queries.Parse("SELECT * { GRAPH <urn:stemma:rule:map> { ?s ?p ?o } }", ""))
+	Check(t, rules.WarnIfStale(ctx, f.engine, q.Reads(), false))
+	expect(t, "warnings of the doubt", log.Counts()[rules.DoubtCause], 1)
 }
 
 func TestDataThatWasAbsentCounts(t *testing.T) {

@@ -30,13 +30,16 @@ func WarnIfStale(ctx context.Context, source queries.Source, reads []queries.Rea
 		return nil
 	}
 	runs, err := judgeSource(ctx, source, source.Local() || asksForDerived(reads))
-	warnOfAge(ctx, slices.DeleteFunc(runs, func(r judgedRun) bool {
+	runs = slices.DeleteFunc(runs, func(r judgedRun) bool {
 		return !inputs.MayRead(reads, graphOf(r.Rule), r.predicates, strictDefaultGraph)
-	}))
+	})
+	warnOfAge(ctx, runs)
 	if err != nil {
 		return err
 	}
-	return warnOfDoubts(ctx, source, func(s doubtfulSource) bool { return s.mayBeRead(reads, strictDefaultGraph) })
+	return warnOfDoubts(ctx, source, func(s doubtfulSource) bool {
+		return s.mayBeRead(reads, strictDefaultGraph) || s.wasReadBy(runs)
+	})
 }
 
 // asksForDerived reports whether some reads name the graph of a rule, or a predicate of stemma's own.

@@ -58,12 +58,14 @@ func StartVirtuoso(t testing.TB) *Virtuoso {
 	return startVirtuoso(t, t.TempDir(), "NumberOfBuffers = 20000\nMaxDirtyBuffers = 15000", VirtuosoRowCap)
 }
 
-// StartLargeVirtuoso starts a server in a folder, with buffers for so many quads, all cores for a query, and no cap on rows to speak of.
+// StartLargeVirtuoso starts a server in a folder, with buffers for so many quads, all cores for a query, and no cap
+// on rows to speak of.
 func StartLargeVirtuoso(t testing.TB, dir string, quads int) *Virtuoso {
 	t.Helper()
 	buffers := 20_000 + quads/32 // of 8 KiB: several times what the data takes
-	const settings = "NumberOfBuffers = %d\nMaxDirtyBuffers = %d\nMaxCheckpointRemap = %[1]d\nCheckpointInterval = 0\n" +
-		"MaxQueryMem = 2G\nThreadsPerQuery = %[3]d\nAsyncQueueMaxThreads = 10\nVectorSize = 1000\nMaxVectorSize = 1000000"
+	const settings = "NumberOfBuffers = %d\nMaxDirtyBuffers = %d\nMaxCheckpointRemap = %[1]d\n" +
+		"CheckpointInterval = 0\nMaxQueryMem = 2G\nThreadsPerQuery = %[3]d\nAsyncQueueMaxThreads = 10\n" +
+		"VectorSize = 1000\nMaxVectorSize = 1000000"
 	return startVirtuoso(t, dir, fmt.Sprintf(settings, buffers, buffers*3/4, runtime.NumCPU()), 10_000_000)
 }
 
@@ -75,13 +77,8 @@ func (v *Virtuoso) BulkLoad(t testing.TB) {
 	go func() { other <- v.run(t, "rdf_loader_run();") }()
 	Check(t, errors.Join(v.run(t, "rdf_loader_run();"), <-other))
 	// The loaders can deadlock, which costs one of them the rest of its file.
-	Check(
-		t,
-		v.run(
-			t,
-			"update DB.DBA.load_list set ll_state = 0, ll_error = null where ll_error is not null; rdf_loader_run(); checkpoint;",
-		),
-	)
+	const retry = "update DB.DBA.load_list set ll_state = 0, ll_error = null where ll_error is not null;"
+	Check(t, v.run(t, retry+" rdf_loader_run(); checkpoint;"))
 }
 
 func startVirtuoso(t testing.TB, dir, settings string, rowCap int) *Virtuoso {

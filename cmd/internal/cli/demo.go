@@ -25,9 +25,7 @@ func (demoCmd) Describe() command.Help {
 }
 
 func (c *demoCmd) Run(s *session.Session, all analysis.List) error {
-	if err := s.RefuseOutputFile("name the folder of the sample with --out"); err != nil {
-		return err
-	}
+	s.WarnOfUnusedOutput("name the folder of the sample with --out")
 	files, err := sample.Make()
 	if err != nil {
 		return err

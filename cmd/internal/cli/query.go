@@ -73,9 +73,10 @@ func (c *queryCmd) Run(s *session.Session, all analysis.List) error {
 		return s.Print(text)
 	case c.Lang == "gizmo" && c.needsProvenance():
 		return session.Usagef("only SPARQL can ask about the past")
-	case c.Lang == "gizmo" && (c.Explain || len(c.Bind) > 0):
-		return session.Usagef("--explain and --bind are for SPARQL only")
 	case c.Lang == "gizmo":
+		if c.Explain || len(c.Bind) > 0 {
+			s.Warn("unused flag", "--explain and --bind are for SPARQL only, and the script runs without them")
+		}
 		return runGizmo(s, text)
 	}
 	q, err := queries.Parse(text, c.Base)

@@ -72,9 +72,7 @@ func (c *serveCmd) open(s *session.Session) (token string, err error) {
 }
 
 func (c *serveCmd) Run(s *session.Session, all analysis.List) error {
-	if err := s.RefuseOutputFile("stemma report writes the results as one"); err != nil {
-		return err
-	}
+	s.WarnOfUnusedOutput("stemma report writes the results as one")
 	token, err := c.open(s)
 	if err != nil {
 		return err

@@ -12,12 +12,12 @@ import (
 // ToFile reports whether the result goes to a file, and not to standard output.
 func (s *Session) ToFile() bool { return s.Output != "" && s.Output != "-" }
 
-// RefuseOutputFile is for a command that has no result for -o. advice says what to do instead.
-func (s *Session) RefuseOutputFile(advice string) error {
+// WarnOfUnusedOutput is for a command that has no result for -o. advice says what to do instead.
+// It does not refuse the flag, because scripts that give it to every command must keep working.
+func (s *Session) WarnOfUnusedOutput(advice string) {
 	if s.ToFile() {
-		return Usagef("%s writes no file for -o; %s", s.Command, advice)
+		s.Warn("unused flag", "%s writes no file for -o; %s", s.Command, advice)
 	}
-	return nil
 }
 
 // ChooseFormat returns the format that --format, the ending of -o or a terminal asks for among those that a command

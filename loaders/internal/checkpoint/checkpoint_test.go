@@ -90,7 +90,8 @@ func writeAllKinds(t *testing.T, dir string) (paths []string) {
 		{"d.jsonl", "", `{"id":"https://openalex.org/W1%d","ids":{"doi":"https://doi.org/10.1234/%[1]d"},` +
 			`"title":"Old","updated_date":"2020-01-01","unread":"%s"}` + "\n"},
 		{"e.jsonl", "", `{"id":"https://openalex.org/W1%d1","ids":{"pmid":"1%[1]d",` +
-			`"doi":"https://doi.org/10.1234/%[1]d1"},"updated_date":"2021-01-01","unread":"%s"}` + "\n"},
+			`"doi":"https://doi.org/10.1234/%[1]d1"},"title":"New","updated_date":"2021-01-01",` +
+			`"unread":"%s"}` + "\n"},
 	} {
 		b := []byte(f[1])
 		for i := 1; i < 450; i++ {
@@ -156,11 +157,14 @@ func TestDamagedStageIsReadAgain(t *testing.T) {
 		t.Fatal(err)
 	}
 	Check(t, os.Remove(broken))
-	for _, path := range Must(filepath.Glob(filepath.Join(home, "checkpoint", "????????????*"))) {
-		if data := Must(os.ReadFile(path)); len(data) > 1000 {
-			data[len(data)/2] ^= 1
-			Check(t, os.WriteFile(path, data, 0o666))
-		}
+	stages := Must(filepath.Glob(filepath.Join(home, "checkpoint", "????????????*")))
+	if len(stages) != 5 {
+		t.Fatalf("the stages are %q, want one for each of 5 files", stages)
+	}
+	for _, path := range stages[:2] {
+		data := Must(os.ReadFile(path))
+		data[len(data)/2] ^= 1
+		Check(t, os.WriteFile(path, data, 0o666))
 	}
 	summary := Must(loaders.Load(t.Context(), store, []string{dir}, loaders.Options{}))
 	if summary.Resumed != 3 || !slices.Equal(storedLines(t, store), storedLines(t, Store(t, dir))) {

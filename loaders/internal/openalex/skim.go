@@ -137,6 +137,10 @@ func (s *skimmer) skipString() bool {
 	return true
 }
 
+// maxSkimmedDepth lies far above the depth of real records. A deeper value is left to the plain parser, which holds
+// it to the limit on nesting.
+const maxSkimmedDepth = 100
+
 func (s *skimmer) skipNested(opening, closing byte) bool {
 	depth := 0
 	for {
@@ -149,6 +153,9 @@ func (s *skimmer) skipNested(opening, closing byte) bool {
 			if !s.inString {
 				depth++
 			}
+		}
+		if depth > maxSkimmedDepth {
+			return false
 		}
 		s.advance(end + 1)
 		if !s.inString {
