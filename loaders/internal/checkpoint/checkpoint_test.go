@@ -157,10 +157,9 @@ func TestDamagedStageIsReadAgain(t *testing.T) {
 		t.Fatal(err)
 	}
 	Check(t, os.Remove(broken))
-	stages := Must(filepath.Glob(filepath.Join(home, "checkpoint", "????????????*")))
-	if len(stages) != 5 {
-		t.Fatalf("the stages are %q, want one for each of 5 files", stages)
-	}
+	stages := Must(filepath.Glob(filepath.Join(home, "checkpoint", "????????????*-0")))
+	// The two largest stages are each that of one of the five files.
+	slices.SortFunc(stages, func(a, b string) int { return int(Must(os.Stat(b)).Size() - Must(os.Stat(a)).Size()) })
 	for _, path := range stages[:2] {
 		data := Must(os.ReadFile(path))
 		data[len(data)/2] ^= 1

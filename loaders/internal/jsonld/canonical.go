@@ -76,7 +76,7 @@ func (w *canonicalWriter) string(text string) {
 			w.WriteByte('\\')
 			w.WriteByte(letters[i])
 		} else if c < ' ' {
-			fmt.Fprintf(w, `\u%04x`, c)
+			_, _ = fmt.Fprintf(w, `\u%04x`, c)
 		} else {
 			w.WriteByte(c)
 		}

@@ -66,7 +66,7 @@ func (g generator) node() string {
 
 func (g generator) record() string {
 	members := []string{`"@id":` + g.iri(), g.oneOf(`"@graph":`, `"@graph" : `, `"\u0040graph":`) + g.array(g.node)}
-	if g.isOdd() || g.isOdd() {
+	if g.IntN(100) < 2*g.oddity {
 		members = append(members, g.oneOf(
 			`"@context":{"u":"urn:u:","name":"u:name"}`,
 			`"@context":{"@propagate":false,"@vocab":"urn:v:"}`,
