@@ -44,7 +44,7 @@ func (s State) Warning() string {
 
 // Why the age of a run can be unknown.
 const (
-	hasNoBasis       = "it was not derived in this store by this release"
+	hasNoBasis       = "it was not derived in this store by this release, and any flags that it was given were not kept"
 	liesOnServer     = "a server does not tell when its data changes"
 	readOtherSources = "it read other sources than this store"
 	isVolatile       = "its query asks a SERVICE or the time, or makes random values"

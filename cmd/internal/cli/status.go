@@ -288,11 +288,7 @@ func (s sourceStatus) origin() string {
 	}
 	if len(s.Files) > 0 {
 		last := s.Files[len(s.Files)-1]
-		from := "from "
-		if last.Documents == 0 {
-			from = "perhaps from " // all that is known is that its load had files of such a kind
-		}
-		parts = append(parts, from+filepath.Base(last.Path))
+		parts = append(parts, "from "+filepath.Base(last.Path))
 	}
 	text := strings.Join(parts, ", ")
 	if len(s.Files) > 1 {

@@ -75,7 +75,7 @@ func (s *Session) TellSkipped(summary loaders.Summary) {
 		if summary.Ignored > int64(len(names)) {
 			names = append(names, "...")
 		}
-		s.Tell("ignored %s of no known kind: %s", output.Count(summary.Ignored, "file"), strings.Join(names, ", "))
+		s.Tell("ignored %s that cannot be loaded: %s", output.Count(summary.Ignored, "file"), strings.Join(names, ", "))
 	}
 	for _, note := range summary.Notes {
 		s.Tell("%s", note)
