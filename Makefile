@@ -30,7 +30,7 @@ test:
 # Each fuzz target in turn, for FUZZTIME. Unless it is cut short, minimising new inputs takes nearly all of that.
 FUZZTIME ?= 2m
 fuzz:
-	set -e; for file in $$(git ls-files '*/fuzz_test.go'); do \
+	set -e; for file in $$(git grep -l '^func Fuzz' -- '*_test.go'); do \
 		for target in $$(sed -n 's/^func \(Fuzz[A-Za-z]*\).*/\1/p' $$file); do \
 			go test ./$$(dirname $$file) -run '^$$' -fuzz "^$$target\$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 10x; \
 		done; \

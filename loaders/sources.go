@@ -81,13 +81,13 @@ func Sources(ctx context.Context, snapshot *graph.Snapshot) ([]Source, error) {
 	}
 	var sources []Source
 	for _, name := range source.Names() {
-		record, isRecorded := holdings.Records[name]
+		description, isDescribed := holdings.Descriptions[name]
 		quads := name.Fingerprint(holdings.Fingerprints)
-		if !isRecorded && quads.Quads == 0 {
+		if !isDescribed && quads.Quads == 0 {
 			continue
 		}
-		if !isRecorded {
-			if record, err = recordFromLoads(ctx, snapshot, name, holdings.Fingerprints); err != nil {
+		if !isDescribed {
+			if description, err = descriptionFromLoads(ctx, snapshot, name, holdings.Fingerprints); err != nil {
 				return nil, err
 			}
 		}
@@ -95,14 +95,14 @@ func Sources(ctx context.Context, snapshot *graph.Snapshot) ([]Source, error) {
 			Name:    string(name),
 			Quads:   quads.Quads,
 			Groups:  name.Groups(holdings.Fingerprints),
-			Loaded:  record.Loaded,
-			Release: record.Release,
-			Notes:   notesOf(record, source.KnownPIDs(holdings.Fingerprints)),
+			Loaded:  description.Loaded,
+			Release: description.Release,
+			Notes:   notesOf(description, source.KnownPIDs(holdings.Fingerprints)),
 		}
-		for _, file := range record.Files {
+		for _, file := range description.Files {
 			s.Files = append(s.Files, SourceFile{Path: file.Path, Documents: file.Documents})
 		}
-		if isRecorded && quads != record.Quads {
+		if isDescribed && quads != description.Quads {
 			s.Notes = append(s.Notes, SourceNote{Text: "an update has changed it since it was loaded"})
 		}
 		sources = append(sources, s)
@@ -113,8 +113,8 @@ func Sources(ctx context.Context, snapshot *graph.Snapshot) ([]Source, error) {
 // DoubtfulSources returns those of Sources that are in doubt, with only the notes that say so. It is cheap enough to
 // call before each query, and so gives none for a store of format 1.
 func DoubtfulSources(ctx context.Context, snapshot *graph.Snapshot) ([]Source, error) {
-	hasRecords, err := source.HasRecords(snapshot)
-	if !hasRecords || err != nil {
+	hasDescriptions, err := source.HasDescriptions(snapshot)
+	if !hasDescriptions || err != nil {
 		return nil, err
 	}
 	sources, err := Sources(ctx, snapshot)
@@ -124,9 +124,9 @@ func DoubtfulSources(ctx context.Context, snapshot *graph.Snapshot) ([]Source, e
 	return slices.DeleteFunc(sources, func(s Source) bool { return len(s.Notes) == 0 }), err
 }
 
-func notesOf(record source.Record, knownPIDs graph.Fingerprint) (notes []SourceNote) {
+func notesOf(description source.Description, knownPIDs graph.Fingerprint) (notes []SourceNote) {
 	doubts := map[source.NoteKind]string{source.Incomplete: Incomplete, source.Mixed: Mixed}
-	for _, note := range record.Notes {
+	for _, note := range description.Notes {
 		doubt := doubts[note.Kind]
 		note, isOutgrown := note.Outgrown(knownPIDs)
 		if isOutgrown {

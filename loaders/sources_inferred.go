@@ -10,20 +10,20 @@ import (
 	"github.com/stemma-graph/stemma/loaders/internal/source"
 )
 
-// maxFilesFromLoads bounds the files of recordFromLoads.
+// maxFilesFromLoads bounds the files of descriptionFromLoads.
 const maxFilesFromLoads = 100
 
-// recordFromLoads makes do with the list of a store's loads for a source that has no record, as in a store of format 1.
-// That list does not say which path had which kind of file, so paths are given only where there is no doubt.
-func recordFromLoads(
+// descriptionFromLoads makes do with the list of a store's loads for a source that has no description, as in a store of
+// format 1. That list does not say which path had which kind of file, so paths are given only where there is no doubt.
+func descriptionFromLoads(
 	ctx context.Context, snapshot *graph.Snapshot, name source.Name, held *graph.Fingerprints,
-) (source.Record, error) {
+) (source.Description, error) {
 	stats, err := snapshot.Stats()
 	if err != nil {
-		return source.Record{}, err
+		return source.Description{}, err
 	}
 	var (
-		record       source.Record
+		description  source.Description
 		hasLaterPIDs bool
 	)
 	formats := format.ListOf(newFamilies())
@@ -35,7 +35,7 @@ func recordFromLoads(
 			continue
 		}
 		hasLaterPIDs = false
-		record.Loaded = load.Time
+		description.Loaded = load.Time
 		isOtherSource := func(other source.Name) bool {
 			return other != name && brings(other) && other.Fingerprint(held).Quads > 0
 		}
@@ -43,13 +43,13 @@ func recordFromLoads(
 			continue
 		}
 		for _, path := range load.Paths {
-			record.Files = slices.DeleteFunc(record.Files, func(f source.File) bool { return f.Path == path })
-			record.Files = append(record.Files, source.File{Path: path})
-			record.Files = record.Files[max(0, len(record.Files)-maxFilesFromLoads):]
+			description.Files = slices.DeleteFunc(description.Files, func(f source.File) bool { return f.Path == path })
+			description.Files = append(description.Files, source.File{Path: path})
+			description.Files = description.Files[max(0, len(description.Files)-maxFilesFromLoads):]
 		}
 	}
 	if name != source.OpenAlex {
-		return record, nil
+		return description, nil
 	}
 	own := graph.IRI(string(source.OpenAlexGroup))
 	selection := graph.Quad{S: own, P: graph.IRI(vocab.RDFType), O: graph.IRI(vocab.Stemma + "Selection"), G: own}
@@ -58,10 +58,10 @@ func recordFromLoads(
 		if hasLaterPIDs {
 			note.PIDs = &graph.Fingerprint{Quads: -1} // which nothing equals
 		}
-		record.Notes = append(record.Notes, note)
-		return record, err
+		description.Notes = append(description.Notes, note)
+		return description, err
 	}
-	return record, nil
+	return description, nil
 }
 
 // mayBring reports whether a load had a kind of file that can belong to a source.

@@ -105,14 +105,14 @@ type Object struct {
 	// Scheme and Concordance are those that hold it, if any do.
 	Scheme      notation.Scheme
 	Concordance Concordance
-	// holder is the URI of the object that holds it.
-	holder string
+	// containerURI is the URI of the object that holds it.
+	containerURI string
 }
 
 // Annotation reads an annotation. One that names no target is about the object that holds it.
 func (o Object) Annotation() Annotation {
 	a := AnnotationOf(o.Value)
-	a.Target = cmp.Or(a.Target, o.holder)
+	a.Target = cmp.Or(a.Target, o.containerURI)
 	return a
 }
 
@@ -151,7 +151,7 @@ func (o Object) walk(yield func(Object) bool) bool {
 
 // surroundings returns what holds for the objects in o.
 func (o Object) surroundings() Object {
-	held := Object{Scheme: o.Scheme, holder: id(o.Value)}
+	held := Object{Scheme: o.Scheme, containerURI: id(o.Value)}
 	switch o.Kind {
 	case ConceptKind:
 		held.Scheme = neighbour(o.Scheme, o.Value).Scheme

@@ -25,7 +25,7 @@ type earlier struct {
 // maxPredicates bounds the cached predicates, because the names of relations come from the input.
 const maxPredicates = 1024
 
-func openEarlier(s *sink.Sink, record source.Record) (*earlier, error) {
+func openEarlier(s *sink.Sink, record source.Description) (*earlier, error) {
 	snapshot, err := s.OpenBefore()
 	if err != nil {
 		return nil, err

@@ -29,7 +29,7 @@ var (
 	linkKinds      = []openaire.Kind{openaire.Datasource, openaire.Project, openaire.Organization, openaire.Community}
 )
 
-// linkOrigin says why the ledger has a link. Of several origins, the least decides whether the link gets a mark.
+// linkOrigin says why the entry log has a link. Of several origins, the least decides whether the link gets a mark.
 type linkOrigin byte
 
 const (

@@ -30,7 +30,7 @@ type Family struct {
 	sink                    *sink.Sink
 	facts                   *source.Facts
 	neededOnly, replacesAll bool
-	ledger                  *ledger
+	log                     *entryLog
 	workers                 []*workerState
 }
 
@@ -64,7 +64,7 @@ func (f *Family) Begin(load format.Load) {
 	f.facts = load.Facts(source.OpenAIRE)
 	f.neededOnly = load.NeededOnly
 	f.replacesAll = load.Replace
-	f.ledger = newLedger(load)
+	f.log = newEntryLog(load)
 	for range load.Workers {
 		f.workers = append(f.workers, &workerState{
 			reader:    NewReader(load.NeededOnly, sink.Date),
@@ -86,23 +86,23 @@ func (f *Family) Flush() error {
 		if err := worker.writeHeld(f.sink.Writer(n)); err != nil {
 			return err
 		}
-		if err := f.ledger.take(&worker.entries); err != nil {
+		if err := f.log.take(&worker.entries); err != nil {
 			return err
 		}
 	}
-	f.ledger.endPart()
+	f.log.endPart()
 	return nil
 }
 
 // State returns the places of the documents that were just read.
-func (f *Family) State() ([]byte, error) { return json.Marshal(f.ledger.flushedPlaces) }
+func (f *Family) State() ([]byte, error) { return json.Marshal(f.log.flushedPlaces) }
 
-// Restore takes up the ledger of an interrupted load.
+// Restore takes up the entry log of an interrupted load.
 func (f *Family) Restore(state []byte, entries iter.Seq2[[]byte, error]) error {
-	if err := json.Unmarshal(state, &f.ledger.places); err != nil {
+	if err := json.Unmarshal(state, &f.log.places); err != nil {
 		return err
 	}
-	return f.ledger.restore(entries)
+	return f.log.restore(entries)
 }
 
 // Finish does what needs all records of the load; see review.
@@ -114,8 +114,8 @@ func (f *Family) Finish(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	r := review{sink: f.sink, ledger: f.ledger, earlier: before, cameAgain: map[openaire.Kind]int64{}}
-	r.marksLinks = before.hasMarks || f.ledger.hasRelatedLinks
+	r := review{sink: f.sink, log: f.log, earlier: before, cameAgain: map[openaire.Kind]int64{}}
+	r.marksLinks = before.hasMarks || f.log.hasRelatedLinks
 	if r.marksLinks {
 		f.facts.SetState([]byte(stateWithMarks))
 	} else {
@@ -134,9 +134,9 @@ func (f *Family) Finish(ctx context.Context) error {
 	return err
 }
 
-// Close releases the ledger and the workers' views of the store.
+// Close releases the entry log and the workers' views of the store.
 func (f *Family) Close() (err error) {
-	f.ledger.close()
+	f.log.close()
 	for _, worker := range f.workers {
 		if worker.earlier != nil {
 			err = errors.Join(err, worker.earlier.close())

@@ -41,7 +41,7 @@ func FuzzRecord(f *testing.F) {
 		var batch entryBatch
 		batch.addCopy(record, 1, 2)
 		if c := copyIn(batch.bytes); kindIn(graph.IRI(c.name)) != record.Kind || c.document != 1 || c.line != 2 {
-			t.Errorf("the ledger has %+v", c)
+			t.Errorf("the entry log has %+v", c)
 		}
 	})
 }

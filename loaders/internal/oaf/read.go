@@ -25,12 +25,12 @@ var plurals = map[openaire.Kind]string{
 type document struct {
 	*sink.Document
 	hint Hint
-	// number stands for its place in the ledger.
+	// number stands for its place in the entry log.
 	number uint64
 }
 
 func (f *Family) readRecords(in *sink.Document, w *input.Worker) error {
-	d := &document{Document: in, hint: HintOf(in.Place), number: f.ledger.addPlace(in.Place)}
+	d := &document{Document: in, hint: HintOf(in.Place), number: f.log.addPlace(in.Place)}
 	return d.JSONRecords(w, func(w *input.Worker, text string, line int) error { return f.readValue(d, w, text, line) })
 }
 

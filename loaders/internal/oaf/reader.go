@@ -3,7 +3,7 @@
 // API alike. What is inferred goes into a graph apart from what is stated.
 //
 // A record takes the place of its copy from an earlier load (replace.go). What only all records of a load can tell
-// waits in a ledger (ledger.go) until the load ends (review.go).
+// waits in a entry log (entry log.go) until the load ends (review.go).
 package oaf
 
 import (

@@ -91,7 +91,7 @@ func (f *Family) replaceEarlier(d *document, w *input.Worker, record *Record, li
 	if err := cmp.Or(r.err, before.err); err != nil || !r.entries.isFull() {
 		return err
 	}
-	return f.ledger.take(r.entries)
+	return f.log.take(r.entries)
 }
 
 func (r *replacement) delete(q graph.Quad) {

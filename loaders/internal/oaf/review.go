@@ -16,11 +16,11 @@ import (
 	"github.com/stemma-graph/stemma/loaders/openaire"
 )
 
-// review reads the ledger when a load ends. It warns of differing copies of a record, marks the links that came only
+// review reads the entry log when a load ends. It warns of differing copies of a record, marks the links that came only
 // embedded, and counts the earlier records that came again.
 type review struct {
 	sink    *sink.Sink
-	ledger  *ledger
+	log     *entryLog
 	earlier *earlier
 	// marksLinks says that embedded links get marks.
 	marksLinks bool
@@ -39,7 +39,7 @@ func (r *review) run(ctx context.Context) error {
 		}
 	}
 	var marks int64
-	err := r.ledger.sorter.Each(func(entry []byte) error {
+	err := r.log.sorter.Each(func(entry []byte) error {
 		if entry[0] == copyEntry {
 			r.takeCopy(copyIn(entry))
 			return ctx.Err()
@@ -74,7 +74,7 @@ func (r *review) addStoredLinks(ctx context.Context) error {
 					continue
 				}
 				batch.addLink(link, storedLink)
-				if err := r.ledger.take(&batch); err != nil {
+				if err := r.log.take(&batch); err != nil {
 					return err
 				}
 			}
@@ -89,7 +89,7 @@ func (r *review) takeCopy(c recordCopy) {
 	if c.name == previous.name && c.digest != previous.digest {
 		const detail = "%s has another record with other values (%v), and gets those of both; " +
 			"load the files one after the other, and the later record replaces the earlier"
-		r.sink.WarnAt(r.ledger.placeOf(c), "differing copies", fmt.Sprintf(detail, c.name, r.ledger.placeOf(previous)))
+		r.sink.WarnAt(r.log.placeOf(c), "differing copies", fmt.Sprintf(detail, c.name, r.log.placeOf(previous)))
 	}
 	if c.name == previous.name || r.earlier.isEmpty() {
 		return

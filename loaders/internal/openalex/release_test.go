@@ -97,7 +97,7 @@ func expectRecord(t *testing.T, store *graph.Store, want string) {
 	t.Helper()
 	state := Must(store.Snapshot())
 	defer func() { Check(t, state.Close()) }()
-	record := Must(source.Read(t.Context(), state)).Records[source.OpenAlex]
+	record := Must(source.Read(t.Context(), state)).Descriptions[source.OpenAlex]
 	got := record.Release
 	for _, note := range record.Notes {
 		got += fmt.Sprint(" ", note.Kind)

@@ -30,7 +30,7 @@ type review struct {
 	state   *entityState
 	sink    *sink.Sink
 	facts   *source.Facts
-	earlier source.Record
+	earlier source.Description
 	changes entityChanges
 
 	// These are what the load has brought. Of several manifests, the latest counts.

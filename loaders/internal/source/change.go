@@ -62,7 +62,7 @@ func Begin(ctx context.Context, tx *graph.Tx, opts Options) (*Change, error) {
 	for _, name := range Names() {
 		c.facts[name] = new(Facts)
 		if !opts.Replace {
-			c.facts[name].earlier = before.Records[name]
+			c.facts[name].earlier = before.Descriptions[name]
 		}
 	}
 	tx.OnCommit(c.review)
@@ -107,8 +107,8 @@ func (c *Change) Unload(name Name) bool {
 			c.replaced = c.replaced.With(section)
 		}
 	}
-	_, isRecorded := c.before.Records[name]
-	return isRecorded || len(groups) > 0
+	_, isDescribed := c.before.Descriptions[name]
+	return isDescribed || len(groups) > 0
 }
 
 func (c *Change) warn(name Name, cause, format string, args ...any) {

@@ -10,7 +10,7 @@ import (
 // Facts is what a family says of its source during a load. It lands with the commit. A checkpoint does not keep it,
 // so a family states it when it finishes. Any goroutine may call the methods.
 type Facts struct {
-	earlier Record
+	earlier Description
 
 	mu          sync.Mutex
 	state       []byte
@@ -26,8 +26,8 @@ type comparison struct {
 	cameAgain, missing int64
 }
 
-// Earlier returns the source's record from before the load. It is zero if there was none, and under --replace.
-func (f *Facts) Earlier() Record { return f.earlier.clone() }
+// Earlier returns the source's description from before the load. It is zero if there was none, and under --replace.
+func (f *Facts) Earlier() Description { return f.earlier.clone() }
 
 // SetState keeps a small JSON value of the family's own, which a later load finds in Earlier.
 func (f *Facts) SetState(state []byte) {

@@ -26,7 +26,7 @@ func TestDateInNames(t *testing.T) {
 }
 
 func TestFilesAreBounded(t *testing.T) {
-	var record Record
+	var record Description
 	var glob Tally
 	for i := range 3 * maxFiles {
 		record.addFiles([]File{{Path: fmt.Sprint("part", i), Documents: 2}})

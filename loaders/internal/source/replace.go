@@ -180,7 +180,7 @@ func (c *Change) warnOfReplacement(effect Effect, after *graph.Fingerprints) {
 }
 
 func (c *Change) wasSelected(name Name) bool {
-	return slices.ContainsFunc(c.before.Records[name].Notes, func(n Note) bool { return n.Kind == Selected })
+	return slices.ContainsFunc(c.before.Descriptions[name].Notes, func(n Note) bool { return n.Kind == Selected })
 }
 
 // keptSections returns the sections of the groups of a source that are not replaced.

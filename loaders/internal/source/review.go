@@ -24,17 +24,17 @@ const mixedRemedy = "if these files are all of a release, load them again with -
 func (c *Change) review(outcome *graph.Outcome) error {
 	for _, name := range Names() {
 		effect := c.effectOn(name, outcome)
-		record := c.before.Records[name].clone()
+		description := c.before.Descriptions[name].clone()
 		isLoaded := len(c.tally.files(name)) > 0
 		if isLoaded || effect.Whole || effect.Changes != (graph.Changes{}) || !c.facts[name].isEmpty() {
-			record = c.updated(record, effect, outcome)
+			description = c.updated(description, effect, outcome)
 			c.Effects = append(c.Effects, effect)
 		}
 		if isLoaded && c.opts.Replace {
 			c.warnOfReplacement(effect, outcome.Fingerprints)
 		}
-		c.reviewSelections(name, &record, outcome)
-		if err := c.keep(name, record); err != nil {
+		c.reviewSelections(name, &description, outcome)
+		if err := c.keep(name, description); err != nil {
 			return err
 		}
 	}
@@ -57,18 +57,18 @@ func (c *Change) effectOn(name Name, outcome *graph.Outcome) Effect {
 	return effect
 }
 
-// keep has the commit write a record, if it has changed. The zero Record is removed.
-func (c *Change) keep(name Name, record Record) error {
-	earlier, err := json.Marshal(c.before.Records[name])
+// keep has the commit write a description, if it has changed. The zero Description is removed.
+func (c *Change) keep(name Name, description Description) error {
+	earlier, err := json.Marshal(c.before.Descriptions[name])
 	if err != nil {
 		return err
 	}
-	encoded, err := json.Marshal(record)
+	encoded, err := json.Marshal(description)
 	switch {
 	case err != nil:
 		return fmt.Errorf("record the source %s: %w", name, err)
 	case bytes.Equal(earlier, encoded):
-	case record.Loaded.IsZero():
+	case description.Loaded.IsZero():
 		c.tx.SetNote(notePrefix+string(name), nil)
 	default:
 		c.tx.SetNote(notePrefix+string(name), encoded)
@@ -76,66 +76,66 @@ func (c *Change) keep(name Name, record Record) error {
 	return nil
 }
 
-// updated returns the record of a source that the transaction has touched.
-func (c *Change) updated(record Record, effect Effect, outcome *graph.Outcome) Record {
+// updated returns the description of a source that the transaction has touched.
+func (c *Change) updated(description Description, effect Effect, outcome *graph.Outcome) Description {
 	name, facts := effect.Source, c.facts[effect.Source]
 	files := c.tally.files(name)
 	quads := name.Fingerprint(outcome.Fingerprints)
 	if quads.Quads == 0 && facts.isEmpty() {
-		return Record{}
+		return Description{}
 	}
 	hadQuads := name.Fingerprint(c.before.Fingerprints).Quads > 0
 	isAllNew := !hadQuads || effect.Whole && c.keptSections(name) == 0
 	if effect.Whole && isAllNew {
-		record = Record{Loaded: record.Loaded, Quads: record.Quads}
+		description = Description{Loaded: description.Loaded, Quads: description.Quads}
 	}
 	hasChanged := quads != name.Fingerprint(c.before.Fingerprints)
-	isRepeat := !hasChanged && !effect.Whole && record.hasFiles(files)
-	if hasChanged || record.Loaded.IsZero() {
-		record.Loaded = time.Now().UTC().Truncate(time.Second)
-		record.Quads = quads
+	isRepeat := !hasChanged && !effect.Whole && description.hasFiles(files)
+	if hasChanged || description.Loaded.IsZero() {
+		description.Loaded = time.Now().UTC().Truncate(time.Second)
+		description.Quads = quads
 	}
-	if hasChanged || len(record.Files) == 0 {
-		record.addFiles(files)
+	if hasChanged || len(description.Files) == 0 {
+		description.addFiles(files)
 	}
 	if facts.state != nil {
-		record.State = facts.state
+		description.State = facts.state
 	}
 	for _, note := range facts.settled {
-		record.removeNote(note.Kind, note.Topic)
+		description.removeNote(note.Kind, note.Topic)
 	}
 
 	release := cmp.Or(facts.release, c.tally.release(name))
 	switch {
 	case isAllNew:
-		record.Release = cmp.Or(release, record.Release)
+		description.Release = cmp.Or(release, description.Release)
 	case effect.Whole:
-		c.settleReplaced(name, &record, release)
+		c.settleReplaced(name, &description, release)
 	default:
-		c.judgeRelease(name, &record, release, isRepeat, outcome)
+		c.judgeRelease(name, &description, release, isRepeat, outcome)
 	}
 	for _, note := range facts.notes {
-		c.addNote(name, &record, note)
+		c.addNote(name, &description, note)
 	}
-	return record
+	return description
 }
 
-// settleReplaced updates the record of a source of which some sections were replaced and others kept.
-func (c *Change) settleReplaced(name Name, record *Record, release string) {
+// settleReplaced updates the description of a source of which some sections were replaced and others kept.
+func (c *Change) settleReplaced(name Name, description *Description, release string) {
 	kept := c.keptSections(name)
 	// Releases are compared by the sections that hold the records.
 	if !kept.Has(metaData) && !kept.Has(titles) {
-		record.settleMixed()
-		record.Release = release
+		description.settleMixed()
+		description.Release = release
 	}
 }
 
-func (r *Record) settleMixed() {
+func (r *Description) settleMixed() {
 	r.Notes = slices.DeleteFunc(r.Notes, func(n Note) bool { return n.Kind == Mixed })
 }
 
 // addNote sets a note, and warns if it puts the source in doubt.
-func (c *Change) addNote(name Name, record *Record, note Note) {
+func (c *Change) addNote(name Name, description *Description, note Note) {
 	switch note.Kind {
 	case Incomplete:
 		c.warn(name, IncompleteCause, "%s is incomplete: %v", name, note)
@@ -144,31 +144,33 @@ func (c *Change) addNote(name Name, record *Record, note Note) {
 		note.Remedy = cmp.Or(note.Remedy, "load the whole of one release with --replace")
 	case Selected, Remark:
 	}
-	record.setNote(note)
+	description.setNote(note)
 }
 
 // judgeRelease tells whether a load that replaced nothing as a whole has left records of an earlier release.
-func (c *Change) judgeRelease(name Name, record *Record, release string, isRepeat bool, outcome *graph.Outcome) {
+func (c *Change) judgeRelease(
+	name Name, description *Description, release string, isRepeat bool, outcome *graph.Outcome,
+) {
 	comparisons := c.comparisons(name, outcome)
 	isMissing := func(c comparison) bool { return c.missing > 0 }
 	if len(comparisons) > 0 && !slices.ContainsFunc(comparisons, isMissing) {
-		record.settleMixed()
+		description.settleMixed()
 		if !isRepeat || c.facts[name].release != "" {
-			record.Release = cmp.Or(release, record.Release)
+			description.Release = cmp.Or(release, description.Release)
 		}
 		return
 	}
 	if isRepeat && c.facts[name].release == "" {
 		return
 	}
-	earlier := record.Release
+	earlier := description.Release
 	isOtherRelease := release != "" && earlier != "" && !isSameRelease(release, earlier)
 	// The files of these two sources come from many publishers, so their dates need not agree.
 	hasOneRelease := name != Catalogue && name != RDF
 	if hasOneRelease {
-		record.Release = max(earlier, release)
+		description.Release = max(earlier, release)
 	} else if release != earlier {
-		record.Release = ""
+		description.Release = ""
 	}
 
 	mostly := slices.IndexFunc(comparisons, func(c comparison) bool { return c.missing > 0 && c.cameAgain > c.missing })
@@ -186,7 +188,7 @@ func (c *Change) judgeRelease(name Name, record *Record, release string, isRepea
 	default:
 		return
 	}
-	c.addNote(name, record, Note{Kind: Mixed, Text: text})
+	c.addNote(name, description, Note{Kind: Mixed, Text: text})
 }
 
 // comparisons says how the records of the load compare with the earlier ones of a source, as far as that is known.
@@ -210,8 +212,8 @@ func (c *Change) comparisons(name Name, outcome *graph.Outcome) []comparison {
 }
 
 // reviewSelections warns if the transaction brings PIDs that the records of a source were not selected for.
-func (c *Change) reviewSelections(name Name, record *Record, outcome *graph.Outcome) {
-	if !slices.ContainsFunc(record.Notes, func(n Note) bool { return n.PIDs != nil }) {
+func (c *Change) reviewSelections(name Name, description *Description, outcome *graph.Outcome) {
+	if !slices.ContainsFunc(description.Notes, func(n Note) bool { return n.PIDs != nil }) {
 		return
 	}
 	before, after := KnownPIDs(c.before.Fingerprints), KnownPIDs(outcome.Fingerprints)
@@ -221,7 +223,7 @@ func (c *Change) reviewSelections(name Name, record *Record, outcome *graph.Outc
 		mayHaveMore = mayHaveMore || hasOtherPIDs && changes.Added > 0
 	}
 	var said []string
-	for i, note := range record.Notes {
+	for i, note := range description.Notes {
 		outgrown, isOutgrown := note.Outgrown(after)
 		switch {
 		case !isOutgrown:
@@ -229,7 +231,7 @@ func (c *Change) reviewSelections(name Name, record *Record, outcome *graph.Outc
 			said = append(said, outgrown.Text)
 		case *note.PIDs == before:
 			// What was selected for some PIDs serves a part of them too.
-			record.Notes[i].PIDs = &after
+			description.Notes[i].PIDs = &after
 		}
 	}
 	if len(said) > 0 {

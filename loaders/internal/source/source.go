@@ -1,8 +1,9 @@
 // Package source knows which sources a store holds, of which release, and whether whole or in part.
 //
 // A source is known by its graphs (source.go), so a quad belongs to it however it came in. What the quads do not tell
-// is kept in one note of the store for each source (record.go). A load says what it brought (tally.go, facts.go); from
-// that follow what --replace takes away (replace.go) and, at the commit, the new records and the warnings (review.go).
+// is kept in one note of the store for each source (description.go). A load says what it brought (tally.go, facts.go);
+// from that follow what --replace takes away (replace.go) and, at the commit, the new records and the warnings
+// (review.go).
 package source
 
 import (

@@ -70,7 +70,7 @@ func (t *Tally) release(name Name) string {
 const (
 	// maxFilesOfLoad is how many paths of one load are recorded by themselves. More are recorded by their folders.
 	maxFilesOfLoad = 20
-	// maxFiles bounds Record.Files.
+	// maxFiles bounds Description.Files.
 	maxFiles = 100
 	stdin    = "-"
 )
@@ -112,7 +112,7 @@ func (f File) encloses(other File) bool {
 }
 
 // addFiles records some files in the place of those that they enclose or repeat.
-func (r *Record) addFiles(files []File) {
+func (r *Description) addFiles(files []File) {
 	for _, file := range files {
 		r.Files = slices.DeleteFunc(r.Files, func(f File) bool { return f.Path == file.Path || file.encloses(f) })
 		r.Files = append(r.Files, file)
@@ -124,7 +124,7 @@ func (r *Record) addFiles(files []File) {
 }
 
 // hasFiles reports whether each of some files was loaded before with as many quads, or lies in a folder that was.
-func (r *Record) hasFiles(files []File) bool {
+func (r *Description) hasFiles(files []File) bool {
 	for _, file := range files {
 		if !slices.ContainsFunc(r.Files, func(f File) bool { return f == file || f.encloses(file) }) {
 			return false

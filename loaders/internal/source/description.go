@@ -11,11 +11,11 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 )
 
-// notePrefix and a source's name are the name of the store's note that holds its Record, as JSON.
+// notePrefix and a source's name are the name of the store's note that holds its Description, as JSON.
 const notePrefix = "source:"
 
-// Record is what a store knows of a source besides its quads.
-type Record struct {
+// Description is what a store knows of a source besides its quads.
+type Description struct {
 	// Loaded is the time of the last load that changed the source, and Quads is how that load left it.
 	Loaded time.Time         `json:"loaded"`
 	Quads  graph.Fingerprint `json:"quads"`
@@ -88,7 +88,7 @@ func (n Note) Outgrown(known graph.Fingerprint) (_ Note, isOutgrown bool) {
 	return n, true
 }
 
-func (r *Record) setNote(note Note) {
+func (r *Description) setNote(note Note) {
 	r.removeNote(note.Kind, note.Topic)
 	r.Notes = append(r.Notes, note)
 	slices.SortFunc(r.Notes, func(a, b Note) int {
@@ -96,11 +96,11 @@ func (r *Record) setNote(note Note) {
 	})
 }
 
-func (r *Record) removeNote(kind NoteKind, topic string) {
+func (r *Description) removeNote(kind NoteKind, topic string) {
 	r.Notes = slices.DeleteFunc(r.Notes, func(n Note) bool { return n.Kind == kind && n.Topic == topic })
 }
 
-func (r Record) clone() Record {
+func (r Description) clone() Description {
 	r.Files = slices.Clone(r.Files)
 	r.Notes = slices.Clone(r.Notes)
 	return r
@@ -109,8 +109,8 @@ func (r Record) clone() Record {
 // Holdings is what one state of a store holds.
 type Holdings struct {
 	Fingerprints *graph.Fingerprints
-	// Records lacks a source that no load has recorded, or that an update has emptied since.
-	Records map[Name]Record
+	// Descriptions lacks a source that no load has described, or that an update has emptied since.
+	Descriptions map[Name]Description
 }
 
 // Read returns the holdings of a snapshot. It scans no quads, except in a store of format 1.
@@ -123,26 +123,26 @@ func Read(ctx context.Context, snapshot *graph.Snapshot) (Holdings, error) {
 	if err != nil {
 		return Holdings{}, err
 	}
-	h := Holdings{Fingerprints: fingerprints, Records: map[Name]Record{}}
+	h := Holdings{Fingerprints: fingerprints, Descriptions: map[Name]Description{}}
 	for _, name := range Names() {
-		note, isRecorded := notes[notePrefix+string(name)]
-		if !isRecorded {
+		note, isDescribed := notes[notePrefix+string(name)]
+		if !isDescribed {
 			continue
 		}
-		var record Record
-		if err := json.Unmarshal(note, &record); err != nil {
-			return Holdings{}, fmt.Errorf("the store's record of the source %s is damaged: %w", name, err)
+		var description Description
+		if err := json.Unmarshal(note, &description); err != nil {
+			return Holdings{}, fmt.Errorf("the store's description of the source %s is damaged: %w", name, err)
 		}
-		wasEmptied := record.Quads.Quads > 0 && name.Fingerprint(fingerprints).Quads == 0
+		wasEmptied := description.Quads.Quads > 0 && name.Fingerprint(fingerprints).Quads == 0
 		if !wasEmptied {
-			h.Records[name] = record
+			h.Descriptions[name] = description
 		}
 	}
 	return h, nil
 }
 
-// HasRecords reports whether a snapshot has the record of any source, without the scan that Read may need.
-func HasRecords(snapshot *graph.Snapshot) (bool, error) {
+// HasDescriptions reports whether a snapshot has the description of any source, without the scan that Read may need.
+func HasDescriptions(snapshot *graph.Snapshot) (bool, error) {
 	notes, err := snapshot.Notes(notePrefix)
 	return len(notes) > 0, err
 }

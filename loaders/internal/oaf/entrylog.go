@@ -15,7 +15,7 @@ import (
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 )
 
-// The first byte of an entry of the ledger tells what follows.
+// The first byte of an entry of the log tells what follows.
 const (
 	// copyEntry is the record of an entity: its IRI less the namespace, a zero, the digest of its statements (8), the
 	// number of its document (8) and its line (4).
@@ -39,7 +39,7 @@ func digestOf(q graph.Quad) (digest uint64) {
 	return digest
 }
 
-// entryBatch holds a worker's entries, so that it takes the ledger's lock seldom.
+// entryBatch holds a worker's entries, so that it takes the entry log's lock seldom.
 type entryBatch struct {
 	bytes []byte
 	ends  []int
@@ -119,8 +119,8 @@ func copyIn(entry []byte) recordCopy {
 	}
 }
 
-// ledger sorts a few bytes for each record of a load, on disk if need be, so that those of one thing come together.
-type ledger struct {
+// entryLog sorts a few bytes for each record of a load, on disk if need be, so that those of one thing come together.
+type entryLog struct {
 	journal func(entry []byte) error
 	// hasRelatedLinks says that an entry has the origin relatedLink.
 	hasRelatedLinks bool
@@ -135,9 +135,9 @@ type ledger struct {
 // maxPlaces bounds the documents that a warning can name.
 const maxPlaces = 100_000
 
-func newLedger(load format.Load) *ledger {
+func newEntryLog(load format.Load) *entryLog {
 	budget := &spill.Budget{Dir: load.Scratch, Free: load.Memory / 8}
-	return &ledger{
+	return &entryLog{
 		journal:   load.Journal,
 		sorter:    budget.NewSorter(),
 		places:    map[uint64]input.Place{},
@@ -145,10 +145,10 @@ func newLedger(load format.Load) *ledger {
 	}
 }
 
-func (l *ledger) close() { l.sorter.Close() }
+func (l *entryLog) close() { l.sorter.Close() }
 
 // addPlace returns the number of a document.
-func (l *ledger) addPlace(place input.Place) uint64 {
+func (l *entryLog) addPlace(place input.Place) uint64 {
 	number := xxhash.Sum64String(place.String())
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -160,7 +160,7 @@ func (l *ledger) addPlace(place input.Place) uint64 {
 }
 
 // placeOf returns where a copy stands.
-func (l *ledger) placeOf(c recordCopy) input.Place {
+func (l *entryLog) placeOf(c recordCopy) input.Place {
 	place, isKnown := l.places[c.document]
 	if !isKnown {
 		place.File = "a file of OpenAIRE"
@@ -168,13 +168,13 @@ func (l *ledger) placeOf(c recordCopy) input.Place {
 	return place.At(c.line)
 }
 
-func (l *ledger) endPart() {
+func (l *entryLog) endPart() {
 	l.flushedPlaces = l.newPlaces
 	l.newPlaces = map[uint64]input.Place{}
 }
 
-// take empties a batch into the ledger.
-func (l *ledger) take(batch *entryBatch) error {
+// take empties a batch into the entry log.
+func (l *entryLog) take(batch *entryBatch) error {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	start := 0
@@ -193,7 +193,7 @@ func (l *ledger) take(batch *entryBatch) error {
 }
 
 // restore adds the entries of an interrupted load.
-func (l *ledger) restore(entries iter.Seq2[[]byte, error]) error {
+func (l *entryLog) restore(entries iter.Seq2[[]byte, error]) error {
 	for entry, err := range entries {
 		if err != nil {
 			return err
@@ -205,7 +205,7 @@ func (l *ledger) restore(entries iter.Seq2[[]byte, error]) error {
 	return nil
 }
 
-func (l *ledger) add(entry []byte) error {
+func (l *entryLog) add(entry []byte) error {
 	if entry[0] == linkEntry && linkOrigin(entry[1+digestBytes]) == relatedLink {
 		l.hasRelatedLinks = true
 	}
