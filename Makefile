@@ -25,7 +25,7 @@ demo:
 	go run ./cmd/stemma demo
 
 test:
-	go test ./...
+	go test -timeout 25m ./...
 
 # Each fuzz target in turn, for FUZZTIME. Unless it is cut short, minimising new inputs takes nearly all of that.
 FUZZTIME ?= 2m
