@@ -101,3 +101,19 @@ func TestLabelsInShortDocumentsStay(t *testing.T) {
 		loadtest.Text(t, "a", text).Require(t, want)
 	}
 }
+
+// So many quads with blank nodes cannot all wait for the end of their document, whose rest is then read ahead.
+func TestManyBlankNodesHaveOnePrefix(t *testing.T) {
+	const quads = 40_000
+	var text strings.Builder
+	for i := range quads {
+		fmt.Fprintf(&text, "_:x <urn:p> \"%d\" .\n", i)
+	}
+	packed := loadtest.Gzip([]byte(text.String()))
+	store := Store(t)
+	added := loadtest.Into(t, store, loaders.Options{}, string(packed), text.String()).Added
+	if labels := blankSubjects(loadtest.Lines(t, store)); added != quads || len(labels) != 1 {
+		t.Errorf("a text and its packed copy add %d quads, with the blank nodes %q", added, labels)
+	}
+	loadtest.File(t, "a.gz", packed[:len(packed)-20], loaders.Options{}).Refuse(t, "truncated")
+}

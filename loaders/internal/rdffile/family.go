@@ -31,7 +31,7 @@ func (f *Family) Formats() []format.Format {
 	}
 	for i, syntax := range formats {
 		formats[i].Read = func(d *sink.Document, w *input.Worker) error {
-			return d.WithBlankNodes(f.load.Scratch, func() error { return syntax.Read(d, w) })
+			return d.WithBlankNodes(w, f.load.Scratch, func() error { return syntax.Read(d, w) })
 		}
 	}
 	return formats

@@ -16,6 +16,7 @@ import (
 	"github.com/klauspost/compress/s2"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders/internal/input"
 )
 
 // shortText is the size up to which a document's prefix is a hash of its text alone. Stores hold these prefixes.
@@ -32,10 +33,30 @@ func (d *Document) scopeBlank(t *graph.Term) {
 	}
 }
 
+// addWithBlankNodes writes a quad that has a blank node, now or once the prefix is worth finding.
+func (d *Document) addWithBlankNodes(w *input.Worker, q graph.Quad) error {
+	if d.waiting == nil || d.waiting.isReleased.Load() {
+		return d.writeScoped(w, q)
+	}
+	return d.writeScoped(w, d.waiting.add(q)...)
+}
+
+func (d *Document) writeScoped(w *input.Worker, quads ...graph.Quad) error {
+	for _, q := range quads {
+		d.scopeBlank(&q.S)
+		d.scopeBlank(&q.O)
+		d.scopeBlank(&q.G)
+		if err := d.sink.workers[w.N].writer.Add(q); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // WithBlankNodes runs read, which may add blank nodes, and must read the document to its end unless it fails or takes
 // d.Whole. Their prefix then depends on all of the text, and not only on its start. scratch is a folder for the text
 // that has to be read ahead.
-func (d *Document) WithBlankNodes(scratch string, read func() error) error {
+func (d *Document) WithBlankNodes(w *input.Worker, scratch string, read func() error) error {
 	if d.Complete {
 		return read()
 	}
@@ -50,7 +71,11 @@ func (d *Document) WithBlankNodes(scratch string, read func() error) error {
 		length, sum := text.summary()
 		return prefixOf(d.Head, length, sum)
 	})
+	d.waiting = new(waitingQuads)
 	err := read()
+	if err == nil {
+		err = d.writeScoped(w, d.waiting.release()...)
+	}
 	closeErr := text.close()
 	if err == nil {
 		return closeErr
@@ -74,7 +99,7 @@ func prefixOf(start string, length int64, hash uint64) string {
 	return "s" + hex.EncodeToString(sum[:8]) + "_"
 }
 
-// hashedText is a text that is hashed as it is read. The hash is needed at the first blank node, and a stream cannot
+// hashedText is a text that is hashed as it is read. The hash is needed to write a blank node, and a stream cannot
 // be read twice. So what is left then is hashed into a compressed file, from which the reading goes on.
 type hashedText struct {
 	scratch string

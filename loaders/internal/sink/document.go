@@ -18,6 +18,7 @@ type Document struct {
 	sink        *Sink
 	format      int // index in Options.Kinds
 	blankPrefix func() string
+	waiting     *waitingQuads // nil if the prefix is known from the start
 	sections    atomic.Uint32 // the source.Sections that it has given something to
 	usesGraph   atomic.Bool   // it has given a quad to Graph
 
@@ -49,10 +50,10 @@ func (d *Document) Add(w *input.Worker, q graph.Quad) error {
 		q.G = d.Graph
 		d.markGraphUsed()
 	}
-	d.scopeBlank(&q.S)
-	d.scopeBlank(&q.O)
-	d.scopeBlank(&q.G)
 	d.countQuads(w, 1)
 	d.tallyQuad(w, &q)
+	if q.S.IsBlank() || q.O.IsBlank() || q.G.IsBlank() {
+		return d.addWithBlankNodes(w, q)
+	}
 	return d.sink.workers[w.N].writer.Add(q)
 }
