@@ -41,18 +41,30 @@ func (t Token) IsAddress(cell string) bool {
 
 // Entity returns the kind (br, ra, ...) and the IRI of a well-formed OMID, or "".
 func (t Token) Entity() (kind, iri string) {
+	if !t.IsOMID() {
+		return "", ""
+	}
 	kind, digits, _ := strings.Cut(strings.ToLower(t.Value), "/")
-	if !t.IsOMID() || len(kind) != 2 || digits == "" || strings.Trim(digits, "0123456789") != "" {
+	if len(kind) != 2 || digits == "" || strings.ContainsFunc(digits, isNoDigit) {
 		return "", ""
 	}
 	return kind, vocab.Meta + kind + "/" + digits
 }
+
+func isNoDigit(r rune) bool { return r < '0' || r > '9' }
+
+// isVisibleASCII reports whether a byte is a character by itself, and no space.
+func isVisibleASCII(c byte) bool { return c > ' ' && c < unicode.MaxASCII }
 
 func isSpace(r rune) bool { return unicode.IsSpace(r) || r == 0x200B }
 
 // words returns the offsets of the words of s. Space around a colon does not end a word.
 func words(s string) iter.Seq2[int, int] {
 	skip := func(at int, space bool) int {
+		// Nearly all of an identifier is ASCII, which needs no decoding.
+		for !space && at < len(s) && isVisibleASCII(s[at]) {
+			at++
+		}
 		if i := strings.IndexFunc(s[at:], func(r rune) bool { return isSpace(r) != space }); i >= 0 {
 			return at + i
 		}

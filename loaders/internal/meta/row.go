@@ -37,7 +37,8 @@ var (
 // resourceOf returns the one resource that some identifiers name, or why there is none.
 func resourceOf(tokens []metacsv.Token) (resource graph.Term, fault string) {
 	for _, t := range tokens {
-		switch kind, iri := t.Entity(); {
+		kind, iri := t.Entity()
+		switch {
 		case !t.IsOMID():
 		case kind != "br":
 			return graph.Term{}, fmt.Sprintf("%v is not the OMID of a resource", t.PID)
@@ -131,8 +132,8 @@ func (f *Family) hasEarlierCopy(resource graph.Term) (found bool, err error) {
 func sayIDs(s *sink.Statements, resource graph.Term, cell string, tokens []metacsv.Token) {
 	s.Say(resource, vocab.Stemma+"ids", externalIDs(cell, tokens))
 	for _, t := range tokens {
-		predicate, text := t.Statement()
 		if !t.IsOMID() {
+			predicate, text := t.Statement()
 			s.Say(resource, predicate, graph.String(text))
 		}
 	}
@@ -166,10 +167,10 @@ func (f *Family) readMetaRow(d *sink.Document, w *input.Worker, row table.Row) e
 
 	cell = row.Get("venue")
 	venue := metacsv.ParseItem(cell)
-	if venue.OMID() != "" {
-		s.Say(resource, vocab.DCTerms+"isPartOf", graph.IRI(venue.OMID()))
-		s.Say(graph.IRI(venue.OMID()), venueIDs, externalIDs(cell, venue.IDs))
-		if err := d.Replace(w, venueKind, graph.IRI(venue.OMID())); err != nil {
+	if omid := venue.OMID(); omid != "" {
+		s.Say(resource, vocab.DCTerms+"isPartOf", graph.IRI(omid))
+		s.Say(graph.IRI(omid), venueIDs, externalIDs(cell, venue.IDs))
+		if err := d.Replace(w, venueKind, graph.IRI(omid)); err != nil {
 			return err
 		}
 	} else if cell != "" && !venue.Bracketed {
