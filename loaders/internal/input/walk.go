@@ -141,7 +141,8 @@ func (k *Walker) openFile(w *Worker, from origin) error {
 		from.Place.File = "standard input"
 		from.Name = ""
 		from.Dir = ""
-		return k.open(w, from, &countingReader{r: interruptible{w.pool.ctx, k.Stdin}, n: &k.Read}, nil)
+		stdin := &countingReader{r: interruptible{w.pool.ctx, k.Stdin}, n: &k.Read}
+		return from.Place.Wrap(k.open(w, from, stdin, nil))
 	}
 	paths := []string{path}
 	if m := volumeName.FindStringSubmatch(path); m != nil {
