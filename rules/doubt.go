@@ -137,14 +137,15 @@ func (s doubtfulSource) mayBeRead(reads []queries.Read, strictDefaultGraph bool)
 	return false
 }
 
+// isAmong reports whether what a run has read, by group, includes a quad of the source.
+func (s doubtfulSource) isAmong(read map[graph.Group]graph.Fingerprint) bool {
+	return slices.ContainsFunc(s.Groups, func(group graph.Group) bool { return read[group].Quads != 0 })
+}
+
 // wasReadBy reports whether one of some runs read a quad of the source.
 func (s doubtfulSource) wasReadBy(runs []judgedRun) bool {
 	for _, run := range runs {
-		if run.basis == nil {
-			continue
-		}
-		wasRead := func(group graph.Group) bool { return run.basis.Read[group].Quads != 0 }
-		if slices.ContainsFunc(s.Groups, wasRead) {
+		if run.basis != nil && s.isAmong(run.basis.Read) {
 			return true
 		}
 	}
@@ -153,9 +154,8 @@ func (s doubtfulSource) wasReadBy(runs []judgedRun) bool {
 
 // doubtsAbout returns a sentence for each doubt about the sources of which something was read.
 func doubtsAbout(read map[graph.Group]graph.Fingerprint, doubts []doubtfulSource, kinds ...string) (all []string) {
-	wasRead := func(group graph.Group) bool { return read[group].Quads != 0 }
 	for _, s := range doubts {
-		if !slices.ContainsFunc(s.Groups, wasRead) {
+		if !s.isAmong(read) {
 			continue
 		}
 		for _, note := range s.Notes {
