@@ -24,27 +24,37 @@ const smallMember = 8 << 20
 // unless whole has them. The directories of zip and 7z are at their end.
 func (k *Walker) seekable(
 	from origin, in io.Reader, whole *io.SectionReader, read func(*io.SectionReader) error,
-) (err error) {
+) error {
 	if whole != nil {
 		return read(whole)
 	}
-	start, err := io.ReadAll(io.LimitReader(in, smallMember))
-	if err != nil {
-		return err
-	}
-	if len(start) < smallMember {
-		return read(section(start))
-	}
-	f, err := os.CreateTemp(k.Scratch, "archive")
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, f.Close(), os.Remove(f.Name())) }()
-	size, err := io.Copy(f, io.MultiReader(bytes.NewReader(start), in))
+	whole, remove, err := spool(k.Scratch, in)
 	if err != nil {
 		return from.Place.Wrap(err)
 	}
-	return read(io.NewSectionReader(f, 0, size))
+	err = read(whole)
+	return errors.Join(err, remove())
+}
+
+// spool copies a stream to memory or, if it is large, to a file in scratch, which remove takes away again.
+func spool(scratch string, in io.Reader) (whole *io.SectionReader, remove func() error, err error) {
+	start, err := io.ReadAll(io.LimitReader(in, smallMember))
+	if err != nil {
+		return nil, nil, err
+	}
+	if len(start) < smallMember {
+		return section(start), func() error { return nil }, nil
+	}
+	f, err := os.CreateTemp(scratch, "archive")
+	if err != nil {
+		return nil, nil, err
+	}
+	remove = func() error { return errors.Join(f.Close(), os.Remove(f.Name())) }
+	size, err := io.Copy(f, io.MultiReader(bytes.NewReader(start), in))
+	if err != nil {
+		return nil, nil, errors.Join(err, remove())
+	}
+	return io.NewSectionReader(f, 0, size), remove, nil
 }
 
 func section(data []byte) *io.SectionReader {

@@ -39,6 +39,8 @@ type Document struct {
 	unsupported *UnsupportedError
 	// extendErr is the error at which Extend has stopped.
 	extendErr error
+	// random is set for a Parquet file.
+	random *randomAccess
 }
 
 // Ending returns the ending of the document's name in lower case, with the dot.

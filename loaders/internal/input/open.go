@@ -77,6 +77,9 @@ func (k *Walker) open(w *Worker, from origin, r io.Reader, whole *io.SectionRead
 		return errSplitZip
 	}
 	c, isContainer := containerOf(from.Name, head, whole)
+	if !isContainer && magic("PAR1")(head) && isParquet(string(head)) {
+		return k.parquetDocument(w, from, in, string(head), whole)
+	}
 	if !isContainer {
 		return k.document(w, from, in, textOf(whole))
 	}

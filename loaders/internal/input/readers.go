@@ -17,7 +17,7 @@ type volumes struct {
 	size     int64
 	seekable bool
 	// Archives read some bytes twice and others never, but count as their size.
-	counted int64
+	counted atomic.Int64
 	total   *atomic.Int64
 }
 
@@ -72,9 +72,8 @@ func (v *volumes) ReadAt(p []byte, offset int64) (n int, err error) {
 }
 
 func (v *volumes) count(n int64) {
-	n = min(n, v.size-v.counted)
-	v.counted += n
-	v.total.Add(n)
+	after := v.counted.Add(n)
+	v.total.Add(min(after, v.size) - min(after-n, v.size))
 }
 
 func (v *volumes) close() {

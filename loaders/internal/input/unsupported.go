@@ -61,7 +61,7 @@ var signatures = []signature{
 	refused("a cabinet archive", "unpack it first, with 7z", startsWith("MSCF\x00\x00\x00\x00")),
 	refused("a cpio archive", "unpack it first, with cpio or 7z", binaryWith("070701", "070702", "070707")),
 	refused("a disk image", "unpack it first, with 7z", hasAt(0x8001, "CD001\x01")),
-	refused("a Parquet file", "get the dump as JSON Lines or CSV, or convert it with DuckDB", binaryWith("PAR1")),
+	refused("a Parquet file", "get the dump as JSON Lines or CSV, or convert it with DuckDB", isParquet),
 	refused("an Arrow file", "convert it to JSON Lines or CSV", startsWith("ARROW1\x00")),
 	refused("an Avro file", "convert it to JSON Lines", startsWith("Obj\x01")),
 	refused("an ORC file", "convert it to JSON Lines or CSV", startsWith("ORC\x0a", "ORC\x11")),

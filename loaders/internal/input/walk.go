@@ -1,6 +1,7 @@
 // Package input finds the documents in files, folders and nested archives. It
 // recognises containers by content, streams them, checks their checksums, and
-// hands over UTF-8 text without a byte-order mark, on all cores.
+// hands over UTF-8 text without a byte-order mark, on all cores. Parquet alone
+// is handed over as bytes.
 package input
 
 import (
