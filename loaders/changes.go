@@ -52,12 +52,17 @@ func (l *load) sourceOptions() source.Options {
 		Replace:    l.opts.Replace,
 		NeededOnly: l.opts.NeededOnly,
 		Graph:      l.chosenGraph(),
+		With:       l.with,
 	}
 }
 
 func (l *load) origins() (origins []sink.Origin) {
 	for _, f := range l.formats {
-		origins = append(origins, sink.Origin{Source: f.Source, Supplement: f.Supplement})
+		origin := sink.Origin{Source: f.Source, Supplement: f.Supplement}
+		if f.Source != "" {
+			origin.With = l.sources.With(f.Source)
+		}
+		origins = append(origins, origin)
 	}
 	return origins
 }

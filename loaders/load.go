@@ -25,6 +25,8 @@ import (
 	"github.com/stemma-graph/stemma/loaders/internal/checkpoint"
 	"github.com/stemma-graph/stemma/loaders/internal/format"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/needed"
+	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/internal/source"
 	"github.com/stemma-graph/stemma/loaders/rdf/token"
@@ -42,6 +44,9 @@ type Options struct {
 	Base string
 	// Strict makes a bad record fail the load instead of being skipped.
 	Strict bool
+	// With names the groups of statements to keep beyond what the analyses need; see GroupNames. A source also keeps
+	// the groups of its earlier loads, unless Replace is set.
+	With []string
 	// NeededOnly keeps only the OpenAlex records that have a PID which the store
 	// or this load knows, or that a mapping table names; and of OpenAIRE only the
 	// relations and fields that a propagation rule reads.
@@ -81,6 +86,8 @@ type load struct {
 	paths    []string
 	families []format.Family
 	formats  format.List
+	with     scholarly.Groups
+	needed   *needed.List
 
 	tx      *graph.Tx
 	sources *source.Change
@@ -124,7 +131,10 @@ func loadWith(
 
 func (l *load) kindNames() string { return strings.Join(l.formats.Kinds(), ", ") }
 
-func (l *load) checkOptions() error {
+func (l *load) checkOptions() (err error) {
+	if l.with, err = scholarly.ParseGroups(l.opts.With...); err != nil {
+		return err
+	}
 	if l.opts.As != "" && l.formats.Index(l.opts.As) < 0 {
 		return fmt.Errorf("unknown kind %q; the kinds are %s", l.opts.As, l.kindNames())
 	}
@@ -167,6 +177,8 @@ func (l *load) begin(ctx context.Context, memory int64) (err error) {
 			Sink:       l.sink,
 			Journal:    l.reader.Journal(i),
 			Facts:      l.sources.Facts,
+			With:       l.sources.With,
+			Needed:     l.needed,
 			Paths:      l.paths,
 			Workers:    workers,
 			Memory:     memory,
@@ -198,13 +210,15 @@ func (l *load) sinkOptions(ctx context.Context, workers int) sink.Options {
 // from all options and clears those that do not, so that a new option is part of it unless someone decides otherwise.
 func (l *load) settings() string {
 	o := l.opts
+	o.With = nil
 	o.Stdin = nil
 	o.Warn = nil
 	o.Progress = nil
 	if len(o.Contexts) == 0 {
 		o.Contexts = nil
 	}
-	return fmt.Sprintf("%#v %q", o, l.kindNames())
+	// The origins have the groups that each format keeps.
+	return fmt.Sprintf("%#v %q %v", o, l.kindNames(), l.origins())
 }
 
 // read reads all input, and has the families write what they kept for the end.

@@ -27,6 +27,11 @@ type Source struct {
 	// Files has the latest hundred of the paths that it was loaded from.
 	Files []SourceFile
 	Notes []SourceNote
+	// With names the groups of Options.With that it was loaded with, and WithInPart those of them that some of its
+	// records may lack, because they were loaded before the group was asked for.
+	With, WithInPart []string
+	// Without names the groups that its files had, and that were not loaded.
+	Without []string
 }
 
 // SourceFile is a file, a folder or an archive.
@@ -97,6 +102,7 @@ func Sources(ctx context.Context, snapshot *graph.Snapshot) ([]Source, error) {
 			Groups:  name.Groups(holdings.Fingerprints),
 			Loaded:  description.Loaded,
 			Release: description.Release,
+			With:    description.With.Names(),
 			Notes:   notesOf(description, source.KnownPIDs(holdings.Fingerprints)),
 		}
 		for _, file := range description.Files {

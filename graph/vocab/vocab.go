@@ -12,6 +12,8 @@ const (
 	DCTerms  = "http://purl.org/dc/terms/"
 	Fabio    = "http://purl.org/spar/fabio/"
 	Prism    = "http://prismstandard.org/namespaces/basic/2.0/"
+	FOAF     = "http://xmlns.com/foaf/0.1/"
+	CiTO     = "http://purl.org/spar/cito/"
 	OpenAlex = "https://openalex.org/"
 	// Stemma has the graphs of the loaders and the rules, and the few terms that no vocabulary of the field has.
 	Stemma = "urn:stemma:"
@@ -62,12 +64,12 @@ func Prefixes() map[string]string {
 		"prov":     Prov,
 		"skos":     SKOS,
 		"dcterms":  DCTerms,
-		"foaf":     "http://xmlns.com/foaf/0.1/",
+		"foaf":     FOAF,
 		"frbr":     "http://purl.org/vocab/frbr/core#",
 		"prism":    Prism,
 		"literal":  "http://www.essepuntato.it/2010/06/literalreification/",
 		"oco":      "https://w3id.org/oc/ontology/",
-		"cito":     spar + "cito/",
+		"cito":     CiTO,
 		"datacite": spar + "datacite/",
 		"doco":     spar + "doco/",
 		"fabio":    Fabio,

@@ -8,12 +8,14 @@ import (
 	"time"
 
 	"github.com/stemma-graph/stemma/cmd/internal/command"
+	"github.com/stemma-graph/stemma/loaders"
 )
 
 // Flags are the flags that may stand before or after any command.
 type Flags struct {
 	Store              string        `group:"Sources" placeholder:"DIR" env:"STEMMA_STORE"`
 	Data               []string      `group:"Sources" placeholder:"PATH" sep:"none"`
+	With               []string      `group:"Sources" placeholder:"LIST"`
 	Endpoint           []string      `group:"Sources" placeholder:"URL" sep:"none"`
 	ProvenanceEndpoint []string      `group:"Sources" placeholder:"URL" sep:"none"`
 	ProvenanceDir      []string      `group:"Sources" placeholder:"DIR" sep:"none"`
@@ -31,6 +33,7 @@ func (Flags) Describe() command.Help {
 	return command.Help{Flags: command.Flags{
 		"store":               "The embedded store; by default ./stemma.db.",
 		"data":                "Use a throw-away store that holds these files instead. Repeatable.",
+		"with":                "What more to keep, in load and with --data: " + strings.Join(loaders.GroupNames(), ", ") + ".",
 		"endpoint":            "Read from these SPARQL endpoints instead, as their union. Repeatable.",
 		"provenance-endpoint": "Also read provenance from this endpoint. Repeatable.",
 		"provenance-dir":      "Also read provenance from this folder. Repeatable.",

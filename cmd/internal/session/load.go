@@ -13,6 +13,7 @@ import (
 // Load loads files into a store, with a progress bar and a warning for each bad record.
 func (s *Session) Load(store *graph.Store, paths []string, opts loaders.Options) (loaders.Summary, error) {
 	opts.Stdin = s.In
+	opts.With = s.With
 	opts.Contexts = s.contexts()
 	isLoadable := func(ctx context.Context, path string) bool { return s.isLoadable(ctx, path, opts) }
 	if err := s.addInputs(paths, isLoadable); err != nil {

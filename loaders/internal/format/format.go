@@ -10,6 +10,8 @@ import (
 	"iter"
 
 	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/needed"
+	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/internal/source"
 )
@@ -39,7 +41,10 @@ type Format struct {
 	// TriedLast puts the format behind those of all families. It is for one that is known by so little that it could
 	// claim a document of a later family.
 	TriedLast bool
-	// Selective formats are read after all others under NeededOnly, so that they can ask Sink.Known what is needed.
+	// TakesList says that it keeps only what Load.Needed lists, if there is such a list.
+	TakesList bool
+	// Selective formats are read after all others under NeededOnly or with a list, so that they can ask Sink.Known
+	// what is needed.
 	Selective bool
 	// StatePIDs is for a format that leaves out PIDs under NeededOnly. If the load has documents of a selective format,
 	// it gets each of its own once more before those are read, and adds the PIDs through Sink.Writer.
@@ -83,6 +88,12 @@ type Load struct {
 	Journal func(entry []byte) error
 	// Facts returns where to say what is known of a source, and to read what earlier loads said.
 	Facts func(source.Name) *source.Facts
+
+	// With returns the groups to keep of a source: those that the user asked for and, unless the load replaces the
+	// source, those of its earlier loads. So a record always takes the place of its whole earlier copy.
+	With func(source.Name) scholarly.Groups
+	// Needed lists the PIDs of the records to keep. It is nil if the user gave no list.
+	Needed *needed.List
 
 	// Paths are those that the user named. Document.Root is an index into them.
 	Paths []string

@@ -20,6 +20,7 @@ type Document struct {
 	blankPrefix func() string
 	waiting     *waitingQuads // nil if the prefix is known from the start
 	sections    atomic.Uint32 // the source.Sections that it has given something to
+	seenGroups  atomic.Uint32 // the scholarly.Groups that Has has counted
 	usesGraph   atomic.Bool   // it has given a quad to Graph
 
 	outcome       *outcome

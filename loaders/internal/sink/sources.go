@@ -9,6 +9,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/internal/source"
 )
 
@@ -18,6 +19,8 @@ type Origin struct {
 	Source source.Name
 	// Supplement is the field of that name in format.Format.
 	Supplement bool
+	// With has the groups that the load keeps of the source.
+	With scholarly.Groups
 }
 
 // What a load brings to each source is kept in counters, so that a resumed load knows it too.
@@ -150,6 +153,7 @@ func (s *Sink) Tally() source.Tally {
 	tally := source.Tally{
 		Dates:    map[source.Name][]string{},
 		Replaced: map[source.Name]int64{},
+		Unasked:  s.unasked(),
 		Skipped:  s.total.Total(Skipped),
 	}
 	for root := range s.opts.Paths {

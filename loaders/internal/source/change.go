@@ -6,12 +6,14 @@ import (
 	"fmt"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 )
 
 // Options are the options of the same names in package loaders.
 type Options struct {
 	Strict, Replace, NeededOnly bool
 	Graph                       graph.Term
+	With                        scholarly.Groups
 }
 
 // Change follows what one transaction does to the sources, and keeps their records with its commit.
@@ -71,6 +73,10 @@ func Begin(ctx context.Context, tx *graph.Tx, opts Options) (*Change, error) {
 
 // Facts returns where the family of a source says what it knows.
 func (c *Change) Facts(name Name) *Facts { return c.facts[name] }
+
+// With returns the groups that the load keeps of a source. Those of earlier loads are among them, because a new copy of
+// a record would otherwise lose them, or stand beside what an older copy said.
+func (c *Change) With(name Name) scholarly.Groups { return c.opts.With | c.facts[name].earlier.With }
 
 // Finish comes before the commit of a load, with all that it has brought. It fails if the options forbid that.
 func (c *Change) Finish(ctx context.Context, tally Tally) error {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 )
 
 // notePrefix and a source's name are the name of the store's note that holds its Description, as JSON.
@@ -25,6 +26,8 @@ type Description struct {
 	Files        []File `json:"files,omitempty"`
 	OmittedFiles int64  `json:"omitted_files,omitempty"`
 	Notes        []Note `json:"notes,omitempty"`
+	// With has the groups that loads keep of the source.
+	With scholarly.Groups `json:"with,omitempty"`
 	// State is what the source's family gave to Facts.SetState.
 	State json.RawMessage `json:"state,omitempty"`
 }

@@ -98,6 +98,9 @@ func (c *Change) updated(description Description, effect Effect, outcome *graph.
 	if hasChanged || len(description.Files) == 0 {
 		description.addFiles(files)
 	}
+	if len(files) > 0 {
+		description.With = c.With(name)
+	}
 	if facts.state != nil {
 		description.State = facts.state
 	}

@@ -23,6 +23,7 @@ const (
 	MetaRDF       Name = "meta-rdf"
 	MetaCSV       Name = "meta-csv"
 	MappingTables Name = "mapping-tables"
+	Index         Name = "index"
 	OpenAlex      Name = "openalex"
 	OpenAIRE      Name = "openaire"
 	Catalogue     Name = "catalogue"
@@ -31,7 +32,7 @@ const (
 
 // Names returns all sources, in the order in which they are shown.
 func Names() []Name {
-	return []Name{MetaRDF, MetaCSV, MappingTables, OpenAlex, OpenAIRE, Catalogue, RDF}
+	return []Name{MetaRDF, MetaCSV, MappingTables, Index, OpenAlex, OpenAIRE, Catalogue, RDF}
 }
 
 // Section is a part of a source that is published by itself. --replace leaves alone those that a load does not bring.
@@ -45,6 +46,7 @@ const (
 	metaProvenance
 	metaRows
 	tableRows
+	indexCitations
 	openAlexRecords
 	openAIRERecords
 	titles
@@ -69,6 +71,7 @@ var sections = [SectionCount]struct {
 	metaProvenance:  {MetaRDF, "Meta's provenance"},
 	metaRows:        {MetaCSV, "Meta's rows"},
 	tableRows:       {MappingTables, "rows of mapping tables"},
+	indexCitations:  {Index, "citations of the Index"},
 	openAlexRecords: {OpenAlex, "OpenAlex records"},
 	openAIRERecords: {OpenAIRE, "OpenAIRE records"},
 	titles:          {Catalogue, "PICA titles"},
@@ -104,6 +107,7 @@ func (n Name) DefaultSection() Section {
 const (
 	MetaCSVGroup       graph.Group = vocab.Stemma + "metaCSV"
 	MappingTablesGroup graph.Group = vocab.Stemma + "mappingTables"
+	IndexGroup         graph.Group = vocab.Stemma + "index"
 	OpenAlexGroup      graph.Group = vocab.Stemma + "openAlex"
 	MARCGroup          graph.Group = vocab.Stemma + "marc"
 	// FileGroups starts the name of each catalogue file's group.
@@ -127,6 +131,8 @@ func SectionOf(group graph.Group) Section {
 		return metaRows
 	case MappingTablesGroup:
 		return tableRows
+	case IndexGroup:
+		return indexCitations
 	case OpenAlexGroup:
 		return openAlexRecords
 	case openaire.Graph, openaire.InferredGraph:

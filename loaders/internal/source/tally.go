@@ -5,6 +5,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 )
 
 // Tally is what the documents of a load have brought.
@@ -17,6 +19,8 @@ type Tally struct {
 	Dates map[Name][]string
 	// Replaced counts the records that a family has itself found to replace different copies.
 	Replaced map[Name]int64
+	// Unasked has for each source the groups that its documents had, and that the load did not keep.
+	Unasked map[Name]scholarly.Groups
 	// Skipped counts the bad records.
 	Skipped int64
 }
