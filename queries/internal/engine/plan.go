@@ -32,7 +32,7 @@ func (x *execution) plan(s *syntax.Select, dataset *syntax.Dataset, with graph.T
 	plan := newPartialPlan(nil, nil)
 	p.join(root, plan)
 	x.width = len(slots.Names)
-	return plan.steps, root.Slots
+	return p.finish(plan.steps), root.Slots
 }
 
 // scopes returns the graphs that make up the default graph, and the named graphs. with is the WITH of an update.

@@ -35,11 +35,7 @@ func (p *planner) applyReady(plan *partialPlan) {
 }
 
 func (p *planner) filter(c *algebra.Expr, plan *partialPlan) {
-	condition := p.expression(c, plan)
-	var op operator = &filter{condition: condition, emitter: p.emitter(nil)}
-	if p.evaluatesInBulk(condition, plan) {
-		op = &bulkEvaluator{sortBuffer: p.sortBuffer(condition.soleSlot), value: condition, binds: algebra.NoSlot}
-	}
+	op := p.newFilter(c, plan)
 	plan.rows /= 2
 	plan.add(op, func() string { return "filter " + p.expr(c) })
 }
@@ -56,18 +52,9 @@ func (p *planner) expression(e *algebra.Expr, plan *partialPlan) *expression {
 
 func (p *planner) extend(n *algebra.Extend, plan *partialPlan) {
 	p.join(n.Node, plan)
-	op := &extend{x: p.execution, columns: make([][]ID, len(n.Bindings)), emitter: p.emitter(nil)}
-	for _, b := range n.Bindings {
-		op.slots = append(op.slots, b.Slot)
-		op.values = append(op.values, p.expression(b.Expr, plan))
-	}
-	var chosen operator = op
-	if len(op.slots) == 1 && !plan.maybe.Has(op.slots[0]) && p.evaluatesInBulk(op.values[0], plan) {
-		value := op.values[0]
-		chosen = &bulkEvaluator{sortBuffer: p.sortBuffer(value.soleSlot), value: value, binds: op.slots[0]}
-	}
+	op := p.newExtend(n.Bindings, plan)
 	plan.bind(n.Vars)
-	plan.add(chosen, func() string {
+	plan.add(op, func() string {
 		text := "bind"
 		for _, b := range n.Bindings {
 			text += p.vars([]int{b.Slot}) + " = " + p.expr(b.Expr)

@@ -1,8 +1,6 @@
 package engine
 
 import (
-	"slices"
-
 	"github.com/stemma-graph/stemma/queries/internal/algebra"
 )
 
@@ -51,40 +49,6 @@ func (p *planner) prefersTable(n *algebra.Quad, plan *partialPlan) bool {
 	size := p.fanout(n, nil)
 	tableBytes := size * float64(rowBytes(len(n.Maybe)+1))
 	return plan.rows*seekCost > size && tableBytes < float64(p.budget.Free)/8
-}
-
-func (p *planner) newScan(n *algebra.Quad, plan *partialPlan) *scan {
-	s := &scan{x: p.execution, scope: p.namedGraphs}
-	var slots []int
-	for position, place := range n.Places {
-		s.constants[position] = p.terms.id(place.Term)
-		s.reads[position] = algebra.NoSlot
-		if plan.maybe.Has(place.Slot) {
-			s.reads[position] = place.Slot
-		}
-		if i := slices.Index(slots, place.Slot); i >= 0 {
-			s.same = append(s.same, [2]int{s.writes[i], position})
-		} else if place.IsVar() && !plan.certain.Has(place.Slot) {
-			slots = append(slots, place.Slot)
-			s.writes = append(s.writes, position)
-		}
-	}
-	if isDefault(n.Places[inGraph]) {
-		s.scope = p.defaultGraph
-		s.merged = true
-		if len(s.scope.ids) == 1 {
-			s.constants[inGraph] = s.scope.ids[0]
-			s.merged = false
-		}
-	}
-	if s.scope.listed && len(s.scope.ids) == 0 {
-		s.matcher = &localMatcher{x: p.execution, cursor: emptyDataset{}}
-	} else {
-		s.matcher = p.matcher(s.scope.named)
-	}
-	s.emitter = p.emitter(slots)
-	s.merge = newMergeJoin(s)
-	return s
 }
 
 // graphs makes sure that g is a named graph.

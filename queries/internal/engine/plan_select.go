@@ -2,7 +2,6 @@ package engine
 
 import (
 	"fmt"
-	"slices"
 
 	"github.com/stemma-graph/stemma/queries/internal/algebra"
 )
@@ -23,7 +22,7 @@ func (p *planner) selection(n *algebra.Select, plan *partialPlan) {
 		p.sort(n, inner)
 	}
 	if n.Distinct {
-		op := &distinct{x: p.execution, emitter: p.emitter(n.Slots)}
+		op := p.newDistinct(n.Slots, inner)
 		inner.add(op, func() string { return "distinct" + p.vars(n.Slots) })
 	} else {
 		inner.add(&project{slots: n.Slots}, func() string { return "project" + p.vars(n.Slots) })
@@ -82,18 +81,15 @@ func (p *planner) slice(n *algebra.Select, plan *partialPlan) {
 }
 
 func (p *planner) sort(n *algebra.Select, plan *partialPlan) {
-	s := &sorter{x: p.execution, emitter: p.emitter(n.Slots)}
+	var limit int64
 	if n.Limit >= 0 && !n.Distinct {
-		s.limit = n.Offset + n.Limit
+		limit = n.Offset + n.Limit
 	}
-	for _, o := range n.Order {
-		s.keys = append(s.keys, p.expression(o.Expr, plan))
-		s.descending = append(s.descending, o.Descending)
-	}
+	s := p.newSorter(n, limit, plan)
 	plan.add(s, func() string {
 		text := "sort by"
-		if s.limit > 0 {
-			text = fmt.Sprintf("top %d by", s.limit)
+		if limit > 0 {
+			text = fmt.Sprintf("top %d by", limit)
 		}
 		for _, o := range n.Order {
 			text += " " + p.expr(o.Expr)
@@ -111,10 +107,7 @@ func (p *planner) group(n *algebra.Group, plan *partialPlan) {
 	plan.pending = nil
 	plan.limited = false // a group needs all its rows
 	p.join(n.Node, plan)
-	slots := slices.Clone(n.Keys)
-	for _, a := range n.Aggregates {
-		slots = append(slots, a.Slot)
-	}
+	op := p.newGroup(n, plan)
 	plan.rows = max(1, plan.rows/10)
 	if len(n.Keys) == 0 {
 		plan.rows = 1
@@ -124,7 +117,7 @@ func (p *planner) group(n *algebra.Group, plan *partialPlan) {
 	plan.fixed = plan.fixed.Within(n.Maybe)
 	plan.sorted = algebra.NoSlot
 	plan.pending = having
-	plan.add(&group{x: p.execution, keys: n.Keys, aggregates: n.Aggregates, emitter: p.emitter(slots)}, func() string {
+	plan.add(op, func() string {
 		text := "group all"
 		if len(n.Keys) > 0 {
 			text = "group by" + p.vars(n.Keys)
