@@ -332,6 +332,9 @@ func (l *load) visit(w *input.Worker, in *input.Document) error {
 
 // formatOf returns the index of a document's format, or -1.
 func (l *load) formatOf(in *input.Document) int {
+	if in.IsParquet() {
+		return l.formats.RecogniseParquet(in, l.opts.As)
+	}
 	if in.Unread != "" || in.Unsupported() != nil {
 		return -1
 	}

@@ -30,6 +30,8 @@ type Format struct {
 	// Recognise reports whether a document's head is of this format. It must not consume the document, and must work
 	// before Family.Begin.
 	Recognise func(*input.Document) bool
+	// Parquet says that Recognise and Read also take Parquet documents. No other format is offered one.
+	Parquet bool
 	// Endings of file names decide only when no format recognises the content.
 	Endings []string
 	// Read reads a document, and is called from all workers at once. Under --as it may get one that Recognise would

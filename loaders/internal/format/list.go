@@ -72,6 +72,14 @@ func (l List) Recognise(d *input.Document) int {
 	return slices.IndexFunc(readable, func(f Format) bool { return slices.Contains(f.Endings, d.Ending()) })
 }
 
+// RecogniseParquet returns the index of the format of a Parquet document, or -1. as is the kind that the user has
+// named, or "".
+func (l List) RecogniseParquet(d *input.Document, as string) int {
+	return slices.IndexFunc(l.readable(), func(f Format) bool {
+		return f.Parquet && (f.Kind == as || as == "" && f.Recognise(d))
+	})
+}
+
 // Refusal returns the kind of a document that Recognise did not know, if that is known and not read, or else nil.
 func (l List) Refusal(d *input.Document) *input.UnsupportedError {
 	return cmp.Or(d.Unsupported(), l.refusedFormat(d), d.UnsupportedText())
