@@ -45,6 +45,7 @@ type verifier struct {
 	*Snapshot
 	seed             maphash.Seed
 	subjects, graphs int64
+	copies           int64
 	predicates       map[ID]*catalog.Counts
 }
 
@@ -124,11 +125,17 @@ func (v *verifier) count(o index.Order, t, last index.Tuple) {
 		v.graphs++
 	case o == index.POSG && newPair:
 		v.predicates[t[0]].Objects++
+		if dict.IsIrregularTime(t[1]) {
+			v.predicates[t[0]].IrregularTimes++
+		}
 	case o == index.PSOG:
 		counts := v.predicates[t[0]]
 		counts.Quads++
 		if newPair {
 			counts.Subjects++
+		} else if t[2] == last[2] {
+			counts.Copies++
+			v.copies++
 		}
 	}
 }
@@ -139,6 +146,9 @@ func (v *verifier) checkCatalog(quads int64) error {
 	found.Subjects = v.subjects
 	found.Graphs = v.graphs
 	found.Predicates = int64(len(v.predicates))
+	if found.Detailed {
+		found.Copies = v.copies
+	}
 	if found != v.totals {
 		return kv.Corrupt("its statistics say %+v, but it holds %+v", v.totals, found)
 	}
@@ -146,6 +156,10 @@ func (v *verifier) checkCatalog(quads int64) error {
 		got, err := catalog.ReadCounts(v.view, id)
 		if err != nil {
 			return err
+		}
+		if !found.Detailed {
+			got = got.WithoutDetails()
+			*want = want.WithoutDetails()
 		}
 		if got != *want {
 			return kv.Corrupt("the statistics of predicate %d say %+v, but it has %+v", id, got, *want)

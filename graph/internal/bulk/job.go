@@ -200,6 +200,7 @@ func (j *Job) mergeAll(ctx context.Context, change *kv.Change, progress func(tup
 func (j *Job) result(tallies [index.Orders]*tally) Result {
 	r := Result{Added: tallies[index.SPOG].added, Deleted: tallies[index.SPOG].deleted, Terms: j.reader}
 	r.Catalog = catalog.Update{Totals: j.totals, Predicates: map[index.ID]catalog.Counts{}}
+	r.Catalog.Totals.Detailed = j.totals.Detailed || j.totals.Quads == 0
 	r.Catalog.Totals.Quads += r.Added - r.Deleted
 	r.Catalog.Totals.Deleted += r.Deleted
 	r.Catalog.Totals.Subjects += tallies[index.SPOG].prefixes
@@ -207,9 +208,11 @@ func (j *Job) result(tallies [index.Orders]*tally) Result {
 	for id, subjects := range tallies[index.PSOG].predicates {
 		objects := tallies[index.POSG].predicates[id]
 		r.Catalog.Predicates[id] = catalog.Counts{
-			Quads:    subjects.quads,
-			Subjects: subjects.prefixes,
-			Objects:  objects.prefixes,
+			Quads:          subjects.quads,
+			Subjects:       subjects.prefixes,
+			Objects:        objects.prefixes,
+			Copies:         subjects.quads - subjects.triples,
+			IrregularTimes: objects.irregularTimes,
 		}
 	}
 	return r

@@ -24,7 +24,10 @@ func (j *Job) merge(
 		wasEmpty:   j.totals.Quads == 0,
 		predicates: map[dict.ID]difference{},
 	}
-	defer func() { err = errors.Join(err, editor.Close(), t.old.Close(), names.Close()) }()
+	if o == index.PSOG {
+		t.triples = &tripleTally{old: index.NewCursor(j.view, byte(o)), wasEmpty: t.wasEmpty}
+	}
+	defer func() { err = errors.Join(err, editor.Close(), t.old.Close(), t.triples.close(), names.Close()) }()
 
 	var (
 		tuple index.Tuple
@@ -97,13 +100,14 @@ type tally struct {
 
 	added, deleted, prefixes int64
 	predicates               map[dict.ID]difference
+	triples                  *tripleTally // in PSOG only
 
 	// These are of the prefix at hand.
 	prefix       index.Tuple
 	gained, lost int
 }
 
-type difference struct{ quads, prefixes int64 }
+type difference struct{ quads, prefixes, triples, irregularTimes int64 }
 
 func (t *tally) byPredicate() bool { return t.order == index.PSOG || t.order == index.POSG }
 
@@ -115,6 +119,9 @@ func (t *tally) count(tuple index.Tuple, added bool) {
 	if prefix != t.prefix {
 		t.endPrefix()
 		t.prefix = prefix
+	}
+	if t.triples != nil {
+		t.triples.count(&tuple, added)
 	}
 	if added {
 		t.gained++
@@ -139,7 +146,14 @@ func (t *tally) endPrefix() {
 	t.prefixes += prefixes
 	if t.byPredicate() {
 		d := t.predicates[t.prefix[0]]
-		t.predicates[t.prefix[0]] = difference{d.quads + int64(t.gained-t.lost), d.prefixes + prefixes}
+		d.quads += int64(t.gained - t.lost)
+		d.prefixes += prefixes
+		if t.triples != nil {
+			d.triples += t.triples.take()
+		} else if dict.IsIrregularTime(t.prefix[1]) {
+			d.irregularTimes += prefixes
+		}
+		t.predicates[t.prefix[0]] = d
 	}
 	t.gained, t.lost = 0, 0
 }

@@ -45,6 +45,11 @@ type Totals struct {
 	Fingerprinted bool `json:"fingerprinted,omitempty"`
 	// Deleted is the number of quads that were deleted since unused terms were last removed.
 	Deleted int64 `json:"deleted,omitempty"`
+	// Detailed says that Copies and IrregularTimes are counted, here and for each predicate. They are in a store that
+	// was filled from empty by releases that know them; any other release drops this mark when it writes.
+	Detailed bool `json:"detailed,omitempty"`
+	// Copies is the sum of the Copies of all predicates.
+	Copies int64 `json:"copies,omitempty"`
 }
 
 // Counts describes the quads of one predicate.
@@ -52,6 +57,25 @@ type Counts struct {
 	Quads    int64 `json:"quads"`
 	Subjects int64 `json:"subjects"`
 	Objects  int64 `json:"objects"`
+	// Copies is the number of quads less that of different triples.
+	Copies int64 `json:"copies,omitempty"`
+	// IrregularTimes is the number of objects for which dict.IsIrregularTime holds.
+	IrregularTimes int64 `json:"irregular_times,omitempty"`
+}
+
+// WithoutDetails returns the counts that every store keeps.
+func (c Counts) WithoutDetails() Counts {
+	return Counts{Quads: c.Quads, Subjects: c.Subjects, Objects: c.Objects}
+}
+
+func (c Counts) plus(d Counts) Counts {
+	return Counts{
+		Quads:          c.Quads + d.Quads,
+		Subjects:       c.Subjects + d.Subjects,
+		Objects:        c.Objects + d.Objects,
+		Copies:         c.Copies + d.Copies,
+		IrregularTimes: c.IrregularTimes + d.IrregularTimes,
+	}
 }
 
 func numbered(prefix string, numbers ...uint64) []byte {
@@ -127,7 +151,7 @@ func ReadNotes(v *kv.View, prefix string) (map[string][]byte, error) {
 
 // Update is what one change does to the catalog.
 type Update struct {
-	Totals     Totals              // the new totals, but for Predicates, Loads, Revision and Fingerprinted
+	Totals     Totals              // the new totals, but for Predicates, Copies, Loads, Revision and Fingerprinted
 	Predicates map[index.ID]Counts // differences
 	Load       []byte              // a record to append, or nil
 	Notes      map[string][]byte   // an empty value removes the note
@@ -161,8 +185,12 @@ func (u Update) Write(v *kv.View, change *kv.Change) error {
 		if err != nil {
 			return err
 		}
-		d := u.Predicates[id]
-		now := Counts{old.Quads + d.Quads, old.Subjects + d.Subjects, old.Objects + d.Objects}
+		now := old.plus(u.Predicates[id])
+		if u.Totals.Detailed {
+			u.Totals.Copies += now.Copies - old.Copies
+		} else {
+			now = now.WithoutDetails()
+		}
 		u.Totals.Predicates += min(now.Quads, 1) - min(old.Quads, 1)
 		if err := write(part, numbered(predicatePrefix, uint64(id)), now); err != nil {
 			return err

@@ -145,6 +145,27 @@ func (c *Cursor) Row() Tuple { return c.Block.Row(c.pos) }
 // soon after limit, and decodes only the first and the last block.
 func (c *Cursor) Count(pattern Tuple, limit int) int {
 	lo, hi := span(pattern)
+	return c.CountBetween(lo, hi, limit)
+}
+
+// CountAll is Count without a limit.
+func (c *Cursor) CountAll(ctx context.Context, pattern Tuple) (total int64, err error) {
+	const atOnce = 1 << 22 // tuples between two looks at the context
+	lo, hi := span(pattern)
+	for ctx.Err() == nil {
+		n := c.CountBetween(lo, hi, atOnce)
+		total += int64(n)
+		if n <= atOnce || !c.bound.Less(&hi) {
+			return total, c.err
+		}
+		lo = c.bound // the count has ended with a whole block
+		lo[3]++
+	}
+	return 0, context.Cause(ctx)
+}
+
+// CountBetween is Count for the tuples from lo up to, but without, hi.
+func (c *Cursor) CountBetween(lo, hi Tuple, limit int) int {
 	if !c.Seek(lo) {
 		return 0
 	}
@@ -179,6 +200,11 @@ func span(pattern Tuple) (lo, hi Tuple) {
 // Bytes estimates the disk space of the tuples that Count counts.
 func Bytes(v *kv.View, space byte, pattern Tuple) float64 {
 	lo, hi := span(pattern)
+	return BytesBetween(v, space, lo, hi)
+}
+
+// BytesBetween estimates the disk space of the tuples that CountBetween counts.
+func BytesBetween(v *kv.View, space byte, lo, hi Tuple) float64 {
 	return v.Span(appendKey(nil, space, lo), appendKey(nil, space, hi))
 }
 
