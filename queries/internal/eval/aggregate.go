@@ -19,7 +19,7 @@ type Aggregate interface {
 func (c *Context) NewAggregate(e *syntax.Expr) Aggregate {
 	switch e.Op {
 	case "SUM", "AVG":
-		return &sum{average: e.Op == "AVG"}
+		return &sum{context: c, average: e.Op == "AVG"}
 	case "MIN", "MAX":
 		return &extreme{greatest: e.Op == "MAX"}
 	case "GROUP_CONCAT":
@@ -28,33 +28,62 @@ func (c *Context) NewAggregate(e *syntax.Expr) Aggregate {
 	return &sample{}
 }
 
-// sum is SUM and AVG.
+// sum is SUM and AVG, of numbers or of durations.
 type sum struct {
+	context         *Context
 	total           number
+	length          *duration // the total instead, if the first value was a duration
 	count           int64
 	average, failed bool
 }
 
 func (s *sum) Add(t Term) int {
-	n, ok := numberOf(t)
-	if ok {
-		s.total, ok = s.total.apply('+', n)
-	}
 	s.count++
-	s.failed = s.failed || !ok
+	if s.failed {
+		return 0
+	}
+	s.failed = !s.add(t)
+	if s.failed && t.IsLiteral() {
+		s.context.warnOnce("no value", "SUM", "SUM and AVG have no value for a group with %s. "+
+			"They take either numbers or durations; xsd:decimal() makes a number of a text", brief(t))
+	}
 	return 0
 }
 
-func (s *sum) Result() Term {
-	total := s.total
-	ok := !s.failed
-	if ok && s.average && s.count > 0 {
-		total, ok = total.apply('/', number{small: s.count})
+func (s *sum) add(t Term) bool {
+	n, ok := numberOf(t)
+	if ok && s.length == nil {
+		s.total, ok = s.total.apply('+', n)
+		return ok
 	}
+	d, ok := durationOf(t)
+	switch {
+	case ok && s.count == 1:
+		s.length = new(d)
+	case ok && s.length != nil:
+		*s.length = s.length.plus(d)
+	default:
+		return false
+	}
+	return max(s.length.months, -s.length.months) <= maxMonths
+}
+
+func (s *sum) Result() Term {
+	switch {
+	case s.failed:
+		return none
+	case s.length != nil && s.average:
+		return s.length.scaled('/', number{small: s.count})
+	case s.length != nil:
+		return s.length.term()
+	case !s.average || s.count == 0:
+		return s.total.term()
+	}
+	mean, ok := s.total.apply('/', number{small: s.count})
 	if !ok {
 		return none
 	}
-	return total.term()
+	return mean.term()
 }
 
 // extreme is MIN and MAX, which follow the order of ORDER BY.

@@ -15,18 +15,13 @@ const quotientDigits = 34
 // arithmetic returns the function for an operator, which with one argument is a sign.
 func arithmetic(op byte) function {
 	return func(args []Term) Term {
-		a, ok := numberOf(args[0])
-		switch {
-		case !ok:
-			return none
-		case len(args) == 1 && op == '+':
-			return a.term()
-		case len(args) == 1:
-			return a.negated().term()
+		if len(args) == 1 {
+			return signed(op, args[0])
 		}
-		b, ok := numberOf(args[1])
-		if !ok {
-			return none
+		a, aIsNumber := numberOf(args[0])
+		b, bIsNumber := numberOf(args[1])
+		if !aIsNumber || !bIsNumber {
+			return timeArithmetic(op, args[0], args[1])
 		}
 		result, ok := a.apply(op, b)
 		if !ok {
@@ -34,6 +29,22 @@ func arithmetic(op byte) function {
 		}
 		return result.term()
 	}
+}
+
+func signed(sign byte, t Term) Term {
+	n, isNumber := numberOf(t)
+	d, isDuration := durationOf(t)
+	switch {
+	case isNumber && sign == '-':
+		return n.negated().term()
+	case isNumber:
+		return n.term()
+	case isDuration && sign == '-':
+		return d.negated().term()
+	case isDuration:
+		return d.term()
+	}
+	return none
 }
 
 func (n number) negated() number {

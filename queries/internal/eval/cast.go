@@ -23,7 +23,12 @@ func cast(datatype string) function {
 	if s, ok := shapeOf(datatype); ok {
 		return unary(func(t Term) Term { return s.convert(t, datatype) })
 	}
+	if isDurationType(datatype) {
+		return unary(func(t Term) Term { return toDuration(t, datatype) })
+	}
 	switch datatype {
+	case xsdTime:
+		return unary(toTimeOfDay)
 	case vocab.XSDString:
 		return unary(toString)
 	case vocab.XSDBoolean:

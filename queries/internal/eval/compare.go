@@ -16,9 +16,26 @@ const (
 	same
 	greater
 	unordered    // NaN: every relation is false
-	different    // of known but different types: unequal, and an error to order
+	different    // of known but different types or precisions: unequal, and only possibleOrders may order them
 	incomparable // an error either way
 )
+
+// orderSet is the orders that two values can have, if they are not precise enough to have just one.
+type orderSet uint8
+
+func setOf(o order) orderSet { return 1 << (o - less) }
+
+func (s orderSet) has(o order) bool { return s&setOf(o) != 0 }
+
+// mirrored returns the set for the two values the other way round.
+func (s orderSet) mirrored() (mirrored orderSet) {
+	for o := less; o <= greater; o++ {
+		if s.has(o) {
+			mirrored |= setOf(-o)
+		}
+	}
+	return mirrored
+}
 
 // booleanOf returns 1 for true and 0 for false, which is how they sort and how they are cast to numbers.
 func booleanOf(t Term) (value int, ok bool) {
@@ -54,6 +71,16 @@ func compare(a, b Term) order {
 			return order(cmp.Compare(x, y))
 		}
 	}
+	if x, ok := timeOfDayOf(a); ok {
+		if y, ok := timeOfDayOf(b); ok {
+			return x.compare(y)
+		}
+	}
+	if x, ok := durationOf(a); ok {
+		if y, ok := durationOf(b); ok && x.months == y.months {
+			return x.seconds.compare(y.seconds)
+		}
+	}
 	if hasKnownValue(a) && hasKnownValue(b) {
 		return different
 	}
@@ -61,9 +88,9 @@ func compare(a, b Term) order {
 }
 
 func hasKnownValue(t Term) bool {
-	_, isMoment := momentOf(t)
+	_, isDateOrTime := clockOf(t)
 	_, isBoolean := booleanOf(t)
-	return t.IsString() || isMoment || isBoolean || IsNumber(t)
+	return t.IsString() || isDateOrTime || isBoolean || IsNumber(t) || IsDuration(t)
 }
 
 func (n number) compare(m number) order {
@@ -98,12 +125,36 @@ func equal(a, b Term) Term {
 	return Bool(o == same || o == incomparable)
 }
 
-func relation(holds func(order) bool) function {
+// possibleOrders returns how two values that are different can lie to each other, or the empty set if in no way.
+func possibleOrders(a, b Term) orderSet {
+	if x, ok := momentOf(a); ok {
+		if y, ok := momentOf(b); ok {
+			return x.orders(y)
+		}
+	}
+	if x, ok := durationOf(a); ok {
+		if y, ok := durationOf(b); ok {
+			return x.orders(y)
+		}
+	}
+	return 0
+}
+
+// relation returns the operator that holds for some orders. It is an error unless its answer is certain.
+func relation(holds orderSet) function {
 	return func(args []Term) Term {
 		o := compare(args[0], args[1])
-		if o >= different {
+		if o < different {
+			return Bool(holds.has(o))
+		}
+		if o == incomparable {
 			return none
 		}
-		return Bool(holds(o))
+		possible := possibleOrders(args[0], args[1])
+		canHold, canFail := possible&holds != 0, possible&^holds != 0
+		if canHold == canFail {
+			return none
+		}
+		return Bool(canHold)
 	}
 }

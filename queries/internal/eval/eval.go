@@ -3,14 +3,12 @@
 // treats alike.
 //
 // An expression is compiled once into closures, which then take a row each. A fault that must not pass for a row that
-// fails its filter, such as an unknown function, is an error of Compile or goes to Context.Err.
+// fails its filter, such as an unknown function, is an error of Compile or goes to Context.Err. An error
+// that the standard prescribes and a user would not expect is warned of, once for each query (doubt.go).
 package eval
 
 import (
-	"crypto/rand"
-	"fmt"
 	"strings"
-	"time"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
@@ -46,46 +44,6 @@ type Row interface {
 // Func is a compiled expression.
 type Func func(Row) Term
 
-// Context is what the expressions of one execution share. It belongs to one goroutine.
-type Context struct {
-	Base string
-	// Solution must change between solutions: BNODE("a") gives one node for each.
-	Solution uint64
-	// Err is the first fault that should end the query instead of dropping a row.
-	Err error
-
-	now    Term
-	scope  string // starts the label of each new blank node
-	blanks uint64
-}
-
-// NewBlank returns a blank node that no store has.
-func (c *Context) NewBlank() Term {
-	c.blanks++
-	return c.blank(fmt.Sprintf("n%d", c.blanks))
-}
-
-// Scoped returns the node that stands for a label during one Solution.
-func (c *Context) Scoped(label string) Term { return c.blank(fmt.Sprintf("r%d_%x", c.Solution, label)) }
-
-// blank gives labels the shape that a load gives them, so that an export loads back the same.
-func (c *Context) blank(label string) Term {
-	if c.scope == "" {
-		var b [8]byte
-		_, _ = rand.Read(b[:]) // never fails
-		c.scope = fmt.Sprintf("s%x_", b)
-	}
-	return graph.Blank(c.scope + label)
-}
-
-// instant is NOW, which stays the same throughout a query.
-func (c *Context) instant() Term {
-	if c.now.IsZero() {
-		c.now = graph.Typed(time.Now().UTC().Format("2006-01-02T15:04:05.999Z"), vocab.XSDDateTime)
-	}
-	return c.now
-}
-
 // Compile compiles e. slots says where a row holds each variable, aggregate and EXISTS.
 func (c *Context) Compile(e *syntax.Expr, slots map[*syntax.Expr]int) (Func, error) {
 	if slot, ok := slots[e]; ok {
@@ -98,20 +56,18 @@ func (c *Context) Compile(e *syntax.Expr, slots map[*syntax.Expr]int) (Func, err
 		slot := slots[e.Args[0]]
 		return func(r Row) Term { return Bool(r.Bound(slot)) }, nil
 	}
-	args := make([]Func, len(e.Args))
-	for i, arg := range e.Args {
-		var err error
-		if args[i], err = c.Compile(arg, slots); err != nil {
-			return nil, err
-		}
+	args, err := c.compileArguments(e, slots)
+	if err != nil {
+		return nil, err
 	}
-	if f := compileLazy(e.Op, args); f != nil {
+	if f := c.compileLazy(e, args); f != nil {
 		return f, nil
 	}
 	f, err := c.function(e)
 	if err != nil {
 		return nil, err
 	}
+	f = c.watched(e, f)
 	values := make([]Term, len(args))
 	return func(r Row) Term {
 		for i, arg := range args {
@@ -120,8 +76,25 @@ func (c *Context) Compile(e *syntax.Expr, slots map[*syntax.Expr]int) (Func, err
 				return none
 			}
 		}
+		if c.interrupted() {
+			return none
+		}
 		return f(values)
 	}, nil
+}
+
+func (c *Context) compileArguments(e *syntax.Expr, slots map[*syntax.Expr]int) (args []Func, err error) {
+	outer := c.expectsErrors
+	defer func() { c.expectsErrors = outer }()
+	args = make([]Func, len(e.Args))
+	for i, arg := range e.Args {
+		c.expectsErrors = outer || e.Op == "COALESCE" && i < len(e.Args)-1
+		args[i], err = c.Compile(arg, slots)
+		if err != nil {
+			return nil, err
+		}
+	}
+	return args, nil
 }
 
 // IsVolatile reports whether e can give different results for equal arguments.
@@ -130,8 +103,8 @@ func IsVolatile(e *syntax.Expr) bool {
 }
 
 // compileLazy returns the forms that do not simply fail with their arguments, and nil for others.
-func compileLazy(op string, args []Func) Func {
-	switch op {
+func (c *Context) compileLazy(e *syntax.Expr, args []Func) Func {
+	switch e.Op {
 	case "||":
 		return connective(True, False, args)
 	case "&&":
@@ -141,7 +114,7 @@ func compileLazy(op string, args []Func) Func {
 	case "COALESCE":
 		return coalesce(args)
 	case syntax.OpIn:
-		return isIn(args[0], args[1:])
+		return isIn(c.watched(e, binary(equal)), args[0], args[1:])
 	}
 	return nil
 }
@@ -170,15 +143,18 @@ func coalesce(args []Func) Func {
 }
 
 // isIn is the || of a test for each member of the list. It evaluates its left side once.
-func isIn(left Func, list []Func) Func {
-	var value Term
+func isIn(equals function, left Func, list []Func) Func {
+	pair := make([]Term, 2)
 	tests := make([]Func, len(list))
 	for i, member := range list {
-		tests[i] = func(r Row) Term { return equal(value, member(r)) }
+		tests[i] = func(r Row) Term {
+			pair[1] = member(r)
+			return equals(pair)
+		}
 	}
 	anyHolds := connective(True, False, tests)
 	return func(r Row) Term {
-		value = left(r)
+		pair[0] = left(r)
 		return anyHolds(r)
 	}
 }

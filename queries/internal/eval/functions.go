@@ -10,7 +10,11 @@ import (
 	"fmt"
 	"hash"
 	mathrand "math/rand/v2"
+	"net/url"
+	"regexp"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
@@ -30,16 +34,16 @@ var functions = map[string]function{
 	"!":  unary(not),
 	"=":  binary(equal),
 	"!=": func(a []Term) Term { return not(equal(a[0], a[1])) },
-	"<":  relation(func(o order) bool { return o == less }),
-	">":  relation(func(o order) bool { return o == greater }),
-	"<=": relation(func(o order) bool { return o == less || o == same }),
-	">=": relation(func(o order) bool { return o == greater || o == same }),
+	"<":  relation(setOf(less)),
+	">":  relation(setOf(greater)),
+	"<=": relation(setOf(less) | setOf(same)),
+	">=": relation(setOf(greater) | setOf(same)),
 	"+":  arithmetic('+'),
 	"-":  arithmetic('-'),
 	"*":  arithmetic('*'),
 	"/":  arithmetic('/'),
 
-	"SAMETERM":  func(a []Term) Term { return Bool(a[0] == a[1]) },
+	"SAMETERM":  func(a []Term) Term { return Bool(FoldTag(a[0]) == FoldTag(a[1])) },
 	"ISIRI":     predicate(Term.IsIRI),
 	"ISBLANK":   predicate(Term.IsBlank),
 	"ISLITERAL": predicate(Term.IsLiteral),
@@ -73,11 +77,11 @@ var functions = map[string]function{
 	"YEAR":     datePart(func(m moment) Term { return Integer(m.year) }),
 	"MONTH":    datePart(func(m moment) Term { return integerIf(m.shape != gYear, m.month) }),
 	"DAY":      datePart(func(m moment) Term { return integerIf(m.shape >= date, m.day) }),
-	"HOURS":    datePart(func(m moment) Term { return integerIf(m.shape == dateTime, m.hour) }),
-	"MINUTES":  datePart(func(m moment) Term { return integerIf(m.shape == dateTime, m.minute) }),
-	"SECONDS":  datePart(moment.seconds),
-	"TIMEZONE": datePart(moment.timezone),
-	"TZ":       datePart(func(m moment) Term { return graph.String(m.zone) }),
+	"HOURS":    clockPart(func(m moment) Term { return integerIf(m.shape == dateTime, m.hour) }),
+	"MINUTES":  clockPart(func(m moment) Term { return integerIf(m.shape == dateTime, m.minute) }),
+	"SECONDS":  clockPart(moment.seconds),
+	"TIMEZONE": clockPart(moment.timezone),
+	"TZ":       clockPart(func(m moment) Term { return graph.String(m.zone) }),
 
 	"MD5":    digest(md5.New),
 	"SHA1":   digest(sha1.New),
@@ -91,7 +95,7 @@ func (c *Context) function(e *syntax.Expr) (function, error) {
 	case syntax.OpCall:
 		iri := e.Node.Term.Value()
 		if name, own := strings.CutPrefix(iri, vocab.Stemma); own {
-			return ownFunction(name, e)
+			return c.ownFunction(name, e)
 		}
 		f := cast(iri)
 		if f == nil {
@@ -102,7 +106,7 @@ func (c *Context) function(e *syntax.Expr) (function, error) {
 		}
 		return f, nil
 	case "NOW":
-		return func([]Term) Term { return c.instant() }, nil
+		return func([]Term) Term { return c.shared().now() }, nil
 	case "IRI":
 		return unary(c.iri), nil
 	case "CONCAT":
@@ -121,11 +125,27 @@ func (c *Context) iri(t Term) Term {
 	if t.IsIRI() {
 		return t
 	}
-	if iri := token.Resolve(c.Base, t.Value()); t.IsString() && token.IsAbsolute(iri) {
-		return graph.IRI(iri)
+	iri := token.Resolve(c.Base, t.Value())
+	if !t.IsString() || !isValidIRI(iri) {
+		return none
 	}
-	return none
+	return graph.IRI(iri)
 }
+
+// isValidIRI reports whether an IRI can be written as RDF and read back, also by parsers that check more than its
+// characters: each % must start an escape, there is one fragment at the most, and brackets belong to the host.
+func isValidIRI(iri string) bool {
+	if !token.IsAbsolute(iri) || !token.IsLegal(iri) || !utf8.ValidString(iri) || strings.Count(iri, "#") > 1 {
+		return false
+	}
+	_, err := url.PathUnescape(iri)
+	if err != nil || strings.ContainsFunc(iri, unicode.IsControl) {
+		return false
+	}
+	return !strings.ContainsAny(iri, "[]") || bracketedHost.MatchString(iri)
+}
+
+var bracketedHost = regexp.MustCompile(`^[^:/]+://([^/?#\[\]]*@)?\[[0-9A-Fa-f:.]+\](:\d*)?([/?#][^\[\]]*)?$`)
 
 func (c *Context) blankNode(args []Term) Term {
 	switch {
@@ -154,7 +174,8 @@ func ofLiteral(f func(Term) Term) function {
 }
 
 func withDatatype(text, datatype Term) Term {
-	if !text.IsString() || !datatype.IsIRI() || datatype.Value() == vocab.RDFLangString {
+	isDatatype := datatype.IsIRI() && isValidIRI(datatype.Value()) && datatype.Value() != vocab.RDFLangString
+	if !text.IsString() || !isDatatype {
 		return none
 	}
 	return graph.Typed(text.Value(), datatype.Value())

@@ -167,9 +167,12 @@ func (m moment) format(s dateShape) string {
 	return text + m.zone
 }
 
-func datePart(part func(moment) Term) function {
+func datePart(part func(moment) Term) function  { return partOf(momentOf, part) }
+func clockPart(part func(moment) Term) function { return partOf(clockOf, part) }
+
+func partOf(read func(Term) (moment, bool), part func(moment) Term) function {
 	return func(args []Term) Term {
-		m, ok := momentOf(args[0])
+		m, ok := read(args[0])
 		if !ok {
 			return none
 		}
@@ -206,5 +209,5 @@ func (m moment) timezone() Term {
 	if minutes%60 != 0 {
 		text += fmt.Sprintf("%dM", minutes%60)
 	}
-	return graph.Typed(text, vocab.XSD+"dayTimeDuration")
+	return graph.Typed(text, xsdDayTimeDuration)
 }

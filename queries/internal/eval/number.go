@@ -84,6 +84,9 @@ func numberOf(t Term) (number, bool) {
 	return nt.parse(t.Value())
 }
 
+// maxDigits is the most that package apd takes on the two sides of the point. It would need minutes to refuse millions.
+const maxDigits = 2*apd.MaxExponent + 3
+
 // parse reads the lexical form of a number, and checks its bounds.
 func (nt numberType) parse(s string) (n number, ok bool) {
 	n.kind = nt.kind
@@ -92,7 +95,7 @@ func (nt numberType) parse(s string) (n number, ok bool) {
 		return n, ok
 	}
 	unsigned := strings.TrimLeft(s, "+-")
-	if len(s)-len(unsigned) > 1 || !isDigits(unsigned, nt.kind == decimal) {
+	if len(s) > maxDigits || len(s)-len(unsigned) > 1 || !isDigits(unsigned, nt.kind == decimal) {
 		return n, false
 	}
 	var err error
@@ -189,8 +192,11 @@ func (n number) plain() string {
 	case n.large.IsZero():
 		return "0"
 	}
-	reduced, _ := new(apd.Decimal).Reduce(n.large)
-	return reduced.Text('f')
+	text := n.large.Text('f')
+	if !strings.Contains(text, ".") {
+		return text
+	}
+	return strings.TrimSuffix(strings.TrimRight(text, "0"), ".")
 }
 
 // term returns n in the canonical form of its type.

@@ -3,21 +3,44 @@ package eval
 import (
 	"errors"
 	"fmt"
-	"regexp"
-	resyntax "regexp/syntax"
 	"strings"
 )
+
+// quickSteps is the most steps that are left to package regexp, which cannot be interrupted.
+const quickSteps = 1 << 25
+
+// needsMatcher reports whether package regexp would be wrong about a text, or might take too long over so many passes.
+func (re *Regexp) needsMatcher(text string, passes int) bool {
+	steps := float64(len(text)) * float64(len(re.program.Inst)) * float64(passes)
+	return steps > quickSteps || re.loose != nil && !isASCII(text)
+}
+
+// Matches reports whether a pattern matches anywhere in a text. If the query ends meanwhile, it sets c.Err.
+func (c *Context) Matches(re *Regexp, text string) bool {
+	if !re.needsMatcher(text, 1) {
+		return re.compiled.MatchString(text)
+	}
+	isShort := len(text) <= quickSteps/len(re.program.Inst)
+	if isShort && re.loose != nil && !re.loose.MatchString(text) {
+		return false
+	}
+	_, found := c.newMatcher(re, text, 0).find(0)
+	return found
+}
 
 // regexpCache compiles the regular expressions of one call of REGEX or REPLACE,
 // which are nearly always the same one.
 type regexpCache struct {
 	context        *Context
 	pattern, flags Term
-	compiled       *regexp.Regexp
+	compiled       *Regexp
 }
 
 // compile returns nil for a pattern that is not valid. rest is the flags, if there are any.
-func (p *regexpCache) compile(pattern Term, rest []Term) *regexp.Regexp {
+//
+// An invalid pattern only fails its row, as the standard says, and is warned of. One that is valid elsewhere and cannot
+// be run here ends the query.
+func (p *regexpCache) compile(pattern Term, rest []Term) *Regexp {
 	var flags Term
 	if len(rest) > 0 {
 		flags = rest[0]
@@ -28,74 +51,26 @@ func (p *regexpCache) compile(pattern Term, rest []Term) *regexp.Regexp {
 	p.pattern = pattern
 	p.flags = flags
 	p.compiled = nil
-	hasLegalFlags := len(rest) == 0 || flags.IsString() && strings.Trim(flags.Value(), "smixq") == ""
-	if !pattern.IsString() || !hasLegalFlags {
+	if !pattern.IsString() || len(rest) > 0 && !flags.IsString() {
+		p.warn("a pattern and its flags must be plain strings, which STR() gives")
 		return nil
 	}
-	var err error
-	p.compiled, err = regexp.Compile(translatePattern(pattern.Value(), flags.Value()))
-	// An invalid pattern only fails its row, as the standard says. One that
-	// XPath allows and RE2 does not must not look like a failure to match.
-	fault, ok := errors.AsType[*resyntax.Error](err)
-	if ok && isUnsupported(fault) && p.context.Err == nil {
-		p.context.Err = fmt.Errorf("the regular expression %q uses %s, which is not supported",
-			pattern.Value(), fault.Expr)
+	compiled, err := CompileRegexp(pattern.Value(), flags.Value())
+	_, unsupported := errors.AsType[*unsupportedError](err)
+	switch {
+	case unsupported:
+		p.context.fail(fmt.Errorf("the regular expression %.200q %w", pattern.Value(), err))
+	case err != nil:
+		p.warn(err.Error())
+	default:
+		p.compiled = compiled
 	}
 	return p.compiled
 }
 
-// isUnsupported reports whether a fault is of a kind that a valid XPath pattern can cause.
-func isUnsupported(fault *resyntax.Error) bool {
-	switch fault.Code {
-	case resyntax.ErrInvalidEscape, resyntax.ErrInvalidPerlOp, resyntax.ErrInvalidRepeatSize:
-		return true
-	default:
-		return strings.HasPrefix(fault.Expr, `\p`) || strings.HasPrefix(fault.Expr, `\P`)
-	}
-}
-
-// In XPath these classes cover all of Unicode. They are given as the inside of brackets.
-var characterClasses = map[byte]string{
-	'd': `\p{Nd}`, 'D': `\P{Nd}`,
-	'w': `\p{L}\p{M}\p{N}\p{S}`, 'W': `\p{P}\p{Z}\p{C}`,
-	'i': `\p{L}_:`, 'c': `\p{L}\p{M}\p{Nd}_:.\-`,
-}
-
-// translatePattern turns an XPath pattern into RE2.
-func translatePattern(pattern, flags string) string {
-	var b strings.Builder
-	for _, flag := range "smi" {
-		if strings.ContainsRune(flags, flag) {
-			fmt.Fprintf(&b, "(?%c)", flag)
-		}
-	}
-	if strings.Contains(flags, "q") {
-		return b.String() + regexp.QuoteMeta(pattern)
-	}
-	spaced := strings.Contains(flags, "x")
-	inClass := false
-	for i := 0; i < len(pattern); i++ {
-		switch c := pattern[i]; {
-		case c == '\\' && i+1 < len(pattern):
-			i++
-			switch class, ok := characterClasses[pattern[i]]; {
-			case !ok:
-				b.WriteString(pattern[i-1 : i+1])
-			case inClass:
-				b.WriteString(class)
-			default:
-				b.WriteString("[" + class + "]")
-			}
-		case inClass && strings.HasPrefix(pattern[i:], "-["):
-			return `\p{class subtraction}` // RE2 would read it as something else
-		case spaced && !inClass && strings.IndexByte(" \t\r\n", c) >= 0:
-			// The flag x drops white space.
-		default:
-			inClass = c == '[' || inClass && c != ']'
-			b.WriteByte(c)
-		}
-	}
-	return b.String()
+func (p *regexpCache) warn(reason string) {
+	p.context.warnOnce("invalid regular expression", "", "the regular expression %s cannot be used: %s%s",
+		brief(p.pattern), reason, dropsRows)
 }
 
 func (p *regexpCache) matches(args []Term) Term {
@@ -103,39 +78,54 @@ func (p *regexpCache) matches(args []Term) Term {
 	if re == nil || !isText(args[0]) {
 		return none
 	}
-	return Bool(re.MatchString(args[0].Value()))
+	return Bool(p.context.Matches(re, args[0].Value()))
 }
 
 func (p *regexpCache) replace(args []Term) Term {
 	re := p.compile(args[1], args[3:])
-	if re == nil || !args[2].IsString() || re.MatchString("") {
+	if re == nil || !isText(args[0]) || !args[2].IsString() {
 		return none
 	}
-	text := args[0].Value()
-	replacement := args[2].Value()
-	if !p.resultFits(re, text, replacement) {
+	if re.compiled.MatchString("") {
+		p.warn("REPLACE takes no pattern that matches the empty text, so write + for *")
 		return none
 	}
+	template, ok := translateReplacement(args[2].Value(), re.compiled.NumSubexp())
 	if strings.Contains(p.flags.Value(), "q") {
-		return withLanguageOf(args[0], re.ReplaceAllLiteralString(text, replacement))
+		template, ok = strings.ReplaceAll(args[2].Value(), "$", "$$"), true
 	}
-	template, ok := translateReplacement(replacement, re.NumSubexp())
+	if !ok {
+		p.warn(`a $ or a \ in its replacement needs a \ before it`)
+		return none
+	}
+	replaced, ok := p.context.replaceAll(re, args[0].Value(), template)
 	if !ok {
 		return none
 	}
-	return withLanguageOf(args[0], re.ReplaceAllString(text, template))
+	return withLanguageOf(args[0], replaced)
 }
 
-// resultFits checks an upper bound on the length of a replacement's result, in which each $ may repeat the whole text.
-func (p *regexpCache) resultFits(re *regexp.Regexp, text, replacement string) bool {
-	timesText := 1 + strings.Count(replacement, "$")
-	// Counting the matches is worth it only if the most that there could be are too many.
-	if len(text)*(timesText+len(replacement)) <= maxText {
-		return true
+// replaceAll returns false if it has ended the query, or if that has ended.
+func (c *Context) replaceAll(re *Regexp, text, template string) (string, bool) {
+	// Each $ may repeat the whole text, and the search for each match may read to its end.
+	copies := strings.Count(template, "$")
+	surelyFits := (len(text)+1)*(1+len(template)) <= maxText
+	if surelyFits && !re.needsMatcher(text, len(text)) {
+		return re.compiled.ReplaceAllString(text, template), true
 	}
-	// This counts them without a list, which could be far larger than the text.
-	matches := len(re.ReplaceAllLiteralString(text, "x")) - len(re.ReplaceAllLiteralString(text, ""))
-	return p.context.fits(len(text)*timesText + matches*len(replacement))
+	var result []byte
+	copied := 0
+	fits := true
+	c.newMatcher(re, text, 2*(1+re.compiled.NumSubexp())).each(func(match []int) bool {
+		result = append(result, text[copied:match[0]]...)
+		copied = match[1]
+		fits = c.fits(len(result) + len(template) + copies*(match[1]-match[0]) + len(text) - copied)
+		if fits {
+			result = re.compiled.ExpandString(result, template, text, match)
+		}
+		return fits
+	})
+	return string(result) + text[copied:], fits && !c.interrupted()
 }
 
 // translateReplacement turns an XPath replacement into a template of package regexp. The number after a $ takes as

@@ -38,7 +38,7 @@ var extensions = map[string]extension{
 
 var argumentsInWords = [...]string{1: "one string", 2: "two strings"}
 
-func ownFunction(name string, e *syntax.Expr) (function, error) {
+func (c *Context) ownFunction(name string, e *syntax.Expr) (function, error) {
 	f, known := extensions[name]
 	switch {
 	case !known:
@@ -47,10 +47,11 @@ func ownFunction(name string, e *syntax.Expr) (function, error) {
 	case len(e.Args) != f.arity || e.Distinct:
 		return nil, fmt.Errorf("stemma:%s takes %s", name, argumentsInWords[f.arity])
 	}
+	call := c.interruptible(f.call)
 	return func(args []Term) Term {
 		if !isText(args[0]) || !isText(args[len(args)-1]) {
 			return none
 		}
-		return f.call(args)
+		return call(args)
 	}, nil
 }

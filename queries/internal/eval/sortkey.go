@@ -15,10 +15,13 @@ const (
 	keyBoolean
 	keyNumber
 	keyMoment
+	keyTimeOfDay
+	keyDuration
 	keyText
 )
 
-// AppendSortKey appends bytes that compare as t does in ORDER BY. Dates of all shapes sort together, by their start.
+// AppendSortKey appends bytes that compare as t does in ORDER BY. Dates of all shapes sort together, by their start,
+// and of those that start together the coarser comes first. Durations sort as if all months were equally long.
 //
 // A term is so parsed once, and not in each comparison, and rows can be sorted on disk by code that knows only bytes.
 // No key is a prefix of another. That lets the keys of several columns be joined, and makes the inverted bytes of a key
@@ -53,14 +56,24 @@ func appendKey(b []byte, t Term) []byte {
 		return n.appendKey(append(b, keyNumber))
 	}
 	if m, ok := momentOf(t); ok {
-		b = append(b, keyMoment)
-		b = byteorder.BigEndian.AppendUint64(b, uint64(m.unix())^signBit64)
-		return appendText(b, m.fraction)
+		return m.appendKey(append(b, keyMoment))
+	}
+	if m, ok := timeOfDayOf(t); ok {
+		return m.appendKey(append(b, keyTimeOfDay))
+	}
+	if d, ok := durationOf(t); ok {
+		return d.meanSeconds().appendKey(append(b, keyDuration))
 	}
 	if v, ok := booleanOf(t); ok {
 		return append(b, keyBoolean, byte(v))
 	}
-	return appendLiteral(b, t.Value(), t.Lang()+" "+t.Datatype())
+	return appendLiteral(b, t.Value(), strings.ToLower(t.Lang())+" "+t.Datatype())
+}
+
+func (m moment) appendKey(b []byte) []byte {
+	b = byteorder.BigEndian.AppendUint64(b, uint64(m.unix())^signBit64)
+	b = appendText(b, m.fraction)
+	return append(b, byte(m.shape))
 }
 
 // With its sign bit flipped, a signed number sorts correctly as unsigned bytes.
