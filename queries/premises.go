@@ -11,7 +11,7 @@ import (
 // fact, a CONSTRUCT of the triples that its pattern matches when it does.
 func (q *Query) Premises(fact graph.Quad) (premises []*Query) {
 	for _, conclusion := range q.tree.Template {
-		given, ok := unify(conclusion, fact)
+		given, ok := unify(conclusion.Triple, fact)
 		if !ok {
 			continue
 		}
@@ -29,7 +29,7 @@ func (q *Query) Premises(fact graph.Quad) (premises []*Query) {
 		}
 		tree := *q.tree
 		tree.Select = syntax.SelectOf(variablesOf(template), where...)
-		tree.Template = template
+		tree.Template = syntax.InDefaultGraph(template)
 		premises = append(premises, q.withTree(&tree))
 	}
 	return premises

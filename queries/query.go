@@ -64,7 +64,7 @@ func Parse(text, base string) (*Query, error) {
 	if err != nil {
 		return nil, asSyntaxError(err)
 	}
-	return &Query{tree: tree, variables: &variableCheck{find: tree.Unbound}}, nil
+	return &Query{tree: tree, variables: &variableCheck{find: tree.Unbound, reused: syntax.Reused(tree.Select)}}, nil
 }
 
 // ParseTerm parses an IRI, a prefixed name or a literal as SPARQL writes them.
@@ -99,7 +99,7 @@ func (q *Query) Bind(vars []string, rows [][]graph.Term) (*Query, error) {
 	}
 	found := false
 	bound := syntax.Rewrite(q.tree.Select, func(p syntax.Pattern) syntax.Pattern {
-		if block, ok := p.(*syntax.Values); ok && slices.Equal(block.Vars, vars) {
+		if block, ok := p.(*syntax.Values); ok && slices.Equal(block.Parameters(), vars) {
 			block.Rows = rows
 			found = true
 		}

@@ -33,11 +33,17 @@ func ParseUpdate(text, base string) (*Update, error) {
 		}
 		return unbound
 	}
+	patterns := syntax.GroupOf()
+	for _, op := range operations {
+		if op.Where != nil {
+			patterns.Elements = append(patterns.Elements, op.Where)
+		}
+	}
 	return &Update{
 		text:       strings.TrimPrefix(text, "\uFEFF"),
 		base:       base,
 		operations: operations,
-		variables:  &variableCheck{find: findUnbound},
+		variables:  &variableCheck{find: findUnbound, reused: syntax.Reused(patterns)},
 	}, nil
 }
 

@@ -63,13 +63,13 @@ func runEntry(t *testing.T, manifest, entry testenv.Resource) {
 	case strings.HasPrefix(kind, "Test"):
 		runRDF(t, kind, manifest, entry)
 	case strings.Contains(kind, "Syntax"):
-		// Without the predeclared prefixes, which the standard does not have.
-		text, opts := testenv.ReadFile(action.Term), syntax.Options{Base: action.Value()}
+		// Without the predeclared prefixes and the extensions, which the standard does not have.
+		text, opts := testenv.ReadFile(action.Term), syntax.Options{Base: action.Value(), Strict: true}
 		q, err := syntax.ParseQuery(text, opts)
 		if strings.Contains(kind, "Update") || strings.HasSuffix(action.Value(), ".ru") {
 			_, err = syntax.ParseUpdate(text, opts)
 		} else if err == nil {
-			_, err = syntax.ParseQuery(q.String(), syntax.Options{})
+			_, err = syntax.ParseQuery(q.String(), syntax.Options{Strict: true})
 		}
 		if (err != nil) != strings.HasPrefix(kind, "Negative") {
 			t.Fatalf("%s: got error %v for\n%s", kind, err, text)

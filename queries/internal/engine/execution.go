@@ -99,7 +99,7 @@ func newExecution(ctx context.Context, cfg Config, base string) *execution {
 		Config: cfg,
 		ctx:    ctx,
 		budget: spill.Budget{Dir: cfg.Scratch, Free: cfg.Memory / 2},
-		eval:   eval.Context{Base: base},
+		eval:   eval.NewContext(ctx, base),
 	}
 	x.terms = termTable{x: x, account: x.account()}
 	return x

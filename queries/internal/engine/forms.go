@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"iter"
 	"slices"
 
@@ -17,6 +18,9 @@ func (x *execution) solutions(
 	if x.Whole {
 		return x.solveRemotely(s, dataset, visit)
 	}
+	if err := x.refuseExtensions(s); err != nil {
+		return err
+	}
 	plan, slots := x.plan(s, dataset, with)
 	if err := x.check(); err != nil {
 		return err
@@ -31,6 +35,24 @@ func (x *execution) solutions(
 		}
 		return x.check()
 	})
+}
+
+// refuseExtensions returns an error if s asks a local store for another server's text search or the like. That would
+// look like a search that found nothing. A store that has such an IRI among its data is asked for it like any other.
+func (x *execution) refuseExtensions(s *syntax.Select) error {
+	if len(x.Remotes) > 0 {
+		return nil
+	}
+	for _, extension := range syntax.Extensions(s) {
+		id, err := x.Dataset.Lookup(extension.IRI)
+		if err != nil {
+			return err
+		}
+		if id == 0 {
+			return errors.New(extension.Explanation)
+		}
+	}
+	return nil
 }
 
 // solveRemotely has the remote find the solutions. It repeats DISTINCT, because a
@@ -107,12 +129,13 @@ func Ask(ctx context.Context, cfg Config, q *syntax.Query) (bool, error) {
 // Triples returns the graph of a CONSTRUCT or a DESCRIBE.
 func Triples(ctx context.Context, cfg Config, q *syntax.Query) iter.Seq2[graph.Quad, error] {
 	return execute(ctx, cfg, q.Base, func(x *execution, emit func(graph.Quad) error) error {
-		send := func(triple []ID) error {
-			return emit(graph.Quad{
-				S: x.terms.term(triple[subject]),
-				P: x.terms.term(triple[predicate]),
-				O: x.terms.term(triple[object]),
-			})
+		// send takes a triple, or a quad.
+		send := func(ids []ID) error {
+			var terms [4]graph.Term
+			for position, id := range ids {
+				terms[position] = x.terms.term(id)
+			}
+			return emit(graph.Quad{S: terms[subject], P: terms[predicate], O: terms[object], G: terms[inGraph]})
 		}
 		if q.Form == syntax.DescribeForm {
 			return x.describe(q, send)
@@ -169,21 +192,26 @@ func (t *template) id(n syntax.Node) ID {
 	return t.x.terms.id(t.term(n))
 }
 
-// construct sends each legal triple of the template once.
+// construct sends each legal statement of the template once.
 func (x *execution) construct(q *syntax.Query, send func([]ID) error) error {
 	seen := x.deduper()
 	defer seen.close()
 	t := template{x: x, vars: q.Select.Vars()}
-	ids := make([]ID, 3)
+	ids := make([]ID, 4)
+	namesGraphs := slices.ContainsFunc(q.Template, func(quad syntax.Quad) bool { return !quad.G.IsZero() })
+	if !namesGraphs {
+		ids = ids[:inGraph]
+	}
 	err := x.solutions(q.Select, q.Dataset, graph.Term{}, func(row []ID) error {
 		t.start(row)
-		for _, triple := range q.Template {
-			if _, legal := t.quad(syntax.Quad{Triple: triple}); !legal {
+		for _, quad := range q.Template {
+			if _, legal := t.quad(quad); !legal {
 				continue
 			}
-			ids[subject] = t.id(triple.S)
-			ids[predicate] = t.id(triple.P)
-			ids[object] = t.id(triple.O)
+			nodes := [...]syntax.Node{subject: quad.S, predicate: quad.P, object: quad.O, inGraph: quad.G}
+			for position := range ids {
+				ids[position] = t.id(nodes[position])
+			}
 			if !seen.first(ids) {
 				continue
 			}

@@ -21,6 +21,8 @@ type Options struct {
 	Prefixes map[string]string
 	// Labels lets blank nodes stand anywhere in an update.
 	Labels bool
+	// Strict refuses what the standard does not have: GRAPH in CONSTRUCT, and (STR(?x) AS ?x).
+	Strict bool
 }
 
 // parser reports a fault by panicking with an *Error, which parse recovers.
@@ -32,6 +34,8 @@ type parser struct {
 	usage
 
 	anyLabel   bool           // see Options.Labels
+	strict     bool           // see Options.Strict
+	madeNames  []string       // see unusedName
 	blanks     int            // counts the blank nodes that have no label
 	block      int            // numbers the stretches in which a blank node label may recur
 	labels     map[string]int // the block of each label
@@ -81,6 +85,7 @@ func parseOnce[T any](text string, opts Options, rule func(*parser) T) (tree T, 
 		text:     text,
 		base:     opts.Base,
 		anyLabel: opts.Labels,
+		strict:   opts.Strict,
 		prefixes: map[string]string{},
 		labels:   map[string]int{},
 	}
@@ -208,6 +213,9 @@ func (p *parser) iri(what string) graph.Term {
 }
 
 func (p *parser) failUndeclared(prefix string) {
+	if message, ok := explainForeignName(prefix, p.tok.Text); ok {
+		p.fail("%s", message)
+	}
 	declared := slices.Collect(maps.Keys(p.prefixes))
 	if closest, ok := similarity.Suggest(prefix, declared); ok {
 		p.fail("the prefix %q is not declared; did you mean %q? If not, add PREFIX %s: <...>",

@@ -32,7 +32,7 @@ func (q *Query) String() string {
 		p.print("ASK")
 	case ConstructForm:
 		p.print("CONSTRUCT ")
-		p.pattern(patternOf(quadsIn(Node{}, q.Template)))
+		p.pattern(patternOf(q.Template))
 	case DescribeForm:
 		p.print("DESCRIBE")
 		for _, n := range q.Describe {

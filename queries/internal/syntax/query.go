@@ -49,7 +49,7 @@ func (p *parser) allSolutions(where *Group) *Select {
 func (p *parser) construct(q *Query) {
 	q.Form = ConstructForm
 	if p.is("{") {
-		q.Template = p.template()
+		q.Template = p.constructTemplate()
 		q.Dataset = p.dataset("FROM")
 		q.Select = p.allSolutions(p.where())
 		return
@@ -57,8 +57,16 @@ func (p *parser) construct(q *Query) {
 	// In CONSTRUCT WHERE, the template is also the pattern.
 	q.Dataset = p.dataset("FROM")
 	p.expect("WHERE")
-	q.Template = p.template()
-	q.Select = p.allSolutions(patternOf(quadsIn(Node{}, q.Template)))
+	q.Template = p.constructTemplate()
+	q.Select = p.allSolutions(patternOf(q.Template))
+}
+
+// constructTemplate reads a template that may name graphs, as that of an update may.
+func (p *parser) constructTemplate() []Quad {
+	if p.strict {
+		return InDefaultGraph(p.template())
+	}
+	return p.quads(templateRules{})
 }
 
 func (p *parser) describe(q *Query) {
@@ -117,6 +125,7 @@ func (p *parser) selection(dataset **Dataset) *Select {
 	s.Where = p.where()
 	p.modifiers(s)
 	p.checkProjection(s, offsets)
+	p.renameReused(s)
 	return s
 }
 
@@ -149,7 +158,7 @@ func (p *parser) checkProjection(s *Select, offsets []int) {
 	var items []Item
 	for i, item := range s.Items {
 		isRepeated := slices.Contains(selected[:i], item.Var)
-		if item.Expr != nil && (isRepeated || slices.Contains(visible, item.Var)) {
+		if item.Expr != nil && (isRepeated || p.strict && slices.Contains(visible, item.Var)) {
 			p.failAt(offsets[i], "?%s is already in use; choose another name after AS", item.Var)
 		}
 		if grouped {

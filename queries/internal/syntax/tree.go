@@ -39,7 +39,7 @@ type Query struct {
 	Base     string
 	Dataset  *Dataset // nil without FROM
 	Select   *Select  // for every form: the pattern and its modifiers
-	Template []Triple // of CONSTRUCT
+	Template []Quad   // of CONSTRUCT
 	Describe []Node
 }
 
@@ -58,6 +58,8 @@ type Select struct {
 	Offset   int64
 	Limit    int64 // negative for none
 	Values   *Values
+	// Reused are the items that the text names like a variable of the pattern, which the parser has renamed.
+	Reused []string
 }
 
 // Item is a variable, an expression, or an expression AS a variable.
@@ -109,6 +111,8 @@ type (
 	Values struct {
 		Vars []string
 		Rows [][]graph.Term
+
+		written []string // see Parameters
 	}
 )
 

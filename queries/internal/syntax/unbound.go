@@ -32,8 +32,8 @@ func (q *Query) Unbound() []Unbound {
 	finder := &unboundFinder{}
 	finder.selection(q.Select, nil)
 	bound := q.Select.Vars()
-	for _, triple := range q.Template {
-		finder.nodes("the template", bound, triple.S, triple.P, triple.O)
+	for _, quad := range q.Template {
+		finder.nodes("the template", bound, quad.S, quad.P, quad.O, quad.G)
 	}
 	finder.nodes("DESCRIBE", bound, q.Describe...)
 	return finder.found

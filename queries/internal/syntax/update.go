@@ -133,6 +133,9 @@ func (p *parser) quads(rules templateRules) (quads []Quad) {
 	return quads
 }
 
+// InDefaultGraph returns triples as a template that names no graph.
+func InDefaultGraph(triples []Triple) []Quad { return quadsIn(Node{}, triples) }
+
 func quadsIn(g Node, triples []Triple) []Quad {
 	quads := make([]Quad, len(triples))
 	for i, t := range triples {
