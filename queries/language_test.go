@@ -175,7 +175,7 @@ func TestNameReusedAfterAS(t *testing.T) {
 		{`SELECT (SUM(?n) AS ?n) (COUNT(?n) AS ?c) (?n * 2 AS ?twice) { ` + rows + ` }`, "10 4 20", ""},
 		{`SELECT (?n + 1 AS ?n) { { SELECT (?n * 10 AS ?n) { ` + rows + ` } } FILTER(?n > 30) }`, "41", again},
 		{`SELECT (STR(?n) AS ?n) ?n_ { VALUES (?n ?n_) { (1 2) } FILTER EXISTS { FILTER(?n = 1) } }`, "1 2", again},
-		{`SELECT ?t (SUM(?n) AS ?s) { ` + rows + ` } GROUP BY (LCASE(?t) AS ?t) ORDER BY ?t`, "a 7; b 3", ""},
+		{`SELECT ?t (SUM(?n) AS ?s) { ` + rows + ` } GROUP BY (LCASE(?t) AS ?t) ORDER BY ?t`, "a 7; b 3", again},
 	} {
 		q := parse(c.text)
 		c.check(t, &queries.Engine{}, q)

@@ -7,6 +7,9 @@ import (
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 
+// NamesGraphs reports whether q is a CONSTRUCT with GRAPH in its template, so that its statements may have graphs.
+func (q *Query) NamesGraphs() bool { return q.tree.NamesGraphs() }
+
 // Premises returns, for each triple in the template of a CONSTRUCT that can give
 // fact, a CONSTRUCT of the triples that its pattern matches when it does.
 func (q *Query) Premises(fact graph.Quad) (premises []*Query) {

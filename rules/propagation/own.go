@@ -141,6 +141,9 @@ func (j *job) applyOwn(ctx context.Context, c Construct) (_ int64, err error) {
 }
 
 func (o *ownRun) add(ctx context.Context, t graph.Quad) error {
+	if !t.G.IsZero() {
+		return fmt.Errorf("the rule %s has GRAPH in its template, but its facts go into a graph of its own", o.name)
+	}
 	o.batch = append(o.batch, graph.Quad{S: t.S.Clone(), P: t.P.Clone(), O: t.O.Clone()})
 	if len(o.batch) < o.batchRows() {
 		return nil

@@ -19,7 +19,8 @@ type Grid struct {
 	Plain bool
 }
 
-// collect returns up to limit rows of an answer, after passing over some. A triple is a row of three.
+// collect returns up to limit rows of an answer, after passing over some. A statement is a row of three, with
+// its graph as a fourth if the query names graphs.
 func collect(ctx context.Context, source queries.Source, q *queries.Query, skip, limit int) (Grid, error) {
 	var grid Grid
 	var rows iter.Seq2[[]graph.Term, error]
@@ -28,7 +29,10 @@ func collect(ctx context.Context, source queries.Source, q *queries.Query, skip,
 		rows = source.Select(ctx, q)
 	} else {
 		grid.Vars = []string{"subject", "predicate", "object"}
-		rows = asRows(source.Triples(ctx, q))
+		if q.NamesGraphs() {
+			grid.Vars = append(grid.Vars, "graph")
+		}
+		rows = asRows(source.Triples(ctx, q), len(grid.Vars))
 	}
 	for row, err := range rows {
 		switch {
@@ -46,10 +50,10 @@ func collect(ctx context.Context, source queries.Source, q *queries.Query, skip,
 	return grid, nil
 }
 
-func asRows(triples iter.Seq2[graph.Quad, error]) iter.Seq2[[]graph.Term, error] {
+func asRows(triples iter.Seq2[graph.Quad, error], width int) iter.Seq2[[]graph.Term, error] {
 	return func(yield func([]graph.Term, error) bool) {
 		for t, err := range triples {
-			if !yield([]graph.Term{t.S, t.P, t.O}, err) {
+			if !yield([]graph.Term{t.S, t.P, t.O, t.G}[:width], err) {
 				return
 			}
 		}

@@ -198,8 +198,7 @@ func (x *execution) construct(q *syntax.Query, send func([]ID) error) error {
 	defer seen.close()
 	t := template{x: x, vars: q.Select.Vars()}
 	ids := make([]ID, 4)
-	namesGraphs := slices.ContainsFunc(q.Template, func(quad syntax.Quad) bool { return !quad.G.IsZero() })
-	if !namesGraphs {
+	if !q.NamesGraphs() {
 		ids = ids[:inGraph]
 	}
 	err := x.solutions(q.Select, q.Dataset, graph.Term{}, func(row []ID) error {

@@ -7,6 +7,7 @@ import (
 	"iter"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/queries/internal/eval"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 
@@ -22,6 +23,7 @@ type Updater struct {
 	Watcher *Watcher
 
 	writer *graph.Writer
+	tags   *graph.TagSpeller
 	added  bool // in the current step of the transaction
 }
 
@@ -40,6 +42,9 @@ func (u *Updater) Apply(ctx context.Context, op *syntax.Operation) (err error) {
 	}
 	if u.writer == nil {
 		u.writer = u.Tx.Writer()
+	}
+	if u.tags == nil {
+		u.tags = graph.NewTagSpeller(u.Tx)
 	}
 	x := newExecution(ctx, cfg, op.Base)
 	switch op.Verb {
@@ -73,8 +78,12 @@ func (u *Updater) needsNewStep(op *syntax.Operation) bool {
 	return true
 }
 
-func (u *Updater) add(q graph.Quad) error {
+func (u *Updater) add(q graph.Quad) (err error) {
 	u.added = true
+	q.O, err = u.tags.Respell(q.O)
+	if err != nil {
+		return err
+	}
 	if err := u.writer.Add(q); err != nil {
 		return err
 	}
@@ -86,6 +95,17 @@ func (u *Updater) delete(q graph.Quad) error {
 		return err
 	}
 	return u.Watcher.see(q, false)
+}
+
+// deleteInAnyCase deletes a quad in whatever case the store has its language tag.
+func (u *Updater) deleteInAnyCase(q graph.Quad) error {
+	for _, spelling := range eval.Spellings(q.O) {
+		q.O = spelling
+		if err := u.delete(q); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // modify applies INSERT and DELETE. A solution for which a template gives no legal statement is passed over, as the
@@ -111,7 +131,7 @@ func (u *Updater) modify(x *execution, op *syntax.Operation) error {
 	}
 	return x.solutions(syntax.SelectOf(t.vars, where), op.Using, op.With, func(row []ID) error {
 		t.start(row)
-		apply(op.Delete, u.delete)
+		apply(op.Delete, u.deleteInAnyCase)
 		apply(op.Insert, u.add)
 		return x.err
 	})

@@ -225,6 +225,7 @@ func (p *parser) modifiers(s *Select) {
 	if p.accept("VALUES") {
 		s.Values = p.values()
 	}
+	p.renameReusedByKeys(s)
 	if s.Star {
 		s.Items = SelectOf(starVars(s)).Items
 	}

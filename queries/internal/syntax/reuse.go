@@ -23,6 +23,18 @@ func (p *parser) renameReused(s *Select) {
 	}
 }
 
+// renameReusedByKeys does the same for GROUP BY (LCASE(?title) AS ?title). After the grouping the name means the key,
+// except in aggregates.
+func (p *parser) renameReusedByKeys(s *Select) {
+	for _, key := range s.GroupBy {
+		if key.Expr == nil || !slices.Contains(InScope(s.Where), key.Var) {
+			continue
+		}
+		s.Reused = append(s.Reused, key.Var)
+		renaming{from: key.Var, to: p.unusedName(key.Var)}.beforeGrouping(s)
+	}
+}
+
 // Reused returns the names that the items of p and its subqueries took from their patterns, each once.
 func Reused(p Pattern) (names []string) {
 	Walk(p, func(inner Pattern) {
@@ -51,16 +63,12 @@ type renaming struct{ from, to string }
 // patternVariable renames the variable wherever s means that of its pattern, and not the item of the same name. That is
 // so in aggregates, and, if the variable is visible after grouping, in SELECT and HAVING. ORDER BY means the item.
 func (r renaming) patternVariable(s *Select, isVisible bool) {
-	r.everywhere(s.Where)
+	r.beforeGrouping(s)
 	if s.Values != nil {
 		r.everywhere(s.Values)
 	}
-	for i, key := range s.GroupBy {
+	for i := range s.GroupBy {
 		r.name(&s.GroupBy[i].Var)
-		r.expr(key.Expr)
-	}
-	for _, aggregate := range s.Aggregates() {
-		r.expr(aggregate)
 	}
 	if !isVisible {
 		return
@@ -70,6 +78,20 @@ func (r renaming) patternVariable(s *Select, isVisible bool) {
 	}
 	for _, condition := range s.Having {
 		r.expr(condition)
+	}
+}
+
+// beforeGrouping renames the variable in the pattern of s, and in what is computed for each of its solutions.
+func (r renaming) beforeGrouping(s *Select) {
+	r.everywhere(s.Where)
+	for i, key := range s.GroupBy {
+		if key.Expr == nil {
+			r.name(&s.GroupBy[i].Var)
+		}
+		r.expr(key.Expr)
+	}
+	for _, aggregate := range s.Aggregates() {
+		r.expr(aggregate)
 	}
 }
 

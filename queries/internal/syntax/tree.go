@@ -43,6 +43,11 @@ type Query struct {
 	Describe []Node
 }
 
+// NamesGraphs reports whether the template of q has a GRAPH.
+func (q *Query) NamesGraphs() bool {
+	return slices.ContainsFunc(q.Template, func(quad Quad) bool { return !quad.G.IsZero() })
+}
+
 // Dataset is the FROM or USING clauses.
 type Dataset struct{ Default, Named []graph.Term }
 
