@@ -53,6 +53,7 @@ func (l *load) sourceOptions() source.Options {
 		NeededOnly: l.opts.NeededOnly,
 		Graph:      l.chosenGraph(),
 		With:       l.with,
+		Cut:        l.cutSources(),
 	}
 }
 

@@ -16,7 +16,6 @@ import (
 	"io"
 	"os"
 	"runtime"
-	"slices"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -51,6 +50,9 @@ type Options struct {
 	// or this load knows, or that a mapping table names; and of OpenAIRE only the
 	// relations and fields that a propagation rule reads.
 	NeededOnly bool
+	// Needed is the path of a list of DOIs or other PIDs. Of Meta's CSV dump, the Index, OpenAlex and OpenAIRE, only
+	// the records that have one of them are kept, and the source is then known to be incomplete.
+	Needed string
 	// Replace says that these files are all there is of their sources, so that what they lack goes. Of Meta's RDF and
 	// of a catalogue, a part that they do not bring at all stays, such as the provenance or the classifications. With
 	// Graph, the other graphs of the source "rdf" stay too. A source that is known to be incomplete fails the load.
@@ -159,6 +161,11 @@ func (l *load) begin(ctx context.Context, memory int64) (err error) {
 	}
 	workers := runtime.GOMAXPROCS(0)
 	l.sink = sink.New(l.tx, l.sinkOptions(ctx, workers))
+	if l.opts.Needed != "" {
+		if err := l.readList(ctx, memory); err != nil {
+			return err
+		}
+	}
 	l.walker = &input.Walker{Workers: workers, Scratch: l.tx.ScratchDir(), Stdin: l.opts.Stdin, Visit: l.visit}
 	if l.opts.Stdin == nil {
 		l.walker.Stdin = os.Stdin
@@ -211,6 +218,9 @@ func (l *load) sinkOptions(ctx context.Context, workers int) sink.Options {
 func (l *load) settings() string {
 	o := l.opts
 	o.With = nil
+	if l.needed != nil {
+		o.Needed = l.needed.Digest()
+	}
 	o.Stdin = nil
 	o.Warn = nil
 	o.Progress = nil
@@ -219,139 +229,6 @@ func (l *load) settings() string {
 	}
 	// The origins have the groups that each format keeps.
 	return fmt.Sprintf("%#v %q %v", o, l.kindNames(), l.origins())
-}
-
-// read reads all input, and has the families write what they kept for the end.
-func (l *load) read(ctx context.Context) error {
-	var err error
-	if l.opts.NeededOnly {
-		err = l.readNeeded(ctx)
-	} else {
-		err = l.readPass(ctx, checkpoint.OnlyPass)
-	}
-	if err != nil {
-		return err
-	}
-	for _, family := range l.families {
-		if err := family.Finish(ctx); err != nil {
-			return err
-		}
-	}
-	l.sink.EndPart()
-	return nil
-}
-
-// readNeeded reads the selective formats after all others, so that they can ask what those brought.
-func (l *load) readNeeded(ctx context.Context) error {
-	if err := l.readPass(ctx, checkpoint.FirstPass); err != nil {
-		return err
-	}
-	if !l.sink.Totals().Deferred && !slices.Contains(l.paths, input.Stdin) {
-		return nil
-	}
-	if err := l.statePIDs(ctx); err != nil {
-		return err
-	}
-	if err := l.endFirstPass(ctx); err != nil {
-		return err
-	}
-	if err := l.sink.BeginSelecting(ctx); err != nil {
-		return err
-	}
-	return l.readPass(ctx, checkpoint.SelectingPass)
-}
-
-// endFirstPass takes away all that will not be there after the load, so that nothing is selected for it.
-func (l *load) endFirstPass(ctx context.Context) error {
-	if err := l.sources.Replace(ctx, l.sink.Tally()); err != nil {
-		return err
-	}
-	for _, family := range l.families {
-		if ender, ok := family.(format.FirstPassEnder); ok {
-			if err := ender.EndFirstPass(ctx); err != nil {
-				return err
-			}
-		}
-	}
-	l.sink.EndPart()
-	return nil
-}
-
-// statePIDs has the formats that left out their PIDs add them after all, since records will be selected by them.
-func (l *load) statePIDs(ctx context.Context) error {
-	counts := l.sink.Totals()
-	leftOutPIDs := func(f format.Format) bool { return f.StatePIDs != nil && counts.ByKey[sink.Files][f.Kind] > 0 }
-	if !counts.Deferred || !slices.ContainsFunc(l.formats, leftOutPIDs) {
-		return nil
-	}
-	walker := input.Walker{Workers: l.walker.Workers, Scratch: l.walker.Scratch, SkipStdin: true}
-	walker.Visit = func(w *input.Worker, in *input.Document) error {
-		if in.LaterVolume || in.Unread != "" {
-			return nil
-		}
-		index := l.formatOf(in)
-		if index < 0 || l.formats[index].StatePIDs == nil {
-			return nil
-		}
-		return l.formats[index].StatePIDs(in, w)
-	}
-	return walker.Walk(ctx, l.paths)
-}
-
-func (l *load) readPass(ctx context.Context, pass checkpoint.Pass) error {
-	l.pass = pass
-	// Standard input can be read only once, so all of it waits for the last pass.
-	l.walker.SkipStdin = pass == checkpoint.FirstPass
-	l.walker.Read.Store(0)
-	return l.reader.Read(ctx, pass)
-}
-
-// visit gives a document to its format.
-func (l *load) visit(w *input.Worker, in *input.Document) error {
-	if in.LaterVolume {
-		// Alone it is nothing, but a shell's "dump.7z.*" names the first part too.
-		if len(l.paths) > 1 {
-			l.sink.MarkRecognised(in)
-		}
-		return nil
-	}
-	index := l.formatOf(in)
-	isSelective := index >= 0 && l.formats[index].Selective
-	switch {
-	case !l.belongsToPass(in, isSelective):
-		l.sink.MarkDeferred()
-		return nil
-	case index < 0:
-		return l.ignore(in)
-	}
-	if err := l.checkGraph(l.formats[index]); err != nil {
-		return err
-	}
-	return l.formats[index].Read(l.sink.Open(in, index), w)
-}
-
-// formatOf returns the index of a document's format, or -1.
-func (l *load) formatOf(in *input.Document) int {
-	if in.IsParquet() {
-		return l.formats.RecogniseParquet(in, l.opts.As)
-	}
-	if in.Unread != "" || in.Unsupported() != nil {
-		return -1
-	}
-	if l.opts.As != "" {
-		return l.formats.Index(l.opts.As)
-	}
-	return l.formats.Recognise(in)
-}
-
-func (l *load) belongsToPass(in *input.Document, isSelective bool) bool {
-	switch l.pass {
-	case checkpoint.FirstPass:
-		return !isSelective
-	case checkpoint.SelectingPass:
-		return isSelective || l.paths[in.Root] == input.Stdin
-	}
-	return true
 }
 
 // close releases what reading needed. The families come first, because they may have cursors on the sink's snapshots.
@@ -384,8 +261,11 @@ func (l *load) commit(ctx context.Context) (Summary, error) {
 	}
 	// The commit has shown what more there is to warn of.
 	l.warnOfSources()
+	l.reviewList()
 	l.sink.EndPart()
 	summary = newSummary(l.sink.Totals(), l.formats.Kinds(), l.reader.Resumed())
 	summary.addChanges(changes, l.sources.Effects)
+	l.addGroups(&summary)
+	summary.Needed = l.neededIDs()
 	return summary, nil
 }

@@ -45,7 +45,8 @@ type SourceFile struct {
 type SourceNote struct {
 	// Doubt is "" for a note that puts no answer in doubt, and else Incomplete, Mixed or Outgrown.
 	Doubt string
-	// IsSelection says that it tells of records that Options.NeededOnly has left out.
+	// IsSelection says that it tells of records that Options.NeededOnly has left out or, if the Topic is "list",
+	// Options.Needed.
 	IsSelection bool
 	// Topic is the part of the source that it is about, such as OpenAlex's "works" or "sources", or "" for all.
 	Topic string
@@ -55,7 +56,7 @@ type SourceNote struct {
 
 // The doubts about a source. Each is also the cause of the warning with which a load tells of it.
 const (
-	// Incomplete says that a part of it is missing or short.
+	// Incomplete says that a part of it is missing or short, or was not on the list of Options.Needed.
 	Incomplete = source.IncompleteCause
 	// Mixed says that it may hold records of more than one release.
 	Mixed = source.MixedCause
@@ -97,13 +98,15 @@ func Sources(ctx context.Context, snapshot *graph.Snapshot) ([]Source, error) {
 			}
 		}
 		s := Source{
-			Name:    string(name),
-			Quads:   quads.Quads,
-			Groups:  name.Groups(holdings.Fingerprints),
-			Loaded:  description.Loaded,
-			Release: description.Release,
-			With:    description.With.Names(),
-			Notes:   notesOf(description, source.KnownPIDs(holdings.Fingerprints)),
+			Name:       string(name),
+			Quads:      quads.Quads,
+			Groups:     name.Groups(holdings.Fingerprints),
+			Loaded:     description.Loaded,
+			Release:    description.Release,
+			With:       holdings.With(name).Names(),
+			WithInPart: description.WithInPart().Names(),
+			Without:    description.Unasked().Names(),
+			Notes:      notesOf(description, source.KnownPIDs(holdings.Fingerprints)),
 		}
 		for _, file := range description.Files {
 			s.Files = append(s.Files, SourceFile{Path: file.Path, Documents: file.Documents})
@@ -134,6 +137,9 @@ func notesOf(description source.Description, knownPIDs graph.Fingerprint) (notes
 	doubts := map[source.NoteKind]string{source.Incomplete: Incomplete, source.Mixed: Mixed}
 	for _, note := range description.Notes {
 		doubt := doubts[note.Kind]
+		if note.Kind == source.Selected && note.Topic == source.ListTopic {
+			doubt = Incomplete
+		}
 		note, isOutgrown := note.Outgrown(knownPIDs)
 		if isOutgrown {
 			doubt = Outgrown

@@ -38,6 +38,10 @@ type Summary struct {
 	Relations         map[string]int64 `json:"relations,omitempty"`
 	DeletedRelations  int64            `json:"deleted_relations,omitempty"`
 	UnneededRelations int64            `json:"unneeded_relations,omitempty"`
+	// Without has, by source, the groups of Options.With that the files had and that were not kept.
+	Without []UnaskedGroups `json:"without,omitempty"`
+	// Needed is nil unless Options.Needed names a list.
+	Needed *NeededIDs `json:"needed,omitempty"`
 	// Resumed counts the files that were not read again, because an interrupted load had finished them.
 	Resumed int64 `json:"resumed,omitempty"`
 	// Ignored counts the documents of no known kind in folders and archives,

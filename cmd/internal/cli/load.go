@@ -21,6 +21,7 @@ type loadCmd struct {
 	Base        string   `placeholder:"IRI"`
 	Strict      bool
 	NeededOnly  bool
+	Needed      string `placeholder:"FILE"`
 	Explain     bool
 	Replace     bool
 	AllWarnings bool
@@ -29,7 +30,7 @@ type loadCmd struct {
 func (loadCmd) Describe() command.Help {
 	return command.Help{
 		Summary:  "Load files, folders and nested archives, all or nothing.",
-		Examples: []string{"stemma load meta-dump.7z"},
+		Examples: []string{"stemma load meta-dump.7z", "stemma load meta-csv.zip --with authors,details"},
 		Flags: command.Flags{
 			"path":   "Files, folders or archives; - is standard input.",
 			"as":     "Read everything as one of: " + strings.Join(loaders.Kinds(), ", ") + ".",
@@ -38,6 +39,7 @@ func (loadCmd) Describe() command.Help {
 			"strict": "Fail on the first bad record instead of skipping it.",
 			"needed-only": "Keep only the OpenAlex records whose PIDs the store, or this load, knows, and of " +
 				"OpenAIRE what a rule reads.",
+			"needed":       "Keep only the records that have a DOI or another PID which this file lists.",
 			"explain":      "List the keys, columns and fields that were passed over, with their counts.",
 			"replace":      "These files are now all there is of their sources: what they lack is removed.",
 			"all-warnings": "Report every bad record, not only the first 100 of each kind.",
@@ -57,6 +59,7 @@ func (c *loadCmd) Run(s *session.Session) error {
 		return err
 	}
 	opts := loaders.Options{As: c.As, Base: c.Base, Strict: c.Strict, NeededOnly: c.NeededOnly}
+	opts.Needed = c.Needed
 	opts.Explain = c.Explain
 	opts.Replace = c.Replace
 	if opts.Graph, err = flagIRI("--graph", c.Graph); err != nil {
@@ -94,8 +97,11 @@ func (c *loadCmd) Run(s *session.Session) error {
 }
 
 func (loadCmd) Complete(name string, _ analysis.List) []string {
-	if name == "as" {
+	switch name {
+	case "as":
 		return loaders.Kinds()
+	case "with":
+		return loaders.GroupNames()
 	}
 	return nil
 }
@@ -119,13 +125,37 @@ func (c *loadCmd) tell(s *session.Session, summary loaders.Summary, elapsed time
 	if c.NeededOnly && (!hasOpenAIRE || summary.Unneeded > 0) {
 		s.Tell("left out %s that nothing needs", output.Count(summary.Unneeded, "OpenAlex record"))
 	}
+	tellNeeded(s, summary.Needed)
 	s.TellSkipped(summary)
 	if summary.Skipped == 0 {
 		s.Tell("skipped nothing")
 	}
+	for _, unasked := range summary.Without {
+		s.Tell("%s: the files have more; to keep it, load them with %s", unasked.Source, unasked.Flag)
+	}
 	if c.Explain {
 		tellPassedOver(s, summary)
 	}
+}
+
+// maxShownIDs is how many of the ids that were not found are named in the summary.
+const maxShownIDs = 10
+
+// tellNeeded says how much of the list of --needed was found.
+func tellNeeded(s *session.Session, ids *loaders.NeededIDs) {
+	if ids == nil {
+		return
+	}
+	listed := output.Count(ids.Listed, "listed id")
+	if ids.NotFound == 0 {
+		s.Tell("%s, all found", listed)
+		return
+	}
+	shown := strings.Join(ids.NotFoundIDs[:min(ids.NotFound, maxShownIDs)], ", ")
+	if ids.NotFound > maxShownIDs {
+		shown += ", ... (--format json has all)"
+	}
+	s.Tell("%s, %s not found: %s", listed, output.Count(ids.NotFound, ""), shown)
 }
 
 // tellReplaced says what went, by source.

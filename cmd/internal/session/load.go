@@ -12,6 +12,14 @@ import (
 
 // Load loads files into a store, with a progress bar and a warning for each bad record.
 func (s *Session) Load(store *graph.Store, paths []string, opts loaders.Options) (loaders.Summary, error) {
+	if err := loaders.CheckGroups(s.With); err != nil {
+		return loaders.Summary{}, Usagef("--with: %v", err)
+	}
+	if opts.Needed != "" {
+		if err := s.WillRead(opts.Needed); err != nil {
+			return loaders.Summary{}, err
+		}
+	}
 	opts.Stdin = s.In
 	opts.With = s.With
 	opts.Contexts = s.contexts()

@@ -47,9 +47,11 @@ type Pass int
 
 // A load has OnlyPass, or else FirstPass and perhaps SelectingPass, which reads the documents that depend on the
 // others. Of SelectingPass no quads are saved: its formats must keep what they read in their journals.
+// LatePass may come between the two, and nothing of it is saved.
 const (
 	OnlyPass Pass = iota
 	FirstPass
+	LatePass
 	SelectingPass
 	passCount
 )
@@ -102,7 +104,7 @@ func (r *Reader) Resumed() int64 {
 // Read walks through the input once. When it returns, the families are flushed and the sink has all counts.
 func (r *Reader) Read(ctx context.Context, pass Pass) error {
 	r.pass = pass
-	if r.Staged {
+	if r.Staged && pass != LatePass {
 		return r.readInStages(ctx)
 	}
 	if err := r.Walker.Walk(ctx, r.Paths); err != nil {

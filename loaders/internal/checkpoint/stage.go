@@ -97,7 +97,7 @@ func (s *stage) resumeQuads() (note partNote, ok bool) {
 }
 
 func (s *stage) noteDocuments(counts sink.Counts) {
-	s.hasDocuments = s.hasDocuments || counts.Total(sink.Files) > 0
+	s.hasDocuments = s.hasDocuments || counts.Total(sink.Files)+counts.Total(sink.LateFiles) > 0
 	maps.Copy(s.sideFiles, counts.SideFiles)
 }
 

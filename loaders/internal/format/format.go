@@ -9,6 +9,7 @@ import (
 	"context"
 	"iter"
 
+	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/needed"
 	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
@@ -45,6 +46,12 @@ type Format struct {
 	TriedLast bool
 	// TakesList says that it keeps only what Load.Needed lists, if there is such a list.
 	TakesList bool
+	// Late formats are, with a list, read after all others but the selective ones, and can ask Sink.Known what those
+	// have brought. Unlike the selective ones they may write quads. An interrupted load reads them again.
+	Late bool
+	// Surveys are for a Late format in which one record decides whether another is kept. Each gets all of its documents
+	// before the next does, and the last before Read. They write nothing, and do not see standard input.
+	Surveys []func(*input.Document, *input.Worker) error
 	// Selective formats are read after all others under NeededOnly or with a list, so that they can ask Sink.Known
 	// what is needed.
 	Selective bool
@@ -80,6 +87,14 @@ type Family interface {
 type FirstPassEnder interface {
 	// EndFirstPass is called between the passes of a load under NeededOnly, while the workers are idle.
 	EndFirstPass(context.Context) error
+}
+
+// Completer is a Family that states what follows from several records, which may have come in different loads.
+type Completer interface {
+	// NeedsCompleting is called after Finish. Completing slows the commit.
+	NeedsCompleting() bool
+	// Complete gets the store as the load leaves it, and adds and deletes through Sink.Writer.
+	Complete(context.Context, *graph.Snapshot) error
 }
 
 // Load is what a family is told of the load that it takes part in.

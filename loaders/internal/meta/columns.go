@@ -3,9 +3,11 @@ package meta
 import (
 	"maps"
 	"slices"
+	"sync/atomic"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/internal/source"
 	"github.com/stemma-graph/stemma/loaders/internal/table"
 )
@@ -25,7 +27,9 @@ const (
 )
 
 // optionalColumns are the columns that a table may lack, and whose statements an earlier copy of a row then keeps.
-var optionalColumns = [...]string{"type", "title", "pub_date", "venue", "publisher"}
+var optionalColumns = [...]string{
+	"type", "title", "pub_date", "venue", "publisher", "author", "editor", "volume", "issue", "page",
+}
 
 // The indexes of optionalColumns. idColumn stands for what every copy of a row has.
 const (
@@ -34,6 +38,11 @@ const (
 	dateColumn
 	venueColumn
 	publisherColumn
+	authorColumn
+	editorColumn
+	volumeColumn
+	issueColumn
+	pageColumn
 	idColumn
 )
 
@@ -47,10 +56,22 @@ var columnOf = map[string]int{
 	vocab.DCTerms + "isPartOf":      venueColumn,
 	vocab.Prism + "publicationName": venueColumn,
 	vocab.DCTerms + "publisher":     publisherColumn,
+	scholarly.PublishedBy:           publisherColumn,
+	scholarly.Authorship:            authorColumn,
+	scholarly.Creator:               authorColumn,
+	scholarly.Editorship:            editorColumn,
+	scholarly.Editor:                editorColumn,
+	scholarly.Volume:                volumeColumn,
+	scholarly.Issue:                 issueColumn,
+	scholarly.StartingPage:          pageColumn,
+	scholarly.EndingPage:            pageColumn,
 }
 
+// nodeLinks lead from a resource to the nodes that belong to its row.
+var nodeLinks = []graph.Term{graph.IRI(scholarly.Authorship), graph.IRI(scholarly.Editorship)}
+
 // columns is a set of the indexes of optionalColumns.
-type columns uint8
+type columns uint16
 
 func (c columns) has(column int) bool { return column == idColumn || c&(1<<column) != 0 }
 
@@ -69,30 +90,41 @@ type rowTable struct {
 	// number is its index in rowTables.
 	number byte
 	graph  graph.Term
-	// kinds has the kind of record of a row with each set of columns.
-	kinds [1 << len(optionalColumns)]*source.RecordKind
+	source source.Name
+	marker string
+	// kinds has the kind of record of a row with each set of columns that has been met.
+	kinds [1 << len(optionalColumns)]atomic.Pointer[source.RecordKind]
 }
 
 var (
-	dumpTable    = newRowTable(0, source.MetaCSV, metaCSVGraph, rowType)
-	mappingTable = newRowTable(1, source.MappingTables, mappingTablesGraph, listed)
+	dumpTable    = &rowTable{number: 0, graph: metaCSVGraph, source: source.MetaCSV, marker: rowType}
+	mappingTable = &rowTable{number: 1, graph: mappingTablesGraph, source: source.MappingTables, marker: listed}
 	rowTables    = []*rowTable{dumpTable, mappingTable}
 )
 
-func newRowTable(number byte, name source.Name, in graph.Term, marker string) *rowTable {
-	t := &rowTable{number: number, graph: in}
-	for has := range t.kinds {
-		// A venue is a resource too, but its ids come from the rows of others.
-		except := []graph.Term{graph.IRI(venueIDs)}
-		for _, predicate := range slices.Sorted(maps.Keys(columnOf)) {
-			if !columns(has).has(columnOf[predicate]) {
-				except = append(except, graph.IRI(predicate))
-			}
-		}
-		scope := graph.RecordScope{Groups: []graph.Group{graph.GroupOf(in)}, Except: except, Marker: graph.IRI(marker)}
-		t.kinds[has] = &source.RecordKind{Source: name, Name: "rows", Scope: scope}
+// kind returns the kind of record of a row with some columns, always at the same address.
+func (t *rowTable) kind(has columns) *source.RecordKind {
+	if t.kinds[has].Load() == nil {
+		t.kinds[has].CompareAndSwap(nil, t.newKind(has))
 	}
-	return t
+	return t.kinds[has].Load()
+}
+
+func (t *rowTable) newKind(has columns) *source.RecordKind {
+	// A venue is a resource too, but its ids come from the rows of others.
+	except := []graph.Term{graph.IRI(venueIDs)}
+	for _, predicate := range slices.Sorted(maps.Keys(columnOf)) {
+		if !has.has(columnOf[predicate]) {
+			except = append(except, graph.IRI(predicate))
+		}
+	}
+	scope := graph.RecordScope{
+		Groups: []graph.Group{graph.GroupOf(t.graph)},
+		Except: except,
+		Parts:  nodeLinks,
+		Marker: graph.IRI(t.marker),
+	}
+	return &source.RecordKind{Source: t.source, Name: "rows", Scope: scope}
 }
 
 // rowName tells a row from all others but its copies.

@@ -14,6 +14,7 @@ import (
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/internal/format"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 )
 
@@ -25,14 +26,18 @@ import (
 // The log is a sequence of blocks, each with rows of one document:
 //
 //	block: the index of the document's path (4 bytes), its place (text), entries
-//	entry: key (text), line (4), columns (1), digests (text)
+//	entry: key (text), line (4), columns (2), digests (text)
 //	key:   the number of the table (1), the OMID
 //
-// A text is its length as a uvarint and its bytes. The digests are 4 bytes for each statement about the resource.
+// A text is its length as a uvarint and its bytes. There is a digest for each statement about the resource or one of
+// its nodes.
 type copyLog struct {
 	budget  *spill.Budget
 	journal func(block []byte) error
 	workers []*openBlock
+	// digestBytes is the size of a digest. A row with its authors can have so many statements that it takes long ones to
+	// tell them apart.
+	digestBytes int
 
 	mu     sync.Mutex
 	blocks *spill.File
@@ -47,13 +52,17 @@ type openBlock struct {
 
 const (
 	blockBytes  = 32 << 10
-	digestBytes = 4
+	shortDigest = 4
+	longDigest  = 8
 	resourceIRI = vocab.Meta + "br/"
 )
 
-func newCopyLog(load format.Load) *copyLog {
+func newCopyLog(load format.Load, with scholarly.Groups) *copyLog {
 	budget := &spill.Budget{Dir: load.Scratch, Free: load.Memory / 16}
-	l := &copyLog{budget: budget, journal: load.Journal, blocks: budget.NewFile()}
+	l := &copyLog{budget: budget, journal: load.Journal, blocks: budget.NewFile(), digestBytes: shortDigest}
+	if with.Has(scholarly.Authors) {
+		l.digestBytes = longDigest
+	}
 	for range load.Workers {
 		l.workers = append(l.workers, new(openBlock))
 	}
@@ -63,10 +72,17 @@ func newCopyLog(load format.Load) *copyLog {
 // close empties the log.
 func (l *copyLog) close() { l.blocks.Close() }
 
-// digestOf tells a statement from the others about its subject, in any process.
-func digestOf(q graph.Quad) uint32 {
-	return uint32(31*xxhash.Sum64String(q.P.Value()) + xxhash.Sum64String(q.O.Value()))
+// appendDigest appends some bytes that tell a statement from the others of its row, in any process.
+func appendDigest(b []byte, q *graph.Quad, size int) []byte {
+	digest := 31*xxhash.Sum64String(q.P.Value()) + xxhash.Sum64String(q.O.Value())
+	if isNode(q.S) {
+		digest = 31*digest + xxhash.Sum64String(q.S.Value())
+	}
+	return binary.LittleEndian.AppendUint64(b, digest)[:len(b)+size]
 }
+
+// isNode reports whether a subject is an authorship or an editorship.
+func isNode(subject graph.Term) bool { return strings.HasPrefix(subject.Value(), vocab.Stemma) }
 
 func appendText[T string | []byte](b []byte, text T) []byte {
 	return append(binary.AppendUvarint(b, uint64(len(text))), text...)
@@ -87,15 +103,16 @@ func (l *copyLog) add(d *sink.Document, w *input.Worker, row rowName, line int, 
 		block.bytes = appendText(binary.BigEndian.AppendUint32(block.bytes, uint32(d.Root)), d.Place.String())
 	}
 	block.digests = block.digests[:0]
-	for _, q := range quads {
-		if q.S == row.resource {
-			block.digests = binary.BigEndian.AppendUint32(block.digests, digestOf(q))
+	for i := range quads {
+		if q := &quads[i]; q.S == row.resource || isNode(q.S) {
+			block.digests = appendDigest(block.digests, q, l.digestBytes)
 		}
 	}
 	omid := strings.TrimPrefix(row.resource.Value(), resourceIRI)
 	b := binary.AppendUvarint(block.bytes, uint64(1+len(omid)))
 	b = append(append(b, row.table.number), omid...)
-	b = append(binary.BigEndian.AppendUint32(b, uint32(line)), byte(has))
+	b = binary.BigEndian.AppendUint32(b, uint32(line))
+	b = binary.BigEndian.AppendUint16(b, uint16(has))
 	block.bytes = appendText(b, block.digests)
 	return nil
 }
@@ -150,7 +167,7 @@ func (c rowCopy) appendSorted(b []byte) []byte {
 	b = appendText(b, c.key)
 	b = append(b, c.root...)
 	b = append(append(b, bytes.ReplaceAll(c.place, []byte{0}, []byte{'?'})...), 0)
-	b = append(append(b, c.line...), byte(c.has))
+	b = binary.BigEndian.AppendUint16(append(b, c.line...), uint16(c.has))
 	return append(b, c.digests...)
 }
 
@@ -159,8 +176,8 @@ func sortedCopy(b []byte) (c rowCopy) {
 	c.root = b[:4]
 	c.place, b, _ = bytes.Cut(b[4:], []byte{0})
 	c.line = b[:4]
-	c.has = columns(b[4])
-	c.digests = b[5:]
+	c.has = columns(binary.BigEndian.Uint16(b[4:]))
+	c.digests = b[6:]
 	return c
 }
 
@@ -171,8 +188,8 @@ func (l *copyLog) each(ctx context.Context, visit func(rowCopy) error) error {
 		for len(b) > 0 {
 			c.key, b = cutText(b)
 			c.line = b[:4]
-			c.has = columns(b[4])
-			c.digests, b = cutText(b[5:])
+			c.has = columns(binary.BigEndian.Uint16(b[4:]))
+			c.digests, b = cutText(b[6:])
 			if err := visit(c); err != nil {
 				return err
 			}

@@ -1,6 +1,7 @@
 // Package meta is the family of the tables of OpenCitations Meta: its CSV dump, and the tables of its mapping to
 // OpenAlex. Each row must name one resource by its OMID, and is skipped otherwise. Of a row it keeps what the mapping
-// and the comparison read. Package metacsv parses the cells; Meta's RDF is read like any other.
+// and the comparison read, and the groups that were asked for (groups.go).
+// Package metacsv parses the cells; Meta's RDF is read like any other.
 //
 // A row takes the place of its copy from an earlier load, in the columns that its table has (columns.go). Of two copies
 // in one load the later counts (copies.go, repeats.go).
@@ -15,6 +16,7 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/internal/format"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/internal/source"
 	"github.com/stemma-graph/stemma/loaders/metacsv"
@@ -24,6 +26,7 @@ import (
 type Family struct {
 	format.Defaults
 	load   format.Load
+	with   scholarly.Groups
 	copies *copyLog
 	// hasEarlierRows reports whether the store has rows that a partial copy can build on.
 	hasEarlierRows func() (bool, error)
@@ -33,6 +36,7 @@ type Family struct {
 func (f *Family) Formats() []format.Format {
 	dump := format.Table("meta-csv", metacsv.IsHeader, f.readMetaRow)
 	dump.Source = source.MetaCSV
+	dump.TakesList = true
 	tables := format.Table("mapping-table", isMappingTable, f.readMappingRow)
 	tables.Source = source.MappingTables
 	return []format.Format{dump, tables}
@@ -41,7 +45,8 @@ func (f *Family) Formats() []format.Format {
 // Begin starts the log of the rows.
 func (f *Family) Begin(load format.Load) {
 	f.load = load
-	f.copies = newCopyLog(load)
+	f.with = load.With(source.MetaCSV)
+	f.copies = newCopyLog(load, f.with)
 	f.hasEarlierRows = sync.OnceValues(func() (hasRows bool, err error) {
 		err = load.Sink.Before(func(before *graph.Snapshot) error {
 			id, err := before.Lookup(metaCSVGraph)
@@ -73,7 +78,7 @@ func (f *Family) EndFirstPass(ctx context.Context) error { return f.Finish(ctx) 
 
 // Finish leaves of each row only its latest copy.
 func (f *Family) Finish(ctx context.Context) error {
-	r := &repeats{sink: f.load.Sink}
+	r := &repeats{sink: f.load.Sink, digestBytes: f.copies.digestBytes}
 	err := f.copies.eachRepeated(ctx, func(c rowCopy) error { return r.add(ctx, c) })
 	if err == nil {
 		err = r.settle(ctx)
@@ -92,7 +97,7 @@ func (f *Family) Close() error {
 func (f *Family) write(
 	d *sink.Document, w *input.Worker, row rowName, line int, has columns, s *sink.Statements,
 ) error {
-	if err := d.Replace(w, row.table.kinds[has], row.resource); err != nil {
+	if err := d.Replace(w, row.table.kind(has), row.resource); err != nil {
 		return err
 	}
 	if err := f.copies.add(d, w, row, line, has, s.Quads); err != nil {

@@ -37,7 +37,7 @@ func (f *Family) readMappingRow(d *sink.Document, w *input.Worker, row table.Row
 	if row.Has("ids") && !row.Has("openalex_id") {
 		s := d.Statements(w, metaCSVGraph)
 		tokens, _ = metacsv.IDs(row.Get("ids"))
-		if err := f.sayType(s, resource, row); err != nil {
+		if err := f.sayType(s, resource, row, typeIn(row)); err != nil {
 			return err
 		}
 		sayIDs(s, resource, row.Get("ids"), tokens)

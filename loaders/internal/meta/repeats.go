@@ -3,7 +3,6 @@ package meta
 import (
 	"bytes"
 	"context"
-	"encoding/binary"
 	"fmt"
 	"slices"
 	"strings"
@@ -16,7 +15,8 @@ import (
 
 // repeats takes back what the earlier copies of a row have written. It is given the copies of each row in order.
 type repeats struct {
-	sink *sink.Sink
+	sink        *sink.Sink
+	digestBytes int
 	// written is the store with all copies in it. Making it ends a step of the transaction, which costs time, so that
 	// waits for the first row whose copies differ.
 	written *graph.Snapshot
@@ -65,14 +65,12 @@ func (r *repeats) settle(ctx context.Context) (err error) {
 			return err
 		}
 	}
+	obsolete, err := r.obsolete(ctx)
+	if err != nil {
+		return err
+	}
 	hasLost := false
-	for q, err := range r.written.Quads(ctx, graph.Quad{S: r.name.resource, G: r.name.table.graph}) {
-		if err != nil {
-			return err
-		}
-		if r.keeps(q) {
-			continue
-		}
+	for _, q := range obsolete {
 		// Neither the place of a row nor the want of a type is something that it says.
 		hasLost = hasLost || q.P.Value() != listedAt && (q.P.Value() != rowType || q.O.Value() != "")
 		if err := r.sink.Writer(0).Delete(q); err != nil {
@@ -87,21 +85,53 @@ func (r *repeats) settle(ctx context.Context) (err error) {
 	return nil
 }
 
-func (r *repeats) keeps(q graph.Quad) bool {
-	column, isOptional := columnOf[q.P.Value()]
-	if !isOptional {
-		column = idColumn
+// obsolete returns the statements about the resource at hand and its nodes that the last copy with their column lacks.
+func (r *repeats) obsolete(ctx context.Context) (quads []graph.Quad, err error) {
+	var stated [idColumn + 1]map[string]bool
+	isKept := func(q graph.Quad, column int) bool {
+		if stated[column] == nil {
+			stated[column] = map[string]bool{}
+			for digest := range slices.Chunk(r.digests[column], r.digestBytes) {
+				stated[column][string(digest)] = true
+			}
+		}
+		return stated[column][string(appendDigest(nil, &q, r.digestBytes))]
 	}
-	if q.P.Value() == venueIDs || !r.has.has(column) {
-		return true
+	own, err := r.quadsAbout(ctx, r.name.resource)
+	if err != nil {
+		return nil, err
 	}
-	wanted := digestOf(q)
-	for digest := range slices.Chunk(r.digests[column], digestBytes) {
-		if binary.BigEndian.Uint32(digest) == wanted {
-			return true
+	for _, q := range own {
+		column, isOptional := columnOf[q.P.Value()]
+		if !isOptional {
+			column = idColumn
+		}
+		if q.P.Value() == venueIDs || !r.has.has(column) {
+			continue
+		}
+		var ofNode []graph.Quad
+		if slices.Contains(nodeLinks, q.P) {
+			if ofNode, err = r.quadsAbout(ctx, q.O); err != nil {
+				return nil, err
+			}
+		}
+		for _, q := range append(ofNode, q) {
+			if !isKept(q, column) {
+				quads = append(quads, q)
+			}
 		}
 	}
-	return false
+	return quads, nil
+}
+
+func (r *repeats) quadsAbout(ctx context.Context, subject graph.Term) (quads []graph.Quad, err error) {
+	for q, err := range r.written.Quads(ctx, graph.Quad{S: subject, G: r.name.table.graph}) {
+		if err != nil {
+			return nil, err
+		}
+		quads = append(quads, q)
+	}
+	return quads, nil
 }
 
 func (r *repeats) close() error {

@@ -10,6 +10,8 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/needed"
+	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/internal/source"
 	"github.com/stemma-graph/stemma/loaders/internal/table"
@@ -22,15 +24,21 @@ type role struct {
 	// predicate gives the ids of an agent, and ids is the kind of record that those are.
 	predicate string
 	ids       *source.RecordKind
+	// ordered is how the group of authors states the column. It is zero for publishers.
+	ordered scholarly.Role
 }
 
-func newRole(name string) role {
+func newRole(name string, ordered scholarly.Role) role {
 	predicate := vocab.Stemma + name + "Ids"
-	return role{name: name, predicate: predicate, ids: idsKind(predicate)}
+	return role{name: name, predicate: predicate, ids: idsKind(predicate), ordered: ordered}
 }
 
 var (
-	roles     = []role{newRole("author"), newRole("editor"), newRole("publisher")}
+	roles = []role{
+		newRole("author", scholarly.AsAuthor),
+		newRole("editor", scholarly.AsEditor),
+		newRole("publisher", scholarly.Role{}),
+	}
 	venueKind = idsKind(venueIDs)
 )
 
@@ -96,15 +104,15 @@ func isKnownType(name string) bool {
 	return metacsv.ClassOf(name) != "" || slices.Contains(typesWithoutClass, plainType(name))
 }
 
-// sayType states the type of a row, unless its table has no such column and an earlier copy has told it.
-func (f *Family) sayType(s *sink.Statements, resource graph.Term, row table.Row) error {
+// sayType states the type of a row, as typeIn gives it, unless its table has no such column and an earlier copy has
+// told it.
+func (f *Family) sayType(s *sink.Statements, resource graph.Term, row table.Row, kind string) error {
 	if !row.Has("type") {
 		isTold, err := f.hasEarlierCopy(resource)
 		if isTold || err != nil {
 			return err
 		}
 	}
-	kind := typeIn(row)
 	// The type marks the row, so it is stated even if it is empty.
 	s.SayEvenEmpty(resource, rowType, graph.String(kind))
 	s.Say(resource, vocab.RDFType, graph.IRI(vocab.Fabio+"Expression"))
@@ -146,14 +154,19 @@ func (f *Family) readMetaRow(d *sink.Document, w *input.Worker, row table.Row) e
 	if fault != "" {
 		return d.Bad(row.Line, "no OMID", fault)
 	}
+	if f.load.Needed != nil && !isListed(f.load.Needed, row, tokens) {
+		d.LeftOut(w, needed.Unlisted)
+		return nil
+	}
 	if others != nil {
 		d.Warn(row.Line, "not an identifier", fmt.Sprintf("%.80q in id is not scheme:value", others[0]))
 	}
 	s := d.Statements(w, metaCSVGraph)
-	if err := f.sayType(s, resource, row); err != nil {
+	kind := typeIn(row)
+	if err := f.sayType(s, resource, row, kind); err != nil {
 		return err
 	}
-	if kind := typeIn(row); !isKnownType(kind) {
+	if !isKnownType(kind) {
 		d.Warn(row.Line, "unknown type", fmt.Sprintf("%.40q is none of Meta's types, and is kept as text", kind))
 	}
 	sayIDs(s, resource, cell, tokens)
@@ -182,10 +195,14 @@ func (f *Family) readMetaRow(d *sink.Document, w *input.Worker, row table.Row) e
 			return err
 		}
 	}
+	if f.with.Has(scholarly.Details) {
+		sayDetails(s, resource, row)
+	}
+	d.Has(groupsIn(row, d.Unseen()))
 	return f.write(d, w, rowName{dumpTable, resource}, row.Line, columnsIn(row, len(optionalColumns)), s)
 }
 
-// sayAgents keeps the publisher's name, and of other agents only external identifiers.
+// sayAgents states what a cell of agents gives. Without a group that is the publisher's name, and external identifiers.
 func (f *Family) sayAgents(
 	d *sink.Document, w *input.Worker, s *sink.Statements, resource graph.Term, role role, cell string,
 ) error {
@@ -197,6 +214,9 @@ func (f *Family) sayAgents(
 	isPublisher := role.name == "publisher"
 	if isPublisher && slices.ContainsFunc(agents, func(a metacsv.Item) bool { return !a.Bracketed }) {
 		agents = []metacsv.Item{metacsv.ParseItem(cell)} // the semicolon is in the name
+	}
+	if err := f.sayRole(d, w, s, resource, role, agents); err != nil {
+		return err
 	}
 	for _, agent := range agents {
 		if isPublisher {

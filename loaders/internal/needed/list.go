@@ -8,10 +8,16 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"maps"
 	"sync/atomic"
+
+	"github.com/cespare/xxhash/v2"
 
 	"github.com/stemma-graph/stemma/loaders/pid"
 )
+
+// Unlisted is the reason for which a record is left out.
+const Unlisted = "not on the list"
 
 // List is a set of PIDs. All workers may use it at once, as soon as nothing more is added. The zero value is empty.
 type List struct {
@@ -41,35 +47,32 @@ func Of(pids ...pid.PID) *List {
 	return l
 }
 
-func (l *List) add(p pid.PID) {
+// add lists a PID, which is also found by some other readings of it.
+func (l *List) add(p pid.PID, others ...pid.PID) {
 	if l.indexOf == nil {
 		l.indexOf = map[pid.PID]int{}
 		l.schemes = map[string]bool{}
 	}
-	_, isListed := l.indexOf[p]
-	if isListed {
-		return
+	index, isListed := l.indexOf[p]
+	if !isListed {
+		index = len(l.pids)
+		l.schemes[p.Scheme] = true
+		l.pids = append(l.pids, p)
+		l.states = append(l.states, atomic.Uint32{})
 	}
-	l.indexOf[p] = len(l.pids)
-	l.schemes[p.Scheme] = true
-	l.pids = append(l.pids, p)
-	l.states = append(l.states, atomic.Uint32{})
-	l.bytes += entryOverhead + int64(len(p.Value))
+	for _, reading := range append(others, p) {
+		if _, isKnown := l.indexOf[reading]; !isKnown {
+			l.indexOf[reading] = index
+			l.bytes += entryOverhead + int64(len(reading.Value))
+		}
+	}
 }
 
 // Len returns the number of distinct PIDs.
 func (l *List) Len() int { return len(l.pids) }
 
-// All returns the PIDs in the order of the file.
-func (l *List) All() iter.Seq[pid.PID] {
-	return func(yield func(pid.PID) bool) {
-		for _, p := range l.pids {
-			if !yield(p) {
-				return
-			}
-		}
-	}
-}
+// All returns every PID that Find knows, in no fixed order.
+func (l *List) All() iter.Seq[pid.PID] { return maps.Keys(l.indexOf) }
 
 // HasScheme reports whether any PID is of a scheme, so that a format need not read those of the others.
 func (l *List) HasScheme(scheme string) bool { return l.schemes[scheme] }
@@ -110,7 +113,11 @@ func (l *List) Digest() string {
 	for _, p := range l.pids {
 		_, _ = hash.Write([]byte(p.String() + "\n")) // it cannot fail
 	}
-	return fmt.Sprintf("%x", hash.Sum(nil))
+	var readings uint64 // a sum, because they have no order
+	for p := range l.indexOf {
+		readings += xxhash.Sum64String(p.Value)
+	}
+	return fmt.Sprintf("%x %x", hash.Sum(nil), readings)
 }
 
 // EndPart returns, for a checkpoint, which PIDs were found since its last call. The workers must be idle.

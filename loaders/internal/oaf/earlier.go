@@ -30,6 +30,13 @@ func openEarlier(s *sink.Sink, record source.Description) (*earlier, error) {
 	if err != nil {
 		return nil, err
 	}
+	e := viewOf(snapshot)
+	e.hasMarks = !e.isEmpty() && string(record.State) != stateWithoutMarks
+	return e, e.err
+}
+
+// viewOf returns a view of any state of the store.
+func viewOf(snapshot *graph.Snapshot) *earlier {
 	e := &earlier{
 		snapshot:   snapshot,
 		cursor:     snapshot.Cursor(),
@@ -41,8 +48,7 @@ func openEarlier(s *sink.Sink, record source.Description) (*earlier, error) {
 			e.graphs[id] = name
 		}
 	}
-	e.hasMarks = !e.isEmpty() && string(record.State) != stateWithoutMarks
-	return e, e.err
+	return e
 }
 
 func (e *earlier) close() error {
@@ -108,5 +114,7 @@ func (e *earlier) has(q graph.Quad) bool { return slices.Contains(e.find(q.S, q.
 
 // hasRecord reports whether an entity had a record of its own.
 func (e *earlier) hasRecord(entity graph.Term) bool {
-	return e.find(entity, rdfType, graph.Term{}) != nil
+	// What other records only name may have a class of the shared model, but never one of OpenAIRE.
+	class, canHaveRecord := classes[kindIn(entity)]
+	return canHaveRecord && e.find(entity, rdfType, graph.IRI(class)) != nil
 }

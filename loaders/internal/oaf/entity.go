@@ -12,6 +12,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/openaire"
 	"github.com/stemma-graph/stemma/loaders/pid"
 )
@@ -49,6 +50,11 @@ func (r *Reader) entity(o object, hint Hint) error {
 	}
 	r.record.Kind = kind
 	r.record.Subject = s
+	r.record.IsListed = r.list != nil && r.isListed(o, kind)
+	if r.isSurveying {
+		r.links(s, vocab.OAF+"hasAuthorInstitution", openaire.Organization, o.get("organization"), nil)
+		return nil
+	}
 	r.say(s, vocab.RDFType, graph.IRI(classes[kind]))
 	info := r.object(o.get("datainfo"))
 	if info.get("deletedbyinference").Bool() {
@@ -72,6 +78,7 @@ func (r *Reader) entity(o object, hint Hint) error {
 		r.describeOrganization(s, o)
 	case openaire.Project:
 		r.describeProject(s, o)
+		r.record.Groups = scholarly.Funding
 	case openaire.Community:
 		r.say(s, vocab.OAF+"communityCode", graph.String(strings.ToLower(r.text(o.get("acronym")))))
 		r.describe(s, name, o.get("name"))
@@ -86,6 +93,7 @@ func (r *Reader) entity(o object, hint Hint) error {
 func (r *Reader) describeOrganization(s graph.Term, o object) {
 	r.describe(s, name, o.get("legalname"))
 	r.describe(s, vocab.OAF+"acronym", o.get("legalshortname", "acronym"))
+	r.institution(s, o)
 }
 
 func (r *Reader) describeProject(s graph.Term, o object) {
@@ -95,16 +103,17 @@ func (r *Reader) describeProject(s graph.Term, o object) {
 	r.describeDate(s, vocab.OAF+"startDate", o.get("startdate"))
 	r.describeDate(s, vocab.OAF+"endDate", o.get("enddate"))
 	each(o.get("funding", "funder"), func(v gjson.Result) { r.describe(s, vocab.OAF+"funder", v, "name", "shortname") })
+	r.award(s, o)
 }
 
 func (r *Reader) product(s graph.Term, o object, hint Hint) {
 	r.say(s, vocab.OAF+"resultType", graph.String(cmp.Or(r.code(o.get("resulttype", "type")), hint.resultType)))
 	r.countries(s, o.get("country"))
-	position := 0
-	each(o.get("author"), func(v gjson.Result) {
-		position++
-		r.author(s, v, position)
-	})
+	r.authors = r.authors[:0]
+	each(o.get("author"), func(v gjson.Result) { r.authors = append(r.authors, r.author(s, v, len(r.authors)+1)) })
+	if r.with.Has(scholarly.Authors) {
+		r.authorships(s, r.authors)
+	}
 	r.links(s, vocab.OAF+"collectedFrom", openaire.Datasource, o.get("collectedfrom"), nil)
 	each(o.get("instance"), func(v gjson.Result) {
 		instance := r.object(v)
@@ -123,6 +132,8 @@ func (r *Reader) product(s graph.Term, o object, hint Hint) {
 	if !r.neededOnly {
 		r.describeProduct(s, o)
 	}
+	r.productGroups(s, o)
+	r.record.Groups = r.groupsOfProduct(o, r.lookFor)
 }
 
 func (r *Reader) describeProduct(s graph.Term, o object) {
@@ -186,7 +197,7 @@ func (r *Reader) membership(s graph.Term, v gjson.Result) {
 	}
 }
 
-func (r *Reader) author(product graph.Term, v gjson.Result, position int) {
+func (r *Reader) author(product graph.Term, v gjson.Result, position int) author {
 	o := r.object(v)
 	full := cmp.Or(r.text(o.get("fullname")), v.Str)
 	given := r.text(o.get("name"))
@@ -202,14 +213,24 @@ func (r *Reader) author(product graph.Term, v gjson.Result, position int) {
 	r.say(s, vocab.OAF+"rank", graph.Typed(strconv.Itoa(rank), vocab.XSDInteger))
 	r.say(s, givenName, graph.String(given))
 	r.say(s, familyName, graph.String(family))
-	if !r.neededOnly || given == "" || family == "" {
+	isAuthorship := r.with.Has(scholarly.Authors)
+	if isAuthorship && full == "" && given != "" && family != "" {
+		full = family + ", " + given
+	}
+	if !r.neededOnly || isAuthorship || given == "" || family == "" {
 		r.say(s, name, graph.String(full))
 	}
+	a := author{node: s, rank: rank, name: cmp.Or(full, family, given)}
 	r.eachPID(o, func(p pid.PID, entry object) {
 		if p.Scheme == "orcid" || p.Scheme == "orcid_pending" {
-			r.sayIn(r.graphOf(entry), s, vocab.OAF+p.Scheme, graph.String(p.Value))
+			in := r.graphOf(entry)
+			r.sayIn(in, s, vocab.OAF+p.Scheme, graph.String(p.Value))
+			if a.orcid == "" || !a.isConfirmed && p.Scheme == "orcid" {
+				a.orcid, a.orcidGraph, a.isConfirmed = p.Value, in, p.Scheme == "orcid"
+			}
 		} else if !r.neededOnly {
 			r.sayPID(s, p)
 		}
 	})
+	return a
 }

@@ -6,9 +6,13 @@ import (
 	"errors"
 	"iter"
 	"strings"
+	"sync"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/internal/format"
+	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/needed"
+	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/internal/source"
 	"github.com/stemma-graph/stemma/loaders/openaire"
@@ -30,8 +34,16 @@ type Family struct {
 	sink                    *sink.Sink
 	facts                   *source.Facts
 	neededOnly, replacesAll bool
-	log                     *entryLog
-	workers                 []*workerState
+	with                    scholarly.Groups
+	paths                   []string
+	// list and selection are nil unless the load has a list, and wasCut says that an earlier one had.
+	list      *needed.List
+	selection *selection
+	wasCut    bool
+	// keys returns the keys that are read, by kind; those of a relation are under "".
+	keys    func() map[openaire.Kind]*sink.Keys
+	log     *entryLog
+	workers []*workerState
 }
 
 type workerState struct {
@@ -53,9 +65,16 @@ const (
 
 // Formats returns the one format, which has records of all kinds.
 func (f *Family) Formats() []format.Format {
-	return []format.Format{
-		{Kind: formatKind, Source: source.OpenAIRE, Recognise: Recognise, Read: f.readRecords, StatePIDs: f.statePIDs},
-	}
+	return []format.Format{{
+		Kind:      formatKind,
+		Source:    source.OpenAIRE,
+		Recognise: Recognise,
+		Read:      f.readRecords,
+		StatePIDs: f.statePIDs,
+		TakesList: true,
+		Late:      true,
+		Surveys:   []func(*input.Document, *input.Worker) error{f.surveyEntities, f.surveyAffiliations},
+	}}
 }
 
 // Begin makes the state of each worker.
@@ -65,9 +84,21 @@ func (f *Family) Begin(load format.Load) {
 	f.neededOnly = load.NeededOnly
 	f.replacesAll = load.Replace
 	f.log = newEntryLog(load)
+	f.with = load.With(source.OpenAIRE)
+	f.paths = load.Paths
+	f.list = load.Needed
+	f.keys = sync.OnceValue(func() map[openaire.Kind]*sink.Keys { return keysRead(f.neededOnly, f.with) })
+	if load.Needed != nil {
+		f.selection = &selection{digests: map[uint64]struct{}{}}
+		earlier := f.facts.Earlier()
+		f.wasCut = earlier.IsCut()
+	}
 	for range load.Workers {
+		reader := NewReader(load.NeededOnly, sink.Date)
+		reader.with = f.with
+		reader.list = load.Needed
 		f.workers = append(f.workers, &workerState{
-			reader:    NewReader(load.NeededOnly, sink.Date),
+			reader:    reader,
 			entities:  map[string]int64{},
 			relations: map[string]int64{},
 			deleted:   map[string]int64{},

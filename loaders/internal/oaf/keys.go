@@ -1,22 +1,19 @@
 package oaf
 
 import (
+	"maps"
 	"strings"
 
+	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/openaire"
 )
 
-// keySet has the keys that are read of one kind of record, for the list of those that are not.
-type keySet struct{ needed, all *sink.Keys }
+// keySet has the keys that are read of one kind of record, for the list of those that are not. They are paths of plain
+// keys: those that are always read, and those that --needed-only passes over.
+type keySet struct{ needed, descriptive string }
 
-// newKeySet takes the paths, of plain keys, that are always read and those that --needed-only passes over.
-func newKeySet(needed, descriptive string) keySet {
-	return keySet{
-		needed: sink.KeysRead(strings.Fields(needed)...).Folded(plainKey),
-		all:    sink.KeysRead(strings.Fields(needed + " " + descriptive)...).Folded(plainKey),
-	}
-}
+func newKeySet(needed, descriptive string) keySet { return keySet{needed, descriptive} }
 
 // below puts some paths under a key.
 func below(key, paths string) string {
@@ -68,17 +65,45 @@ var (
 	}
 )
 
-// keysRead returns the keys that were read of a record.
-func keysRead(r *Record, neededOnly bool) *sink.Keys {
-	keys, isEntity := entityKeySets[r.Kind]
-	if !isEntity {
-		keys = relationKeys
+const awardKeys = " code granted.fundedamount granted.currency fundedamount currency " +
+	"funding.name funding.shortname funding.jurisdiction funder.name funder.shortname funder.jurisdiction "
+
+// groupKeys has the keys that each group reads of a kind of entity.
+var groupKeys = map[openaire.Kind]map[scholarly.Groups]string{
+	openaire.Product: {
+		scholarly.Authors:   "organization.country",
+		scholarly.Topics:    "subject",
+		scholarly.Funding:   below("project", awardKeys),
+		scholarly.Abstracts: "description",
+		scholarly.Details: "language openaccesscolor isgreen isindiamondjournal indicator.citationimpact.citationcount " +
+			"indicator.bipindicator indicator.impactmeasure.influencealt" +
+			below("container", "vol iss sp ep") + below("journal", "vol iss sp ep"),
+	},
+	openaire.Project: {scholarly.Funding: awardKeys},
+}
+
+// keysRead returns the keys that a load reads of each kind of entity, and under "" those of a relation.
+func keysRead(neededOnly bool, with scholarly.Groups) map[openaire.Kind]*sink.Keys {
+	sets := maps.Clone(entityKeySets)
+	sets[""] = relationKeys
+	keys := map[openaire.Kind]*sink.Keys{}
+	for kind, set := range sets {
+		paths := set.needed
+		if !neededOnly {
+			paths += " " + set.descriptive
+		}
+		for _, group := range with.Each() {
+			paths += " " + groupKeys[kind][group]
+		}
+		keys[kind] = sink.KeysRead(strings.Fields(paths)...).Folded(plainKey)
 	}
-	switch {
-	case r.IsPage:
+	return keys
+}
+
+// keysOf returns the keys that were read of a record.
+func (f *Family) keysOf(r *Record) *sink.Keys {
+	if r.IsPage {
 		return pageKeys
-	case neededOnly:
-		return keys.needed
 	}
-	return keys.all
+	return f.keys()[r.Kind]
 }

@@ -3,6 +3,7 @@ package oaf
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/tidwall/gjson"
 
@@ -91,13 +92,15 @@ func (r *Reader) sayPID(subject graph.Term, p pid.PID) {
 	}
 }
 
+var issnKeyNames = strings.Fields(issnKeys)
+
 // issns states the ISSNs of a journal.
 func (r *Reader) issns(subject graph.Term, predicate string, journal gjson.Result) {
 	if r.neededOnly {
 		return
 	}
 	o := r.object(journal)
-	for _, key := range [...]string{"issnprinted", "issnonline", "issnlinking"} {
+	for _, key := range issnKeyNames {
 		r.say(subject, predicate, graph.String(pid.New("issn", r.text(o.get(key))).Value))
 	}
 }

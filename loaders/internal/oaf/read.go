@@ -6,6 +6,7 @@ import (
 	"github.com/tidwall/gjson"
 
 	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/needed"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/openaire"
 	"github.com/stemma-graph/stemma/loaders/pid"
@@ -44,16 +45,28 @@ func (f *Family) readValue(d *document, w *input.Worker, text string, line int) 
 		return nil
 	}
 	worker := f.workers[w.N]
+	worker.reader.lookFor = d.Unseen()
 	r, err := worker.reader.Read(text, d.hint)
 	if err != nil {
 		return d.Bad(line, "invalid record", err.Error())
 	}
 	if d.Explains() {
-		d.PassedOverKeys(w, "", text, keysRead(r, f.neededOnly))
+		d.PassedOverKeys(w, "", text, f.keysOf(r))
 	}
 	if r.IsPage {
 		return f.readPage(d, w, text, r.Results, line)
 	}
+	if f.selection != nil {
+		isSelected, err := f.isSelected(d.Document, w, r)
+		if err != nil {
+			return d.Place.At(line).Wrap(err)
+		}
+		if !isSelected {
+			d.LeftOut(w, needed.Unlisted)
+			return nil
+		}
+	}
+	d.Has(r.Groups)
 	worker.count(r)
 	switch {
 	case r.Kind != "":
@@ -92,16 +105,14 @@ func (f *Family) readPage(d *document, w *input.Worker, text string, results gjs
 
 // statePIDs adds the PIDs of a document's entities that an OpenAlex record can have too.
 func (f *Family) statePIDs(d *input.Document, w *input.Worker) error {
-	hint := HintOf(d.Place)
-	readers := make([]*Reader, len(f.workers))
-	var read func(w *input.Worker, text string, line int) error
-	read = func(w *input.Worker, text string, line int) error {
-		if readers[w.N] == nil {
-			readers[w.N] = NewReader(false, sink.Date)
-		}
-		r, err := readers[w.N].Read(trimmed(text), hint)
-		if err != nil {
-			return nil //nolint:nilerr // the record was reported when it was first read
+	newReader := func() *Reader {
+		reader := NewReader(false, sink.Date)
+		reader.list = f.list
+		return reader
+	}
+	return f.readAgain(d, w, newReader, nil, func(w *input.Worker, r *Record) error {
+		if f.selection != nil && (r.Kind == "" || !f.selection.keepsEntity(r)) {
+			return nil
 		}
 		for _, q := range r.Quads {
 			if pid.SchemeOf(q.P.Value()) == "" || r.Kind != "" && q.S != r.Subject {
@@ -110,6 +121,33 @@ func (f *Family) statePIDs(d *input.Document, w *input.Worker) error {
 			if err := f.sink.Writer(w.N).Add(q); err != nil {
 				return err
 			}
+		}
+		return nil
+	})
+}
+
+// readAgain visits the sound records of a document without accounting for them, which readRecords does. skip, unless it
+// is nil, tells the texts that need not be parsed.
+func (f *Family) readAgain(
+	d *input.Document, w *input.Worker, newReader func() *Reader, skip func(text string) bool,
+	visit func(*input.Worker, *Record) error,
+) error {
+	hint := HintOf(d.Place)
+	readers := make([]*Reader, len(f.workers))
+	var read func(w *input.Worker, text string, line int) error
+	read = func(w *input.Worker, text string, line int) error {
+		if skip != nil && skip(text) {
+			return nil
+		}
+		if readers[w.N] == nil {
+			readers[w.N] = newReader()
+		}
+		r, err := readers[w.N].Read(trimmed(text), hint)
+		if err != nil {
+			return nil //nolint:nilerr // readRecords reports it
+		}
+		if !r.IsPage {
+			return visit(w, r)
 		}
 		for _, result := range r.Results.Array() {
 			if err := read(w, result.Raw, line); err != nil {

@@ -3,7 +3,9 @@
 // API alike. What is inferred goes into a graph apart from what is stated.
 //
 // A record takes the place of its copy from an earlier load (replace.go). What only all records of a load can tell
-// waits in a entry log (entry log.go) until the load ends (review.go).
+// waits in an entry log (entrylog.go) until the load ends (review.go).
+//
+// The groups of a load add the terms that all sources share (groups.go, funding.go). A list cuts out a part (listed.go).
 package oaf
 
 import (
@@ -18,6 +20,8 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/needed"
+	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/openaire"
 )
 
@@ -33,6 +37,10 @@ type Record struct {
 	Quads []graph.Quad
 	// Deleted and Unneeded say why a relation has no quads.
 	Deleted, Unneeded bool
+	// Groups has those of Reader.lookFor that the record has facts of.
+	Groups scholarly.Groups
+	// IsListed says that the reader's list has a PID of the entity.
+	IsListed bool
 	// Oddities are the parts that could not be read, of a record that is kept.
 	Oddities []string
 	// IsPage says that the text is a page of the API. Then only Results is set, unless the page is empty.
@@ -43,11 +51,18 @@ type Record struct {
 // Reader reads records. It belongs to one goroutine.
 type Reader struct {
 	neededOnly bool
-	date       func(string) graph.Term
-	keys       map[string]string
-	members    []member
-	pids       []graph.Quad // those of the record at hand
-	record     Record
+	// with has the groups to state, and lookFor those to tell of in Record.Groups.
+	with, lookFor scholarly.Groups
+	// list is nil unless the load has one. isSurveying says that of an entity only its links to organizations matter.
+	list        *needed.List
+	isSurveying bool
+
+	date    func(string) graph.Term
+	keys    map[string]string
+	members []member
+	pids    []graph.Quad // those of the record at hand
+	authors []author     // likewise
+	record  Record
 }
 
 // NewReader returns a reader. With neededOnly it keeps only what a propagation rule reads.

@@ -14,8 +14,8 @@ import (
 	"github.com/stemma-graph/stemma/loaders/openaire"
 )
 
-// needed are the relations that some rule reads.
-var needed = map[string]bool{
+// readByRules are the relations that some rule reads.
+var readByRules = map[string]bool{
 	vocab.OAF + "isProducedBy":         true,
 	vocab.OAF + "hasParticipant":       true,
 	vocab.OAF + "hasAuthorInstitution": true,
@@ -99,9 +99,17 @@ func (r *Reader) relation(o object) error {
 	}
 	r.record.Deleted = r.object(o.get("datainfo")).get("deletedbyinference").Bool()
 	from, predicate, to := stored(from, r.record.Relation, to)
-	isNeeded := needed[predicate] || predicate == vocab.OAF+"merges" && from.kind == openaire.Organization
+	r.record.Groups = sharedRelations[predicate].group
+	isAsked := r.with.Has(r.record.Groups)
+	isNeeded := isAsked || readByRules[predicate] ||
+		predicate == vocab.OAF+"merges" && from.kind == openaire.Organization
 	r.record.Unneeded = r.neededOnly && !isNeeded && !r.record.Deleted
 	r.sayLink(graph.Quad{S: from.term, P: graph.IRI(predicate), O: to.term, G: r.graphOf(o)})
+	if isAsked && !r.record.Deleted {
+		if shared, ok := sharedForm(r.record.Link); ok {
+			r.record.Quads = append(r.record.Quads, shared)
+		}
+	}
 	return nil
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/internal/source"
 	"github.com/stemma-graph/stemma/loaders/openaire"
 )
@@ -26,9 +27,18 @@ var ownPredicates = slices.Concat(
 	irisIn(vocab.Prism, "doi issn isbn publicationDate publicationName"),
 	irisIn(vocab.Fabio, "hasPubMedId hasPubMedCentralId"),
 	irisIn(vocab.Stemma, "wikidata"),
+	groupPredicates,
 	[]graph.Term{rdfType, embeds, graph.IRI(containerISSN)},
 	[]graph.Term{graph.IRI(name), graph.IRI(givenName), graph.IRI(familyName)},
 )
+
+// groupPredicates are those that only the groups of a load add to a record.
+var groupPredicates = irisIn("", strings.Join([]string{
+	scholarly.Authorship, scholarly.Creator, scholarly.CountryCode, scholarly.Abstract,
+	scholarly.AwardFunder, scholarly.AwardNumber, scholarly.Amount, scholarly.Currency,
+	scholarly.Volume, scholarly.Issue, scholarly.StartingPage, scholarly.EndingPage,
+	scholarly.OpenAccess, scholarly.CitedByCount,
+}, " "))
 
 func irisIn(namespace, names string) (iris []graph.Term) {
 	for local := range strings.FieldsSeq(names) {
@@ -132,8 +142,12 @@ func (r *replacement) replaceRelation(record *Record) {
 			continue
 		}
 		r.entries.addEarlierRelation(old)
-		if !stays {
-			r.delete(old)
+		if stays {
+			continue
+		}
+		r.delete(old)
+		if shared, ok := sharedForm(old); ok {
+			r.delete(shared)
 		}
 	}
 }
@@ -146,7 +160,8 @@ func (r *replacement) replaceStubs(record *Record) {
 	}
 	var previous graph.Quad
 	for _, q := range record.Quads {
-		isStub := q.O.IsLiteral() && !isOfEntity(q, record.Subject) && kindIn(q.S) != openaire.Country
+		isValue := q.O.IsLiteral() || q.P == awardFunder
+		isStub := isValue && !isOfEntity(q, record.Subject) && kindIn(q.S) != openaire.Country
 		if !isStub || q.S == previous.S && q.P == previous.P || r.earlier.hasRecord(q.S) {
 			continue
 		}

@@ -21,6 +21,7 @@ const (
 
 	Unread         Counter = "unread"          // entries of folders and archives that are not opened, by reason
 	SkippedRecords Counter = "skipped records" // bad records, by kind
+	LateFiles      Counter = "late files"      // documents that were left for the late pass, by kind
 	goodFiles      Counter = "good files"      // has the kinds of which a record was not bad
 )
 

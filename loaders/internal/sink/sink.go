@@ -9,6 +9,7 @@ package sink
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -43,6 +44,7 @@ type Sink struct {
 	opts    Options
 	workers []*workerState
 	known   []*graph.Snapshot // by worker, once the selecting pass has begun
+	retired []*graph.Snapshot // what known was before
 	quads   atomic.Int64      // for the progress display
 
 	total Counts // of the parts of the load that have ended
@@ -97,8 +99,11 @@ func (s *Sink) EndStep(ctx context.Context) (*graph.Snapshot, error) {
 	return snapshot, nil
 }
 
-// BeginSelecting starts the pass in which formats keep only what the store needs. The workers must be idle.
+// BeginSelecting starts a pass in which formats keep only what the store needs. The workers must be idle.
 func (s *Sink) BeginSelecting(ctx context.Context) error {
+	// A family may still have cursors on the snapshots of an earlier pass.
+	s.retired = append(s.retired, s.known...)
+	s.known = nil
 	for range s.workers {
 		snapshot, err := s.tx.Snapshot(ctx)
 		if err != nil {
@@ -122,7 +127,7 @@ func (s *Sink) Known(w *input.Worker) *graph.Snapshot { return s.known[w.N] }
 
 // Close releases the sink's snapshots. It must come before the transaction ends.
 func (s *Sink) Close() (err error) {
-	for _, snapshot := range s.known {
+	for _, snapshot := range slices.Concat(s.known, s.retired) {
 		err = errors.Join(err, snapshot.Close())
 	}
 	return err

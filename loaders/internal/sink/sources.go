@@ -68,6 +68,18 @@ func (d *Document) tallyQuad(w *input.Worker, q *graph.Quad) {
 	d.tally(w, section.Refine(q.P, source.Sections(d.sections.Load())), 1)
 }
 
+// tallyRecord counts the quads of a record, which lie in one graph.
+func (d *Document) tallyRecord(w *input.Worker, s *Statements) {
+	section := d.sink.workers[w.N].tally.sectionOf(s.Graph)
+	if !section.NeedsRefining() {
+		d.tally(w, section, len(s.Quads))
+		return
+	}
+	for i := range s.Quads {
+		d.tallyQuad(w, &s.Quads[i])
+	}
+}
+
 // tallyHeld counts quads for the source of the document's format.
 func (d *Document) tallyHeld(w *input.Worker, quads int) {
 	d.tally(w, d.sink.opts.Origins[d.format].Source.DefaultSection(), quads)
@@ -153,7 +165,6 @@ func (s *Sink) Tally() source.Tally {
 	tally := source.Tally{
 		Dates:    map[source.Name][]string{},
 		Replaced: map[source.Name]int64{},
-		Unasked:  s.unasked(),
 		Skipped:  s.total.Total(Skipped),
 	}
 	for root := range s.opts.Paths {
@@ -179,12 +190,14 @@ func (s *Sink) pathTally(root int) source.PathTally {
 	path := source.PathTally{
 		Path:           s.opts.Paths[root],
 		Documents:      map[source.Name]int64{},
+		Unasked:        map[source.Name]scholarly.Groups{},
 		MixedDocuments: counted[sourceMixedDocuments][strconv.Itoa(root)],
 	}
 	for _, name := range source.Names() {
 		if documents := counted[sourceDocuments][fmt.Sprint(root, " ", name)]; documents > 0 {
 			path.Documents[name] = documents
 		}
+		path.Unasked[name] = s.unasked(root, name)
 	}
 	for section := range path.Quads {
 		key := fmt.Sprint(root, section)

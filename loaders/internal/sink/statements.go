@@ -37,8 +37,29 @@ func (s *Statements) SayEvenEmpty(subject graph.Term, predicate string, object g
 
 // AddAll writes and counts the quads of a record.
 func (d *Document) AddAll(w *input.Worker, s *Statements) error {
+	isPlain := s.Graph.IsIRI() && s.Graph != d.Graph && len(s.Quads) > 0
+	for i := 0; isPlain && i < len(s.Quads); i++ {
+		q := &s.Quads[i]
+		isPlain = q.G == s.Graph && !q.S.IsBlank() && !q.O.IsBlank()
+	}
+	if isPlain {
+		return d.addPlain(w, s)
+	}
 	for _, q := range s.Quads {
 		if err := d.Add(w, q); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// addPlain is AddAll for quads of one named graph without blank nodes, which can be counted all at once.
+func (d *Document) addPlain(w *input.Worker, s *Statements) error {
+	d.countQuads(w, len(s.Quads))
+	d.tallyRecord(w, s)
+	writer := d.sink.workers[w.N].writer
+	for i := range s.Quads {
+		if err := writer.Add(s.Quads[i]); err != nil {
 			return err
 		}
 	}

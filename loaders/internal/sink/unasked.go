@@ -1,14 +1,18 @@
 package sink
 
 import (
-	"strings"
+	"fmt"
 
 	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/internal/source"
 )
 
-// unaskedGroups has a key for each source, a space and a group that its documents have and the load does not keep.
+// unaskedGroups counts the documents that have a group which the load does not keep. See unaskedKey.
 const unaskedGroups Counter = "unasked groups"
+
+func unaskedKey(root int, name source.Name, group scholarly.Groups) string {
+	return fmt.Sprint(root, " ", name, " ", group)
+}
 
 // Has says that the document has facts of some groups, so that the summary can name those which the load does not
 // keep. It is cheap enough to call for each record.
@@ -18,8 +22,8 @@ func (d *Document) Has(groups scholarly.Groups) {
 		return
 	}
 	d.seenGroups.Or(uint32(unseen))
-	for _, name := range unseen.Names() {
-		d.sink.Count(unaskedGroups, string(d.sink.opts.Origins[d.format].Source)+" "+name, 1)
+	for _, group := range unseen.Each() {
+		d.sink.Count(unaskedGroups, unaskedKey(d.Root, d.sink.opts.Origins[d.format].Source, group), 1)
 	}
 }
 
@@ -28,13 +32,12 @@ func (d *Document) Unseen() scholarly.Groups {
 	return scholarly.All &^ d.sink.opts.Origins[d.format].With &^ scholarly.Groups(d.seenGroups.Load())
 }
 
-// unasked returns, by source, what Has was told in the parts that have ended.
-func (s *Sink) unasked() map[source.Name]scholarly.Groups {
-	bySource := map[source.Name]scholarly.Groups{}
-	for key := range s.total.ByKey[unaskedGroups] {
-		name, groupName, _ := strings.Cut(key, " ")
-		group, _ := scholarly.ParseGroups(groupName) // Has wrote it
-		bySource[source.Name(name)] |= group
+// unasked returns what Has was told of a source under a path, in the parts that have ended.
+func (s *Sink) unasked(root int, name source.Name) (groups scholarly.Groups) {
+	for _, group := range scholarly.All.Each() {
+		if s.total.ByKey[unaskedGroups][unaskedKey(root, name, group)] > 0 {
+			groups |= group
+		}
 	}
-	return bySource
+	return groups
 }

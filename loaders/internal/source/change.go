@@ -14,6 +14,8 @@ type Options struct {
 	Strict, Replace, NeededOnly bool
 	Graph                       graph.Term
 	With                        scholarly.Groups
+	// Cut has the sources of which only the records on a list are kept.
+	Cut []Name
 }
 
 // Change follows what one transaction does to the sources, and keeps their records with its commit.
@@ -76,7 +78,12 @@ func (c *Change) Facts(name Name) *Facts { return c.facts[name] }
 
 // With returns the groups that the load keeps of a source. Those of earlier loads are among them, because a new copy of
 // a record would otherwise lose them, or stand beside what an older copy said.
-func (c *Change) With(name Name) scholarly.Groups { return c.opts.With | c.facts[name].earlier.With }
+func (c *Change) With(name Name) scholarly.Groups {
+	if c.opts.Replace {
+		return c.opts.With & offeredBy[name]
+	}
+	return c.opts.With&offeredBy[name] | c.before.With(name)
+}
 
 // Finish comes before the commit of a load, with all that it has brought. It fails if the options forbid that.
 func (c *Change) Finish(ctx context.Context, tally Tally) error {

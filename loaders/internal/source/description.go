@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -28,6 +29,9 @@ type Description struct {
 	Notes        []Note `json:"notes,omitempty"`
 	// With has the groups that loads keep of the source.
 	With scholarly.Groups `json:"with,omitempty"`
+	// Lacks has, for what loads have left out on purpose, the paths that had it. It is complete only if TracksGroups.
+	Lacks        map[string][]string `json:"lacks,omitempty"`
+	TracksGroups bool                `json:"tracks_groups,omitempty"`
 	// State is what the source's family gave to Facts.SetState.
 	State json.RawMessage `json:"state,omitempty"`
 }
@@ -48,7 +52,7 @@ const (
 	Incomplete NoteKind = "incomplete"
 	// Mixed says that records of an earlier release may be left among those of a later one.
 	Mixed NoteKind = "mixed"
-	// Selected says that --needed-only has left records out.
+	// Selected says that --needed-only or --needed has left records out.
 	Selected NoteKind = "selected"
 	// Remark puts no answer in doubt.
 	Remark NoteKind = "remark"
@@ -106,6 +110,7 @@ func (r *Description) removeNote(kind NoteKind, topic string) {
 func (r Description) clone() Description {
 	r.Files = slices.Clone(r.Files)
 	r.Notes = slices.Clone(r.Notes)
+	r.Lacks = maps.Clone(r.Lacks)
 	return r
 }
 

@@ -159,6 +159,10 @@ func (c *Change) warnOfReplacement(effect Effect, after *graph.Fingerprints) {
 	if effect.Deleted == 0 {
 		return
 	}
+	hasLostGroups := c.warnOfLostGroups(name, after)
+	if c.isCut(name) {
+		c.warn(name, removedCause, "with --needed, what is not on the list is gone from %s too", name)
+	}
 	lost := append(c.lostClasses(name, after), c.lostFiles(name, after)...)
 	if len(lost) > 0 {
 		reason := "these files lack"
@@ -166,7 +170,7 @@ func (c *Change) warnOfReplacement(effect Effect, after *graph.Fingerprints) {
 			reason = "these files lack or --needed-only left out"
 		}
 		c.warn(name, removedCause, "%s had %s, which %s, so that is gone", name, inWords(lost), reason)
-	} else if 2*effect.Deleted > had && effect.Deleted > 2*effect.Added {
+	} else if !hasLostGroups && !c.isCut(name) && 2*effect.Deleted > had && effect.Deleted > 2*effect.Added {
 		c.warn(name, removedCause, "these files lack most of what %s had: %d of its %d quads are gone",
 			name, effect.Deleted, had)
 	}

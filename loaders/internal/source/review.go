@@ -89,6 +89,9 @@ func (c *Change) updated(description Description, effect Effect, outcome *graph.
 	if effect.Whole && isAllNew {
 		description = Description{Loaded: description.Loaded, Quads: description.Quads}
 	}
+	if len(files) > 0 {
+		c.updateCoverage(name, &description, isAllNew, outcome)
+	}
 	hasChanged := quads != name.Fingerprint(c.before.Fingerprints)
 	isRepeat := !hasChanged && !effect.Whole && description.hasFiles(files)
 	if hasChanged || description.Loaded.IsZero() {
@@ -97,9 +100,6 @@ func (c *Change) updated(description Description, effect Effect, outcome *graph.
 	}
 	if hasChanged || len(description.Files) == 0 {
 		description.addFiles(files)
-	}
-	if len(files) > 0 {
-		description.With = c.With(name)
 	}
 	if facts.state != nil {
 		description.State = facts.state
@@ -181,7 +181,7 @@ func (c *Change) judgeRelease(
 	switch {
 	case slices.ContainsFunc(c.facts[name].notes, func(n Note) bool { return n.Kind == Mixed }):
 		return
-	case mostly >= 0 && !isRepeat:
+	case mostly >= 0 && !isRepeat && !c.isCut(name):
 		most := comparisons[mostly]
 		text = fmt.Sprintf("%d of the %d earlier %s of %s came again, as in a new release, and the other %d stayed",
 			most.cameAgain, most.cameAgain+most.missing, most.records, name, most.missing)

@@ -3,7 +3,7 @@
 // A source is known by its graphs (source.go), so a quad belongs to it however it came in. What the quads do not tell
 // is kept in one note of the store for each source (description.go). A load says what it brought (tally.go, facts.go);
 // from that follow what --replace takes away (replace.go) and, at the commit, the new records and the warnings
-// (review.go).
+// (review.go). What loads have left in the files on purpose is kept too (coverage.go).
 package source
 
 import (
@@ -152,10 +152,13 @@ func SectionOf(group graph.Group) Section {
 // Of returns the source of a group, or "" if it is derived.
 func Of(group graph.Group) Name { return SectionOf(group).Source() }
 
+// NeedsRefining reports whether the quads of a graph of the section may belong to different ones.
+func (s Section) NeedsRefining() bool { return s == catalogueFile }
+
 // Refine returns the section of a quad with a predicate, in a graph of the section s. earlier has the sections that the
 // same file has shown before.
 func (s Section) Refine(predicate graph.Term, earlier Sections) Section {
-	if s != catalogueFile {
+	if !s.NeedsRefining() {
 		return s
 	}
 	switch predicate.Value() {

@@ -19,8 +19,6 @@ type Tally struct {
 	Dates map[Name][]string
 	// Replaced counts the records that a family has itself found to replace different copies.
 	Replaced map[Name]int64
-	// Unasked has for each source the groups that its documents had, and that the load did not keep.
-	Unasked map[Name]scholarly.Groups
 	// Skipped counts the bad records.
 	Skipped int64
 }
@@ -33,6 +31,8 @@ type PathTally struct {
 	Documents map[Name]int64
 	// MixedDocuments counts those that gave something to more than one.
 	MixedDocuments int64
+	// Unasked has for each source the groups that its documents had, and that the load did not keep.
+	Unasked map[Name]scholarly.Groups
 	// Quads counts all quads by section, and RDFQuads those that came in an RDF syntax.
 	Quads, RDFQuads [SectionCount]int64
 }
@@ -79,19 +79,25 @@ const (
 	stdin    = "-"
 )
 
-// files returns the paths that gave something to a source, as absolute ones.
+// pathsOf returns the paths that gave something to a source.
+func (t *Tally) pathsOf(name Name) []PathTally {
+	return slices.DeleteFunc(slices.Clone(t.Paths), func(p PathTally) bool { return p.Documents[name] == 0 })
+}
+
+// absolute returns the path as a description keeps it.
+func (p PathTally) absolute() string {
+	path, err := filepath.Abs(p.Path)
+	if err != nil || p.Path == stdin {
+		path = p.Path
+	}
+	// JSON would change other bytes, and the path would then never be known again.
+	return strings.ToValidUTF8(path, "?")
+}
+
+// files returns what a description keeps of the paths that gave something to a source.
 func (t *Tally) files(name Name) (files []File) {
-	for _, path := range t.Paths {
-		if path.Documents[name] == 0 {
-			continue
-		}
-		file := File{Path: path.Path, Documents: path.Documents[name], Quads: quadsOf(name, path.Quads)}
-		absolute, err := filepath.Abs(path.Path)
-		if err == nil && path.Path != stdin {
-			file.Path = absolute
-		}
-		// JSON would change other bytes, and the path would then never be known again.
-		file.Path = strings.ToValidUTF8(file.Path, "?")
+	for _, path := range t.pathsOf(name) {
+		file := File{Path: path.absolute(), Documents: path.Documents[name], Quads: quadsOf(name, path.Quads)}
 		files = append(files, file)
 	}
 	if len(files) > maxFilesOfLoad {

@@ -145,6 +145,12 @@ func (r Row) Get(column string) string {
 	return strings.TrimSpace(r.Cells[i])
 }
 
+// HasText reports whether a cell has text. Unlike Get, it does not count as reading the cell.
+func (r Row) HasText(column string) bool {
+	i := slices.Index(r.Columns, column)
+	return i >= 0 && i < len(r.Cells) && strings.TrimSpace(r.Cells[i]) != ""
+}
+
 // Has reports whether the table has a column.
 func (r Row) Has(column string) bool { return slices.Contains(r.Columns, column) }
 
