@@ -103,7 +103,13 @@ func TestShippedQueriesGiveNoWarning(t *testing.T) {
 		if err != nil || filepath.Ext(path) != ".rq" || strings.Contains(path, "testdata") {
 			return err
 		}
-		q := Must(queries.Parse(string(Must(os.ReadFile(path))), ""))
+		text := string(Must(os.ReadFile(path)))
+		for _, named := range queries.Bank() {
+			if strings.HasSuffix(path, filepath.Join("bank", named.Name+".rq")) {
+				text = named.Text // with its parts
+			}
+		}
+		q := Must(queries.Parse(text, ""))
 		got := warningsOf(t, func(ctx context.Context) { Must(localEngine().Explain(ctx, q)) })
 		if got != "" {
 			t.Errorf("%s: %s", path, got)

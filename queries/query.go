@@ -11,6 +11,7 @@ package queries
 
 import (
 	"errors"
+	"regexp"
 	"slices"
 
 	"github.com/stemma-graph/stemma/graph"
@@ -37,7 +38,13 @@ type Query struct {
 	tree      *syntax.Query
 	allGraphs bool // see OverAllGraphs
 	variables *variableCheck
+	// joinsLocally says that its text has joinLocallyLine.
+	joinsLocally bool
 }
+
+// joinLocallyLine is a comment that does for one query what Engine.LocalJoins does for all. It is part of the text so
+// that it holds wherever the text is pasted.
+var joinLocallyLine = regexp.MustCompile(`(?m)^# stemma: join locally\b`)
 
 // withTree returns a query that differs from q only in its tree.
 func (q *Query) withTree(tree *syntax.Query) *Query {
@@ -64,7 +71,8 @@ func Parse(text, base string) (*Query, error) {
 	if err != nil {
 		return nil, asSyntaxError(err)
 	}
-	return &Query{tree: tree, variables: &variableCheck{find: tree.Unbound, reused: syntax.Reused(tree.Select)}}, nil
+	variables := &variableCheck{find: tree.Unbound, reused: syntax.Reused(tree.Select)}
+	return &Query{tree: tree, variables: variables, joinsLocally: joinLocallyLine.MatchString(text)}, nil
 }
 
 // ParseTerm parses an IRI, a prefixed name or a literal as SPARQL writes them.

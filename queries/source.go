@@ -83,6 +83,9 @@ func (e *Engine) sendsWhole(ctx context.Context, q *Query) bool {
 	if len(e.Stores) > 0 || len(e.Endpoints) != 1 || e.LocalJoins || e.View != nil || q.mustRunHere() {
 		return false
 	}
+	if q.joinsLocally {
+		return false
+	}
 	return !q.allGraphs || !e.Endpoints[0].client.HidesNamedGraphs(ctx)
 }
 
