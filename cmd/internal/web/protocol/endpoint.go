@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/unseen"
 	"github.com/stemma-graph/stemma/provenance"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
@@ -99,14 +100,14 @@ func (e *Endpoint) Question(r *Request) (queries.Source, *queries.Query, error) 
 		return nil, nil, err
 	}
 	if r.Form.Get("at") == "" {
-		return e.Engine, q, nil
+		return unseen.Explaining(e.Engine, e.Engine), q, nil
 	}
 	at, err := parseTime(r.Form.Get("at"))
 	if err != nil {
 		return nil, nil, Refuse(http.StatusBadRequest, "at: %w", err)
 	}
 	archive := e.Archive()
-	return archive.At(at), q, archive.Require(r.Context())
+	return unseen.Explaining(archive.At(at), e.Engine), q, archive.Require(r.Context())
 }
 
 // parseTime reads a time from a URL, in which an unescaped plus before the zone arrives as a space.
