@@ -41,6 +41,7 @@ func commands(all analysis.List) []command.Command {
 		{Name: "demo", Value: &demoCmd{}},
 		{Name: "load", Value: &loadCmd{}},
 		{Name: "status", Value: &statusCmd{}},
+		{Name: "show", Value: &showCmd{}},
 		{Name: "query", Value: &queryCmd{}},
 		{Name: "update", Value: &updateCmd{}},
 		{Name: "shell", Value: &shellCmd{}},

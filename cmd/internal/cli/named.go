@@ -1,8 +1,6 @@
 package cli
 
 import (
-	"context"
-	"errors"
 	"slices"
 	"strings"
 
@@ -46,20 +44,4 @@ func listQueries(s *session.Session, all analysis.List) error {
 		Row:     func(named queries.Named) []output.Cell { return output.Texts(named.Name, named.Summary) },
 		Values:  output.Each(namedQueries(all)...),
 	})
-}
-
-// requireInput says what to load if a source lacks the data that a named query is about.
-func requireInput(ctx context.Context, source queries.Source, name string) error {
-	switch queries.BankNeed(name) {
-	case queries.NeedsProvenance:
-		archive := &provenance.Archive{Source: source}
-		return archive.Require(ctx)
-	case queries.NeedsResources:
-		found, err := source.Ask(ctx, queries.Named{Text: "ASK { ?resource a fabio:Expression }"}.MustParse())
-		if err == nil && !found {
-			return errors.New("there are no bibliographic resources here; load the br and id folders of the Meta dump")
-		}
-		return err
-	}
-	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders/pid"
 	"github.com/stemma-graph/stemma/provenance"
 	"github.com/stemma-graph/stemma/queries"
 )
@@ -124,11 +125,20 @@ func (c *queryCmd) checkUsage(s *session.Session, q *queries.Query, assignments 
 
 func (c *queryCmd) answer(s *session.Session, q *queries.Query, assignments []assignment) error {
 	ctx := s.Context()
+	keepInData(s, groupsOfNeed[queries.BankNeed(c.Name)]...)
 	archive, engine, err := c.open(s, q)
 	if err != nil {
 		return err
 	}
-	q, err = bind(q, assignments, func(a assignment) ([]graph.Term, error) { return a.inData(ctx, engine) })
+	meaning := func(a assignment) ([]graph.Term, error) { return a.inData(ctx, engine) }
+	var asked []pid.PID
+	if isAboutWorks(c.Name) {
+		meaning = assignment.asPIDs
+		for _, a := range assignments {
+			asked = append(asked, a.asPID())
+		}
+	}
+	q, err = bind(q, assignments, meaning)
 	if err != nil {
 		return err
 	}
@@ -152,7 +162,7 @@ func (c *queryCmd) answer(s *session.Session, q *queries.Query, assignments []as
 	if !c.At.IsZero() {
 		source = archive.At(c.At.Time)
 	}
-	_, err = writeAnswer(s, source, q)
+	_, err = writeAnswer(s, explained(source, engine, c.Name, asked), q)
 	return err
 }
 

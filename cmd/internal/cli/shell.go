@@ -217,14 +217,14 @@ func (sh *shell) query(q *queries.Query, explain bool) (int64, error) {
 	if explain {
 		return noRows, writePlan(sh.Session, engine, q)
 	}
-	return sh.answer(engine, q)
+	return sh.answer(engine, q, "")
 }
 
-func (sh *shell) answer(engine *queries.Engine, q *queries.Query) (int64, error) {
+func (sh *shell) answer(engine *queries.Engine, q *queries.Query, name string) (int64, error) {
 	if err := sh.WarnIfStale(engine, q.Reads()); err != nil {
 		return 0, err
 	}
-	return writeAnswer(sh.Session, engine, q)
+	return writeAnswer(sh.Session, explained(engine, engine, name, nil), q)
 }
 
 func (sh *shell) runNamed(name string) (int64, error) {
@@ -239,7 +239,7 @@ func (sh *shell) runNamed(name string) (int64, error) {
 	if err := requireInput(sh.Context(), engine, name); err != nil {
 		return 0, err
 	}
-	return sh.answer(engine, named.MustParse())
+	return sh.answer(engine, named.MustParse(), name)
 }
 
 // flush runs the pending statement. The store is open only meanwhile, so each statement sees its newest state.

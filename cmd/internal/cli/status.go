@@ -45,6 +45,10 @@ type sourceStatus struct {
 	Notes   []string             `json:"notes"`
 	Doubts  []string             `json:"doubts"`
 	Files   []loaders.SourceFile `json:"files"`
+	// With, WithInPart and Without name groups of --with, as in loaders.Source.
+	With       []string `json:"with,omitempty"`
+	WithInPart []string `json:"with_in_part,omitempty"`
+	Without    []string `json:"without,omitempty"`
 }
 
 func (statusCmd) Run(s *session.Session, all analysis.List) error {
@@ -117,6 +121,10 @@ func newSourceStatus(source loaders.Source) sourceStatus {
 		Notes:  []string{},
 		Doubts: []string{},
 		Files:  append([]loaders.SourceFile{}, source.Files...),
+
+		With:       source.With,
+		WithInPart: source.WithInPart,
+		Without:    source.Without,
 	}
 	if !source.Loaded.IsZero() {
 		status.Loaded = new(source.Loaded.Format(time.RFC3339))
@@ -199,7 +207,7 @@ func (st *status) rows() (rows [][]output.Cell) {
 	}
 	for _, s := range st.Sources {
 		add("source", s.Source, output.Number(s.Quads),
-			textOf(s.Loaded), textOf(s.Release), strings.Join(s.Doubts, ", "), strings.Join(s.Notes, "\n"))
+			textOf(s.Loaded), textOf(s.Release), strings.Join(s.Doubts, ", "), strings.Join(s.allNotes(), "\n"))
 	}
 	for _, r := range st.Rules {
 		add("rule", r.Rule, output.Number(r.Facts), r.Time, "", ageOf(r), strings.Join(notesOnRule(r), "\n"))
@@ -258,7 +266,7 @@ func (st *status) writeScreen(w io.Writer) error {
 	}
 	var sources, results []string
 	for _, s := range st.Sources {
-		sources = append(sources, entry(s.Source, output.Count(s.Quads, "quad"), s.origin(), s.Notes)...)
+		sources = append(sources, entry(s.Source, output.Count(s.Quads, "quad"), s.origin(), s.allNotes())...)
 	}
 	for _, r := range st.Rules {
 		rest := ageOf(r) + ", derived " + toMinute(r.Time)
@@ -275,6 +283,20 @@ func (st *status) writeScreen(w io.Writer) error {
 
 func screenSection(title string, lines []string, ifNone string) string {
 	return title + "\n  " + cmp.Or(strings.Join(lines, "\n  "), ifNone) + "\n"
+}
+
+// allNotes returns the notes, after sentences about the groups.
+func (s sourceStatus) allNotes() (notes []string) {
+	if len(s.With) > 0 {
+		notes = append(notes, "loaded with "+strings.Join(s.With, ", "))
+	}
+	if len(s.WithInPart) > 0 {
+		notes = append(notes, "some records were loaded without "+strings.Join(s.WithInPart, ", "))
+	}
+	if len(s.Without) > 0 {
+		notes = append(notes, "its files have more; to keep it, load them with --with "+strings.Join(s.Without, ","))
+	}
+	return append(notes, s.Notes...)
 }
 
 // origin says which release a source is, and when and from where it was last loaded.

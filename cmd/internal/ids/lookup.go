@@ -195,3 +195,23 @@ func (r Reader) eachRow(
 	}
 	return nil
 }
+
+// Holders returns the entities that have any of some identifiers, in any usual spelling, in no order and at most
+// MaxEntities for each. It makes look-ups only, and so does not search the lists of ids in Meta's tables.
+func (r Reader) Holders(ctx context.Context, pids []pid.PID) (holders []graph.Term, err error) {
+	var spellings []pid.PID
+	for _, p := range pids {
+		spellings = append(spellings, reading{pid: p}.spellings()...)
+	}
+	found := &findings{entities: map[pid.PID][]graph.Term{}}
+	if err := r.findInMeta(ctx, spellings, found); err != nil {
+		return nil, err
+	}
+	if err := r.findStated(ctx, spellings, found); err != nil {
+		return nil, err
+	}
+	for _, p := range pids {
+		holders = append(holders, found.entitiesWith(reading{pid: p})...)
+	}
+	return holders, nil
+}

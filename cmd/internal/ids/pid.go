@@ -79,3 +79,13 @@ func (r reading) spellings() []pid.PID {
 	}
 	return all
 }
+
+// Readings returns an identifier, and for a DOI with percent-escapes also that without them. A link has such escapes,
+// but a few DOIs have a % of their own.
+func Readings(p pid.PID) []pid.PID {
+	unescaped, err := url.PathUnescape(p.Value)
+	if p.Scheme != "doi" || err != nil || unescaped == p.Value {
+		return []pid.PID{p}
+	}
+	return []pid.PID{p, pid.New("doi", unescaped)}
+}

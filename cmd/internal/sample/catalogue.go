@@ -1,9 +1,6 @@
 package sample
 
-import (
-	"embed"
-	"io/fs"
-)
+import "embed"
 
 // The invented catalogue: its folder, what lies in that, and two of its records.
 const (
@@ -16,13 +13,3 @@ const (
 
 //go:embed catalogue
 var catalogue embed.FS
-
-func (f Files) addCatalogue() error {
-	return fs.WalkDir(catalogue, Catalogue, func(name string, entry fs.DirEntry, err error) error {
-		if err != nil || entry.IsDir() {
-			return err
-		}
-		f[name], err = catalogue.ReadFile(name)
-		return err
-	})
-}

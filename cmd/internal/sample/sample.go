@@ -6,9 +6,10 @@ import (
 	"archive/tar"
 	"bytes"
 	"compress/gzip"
-	_ "embed"
+	"embed"
 	"errors"
 	"fmt"
+	"io/fs"
 	"maps"
 	"path"
 	"slices"
@@ -63,7 +64,18 @@ func Make() (Files, error) {
 
 		OpenAlex + "/data/works/updated_date=2024-01-01/part_000.gz": gzipped(works),
 	}
-	return files, errors.Join(files.addMeta(), files.addOpenAIRE(), files.addCatalogue())
+	return files, errors.Join(files.addMeta(), files.addOpenAIRE(), files.addAll(catalogue), files.addAll(onePaper))
+}
+
+// addAll adds embedded files as they are.
+func (f Files) addAll(embedded embed.FS) error {
+	return fs.WalkDir(embedded, ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil || entry.IsDir() {
+			return err
+		}
+		f[name], err = embedded.ReadFile(name)
+		return err
+	})
 }
 
 // addMeta puts the agents into a server's export, and the rest into a dump.

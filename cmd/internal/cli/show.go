@@ -1,0 +1,247 @@
+package cli
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
+	"github.com/stemma-graph/stemma/cmd/internal/command"
+	"github.com/stemma-graph/stemma/cmd/internal/ids"
+	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/session"
+	"github.com/stemma-graph/stemma/cmd/internal/works"
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/metacsv"
+	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/queries/sequence"
+)
+
+// The formats that only show writes.
+const (
+	metaCSVFormat = "meta-csv"
+	cslJSONFormat = "csl-json"
+)
+
+type showCmd struct {
+	IDs []string `arg:"" name:"id"`
+	session.ArchiveFlags
+}
+
+func (showCmd) Describe() command.Help {
+	return command.Help{
+		Summary: "Show the record of a work, a person, an institution or a topic, from any source.",
+		Details: "Beside the usual formats there are meta-csv, the rows of OpenCitations Meta, and csl-json, " +
+			"which reference managers read.",
+		Examples: []string{
+			"stemma show 10.5555/stemma.1",
+			"stemma show omid:br/0601 omid:br/0602 --format csl-json -o references.json",
+		},
+		Flags: command.Flags{
+			"id": "A DOI or another PID, or its link; an OMID; an id of OpenAlex or OpenAIRE; a PPN; an IRI.",
+		},
+	}
+}
+
+func showFormats() []string { return append(output.Names(output.Rows), metaCSVFormat, cslJSONFormat) }
+
+func (showCmd) Complete(name string, _ analysis.List) []string {
+	if name == "format" {
+		return showFormats()
+	}
+	return nil
+}
+
+func (c *showCmd) Run(s *session.Session) error {
+	format, err := s.ChooseFormat(showFormats()...)
+	if err := cmp.Or(err, checkIDs(c.IDs...)); err != nil {
+		return err
+	}
+	keepInData(s, "authors", "details", "topics", "funding", "abstracts")
+	archive, engine, err := c.ArchiveAndEngine(s, session.EngineFlags{})
+	if err != nil {
+		return err
+	}
+	reader := works.Reader{Source: engine, Archive: archive}
+	var records []works.Record
+	for _, id := range c.IDs {
+		some, err := reader.Read(s.Context(), id)
+		if err != nil {
+			return argumentError(err)
+		}
+		if len(some) > 1 {
+			s.Warn("shared id", "%d records of one source have %s, and each is shown", len(some), id)
+		}
+		records = append(records, some...)
+	}
+	if err := warnOfRecords(s, engine, records, format); err != nil {
+		return err
+	}
+	return s.Write(func(w io.Writer) error { return writeShown(w, format, records) })
+}
+
+// warnOfRecords says what the format has no place for, and why a record may lack something.
+func warnOfRecords(s *session.Session, engine *queries.Engine, records []works.Record, format string) error {
+	var subjects []graph.Term
+	for _, r := range records {
+		subjects = append(subjects, graph.IRI(r.ID))
+		for _, note := range notesOnRecord(r) {
+			if format == metaCSVFormat || format == cslJSONFormat {
+				s.Warn("state of a record", "%s: %s", shortID(r.ID), note)
+			}
+		}
+		if r.Title == "" && r.Type == "" && !r.Deleted {
+			s.Warn(works.MissingCause, "%s is named, but its record is not loaded; load the part of Meta, OpenAlex "+
+				"or OpenAIRE that has it", shortID(r.ID))
+		}
+	}
+	if err := warnOfUnloadedGroups(s.Context(), engine, records); err != nil {
+		return err
+	}
+	return s.WarnIfStale(engine, []queries.Read{{S: subjects, P: shownPredicates, Scope: queries.InAllGraphs}})
+}
+
+// shownPredicates stand for the records that show reads, in the search for sources that are in doubt.
+var shownPredicates = []graph.Term{graph.IRI(vocab.DCTerms + "title")}
+
+func notesOnRecord(r works.Record) (notes []string) {
+	if r.MergedFrom != "" {
+		notes = append(notes, shortID(r.MergedFrom)+" was merged into this record")
+	}
+	if r.Deleted {
+		notes = append(notes, "its source has deleted this record")
+	}
+	if r.Retracted {
+		notes = append(notes, "this work is retracted")
+	}
+	return notes
+}
+
+func shortID(iri string) string {
+	omid, isOMID := strings.CutPrefix(iri, vocab.Meta)
+	if isOMID {
+		return "omid:" + omid
+	}
+	return ids.Plain(graph.IRI(iri))
+}
+
+func writeShown(w io.Writer, format string, records []works.Record) error {
+	switch format {
+	case output.Table:
+		return writeRecordsForReader(w, records)
+	case metaCSVFormat:
+		return writeMeta(w, output.CSV, metacsv.Columns(), func(write func([]string) error) error {
+			return sequence.Drain(output.Each(records...), func(r works.Record) error { return write(r.MetaRow()) })
+		})
+	case cslJSONFormat:
+		var items []works.CSLItem
+		for _, r := range records {
+			items = append(items, r.CSL())
+		}
+		return output.WriteJSON(w, output.JSON, items)
+	}
+	return output.Records[works.Record]{
+		Columns: []string{
+			"id", "ids", "type", "title", "authors", "date", "venue", "volume", "issue", "pages", "publisher", "same",
+			"notes",
+		},
+		Row:    recordRow,
+		Values: output.Each(records...),
+	}.Write(w, format)
+}
+
+func recordRow(r works.Record) []output.Cell {
+	var authors []string
+	for _, author := range r.Authors {
+		authors = append(authors, string(author.Name))
+	}
+	notes := notesOnRecord(r)
+	if r.Unordered {
+		notes = append(notes, "the order of its people is not known")
+	}
+	return slices.Concat(
+		[]output.Cell{{Text: r.ID}, joinedCell(r.IDs, " ")},
+		output.Texts(string(r.Type), string(r.Title)),
+		[]output.Cell{joinedCell(authors, "; ")},
+		output.Texts(string(r.Date), string(r.Venue), string(r.Volume), string(r.Issue), string(r.Pages),
+			string(r.Publisher)),
+		[]output.Cell{joinedCell(r.Same, " "), joinedCell(notes, "; ")},
+	)
+}
+
+// writeRecordsForReader writes each record under its title, with a line for each value.
+func writeRecordsForReader(w io.Writer, records []works.Record) error {
+	var page strings.Builder
+	field := func(name string, values ...string) {
+		for _, value := range values {
+			if value != "" {
+				fmt.Fprintf(&page, "  %-12s %s\n", name, inOneLine(value))
+				name = ""
+			}
+		}
+	}
+	for i, r := range records {
+		if i > 0 {
+			page.WriteString("\n")
+		}
+		page.WriteString(inOneLine(cmp.Or(string(r.Title), shortID(r.ID))) + "\n")
+		field("Note", notesOnRecord(r)...)
+		field("Record", shortID(r.ID))
+		field("Type", string(r.Type))
+		field("Notation", r.Notation)
+		field("Authors", peopleLines(r.Authors, r.Unordered)...)
+		field("Editors", peopleLines(r.Editors, r.Unordered)...)
+		field("Date", string(r.Date))
+		field("Venue", string(r.Venue))
+		field("Volume", string(r.Volume))
+		field("Issue", string(r.Issue))
+		field("Pages", string(r.Pages))
+		field("Publisher", string(r.Publisher))
+		field("Language", r.Language)
+		field("Open access", r.OpenAccess)
+		field("Subjects", r.Subjects...)
+		field("Funders", r.Funders...)
+		field("Institutions", r.Institutions...)
+		field("Part of", r.Parents...)
+		field("Country", r.Country)
+		field("Identifiers", slices.DeleteFunc(slices.Clone(r.IDs), func(id string) bool { return id == shortID(r.ID) })...)
+		var same []string
+		for _, iri := range r.Same {
+			same = append(same, shortID(iri))
+		}
+		field("Same as", same...)
+		field("Abstract", r.Abstract)
+	}
+	_, err := io.WriteString(w, output.Printable(page.String()))
+	return err
+}
+
+// inOneLine keeps a value from passing for another field.
+func inOneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
+
+// peopleLines numbers people, if their order is known.
+func peopleLines(people []works.Person, isUnordered bool) (lines []string) {
+	for i, p := range people {
+		line := strconv.Itoa(i+1) + ". "
+		if isUnordered {
+			line = "- "
+		}
+		line += cmp.Or(string(p.Name), "(no name)")
+		if p.ORCID != "" {
+			line += "  orcid:" + string(p.ORCID)
+		}
+		if len(p.Affiliations) > 0 {
+			line += "  (" + strings.Join(p.Affiliations, "; ") + ")"
+		}
+		lines = append(lines, line)
+	}
+	return lines
+}
+
+func joinedCell(items []string, separator string) output.Cell {
+	return output.Cell{Text: strings.Join(items, separator)}
+}
