@@ -43,7 +43,7 @@ var (
 	metaData = &recordKind{file: "data.nq", source: "meta-rdf", section: "data", count: 8, invent: inventResource}
 	metaRows = &recordKind{
 		file: "rows.csv", source: "meta-csv", section: "rows", count: 8, invent: inventRow,
-		keys:        strings.Fields("id title type venue author pub_date"),
+		keys:        strings.Fields("id title type venue author pub_date page"),
 		partialKeys: strings.Fields("id title type venue"),
 		titleKey:    "title", titleGraph: "stemma:metaCSV",
 	}
@@ -170,7 +170,7 @@ func inventSnapshot(d dice, number, release int) []record {
 	}
 }
 
-func inventRow(d dice, number, _ int) []record {
+func inventRow(d dice, number, release int) []record {
 	pid, kind := "doi:"+d.doi(), pick(d, "book", "journal article")
 	if d.oneIn(5) {
 		pid, kind = "issn:"+d.issn(), "journal"
@@ -180,7 +180,9 @@ func inventRow(d dice, number, _ int) []record {
 		"title", d.title(),
 		"type", kind,
 		"venue", pick(d, "", "Shore [omid:br/06091 url:shore.example]", "Marsh [omid:br/06092 url:marsh.example]"),
-		"author", pick(d, "", "Tide Circle [omid:ra/0601 viaf:1]", "Moss Circle [omid:ra/0602]"),
+		"author", pick(d, "", "Tide Circle [omid:ra/0601 viaf:1]", "Moss Circle [omid:ra/0602]",
+			"Fern Circle; Tide Circle [omid:ra/0601 viaf:1]; Salt Circle"),
+		"page", []string{"", "3-9", "4"}[(number+release)%3],
 		"pub_date", d.date())
 }
 
@@ -217,7 +219,7 @@ func inventJournal(d dice, number, release int) []record {
 
 func openAIREID(kind string, number int) string { return fmt.Sprint("invented____::", kind, number) }
 
-func inventProduct(d dice, number, _ int) []record {
+func inventProduct(d dice, number, release int) []record {
 	var authors []string
 	for rank := range d.upTo(2) {
 		orcid := fmt.Sprintf(`,"pid":{"id":{"scheme":"orcid","value":"0000-0000-0000-000%d"}}`, rank+1)
@@ -226,12 +228,17 @@ func inventProduct(d dice, number, _ int) []record {
 	}
 	id := openAIREID("product", number)
 	communities := pick(d, "", "", `{"code":"sea"}`, `{"code":"moon"}`)
-	const product = `{"id":%q,"type":"publication","mainTitle":%q,"communities":[%s],"authors":[%s]}`
-	return []record{text(id, product, id, d.title(), communities, strings.Join(authors, ","))}
+	const product = `{"id":%q,"type":"publication","mainTitle":%q,"communities":[%s],"authors":[%s]%s}`
+	more := []string{
+"", `,"subjects":[{"scheme":"keyword","value":"sea"}],"descriptions":["Ebb"]`,
+		`,"container":{"vol":"7"},"descriptions":["Flow"]`,
+}[(number+release)%3]
+	return []record{text(id, product, id, d.title(), communities, strings.Join(authors, ","), more)}
 }
 
 // inventBodies returns a datasource, an organization and a project, and with the first of them the communities.
-func inventBodies(d dice, number, _ int) []record {
+func inventBodies(d dice, number, release int) []record {
+	funder := fmt.Sprint("Fund ", release%2)
 	entity := func(kind, members string, args ...any) record {
 		id := openAIREID(kind, number)
 		return text(id, `{"id":%q,%s}`, id, fmt.Sprintf(members, args...))
@@ -240,7 +247,7 @@ func inventBodies(d dice, number, _ int) []record {
 	bodies := []record{
 		entity("datasource", `"officialName":%q,"type":{"scheme":%q}`, d.title(), scheme),
 		entity("organization", `"legalName":%q,"country":{"code":%q}`, d.title(), pick(d, "IT", "DE")),
-		entity("project", `"code":"%d","title":%q`, number, d.title()),
+		entity("project", `"code":"%d","title":%q,"fundings":[{"name":%q}]`, number, d.title(), funder),
 	}
 	if number == 1 {
 		for _, code := range []string{"sea", "moon"} {
@@ -265,7 +272,7 @@ var relations = [][3]string{
 	{"project", "IsRelatedTo", "community"},
 }
 
-func inventRelation(d dice, number, _ int) []record {
+func inventRelation(d dice, number, release int) []record {
 	some := func(kind string) string {
 		switch kind {
 		case "community":
@@ -278,7 +285,12 @@ func inventRelation(d dice, number, _ int) []record {
 	relation := relations[number%len(relations)]
 	from, name, to := relation[0], relation[1], relation[2]
 	const layout = `{"source":%q,"sourceType":%q,"relType":{"name":%q},"target":%q,"targetType":%q}`
-	return []record{statement(layout, some(from), from, name, some(to), to)}
+	records := []record{statement(layout, some(from), from, name, some(to), to)}
+	if number <= productCount {
+		citing, cited := openAIREID("product", number), openAIREID("product", 1+release)
+		records = append(records, statement(layout, citing, "product", "Cites", cited, "product"))
+	}
+	return records
 }
 
 func rvkURI(number int) string {

@@ -98,12 +98,14 @@ type sequence struct {
 	isStale map[string]bool
 	// wasSelective tells whether a load had --needed-only.
 	wasSelective bool
+	// hasGroups says that each source is first loaded with all groups.
+	hasGroups bool
 }
 
 func newSequence(t *testing.T, seed uint64, seen map[ruleState]int) *sequence {
 	s := &sequence{
 		t: t, dice: dice{rand.New(rand.NewPCG(seed, 16))}, dir: t.TempDir(),
-		releases: map[*recordKind][][]record{}, model: model{}, seen: seen,
+		releases: map[*recordKind][][]record{}, model: model{}, seen: seen, hasGroups: seed%2 == 1,
 	}
 	s.store = filepath.Join(s.dir, "store")
 	for _, kind := range recordKinds {
@@ -223,6 +225,11 @@ func (s *sequence) load(d delivery) {
 	args := append([]string{"load", "--strict"}, d.paths...)
 	if d.replaces {
 		args = append(args, "--replace")
+	}
+	// A source that the store has keeps its groups without being asked.
+	isNew := func(f file) bool { return !slices.Contains(s.model.sources(), f.kind.source) }
+	if s.hasGroups && (d.replaces || slices.ContainsFunc(d.files, isNew)) {
+		args = append(args, "--with", "all")
 	}
 	if d.isSelective {
 		args = append(args, "--needed-only")
@@ -407,7 +414,11 @@ func (s *sequence) freshStore(rules []keptRule) storeContent {
 	if len(paths) == 0 {
 		return storeContent{}
 	}
-	output, err := s.runOn(store, append([]string{"load", "--strict"}, paths...)...)
+	args := append([]string{"load", "--strict"}, paths...)
+	if s.hasGroups {
+		args = append(args, "--with", "all")
+	}
+	output, err := s.runOn(store, args...)
 	if err != nil {
 		s.fail("a fresh store: %v\n%s", err, output)
 	}
@@ -438,13 +449,19 @@ func (s *sequence) read(dir string) storeContent {
 		content.isStale[rule.Rule] = rule.Stale
 	}
 	store := Must(graph.Open(dir, graph.Options{Memory: 16 << 20}))
-	for _, q := range Collect(s.t, All(store)) {
+	quads := Collect(s.t, All(store))
+	isNamed := map[graph.Term]bool{}
+	for _, q := range quads {
+		isNamed[q.O] = true
+	}
+	for _, q := range quads {
 		rule, isDerived := strings.CutPrefix(q.G.Value(), ruleGraphs)
 		switch {
 		case isDerived && content.derived[rule] == nil:
 			content.derived[rule] = quadSet{s.comparable(q): true}
 		case isDerived:
 			content.derived[rule][s.comparable(q)] = true
+		case sharedEntity.MatchString(q.S.Value()) && !isNamed[q.S] && s.hasGroups:
 		case !isBookkeeping(q):
 			content.loaded[s.comparable(q)] = true
 		}
@@ -452,6 +469,9 @@ func (s *sequence) read(dir string) storeContent {
 	Check(s.t, store.Close())
 	return content
 }
+
+// sharedEntity matches the agents, funders and topics, which stay when no record names them any more.
+var sharedEntity = regexp.MustCompile(`/meta/ra/|//orcid\.org/|:openaire:(funder|topic):`)
 
 const fileGraphs = "urn:stemma:file:"
 

@@ -68,6 +68,9 @@ func schemeUnder(heading string, schemes map[string]string) (scheme string, ok b
 		return "", false
 	}
 	words := strings.FieldsFunc(strings.ToLower(heading), func(r rune) bool { return !unicode.IsLetter(r) })
+	if slices.Equal(words, []string{"work", "id"}) {
+		words = words[1:]
+	}
 	for _, word := range words {
 		// Such short words are part of many headings, and of the prose above a table.
 		isVague := word == "di" || schemes[strings.TrimSuffix(word, "s")] == ""
