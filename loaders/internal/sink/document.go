@@ -46,7 +46,12 @@ func (s *Sink) Open(in *input.Document, format int) *Document {
 func (d *Document) Kind() string { return d.sink.opts.Kinds[d.format] }
 
 // Add writes and counts a quad. One that names no graph goes into d.Graph.
-func (d *Document) Add(w *input.Worker, q graph.Quad) error {
+func (d *Document) Add(w *input.Worker, q graph.Quad) (err error) {
+	if q.O.Lang() != "" {
+		if q.O, err = d.sink.tags.Respell(q.O); err != nil {
+			return err
+		}
+	}
 	if q.G.IsZero() || q.G == d.Graph {
 		q.G = d.Graph
 		d.markGraphUsed()

@@ -41,6 +41,7 @@ type Options struct {
 // Sink takes the output of one load.
 type Sink struct {
 	tx      *graph.Tx
+	tags    *graph.TagSpeller
 	opts    Options
 	workers []*workerState
 	known   []*graph.Snapshot // by worker, once the selecting pass has begun
@@ -69,7 +70,7 @@ type workerState struct {
 
 // New returns a sink that writes to tx.
 func New(tx *graph.Tx, opts Options) *Sink {
-	s := &Sink{tx: tx, opts: opts, sideFiles: map[string]string{}}
+	s := &Sink{tx: tx, tags: graph.NewTagSpeller(tx), opts: opts, sideFiles: map[string]string{}}
 	for range opts.Workers {
 		s.workers = append(s.workers, &workerState{
 			writer:   tx.Writer(),

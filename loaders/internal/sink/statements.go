@@ -40,7 +40,7 @@ func (d *Document) AddAll(w *input.Worker, s *Statements) error {
 	isPlain := s.Graph.IsIRI() && s.Graph != d.Graph && len(s.Quads) > 0
 	for i := 0; isPlain && i < len(s.Quads); i++ {
 		q := &s.Quads[i]
-		isPlain = q.G == s.Graph && !q.S.IsBlank() && !q.O.IsBlank()
+		isPlain = q.G == s.Graph && !q.S.IsBlank() && !q.O.IsBlank() && q.O.Lang() == ""
 	}
 	if isPlain {
 		return d.addPlain(w, s)
@@ -53,7 +53,7 @@ func (d *Document) AddAll(w *input.Worker, s *Statements) error {
 	return nil
 }
 
-// addPlain is AddAll for quads of one named graph without blank nodes, which can be counted all at once.
+// addPlain is AddAll for quads of one named graph without blank nodes or language tags, which can be counted all at once.
 func (d *Document) addPlain(w *input.Worker, s *Statements) error {
 	d.countQuads(w, len(s.Quads))
 	d.tallyRecord(w, s)
