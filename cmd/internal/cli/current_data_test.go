@@ -230,9 +230,9 @@ func inventProduct(d dice, number, release int) []record {
 	communities := pick(d, "", "", `{"code":"sea"}`, `{"code":"moon"}`)
 	const product = `{"id":%q,"type":"publication","mainTitle":%q,"communities":[%s],"authors":[%s]%s}`
 	more := []string{
-"", `,"subjects":[{"scheme":"keyword","value":"sea"}],"descriptions":["Ebb"]`,
+		"", `,"subjects":[{"scheme":"keyword","value":"sea"}],"descriptions":["Ebb"]`,
 		`,"container":{"vol":"7"},"descriptions":["Flow"]`,
-}[(number+release)%3]
+	}[(number+release)%3]
 	return []record{text(id, product, id, d.title(), communities, strings.Join(authors, ","), more)}
 }
 
