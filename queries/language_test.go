@@ -203,6 +203,21 @@ func applyUpdate(t *testing.T, e *queries.Engine, text string) {
 	Check(t, err)
 }
 
+func TestLookUpWithTheWrongDatatype(t *testing.T) {
+	e := engineWith(t, `:a :date "2020"^^xsd:gYear ; :volume "2020" ; :page "7"`)
+	const unequal = "count as unequal"
+	for _, c := range []languageCase{
+		{`SELECT ?s { ?s :date "2020" }`, "", unequal},
+		{`SELECT ?s { ?s :date ?d FILTER("2020" = ?d) }`, "", unequal},
+		{`SELECT ?s { ?s :date ?d FILTER(?d IN (2019, 2020)) }`, "", unequal},
+		{`SELECT ?s { ?s :page 7 }`, "", unequal},
+		{`SELECT ?s { ?s :page 8 }`, "", ""},
+		{`SELECT ?s { ?s :volume "2020" }`, "urn:a", ""},
+	} {
+		c.check(t, e, parse(c.text))
+	}
+}
+
 func TestConstructNamesGraphs(t *testing.T) {
 	e := engineWith(t, `GRAPH :g { :a :p :b } GRAPH :h { :a :p :b }`)
 	inBoth := []string{"<urn:a> <urn:p> <urn:b> <urn:g>", "<urn:a> <urn:p> <urn:b> <urn:h>"}
@@ -249,10 +264,15 @@ func TestExtensionsOfOtherServers(t *testing.T) {
 	languageCase{"on an endpoint", "urn:a", ""}.check(t, remote, parse(`SELECT ?s { ?s <bif:contains> "bees" }`))
 }
 
-// Each of these would take hours.
+// Each of these would take minutes or hours.
 func TestOneValueObeysATimeOut(t *testing.T) {
 	long := strings.Repeat("a", 2<<20)
-	for _, call := range []string{`REPLACE(?t, "a*b|a", "x")`, `REGEX(?t, "` + strings.Repeat("a{0,900}", 500) + `b")`} {
+	for _, call := range []string{
+		`REPLACE(?t, "a*b|a", "x")`,
+		`REGEX(?t, "` + strings.Repeat("a{0,900}", 20) + `b")`,
+		`stemma:bestPartialRatio(?t, UCASE(?t))`,
+		`stemma:partialRatio(?t, UCASE(?t))`,
+	} {
 		q := parse(`SELECT (` + call + ` AS ?v) { VALUES ?t { "" } }`)
 		q = Must(q.Bind([]string{"t"}, [][]graph.Term{{graph.String(long)}}))
 		ctx, cancel := context.WithTimeout(t.Context(), 100*time.Millisecond)

@@ -13,6 +13,7 @@ type symbol int32
 
 // matcher holds a pattern as one bit mask for each symbol, and the buffers of the algorithms.
 type matcher struct {
+	done    <-chan struct{} // see Scorer
 	numbers map[rune]symbol
 	a, b    []symbol
 
@@ -27,8 +28,9 @@ type matcher struct {
 var matchers = sync.Pool{New: func() any { return &matcher{numbers: map[rune]symbol{}} }}
 
 // newMatcher returns one of the matchers. Put it back when done.
-func newMatcher() *matcher {
+func newMatcher(done <-chan struct{}) *matcher {
 	m := matchers.Get().(*matcher)
+	m.done = done
 	if len(m.numbers) > 0 {
 		clear(m.numbers)
 	}
@@ -117,6 +119,9 @@ func (m *matcher) common(text []symbol) (length int) {
 	m.row = zeroed(m.row, m.words) // inverted, so that it starts at zero
 	row := m.row
 	for _, s := range text {
+		if m.stopped() {
+			return 0
+		}
 		var sum, carry uint64
 		for w, mask := range m.mask(s) {
 			hits := ^row[w] & mask

@@ -2,8 +2,11 @@ package similarity
 
 // PartialRatio scores the shorter string against windows of the longer. The
 // windows come from one alignment of the two, so the best can be missed.
-func PartialRatio(a, b string) int {
-	return scored(a, b, func(m *matcher, short, long []symbol) float64 {
+func PartialRatio(a, b string) int { return Scorer{}.PartialRatio(a, b) }
+
+// PartialRatio is the function of that name.
+func (s Scorer) PartialRatio(a, b string) int {
+	return s.scored(a, b, func(m *matcher, short, long []symbol) float64 {
 		m.offsets = zeroed(m.offsets, len(long))
 		x, y, prefix := trim(short, long)
 		m.offsets[0] = prefix > 0
@@ -16,8 +19,11 @@ func PartialRatio(a, b string) int {
 
 // BestPartialRatio scores the shorter string against every window of the
 // longer, also those that hang over an end, as RapidFuzz does.
-func BestPartialRatio(a, b string) int {
-	return scored(a, b, func(m *matcher, short, long []symbol) float64 {
+func BestPartialRatio(a, b string) int { return Scorer{}.BestPartialRatio(a, b) }
+
+// BestPartialRatio is the function of that name.
+func (s Scorer) BestPartialRatio(a, b string) int {
+	return s.scored(a, b, func(m *matcher, short, long []symbol) float64 {
 		m.setPattern(short)
 		best := m.bestWindow(len(short), long, nil, 1-len(short))
 		if len(short) == len(long) {
@@ -33,7 +39,7 @@ func BestPartialRatio(a, b string) int {
 func (m *matcher) bestWindow(size int, text []symbol, marked []bool, from int) (best float64) {
 	// A step to the right adds one symbol at most, which rules most windows out unseen.
 	bound := size // on the common length of the pattern and the window
-	for offset := from; offset < len(text); offset++ {
+	for offset := from; offset < len(text) && !m.stopped(); offset++ {
 		bound++
 		if marked != nil && !marked[offset] {
 			continue
@@ -109,6 +115,9 @@ func (m *matcher) align(x, y []symbol) {
 
 // advance computes a column after the first for each symbol of text (Myers, 1999).
 func (m *matcher) advance(text []symbol) {
+	if m.stopped() {
+		return
+	}
 	at := 0
 	for _, s := range text {
 		carryUp, carryDown := uint64(1), uint64(0)

@@ -7,7 +7,10 @@ package similarity
 import "math"
 
 // Ratio scores the longest common subsequence against the two lengths.
-func Ratio(a, b string) int { return scored(a, b, (*matcher).likeness) }
+func Ratio(a, b string) int { return Scorer{}.Ratio(a, b) }
+
+// Ratio is the function of that name.
+func (s Scorer) Ratio(a, b string) int { return s.scored(a, b, (*matcher).likeness) }
 
 func (m *matcher) likeness(short, long []symbol) float64 {
 	x, y, _ := trim(short, long)
@@ -17,14 +20,14 @@ func (m *matcher) likeness(short, long []symbol) float64 {
 }
 
 // scored takes the shortcuts that the ratios share, and rounds. Of two strings of one length, a is the short one.
-func scored(a, b string, score func(m *matcher, short, long []symbol) float64) int {
+func (s Scorer) scored(a, b string, score func(m *matcher, short, long []symbol) float64) int {
 	switch {
 	case a == b:
 		return 100
 	case a == "" || b == "":
 		return 0
 	}
-	m := newMatcher()
+	m := newMatcher(s.Done)
 	defer matchers.Put(m)
 	m.a = m.symbols(m.a[:0], a)
 	m.b = m.symbols(m.b[:0], b)

@@ -11,39 +11,45 @@ import (
 )
 
 // TokenSortRatio is the Ratio of the two strings with their words sorted.
-func TokenSortRatio(a, b string) int {
+func TokenSortRatio(a, b string) int { return Scorer{}.TokenSortRatio(a, b) }
+
+// TokenSortRatio is the function of that name.
+func (s Scorer) TokenSortRatio(a, b string) int {
 	var x, y [24]token
-	return sortRatio(tokens(x[:0], a), tokens(y[:0], b))
+	return s.sortRatio(tokens(x[:0], a), tokens(y[:0], b))
 }
 
 // TokenSetRatio scores the words that the strings share against those of each.
 // It is 100 if one has only words of the other, and 0 if one has none.
-func TokenSetRatio(a, b string) int {
+func TokenSetRatio(a, b string) int { return Scorer{}.TokenSetRatio(a, b) }
+
+// TokenSetRatio is the function of that name.
+func (s Scorer) TokenSetRatio(a, b string) int {
 	var x, y [24]token
-	return setRatio(tokens(x[:0], a), tokens(y[:0], b))
+	return s.setRatio(tokens(x[:0], a), tokens(y[:0], b))
 }
 
 // Ratios returns Ratio, PartialRatio, TokenSortRatio and TokenSetRatio, sooner than four calls do.
 func Ratios(a, b string) [4]int {
 	var bufX, bufY [24]token
 	x, y := tokens(bufX[:0], a), tokens(bufY[:0], b)
-	return [4]int{Ratio(a, b), PartialRatio(a, b), sortRatio(x, y), setRatio(x, y)}
+	return [4]int{Ratio(a, b), PartialRatio(a, b), Scorer{}.sortRatio(x, y), Scorer{}.setRatio(x, y)}
 }
 
-func sortRatio(x, y []token) int {
+func (s Scorer) sortRatio(x, y []token) int {
 	if slices.Equal(x, y) {
 		return 100
 	}
 	if len(x) == 0 || len(y) == 0 {
 		return 0
 	}
-	m := newMatcher()
+	m := newMatcher(s.Done)
 	defer matchers.Put(m)
 	return percent(m.likeness(m.joined(x, y)))
 }
 
 // setRatio overwrites its arguments.
-func setRatio(x, y []token) int {
+func (s Scorer) setRatio(x, y []token) int {
 	x = slices.Compact(x)
 	y = slices.Compact(y)
 	if len(x) == 0 || len(y) == 0 {
@@ -72,7 +78,7 @@ func setRatio(x, y []token) int {
 		return 100
 	}
 	// The shared words start all three strings, so only the rests need to be matched.
-	m := newMatcher()
+	m := newMatcher(s.Done)
 	defer matchers.Put(m)
 	short, long := m.joined(onlyX, onlyY)
 	m.setPattern(short)

@@ -21,6 +21,7 @@ func (x *execution) solutions(
 	if err := x.refuseExtensions(s); err != nil {
 		return err
 	}
+	x.warnOfLookalikes(s)
 	plan, slots := x.plan(s, dataset, with)
 	if err := x.check(); err != nil {
 		return err

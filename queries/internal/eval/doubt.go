@@ -2,6 +2,7 @@ package eval
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
@@ -22,7 +23,7 @@ type doubt struct {
 // diagnosis returns the doubt, if there is one, about the result of a function for some arguments.
 type diagnosis func(args []Term, result Term) doubt
 
-const dropsRows = "; a filter drops such rows, and anything else is left unbound"
+const dropsRows = ", so a filter drops such rows and a result stays empty"
 
 // watched returns f, made to warn of the first doubt about its results.
 func (c *Context) watched(e *syntax.Expr, f function) function {
@@ -39,11 +40,13 @@ func (c *Context) watched(e *syntax.Expr, f function) function {
 		found := diagnose(args, result)
 		if found.cause != "" {
 			warned = true
-			c.warnOnce(found.cause, found.advice, "%s. %s", found.problem, found.advice)
+			c.warn(found)
 		}
 		return result
 	}
 }
+
+func (c *Context) warn(d doubt) { c.warnOnce(d.cause, d.advice, "%s. %s", d.problem, d.advice) }
 
 func diagnosisOf(e *syntax.Expr) diagnosis {
 	switch e.Op {
@@ -130,8 +133,34 @@ func diagnoseEquality(args []Term, _ Term) doubt {
 	if a.Datatype() == b.Datatype() || !looksLike(a, b) && !looksLike(b, a) {
 		return doubt{}
 	}
+	return unequal(a, b)
+}
+
+func unequal(a, b Term) doubt {
 	problem := fmt.Sprintf("%s and %s count as unequal, because their datatypes differ", brief(a), brief(b))
 	return doubt{"values not comparable", problem, adviceFor(a, b)}
+}
+
+// WarnUnequal warns that a value of the data does not match one of its Lookalikes in the query.
+func (c *Context) WarnUnequal(inData, inQuery Term) { c.warn(unequal(inData, inQuery)) }
+
+var lookalikeTypes = []string{
+	vocab.XSDString, vocab.XSDInteger, vocab.XSD + "gYear", vocab.XSD + "gYearMonth", vocab.XSD + "date",
+	vocab.XSDDateTime,
+}
+
+// Lookalikes returns the strings, integers and dates that have the text of t and another datatype.
+func Lookalikes(t Term) (others []Term) {
+	if !slices.Contains(lookalikeTypes, t.Datatype()) {
+		return nil
+	}
+	for _, datatype := range lookalikeTypes {
+		other := graph.Typed(t.Value(), datatype)
+		if other != t && hasKnownValue(other) {
+			others = append(others, other)
+		}
+	}
+	return others
 }
 
 // looksLike reports whether a, which is not equal to the date or number b, may have been meant to be.

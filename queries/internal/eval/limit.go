@@ -27,26 +27,21 @@ func (c *Context) concat(args []Term) Term {
 	return concat(args)
 }
 
-// interruptible returns f for a function whose time grows faster than its texts, and which cannot be stopped. For long
-// texts it runs f on a goroutine of its own, and waits only while the query lasts.
-func (c *Context) interruptible(f function) function {
-	const longText = 2000
-	return func(args []Term) Term {
-		if len(args[0].Value())+len(args[len(args)-1].Value()) < longText {
-			return f(args)
-		}
-		own := make([]Term, len(args))
-		for i, arg := range args {
-			own[i] = arg.Clone()
-		}
-		result := make(chan Term, 1)
-		go func() { result <- f(own) }()
-		select {
-		case t := <-result:
-			return t
-		case <-c.shared().done:
-			c.interrupted()
-			return none
-		}
+// await runs work that cannot be stopped, and reports whether the query still goes on. Work that may be long gets a
+// goroutine of its own, and is waited for only while the query lasts. It must not share anything that may change.
+func (c *Context) await(mayBeLong bool, work func()) bool {
+	if !mayBeLong {
+		work()
+		return !c.interrupted()
 	}
+	finished := make(chan struct{})
+	go func() {
+		defer close(finished)
+		work()
+	}()
+	select {
+	case <-finished:
+	case <-c.shared().done:
+	}
+	return !c.interrupted()
 }

@@ -106,7 +106,7 @@ var characterClasses = map[byte]string{
 		`\x{2030}-\x{205e}\x{2060}-\x{2fff}\x{3001}-\x{10ffff}`,
 }
 
-// maxPattern is the length of the longest pattern. Compiling cannot be interrupted, and takes time by the length.
+// maxPattern is the length of the longest pattern. Its classes make it many times as long in RE2.
 const maxPattern = 1 << 20
 
 var posixClass = regexp.MustCompile(`^\[:\^?[a-z]+:\]`)

@@ -55,7 +55,15 @@ func (p *regexpCache) compile(pattern Term, rest []Term) *Regexp {
 		p.warn("a pattern and its flags must be plain strings, which STR() gives")
 		return nil
 	}
-	compiled, err := CompileRegexp(pattern.Value(), flags.Value())
+	const longPattern = 200
+	var (
+		compiled *Regexp
+		err      error
+	)
+	text, letters := strings.Clone(pattern.Value()), strings.Clone(flags.Value())
+	if !p.context.await(len(text) > longPattern, func() { compiled, err = CompileRegexp(text, letters) }) {
+		return nil
+	}
 	_, unsupported := errors.AsType[*unsupportedError](err)
 	switch {
 	case unsupported:

@@ -15,23 +15,25 @@ import (
 // extension is a function in stemma's own namespace. Its arguments are strings, in any language.
 type extension struct {
 	arity int
-	call  function
+	call  func(s similarity.Scorer, args []Term) Term
 }
 
-func ratio(f func(a, b string) int) extension {
-	return extension{2, func(a []Term) Term { return Integer(int64(f(a[0].Value(), a[1].Value()))) }}
+func ratio(f func(s similarity.Scorer, a, b string) int) extension {
+	return extension{2, func(s similarity.Scorer, a []Term) Term {
+		return Integer(int64(f(s, a[0].Value(), a[1].Value())))
+	}}
 }
 
 func comparisonKey(f func(string) string) extension {
-	return extension{1, func(a []Term) Term { return graph.String(f(a[0].Value())) }}
+	return extension{1, func(_ similarity.Scorer, a []Term) Term { return graph.String(f(a[0].Value())) }}
 }
 
 var extensions = map[string]extension{
-	"ratio":            ratio(similarity.Ratio),
-	"partialRatio":     ratio(similarity.PartialRatio),
-	"bestPartialRatio": ratio(similarity.BestPartialRatio),
-	"tokenSortRatio":   ratio(similarity.TokenSortRatio),
-	"tokenSetRatio":    ratio(similarity.TokenSetRatio),
+	"ratio":            ratio(similarity.Scorer.Ratio),
+	"partialRatio":     ratio(similarity.Scorer.PartialRatio),
+	"bestPartialRatio": ratio(similarity.Scorer.BestPartialRatio),
+	"tokenSortRatio":   ratio(similarity.Scorer.TokenSortRatio),
+	"tokenSetRatio":    ratio(similarity.Scorer.TokenSetRatio),
 	"titleKey":         comparisonKey(similarity.TitleKey),
 	"publisherKey":     comparisonKey(similarity.PublisherKey),
 }
@@ -47,11 +49,21 @@ func (c *Context) ownFunction(name string, e *syntax.Expr) (function, error) {
 	case len(e.Args) != f.arity || e.Distinct:
 		return nil, fmt.Errorf("stemma:%s takes %s", name, argumentsInWords[f.arity])
 	}
-	call := c.interruptible(f.call)
+	scorer := similarity.Scorer{Done: c.shared().done}
 	return func(args []Term) Term {
 		if !isText(args[0]) || !isText(args[len(args)-1]) {
 			return none
 		}
-		return call(args)
+		// A scorer stops when the query ends, but splitting and sorting the words of a long text does not.
+		const longText = 1 << 16
+		isLong := len(args[0].Value())+len(args[len(args)-1].Value()) > longText
+		if isLong {
+			args = []Term{args[0].Clone(), args[len(args)-1].Clone()}
+		}
+		var result Term
+		if !c.await(isLong, func() { result = f.call(scorer, args) }) {
+			return none
+		}
+		return result
 	}, nil
 }

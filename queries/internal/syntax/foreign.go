@@ -63,8 +63,8 @@ func (v foreignVocabulary) explain(written string) string {
 func explainForeignName(prefix, name string) (message string, ok bool) {
 	for _, v := range foreignVocabularies {
 		if slices.Contains(v.prefixes, prefix) && v.has(name) {
-			return fmt.Sprintf("the prefix %q is not declared. %s. To send it to such a server, add PREFIX %s: <%s>",
-				prefix+":", v.explain(prefix+":"+name), prefix, v.namespace), true
+			return fmt.Sprintf("%s. The prefix %q is not declared; add PREFIX %s: <%s> to ask such a server",
+				v.explain(prefix+":"+name), prefix+":", prefix, v.namespace), true
 		}
 	}
 	return "", false
