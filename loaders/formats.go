@@ -5,6 +5,7 @@ import (
 	"github.com/stemma-graph/stemma/loaders/internal/format"
 	"github.com/stemma-graph/stemma/loaders/internal/meta"
 	"github.com/stemma-graph/stemma/loaders/internal/oaf"
+	"github.com/stemma-graph/stemma/loaders/internal/ocindex"
 	"github.com/stemma-graph/stemma/loaders/internal/openalex"
 	"github.com/stemma-graph/stemma/loaders/internal/rdffile"
 )
@@ -20,6 +21,7 @@ func newFamilies() []format.Family {
 		new(openalex.Family),
 		new(rdffile.Family),
 		new(meta.Family),
+		new(ocindex.Family),
 	}
 }
 

@@ -47,6 +47,7 @@ const (
 	metaRows
 	tableRows
 	indexCitations
+	indexProvenance
 	openAlexRecords
 	openAIRERecords
 	titles
@@ -72,6 +73,7 @@ var sections = [SectionCount]struct {
 	metaRows:        {MetaCSV, "Meta's rows"},
 	tableRows:       {MappingTables, "rows of mapping tables"},
 	indexCitations:  {Index, "citations of the Index"},
+	indexProvenance: {Index, "the Index's provenance"},
 	openAlexRecords: {OpenAlex, "OpenAlex records"},
 	openAIRERecords: {OpenAIRE, "OpenAIRE records"},
 	titles:          {Catalogue, "PICA titles"},
@@ -110,6 +112,8 @@ const (
 	IndexGroup         graph.Group = vocab.Stemma + "index"
 	OpenAlexGroup      graph.Group = vocab.Stemma + "openAlex"
 	MARCGroup          graph.Group = vocab.Stemma + "marc"
+	// IndexProvenanceGroup has the snapshots of the Index's provenance CSV.
+	IndexProvenanceGroup graph.Group = vocab.Stemma + "indexProvenance"
 	// FileGroups starts the name of each catalogue file's group.
 	FileGroups = vocab.Stemma + "file:"
 )
@@ -133,6 +137,8 @@ func SectionOf(group graph.Group) Section {
 		return tableRows
 	case IndexGroup:
 		return indexCitations
+	case IndexProvenanceGroup:
+		return indexProvenance
 	case OpenAlexGroup:
 		return openAlexRecords
 	case openaire.Graph, openaire.InferredGraph:

@@ -128,15 +128,22 @@ func (l *Layout) isHeader(cells []string) bool {
 		slices.Equal(cells[1:], l.Header[1:])
 }
 
+const notUTF8 = "it is not UTF-8; save the file as CSV UTF-8"
+
 // check returns the fault of a row on a line, whose cells it may decode.
 func (l *Layout) check(r Row, line int) string {
 	if slices.ContainsFunc(r.Cells, func(cell string) bool { return !utf8.ValidString(cell) }) {
 		if !l.decode(r.Cells, line) {
-			return "it is not UTF-8; save the file as CSV UTF-8"
+			return notUTF8
 		}
 	} else if l.Warn != nil && !l.isUTF8 && line < watchedLines {
 		l.isUTF8 = slices.ContainsFunc(r.Cells, hasUTF8)
 	}
+	return l.checkLength(r)
+}
+
+// checkLength returns the fault of a row that has too few cells, or text beyond the last column.
+func (l *Layout) checkLength(r Row) string {
 	if len(r.Cells) == len(l.Columns) || r.IsEmpty() {
 		return ""
 	}
