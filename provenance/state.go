@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/provenance/internal/lookup"
 	"github.com/stemma-graph/stemma/queries"
 )
 
@@ -41,8 +42,10 @@ func (e *entity) homeGraph() graph.Term {
 // edits returns what a snapshot did, as far as it can be read, with graphs. The data must have been fetched.
 func (e *entity) edits(s *snapshot) []queries.Edit {
 	edits, _ := s.parse()
+	// Data that came from a table is in a graph of stemma's own, whichever graph its publisher keeps it in.
+	isFromTable := len(e.data) > 0 && lookup.IsOwn(e.data[0].G)
 	for i := range edits {
-		if edits[i].Quad.G.IsZero() {
+		if edits[i].Quad.G.IsZero() || isFromTable {
 			edits[i].Quad.G = e.homeGraph()
 		}
 	}

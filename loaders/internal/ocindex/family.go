@@ -10,7 +10,6 @@
 package ocindex
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"sync"
@@ -93,19 +92,6 @@ func (f *Family) Begin(load format.Load) {
 
 // State returns none: all that a checkpoint needs is in the quads or in the journal.
 func (f *Family) State() ([]byte, error) { return nil, nil }
-
-// Finish warns if the store could not tell which citations are needed.
-func (f *Family) Finish(context.Context) error {
-	for _, worker := range f.workers {
-		if worker.selector != nil && worker.selector.omidPlace != nil && !f.selection.knowsOMIDs {
-			const text = "the Index names works by OMID, and neither the list nor the store gives the OMID of a " +
-				"needed work; load Meta first, or in the same command"
-			f.load.Sink.WarnAt(*worker.selector.omidPlace, "no OMID is needed", text)
-			break
-		}
-	}
-	return nil
-}
 
 // Close releases the workers' cursors.
 func (f *Family) Close() (err error) {

@@ -34,8 +34,17 @@ const (
 func IsOwn(t graph.Term) bool { return strings.HasPrefix(t.Value(), vocab.Stemma) }
 
 // IsTracked reports whether a quad is of the kind that snapshots track. What stemma makes of a table, and what it
-// derives, is not: no update query ever names it.
-func IsTracked(q graph.Quad) bool { return !IsOwn(q.P) && !IsOwn(q.G) }
+// derives, is not: no update query ever names it. The exception is the citations that the Index's CSV gives, which are
+// those of its RDF.
+func IsTracked(q graph.Quad) bool {
+	if q.G.Value() == indexGraph {
+		return q.P.Value() == vocab.RDFType || strings.HasPrefix(q.P.Value(), vocab.CiTO+"hasCit")
+	}
+	return !IsOwn(q.P) && !IsOwn(q.G)
+}
+
+// indexGraph has what was loaded from the Index's CSV and Scholix.
+const indexGraph = vocab.Stemma + "index"
 
 // Fact is a statement about a snapshot.
 type Fact struct {
