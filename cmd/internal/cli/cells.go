@@ -1,21 +1,42 @@
 package cli
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/graph/vocab"
 )
 
-// listCell joins values in one cell: in a table one to a line.
-func listCell(format string, values ...string) string {
+// listOf returns the cell for a list: in a table with one value to a line.
+func listOf(format string, values []string) output.Cell {
 	if format == output.Table {
-		return strings.Join(values, "\n")
+		return output.List(values, "\n")
 	}
-	return strings.Join(values, "; ")
+	return output.List(values, "; ")
 }
 
-// idCell is listCell for the IRIs of Meta's entities, which a table shows as OMIDs.
+// idsOf is listOf for the IRIs of Meta's entities, which a table shows as OMIDs.
+func idsOf(format string, iris []string) output.Cell {
+	cell := listOf(format, iris)
+	cell.Text = sentenceCell(format, cell.Text)
+	return cell
+}
+
+// timedCells returns a row of texts, in which any column named time is one.
+func timedCells(columns, row []string) []output.Cell {
+	cells := output.Texts(row[:len(columns)]...)
+	at := slices.Index(columns, "time")
+	if at >= 0 {
+		cells[at] = cells[at].AsTime()
+	}
+	return cells
+}
+
+// listCell is the text of listOf.
+func listCell(format string, values ...string) string { return listOf(format, values).Text }
+
+// idCell is the text of idsOf.
 func idCell(format string, iris ...string) string {
 	return sentenceCell(format, listCell(format, iris...))
 }

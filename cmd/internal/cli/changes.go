@@ -72,7 +72,7 @@ func writeDeltas(w io.Writer, format string, deltas iter.Seq2[provenance.Delta, 
 	}
 	return output.Records[[]string]{
 		Columns: columns,
-		Row:     func(row []string) []output.Cell { return output.Texts(row[:len(columns)]...) },
+		Row:     func(row []string) []output.Cell { return timedCells(columns, row) },
 		Values: sequence.Pushed(func(emit func([]string) error) error {
 			return sequence.Drain(deltas, func(d provenance.Delta) error {
 				return sequence.Drain(output.Each(deltaRows(d, format)...), emit)

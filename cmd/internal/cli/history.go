@@ -129,7 +129,7 @@ func writeRows(w io.Writer, format string, columns []string, rows [][]string) er
 	return output.Records[[]string]{
 		Columns: columns,
 		Values:  output.Each(rows...),
-		Row:     func(row []string) []output.Cell { return output.Texts(row...) },
+		Row:     func(row []string) []output.Cell { return timedCells(columns, row) },
 	}.Write(w, format)
 }
 

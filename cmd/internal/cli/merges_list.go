@@ -49,7 +49,7 @@ func (c *mergeListCmd) Run(s *session.Session) error {
 		Columns: []string{"surviving_entity", "merged_entities"},
 		Values:  values,
 		Row: func(m provenance.Merge) []output.Cell {
-			return output.Texts(idCell(format, m.Survivor), idCell(format, m.Merged...))
+			return []output.Cell{{Text: idCell(format, m.Survivor)}, idsOf(format, m.Merged)}
 		},
 	})
 	if err == nil {

@@ -141,12 +141,12 @@ func resolutionRow(format string, r provenance.Resolution) []output.Cell {
 	for _, step := range r.Steps {
 		times = append(times, step.Time.String())
 	}
-	return output.Texts(
-		idCell(format, r.ID),
-		string(r.Status),
-		idCell(format, r.Chain...),
-		idCell(format, orZero(r.Survivor)),
-		string(orZero(r.SurvivorStatus)),
-		listCell(format, times...),
-	)
+	return []output.Cell{
+		{Text: idCell(format, r.ID)},
+		{Text: string(r.Status)},
+		idsOf(format, r.Chain),
+		{Text: idCell(format, orZero(r.Survivor))},
+		{Text: string(orZero(r.SurvivorStatus))},
+		listOf(format, times).AsTime(),
+	}
 }

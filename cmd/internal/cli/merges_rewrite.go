@@ -92,7 +92,8 @@ func writeFindings(file *session.SideFile, findings iter.Seq2[deposit.Finding, e
 	records := output.Records[deposit.Finding]{
 		Columns: []string{"row", "column", "id", "status", "replacement", "detail"},
 		Row: func(f deposit.Finding) []output.Cell {
-			return output.Texts(fmt.Sprint(f.Row), f.Column, f.ID, f.Status, f.Replacement, f.Detail)
+			texts := output.Texts(f.Column, f.ID, f.Status, f.Replacement, f.Detail)
+			return append([]output.Cell{output.Number(int64(f.Row))}, texts...)
 		},
 		Values: findings,
 	}

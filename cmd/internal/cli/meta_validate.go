@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"fmt"
 	"io"
 
 	"github.com/stemma-graph/stemma/cmd/internal/command"
@@ -100,8 +99,13 @@ func (v *validation) writeVerdicts(file *metacsv.File, keep func(cells []string)
 }
 
 func (v *validation) row(verdict deposit.Verdict) []output.Cell {
-	missing := listCell(v.format, verdict.Missing...)
-	warnings := listCell(v.format, verdict.Warnings...)
-	texts := output.Texts(fmt.Sprint(verdict.Valid), verdict.Type, missing, verdict.VenueType, verdict.Reason, warnings)
-	return append([]output.Cell{output.Number(int64(verdict.Row))}, texts...)
+	return []output.Cell{
+		output.Number(int64(verdict.Row)),
+		output.Boolean(verdict.Valid),
+		{Text: verdict.Type},
+		listOf(v.format, verdict.Missing),
+		{Text: verdict.VenueType},
+		{Text: verdict.Reason},
+		listOf(v.format, verdict.Warnings),
+	}
 }

@@ -202,8 +202,9 @@ var statusColumns = []string{"kind", "name", "count", "time", "release", "state"
 
 // rows returns the status as one table.
 func (st *status) rows() (rows [][]output.Cell) {
-	add := func(kind, name string, count output.Cell, rest ...string) {
-		rows = append(rows, slices.Concat(output.Texts(kind, name), []output.Cell{count}, output.Texts(rest...)))
+	add := func(kind, name string, count output.Cell, when string, rest ...string) {
+		typed := []output.Cell{count, output.Time(when)}
+		rows = append(rows, slices.Concat(output.Texts(kind, name), typed, output.Texts(rest...)))
 	}
 	for _, s := range st.Sources {
 		add("source", s.Source, output.Number(s.Quads),

@@ -12,6 +12,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/provenance"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/queries/results"
@@ -82,7 +83,8 @@ func (c *timelineCmd) Run(s *session.Session) error {
 		for slices.Contains(vars, column) {
 			column += "_"
 		}
-		return output.WriteSolutions(w, p.format, append([]string{column}, vars...), timedRows(answers, len(vars)))
+		rows := timedRows(answers, len(vars), p.format)
+		return output.WriteSolutions(w, p.format, append([]string{column}, vars...), rows)
 	})
 	if err == nil && n == 0 {
 		s.Tell("the answer was empty all that time")
@@ -91,7 +93,7 @@ func (c *timelineCmd) Run(s *session.Session) error {
 }
 
 // timedRows puts the time before each row. An empty answer is a row with only the time.
-func timedRows(answers iter.Seq2[provenance.Answer, error], width int) iter.Seq2[[]graph.Term, error] {
+func timedRows(answers iter.Seq2[provenance.Answer, error], width int, format string) iter.Seq2[[]graph.Term, error] {
 	return func(yield func([]graph.Term, error) bool) {
 		for answer, err := range answers {
 			if err != nil {
@@ -100,7 +102,7 @@ func timedRows(answers iter.Seq2[provenance.Answer, error], width int) iter.Seq2
 			}
 			timed := make([]graph.Term, 1+width)
 			empty := true
-			timed[0] = graph.String(answer.Time.String())
+			timed[0] = timeTerm(answer.Time, format)
 			for row, err := range answer.Rows {
 				copy(timed[1:], row)
 				if !yield(timed, err) || err != nil {
@@ -113,6 +115,14 @@ func timedRows(answers iter.Seq2[provenance.Answer, error], width int) iter.Seq2
 			}
 		}
 	}
+}
+
+// timeTerm gives a time its datatype only for Parquet. The formats of the W3C would write that out.
+func timeTerm(t provenance.Time, format string) graph.Term {
+	if format == output.Parquet {
+		return graph.Typed(t.String(), vocab.XSDDateTime)
+	}
+	return graph.String(t.String())
 }
 
 func writeTimeline(w io.Writer, format string, vars []string, answers iter.Seq2[provenance.Answer, error]) error {

@@ -1,6 +1,7 @@
 package output
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -32,7 +33,11 @@ func Choose(r Request, offered ...string) (string, error) {
 	for _, name := range offered {
 		offers = append(offers, named(name))
 	}
+	wantsParquet := strings.EqualFold(r.Flag, Parquet) || r.Flag == "" && ending == named(Parquet).usualEnding()
 	switch {
+	case wantsParquet && offers[0].Holds&Graphs != 0 && !slices.Contains(offered, Parquet):
+		return "", fmt.Errorf("RDF does not come as parquet, which is for tables; use one of %s, or for a table: "+
+			"stemma query 'SELECT ?s ?p ?o { ?s ?p ?o }' -o %s", listNames(offers), cmp.Or(r.Path, "FILE.parquet"))
 	case r.Flag != "":
 		return chooseByFlag(r, ending, offers, r.Terminal && !toFile)
 	case toFile:
@@ -57,6 +62,8 @@ func chooseByFlag(r Request, ending string, offers []Format, toTerminal bool) (s
 	switch {
 	case chosen.Name == XLSX && toTerminal:
 		return "", errors.New("a spreadsheet needs a file; add -o FILE.xlsx")
+	case chosen.Name == Parquet && toTerminal:
+		return "", errParquetOnTerminal
 	case !isTrue:
 		return "", fmt.Errorf("--format %s contradicts the ending of %s; end the name in %s, or change the format",
 			r.Flag, r.Path, chosen.usualEnding())
@@ -99,7 +106,7 @@ func (f Format) goesWith(ending string) bool {
 	return !promisesAnother && (!f.Binary || !promisesText)
 }
 
-func (f Format) usualEnding() string { return slices.Concat(f.Endings, f.hints)[0] }
+func (f Format) usualEnding() string { return slices.Concat(f.Endings, f.hints, f.fits)[0] }
 
 func listNames(offers []Format) string {
 	var names []string

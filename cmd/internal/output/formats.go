@@ -1,8 +1,8 @@
 // Package output writes what commands and the server produce. It has the one table of formats, the writers of rows,
 // solutions and graphs, and files that appear whole or not at all.
 //
-// Every writer streams, so memory does not grow with the result, and text stays text: a spreadsheet does not run it,
-// and it cannot steer a terminal.
+// Every writer streams or keeps its rows on disk, so memory does not grow with the result, and text stays text: a
+// spreadsheet does not run it, and it cannot steer a terminal.
 package output
 
 import (
@@ -23,6 +23,8 @@ const (
 	XLSX  = "xlsx"
 	XML   = "xml"
 
+	Parquet = "parquet"
+
 	NQuads   = "nquads"
 	NTriples = "ntriples"
 	Turtle   = "turtle"
@@ -37,6 +39,8 @@ const (
 	HTML           = "html"
 	PicaPlain      = "plain"
 	PicaNormalized = "normalized"
+	MetaCSV        = "meta-csv"
+	CSLJSON        = "csl-json"
 )
 
 // Content is a kind of result, or a set of kinds.
@@ -113,6 +117,11 @@ var formats = []Format{
 		newRows:    newSheetWriter,
 	},
 	{
+		Name: Parquet, Endings: []string{".parquet"}, Holds: Rows | Solutions, Binary: true,
+		MediaTypes: []string{"application/vnd.apache.parquet", "application/x-parquet"},
+		newRows:    newParquetWriter,
+	},
+	{
 		Name: XML, Endings: []string{".xml", ".srx"}, Holds: Solutions,
 		MediaTypes: []string{"application/sparql-results+xml", "application/xml", "text/xml"},
 		IRI:        w3cFormats + "SPARQL_Results_XML",
@@ -155,11 +164,13 @@ var formats = []Format{
 	{Name: HTML, Endings: []string{".html", ".htm"}},
 	{Name: PicaPlain, Endings: []string{".pp"}, hints: []string{".patch"}},
 	{Name: PicaNormalized, hints: []string{".dat"}},
+	{Name: MetaCSV, fits: []string{".csv"}},
+	{Name: CSLJSON, fits: []string{".json"}, hints: []string{".csl"}},
 }
 
 // foreignEndings promise a format that no command writes.
 var foreignEndings = []string{
-	".parquet", ".arrow", ".feather", ".avro", ".orc", ".sqlite", ".hdt", ".trix", ".gexf", ".gml",
+	".arrow", ".feather", ".avro", ".orc", ".sqlite", ".hdt", ".trix", ".gexf", ".gml",
 	".xls", ".xlsm", ".xlsb", ".ods", ".doc", ".docx", ".odt", ".pdf", ".png", ".svg",
 	".yaml", ".yml", ".mrc", ".marc", ".bib", ".ris",
 }

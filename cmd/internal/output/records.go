@@ -7,34 +7,7 @@ import (
 	"fmt"
 	"io"
 	"iter"
-	"strings"
 )
-
-// Cell is a value in a row. Only one that says so is a number in a spreadsheet.
-type Cell struct {
-	Text   string
-	Number bool
-}
-
-// inert returns the cell for CSV, with a ' before a text that a spreadsheet would run as a formula.
-func (c Cell) inert() string {
-	if !c.Number && c.Text != "" && strings.IndexByte("=+-@\t\r", c.Text[0]) >= 0 {
-		return "'" + c.Text
-	}
-	return c.Text
-}
-
-// Texts returns a row of text.
-func Texts(texts ...string) []Cell {
-	cells := make([]Cell, len(texts))
-	for i, text := range texts {
-		cells[i].Text = text
-	}
-	return cells
-}
-
-// Number returns the cell for a count.
-func Number(n int64) Cell { return Cell{fmt.Sprint(n), true} }
 
 // Records is a stream of values, which JSON shows as they are and the other formats as rows.
 type Records[T any] struct {

@@ -1,6 +1,7 @@
 package output
 
 import (
+	"cmp"
 	"regexp"
 	"strconv"
 	"strings"
@@ -17,9 +18,21 @@ type TableFiles struct {
 	// Name is the name of its one file. Without one it has parts 0.csv, 1.csv and so on.
 	Name    string
 	Columns []string
+	// Parquet makes it one file of Parquet instead, whose columns are all text. See FirstName.
+	Parquet bool
 
-	files fileSet
-	rows  int // in the present file
+	files   fileSet
+	rows    int       // in the present file
+	parquet rowWriter // nil for CSV, and once the file is written
+}
+
+// FirstName returns the name of the table's first file, or of its only one.
+func (t *TableFiles) FirstName() string {
+	name := cmp.Or(t.Name, "0.csv")
+	if t.Parquet {
+		return strings.TrimSuffix(name, ".csv") + ".parquet"
+	}
+	return name
 }
 
 // Create starts the first file, unless that has been done. Call it to learn early whether the table can be written.
@@ -30,6 +43,10 @@ func (t *TableFiles) Create() error {
 	if err := t.files.create(t.Dir); err != nil {
 		return err
 	}
+	if t.Parquet {
+		t.parquet = newParquetWriter(t.files.out, t.Columns)
+		return t.files.next(t.FirstName())
+	}
 	return t.startFile()
 }
 
@@ -37,6 +54,9 @@ func (t *TableFiles) Create() error {
 func (t *TableFiles) Write(cells ...string) error {
 	if err := t.Create(); err != nil {
 		return err
+	}
+	if t.Parquet {
+		return t.parquet.write(Texts(cells...))
 	}
 	if t.Name == "" && t.rows == partRows {
 		if err := t.startFile(); err != nil {
@@ -76,6 +96,13 @@ func (t *TableFiles) Finish() error {
 	if err := t.Create(); err != nil {
 		return err
 	}
+	if t.parquet != nil {
+		if err := t.parquet.finish(); err != nil {
+			return err
+		}
+		t.parquet.discard()
+		t.parquet = nil
+	}
 	return t.files.finish()
 }
 
@@ -84,11 +111,16 @@ func (t *TableFiles) Publish() error {
 	if err := t.Finish(); err != nil {
 		return err
 	}
-	if t.Name != "" {
+	if t.Name != "" || t.Parquet {
 		return t.files.publish(nil)
 	}
 	return t.files.publish(partName)
 }
 
 // Discard implements Pending.
-func (t *TableFiles) Discard() { t.files.discard() }
+func (t *TableFiles) Discard() {
+	if t.parquet != nil {
+		t.parquet.discard()
+	}
+	t.files.discard()
+}

@@ -39,7 +39,7 @@ func (Flags) Describe() command.Help {
 		"provenance-dir":      "Also read provenance from this folder. Repeatable.",
 		"update-endpoint":     "Where updates go. Without it nothing remote is written.",
 		"context":             "A local copy of a JSON-LD context, for one URL or for any. Repeatable.",
-		"format":              "table, csv, tsv, json, jsonl, xlsx, or one of the command's own.",
+		"format":              "table, csv, tsv, json, jsonl, xlsx, parquet, or one of the command's own.",
 		"output":              "Write to a file, which appears whole or not at all.",
 		"quiet":               "Show neither progress nor summaries; warnings still appear.",
 		"memory":              "The memory to stay within; by default 2GiB. The rest goes to disk.",

@@ -115,7 +115,16 @@ func exportRow(p comparison.Pair) []output.Cell {
 			cells = append(cells, output.Cell{Text: t})
 		}
 	}
-	list := func(texts []string) string { return strings.Join(texts, ", ") }
+	lists := func(lists ...[]string) {
+		for _, list := range lists {
+			cells = append(cells, output.List(list, ", "))
+		}
+	}
+	booleans := func(values ...*bool) {
+		for _, b := range values {
+			cells = append(cells, output.Cell{Text: trueOrFalse(b)}.AsBoolean())
+		}
+	}
 	scores := func(numbers ...int) {
 		for _, n := range numbers {
 			if p.Result == nil {
@@ -126,25 +135,32 @@ func exportRow(p comparison.Pair) []output.Cell {
 		}
 	}
 	input := "NO INPUT QUERY"
-	datesMatch := ""
+	var datesMatch *bool
 	matches := len(p.Matches)
 	if p.Line > 0 {
 		input = fmt.Sprint("line ", p.Line)
 	}
 	if p.Result != nil {
-		datesMatch = trueOrFalse(&r.Dates)
+		datesMatch = &r.Dates
 		matches = max(1, matches)
 	}
-	text(input, p.OriginID, trueOrFalse(new(p.Error != "")), p.Error, gradeLabels[r.Grade.Code])
+	text(input, p.OriginID)
+	booleans(new(p.Error != ""))
+	text(p.Error, gradeLabels[r.Grade.Code])
 	scores(r.Grade.Passed)
-	text(trueOrFalse(r.Grade.Title), trueOrFalse(r.Grade.Publisher), trueOrFalse(r.Grade.Date), p.Query)
+	booleans(r.Grade.Title, r.Grade.Publisher, r.Grade.Date)
+	text(p.Query)
 	cells = append(cells, output.Number(int64(matches)))
 	text(firstTitle(p.Origin), firstTitle(p.Target), r.OriginKey, r.TargetKey)
-	text(list(p.Origin.Publishers), list(p.Target.Publishers), r.Publishers.Origin, r.Publishers.Target)
+	lists(p.Origin.Publishers, p.Target.Publishers)
+	text(r.Publishers.Origin, r.Publishers.Target)
 	text(codedDates(p.Origin, 0), codedDates(p.Target, 0), codedDates(p.Origin, 1), codedDates(p.Target, 1))
-	text(list(p.Origin.DateTexts), list(p.Target.DateTexts))
+	lists(p.Origin.DateTexts, p.Target.DateTexts)
 	scores(r.Title.Ratio, r.Title.Partial, r.Title.TokenSort, r.Title.TokenSet, r.Publishers.Score)
-	text(datesMatch, list(p.Matches), p.Origin.ID, p.Target.ID, p.TargetID, list(r.NoEvidence))
+	booleans(datesMatch)
+	lists(p.Matches)
+	text(p.Origin.ID, p.Target.ID, p.TargetID)
+	lists(r.NoEvidence)
 	return cells
 }
 
@@ -214,7 +230,7 @@ func writeAnalyses(s *session.Session, all []comparison.Analysis) error {
 		Row: func(a comparison.Analysis) []output.Cell {
 			return []output.Cell{
 				{Text: a.Name}, output.Number(int64(a.TitleFloor)), output.Number(int64(a.RatiosNeeded)),
-				output.Number(int64(a.PublisherFloor)), {Text: strconv.FormatBool(a.UseDates)},
+				output.Number(int64(a.PublisherFloor)), output.Boolean(a.UseDates),
 			}
 		},
 	})

@@ -2,7 +2,6 @@ package enrichment
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
@@ -41,7 +40,7 @@ func (c *bkConsistencyCmd) Run(s *session.Session, bk *bkCmd) error {
 			Columns: []string{"kind", "rvk", "bk", "parent_rvk", "parent_bk", "mappings"},
 			Values:  output.Each(findings...),
 			Row: func(f enrichment.Finding) []output.Cell {
-				return output.Texts(f.Kind, f.RVK, f.BK, f.ParentRVK, f.ParentBK, strings.Join(f.Mappings, "; "))
+				return append(output.Texts(f.Kind, f.RVK, f.BK, f.ParentRVK, f.ParentBK), output.List(f.Mappings, "; "))
 			},
 		})
 		if err != nil {

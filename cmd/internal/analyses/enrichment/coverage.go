@@ -109,7 +109,7 @@ func (c *bkCoverageCmd) write(w io.Writer, format string, tree *enrichment.Tree)
 			for _, m := range n.Mappings {
 				mappings = append(mappings, string(m.Relation)+" "+strings.Join(m.To, "+"))
 			}
-			return append(output.Texts(n.Notation, n.Caption, string(n.Status), strings.Join(mappings, "; ")),
+			return append(output.Texts(n.Notation, n.Caption, string(n.Status)), output.List(mappings, "; "),
 				output.Number(int64(n.Depth)), oneOrZero(n.OK), output.Number(n.Lacking))
 		},
 	}.Write(w, format)

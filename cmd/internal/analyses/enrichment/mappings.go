@@ -22,9 +22,9 @@ func (bkMappingsCmd) Describe() command.Help {
 
 func oneOrZero(yes bool) output.Cell {
 	if yes {
-		return output.Number(1)
+		return output.Number(1).AsBoolean()
 	}
-	return output.Number(0)
+	return output.Number(0).AsBoolean()
 }
 
 func (*bkMappingsCmd) Run(s *session.Session, bk *bkCmd) error {

@@ -171,7 +171,8 @@ func writeAdditions(s *session.Session, updates updateStream) error {
 	return session.WriteRecords(s, output.Records[enrichment.Addition]{
 		Columns: []string{"ppn", "bk", "path", "relation", "mapping", "place"},
 		Row: func(a enrichment.Addition) []output.Cell {
-			return output.Texts(a.PPN, a.BK, strings.Join(a.Path, " < "), string(a.Relation), a.Mapping, a.Place)
+			cells := append(output.Texts(a.PPN, a.BK), output.List(a.Path, " < "))
+			return append(cells, output.Texts(string(a.Relation), a.Mapping, a.Place)...)
 		},
 		Values: sequence.Pushed(func(row func(enrichment.Addition) error) error {
 			return updates(func(u enrichment.Update) error { return sequence.Drain(output.Each(u.Additions...), row) })

@@ -72,8 +72,10 @@ func (c *bkReviseCmd) diff(s *session.Session, bk *bkCmd) error {
 		return session.WriteRecords(s, output.Records[enrichment.Difference]{
 			Columns: []string{"change", "aspects", "uri", "before", "after", "records"},
 			Row: func(d enrichment.Difference) []output.Cell {
-				return output.Texts(d.Change, strings.Join(d.Aspects, " "), cmp.Or(d.After, d.Before).Reference,
-					mappingInWords(d.Before), mappingInWords(d.After), strings.Join(d.Records, " "))
+				return []output.Cell{
+					{Text: d.Change}, output.List(d.Aspects, " "), {Text: cmp.Or(d.After, d.Before).Reference},
+					{Text: mappingInWords(d.Before)}, {Text: mappingInWords(d.After)}, output.List(d.Records, " "),
+				}
 			},
 			Values: sequence.Pushed(func(row func(enrichment.Difference) error) error {
 				return enrichment.Diff(s.Context(), env, earlier, opts, row)

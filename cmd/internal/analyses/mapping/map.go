@@ -140,7 +140,7 @@ func (t tableFiles) write(table mapping.Table, cells ...string) error {
 }
 
 func (c *mapCmd) Run(s *session.Session) error {
-	format, err := s.RowFormat()
+	format, err := resultFormat(s, c.Out != "" || c.Config != "", output.Names(output.Rows))
 	if err != nil {
 		return err
 	}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
@@ -104,8 +103,8 @@ func writeClassified(s *session.Session, env rules.Env, opts mapping.Multimapped
 	return session.WriteRecords(s, output.Records[mapping.Classified]{
 		Columns: []string{"omid", "openalex_id", "type", "category", "reason", "also", "hint"},
 		Row: func(r mapping.Classified) []output.Cell {
-			also := strings.Join(r.Also, " ")
-			return output.Texts(r.OMID, r.OpenAlexID, r.Type, r.Category, r.Reason, also, r.Hint)
+			texts := output.Texts(r.OMID, r.OpenAlexID, r.Type, r.Category, r.Reason)
+			return append(texts, output.List(r.Also, " "), output.Cell{Text: r.Hint})
 		},
 		Values: sequence.Pushed(func(row func(mapping.Classified) error) error {
 			opts.Row = row

@@ -13,11 +13,25 @@ const typeColumn = "type"
 
 var partName = regexp.MustCompile(`^[0-9]+\.csv$`)
 
-// claimTable checks the place of a table before the work, and leaves the rest to the session.
+// resultFormat is Session.ChooseFormat for a command that may also write a folder of tables. --format parquet is then
+// meant for those, so the result itself is still shown on a terminal.
+func resultFormat(s *session.Session, writesTables bool, offered []string) (string, error) {
+	isShown := !s.ToFile() && output.Width(s.Out) > 0
+	if writesTables && isShown && strings.EqualFold(s.Format, output.Parquet) {
+		return output.Table, nil
+	}
+	return s.ChooseFormat(offered...)
+}
+
+// claimTable checks the place of a table before the work, and leaves the rest to the session. The table is CSV, unless
+// --format says parquet.
 func claimTable(s *session.Session, table *output.TableFiles) error {
+	table.Parquet = strings.EqualFold(s.Format, output.Parquet)
 	isOwn := func(path string) bool { return startsAsTable(session.Head(path), table.Columns) }
-	set := session.FileSet{Folder: table.Dir, First: "0.csv", Covers: partName.MatchString, IsOwn: isOwn}
-	if table.Name != "" {
+	set := session.FileSet{Folder: table.Dir, First: table.FirstName(), Covers: partName.MatchString, IsOwn: isOwn}
+	if table.Parquet {
+		set = session.OneFile(table.Dir, table.FirstName(), output.IsOwnParquet)
+	} else if table.Name != "" {
 		set = session.OneFile(table.Dir, table.Name, isOwn)
 	}
 	if err := s.ClaimFiles(set); err != nil {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"strconv"
-	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
@@ -81,7 +80,7 @@ func (c *unmappedCmd) Run(s *session.Session) (err error) {
 			return err
 		}
 	}
-	format, err := s.ReportFormat()
+	format, err := resultFormat(s, c.Out != "" && !c.Rows && !c.Shares, session.ReportFormats())
 	if err != nil {
 		return err
 	}
@@ -107,7 +106,7 @@ func (c *unmappedCmd) writeRows(s *session.Session, env rules.Env, opts mapping.
 	return session.WriteRecords(s, output.Records[mapping.Missed]{
 		Columns: []string{"omid", "type", "reason", "pids", "sources"},
 		Row: func(m mapping.Missed) []output.Cell {
-			return output.Texts(m.OMID, m.Type, m.Reason, strings.Join(m.PIDs, " "), strings.Join(m.Sources, " "))
+			return append(output.Texts(m.OMID, m.Type, m.Reason), output.List(m.PIDs, " "), output.List(m.Sources, " "))
 		},
 		Values: sequence.Pushed(func(row func(mapping.Missed) error) error {
 			_, err := c.count(s, env, opts, row)
