@@ -37,6 +37,7 @@ type Tx struct {
 	load     *Load
 	onCommit []func(*Outcome) error
 	reclaim  bool
+	words    wordIndexPlan
 
 	mu    sync.Mutex
 	notes map[string][]byte // those of the present step
@@ -61,6 +62,9 @@ func (s *Store) Begin(ctx context.Context) (*Tx, error) {
 	tx := &Tx{store: s, base: base, view: base}
 	tx.dir, err = os.MkdirTemp(s.path(scratchDir), "tx")
 	tx.steps = bulk.NewTransaction(base, tx.dir, s.opts.Memory/2)
+	if err == nil {
+		err = tx.watchWordIndex()
+	}
 	if err == nil {
 		err = tx.startStep()
 	}
@@ -162,13 +166,17 @@ func (tx *Tx) endStep(ctx context.Context, into *kv.DB, isLast bool) error {
 		}
 	}
 	update.Notes = tx.takeNotes()
-	if !changedQuads && len(update.Notes) == 0 {
+	changesWordIndex := isLast && (tx.words.builds() || tx.words.drops())
+	if !changedQuads && len(update.Notes) == 0 && !changesWordIndex {
 		return nil
 	}
 	if err := update.Write(tx.view, change); err != nil {
 		return err
 	}
-	return change.Apply(ctx)
+	if into == tx.layer {
+		return change.Apply(ctx)
+	}
+	return tx.apply(ctx, change)
 }
 
 func (tx *Tx) closeStep() (err error) {
@@ -214,7 +222,7 @@ func (tx *Tx) commit(ctx context.Context) error {
 	if err := tx.layer.CopyTo(ctx, change); err != nil {
 		return err
 	}
-	return change.Apply(ctx)
+	return tx.apply(ctx, change)
 }
 
 // Rollback ends the transaction without changing the store. After Commit it does nothing.

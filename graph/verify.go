@@ -14,8 +14,8 @@ import (
 
 // Verify reads the whole snapshot. It checks every checksum, that the four
 // indexes are sorted and hold the same quads, that every id has a term and
-// every term can be looked up, and that the statistics and fingerprints are
-// right. A fault is reported as ErrCorrupt.
+// every term can be looked up, and that the statistics, the fingerprints and
+// the word index are right. A fault is reported as ErrCorrupt.
 func (s *Snapshot) Verify(ctx context.Context) error {
 	v := verifier{Snapshot: s, seed: maphash.MakeSeed(), predicates: map[ID]*catalog.Counts{}}
 	if err := v.checkTerms(ctx); err != nil {
@@ -37,7 +37,10 @@ func (s *Snapshot) Verify(ctx context.Context) error {
 	if err := v.checkCatalog(first.n); err != nil || !s.totals.Fingerprinted {
 		return err
 	}
-	return catalog.VerifyFingerprints(ctx, s.view)
+	if err := catalog.VerifyFingerprints(ctx, s.view); err != nil {
+		return err
+	}
+	return s.verifyWordIndex(ctx)
 }
 
 // verifier counts what the catalog must say, while it checks the indexes.

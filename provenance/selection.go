@@ -2,10 +2,12 @@ package provenance
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/warning"
+	"github.com/stemma-graph/stemma/graph/words"
 	"github.com/stemma-graph/stemma/queries"
 )
 
@@ -18,6 +20,10 @@ func (f *fetcher) selectEntities(
 		return err
 	}
 	open := openPatterns(patterns)
+	if slices.ContainsFunc(open, func(q graph.Quad) bool { return q.P == graph.IRI(words.Matches) }) {
+		return errors.New("stemma:matches cannot choose the entities whose changes are listed; " +
+			"find them with a query first, and name them with VALUES")
+	}
 	if open != nil && warning.Wanted(ctx) {
 		if err := f.warnOfUnloadedData(ctx, sampleSize(open), in); err != nil {
 			return err

@@ -9,6 +9,7 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/graph/warning"
+	"github.com/stemma-graph/stemma/graph/words"
 	"github.com/stemma-graph/stemma/provenance/internal/lookup"
 )
 
@@ -123,6 +124,11 @@ func (v *view) namedPredicates() map[graph.Term]bool {
 		for _, p := range v.query.Patterns() {
 			for _, predicate := range p.P.Terms {
 				v.predicates[predicate] = true
+			}
+		}
+		if v.predicates[graph.IRI(words.Matches)] {
+			for _, iri := range words.Predicates() {
+				v.predicates[graph.IRI(iri)] = true
 			}
 		}
 	}

@@ -22,6 +22,10 @@ func newReadFinder(dataset *syntax.Dataset) *readFinder {
 }
 
 func (f *readFinder) add(read Read) {
+	if stored, searches := storedPredicates(read.P); searches {
+		read.P = stored
+		read.O = nil
+	}
 	if read.Scope != InListedGraphs || len(read.Graphs) > 0 {
 		f.reads = append(f.reads, read)
 	}
@@ -97,7 +101,7 @@ func (f *readFinder) graph(block *syntax.Graph, wanted knownValues) {
 		active = inGraphs(slices.DeleteFunc(slices.Clone(names), isOutsideDataset)...)
 	}
 	for _, element := range block.Group.Elements {
-		if triple, ok := element.(*syntax.Triple); ok && !triple.P.Term.IsZero() {
+		if triple, ok := element.(*syntax.Triple); ok && !triple.P.Term.IsZero() && !searchesWords(triple) {
 			active.GraphHas = append(active.GraphHas, triple.P.Term)
 		}
 	}

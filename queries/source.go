@@ -89,9 +89,10 @@ func (e *Engine) sendsWhole(ctx context.Context, q *Query) bool {
 	return !q.allGraphs || !e.Endpoints[0].client.HidesNamedGraphs(ctx)
 }
 
-// mustRunHere reports whether q has a SERVICE, which few servers will call, or one of stemma's own functions.
+// mustRunHere reports whether q has a SERVICE, which few servers will call, or one of stemma's own functions,
+// or stemma:matches.
 func (q *Query) mustRunHere() bool {
-	found := syntax.Has[*syntax.Service](q.tree.Select)
+	found := syntax.Has[*syntax.Service](q.tree.Select) || searchesWords(q.tree.Select)
 	syntax.Walk(q.tree.Select, nil, func(e *syntax.Expr) {
 		if e.Op == syntax.OpCall && strings.HasPrefix(e.Node.Term.Value(), vocab.Stemma) {
 			found = true
@@ -111,6 +112,7 @@ func (e *Engine) withConfig(ctx context.Context, q *Query, run func(engine.Confi
 	for _, endpoint := range e.Endpoints {
 		cfg.Remotes = append(cfg.Remotes, endpoint.client.Select)
 	}
+	cfg.Endpoints = len(e.Endpoints)
 	if len(e.Stores) == 0 {
 		return run(cfg)
 	}

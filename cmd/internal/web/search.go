@@ -12,19 +12,33 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/web/protocol"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/warning"
+	"github.com/stemma-graph/stemma/graph/words"
 	"github.com/stemma-graph/stemma/loaders/notation"
 	"github.com/stemma-graph/stemma/loaders/pid"
 	"github.com/stemma-graph/stemma/provenance"
+	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
 func (b *workbench) search(w http.ResponseWriter, r *protocol.Request) error {
 	text := strings.TrimSpace(r.Form.Get("q"))
-	hits, err := b.find(r.Context(), text)
+	hits, isID, err := b.find(r.Context(), text)
 	if err != nil {
 		return err
 	}
+	var wordHits []queries.Hit
+	if !isID {
+		wordHits, err = b.findWords(r.Context(), text)
+	}
+	if err != nil {
+		return err
+	}
+	hasMore := len(wordHits) > mostWordHits
+	wordHits = slices.DeleteFunc(wordHits[:min(len(wordHits), mostWordHits)], func(hit queries.Hit) bool {
+		return slices.Contains(hits, hit.ID)
+	})
 	// A redirect would lose the warnings.
-	if len(hits) == 1 && len(r.Warnings()) == 0 {
+	if len(hits) == 1 && len(wordHits) == 0 && len(r.Warnings()) == 0 {
 		http.Redirect(w, r.Request, entityLink(hits[0]), http.StatusSeeOther)
 		return nil
 	}
@@ -34,31 +48,58 @@ func (b *workbench) search(w http.ResponseWriter, r *protocol.Request) error {
 	}
 	page := struct {
 		frame
-		Hits   []graph.Term
-		Labels map[graph.Term]string
-	}{b.frame(r, "Search"), hits, labels}
+		Hits     []graph.Term
+		Labels   map[graph.Term]string
+		WordHits []queries.Hit
+		// AllHitsQuery is set if there are more WordHits than are shown.
+		AllHitsQuery string
+	}{frame: b.frame(r, "Search"), Hits: hits, Labels: labels, WordHits: wordHits}
 	page.Search = text
+	if hasMore {
+		page.AllHitsQuery = "SELECT * {\n  ?resource stemma:matches " + graph.String(text).String() + "\n}"
+	}
 	return render(w, http.StatusOK, "search", page)
 }
 
-// find returns the entities of the data that a text is the id, the notation or a whole value of.
-func (b *workbench) find(ctx context.Context, text string) (hits []graph.Term, err error) {
+const mostWordHits = 50
+
+// findWords returns the best hits for the words of a text, and one more than are shown if there is one.
+func (b *workbench) findWords(ctx context.Context, text string) (hits []queries.Hit, err error) {
+	found := queries.Search(ctx, b.engine, text, queries.SearchOptions{Limit: mostWordHits + 1})
+	err = sequence.Drain(found, func(hit queries.Hit) error {
+		hits = append(hits, hit)
+		return nil
+	})
+	switch {
+	case errors.Is(err, queries.ErrTooManyLabels):
+		warning.Report(ctx, "words not searched", "only identifiers were looked for: %v", err)
+	case !errors.Is(err, words.ErrNoWords) && !errors.Is(err, queries.ErrNoLabels):
+		return hits, err
+	}
+	return nil, nil
+}
+
+// find returns the entities of the data that a text is the id, the notation or a whole value of. isID says that
+// it is surely an id or a notation, whose words are not worth a search.
+func (b *workbench) find(ctx context.Context, text string) (hits []graph.Term, isID bool, err error) {
 	if text == "" {
-		return nil, nil
+		return nil, false, nil
 	}
 	named, err := ids.Reader{Source: b.engine}.All(ctx, text)
 	if err != nil && !errors.Is(err, ids.ErrMalformed) && !errors.Is(err, ids.ErrNotFound) {
-		return nil, err
+		return nil, false, err
 	}
 	for _, entity := range slices.Concat(named, classesOf(text)) {
 		known, err := b.isKnown(ctx, entity)
 		if err != nil {
-			return nil, err
+			return nil, false, err
 		}
 		if known || b.wasMerged(ctx, entity) {
 			hits = append(hits, entity)
 		}
 	}
+	_, isPID := ids.PID(text)
+	isID = isPID || len(hits) > 0
 	found, err := b.ask(ctx, "identified-by", "value", ids.MaxEntities, valuesOf(text)...)
 	for _, row := range found.Rows {
 		hits = append(hits, row[0])
@@ -67,7 +108,7 @@ func (b *workbench) find(ctx context.Context, text string) (hits []graph.Term, e
 		warning.Report(ctx, "search cut short", "there are more hits than are shown; a query can list them all")
 	}
 	slices.SortFunc(hits, compareTerms)
-	return slices.Compact(hits), err
+	return slices.Compact(hits), isID, err
 }
 
 var unspacedNotation = regexp.MustCompile(`^([A-Z]{2})([0-9])`)

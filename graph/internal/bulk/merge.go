@@ -29,6 +29,11 @@ func (j *Job) merge(
 	}
 	defer func() { err = errors.Join(err, editor.Close(), t.old.Close(), t.triples.close(), names.Close()) }()
 
+	changed := j.transaction.newChangedRun(o)
+	if changed != nil {
+		defer func() { err = errors.Join(err, changed.Finish()) }()
+	}
+
 	var (
 		tuple index.Tuple
 		graph dict.ID
@@ -46,6 +51,9 @@ func (j *Job) merge(
 			continue
 		}
 		t.count(tuple, present)
+		if changed != nil {
+			changed.Append(index.Tuple{tuple[0], tuple[1]})
+		}
 		if o != index.GSPO {
 			continue
 		}

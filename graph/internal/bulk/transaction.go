@@ -28,6 +28,9 @@ type Transaction struct {
 	added    [index.Orders][]*index.Run // in the orders SPOG and GSPO
 	subjects []*index.Run               // (subject, number of a scope) for each record to replace
 	changes  map[catalog.Group]catalog.Changes
+	// changed has the predicate and the subject of each changed quad, if notesChanges is set.
+	changed      []*index.Run
+	notesChanges bool
 
 	mu           sync.Mutex
 	earlier      *earlierState // nil until it is needed

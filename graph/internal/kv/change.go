@@ -13,6 +13,8 @@ import (
 	"github.com/cockroachdb/pebble/v2/objstorage/objstorageprovider"
 	"github.com/cockroachdb/pebble/v2/sstable"
 	"github.com/cockroachdb/pebble/v2/vfs"
+
+	"github.com/stemma-graph/stemma/graph/internal/folder"
 )
 
 // smallChange is the size up to which a change is held in memory and lands as
@@ -28,6 +30,8 @@ type Change struct {
 	dir  string
 	old  *View // in which what the change replaces is measured
 	size atomic.Int64
+	// follow is the function of Then, or nil.
+	follow func(after *View, next *Change) error
 
 	mu    sync.Mutex
 	parts []*Part
@@ -154,23 +158,17 @@ func (p *Part) openTable() error {
 	return nil
 }
 
+// Then has Apply call a function for the writes that follow from the change. after is the DB with the change, which
+// nobody else sees yet; it must not be closed, and whatever is opened on it must be. What the function writes to next
+// lands together with the change, and if it fails, neither does. It is not called for a change without keys.
+func (c *Change) Then(follow func(after *View, next *Change) error) { c.follow = follow }
+
 // Apply makes the change visible to all processes, and durable. A change without keys does nothing.
 func (c *Change) Apply(ctx context.Context) error {
 	garbage := map[byte]int64{}
-	for _, p := range c.parts {
-		for space, n := range p.garbage {
-			garbage[space] += n
-		}
-	}
-	if c.size.Load() <= smallChange {
-		c.joinParts()
-	}
-	var files []string
-	for _, p := range c.parts {
-		if err := errors.Join(p.writeHeld(), p.Close()); err != nil {
-			return err
-		}
-		files = append(files, p.files...)
+	files, err := c.finish(garbage)
+	if err != nil {
+		return err
 	}
 	if err := ctx.Err(); err != nil || len(files) == 0 {
 		return err
@@ -182,6 +180,42 @@ func (c *Change) Apply(ctx context.Context) error {
 		return c.db.Compact(ctx)
 	}
 	return nil
+}
+
+// finish completes the tables of the change, and adds what it makes useless to garbage.
+func (c *Change) finish(garbage map[byte]int64) (files []string, err error) {
+	for _, p := range c.parts {
+		for space, n := range p.garbage {
+			garbage[space] += n
+		}
+	}
+	if c.size.Load() <= smallChange {
+		c.joinParts()
+	}
+	for _, p := range c.parts {
+		if err := errors.Join(p.writeHeld(), p.Close()); err != nil {
+			return nil, err
+		}
+		files = append(files, p.files...)
+	}
+	return files, nil
+}
+
+// ingestFollowing adds what follows from the change to a tree that has taken it in, and is not yet published.
+func (c *Change) ingestFollowing(ctx context.Context, tree *pebble.DB, garbage map[byte]int64) error {
+	next := c.db.NewChange(c.dir)
+	defer next.Discard()
+	// The one user is never released, because the tree is the caller's to close.
+	after := &View{version: &version{db: c.db, number: folder.NoState, tree: tree, users: 1}}
+	if err := c.follow(after, next); err != nil {
+		return err
+	}
+	files, err := next.finish(garbage)
+	if err != nil || len(files) == 0 {
+		return err
+	}
+	c.size.Add(next.size.Load())
+	return tree.Ingest(ctx, files)
 }
 
 func (c *Change) ingest(ctx context.Context, files []string, garbage map[byte]int64) error {
@@ -196,7 +230,12 @@ func (c *Change) ingest(ctx context.Context, files []string, garbage map[byte]in
 	for space, n := range base.state.Garbage {
 		garbage[space] += n
 	}
-	run := func(tree *pebble.DB, _ *stateFS) error { return tree.Ingest(ctx, files) }
+	run := func(tree *pebble.DB, _ *stateFS) error {
+		if err := tree.Ingest(ctx, files); err != nil || c.follow == nil {
+			return err
+		}
+		return c.ingestFollowing(ctx, tree, garbage)
+	}
 	crowded, err := d.publish(ctx, base, edit{garbage: garbage, run: run})
 	if crowded {
 		d.compactionBudget += 1 + c.size.Load()/2

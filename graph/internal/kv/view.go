@@ -54,6 +54,9 @@ func (v *View) Under(layer *DB) *View {
 	return over
 }
 
+// IsLayered reports whether the view is one from Under.
+func (v *View) IsLayered() bool { return v != nil && v.below != nil }
+
 // Outdated reports whether the DB has a newer state than the view's.
 func (v *View) Outdated() bool { return v.Err() != nil || v.version.outdated() }
 

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/text/language"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/words"
 	"github.com/stemma-graph/stemma/queries/internal/eval"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
@@ -113,6 +114,9 @@ func (t translator) pattern(p syntax.Pattern) Node {
 	case *syntax.Triple:
 		if p.Path != nil {
 			return t.path(t.place(p.S), p.Path, t.place(p.O))
+		}
+		if p.P.Term == graph.IRI(words.Matches) { // its object is no stored term, in any spelling
+			return NewQuad(t.place(p.S), t.place(p.P), t.place(p.O), t.graph)
 		}
 		var nodes []Node
 		for _, o := range t.spellings(t.place(p.O)) {

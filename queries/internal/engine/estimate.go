@@ -191,6 +191,9 @@ type quadStatistics struct {
 
 // quadFanout assumes that the matches of a pattern are spread evenly over the values of each bound position.
 func (p *planner) quadFanout(n *algebra.Quad, bound set) float64 {
+	if isWordSearch(n) {
+		return p.wordFanout(n, bound)
+	}
 	s, ok := p.quadStatistics[n]
 	if !ok {
 		s = p.statistics(n)

@@ -63,6 +63,8 @@ type Config struct {
 	// Dataset may be nil. The query sees the union of it and the Remotes.
 	Dataset Dataset
 	Remotes []Remote
+	// Endpoints is how many of the Remotes, from the first, are servers. The others are further stores.
+	Endpoints int
 	// Whole sends the whole pattern of a query to the one remote, instead of its triple patterns.
 	Whole bool
 	// View, if set, is what the query sees of them.
@@ -85,7 +87,8 @@ type execution struct {
 	eval      eval.Context
 	width     int // the number of slots
 	closers   []func() error
-	revisions map[ID]*revision // of the View, by subject
+	revisions map[ID]*revision  // of the View, by subject
+	words     *graph.WordSearch // see storedWords
 	// err is the first fault in a place that cannot return one, such as an expression.
 	err error
 }

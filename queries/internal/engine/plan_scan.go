@@ -9,6 +9,10 @@ func isDefault(g algebra.Place) bool { return !g.IsVar() && g.Term.IsZero() }
 // quad chooses how to join a triple pattern. The three methods of a scan are one operator, and differ only in the order
 // in which its input comes.
 func (p *planner) quad(n *algebra.Quad, plan *partialPlan) {
+	if isWordSearch(n) {
+		p.wordSearch(n, plan)
+		return
+	}
 	keys := plan.certain.Within(n.Certain)
 	regrouped := p.regroupFor(n, plan)
 	merging := regrouped || keys.Has(plan.sorted) && n.Places[inGraph].Slot != plan.sorted
