@@ -186,12 +186,25 @@ func (e *Engine) Ask(ctx context.Context, q *Query) (answer bool, err error) {
 
 // Explain returns the plan of q, for people to read.
 func (e *Engine) Explain(ctx context.Context, q *Query) (plan string, err error) {
+	return e.explain(ctx, q, engine.Explain)
+}
+
+// ExplainRun runs the pattern of q, drops the solutions, and returns the plan with the actual rows and times of its
+// steps. If the run fails, as on a time-out, it returns the figures so far with the error. A query that is sent whole
+// to an endpoint has no steps here, and is not run.
+func (e *Engine) ExplainRun(ctx context.Context, q *Query) (plan string, err error) {
+	return e.explain(ctx, q, engine.ExplainRun)
+}
+
+func (e *Engine) explain(
+	ctx context.Context, q *Query, describe func(context.Context, engine.Config, *syntax.Query) (string, error),
+) (plan string, err error) {
 	err = e.withConfig(ctx, q, func(cfg engine.Config) (err error) {
 		if cfg.Whole {
 			plan = fmt.Sprintf("sent whole to %v:\n%v\n", e.Endpoints[0], q)
 			return nil
 		}
-		plan, err = engine.Explain(ctx, cfg, q.tree)
+		plan, err = describe(ctx, cfg, q.tree)
 		return err
 	})
 	return plan, err

@@ -7,6 +7,8 @@
 package algebra
 
 import (
+	"slices"
+
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
@@ -30,7 +32,15 @@ func Constant(t graph.Term) Place { return Place{NoSlot, t} }
 func (p Place) IsVar() bool { return p.Slot != NoSlot }
 
 // Vars says which slots a pattern binds in every solution, binds in some, and reads or binds at all.
-type Vars struct{ Certain, Maybe, Mentioned Set }
+type Vars struct {
+	Certain, Maybe, Mentioned Set
+	// Computed are those of Maybe that an expression or an aggregate gives, or that a condition requires of an OPTIONAL.
+	// They are bound unless an expression fails, which is rare, and no index leads from their values to the pattern.
+	Computed Set
+}
+
+// Likely returns the slots that nearly all solutions bind.
+func (v Vars) Likely() Set { return v.Certain.With(v.Computed...) }
 
 // Uses returns v.
 func (v Vars) Uses() Vars { return v }
@@ -239,6 +249,7 @@ func NewJoin(nodes ...Node) Node {
 		v := n.Uses()
 		j.Certain = j.Certain.With(v.Certain...)
 		j.Maybe = j.Maybe.With(v.Maybe...)
+		j.Computed = j.Computed.With(v.Computed...)
 		j.Mentioned = j.Mentioned.With(v.Mentioned...)
 	}
 	if len(j.Nodes) == 1 {
@@ -255,6 +266,7 @@ func NewUnion(nodes ...Node) Node {
 	u := &Union{nodes[0].Uses(), nodes}
 	for _, n := range nodes[1:] {
 		v := n.Uses()
+		u.Computed = u.Computed.With(v.Computed...).Within(u.Likely()).Within(v.Likely())
 		u.Certain = u.Certain.Within(v.Certain)
 		u.Maybe = u.Maybe.With(v.Maybe...)
 		u.Mentioned = u.Mentioned.With(v.Mentioned...)
@@ -266,26 +278,41 @@ func newFilter(n Node, conditions []*Expr) Node {
 	if len(conditions) == 0 {
 		return n
 	}
-	return &Filter{n.Uses().mentioning(Mentioned(conditions...)), n, conditions}
+	v := n.Uses().mentioning(Mentioned(conditions...))
+	for _, c := range conditions {
+		// What passes the condition has bound these, as a rule without failing.
+		required := c.Required()
+		if c.Syntax.Op == "BOUND" {
+			required = c.Mentioned
+		}
+		v.Computed = v.Computed.With(required.Within(v.Maybe).Without(v.Certain)...)
+	}
+	return &Filter{v, n, conditions}
 }
 
 func newExtend(n Node, b Binding) Node {
 	v := n.Uses().mentioning(b.Expr.Mentioned.With(b.Slot))
 	v.Maybe = v.Maybe.With(b.Slot)
+	v.Computed = v.Computed.With(b.Slot)
 	// Any other expression can fail, and then leaves the slot unbound.
 	copiesBoundSlot := v.Certain.Has(b.Expr.Slot())
-	isConstant := b.Expr.Syntax.Op == "" && b.Expr.Slot() == NoSlot
-	if copiesBoundSlot || isConstant {
+	if copiesBoundSlot || isConstant(b.Expr.Syntax) {
 		v.Certain = v.Certain.With(b.Slot)
 	}
 	// The values of EXISTS are found before any binding of the same Extend.
 	if inner, ok := n.(*Extend); ok && len(b.Expr.Exists) == 0 {
-		return &Extend{Vars: v, Node: inner.Node, Bindings: append(inner.Bindings, b)}
+		return &Extend{Vars: v, Node: inner.Node, Bindings: append(slices.Clip(inner.Bindings), b)}
 	}
 	return &Extend{Vars: v, Node: n, Bindings: []Binding{b}}
 }
 
-// NewDistinct returns the subquery for the distinct values of one slot.
-func NewDistinct(n Node, slot int, g Place) *Select {
-	return &Select{Vars: binding(slot, g.Slot), Node: n, Graph: g.Slot, Slots: []int{slot}, Distinct: true, Limit: -1}
+// newDistinct returns the subquery for the distinct values of a slot in each graph. It runs once for each graph only
+// if that is known.
+func newDistinct(n Node, slot int, g Place, knowsGraph bool) *Select {
+	s := &Select{Vars: binding(slot, g.Slot), Node: n, Graph: g.Slot, Slots: []int{slot}, Distinct: true, Limit: -1}
+	if !knowsGraph {
+		s.Graph = NoSlot
+		s.Slots = s.Certain
+	}
+	return s
 }

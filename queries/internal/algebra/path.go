@@ -80,13 +80,13 @@ func (s *Slots) Nodes(slot int, g Place) Node {
 		NewQuad(Var(s.Fresh()), Var(s.Fresh()), Var(slot), g))
 }
 
-// Starts returns a pattern that binds the slot S of c to each node at which a path may start.
-func (s *Slots) Starts(c *Closure) Node {
+// Starts returns a pattern that binds the slot S of c to each node at which a path may start, and its graph.
+func (s *Slots) Starts(c *Closure, knowsGraph bool) Node {
 	if c.Zero {
-		return NewDistinct(s.Nodes(c.S.Slot, c.Graph), c.S.Slot, c.Graph)
+		return newDistinct(s.Nodes(c.S.Slot, c.Graph), c.S.Slot, c.Graph, knowsGraph)
 	}
 	firstSteps := newExtend(c.Step, Binding{Slot: c.S.Slot, Expr: Copy(c.From, s.Names[c.From])})
-	return NewDistinct(firstSteps, c.S.Slot, c.Graph)
+	return newDistinct(firstSteps, c.S.Slot, c.Graph, knowsGraph)
 }
 
 // IsNode returns the condition that a slot holds a subject or object of a graph.

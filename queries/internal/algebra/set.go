@@ -32,6 +32,9 @@ func (s Set) Within(t Set) Set { return s.filter(t, true) }
 // Without returns the slots of s that are not in t.
 func (s Set) Without(t Set) Set { return s.filter(t, false) }
 
+// Meets reports whether s and t share a slot.
+func (s Set) Meets(t Set) bool { return slices.ContainsFunc(s, t.Has) }
+
 // SubsetOf reports whether all slots of s are in t.
 func (s Set) SubsetOf(t Set) bool { return len(s.Without(t)) == 0 }
 

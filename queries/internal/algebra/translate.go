@@ -3,9 +3,6 @@ package algebra
 import (
 	"slices"
 	"strconv"
-	"strings"
-
-	"golang.org/x/text/language"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/words"
@@ -31,13 +28,16 @@ type translator struct {
 	vars       map[string]int
 	graph      Place
 	aggregates map[*syntax.Expr]int
-	anyCase    bool
+	stored     Spellings
 }
 
-// Translate returns the algebra of a query. With anyCase, a language tag in a
-// triple is tried in its usual cases, which a server would do by itself.
-func Translate(s *syntax.Select, anyCase bool) (*Select, *Slots) {
-	t := translator{anyCase: anyCase, Slots: &Slots{}, vars: map[string]int{}, graph: Constant(graph.Term{})}
+// Spellings returns the terms, at least one, that stand in the data for a literal with a language tag, whose case
+// means nothing but is kept.
+type Spellings func(graph.Term) []graph.Term
+
+// Translate returns the algebra of a query.
+func Translate(s *syntax.Select, stored Spellings) (*Select, *Slots) {
+	t := translator{stored: stored, Slots: &Slots{}, vars: map[string]int{}, graph: Constant(graph.Term{})}
 	return t.selection(s), t.Slots
 }
 
@@ -74,29 +74,30 @@ func (t translator) group(g *syntax.Group) Node { return newFilter(t.unfiltered(
 func (t translator) unfiltered(g *syntax.Group) (Node, []*Expr) {
 	var (
 		joined  []Node
-		filters []*Expr
+		filters []*syntax.Expr
 	)
 	for _, element := range g.Elements {
 		switch e := element.(type) {
 		case *syntax.Filter:
-			filters = append(filters, t.conjuncts(e.Expr)...)
+			filters = append(filters, e.Expr)
 		case *syntax.Optional:
-			left := t.inGraph(joined)
 			right, conditions := t.unfiltered(e.Group)
-			joined = []Node{newLeftJoin(left, right, conditions)}
+			left, apart := t.operand(joined, Mentioned(conditions...).With(right.Uses().Mentioned...), conditions...)
+			joined = append(apart, newLeftJoin(left, right, conditions))
 		case *syntax.Minus:
-			left := t.inGraph(joined)
 			right := t.group(e.Group)
+			left, apart := t.operand(joined, right.Uses().Mentioned)
 			vars := left.Uses().mentioning(right.Uses().Mentioned)
-			joined = []Node{&Minus{Vars: vars, Left: left, Right: right, Graph: t.graph.Slot}}
+			joined = append(apart, &Minus{Vars: vars, Left: left, Right: right, Graph: t.graph.Slot})
 		case *syntax.Bind:
-			before := t.inGraph(joined)
-			joined = []Node{newExtend(before, Binding{Slot: t.slot(e.Var), Expr: t.expr(e.Expr)})}
+			b := Binding{Slot: t.slot(e.Var), Expr: t.expr(e.Expr)}
+			before, apart := t.operand(joined, b.Expr.Mentioned.With(b.Slot), b.Expr)
+			joined = append(apart, newExtend(before, b))
 		default:
 			joined = append(joined, t.pattern(e))
 		}
 	}
-	return t.inGraph(joined), filters
+	return t.inGraph(joined), t.conjuncts(filters)
 }
 
 // inGraph joins nodes. Under GRAPH ?g each solution must say which graph it
@@ -112,17 +113,7 @@ func (t translator) inGraph(nodes []Node) Node {
 func (t translator) pattern(p syntax.Pattern) Node {
 	switch p := p.(type) {
 	case *syntax.Triple:
-		if p.Path != nil {
-			return t.path(t.place(p.S), p.Path, t.place(p.O))
-		}
-		if p.P.Term == graph.IRI(words.Matches) { // its object is no stored term, in any spelling
-			return NewQuad(t.place(p.S), t.place(p.P), t.place(p.O), t.graph)
-		}
-		var nodes []Node
-		for _, o := range t.spellings(t.place(p.O)) {
-			nodes = append(nodes, NewQuad(t.place(p.S), t.place(p.P), o, t.graph))
-		}
-		return NewUnion(nodes...)
+		return t.triple(p)
 	case *syntax.Group:
 		return t.group(p)
 	case *syntax.Union:
@@ -143,19 +134,34 @@ func (t translator) pattern(p syntax.Pattern) Node {
 	return NewJoin() // the other elements are not joined
 }
 
-// spellings returns the ways in which data writes a literal's language tag,
-// whose case means nothing but is kept: en-us, en-US, EN-US and as given.
-func (t translator) spellings(o Place) []Place {
-	places := []Place{o}
-	tag := strings.ToLower(o.Term.Lang())
-	if tag == "" || !t.anyCase {
-		return places
+// triple translates a triple pattern or a path, for each spelling of its ends.
+func (t translator) triple(p *syntax.Triple) Node {
+	if p.P.Term == graph.IRI(words.Matches) || p.Path != nil && searchesWords(p.Path) {
+		t.stored = func(given graph.Term) []graph.Term { return []graph.Term{given} } // words are no stored term
 	}
-	for _, tag := range []string{tag, strings.ToUpper(tag), language.Raw.Make(tag).String()} {
-		other := Constant(graph.LangString(o.Term.Value(), tag))
-		if strings.EqualFold(tag, o.Term.Lang()) && !slices.Contains(places, other) {
-			places = append(places, other)
+	var nodes []Node
+	for _, s := range t.spellings(t.place(p.S)) {
+		for _, o := range t.spellings(t.place(p.O)) {
+			if p.Path != nil {
+				nodes = append(nodes, t.path(s, p.Path, o))
+			} else {
+				nodes = append(nodes, NewQuad(s, t.place(p.P), o, t.graph))
+			}
 		}
+	}
+	return NewUnion(nodes...)
+}
+
+func searchesWords(p *syntax.Path) bool {
+	return p.IRI == graph.IRI(words.Matches) || slices.ContainsFunc(p.Args, searchesWords)
+}
+
+func (t translator) spellings(place Place) (places []Place) {
+	if place.Term.Lang() == "" {
+		return []Place{place}
+	}
+	for _, term := range t.stored(place.Term) {
+		places = append(places, Constant(term))
 	}
 	return places
 }
@@ -188,18 +194,16 @@ func (t translator) service(p *syntax.Service) Node {
 	return s
 }
 
-// conjuncts splits a condition at its &&, so that each part can be applied as soon as its own slots are bound.
-func (t translator) conjuncts(e *syntax.Expr) (exprs []*Expr) {
-	if e.Op != "&&" {
-		return []*Expr{t.expr(e)}
-	}
-	for _, arg := range e.Args {
-		exprs = append(exprs, t.conjuncts(arg)...)
+// conjuncts splits conditions at their &&, so that each part can be applied as soon as its own slots are bound.
+func (t translator) conjuncts(conditions []*syntax.Expr) (exprs []*Expr) {
+	for _, e := range mergeLists(appendOperands(nil, syntax.Apply("&&", conditions...), "&&"), true) {
+		exprs = append(exprs, t.expr(e))
 	}
 	return exprs
 }
 
 func (t translator) expr(root *syntax.Expr) *Expr {
+	root = withLists(root)
 	out := &Expr{Syntax: root, Slots: map[*syntax.Expr]int{}}
 	var mentioned []int
 	root.Walk(func(e *syntax.Expr) bool {
@@ -242,10 +246,7 @@ func (t translator) selection(s *syntax.Select) *Select {
 	if s.Grouped() {
 		n = t.grouped(s, n)
 	}
-	var having []*Expr
-	for _, e := range s.Having {
-		having = append(having, t.conjuncts(e)...)
-	}
+	having := t.conjuncts(s.Having)
 	// By the letter HAVING comes first, but most engines let it use the names that SELECT gives.
 	readByHaving := Mentioned(having...)
 	isReadByHaving := func(item syntax.Item) bool { return item.Expr != nil && readByHaving.Has(t.slot(item.Var)) }
@@ -270,6 +271,7 @@ func (t translator) selection(s *syntax.Select) *Select {
 		Certain:   n.Uses().Certain.Within(visible).With(out.Graph),
 		Maybe:     n.Uses().Maybe.Within(visible).With(out.Graph),
 		Mentioned: visible.With(out.Graph),
+		Computed:  n.Uses().Computed.Within(visible),
 	}
 	return out
 }
@@ -311,6 +313,7 @@ func (t translator) grouped(s *syntax.Select, n Node) Node {
 	g.Node = n
 	g.Certain = n.Uses().Certain.Within(maybe)
 	g.Maybe = maybe
+	g.Computed = maybe.Without(SetOf(g.Keys...).Without(n.Uses().Computed))
 	g.Mentioned = n.Uses().Mentioned.With(maybe...)
 	return g
 }

@@ -10,16 +10,22 @@ import (
 // join of many nodes with the step, whose seeks are sorted, where a depth-first search would seek node by node. A node
 // is followed once for each start. That ends cycles, and gives each pair once, as the standard asks. The nodes of a
 // level and the visited pairs both spill, because a citation graph can be reached from a single work.
+//
+// A row need not know its graph. The first step then looks in all graphs, and each later one stays in the graph that
+// the first has found.
 type closure struct {
 	x *execution
 	// The search goes from ends[0], which is bound, to ends[1].
-	ends            [2]slotOrID
-	graph           int // a slot, or NoSlot
-	step            pipeline
+	ends       [2]slotOrID
+	graph      int  // a slot, or NoSlot
+	findsGraph bool // some rows may leave that slot unbound
+	step       pipeline
+	// startGraphs leads from a start node to the graphs in which it is a path by itself, if zero and findsGraph are set.
+	startGraphs     pipeline
 	origin          int     // the slot in which step carries the number of the start node
 	from, to        int     // the slots between which step leads
 	zero, unlimited bool    // the path may have no steps; it may have more than one
-	emitter         emitter // of ends[1], if that is a variable
+	emitter         emitter // of ends[1], if that is a variable, and of the graph, if it finds that
 	frontier        emitter // of origin, from and graph
 }
 
@@ -55,6 +61,7 @@ func (c *closure) run(in stream, out sink) error {
 		s := &pathSearch{closure: c, b: b, seen: visitedSet{x: c.x, account: c.x.account()}, next: c.x.budget.NewFile()}
 		defer s.close()
 		c.emitter.start(b, out)
+		s.findOrigins()
 		if err := s.begin(); err != nil {
 			return err
 		}
@@ -74,8 +81,8 @@ func (s *pathSearch) close() {
 	s.next.Close()
 }
 
-// begin finds the origins of the rows, and makes their nodes the first level.
-func (s *pathSearch) begin() error {
+// findOrigins notes which rows wait for what.
+func (s *pathSearch) findOrigins() {
 	for i := range s.b.n {
 		startNode := s.ends[0].idAt(s.b, i)
 		graphID := slotOrID{slot: s.graph}.idAt(s.b, i)
@@ -94,47 +101,66 @@ func (s *pathSearch) begin() error {
 		}
 		s.waiting[target] = append(s.waiting[target], i)
 	}
-	visit := s.enqueue
-	if s.zero {
-		visit = s.reach
-	}
-	for origin := range s.origins.n {
-		if err := visit(ID(origin), s.origins.row(origin)[0]); err != nil {
-			return err
+}
+
+// begin makes the start nodes the first level, and reports the paths that have no steps.
+func (s *pathSearch) begin() error {
+	accepted := s.x.budget.NewFile() // the origins whose start some row accepts as an end, in any graph
+	defer accepted.Close()
+	for origin := range ID(s.origins.n) {
+		start := s.origins.row(int(origin))
+		node, graphID := start[0], start[1]
+		s.x.fail(s.enqueue(s.next, origin, node, graphID))
+		switch {
+		case s.zero && !s.findsGraph:
+			if _, err := s.report(origin, node, graphID); err != nil {
+				return err
+			}
+		case s.zero && len(s.rows[origin])+len(s.waitingFor(origin, node)) > 0:
+			s.x.fail(s.enqueue(accepted, origin, node, graphID))
 		}
+	}
+	return s.follow(s.startGraphs, accepted, s.from, func(origin, node, graphID ID) error {
+		_, err := s.report(origin, node, graphID)
+		return err
+	})
+}
+
+// enqueue adds a node to a level. Origins count from 1 there, because the id 0 is unbound.
+func (s *pathSearch) enqueue(level *spill.File, origin, node, graphID ID) error {
+	s.buf = appendIDs(s.buf[:0], []ID{origin + 1, node, graphID})
+	return level.Write(s.buf)
+}
+
+// waitingFor returns the rows of an origin that accept only one node.
+func (s *pathSearch) waitingFor(origin, node ID) []int {
+	if target, _ := s.targets.find([]ID{origin, node}, false); target >= 0 {
+		return s.waiting[target]
 	}
 	return nil
 }
 
-// enqueue adds a node to the next level. Origins count from 1 there, because the id 0 is unbound.
-func (s *pathSearch) enqueue(origin, node ID) error {
-	graphID := s.origins.row(int(origin))[1]
-	s.buf = appendIDs(s.buf[:0], []ID{origin + 1, node, graphID})
-	return s.next.Write(s.buf)
-}
-
-// reach joins the rows of an origin with a node that was reached from it, unless that happened before.
-func (s *pathSearch) reach(origin, node ID) error {
-	pair := []ID{origin, node}
-	if !s.seen.add(pair) {
-		return nil
+// report joins the rows of an origin with a node that was reached from it, unless that happened before.
+func (s *pathSearch) report(origin, node, graphID ID) (fresh bool, err error) {
+	reached := []ID{origin, node, graphID}
+	if !s.findsGraph {
+		reached = reached[:2] // the origin says which graph it is
 	}
-	accepting := [2][]int{s.rows[origin]}
-	if target, _ := s.targets.find(pair, false); target >= 0 {
-		accepting[1] = s.waiting[target]
+	if !s.seen.add(reached) {
+		return false, nil
 	}
-	var values []ID // none if the far end is a constant
-	if len(s.emitter.slots) > 0 {
-		values = pair[1:]
+	values := reached[1:]
+	if s.ends[1].slot < 0 {
+		values = reached[2:]
 	}
-	for _, rows := range accepting {
+	for _, rows := range [...][]int{s.rows[origin], s.waitingFor(origin, node)} {
 		for _, i := range rows {
 			if err := s.emitter.add(i, values); err != nil {
-				return err
+				return false, err
 			}
 		}
 	}
-	return s.enqueue(origin, node)
+	return true, nil
 }
 
 // advance takes one step from every node that the last step reached.
@@ -142,13 +168,27 @@ func (s *pathSearch) advance() error {
 	current := s.next
 	defer current.Close()
 	s.next = s.x.budget.NewFile()
-	return s.step.run(s.frontier.replay(current), func(b *batch) error {
-		for i, node := range b.col(s.to) {
-			if err := s.reach(b.cols[s.origin][i]-1, node); err != nil {
+	return s.follow(s.step, current, s.to, func(origin, node, graphID ID) error {
+		fresh, err := s.report(origin, node, graphID)
+		if !fresh {
+			return err
+		}
+		return s.enqueue(s.next, origin, node, graphID)
+	})
+}
+
+// follow runs a pipeline on a level, and visits the nodes that it gives in a slot.
+func (s *pathSearch) follow(steps pipeline, level *spill.File, slot int, visit func(origin, node, graphID ID) error) error {
+	if level.Size() == 0 {
+		return nil
+	}
+	return steps.run(s.frontier.replay(level), func(b *batch) error {
+		for i, node := range b.col(slot) {
+			if err := visit(b.cols[s.origin][i]-1, node, slotOrID{slot: s.graph}.idAt(b, i)); err != nil {
 				return err
 			}
 		}
-		return nil
+		return s.x.check()
 	})
 }
 

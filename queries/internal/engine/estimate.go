@@ -17,6 +17,8 @@ const (
 	orderingEffort = 1024
 	// endlessRows is the largest estimate. A part that has it comes last.
 	endlessRows = 1e18
+	// needsInput is an estimate from which a pattern is taken to have such a part.
+	needsInput = 1e15
 )
 
 // order returns the cheapest order that it finds for the parts of a join.
@@ -24,12 +26,21 @@ const (
 // Trying all orders would take longer than most queries. So it is greedy: it keeps taking the part that multiplies the
 // rows least, given the slots that are bound by then. Greed fails mostly at the first step, where the smallest part
 // may lead only to huge ones, and so several first parts are tried.
-func (p *planner) order(nodes []algebra.Node, bound set) (best []algebra.Node) {
+func (p *planner) order(nodes []algebra.Node, bound set) []algebra.Node {
+	return p.orderFor(nodes, bound, bound)
+}
+
+// boundSlots are the slots that nearly all rows bind, and those that some may.
+type boundSlots struct{ likely, maybe set }
+
+// orderFor is order for rows of which some bind more slots than others.
+func (p *planner) orderFor(nodes []algebra.Node, likely, maybe set) (best []algebra.Node) {
 	if len(nodes) < 2 {
 		return nodes
 	}
+	bound := boundSlots{likely, maybe}
 	firsts := slices.Clone(nodes)
-	slices.SortStableFunc(firsts, p.byRank(bound))
+	slices.SortStableFunc(firsts, func(a, b algebra.Node) int { return cmp.Compare(p.rankFor(a, bound), p.rankFor(b, bound)) })
 	tries := min(len(nodes), maxFirstParts, 1+orderingEffort/(len(nodes)*len(nodes)))
 	lowest := math.Inf(1)
 	for _, first := range firsts[:tries] {
@@ -43,23 +54,44 @@ func (p *planner) order(nodes []algebra.Node, bound set) (best []algebra.Node) {
 }
 
 // orderFrom returns the greedy order that starts with next. Its cost is the rows that go into and come out of each
-// part.
-func (p *planner) orderFrom(next algebra.Node, nodes []algebra.Node, bound set) (order []algebra.Node, cost float64) {
+// part, and those of a part that has to be read whole.
+func (p *planner) orderFrom(next algebra.Node, nodes []algebra.Node, bound boundSlots) (order []algebra.Node, cost float64) {
 	rest := slices.Clone(nodes)
 	rows := 1.0
-	for {
+	for p.check() == nil {
+		v := next.Uses()
 		cost += rows
-		rows *= p.rank(next, bound)
+		if v.Computed.Meets(bound.maybe) {
+			cost += min(rows*p.fanout(next, bound.likely.Without(v.Computed)), p.fanout(next, nil))
+		}
+		rows *= p.rankFor(next, bound)
 		cost += rows
 		order = append(order, next)
-		bound = bound.With(next.Uses().Certain...)
+		bound = boundSlots{bound.likely.With(v.Likely()...), bound.maybe.With(v.Maybe...)}
 		i := slices.Index(rest, next)
 		rest = slices.Delete(rest, i, i+1)
 		if len(rest) == 0 {
-			return order, cost
+			break
 		}
-		next = slices.MinFunc(rest, p.byRank(bound))
+		lowest := math.Inf(1)
+		for _, n := range rest {
+			if rank := p.rankFor(n, bound); rank < lowest {
+				next = n
+				lowest = rank
+			}
+		}
 	}
+	return append(order, rest...), cost
+}
+
+// rankFor puts a part that shares a slot which only some rows bind between those that share none and those that share
+// one for sure.
+func (p *planner) rankFor(n algebra.Node, bound boundSlots) float64 {
+	rank := p.rank(n, bound.likely)
+	if len(bound.maybe) == len(bound.likely) {
+		return rank
+	}
+	return math.Sqrt(rank * p.rank(n, bound.maybe))
 }
 
 func (p *planner) byRank(bound set) func(a, b algebra.Node) int {
@@ -106,11 +138,15 @@ func (p *planner) estimate(n algebra.Node, bound set) float64 {
 		return tableFanout(len(n.Rows), bound)
 	case *idTable:
 		return tableFanout(len(n.rows), bound.Within(algebra.SetOf(n.slots[0])))
+	case *storedObjects:
+		if len(bound) == 0 {
+			return n.rows
+		}
 	case *algebra.Join:
 		rows := 1.0
 		for _, part := range p.order(n.Nodes, bound) {
 			rows *= p.fanout(part, bound)
-			bound = bound.With(part.Uses().Certain...)
+			bound = bound.With(part.Uses().Likely()...)
 		}
 		return rows
 	case *algebra.Union:
@@ -120,12 +156,15 @@ func (p *planner) estimate(n algebra.Node, bound set) float64 {
 		}
 		return rows
 	case *algebra.LeftJoin:
-		return p.fanout(n.Left, bound) * max(1, p.fanout(n.Right, bound.With(n.Left.Uses().Certain...)))
+		return p.fanout(n.Left, bound) * max(1, p.fanout(n.Right, bound.With(n.Left.Uses().Likely()...)))
 	case *algebra.Minus:
 		return p.fanout(n.Left, bound)
 	case *algebra.Filter:
-		return p.fanout(n.Node, bound) / 2
+		return p.filterFanout(n, bound)
 	case *algebra.Extend:
+		if slices.ContainsFunc(n.Bindings, func(b algebra.Binding) bool { return bound.Has(b.Slot) }) {
+			return asKeyed(p.fanout(n.Node, bound))
+		}
 		return p.fanout(n.Node, bound)
 	case *algebra.Closure:
 		return p.closureFanout(n, bound)
@@ -139,10 +178,38 @@ func (p *planner) estimate(n algebra.Node, bound set) float64 {
 		return rows
 	case *algebra.Group:
 		if len(n.Keys) > 0 && !algebra.SetOf(n.Keys...).SubsetOf(bound) {
-			return max(1, p.fanout(n.Node, bound)/10)
+			return p.groups(n, bound)
 		}
 	}
 	return 1
+}
+
+// asKeyed returns the fanout of a pattern that is joined on a computed value, which is taken to pick one solution.
+func asKeyed(fanout float64) float64 {
+	if fanout >= needsInput {
+		return fanout
+	}
+	return min(1, fanout)
+}
+
+func (p *planner) filterFanout(n *algebra.Filter, bound set) float64 {
+	narrowed, rest := p.narrowed(n.Node, n.Conditions, bound)
+	rows := p.fanout(narrowed, bound)
+	if len(rest) == 0 {
+		return rows
+	}
+	return rows / 2
+}
+
+// groups estimates their number. Grouping by the object of a predicate gives no more than that has objects.
+func (p *planner) groups(n *algebra.Group, bound set) float64 {
+	rows := max(1, p.fanout(n.Node, bound)/10)
+	if len(n.Keys) == 1 && rows < needsInput/10 {
+		if objects, counts := p.objectsOf(n.Node, n.Keys[0]); objects != nil {
+			return min(rows, float64(counts.Objects))
+		}
+	}
+	return rows
 }
 
 func tableFanout(rows int, bound set) float64 {

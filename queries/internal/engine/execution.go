@@ -76,6 +76,8 @@ type Config struct {
 	// Memory is the budget in bytes, and Scratch the folder for what goes past it.
 	Memory  int64
 	Scratch string
+	// Measure says that each step of the plan will be counted and timed, and so must stay a step of its own.
+	Measure bool
 }
 
 // execution is the state of one run of a query, or of one operation of an update.

@@ -20,7 +20,8 @@ const partitionBits = 6
 // hashJoin joins its input with a pipeline that runs on its own, once, and whose rows are kept in a table.
 //
 // If the table outgrows the budget, its rows and then the input are cut into parts on disk by the hash of their keys.
-// Partners are always in parts of the same number, so each pair of parts is joined alone.
+// Partners are always in parts of the same number, so each pair of parts is joined alone. That changes the order of the
+// rows, and reads the whole table in each run. Where either would matter, the table is looked up on disk instead.
 type hashJoin struct {
 	x     *execution
 	mode  joinMode
@@ -29,46 +30,25 @@ type hashJoin struct {
 	// EXISTS or GRAPH. It then runs once for each of their values.
 	seed       []int
 	inSlots    []int         // those that the input may bind
-	slots      []int         // of the pipeline, beginning with the keys
-	keys       int           // how many of them are sure to be bound on both sides
+	slots      []int         // of the pipeline: the keys, the loose keys, and the others
+	keys       int           // how many of them match only if they are bound on both sides
 	overlap    []int         // for MINUS: indexes in slots of which one must be bound on both sides
 	conditions []*expression // for OPTIONAL
-	emitter    emitter
-	passed     emitter // rows without a partner
+	staysWhole bool          // the table is never cut into parts
+	// expectsOneBatch has the table first built for the keys of the first batch alone, in case no other follows.
+	expectsOneBatch bool
+	test            *subpattern // if set, one solution of it for each of its rows will do
+	emitter         emitter
+	passed          emitter // rows without a partner
 
 	built    bool
 	builtFor []ID // the values of seed
 	table    joinTable
-	parts    []*spill.File // the table, if it did not fit
+	parts    []*spill.File // the table, if it was cut
+	compared int64         // pairs of rows
 	pair     batch         // one joined row, for the conditions
 	key      []ID
 	merged   []ID
-}
-
-// joinTable chains rows by their keys.
-type joinTable struct {
-	account spill.Account
-	keys    rowSet
-	latest  []int32 // by key: its last row
-	earlier []int32 // by row: the one before with the same key, or -1
-	ids     []ID
-}
-
-// add enters a row whose first ids are its key, and reports whether the budget still holds.
-func (t *joinTable) add(row []ID, keys int) (fits bool) {
-	key, fresh := t.keys.find(row[:keys], true)
-	if fresh {
-		t.latest = append(t.latest, -1)
-	}
-	t.earlier = append(t.earlier, t.latest[key])
-	t.ids = append(t.ids, row...)
-	t.latest[key] = int32(len(t.earlier) - 1)
-	return t.account.Grow(rowBytes(len(row) + keys))
-}
-
-func (t *joinTable) reset() {
-	t.account.Release()
-	*t = joinTable{account: t.account}
 }
 
 // reset drops the table.
@@ -114,8 +94,7 @@ func (j *hashJoin) run(in stream, out sink) error {
 				j.builtFor = slices.Clone(values)
 			}
 			single.start(b, func(row *batch) error { return j.join(streamOf(row), out) })
-			single.from = append(single.from, int32(i))
-			if err := single.flush(); err != nil {
+			if err := single.pass(allRows[i : i+1]); err != nil {
 				return err
 			}
 		}
@@ -132,7 +111,7 @@ func (j *hashJoin) join(in stream, out sink) error {
 	)
 	defer func() { closeAll(waiting) }()
 	err := in(func(b *batch) error {
-		if err := j.buildOnce(); err != nil {
+		if err := j.buildFor(b); err != nil {
 			return err
 		}
 		if j.parts == nil {
@@ -161,8 +140,8 @@ func (j *hashJoin) join(in stream, out sink) error {
 	return nil
 }
 
-// buildOnce runs the pipeline into the table, or into parts. It waits for the first input, since there may be none.
-func (j *hashJoin) buildOnce() error {
+// buildFor runs the pipeline into the table, or into parts. It waits for the first input, since there may be none.
+func (j *hashJoin) buildFor(input *batch) error {
 	if j.built {
 		return nil
 	}
@@ -171,34 +150,59 @@ func (j *hashJoin) buildOnce() error {
 	for i, slot := range j.seed {
 		start.cols[slot] = j.builtFor[i : i+1]
 	}
-	var (
-		row []ID
-		buf []byte
-	)
-	write := func(row []ID) {
-		buf = appendIDs(buf[:0], row)
-		j.x.fail(j.parts[partOf(row[:j.keys])].Write(buf))
-	}
+	wanted := j.wantedKeys(input)
+	var row []ID
 	err := j.build.run(streamOf(start), func(b *batch) error {
-		if j.keys == 1 {
-			j.table.keys.prefetch(b.col(j.slots[0]))
-		}
 		for i := range b.n {
 			row = b.row(row, j.slots, i)
-			if j.parts != nil {
-				write(row)
-			} else if !j.table.add(row, j.keys) {
-				j.parts = j.newParts()
-				for k := range j.table.earlier {
-					write(j.table.ids[k*len(row):][:len(row)])
-				}
-				j.table.reset()
+			key := row[:j.keys]
+			if !slices.Contains(key, 0) && (wanted == nil || wanted.has(key)) {
+				j.add(row)
 			}
 		}
 		return j.x.check()
 	})
-	j.built = err == nil
+	j.built = err == nil && wanted == nil
 	return err
+}
+
+// wantedKeys returns the keys of a batch if the table is to hold only those, and else nil.
+func (j *hashJoin) wantedKeys(b *batch) *keySet {
+	if !j.expectsOneBatch {
+		return nil
+	}
+	j.expectsOneBatch = false
+	wanted := new(keySet)
+	for i := range b.n {
+		j.key = b.row(j.key, j.slots[:j.keys], i)
+		wanted.find(j.key, true)
+	}
+	return wanted
+}
+
+type keySet struct{ rowSet }
+
+func (s *keySet) has(key []ID) bool {
+	number, _ := s.find(key, false)
+	return number >= 0
+}
+
+// add enters a row of the pipeline.
+func (j *hashJoin) add(row []ID) {
+	switch {
+	case j.parts != nil:
+		j.table.buf = appendIDs(j.table.buf[:0], row)
+		j.x.fail(j.parts[partOf(row[:j.keys])].Write(j.table.buf))
+	case j.table.add(row):
+	case j.staysWhole:
+		j.table.moveToDisk()
+	default:
+		j.parts = j.newParts()
+		for i := range j.table.rows {
+			j.add(j.table.row(i))
+		}
+		j.table.reset()
+	}
 }
 
 // joinPart reads as much of a part of the table as fits, and passes the input
@@ -225,7 +229,7 @@ func (j *hashJoin) joinPart(part, input *spill.File, out sink) error {
 	}
 	err := part.Each(func(encoded []byte) error {
 		row = readIDs(row, encoded)
-		if j.table.add(row, j.keys) {
+		if j.table.add(row) {
 			return nil
 		}
 		return pass(false)
@@ -238,29 +242,18 @@ func (j *hashJoin) joinPart(part, input *spill.File, out sink) error {
 
 // probe joins b with the table. If that is the last of it, it also passes on the rows that never matched.
 func (j *hashJoin) probe(b *batch, matched []bool, last bool, out sink) error {
-	width := len(j.slots)
-	j.merged = slices.Grow(j.merged[:0], width)[:width]
+	j.merged = slices.Grow(j.merged[:0], len(j.slots))[:len(j.slots)]
 	j.emitter.start(b, out)
-	if j.keys == 1 {
-		j.table.keys.prefetch(b.col(j.slots[0]))
+	if j.keys == 1 && j.table.loose == 0 {
+		j.table.indexFor(0).keys.prefetch(b.col(j.slots[0]))
 	}
-	for i := range b.n {
-		var key int
-		if j.keys == 1 {
-			key, _ = j.table.keys.findID(b.col(j.slots[0])[i], false)
-		} else {
-			j.key = b.row(j.key, j.slots[:j.keys], i)
-			key, _ = j.table.keys.find(j.key, false)
-		}
-		if key < 0 {
-			continue
-		}
-		if err := j.joinRow(b, i, key, matched); err != nil {
-			return err
-		}
-		if j.keys == 0 && j.x.check() != nil {
-			break // a row can cost a whole table, and flush reports why
-		}
+	s := &partnerSearch{hashJoin: j, b: b, matched: matched}
+	s.visit = s.meet
+	for s.i = 0; s.i < b.n && s.err == nil; s.i++ {
+		s.lookUp()
+	}
+	if s.err != nil {
+		return s.err
 	}
 	if err := j.emitter.flush(); err != nil || j.mode == innerJoin || !last {
 		return err
@@ -268,27 +261,76 @@ func (j *hashJoin) probe(b *batch, matched []bool, last bool, out sink) error {
 	return j.passed.keep(b, out, func(i int) bool { return !matched[i] })
 }
 
-// joinRow joins row i of b with the rows of the table that have its key, and notes in matched if one is a partner.
-func (j *hashJoin) joinRow(b *batch, i, key int, matched []bool) error {
-	if j.mode == minusJoin && matched[i] {
-		return nil // an earlier piece of the table has dropped it
-	}
-	t := &j.table
-	width := len(j.slots)
-	for k := t.latest[key]; k >= 0; k = t.earlier[k] {
-		values := t.ids[int(k)*width:][:width]
-		if !joinValues(j.merged[j.keys:], b, i, j.slots[j.keys:], values[j.keys:]) || !j.accepts(b, i, values) {
+// partnerSearch is the work of a hash join on row i of a batch.
+type partnerSearch struct {
+	*hashJoin
+	b       *batch
+	matched []bool
+	visit   func(row []ID) bool // meet, made once
+	err     error
+
+	i        int
+	partners int
+	own      []ID        // the keys of the row
+	tried    []boundKeys // the loose keys by which it was looked up
+}
+
+// lookUp meets all rows of the table whose keys agree with those of the row.
+func (s *partnerSearch) lookUp() {
+	t := &s.table
+	s.partners = 0
+	s.tried = s.tried[:0]
+	s.own = s.b.row(s.own, s.slots[:t.keys+t.loose], s.i)
+	bound := boundKeysOf(s.own[t.keys:])
+	for _, shape := range t.shapes {
+		if s.err != nil || s.isSettled() {
+			return
+		}
+		if s.mode == minusJoin && !s.mayOverlap(shape&bound) {
 			continue
 		}
-		matched[i] = true
-		if j.mode == minusJoin {
-			return nil // one partner is enough to drop the row
-		}
-		if err := j.emitter.add(i, j.merged[j.keys:]); err != nil {
-			return err
+		index := t.indexFor(bound)
+		if shared := shape & index.loose; !slices.Contains(s.tried, shared) {
+			s.tried = append(s.tried, shared)
+			s.key = t.keyOf(s.key, s.own, shared)
+			t.each(index, s.key, s.visit)
 		}
 	}
-	return nil
+}
+
+// isSettled reports whether further partners of the row would make no difference.
+func (s *partnerSearch) isSettled() bool {
+	return s.mode == minusJoin && s.matched[s.i] || s.test != nil && s.test.hasSolution(s.b, s.i)
+}
+
+// mayOverlap reports whether two rows that both bind just some loose keys can share a variable, as MINUS requires.
+func (j *hashJoin) mayOverlap(shared boundKeys) bool {
+	return slices.ContainsFunc(j.overlap, func(k int) bool {
+		isLoose := k >= j.keys && k < j.keys+j.table.loose
+		return !isLoose || shared&(1<<(k-j.keys)) != 0
+	})
+}
+
+// meet joins the row with one of the table, and notes in matched if that is a partner.
+func (s *partnerSearch) meet(values []ID) (more bool) {
+	s.compared++
+	if s.compared%batchRows == 0 {
+		s.err = s.x.check()
+	}
+	others := s.merged[s.keys:]
+	if s.err != nil || !joinValues(others, s.b, s.i, s.slots[s.keys:], values[s.keys:]) || !s.accepts(s.b, s.i, values) {
+		return s.err == nil
+	}
+	s.matched[s.i] = true
+	if s.mode == minusJoin {
+		return false // one partner is enough to drop the row
+	}
+	s.err = s.emitter.add(s.i, others)
+	s.partners++
+	if s.err == nil && s.test != nil && s.partners >= 4 && s.partners&(s.partners-1) == 0 {
+		s.err = s.emitter.flush() // at each power of two, to learn whether one of them was enough
+	}
+	return s.err == nil && !s.isSettled()
 }
 
 // accepts reports whether row i of b and a row of the table, which agree, count as partners.

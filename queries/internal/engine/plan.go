@@ -5,6 +5,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries/internal/algebra"
+	"github.com/stemma-graph/stemma/queries/internal/eval"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 
@@ -17,11 +18,13 @@ type planner struct {
 	defaultGraph, namedGraphs scope // the default graph and the named graphs
 	estimates                 map[estimateKey]float64
 	quadStatistics            map[*algebra.Quad]quadStatistics
+	splits                    int // how many patterns were planned in two ways
+	warnedOfCrossProduct      bool
 }
 
 // plan returns the plan of a query, and the slots of its results.
 func (x *execution) plan(s *syntax.Select, dataset *syntax.Dataset, with graph.Term) (pipeline, []int) {
-	root, slots := algebra.Translate(s, len(x.Remotes) == 0)
+	root, slots := algebra.Translate(s, x.spellings)
 	p := &planner{
 		execution:      x,
 		slots:          slots,
@@ -33,6 +36,24 @@ func (x *execution) plan(s *syntax.Select, dataset *syntax.Dataset, with graph.T
 	p.join(root, plan)
 	x.width = len(slots.Names)
 	return p.finish(plan.steps), root.Slots
+}
+
+// spellings implements algebra.Spellings. A server tries other cases of a language tag by itself.
+func (x *execution) spellings(t graph.Term) (stored []graph.Term) {
+	if len(x.Remotes) > 0 {
+		return []graph.Term{t}
+	}
+	for _, spelling := range eval.Spellings(t) {
+		id, err := x.Dataset.Lookup(spelling)
+		x.fail(err)
+		if id != 0 {
+			stored = append(stored, spelling)
+		}
+	}
+	if stored == nil {
+		return []graph.Term{t}
+	}
+	return stored
 }
 
 // scopes returns the graphs that make up the default graph, and the named graphs. with is the WITH of an update.
@@ -59,8 +80,15 @@ func (x *execution) scopes(dataset *syntax.Dataset, with graph.Term) (merged, na
 
 // join extends a plan by the join with n.
 func (p *planner) join(n algebra.Node, plan *partialPlan) {
+	if p.check() != nil {
+		plan.bind(n.Uses()) // the plan will not run
+		return
+	}
+	if _, isJoin := n.(*algebra.Join); !isJoin && p.joinByKeys(n, n, plan) {
+		return
+	}
 	if standsAlone(n, plan) {
-		p.hashJoin(n, plan, innerJoin, nil)
+		p.hashJoin(n, plan, joinOptions{})
 		p.applyReady(plan)
 		return
 	}
@@ -73,10 +101,10 @@ func (p *planner) join(n algebra.Node, plan *partialPlan) {
 		p.table(p.withIDs(n), plan)
 	case *idTable:
 		p.table(n, plan)
+	case *storedObjects:
+		p.objects(n, plan)
 	case *algebra.Join:
-		for _, part := range p.order(n.Nodes, plan.certain) {
-			p.join(part, plan)
-		}
+		p.joinAll(n.Nodes, plan)
 	case *algebra.Union:
 		p.union(n, plan)
 	case *algebra.LeftJoin:
@@ -117,50 +145,12 @@ func standsAlone(n algebra.Node, plan *partialPlan) bool {
 	return false
 }
 
-// hashJoin extends a plan by a join with n, which is planned on its own.
-func (p *planner) hashJoin(
-	n algebra.Node, plan *partialPlan, mode joinMode, conditions []*algebra.Expr, seed ...int,
-) *hashJoin {
-	v := n.Uses()
-	side := newPartialPlan(plan.fixed.Within(v.Mentioned).With(seed...), plan.certain)
-	p.join(n, side)
-	keys := plan.certain.Within(v.Certain).Without(side.fixed)
-	others := v.Maybe.Without(keys)
-	j := &hashJoin{
-		x:       p.execution,
-		mode:    mode,
-		build:   side.steps,
-		seed:    side.fixed,
-		inSlots: plan.maybe,
-		slots:   slices.Concat(keys, others),
-		keys:    len(keys),
-		emitter: p.emitter(others),
-		passed:  p.emitter(nil),
-		table:   joinTable{account: p.account()},
-	}
-	for _, c := range conditions {
-		j.conditions = append(j.conditions, p.compile(c))
-	}
-	p.closers = append(p.closers, j.close)
-	fanout := p.fanout(n, plan.certain)
-	switch mode {
-	case innerJoin:
-		plan.rows *= fanout
-		plan.bind(v)
-	case leftJoin:
-		plan.rows *= max(1, fanout)
-		plan.bind(algebra.Vars{Maybe: v.Maybe})
-	case minusJoin:
-	}
-	plan.add(j, func() string { return joinNames[mode] + p.onKeys(keys) }, side.steps)
-	return j
-}
-
-var joinNames = [...]string{innerJoin: "hash join", leftJoin: "optional hash join", minusJoin: "hash minus"}
-
 func (p *planner) withIDs(n *algebra.Table) *idTable {
 	t := &idTable{Vars: n.Vars, slots: n.Slots}
 	for _, terms := range n.Rows {
+		if p.check() != nil {
+			break
+		}
 		row := make([]ID, len(terms))
 		for i, term := range terms {
 			row[i] = p.terms.givenID(term)
@@ -172,12 +162,11 @@ func (p *planner) withIDs(n *algebra.Table) *idTable {
 
 func (p *planner) table(n *idTable, plan *partialPlan) {
 	const mostToCompare = 8 // rows that are quicker to try one by one than to hash
-	keys := plan.certain.Within(n.Certain).Without(plan.fixed)
-	if !plan.fresh && len(n.rows) > mostToCompare && len(keys) > 0 {
-		p.hashJoin(n, plan, innerJoin, nil)
+	if !plan.fresh && len(n.rows) > mostToCompare && plan.maybe.Meets(n.Maybe) {
+		p.hashJoin(n, plan, joinOptions{})
 		return
 	}
-	plan.rows *= p.fanout(n, plan.certain)
+	plan.rows *= p.fanout(n, plan.likely())
 	plan.bind(n.Vars)
 	plan.add(&table{rows: n.rows, emitter: p.emitter(n.slots)}, func() string { return "values" + p.vars(n.slots) })
 }
@@ -187,6 +176,7 @@ func (p *planner) union(n *algebra.Union, plan *partialPlan) {
 	rows := 0.0
 	for _, alternative := range n.Nodes {
 		b := plan.branch()
+		b.equalities = plan.equalities
 		p.join(alternative, b)
 		u.branches = append(u.branches, b.steps)
 		rows += b.rows
@@ -205,7 +195,7 @@ func (p *planner) service(n *algebra.Service, plan *partialPlan) {
 	keys := plan.certain.Within(n.Keys)
 	// With no bindings to send, every request would be the same, so one is made and its answer kept.
 	if len(keys) == 0 && !plan.fresh && !n.Endpoint.IsVar() {
-		p.hashJoin(n, plan, innerJoin, nil)
+		p.hashJoin(n, plan, joinOptions{})
 		return
 	}
 	s := &service{x: p.execution, node: n, endpoint: p.slotOrID(n.Endpoint)}
@@ -220,7 +210,7 @@ func (p *planner) service(n *algebra.Service, plan *partialPlan) {
 		}
 	}
 	s.emitter = p.emitter(others)
-	plan.rows *= p.fanout(n, plan.certain)
+	plan.rows *= p.fanout(n, plan.likely())
 	plan.sorted = algebra.NoSlot
 	plan.bind(n.Vars)
 	plan.add(s, func() string { return "service " + p.place(n.Endpoint) + p.onKeys(s.keys) })

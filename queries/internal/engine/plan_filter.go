@@ -5,33 +5,59 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries/internal/algebra"
+	"github.com/stemma-graph/stemma/queries/internal/eval"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 
-// filtered extends a plan by n, and applies each condition as soon as its slots are bound.
+// filtered extends a plan by the solutions of n for which some conditions hold.
 func (p *planner) filtered(n algebra.Node, conditions []*algebra.Expr, plan *partialPlan) {
-	plan.pending = append(plan.pending, conditions...)
-	p.join(p.narrowed(n, conditions, plan), plan)
+	if len(conditions) == 0 {
+		p.join(n, plan)
+		return
+	}
+	final := finalSlots(n, plan)
+	outer := plan.equalities
+	var required set
 	for _, c := range conditions {
-		if i := slices.Index(plan.pending, c); i >= 0 {
+		if q, ok := algebra.EqualityOf(c); ok {
+			plan.equalities = append(slices.Clip(plan.equalities), equality{q, final})
+			required = required.With(q[0].Required()...).With(q[1].Required()...)
+		}
+	}
+	n = algebra.Requiring(n, required.Within(final).Without(plan.maybe))
+	n, conditions = p.narrowed(n, conditions, plan.certain)
+	n = p.withPrefixes(n, conditions, plan.certain)
+	pending := make([]pendingCondition, len(conditions))
+	for i, c := range conditions {
+		pending[i] = pendingCondition{c, final}
+	}
+	p.joinWhere(n, pending, plan)
+	plan.equalities = outer
+}
+
+// finalSlots returns the slots that either the rows of a plan or one place in n may bind, but not both.
+func finalSlots(n algebra.Node, plan *partialPlan) set {
+	return algebra.BoundOnce(n).Without(plan.maybe).With(plan.maybe.Without(n.Uses().Maybe)...)
+}
+
+// joinWhere extends a plan by n, and applies each condition as soon as its slots have their values.
+func (p *planner) joinWhere(n algebra.Node, conditions []pendingCondition, plan *partialPlan) {
+	plan.pending = slices.Concat(plan.pending, conditions)
+	p.join(n, plan)
+	for _, c := range conditions {
+		i := slices.IndexFunc(plan.pending, func(other pendingCondition) bool { return other.Expr == c.Expr })
+		if i >= 0 {
 			plan.pending = slices.Delete(plan.pending, i, i+1)
-			p.filter(c, plan)
+			p.filter(c.Expr, plan)
 		}
 	}
 }
 
-// applyReady adds the waiting conditions whose slots are bound. One with EXISTS is costly, and a volatile one must be
-// evaluated once for each final row, so those wait to the end.
+// applyReady adds the waiting conditions whose slots have their values.
 func (p *planner) applyReady(plan *partialPlan) {
-	var waiting []*algebra.Expr
-	for _, c := range plan.pending {
-		if len(c.Exists) == 0 && !c.Volatile && c.Mentioned.SubsetOf(plan.certain) {
-			p.filter(c, plan)
-		} else {
-			waiting = append(waiting, c)
-		}
+	for _, c := range plan.takeConditionsOf(plan.vars()) {
+		p.filter(c.Expr, plan)
 	}
-	plan.pending = waiting
 }
 
 func (p *planner) filter(c *algebra.Expr, plan *partialPlan) {
@@ -43,7 +69,7 @@ func (p *planner) filter(c *algebra.Expr, plan *partialPlan) {
 // expression compiles e, after adding the operators that answer its EXISTS.
 func (p *planner) expression(e *algebra.Expr, plan *partialPlan) *expression {
 	for _, test := range e.Exists {
-		op := &exists{subpattern: p.existenceTest(test.Node, plan, true), x: p.execution, result: test.Slot}
+		op := &exists{subpattern: p.existenceTest(test.Node, plan, true), result: test.Slot}
 		plan.maybe = plan.maybe.With(test.Slot)
 		plan.add(op, func() string { return "exists, as" + p.vars([]int{test.Slot}) }, op.inner)
 	}
@@ -51,7 +77,10 @@ func (p *planner) expression(e *algebra.Expr, plan *partialPlan) *expression {
 }
 
 func (p *planner) extend(n *algebra.Extend, plan *partialPlan) {
+	outer := plan.equalities
+	plan.equalities = equalitiesBefore(n, plan)
 	p.join(n.Node, plan)
+	plan.equalities = outer
 	op := p.newExtend(n.Bindings, plan)
 	plan.bind(n.Vars)
 	plan.add(op, func() string {
@@ -63,16 +92,51 @@ func (p *planner) extend(n *algebra.Extend, plan *partialPlan) {
 	})
 }
 
-// narrowed returns n joined with the values to which the conditions confine its
-// variables, so that they are sought instead of scanned for. The conditions are
-// still applied, so a table may hold too much.
-func (p *planner) narrowed(n algebra.Node, conditions []*algebra.Expr, plan *partialPlan) algebra.Node {
-	open := n.Uses().Certain.Without(plan.certain)
+// equalitiesBefore returns the equalities of a plan in the terms of the pattern that n extends. So
+// BIND(LCASE(?x) AS ?k) lets FILTER(?k = ?y) join on LCASE(?x).
+func equalitiesBefore(n *algebra.Extend, plan *partialPlan) (equalities []equality) {
+	for _, q := range plan.equalities {
+		for _, b := range slices.Backward(n.Bindings) {
+			if q.final.Has(b.Slot) && !plan.maybe.Has(b.Slot) && b.Expr.Mentioned.SubsetOf(visibleTo(b, n)) {
+				q.Equality = algebra.Equality{q.Equality[0].Inlining(b), q.Equality[1].Inlining(b)}
+			}
+		}
+		if len(q.Equality[0].Mentioned) > 0 && len(q.Equality[1].Mentioned) > 0 {
+			equalities = append(equalities, q)
+		}
+	}
+	return equalities
+}
+
+// visibleTo returns the slots that are bound, if at all, before one of the bindings of n.
+func visibleTo(binding algebra.Binding, n *algebra.Extend) set {
+	visible := n.Node.Uses().Maybe
+	for _, b := range n.Bindings[:slices.Index(n.Bindings, binding)] {
+		visible = visible.With(b.Slot)
+	}
+	return visible
+}
+
+// narrowed returns n joined with the values to which the conditions confine its variables, so that they are sought
+// instead of scanned for, and the conditions that are still to be applied. The slots in bound need no narrowing.
+func (p *planner) narrowed(n algebra.Node, conditions []*algebra.Expr, bound set) (algebra.Node, []*algebra.Expr) {
+	open := n.Uses().Certain.Without(bound)
+	var rest []*algebra.Expr
 	for _, c := range conditions {
 		if slot, terms := alternatives(c, c.Syntax); open.Has(slot) {
 			n = algebra.NewJoin(tableOf(slot, terms), n)
-			continue
+			open = open.Without(algebra.SetOf(slot))
+		} else {
+			rest = append(rest, c)
 		}
+	}
+	return p.withRanges(n, rest, open), rest
+}
+
+// withPrefixes returns n joined with the IRIs that may start as the conditions require.
+func (p *planner) withPrefixes(n algebra.Node, conditions []*algebra.Expr, bound set) algebra.Node {
+	open := n.Uses().Certain.Without(bound)
+	for _, c := range conditions {
 		slot, prefix := prefixTest(c)
 		if open.Has(slot) && slices.ContainsFunc(conditions, isIRITest(slot)) {
 			n = p.withPrefix(n, slot, c, prefix)
@@ -101,7 +165,7 @@ func withoutRepeats(terms []graph.Term) (distinct []graph.Term) {
 	return distinct
 }
 
-// alternatives recognises a condition that holds only if one variable is one of some terms. Else it returns NoSlot.
+// alternatives recognises a condition that holds exactly if one variable is one of some terms. Else it returns NoSlot.
 func alternatives(c *algebra.Expr, e *syntax.Expr) (slot int, terms []graph.Term) {
 	switch e.Op {
 	case "=", "SAMETERM", syntax.OpIn:
@@ -127,7 +191,7 @@ func comparedTerms(c *algebra.Expr, e *syntax.Expr) (slot int, terms []graph.Ter
 		t := arg.Node.Term
 		mayBeTheVariable := slot == algebra.NoSlot && (i == 0 || e.Op != syntax.OpIn)
 		// Other literals have several spellings that are equal, such as 1 and 1.0.
-		matchesOnlyItself := t.IsIRI() || t.IsString() || !t.IsZero() && e.Op == "SAMETERM"
+		matchesOnlyItself := eval.EqualsOnlyItself(t) || !t.IsZero() && t.Lang() == "" && e.Op == "SAMETERM"
 		switch {
 		case arg.Node.Var != "" && mayBeTheVariable:
 			slot = c.Slots[arg]

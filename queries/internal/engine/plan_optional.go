@@ -15,9 +15,13 @@ func needsTable(n algebra.Node, plan *partialPlan) bool {
 
 func (p *planner) leftJoin(n *algebra.LeftJoin, plan *partialPlan) {
 	p.join(n.Left, plan)
-	hasExists := func(e *algebra.Expr) bool { return len(e.Exists) > 0 }
-	if needsTable(n.Right, plan) && !slices.ContainsFunc(n.Conditions, hasExists) {
-		p.hashJoin(n.Right, plan, leftJoin, n.Conditions)
+	p.warnIfUntied(n.Right, n.Conditions, plan)
+	needsBranch := func(c *algebra.Expr) bool {
+		_, isEquality := algebra.EqualityOf(c)
+		return isEquality || len(c.Exists) > 0
+	}
+	if needsTable(n.Right, plan) && !slices.ContainsFunc(n.Conditions, needsBranch) {
+		p.hashJoin(n.Right, plan, joinOptions{mode: leftJoin, conditions: n.Conditions})
 		return
 	}
 	p.regroupFor(n.Right, plan)
@@ -26,7 +30,7 @@ func (p *planner) leftJoin(n *algebra.LeftJoin, plan *partialPlan) {
 	p.filtered(n.Right, n.Conditions, b)
 	plan.rows = max(plan.rows, b.rows)
 	plan.bind(algebra.Vars{Maybe: n.Right.Uses().Maybe})
-	op := &optional{subpattern: subpattern{inner: b.steps, slot: number}, emitter: p.emitter(nil)}
+	op := &optional{subpattern: &subpattern{inner: b.steps, slot: number}, emitter: p.emitter(nil)}
 	plan.add(op, func() string { return "optional" }, b.steps)
 }
 
@@ -45,7 +49,7 @@ func (p *planner) minus(n *algebra.Minus, plan *partialPlan) {
 		plan.add(op, func() string { return "minus" }, op.inner)
 		return
 	}
-	j := p.hashJoin(n.Right, plan, minusJoin, nil)
+	j := p.hashJoin(n.Right, plan, joinOptions{mode: minusJoin})
 	for _, slot := range shared {
 		j.overlap = append(j.overlap, slices.Index(j.slots, slot))
 	}
@@ -53,10 +57,14 @@ func (p *planner) minus(n *algebra.Minus, plan *partialPlan) {
 
 // existenceTest plans the question of whether a row has a partner in n. With substitute, the row's values replace the
 // variables of n, as in EXISTS.
-func (p *planner) existenceTest(n algebra.Node, plan *partialPlan, substitute bool) subpattern {
+func (p *planner) existenceTest(n algebra.Node, plan *partialPlan, substitute bool) *subpattern {
+	if filter, ok := n.(*algebra.Filter); ok && algebra.Mentioned(filter.Conditions...).Meets(plan.maybe) {
+		p.warnIfUntied(filter.Node, filter.Conditions, plan)
+	}
 	p.regroupFor(n, plan)
-	number := p.slots.Fresh()
-	b := plan.branch(number)
+	test := &subpattern{x: p.execution, slot: p.slots.Fresh()}
+	b := plan.branch(test.slot)
+	b.test = test
 	if substitute {
 		b.fixed = plan.maybe
 		b.given = plan.certain
@@ -64,7 +72,8 @@ func (p *planner) existenceTest(n algebra.Node, plan *partialPlan, substitute bo
 	}
 	p.join(n, b)
 	stopAtFirstMatch(b.steps)
-	return subpattern{inner: b.steps, slot: number}
+	test.inner = b.steps
+	return test
 }
 
 // stopAtFirstMatch lets the last scans of a pipeline stop at one match for each row.
@@ -79,5 +88,7 @@ func stopAtFirstMatch(steps pipeline) {
 		for _, branch := range last.branches {
 			stopAtFirstMatch(branch)
 		}
+	case *split:
+		stopAtFirstMatch(last.bound)
 	}
 }

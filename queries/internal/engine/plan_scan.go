@@ -17,7 +17,7 @@ func (p *planner) quad(n *algebra.Quad, plan *partialPlan) {
 	regrouped := p.regroupFor(n, plan)
 	merging := regrouped || keys.Has(plan.sorted) && n.Places[inGraph].Slot != plan.sorted
 	if len(keys) > 0 && !merging && p.prefersTable(n, plan) {
-		p.hashJoin(n, plan, innerJoin, nil)
+		p.hashJoin(n, plan, joinOptions{})
 		return
 	}
 	s := p.newScan(n, plan)
@@ -25,7 +25,7 @@ func (p *planner) quad(n *algebra.Quad, plan *partialPlan) {
 	switch {
 	case merging:
 		method = "merge join"
-	case len(keys) == 0:
+	case !plan.maybe.Meets(n.Certain):
 		method = "scan"
 		plan.sorted = algebra.NoSlot
 		// A single scan comes in the order of its subjects, unless it seeks an object under each predicate.
@@ -35,7 +35,7 @@ func (p *planner) quad(n *algebra.Quad, plan *partialPlan) {
 	default:
 		plan.sorted = algebra.NoSlot
 	}
-	plan.rows *= p.fanout(n, plan.certain)
+	plan.rows *= p.fanout(n, plan.likely())
 	plan.bind(n.Vars)
 	if isDefault(n.Places[inGraph]) {
 		plan.nodes = plan.nodes.With(n.Places[subject].Slot, n.Places[object].Slot)
@@ -46,8 +46,7 @@ func (p *planner) quad(n *algebra.Quad, plan *partialPlan) {
 // prefersTable weighs reading a pattern once into a hash table against seeking
 // rows that come in no order, each of which may cost a block.
 func (p *planner) prefersTable(n *algebra.Quad, plan *partialPlan) bool {
-	const seekCost = 16 // in rows of a scan
-	if plan.fresh || plan.limited || len(plan.fixed) > 0 || len(p.Remotes) > 0 || plan.rows <= batchRows {
+	if plan.fresh || plan.limited || plan.stable || len(plan.fixed) > 0 || len(p.Remotes) > 0 || plan.rows <= batchRows {
 		return false
 	}
 	size := p.fanout(n, nil)
@@ -65,53 +64,99 @@ func (p *planner) graphs(g algebra.Place, plan *partialPlan) {
 		emitter:  p.emitter([]int{g.Slot}),
 	}
 	n := algebra.NewGraphs(g)
-	plan.rows *= p.fanout(n, plan.certain)
+	plan.rows *= p.fanout(n, plan.likely())
 	plan.bind(n.Vars)
 	plan.add(op, func() string { return "named graphs " + p.place(g) })
 }
 
 // closure plans a path with *, + or ?. It is searched from an end that is known, or else from every possible start.
 func (p *planner) closure(n *algebra.Closure, plan *partialPlan) {
-	if n.Graph.IsVar() && !plan.certain.Has(n.Graph.Slot) {
-		p.graphs(n.Graph, plan)
-	}
 	isKnown := func(place algebra.Place) bool { return !place.IsVar() || plan.certain.Has(place.Slot) }
+	if isKnown(n.S) || isKnown(n.O) {
+		p.pathSearch(n, !isKnown(n.S), plan)
+		return
+	}
+	for _, end := range [...]int{n.S.Slot, n.O.Slot} {
+		if plan.maybe.Has(end) && p.splits < maxSplits {
+			search := func(branch *partialPlan) { p.closure(n, branch) }
+			p.split(end, n, plan, search, search)
+			return
+		}
+	}
+	p.join(p.slots.Starts(n, plan.certain.Has(n.Graph.Slot)), plan)
+	p.addClosure(n, false, nil, plan)
+}
+
+// pathSearch plans a path from an end that the rows have. If they do not have its graph, the first step finds that.
+func (p *planner) pathSearch(n *algebra.Closure, backwards bool, plan *partialPlan) {
+	start, from := n.S.Slot, n.From
+	if backwards {
+		start, from = n.O.Slot, n.To
+	}
+	lacksGraph := n.Graph.IsVar() && !plan.certain.Has(n.Graph.Slot)
+	if lacksGraph && n.Path.Args[0].MayBeEmpty() {
+		p.graphs(n.Graph, plan)
+		lacksGraph = false
+	}
+	var startGraphs algebra.Node // those in which the path may have no steps
+	switch needsTest := needsNodeTest(n, start, plan); {
+	case lacksGraph && needsTest:
+		startGraphs = p.slots.Nodes(from, n.Graph)
+	case lacksGraph && n.Zero:
+		startGraphs = algebra.NewGraphs(n.Graph)
+	case needsTest:
+		p.filter(p.slots.IsNode(start, n.Graph), plan)
+	}
+	p.addClosure(n, backwards, startGraphs, plan)
+}
+
+func (p *planner) addClosure(n *algebra.Closure, backwards bool, startGraphs algebra.Node, plan *partialPlan) {
 	near, far := n.S, n.O
 	from, to := n.From, n.To
-	if !isKnown(near) && isKnown(far) {
+	if backwards {
 		near, far = far, near
 		from, to = to, from
 	}
-	fanout := p.fanout(n, plan.certain.With(near.Slot))
-	if !isKnown(near) {
-		p.join(p.slots.Starts(n), plan)
-	} else if needsNodeTest(n, near.Slot, plan) {
-		p.filter(p.slots.IsNode(near.Slot, n.Graph), plan)
-	}
 	c := &closure{
-		x:         p.execution,
-		ends:      [2]slotOrID{p.slotOrID(near), p.slotOrID(far)},
-		graph:     n.Graph.Slot,
-		origin:    p.slots.Fresh(),
-		from:      from,
-		to:        to,
-		zero:      n.Zero,
-		unlimited: n.Unlimited,
-		emitter:   p.emitter(algebra.SetOf(far.Slot)),
+		x:          p.execution,
+		ends:       [2]slotOrID{p.slotOrID(near), p.slotOrID(far)},
+		graph:      n.Graph.Slot,
+		findsGraph: n.Graph.IsVar() && !plan.certain.Has(n.Graph.Slot),
+		origin:     p.slots.Fresh(),
+		from:       from,
+		to:         to,
+		zero:       n.Zero,
+		unlimited:  n.Unlimited,
 	}
+	written := []int(algebra.SetOf(far.Slot))
+	if c.findsGraph {
+		written = append(written, c.graph)
+	}
+	c.emitter = p.emitter(written)
 	c.frontier = p.emitter(append([]int{c.origin, from}, algebra.SetOf(c.graph)...))
-	step := newPartialPlan(nil, nil).branch(c.frontier.slots...)
-	step.fixed = algebra.SetOf(from)
-	step.rows = plan.rows
-	step.limited = plan.limited
-	p.join(n.Step, step)
-	c.step = step.steps
+	fromFrontier := func(pattern algebra.Node) pipeline {
+		step := newPartialPlan(nil, nil).branch(c.frontier.slots...)
+		if c.findsGraph {
+			step.certain = algebra.SetOf(c.origin, from)
+		}
+		step.fixed = algebra.SetOf(from)
+		step.rows = plan.rows
+		step.limited = plan.limited
+		p.join(pattern, step)
+		return step.steps
+	}
+	c.step = fromFrontier(n.Step)
+	inner := []pipeline{c.step}
+	if startGraphs != nil {
+		c.startGraphs = fromFrontier(startGraphs)
+		inner = append(inner, c.startGraphs)
+	}
 
-	plan.rows *= fanout
+	plan.rows *= p.fanout(n, plan.likely().With(near.Slot))
 	plan.sorted = algebra.NoSlot
 	plan.bind(n.Vars)
 	text := func() string { return "path " + p.place(n.S) + " " + n.Path.Format(abbreviate) + " " + p.place(n.O) }
-	plan.add(c, text, c.step)
+	plan.add(c, text, inner...)
 }
 
 // needsNodeTest reports whether the start of a path must be checked to be a subject or object of the graph. Between two

@@ -2,22 +2,28 @@ package engine
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/stemma-graph/stemma/queries/internal/algebra"
 )
 
 func (p *planner) selection(n *algebra.Select, plan *partialPlan) {
+	if n.Graph != algebra.NoSlot && !plan.fresh && !p.prefersEachGraph(n, plan) {
+		p.hashJoin(n, plan, joinOptions{})
+		return
+	}
 	if n.Graph != algebra.NoSlot && !plan.certain.Has(n.Graph) {
 		p.graphs(algebra.Var(n.Graph), plan)
 	}
 	// Its modifiers must see only its own rows, and it drops the slots of others.
 	if !plan.fresh || n.Graph != algebra.NoSlot && !plan.fixed.Has(n.Graph) {
-		p.hashJoin(n, plan, innerJoin, nil, n.Graph)
+		p.hashJoin(n, plan, joinOptions{seed: algebra.SetOf(n.Graph)})
 		return
 	}
 	inner := newPartialPlan(plan.fixed, plan.certain)
 	inner.limited = len(n.Order) == 0 && (n.Limit >= 0 || plan.limited)
-	p.join(n.Node, inner)
+	inner.keepStable(len(n.Order) == 0 && (n.Limit >= 0 || n.Offset > 0 || plan.stable))
+	p.selectedRows(n, inner)
 	if len(n.Order) > 0 {
 		p.sort(n, inner)
 	}
@@ -40,6 +46,32 @@ func (p *planner) selection(n *algebra.Select, plan *partialPlan) {
 	}
 	plan.keepsOrder = plan.keepsOrder || len(n.Order) > 0 || inner.keepsOrder
 	plan.bind(n.Vars)
+}
+
+// prefersEachGraph reports whether a subquery under GRAPH is better run for the graph of each row than for all graphs.
+func (p *planner) prefersEachGraph(n *algebra.Select, plan *partialPlan) bool {
+	graphs := p.fanout(algebra.NewGraphs(algebra.Var(n.Graph)), nil)
+	return plan.certain.Has(n.Graph) && plan.rows <= graphs
+}
+
+// selectedRows extends an empty plan by the rows that the modifiers of n need, which may be fewer than its pattern has.
+func (p *planner) selectedRows(n *algebra.Select, plan *partialPlan) {
+	var sortedBy set
+	for _, o := range n.Order {
+		sortedBy = sortedBy.With(o.Expr.Mentioned...)
+	}
+	switch {
+	case n.Distinct && len(n.Slots) == 1 && sortedBy.SubsetOf(n.Slots):
+		if p.countFromStatistics(&algebra.Group{Vars: n.Vars, Node: n.Node, Keys: n.Slots}, plan) {
+			return
+		}
+	case !n.Distinct && len(n.Order) > 0 && n.Limit > 0 && n.Offset+n.Limit > 0:
+		first := n.Order[0]
+		if p.joinExtremes(n.Node, first.Expr.Slot(), n.Offset+n.Limit, []bool{first.Descending}, plan) {
+			return
+		}
+	}
+	p.join(n.Node, plan)
 }
 
 // seededSubquery gives the solutions of a subquery back the fixed slots of the one row that it was started with.
@@ -102,11 +134,22 @@ func (p *planner) sort(n *algebra.Select, plan *partialPlan) {
 }
 
 func (p *planner) group(n *algebra.Group, plan *partialPlan) {
+	if p.countFromStatistics(n, plan) {
+		return
+	}
 	// The conditions that wait are those of HAVING.
-	having := plan.pending
+	outer := *plan
 	plan.pending = nil
+	plan.equalities = nil
 	plan.limited = false // a group needs all its rows
-	p.join(n.Node, plan)
+	if len(n.Keys) == 0 && plan.fresh {
+		plan.stable = false // one row has only one order
+		plan.keepsOrder = false
+	}
+	plan.keepStable(slices.ContainsFunc(n.Aggregates, dependsOnOrder))
+	if slot, directions := extremesOf(n); !p.joinExtremes(n.Node, slot, 1, directions, plan) {
+		p.join(n.Node, plan)
+	}
 	op := p.newGroup(n, plan)
 	plan.rows = max(1, plan.rows/10)
 	if len(n.Keys) == 0 {
@@ -116,7 +159,11 @@ func (p *planner) group(n *algebra.Group, plan *partialPlan) {
 	plan.maybe = n.Maybe
 	plan.fixed = plan.fixed.Within(n.Maybe)
 	plan.sorted = algebra.NoSlot
-	plan.pending = having
+	plan.computed = n.Computed
+	plan.pending = outer.pending
+	plan.equalities = outer.equalities
+	plan.stable = outer.stable
+	plan.keepStable(outer.stable)
 	plan.add(op, func() string {
 		text := "group all"
 		if len(n.Keys) > 0 {
@@ -127,4 +174,8 @@ func (p *planner) group(n *algebra.Group, plan *partialPlan) {
 		}
 		return text
 	})
+}
+
+func dependsOnOrder(a algebra.Aggregate) bool {
+	return a.Syntax.Op == "GROUP_CONCAT" || a.Syntax.Op == "SAMPLE"
 }

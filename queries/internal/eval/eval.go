@@ -114,7 +114,7 @@ func (c *Context) compileLazy(e *syntax.Expr, args []Func) Func {
 	case "COALESCE":
 		return coalesce(args)
 	case syntax.OpIn:
-		return isIn(c.watched(e, binary(equal)), args[0], args[1:])
+		return isInList(c.watched(e, binary(equal)), args[0], args[1:], e.Args[1:])
 	}
 	return nil
 }
