@@ -283,3 +283,23 @@ func TestOneValueObeysATimeOut(t *testing.T) {
 		}
 	}
 }
+
+func TestLanguageTagsInAnyCase(t *testing.T) {
+	e := engineWith(t, `:a :label "abelhas"@pt-br . :w :about :a`)
+	applyUpdate(t, e, `INSERT DATA { :a :label "abelhas"@PT-BR . :b :name "abelhas"@pt-BR, "x"@eN }`)
+	for _, c := range []languageCase{
+		{`SELECT ?s { ?s :label "abelhas"@pt-BR }`, "urn:a", ""},
+		{`SELECT ?w { ?w :about/:label "abelhas"@pt-BR }`, "urn:w", ""},
+		{`SELECT ?w { "abelhas"@Pt-Br (^:label|^:about)+ ?w } ORDER BY ?w`, "urn:a; urn:w", ""},
+		{`SELECT ?s { VALUES ?l { "abelhas"@pt-BR } ?s :label ?l }`, "urn:a", ""},
+		{`SELECT ?s { BIND(STRLANG("abelhas", "PT-br") AS ?l) ?s :label ?l }`, "urn:a", ""},
+		{`SELECT ?s { ?s :label ?l FILTER(sameTerm(?l, "abelhas"@pt-BR)) }`, "urn:a", ""},
+		{`SELECT ?s ?t (LANG(?l) AS ?tag) { ?s :label ?l . ?t :name ?l }`, "urn:a urn:b pt-br", ""},
+		{`SELECT ?s { ?s :name "x"@EN }`, "urn:b", ""},
+		{`SELECT DISTINCT ?l { VALUES ?l { "new"@en-GB "new"@en-gb } }`, "new", ""},
+	} {
+		c.check(t, e, parse(c.text))
+	}
+	applyUpdate(t, e, `DELETE DATA { :a :label "abelhas"@pt-BR }`)
+	languageCase{"after DELETE DATA", "", ""}.check(t, e, parse(`SELECT ?s { ?s :label ?l }`))
+}

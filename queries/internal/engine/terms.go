@@ -5,6 +5,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/spill"
+	"github.com/stemma-graph/stemma/queries/internal/eval"
 )
 
 // madeUp marks the id of a term that the dataset does not have.
@@ -153,6 +154,9 @@ func (t *termTable) id(term graph.Term) ID {
 		return id
 	}
 	id, err := t.x.Dataset.Lookup(term)
+	if id == 0 && err == nil && term.Lang() != "" {
+		id, err = t.idInOtherCase(term)
+	}
 	switch {
 	case err != nil:
 	case t.full && id == 0:
@@ -162,12 +166,23 @@ func (t *termTable) id(term graph.Term) ID {
 		id = madeUp | t.count
 		t.list = append(t.list, term)
 		t.count++
-		t.remember(term, id)
+		t.remember(eval.FoldTag(term), id)
 	case len(t.ids) < maxRememberedIDs && !t.full:
 		t.remember(term.Clone(), id)
 	}
 	t.x.fail(err)
 	return id
+}
+
+// idInOtherCase returns the id that a literal has with its language tag in another case, or 0.
+func (t *termTable) idInOtherCase(term graph.Term) (ID, error) {
+	for _, spelling := range eval.Spellings(term)[1:] {
+		id, err := t.x.Dataset.Lookup(spelling)
+		if id != 0 || err != nil {
+			return id, err
+		}
+	}
+	return t.ids[eval.FoldTag(term)], nil
 }
 
 func (t *termTable) remember(term graph.Term, id ID) {
@@ -185,7 +200,7 @@ func (t *termTable) overflowID(term graph.Term) (id ID, err error) {
 			return 0, err
 		}
 	}
-	key, _ := term.AppendBinary(nil) // never fails
+	key, _ := eval.FoldTag(term).AppendBinary(nil) // never fails
 	known, found, err := t.overflow.Get(key)
 	if err != nil {
 		return 0, err
@@ -198,5 +213,6 @@ func (t *termTable) overflowID(term graph.Term) (id ID, err error) {
 	if err := t.overflow.Set(key, idKey(id)); err != nil {
 		return 0, err
 	}
-	return id, t.overflow.Set(idKey(id), key)
+	spelling, _ := term.AppendBinary(nil) // never fails
+	return id, t.overflow.Set(idKey(id), spelling)
 }
