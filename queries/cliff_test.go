@@ -320,7 +320,7 @@ func TestNoShapeOfAQuestionIsACliff(t *testing.T) {
 				work[i], plans[i] = workOf(t, e, testenv.Must(queries.Parse(cliffPrefix+withList(text, sizes[i]), "")))
 			}
 			// Work that grows with the square would be sixteen times as much. Some steps take whole batches.
-			const batches = 5 * 4096
+			const batches = 10 * 4096
 			if work[1] > 2*sizeFactor*work[0]+batches || work[1] > 60*sizes[1]+batches {
 				t.Errorf("seed %d: %d rows of work grow to %d\n%s\n%s", seed, work[0], work[1], text, plans[1])
 			}

@@ -147,7 +147,7 @@ func TestLongWorkLooksAtItsContext(t *testing.T) {
 	} {
 		inner, cancel := context.WithCancel(t.Context())
 		ctx := &patientContext{Context: inner, cancel: cancel}
-		ctx.left.Store(2000)
+		ctx.left.Store(120)
 		_, err := e.ExplainRun(ctx, cliffQuery("SELECT * { "+pattern+" }"))
 		if !errors.Is(err, context.Canceled) {
 			t.Errorf("%.60s ends with %v", pattern, err)

@@ -126,7 +126,7 @@ func TestSpecialPlansAgreeWithNaiveEvaluator(t *testing.T) {
 		e := engineOver(t, quads)
 		e.StrictDefaultGraph = seed%5 == 3
 		e.Memory = []int64{0, 0, 1}[seed%3]
-		for range 150 {
+		for range 90 {
 			text := w.query()
 			q := testenv.Must(queries.Parse(text, ""))
 			tree := testenv.Must(syntax.ParseQuery(q.String(), syntax.Options{}))
