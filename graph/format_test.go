@@ -139,3 +139,17 @@ func TestFormat2OpensWhole(t *testing.T) {
 	replaceQuads(t, store, edition(1), nil)
 	check()
 }
+
+func TestFormat1TakesAWordIndex(t *testing.T) {
+	store := must(graph.Open(copyOfFixture(t, "format1"), graph.Options{Write: true}))
+	tx := must(store.Begin(t.Context()))
+	tx.IndexWords()
+	must(tx.Commit(t.Context()))
+	s := must(store.Snapshot())
+	if state := must(s.WordIndex()); !state.Current {
+		t.Errorf("the index is %+v", state)
+	}
+	check(t, s.Verify(t.Context()))
+	check(t, s.Close())
+	check(t, store.Close())
+}

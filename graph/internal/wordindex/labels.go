@@ -108,13 +108,3 @@ func (r *labelReader) eachSubject(ctx context.Context, visit func(index.ID, []wo
 		from = subject + 1
 	}
 }
-
-// eachEntry visits the entries of a subject's labels. Labels that share a word and a size give one entry twice.
-func eachEntry(subject index.ID, labels []words.Label, visit func(key, posting)) {
-	for _, label := range labels {
-		all := words.Of(label.Text)
-		for _, word := range all {
-			visit(keyOf(word), posting{index.ID(len(all)), subject})
-		}
-	}
-}

@@ -9,77 +9,111 @@ import (
 	"github.com/stemma-graph/stemma/graph/words"
 )
 
-// What a list and each of its subjects cost in memory, with the spare room of the map and the slices.
+// What a different word, a label and an entry cost in memory, with the spare room of the map and the slices.
 const (
-	listBytes    = 160
-	subjectBytes = 16
+	wordBytes  = 112
+	labelBytes = 40
+	entryBytes = 10
 )
 
-// entrySorter sorts the entries of subjects that come in ascending order, in bounded memory. It collects the subjects
-// of each word and size in a list, which is then sorted already, so that only the lists have to be put in order.
+// entrySorter sorts the entries of labels in bounded memory. It compares only the labels and the different words,
+// which are far fewer than the entries, and then puts each entry in its place by counting.
 type entrySorter struct {
-	file    *spool.File
-	memory  int
-	used    int
-	numbers map[[3]index.ID]int // of the lists
-	lists   []subjectList
-	runs    []*index.Run
+	file   *spool.File
+	memory int
+	runs   []*index.Run
+
+	numbers map[key]uint32 // of the words
+	words   []countedWord
+	labels  []heldLabel
+	entries []uint32 // the numbers of the words of each label
 }
 
-type subjectList struct {
-	start    [3]index.ID // of its entries
-	subjects []index.ID
+type countedWord struct {
+	key             key
+	number, entries uint32
+}
+
+type heldLabel struct {
+	posting
+	first int // of its entries, which are as many as its size
 }
 
 func newEntrySorter(file *spool.File, memory int) *entrySorter {
-	return &entrySorter{file: file, memory: memory, numbers: map[[3]index.ID]int{}}
+	return &entrySorter{file: file, memory: memory, numbers: map[key]uint32{}}
 }
 
 // add adds the entries of a subject's labels.
 func (s *entrySorter) add(subject index.ID, labels []words.Label) {
-	eachEntry(subject, labels, s.addEntry)
-	if s.used > s.memory {
+	for _, label := range labels {
+		all := words.Of(label.Text)
+		s.labels = append(s.labels, heldLabel{posting{index.ID(len(all)), subject}, len(s.entries)})
+		for _, word := range all {
+			s.entries = append(s.entries, s.numberOf(keyOf(word)))
+		}
+	}
+	if len(s.words)*wordBytes+len(s.labels)*labelBytes+len(s.entries)*entryBytes > s.memory {
 		s.writeRun()
 	}
 }
 
-func (s *entrySorter) addEntry(word key, p posting) {
-	start := [3]index.ID{word[0], word[1], p.size}
-	number, ok := s.numbers[start]
+func (s *entrySorter) numberOf(word key) uint32 {
+	number, ok := s.numbers[word]
 	if !ok {
-		number = len(s.lists)
-		s.numbers[start] = number
-		s.lists = append(s.lists, subjectList{start: start})
-		s.used += listBytes
+		number = uint32(len(s.words))
+		s.numbers[word] = number
+		s.words = append(s.words, countedWord{key: word, number: number})
 	}
-	list := &s.lists[number]
-	list.subjects = append(list.subjects, p.subject)
-	s.used += subjectBytes
+	return number
 }
 
+// writeRun moves the entries that are in memory to the file.
 func (s *entrySorter) writeRun() {
-	slices.SortFunc(s.lists, func(a, b subjectList) int {
-		return cmp.Or(
-			cmp.Compare(a.start[0], b.start[0]), cmp.Compare(a.start[1], b.start[1]), cmp.Compare(a.start[2], b.start[2]))
-	})
 	run := index.NewRun(s.file)
-	for _, list := range s.lists {
-		for _, subject := range list.subjects {
-			run.Append(index.Tuple{list.start[0], list.start[1], list.start[2], subject})
+	labels := s.sort()
+	for _, word := range s.words {
+		for _, label := range labels[:word.entries] {
+			run.Append(word.key.with(s.labels[label].posting))
 		}
+		labels = labels[word.entries:]
 	}
 	_ = run.Finish() // the error sticks, and the merger reports it
 	s.runs = append(s.runs, run)
 	clear(s.numbers)
-	clear(s.lists)
-	s.lists = s.lists[:0]
-	s.used = 0
+	s.words = s.words[:0]
+	s.labels = s.labels[:0]
+	s.entries = s.entries[:0]
+}
+
+// sort puts the words and the labels in order, and returns the places in s.labels of each word's labels in turn.
+func (s *entrySorter) sort() (labels []uint32) {
+	for _, number := range s.entries {
+		s.words[number].entries++
+	}
+	slices.SortFunc(s.words, func(a, b countedWord) int { return slices.Compare(a.key[:], b.key[:]) })
+	slices.SortFunc(s.labels, func(a, b heldLabel) int {
+		return cmp.Or(cmp.Compare(a.size, b.size), cmp.Compare(a.subject, b.subject))
+	})
+	next := make([]uint32, len(s.words)) // by the number of a word, where its next label goes
+	var start uint32
+	for _, word := range s.words {
+		next[word.number] = start
+		start += word.entries
+	}
+	labels = make([]uint32, len(s.entries))
+	for place, label := range s.labels {
+		for _, number := range s.entries[label.first:][:label.size] {
+			labels[next[number]] = uint32(place)
+			next[number]++
+		}
+	}
+	return labels
 }
 
 // merge returns the entries in order, without duplicates. Nothing may be added afterwards.
 func (s *entrySorter) merge() *index.Merger {
 	s.writeRun()
-	s.numbers = nil
-	s.lists = nil
-	return index.Merge(s.runs)
+	runs := s.runs
+	*s = entrySorter{}
+	return index.Merge(runs)
 }

@@ -24,10 +24,16 @@ func Verify(ctx context.Context, v *kv.View) (err error) {
 		wanted, found uint64
 		hashes        []uint64
 	)
-	addHash := func(word key, p posting) { hashes = append(hashes, maphash.Comparable(seed, word.with(p))) }
 	err = labels.eachSubject(ctx, func(subject index.ID, labels []words.Label) {
 		hashes = hashes[:0]
-		eachEntry(subject, labels, addHash)
+		for _, label := range labels {
+			all := words.Of(label.Text)
+			for _, word := range all {
+				entry := keyOf(word).with(posting{index.ID(len(all)), subject})
+				hashes = append(hashes, maphash.Comparable(seed, entry))
+			}
+		}
+		// Labels that share a word and a size have one entry for it.
 		slices.Sort(hashes)
 		for _, hash := range slices.Compact(hashes) {
 			wanted += hash

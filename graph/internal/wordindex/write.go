@@ -19,7 +19,7 @@ type Workspace struct {
 }
 
 // sortBytes is the memory of one sort. Past the cap, a larger one only misses the processor's cache more often.
-func (w Workspace) sortBytes() int { return int(min(w.Memory/4, 256<<20)) }
+func (w Workspace) sortBytes() int { return int(min(w.Memory/4, 64<<20)) }
 
 // Build adds to change what makes the entries of v those of its labels, whatever they were.
 func Build(ctx context.Context, v *kv.View, change *kv.Change, space Workspace) (err error) {
