@@ -36,6 +36,9 @@ func (e *Endpoint) String() string { return e.client.String() }
 // Update sends an update. Whether it is atomic is up to the server.
 func (e *Endpoint) Update(ctx context.Context, u *Update) error {
 	u.variables.warn(ctx)
+	for _, op := range u.operations {
+		warnOfSentSearch(ctx, op.Where)
+	}
 	return e.client.Update(ctx, u.String(), false)
 }
 

@@ -1,9 +1,11 @@
 package queries
 
 import (
+	"context"
 	"slices"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/graph/words"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
@@ -40,4 +42,21 @@ func searchesWords(root syntax.Pattern) (found bool) {
 
 func pathSearchesWords(p *syntax.Path) bool {
 	return p.IRI == matchesPredicate || slices.ContainsFunc(p.Args, pathSearchesWords)
+}
+
+// warnOfSentSearch warns if a pattern that goes to a server as it is written has stemma:matches.
+func warnOfSentSearch(ctx context.Context, sent *syntax.Group) {
+	if sent != nil && searchesWords(sent) {
+		warning.Report(ctx, "word search sent to a server",
+			"stemma:matches is sent to a server as it is written; unless that is `stemma serve`, it will match nothing")
+	}
+}
+
+// warnOfSearchInService is warnOfSentSearch for each SERVICE in a pattern.
+func warnOfSearchInService(ctx context.Context, root syntax.Pattern) {
+	syntax.Walk(root, func(p syntax.Pattern) {
+		if service, ok := p.(*syntax.Service); ok {
+			warnOfSentSearch(ctx, service.Group)
+		}
+	}, nil)
 }

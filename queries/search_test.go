@@ -1,6 +1,7 @@
 package queries_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/graph/words"
 	"github.com/stemma-graph/stemma/queries"
 	. "github.com/stemma-graph/stemma/testdata/testenv"
@@ -131,6 +133,21 @@ func TestEverySourceFindsTheSameWords(t *testing.T) {
 	}
 }
 
+func TestVirtuosoIsSearchedLikeAStore(t *testing.T) {
+	server := StartVirtuoso(t)
+	var nquads []byte
+	for _, q := range Collect(t, All(TriG(t, labelPrefixes+labelledWorks+labelledOthers))) {
+		q.G = cmp.Or(q.G, graph.IRI("urn:rest"))
+		nquads = append(q.Append(nquads), " .\n"...)
+	}
+	server.LoadNQuads(t, nquads)
+	for text, want := range searchCases {
+		if got := briefHits(t, remoteEngine(server.URL), text, queries.SearchOptions{}); got != want {
+			t.Errorf("%s\n got %s\nwant %s", text, got, want)
+		}
+	}
+}
+
 func TestALimitCutsTheSameOrder(t *testing.T) {
 	var text strings.Builder
 	for i := range 300 {
@@ -215,6 +232,17 @@ func TestAnEndpointWithTooManyLabelsIsRefused(t *testing.T) {
 	_, err := remoteEngine(endless).Ask(t.Context(), parse(`ASK { ?s stemma:matches "maps" }`))
 	if !errors.Is(err, queries.ErrTooManyLabels) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestASearchInAServiceIsWarnedOf(t *testing.T) {
+	url := serve(t, protocol(localEngine(TriG(t, labelPrefixes+labelledWorks))))
+	engine := &queries.Engine{Service: func(url string) (*queries.Endpoint, error) { return endpointAt(url), nil }}
+	var causes []string
+	ctx := warning.WithHandler(t.Context(), func(w warning.Warning) { causes = append(causes, w.Cause) })
+	got := Must(briefAnswer(ctx, engine, parse(`SELECT ?s { SERVICE <`+url+`> { ?s stemma:matches "rhone" } }`)))
+	if got != "a" || !slices.Equal(causes, []string{"word search sent to a server"}) {
+		t.Errorf("got %s with the warnings %q", got, causes)
 	}
 }
 

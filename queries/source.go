@@ -104,6 +104,7 @@ func (q *Query) mustRunHere() bool {
 // withConfig calls run with all that q is to run on, which includes a snapshot of the first store.
 func (e *Engine) withConfig(ctx context.Context, q *Query, run func(engine.Config) error) (err error) {
 	q.variables.warn(ctx)
+	warnOfSearchInService(ctx, q.tree.Select)
 	cfg := e.config()
 	if q.allGraphs {
 		cfg.Strict = false

@@ -119,6 +119,9 @@ func (e *Engine) apply(ctx context.Context, tx *graph.Tx, u *Update, watch func(
 		defer func() { err = errors.Join(err, updater.Watcher.Close(), before.Close()) }()
 	}
 	for i, op := range u.operations {
+		if op.Where != nil {
+			warnOfSearchInService(ctx, op.Where)
+		}
 		err := updater.Apply(ctx, op)
 		if err != nil && len(u.operations) > 1 {
 			return fmt.Errorf("operation %d: %w", i+1, err)
