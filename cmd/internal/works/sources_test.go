@@ -66,7 +66,7 @@ const (
 	}`
 	openAIRE = `stemma:openAIRE {
 		product:a dcterms:title "A" ; prism:publicationDate "2021" ; prism:doi "10.5555/a(1)<2>;3" ; oaf:cites product:c .
-		product:b dcterms:title "B" ; prism:publicationDate "2022" ; prism:doi "10.5555/b" ; oaf:references product:c .
+		product:b dcterms:title "B" ; prism:publicationDate "2022" ; prism:doi "10.5555/b" ; cito:cites product:c .
 		product:c dcterms:title "C" ; prism:publicationDate "2020" ; prism:doi "10.5555/c" ;
 			oaf:author product:c\/1, product:c\/2 ; oaf:hasAuthorInstitution organization:u .
 		product:c\/1 oaf:rank 1 ; foaf:familyName "Zeta" ; foaf:givenName "Z." ; oaf:orcid "0000-0000-0000-001X" .

@@ -107,7 +107,7 @@ func TestMetasRDFAndItsGeneratedTableAgree(t *testing.T) {
 	fromTable := Store(t)
 	Must(loaders.Load(t.Context(), fromTable, []string{table}, loaders.Options{With: []string{"all"}}))
 	fromRDF := Store(t, Shared(t, "provenance/nquads/meta_subset.zip"))
-	for name, store := range map[string]*graph.Store{"RDF": fromRDF} {
+	for name, store := range map[string]*graph.Store{"table": fromTable, "RDF": fromRDF} {
 		source := &queries.Engine{Stores: []*graph.Store{store}}
 		for i := 1; i < len(rows); i += 10 {
 			checkRow(t, name, source, rows[0], rows[i])
