@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"io"
 	"iter"
 	"slices"
@@ -48,13 +49,17 @@ func writeAnswer(s *session.Session, source queries.Source, q *queries.Query) (r
 	return rows, err
 }
 
-// writePlan writes how an engine would answer a query.
-func writePlan(s *session.Session, engine *queries.Engine, q *queries.Query) error {
-	plan, err := engine.Explain(s.Context(), q)
-	if err != nil {
+// writePlan writes how an engine would answer a query, or with isRun how it did. A run that fails has the plan so far.
+func writePlan(s *session.Session, engine *queries.Engine, q *queries.Query, isRun bool) error {
+	explain := engine.Explain
+	if isRun {
+		explain = engine.ExplainRun
+	}
+	plan, err := explain(s.Context(), q)
+	if plan == "" && err != nil {
 		return err
 	}
-	return s.WriteString(output.Printable(plan))
+	return errors.Join(err, s.WriteString(output.Printable(plan)))
 }
 
 // counting returns values as they are, and adds one to n for each.

@@ -23,6 +23,7 @@ type queryCmd struct {
 	Show       string   `xor:"what" placeholder:"NAME"`
 	Bind       []string `placeholder:"VAR=VALUE" sep:"none"`
 	Explain    bool
+	Analyze    bool
 	Lang       string  `enum:"sparql,gizmo" default:"sparql"`
 	At         instant `placeholder:"TIME"`
 	MergeAware bool
@@ -45,6 +46,7 @@ func (queryCmd) Describe() command.Help {
 			"show":        "Print a named query.",
 			"bind":        "Put a value into the query's VALUES ?VAR block. Repeatable.",
 			"explain":     "Print the plan instead of the answer.",
+			"analyze":     "Run the query, and print its plan with the actual rows and times instead of the answer.",
 			"lang":        "sparql, or Cayley's gizmo.",
 			"at":          "Ask the data as it was then, such as 2021-05-07 or 2021-05-07T09:59:15Z.",
 			"merge-aware": "Let an IRI in the query match every entity that merges link to it.",
@@ -63,6 +65,7 @@ func (queryCmd) Complete(name string, all analysis.List) []string {
 }
 
 func (c *queryCmd) Run(s *session.Session, all analysis.List) error {
+	c.Explain = c.Explain || c.Analyze
 	if c.List {
 		return listQueries(s, all)
 	}
@@ -148,9 +151,12 @@ func (c *queryCmd) answer(s *session.Session, q *queries.Query, assignments []as
 		}
 	}
 	if c.Explain {
+		if c.Analyze && !c.At.IsZero() {
+			s.Warn("unused flag", "--analyze runs the query on the present data, whatever --at says")
+		}
 		// The past joins locally, and the plan shown must be the one that runs.
 		engine.LocalJoins = engine.LocalJoins || !c.At.IsZero()
-		return writePlan(s, engine, q)
+		return writePlan(s, engine, q, c.Analyze)
 	}
 	if err := requireInput(ctx, engine, c.Name); err != nil {
 		return err

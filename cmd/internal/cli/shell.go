@@ -41,8 +41,9 @@ Tab completes prefixes, predicates and keywords. Ctrl-C ends a query, Ctrl-D the
 
 const shellHelp = shellIntroduction + `
   :explain QUERY   show the plan       :format F    change the format
-  :run NAME        run a named query   :prefixes    list the prefixes
-  :list            list those queries  :quit
+  :analyze QUERY   run it, with times  :prefixes    list the prefixes
+  :run NAME        run a named query   :quit
+  :list            list those queries
 `
 
 // shell is a session at a prompt.
@@ -186,6 +187,7 @@ type statement struct {
 func (sh *shell) parse() (st statement) {
 	text := strings.TrimSpace(strings.Join(sh.pending, "\n"))
 	text, explain := strings.CutPrefix(text, ":explain ")
+	text, analyze := strings.CutPrefix(text, ":analyze ")
 	if strings.HasPrefix(text, ":") {
 		return statement{run: func() (int64, error) { return sh.command(strings.Fields(text)) }}
 	}
@@ -205,17 +207,17 @@ func (sh *shell) parse() (st statement) {
 		return statement{run: apply, err: err}
 	}
 	q, err := queries.Parse(prologue+strings.TrimSuffix(text, ";"), "")
-	ask := func() (int64, error) { return sh.query(q, explain) }
+	ask := func() (int64, error) { return sh.query(q, explain, analyze) }
 	return statement{run: ask, err: err}
 }
 
-func (sh *shell) query(q *queries.Query, explain bool) (int64, error) {
+func (sh *shell) query(q *queries.Query, explain, analyze bool) (int64, error) {
 	engine, err := sh.Engine(sh.flags)
 	if err != nil {
 		return 0, err
 	}
-	if explain {
-		return noRows, writePlan(sh.Session, engine, q)
+	if explain || analyze {
+		return noRows, writePlan(sh.Session, engine, q, analyze)
 	}
 	return sh.answer(engine, q, "")
 }

@@ -17,7 +17,7 @@ import (
 var keywords = strings.Fields(`
 	SELECT DISTINCT CONSTRUCT DESCRIBE ASK WHERE FROM NAMED PREFIX OPTIONAL UNION MINUS GRAPH SERVICE FILTER EXISTS
 	BIND VALUES GROUP HAVING ORDER LIMIT OFFSET COUNT GROUP_CONCAT CONTAINS STRSTARTS REGEX INSERT DELETE DATA
-	:explain :format :help :list :prefixes :quit :run
+	:analyze :explain :format :help :list :prefixes :quit :run
 `)
 
 // complete is a liner.WordCompleter.
