@@ -25,8 +25,7 @@ const (
 	anyAuthor      = "{ ?work stemma:authorship ?a } UNION { ?work oaf:author ?a } UNION { " + anyRole + " }"
 	anyAffiliation = "{ ?author stemma:affiliation ?place } UNION { ?work oaf:hasAuthorInstitution ?place } " +
 		"UNION { ?work stemma:institution ?place }"
-	anyCitation = "{ ?a cito:cites ?b } UNION { ?a oaf:cites ?b } UNION { ?a oaf:references ?b } " +
-		"UNION { ?a cito:hasCitingEntity ?b }"
+	anyCitation   = "{ ?a cito:cites ?b } UNION { ?a oaf:cites ?b } UNION { ?a cito:hasCitingEntity ?b }"
 	anyRetraction = "?work stemma:retracted true"
 )
 

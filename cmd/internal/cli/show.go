@@ -21,12 +21,6 @@ import (
 	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
-// The formats that only show writes.
-const (
-	metaCSVFormat = "meta-csv"
-	cslJSONFormat = "csl-json"
-)
-
 type showCmd struct {
 	IDs []string `arg:"" name:"id"`
 	session.ArchiveFlags
@@ -47,7 +41,7 @@ func (showCmd) Describe() command.Help {
 	}
 }
 
-func showFormats() []string { return append(output.Names(output.Rows), metaCSVFormat, cslJSONFormat) }
+func showFormats() []string { return append(output.Names(output.Rows), output.MetaCSV, output.CSLJSON) }
 
 func (showCmd) Complete(name string, _ analysis.List) []string {
 	if name == "format" {
@@ -90,7 +84,7 @@ func warnOfRecords(s *session.Session, engine *queries.Engine, records []works.R
 	for _, r := range records {
 		subjects = append(subjects, graph.IRI(r.ID))
 		for _, note := range notesOnRecord(r) {
-			if format == metaCSVFormat || format == cslJSONFormat {
+			if format == output.MetaCSV || format == output.CSLJSON {
 				s.Warn("state of a record", "%s: %s", shortID(r.ID), note)
 			}
 		}
@@ -102,11 +96,11 @@ func warnOfRecords(s *session.Session, engine *queries.Engine, records []works.R
 	if err := warnOfUnloadedGroups(s.Context(), engine, records); err != nil {
 		return err
 	}
-	return s.WarnIfStale(engine, []queries.Read{{S: subjects, P: shownPredicates, Scope: queries.InAllGraphs}})
+	return s.WarnIfStale(engine, []queries.Read{{S: subjects, P: titlePredicates, Scope: queries.InAllGraphs}})
 }
 
-// shownPredicates stand for the records that show reads, in the search for sources that are in doubt.
-var shownPredicates = []graph.Term{graph.IRI(vocab.DCTerms + "title")}
+// titlePredicates stand for the records that show and search read, in the search for sources that are in doubt.
+var titlePredicates = []graph.Term{graph.IRI(vocab.DCTerms + "title")}
 
 func notesOnRecord(r works.Record) (notes []string) {
 	if r.MergedFrom != "" {
@@ -133,11 +127,11 @@ func writeShown(w io.Writer, format string, records []works.Record) error {
 	switch format {
 	case output.Table:
 		return writeRecordsForReader(w, records)
-	case metaCSVFormat:
+	case output.MetaCSV:
 		return writeMeta(w, output.CSV, metacsv.Columns(), func(write func([]string) error) error {
 			return sequence.Drain(output.Each(records...), func(r works.Record) error { return write(r.MetaRow()) })
 		})
-	case cslJSONFormat:
+	case output.CSLJSON:
 		var items []works.CSLItem
 		for _, r := range records {
 			items = append(items, r.CSL())
@@ -164,12 +158,12 @@ func recordRow(r works.Record) []output.Cell {
 		notes = append(notes, "the order of its people is not known")
 	}
 	return slices.Concat(
-		[]output.Cell{{Text: r.ID}, joinedCell(r.IDs, " ")},
+		[]output.Cell{{Text: r.ID}, output.List(r.IDs, " ")},
 		output.Texts(string(r.Type), string(r.Title)),
-		[]output.Cell{joinedCell(authors, "; ")},
+		[]output.Cell{output.List(authors, "; ")},
 		output.Texts(string(r.Date), string(r.Venue), string(r.Volume), string(r.Issue), string(r.Pages),
 			string(r.Publisher)),
-		[]output.Cell{joinedCell(r.Same, " "), joinedCell(notes, "; ")},
+		[]output.Cell{output.List(r.Same, " "), output.List(notes, "; ")},
 	)
 }
 
@@ -240,8 +234,4 @@ func peopleLines(people []works.Person, isUnordered bool) (lines []string) {
 		lines = append(lines, line)
 	}
 	return lines
-}
-
-func joinedCell(items []string, separator string) output.Cell {
-	return output.Cell{Text: strings.Join(items, separator)}
 }

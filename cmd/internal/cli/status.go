@@ -33,6 +33,8 @@ type status struct {
 	Sources []sourceStatus `json:"sources"`
 	Rules   []rules.State  `json:"rules"`
 	Next    []string       `json:"next"`
+	// WordIndex is that of the store, if one is read.
+	WordIndex *wordIndexStatus `json:"word_index,omitempty"`
 	// Notes say what could not be known.
 	Notes []string `json:"notes,omitempty"`
 }
@@ -76,6 +78,9 @@ func (statusCmd) Run(s *session.Session, all analysis.List) error {
 	}
 	result.Rules = append(result.Rules, states...)
 	result.Next = nextCommands(all.NextSteps(), held, states)
+	if result.WordIndex != nil && result.WordIndex.Exists && !result.WordIndex.Current {
+		result.Next = append(result.Next, "stemma index")
+	}
 	if len(engine.Endpoints) > 0 {
 		result.Notes = []string{"a server does not tell which sources it holds, or when they change"}
 	} else if len(result.Sources) == 0 {
@@ -111,7 +116,12 @@ func (st *status) addSources(s *session.Session, snapshot *graph.Snapshot, held 
 		st.Sources = append(st.Sources, newSourceStatus(source))
 		held.Add(source, fingerprints)
 	}
-	return nil
+	if st.WordIndex != nil {
+		return nil // a further store is that of --provenance-dir
+	}
+	index, err := wordIndexOf(snapshot)
+	st.WordIndex = &index
+	return err
 }
 
 func newSourceStatus(source loaders.Source) sourceStatus {
@@ -213,6 +223,9 @@ func (st *status) rows() (rows [][]output.Cell) {
 	for _, r := range st.Rules {
 		add("rule", r.Rule, output.Number(r.Facts), r.Time, "", ageOf(r), strings.Join(notesOnRule(r), "\n"))
 	}
+	if st.WordIndex != nil && st.WordIndex.Exists {
+		add("index", "words", output.Cell{}, "", "", st.WordIndex.String(), "")
+	}
 	for _, command := range st.Next {
 		add("next", command, output.Cell{}, "", "", "", "")
 	}
@@ -276,8 +289,11 @@ func (st *status) writeScreen(w io.Writer) error {
 	sections := []string{
 		screenSection("Sources", append(sources, st.Notes...), "none"),
 		screenSection("Results", results, "none"),
-		screenSection("Next", st.Next, "nothing to suggest"),
 	}
+	if st.WordIndex != nil && st.WordIndex.Exists {
+		sections = append(sections, screenSection("Word index", nil, st.WordIndex.String()))
+	}
+	sections = append(sections, screenSection("Next", st.Next, "nothing to suggest"))
 	_, err := io.WriteString(w, output.Printable(strings.Join(sections, "\n")))
 	return err
 }

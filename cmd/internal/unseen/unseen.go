@@ -95,10 +95,17 @@ const (
 
 // namesIn returns the predicates and classes that a query looks for in its own data, each once.
 func namesIn(q *queries.Query) (names []name) {
+	// Reads leave out what a SERVICE asks, but have predicates that the query only implies, as by stemma:matches.
+	written := map[graph.Term]bool{}
+	for _, pattern := range q.Patterns() {
+		for _, term := range slices.Concat(pattern.P.Terms, pattern.O.Terms) {
+			written[term] = true
+		}
+	}
 	add := func(iris []graph.Term, isClass bool) {
 		for _, iri := range iris {
 			n := name{iri, isClass}
-			if iri.IsIRI() && len(names) < mostNames && !slices.Contains(names, n) {
+			if iri.IsIRI() && written[iri] && len(names) < mostNames && !slices.Contains(names, n) {
 				names = append(names, n)
 			}
 		}

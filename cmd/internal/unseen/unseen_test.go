@@ -33,6 +33,7 @@ func TestEmptyAnswers(t *testing.T) {
 		"SELECT * { ?w a fabio:journalarticel }": "the data has nothing of the class fabio:journalarticel; " +
 			"did you mean fabio:JournalArticle?",
 
+		"SELECT * { ?w stemma:matches 'other' }":                         "",
 		"SELECT * { ?w dcterms:title 'other' ; a fabio:JournalArticle }": "",
 		"SELECT (COUNT(*) AS ?n) { ?w dcterms:title|dcterms:titel ?t }":  "",
 		"SELECT * { ?w a [] OPTIONAL { ?w dcterms:titel ?t } }":          "",
