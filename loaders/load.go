@@ -47,8 +47,8 @@ type Options struct {
 	// the groups of its earlier loads, unless Replace is set.
 	With []string
 	// NeededOnly keeps only the OpenAlex records that have a PID which the store
-	// or this load knows, or that a mapping table names; and of OpenAIRE only the
-	// relations and fields that a propagation rule reads.
+	// or this load knows, or that a mapping table names; the citations of the Index with an end
+	// that is known; and of OpenAIRE only the relations and fields that a propagation rule reads.
 	NeededOnly bool
 	// Needed is the path of a list of DOIs or other PIDs. Of Meta's CSV dump, the Index, OpenAlex and OpenAIRE, only
 	// the records that have one of them are kept, and the source is then known to be incomplete.

@@ -37,8 +37,8 @@ func (loadCmd) Describe() command.Help {
 			"graph":  "The graph for RDF statements that name none, and for MARC records. Other kinds refuse it.",
 			"base":   "The base of relative IRIs. In Turtle, TriG and RDF/XML the default is the file's URL.",
 			"strict": "Fail on the first bad record instead of skipping it.",
-			"needed-only": "Keep only the OpenAlex records whose PIDs the store, or this load, knows, and of " +
-				"OpenAIRE what a rule reads.",
+			"needed-only": "Keep only the OpenAlex records whose PIDs the store, or this load, knows, the " +
+				"citations with an end that it knows, and of OpenAIRE what a rule reads.",
 			"needed":       "Keep only the records that have a DOI or another PID which this file lists.",
 			"explain":      "List the keys, columns and fields that were passed over, with their counts.",
 			"replace":      "These files are now all there is of their sources: what they lack is removed.",
@@ -121,8 +121,10 @@ func (c *loadCmd) tell(s *session.Session, summary loaders.Summary, elapsed time
 	tellRecords(s, summary)
 	tellReplaced(s, summary.Sources)
 	tellOpenAIRE(s, summary)
-	hasOpenAIRE := summary.Entities != nil || summary.Relations != nil
-	if c.NeededOnly && (!hasOpenAIRE || summary.Unneeded > 0) {
+	hasOpenAlex := slices.ContainsFunc(summary.Kinds, func(k graph.LoadKind) bool {
+		return strings.HasPrefix(k.Kind, "openalex")
+	})
+	if c.NeededOnly && hasOpenAlex {
 		s.Tell("left out %s that nothing needs", output.Count(summary.Unneeded, "OpenAlex record"))
 	}
 	tellNeeded(s, summary.Needed)

@@ -101,6 +101,9 @@ func (s *Session) storeToRead() (*graph.Store, error) {
 	if s.store != nil {
 		return cmp.Or(s.pinned, s.store), nil
 	}
+	if len(s.With) > 0 {
+		s.Warn("--with not used", "--with is for load and --data; the store has the groups that it was loaded with")
+	}
 	var err error
 	s.store, err = graph.Open(s.StoreDir(), graph.Options{Memory: int64(s.Memory)})
 	if err != nil || s.Serves {

@@ -210,8 +210,13 @@ func (f *Family) sayAgents(
 	if err != nil {
 		return err
 	}
-	agents := metacsv.ParseItems(cell)
 	isPublisher := role.name == "publisher"
+	// Every identifier has a colon, so most cells can be seen to have only OMIDs without being parsed.
+	needsOnlyExternalIDs := !isPublisher && !hadRows && !f.with.Has(scholarly.Authors)
+	if needsOnlyExternalIDs && strings.Count(cell, ":") == strings.Count(cell, "[omid:") {
+		return nil
+	}
+	agents := metacsv.ParseItems(cell)
 	if isPublisher && slices.ContainsFunc(agents, func(a metacsv.Item) bool { return !a.Bracketed }) {
 		agents = []metacsv.Item{metacsv.ParseItem(cell)} // the semicolon is in the name
 	}

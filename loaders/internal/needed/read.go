@@ -10,6 +10,9 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/runes"
+	"golang.org/x/text/transform"
+
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/limit"
 	"github.com/stemma-graph/stemma/loaders/internal/table"
@@ -64,7 +67,7 @@ type idColumn struct {
 
 // schemeUnder returns the scheme that a heading names with one of some words, in the singular or the plural.
 func schemeUnder(heading string, schemes map[string]string) (scheme string, ok bool) {
-	if strings.ContainsFunc(heading, func(r rune) bool { return r == '/' || r == ':' && !strings.HasSuffix(heading, ":") }) {
+	if strings.ContainsAny(strings.TrimSuffix(heading, ":"), ":/") {
 		return "", false
 	}
 	words := strings.FieldsFunc(strings.ToLower(heading), func(r rune) bool { return !unicode.IsLetter(r) })
@@ -128,8 +131,9 @@ func (r *Reader) readTable(d *input.Document, layout table.Layout) error {
 	}
 	columns := idColumns(layout.Columns)
 	layout.Least = 1
-	layout.Warn = func(int, string) {} // ids are ASCII, so the encoding of the other cells does not matter
-	return layout.Read(d, func(row table.Row) error {
+	// Ids are ASCII, so the encoding of the other cells does not matter.
+	text := transform.NewReader(d, runes.ReplaceIllFormed())
+	return layout.Read(text, func(row table.Row) error {
 		place := d.Place.At(row.Line)
 		switch {
 		case row.IsEmpty():

@@ -39,6 +39,7 @@ func TestListsAsPeopleSaveThem(t *testing.T) {
 		{"Export\nTitle;ISSN;DOI;Cited DOIs\nA;0000-0019;10.5555/a;10.5555/z\nB;0000-0019;;\nC;;n/a;",
 			"[doi:10.5555/a] [4 5]"},
 		{"id,title\n\"omid:br/0601 doi:10.5555/a\",See 10.5555/z", "[omid:br/0601 doi:10.5555/a] []"},
+		{"doi,title\n10.5555/a,\xcf\xf0\xe8", "[doi:10.5555/a] []"},
 		{"Work ID,Title\nW12,Tides", "[openalex:W12] []"},
 		{"doi,issn\n10.5555/a\n", "[doi:10.5555/a] []"},
 	} {

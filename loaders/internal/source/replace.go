@@ -178,7 +178,7 @@ func (c *Change) warnOfReplacement(effect Effect, after *graph.Fingerprints) {
 		c.warn(name, removedCause, "bad records were skipped (%d), and any earlier copies of them in %s are gone; "+
 			"--strict would have failed the load instead", c.tally.Skipped, name)
 	}
-	if c.opts.NeededOnly && (name == OpenAlex || name == OpenAIRE) && !c.wasSelected(name) {
+	if c.opts.NeededOnly && (name == OpenAlex || name == OpenAIRE || name == Index) && !c.wasSelected(name) {
 		c.warn(name, removedCause, "with --needed-only, what nothing needs is gone from %s too", name)
 	}
 }
