@@ -135,15 +135,18 @@ func TestEditorsPublishersAndPages(t *testing.T) {
 func TestOpenAIREGroups(t *testing.T) {
 	const (
 		product = `{"id":"invented____::1","type":"publication","pids":[{"scheme":"doi","value":"10.5555/1"}],
-			"subjects":[{"subject":{"scheme":"FOS","value":"0105 earth"}},{"subject":{"scheme":"FOS","value":"01 nature"}}],
+			"subjects":[{"subject":{"scheme":"FOS","value":"0105 earth"}},
+			{"subject":{"scheme":"FOS","value":"01 nature"}}],
 			"descriptions":["<jats:p>If a &lt; b,</jats:p><jats:p>H<sub>2</sub>O < 3</jats:p>"],"isGreen":true,
 			"indicators":{"citationImpact":{"citationCount":12.0}}}`
 		project = `{"id":"40|invented____::2","code":"77","fundings":[{"name":%q,"jurisdiction":"IT"}],
 			"granted":{"currency":"EUR","fundedAmount":1500.5}}`
-		relation = `{"source":"%s","target":"50|invented____::1","relClass":%q,"dataInfo":{"deletedbyinference":%t}}` + "\n"
+		relation = `{"source":"%s","target":"50|invented____::1","relClass":%q,
+			"dataInfo":{"deletedbyinference":%t}}`
 	)
 	relations := func(deleted bool) string {
-		return fmt.Sprintf(relation+relation, "40|invented____::2", "produces", deleted, "50|invented____::3", "IsCitedBy", deleted)
+		return fmt.Sprintf(relation+"\n"+relation,
+			"40|invented____::2", "produces", deleted, "50|invented____::3", "IsCitedBy", deleted)
 	}
 	store := Store(t)
 	at := func(path string) string { return reached(t, store, "10.5555/1", path) }
@@ -248,7 +251,7 @@ func TestAListCutsOpenAIRE(t *testing.T) {
 
 	together, inTurn := Store(t), Store(t)
 	summary := loadtest.Into(t, together, opts, relations, products, organization)
-	requireEqual(t, "ids", *summary.Needed, loaders.NeededIDs{Listed: 4, NotFound: 1, NotFoundIDs: []string{"doi:10.5555/9"}})
+	requireEqual(t, "ids", fmt.Sprint(*summary.Needed), "{4 1 [doi:10.5555/9]}")
 	requireEqual(t, "left out", summary.Records[0].LeftOutBy, map[string]int64{"not on the list": 4})
 	requireEqual(t, "products", strings.Count(loadtest.Values(t, together, "/doi"), "="), 3)
 	requireEqual(t, "affiliation", reached(t, together, "10.5555/2", "oaf:hasAuthorInstitution dcterms:identifier"),
@@ -291,7 +294,8 @@ func TestAListCutsMetaAndIsResumed(t *testing.T) {
 	const list = "10.5555/1\nbr:0601002\n10.5555/none\n5 words\n"
 	interrupt(list)
 	summary := Must(load(list))
-	got := fmt.Sprint(summary.Resumed, summary.Warnings, summary.Records[0].Loaded, *summary.Needed, len(summary.Without))
+	got := fmt.Sprint(summary.Resumed, summary.Warnings, summary.Records[0].Loaded,
+		*summary.Needed, len(summary.Without))
 	requireEqual(t, "resumed", got, "2 1 2 {3 1 [doi:10.5555/none]} 1")
 	interrupt(list)
 	requireEqual(t, "another list", Must(load("10.5555/2")).Resumed, 0)

@@ -30,10 +30,11 @@ type Flags struct {
 
 // Describe implements command.Describer.
 func (Flags) Describe() command.Help {
+	groups := strings.Join(loaders.GroupNames(), ", ")
 	return command.Help{Flags: command.Flags{
 		"store":               "The embedded store; by default ./stemma.db.",
 		"data":                "Use a throw-away store that holds these files instead. Repeatable.",
-		"with":                "What more to keep, in load and with --data: " + strings.Join(loaders.GroupNames(), ", ") + ".",
+		"with":                "What more to keep, in load and with --data: " + groups + ".",
 		"endpoint":            "Read from these SPARQL endpoints instead, as their union. Repeatable.",
 		"provenance-endpoint": "Also read provenance from this endpoint. Repeatable.",
 		"provenance-dir":      "Also read provenance from this folder. Repeatable.",

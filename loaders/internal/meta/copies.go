@@ -35,8 +35,8 @@ type copyLog struct {
 	budget  *spill.Budget
 	journal func(block []byte) error
 	workers []*openBlock
-	// digestBytes is the size of a digest. A row with its authors can have so many statements that it takes long ones to
-	// tell them apart.
+	// digestBytes is the size of a digest. A row with its authors can have so many statements that it takes long ones
+	// to tell them apart.
 	digestBytes int
 
 	mu     sync.Mutex

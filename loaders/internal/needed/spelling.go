@@ -110,7 +110,8 @@ func parseBare(word, scheme string) (pid.PID, bool) {
 
 var (
 	// label matches the name of a scheme that a space parts from its value, as in "DOI: 10.5555/1".
-	label = regexp.MustCompile(`(?i)\b(doi|pmid|pmcid|orcid|ror|issn|isbn|omid|openalex|arxiv)(\s*:\s*|\s+)([0-9]|\S+[0-9])`)
+	label = regexp.MustCompile(`(?i)\b(doi|pmid|pmcid|orcid|ror|issn|isbn|omid|openalex|arxiv)` +
+		`(\s*:\s*|\s+)([0-9]|\S+[0-9])`)
 	// siciEnd matches the semicolon that is part of some old DOIs, with what follows it.
 	siciEnd = regexp.MustCompile(`^;[0-9]-`)
 )

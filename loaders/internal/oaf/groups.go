@@ -196,10 +196,12 @@ func (r *Reader) citationCount(indicators object) (count string) {
 	)
 }
 
+const tagEnd = `(\s[^<>]*=[^<>]*)?\s*/?>`
+
 var (
 	// These match the tags of JATS and HTML that abstracts have. Any other < is text.
-	blockTag  = regexp.MustCompile(`(?i)</?(jats:)?(p|br|div|sec|title|h[1-6]|ul|ol|li|list|list-item)(\s[^<>]*=[^<>]*)?\s*/?>`)
-	inlineTag = regexp.MustCompile(`(?i)</?((jats|mml):[a-z-]+|[abiu]|em|strong|su[bp]|span)(\s[^<>]*=[^<>]*)?\s*/?>`)
+	blockTag  = regexp.MustCompile(`(?i)</?(jats:)?(p|br|div|sec|title|h[1-6]|ul|ol|li|list|list-item)` + tagEnd)
+	inlineTag = regexp.MustCompile(`(?i)</?((jats|mml):[a-z-]+|[abiu]|em|strong|su[bp]|span)` + tagEnd)
 )
 
 // plainText returns an abstract without its markup.

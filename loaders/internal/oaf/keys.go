@@ -75,8 +75,8 @@ var groupKeys = map[openaire.Kind]map[scholarly.Groups]string{
 		scholarly.Topics:    "subject",
 		scholarly.Funding:   below("project", awardKeys),
 		scholarly.Abstracts: "description",
-		scholarly.Details: "language openaccesscolor isgreen isindiamondjournal indicator.citationimpact.citationcount " +
-			"indicator.bipindicator indicator.impactmeasure.influencealt" +
+		scholarly.Details: "language openaccesscolor isgreen isindiamondjournal" +
+			below("indicator", "citationimpact.citationcount bipindicator impactmeasure.influencealt") +
 			below("container", "vol iss sp ep") + below("journal", "vol iss sp ep"),
 	},
 	openaire.Project: {scholarly.Funding: awardKeys},

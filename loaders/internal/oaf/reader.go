@@ -5,7 +5,8 @@
 // A record takes the place of its copy from an earlier load (replace.go). What only all records of a load can tell
 // waits in an entry log (entrylog.go) until the load ends (review.go).
 //
-// The groups of a load add the terms that all sources share (groups.go, funding.go). A list cuts out a part (listed.go).
+// The groups of a load add the terms that all sources share (groups.go, funding.go). A list cuts out a part
+// (listed.go).
 package oaf
 
 import (

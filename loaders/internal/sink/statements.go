@@ -53,7 +53,7 @@ func (d *Document) AddAll(w *input.Worker, s *Statements) error {
 	return nil
 }
 
-// addPlain is AddAll for quads of one named graph without blank nodes or language tags, which can be counted all at once.
+// addPlain is AddAll for quads of one named graph without blank nodes or language tags, which are counted at once.
 func (d *Document) addPlain(w *input.Worker, s *Statements) error {
 	d.countQuads(w, len(s.Quads))
 	d.tallyRecord(w, s)

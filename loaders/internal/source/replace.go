@@ -12,6 +12,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 )
 
 // Replace takes note of what a load has brought so far. Under --replace it has the sections that those files belong to
@@ -215,6 +216,11 @@ var mainClasses = []struct {
 }{
 	{OpenAlexGroup, vocab.Stemma + "Work", "Works"},
 	{OpenAlexGroup, vocab.Stemma + "Source", "Sources"},
+	{OpenAlexGroup, scholarly.AuthorClass, "authors"},
+	{OpenAlexGroup, scholarly.InstitutionClass, "institutions"},
+	{OpenAlexGroup, scholarly.FunderClass, "funders"},
+	{OpenAlexGroup, scholarly.PublisherClass, "publishers"},
+	{OpenAlexGroup, scholarly.TopicClass, "topics"},
 	{graph.MetaDataGroup, vocab.Fabio + "Expression", "resources (br)"},
 	{graph.MetaDataGroup, "http://purl.org/spar/datacite/Identifier", "identifiers (id)"},
 	{graph.MetaDataGroup, "http://xmlns.com/foaf/0.1/Agent", "agents (ra)"},
