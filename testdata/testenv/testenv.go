@@ -1,5 +1,5 @@
 // Package testenv gives tests what lies outside the project: the shared data
-// and a real server. Where one is absent a test is skipped, or fails if CI=true.
+// and real servers. Where one is absent a test is skipped, or fails if CI=true.
 package testenv
 
 import (
