@@ -255,6 +255,9 @@ var equivalentPatterns = [][][]string{
 		{"?a :workYear ?c .", "FILTER EXISTS { ?other :copyYear ?c ; :copyKind [] }"},
 		{"?a :workYear ?c .", "FILTER EXISTS { SELECT ?c { ?other :copyYear ?y } GROUP BY (?y + 0 AS ?c) }"},
 		{"?a :workYear ?c .", "FILTER NOT EXISTS { ?other :copyDoi ?doi ; :nothing [] }"},
+		{"?a :workYear ?c .", `FILTER NOT EXISTS { ?other :copyDoi ?doi FILTER(CONTAINS(?doi, "z")) }`},
+		{"?a :workYear ?c .", `OPTIONAL { ?other :copyDoi ?doi FILTER(CONTAINS(?doi, "z")) }`},
+		{"?a :workYear ?c .", "?other :copyDoi ?doi .", `FILTER(STRENDS(?doi, "/a140"))`},
 	},
 	{
 		{"{ ?a :workKind [] OPTIONAL { ?a :workNote ?c } MINUS { [] :copyNote ?c } }"},

@@ -41,6 +41,32 @@ func TestSmallAnswersTakeLittleWork(t *testing.T) {
 	}
 }
 
+func TestTheFirstRowsAreFoundUnderAStrictFilter(t *testing.T) {
+	got := lines(t, engineOver(t, twoSources(1200)), cliffQuery(`SELECT ?doi { ?a :workTime ?t ; :workDoi ?doi
+		FILTER(REGEX(?doi, "a(1199|5|4|3)$")) } ORDER BY DESC(?t) LIMIT 3`))
+	if want := []string{`["10.1/a1199"]`, `["10.1/a5"]`, `["10.1/a4"]`}; !slices.Equal(got, want) {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func TestFinalValuesAreJoinedWithTheGroups(t *testing.T) {
+	e := engineOver(t, twoSources(300))
+	for modifiers, want := range map[string]string{
+		`VALUES ?year { 2000 2000 }`:                  "100 100",
+		`VALUES (?year ?a) { (2001 :work0) }`:         "100",
+		`HAVING (?year = 2002) VALUES ?other { 1 2 }`: "100 100",
+	} {
+		q := cliffQuery(`SELECT (COUNT(*) AS ?n) { ?a :workYear ?year ; :workKind [] } GROUP BY ?year ` + modifiers)
+		var counts []string
+		for row, err := range e.Select(t.Context(), q) {
+			counts = append(counts, testenv.Must(row, err)[0].Value())
+		}
+		if got := strings.Join(counts, " "); got != want {
+			t.Errorf("%s: got %s, want %s", modifiers, got, want)
+		}
+	}
+}
+
 func TestACrossProductGetsAWarning(t *testing.T) {
 	e := engineOver(t, twoSources(200))
 	for pattern, want := range map[string]int{

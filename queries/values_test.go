@@ -100,7 +100,7 @@ func (w valueWriter) count() string {
 
 // query writes one whose answer does not depend on which of several equal values comes first.
 func (w valueWriter) query() string {
-	switch w.IntN(6) {
+	switch w.IntN(9) {
 	case 0:
 		return "SELECT ?a ?x { " + w.pattern() + " }"
 	case 1:
@@ -111,7 +111,7 @@ func (w valueWriter) query() string {
 		extreme := w.pick("MIN(?x)", "MAX(?x)")
 		return fmt.Sprintf("SELECT (%s < 3 AS ?low) (%[1]s + 0e0 AS ?n) (%[1]s > %s AS ?late) (isIRI(MIN(?x)) AS ?iri) { %s }",
 			extreme, w.time(), w.pattern())
-	case 3:
+	case 3, 4, 5, 6: // these are quick
 		return w.count()
 	}
 	return w.join()
@@ -126,7 +126,7 @@ func TestSpecialPlansAgreeWithNaiveEvaluator(t *testing.T) {
 		e := engineOver(t, quads)
 		e.StrictDefaultGraph = seed%5 == 3
 		e.Memory = []int64{0, 0, 1}[seed%3]
-		for range 90 {
+		for range 130 {
 			text := w.query()
 			q := testenv.Must(queries.Parse(text, ""))
 			tree := testenv.Must(syntax.ParseQuery(q.String(), syntax.Options{}))
@@ -139,6 +139,7 @@ func TestSpecialPlansAgreeWithNaiveEvaluator(t *testing.T) {
 			}
 		}
 	}
+	t.Log(used)
 	for _, step := range steps {
 		if used[step] < 3 {
 			t.Errorf("only %d plans have the step %q", used[step], step)

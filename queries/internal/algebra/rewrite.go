@@ -172,3 +172,13 @@ func RequiredQuads(n Node) (quads []*Quad) {
 	}
 	return quads
 }
+
+// confined returns the pattern of a group without the solutions whose keys a table, with which the groups are joined,
+// does not have. It returns n itself if the table binds anything but keys.
+func confined(n Node, keys []int, table Node) Node {
+	v := table.Uses()
+	if !v.Maybe.SubsetOf(v.Certain.Within(SetOf(keys...)).Within(n.Uses().Certain)) {
+		return n
+	}
+	return NewJoin(&Select{Vars: v, Node: table, Graph: NoSlot, Slots: v.Certain, Distinct: true, Limit: -1}, n)
+}

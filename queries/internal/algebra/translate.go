@@ -310,6 +310,9 @@ func (t translator) grouped(s *syntax.Select, n Node) Node {
 		g.Aggregates = append(g.Aggregates, a)
 		maybe = maybe.With(a.Slot)
 	}
+	if s.Values != nil {
+		n = confined(n, g.Keys, t.pattern(s.Values))
+	}
 	g.Node = n
 	g.Certain = n.Uses().Certain.Within(maybe)
 	g.Maybe = maybe

@@ -14,7 +14,7 @@ type graphsCounted int
 const (
 	inOneGraph    graphsCounted = iota
 	inNamedGraphs               // a triple counts once for each
-	inAllGraphs                  // a triple counts once
+	inAllGraphs                 // a triple counts once
 )
 
 // noPosition is no position of a quad.

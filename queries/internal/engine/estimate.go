@@ -21,26 +21,24 @@ const (
 	needsInput = 1e15
 )
 
+// boundSlots are the slots that nearly all rows bind, and those that some may.
+type boundSlots struct{ likely, maybe set }
+
+func (b boundSlots) with(v algebra.Vars) boundSlots {
+	return boundSlots{b.likely.With(v.Likely()...), b.maybe.With(v.Maybe...)}
+}
+
 // order returns the cheapest order that it finds for the parts of a join.
 //
 // Trying all orders would take longer than most queries. So it is greedy: it keeps taking the part that multiplies the
 // rows least, given the slots that are bound by then. Greed fails mostly at the first step, where the smallest part
 // may lead only to huge ones, and so several first parts are tried.
-func (p *planner) order(nodes []algebra.Node, bound set) []algebra.Node {
-	return p.orderFor(nodes, bound, bound)
-}
-
-// boundSlots are the slots that nearly all rows bind, and those that some may.
-type boundSlots struct{ likely, maybe set }
-
-// orderFor is order for rows of which some bind more slots than others.
-func (p *planner) orderFor(nodes []algebra.Node, likely, maybe set) (best []algebra.Node) {
+func (p *planner) order(nodes []algebra.Node, bound boundSlots) (best []algebra.Node) {
 	if len(nodes) < 2 {
 		return nodes
 	}
-	bound := boundSlots{likely, maybe}
 	firsts := slices.Clone(nodes)
-	slices.SortStableFunc(firsts, func(a, b algebra.Node) int { return cmp.Compare(p.rankFor(a, bound), p.rankFor(b, bound)) })
+	slices.SortStableFunc(firsts, p.byRank(bound))
 	tries := min(len(nodes), maxFirstParts, 1+orderingEffort/(len(nodes)*len(nodes)))
 	lowest := math.Inf(1)
 	for _, first := range firsts[:tries] {
@@ -55,7 +53,9 @@ func (p *planner) orderFor(nodes []algebra.Node, likely, maybe set) (best []alge
 
 // orderFrom returns the greedy order that starts with next. Its cost is the rows that go into and come out of each
 // part, and those of a part that has to be read whole.
-func (p *planner) orderFrom(next algebra.Node, nodes []algebra.Node, bound boundSlots) (order []algebra.Node, cost float64) {
+func (p *planner) orderFrom(
+	next algebra.Node, nodes []algebra.Node, bound boundSlots,
+) (order []algebra.Node, cost float64) {
 	rest := slices.Clone(nodes)
 	rows := 1.0
 	for p.check() == nil {
@@ -67,7 +67,7 @@ func (p *planner) orderFrom(next algebra.Node, nodes []algebra.Node, bound bound
 		rows *= p.rankFor(next, bound)
 		cost += rows
 		order = append(order, next)
-		bound = boundSlots{bound.likely.With(v.Likely()...), bound.maybe.With(v.Maybe...)}
+		bound = bound.with(v)
 		i := slices.Index(rest, next)
 		rest = slices.Delete(rest, i, i+1)
 		if len(rest) == 0 {
@@ -94,12 +94,21 @@ func (p *planner) rankFor(n algebra.Node, bound boundSlots) float64 {
 	return math.Sqrt(rank * p.rank(n, bound.maybe))
 }
 
-func (p *planner) byRank(bound set) func(a, b algebra.Node) int {
-	return func(a, b algebra.Node) int { return cmp.Compare(p.rank(a, bound), p.rank(b, bound)) }
+func (p *planner) byRank(bound boundSlots) func(a, b algebra.Node) int {
+	return func(a, b algebra.Node) int { return cmp.Compare(p.rankFor(a, bound), p.rankFor(b, bound)) }
 }
 
 // rank is fanout, but never so small that what follows seems free.
 func (p *planner) rank(n algebra.Node, bound set) float64 { return max(p.fanout(n, bound), 0.01) }
+
+// fanoutAfter is fanout for rows of which some bind more slots than others. If only such a slot ties n to them, they
+// are taken to bind it, since nobody means the others to match everything.
+func (p *planner) fanoutAfter(n algebra.Node, bound boundSlots) float64 {
+	if n.Uses().Mentioned.Meets(bound.likely) {
+		return p.fanout(n, bound.likely)
+	}
+	return p.fanout(n, bound.maybe)
+}
 
 // estimateKey names a remembered fanout. Without those, nested joins would be ordered again for each order around them.
 type estimateKey struct {
@@ -144,9 +153,10 @@ func (p *planner) estimate(n algebra.Node, bound set) float64 {
 		}
 	case *algebra.Join:
 		rows := 1.0
-		for _, part := range p.order(n.Nodes, bound) {
-			rows *= p.fanout(part, bound)
-			bound = bound.With(part.Uses().Likely()...)
+		before := boundSlots{bound, bound}
+		for _, part := range p.order(n.Nodes, before) {
+			rows *= p.fanoutAfter(part, before)
+			before = before.with(part.Uses())
 		}
 		return rows
 	case *algebra.Union:
@@ -156,7 +166,7 @@ func (p *planner) estimate(n algebra.Node, bound set) float64 {
 		}
 		return rows
 	case *algebra.LeftJoin:
-		return p.fanout(n.Left, bound) * max(1, p.fanout(n.Right, bound.With(n.Left.Uses().Likely()...)))
+		return p.fanout(n.Left, bound) * max(1, p.fanoutAfter(n.Right, boundSlots{bound, bound}.with(n.Left.Uses())))
 	case *algebra.Minus:
 		return p.fanout(n.Left, bound)
 	case *algebra.Filter:

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -16,25 +17,36 @@ import (
 // The variable is the object of a predicate. Its values are handed to the pattern from the best on, until that has
 // given enough rows. This is done for each range of ids that is in the order of its values, and once for all the other
 // objects, which have to be sorted first. Whatever is first overall is among the first of one of those.
+//
+// Look-ups cost more than a scan. So if many values give no rows, as under a strict filter, it finds all the other
+// solutions in the ordinary way.
 type extremes struct {
 	objectReader
 	slot       int
-	pattern    pipeline
+	pattern    pipeline // is given the values
+	whole      pipeline // is not
+	maxTries   int
 	wanted     int64
 	directions []bool // descending or not; both for MIN with MAX
 	ordered    []idRanges
 	unordered  idRanges
 
-	batch batch
-	found int64 // rows, since the present range was begun
-	done  stopSignal
+	batch        batch
+	found        int64  // rows, since the present range was begun
+	tries        int    // values
+	given        keySet // the values whose solutions were passed on
+	others       emitter
+	done, gaveUp stopSignal
 }
 
 // joinExtremes extends an empty plan by the solutions of n that may be the first by a slot, if that is cheaper than
 // finding them all, and reports whether it is. With two directions, a solution may come twice.
 func (p *planner) joinExtremes(n algebra.Node, slot int, wanted int64, directions []bool, plan *partialPlan) bool {
-	const leastGain = 8
-	if slot == algebra.NoSlot || !plan.fresh || len(plan.maybe) > 0 {
+	const (
+		leastGain  = 8
+		mostWanted = 1 << 16 // the values that give them are kept in memory
+	)
+	if slot == algebra.NoSlot || wanted > mostWanted || p.splits >= maxSplits || !plan.fresh || len(plan.maybe) > 0 {
 		return false
 	}
 	objects, counts := p.objectsOf(n, slot)
@@ -49,7 +61,8 @@ func (p *planner) joinExtremes(n algebra.Node, slot int, wanted int64, direction
 	if counts.TimesInOrder {
 		inOrder = append(inOrder, timeIDs(anyValue)...)
 	}
-	e := &extremes{slot: slot, wanted: wanted, directions: directions, unordered: objects.ranges.within(inOrder.inverted())}
+	e := &extremes{slot: slot, wanted: wanted, directions: directions, others: p.emitter(nil)}
+	e.unordered = objects.ranges.within(inOrder.inverted())
 	for _, class := range inOrder {
 		e.ordered = append(e.ordered, objects.ranges.within(idRanges{class}))
 	}
@@ -65,10 +78,15 @@ func (p *planner) joinExtremes(n algebra.Node, slot int, wanted int64, direction
 	p.join(n, inner)
 	e.objectReader = p.objectReader(objects)
 	e.pattern = inner.steps
+	p.splits++
+	whole := plan.branch()
+	p.join(n, whole)
+	e.whole = whole.steps
+	e.maxTries = int(max(leastGain*leastGain*tried, float64(counts.Objects)/(4*seekCost)))
 	plan.rows = min(solutions, float64(wanted))
 	plan.bind(n.Uses())
 	text := func() string { return fmt.Sprintf("first %d by the index of %s", wanted, p.triple(objects.quad)) }
-	plan.add(e, text, e.pattern)
+	plan.add(e, text, e.pattern, e.whole)
 	return true
 }
 
@@ -100,28 +118,47 @@ func extremesOf(n *algebra.Group) (slot int, directions []bool) {
 }
 
 func (e *extremes) run(in stream, out sink) error {
-	counting := func(b *batch) error {
-		e.found += int64(b.n)
-		return out(b)
-	}
-	return in(func(*batch) error {
-		for _, descending := range e.directions {
-			for _, ranges := range e.ordered {
-				if err := e.tryOrdered(ranges, descending, counting); err != nil {
-					return err
-				}
+	return in(func(start *batch) error {
+		e.tries = 0
+		e.given = keySet{}
+		err := e.tryAll(func(b *batch) error {
+			e.found += int64(b.n)
+			for _, id := range b.col(e.slot) {
+				e.given.findID(id, true)
 			}
-			if err := e.tryUnordered(descending, counting); err != nil {
+			return out(b)
+		})
+		if !errors.Is(err, &e.gaveUp) {
+			return err
+		}
+		return e.whole.run(streamOf(start), func(b *batch) error {
+			ids := b.col(e.slot)
+			return e.others.keep(b, out, func(i int) bool { return !e.given.has(ids[i : i+1]) })
+		})
+	})
+}
+
+func (e *extremes) tryAll(out sink) error {
+	for _, descending := range e.directions {
+		for _, ranges := range e.ordered {
+			if err := e.tryOrdered(ranges, descending, out); err != nil {
 				return err
 			}
 		}
-		return nil
-	})
+		if err := e.tryUnordered(descending, out); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // try runs the pattern for some values, and reports whether more are needed.
 func (e *extremes) try(ids []ID, out sink) (more bool, err error) {
 	for part := range slices.Chunk(ids, batchRows) {
+		if e.tries > e.maxTries {
+			return false, &e.gaveUp
+		}
+		e.tries += len(part)
 		e.batch = *e.x.emptySolution()
 		e.batch.n = len(part)
 		e.batch.cols[e.slot] = part

@@ -64,6 +64,8 @@ func (plan *partialPlan) vars() algebra.Vars {
 // likely returns the slots that count as bound in estimates.
 func (plan *partialPlan) likely() set { return plan.vars().Likely() }
 
+func (plan *partialPlan) bound() boundSlots { return boundSlots{plan.likely(), plan.maybe} }
+
 // keepStable makes the plan stable, if wanted is true.
 func (plan *partialPlan) keepStable(wanted bool) {
 	plan.stable = plan.stable || wanted

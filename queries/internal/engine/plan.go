@@ -141,6 +141,8 @@ func standsAlone(n algebra.Node, plan *partialPlan) bool {
 	case *algebra.Extend:
 		return slices.ContainsFunc(n.Bindings,
 			func(b algebra.Binding) bool { return plan.changesMeaning(b.Expr.Mentioned, n.Node) })
+	case *algebra.Group:
+		return !plan.fresh // it would count the rows of the plan, and drop their slots
 	}
 	return false
 }
@@ -166,7 +168,7 @@ func (p *planner) table(n *idTable, plan *partialPlan) {
 		p.hashJoin(n, plan, joinOptions{})
 		return
 	}
-	plan.rows *= p.fanout(n, plan.likely())
+	plan.rows *= p.fanoutAfter(n, plan.bound())
 	plan.bind(n.Vars)
 	plan.add(&table{rows: n.rows, emitter: p.emitter(n.slots)}, func() string { return "values" + p.vars(n.slots) })
 }
@@ -210,7 +212,7 @@ func (p *planner) service(n *algebra.Service, plan *partialPlan) {
 		}
 	}
 	s.emitter = p.emitter(others)
-	plan.rows *= p.fanout(n, plan.likely())
+	plan.rows *= p.fanoutAfter(n, plan.bound())
 	plan.sorted = algebra.NoSlot
 	plan.bind(n.Vars)
 	plan.add(s, func() string { return "service " + p.place(n.Endpoint) + p.onKeys(s.keys) })

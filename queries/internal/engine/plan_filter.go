@@ -43,7 +43,8 @@ func finalSlots(n algebra.Node, plan *partialPlan) set {
 // joinWhere extends a plan by n, and applies each condition as soon as its slots have their values.
 func (p *planner) joinWhere(n algebra.Node, conditions []pendingCondition, plan *partialPlan) {
 	plan.pending = slices.Concat(plan.pending, conditions)
-	p.join(n, plan)
+	p.joinAll(algebra.Parts(n), plan)
+	p.applyReady(plan)
 	for _, c := range conditions {
 		i := slices.IndexFunc(plan.pending, func(other pendingCondition) bool { return other.Expr == c.Expr })
 		if i >= 0 {

@@ -66,7 +66,7 @@ func (p *planner) joinAll(parts []algebra.Node, plan *partialPlan) {
 		sets = append(sets, algebra.NewJoin(connected...))
 	}
 	if len(sets) > 1 {
-		slices.SortStableFunc(sets, p.byRank(nil))
+		slices.SortStableFunc(sets, p.byRank(boundSlots{}))
 	}
 	// What has no variables only decides whether there are any solutions.
 	for len(sets) > 0 && len(sets[0].Uses().Mentioned) == 0 {
@@ -121,9 +121,9 @@ func (p *planner) nextSet(sets []algebra.Node, isFirst bool, plan *partialPlan) 
 // joinConnected extends a plan by parts that share variables. An equality may still cut them in two, where the
 // variable that they share, such as a year, has few values.
 func (p *planner) joinConnected(parts []algebra.Node, plan *partialPlan) {
-	rest := p.orderFor(parts, plan.likely(), plan.maybe)
+	rest := p.order(parts, plan.bound())
 	for len(rest) > 0 {
-		if len(plan.equalities) > 0 && p.multiplies(rest[0], plan) {
+		if len(plan.equalities) > 0 && p.check() == nil && p.multiplies(rest[0], plan) {
 			connected, others := connectedToFirst(rest, plan.maybe)
 			if len(connected) > 1 && p.joinByKeys(algebra.NewJoin(connected...), rest[0], plan) {
 				rest = others
@@ -143,11 +143,15 @@ func (p *planner) multiplies(n algebra.Node, plan *partialPlan) bool {
 // repaysOwnTable reports whether a pattern that shares nothing with a plan has work to do, which it would repeat for
 // each row.
 func (p *planner) repaysOwnTable(n algebra.Node, plan *partialPlan) bool {
-	if plan.rows <= fewPartners || plan.limited || plan.test != nil || !p.runsAlone(n, plan) {
+	if plan.rows <= fewPartners || !p.runsAlone(n, plan) {
 		return false
 	}
 	_, isQuad := n.(*algebra.Quad)
-	return !isQuad || slices.ContainsFunc(plan.pending, func(c pendingCondition) bool { return c.isReadyIn(n.Uses()) })
+	_, isFilter := n.(*algebra.Filter)
+	isOwn := func(c pendingCondition) bool { return c.isReadyIn(n.Uses()) }
+	isFiltered := isFilter || slices.ContainsFunc(plan.pending, isOwn)
+	mayEndEarly := plan.limited || plan.test != nil
+	return isFiltered || !isQuad && !mayEndEarly
 }
 
 // runsAlone reports whether n can be run once, without the rows of a plan.
@@ -181,7 +185,7 @@ func (p *planner) joinByKeys(n, first algebra.Node, plan *partialPlan) bool {
 	partners := max(p.fanout(n, sought), p.fanout(first, sought))
 	// The number of rows is only a guess. So if they narrow nothing, it is not asked.
 	narrowsNothing := 2*partners >= size && (partners > fewPartners || !n.Uses().Mentioned.Meets(sought))
-	tableIsCheaper := partners > fewPartners && plan.rows*partners > 2*size
+	tableIsCheaper := len(p.Remotes) == 0 && partners > fewPartners && plan.rows*partners > 2*size
 	lookup, looksUp := p.lookupLink(n, links, plan.vars(), plan.rows)
 	switch {
 	case looksUp && (narrowsNothing || partners > seekCost):
@@ -269,7 +273,7 @@ func (p *planner) hashJoin(n algebra.Node, plan *partialPlan, o joinOptions) *ha
 	keys := plan.certain.Within(v.Certain).Without(side.fixed)
 	loose := plan.maybe.Within(v.Maybe).Without(keys).Without(side.fixed)
 	text := joinNames[o.mode] + p.onKeys(keys.With(loose...))
-	fanout := p.fanout(n, plan.likely())
+	fanout := min(p.fanoutAfter(n, plan.bound()), max(1, side.rows))
 	inSlots := plan.maybe
 	for _, l := range o.links {
 		slots := [2]int{p.slots.Fresh(), p.slots.Fresh()}

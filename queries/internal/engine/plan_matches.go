@@ -23,7 +23,7 @@ func (p *planner) wordSearch(n *algebra.Quad, plan *partialPlan) {
 	s := p.newScan(n, plan)
 	s.matcher = &wordMatcher{x: p.execution, quads: s.matcher}
 	s.merge = nil
-	plan.rows *= p.fanout(n, plan.likely())
+	plan.rows *= p.fanoutAfter(n, plan.bound())
 	plan.sorted = algebra.NoSlot
 	plan.bind(n.Vars)
 	plan.add(s, func() string { return "word search " + p.triple(n) })

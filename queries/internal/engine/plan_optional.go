@@ -61,6 +61,9 @@ func (p *planner) existenceTest(n algebra.Node, plan *partialPlan, substitute bo
 	if filter, ok := n.(*algebra.Filter); ok && algebra.Mentioned(filter.Conditions...).Meets(plan.maybe) {
 		p.warnIfUntied(filter.Node, filter.Conditions, plan)
 	}
+	if !n.Uses().Mentioned.Meets(plan.maybe) && !plan.fresh {
+		n = &algebra.Select{Node: n, Graph: algebra.NoSlot, Limit: 1} // the answer is the same for all rows
+	}
 	p.regroupFor(n, plan)
 	test := &subpattern{x: p.execution, slot: p.slots.Fresh()}
 	b := plan.branch(test.slot)

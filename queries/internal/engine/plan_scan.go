@@ -35,7 +35,7 @@ func (p *planner) quad(n *algebra.Quad, plan *partialPlan) {
 	default:
 		plan.sorted = algebra.NoSlot
 	}
-	plan.rows *= p.fanout(n, plan.likely())
+	plan.rows *= p.fanoutAfter(n, plan.bound())
 	plan.bind(n.Vars)
 	if isDefault(n.Places[inGraph]) {
 		plan.nodes = plan.nodes.With(n.Places[subject].Slot, n.Places[object].Slot)
@@ -64,7 +64,7 @@ func (p *planner) graphs(g algebra.Place, plan *partialPlan) {
 		emitter:  p.emitter([]int{g.Slot}),
 	}
 	n := algebra.NewGraphs(g)
-	plan.rows *= p.fanout(n, plan.likely())
+	plan.rows *= p.fanoutAfter(n, plan.bound())
 	plan.bind(n.Vars)
 	plan.add(op, func() string { return "named graphs " + p.place(g) })
 }

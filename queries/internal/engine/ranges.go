@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -52,7 +53,7 @@ func (ranges idRanges) inverted() (others idRanges) {
 
 // united returns the ids that are in any of some ranges, which may overlap and come in any order.
 func united(ranges []graph.IDRange) (union idRanges) {
-	slices.SortFunc(ranges, func(a, b graph.IDRange) int { return slices.Compare([]ID{a.From}, []ID{b.From}) })
+	slices.SortFunc(ranges, func(a, b graph.IDRange) int { return cmp.Compare(a.From, b.From) })
 	for _, r := range ranges {
 		if last := len(union) - 1; last >= 0 && r.From <= union[last].To+1 {
 			union[last].To = max(union[last].To, r.To)
@@ -239,8 +240,10 @@ func (p *planner) withRanges(n algebra.Node, conditions []*algebra.Expr, open se
 		}
 		objects.ranges = candidates[slot]
 		share := p.quadsIn(objects.predicate, objects.ranges) / float64(counts.Quads)
-		isNarrow := leastNarrowing*share <= 1
-		if isNarrow || seekCost*counts.Objects <= counts.Quads {
+		inOrder := slices.Concat(integerIDs(anyValue), timeIDs(anyValue))
+		shareInOrder := p.quadsIn(objects.predicate, objects.ranges.within(inOrder)) / float64(counts.Quads)
+		hasFewObjects := seekCost*counts.Objects <= counts.Quads
+		if leastNarrowing*share <= 1 || hasFewObjects && leastNarrowing*shareInOrder <= 1 {
 			objects.rows = float64(counts.Objects) * min(share, 1.0/leastNarrowing)
 			n = algebra.NewJoin(objects, n)
 		}
