@@ -36,7 +36,9 @@ func (s Set) Without(t Set) Set { return s.filter(t, false) }
 func (s Set) Meets(t Set) bool { return slices.ContainsFunc(s, t.Has) }
 
 // SubsetOf reports whether all slots of s are in t.
-func (s Set) SubsetOf(t Set) bool { return len(s.Without(t)) == 0 }
+func (s Set) SubsetOf(t Set) bool {
+	return !slices.ContainsFunc(s, func(slot int) bool { return !t.Has(slot) })
+}
 
 func (s Set) filter(t Set, in bool) (out Set) {
 	for _, slot := range s {

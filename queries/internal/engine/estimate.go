@@ -101,13 +101,14 @@ func (p *planner) byRank(bound boundSlots) func(a, b algebra.Node) int {
 // rank is fanout, but never so small that what follows seems free.
 func (p *planner) rank(n algebra.Node, bound set) float64 { return max(p.fanout(n, bound), 0.01) }
 
-// fanoutAfter is fanout for rows of which some bind more slots than others. If only such a slot ties n to them, they
-// are taken to bind it, since nobody means the others to match everything.
+// fanoutAfter is fanout for rows of which some bind more slots than others. Where n would multiply the others, they are
+// taken to be rare, since nobody means them to match everything.
 func (p *planner) fanoutAfter(n algebra.Node, bound boundSlots) float64 {
-	if n.Uses().Mentioned.Meets(bound.likely) {
-		return p.fanout(n, bound.likely)
+	rows := p.fanout(n, bound.likely)
+	if rows <= 1 || len(bound.maybe) == len(bound.likely) {
+		return rows
 	}
-	return p.fanout(n, bound.maybe)
+	return min(rows, max(1, p.fanout(n, bound.maybe)))
 }
 
 // estimateKey names a remembered fanout. Without those, nested joins would be ordered again for each order around them.

@@ -16,6 +16,9 @@ import (
 func Explain(ctx context.Context, cfg Config, q *syntax.Query) (string, error) {
 	x := newExecution(ctx, cfg, q.Base)
 	plan, _ := x.plan(q.Select, q.Dataset, graph.Term{})
+	if err := x.check(); err != nil {
+		return "", x.close(err)
+	}
 	var b strings.Builder
 	fmt.Fprintf(&b, "%12s  %s\n", "est. rows", "step")
 	plan.explain(&b, "")

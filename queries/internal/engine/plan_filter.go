@@ -98,7 +98,8 @@ func (p *planner) extend(n *algebra.Extend, plan *partialPlan) {
 func equalitiesBefore(n *algebra.Extend, plan *partialPlan) (equalities []equality) {
 	for _, q := range plan.equalities {
 		for _, b := range slices.Backward(n.Bindings) {
-			if q.final.Has(b.Slot) && !plan.maybe.Has(b.Slot) && b.Expr.Mentioned.SubsetOf(visibleTo(b, n)) {
+			isRead := q.Equality[0].Mentioned.Has(b.Slot) || q.Equality[1].Mentioned.Has(b.Slot)
+			if isRead && q.final.Has(b.Slot) && !plan.maybe.Has(b.Slot) && b.Expr.Mentioned.SubsetOf(visibleTo(b, n)) {
 				q.Equality = algebra.Equality{q.Equality[0].Inlining(b), q.Equality[1].Inlining(b)}
 			}
 		}
@@ -111,11 +112,11 @@ func equalitiesBefore(n *algebra.Extend, plan *partialPlan) (equalities []equali
 
 // visibleTo returns the slots that are bound, if at all, before one of the bindings of n.
 func visibleTo(binding algebra.Binding, n *algebra.Extend) set {
-	visible := n.Node.Uses().Maybe
+	var earlier []int
 	for _, b := range n.Bindings[:slices.Index(n.Bindings, binding)] {
-		visible = visible.With(b.Slot)
+		earlier = append(earlier, b.Slot)
 	}
-	return visible
+	return n.Node.Uses().Maybe.With(earlier...)
 }
 
 // narrowed returns n joined with the values to which the conditions confine its variables, so that they are sought

@@ -1,10 +1,8 @@
 package engine
 
 import (
-	"cmp"
 	"slices"
 
-	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/queries/internal/algebra"
 )
 
@@ -19,8 +17,6 @@ const (
 	fewPartners = 4
 	// maxSplits bounds how often a pattern is planned in two ways, which nested patterns would multiply.
 	maxSplits = 16
-	// A cross product gets a warning if each side and the whole have at least so many rows.
-	leastWarnedSide, leastWarnedPairs = 20, 10_000
 )
 
 // equality must hold of every row that a plan gives in the end. The condition that says so is still applied.
@@ -35,15 +31,16 @@ type link struct{ near, far *algebra.Expr }
 
 // isFinal reports whether some slots have their last values in rows that bind the slots of v.
 func isFinal(slots set, v algebra.Vars, final set) bool {
-	return slots.Without(v.Certain).SubsetOf(v.Maybe.Within(final))
+	mayChange := func(slot int) bool { return !v.Certain.Has(slot) && (!v.Maybe.Has(slot) || !final.Has(slot)) }
+	return !slices.ContainsFunc(slots, mayChange)
 }
 
 // linksBetween returns the equalities that tie two patterns together.
 func linksBetween(near, far algebra.Vars, equalities []equality) (links []link) {
 	for _, q := range equalities {
 		for _, l := range [...]link{{q.Equality[0], q.Equality[1]}, {q.Equality[1], q.Equality[0]}} {
-			isNew := !l.far.Mentioned.SubsetOf(near.Maybe)
-			if isNew && isFinal(l.near.Mentioned, near, q.final) && isFinal(l.far.Mentioned, far, q.final) {
+			isReady := isFinal(l.far.Mentioned, far, q.final) && isFinal(l.near.Mentioned, near, q.final)
+			if isReady && !l.far.Mentioned.SubsetOf(near.Maybe) {
 				links = append(links, l)
 				break
 			}
@@ -100,7 +97,7 @@ func connectedToFirst(nodes []algebra.Node, ignored set) (connected, others []al
 // nextSet chooses among patterns that share no variable, and are sorted by size. It prefers one that an equality ties
 // to the plan. A plan starts with the larger side of an equality, so that the smaller goes into the table.
 func (p *planner) nextSet(sets []algebra.Node, isFirst bool, plan *partialPlan) int {
-	if len(plan.equalities) == 0 {
+	if len(plan.equalities) == 0 || p.check() != nil {
 		return 0
 	}
 	linked := slices.IndexFunc(sets, func(n algebra.Node) bool { return len(plan.linksTo(n)) > 0 })
@@ -249,135 +246,4 @@ func (p *planner) split(slot int, n algebra.Node, plan *partialPlan, ifBound, if
 	plan.bind(n.Uses())
 	op := &split{slot: slot, bound: bound.steps, unbound: unbound.steps, emitter: p.emitter(nil)}
 	plan.add(op, func() string { return "with" + p.vars(only) + ", or without it" }, op.bound, op.unbound)
-}
-
-// joinOptions describes a hash join.
-type joinOptions struct {
-	mode       joinMode
-	conditions []*algebra.Expr    // of an OPTIONAL
-	links      []link             // further keys
-	filters    []pendingCondition // of the table's rows alone
-	seed       set                // slots that the pattern is given even if they are not fixed
-}
-
-// hashJoin extends a plan by a join with n, which is planned on its own.
-func (p *planner) hashJoin(n algebra.Node, plan *partialPlan, o joinOptions) *hashJoin {
-	v := n.Uses()
-	side := newPartialPlan(p.seedOf(n, plan).With(o.seed...), plan.certain)
-	side.keepStable(plan.stable)
-	if o.mode == innerJoin {
-		side.equalities = plan.equalities
-	}
-	p.joinWhere(n, o.filters, side)
-
-	keys := plan.certain.Within(v.Certain).Without(side.fixed)
-	loose := plan.maybe.Within(v.Maybe).Without(keys).Without(side.fixed)
-	text := joinNames[o.mode] + p.onKeys(keys.With(loose...))
-	fanout := min(p.fanoutAfter(n, plan.bound()), max(1, side.rows))
-	inSlots := plan.maybe
-	for _, l := range o.links {
-		slots := [2]int{p.slots.Fresh(), p.slots.Fresh()}
-		p.addJoinKey(l.far, slots, side)
-		p.addJoinKey(l.near, slots, plan)
-		keys = keys.With(slots[0])
-		loose = loose.With(slots[1])
-		inSlots = inSlots.With(slots[:]...)
-		fanout = min(fanout, 1)
-	}
-	loose = loose[:min(len(loose), maxLooseKeys)]
-	others := slices.Concat(loose, v.Maybe.Without(keys).Without(loose))
-	j := &hashJoin{
-		x:               p.execution,
-		mode:            o.mode,
-		build:           side.steps,
-		seed:            side.fixed,
-		inSlots:         inSlots,
-		slots:           slices.Concat(keys, others),
-		keys:            len(keys),
-		expectsOneBatch: len(o.links) > 0 && plan.rows <= firstBatchRows && plan.rows < side.rows,
-		test:            plan.test,
-		emitter:         p.emitter(others),
-		passed:          p.emitter(nil),
-	}
-	j.staysWhole = plan.keepsOrder || j.expectsOneBatch || len(keys) == 0 && len(loose) > 0
-	j.table = joinTable{x: p.execution, account: p.account(), width: len(j.slots), keys: len(keys), loose: len(loose)}
-	for _, c := range o.conditions {
-		j.conditions = append(j.conditions, p.compile(c))
-	}
-	p.closers = append(p.closers, j.close)
-	switch o.mode {
-	case innerJoin:
-		plan.rows *= fanout
-		plan.bind(v)
-	case leftJoin:
-		plan.rows *= max(1, fanout)
-		plan.bind(algebra.Vars{Maybe: v.Maybe})
-	case minusJoin:
-	}
-	plan.add(j, func() string { return text + p.byLinks(o.links) }, side.steps)
-	return j
-}
-
-var joinNames = [...]string{innerJoin: "hash join", leftJoin: "optional hash join", minusJoin: "hash minus"}
-
-func (p *planner) addJoinKey(e *algebra.Expr, slots [2]int, plan *partialPlan) {
-	op := &joinKey{x: p.execution, value: p.compile(e), slots: slots}
-	plan.add(op, func() string { return "key " + p.expr(e) })
-}
-
-// seedOf returns the fixed slots of a plan that n is given, so that it runs once for each row. It does without them if
-// it can, and if running once for all rows is cheaper.
-func (p *planner) seedOf(n algebra.Node, plan *partialPlan) set {
-	v := n.Uses()
-	seed := plan.fixed.Within(v.Mentioned)
-	if len(seed) == 0 || !p.runsAlone(n, plan) {
-		return seed
-	}
-	_, isSubquery := n.(*algebra.Select)
-	size := p.fanout(n, nil)
-	partners := p.fanout(n, seed.Without(v.Computed))
-	keepsSeed := 2*partners < size && plan.rows*max(1, partners) < 2*size
-	if plan.fresh || keepsSeed && (isSubquery || standsAlone(n, plan)) {
-		return seed
-	}
-	return nil
-}
-
-// warnOfCrossProduct is told of a pattern that nothing ties to the rows of a plan. It warns once for each query.
-func (p *planner) warnOfCrossProduct(n algebra.Node, plan *partialPlan) {
-	// The sizes of patterns on a server are not known.
-	if p.warnedOfCrossProduct || len(p.Remotes) > 0 || plan.rows < leastWarnedSide || !warning.Wanted(p.ctx) {
-		return
-	}
-	size := p.fanout(n, nil)
-	if size < leastWarnedSide || size >= needsInput || size*plan.rows < leastWarnedPairs || hasService(n) {
-		return
-	}
-	p.warnedOfCrossProduct = true
-	warning.Report(p.ctx, "cross product",
-		"the query forms a cross product: no shared variable or equality joins the patterns with%s to those with%s, "+
-			"so each of about %.0f rows is paired with each of about %.0f. If that is not meant, look for a mistyped "+
-			"variable or a missing pattern",
-		cmp.Or(p.namedVars(plan.maybe), " blank nodes"), cmp.Or(p.namedVars(n.Uses().Maybe), " blank nodes"),
-		plan.rows, size)
-}
-
-// hasService reports whether a part of n is a SERVICE, whose size is a mere guess.
-func hasService(n algebra.Node) bool {
-	return slices.ContainsFunc(algebra.Parts(n), func(part algebra.Node) bool {
-		_, isService := part.(*algebra.Service)
-		return isService
-	})
-}
-
-// warnIfUntied warns if neither a variable nor an equality among the conditions ties a pattern to a plan.
-func (p *planner) warnIfUntied(n algebra.Node, conditions []*algebra.Expr, plan *partialPlan) {
-	v := n.Uses()
-	ties := func(c *algebra.Expr) bool {
-		_, isEquality := algebra.EqualityOf(c)
-		return isEquality && c.Mentioned.Meets(v.Maybe) && c.Mentioned.Meets(plan.maybe)
-	}
-	if !v.Mentioned.Meets(plan.maybe) && !slices.ContainsFunc(conditions, ties) {
-		p.warnOfCrossProduct(n, plan)
-	}
 }
