@@ -155,7 +155,8 @@ func (s shaper) halves(m matching, correlated bool) (works, partners string) {
 			"{ SELECT "+subject+" ("+key+" AS ?key) { "+pattern+" } }",
 			"{ SELECT "+subject+" ?key { "+pattern+" } GROUP BY "+subject+" ("+key+" AS ?key) }")
 	}
-	if copyKey == "?y" && s.IntN(2) == 0 {
+	// EXISTS would put the key into an OPTIONAL, where it is then always bound.
+	if copyKey == "?y" && !strings.Contains(copies, "BOUND") && s.IntN(2) == 0 {
 		return keyed(works, workKey, "?a"), strings.ReplaceAll(copies, "?y", "?key")
 	}
 	return keyed(works, workKey, "?a"), keyed(copies, copyKey, "?b")

@@ -182,7 +182,7 @@ func (p *planner) joinByKeys(n, first algebra.Node, plan *partialPlan) bool {
 	partners := max(p.fanout(n, sought), p.fanout(first, sought))
 	// The number of rows is only a guess. So if they narrow nothing, it is not asked.
 	narrowsNothing := 2*partners >= size && (partners > fewPartners || !n.Uses().Mentioned.Meets(sought))
-	tableIsCheaper := len(p.Remotes) == 0 && partners > fewPartners && plan.rows*partners > 2*size
+	tableIsCheaper := len(p.Remotes) == 0 && partners > fewPartners && plan.rows*partners*seekCost > size
 	lookup, looksUp := p.lookupLink(n, links, plan.vars(), plan.rows)
 	switch {
 	case looksUp && (narrowsNothing || partners > seekCost):
