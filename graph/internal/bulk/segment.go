@@ -164,11 +164,7 @@ func (s *segment) rank() (*ranking, error) {
 	for t := new(index.Tuple); s.finalIDs.Next(t); {
 		finalIDs[t[0]-s.first] = t[1]
 	}
-	type numbered struct {
-		id    dict.ID
-		local local
-	}
-	all := make([]numbered, 0, s.locals)
+	all := make([]numberedID, 0, s.locals)
 	fresh := make([]local, s.fresh)
 	for t := new(index.Tuple); s.ids.Next(t); {
 		id := t[0]
@@ -177,9 +173,9 @@ func (s *segment) rank() (*ranking, error) {
 			fresh[offset] = local(len(all))
 			id = cmp.Or(finalIDs[offset], id)
 		}
-		all = append(all, numbered{id, local(len(all))})
+		all = append(all, numberedID{id, local(len(all))})
 	}
-	slices.SortFunc(all, func(a, b numbered) int { return cmp.Compare(a.id, b.id) })
+	all = sortByID(all)
 	r := &ranking{ranks: make([]uint32, len(all)), ids: make([]dict.ID, 0, len(all)), fresh: fresh}
 	for i, n := range all {
 		if i == 0 || n.id != all[i-1].id {
@@ -249,6 +245,11 @@ func sortAllOrders(quads []rankQuad, ranks int, emit func(index.Order, []rankQua
 
 // sortBy is a counting sort by one position. starts is room for a number for each rank, and one more.
 func sortBy(position int, from, to []rankQuad, starts []uint32) {
+	// Most segments have one graph, and some have one predicate.
+	if !slices.ContainsFunc(from, func(q rankQuad) bool { return q[position] != from[0][position] }) {
+		copy(to, from)
+		return
+	}
 	clear(starts)
 	for i := range from {
 		starts[from[i][position]+1]++

@@ -74,7 +74,7 @@ func (f *Family) addCitation(d *sink.Document, w *input.Worker, c *citation) err
 	if f.selects {
 		isNeeded, err := f.needsAny(d, w, citing, cited)
 		if !isNeeded || err != nil {
-			d.LeftOut(w, leftOutReason)
+			d.LeftOut(w, f.leftOutReason())
 			return err
 		}
 	}

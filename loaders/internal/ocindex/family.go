@@ -17,6 +17,7 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/internal/format"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/needed"
 	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/internal/source"
@@ -28,9 +29,6 @@ const (
 	provenanceKind = "index-provenance"
 	scholixKind    = "scholix"
 )
-
-// leftOutReason is why a load that selects does not keep a record.
-const leftOutReason = "not needed"
 
 var (
 	citationGraph   = graph.IRI(string(source.IndexGroup))
@@ -88,6 +86,14 @@ func (f *Family) Begin(load format.Load) {
 		f.workers = append(f.workers, new(workerState))
 	}
 	f.selects = load.NeededOnly || load.Needed != nil
+}
+
+// leftOutReason says why a load that selects does not keep a record.
+func (f *Family) leftOutReason() string {
+	if f.load.NeededOnly {
+		return "not needed"
+	}
+	return needed.Unlisted
 }
 
 // State returns none: all that a checkpoint needs is in the quads or in the journal.

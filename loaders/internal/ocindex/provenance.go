@@ -77,7 +77,7 @@ func (f *Family) readSnapshot(d *sink.Document, w *input.Worker, row table.Row) 
 	if f.selects {
 		isNeeded, err := f.needsAny(d, w, endsOf(parsed.oci)...)
 		if !isNeeded || err != nil {
-			d.LeftOut(w, leftOutReason)
+			d.LeftOut(w, f.leftOutReason())
 			return err
 		}
 	}

@@ -57,7 +57,7 @@ func (f *Family) pathsRead() (paths []string) {
 func (f *Family) hasLeftOut() bool {
 	counts := f.load.Sink.Totals()
 	return slices.ContainsFunc([]string{csvKind, provenanceKind, scholixKind}, func(kind string) bool {
-		return counts.ByKey[sink.LeftOut.Of(kind)][leftOutReason] > 0
+		return counts.ByKey[sink.LeftOut.Of(kind)][f.leftOutReason()] > 0
 	})
 }
 
