@@ -35,7 +35,7 @@ var recordSamples = []recordSample{
 	{
 		kind:   "openalex",
 		record: `{"id":"https://openalex.org/W1%d","title":"A","updated_date":"2024-01-01"}` + "\n",
-		left:   `{"id":"https://openalex.org/A1","display_name":"B"}` + "\n",
+		left:   `{"id":"https://openalex.org/C1","display_name":"B"}` + "\n",
 		bad:    `{"id":"https://openalex.org/W2","title":Junk}` + "\n",
 	},
 	{

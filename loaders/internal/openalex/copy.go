@@ -17,24 +17,51 @@ type recordCopy struct {
 
 type fieldValue struct {
 	version version
-	// need is that of the copy which gave the field, unless isStored says that the store did.
-	need     need
-	isStored bool
-	// statements have only a predicate and an object.
+	// need and isExport are those of the copy which gave the field, unless isStored says that the store did.
+	need               need
+	isExport, isStored bool
+	// statements have no graph, and a subject only if that is a node of the record.
 	statements []graph.Quad
+	// mentions are what the field says of other records, in the form of an entry's.
+	mentions []string
+	// namedAt is the version of the mention that gave the value, if the record itself has none.
+	namedAt version
 }
+
+func (v *fieldValue) isEmpty() bool { return len(v.statements) == 0 }
 
 // reset empties the copy, and keeps its memory.
 func (c *recordCopy) reset(id ID) {
 	c.id = id
 	for f := range c.fields {
-		c.fields[f] = fieldValue{statements: c.fields[f].statements[:0]}
+		value := &c.fields[f]
+		value.version, value.namedAt = unknown, unknown
+		value.need = needed
+		value.isExport, value.isStored = false, false
+		value.statements = value.statements[:0]
+		value.mentions = value.mentions[:0]
 	}
 }
 
-func (c *recordCopy) add(p property, object graph.Term) {
-	value := &c.fields[p.field]
-	value.statements = append(value.statements, graph.Quad{P: graph.IRI(p.iri), O: object})
+// nodeLinks remembers the last link to a node, because what is said of a node follows that.
+type nodeLinks struct {
+	node  graph.Term
+	field field
+}
+
+func (c *recordCopy) add(links *nodeLinks, p *property, object graph.Term) {
+	statement := graph.Quad{P: graph.IRI(p.iri), O: object}
+	f := p.field
+	switch {
+	case p.hasNode:
+		*links = nodeLinks{object, f}
+	case p.isOfNode:
+		statement.S = links.node
+		f = links.field
+	case f == otherIDsField && isCode(object):
+		f = codeField
+	}
+	c.fields[f].statements = append(c.fields[f].statements, statement)
 }
 
 // version returns that of the record as a whole.
@@ -49,8 +76,7 @@ func (c *recordCopy) combine(other *recordCopy) (tookAny bool) {
 	}
 	for f := range fieldCount {
 		own, offered := &c.fields[f], &other.fields[f]
-		fillsGap := own.version == unknown && len(own.statements) == 0 && len(offered.statements) > 0
-		if offered.version <= own.version && !fillsGap {
+		if !own.givesWayTo(offered, f) {
 			continue
 		}
 		*own, *offered = *offered, *own
@@ -62,73 +88,134 @@ func (c *recordCopy) combine(other *recordCopy) (tookAny bool) {
 	return tookAny
 }
 
-// appendQuads appends the quads with which a store holds the copy.
-func (c *recordCopy) appendQuads(quads []graph.Quad) []graph.Quad {
-	subject := graph.IRI(c.id.IRI())
-	say := func(predicate, object graph.Term) {
-		quads = append(quads, graph.Quad{S: subject, P: predicate, O: object, G: ownGraph})
+// givesWayTo reports whether another value of the field counts instead of v.
+func (v *fieldValue) givesWayTo(offered *fieldValue, f field) bool {
+	switch {
+	case v.version == undated && !v.isEmpty() && offered.isStored && offered.isEmpty() && groupedFields.has(f):
+		// The store may lack the field only because its group was not asked for.
+		return false
+	case v.version != offered.version:
+		return offered.version > v.version
+	case v.version == unknown:
+		return v.isEmpty() && !offered.isEmpty()
 	}
+	// An export has less to say than a record of the same date: its authors have no institutions.
+	return v.isExport && !offered.isExport && v.version != undated && !offered.isEmpty()
+}
+
+// appendQuads appends the quads with which a store holds the copy, but for those that tell the versions of its fields.
+func (c *recordCopy) appendQuads(quads []graph.Quad) []graph.Quad {
+	subject := c.id.term()
 	if !c.isRemoved() {
-		say(graph.IRI(vocab.RDFType), c.id.entity().class())
+		quads = append(quads, graph.Quad{S: subject, P: graph.IRI(vocab.RDFType), O: c.id.class(), G: ownGraph})
 	}
 	for f := range c.fields {
-		for _, statement := range c.fields[f].statements {
-			say(statement.P, statement.O)
+		for _, q := range c.fields[f].statements {
+			if q.S.IsZero() {
+				q.S = subject
+			}
+			q.G = ownGraph
+			quads = append(quads, q)
 		}
-	}
-	if list := c.otherVersions(); list != "" {
-		say(graph.IRI(partial), graph.String(list))
 	}
 	return quads
 }
 
-// otherVersions lists, as name=version, the fields whose version is not that of the record.
-func (c *recordCopy) otherVersions() string {
-	if c.isRemoved() {
-		return ""
+// storedVersion returns the version that a store keeps for a field.
+func (c *recordCopy) storedVersion(f field) version {
+	if c.fields[f].need == discarded {
+		return unknown
 	}
-	var list []string
-	for f := range updatedField {
-		v := min(c.fields[f].version, c.version())
-		if c.fields[f].need == discarded {
-			v = unknown
+	return min(c.fields[f].version, c.version())
+}
+
+// otherVersions lists, as name=version, the fields whose version does not go without saying. That of a basic field is
+// the record's. That of a further field is the one of the oldest basic field, which tells when the last whole copy
+// came; so a whole copy needs no list, although its year has not all keys.
+func (c *recordCopy) otherVersions() (list []string) {
+	if c.isRemoved() {
+		return nil
+	}
+	e := c.id.entity()
+	oldest := c.version()
+	for f := range fieldCount {
+		if f == updatedField || !e.fields().has(f) {
+			continue
 		}
-		if v != c.version() && fieldsOf[c.id.entity()].has(f) {
+		v := c.storedVersion(f)
+		var isListed bool
+		if basicFields[e].has(f) {
+			oldest = min(oldest, v)
+			isListed = v != c.version()
+		} else {
+			isListed = v > oldest || v < oldest && !c.fields[f].isEmpty()
+		}
+		if isListed {
 			list = append(list, fieldNames[f]+"="+v.String())
 		}
 	}
-	return strings.Join(list, " ")
+	return list
 }
 
-// setStored is the reverse of appendQuads.
-func (c *recordCopy) setStored(quads []graph.Quad) {
-	id, _ := ParseID(quads[0].S.Value()) // the quads were found by it
-	c.reset(id)
+// storedRecord is what a store has of a subject.
+type storedRecord struct {
+	id ID
+	// quads has those of each node right after the link to it.
+	quads []graph.Quad
+}
+
+// valueOf returns the text of the record's statement with a predicate, or "".
+func (s *storedRecord) valueOf(predicate string) string {
+	for _, q := range s.quads {
+		if q.P.Value() == predicate {
+			return q.O.Value()
+		}
+	}
+	return ""
+}
+
+// setStored is the reverse of appendQuads and otherVersions.
+func (c *recordCopy) setStored(stored *storedRecord) {
+	c.reset(stored.id)
 	latest := undated
-	var otherVersions string
-	for _, q := range quads {
+	var links nodeLinks
+	for _, q := range stored.quads {
 		switch q.P.Value() {
 		case modified:
 			latest = max(latest, versionOf(q.O.Value()))
 		case replacedBy, deletedOn:
 			latest = removed
-		case partial:
-			otherVersions = q.O.Value()
 		}
-		if index := propertyIndex(q.P.Value()); index >= 0 {
-			c.add(properties[index], q.O)
+		if p := propertyOf(q.P.Value(), q.S == links.node); p != nil {
+			c.add(&links, p, q.O)
 		}
 	}
+	listed := c.setListedVersions(stored.valueOf(partial))
+	e := c.id.entity()
+	oldest := latest
 	for f := range fieldCount {
-		c.fields[f].isStored = true
-		if fieldsOf[id.entity()].has(f) {
-			c.fields[f].version = latest
+		value := &c.fields[f]
+		value.isStored = true
+		switch {
+		case listed.has(f) && basicFields[e].has(f):
+			oldest = min(oldest, value.version)
+		case listed.has(f):
+		case basicFields[e].has(f):
+			value.version = latest
+		case e.fields().has(f):
+			value.version = oldest
 		}
 	}
-	for item := range strings.FieldsSeq(otherVersions) {
+}
+
+// setListedVersions takes the versions from a value of partial, and returns their fields.
+func (c *recordCopy) setListedVersions(list string) (listed fieldSet) {
+	for item := range strings.FieldsSeq(list) {
 		name, text, _ := strings.Cut(item, "=")
 		if f := slices.Index(fieldNames[:], name); f >= 0 {
 			c.fields[f].version = parseVersion(text)
+			listed |= 1 << f
 		}
 	}
+	return listed
 }

@@ -37,6 +37,7 @@ func (d *download) add(parts []part) (anyListed bool) {
 		name := withoutEndings(p.Name)
 		p.Digest, p.Unneeded = 0, 0
 		want, isListed := listed[name]
+		isListed = isListed && want.isParquet() == p.isParquet()
 		earlier, hadCome := d.Arrived[name]
 		if isListed && (!hadCome || want.fits(p) || !want.fits(earlier)) {
 			d.Arrived = with(d.Arrived, name, p)
@@ -82,7 +83,41 @@ func (p part) differsInSize(came part) bool {
 
 // isBegun reports whether the user has set out to download the entity.
 func (d *download) isBegun() bool {
-	return d.Manifest != nil && (d.Manifest.IsOwn || len(d.Arrived) > 0)
+	return d.Manifest != nil && (d.Manifest.IsOwn && d.Manifest.Entity.isMapped() || len(d.Arrived) > 0)
+}
+
+// isParquet reports whether the download is of the Parquet edition, and whether anything tells that.
+func (d *download) isParquet() (isParquet, isKnown bool) {
+	for _, p := range d.Waiting {
+		isKnown = true
+		if !p.isParquet() {
+			return false, true
+		}
+	}
+	if isKnown || d.Manifest == nil {
+		return isKnown, isKnown
+	}
+	return d.Manifest.isParquet(), len(d.Arrived) > 0
+}
+
+// ofOneEdition returns those of a load's manifests and parts of an entity that are to be held against each other. A
+// folder may have both editions, or the manifests of both. The parts tell which is meant, and in doubt it is JSON.
+func (d *download) ofOneEdition(e entity, found findings) (of findings) {
+	of.Parts = slices.DeleteFunc(slices.Clone(found.Parts), func(p part) bool { return p.Entity != e })
+	of.Manifests = slices.DeleteFunc(slices.Clone(found.Manifests), func(m manifest) bool { return m.Entity != e })
+	isJSON := func(p part) bool { return !p.isParquet() && isPartition(p.Name) }
+	isParquet, isKnown := d.isParquet()
+	switch {
+	case slices.ContainsFunc(of.Parts, isJSON):
+		isParquet = false
+		of.Parts = slices.DeleteFunc(of.Parts, part.isParquet)
+	case slices.ContainsFunc(of.Parts, part.isParquet):
+		isParquet = true
+	case !isKnown:
+		isParquet = !slices.ContainsFunc(of.Manifests, func(m manifest) bool { return !m.isParquet() })
+	}
+	of.Manifests = slices.DeleteFunc(of.Manifests, func(m manifest) bool { return m.isParquet() != isParquet })
+	return of
 }
 
 // faults describes each listed part that has not come as it is listed.

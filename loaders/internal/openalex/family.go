@@ -1,27 +1,37 @@
-// Package openalex is the family of OpenAlex's formats: Works and Sources in the shapes of all years, the manifests of
-// a snapshot, and the tables of the records that were merged or deleted.
+// Package openalex is the family of OpenAlex's formats: its records in the shapes of all years, as JSON, as Parquet and
+// as the website's CSV; the manifests of a snapshot; and the tables of the records that were merged or deleted.
 //
-// It keeps only the few fields that an analysis reads. A snapshot can hold several copies of a record, the API can give
-// partial ones, and the store has another. Whatever the order of files and loads, each field comes from the latest
-// copy that has it (latest.go, copy.go, replace.go). The parts are checked against their manifest (part.go,
-// manifest.go, download.go), and what that means for the source is kept with the store (review.go).
+// A record takes these steps:
+//
+//   - A reader (json.go, parquet.go, website.go) fills a Record by the one table of keys (keys.go). It reads only the
+//     fields (fields.go) that the load's groups ask for.
+//   - Unless it is not needed (needed.go), its statements are made (quads.go, groups.go) and sorted (entry.go,
+//     latest.go). A snapshot can hold several copies of a record, the API can give partial ones, and the store has
+//     another.
+//   - Whatever the order of files and loads, each field is written from the latest copy that has it (copy.go,
+//     replace.go). What that copy says of authors, organisations and topics is joined with their own records
+//     (mentions.go, named.go).
+//
+// The parts are checked against their manifest (part.go, manifest.go, download.go), and what that means for the source
+// is kept with the store (review.go).
 package openalex
 
 import (
-	"context"
 	"encoding/json"
 	"errors"
 	"iter"
+	"sync"
 
-	"github.com/stemma-graph/stemma/graph"
-	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/internal/format"
+	list "github.com/stemma-graph/stemma/loaders/internal/needed"
+	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/internal/source"
 )
 
 const (
 	recordsKind  = "openalex"
+	exportKind   = "openalex-csv"
 	manifestKind = "openalex-manifest"
 	removalsKind = "openalex-removed"
 )
@@ -32,29 +42,48 @@ type Family struct {
 	sink        *sink.Sink
 	facts       *source.Facts
 	replacesAll bool
-	latest      *latestCopies
-	inventory   inventory
-	workers     []*workerState
+	neededOnly  bool
+	list        *list.List
+	groups      scholarly.Groups
+	// wanted are the fields that are read: those of the groups, and those by which the list selects.
+	wanted   fieldSet
+	keysRead func() [entityCount]*sink.Keys
+
+	latest    *latestCopies
+	inventory inventory
+	workers   []*workerState
 }
 
 type workerState struct {
+	describer
+	record   Record
 	selector *selector // made on first use in the selecting pass
-	unneeded int64
-	entry    entry
+	// These are counts that the sink does not have yet.
+	unneeded, uncountedQuads int64
 }
 
-// Formats returns the manifests, the records and the tables of removed ids.
+// Formats returns the records in their three editions, the manifests and the tables of removed ids.
 func (f *Family) Formats() []format.Format {
+	records := format.Format{Kind: recordsKind, Recognise: Recognise, Read: f.readRecords, Parquet: true}
+	export := format.Format{Kind: exportKind, Recognise: isExport, Read: f.readExport}
+	for _, selective := range []*format.Format{&records, &export} {
+		selective.Source = source.OpenAlex
+		selective.Selective = true
+		selective.TakesList = true
+	}
 	manifests := format.Format{Kind: manifestKind, Recognise: isManifest, Read: f.readManifest, Supplement: true}
 	manifests.Source = source.OpenAlex
-	records := format.Format{Kind: recordsKind, Recognise: Recognise, Read: f.readRecords, Selective: true}
-	records.Source = source.OpenAlex
 	removals := format.Table(removalsKind, isRemovedTable, f.readRemovedRow)
 	removals.Source = source.OpenAlex
 	removals.Supplement = true
 	// Two columns tell it, which a user may have added to a table of another kind.
 	removals.TriedLast = true
-	return []format.Format{records, manifests, removals}
+	withoutIDs := format.Format{
+		Kind:      "an export of OpenAlex's website without the ids of the Works",
+		Recognise: isExportWithoutIDs,
+		Refusal:   "export it again with the column Work ID",
+	}
+	return []format.Format{records, export, manifests, removals, withoutIDs}
 }
 
 // Begin makes the state of the load and of each worker.
@@ -62,17 +91,29 @@ func (f *Family) Begin(load format.Load) {
 	f.sink = load.Sink
 	f.facts = load.Facts(source.OpenAlex)
 	f.replacesAll = load.Replace
+	f.neededOnly = load.NeededOnly
+	f.list = load.Needed
+	f.groups = load.With(source.OpenAlex)
+	kept := keptFields(f.groups)
+	f.wanted = kept | listFields(f.list)
+	f.keysRead = sync.OnceValue(func() (keys [entityCount]*sink.Keys) {
+		for e := range entityCount {
+			keys[e] = keysRead(kept & e.fields())
+		}
+		return keys
+	})
 	f.latest = newLatestCopies(load)
 	for range load.Workers {
-		f.workers = append(f.workers, new(workerState))
+		f.workers = append(f.workers, &workerState{describer: describer{kept: kept}})
 	}
 }
 
-// Flush hands over the count of the records that were not needed, and closes the tallies of the documents.
+// Flush hands over the workers' counts, and closes the tallies of the documents.
 func (f *Family) Flush() error {
 	for _, worker := range f.workers {
 		f.sink.Count(sink.Unneeded, recordsKind, worker.unneeded)
-		worker.unneeded = 0
+		f.sink.Count(sink.Quads, recordsKind, worker.uncountedQuads)
+		worker.unneeded, worker.uncountedQuads = 0, 0
 	}
 	f.inventory.flush()
 	return nil
@@ -89,62 +130,6 @@ func (f *Family) Restore(state []byte, entries iter.Seq2[[]byte, error]) error {
 	}
 	f.inventory.add(found)
 	return f.latest.restore(entries)
-}
-
-// Finish writes the latest copy of each record, and says what is known of the source.
-func (f *Family) Finish(ctx context.Context) error {
-	found := f.inventory.all
-	hasRemovals := f.sink.Totals().ByKey[sink.Files][removalsKind] > 0
-	if found.Parts == nil && found.Manifests == nil && !hasRemovals {
-		return nil
-	}
-	known, err := f.markSelection(ctx)
-	if err != nil {
-		return err
-	}
-	r := &replacer{sink: f.sink, replacesAll: f.replacesAll && found.Parts != nil}
-	if err := f.sink.Before(func(before *graph.Snapshot) error { return f.write(ctx, before, r) }); err != nil {
-		return err
-	}
-	f.sink.Count(sink.Superseded, recordsKind, r.superseded)
-	f.sink.Count(sink.Replaced, string(source.OpenAlex), r.replaced)
-	if found.Parts == nil && found.Manifests == nil {
-		return nil
-	}
-	return f.reviewLoad(r.changes, known)
-}
-
-// markSelection returns the fingerprint of the PIDs that records were selected for, if any were.
-func (f *Family) markSelection(ctx context.Context) (graph.Fingerprint, error) {
-	if !f.sink.IsSelecting() || f.inventory.all.Parts == nil {
-		return graph.Fingerprint{}, nil
-	}
-	// Even if no record was needed, an analysis must see that OpenAlex was loaded.
-	mark := graph.Quad{S: ownGraph, P: graph.IRI(vocab.RDFType), O: graph.IRI(vocab.Stemma + "Selection"), G: ownGraph}
-	if err := f.sink.Writer(0).Add(mark); err != nil {
-		return graph.Fingerprint{}, err
-	}
-	return f.sink.KnownPIDs(ctx)
-}
-
-func (f *Family) write(ctx context.Context, before *graph.Snapshot, r *replacer) (err error) {
-	r.before = before
-	r.cursor = before.Cursor()
-	defer func() { err = errors.Join(err, r.cursor.Close()) }()
-	if r.replacesAll {
-		return f.latest.write(ctx, r)
-	}
-	if r.graph, err = before.Lookup(ownGraph); err != nil {
-		return err
-	}
-	fingerprints, err := before.Fingerprints(ctx)
-	if err != nil {
-		return err
-	}
-	for e := range entityCount {
-		r.changes[e].earlier = fingerprints.OfClass(source.OpenAlexGroup, e.class()).Quads
-	}
-	return f.latest.write(ctx, r)
 }
 
 // Close releases the sorted records and the workers' cursors.

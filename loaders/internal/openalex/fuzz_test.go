@@ -18,7 +18,7 @@ func FuzzSkim(f *testing.F) {
 		if _, cause := input.CheckJSON(text); cause == "" {
 			compareWays(t, text)
 		} else {
-			skim(text) // it may pass over a fault, but must not panic
+			new(Record).scan(text, anyField, true) // it may pass over a fault, but must not panic
 		}
 	})
 }

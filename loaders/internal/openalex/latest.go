@@ -3,171 +3,82 @@ package openalex
 import (
 	"bytes"
 	"context"
-	"encoding/binary"
 	"iter"
-	"math"
-	"strings"
 	"sync"
-	"time"
 
-	"github.com/stemma-graph/stemma/graph"
+	"golang.org/x/sync/errgroup"
+
 	"github.com/stemma-graph/stemma/graph/spill"
 	"github.com/stemma-graph/stemma/loaders/internal/format"
 )
 
-// version orders the copies of a record. Between undated and current lie the times of update, in microseconds.
-type version uint64
+// Records are written in rounds: Works and Sources; then what they mention; then the levels above topics, one by one.
+// A record mentions only those of later rounds. So when its round begins, all that is said of a record is known, and
+// nothing has been said by a copy that lost to a later one.
+const roundCount = 2 + len(topicLevels)
 
-const (
-	// unknown is the version of a field that no copy has had.
-	unknown version = 0
-	// undated is that of a whole copy without a date.
-	undated version = 1
-	// current is that of a partial copy without a date. It is an answer of the API, and so taken for the latest.
-	current version = math.MaxUint64 - 1
-	// removed is that of a merge or a deletion, which outranks all copies.
-	removed version = math.MaxUint64
-)
-
-func versionOf(updated string) version {
-	updated = strings.Replace(updated, " ", "T", 1)
-	for _, layout := range [...]string{"2006-01-02T15:04:05", time.DateOnly, time.RFC3339} {
-		if t, err := time.Parse(layout, updated); err == nil {
-			return version(max(int64(undated), t.UnixMicro()))
-		}
+func roundOf(id ID) int {
+	if id.entity().isMapped() {
+		return 0
 	}
-	return undated
+	return 2 + id.level()
 }
 
-// String returns the form in which a store keeps a version. parseVersion reads it.
-func (v version) String() string {
-	switch v {
-	case unknown:
-		return "unknown"
-	case undated:
-		return "undated"
-	}
-	return time.UnixMicro(int64(v)).UTC().Format(time.RFC3339Nano)
-}
-
-func parseVersion(text string) version {
-	if text == unknown.String() {
-		return unknown
-	}
-	return versionOf(text)
-}
-
-// header is what an entry says of a copy, besides its statements.
-type header struct {
-	id      ID
-	version version
-	line    int
-	has     fieldSet
-	need    need
-}
-
-// need says whether --needed-only keeps a copy.
-type need byte
-
-const (
-	needed need = iota
-	// unneeded is a copy whose statements may yet be wanted, to compare or to combine it with another.
-	unneeded
-	// discarded is an unneeded copy without its statements. It only outranks earlier ones.
-	discarded
-)
-
-// entry is one copy of a record, in bytes that sort by record and then with the latest first:
-//
-//	1  the entity
-//	8  the number of the id
-//	8  the version, inverted
-//	4  the line, inverted, so that the later of two copies in a file wins
-//	1  the need
-//	2  the fields that it has
-//	1  the letter of the id, of which a Source has two
-//
-// For each statement follow the index of its property (1), the length of its object (4), and the object.
-type entry []byte
-
-const (
-	keyBytes             = 1 + 8
-	headerBytes          = keyBytes + 8 + 4 + 1 + 2 + 1
-	statementHeaderBytes = 1 + 4
-)
-
-func appendEntry(b []byte, h header, quads []graph.Quad) entry {
-	b = append(b, byte(h.id.entity()))
-	b = binary.BigEndian.AppendUint64(b, h.id.Number)
-	b = binary.BigEndian.AppendUint64(b, uint64(^h.version))
-	b = binary.BigEndian.AppendUint32(b, ^uint32(h.line))
-	b = append(b, byte(h.need))
-	b = binary.BigEndian.AppendUint16(b, uint16(h.has))
-	b = append(b, h.id.Letter)
-	for _, q := range quads {
-		start := len(b)
-		b = append(b, byte(propertyIndex(q.P.Value())), 0, 0, 0, 0)
-		b, _ = q.O.AppendBinary(b) // never fails
-		binary.BigEndian.PutUint32(b[start+1:], uint32(len(b)-start-statementHeaderBytes))
-	}
-	return b
-}
-
-// header returns all of the header but the line.
-func (e entry) header() header {
-	return header{
-		id:      ID{Letter: e[headerBytes-1], Number: binary.BigEndian.Uint64(e[1:])},
-		version: ^version(binary.BigEndian.Uint64(e[keyBytes:])),
-		has:     fieldSet(binary.BigEndian.Uint16(e[headerBytes-3:])),
-		need:    need(e[headerBytes-4]),
-	}
-}
-
-// decode sets c to the copy that the entry holds.
-func (e entry) decode(c *recordCopy) error {
-	h := e.header()
-	c.reset(h.id)
-	for f := range fieldCount {
-		c.fields[f].need = h.need
-		if h.has.has(f) {
-			c.fields[f].version = h.version
-		}
-	}
-	for rest := e[headerBytes:]; len(rest) > 0; {
-		end := statementHeaderBytes + int(binary.BigEndian.Uint32(rest[1:]))
-		var object graph.Term
-		if err := object.UnmarshalBinary(rest[statementHeaderBytes:end]); err != nil {
-			return err
-		}
-		c.add(properties[rest[0]], object)
-		rest = rest[end:]
-	}
-	return nil
-}
+// maxShards bounds the goroutines that write records, each of which has a share of the memory.
+const maxShards = 8
 
 // latestCopies holds the records of a load until all are read, so that only the latest copy of each reaches the
-// store. A map from ids to versions would not fit in memory, so the copies are sorted, on disk if need be.
+// store. A map from ids to versions would not fit in memory, so the copies are sorted, on disk if need be. They are
+// dealt out to shards by their ids, so that several cores can sort and write them.
 type latestCopies struct {
 	journal func(entry []byte) error
+	rounds  [roundCount][]*shard
+}
 
+type shard struct {
 	mu     sync.Mutex
 	sorter *spill.Sorter
 }
 
 func newLatestCopies(load format.Load) *latestCopies {
-	budget := &spill.Budget{Dir: load.Scratch, Free: load.Memory / 2}
-	return &latestCopies{journal: load.Journal, sorter: budget.NewSorter()}
+	c := &latestCopies{journal: load.Journal}
+	shards := min(load.Workers, maxShards)
+	shares := [roundCount]int64{load.Memory / 2, load.Memory / 8}
+	for round := range c.rounds {
+		for range shards {
+			budget := &spill.Budget{Dir: load.Scratch, Free: shares[round] / int64(shards)}
+			c.rounds[round] = append(c.rounds[round], &shard{sorter: budget.NewSorter()})
+		}
+	}
+	return c
 }
 
-func (c *latestCopies) close() { c.sorter.Close() }
+func (c *latestCopies) shardCount() int { return len(c.rounds[0]) }
 
+func (c *latestCopies) close() {
+	for _, shards := range c.rounds {
+		for _, s := range shards {
+			s.sorter.Close()
+		}
+	}
+}
+
+// add takes a copy that was read.
 func (c *latestCopies) add(e entry) error {
-	c.mu.Lock()
-	defer c.mu.Unlock()
 	if err := c.journal(e); err != nil {
 		return err
 	}
-	return c.sorter.Add(e)
+	return c.sort(e)
+}
+
+// sort takes an entry that a checkpoint need not keep. Its round must not have begun.
+func (c *latestCopies) sort(e entry) error {
+	id := keyID(e)
+	shards := c.rounds[roundOf(id)]
+	s := shards[id.mixed()%uint64(len(shards))]
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.sorter.Add(e)
 }
 
 // restore adds the entries of an interrupted load.
@@ -176,19 +87,34 @@ func (c *latestCopies) restore(entries iter.Seq2[[]byte, error]) error {
 		if err != nil {
 			return err
 		}
-		if err := c.sorter.Add(e); err != nil {
+		if err := c.sort(e); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// write gives the copies to a replacer, record by record.
-func (c *latestCopies) write(ctx context.Context, r *replacer) error {
+// write gives the copies to the replacers, of which each shard has one.
+func (c *latestCopies) write(ctx context.Context, replacers []*replacer) error {
+	for _, shards := range c.rounds {
+		group, ctx := errgroup.WithContext(ctx)
+		for i, s := range shards {
+			group.Go(func() error { return s.write(ctx, replacers[i]) })
+		}
+		if err := group.Wait(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// write gives the shard's copies to a replacer, record by record, and frees their space.
+func (s *shard) write(ctx context.Context, r *replacer) error {
 	var key []byte
-	err := c.sorter.Each(func(e []byte) error {
+	err := s.sorter.Each(func(e []byte) error {
 		if bytes.Equal(e[:keyBytes], key) {
-			return r.addOlder(e)
+			r.add(e)
+			return nil
 		}
 		if err := ctx.Err(); err != nil {
 			return err
@@ -199,10 +125,16 @@ func (c *latestCopies) write(ctx context.Context, r *replacer) error {
 			}
 		}
 		key = append(key[:0], e[:keyBytes]...)
-		return r.begin(e)
+		r.begin(keyID(key))
+		r.add(e)
+		return nil
 	})
 	if err != nil || key == nil {
 		return err
 	}
-	return r.end()
+	s.sorter.Close()
+	if err := r.end(); err != nil {
+		return err
+	}
+	return r.mentions.flush()
 }

@@ -63,7 +63,7 @@ func isManifest(d *input.Document) bool {
 // maxManifestBytes is some ten times the size of the manifest of all entities.
 const maxManifestBytes = 32 << 20
 
-// parseManifest returns the manifests for Works and Sources that a text has. Those of the Parquet twin do not count.
+// parseManifest returns the manifests that a text has for the entities that are loaded.
 func parseManifest(text []byte) (manifests []manifest, err error) {
 	if len(text) > maxManifestBytes {
 		return nil, fmt.Errorf("it is larger than %d MiB", maxManifestBytes>>20)
@@ -77,7 +77,7 @@ func parseManifest(text []byte) (manifests []manifest, err error) {
 	}
 	for i, listed := range append([]manifestJSON{top}, top.Entities...) {
 		files := slices.Concat(listed.Files, listed.Entries)
-		if len(files) == 0 || strings.HasSuffix(files[0].URL, ".parquet") || top.Format == "parquet" {
+		if len(files) == 0 {
 			continue
 		}
 		e, isLoaded := entityOf(cmp.Or(listed.Entity, splitPath(files[0].URL).entity))
@@ -121,6 +121,8 @@ func orUnknown(n *int64) int64 {
 	return *n
 }
 
+func (m *manifest) isParquet() bool { return len(m.Parts) > 0 && m.Parts[0].isParquet() }
+
 // records returns how many records the parts have together, or -1 if that is not known.
 func (m *manifest) records() (total int64) {
 	for _, p := range m.Parts {
@@ -148,7 +150,7 @@ func (f *Family) readManifest(d *sink.Document, w *input.Worker) error {
 		f.inventory.addManifest(m)
 	}
 	if manifests == nil {
-		d.LeftOut(w, "of entities or a format that is not read")
+		d.LeftOut(w, "of entities that are not read")
 	} else {
 		d.Loaded(w, "manifests")
 	}

@@ -7,6 +7,8 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/input"
+	list "github.com/stemma-graph/stemma/loaders/internal/needed"
 	"github.com/stemma-graph/stemma/loaders/pid"
 )
 
@@ -24,13 +26,16 @@ type selector struct {
 	store      *graph.Snapshot
 	cursor     *graph.Cursor
 	predicates map[string]graph.ID
+	// knowsAny says that the store has a PID in any source.
+	knowsAny bool
+	// records is the graph of the earlier OpenAlex records, if there are any and they stay.
+	records graph.ID
 	// outgoing is, under --replace, the graph of the earlier OpenAlex records, whose PIDs count for nothing.
 	outgoing graph.ID
 	err      error // the first of any look-up
 }
 
-// newSelector fails if the store has no PID in any source.
-func newSelector(store *graph.Snapshot, replacesAll bool) (*selector, error) {
+func newSelector(store *graph.Snapshot, replacesAll bool) *selector {
 	s := &selector{store: store, cursor: store.Cursor(), predicates: map[string]graph.ID{}}
 	s.outgoing = s.lookup(ownGraph)
 	predicates := []string{hasLiteralValue, vocab.Stemma + "ids", ListedWith}
@@ -39,31 +44,72 @@ func newSelector(store *graph.Snapshot, replacesAll bool) (*selector, error) {
 			predicates = append(predicates, p.iri)
 		}
 	}
-	if !s.hasQuad(0, predicates...) {
-		return nil, errors.Join(cmp.Or(s.err, s.cursor.Err(), errNothingNeeded), s.close())
-	}
+	s.knowsAny = s.hasQuad(0, predicates...)
 	if !replacesAll {
-		s.outgoing = 0
+		s.records, s.outgoing = s.outgoing, 0
 	}
-	return s, nil
+	return s
 }
 
 func (s *selector) close() error { return s.cursor.Close() }
 
-// needOf tells whether a mapping table names a record, or the store knows one of its PIDs.
-func (s *selector) needOf(r *Record) (need, error) {
-	id := s.lookup(graph.IRI(r.ID.IRI()))
-	isListed := id != 0 && s.hasQuad(id, ListedWith)
-	// A copy that says nothing of PIDs brings the store's copy up to date.
-	isUpdate := id != 0 && r.has&pidFields == 0 && s.outgoing == 0
+// needOf tells whether a record is to be kept, as all are unless the load selects.
+func (f *Family) needOf(w *input.Worker, r *Record) (need, error) {
+	if !f.neededOnly && f.list == nil || f.list != nil && isListed(f.list, r) {
+		return needed, nil
+	}
+	worker := f.workers[w.N]
+	if worker.selector == nil {
+		worker.selector = newSelector(f.sink.Known(w), f.replacesAll)
+	}
+	s, e := worker.selector, r.ID.entity()
+	if f.list == nil && e.isMapped() && !s.knowsAny {
+		return needed, cmp.Or(s.err, s.cursor.Err(), errNothingNeeded)
+	}
 	result := discarded
 	switch {
-	case isListed || isUpdate || slices.ContainsFunc(r.PIDs, s.knows):
+	case f.neededOnly && e.isMapped() && s.needs(r):
 		result = needed
-	case id != 0 || r.ID.entity() == sources || r.has != fieldsOf[works]:
+	case s.isStored(r.ID):
+		result = unneeded
+		// What an earlier list has brought is kept up to date.
+		if f.list != nil || !e.isMapped() {
+			result = needed
+		}
+	case !e.isMapped() && f.groups.Has(mentionedBy[e]):
+		result = undecided
+	case e == sources || e == works && basicFields[works]&^r.has != 0:
 		result = unneeded
 	}
 	return result, cmp.Or(s.err, s.cursor.Err())
+}
+
+func (f *Family) reasonToLeaveOut() string {
+	if f.neededOnly {
+		return "not needed"
+	}
+	return list.Unlisted
+}
+
+// needs reports whether a mapping table names a Work or a Source, or the store knows one of its PIDs.
+func (s *selector) needs(r *Record) bool {
+	// A copy that says nothing of PIDs brings the store's copy up to date.
+	isUpdate := r.has&pidFields == 0 && s.outgoing == 0
+	isListed := s.predicate(ListedWith) != 0 && s.hasObject(r.ID.term(), ListedWith)
+	return isUpdate || isListed || slices.ContainsFunc(r.PIDs, s.knows)
+}
+
+// isStored reports whether the store has anything of a record that will stay.
+func (s *selector) isStored(id ID) bool {
+	if s.records == 0 {
+		return false
+	}
+	subject := s.lookup(id.term())
+	if subject == 0 {
+		return false
+	}
+	s.cursor.Seek(graph.Pattern{0: subject, 3: s.records})
+	return s.cursor.Next(new(graph.Run))
 }
 
 func (s *selector) knows(p pid.PID) bool {

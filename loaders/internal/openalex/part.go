@@ -55,6 +55,9 @@ type part struct {
 	Unneeded int64  `json:"unneeded,omitempty"`
 }
 
+// isParquet reports whether the part is of the Parquet edition, whose rows are dealt out to other parts.
+func (p part) isParquet() bool { return strings.HasSuffix(p.Name, ".parquet") }
+
 // documentTally counts the records of a document, on all workers at once.
 type documentTally struct {
 	path  partPath
@@ -71,8 +74,7 @@ func (t *documentTally) count(h header) {
 	counts := &t.entities[h.id.entity()]
 	counts.records.Add(1)
 	// Without the mixing, the ids 1 and 4 would add up to the same as 2 and 3.
-	mixed := h.id.Number * 0x9E3779B97F4A7C15
-	counts.digest.Add((mixed ^ mixed>>32) * 0xD6E8FEB86659FD93)
+	counts.digest.Add(h.id.mixed())
 	if h.need != needed {
 		counts.unneeded.Add(1)
 	}

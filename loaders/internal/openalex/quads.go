@@ -1,131 +1,170 @@
 package openalex
 
 import (
-	"slices"
+	"cmp"
+	"fmt"
 	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/internal/table"
+	"github.com/stemma-graph/stemma/loaders/pid"
 )
 
-var ownGraph = graph.IRI(vocab.Stemma + "openAlex")
-
-const (
-	// These say when a record was written, and that it is gone.
-	modified   = vocab.DCTerms + "modified"
-	replacedBy = vocab.DCTerms + "isReplacedBy"
-	deletedOn  = vocab.Stemma + "deleted"
-	// partial lists the fields of a record that are not as of its date, because a partial copy gave that date.
-	partial = vocab.Stemma + "partial"
-)
-
-// field is a part of a record that a partial copy has or lacks as a whole.
-type field uint8
-
-const (
-	doiField field = iota
-	pmidField
-	pmcidField
-	issnField
-	wikidataField
-	typeField
-	titleField
-	dateField
-	locationField
-	publisherField
-	updatedField
-	fieldCount
-)
-
-// fieldNames are written into stores, in the values of partial.
-var fieldNames = [fieldCount]string{
-	"doi", "pmid", "pmcid", "issn", "wikidata", "type", "title", "publication_date", "primary_location", "publisher",
-	"updated_date",
+// describer makes the statements of records, all but their classes. It belongs to one worker.
+type describer struct {
+	entryWriter
+	kept      fieldSet
+	record    *Record
+	abstracts abstractReader
 }
 
-// fieldSet has a bit for each field.
-type fieldSet uint16
-
-func (s fieldSet) has(f field) bool { return s&(1<<f) != 0 }
-
-const (
-	workPIDFields   fieldSet = 1<<doiField | 1<<pmidField | 1<<pmcidField
-	sourcePIDFields fieldSet = 1<<issnField | 1<<wikidataField
-	pidFields                = workPIDFields | sourcePIDFields
-	commonFields    fieldSet = 1<<typeField | 1<<titleField | 1<<publisherField | 1<<updatedField
-)
-
-// fieldsOf has the fields of a whole record.
-var fieldsOf = [entityCount]fieldSet{
-	works:   workPIDFields | commonFields | 1<<dateField | 1<<locationField,
-	sources: sourcePIDFields | commonFields,
+// sayRecord adds the statements of a record to the entry that was begun for it.
+func (d *describer) sayRecord(r *Record, updated version) {
+	d.record = r
+	switch r.ID.entity() {
+	case works:
+		d.sayBasics()
+		d.sayPublication()
+		d.sayGroups()
+	case sources:
+		d.sayBasics()
+	case topics:
+		d.sayText(scholarly.PrefLabel, r.name)
+		d.sayText(description, r.description)
+		for _, word := range r.keywords {
+			d.sayText(keyword, word)
+		}
+		d.sayBroader(&r.levels, 0)
+	default:
+		d.sayAgentRecord()
+	}
+	if updated != undated && strings.Contains(r.updated, "T") {
+		d.say(modified, graph.Typed(r.updated, vocab.XSDDateTime))
+	} else {
+		d.say(modified, sink.Date(r.updated))
+	}
 }
 
-type property struct {
-	iri   string
-	field field
-}
-
-// properties are all that a copy can state. Entries name them by their index.
-var properties = []property{
-	{vocab.Prism + "doi", doiField},
-	{vocab.Fabio + "hasPubMedId", pmidField},
-	{vocab.Fabio + "hasPubMedCentralId", pmcidField},
-	{vocab.Prism + "issn", issnField},
-	{vocab.Stemma + "wikidata", wikidataField},
-	{vocab.DCTerms + "type", typeField},
-	{vocab.DCTerms + "title", titleField},
-	{vocab.Prism + "publicationDate", dateField},
-	{vocab.Prism + "versionIdentifier", locationField},
-	{vocab.Prism + "publicationName", locationField},
-	{vocab.DCTerms + "isPartOf", locationField},
-	{vocab.DCTerms + "publisher", publisherField},
-	{modified, updatedField},
-	{replacedBy, updatedField},
-	{deletedOn, updatedField},
-}
-
-// propertyIndex returns the index of an IRI in properties, or -1.
-func propertyIndex(iri string) int {
-	return slices.IndexFunc(properties, func(p property) bool { return p.iri == iri })
-}
-
-// sayRecord makes the statements of a record, all but its class.
-func sayRecord(s *sink.Statements, r *Record) {
-	subject := graph.IRI(r.ID.IRI())
+func (d *describer) sayBasics() {
+	r := d.record
 	for _, p := range r.PIDs {
-		predicate, text := p.Statement()
-		s.Say(subject, predicate, graph.String(text))
+		d.sayText(p.Statement())
 	}
-	s.Say(subject, vocab.DCTerms+"type", graph.String(r.Type))
-	s.Say(subject, vocab.Prism+"versionIdentifier", graph.String(r.Version))
-	s.Say(subject, vocab.DCTerms+"title", graph.String(r.Title))
-	s.Say(subject, vocab.Prism+"publicationDate", sink.Date(r.Date))
-	s.Say(subject, vocab.DCTerms+"publisher", graph.String(r.Publisher))
-	s.Say(subject, vocab.Prism+"publicationName", graph.String(r.VenueName))
-	if r.Venue.Matters() {
-		s.Say(subject, vocab.DCTerms+"isPartOf", graph.IRI(r.Venue.IRI()))
+	d.sayText(vocab.DCTerms+"type", r.kind)
+	d.sayText(vocab.DCTerms+"title", cmp.Or(r.title, r.name))
+	d.sayText(vocab.DCTerms+"publisher", r.publisherName())
+}
+
+// sayPublication says when and where a Work was published, and whether it stands.
+func (d *describer) sayPublication() {
+	r := d.record
+	date := sink.Date(cmp.Or(r.date, r.year))
+	if date.IsString() && date.Value() != "" {
+		const detail = "%.40q in publication_date is not YYYY, YYYY-MM or YYYY-MM-DD, and is kept as text"
+		r.warn(1<<dateField, "not a date", fmt.Sprintf(detail, date.Value()))
 	}
-	updated := sink.Date(r.Updated)
-	if updated.IsString() && strings.Contains(r.Updated, "T") && versionOf(r.Updated) != undated {
-		updated = graph.Typed(r.Updated, vocab.XSDDateTime)
+	d.say(vocab.Prism+"publicationDate", date)
+	d.sayText(vocab.Prism+"versionIdentifier", r.location.version)
+	d.sayText(vocab.Prism+"publicationName", r.location.name)
+	if venue, ok := ParseID(r.location.id); ok && venue.Matters() {
+		d.sayID(vocab.DCTerms+"isPartOf", venue)
 	}
-	s.Say(subject, modified, updated)
+	if d.isTrue(retractedField, r.retracted) {
+		d.say(scholarly.Retracted, scholarly.True)
+	}
+	if d.isTrue(xpacField, r.xpac) {
+		d.say(scholarly.XPAC, scholarly.True)
+	}
+}
+
+// isTrue reads a truth value as JSON, the website or a spreadsheet writes it.
+func (d *describer) isTrue(f field, text string) bool {
+	switch strings.ToLower(text) {
+	case "true", "yes", "1":
+		return true
+	case "false", "no", "0", "":
+	default:
+		d.warnOfValue(f, text, "neither true nor false")
+	}
+	return false
+}
+
+func (d *describer) warnOfValue(f field, text, fault string) {
+	d.record.warn(1<<f, "invalid value", fmt.Sprintf("%.40q in %s is left out: it is %s", text, fieldNames[f], fault))
+}
+
+// idIn reads an id that must have one of some letters. It returns the zero ID, with a warning, for any other text.
+func (d *describer) idIn(f field, text, letters string) ID {
+	if text == "" {
+		return ID{}
+	}
+	id, ok := ParseID(text)
+	if !ok || strings.IndexByte(letters, id.Letter) < 0 {
+		d.warnOfValue(f, text, "not an OpenAlex id of that kind")
+		return ID{}
+	}
+	return id
+}
+
+// sayAgentRecord makes the statements of the own record of an author or an organisation.
+func (d *describer) sayAgentRecord() {
+	r := d.record
+	d.sayText(scholarly.Name, r.name)
+	for _, p := range r.PIDs {
+		d.sayIdentifier(p)
+	}
+	if r.ID.entity() == authors {
+		d.sayLinks(affiliationsField, affiliatedWith, "I", r.affiliations...)
+		d.sayLinks(lastKnownField, lastKnownInstitution, "I", r.lastKnown...)
+		return
+	}
+	for _, country := range r.countries {
+		d.sayText(scholarly.CountryCode, country)
+	}
+	d.sayLinks(rolesField, otherRole, "IFP", r.roles...)
+	switch r.ID.entity() {
+	case institutions:
+		d.sayText(vocab.DCTerms+"type", r.kind)
+		d.sayLinks(lineageField, ancestor, "I", r.lineage...)
+		for _, a := range r.associations {
+			d.sayLinks(parentsField, cmp.Or(relationships[a.relationship], relatedInstitution), "I", a.id)
+		}
+	case publishers:
+		d.sayLinks(lineageField, ancestor, "P", r.lineage...)
+		d.sayLinks(parentsField, scholarly.Parent, "P", r.parent)
+	default:
+	}
+}
+
+var relationships = map[string]string{"parent": scholarly.Parent, "child": childInstitution}
+
+// sayLinks links the record to others. OpenAlex lists a record in its own lineage and roles, which says nothing.
+func (d *describer) sayLinks(f field, predicate, letters string, ids ...string) {
+	for _, text := range ids {
+		if id := d.idIn(f, text, letters); id != d.record.ID {
+			d.sayID(predicate, id)
+		}
+	}
+}
+
+// sayIdentifier states a PID of an author or an organisation. Even a DOI or a Wikidata id goes under
+// dcterms:identifier, because the mapping takes whatever has the predicates of those for a Work or a Source.
+func (d *describer) sayIdentifier(p pid.PID) {
+	if p.Value != "" {
+		d.sayText(scholarly.Identifier, p.String())
+	}
 }
 
 // sayRemoval makes the one statement of a row of merged_ids or deleted_ids.
-func sayRemoval(s *sink.Statements, id ID, row table.Row) {
-	subject := graph.IRI(id.IRI())
+func (d *describer) sayRemoval(row table.Row) {
 	into, isMerged := ParseID(row.Get("merge_into_id"))
 	date := row.Get("deleted_date") + row.Get("merge_date")
-	switch {
-	case isMerged:
-		s.Say(subject, replacedBy, graph.IRI(into.IRI()))
-	case date != "":
-		s.Say(subject, deletedOn, sink.Date(date))
-	default:
-		s.Say(subject, deletedOn, graph.String("unknown"))
+	if isMerged {
+		d.sayID(replacedBy, into)
+	} else {
+		d.say(deletedOn, sink.Date(cmp.Or(date, "unknown")))
 	}
 }

@@ -17,6 +17,9 @@ var (
 // Recognise reports whether a document has records of OpenAlex, whose keys may come in any order. Those of any entity
 // count, because Works may follow them.
 func Recognise(d *input.Document) bool {
+	if d.IsParquet() {
+		return recogniseParquet(d)
+	}
 	if d.IsEmpty() {
 		return d.Unread == "" && isPartition(pathOf(d.Place).folder)
 	}

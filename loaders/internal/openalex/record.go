@@ -3,281 +3,180 @@ package openalex
 import (
 	"cmp"
 	"errors"
-	"strings"
+	"slices"
 
-	"github.com/tidwall/gjson"
-
-	"github.com/stemma-graph/stemma/loaders/internal/input"
-	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/pid"
 )
 
-// Record is what is kept of a Work or a Source.
+// Record is what is kept of a record, from JSON, Parquet or the website's CSV. A reader sets its values as texts, by
+// the table in keys.go, and then calls finish.
 type Record struct {
-	ID                                  ID
-	Updated, Type, Version, Title, Date string
-	Publisher, VenueName                string
-	Venue                               ID
-	PIDs                                []pid.PID
-	// has are the fields that the text has a key for, even one with null.
-	has fieldSet
-	// notText has the keys whose value is not kept, because it should be a string and is something else.
-	notText []string
-
-	// Other is set, and nothing else, if the record is of another entity. It is the name of that.
+	ID ID
+	// Other is set, and nothing else counts, if such records are not loaded. It is the name of their kind.
 	Other string
-	// Results is set, and nothing else, if the text is a page of the API.
-	Results gjson.Result
+	// PIDs are those of a Work or a Source, or of an author or an organisation.
+	PIDs []pid.PID
+
+	// has are the fields that the input has a key for, even one with null. filled are those with a value.
+	has, filled fieldSet
+	// oddities are the values that are not kept as they are.
+	oddities []oddity
+	// fault, unless it is empty, says why the record is bad.
+	fault string
+	// results is the array of records, if the input is a page of the API.
+	results string
+
+	id, updated, kind, title, name, date, year, publisher, hostName string
+	location, hostVenue                                             venue
+	// writtenIDs has the PIDs as they are written, and idMap has ids if Parquet gives that as a map.
+	writtenIDs []writtenID
+	idMap      []struct{ key, value string }
+	venueISSNs []string
+
+	retracted, xpac, authorsAreCut                                    string
+	authorships                                                       []authorship
+	references                                                        []string
+	topics                                                            []topic
+	primaryTopic                                                      topic
+	funders                                                           []agent
+	awards, grants                                                    []award
+	volume, issue, firstPage, lastPage, language, openAccess, citedBy string
+	abstract, invertedIndex                                           string
+	// unpaired has the institutions of a row of the website's CSV.
+	unpaired []agent
+
+	countries, lineage, affiliations, lastKnown, roles, keywords []string
+	associations                                                 []association
+	parent, description                                          string
+	// levels has what lies above the record, if it is a topic.
+	levels topic
 }
 
-// members are the top-level members that matter.
-type members struct {
-	id, kind, title, name, date, updated, location, hostVenue, publisher, host, results gjson.Result
-	ids, doi, pmid, pmcid, issn, linkingISSN, wikidata                                  gjson.Result
+// oddity is a warning that counts if the record turns out to have one of some fields.
+type oddity struct {
+	fields        fieldSet
+	cause, detail string
 }
 
-func (m *members) slot(key string) *gjson.Result {
-	switch key {
-	case "id":
-		return &m.id
-	case "ids":
-		return &m.ids
-	case "type":
-		return &m.kind
-	case "title":
-		return &m.title
-	case "display_name":
-		return &m.name
-	case "publication_date":
-		return &m.date
-	case "updated_date":
-		return &m.updated
-	case "primary_location":
-		return &m.location
-	case "host_venue":
-		return &m.hostVenue
-	case "publisher":
-		return &m.publisher
-	case "host_organization_name":
-		return &m.host
-	case "results":
-		return &m.results
+// venue is where a Work was published.
+type venue struct{ version, id, name, hostID, hostName, publisher string }
+
+// agent is what a Work says of an author, an institution or a funder. code is its ORCID or its ROR id.
+type agent struct {
+	id, name, code, country, kind string
+}
+
+type authorship struct {
+	author            agent
+	rawName, rawORCID string
+	institutions      []agent
+}
+
+type label struct{ id, name string }
+
+type topic struct {
+	label
+	above [len(topicLevels)]label
+}
+
+type award struct{ id, funder, funderName, number, amount, currency string }
+
+type association struct{ id, relationship string }
+
+// writtenID is a PID as a record has it. Of those of one scheme only the ones of the least rank count.
+type writtenID struct {
+	scheme, text string
+	rank         int
+}
+
+// reset empties the record, and keeps the memory of its longer lists.
+func (r *Record) reset() {
+	*r = Record{
+		PIDs:        r.PIDs[:0],
+		writtenIDs:  r.writtenIDs[:0],
+		idMap:       r.idMap[:0],
+		authorships: r.authorships[:0],
+		references:  r.references[:0],
+		topics:      r.topics[:0],
 	}
-	return m.pidSlot(key)
 }
 
-// pidSlot is slot for the keys that stand both at the top and in ids.
-func (m *members) pidSlot(key string) *gjson.Result {
-	switch key {
-	case "doi":
-		return &m.doi
-	case "pmid":
-		return &m.pmid
-	case "pmcid":
-		return &m.pmcid
-	case "issn":
-		return &m.issn
-	case "issn_l":
-		return &m.linkingISSN
-	case "wikidata":
-		return &m.wikidata
+// element returns an element of a list, which it makes longer if need be.
+func element[T any](list *[]T, index int) *T {
+	for len(*list) <= index {
+		var zero T
+		*list = append(*list, zero)
+	}
+	return &(*list)[index]
+}
+
+// warn notes an oddity in the value of some fields, once.
+func (r *Record) warn(fields fieldSet, cause, detail string) {
+	const most = 10
+	o := oddity{fields, cause, detail}
+	if len(r.oddities) < most && !slices.Contains(r.oddities, o) {
+		r.oddities = append(r.oddities, o)
+	}
+}
+
+// finish works out what follows from the values. An error says that the record is bad.
+func (r *Record) finish() error {
+	r.ID, r.Other = classify(r.id)
+	switch {
+	case r.Other != "":
+		return nil
+	case r.ID == ID{}:
+		return errors.New("the record has no OpenAlex id")
+	case r.fault != "":
+		return errors.New(r.fault)
+	}
+	if r.updated == "" {
+		r.has &^= 1 << updatedField
+	}
+	r.has &= r.ID.entity().fields()
+	r.filled &= r.ID.entity().fields()
+	if r.location == (venue{}) {
+		r.location = r.hostVenue
+	}
+	for _, pair := range r.idMap {
+		if k := idKeys.below[pair.key]; k != nil {
+			k.set(r, position{}, pair.value)
+		}
+	}
+	for _, scheme := range pidSchemes[r.ID.entity()] {
+		r.addPIDs(scheme)
 	}
 	return nil
 }
 
-// The keys that are read, for the list of those that are not.
-var (
-	pageKeys   = sink.KeysRead("results")
-	recordKeys = [entityCount]*sink.Keys{
-		works: sink.KeysRead(
-			"id", "doi", "pmid", "pmcid", "ids.openalex", "ids.doi", "ids.pmid", "ids.pmcid",
-			"type", "title", "display_name", "publication_date", "updated_date", "publisher", "host_organization_name",
-			"primary_location.version", "primary_location.source.id", "primary_location.source.display_name",
-			"primary_location.source.host_organization_name", "primary_location.source.publisher",
-			"host_venue.version", "host_venue.id", "host_venue.display_name", "host_venue.publisher",
-		),
-		sources: sink.KeysRead(
-			"id", "issn", "issn_l", "wikidata", "ids.openalex", "ids.issn", "ids.issn_l", "ids.wikidata",
-			"type", "title", "display_name", "updated_date", "publisher", "host_organization_name",
-		),
-	}
-)
+var organisationSchemes = []string{"ror", "grid", "crossref", "doi", "wikidata"}
 
-// shortText is the length up to which a record is parsed whole, because skimming would save next to nothing.
-const shortText = 2048
-
-// Parse reads a record or a page. A long record is skimmed; if anything is amiss then, it is parsed whole.
-func Parse(text string) (Record, error) {
-	text = strings.TrimSpace(text)
-	if len(text) > shortText {
-		m, ok := skim(text)
-		if ok && !m.results.Exists() {
-			return m.record()
-		}
-	}
-	return parseWhole(text)
+// pidSchemes has the kinds of PID that are kept.
+var pidSchemes = [entityCount][]string{
+	works:        {"doi", "pmid", "pmcid"},
+	sources:      {"issn", "wikidata"},
+	authors:      {"orcid"},
+	institutions: organisationSchemes,
+	funders:      organisationSchemes,
+	publishers:   organisationSchemes,
 }
 
-// parseWhole is Parse the plain way.
-func parseWhole(text string) (Record, error) {
-	if _, cause := input.CheckJSON(text); cause != "" {
-		return Record{}, errors.New(cause)
-	}
-	if !strings.HasPrefix(text, "{") {
-		return Record{}, errors.New("expected an object")
-	}
-	var m members
-	for key, value := range gjson.Parse(text).ForEach {
-		if slot := m.slot(key.Str); slot != nil {
-			*slot = value
-		}
-	}
-	if !m.id.Exists() && m.results.IsArray() {
-		return Record{Results: m.results}, nil
-	}
-	return m.record()
-}
-
-// firstText returns the first of some values that is a string with text.
-func firstText(values ...gjson.Result) string {
-	for _, v := range values {
-		if v.Type == gjson.String && v.Str != "" {
-			return v.Str
-		}
-	}
-	return ""
-}
-
-func (m *members) record() (r Record, err error) {
-	r.Other = otherEntity(m.id.Str)
-	if r.Other != "" {
-		return r, nil
-	}
-	var ok bool
-	if r.ID, ok = ParseID(m.id.Str); !ok {
-		return r, errors.New("the record has no OpenAlex id")
-	}
-	r.Updated = firstText(m.updated)
-	r.Type = firstText(m.kind)
-	r.Title = firstText(m.title, m.name)
-	r.Publisher = firstText(m.host, m.publisher)
-	var venue gjson.Result
-	if r.ID.entity() == works {
-		r.Date = firstText(m.date)
-		venue = r.readLocation(m)
-	}
-	r.readPIDs(m)
-	r.notText = m.keysWithoutText()
-	r.has = m.fields() & fieldsOf[r.ID.entity()]
-	kept := [...]string{
-		m.title.Raw, m.name.Raw, m.ids.Raw, m.doi.Raw, venue.Raw, m.publisher.Raw, m.host.Raw, m.kind.Raw,
-	}
-	for _, text := range kept {
-		if _, cause := input.CheckText(text); cause != "" {
-			return r, errors.New(cause)
-		}
-	}
-	return r, nil
-}
-
-// keysWithoutText returns the keys that are read as text, and have a value that is neither a string nor null.
-func (m *members) keysWithoutText() (keys []string) {
-	for _, key := range [...]string{"type", "title", "display_name", "publication_date", "updated_date"} {
-		kind := m.slot(key).Type
-		if kind != gjson.String && kind != gjson.Null {
-			keys = append(keys, key)
-		}
-	}
-	return keys
-}
-
-// fields returns those that the members speak for. An issn_l alone does not, as it is only one of the ISSNs.
-func (m *members) fields() (has fieldSet) {
-	hasLocation := m.location.Exists() || m.hostVenue.Exists()
-	for f, isThere := range [fieldCount]bool{
-		doiField:       m.doi.Exists(),
-		pmidField:      m.pmid.Exists(),
-		pmcidField:     m.pmcid.Exists(),
-		issnField:      m.issn.Exists(),
-		wikidataField:  m.wikidata.Exists(),
-		typeField:      m.kind.Exists(),
-		titleField:     m.title.Exists() || m.name.Exists(),
-		dateField:      m.date.Exists(),
-		locationField:  hasLocation,
-		publisherField: hasLocation || m.publisher.Exists() || m.host.Exists(),
-		updatedField:   firstText(m.updated) != "",
-	} {
-		if isThere {
-			has |= 1 << f
-		}
-	}
-	if m.ids.Exists() {
-		has |= pidFields
-	}
-	return has
-}
-
-// readLocation reads where a Work was published, and returns the object of its venue.
-func (r *Record) readLocation(m *members) (venue gjson.Result) {
-	location := m.location
-	venue = location.Get("source")
-	if len(location.Raw) <= len("null") {
-		location, venue = m.hostVenue, m.hostVenue
-	}
-	r.Version = firstText(location.Get("version"))
-	for key, value := range venue.ForEach {
-		switch key.Str {
-		case "id":
-			r.Venue, _ = ParseID(value.Str) // a venue need not have one
-		case "display_name":
-			r.VenueName = firstText(value)
-		case "host_organization_name", "publisher":
-			r.Publisher = cmp.Or(firstText(value), r.Publisher)
-		}
-	}
-	return venue
-}
-
-// readPIDs takes each kind of PID from ids, or else from the key of the same name at the top.
-func (r *Record) readPIDs(m *members) {
-	var listed members
-	for key, value := range m.ids.ForEach {
-		if slot := listed.pidSlot(key.Str); slot != nil {
-			*slot = value
-		}
-	}
-	if r.ID.entity() == works {
-		r.addFirst("doi", listed.doi, m.doi)
-		r.addFirst("pmid", listed.pmid, m.pmid)
-		r.addFirst("pmcid", listed.pmcid, m.pmcid)
-		return
-	}
-	r.addFirst("issn", listed.issn, m.issn, listed.linkingISSN, m.linkingISSN)
-	r.addFirst("wikidata", listed.wikidata, m.wikidata)
-}
-
-// addFirst adds the PIDs of the first value that has any. A value is one PID or a list of them.
-func (r *Record) addFirst(scheme string, values ...gjson.Result) {
-	before := len(r.PIDs)
-	for _, value := range values {
-		if value.IsArray() {
-			for _, element := range value.ForEach {
-				r.add(scheme, element)
+// addPIDs adds those of a scheme from the key of the least rank that has any.
+func (r *Record) addPIDs(scheme string) {
+	start := len(r.PIDs)
+	for rank := 0; rank < rankCount && len(r.PIDs) == start; rank++ {
+		for _, written := range r.writtenIDs {
+			if written.rank != rank || written.scheme != scheme {
+				continue
 			}
-		} else {
-			r.add(scheme, value)
-		}
-		if len(r.PIDs) > before {
-			return
+			if p := pid.New(scheme, written.text); p.Value != "" {
+				r.PIDs = append(r.PIDs, p)
+			}
 		}
 	}
 }
 
-func (r *Record) add(scheme string, value gjson.Result) {
-	if value.Type != gjson.String && value.Type != gjson.Number {
-		return
-	}
-	if p := pid.New(scheme, value.String()); p.Value != "" {
-		r.PIDs = append(r.PIDs, p)
-	}
+// publisherName returns the name of the publisher of a Work or a Source.
+func (r *Record) publisherName() string {
+	return cmp.Or(r.location.hostName, r.location.publisher, r.hostName, r.publisher)
 }

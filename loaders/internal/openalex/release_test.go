@@ -261,12 +261,12 @@ func TestNeededOnlyLeavesNoOutdatedCopy(t *testing.T) {
 }
 
 func TestOtherEntitiesAreCounted(t *testing.T) {
-	const others = `{"id":"https://openalex.org/A1"}` + "\n" + `{"id":"https://openalex.org/keywords/w1"}` + "\n"
+	const others = `{"id":"https://openalex.org/C1"}` + "\n" + `{"id":"https://openalex.org/keywords/w1"}` + "\n"
 	store := Store(t)
 	text := strings.Repeat(others, 1000) + strings.TrimSpace(workA) + workB
 	s := loadtest.Into(t, store, loaders.Options{Strict: true}, text)
 	counted := fmt.Sprintf("%+v", s)
-	if !strings.Contains(counted, "authors:1000") || !strings.Contains(counted, "keywords:1000") {
+	if !strings.Contains(counted, "concepts:1000") || !strings.Contains(counted, "keywords:1000") {
 		t.Errorf("got %s", counted)
 	}
 	loadtest.Into(t, store, loaders.Options{Replace: true}, others)

@@ -2,6 +2,7 @@ package openalex
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
@@ -16,21 +17,39 @@ var allRecords = &source.RecordKind{
 	Scope:  graph.RecordScope{Groups: []graph.Group{source.OpenAlexGroup}, Marker: graph.IRI(vocab.RDFType)},
 }
 
-// replacer combines the copies that a load has of a record with that of the store, and writes the result.
+// replacer combines the copies that a load has of a record with that of the store, and writes the result. It belongs
+// to one goroutine.
 type replacer struct {
-	sink        *sink.Sink
+	sink *sink.Sink
+	// worker is the one whose writer it uses.
+	worker      int
 	replacesAll bool
-	before      *graph.Snapshot
-	cursor      *graph.Cursor
-	graph       graph.ID // 0 if the store has no OpenAlex records that count
+	// keepsRemovals says of which entities the undecided merged and deleted ids are kept.
+	keepsRemovals [entityCount]bool
+	store         storeReader
+	mentions      mentionWriter
 
 	// These belong to the record at hand.
+	id            ID
+	copies        int
 	latest        header
 	record, other recordCopy
-	stored, quads []graph.Quad
+	named         namedRecord
+	stored        storedRecord
+	quads         []graph.Quad
+	// undecided counts the copies of that need, but for removals.
+	undecided int64
 
+	outcome outcome
+}
+
+// outcome is what became of the copies that a replacer got.
+type outcome struct {
 	superseded, replaced int64
 	changes              [entityCount]entityChanges
+	// These count the undecided copies and removals that were kept and left out, and the quads of the kept copies.
+	keptCopies, leftCopies, keptRemovals, leftRemovals [entityCount]int64
+	keptQuads                                          int64
 }
 
 // entityChanges says what a load does to the records of an entity.
@@ -50,86 +69,149 @@ func (c entityChanges) missing() int64 { return c.earlier - c.cameAgain - c.mark
 // total returns how many records the store has after the load.
 func (c entityChanges) total() int64 { return c.earlier - c.markedNow - c.dropped + c.added }
 
-// begin starts a record with its latest copy.
-func (r *replacer) begin(e entry) error {
-	r.latest = e.header()
-	return e.decode(&r.record)
+func (c *entityChanges) add(more entityChanges) {
+	c.cameAgain += more.cameAgain
+	c.dropped += more.dropped
+	c.markedNow += more.markedNow
+	c.added += more.added
+	c.keptOut += more.keptOut
 }
 
-// addOlder takes a further copy of the record, from which only the fields count that all later ones lack.
-func (r *replacer) addOlder(e entry) error {
-	if err := e.decode(&r.other); err != nil {
-		return err
+// begin starts a record.
+func (r *replacer) begin(id ID) {
+	r.id = id
+	r.copies = 0
+	r.undecided = 0
+	if !id.entity().isMapped() {
+		r.named.reset(id)
 	}
+}
+
+// add takes an entry of the record. Of any copy but the first, only the fields count that all later ones lack.
+func (r *replacer) add(e entry) {
 	h := e.header()
-	if !r.record.combine(&r.other) && h.need == needed && h.version != removed {
-		r.superseded++
+	switch {
+	case h.need == mentioned:
+		e.decode(&r.other)
+		r.named.addMention(&r.other)
+		return
+	case h.need == unmentioned:
+		r.named.lostLinks++
+		return
+	case h.need == undecided && h.version != removed:
+		r.undecided++
+	case h.need == undecided && r.keepsRemovals[h.id.entity()]:
+		r.outcome.keptRemovals[h.id.entity()]++
+	case h.need == undecided:
+		r.outcome.leftRemovals[h.id.entity()]++
+		return
 	}
-	return nil
+	r.copies++
+	if r.copies == 1 {
+		r.latest = h
+		e.decode(&r.record)
+		return
+	}
+	e.decode(&r.other)
+	if !r.record.combine(&r.other) && h.need == needed && h.version != removed {
+		r.outcome.superseded++
+	}
 }
 
 // end writes the record.
 func (r *replacer) end() error {
-	if err := r.readStored(r.latest.id); err != nil {
+	if err := r.store.read(r.id, &r.stored); err != nil {
 		return err
 	}
-	if len(r.stored) > 0 {
+	switch {
+	case !r.id.entity().isMapped():
+		return r.endNamed()
+	case len(r.stored.quads) > 0:
 		return r.replaceStored()
-	}
-	if !r.isNeeded() {
+	case !r.isNeeded():
 		return nil
 	}
-	r.quads = r.record.appendQuads(r.quads[:0])
-	if !r.record.isRemoved() {
-		r.changes[r.record.id.entity()].added++
+	r.setQuads(r.record.otherVersions())
+	if err := r.countAdded(); err != nil {
+		return err
 	}
-	if r.replacesAll {
-		if err := r.sink.Replace(0, allRecords, r.quads[0].S); err != nil {
-			return err
-		}
-	}
-	return r.write()
+	return r.change(nil, r.quads)
 }
 
-func (r *replacer) replaceStored() error {
+// setQuads sets r.quads to those of r.record, with the items of its value of partial.
+func (r *replacer) setQuads(versions []string) {
+	r.quads = r.record.appendQuads(r.quads[:0])
+	if len(versions) > 0 {
+		r.sayOfRecord(partial, graph.String(strings.Join(versions, " ")))
+	}
+}
+
+// sayOfRecord adds to r.quads, of which the first is about the record.
+func (r *replacer) sayOfRecord(predicate string, object graph.Term) {
+	r.quads = append(r.quads, graph.Quad{S: r.quads[0].S, P: graph.IRI(predicate), O: object, G: ownGraph})
+}
+
+// countAdded counts a record of which the store has no copy that counts.
+func (r *replacer) countAdded() error {
+	if !r.record.isRemoved() {
+		r.outcome.changes[r.id.entity()].added++
+	}
+	if !r.replacesAll {
+		return nil
+	}
+	return r.sink.Replace(r.worker, allRecords, r.record.id.term())
+}
+
+// combineWithStored joins the store's copy, which is in r.other, to those of the load. It reports false if the store
+// keeps the record out.
+func (r *replacer) combineWithStored() bool {
 	stored := &r.other
-	stored.setStored(r.stored)
 	r.countSuperseded(stored.version())
-	changes := &r.changes[stored.id.entity()]
+	changes := &r.outcome.changes[r.id.entity()]
 	switch {
 	case r.record.isRemoved() && !stored.isRemoved():
 		changes.markedNow++
 	case r.record.isRemoved():
 	case stored.isRemoved():
 		changes.keptOut++
-		return nil
+		return false
 	default:
 		changes.cameAgain++
 	}
 	r.record.combine(stored)
-	r.quads = r.record.appendQuads(r.quads[:0])
-	if containsAll(r.quads, r.stored) && containsAll(r.stored, r.quads) {
-		return nil
-	}
-	if !r.isNeeded() && r.losesItsPIDs() {
-		// The store's copy is outdated, and the one that would take its place is not needed.
-		r.quads = r.quads[:0]
-		changes.dropped++
-	} else if !r.record.isRemoved() {
-		r.replaced++
-	}
-	return r.write()
+	return true
 }
 
-func containsAll(all, some []graph.Quad) bool {
-	return !slices.ContainsFunc(some, func(q graph.Quad) bool { return !slices.Contains(all, q) })
+func (r *replacer) replaceStored() error {
+	r.other.setStored(&r.stored)
+	if !r.combineWithStored() {
+		return nil
+	}
+	r.setQuads(r.record.otherVersions())
+	gone, come := r.compare()
+	isOutdated := slices.ContainsFunc(gone, isBasic) || slices.ContainsFunc(come, isBasic)
+	if isOutdated && !r.isNeeded() && r.losesItsPIDs() {
+		// The copy that would take the place of the store's is not needed.
+		r.outcome.changes[r.id.entity()].dropped++
+		return r.delete(r.stored.quads)
+	}
+	if !r.record.isRemoved() && (isOutdated || len(gone) > 0) {
+		r.outcome.replaced++
+	}
+	return r.change(gone, come)
+}
+
+// isBasic reports whether a statement about a Work or a Source belongs to one of its basic fields.
+func isBasic(q graph.Quad) bool {
+	p := propertyOf(q.P.Value(), false)
+	return p != nil && p.field <= updatedField
 }
 
 // countSuperseded counts the older of the store's copy and the load's latest.
 func (r *replacer) countSuperseded(stored version) {
 	isStoredOlder := stored < r.latest.version && r.latest.version != current
 	if isStoredOlder || stored > r.latest.version && r.latest.need == needed {
-		r.superseded++
+		r.outcome.superseded++
 	}
 }
 
@@ -152,59 +234,54 @@ func (r *replacer) losesItsPIDs() bool {
 
 func (r *replacer) pidValues() []fieldValue { return r.record.fields[doiField : wikidataField+1] }
 
-// write puts r.quads in the place of r.stored.
-func (r *replacer) write() error {
-	writer := r.sink.Writer(0)
-	for _, q := range r.stored {
-		if slices.Contains(r.quads, q) {
-			continue
+// compare returns the stored quads that r.quads lacks, and the other way round.
+func (r *replacer) compare() (gone, come []graph.Quad) {
+	return without(r.stored.quads, r.quads), without(r.quads, r.stored.quads)
+}
+
+// without returns the quads that are not among some others.
+func without(quads, others []graph.Quad) (rest []graph.Quad) {
+	// A search is faster for a plain record, but a Work with 10,000 authors has 50,000 quads.
+	const few = 32
+	isAmongOthers := func(q graph.Quad) bool { return slices.Contains(others, q) }
+	if len(others) > few {
+		isPresent := make(map[graph.Quad]bool, len(others))
+		for _, q := range others {
+			isPresent[q] = true
 		}
-		if err := writer.Delete(q); err != nil {
-			return err
+		isAmongOthers = func(q graph.Quad) bool { return isPresent[q] }
+	}
+	for _, q := range quads {
+		if !isAmongOthers(q) {
+			rest = append(rest, q)
 		}
 	}
-	for _, q := range r.quads {
+	return rest
+}
+
+// change deletes and adds quads of the record, and passes on what the load's copies say of other records.
+func (r *replacer) change(gone, come []graph.Quad) error {
+	if err := r.delete(gone); err != nil {
+		return err
+	}
+	writer := r.sink.Writer(r.worker)
+	for _, q := range come {
 		if err := writer.Add(q); err != nil {
 			return err
 		}
 	}
-	return nil
+	return r.mentions.addAll(&r.record)
 }
 
-// readStored sets r.stored. A Source may be there under either of its letters.
-func (r *replacer) readStored(id ID) error {
-	r.stored = r.stored[:0]
-	if r.graph == 0 {
-		return nil
-	}
-	if id.entity() == works {
-		return r.appendStored(id)
-	}
-	if err := r.appendStored(ID{Letter: 'S', Number: id.Number}); err != nil {
-		return err
-	}
-	return r.appendStored(ID{Letter: 'V', Number: id.Number})
-}
-
-func (r *replacer) appendStored(id ID) error {
-	subject := graph.IRI(id.IRI())
-	subjectID, err := r.before.Lookup(subject)
-	if subjectID == 0 || err != nil {
-		return err
-	}
-	r.cursor.Seek(graph.Pattern{0: subjectID, 3: r.graph})
-	var run graph.Run
-	for r.cursor.Next(&run) {
-		for row := range run[0] {
-			q := graph.Quad{S: subject, G: ownGraph}
-			if q.P, err = r.before.Term(run[1][row]); err != nil {
-				return err
-			}
-			if q.O, err = r.before.Term(run[2][row]); err != nil {
-				return err
-			}
-			r.stored = append(r.stored, q)
+func (r *replacer) delete(quads []graph.Quad) error {
+	writer := r.sink.Writer(r.worker)
+	for _, q := range quads {
+		if err := writer.Delete(q); err != nil {
+			return err
+		}
+		if err := r.mentions.unlink(r.id, q); err != nil {
+			return err
 		}
 	}
-	return r.cursor.Err()
+	return nil
 }

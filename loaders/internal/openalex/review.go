@@ -22,6 +22,8 @@ type entityState struct {
 	Selections map[uint64]graph.Fingerprint `json:"selections,omitempty"`
 	// Newest is the date of the latest manifest that came together with parts.
 	Newest string `json:"newest,omitempty"`
+	// Records counts those of an entity that Works describe too, whose class therefore does not tell.
+	Records int64 `json:"records,omitempty"`
 }
 
 // review says in the facts of the source what a load means for one entity.
@@ -42,6 +44,8 @@ type review struct {
 	release string
 	// known is the fingerprint of the PIDs that the load has selected for.
 	known graph.Fingerprint
+	// neededOnly is the option of that name. Without it, a record that was left out was not on the user's list.
+	neededOnly bool
 }
 
 // reviewLoad states the release, and whether the source is complete, mixed or selected.
@@ -53,14 +57,21 @@ func (f *Family) reviewLoad(changes [entityCount]entityChanges, known graph.Fing
 			return fmt.Errorf("the store's record of OpenAlex's parts is damaged: %w; load with --replace", err)
 		}
 	}
-	found := f.inventory.all
-	release := releaseOf(found.Manifests)
+	var found [entityCount]findings
+	for e := range entityCount {
+		found[e] = states[e].Download.ofOneEdition(e, f.inventory.all)
+	}
+	release := releaseOf(found, changes[works].total()+changes[sources].total() > 0)
 	if release != "" {
 		// The later copies win, so an older release does not make the store one of its date.
 		release = max(release, states[works].Newest, states[sources].Newest)
 	}
 	f.facts.SetRelease(release)
 	for e := range entityCount {
+		if !e.isMapped() {
+			changes[e].earlier = states[e].Records
+			states[e].Records = changes[e].total()
+		}
 		r := review{
 			entity:   e,
 			state:    &states[e],
@@ -68,12 +79,13 @@ func (f *Family) reviewLoad(changes [entityCount]entityChanges, known graph.Fing
 			facts:    f.facts,
 			earlier:  earlier,
 			changes:  changes[e],
-			manifest: latestManifest(found.Manifests, e),
-			parts:    slices.DeleteFunc(slices.Clone(found.Parts), func(p part) bool { return p.Entity != e }),
+			manifest: latestManifest(found[e].Manifests),
+			parts:    found[e].Parts,
 			release:  cmp.Or(release, earlier.Release),
 			known:    known,
 		}
-		r.superseded = supersededDate(found.Manifests, r.manifest)
+		r.neededOnly = f.neededOnly
+		r.superseded = supersededDate(found[e].Manifests, r.manifest)
 		r.run()
 	}
 	state, err := json.Marshal(states)
@@ -81,29 +93,35 @@ func (f *Family) reviewLoad(changes [entityCount]entityChanges, known graph.Fing
 	return err
 }
 
-func releaseOf(manifests []manifest) (date string) {
-	for _, m := range manifests {
-		date = max(date, m.Date)
+// releaseOf returns the date of the latest manifest. That of another entity counts only if the store has no Works or
+// Sources, on which the results of the analyses rest.
+func releaseOf(found [entityCount]findings, hasMapped bool) (date string) {
+	for e := range entityCount {
+		for _, m := range found[e].Manifests {
+			if e.isMapped() || !hasMapped && found[e].Parts != nil {
+				date = max(date, m.Date)
+			}
+		}
 	}
 	return date
 }
 
-func latestManifest(manifests []manifest, e entity) (latest *manifest) {
+func latestManifest(manifests []manifest) (latest *manifest) {
 	for i, m := range manifests {
-		if m.Entity == e && (latest == nil || m.Date > latest.Date || m.Date == latest.Date && m.IsOwn) {
+		if latest == nil || m.Date > latest.Date || m.Date == latest.Date && m.IsOwn {
 			latest = &manifests[i]
 		}
 	}
 	return latest
 }
 
-// supersededDate returns the date of a manifest for the entity of latest that is of an earlier release, or "".
+// supersededDate returns the date of a manifest that is of an earlier release than latest, or "".
 func supersededDate(manifests []manifest, latest *manifest) (date string) {
 	if latest == nil {
 		return ""
 	}
 	for _, m := range manifests {
-		if m.Entity == latest.Entity && m.Date < latest.Date && !slices.Equal(m.Parts, latest.Parts) {
+		if m.Date < latest.Date && !slices.Equal(m.Parts, latest.Parts) {
 			date = max(date, m.Date)
 		}
 	}
@@ -157,7 +175,8 @@ func (r *review) checkParts() {
 
 // reviewSelection keeps the note that --needed-only has left records out, for as long as it holds.
 func (r *review) reviewSelection(isWhole bool) {
-	if len(r.parts) == 0 {
+	isCutByList := !r.neededOnly && slices.ContainsFunc(r.parts, func(p part) bool { return p.Unneeded > 0 })
+	if len(r.parts) == 0 || isCutByList || !r.entity.isMapped() {
 		return
 	}
 	selections := map[uint64]graph.Fingerprint{}
@@ -204,7 +223,9 @@ func (r *review) compare(isWhole, isTouched bool) {
 	if isCounted {
 		missing = min(missing, max(0, r.changes.total()-all.Manifest.records()))
 	}
-	r.facts.Compared(r.entity.String(), r.changes.cameAgain, missing)
+	if r.entity.isMapped() || len(r.parts) > 0 {
+		r.facts.Compared(r.entity.String(), r.changes.cameAgain, missing)
+	}
 	if r.noteOlderRelease() {
 		return
 	}
