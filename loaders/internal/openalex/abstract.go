@@ -3,7 +3,6 @@ package openalex
 import (
 	"cmp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/stemma-graph/stemma/loaders/internal/openalex/jsonscan"
@@ -11,21 +10,21 @@ import (
 
 // abstractReader turns inverted indexes into text. It belongs to one worker, and keeps its memory between Works.
 type abstractReader struct {
-	words   []placedWord
-	inOrder []string
+	words []string
+	// places has all places as the index lists them, and wordOf for each of them the index of its word.
+	places []int
+	wordOf []int32
+	// inOrder has the indexes of the words as the text has them.
+	inOrder []int32
+	text    []byte
 	// fault says why a word is not valid Unicode, if one is not.
 	fault string
-}
-
-type placedWord struct {
-	place int
-	text  string
 }
 
 // read returns the words of an index in their order, between spaces. It reports false if the index is not valid, as
 // one that was cut off. Words from all over the text are then missing, so nothing of it is kept.
 func (a *abstractReader) read(index string) (text string, ok bool) {
-	a.words = a.words[:0]
+	a.words, a.places, a.wordOf = a.words[:0], a.places[:0], a.wordOf[:0]
 	a.fault = ""
 	in := jsonscan.New(index)
 	a.readIndex(&in)
@@ -35,7 +34,14 @@ func (a *abstractReader) read(index string) (text string, ok bool) {
 	if !a.placeWords() {
 		a.sortWords()
 	}
-	text = strings.Join(a.inOrder, " ")
+	joined := a.text[:0]
+	for _, word := range a.inOrder {
+		if a.words[word] != "" {
+			joined = append(append(joined, ' '), a.words[word]...)
+		}
+	}
+	a.text = joined
+	text = strings.TrimPrefix(string(joined), " ")
 	if a.fault != "" {
 		text = strings.ToValidUTF8(text, "\uFFFD")
 	}
@@ -48,8 +54,14 @@ func (a *abstractReader) readIndex(in *jsonscan.Scanner) {
 		text := word.String()
 		switch first := in.Peek(); {
 		case first == '[':
-			a.fault = cmp.Or(a.fault, word.Fault())
-			a.readPlaces(in, text)
+			if fault := word.Fault(); fault != "" {
+				a.fault = fault
+			}
+			a.places = in.AppendNaturals(a.places)
+			for len(a.wordOf) < len(a.places) {
+				a.wordOf = append(a.wordOf, int32(len(a.words)))
+			}
+			a.words = append(a.words, text)
 		case first == '{' && text == "InvertedIndex":
 			a.readIndex(in)
 		case first == 'n' || text == "IndexLength":
@@ -60,39 +72,33 @@ func (a *abstractReader) readIndex(in *jsonscan.Scanner) {
 	}
 }
 
-func (a *abstractReader) readPlaces(in *jsonscan.Scanner, word string) {
-	for range in.Array {
-		place, err := strconv.Atoi(in.Scalar().Raw)
-		if err != nil || place < 0 {
-			in.Fail()
-		}
-		if word != "" {
-			a.words = append(a.words, placedWord{place, word})
-		}
-	}
-}
-
 // placeWords fills inOrder without sorting. It reports false unless each place from 0 on has exactly one word.
 func (a *abstractReader) placeWords() bool {
-	a.inOrder = slices.Grow(a.inOrder[:0], len(a.words))[:len(a.words)]
-	clear(a.inOrder)
-	for _, word := range a.words {
-		if word.place >= len(a.inOrder) || a.inOrder[word.place] != "" {
+	const free = -1
+	a.inOrder = slices.Grow(a.inOrder[:0], len(a.places))[:len(a.places)]
+	for place := range a.inOrder {
+		a.inOrder[place] = free
+	}
+	for i, place := range a.places {
+		if place >= len(a.inOrder) || a.inOrder[place] != free {
 			return false
 		}
-		a.inOrder[word.place] = word.text
+		a.inOrder[place] = a.wordOf[i]
 	}
 	return true
 }
 
 func (a *abstractReader) sortWords() {
-	slices.SortFunc(a.words, func(x, y placedWord) int {
-		if x.place != y.place {
-			return cmp.Compare(x.place, y.place)
+	for i := range a.inOrder {
+		a.inOrder[i] = int32(i)
+	}
+	slices.SortFunc(a.inOrder, func(x, y int32) int {
+		if a.places[x] != a.places[y] {
+			return cmp.Compare(a.places[x], a.places[y])
 		}
-		return strings.Compare(x.text, y.text)
+		return strings.Compare(a.words[a.wordOf[x]], a.words[a.wordOf[y]])
 	})
-	for i, word := range a.words {
-		a.inOrder[i] = word.text
+	for place, i := range a.inOrder {
+		a.inOrder[place] = a.wordOf[i]
 	}
 }

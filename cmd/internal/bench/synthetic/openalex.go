@@ -12,9 +12,9 @@ import (
 
 func doiOf(n int) string { return fmt.Sprintf("10.%d/j.%x", 1000+n%700, uint32(n)*2654435761) }
 
-// Works writes OpenAlex Works as JSON Lines. Of each hundred resources of
-// MetaCSV, 85 get one Work and 3 get two. With full set, a Work has the
-// authors, concepts, references and abstract that make a real one about 18 KB.
+// Works writes OpenAlex Works as JSON Lines, with the keys in the order of 2026. Of each hundred resources of MetaCSV,
+// 85 get one Work and 3 get two. With full set, a Work has the authors, topics, references, abstract and all else that
+// make a real one about 17 KB.
 func Works(w io.Writer, resources int, full bool) error {
 	g := newGenerator(Options{}, nil)
 	out := bufio.NewWriter(w)
@@ -35,77 +35,6 @@ func worksOf(resource int) int {
 		return 1
 	}
 	return 0
-}
-
-const (
-	locationLayout = `{"is_oa": false, "landing_page_url": "https://doi.org/%s", "pdf_url": null, ` +
-		`"source": {"id": "https://openalex.org/S%d", "display_name": "Journal of %s", "issn_l": null, ` +
-		`"host_organization_name": "%s Press", "type": "journal"}, "license": null, "version": "publishedVersion"}`
-	workLayout = `{"id": %q, "doi": "https://doi.org/%s", "title": %v, "display_name": %[3]v, ` +
-		`"publication_date": "%s", "ids": {"openalex": %[1]q, "doi": "https://doi.org/%[2]s"}, "language": "en", ` +
-		`"primary_location": %[5]s, "type": "article", %s"updated_date": "%s", "created_date": "2016-06-24"}` + "\n"
-	authorshipLayout = `{"author_position": "middle", "author": {%s, "orcid": null}, ` +
-		`"institutions": [{%s, "ror": "https://ror.org/0%x", "country_code": "DE", "type": "education", ` +
-		`"lineage": ["https://openalex.org/I%d"]}], "countries": ["DE"], "is_corresponding": false, ` +
-		`"raw_affiliation_strings": [%v], ` +
-		`"affiliations": [{"raw_affiliation_string": %[5]v, "institution_ids": ["https://openalex.org/I%[4]d"]}]}`
-	bulkLayout = `"authorships": [%s], "topics": [%s], "concepts": [%s], "locations": [%s], ` +
-		`"referenced_works": [%s], "abstract_inverted_index": {%s}, "counts_by_year": [%s], `
-)
-
-func (g *generator) writeWork(out *bufio.Writer, doi string, full bool) {
-	id := fmt.Sprint(vocab.OpenAlex, "W", 2_000_000_000+g.IntN(2_000_000_000))
-	title := g.text(5 + g.IntN(12))
-	venue := g.venueRank.Uint64()
-	location := fmt.Sprintf(locationLayout, doi, venue+1, g.words[venue], g.words[venue%300])
-	published := fmt.Sprintf("%d-%02d-01", 1990+g.IntN(35), 1+g.IntN(12))
-	bulk := ""
-	if full {
-		bulk = g.bulk(location)
-	}
-	updated := fmt.Sprintf("2024-09-23T20:%02d:%02d.%06d", g.IntN(60), g.IntN(60), g.IntN(1e6))
-	_, _ = fmt.Fprintf(out, workLayout, id, doi, title, published, location, bulk, updated) // Flush returns the error
-}
-
-// bulk returns the members of a Work that no analysis reads.
-func (g *generator) bulk(location string) string {
-	list := func(n int, item func(i int) string) string {
-		items := make([]string, n)
-		for i := range items {
-			items[i] = item(i)
-		}
-		return strings.Join(items, ", ")
-	}
-	named := func(letter string, n uint64) string {
-		return fmt.Sprintf(`"id": "https://openalex.org/%s%d", "display_name": "%s %s"`, letter, 5_000_000_000+n*7919,
-			g.words[n], g.words[n/2])
-	}
-	author := func(int) string {
-		institution := g.venueRank.Uint64()
-		person := named("A", uint64(g.IntN(vocabulary)))
-		return fmt.Sprintf(authorshipLayout, person, named("I", institution), institution, institution, g.text(10))
-	}
-	concept := func(int) string {
-		n := g.venueRank.Uint64()
-		return fmt.Sprintf(`{%s, "wikidata": "https://www.wikidata.org/wiki/Q%d", "level": %d, "score": %.6f}`,
-			named("C", n), n, n%5, g.Float64())
-	}
-	topic := func(int) string {
-		n := g.venueRank.Uint64() % 4000
-		return fmt.Sprintf(`{%s, "score": %.4f, "subfield": {%s}, "field": {%s}, "domain": {%s}}`, named("T", n),
-			g.Float64(), named("subfields/", n%250), named("fields/", n%26), named("domains/", n%4))
-	}
-	return fmt.Sprintf(bulkLayout,
-		list(2+g.IntN(11), author),
-		list(4, topic),
-		list(30, concept),
-		list(4, func(int) string { return location }),
-		list(20+g.IntN(50), func(int) string {
-			return fmt.Sprintf(`"https://openalex.org/W%d"`, 1_500_000_000+g.IntN(2_000_000_000))
-		}),
-		list(170, func(i int) string { return fmt.Sprintf(`"%s": [%d]`, g.words[g.wordRank.Uint64()], i) }),
-		list(8, func(i int) string { return fmt.Sprintf(`{"year": %d, "cited_by_count": %d}`, 2024-i, g.IntN(20)) }),
-	)
 }
 
 // MetaCSV writes resources as rows of Meta's CSV dump to rows, and as RDF with a snapshot each to rdf.

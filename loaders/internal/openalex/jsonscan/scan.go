@@ -51,11 +51,12 @@ func (s *Scanner) Peek() byte {
 }
 
 func (s *Scanner) accept(c byte) bool {
-	if s.Peek() != c {
-		return false
+	// Most texts have no white space.
+	isNext := s.at < len(s.text) && s.text[s.at] == c || s.Peek() == c
+	if isNext {
+		s.at++
 	}
-	s.at++
-	return true
+	return isNext
 }
 
 // Object reads an object, and yields its keys. The loop's body must read each value, and must not break.
@@ -204,6 +205,25 @@ func (s *Scanner) quoted() (t Text) {
 	}
 	s.Fail()
 	return Text{}
+}
+
+// AppendNaturals reads an array of whole numbers from 0 on, and appends them to a list. Any other value is a fault.
+func (s *Scanner) AppendNaturals(list []int) []int {
+	const mostDigits = 18
+	for more := s.enter('[', ']'); more; more = s.next(']') {
+		s.Peek()
+		text, at, number := s.text, s.at, 0
+		for ; at < len(text) && text[at]-'0' <= 9; at++ {
+			number = 10*number + int(text[at]-'0')
+		}
+		if at == s.at || at-s.at > mostDigits {
+			s.Fail()
+			return list
+		}
+		s.at = at
+		list = append(list, number)
+	}
+	return list
 }
 
 // Skip moves past the next value, checks all of it, and returns its text.
