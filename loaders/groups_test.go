@@ -218,6 +218,16 @@ func TestGroupsOverSeveralLoads(t *testing.T) {
 	}
 }
 
+func TestQuadsShowTheirGroups(t *testing.T) {
+	first, second := Store(t), Store(t)
+	loadtest.Into(t, first, with("authors"), rowHeader+rowBy(1, "One; Two"))
+	const topic = `<https://openalex.org/T1> <` + vocab.SKOS + `prefLabel> "Tides" <urn:stemma:openAlex> .`
+	loadtest.Into(t, second, with(), strings.Join(append(loadtest.Lines(t, first), topic), " .\n"))
+	loadtest.Into(t, second, with(), rowHeader+rowBy(1, "Six"))
+	requireEqual(t, "authors after an export", authorsInOrder(t, second), "1=Six")
+	requireEqual(t, "a topic by itself", sourceNamed(t, second, "openalex").With, nil)
+}
+
 func TestTheLaterOfTwoLongRowsCounts(t *testing.T) {
 	row := func(name string, count int) string {
 		var authors []string

@@ -106,7 +106,7 @@ var markers = map[string]scholarly.Groups{
 	scholarly.Authorship:   scholarly.Authors,
 	scholarly.Editorship:   scholarly.Authors,
 	scholarly.Cites:        scholarly.Citations,
-	scholarly.PrefLabel:    scholarly.Topics,
+	scholarly.PrimaryTopic: scholarly.Topics,
 	scholarly.FundedBy:     scholarly.Funding,
 	scholarly.Volume:       scholarly.Details,
 	scholarly.StartingPage: scholarly.Details,
@@ -122,6 +122,10 @@ func (n Name) groupsIn(store *graph.Fingerprints) (groups scholarly.Groups) {
 	for _, graphs := range n.Groups(store) {
 		for _, predicate := range store.Predicates(graphs) {
 			groups |= markers[predicate.Value()]
+			// OpenAIRE has no primary topics. In OpenAlex a label tells nothing, as topics have files of their own.
+			if n == OpenAIRE && predicate.Value() == scholarly.PrefLabel {
+				groups |= scholarly.Topics
+			}
 		}
 	}
 	return groups & offeredBy[n]
