@@ -172,8 +172,9 @@ func (s shaper) question() func() string {
 	switch s.IntN(7) {
 	case 0, 1:
 		return func() string {
-			return within("SELECT ?a ?b { " + s.pick("WORKS PARTNERS", "{ WORKS } PARTNERS", "WORKS PARTNERS ?b :copyKind []",
-				"WORKS OPTIONAL { PARTNERS } FILTER(BOUND(?b))", "{ WORKS PARTNERS } UNION { ?a :nothing ?b }") + " }")
+			return within("SELECT ?a ?b { " + s.pick("WORKS PARTNERS", "{ WORKS } PARTNERS",
+				"WORKS PARTNERS ?b :copyKind []", "WORKS OPTIONAL { PARTNERS } FILTER(BOUND(?b))",
+				"{ WORKS PARTNERS } UNION { ?a :nothing ?b }") + " }")
 		}
 	case 2:
 		return func() string {
@@ -182,7 +183,8 @@ func (s shaper) question() func() string {
 		}
 	case 3:
 		return func() string {
-			return within(s.pick("SELECT ?a { WORKS FILTER EXISTS { PARTNERS } }", "SELECT DISTINCT ?a { WORKS PARTNERS }",
+			return within(s.pick("SELECT ?a { WORKS FILTER EXISTS { PARTNERS } }",
+				"SELECT DISTINCT ?a { WORKS PARTNERS }",
 				"SELECT ?a { WORKS BIND(EXISTS { PARTNERS } AS ?found) FILTER(?found) }"))
 		}
 	case 4:
@@ -269,10 +271,12 @@ var equivalentPatterns = [][][]string{
 		{"?a :workNote ?c .", "?b :copyNote ?c ."},
 		{"{ ?a :workKind [] OPTIONAL { ?a :workNote ?c } }", "{ ?b :copyKind [] OPTIONAL { ?b :copyNote ?d } }",
 			"FILTER(?c = ?d)"},
-		{"?a :workKind [] . ?b :copyKind [] OPTIONAL { ?a :workNote ?c } OPTIONAL { ?b :copyNote ?d }", "FILTER(?c = ?d)"},
+		{"?a :workKind [] . ?b :copyKind [] OPTIONAL { ?a :workNote ?c } OPTIONAL { ?b :copyNote ?d }",
+			"FILTER(?c = ?d)"},
 		{"?a :workNote ?c OPTIONAL { ?b :copyNote ?d }", "FILTER(?c = ?d)"},
 		{"?a :workDoi ?x . ?b :copyDoi ?y BIND(UCASE(?x) AS ?u) ?a :workNote ?c . ?b :copyNote ?c ."},
-		{"?a :workNote ?c .", "?b :copyNote ?d .", "?e :workNote ?f .", "FILTER(STR(?c) = STR(?f) && STR(?f) = STR(?d))"},
+		{"?a :workNote ?c .", "?b :copyNote ?d .", "?e :workNote ?f .",
+			"FILTER(STR(?c) = STR(?f) && STR(?f) = STR(?d))"},
 	},
 }
 
@@ -334,7 +338,8 @@ func TestNoShapeOfAQuestionIsACliff(t *testing.T) {
 				want = got
 			}
 			if len(got) == 0 || !slices.Equal(got, want) {
-				t.Errorf("seed %d: %d rows, but another shape has %d\n%s\n%s", seed, len(got), len(want), text, plans[0])
+				t.Errorf("seed %d: %d rows, but another shape has %d\n%s\n%s",
+					seed, len(got), len(want), text, plans[0])
 			}
 		}
 	}

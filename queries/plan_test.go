@@ -109,7 +109,8 @@ func TestMemoryChangesNoAnswer(t *testing.T) {
 		`SELECT ?year (GROUP_CONCAT(?y) AS ?all) { VALUES ?year { 2000 2001 }
 			{ SELECT ?year ?y { ?b :copyYear ?year ; :copyDoi ?y } ORDER BY DESC(?y) } } GROUP BY ?year`,
 		`SELECT ?a ?b { ?a :workTime ?x OPTIONAL { ?b :copyTime ?y FILTER(?x = ?y) } }`,
-		`SELECT ?a { ?a :workKind [] OPTIONAL { ?a :workNote ?c } MINUS { ?d :copyKind [] OPTIONAL { ?d :copyNote ?c } } }`,
+		`SELECT ?a { ?a :workKind [] OPTIONAL { ?a :workNote ?c }
+			MINUS { ?d :copyKind [] OPTIONAL { ?d :copyNote ?c } } }`,
 	} {
 		want := lines(t, roomy, cliffQuery(text))
 		if len(want) == 0 {
@@ -167,7 +168,8 @@ func TestLongWorkLooksAtItsContext(t *testing.T) {
 	e := engineOver(t, quads)
 	for _, pattern := range []string{
 		`?a :next+ ?a`,
-		`?a :next ?b OPTIONAL { { SELECT * { ?c :next ?d } } FILTER(STR(?d) < CONCAT("a", STR(?a))) } FILTER(BOUND(?c))`,
+		`?a :next ?b OPTIONAL { { SELECT * { ?c :next ?d } } FILTER(STR(?d) < CONCAT("a", STR(?a))) }
+			FILTER(BOUND(?c))`,
 		`?a :next ?b FILTER EXISTS { ?c :next ?d FILTER(STR(?d) < CONCAT("a", STR(?a))) }`,
 		strings.Repeat(`?a :next [] . `, 900),
 	} {

@@ -15,7 +15,8 @@ import (
 // oddValues are held in the dictionary, or are out of step with their ids, or have other spellings.
 var oddValues = strings.Fields(`1.0 2.5 1e0 "3"^^xsd:float "03"^^xsd:integer 999999999999999999 -7 "NaN"^^xsd:double
 	"x" "X" "3" "x"@en true <urn:n1> "x"^^<urn:type> "2020-01-03"^^xsd:date "2020"^^xsd:gYear
-	"2020-01-03T01:00:00+01:00"^^xsd:dateTime "2020-01-02T00:00:00.5Z"^^xsd:dateTime "12020-01-01T00:00:00"^^xsd:dateTime`)
+	"2020-01-03T01:00:00+01:00"^^xsd:dateTime "2020-01-02T00:00:00.5Z"^^xsd:dateTime
+	"12020-01-01T00:00:00"^^xsd:dateTime`)
 
 var irregularTimes = strings.Fields(`"2020-01-02T24:00:00Z"^^xsd:dateTime "2019-12-31T24:00:00"^^xsd:dateTime
 	"2020-02-30T00:00:00Z"^^xsd:dateTime "0000-00-00T00:00:00"^^xsd:dateTime`)
@@ -42,7 +43,8 @@ func (w valueWriter) value() string { return w.pick(w.integer(), w.time(), w.pic
 func (w valueWriter) quads(copies bool) (quads []graph.Quad) {
 	for i := range 900 {
 		p := []int{0, 0, 0, 1, 1, 1, 3, 3, 4, 2}[i%10]
-		object := []string{w.integer(), w.time(), w.value(), w.pick(oddValues[:4]...), w.pick("<urn:n1>", "<urn:n2>")}[p]
+		class := w.pick("<urn:n1>", "<urn:n2>")
+		object := []string{w.integer(), w.time(), w.value(), w.pick(oddValues[:4]...), class}[p]
 		if p < 2 && w.IntN(40) == 0 {
 			object = w.value()
 		}
@@ -90,9 +92,12 @@ func (w valueWriter) join() string {
 }
 
 func (w valueWriter) count() string {
-	text := "?s " + w.pick("?p", "?p", "<urn:p0>", "<urn:p3>", "a") + " " + w.pick("?o", "?o", "?o", "<urn:n1>", "1.0", "?s")
-	text = fmt.Sprintf(w.pick("%s", "%s", "GRAPH ?g { %s }", "GRAPH <urn:g> { %s }", "GRAPH <urn:stemma:rule> { %s }"), text)
-	count := "(COUNT(" + w.pick("*", "*", "?s", "?g", "DISTINCT ?s", "DISTINCT ?p", "DISTINCT ?o", "DISTINCT ?g") + ") AS ?n)"
+	text := "?s " + w.pick("?p", "?p", "<urn:p0>", "<urn:p3>", "a") + " " +
+		w.pick("?o", "?o", "?o", "<urn:n1>", "1.0", "?s")
+	text = fmt.Sprintf(w.pick("%s", "%s", "GRAPH ?g { %s }", "GRAPH <urn:g> { %s }",
+		"GRAPH <urn:stemma:rule> { %s }"), text)
+	count := "(COUNT(" + w.pick("*", "*", "?s", "?g",
+		"DISTINCT ?s", "DISTINCT ?p", "DISTINCT ?o", "DISTINCT ?g") + ") AS ?n)"
 	key := w.pick("?p", "?o", "?g")
 	return w.pick("SELECT "+count+" { "+text+" }", "SELECT "+key+" "+count+" { "+text+" } GROUP BY "+key,
 		"SELECT DISTINCT "+key+" { "+text+" }")
@@ -109,7 +114,8 @@ func (w valueWriter) query() string {
 	case 2:
 		// Equal values may be spelt differently, so they are compared with constants.
 		extreme := w.pick("MIN(?x)", "MAX(?x)")
-		return fmt.Sprintf("SELECT (%s < 3 AS ?low) (%[1]s + 0e0 AS ?n) (%[1]s > %s AS ?late) (isIRI(MIN(?x)) AS ?iri) { %s }",
+		return fmt.Sprintf("SELECT (%s < 3 AS ?low) (%[1]s + 0e0 AS ?n) (%[1]s > %s AS ?late) "+
+			"(isIRI(MIN(?x)) AS ?iri) { %s }",
 			extreme, w.time(), w.pattern())
 	case 3, 4, 5, 6: // these are quick
 		return w.count()

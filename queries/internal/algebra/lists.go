@@ -62,7 +62,9 @@ func mergeLists(operands []*syntax.Expr, negated bool) (merged []*syntax.Expr) {
 		text := compared.Format(graph.Term.String)
 		earlier, found := lists[text]
 		if !found {
-			lists[text] = list{syntax.Apply(syntax.OpIn, slices.Concat([]*syntax.Expr{compared}, constants)...), len(merged)}
+			in := syntax.Apply(syntax.OpIn, compared)
+			in.Args = append(in.Args, constants...)
+			lists[text] = list{in, len(merged)}
 			merged = append(merged, operand)
 			continue
 		}

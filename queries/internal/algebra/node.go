@@ -34,8 +34,9 @@ func (p Place) IsVar() bool { return p.Slot != NoSlot }
 // Vars says which slots a pattern binds in every solution, binds in some, and reads or binds at all.
 type Vars struct {
 	Certain, Maybe, Mentioned Set
-	// Computed are those of Maybe that an expression or an aggregate gives, or that a condition requires of an OPTIONAL.
-	// They are bound unless an expression fails, which is rare, and no index leads from their values to the pattern.
+	// Computed are those of Maybe that an expression or an aggregate gives, or that a condition requires of an
+	// OPTIONAL. They are bound unless an expression fails, which is rare, and no index leads from their values to the
+	// pattern.
 	Computed Set
 }
 

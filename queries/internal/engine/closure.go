@@ -20,7 +20,7 @@ type closure struct {
 	graph      int  // a slot, or NoSlot
 	findsGraph bool // some rows may leave that slot unbound
 	step       pipeline
-	// startGraphs leads from a start node to the graphs in which it is a path by itself, if zero and findsGraph are set.
+	// startGraphs leads from a start node to the graphs in which it is a path by itself, for zero and findsGraph.
 	startGraphs     pipeline
 	origin          int     // the slot in which step carries the number of the start node
 	from, to        int     // the slots between which step leads
@@ -178,7 +178,9 @@ func (s *pathSearch) advance() error {
 }
 
 // follow runs a pipeline on a level, and visits the nodes that it gives in a slot.
-func (s *pathSearch) follow(steps pipeline, level *spill.File, slot int, visit func(origin, node, graphID ID) error) error {
+func (s *pathSearch) follow(
+	steps pipeline, level *spill.File, slot int, visit func(origin, node, graphID ID) error,
+) error {
 	if level.Size() == 0 {
 		return nil
 	}

@@ -229,7 +229,7 @@ func (c *storedCounts) emit(cursor *graph.Cursor, key ID) error {
 	return c.emitter.add(0, row)
 }
 
-// matches returns the number of solutions of a pattern. Where knowsTriples is false, it is right only in being 0 or not.
+// matches returns the number of solutions of a pattern. Without knowsTriples, it is right only in being 0 or not.
 func (c *storedCounts) matches(cursor *graph.Cursor, pattern graph.Pattern) int64 {
 	n, err := cursor.Count(c.x.ctx, pattern)
 	c.x.fail(err)

@@ -318,7 +318,8 @@ func (s *partnerSearch) meet(values []ID) (more bool) {
 		s.err = s.x.check()
 	}
 	others := s.merged[s.keys:]
-	if s.err != nil || !joinValues(others, s.b, s.i, s.slots[s.keys:], values[s.keys:]) || !s.accepts(s.b, s.i, values) {
+	agrees := joinValues(others, s.b, s.i, s.slots[s.keys:], values[s.keys:])
+	if s.err != nil || !agrees || !s.accepts(s.b, s.i, values) {
 		return s.err == nil
 	}
 	s.matched[s.i] = true

@@ -46,7 +46,8 @@ func (p *planner) quad(n *algebra.Quad, plan *partialPlan) {
 // prefersTable weighs reading a pattern once into a hash table against seeking
 // rows that come in no order, each of which may cost a block.
 func (p *planner) prefersTable(n *algebra.Quad, plan *partialPlan) bool {
-	if plan.fresh || plan.limited || plan.stable || len(plan.fixed) > 0 || len(p.Remotes) > 0 || plan.rows <= batchRows {
+	isFew := plan.fresh || plan.limited || plan.rows <= batchRows
+	if isFew || plan.stable || len(plan.fixed) > 0 || len(p.Remotes) > 0 {
 		return false
 	}
 	size := p.fanout(n, nil)

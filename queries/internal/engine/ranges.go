@@ -83,7 +83,8 @@ type comparison struct {
 // comparisonOf recognises a comparison.
 func (p *planner) comparisonOf(c *algebra.Expr) (found comparison, ok bool) {
 	e := c.Syntax
-	if len(c.Mentioned) != 1 || len(c.Exists) > 0 || c.Volatile || mirroredOperators[e.Op] == "" && e.Op != syntax.OpIn {
+	compares := mirroredOperators[e.Op] != "" || e.Op == syntax.OpIn
+	if !compares || len(c.Mentioned) != 1 || len(c.Exists) > 0 || c.Volatile {
 		return found, false
 	}
 	found = comparison{slot: c.Mentioned[0], op: e.Op}
@@ -251,7 +252,7 @@ func (p *planner) withRanges(n algebra.Node, conditions []*algebra.Expr, open se
 	return n
 }
 
-// objects extends a plan by n, unless the rows may bind its slot already. The pattern that n belongs to binds it anyway.
+// objects extends a plan by n, unless the rows may bind its slot already. The pattern of n binds it anyway.
 func (p *planner) objects(n *storedObjects, plan *partialPlan) {
 	if plan.maybe.Meets(n.Maybe) {
 		return
