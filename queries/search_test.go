@@ -89,25 +89,28 @@ var searchCases = map[string]string{
 }
 
 var matchesCases = map[string]string{
-	`SELECT ?s { ?s stemma:matches "old maps" } ORDER BY ?s`:                              "a | b | c",
-	`SELECT ?s { ?s stemma:matches "soren muller"@da } ORDER BY ?s`:                       "p | r1",
-	`SELECT ?s { ?s stemma:matches "old" ; stemma:matches "maps" } ORDER BY ?s`:           "a | b | c | d",
-	`SELECT ?s { ?s :year ?y ; stemma:matches "maps" FILTER(?y > 1995) }`:                 "b",
-	`SELECT ?s { ?s :by/stemma:matches "mull*" }`:                                         "a",
-	`SELECT ?s { "rhone" ^stemma:matches ?s }`:                                            "a",
-	`SELECT ?g { GRAPH ?g { :c stemma:matches "maps" } } ORDER BY ?g`:                     "g | h",
-	`SELECT ?s ?g { GRAPH ?g { ?s stemma:matches "karten" } }`:                            "c g",
-	`SELECT ?s { GRAPH :h { ?s stemma:matches "maps" } } ORDER BY ?s`:                     "c | d",
-	`SELECT ?s FROM :h FROM :none { ?s stemma:matches "old maps" }`:                       "c",
-	`SELECT ?s { ?s :year ?y FILTER NOT EXISTS { ?s stemma:matches "rhone" } }`:           "b",
-	`SELECT ?s { ?s :year ?y MINUS { ?s stemma:matches "rhone" } }`:                       "b",
-	`SELECT ?s { ?s stemma:matches ?w . :k :topic ?w } ORDER BY ?s`:                       "a | b | c",
-	`SELECT ?s { BIND(CONCAT("rh", "one") AS ?w) ?s stemma:matches ?w }`:                  "a",
-	`SELECT ?s { ?s stemma:matches ?w } ORDER BY ?s VALUES ?w { "lee" "rhone" "?" :x }`:   "a | r2",
-	`SELECT ?s { ?s stemma:matches ?w VALUES ?w { "lee" "alte" "rho*" } } ORDER BY ?s`:    "a | c | r2",
-	`SELECT (COUNT(*) AS ?n) { ?s stemma:matches "maps" }`:                                "4",
-	`ASK { :d stemma:matches "old maps" }`:                                                "false",
-	`SELECT ?s { VALUES ?w { "lee" "x" } OPTIONAL { ?s stemma:matches ?w } } ORDER BY ?w`: "r2 | ",
+	`SELECT ?s { ?s stemma:matches "old maps" } ORDER BY ?s`:                                   "a | b | c",
+	`SELECT ?s { ?s stemma:matches "soren muller"@da } ORDER BY ?s`:                            "p | r1",
+	`SELECT ?s { ?s stemma:matches "old" ; stemma:matches "maps" } ORDER BY ?s`:                "a | b | c | d",
+	`SELECT ?s { ?s :year ?y ; stemma:matches "maps" FILTER(?y > 1995) }`:                      "b",
+	`SELECT ?s { ?s :by/stemma:matches "mull*" }`:                                              "a",
+	`SELECT ?s { ?s :by/stemma:matches "soren"@da }`:                                           "a",
+	`SELECT ?w (COUNT(*) AS ?n) { VALUES ?w { "old" } ?s stemma:matches ?w } GROUP BY ?w`:      `"old" 4`,
+	`SELECT (MAX(?w) AS ?m) { VALUES ?w { "lee" "x" } ?s stemma:matches ?w FILTER(?w > "a") }`: `"lee"`,
+	`SELECT ?s { "rhone" ^stemma:matches ?s }`:                                                 "a",
+	`SELECT ?g { GRAPH ?g { :c stemma:matches "maps" } } ORDER BY ?g`:                          "g | h",
+	`SELECT ?s ?g { GRAPH ?g { ?s stemma:matches "karten" } }`:                                 "c g",
+	`SELECT ?s { GRAPH :h { ?s stemma:matches "maps" } } ORDER BY ?s`:                          "c | d",
+	`SELECT ?s FROM :h FROM :none { ?s stemma:matches "old maps" }`:                            "c",
+	`SELECT ?s { ?s :year ?y FILTER NOT EXISTS { ?s stemma:matches "rhone" } }`:                "b",
+	`SELECT ?s { ?s :year ?y MINUS { ?s stemma:matches "rhone" } }`:                            "b",
+	`SELECT ?s { ?s stemma:matches ?w . :k :topic ?w } ORDER BY ?s`:                            "a | b | c",
+	`SELECT ?s { BIND(CONCAT("rh", "one") AS ?w) ?s stemma:matches ?w }`:                       "a",
+	`SELECT ?s { ?s stemma:matches ?w } ORDER BY ?s VALUES ?w { "lee" "rhone" "?" :x }`:        "a | r2",
+	`SELECT ?s { ?s stemma:matches ?w VALUES ?w { "lee" "alte" "rho*" } } ORDER BY ?s`:         "a | c | r2",
+	`SELECT (COUNT(*) AS ?n) { ?s stemma:matches "maps" }`:                                     "4",
+	`ASK { :d stemma:matches "old maps" }`:                                                     "false",
+	`SELECT ?s { VALUES ?w { "lee" "x" } OPTIONAL { ?s stemma:matches ?w } } ORDER BY ?w`:      "r2 | ",
 
 	`SELECT ?s ?p { ?s :year ?y OPTIONAL { ?s :by ?p . ?p stemma:matches "soren" } } ORDER BY ?s`: "a p | b ",
 }
@@ -202,7 +205,11 @@ func TestAnUpdateFindsWhatItHasJustInserted(t *testing.T) {
 func TestSearchesThatCannotBeAnsweredSayWhy(t *testing.T) {
 	engine := localEngine(TriG(t, labelPrefixes+labelledWorks))
 	for query, want := range map[string]string{
-		`ASK { ?s stemma:matches ?w }`:    "no words to search for",
+		`ASK { ?s stemma:matches ?w }`:                                 "no words to search for",
+		`ASK { { SELECT (COUNT(*) AS ?n) { ?s stemma:matches ?w } } }`: "no words to search for",
+		`ASK { { SELECT (MIN(?w) AS ?n) { ?s stemma:matches ?w } } }`:  "no words to search for",
+		`ASK { ?s stemma:matches ?w FILTER(?w > 1) }`:                  "no words to search for",
+
 		`ASK { ?s stemma:matches "?" }`:   "at least one letter",
 		`ASK { ?s stemma:matches :maps }`: "a text in quotes",
 	} {
@@ -226,7 +233,7 @@ func TestAnEndpointWithTooManyLabelsIsRefused(t *testing.T) {
 	// Whatever this server is asked, and at whatever offset, it has one more row.
 	endless := serve(t, http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
 		w.Header().Set("Content-Type", "application/sparql-results+json")
-		fmt.Fprint(w, `{"head": {"vars": ["s", "o"]}, "results": {"bindings": [
+		_, _ = fmt.Fprint(w, `{"head": {"vars": ["s", "o"]}, "results": {"bindings": [
 			{"s": {"type": "uri", "value": "urn:a"}, "o": {"type": "literal", "value": "maps"}}]}}`)
 	}))
 	_, err := remoteEngine(endless).Ask(t.Context(), parse(`ASK { ?s stemma:matches "maps" }`))

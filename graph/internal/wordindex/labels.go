@@ -72,7 +72,8 @@ func (r *labelReader) labelsOf(subject index.ID) ([]words.Label, error) {
 				return nil, err
 			}
 			if object.Kind >= dict.String {
-				r.literals = append(r.literals, words.Label{Predicate: p.iri, Text: object.Text, Graph: uint64(quad[3])})
+				literal := words.Label{Predicate: p.iri, Text: object.Text, Graph: uint64(quad[3])}
+				r.literals = append(r.literals, literal)
 			}
 		}
 		if err := c.Err(); err != nil {

@@ -19,7 +19,7 @@ type Searcher struct {
 	labels  *labelReader
 }
 
-// NewSearcher returns a searcher of v, which scans the labels unless v has an index that is current. Close it when done.
+// NewSearcher returns a searcher of v, which scans the labels unless it is told to use the index. Close it when done.
 func NewSearcher(v *kv.View, indexed bool, space Workspace) (*Searcher, error) {
 	labels, err := newLabelReader(v)
 	if err != nil {

@@ -130,7 +130,8 @@ func (x *execution) requireFewLabels(remote int, predicate string) error {
 	beyond.Offset = mostFetchedLabels
 	beyond.Limit = 1
 	return x.askUnbound(x.Remotes[remote], &syntax.Query{Select: beyond}, func([]graph.Term) error {
-		return fmt.Errorf("%w (over %d of <%s>); load its data into a store, or let another pattern choose the subjects",
+		return fmt.Errorf(
+			"%w (over %d of <%s>); load its data into a store, or let another pattern choose the subjects",
 			ErrTooManyLabels, mostFetchedLabels, predicate)
 	})
 }
