@@ -32,10 +32,14 @@ func (s *Snapshot) Cursor() *Cursor {
 // Seek starts a scan. The copies of a triple in several graphs come one after another.
 func (c *Cursor) Seek(p Pattern) { c.seekIn(c.choose(p), p) }
 
-func (c *Cursor) seekIn(o index.Order, p Pattern) {
-	c.order = o
-	c.at = c.cursors.in(o)
-	c.at.Match(o.Tuple(index.Tuple(p)))
+func (c *Cursor) seekIn(o index.Order, p Pattern) { c.SeekPart(Part{pattern: p, order: o}) }
+
+// SeekPart starts a scan of one part, which any cursor on the same state may have made.
+func (c *Cursor) SeekPart(part Part) {
+	p := part.pattern
+	c.order = part.order
+	c.at = c.cursors.in(c.order)
+	c.at.MatchWithin(c.order.Tuple(index.Tuple(p)), &part.bounds)
 	c.scattered = p[index.S] == 0 && p[index.O] == 0 && c.at.Scattered()
 }
 

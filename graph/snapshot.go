@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"slices"
 
 	"github.com/stemma-graph/stemma/graph/internal/dict"
 	"github.com/stemma-graph/stemma/graph/internal/index"
@@ -31,7 +32,8 @@ type Snapshot struct {
 	view  *kv.View
 	*statistics
 	terms  *dict.Reader
-	probes cursors // for estimates
+	bulk   *dict.Bulk // made by the first call of Terms
+	probes cursors    // for estimates
 	spare  *spareCursors
 }
 
@@ -49,7 +51,28 @@ func (s *Store) Snapshot() (*Snapshot, error) {
 	}
 	snapshot := snapshotOf(s, state.view.Clone(), state.statistics)
 	snapshot.terms.Vocabulary = &state.statistics.vocabulary
+	snapshot.terms.Shared = &state.statistics.pages
 	return snapshot, nil
+}
+
+// Clone returns a snapshot of the same state, for another goroutine. Close it when done.
+func (s *Snapshot) Clone() (*Snapshot, error) {
+	if err := s.view.Err(); err != nil {
+		return nil, err
+	}
+	store := s.store
+	store.mu.Lock()
+	defer store.mu.Unlock()
+	store.users++
+	if store.present != nil && store.present.statistics == s.statistics {
+		if idle := store.present.takeIdle(); idle != nil {
+			return idle, nil
+		}
+	}
+	clone := snapshotOf(store, s.view.Clone(), s.statistics)
+	clone.terms.Vocabulary = s.terms.Vocabulary
+	clone.terms.Shared = s.terms.Shared
+	return clone, nil
 }
 
 // newSnapshot returns one of a view that may hold what is not committed. It takes charge of the view.
@@ -82,6 +105,7 @@ func (s *Snapshot) Close() error {
 		return nil
 	}
 	err := s.probes.close()
+	s.bulk = nil
 	store := s.store
 	store.mu.Lock()
 	defer store.mu.Unlock()
@@ -106,6 +130,26 @@ func (s *Snapshot) Lookup(t Term) (ID, error) { return s.terms.Lookup(t.t) }
 func (s *Snapshot) Term(id ID) (Term, error) {
 	t, err := s.terms.Term(id)
 	return Term{t}, err
+}
+
+// Terms is Term for many ids, at a fraction of the cost. It sets the first terms, one for each id. The id 0 gives the
+// zero Term. The pages of the dictionary that it reads stay in a cache that all snapshots of the state share.
+func (s *Snapshot) Terms(terms []Term, ids []ID) error {
+	if s.bulk == nil {
+		s.bulk = new(dict.Bulk)
+	}
+	for some := range slices.Chunk(ids, dict.BulkTerms) {
+		if err := s.bulk.Load(s.terms, some); err != nil {
+			return err
+		}
+		for i, id := range some {
+			if err := s.bulk.Term(&terms[i].t, i, id); err != nil {
+				return err
+			}
+		}
+		terms = terms[len(some):]
+	}
+	return nil
 }
 
 // WithPrefix returns ids among which are those of all IRIs that start with

@@ -35,6 +35,7 @@ func (s *Store) presentState() (*openState, error) {
 		if err != nil {
 			return nil, err
 		}
+		read.pages.Limit = s.opts.Memory / 8
 		s.present.statistics = read
 	}
 	return s.present, nil

@@ -14,6 +14,7 @@ type statistics struct {
 	totals catalog.Totals
 	// vocabulary belongs to one state too, because a term that is reclaimed may come back under another id.
 	vocabulary   dict.Vocabulary
+	pages        dict.PageCache
 	fingerprints fingerprintCache
 
 	mu     sync.Mutex

@@ -174,44 +174,71 @@ func inlineDateTime(s string) ID {
 	return makeID(classDateTime+zone, n)
 }
 
+// IntegerID returns the id that holds an integer, and false if it has too many digits for that.
+func IntegerID(n int64) (ID, bool) {
+	const limit = 100_000_000_000_000 // the least number of 15 digits
+	return makeID(classInteger, uint64(integerBias+n)&payloadMask), -limit < n && n < limit
+}
+
+// IntegerOf undoes IntegerID, and reports false for any other id.
+func IntegerOf(id ID) (int64, bool) {
+	return int64(id&payloadMask) - integerBias, id>>index.PayloadBits == classInteger
+}
+
+// DateTimeOf returns the digits YYYYMMDDhhmmss and the zone of the time that an id holds, if it holds one.
+func DateTimeOf(id ID) (digits int64, zone string, ok bool) {
+	number := uint64(id>>index.PayloadBits) - classDateTime
+	if number >= uint64(len(zones)) {
+		return 0, "", false
+	}
+	return int64(id & payloadMask), zones[number], true
+}
+
 // inlineTerm undoes Inline.
 func inlineTerm(id ID) (t Term, ok bool) {
+	if id == DefaultGraph {
+		return Term{}, true
+	}
+	text, kind, note := appendInline(make([]byte, 0, 96), id)
+	return Term{Kind: kind, Note: note, Text: string(text)}, kind != None
+}
+
+// appendInline appends the text of the term that an id holds. The kind is None if its class is unknown.
+func appendInline(b []byte, id ID) (text []byte, kind Kind, note string) {
 	class := int(id >> index.PayloadBits)
 	n := uint64(id & payloadMask)
 	switch {
-	case id == DefaultGraph:
-		return Term{}, true
 	case class == classInteger:
-		return Term{Kind: Typed, Note: vocab.XSDInteger, Text: strconv.FormatInt(int64(n)-integerBias, 10)}, true
+		return strconv.AppendInt(b, int64(n)-integerBias, 10), Typed, vocab.XSDInteger
 	case class >= classDateTime && class < classDateTime+len(zones):
-		return dateTimeTerm(n, zones[class-classDateTime]), true
+		return appendDateTime(b, n, zones[class-classDateTime]), Typed, vocab.XSDDateTime
 	case class >= classMeta && class < classMeta+8*len(metaSuffixes) && class%8 < len(metaKinds):
-		return metaTerm((class-classMeta)/8, class%8, n), true
-	case class >= classOpenAlex && class < classOpenAlex+26:
-		letter := rune('A' + class - classOpenAlex)
-		return Term{Kind: IRI, Text: vocab.OpenAlex + string(letter) + strconv.FormatUint(n, 10)}, true
-	}
-	return Term{}, false
-}
-
-func dateTimeTerm(digits uint64, zone string) Term {
-	text := []byte(dateTimeShape + zone)
-	for i := len(dateTimeShape) - 1; i >= 0; i-- {
-		if text[i] == '0' {
-			text[i] = byte('0' + digits%10)
-			digits /= 10
+		form := (class - classMeta) / 8
+		if form >= formCreated {
+			return appendMeta(append(b, descriptionPrefix...), form, class%8, n), String, ""
 		}
+		return appendMeta(b, form, class%8, n), IRI, ""
+	case class >= classOpenAlex && class < classOpenAlex+26:
+		b = append(b, vocab.OpenAlex...)
+		b = append(b, byte('A'+class-classOpenAlex))
+		return strconv.AppendUint(b, n, 10), IRI, ""
 	}
-	return Term{Kind: Typed, Note: vocab.XSDDateTime, Text: string(text)}
+	return b, None, ""
 }
 
-func metaTerm(form, kind int, n uint64) Term {
-	t := Term{Kind: IRI}
-	b := make([]byte, 0, 96)
-	if form >= formCreated {
-		t.Kind = String
-		b = append(b, descriptionPrefix...)
+func appendDateTime(b []byte, digits uint64, zone string) []byte {
+	b = append(b, dateTimeShape...)
+	text := b[len(b)-len(dateTimeShape):]
+	for _, at := range [...]int{17, 14, 11, 8, 5, 2, 0} {
+		pair := byte(digits % 100)
+		digits /= 100
+		text[at] = '0' + pair/10
+		text[at+1] = '0' + pair%10
 	}
+	return append(b, zone...)
+}
+
+func appendMeta(b []byte, form, kind int, n uint64) []byte {
 	k := n & (1<<snapshotBits - 1)
 	if form == formSnapshot {
 		n >>= snapshotBits
@@ -223,6 +250,5 @@ func metaTerm(form, kind int, n uint64) Term {
 	if form == formSnapshot {
 		b = strconv.AppendUint(b, k, 10)
 	}
-	t.Text = string(b)
-	return t
+	return b
 }

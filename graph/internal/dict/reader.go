@@ -21,6 +21,8 @@ const (
 type Reader struct {
 	// Vocabulary may be set if the view has only what is committed.
 	Vocabulary *Vocabulary
+	// Shared may be set likewise. Only a Bulk adds to it, so that a few look-ups do not pay for setting it up.
+	Shared *PageCache
 
 	view     *kv.View
 	pages    kv.Iter
@@ -91,6 +93,10 @@ func (r *Reader) Term(id ID) (Term, error) {
 func (r *Reader) Key(id ID) (string, error) {
 	number := id / PageTerms
 	if r.last == nil || r.last.number != number {
+		r.last = r.Shared.get(number)
+		if r.last != nil && r.last.key(id) != "" {
+			return r.last.key(id), nil
+		}
 		r.last = r.cache[number]
 		if r.last == nil {
 			if key := r.Vocabulary.key(id); key != "" {
@@ -104,7 +110,7 @@ func (r *Reader) Key(id ID) (string, error) {
 	if r.last == nil || r.last.key(id) == "" {
 		return "", kv.Corrupt("term %d is missing", id)
 	}
-	if len(r.cache) < fewPages {
+	if len(r.cache) < fewPages && r.Shared.get(number) == nil {
 		r.Vocabulary.add(id, r.last.key(id))
 	}
 	return r.last.key(id), nil
@@ -128,6 +134,15 @@ func (r *Reader) EachInPage(number ID, visit func(id ID, key string)) error {
 
 // readPage makes a page the last one, if the store has it.
 func (r *Reader) readPage(number ID) (err error) {
+	r.last, err = r.fetchPage(number)
+	if r.last != nil {
+		r.keepPage(r.last)
+	}
+	return err
+}
+
+// fetchPage reads a page past all caches. It returns nil if the store has none of that number.
+func (r *Reader) fetchPage(number ID) (*page, error) {
 	if r.pages == nil {
 		r.pages = r.view.Iter(pageSpace)
 	}
@@ -135,19 +150,20 @@ func (r *Reader) readPage(number ID) (err error) {
 	positioned := r.stepTo(number, key) || r.pages.Error() == nil && r.pages.SeekGE(key)
 	if !positioned || !bytes.Equal(r.pages.Key(), key) {
 		r.at = 0
-		return r.pages.Error()
+		return nil, r.pages.Error()
 	}
 	r.at = number
-	if r.last, err = decodePage(number, r.pages.Value()); err != nil {
-		return err
-	}
-	r.cached += len(r.last.text) + 8*PageTerms
+	return decodePage(number, r.pages.Value())
+}
+
+// keepPage puts a page into the reader's own cache.
+func (r *Reader) keepPage(p *page) {
+	r.cached += len(p.text) + 8*PageTerms
 	if r.cached > cacheBytes {
 		clear(r.cache)
 		r.cached = 0
 	}
-	r.cache[number] = r.last
-	return nil
+	r.cache[p.number] = p
 }
 
 // stepTo reaches a page that lies just ahead by steps, which are several times as quick as a seek.

@@ -24,7 +24,8 @@ type Cursor struct {
 	pos       int
 
 	pattern Tuple
-	prefix  int // leading columns that the pattern fixes
+	prefix  int   // leading columns that the pattern fixes
+	end     Tuple // of the scan, as in Bounds.To
 	done    bool
 	err     error
 

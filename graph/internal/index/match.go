@@ -9,7 +9,27 @@ import (
 func (c *Cursor) Match(pattern Tuple) {
 	c.pattern = pattern
 	c.prefix = prefixOf(pattern)
+	c.end = Tuple{}
 	c.done = !c.Seek(pattern)
+}
+
+// MatchWithin is Match for the tuples within bounds.
+func (c *Cursor) MatchWithin(pattern Tuple, bounds *Bounds) {
+	c.pattern = pattern
+	c.prefix = prefixOf(pattern)
+	c.end = bounds.To
+	if pattern.Less(&bounds.From) {
+		pattern = bounds.From
+	}
+	c.done = !c.Seek(pattern)
+}
+
+// endInBlock returns the first row from the current one on that is past the bounds of the scan, or the end of the block.
+func (c *Cursor) endInBlock() int {
+	if c.end[0] == 0 || c.Block.rowLess(c.Block.N-1, &c.end) {
+		return c.Block.N
+	}
+	return c.Block.search(c.pos, &c.end)
 }
 
 // prefixOf returns the number of leading columns that a pattern fixes.
@@ -26,10 +46,13 @@ func prefixOf(pattern Tuple) (n int) {
 func (c *Cursor) Next() (columns *[4][]ID) {
 	for !c.done && c.settle() {
 		column := c.mismatch()
+		end := c.endInBlock()
 		switch {
+		case c.pos == end:
+			c.done = true
 		case column < 0:
 			from := c.pos
-			c.pos = c.endOfRun()
+			c.pos = min(c.endOfRun(), end)
 			return c.between(from, c.pos)
 		case column < c.prefix:
 			c.done = true
@@ -57,12 +80,13 @@ func (c *Cursor) Gather() (columns *[4][]ID) {
 	cols := &c.Block.Cols
 	p := &c.pattern
 	mask := c.pattern.mask()
-	if c.pos == c.Block.N && c.Block.N > 0 {
+	if !c.done && c.pos == c.Block.N && c.Block.N > 0 {
 		c.leaveBlock()
 	}
 	for !c.done && c.settle() {
 		n := 0
-		for i := c.pos; i < c.Block.N; i++ {
+		end := c.endInBlock()
+		for i := c.pos; i < end; i++ {
 			// One branch for a row, instead of one for each column.
 			differs := (cols[0][i] ^ p[0]) & mask[0]
 			differs |= (cols[1][i] ^ p[1]) & mask[1]
@@ -74,10 +98,13 @@ func (c *Cursor) Gather() (columns *[4][]ID) {
 			}
 		}
 		c.pos = c.Block.N
+		c.done = end < c.Block.N
 		if n > 0 {
 			return c.Pick(rows[:n])
 		}
-		c.leaveBlock()
+		if !c.done {
+			c.leaveBlock()
+		}
 	}
 	return nil
 }

@@ -1,0 +1,115 @@
+package dict
+
+import (
+	"strings"
+
+	"github.com/stemma-graph/stemma/graph/internal/kv"
+)
+
+const (
+	// chunkBytes is the size of the buffers that the texts of inline terms share. A term that is kept keeps one alive.
+	chunkBytes = 4096
+	// largePage is the size from which a page is too much for one of its terms to keep alive.
+	largePage = 16 << 10
+)
+
+// Bulk reads many terms, at a fraction of the cost of Reader.Term for each. It works on a few dozen ids at a time in
+// separate passes, so that the processor can wait for the memory of several at once.
+type Bulk struct {
+	pages [BulkTerms]*page
+	keys  [BulkTerms]string
+	chunk strings.Builder
+	buf   []byte
+}
+
+// BulkTerms is the most ids that one call of Load takes.
+const BulkTerms = 64
+
+// Load finds the stored terms of some ids, for Term to return. It passes over inline ids and 0.
+func (b *Bulk) Load(r *Reader, ids []ID) error {
+	var last *page
+	for i, id := range ids {
+		if id == 0 || IsInline(id) {
+			b.pages[i] = nil
+			continue
+		}
+		if last == nil || last.number != id/PageTerms {
+			last = r.Shared.get(id / PageTerms)
+		}
+		if last == nil {
+			var err error
+			last, err = r.sharedPage(id)
+			if err != nil {
+				return err
+			}
+		}
+		b.pages[i] = last
+	}
+	for i, id := range ids {
+		if p := b.pages[i]; p != nil {
+			b.keys[i] = p.key(id)
+		}
+	}
+	return nil
+}
+
+// sharedPage returns the page of an id that the shared cache lacks, and offers it to that.
+func (r *Reader) sharedPage(id ID) (*page, error) {
+	number := id / PageTerms
+	p := r.cache[number]
+	if p != nil {
+		return p, nil
+	}
+	p, err := r.fetchPage(number)
+	switch {
+	case err != nil:
+		return nil, err
+	case p == nil:
+		return nil, kv.Corrupt("term %d is missing", id)
+	case !r.Shared.add(p):
+		r.keepPage(p)
+	}
+	return p, nil
+}
+
+// Term sets t to the term of id, which was number i in the last Load.
+func (b *Bulk) Term(t *Term, i int, id ID) (err error) {
+	p := b.pages[i]
+	if p == nil {
+		return b.inline(t, id)
+	}
+	key := b.keys[i]
+	if key == "" {
+		return kv.Corrupt("term %d is missing", id)
+	}
+	if len(p.text) > largePage {
+		key = strings.Clone(key)
+	}
+	if kind := Kind(key[0]); kind < Lang {
+		t.Kind = kind
+		t.Text = key[1:]
+		t.Note = ""
+		return nil
+	}
+	*t, err = ParseKey(key)
+	return err
+}
+
+func (b *Bulk) inline(t *Term, id ID) error {
+	if id <= DefaultGraph {
+		*t = Term{}
+		return nil
+	}
+	b.buf, t.Kind, t.Note = appendInline(b.buf[:0], id)
+	if t.Kind == None {
+		return kv.Corrupt("id %#x has an unknown class", id)
+	}
+	if b.chunk.Cap()-b.chunk.Len() < len(b.buf) {
+		b.chunk.Reset()
+		b.chunk.Grow(chunkBytes)
+	}
+	start := b.chunk.Len()
+	b.chunk.Write(b.buf)
+	t.Text = b.chunk.String()[start:]
+	return nil
+}
