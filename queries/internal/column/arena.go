@@ -1,0 +1,59 @@
+package column
+
+import "unsafe"
+
+// The buffers of an arena double in size, so that a small query pays little.
+const (
+	firstChunk = 256
+	lastChunk  = 32 << 10
+)
+
+// Arena holds many texts in few allocations. A text keeps its neighbours alive, and never changes unless the arena is
+// reused. The zero Arena is ready for use.
+type Arena struct {
+	chunk []byte
+	size  int // of the texts since the last restart
+	// reused says that a restart ends the life of all texts. Their memory then stays in the processor's cache.
+	reused bool
+}
+
+// restart begins a new count of the size.
+func (a *Arena) restart() {
+	if a.reused {
+		a.chunk = a.chunk[:0]
+	}
+	a.size = 0
+}
+
+// room returns an empty slice with a capacity of at least n bytes, to be filled and given to keep.
+func (a *Arena) room(n int) []byte {
+	if cap(a.chunk)-len(a.chunk) < n {
+		size := max(firstChunk, 2*cap(a.chunk))
+		if !a.reused {
+			size = min(size, lastChunk)
+		}
+		a.chunk = make([]byte, 0, max(size, n))
+	}
+	return a.chunk[len(a.chunk):]
+}
+
+// keep returns what was appended to the last room as a text. It may have outgrown that, and then has its own memory.
+func (a *Arena) keep(filled []byte) string {
+	if len(filled) == 0 {
+		return ""
+	}
+	if cap(filled) == cap(a.chunk)-len(a.chunk) {
+		a.chunk = a.chunk[:len(a.chunk)+len(filled)]
+	}
+	a.size += len(filled)
+	return unsafe.String(&filled[0], len(filled))
+}
+
+// Add returns a copy of some bytes.
+func (a *Arena) Add(b []byte) string { return a.keep(append(a.room(len(b)), b...)) }
+
+// Copy returns a copy of a text.
+func (a *Arena) Copy(text string) string { return a.keep(append(a.room(len(text)), text...)) }
+
+// Bytes returns the memory of a text, which must not be changed.
+func Bytes(text string) []byte { return unsafe.Slice(unsafe.StringData(text), len(text)) }
