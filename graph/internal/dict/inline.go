@@ -174,13 +174,13 @@ func inlineDateTime(s string) ID {
 	return makeID(classDateTime+zone, n)
 }
 
-// IntegerID returns the id that holds an integer, and false if it has too many digits for that.
-func IntegerID(n int64) (ID, bool) {
+// HoldsInteger reports whether an integer has few enough digits to be inline.
+func HoldsInteger(n int64) bool {
 	const limit = 100_000_000_000_000 // the least number of 15 digits
-	return makeID(classInteger, uint64(integerBias+n)&payloadMask), -limit < n && n < limit
+	return -limit < n && n < limit
 }
 
-// IntegerOf undoes IntegerID, and reports false for any other id.
+// IntegerOf returns the integer that an id holds, if it holds one.
 func IntegerOf(id ID) (int64, bool) {
 	return int64(id&payloadMask) - integerBias, id>>index.PayloadBits == classInteger
 }
