@@ -117,7 +117,7 @@ var formats = []Format{
 		newRows:    newSheetWriter,
 	},
 	{
-		Name: Parquet, Endings: []string{".parquet"}, Holds: Rows, Binary: true,
+		Name: Parquet, Endings: []string{".parquet"}, Holds: Rows | Solutions, Binary: true,
 		MediaTypes: []string{"application/vnd.apache.parquet", "application/x-parquet"},
 		newRows:    newParquetWriter,
 	},

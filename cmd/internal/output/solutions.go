@@ -22,6 +22,9 @@ func WriteBoolean(w io.Writer, format string, yes bool) error {
 	case format == Table:
 		_, err := fmt.Fprintln(w, yes)
 		return err
+	case format == Parquet:
+		row := []graph.Term{graph.Typed(strconv.FormatBool(yes), vocab.XSDBoolean)}
+		return WriteSolutions(w, format, []string{"answer"}, Each(row))
 	}
 	row := []graph.Term{graph.String(strconv.FormatBool(yes))}
 	return WriteSolutions(w, format, []string{"answer"}, Each(row))
@@ -29,6 +32,9 @@ func WriteBoolean(w io.Writer, format string, yes bool) error {
 
 // WriteSolutions writes the answer to a SELECT in a format that holds Solutions.
 func WriteSolutions(w io.Writer, format string, vars []string, rows iter.Seq2[[]graph.Term, error]) error {
+	if format == Parquet {
+		return writeParquetSolutions(w, vars, rows)
+	}
 	if named(format).standard {
 		return results.WriteSolutions(w, results.Format(format), vars, rows)
 	}
