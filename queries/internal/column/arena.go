@@ -12,7 +12,8 @@ const (
 // reused. The zero Arena is ready for use.
 type Arena struct {
 	chunk []byte
-	size  int // of the texts since the last restart
+	size  int    // of the texts since the last restart
+	note  string // the last one that Own copied, which is mostly the next too
 	// reused says that a restart ends the life of all texts. Their memory then stays in the processor's cache.
 	reused bool
 }
@@ -57,3 +58,16 @@ func (a *Arena) Copy(text string) string { return a.keep(append(a.room(len(text)
 
 // Bytes returns the memory of a text, which must not be changed.
 func Bytes(text string) []byte { return unsafe.Slice(unsafe.StringData(text), len(text)) }
+
+// Own returns a value with a copy of its text, so that it keeps no page of the dictionary alive.
+func (a *Arena) Own(v *Value) Value {
+	owned := *v
+	owned.Text = a.Copy(v.Text)
+	if v.Note != "" {
+		if v.Note != a.note {
+			a.note = a.Copy(v.Note)
+		}
+		owned.Note = a.note
+	}
+	return owned
+}

@@ -30,7 +30,9 @@ func numberKernel(e *syntax.Expr, _ []operand) kernel {
 }
 
 // isIntegerWithin reports whether v is an integer whose size is below a limit.
-func (v *Value) isIntegerWithin(limit int64) bool { return v.Kind == Integer && -limit < v.N && v.N < limit }
+func (v *Value) isIntegerWithin(limit int64) bool {
+	return v.Kind == Integer && -limit < v.N && v.N < limit
+}
 
 // arithmetic returns the kernel of an operator that cannot overflow for arguments below a limit.
 func arithmetic(limit int64, apply func(a, b int64) int64) kernel {

@@ -2,6 +2,7 @@ package column
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"strconv"
 	"strings"
@@ -73,4 +74,15 @@ func (k *SortKeys) appendAscending(b []byte, v *Value) []byte {
 		return append(b, 0, 0, byte(m.shape))
 	}
 	return eval.AppendSortKey(b, v.Term(), false)
+}
+
+// Order compares two values as their sort keys do, if that is plain to see.
+func (v *Value) Order(w *Value) (order int, known bool) {
+	switch {
+	case v.Kind != w.Kind:
+		return 0, false
+	case v.Kind >= Integer:
+		return cmp.Compare(v.N, w.N), true
+	}
+	return strings.Compare(v.Text, w.Text), v.Kind <= String
 }

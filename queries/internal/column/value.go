@@ -240,3 +240,11 @@ func readText(b []byte, texts *Arena) (text string, rest []byte) {
 	b = b[size:]
 	return texts.Add(b[:length]), b[length:]
 }
+
+// Clone returns v with text of its own.
+func (v *Value) Clone() Value {
+	if v.Kind >= Integer {
+		return *v
+	}
+	return Value{Text: strings.Clone(v.Text), Note: strings.Clone(v.Note), Kind: v.Kind}
+}

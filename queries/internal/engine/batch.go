@@ -2,6 +2,10 @@ package engine
 
 import (
 	"encoding/binary"
+	"slices"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/queries/internal/column"
 )
 
 // A stream starts with small batches, so that a LIMIT ends it early, and grows them to batchRows.
@@ -15,6 +19,89 @@ const (
 type batch struct {
 	n    int
 	cols [][]ID // by slot
+	// values has, by slot, the computed terms that have no ids yet. Their texts never change. It may be shorter than
+	// cols, and is empty unless the operator that gets it has said that it can do without ids (see prepare.go).
+	values [][]column.Value
+
+	// The first half of a sort passes on only records, and the last step of a SELECT only terms, row after row.
+	records []byte
+	terms   []graph.Term
+}
+
+// computed returns the values of a slot, or nil if it has ids.
+func (b *batch) computed(slot int) []column.Value {
+	if slot < len(b.values) {
+		return b.values[slot]
+	}
+	return nil
+}
+
+// setComputed gives a slot values in the place of its ids.
+func (b *batch) setComputed(slot int, values []column.Value) {
+	for len(b.values) <= slot {
+		b.values = append(b.values, nil)
+	}
+	b.values[slot] = values
+	b.cols[slot] = nil
+}
+
+// binds reports whether row i binds a slot.
+func (b *batch) binds(slot, i int) bool {
+	if values := b.computed(slot); values != nil {
+		return values[i].Kind != column.None
+	}
+	return b.col(slot)[i] != 0
+}
+
+// reset makes b a batch of n rows in which all of so many slots are unbound.
+func (b *batch) reset(n, width int) {
+	b.n = n
+	b.cols = resized(b.cols, width)
+	clear(b.cols)
+	b.values = b.values[:0]
+}
+
+// share makes a slot of b the same column as a slot of src.
+func (b *batch) share(slot int, src *batch, from int) {
+	if values := src.computed(from); values != nil {
+		b.setComputed(slot, values)
+	} else {
+		b.cols[slot] = src.cols[from]
+	}
+}
+
+// choose makes b some slots of src, numbered from 0.
+func (b *batch) choose(src *batch, slots []int) {
+	b.reset(src.n, len(slots))
+	for k, slot := range slots {
+		b.share(k, src, slot)
+	}
+}
+
+// cut returns the rows from one up to another, in the memory of b.
+func (b *batch) cut(from, to int) *batch {
+	return &batch{n: to - from, cols: cutColumns(b.cols, from, to), values: cutColumns(b.values, from, to)}
+}
+
+func cutColumns[T any](columns [][]T, from, to int) [][]T {
+	parts := make([][]T, len(columns))
+	for slot, col := range columns {
+		if col != nil {
+			parts[slot] = col[from:to]
+		}
+	}
+	return parts
+}
+
+// resized returns a buffer of n elements, with whatever they hold.
+func resized[T any](buffer []T, n int) []T { return slices.Grow(buffer[:0], n)[:n] }
+
+// roomFor makes room for n more elements. It doubles a slice, where append would add only a quarter to a long one.
+func roomFor[T any](s []T, n int) []T {
+	if cap(s)-len(s) >= n {
+		return s
+	}
+	return slices.Grow(s, max(n, len(s)))
 }
 
 // unbound is a column of zeros, which stands in for a nil column.
@@ -41,6 +128,7 @@ func (b *batch) row(dst []ID, slots []int, i int) []ID {
 func (b *batch) alias(src *batch) {
 	b.n = src.n
 	b.cols = append(b.cols[:0], src.cols...)
+	b.values = append(b.values[:0], src.values...)
 }
 
 // idBytes is the size of an encoded id.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/stemma-graph/stemma/graph/spill"
+	"github.com/stemma-graph/stemma/queries/internal/column"
 )
 
 // emitter makes the batches that an operator passes on. Each row continues a row of src, if there is a src, and has
@@ -15,15 +16,25 @@ type emitter struct {
 
 	src      *batch
 	out      sink
-	from     []int32 // by row: the row of src that it continues
-	values   [][]ID  // by index in slots
-	gathered [][]ID  // by slot: buffers for the columns that come from src
+	from     []int32          // by row: the row of src that it continues
+	values   [][]ID           // by index in slots
+	gathered [][]ID           // by slot: buffers for the columns that come from src
+	computed [][]column.Value // the same for its values
 	batch    batch
 	limit    int // the rows of a full batch
 }
 
 func (x *execution) emitter(slots []int) emitter {
-	return emitter{x: x, slots: slots, values: make([][]ID, len(slots)), limit: firstBatchRows}
+	return emitter{x: x, slots: slots, values: make([][]ID, len(slots)), limit: x.firstBatchRows()}
+}
+
+// firstBatchRows is the size at which batches start. Those of a worker are full from the start, because their size
+// shows in the order of rows, which must not depend on what the worker happened to do before.
+func (x *execution) firstBatchRows() int {
+	if x.main != nil {
+		return batchRows
+	}
+	return firstBatchRows
 }
 
 // start has the rows that follow continue those of src, which may be nil, and go to out.
@@ -66,10 +77,8 @@ func (e *emitter) flush() error {
 	}
 	if e.gathered == nil {
 		e.gathered = make([][]ID, e.x.width)
-		e.batch.cols = make([][]ID, e.x.width)
 	}
-	e.batch.n = len(e.from)
-	clear(e.batch.cols)
+	e.batch.reset(len(e.from), e.x.width)
 	for i, slot := range e.slots {
 		e.batch.cols[slot] = e.values[i]
 	}
@@ -80,17 +89,31 @@ func (e *emitter) flush() error {
 				e.batch.cols[slot] = e.gathered[slot]
 			}
 		}
+		e.gatherValues()
 	}
 	defer e.clear()
 	return e.out(&e.batch)
 }
 
+func (e *emitter) gatherValues() {
+	for slot, values := range e.src.values {
+		if values == nil {
+			continue
+		}
+		if e.computed == nil {
+			e.computed = make([][]column.Value, e.x.width)
+		}
+		e.computed[slot] = appendRows(e.computed[slot][:0], values, e.from)
+		e.batch.setComputed(slot, e.computed[slot])
+	}
+}
+
 // appendRows appends some rows of a column to dst.
-func appendRows(dst, column []ID, rows []int32) []ID {
+func appendRows[T any](dst, col []T, rows []int32) []T {
 	dst = slices.Grow(dst, len(rows))
 	room := dst[len(dst):][:len(rows)]
 	for i, row := range rows {
-		room[i] = column[row]
+		room[i] = col[row]
 	}
 	return dst[:len(dst)+len(rows)]
 }
@@ -116,10 +139,15 @@ func (e *emitter) keep(b *batch, out sink, wanted func(row int) bool) error {
 			e.from = append(e.from, int32(i))
 		}
 	}
-	if len(e.from) < b.n || e.x.check() != nil {
+	return e.flushKept()
+}
+
+// flushKept is flush for rows that are some of those of src, each once and in their order.
+func (e *emitter) flushKept() error {
+	if len(e.from) < e.src.n || e.x.check() != nil {
 		return e.flush()
 	}
-	return out(b) // all are wanted, so nothing needs copying
+	return e.out(e.src) // all are wanted, so nothing needs copying
 }
 
 // replay returns the rows in a file, which start with the emitter's slots.

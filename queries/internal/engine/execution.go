@@ -6,7 +6,9 @@
 // under OPTIONAL or EXISTS. Terms are decoded only for expressions and results.
 // Whatever can grow with the data is charged to a budget, and spills past it.
 //
-// An execution belongs to one goroutine.
+// An execution belongs to one goroutine. Before a plan runs, prepare.go gathers its row-by-row steps into stages, and
+// a stage has workers with executions of their own do those on all cores. Terms that BIND or an aggregate computes
+// travel as values (package column), and get ids only if a later step needs them.
 //
 // To read the package, start at forms.go, which has the entry points. The files plan*.go choose the operators, with the
 // estimates of estimate.go. pipeline.go, batch.go and emitter.go are what all operators share, and a matcher (match.go)
@@ -17,6 +19,7 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"sync/atomic"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/spill"
@@ -91,6 +94,9 @@ type execution struct {
 	closers   []func() error
 	revisions map[ID]*revision  // of the View, by subject
 	words     *graph.WordSearch // see storedWords
+	// main is set in the execution of a worker, which is to stop as soon as halt is true.
+	main *execution
+	halt *atomic.Bool
 	// err is the first fault in a place that cannot return one, such as an expression.
 	err error
 }
@@ -129,6 +135,8 @@ func (x *execution) check() error {
 		return x.eval.Err
 	case x.ctx.Err() != nil:
 		return context.Cause(x.ctx)
+	case x.halt != nil && x.halt.Load():
+		return errHalted
 	}
 	return nil
 }

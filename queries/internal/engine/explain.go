@@ -41,7 +41,7 @@ func ExplainRun(ctx context.Context, cfg Config, q *syntax.Query) (string, error
 		return "", x.close(err)
 	}
 	planning := time.Since(start)
-	plan.measure()
+	x.prepare(plan).measure()
 	err := plan.run(streamOf(x.emptySolution()), func(*batch) error { return x.check() })
 	running := time.Since(start) - planning
 	var b strings.Builder

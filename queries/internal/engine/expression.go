@@ -3,6 +3,7 @@ package engine
 import (
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries/internal/algebra"
+	"github.com/stemma-graph/stemma/queries/internal/column"
 	"github.com/stemma-graph/stemma/queries/internal/eval"
 )
 
@@ -16,6 +17,9 @@ type solution struct {
 }
 
 func (s *solution) Term(slot int) graph.Term {
+	if values := s.b.computed(slot); values != nil {
+		return values[s.i].Term()
+	}
 	id := s.b.col(slot)[s.i]
 	if s.skipCache && id != 0 && id&madeUp == 0 {
 		return s.x.terms.decode(id)
@@ -23,11 +27,17 @@ func (s *solution) Term(slot int) graph.Term {
 	return s.x.terms.term(id)
 }
 
-func (s *solution) Bound(slot int) bool { return s.b.col(slot)[s.i] != 0 }
+func (s *solution) Bound(slot int) bool { return s.b.binds(slot, s.i) }
 
-// expression is a compiled expression. One that depends on a single slot
-// remembers its recent results, so a column of few values costs few evaluations.
+// expression is a compiled expression, which can be evaluated for one row or for a whole batch. Row by row, one that
+// depends on a single slot remembers its recent results, so a column of few values costs few evaluations.
 type expression struct {
+	source *algebra.Expr
+	// lasting says that the texts of its values must outlive their batch.
+	lasting bool
+	program *column.Program // made for the first batch
+	results []column.Value  // of a volatile expression
+
 	current  solution // the row that it is being evaluated for
 	eval     eval.Func
 	copies   int // the slot that it merely copies, or NoSlot
@@ -43,7 +53,7 @@ const resultCacheBits = 12
 func (x *execution) compile(e *algebra.Expr) *expression {
 	f, err := x.eval.Compile(e.Syntax, e.Slots)
 	x.fail(err)
-	c := &expression{current: solution{x: x}, eval: f, copies: e.Slot(), soleSlot: algebra.NoSlot}
+	c := &expression{source: e, current: solution{x: x}, eval: f, copies: e.Slot(), soleSlot: algebra.NoSlot}
 	var reads algebra.Set
 	for _, slot := range e.Slots {
 		reads = reads.With(slot)
@@ -52,6 +62,39 @@ func (x *execution) compile(e *algebra.Expr) *expression {
 		c.soleSlot = reads[0]
 	}
 	return c
+}
+
+// compileAgain compiles the expressions of another execution.
+func (x *execution) compileAgain(expressions []*expression) (copies []*expression) {
+	for _, e := range expressions {
+		copies = append(copies, x.compile(e.source))
+	}
+	return copies
+}
+
+// values returns the value for each row. It reports false if their texts are too large for so many rows.
+func (e *expression) values(rows *decodedBatch) (values []column.Value, fits bool) {
+	if e.source.Volatile {
+		return e.valuesInTurn(rows.b)
+	}
+	if e.program == nil {
+		e.program = column.Compile(&e.current.x.eval, e.source.Syntax, e.source.Slots, e.lasting)
+	}
+	values, fits = e.program.Eval(rows)
+	return values, fits && rows.fits()
+}
+
+func (e *expression) valuesInTurn(b *batch) (values []column.Value, fits bool) {
+	e.results = resized(e.results, b.n)
+	size := 0
+	for i := range e.results {
+		if size > column.MostBytes {
+			return nil, false
+		}
+		e.results[i] = column.Of(e.term(b, i))
+		size += len(e.results[i].Text)
+	}
+	return e.results, true
 }
 
 // term returns the value for row i.
@@ -86,7 +129,7 @@ func (e *expression) id(b *batch, i int) ID {
 	return e.remembered(b, i, idOf)
 }
 
-// holds reports whether the expression is true of row i.
+// holds reports whether the expression is true of row i, of a batch that has only ids.
 func (e *expression) holds(b *batch, i int) bool { return e.remembered(b, i, truthOf) == 1 }
 
 func idOf(x *execution, t graph.Term) ID { return x.terms.id(t) }
@@ -96,51 +139,4 @@ func truthOf(_ *execution, t graph.Term) ID {
 		return 1
 	}
 	return 0
-}
-
-// filter keeps the rows for which a condition holds.
-type filter struct {
-	condition *expression
-	emitter   emitter
-}
-
-func (f *filter) run(in stream, out sink) error {
-	return in(func(b *batch) error {
-		return f.emitter.keep(b, out, func(i int) bool { return f.condition.holds(b, i) })
-	})
-}
-
-// extend binds slots to the values of expressions, each of which sees those before it.
-type extend struct {
-	x       *execution
-	slots   []int
-	values  []*expression
-	columns [][]ID
-	batch   batch
-	emitter emitter
-}
-
-func (e *extend) run(in stream, out sink) error {
-	return in(func(b *batch) error {
-		e.batch.alias(b)
-		for k, slot := range e.slots {
-			e.columns[k] = append(e.columns[k][:0], b.col(slot)...)
-			e.batch.cols[slot] = e.columns[k]
-		}
-		return e.emitter.keep(&e.batch, out, e.bind)
-	})
-}
-
-// bind fills the slots of row i, and reports whether the values agree with those that it had.
-func (e *extend) bind(i int) (agrees bool) {
-	e.x.eval.Solution++
-	for k, value := range e.values {
-		id := value.id(&e.batch, i)
-		bound := &e.batch.cols[e.slots[k]][i]
-		if id != 0 && *bound != 0 && id != *bound {
-			return false
-		}
-		*bound = max(*bound, id)
-	}
-	return true
 }

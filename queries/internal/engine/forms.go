@@ -18,19 +18,43 @@ func (x *execution) solutions(
 	if x.Whole {
 		return x.solveRemotely(s, dataset, visit)
 	}
-	if err := x.refuseExtensions(s); err != nil {
-		return err
-	}
-	x.warnOfLookalikes(s)
-	plan, slots := x.plan(s, dataset, with)
-	if err := x.check(); err != nil {
+	plan, slots, err := x.checkedPlan(s, dataset, with)
+	if err != nil {
 		return err
 	}
 	var row []ID
-	return plan.run(streamOf(x.emptySolution()), func(b *batch) error {
+	return x.prepare(plan).run(streamOf(x.emptySolution()), func(b *batch) error {
 		for i := range b.n {
 			row = b.row(row, slots, i)
 			if err := visit(row); err != nil {
+				return err
+			}
+		}
+		return x.check()
+	})
+}
+
+// checkedPlan is plan for a query that is to run.
+func (x *execution) checkedPlan(s *syntax.Select, dataset *syntax.Dataset, with graph.Term) (pipeline, []int, error) {
+	if err := x.refuseExtensions(s); err != nil {
+		return nil, nil, err
+	}
+	x.warnOfLookalikes(s)
+	plan, slots := x.plan(s, dataset, with)
+	return plan, slots, x.check()
+}
+
+// termRows plans and runs a query, and visits each solution's terms.
+func (x *execution) termRows(q *syntax.Query, visit func(row []graph.Term) error) error {
+	plan, slots, err := x.checkedPlan(q.Select, q.Dataset, graph.Term{})
+	if err != nil {
+		return err
+	}
+	plan = append(plan, step{operator: &resolver{x: x, slots: slots}})
+	width := len(slots)
+	return x.prepare(plan).run(streamOf(x.emptySolution()), func(b *batch) error {
+		for i := range b.n {
+			if err := visit(b.terms[i*width : (i+1)*width : (i+1)*width]); err != nil {
 				return err
 			}
 		}
@@ -98,11 +122,14 @@ func execute[T any](
 // Select returns the solutions of a query of any form. A row is valid until the next.
 func Select(ctx context.Context, cfg Config, q *syntax.Query) iter.Seq2[[]graph.Term, error] {
 	return execute(ctx, cfg, q.Base, func(x *execution, emit func([]graph.Term) error) error {
-		if x.Whole && !q.Select.Distinct {
+		if !x.Whole {
+			return x.termRows(q, emit)
+		}
+		if !q.Select.Distinct {
 			return x.askUnbound(x.Remotes[0], q, emit)
 		}
 		terms := make([]graph.Term, len(q.Select.Items))
-		return x.solutions(q.Select, q.Dataset, graph.Term{}, func(row []ID) error {
+		return x.solveRemotely(q.Select, q.Dataset, func(row []ID) error {
 			for i, id := range row {
 				terms[i] = x.terms.term(id)
 			}

@@ -10,28 +10,39 @@ type joinKey struct {
 	x       *execution
 	value   *expression
 	slots   [2]int // of the coarse and the fine hash
+	rows    decodedBatch
 	columns [2][]ID
 	batch   batch
 }
 
+func (k *joinKey) fork(w *execution) operator {
+	return &joinKey{x: w, value: w.compile(k.value.source), slots: k.slots}
+}
+
 func (k *joinKey) run(in stream, out sink) error {
-	return in(func(b *batch) error {
+	k.rows.x = k.x
+	addKeys := func(b *batch) (fits bool, err error) {
+		values, fits := k.value.values(&k.rows)
+		if !fits {
+			return false, nil
+		}
 		coarse := k.columns[0][:0]
 		fine := k.columns[1][:0]
-		for i := range b.n {
-			key := eval.EqualityKeyOf(k.value.term(b, i))
+		for i := range values {
+			key := eval.EqualityKeyOf(values[i].Term())
 			coarse = append(coarse, ID(key.Coarse))
 			fine = append(fine, ID(key.Fine))
 		}
 		if err := k.x.check(); err != nil {
-			return err
+			return true, err
 		}
 		k.columns = [2][]ID{coarse, fine}
 		k.batch.alias(b)
 		k.batch.cols[k.slots[0]] = coarse
 		k.batch.cols[k.slots[1]] = fine
-		return out(&k.batch)
-	})
+		return true, out(&k.batch)
+	}
+	return in(func(b *batch) error { return k.rows.inPieces(b, addKeys) })
 }
 
 // onlyEqual binds a slot to the one term that equals the value of an expression, and leaves it unbound if there may be

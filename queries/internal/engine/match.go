@@ -76,6 +76,18 @@ func (m *localMatcher) match(keys []graph.Pattern, found func(int, *graph.Run) (
 	return c.Err()
 }
 
+// matchPart is match for one part of the quads of one key, in a store.
+func (m *localMatcher) matchPart(part graph.Part, found func(int, *graph.Run) (bool, error)) error {
+	c := m.open().(*graph.Cursor)
+	c.SeekPart(part)
+	for c.Next(&m.run) {
+		if _, err := found(0, &m.run); err != nil {
+			return err
+		}
+	}
+	return c.Err()
+}
+
 func (m *localMatcher) graphs(only ID, visit func(ID) error) error {
 	c := m.open()
 	if only != 0 {

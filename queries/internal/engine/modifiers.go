@@ -8,45 +8,12 @@ type project struct {
 
 func (p *project) run(in stream, out sink) error {
 	return in(func(b *batch) error {
-		p.batch.alias(b)
-		clear(p.batch.cols)
+		p.batch.reset(b.n, len(b.cols))
 		for _, slot := range p.slots {
-			p.batch.cols[slot] = b.cols[slot]
+			p.batch.share(slot, b, slot)
 		}
 		return out(&p.batch)
 	})
-}
-
-// distinct keeps the first of equal rows, in their order.
-type distinct struct {
-	x       *execution
-	emitter emitter
-}
-
-func (d *distinct) run(in stream, out sink) error {
-	seen := d.x.deduper()
-	defer seen.close()
-	e := &d.emitter
-	e.start(nil, out)
-	var row []ID
-	err := in(func(b *batch) error {
-		for i := range b.n {
-			row = b.row(row, e.slots, i)
-			if seen.first(row) {
-				if err := e.add(0, row); err != nil {
-					return err
-				}
-			}
-		}
-		return e.flush()
-	})
-	if err == nil {
-		err = seen.rest(func(row []ID) error { return e.add(0, row) })
-	}
-	if err != nil {
-		return err
-	}
-	return e.flush()
 }
 
 // slice is OFFSET and LIMIT.

@@ -9,9 +9,6 @@ import (
 // The planner decides which steps a plan has, and in what order. The functions here choose the operator that carries
 // out a step. Each is given the plan as it is before that step.
 
-// finish returns the pipeline that runs a whole plan.
-func (p *planner) finish(steps pipeline) pipeline { return steps }
-
 func (p *planner) newScan(n *algebra.Quad, plan *partialPlan) *scan {
 	s := &scan{x: p.execution, scope: p.namedGraphs}
 	var slots []int
@@ -47,44 +44,43 @@ func (p *planner) newScan(n *algebra.Quad, plan *partialPlan) *scan {
 }
 
 func (p *planner) newFilter(c *algebra.Expr, plan *partialPlan) operator {
-	condition := p.expression(c, plan)
-	if p.evaluatesInBulk(condition, plan) {
-		return &bulkEvaluator{sortBuffer: p.sortBuffer(condition.soleSlot), value: condition, binds: algebra.NoSlot}
-	}
-	return &filter{condition: condition, emitter: p.emitter(nil)}
+	return p.filterBy(p.expression(c, plan))
 }
 
 func (p *planner) newExtend(bindings []algebra.Binding, plan *partialPlan) operator {
-	op := &extend{x: p.execution, columns: make([][]ID, len(bindings)), emitter: p.emitter(nil)}
+	var (
+		slots  []int
+		values []*expression
+	)
+	onlyAdds := true
 	for _, b := range bindings {
-		op.slots = append(op.slots, b.Slot)
-		op.values = append(op.values, p.expression(b.Expr, plan))
+		value := p.expression(b.Expr, plan)
+		onlyAdds = onlyAdds && !b.Expr.Volatile && !plan.maybe.Has(b.Slot) && !slices.Contains(slots, b.Slot)
+		slots = append(slots, b.Slot)
+		values = append(values, value)
 	}
-	if len(op.slots) == 1 && !plan.maybe.Has(op.slots[0]) && p.evaluatesInBulk(op.values[0], plan) {
-		value := op.values[0]
-		return &bulkEvaluator{sortBuffer: p.sortBuffer(value.soleSlot), value: value, binds: op.slots[0]}
+	if onlyAdds {
+		return p.newBinder(slots, values)
 	}
-	return op
+	return &extend{
+		x: p.execution, slots: slots, values: values, columns: make([][]ID, len(slots)), emitter: p.emitter(nil),
+	}
 }
 
 // newSorter returns the ORDER BY of n. A positive limit says that only so many rows are wanted.
 func (p *planner) newSorter(n *algebra.Select, limit int64, plan *partialPlan) operator {
-	s := &sorter{x: p.execution, limit: limit, emitter: p.emitter(n.Slots)}
+	keys := &sortKeys{rows: decodedBatch{x: p.execution}, slots: n.Slots}
 	for _, o := range n.Order {
-		s.keys = append(s.keys, p.expression(o.Expr, plan))
-		s.descending = append(s.descending, o.Descending)
+		keys.keys = append(keys.keys, p.expression(o.Expr, plan))
+		keys.descending = append(keys.descending, o.Descending)
 	}
-	return s
+	return &sorter{x: p.execution, keys: keys, limit: limit}
 }
 
 func (p *planner) newGroup(n *algebra.Group, _ *partialPlan) operator {
-	slots := slices.Clone(n.Keys)
-	for _, a := range n.Aggregates {
-		slots = append(slots, a.Slot)
-	}
-	return &group{x: p.execution, keys: n.Keys, aggregates: n.Aggregates, emitter: p.emitter(slots)}
+	return &group{x: p.execution, shape: newGroupShape(n)}
 }
 
 func (p *planner) newDistinct(slots []int, _ *partialPlan) operator {
-	return &distinct{x: p.execution, emitter: p.emitter(slots)}
+	return &distinct{x: p.execution, slots: slots}
 }

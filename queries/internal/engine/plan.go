@@ -35,7 +35,7 @@ func (x *execution) plan(s *syntax.Select, dataset *syntax.Dataset, with graph.T
 	plan := newPartialPlan(nil, nil)
 	p.join(root, plan)
 	x.width = len(slots.Names)
-	return p.finish(plan.steps), root.Slots
+	return plan.steps, root.Slots
 }
 
 // spellings implements algebra.Spellings. A server tries other cases of a language tag by itself.

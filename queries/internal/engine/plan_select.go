@@ -147,6 +147,7 @@ func (p *planner) group(n *algebra.Group, plan *partialPlan) {
 		plan.keepsOrder = false
 	}
 	plan.keepStable(slices.ContainsFunc(n.Aggregates, dependsOnOrder))
+	plan.stable = plan.stable || slices.ContainsFunc(n.Aggregates, roundsInOrder)
 	if slot, directions := extremesOf(n); !p.joinExtremes(n.Node, slot, 1, directions, plan) {
 		p.join(n.Node, plan)
 	}
@@ -179,3 +180,6 @@ func (p *planner) group(n *algebra.Group, plan *partialPlan) {
 func dependsOnOrder(a algebra.Aggregate) bool {
 	return a.Syntax.Op == "GROUP_CONCAT" || a.Syntax.Op == "SAMPLE"
 }
+
+// roundsInOrder reports whether an aggregate may add up doubles. Any order of rows will do, if it is always the same.
+func roundsInOrder(a algebra.Aggregate) bool { return a.Syntax.Op == "SUM" || a.Syntax.Op == "AVG" }

@@ -51,10 +51,12 @@ func tagOfID(before uint64, last ID) uint64 {
 	return uint64(uint32(line + withinLine))
 }
 
+// cachedEntries is the size up to which a table stays in the processor's cache anyway.
+const cachedEntries = 1 << 14
+
 // prefetch reads the entries of some rows of one id. Those reads overlap, while the ones of find would each wait for
 // the one before.
 func (s *rowSet) prefetch(ids []ID) {
-	const cachedEntries = 1 << 14 // a table of this size stays in the processor's cache anyway
 	if len(s.table) <= cachedEntries {
 		return
 	}
@@ -66,10 +68,41 @@ func (s *rowSet) prefetch(ids []ID) {
 
 // find returns the number of a row, or -1. With add, it enters a new row instead.
 func (s *rowSet) find(row []ID, add bool) (number int, fresh bool) {
-	if 2*s.n >= len(s.table) {
-		s.grow()
+	return s.findTagged(row, tagOf(row), add)
+}
+
+// findAll is find for the rows of some columns, and sets the number of each.
+func (s *rowSet) findAll(numbers []int32, columns [][]ID, add bool) {
+	const together = 256
+	var tags [together]uint64
+	row := make([]ID, len(columns))
+	read := func(i int) []ID {
+		for k, col := range columns {
+			row[k] = col[i]
+		}
+		return row
 	}
-	tag := tagOf(row)
+	for from := 0; from < len(numbers); from += together {
+		some := tags[:min(together, len(numbers)-from)]
+		for i := range some {
+			some[i] = tagOf(read(from + i))
+		}
+		if len(s.table) > cachedEntries {
+			for _, tag := range some {
+				s.prefetched += s.table[tag&uint64(len(s.table)-1)]
+			}
+		}
+		for i, tag := range some {
+			number, _ := s.findTagged(read(from+i), tag, add)
+			numbers[from+i] = int32(number)
+		}
+	}
+}
+
+func (s *rowSet) findTagged(row []ID, tag uint64, add bool) (number int, fresh bool) {
+	if 2*s.n >= len(s.table) {
+		s.table = doubled(s.table)
+	}
 	mask := uint64(len(s.table) - 1)
 	for at := tag & mask; ; at = (at + 1) & mask {
 		entry := s.table[at]
@@ -79,7 +112,7 @@ func (s *rowSet) find(row []ID, add bool) (number int, fresh bool) {
 			return -1, false
 		case entry == 0:
 			s.n++
-			s.ids = append(s.ids, row...)
+			s.ids = append(roomFor(s.ids, len(row)), row...)
 			s.table[at] = tag<<32 | uint64(s.n)
 			return s.n - 1, true
 		case entry>>32 == tag && slices.Equal(s.ids[number*len(row):][:len(row)], row):
@@ -91,7 +124,7 @@ func (s *rowSet) find(row []ID, add bool) (number int, fresh bool) {
 // findID is find for a row of one id.
 func (s *rowSet) findID(id ID, add bool) (number int, fresh bool) {
 	if 2*s.n >= len(s.table) {
-		s.grow()
+		s.table = doubled(s.table)
 	}
 	tag := tagOfID(0, id)
 	mask := uint64(len(s.table) - 1)
@@ -105,26 +138,26 @@ func (s *rowSet) findID(id ID, add bool) (number int, fresh bool) {
 			return -1, false
 		case entry == 0:
 			s.n++
-			s.ids = append(s.ids, id)
+			s.ids = append(roomFor(s.ids, 1), id)
 			s.table[at] = tag<<32 | uint64(s.n)
 			return s.n - 1, true
 		}
 	}
 }
 
-// grow doubles the table. The tags say where the entries go, so no row is hashed again.
-func (s *rowSet) grow() {
-	old := s.table
-	s.table = make([]uint64, max(16, 2*len(old)))
-	mask := uint64(len(s.table) - 1)
+// doubled returns a hash table of twice the size. The tags say where the entries go, so no row is hashed again.
+func doubled(old []uint64) []uint64 {
+	table := make([]uint64, max(16, 2*len(old)))
+	mask := uint64(len(table) - 1)
 	for _, entry := range old {
 		if entry == 0 {
 			continue
 		}
 		at := entry >> 32 & mask
-		for s.table[at] != 0 {
+		for table[at] != 0 {
 			at = (at + 1) & mask
 		}
-		s.table[at] = entry
+		table[at] = entry
 	}
+	return table
 }

@@ -21,6 +21,7 @@ type scan struct {
 	merged    bool // the graphs are one default graph, in which a triple counts once
 	firstOnly bool // one match for each row will do
 	emitter   emitter
+	part      *graph.Part // if set, the input is one row, and only this part of its matches is wanted
 
 	rowKeys []rowKey        // sorted by key
 	keys    []graph.Pattern // without repeats
@@ -44,12 +45,16 @@ func (s *scan) run(in stream, out sink) error {
 	found := s.found
 	return in(func(b *batch) error {
 		s.emitter.start(b, out)
+		s.lastOf = -1
 		var err error
-		if s.merge != nil && s.merge.prepare(b) {
+		switch {
+		case s.merge != nil && s.merge.prepare(b):
 			err = s.merge.join()
-		} else {
+		case s.part != nil:
 			s.collectKeys(b)
-			s.lastOf = -1
+			err = s.matcher.(*localMatcher).matchPart(*s.part, found)
+		default:
+			s.collectKeys(b)
 			err = s.matcher.match(s.keys, found)
 		}
 		if err != nil {
@@ -132,11 +137,16 @@ func (s *scan) found(key int, run *graph.Run) (more bool, err error) {
 // emit joins rows of the input with as many rows of a run.
 func (s *scan) emit(run *graph.Run, input, rows []int32) error {
 	e := &s.emitter
+	areAll := len(rows) > 0 && &rows[0] == &allRows[0] // so that they lie side by side
 	for len(rows) > 0 {
 		n := min(len(rows), e.room())
 		e.from = append(e.from, input[:n]...)
 		for i, position := range s.writes {
-			e.values[i] = appendRows(e.values[i], run[position], rows[:n])
+			if areAll {
+				e.values[i] = append(e.values[i], run[position][rows[0]:][:n]...)
+			} else {
+				e.values[i] = appendRows(e.values[i], run[position], rows[:n])
+			}
 		}
 		if err := e.flushIfFull(); err != nil {
 			return err

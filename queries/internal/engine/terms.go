@@ -2,6 +2,8 @@ package engine
 
 import (
 	"encoding/binary"
+	"fmt"
+	"sync"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/spill"
@@ -18,9 +20,12 @@ func hasMadeUpID(p graph.Pattern) bool {
 
 // termTable gives every term of an execution exactly one id, so that operators
 // never need more than ids. Faults go to execution.fail.
+//
+// Only the main execution makes ids up, so that they do not depend on timing. Its workers read them under its lock.
 type termTable struct {
 	x       *execution
 	account spill.Account
+	mu      sync.RWMutex // is held to change the made-up terms, and by a worker to read them
 	// The made-up terms are in list until the budget is spent, and then in overflow.
 	ids      map[graph.Term]ID
 	list     []graph.Term
@@ -133,8 +138,17 @@ func (t *termTable) decode(id ID) graph.Term {
 		t.x.fail(err)
 		return term
 	}
+	owner := t
+	if t.x.main != nil {
+		owner = &t.x.main.terms
+	}
+	owner.mu.RLock()
+	defer owner.mu.RUnlock()
+	if id-madeUp < ID(len(owner.list)) {
+		return owner.list[id-madeUp]
+	}
 	var term graph.Term
-	data, _, err := t.overflow.Get(idKey(id))
+	data, _, err := owner.overflow.Get(idKey(id))
 	if err == nil {
 		err = term.UnmarshalBinary(data)
 	}
@@ -159,18 +173,36 @@ func (t *termTable) id(term graph.Term) ID {
 	}
 	switch {
 	case err != nil:
-	case t.full && id == 0:
-		id, err = t.overflowID(term)
+		t.x.fail(err)
 	case id == 0:
-		term = term.Clone()
-		id = madeUp | t.count
-		t.list = append(t.list, term)
-		t.count++
-		t.remember(eval.FoldTag(term), id)
+		return t.madeUpID(term)
 	case len(t.ids) < maxRememberedIDs && !t.full:
 		t.remember(term.Clone(), id)
 	}
-	t.x.fail(err)
+	return id
+}
+
+// madeUpID is id for a term that the dataset is known to lack.
+func (t *termTable) madeUpID(term graph.Term) ID {
+	if id, ok := t.ids[eval.FoldTag(term)]; ok {
+		return id
+	}
+	if t.x.main != nil {
+		t.x.fail(fmt.Errorf("a worker needs an id for %v, which only the main execution can give", term))
+		return 0
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.full {
+		id, err := t.overflowID(term)
+		t.x.fail(err)
+		return id
+	}
+	term = term.Clone()
+	id := madeUp | t.count
+	t.list = append(t.list, term)
+	t.count++
+	t.remember(eval.FoldTag(term), id)
 	return id
 }
 

@@ -1,0 +1,95 @@
+package engine
+
+import (
+	"slices"
+)
+
+// forker is an operator of which each core can have a copy: what it gives for some rows does not depend on the rows
+// of earlier runs, and it makes up no ids.
+type forker interface {
+	// fork returns a copy for a worker that shares no buffer with the original.
+	fork(w *execution) operator
+}
+
+func canFork(op operator) bool {
+	switch op := op.(type) {
+	case *scan:
+		local, isLocal := op.matcher.(*localMatcher)
+		return isLocal && local.cursor != Cursor(emptyDataset{})
+	case *filter:
+		return !op.condition.source.Volatile
+	case *joinKey:
+		return !op.value.source.Volatile
+	case *binder:
+		return op.numberer == nil
+	case *sortKeys:
+		return !slices.ContainsFunc(op.keys, func(e *expression) bool { return e.source.Volatile })
+	case *union:
+		return !slices.ContainsFunc(op.branches, func(p pipeline) bool { return !p.canFork() })
+	case *split:
+		return op.bound.canFork() && op.unbound.canFork()
+	case *optional:
+		return op.inner.canFork()
+	case *exists:
+		return op.inner.canFork()
+	}
+	_, ok := op.(forker)
+	return ok
+}
+
+func (p pipeline) canFork() bool {
+	return !slices.ContainsFunc(p, func(s step) bool { return !canFork(s.operator) })
+}
+
+func (p pipeline) fork(w *execution) pipeline {
+	copied := make(pipeline, len(p))
+	for i, s := range p {
+		copied[i].operator = s.operator.(forker).fork(w)
+	}
+	return copied
+}
+
+func (s *scan) fork(w *execution) operator {
+	copied := &scan{
+		x:         w,
+		matcher:   &localMatcher{x: w},
+		constants: s.constants,
+		reads:     s.reads,
+		writes:    s.writes,
+		same:      s.same,
+		scope:     s.scope,
+		merged:    s.merged,
+		firstOnly: s.firstOnly,
+		emitter:   w.emitter(s.emitter.slots),
+	}
+	if s.merge != nil {
+		copied.merge = newMergeJoin(copied)
+	}
+	return copied
+}
+
+func (p *project) fork(*execution) operator { return &project{slots: p.slots} }
+
+func (u *union) fork(w *execution) operator {
+	copied := &union{}
+	for _, branch := range u.branches {
+		copied.branches = append(copied.branches, branch.fork(w))
+	}
+	return copied
+}
+
+func (s *split) fork(w *execution) operator {
+	return &split{slot: s.slot, bound: s.bound.fork(w), unbound: s.unbound.fork(w), emitter: w.emitter(nil)}
+}
+
+func (t *subpattern) copyFor(w *execution) *subpattern {
+	return &subpattern{x: w, inner: t.inner.fork(w), slot: t.slot}
+}
+
+func (o *optional) fork(w *execution) operator {
+	return &optional{subpattern: o.copyFor(w), anti: o.anti, emitter: w.emitter(nil)}
+}
+
+func (e *exists) fork(w *execution) operator {
+	return &exists{subpattern: e.copyFor(w), result: e.result}
+}
