@@ -104,6 +104,7 @@ var standIns = map[string]string{
 	"ours.mrc": "our-records.mrc", "theirs.xml.gz": "their-records.xml",
 	"bk-concepts.ndjson": "catalogue/data/bk.ndjson", "bk2ppn.csv": "catalogue/data/bk2ppn.csv",
 	"mappings.ndjson": "catalogue/data/mappings.ndjson", "titles.xml": "catalogue/data/titles.pp",
+	"index-csv.zip": sample.OnePaper + "/index.csv",
 }
 
 // typed are the files that the manual expects its reader to have written.
