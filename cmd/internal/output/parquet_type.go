@@ -276,7 +276,8 @@ func leadingDigits(text string) string {
 // isDouble refuses the spellings that only Go knows, and what is too large.
 func isDouble(text string) bool {
 	_, err := strconv.ParseFloat(text, 64)
-	return err == nil && (text == "NaN" || strings.HasSuffix(text, "INF") || strings.Trim(text, "0123456789+-.eE") == "")
+	isSpecial := text == "NaN" || strings.HasSuffix(text, "INF")
+	return err == nil && (isSpecial || strings.Trim(text, "0123456789+-.eE") == "")
 }
 
 func parseBoolean(text string) (yes, isBoolean bool) {

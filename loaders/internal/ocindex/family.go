@@ -64,7 +64,7 @@ func (f *Family) Formats() []format.Format {
 	formats := []format.Format{
 		{Kind: csvKind, Recognise: isCitationTable, Read: f.readCitationTable},
 		format.Table(provenanceKind, isProvenanceHeader, f.readSnapshot),
-		{Kind: scholixKind, Endings: []string{".scholix"}, Recognise: isScholix, Read: f.readScholix},
+		{Kind: scholixKind, Recognise: isScholix, Read: f.readScholix},
 	}
 	for i := range formats {
 		formats[i].Source = source.Index

@@ -87,9 +87,9 @@ func (l *lookup) each(subject graph.ID, predicate string, object graph.ID, place
 	}
 }
 
-// has reports whether each would visit anything.
-func (l *lookup) has(subject graph.ID, predicate string, object graph.ID) (isFound bool) {
-	l.each(subject, predicate, object, subjectPlace, func(graph.ID) bool {
+// has reports whether any quad has a predicate.
+func (l *lookup) has(predicate string) (isFound bool) {
+	l.each(0, predicate, 0, subjectPlace, func(graph.ID) bool {
 		isFound = true
 		return false
 	})

@@ -51,7 +51,7 @@ func (f *Family) newSelection(store *graph.Snapshot) (*selection, error) {
 	if f.load.NeededOnly {
 		s.addResources(l, f.load.Memory/8)
 	}
-	knowsPIDs := l.has(0, vocab.Prism+"doi", 0) || l.has(0, vocab.Fabio+"hasPubMedId", 0) || l.has(0, hasLiteralValue, 0)
+	knowsPIDs := l.has(vocab.Prism+"doi") || l.has(vocab.Fabio+"hasPubMedId") || l.has(hasLiteralValue)
 	err := l.close()
 	if err == nil && s.list == nil && !s.knowsOMIDs && !knowsPIDs {
 		err = errNothingNeeded

@@ -35,7 +35,8 @@ func parseSnapshot(row table.Row) (s snapshot, fault string) {
 	if !isValid {
 		return s, fmt.Sprintf("%.80q is not an OCI", ociIn(row))
 	}
-	number, err := strconv.Atoi(row.Get("snapshot"))
+	// A data frame may have made 1.0 of it.
+	number, err := strconv.Atoi(strings.TrimSuffix(row.Get("snapshot"), ".0"))
 	if err != nil || number < 1 {
 		return s, fmt.Sprintf("%.40q is not the number of a snapshot", row.Get("snapshot"))
 	}
