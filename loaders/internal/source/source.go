@@ -272,7 +272,8 @@ func KnownPIDs(store *graph.Fingerprints) (all graph.Fingerprint) {
 }
 
 func pidsIn(store *graph.Fingerprints, group graph.Group) (all graph.Fingerprint) {
-	if SectionOf(group) == Derived || group == OpenAlexGroup {
+	// OpenAlex and the Index are selected in the same pass, so neither is selected for the other.
+	if SectionOf(group) == Derived || group == OpenAlexGroup || group == IndexGroup {
 		return all
 	}
 	for _, predicate := range slices.Concat(pidPredicates, statedPIDPredicates) {
