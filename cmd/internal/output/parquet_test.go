@@ -65,7 +65,7 @@ func writeColumn(t *testing.T, values string) []byte {
 		rows = append(rows, []graph.Term{term})
 	}
 	var file bytes.Buffer
-	testenv.Check(t, writeParquetSolutions(&file, []string{"v"}, Each(rows...)))
+	testenv.Check(t, WriteSolutions(&file, Parquet, []string{"v"}, Each(rows...)))
 	return file.Bytes()
 }
 
