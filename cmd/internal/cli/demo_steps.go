@@ -23,6 +23,7 @@ func demoSteps(all analysis.List, dir string) []analysis.DemoStep {
 			"query", "--name", "resources-by-type", "--format", "table"),
 		step("Find a resource by its DOI.",
 			"query", "--name", "resource-by-doi", "--bind", "doi=10.5555/stemma.1", "--format", "table"),
+		step("Or by some words of its title.", "search", "descent", "manuscripts", "--format", "table"),
 		step("Which resources may be duplicates?", "query", "--name", "shared-identifiers", "--format", "table"),
 		step("Ask anything in SPARQL. The path climbs from an article to its journal.",
 			"query", "--format", "table", journals),
@@ -45,5 +46,21 @@ func demoSteps(all analysis.List, dir string) []analysis.DemoStep {
 		step("Check the store.", "verify"),
 		report.Writing("-o", filepath.Join(dir, reportName)),
 	}
-	return slices.Concat(first, all.Demo(dir), last)
+	return slices.Concat(first, all.Demo(dir), onePaperSteps(dir), last)
+}
+
+// onePaperSteps follow a paper through all the sources. They read their own files with --data, so that they leave the
+// results of the analyses up to date.
+func onePaperSteps(dir string) []analysis.DemoStep {
+	step := func(comment string, args ...string) analysis.DemoStep {
+		flags := []string{"--data", filepath.Join(dir, sample.OnePaper), "--format", "table"}
+		return analysis.Step(comment, slices.Concat(args, flags)...)
+	}
+	return []analysis.DemoStep{
+		step("Follow one paper through Meta, the Index, OpenAlex and OpenAIRE. Meta describes it, and OpenAlex knows "+
+			"that it was retracted.", "show", sample.OnePaperDOI),
+		step("OpenAlex also knows where its authors work.", "show", "openalex:W21"),
+		step("Who cites it? The Index has two citations, OpenAlex one of those, and OpenAIRE a third.",
+			"query", "--name", "citations-of", "--bind", "doi="+sample.OnePaperDOI),
+	}
 }

@@ -63,7 +63,8 @@ func warnOfPartialSources(ctx context.Context, source queries.Source, need queri
 		}
 		for _, note := range s.Notes {
 			if readsAll && note.IsSelection && note.Doubt == "" && note.Topic != "sources" {
-				warning.Report(ctx, works.MissingCause, "the answer has only what is loaded of %s: %s", s.Name, note.Text)
+				warning.Report(ctx, works.MissingCause,
+					"the answer has only what is loaded of %s: %s", s.Name, note.Text)
 			}
 		}
 	})
@@ -122,6 +123,7 @@ func warnOfGroups(ctx context.Context, s loaders.Source, groups []string) {
 	}
 	if len(partial) > 0 {
 		warning.Report(ctx, works.MissingCause, "some records of %s were loaded without their %s; "+
-			"load all its files again with --with %s", s.Name, strings.Join(partial, " and "), strings.Join(partial, ","))
+			"load all its files again with --with %s",
+			s.Name, strings.Join(partial, " and "), strings.Join(partial, ","))
 	}
 }

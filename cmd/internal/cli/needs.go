@@ -17,8 +17,9 @@ import (
 
 // Patterns that match if the data has some kind of fact. Each is answered by the first entry of an index.
 const (
-	anyResource    = "?work a fabio:Expression"
-	anyMetaDOI     = "{ ?id datacite:usesIdentifierScheme datacite:doi } UNION { GRAPH stemma:metaCSV { ?w prism:doi ?d } }"
+	anyResource = "?work a fabio:Expression"
+	anyMetaDOI  = "{ ?id datacite:usesIdentifierScheme datacite:doi } " +
+		"UNION { GRAPH stemma:metaCSV { ?work prism:doi ?doi } }"
 	anyStatedDOI   = "{ ?id datacite:usesIdentifierScheme datacite:doi } UNION { ?work prism:doi ?doi }"
 	anyDOI         = anyStatedDOI + " UNION { ?citation cito:hasCitingEntity ?work }"
 	anyRole        = "?role pro:withRole pro:author"

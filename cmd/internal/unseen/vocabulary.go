@@ -27,7 +27,8 @@ const (
 var groupOf = func() map[string]string {
 	groups := map[string]string{}
 	for group, terms := range map[string]string{
-		"authors":   "dcterms:creator stemma:authorship stemma:editorship stemma:position stemma:agent stemma:affiliation",
+		"authors": "dcterms:creator stemma:authorship stemma:editorship " +
+			"stemma:position stemma:agent stemma:affiliation",
 		"citations": "cito:cites",
 		"topics":    "dcterms:subject stemma:primaryTopic",
 		"funding":   "foaf:fundedBy stemma:award",

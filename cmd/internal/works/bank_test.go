@@ -56,7 +56,8 @@ func checkEverything(t *testing.T, source queries.Source) {
 	same(t, "works-by-ror", answer(t, source, "works-by-ror ror=https://ror.org/0ABCDE123", "work doi"),
 		"br:063|10.5555/c")
 	same(t, "retracted", answer(t, source, "retracted-and-cited", "work doi title citations"), "br:063|10.5555/c|C|2")
-	same(t, "overlap", answer(t, source, "source-overlap", "sources dois"), "meta-rdf meta-csv index openalex openaire|3")
+	same(t, "overlap", answer(t, source, "source-overlap", "sources dois"),
+		"meta-rdf meta-csv index openalex openaire|3")
 }
 
 func TestEachSourceGivesTheSameCitations(t *testing.T) {
@@ -69,7 +70,8 @@ func TestEachSourceGivesTheSameCitations(t *testing.T) {
 }
 
 func TestEachSourceGivesTheSameAuthors(t *testing.T) {
-	for name, text := range map[string]string{"RDF": metaRDF, "CSV": metaCSV, "OpenAlex": openAlex, "OpenAIRE": openAIRE} {
+	sources := map[string]string{"RDF": metaRDF, "CSV": metaCSV, "OpenAlex": openAlex, "OpenAIRE": openAIRE}
+	for name, text := range sources {
 		t.Run(name, func(t *testing.T) { checkAuthors(t, engineOf(t, text)) })
 	}
 }
@@ -104,7 +106,8 @@ func TestAWorkIsOneUnderAllItsNames(t *testing.T) {
 			openalex:W1 prism:doi "10.5555/a2" ; cito:cites openalex:W9, openalex:W7 .
 			openalex:W8 cito:cites openalex:W9 .
 		}
-		<urn:ci:1> cito:hasCitingEntity <http://dx.doi.org/10.5555/d> ; cito:hasCitedEntity <http://dx.doi.org/10.5555/c2> .`)
+		<urn:ci:1> cito:hasCitingEntity <http://dx.doi.org/10.5555/d> ;
+			cito:hasCitedEntity <http://dx.doi.org/10.5555/c2> .`)
 	same(t, "citing", answer(t, source, "citations-of doi=10.5555/c1", "work doi"),
 		"br:061|10.5555/a1", "http://dx.doi.org/10.5555/d|10.5555/d", "br:063|")
 	same(t, "cited", answer(t, source, "references-of doi=10.5555/a1", "work doi"), "br:062|10.5555/c1", "openalex:W7|")

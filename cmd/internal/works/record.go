@@ -68,15 +68,20 @@ func (t Text) MarshalJSON() ([]byte, error) {
 	return output.Marshal(string(t))
 }
 
+// The predicates with which the sources lead to the institutions of a work or a person, and to a parent.
+var (
+	institutionLinks = []string{"oaf:hasAuthorInstitution", "stemma:institution", "stemma:affiliatedWith"}
+	parentLinks      = []string{"stemma:parent", "skos:broader", "oaf:isChildOf"}
+)
+
 func (r *reading) record(ctx context.Context, entity graph.Term) (Record, error) {
 	self := []graph.Term{entity}
 	err := r.fetch(ctx, entity)
 	if err != nil {
 		return Record{}, err
 	}
-	_, err = r.follow(ctx, self, "datacite:hasIdentifier", "frbr:embodiment", "dcterms:subject", "foaf:fundedBy",
-		"oaf:hasAuthorInstitution", "stemma:institution", "stemma:affiliation",
-		"stemma:parent", "skos:broader", "oaf:isChildOf")
+	_, err = r.follow(ctx, self, slices.Concat(institutionLinks, parentLinks,
+		[]string{"datacite:hasIdentifier", "frbr:embodiment", "dcterms:subject", "foaf:fundedBy"})...)
 	if err != nil {
 		return Record{}, err
 	}
@@ -95,8 +100,8 @@ func (r *reading) record(ctx context.Context, entity graph.Term) (Record, error)
 		Abstract:     n.text("dcterms:abstract"),
 		Subjects:     r.labels(n.all("dcterms:subject")),
 		Funders:      r.labels(n.all("foaf:fundedBy")),
-		Institutions: r.labels(n.all("oaf:hasAuthorInstitution", "stemma:institution", "stemma:affiliation")),
-		Parents:      r.labels(n.all("stemma:parent", "skos:broader", "oaf:isChildOf")),
+		Institutions: r.labels(n.all(institutionLinks...)),
+		Parents:      r.labels(n.all(parentLinks...)),
 		Country:      localName(n.text("stemma:countryCode", "oaf:country")),
 		Notation:     n.text("skos:notation"),
 	}

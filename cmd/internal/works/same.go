@@ -14,44 +14,49 @@ import (
 	"github.com/stemma-graph/stemma/loaders/rdf/token"
 )
 
-// identifying are the schemes of which a value belongs to one entity. An ISSN or an ISBN is also found on the parts of
-// what it names.
+// identifying are the schemes of which a value belongs to one entity.
 var identifying = []string{"doi", "pmid", "pmcid", "arxiv", "openalex", "wikidata", "orcid", "ror"}
 
-// The types whose ISSN or ISBN is their own.
+// The types whose ISSN or ISBN is their own. An article or a chapter may have that of its container.
 var (
-	serialTypes = []string{"journal", "series", "book series", "source", "datasource"}
+	serialTypes = []string{"journal", "series", "book series", "datasource"}
 	bookTypes   = []string{"book", "monograph", "edited book", "reference book", "bibliographic resource"}
 )
 
-func identifies(scheme, recordType string) bool {
-	return slices.Contains(identifying, scheme) ||
-		scheme == "issn" && slices.Contains(serialTypes, recordType) ||
-		scheme == "isbn" && slices.Contains(bookTypes, recordType)
+// owns reports whether an identifier of a scheme names the entity that has it.
+func (n node) owns(scheme string) bool {
+	switch scheme {
+	case "issn":
+		return n.is("rdf:type", "stemma:Source") || n.has("stemma:venueIds") || slices.Contains(serialTypes, typeOf(n))
+	case "isbn":
+		return slices.Contains(bookTypes, typeOf(n))
+	}
+	return slices.Contains(identifying, scheme)
 }
 
 // addSame adds the records that share an identifier with an entity, and whether any of them is retracted.
 func (r *reading) addSame(ctx context.Context, entity graph.Term, record *Record) error {
-	var pids []pid.PID
+	var same []graph.Term
 	for _, id := range record.IDs {
 		p, _ := pid.Parse(id) // it was written by pid
-		if identifies(p.Scheme, string(record.Type)) {
-			pids = append(pids, p)
+		if !r.nodes[entity].owns(p.Scheme) {
+			continue
 		}
-	}
-	holders, err := r.holders(ctx, pids)
-	if err != nil {
-		return err
+		holders, err := r.holders(ctx, []pid.PID{p})
+		if err != nil {
+			return err
+		}
+		for _, holder := range holders {
+			if holder != entity && r.nodes[holder].owns(p.Scheme) && !isAuthorOfProduct(holder) {
+				same = append(same, holder)
+			}
+		}
 	}
 	record.Same = []string{}
 	record.Retracted = isRetracted(r.nodes[entity])
-	for _, holder := range holders {
-		isLike := func(p pid.PID) bool { return identifies(p.Scheme, typeOf(r.nodes[holder])) }
-		sharesOwnID := len(r.nodes[holder]) == 0 || slices.ContainsFunc(pids, isLike)
-		if holder != entity && sharesOwnID && !isAuthorOfProduct(holder) {
-			record.Same = append(record.Same, holder.Value())
-			record.Retracted = record.Retracted || isRetracted(r.nodes[holder])
-		}
+	for _, other := range sortedSet(same) {
+		record.Same = append(record.Same, other.Value())
+		record.Retracted = record.Retracted || isRetracted(r.nodes[other])
 	}
 	return nil
 }

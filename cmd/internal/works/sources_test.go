@@ -51,7 +51,8 @@ const (
 	indexRDF = `<urn:index> {
 		<urn:ci:1> cito:hasCitingEntity <http://dx.doi.org/10.5555/a%281%29%3C2%3E%3B3> ;
 			cito:hasCitedEntity <http://dx.doi.org/10.5555/c> .
-		<urn:ci:2> cito:hasCitingEntity <http://dx.doi.org/10.5555/b> ; cito:hasCitedEntity <http://dx.doi.org/10.5555/c> .
+		<urn:ci:2> cito:hasCitingEntity <http://dx.doi.org/10.5555/b> ;
+			cito:hasCitedEntity <http://dx.doi.org/10.5555/c> .
 	}`
 	openAlex = `stemma:openAlex {
 		openalex:W1 dcterms:title "A" ; prism:publicationDate "2021" ; prism:doi "10.5555/a(1)<2>;3" ;
@@ -65,7 +66,8 @@ const (
 		openalex:I1 dcterms:identifier "ror:0abcde123" ; foaf:name "University" .
 	}`
 	openAIRE = `stemma:openAIRE {
-		product:a dcterms:title "A" ; prism:publicationDate "2021" ; prism:doi "10.5555/a(1)<2>;3" ; oaf:cites product:c .
+		product:a dcterms:title "A" ; prism:publicationDate "2021" ; prism:doi "10.5555/a(1)<2>;3" ;
+			oaf:cites product:c .
 		product:b dcterms:title "B" ; prism:publicationDate "2022" ; prism:doi "10.5555/b" ; cito:cites product:c .
 		product:c dcterms:title "C" ; prism:publicationDate "2020" ; prism:doi "10.5555/c" ;
 			oaf:author product:c\/1, product:c\/2 ; oaf:hasAuthorInstitution organization:u .

@@ -36,6 +36,16 @@ func TestARecordNamesTheSameWorkElsewhere(t *testing.T) {
 	}
 }
 
+func TestAnISSNJoinsJournalsButNotTheirArticles(t *testing.T) {
+	source := engineOf(t, `br:061 a fabio:Journal ; dcterms:title "J" ; prism:issn "1234-5679" ; prism:doi "10.5555/j" .
+		openalex:S1 a stemma:Source ; dcterms:type "repository" ; dcterms:title "J" ; prism:issn "1234-5679" .
+		br:062 a fabio:JournalArticle ; dcterms:title "A" ; prism:issn "1234-5679" .`)
+	journal, _ := read(t, source, "br:061")
+	same(t, "the journal", journal[0].Same, "https://openalex.org/S1")
+	article, _ := read(t, source, "br:062")
+	same(t, "the article", article[0].Same)
+}
+
 func TestAnEndOfACitationIsARecord(t *testing.T) {
 	source := engineOf(t, indexRDF, indexByOMID)
 	for id, want := range map[string]string{oddDOI: "doi:" + oddDOI, "br:063": "omid:br/063"} {
@@ -78,8 +88,8 @@ func TestCSL(t *testing.T) {
 	records, _ := read(t, source, "br:063")
 	same(t, "CSL", []string{string(Must(output.Marshal(records[0].CSL())))},
 		`{"id":"https://w3id.org/oc/meta/br/063","type":"article-journal","title":"C","author":[{"family":"Zeta",`+
-			`"given":"Z."},{"literal":"Alpha Group"}],"issued":{"date-parts":[[2020]]},"container-title":"J","volume":"7",`+
-			`"issue":"2","page":"5-9","publisher":"Press","DOI":"10.5555/c"}`)
+			`"given":"Z."},{"literal":"Alpha Group"}],"issued":{"date-parts":[[2020]]},`+
+			`"container-title":"J","volume":"7","issue":"2","page":"5-9","publisher":"Press","DOI":"10.5555/c"}`)
 }
 
 // inOrder returns a cell with the ids of each of its lists sorted, because Meta's own order is that of its input.
