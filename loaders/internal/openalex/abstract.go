@@ -1,6 +1,7 @@
 package openalex
 
 import (
+	"bytes"
 	"cmp"
 	"slices"
 	"strings"
@@ -22,14 +23,15 @@ type abstractReader struct {
 }
 
 // read returns the words of an index in their order, between spaces. It reports false if the index is not valid, as
-// one that was cut off. Words from all over the text are then missing, so nothing of it is kept.
-func (a *abstractReader) read(index string) (text string, ok bool) {
+// one that was cut off. Words from all over the text are then missing, so nothing of it is kept. The text is
+// valid until the next call.
+func (a *abstractReader) read(index string) (text []byte, ok bool) {
 	a.words, a.places, a.wordOf = a.words[:0], a.places[:0], a.wordOf[:0]
 	a.fault = ""
 	in := jsonscan.New(index)
 	a.readIndex(&in)
 	if !in.IsDone() {
-		return "", false
+		return nil, false
 	}
 	if !a.placeWords() {
 		a.sortWords()
@@ -41,9 +43,9 @@ func (a *abstractReader) read(index string) (text string, ok bool) {
 		}
 	}
 	a.text = joined
-	text = strings.TrimPrefix(string(joined), " ")
+	text = bytes.TrimPrefix(joined, []byte(" "))
 	if a.fault != "" {
-		text = strings.ToValidUTF8(text, "\uFFFD")
+		text = bytes.ToValidUTF8(text, []byte("\uFFFD"))
 	}
 	return text, true
 }

@@ -68,6 +68,7 @@ const (
 	objectID = iota
 	objectIRI
 	firstDatatype
+	objectString = firstDatatype
 )
 
 // datatypes are all that statements have.
@@ -149,6 +150,14 @@ func (w *entryWriter) say(predicate string, object graph.Term) {
 }
 
 func (w *entryWriter) sayText(predicate, text string) { w.say(predicate, graph.String(text)) }
+
+// sayBytes is sayText for a long text, which is not worth copying into a string.
+func (w *entryWriter) sayBytes(predicate string, text []byte) {
+	if len(text) > 0 {
+		w.beginStatement(recordProperties[predicate], objectString)
+		w.entry = append(binary.AppendUvarint(w.entry, uint64(len(text))), text...)
+	}
+}
 
 func (w *entryWriter) sayID(predicate string, object ID) {
 	if object != (ID{}) {

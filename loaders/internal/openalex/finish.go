@@ -141,7 +141,7 @@ func (f *Family) keepsRemovals(stored [entityCount]int64) (keeps [entityCount]bo
 func (f *Family) count(o *outcome) {
 	f.sink.Count(sink.Superseded, recordsKind, o.superseded)
 	f.sink.Count(sink.Replaced, string(source.OpenAlex), o.replaced)
-	f.sink.Count(sink.Quads, recordsKind, o.keptQuads)
+	f.sink.Count(sink.Quads, recordsKind, o.lateQuads)
 	for e := range entityCount {
 		f.sink.Count(sink.Loaded.Of(recordsKind), e.String(), o.keptCopies[e])
 		f.sink.Count(sink.LeftOut.Of(recordsKind), f.reasonToLeaveOut(), o.leftCopies[e])

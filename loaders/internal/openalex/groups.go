@@ -235,5 +235,5 @@ func (d *describer) sayAbstract() {
 	} else if d.abstracts.fault != "" {
 		r.warn(1<<abstractField, "invalid Unicode", "in abstract_inverted_index, "+d.abstracts.fault)
 	}
-	d.sayText(scholarly.Abstract, text)
+	d.sayBytes(scholarly.Abstract, text)
 }

@@ -177,7 +177,8 @@ func TestAbstracts(t *testing.T) {
 
 		`{}`: "", `{"a":[0],"b":[1`: "invalid", `{"a":[-1]}`: "invalid", `{"a":["0"]}`: "invalid", `[]`: "invalid",
 	} {
-		got, ok := reader.read(index)
+		text, ok := reader.read(index)
+		got := string(text)
 		if !ok {
 			got = "invalid"
 		}

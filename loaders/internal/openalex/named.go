@@ -119,6 +119,9 @@ func (r *replacer) endNamed() error {
 		return r.deleteIfUnlinked()
 	}
 	r.setNamedQuads(hasNewRecord || hasStoredRecord)
+	if r.named.isMentioned && !hasNewRecord {
+		r.outcome.lateQuads += int64(len(r.quads))
+	}
 	gone, come := r.compare()
 	if hasNewRecord && hasStoredRecord && !r.record.isRemoved() && len(gone)+len(come) > 0 {
 		r.outcome.replaced++
@@ -133,7 +136,7 @@ func (r *replacer) decide(isStored bool) (isKept bool) {
 		r.outcome.leftCopies[r.id.entity()] += r.undecided
 	} else if r.undecided > 0 {
 		r.outcome.keptCopies[r.id.entity()] += r.undecided
-		r.outcome.keptQuads += int64(len(r.record.appendQuads(r.quads[:0])))
+		r.outcome.lateQuads += int64(len(r.record.appendQuads(r.quads[:0])))
 	}
 	return isKept
 }

@@ -46,7 +46,8 @@ func TestBothEditionsGiveTheSameQuads(t *testing.T) {
 		if n%100 == 0 {
 			members = richMembers
 		}
-		invented.WriteString(wholeWork(n+1, "2026-01-02T03:04:05.678901", members))
+		updated := []string{"2026-01-02T03:04:05.678901", "2026-09-28T08:13:21.709Z"}[n%2]
+		invented.WriteString(wholeWork(n+1, updated, members))
 	}
 	dir := t.TempDir()
 	paths := []string{

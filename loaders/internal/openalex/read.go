@@ -151,6 +151,9 @@ func (f *Family) addCopy(d *document, w *input.Worker, r *Record, line int) (err
 	case needed:
 		d.Loaded(w, r.ID.entity().String())
 		quads = worker.statements + 1 // with its class
+		if d.isExport && basicFields[works]&^h.has != 0 {
+			quads++ // and the list of what it lacks
+		}
 	case undecided:
 		d.Envelope(w)
 	default:

@@ -47,9 +47,11 @@ type replacer struct {
 type outcome struct {
 	superseded, replaced int64
 	changes              [entityCount]entityChanges
-	// These count the undecided copies and removals that were kept and left out, and the quads of the kept copies.
+	// These count the undecided copies and removals that were kept and left out.
 	keptCopies, leftCopies, keptRemovals, leftRemovals [entityCount]int64
-	keptQuads                                          int64
+	// lateQuads counts those that could not be counted as their files were read: of the undecided copies that were
+	// kept, and of what is known only from mentions.
+	lateQuads int64
 }
 
 // entityChanges says what a load does to the records of an entity.
@@ -236,6 +238,9 @@ func (r *replacer) pidValues() []fieldValue { return r.record.fields[doiField : 
 
 // compare returns the stored quads that r.quads lacks, and the other way round.
 func (r *replacer) compare() (gone, come []graph.Quad) {
+	if len(r.stored.quads) == 0 {
+		return nil, r.quads
+	}
 	return without(r.stored.quads, r.quads), without(r.quads, r.stored.quads)
 }
 

@@ -94,9 +94,25 @@ func isExportHeader(columns []string) bool {
 	return slices.ContainsFunc(columns, isIDColumn) && slices.ContainsFunc(columns, isOther)
 }
 
+// mayBeExport is a quick test that spares the many small files of other dumps the search for a header.
+func mayBeExport(d *input.Document) bool {
+	const headerBytes = 4096
+	start := d.Start()
+	if start == "" || strings.IndexByte("{[<@", start[0]) >= 0 {
+		return false
+	}
+	header := strings.ToLower(start[:min(len(start), headerBytes)])
+	hasWord := func(word string) bool { return strings.Contains(header, word) }
+	return slices.ContainsFunc([]string{"work", "author", "citation"}, hasWord) ||
+		strings.Contains(start, "openalex.org/")
+}
+
 // isExport reports whether a document is a table of Works. Since many tables have the columns id and title, the first
 // rows must have the id of a Work: as a URL, or under the label Work ID.
 func isExport(d *input.Document) bool {
+	if !mayBeExport(d) {
+		return false
+	}
 	layout, ok := table.Find(d.Head, isExportHeader)
 	if !ok || isRemovedTable(layout.Columns) {
 		return false
@@ -123,6 +139,9 @@ func isExport(d *input.Document) bool {
 
 // isExportWithoutIDs knows the website's export with the columns that it offers first, which do not tell the Work.
 func isExportWithoutIDs(d *input.Document) bool {
+	if !mayBeExport(d) {
+		return false
+	}
 	_, ok := table.Find(d.Head, func(columns []string) bool {
 		hasLabels := slices.Contains(columns, "citation_count") && slices.Contains(columns, "open_access")
 		hasPaths := slices.Contains(columns, "authorships.author.display_name")

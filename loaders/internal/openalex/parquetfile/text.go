@@ -71,16 +71,14 @@ func timeOfInt96(value deprecated.Int96) time.Time {
 	return time.Unix((int64(value[2])-julianDayOf1970)*secondsPerDay, int64(value[1])<<32|int64(value[0]))
 }
 
-// timeText writes a time as OpenAlex's JSON does: with a zone in milliseconds, and without one in whole seconds or
-// microseconds.
+// timeText writes a time as OpenAlex's JSON does, in which all times are UTC: the snapshot has milliseconds and a zone,
+// and the API has microseconds or whole seconds and no zone.
 func timeText(t time.Time, hasZone bool) string {
-	layout := "2006-01-02T15:04:05.000000"
+	layout := "2006-01-02T15:04:05.000Z07:00"
 	switch {
-	case hasZone && t.Nanosecond()%int(time.Millisecond) == 0:
-		layout = "2006-01-02T15:04:05.000Z07:00"
-	case hasZone:
-		layout = "2006-01-02T15:04:05.000000Z07:00"
-	case t.Nanosecond() == 0:
+	case t.Nanosecond()%int(time.Millisecond) != 0:
+		layout = "2006-01-02T15:04:05.000000"
+	case t.Nanosecond() == 0 && !hasZone:
 		layout = "2006-01-02T15:04:05"
 	}
 	return t.UTC().Format(layout)
