@@ -22,8 +22,8 @@ func expand(text string) string {
 
 // wholeWork returns a Work with all basic keys and some more members.
 func wholeWork(n int, updated, members string) string {
-	const layout = `{"id":"@W%d","ids":{"doi":"10.1/%[1]d"},"title":"T","type":"article","publication_date":"2020-01-02",
-		"primary_location":null,%s,"updated_date":%q}`
+	const layout = `{"id":"@W%d","ids":{"doi":"10.1/%[1]d"},"title":"T","type":"article",
+		"publication_date":"2020-01-02","primary_location":null,%s,"updated_date":%q}`
 	return expand(fmt.Sprintf(layout, n, members, updated))
 }
 
@@ -63,7 +63,8 @@ const richMembers = `"is_retracted":true,"is_xpac":false,"language":"en","cited_
 	"referenced_works":["@W2","@W3"],
 	"primary_topic":{"id":"@T1","display_name":"Roofs"},
 	"topics":[{"id":"@T1","display_name":"Roofs","subfield":{"id":"@subfields/11","display_name":"Building"},
-		"field":{"id":"@fields/1","display_name":"Engineering"},"domain":{"id":"@domains/3","display_name":"Physical"}}],
+		"field":{"id":"@fields/1","display_name":"Engineering"},
+		"domain":{"id":"@domains/3","display_name":"Physical"}}],
 	"funders":[{"id":"@F1","display_name":"Fund","ror":"https://ror.org/0fghij456"}],
 	"awards":[{"id":"@G1","funder_id":"@F1","funder_award_id":"X-1","amount":5000.0,"currency":"EUR"}],
 	"abstract_inverted_index":{"slate":[1],"On":[0]}`

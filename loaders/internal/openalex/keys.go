@@ -74,8 +74,8 @@ func (k *key) addSlot(path string, fields fieldSet, find slot) *key {
 }
 
 // addList adds a key whose values are collected, wherever they stand.
-func (k *key) addList(path string, fields fieldSet, find func(r *Record) *[]string) *key {
-	return k.add(path, fields, func(r *Record, _ position, text string) {
+func (k *key) addList(path string, fields fieldSet, find func(r *Record) *[]string) {
+	k.add(path, fields, func(r *Record, _ position, text string) {
 		list := find(r)
 		*list = append(*list, text)
 	})

@@ -7,7 +7,7 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 )
 
-// maxHeldBytes bounds the mentions that a mentionWriter holds back, and heldOverhead is what each takes beside its text.
+// maxHeldBytes bounds the mentions that are held back, and heldOverhead is what each takes beside its text.
 const (
 	maxHeldBytes = 4 << 20
 	heldOverhead = 64

@@ -175,6 +175,17 @@ func TestMissingPartIsNoticedAfterResuming(t *testing.T) {
 	expect(t, load(t, store, dir, loaders.Options{}), "1 of the 3 parts")
 }
 
+func TestGroupsSurviveResuming(t *testing.T) {
+	padding := strings.Repeat(strings.Repeat(" ", 1023)+"\n", 2100)
+	dir := tree{"a": wholeWork(1, "2026-01-01", richMembers) + padding}.folder(t)
+	store, fresh := Store(t), Store(t)
+	broken := Write(t, dir, "z.gz", []byte("\x1f\x8b cut"))
+	expect(t, load(t, store, dir, withAll), "resume")
+	Check(t, os.Remove(broken))
+	expect(t, load(t, store, dir, withAll)+load(t, fresh, dir, withAll), "")
+	expectSameQuads(t, "the resumed load", loadtest.Lines(t, store), loadtest.Lines(t, fresh))
+}
+
 func TestPartialCopiesInAnyOrder(t *testing.T) {
 	const id = `{"id":"https://openalex.org/W1",`
 	files := []string{
