@@ -56,18 +56,26 @@ func writeParts(t *testing.T, dir string, size int) (paths []string) {
 	return paths
 }
 
-// serve starts stemma serve, and returns its endpoint.
-func (c *commands) serve() string {
+// serve starts stemma serve with some more variables in its environment, and returns its endpoint.
+func (c *commands) serve(environment ...string) string {
 	cmd := exec.CommandContext(c.b.Context(), c.binary, "serve", "--quiet", "--store", c.store,
 		"--listen", "127.0.0.1:0", "--query-timeout", "10m", "--max-queries", "1")
+	cmd.Env = append(os.Environ(), environment...)
 	out := bufio.NewReader(Must(cmd.StdoutPipe()))
 	Check(c.b, cmd.Start())
 	c.b.Cleanup(func() { _ = cmd.Wait() }) // it is killed with the test
 	return strings.TrimSpace(Must(out.ReadString('\n'))) + "sparql"
 }
 
-// post returns an answer as CSV, and how long it took.
-func post(t *testing.T, endpoint, query string) ([]byte, time.Duration) {
+// answerOf returns an answer as CSV.
+func answerOf(t *testing.T, endpoint, query string) []byte {
+	var answer bytes.Buffer
+	post(t, endpoint, query, &answer)
+	return answer.Bytes()
+}
+
+// post writes an answer as CSV, and returns how long it took.
+func post(t *testing.T, endpoint, query string, answer io.Writer) time.Duration {
 	for prefix, namespace := range vocab.Prefixes() {
 		if strings.Contains(query, prefix+":") {
 			query = "PREFIX " + prefix + ": <" + namespace + ">\n" + query
@@ -80,13 +88,28 @@ func post(t *testing.T, endpoint, query string) ([]byte, time.Duration) {
 	start := time.Now()
 	response, err := http.DefaultClient.Do(r)
 	Check(t, err)
-	body := Must(io.ReadAll(response.Body))
+	if response.StatusCode != http.StatusOK {
+		t.Fatalf("%s: %.500s", query, Must(io.ReadAll(response.Body)))
+	}
+	// A large buffer keeps the client from taking much of the cores that the server needs.
+	Must(io.CopyBuffer(struct{ io.Writer }{answer}, response.Body, readBuffer))
 	took := time.Since(start)
 	Check(t, response.Body.Close())
-	if response.StatusCode != http.StatusOK {
-		t.Fatalf("%s: %.500s", query, body)
+	return took
+}
+
+var readBuffer = make([]byte, 256<<10)
+
+// averages describes some ratios.
+func averages(ratios []float64) string {
+	sorted := slices.Sorted(slices.Values(ratios))
+	n := len(sorted)
+	logSum := 0.0
+	for _, ratio := range sorted {
+		logSum += math.Log(ratio)
 	}
-	return body, took
+	return fmt.Sprintf("median %.2f, geometric mean %.2f, from %.2f to %.2f",
+		(sorted[(n-1)/2]+sorted[n/2])/2, math.Exp(logSum/float64(n)), sorted[0], sorted[n-1])
 }
 
 func sortedRows(answer []byte) (rows []string) {
@@ -135,8 +158,7 @@ func TestBesideVirtuoso(t *testing.T) {
 	}
 	endpoint := ours.serve()
 	first := func(query string) []string {
-		answer, _ := post(t, endpoint, query)
-		return strings.Split(sortedRows(answer)[0], "\t")
+		return strings.Split(sortedRows(answerOf(t, endpoint, query))[0], "\t")
 	}
 	article := first(fmt.Sprintf(`SELECT ?br ?doi {
 		?br datacite:hasIdentifier [ datacite:usesIdentifierScheme datacite:doi ; literal:hasLiteralValue ?doi ]
@@ -148,19 +170,16 @@ func TestBesideVirtuoso(t *testing.T) {
 		"$DOI", `"`+article[1]+`"`,
 		"$JOURNAL", "<"+journal[0]+">",
 	)
-	logSum := 0.0
+	var ratios []float64
 	for _, q := range benchmarkQueries {
 		var (
 			rows  [2][]string
 			times [2]time.Duration
 		)
 		for i, at := range []string{endpoint, theirs.URL} {
-			answer, _ := post(t, at, constants.Replace(q.text))
-			rows[i] = sortedRows(answer)
-			times[i] = median(*quads > 0, func() time.Duration {
-				_, took := post(t, at, constants.Replace(q.text))
-				return took
-			})
+			text := constants.Replace(q.text)
+			rows[i] = sortedRows(answerOf(t, at, text))
+			times[i] = median(*quads > 0, func() time.Duration { return post(t, at, text, io.Discard) })
 		}
 		if !slices.Equal(rows[0], rows[1]) {
 			t.Errorf("%s: %d rows here and %d there: %.300q, %.300q",
@@ -168,12 +187,11 @@ func TestBesideVirtuoso(t *testing.T) {
 		}
 		row(fmt.Sprintf("%s (%s)", q.name, output.Count(int64(len(rows[0])), "row")), times[0].Seconds()*1000,
 			times[1].Seconds()*1000, "ms")
-		logSum += math.Log(float64(times[1]) / float64(times[0]))
+		ratios = append(ratios, float64(times[1])/float64(times[0]))
 	}
 	lookUp := median(*quads > 0, func() time.Duration {
 		return ours.run("query", "--name", "resource-by-doi", "--bind", "doi="+article[1])
 	})
 	t.Logf("%d quads\n| | stemma | Virtuoso | Ratio |\n%s", size, &table)
-	t.Logf("The geometric mean of the queries' ratios is %.2f. A look-up from the command line takes %v.",
-		math.Exp(logSum/float64(len(benchmarkQueries))), lookUp)
+	t.Logf("The queries' ratios: %s. A look-up from the command line takes %v.", averages(ratios), lookUp)
 }
