@@ -4,7 +4,6 @@
 package results
 
 import (
-	"bufio"
 	"fmt"
 	"io"
 	"iter"
@@ -30,7 +29,7 @@ const (
 	Turtle Format = "turtle"
 )
 
-// encoder appends the parts of a document.
+// encoder appends the parts of a document. Several goroutines may use one.
 type encoder interface {
 	head(b []byte, vars []string) []byte
 	row(b []byte, vars []string, row []graph.Term, first bool) ([]byte, error)
@@ -53,33 +52,22 @@ func encoderFor(f Format) (encoder, error) {
 	}
 }
 
-const bufferBytes = 64 << 10
-
 // WriteSolutions writes the answer to a SELECT.
 func WriteSolutions(w io.Writer, f Format, vars []string, rows iter.Seq2[[]graph.Term, error]) error {
 	e, err := encoderFor(f)
 	if err != nil {
 		return err
 	}
-	out := bufio.NewWriterSize(w, bufferBytes)
-	b := e.head(nil, vars)
-	first := true
+	out := &rowWriter{w: w, encoder: e, vars: vars, text: e.head(nil, vars)}
 	for row, err := range rows {
 		if err != nil {
 			return err
 		}
-		b, err = e.row(b, vars, row, first)
-		if err != nil {
+		if err := out.add(row); err != nil {
 			return err
 		}
-		if _, err := out.Write(b); err != nil {
-			return err
-		}
-		b = b[:0]
-		first = false
 	}
-	_, _ = out.Write(e.tail(b)) // Flush returns the error
-	return out.Flush()
+	return out.finish()
 }
 
 // WriteBoolean writes the answer to an ASK. CSV and TSV, for which the standard

@@ -35,14 +35,10 @@ func (csvEncoder) row(b []byte, _ []string, row []graph.Term, _ bool) ([]byte, e
 	return append(b, "\r\n"...), nil
 }
 
+// needsQuotes searches four times, as each search takes dozens of bytes at once.
 func needsQuotes(s string) bool {
-	for i := range len(s) {
-		// The first comparison rules out all letters and digits at once.
-		if c := s[i]; c <= ',' && (c == ',' || c == '"' || c == '\r' || c == '\n') {
-			return true
-		}
-	}
-	return false
+	return strings.IndexByte(s, ',') >= 0 || strings.IndexByte(s, '"') >= 0 ||
+		strings.IndexByte(s, '\n') >= 0 || strings.IndexByte(s, '\r') >= 0
 }
 
 func (csvEncoder) tail(b []byte) []byte       { return b }
