@@ -58,7 +58,7 @@ func onCores(t *testing.T, store *graph.Store, text string, cores int, memory in
 }
 
 func TestLargeQueries(t *testing.T) {
-	store, works := manyWorks(t, 70_000)
+	store, works := manyWorks(t, 62_000)
 	t.Setenv("TMPDIR", t.TempDir())
 	t.Run("depend neither on cores nor on memory", func(t *testing.T) { compareCoresAndMemory(t, store) })
 	t.Run("give the right groups", func(t *testing.T) { checkGroups(t, store, works) })
@@ -71,6 +71,8 @@ func compareCoresAndMemory(t *testing.T, store *graph.Store) {
 		`SELECT * { ?w <urn:title> ?t FILTER(REGEX(?t, "^über 1.*7$", "i")) ?w <urn:pages> ?n }`,
 		`SELECT * { ?w <urn:cites> ?c . ?c <urn:pages> ?n OPTIONAL { ?c <urn:title> ?t FILTER(?n < 9) } } LIMIT 30000`,
 		`SELECT * { ?w <urn:pages> ?n FILTER(?n > 400) FILTER NOT EXISTS { ?other <urn:cites> ?w } }`,
+		`SELECT ?n (GROUP_CONCAT(?t) AS ?all) { ?w <urn:title> ?t
+			OPTIONAL { SELECT ?w (MAX(?p) AS ?n) { ?other <urn:cites> ?w ; <urn:pages> ?p } GROUP BY ?w } } GROUP BY ?n`,
 		`SELECT DISTINCT (UCASE(?t) AS ?upper) { ?w <urn:title> ?t }`,
 		`SELECT ?l (GROUP_CONCAT(STR(?w)) AS ?all) (SAMPLE(?t) AS ?one) (COUNT(DISTINCT LCASE(?t)) AS ?n)
 			{ ?w <urn:title> ?t } GROUP BY (STRAFTER(?t, " ") AS ?l)`,

@@ -20,6 +20,8 @@ type Bulk struct {
 	keys  [BulkTerms]string
 	chunk strings.Builder
 	buf   []byte
+	// touched keeps the reads that fetch the keys into the processor's cache from being compiled away.
+	touched byte
 }
 
 // BulkTerms is the most ids that one call of Load takes.
@@ -48,8 +50,17 @@ func (b *Bulk) Load(r *Reader, ids []ID) error {
 	for i, id := range ids {
 		if p := b.pages[i]; p != nil {
 			b.keys[i] = p.key(id)
+		} else {
+			b.keys[i] = ""
 		}
 	}
+	var touched byte
+	for _, key := range b.keys[:len(ids)] {
+		if key != "" {
+			touched += key[0] + key[len(key)/2] + key[len(key)-1]
+		}
+	}
+	b.touched = touched
 	return nil
 }
 

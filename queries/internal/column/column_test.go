@@ -82,8 +82,8 @@ func (m maker) pattern() string {
 	var b strings.Builder
 	for range 1 + m.IntN(3) {
 		b.WriteString(m.pick("a", "ab", "ks", "sab", "quick", "é", "aß", "/", ".", `\d`, `\w`, `\s`, "[a-k]", "[^b]", "^", "$",
-			`\b`, `\B`, "(ab|zz)", "(the|b|)", "(a b)", "|", "\uFFFD", "("))
-		b.WriteString(m.pick("", "", "", "", "*", "+", "?", "{2}", "{0,2}"))
+			`\b`, `\B`, "(ab|zz)", "(the|b|)", "(a b)", "(a|ab)", "([a-z]+)", "(.(b)?)", "|", "\uFFFD", "("))
+		b.WriteString(m.pick("", "", "", "", "*", "+", "?", "{2}", "{0,2}", "+?", "*?"))
 	}
 	return b.String()
 }
@@ -92,7 +92,7 @@ func (m maker) pattern() string {
 var signatures = [][]string{
 	{"LCASE 0", "UCASE 0", "STR 0", "STR 1", "STR 2", "STR 3", "STRBEFORE 0 0", "STRAFTER 0 0", "SUBSTR 0 1",
 		"SUBSTR 0 1 1", "CONCAT 0 0", "CONCAT 0 0 0 0", "LANG 0", "DATATYPE 1", "xsd:string 1", "xsd:string 2",
-		"xsd:string 0", "REPLACE 0", "IF 3 0 0", "COALESCE 0 0", "MD5 0"},
+		"xsd:string 0", "REPLACE 0", "REPLACE 0", "REPLACE 0", "REPLACE 0", "IF 3 0 0", "COALESCE 0 0", "MD5 0"},
 	{"STRLEN 0", "+ 1 1", "- 1 1", "- 1", "* 1 1", "/ 1 1", "ABS 1", "YEAR 2", "MONTH 2", "DAY 2", "HOURS 2",
 		"MINUTES 2", "xsd:integer 0", "xsd:integer 1", "xsd:integer 3", "IF 0 1 1", "COALESCE 1 1 1"},
 	{"xsd:date 2", "xsd:gYear 2", "xsd:gYearMonth 2", "xsd:dateTime 2", "IF 1 2 2"},
@@ -133,7 +133,7 @@ func (m maker) expr(sort, depth int) *syntax.Expr {
 	case e.Op == "REPLACE", e.Op == "REGEX" && len(e.Args) == 1:
 		text(m.pattern())
 		if e.Op == "REPLACE" {
-			text(m.pick("", "x", "long", "$1", "$0$0", "$", `\\`))
+			text(m.pick("", "x", "long", "$1", "$0$0", "<$2|$1>", "$10", "$", `\\`))
 		}
 		if m.IntN(2) == 0 {
 			text(m.pick("i", "i", "m", "s", "q", "iq", "z"))

@@ -104,15 +104,26 @@ func parseMoment(text string, s shape) (m moment, ok bool) {
 func (m moment) appendAs(b []byte, s shape) []byte {
 	b = append(b, template...)
 	text := b[len(b)-len(template):]
-	digits := uint64(m.digits)
-	for _, at := range [...]int{17, 14, 11, 8, 5, 2, 0} {
-		pair := byte(digits % 100)
-		digits /= 100
-		text[at] = '0' + pair/10
-		text[at+1] = '0' + pair%10
-	}
+	day, clock := uint32(m.digits/dayUnit), uint32(m.digits%dayUnit)
+	putPair(text[0:], day/1_00_00_00)
+	putPair(text[2:], day/1_00_00%100)
+	putPair(text[5:], day/100%100)
+	putPair(text[8:], day%100)
+	putPair(text[11:], clock/1_00_00)
+	putPair(text[14:], clock/100%100)
+	putPair(text[17:], clock%100)
 	return append(b[:len(b)-len(template)+shapeLengths[s]], m.zone...)
 }
+
+// pairs has the two digits of each number below 100.
+var pairs = func() (digits [100][2]byte) {
+	for n := range byte(len(digits)) {
+		digits[n] = [2]byte{'0' + n/10, '0' + n%10}
+	}
+	return digits
+}()
+
+func putPair(b []byte, n uint32) { *(*[2]byte)(b) = pairs[n] }
 
 func (m moment) unix() int64 {
 	month := time.Month(m.field(monthUnit))

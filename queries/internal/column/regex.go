@@ -2,10 +2,7 @@ package column
 
 import (
 	resyntax "regexp/syntax"
-	"strings"
-	"unicode/utf8"
 
-	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries/internal/eval"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
@@ -28,10 +25,10 @@ func (p *Program) regexKernel(e *syntax.Expr, args []operand) kernel {
 	if err != nil {
 		return nil
 	}
-	m := newMatcher(re.Syntax)
 	if e.Op == "REPLACE" {
-		return p.replaceKernel(re.Syntax, m, args)
+		return p.replaceKernel(re.Syntax, args, flags)
 	}
+	m := newMatcher(re.Syntax)
 	return func(out, a, _, _ *Value) bool {
 		if !a.isText() {
 			return false
@@ -68,48 +65,4 @@ func (m *matcher) matches(text string) (found, known bool) {
 		return false, false
 	}
 	return m.automaton.matches(text)
-}
-
-// replaceKernel deals with the texts that have no match, and with a pattern and a replacement that are plain text.
-func (p *Program) replaceKernel(re *resyntax.Regexp, m *matcher, args []operand) kernel {
-	trial := syntax.Apply("REPLACE", syntax.TermExpr(graph.String("")))
-	for _, arg := range args[1:] {
-		trial.Args = append(trial.Args, syntax.TermExpr(arg.at(0).Term()))
-	}
-	if p.slow(trial, nil, true)(nil).IsZero() {
-		return nil // these arguments are an error for every text
-	}
-	sought := ""
-	replacement := args[2].at(0).Text
-	if re.Op == resyntax.OpLiteral && re.Flags&resyntax.FoldCase == 0 && !strings.ContainsAny(replacement, `$\`) {
-		sought = string(re.Rune)
-	}
-	isPlain := sought != "" && !strings.ContainsRune(sought, utf8.RuneError)
-	return func(out, a, _, _ *Value) bool {
-		if !a.isText() {
-			return false
-		}
-		if isPlain && len(a.Text)*(1+len(replacement)) < MostBytes {
-			out.setText(a.Kind, p.replaceAll(a.Text, sought, replacement), a.Note)
-			return true
-		}
-		found, known := m.matches(a.Text)
-		*out = *a
-		return known && !found
-	}
-}
-
-func (p *Program) replaceAll(text, sought, replacement string) string {
-	count := strings.Count(text, sought)
-	if count == 0 {
-		return text
-	}
-	b := p.texts.room(len(text) + count*(len(replacement)-len(sought)))
-	for range count {
-		at := strings.Index(text, sought)
-		b = append(b, text[:at]...)
-		b = append(b, replacement...)
-		text = text[at+len(sought):]
-	}
-	return p.texts.keep(append(b, text...))
 }

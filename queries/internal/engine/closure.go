@@ -27,6 +27,7 @@ type closure struct {
 	zero, unlimited bool    // the path may have no steps; it may have more than one
 	emitter         emitter // of ends[1], if that is a variable, and of the graph, if it finds that
 	frontier        emitter // of origin, from and graph
+	byNode          regroup // of the frontier
 }
 
 // slotOrID is a slot, or else a constant.
@@ -57,6 +58,7 @@ type pathSearch struct {
 }
 
 func (c *closure) run(in stream, out sink) error {
+	c.byNode = regroup{x: c.x, slot: c.from, emitter: c.x.emitter(nil)}
 	return in(func(b *batch) error {
 		s := &pathSearch{closure: c, b: b, seen: visitedSet{x: c.x, account: c.x.account()}, next: c.x.budget.NewFile()}
 		defer s.close()
@@ -177,6 +179,9 @@ func (s *pathSearch) advance() error {
 	})
 }
 
+// smallLevelBytes is about the size of a level that fills one small batch.
+const smallLevelBytes = firstBatchRows * 3 * idBytes
+
 // follow runs a pipeline on a level, and visits the nodes that it gives in a slot.
 func (s *pathSearch) follow(
 	steps pipeline, level *spill.File, slot int, visit func(origin, node, graphID ID) error,
@@ -184,7 +189,13 @@ func (s *pathSearch) follow(
 	if level.Size() == 0 {
 		return nil
 	}
-	return steps.run(s.frontier.replay(level), func(b *batch) error {
+	nodes := s.frontier.replay(level)
+	if level.Size() > smallLevelBytes {
+		// In the order of their ids, nodes share the blocks of the index that they are sought in.
+		unordered := nodes
+		nodes = func(out sink) error { return s.byNode.run(unordered, out) }
+	}
+	return steps.run(nodes, func(b *batch) error {
 		for i, node := range b.col(slot) {
 			if err := visit(b.cols[s.origin][i]-1, node, slotOrID{slot: s.graph}.idAt(b, i)); err != nil {
 				return err

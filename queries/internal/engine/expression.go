@@ -29,14 +29,15 @@ func (s *solution) Term(slot int) graph.Term {
 
 func (s *solution) Bound(slot int) bool { return s.b.binds(slot, s.i) }
 
-// expression is a compiled expression, which can be evaluated for one row or for a whole batch. Row by row, one that
-// depends on a single slot remembers its recent results, so a column of few values costs few evaluations.
+// expression is a compiled expression, which can be evaluated for one row or for a whole batch. One that depends on
+// a single slot remembers its recent results, so a column of few values costs few evaluations.
 type expression struct {
 	source *algebra.Expr
 	// lasting says that the texts of its values must outlive their batch.
 	lasting bool
 	program *column.Program // made for the first batch
-	results []column.Value  // of a volatile expression
+	byID    resultCache
+	results []column.Value // of a volatile expression
 
 	current  solution // the row that it is being evaluated for
 	eval     eval.Func
@@ -79,6 +80,12 @@ func (e *expression) values(rows *decodedBatch) (values []column.Value, fits boo
 	}
 	if e.program == nil {
 		e.program = column.Compile(&e.current.x.eval, e.source.Syntax, e.source.Slots, e.lasting)
+	}
+	if e.soleSlot >= 0 && e.copies < 0 && e.byID.isWorthAsking(rows.b, e.soleSlot) {
+		values = e.byID.valuesOf(e.current.x, e.program, rows.b, e.soleSlot)
+		if values != nil {
+			return values, true
+		}
 	}
 	values, fits = e.program.Eval(rows)
 	return values, fits && rows.fits()

@@ -23,7 +23,9 @@ func canFork(op operator) bool {
 	case *binder:
 		return op.numberer == nil
 	case *sortKeys:
-		return !slices.ContainsFunc(op.keys, func(e *expression) bool { return e.source.Volatile })
+		return !slices.ContainsFunc(op.keys, isVolatile)
+	case *hashJoin:
+		return false // only a stage can see to its table
 	case *union:
 		return !slices.ContainsFunc(op.branches, func(p pipeline) bool { return !p.canFork() })
 	case *split:
@@ -36,6 +38,8 @@ func canFork(op operator) bool {
 	_, ok := op.(forker)
 	return ok
 }
+
+func isVolatile(e *expression) bool { return e.source.Volatile }
 
 func (p pipeline) canFork() bool {
 	return !slices.ContainsFunc(p, func(s step) bool { return !canFork(s.operator) })
@@ -92,4 +96,43 @@ func (o *optional) fork(w *execution) operator {
 
 func (e *exists) fork(w *execution) operator {
 	return &exists{subpattern: e.copyFor(w), result: e.result}
+}
+
+func (t *table) fork(w *execution) operator {
+	return &table{rows: t.rows, emitter: w.emitter(t.emitter.slots)}
+}
+
+// canShare reports whether the table of a join is built once, and needs just one index. Workers can then share it.
+func (j *hashJoin) canShare() bool {
+	return len(j.seed) == 0 && !j.expectsOneBatch && j.test == nil && j.table.loose == 0 &&
+		!slices.ContainsFunc(j.conditions, isVolatile)
+}
+
+// share builds the table, after which probing it changes nothing. It reports false if the table had to be cut.
+func (j *hashJoin) share() (bool, error) {
+	if err := j.buildFor(nil); err != nil || j.parts != nil {
+		return false, err
+	}
+	j.table.indexFor(0).keys.makeRoom()
+	return true, j.x.check()
+}
+
+// fork is for a join whose share has succeeded.
+func (j *hashJoin) fork(w *execution) operator {
+	copied := &hashJoin{
+		x:          w,
+		mode:       j.mode,
+		inSlots:    j.inSlots,
+		slots:      j.slots,
+		keys:       j.keys,
+		overlap:    j.overlap,
+		conditions: w.compileAgain(j.conditions),
+		emitter:    w.emitter(j.emitter.slots),
+		passed:     w.emitter(nil),
+		built:      true,
+		table:      j.table,
+	}
+	copied.table.x = w
+	copied.table.indexes = []*joinIndex{new(*j.table.indexFor(0))}
+	return copied
 }

@@ -54,7 +54,7 @@ func (p *planner) hashJoin(n algebra.Node, plan *partialPlan, o joinOptions) *ha
 		emitter:         p.emitter(others),
 		passed:          p.emitter(nil),
 	}
-	j.staysWhole = plan.keepsOrder || j.expectsOneBatch || len(keys) == 0 && len(loose) > 0
+	j.staysWhole = plan.keepsOrder || plan.stable || j.expectsOneBatch || len(keys) == 0 && len(loose) > 0
 	j.table = joinTable{x: p.execution, account: p.account(), width: len(j.slots), keys: len(keys), loose: len(loose)}
 	for _, c := range o.conditions {
 		j.conditions = append(j.conditions, p.compile(c))

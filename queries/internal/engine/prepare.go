@@ -110,6 +110,8 @@ func (p *preparation) prepareInner(op operator) {
 	switch op := op.(type) {
 	case *hashJoin:
 		op.build = p.x.prepare(op.build)
+	case *extremes:
+		op.whole = p.x.prepare(op.whole)
 	case *union:
 		if len(p.steps) > 0 {
 			return
@@ -132,7 +134,7 @@ func (x *execution) inStages(steps pipeline) (staged pipeline) {
 		cutsScan := isScan && rows <= 1 && steps[0].rows >= stageFrom && !first.firstOnly
 		n := 0
 		if cutsScan || rows >= stageFrom {
-			for n < len(steps) && canFork(steps[n].operator) {
+			for n < len(steps) && fitsStage(steps[n].operator) {
 				n++
 			}
 		}
@@ -146,6 +148,11 @@ func (x *execution) inStages(steps pipeline) (staged pipeline) {
 		steps = steps[n:]
 	}
 	return staged
+}
+
+func fitsStage(op operator) bool {
+	j, isJoin := op.(*hashJoin)
+	return canFork(op) || isJoin && j.canShare()
 }
 
 func doesWork(s step) bool {

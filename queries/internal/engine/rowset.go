@@ -100,9 +100,7 @@ func (s *rowSet) findAll(numbers []int32, columns [][]ID, add bool) {
 }
 
 func (s *rowSet) findTagged(row []ID, tag uint64, add bool) (number int, fresh bool) {
-	if 2*s.n >= len(s.table) {
-		s.table = doubled(s.table)
-	}
+	s.makeRoom()
 	mask := uint64(len(s.table) - 1)
 	for at := tag & mask; ; at = (at + 1) & mask {
 		entry := s.table[at]
@@ -123,9 +121,7 @@ func (s *rowSet) findTagged(row []ID, tag uint64, add bool) (number int, fresh b
 
 // findID is find for a row of one id.
 func (s *rowSet) findID(id ID, add bool) (number int, fresh bool) {
-	if 2*s.n >= len(s.table) {
-		s.table = doubled(s.table)
-	}
+	s.makeRoom()
 	tag := tagOfID(0, id)
 	mask := uint64(len(s.table) - 1)
 	for at := tag & mask; ; at = (at + 1) & mask {
@@ -142,6 +138,13 @@ func (s *rowSet) findID(id ID, add bool) (number int, fresh bool) {
 			s.table[at] = tag<<32 | uint64(s.n)
 			return s.n - 1, true
 		}
+	}
+}
+
+// makeRoom keeps the table less than half full.
+func (s *rowSet) makeRoom() {
+	if 2*s.n >= len(s.table) {
+		s.table = doubled(s.table)
 	}
 }
 

@@ -45,6 +45,23 @@ func (s *stage) workerCount() int {
 }
 
 func (s *stage) run(in stream, out sink) error {
+	for _, step := range s.steps {
+		j, isJoin := step.operator.(*hashJoin)
+		if !isJoin {
+			continue
+		}
+		isShared, err := j.share()
+		if err != nil {
+			return err
+		}
+		if !isShared {
+			return s.steps.run(in, out)
+		}
+	}
+	return s.runInTasks(in, out)
+}
+
+func (s *stage) runInTasks(in stream, out sink) error {
 	tasks := &taskQueue{stage: s, out: out}
 	defer tasks.close()
 	var (

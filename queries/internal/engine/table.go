@@ -12,6 +12,9 @@ func (t *table) run(in stream, out sink) error {
 	return in(func(b *batch) error {
 		e.start(b, out)
 		for i := range b.n {
+			if err := e.x.check(); err != nil {
+				return err
+			}
 			for _, row := range t.rows {
 				if joinValues(merged, b, i, e.slots, row) {
 					if err := e.add(i, merged); err != nil {
