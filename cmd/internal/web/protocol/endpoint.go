@@ -100,14 +100,23 @@ func (e *Endpoint) Question(r *Request) (queries.Source, *queries.Query, error) 
 		return nil, nil, err
 	}
 	if r.Form.Get("at") == "" {
-		return unseen.Explaining(e.Engine, e.Engine), q, nil
+		return e.explaining(r, e.Engine), q, nil
 	}
 	at, err := parseTime(r.Form.Get("at"))
 	if err != nil {
 		return nil, nil, Refuse(http.StatusBadRequest, "at: %w", err)
 	}
 	archive := e.Archive()
-	return unseen.Explaining(archive.At(at), e.Engine), q, archive.Require(r.Context())
+	return e.explaining(r, archive.At(at)), q, archive.Require(r.Context())
+}
+
+// explaining returns a source that explains its empty answers, unless stemma itself is asking. That sends many
+// patterns which its user never wrote, and explains the answer to the user's own query by itself.
+func (e *Endpoint) explaining(r *Request, source queries.Source) queries.Source {
+	if strings.HasPrefix(r.UserAgent(), "stemma (") {
+		return source
+	}
+	return unseen.Explaining(source, e.Engine)
 }
 
 // parseTime reads a time from a URL, in which an unescaped plus before the zone arrives as a space.
