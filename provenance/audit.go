@@ -42,7 +42,7 @@ func (a *Archive) Audit(ctx context.Context) iter.Seq2[Defect, error] {
 		if err := a.Require(ctx); err != nil {
 			return err
 		}
-		f := a.newFetcher()
+		f := a.newFetcherWith(lookup.Options{NeedsZones: true})
 		f.anyNames = true
 		defer f.close(&err)
 		expectsData, err := f.reader.HasData(ctx)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"strconv"
+	"time"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/provenance/internal/lookup"
@@ -25,6 +26,8 @@ type entity struct {
 	hasData bool
 	// data are its tracked quads now, sorted, and untracked the others: rows of tables, and derived facts.
 	data, untracked []graph.Quad
+	// respelled are the triples that a server spells in another way than data does, in both spellings.
+	respelled []graph.Quad
 
 	// reconciled is worked out from data and snapshots when it is first needed.
 	reconciled *reconciliation
@@ -72,6 +75,9 @@ func (a *Archive) newFetcher() *fetcher {
 func (a *Archive) newFateFetcher() *fetcher { return a.newFetcherWith(lookup.Options{Brief: true}) }
 
 func (a *Archive) newFetcherWith(opts lookup.Options) *fetcher {
+	if a.Zone != nil && a.Zone.String() != time.UTC.String() {
+		opts.NeedsZones = true
+	}
 	return &fetcher{
 		archive:   a,
 		reader:    lookup.NewReader(a.Source, opts),
@@ -182,6 +188,7 @@ func (f *fetcher) loadHasData(ctx context.Context, iris []string) error {
 	})
 }
 
+// loadData must follow loadSnapshots.
 func (f *fetcher) loadData(ctx context.Context, iris []string) error {
 	iris = f.claim(dataPart, iris)
 	err := f.reader.Quads(ctx, iris, func(q graph.Quad) {
@@ -197,6 +204,9 @@ func (f *fetcher) loadData(ctx context.Context, iris []string) error {
 	for _, iri := range iris {
 		e := f.entities[iri]
 		e.data = distinctQuads(e.data)
+		if !f.archive.Source.Local() {
+			e.restoreSpellings()
+		}
 		e.hasData = e.data != nil
 		e.fetched[hasDataPart] = true
 	}

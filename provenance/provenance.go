@@ -26,7 +26,8 @@ type Archive struct {
 	Source queries.Source
 	// Zone is the zone of times that name none. The default is UTC; Meta wrote them in Europe/Rome.
 	Zone *time.Location
-	// TextIndex, if set, finds update queries on endpoints faster than a filter does.
+	// TextIndex names the index that finds update queries on endpoints faster than a filter does. If it is not set,
+	// that of Virtuoso, Blazegraph or Fuseki is found by itself.
 	TextIndex TextIndex
 	// Warn, if set, is told when an answer is uncertain or leaves something out. If it is nil, the handler in the
 	// context of each call is told, so that requests which share an Archive each get their own warnings.
@@ -38,13 +39,15 @@ type TextIndex string
 
 // The indexes that need no name.
 const (
-	Virtuoso   TextIndex = lookup.Virtuoso
-	Blazegraph TextIndex = lookup.Blazegraph
-	Fuseki     TextIndex = lookup.Fuseki
+	Virtuoso   TextIndex = "virtuoso"
+	Blazegraph TextIndex = "blazegraph"
+	Fuseki     TextIndex = "fuseki"
+	// QLever is the ql:has-word statements that time-agnostic-library writes.
+	QLever TextIndex = "qlever"
 )
 
 // GraphDB returns the index of a Lucene connector.
-func GraphDB(connector string) TextIndex { return TextIndex(lookup.GraphDB + connector) }
+func GraphDB(connector string) TextIndex { return TextIndex("graphdb:" + connector) }
 
 // withWarn returns the context in which an exported method works: one whose warnings go to Warn, if that is set.
 func (a *Archive) withWarn(ctx context.Context) context.Context { return warning.WithFunc(ctx, a.Warn) }

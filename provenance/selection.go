@@ -168,11 +168,11 @@ func (f *fetcher) everMatching(ctx context.Context, patterns []graph.Quad, add f
 func (f *fetcher) subjectsInUpdates(
 	ctx context.Context, patterns []graph.Quad, visit func(pattern int, subject graph.Term) error,
 ) error {
-	var objects []string
+	var objects []graph.Term
 	byObject := map[graph.Term][]int{}
 	for i, p := range patterns {
 		if byObject[p.O] == nil {
-			objects = append(objects, p.O.Value())
+			objects = append(objects, p.O)
 		}
 		byObject[p.O] = append(byObject[p.O], i)
 	}

@@ -165,7 +165,7 @@ func (e *entity) revision(index int) (revision queries.Revision) {
 	// The engine drops a triple from all graphs at once, so the state's copies of each changed triple are put back.
 	state := e.state(index)
 	changed := map[graph.Quad]bool{}
-	for _, q := range slices.Concat(without(state, e.data), without(e.data, state)) {
+	for _, q := range slices.Concat(without(state, e.data), without(e.data, state), e.respelled) {
 		if triple := tripleOf(q); !changed[triple] {
 			changed[triple] = true
 			revision.Without = append(revision.Without, triple)

@@ -3,6 +3,7 @@ package queries
 import (
 	"context"
 
+	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries/internal/remote"
 )
 
@@ -44,3 +45,44 @@ func (e *Endpoint) Update(ctx context.Context, u *Update) error {
 
 // StayOnHost makes a redirect to another host or port an error. Call it before the endpoint is in use.
 func (e *Endpoint) StayOnHost() { e.client.StayOnHost = true }
+
+// HidesNamedGraphs reports whether the server keeps its named graphs out of its default graph.
+func (e *Endpoint) HidesNamedGraphs(ctx context.Context) (bool, error) {
+	return e.client.HidesNamedGraphs(ctx)
+}
+
+// RewritesZones reports whether the server, which gave back the time in sample, writes every time in UTC. It then does
+// so too for a time that was loaded without a zone.
+func (e *Endpoint) RewritesZones(ctx context.Context, sample graph.Term) (bool, error) {
+	return e.client.RewritesZones(ctx, sample)
+}
+
+// SearchUpdates visits, perhaps repeatedly, at least the update queries of OCDM snapshots that have one of the objects.
+// It uses the server's text index: "virtuoso", "blazegraph", "fuseki", "qlever", "graphdb:" and the name of a connector,
+// or "" for the one that it is found to have. If no index is sure to find them all, complete is false.
+func (e *Endpoint) SearchUpdates(
+	ctx context.Context, index string, objects []graph.Term, visit func(text string) error,
+) (complete bool, err error) {
+	return e.client.SearchUpdates(ctx, index, objects, visit)
+}
+
+// NamesDefaultGraph reports whether a server shows the statements that have no graph under this name.
+func NamesDefaultGraph(name graph.Term) bool { return remote.NamesDefaultGraph(name) }
+
+// MayBeRespelling reports whether a server could give a term back as given, if it was loaded as written. Servers keep
+// the values of numbers and times instead of their texts, some with less precision.
+func MayBeRespelling(given, written graph.Term) bool { return remote.MayBeRespelling(given, written) }
+
+// Served is a Source that may be a single endpoint, which can then be asked about itself.
+type Served interface {
+	// OnlyEndpoint returns the endpoint if the Source shows just what that has, and else nil.
+	OnlyEndpoint() *Endpoint
+}
+
+// OnlyEndpoint implements Served.
+func (e *Engine) OnlyEndpoint() *Endpoint {
+	if len(e.Stores) > 0 || len(e.Endpoints) != 1 || e.View != nil {
+		return nil
+	}
+	return e.Endpoints[0]
+}

@@ -78,17 +78,6 @@ func (e *Engine) config() engine.Config {
 	return cfg
 }
 
-// sendsWhole reports whether q goes to the one endpoint as it is.
-func (e *Engine) sendsWhole(ctx context.Context, q *Query) bool {
-	if len(e.Stores) > 0 || len(e.Endpoints) != 1 || e.LocalJoins || e.View != nil || q.mustRunHere() {
-		return false
-	}
-	if q.joinsLocally {
-		return false
-	}
-	return !q.allGraphs || !e.Endpoints[0].client.HidesNamedGraphs(ctx)
-}
-
 // mustRunHere reports whether q has a SERVICE, which few servers will call, or one of stemma's own functions,
 // or stemma:matches.
 func (q *Query) mustRunHere() bool {
@@ -101,21 +90,23 @@ func (q *Query) mustRunHere() bool {
 	return found
 }
 
-// withConfig calls run with all that q is to run on, which includes a snapshot of the first store.
-func (e *Engine) withConfig(ctx context.Context, q *Query, run func(engine.Config) error) (err error) {
+// withConfig calls run with all that q is to run on, which includes a snapshot of the first store, and with the
+// form in which it is to run there.
+func (e *Engine) withConfig(
+	ctx context.Context, q *Query, run func(engine.Config, *syntax.Query) error,
+) (err error) {
 	q.variables.warn(ctx)
 	warnOfSearchInService(ctx, q.tree.Select)
 	cfg := e.config()
 	if q.allGraphs {
 		cfg.Strict = false
 	}
-	cfg.Whole = e.sendsWhole(ctx, q)
-	for _, endpoint := range e.Endpoints {
-		cfg.Remotes = append(cfg.Remotes, endpoint.client.Select)
+	tree, err := e.route(ctx, q, &cfg)
+	if err != nil {
+		return err
 	}
-	cfg.Endpoints = len(e.Endpoints)
 	if len(e.Stores) == 0 {
-		return run(cfg)
+		return run(cfg, tree)
 	}
 	for _, store := range e.Stores[1:] {
 		cfg.Remotes = append(cfg.Remotes, storeAsRemote(store, cfg.Memory/4))
@@ -131,7 +122,7 @@ func (e *Engine) withConfig(ctx context.Context, q *Query, run func(engine.Confi
 		}
 	}()
 	cfg.Dataset = engine.Stored{Snapshot: snapshot}
-	return run(cfg)
+	return run(cfg, tree)
 }
 
 // storeAsRemote lets a further store be asked like a server, because its ids mean nothing in the first store.
@@ -150,15 +141,25 @@ func stream[T any](
 	run func(context.Context, engine.Config, *syntax.Query) iter.Seq2[T, error],
 ) iter.Seq2[T, error] {
 	return sequence.Pushed(func(emit func(T) error) error {
-		return e.withConfig(ctx, q, func(cfg engine.Config) error {
-			return sequence.Drain(run(ctx, cfg, q.tree), emit)
+		return e.withConfig(ctx, q, func(cfg engine.Config, tree *syntax.Query) error {
+			return sequence.Drain(run(ctx, cfg, tree), emit)
 		})
 	})
 }
 
 // Select implements Source.
 func (e *Engine) Select(ctx context.Context, q *Query) iter.Seq2[[]graph.Term, error] {
-	return stream(ctx, e, q, engine.Select)
+	if e.Local() {
+		return stream(ctx, e, q, engine.Select)
+	}
+	width := len(q.tree.Select.Items) // what is sent to a server may select more
+	return func(yield func([]graph.Term, error) bool) {
+		for row, err := range stream(ctx, e, q, engine.Select) {
+			if !yield(row[:min(width, len(row))], err) {
+				return
+			}
+		}
+	}
 }
 
 // Triples implements Source. An endpoint is asked only for solutions, because
@@ -174,11 +175,14 @@ func (e *Engine) Triples(ctx context.Context, q *Query) iter.Seq2[graph.Quad, er
 
 // Ask implements Source.
 func (e *Engine) Ask(ctx context.Context, q *Query) (answer bool, err error) {
-	err = e.withConfig(ctx, q, func(cfg engine.Config) (err error) {
+	err = e.withConfig(ctx, q, func(cfg engine.Config, tree *syntax.Query) (err error) {
 		if cfg.Whole && q.Form() == Ask {
-			answer, err = e.Endpoints[0].client.Ask(ctx, q.tree)
+			answer, err = e.Endpoints[0].client.Ask(ctx, q.scope(), tree)
+			if err == nil && !answer && !q.allGraphs {
+				e.Endpoints[0].warnOfHiddenGraphs(ctx, tree)
+			}
 		} else {
-			answer, err = engine.Ask(ctx, cfg, q.tree)
+			answer, err = engine.Ask(ctx, cfg, tree)
 		}
 		return err
 	})
@@ -200,12 +204,12 @@ func (e *Engine) ExplainRun(ctx context.Context, q *Query) (plan string, err err
 func (e *Engine) explain(
 	ctx context.Context, q *Query, describe func(context.Context, engine.Config, *syntax.Query) (string, error),
 ) (plan string, err error) {
-	err = e.withConfig(ctx, q, func(cfg engine.Config) (err error) {
+	err = e.withConfig(ctx, q, func(cfg engine.Config, tree *syntax.Query) (err error) {
 		if cfg.Whole {
-			plan = fmt.Sprintf("sent whole to %v:\n%v\n", e.Endpoints[0], q)
+			plan = fmt.Sprintf("sent whole to %v:\n%v\n", e.Endpoints[0], tree)
 			return nil
 		}
-		plan, err = describe(ctx, cfg, q.tree)
+		plan, err = describe(ctx, cfg, tree)
 		return err
 	})
 	return plan, err

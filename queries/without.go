@@ -2,6 +2,7 @@ package queries
 
 import (
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/queries/internal/remote"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 
@@ -14,7 +15,7 @@ func (q *Query) Without(graphs ...graph.Term) *Query {
 	}
 	u := newUnfolder(q)
 	unfolded := u.unfold()
-	for _, g := range defaultGroups(unfolded) {
+	for _, g := range remote.DefaultGroups(unfolded) {
 		var filters []syntax.Pattern
 		for _, element := range g.Elements {
 			switch element := element.(type) {
@@ -54,20 +55,3 @@ func isAmong(variable syntax.Node, terms []graph.Term) *syntax.Expr {
 }
 
 func not(e *syntax.Expr) *syntax.Expr { return syntax.Apply("!", e) }
-
-// defaultGroups returns the groups whose triples are matched in the default graph.
-func defaultGroups(s *syntax.Select) (groups []*syntax.Group) {
-	elsewhere := map[syntax.Pattern]bool{}
-	mark := func(p syntax.Pattern) { elsewhere[p] = true }
-	syntax.Walk(s, func(p syntax.Pattern) {
-		switch p := p.(type) {
-		case *syntax.Graph, *syntax.Service:
-			syntax.Walk(p, mark, nil)
-		case *syntax.Group:
-			if !elsewhere[p] {
-				groups = append(groups, p)
-			}
-		}
-	}, nil)
-	return groups
-}

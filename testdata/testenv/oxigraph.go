@@ -12,7 +12,7 @@ func StartOxigraph(t testing.TB, options ServerOptions) *Server {
 	t.Helper()
 	program, err := exec.LookPath("oxigraph")
 	if err != nil {
-		program, err = exec.LookPath(filepath.Join(toolsFolder(), "venv", "bin", "oxigraph"))
+		program, err = exec.LookPath(filepath.Join(ToolsFolder(), "venv", "bin", "oxigraph"))
 	}
 	if err != nil {
 		Missing(t, "the Oxigraph server is not on PATH (PyPI: oxigraph)")

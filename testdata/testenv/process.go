@@ -81,8 +81,8 @@ type javaServer struct {
 	datasets int
 }
 
-// toolsFolder is where .ci/servers installs.
-func toolsFolder() string {
+// ToolsFolder returns where .ci/servers installs.
+func ToolsFolder() string {
 	if dir := os.Getenv("STEMMA_TEST_SERVERS"); dir != "" {
 		return dir
 	}
@@ -115,7 +115,7 @@ func (s *javaServer) start(t testing.TB) (base, dataset string) {
 
 func (s *javaServer) launch(t testing.TB) {
 	t.Helper()
-	jars := filepath.Join(toolsFolder(), s.folder)
+	jars := filepath.Join(ToolsFolder(), s.folder)
 	if _, err := os.Stat(jars); err != nil {
 		Missing(t, s.folder+" is not installed: run .ci/servers")
 	}

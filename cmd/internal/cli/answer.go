@@ -13,7 +13,11 @@ import (
 
 // answerFormat chooses the format of the answer to a query.
 func answerFormat(s *session.Session, q *queries.Query) (string, error) {
-	if q.Form() == queries.Construct || q.Form() == queries.Describe {
+	return formatOfForm(s, q.Form())
+}
+
+func formatOfForm(s *session.Session, form queries.Form) (string, error) {
+	if form == queries.Construct || form == queries.Describe {
 		return s.TripleFormat()
 	}
 	return s.ChooseFormat(output.Names(output.Solutions)...)

@@ -24,6 +24,7 @@ type queryCmd struct {
 	Bind       []string `placeholder:"VAR=VALUE" sep:"none"`
 	Explain    bool
 	Analyze    bool
+	AsTyped    bool
 	Lang       string  `enum:"sparql,gizmo" default:"sparql"`
 	At         instant `placeholder:"TIME"`
 	MergeAware bool
@@ -47,6 +48,7 @@ func (queryCmd) Describe() command.Help {
 			"bind":        "Put a value into the query's VALUES ?VAR block. Repeatable.",
 			"explain":     "Print the plan instead of the answer.",
 			"analyze":     "Run the query, and print its plan with the actual rows and times instead of the answer.",
+			"as-typed":    "Send the text to the one --endpoint untouched, so that the server's own extensions work.",
 			"lang":        "sparql, or Cayley's gizmo.",
 			"at":          "Ask the data as it was then, such as 2021-05-07 or 2021-05-07T09:59:15Z.",
 			"merge-aware": "Let an IRI in the query match every entity that merges link to it.",
@@ -75,6 +77,8 @@ func (c *queryCmd) Run(s *session.Session, all analysis.List) error {
 		return err
 	case c.Show != "":
 		return s.Print(text)
+	case c.AsTyped:
+		return c.answerAsTyped(s, text)
 	case c.Lang == "gizmo" && c.needsProvenance():
 		return session.Usagef("only SPARQL can ask about the past")
 	case c.Lang == "gizmo":
@@ -85,7 +89,7 @@ func (c *queryCmd) Run(s *session.Session, all analysis.List) error {
 	}
 	q, err := queries.Parse(text, c.Base)
 	if err != nil {
-		return c.located(err)
+		return withTypedHint(s, c.located(err))
 	}
 	if c.Name != "" {
 		q = q.OverAllGraphs()

@@ -40,6 +40,7 @@ type ArchiveConfig struct {
 	Blazegraph yesNo        `json:"blazegraph_full_text_search" yaml:"blazegraph_full_text_search"`
 	Fuseki     yesNo        `json:"fuseki_full_text_search"     yaml:"fuseki_full_text_search"`
 	Virtuoso   yesNo        `json:"virtuoso_full_text_search"   yaml:"virtuoso_full_text_search"`
+	QLever     yesNo        `json:"qlever_full_text_search,omitzero" yaml:"qlever_full_text_search"`
 	GraphDB    string       `json:"graphdb_connector_name"      yaml:"graphdb_connector_name"`
 	Cache      cacheConfig  `json:"cache_triplestore_url"       yaml:"cache_triplestore_url"`
 
@@ -95,6 +96,7 @@ func ReadArchiveConfig(s *Session, path string) (ArchiveConfig, error) {
 		provenance.Blazegraph:         c.Blazegraph,
 		provenance.Fuseki:             c.Fuseki,
 		provenance.Virtuoso:           c.Virtuoso,
+		provenance.QLever:             c.QLever,
 		provenance.GraphDB(c.GraphDB): c.GraphDB != "",
 	}
 	for index, isOn := range switches {

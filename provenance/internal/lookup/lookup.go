@@ -63,9 +63,10 @@ type Options struct {
 	// Brief leaves out the objects of the facts about agents, primary sources and update queries. That a snapshot
 	// has them still shows.
 	Brief bool
-	// TextIndex, if set, is the index by which servers find update queries: Virtuoso, Blazegraph, Fuseki, or GraphDB
-	// followed by the name of a connector.
+	// TextIndex, if set, names the index by which servers find update queries. See queries.Endpoint.SearchUpdates.
 	TextIndex string
+	// NeedsZones says that it matters whether a time was written with a zone. A server that hides that gets a warning.
+	NeedsZones bool
 }
 
 // needsObject reports whether the facts of a predicate come with their objects.
@@ -90,7 +91,7 @@ type part interface {
 	derivedFrom(ctx context.Context, snapshots []string, visit func(Derivation)) error
 	derivedFromNumbered(ctx context.Context, entities []string, visit func(Derivation)) error
 	someEntities(ctx context.Context, limit int, visit func(entity string)) error
-	updateQueries(ctx context.Context, objects []string, visit func(text string) error) error
+	updateQueries(ctx context.Context, objects []graph.Term, visit func(text string) error) error
 	close() error
 }
 
@@ -115,7 +116,11 @@ func NewReader(source queries.Source, opts Options) *Reader {
 		r.parts = append(r.parts, &storePart{store: store, opts: opts})
 	}
 	for _, other := range others {
-		r.parts = append(r.parts, &sparqlPart{source: other, opts: opts})
+		part := &sparqlPart{source: other, opts: opts}
+		if served, ok := other.(queries.Served); ok {
+			part.server = served.OnlyEndpoint()
+		}
+		r.parts = append(r.parts, part)
 	}
 	return r
 }
@@ -202,9 +207,9 @@ func (r *Reader) SomeEntities(ctx context.Context, limit int, visit func(entity 
 	return ctx.Err()
 }
 
-// UpdateQueries visits at least the update queries that have a triple whose object has one of the values in objects,
+// UpdateQueries visits at least the update queries that have a triple with one of the objects,
 // or all update queries if objects is nil. The caller must parse them to be sure.
-func (r *Reader) UpdateQueries(ctx context.Context, objects []string, visit func(text string) error) error {
+func (r *Reader) UpdateQueries(ctx context.Context, objects []graph.Term, visit func(text string) error) error {
 	for _, p := range r.parts {
 		if err := p.updateQueries(ctx, objects, visit); err != nil {
 			return err

@@ -80,7 +80,11 @@ func answers(t *testing.T, source queries.Source, opts lookup.Options, d dataset
 	}
 	// More update queries may be visited than were asked for, so only the right ones are compared.
 	updateQueries := func(ctx context.Context, objects []string, visit func(string)) error {
-		return r.UpdateQueries(ctx, objects, func(text string) error {
+		var terms []graph.Term
+		for _, iri := range objects {
+			terms = append(terms, graph.IRI(iri))
+		}
+		return r.UpdateQueries(ctx, terms, func(text string) error {
 			if objects == nil || slices.Contains(objects, Must(queries.ParseEdits(text))[0].Quad.O.Value()) {
 				visit(text)
 			}

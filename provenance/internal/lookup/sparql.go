@@ -5,6 +5,7 @@ import (
 	"embed"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/queries"
 )
 
@@ -20,8 +21,10 @@ func Queries() []queries.Named { return library.Named() }
 type sparqlPart struct {
 	source queries.Source
 	opts   Options
-	// indexTried says that the text index was tried, and indexWorks how that went.
-	indexTried, indexWorks bool
+	// server is the source if that is one endpoint, and else nil.
+	server *queries.Endpoint
+	// zonesChecked says that checkZones has seen a time.
+	zonesChecked bool
 }
 
 func (p *sparqlPart) close() error { return nil }
@@ -86,7 +89,10 @@ func (p *sparqlPart) quads(ctx context.Context, entities []string, visit func(gr
 			return nil
 		}
 		inNamedGraph[triple] = true
-		visit(graph.Quad{S: row[0], P: row[1], O: row[2], G: row[3]})
+		if p.server == nil || !queries.NamesDefaultGraph(row[3]) {
+			triple.G = row[3]
+		}
+		visit(triple)
 		return nil
 	})
 	if err != nil {
@@ -107,8 +113,25 @@ func (p *sparqlPart) facts(ctx context.Context, snapshots []string, visit func(F
 			fact.Object = row[2]
 		}
 		visit(fact)
+		if fact.Predicate == GeneratedAtTime {
+			return p.checkZones(ctx, row[2])
+		}
 		return nil
 	})
+}
+
+// checkZones warns, by the first time that it is shown, if the server has lost which times had no zone.
+func (p *sparqlPart) checkZones(ctx context.Context, time graph.Term) error {
+	if p.server == nil || !p.opts.NeedsZones || p.zonesChecked {
+		return nil
+	}
+	p.zonesChecked = true
+	rewrites, err := p.server.RewritesZones(ctx, time)
+	if rewrites {
+		warning.Report(ctx, "zones lost", "%v gives every time in UTC, also one that was loaded without a zone; "+
+			"such a time cannot be read in another zone, nor found by an audit", p.server)
+	}
+	return err
 }
 
 func (p *sparqlPart) snapshotsOf(ctx context.Context, entities []string, visit func(snapshot string)) error {

@@ -259,7 +259,7 @@ func (s *storePart) someEntities(_ context.Context, limit int, visit func(entity
 	return s.err
 }
 
-func (s *storePart) updateQueries(ctx context.Context, objects []string, visit func(text string) error) error {
+func (s *storePart) updateQueries(ctx context.Context, objects []graph.Term, visit func(text string) error) error {
 	if !s.open() {
 		return s.err
 	}
@@ -272,7 +272,11 @@ func (s *storePart) updateQueries(ctx context.Context, objects []string, visit f
 		return visit(text)
 	}
 	if objects != nil {
-		return s.state.Mentioning(objects, visitID)
+		values := make([]string, len(objects))
+		for i, object := range objects {
+			values[i] = object.Value()
+		}
+		return s.state.Mentioning(values, visitID)
 	}
 	s.scanProperty(HasUpdateQuery, func(q graph.Pattern) bool {
 		s.fail(visitID(q[object]))

@@ -68,6 +68,8 @@ type Config struct {
 	Remotes []Remote
 	// Endpoints is how many of the Remotes, from the first, are servers. The others are further stores.
 	Endpoints int
+	// HidesNamedGraphs reports whether one of those keeps its named graphs out of its default graph.
+	HidesNamedGraphs func(endpoint int) (bool, error)
 	// Whole sends the whole pattern of a query to the one remote, instead of its triple patterns.
 	Whole bool
 	// View, if set, is what the query sees of them.

@@ -2,14 +2,15 @@ package engine
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"hash/fnv"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
+	servers "github.com/stemma-graph/stemma/queries/internal/remote"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 
@@ -48,6 +49,7 @@ func (m *unionMatcher) match(keys []graph.Pattern, found func(int, *graph.Run) (
 	defer all.Close()
 	var buf []byte
 	add := func(key int, quad graph.Pattern) error {
+		quad[inGraph] = cmp.Or(quad[inGraph], graph.DefaultGraph)
 		buf = appendIDs(buf[:0], []ID{ID(key)})
 		buf = appendIDs(buf, quad[:])
 		return all.Add(buf)
@@ -141,8 +143,8 @@ func (m *unionMatcher) newRequest(keys []graph.Pattern, chunk []int) *quadReques
 		r.nodes[position].Var = variable
 		differs := func(i int) bool { return keys[i][position] != id }
 		switch {
-		case id == 0 && position == inGraph && !m.named:
-			// Any graph will do, and the caller does not ask which.
+		case id == 0 && position == inGraph && !m.named && m.x.View == nil:
+			// Any graph will do, and neither the caller nor a View asks which.
 		case id == 0:
 			r.wanted = append(r.wanted, variable)
 			r.open = append(r.open, position)
@@ -174,15 +176,81 @@ func (m *unionMatcher) askRemote(
 	}
 	q := &syntax.Query{Select: syntax.SelectOf(r.wanted, pattern)}
 	q.Select.Distinct = true
-	return m.x.ask(m.x.Remotes[remote], q, r.sent, r.rows, func(row int, terms []graph.Term) error {
-		quad := keys[chunk[row]]
-		for i, position := range r.open {
-			quad[position] = m.x.terms.id(foreignTerm(terms[i], strconv.Itoa(remote)))
-			if quad[position] == 0 {
-				return errors.New("an endpoint left a variable of a triple pattern unbound")
+	findQuads := func(add func(int, graph.Pattern) error) error {
+		return m.x.ask(m.x.Remotes[remote], q, r.sent, r.rows, func(row int, terms []graph.Term) error {
+			quad, err := m.filled(keys[chunk[row]], r.open, terms, remote)
+			if err != nil {
+				return err
 			}
+			return add(chunk[row], quad)
+		})
+	}
+	mayRepeat := !m.named && slices.Contains(r.open, inGraph) && remote < m.x.Endpoints
+	if !mayRepeat {
+		return findQuads(add)
+	}
+	hides, err := m.x.HidesNamedGraphs(remote)
+	switch {
+	case err != nil:
+		return err
+	case hides:
+		return findQuads(add)
+	}
+	return m.withoutUnnamedCopies(findQuads, add)
+}
+
+// filled returns a key with the terms of a remote in its open positions. The graph stays 0 for a match in its default
+// graph.
+func (m *unionMatcher) filled(key graph.Pattern, open []int, terms []graph.Term, from int) (graph.Pattern, error) {
+	for i, position := range open {
+		isDefault := position == inGraph && from < m.x.Endpoints && servers.NamesDefaultGraph(terms[i])
+		switch {
+		case isDefault:
+			key[inGraph] = graph.DefaultGraph
+			continue
+		case position == inGraph && terms[i].IsZero() && !m.named:
+			continue
 		}
-		return add(chunk[row], quad)
+		key[position] = m.x.remoteID(from, terms[i])
+		if key[position] == 0 {
+			return key, errors.New("an endpoint left a variable of a triple pattern unbound")
+		}
+	}
+	return key, nil
+}
+
+// withoutUnnamedCopies passes on the quads of a server whose default graph shows its named graphs. A triple that it
+// gives both with a graph and without one is taken to be in that graph only, or else a View could not hide it.
+func (m *unionMatcher) withoutUnnamedCopies(
+	find func(add func(int, graph.Pattern) error) error, add func(int, graph.Pattern) error,
+) error {
+	all := m.x.budget.NewSorter()
+	defer all.Close()
+	var buf []byte
+	err := find(func(key int, quad graph.Pattern) error {
+		// The copy without a graph sorts last.
+		isUnnamed := ID(0)
+		if quad[inGraph] == 0 {
+			isUnnamed = 1
+		}
+		buf = appendIDs(buf[:0], []ID{ID(key), quad[subject], quad[predicate], quad[object], isUnnamed, quad[inGraph]})
+		return all.Add(buf)
+	})
+	if err != nil {
+		return err
+	}
+	var (
+		ids  []ID
+		last [4]ID // the key and the triple
+	)
+	return all.Each(func(encoded []byte) error {
+		ids = readIDs(ids, encoded)
+		isCopy := ids[5] == 0 && [4]ID(ids) == last
+		last = [4]ID(ids)
+		if isCopy {
+			return nil
+		}
+		return add(int(ids[0]), graph.Pattern{ids[1], ids[2], ids[3], ids[5]})
 	})
 }
 

@@ -2,20 +2,26 @@
 //
 // It hands over an answer only when it has all of it. Servers cut answers at a number of rows or at a time-out, often
 // with status 200, so rows wait in a temporary file until they are known to be whole (select.go), and a cut answer is
-// fetched again in pages (page.go). A query finds the same strings on every server (spelling.go). Credentials go to
-// the endpoint's own host only, and appear in no error.
+// fetched again in pages (page.go).
+//
+// A client learns how its server differs from the standard by small queries (probe.go), each when a query first depends
+// on it, and rewrites a query only where that server needs it: so that it finds the same strings (spelling.go), or sees
+// the same graphs (allgraphs.go). A probe that fails is an error. Credentials go to the endpoint's own host only, and
+// appear in no error.
 package remote
 
 import (
+	"cmp"
 	"context"
 	"encoding/base64"
 	"errors"
 	"fmt"
 	"io"
+	"maps"
+	"net"
 	"net/http"
 	"net/url"
 	"strings"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -50,9 +56,7 @@ type Client struct {
 	http        *http.Client
 
 	wantsChallenge atomic.Bool // the server has refused Basic authentication
-
-	mu     sync.Mutex
-	probed map[string]bool // answers to probes
+	traits         traits
 }
 
 // New returns a client. A user and password in the URL count as its credentials.
@@ -76,26 +80,11 @@ func New(address string, credentials Credentials) (*Client, error) {
 		url:         u,
 		credentials: credentials,
 		http:        client,
-		probed:      map[string]bool{},
 	}, nil
 }
 
 // String returns the URL, without anything that could be a secret.
 func (c *Client) String() string { return c.url.Scheme + "://" + c.url.Host + c.url.EscapedPath() }
-
-// StatusError is a refusal by the server.
-type StatusError struct {
-	Status int
-	Text   string
-}
-
-func (e *StatusError) Error() string {
-	text := fmt.Sprintf("the server answered %d %s", e.Status, http.StatusText(e.Status))
-	if e.Status == http.StatusUnauthorized || e.Status == http.StatusForbidden {
-		return text + "; check the credentials"
-	}
-	return strings.TrimSuffix(text+": "+e.Text, ": ")
-}
 
 // endpointError is an error at an endpoint, with the secrets taken out of its text.
 type endpointError struct {
@@ -131,9 +120,14 @@ func (c *Client) redact(text string) string {
 	return text
 }
 
-// request is a form to post or, without one, a GET.
+// request is a form or a body to post or, without either, a GET.
 type request struct {
-	form       url.Values
+	form url.Values
+	// body is sent instead of a form, with header, and by method if that is not "".
+	body   []byte
+	header http.Header
+	method string
+
 	accept     string
 	repeatable bool // it does no harm if it arrives twice
 }
@@ -157,7 +151,8 @@ func (c *Client) do(ctx context.Context, r request, read func(*http.Response) er
 	}
 	defer func() { _ = response.Body.Close() }() // only read
 	response.Body = watchedBody{response.Body, func() { silence.Reset(c.Silence) }}
-	if err := c.refusal(response); err != nil {
+	c.noteProduct(response.Header)
+	if err := c.refusal(r, response); err != nil {
 		return err
 	}
 	if err := read(response); err != nil {
@@ -176,38 +171,6 @@ type watchedBody struct {
 func (w watchedBody) Read(p []byte) (int, error) {
 	defer w.onRead()
 	return w.ReadCloser.Read(p)
-}
-
-// refusal returns the error that the status or the headers of a response mean, or nil.
-func (c *Client) refusal(response *http.Response) error {
-	if response.StatusCode/100 != 2 {
-		return &StatusError{Status: response.StatusCode, Text: c.reasonGiven(response)}
-	}
-	// Virtuoso sends what it had when its time ran out, with status 200.
-	if state := response.Header.Get("X-SQL-State"); state != "" && state != "00000" {
-		message, _, _ := strings.Cut(response.Header.Get("X-SQL-Message"), "  Activity")
-		return fmt.Errorf("the server stopped early, so its answer is incomplete (%s %s); "+
-			"narrow the query or raise the server's time-out", state, message)
-	}
-	return nil
-}
-
-// reasonGiven returns what a refusal says as one short line, without the copy of the query that Virtuoso appends.
-func (c *Client) reasonGiven(response *http.Response) string {
-	body, _ := io.ReadAll(io.LimitReader(response.Body, 64<<10)) // the status is the error
-	text, _, _ := strings.Cut(c.redact(string(body)), "SPARQL query:")
-	if isWebPage(response) {
-		text = ""
-	}
-	if wait := response.Header.Get("Retry-After"); wait != "" {
-		text = "retry after " + wait + " " + text
-	}
-	oneLine := strings.Join(strings.Fields(text), " ")
-	return fmt.Sprintf("%.400s", oneLine)
-}
-
-func isWebPage(response *http.Response) bool {
-	return strings.Contains(response.Header.Get("Content-Type"), "html")
 }
 
 // send follows redirects and answers a Digest challenge. Package http would turn a redirected POST into a GET.
@@ -232,7 +195,7 @@ func (c *Client) send(ctx context.Context, r request) (*http.Response, error) {
 			target.User = nil
 			challenge = nil
 			if response.StatusCode == http.StatusSeeOther {
-				r.form = nil
+				r = request{accept: r.accept, repeatable: r.repeatable}
 			}
 		case response.StatusCode == http.StatusUnauthorized && mayAuthenticate:
 			// Virtuoso sends its challenge only to a request without credentials.
@@ -259,14 +222,19 @@ func (c *Client) trusts(u *url.URL) bool {
 func (c *Client) attempt(
 	ctx context.Context, r request, target *url.URL, challenge *digest.Challenge,
 ) (*http.Response, error) {
-	method := http.MethodPost
-	if r.form == nil {
-		method = http.MethodGet
+	method := http.MethodGet
+	body := r.body
+	if r.form != nil {
+		body = []byte(r.form.Encode())
 	}
-	req, err := retryablehttp.NewRequestWithContext(ctx, method, target.String(), []byte(r.form.Encode()))
+	if body != nil {
+		method = http.MethodPost
+	}
+	req, err := retryablehttp.NewRequestWithContext(ctx, cmp.Or(r.method, method), target.String(), body)
 	if err != nil {
 		return nil, err
 	}
+	maps.Copy(req.Header, r.header)
 	req.Header.Set("User-Agent", UserAgent)
 	req.Header.Set("Accept", r.accept)
 	if r.form != nil {
@@ -282,7 +250,9 @@ func (c *Client) attempt(
 		RetryMax:     maxRetries,
 		RetryWaitMin: c.FirstWait,
 		RetryWaitMax: maxRetryAfter,
-		CheckRetry:   r.worthRetrying,
+		CheckRetry: func(ctx context.Context, response *http.Response, err error) (bool, error) {
+			return c.worthRetrying(ctx, r, response, err), nil
+		},
 		Backoff:      retryablehttp.DefaultBackoff,
 		ErrorHandler: retryablehttp.PassthroughErrorHandler,
 	}
@@ -317,32 +287,36 @@ func (c *Client) authorize(req *http.Request, challenge *digest.Challenge) error
 	return nil
 }
 
-// worthRetrying leaves out status 500, which for SPARQL servers is the fault of the query.
-func (r request) worthRetrying(ctx context.Context, response *http.Response, err error) (bool, error) {
+// worthRetrying leaves out status 500, which for SPARQL servers is the fault of the query, and any time-out.
+func (c *Client) worthRetrying(ctx context.Context, r request, response *http.Response, err error) bool {
+	if failure, ok := errors.AsType[net.Error](err); ok && failure.Timeout() {
+		return false
+	}
 	if err != nil {
 		retry, _ := retryablehttp.DefaultRetryPolicy(ctx, nil, err) // its error is the context's, which do reports
-		return retry && r.repeatable, nil
+		return retry && r.repeatable
 	}
 	switch response.StatusCode {
 	case http.StatusTooManyRequests, http.StatusServiceUnavailable:
 		askedToWait := retryablehttp.DefaultBackoff(0, 0, 0, response) // it reads Retry-After
-		return askedToWait <= maxRetryAfter, nil
-	case http.StatusBadGateway, http.StatusGatewayTimeout:
-		return r.repeatable, nil
+		return askedToWait <= maxRetryAfter && !c.ranOutOfTime(r, response)
+	case http.StatusBadGateway:
+		return r.repeatable && !c.ranOutOfTime(r, response)
 	}
-	return false, nil
+	return false
 }
 
 // Update sends an update. It is sent again after an unclear failure only if it is repeatable.
 func (c *Client) Update(ctx context.Context, text string, repeatable bool) error {
+	defer updatesSent.Add(1)
 	r := request{
 		form:       url.Values{"update": {text}},
 		accept:     "application/sparql-results+json, */*;q=0.1",
 		repeatable: repeatable,
 	}
 	err := c.do(ctx, r, func(response *http.Response) error {
-		if isWebPage(response) && response.Request.Method != http.MethodPost {
-			return errors.New("the server led to a web page instead of taking the update")
+		if err := refuseWebPage(response); err != nil {
+			return err
 		}
 		_, err := io.Copy(io.Discard, response.Body)
 		return err

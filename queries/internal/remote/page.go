@@ -20,7 +20,7 @@ var errShifted = errors.New(
 // OFFSET means nothing without a total order, so it sorts by every column. It does so in a subquery, where Virtuoso
 // sorts any number of rows. Each page repeats the last row of the one before, which shows that no row was lost or
 // doubled between them.
-func (c *Client) fetchPages(ctx context.Context, q *syntax.Query, total, size int64, a *rowBuffer) error {
+func (c asker) fetchPages(ctx context.Context, q *syntax.Query, total, size int64, a *rowBuffer) error {
 	if err := checkRepeatable(q.Select); err != nil {
 		return err
 	}

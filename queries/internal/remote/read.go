@@ -21,7 +21,19 @@ type Solution map[string]graph.Term
 // there is one. Anything but one whole document is an error: that is how
 // Blazegraph and QLever show that they failed after they began to answer.
 func ReadResults(r io.Reader, visit func(Solution) error) (boolean *bool, err error) {
-	row := &rowReader{r: r}
+	head, err := readDocument(r, visit)
+	return head.boolean, err
+}
+
+// heading is what a document of results says besides its rows.
+type heading struct {
+	vars    []string
+	boolean *bool
+}
+
+func readDocument(r io.Reader, visit func(Solution) error) (h heading, err error) {
+	body := &lateFailure{body: r}
+	row := &rowReader{r: body}
 	in := bufio.NewReader(row)
 	if mark, _ := in.Peek(3); string(mark) == "\uFEFF" {
 		_, _ = in.Discard(3) // they are in the buffer
@@ -32,20 +44,20 @@ func ReadResults(r io.Reader, visit func(Solution) error) (boolean *bool, err er
 	case bytes.HasPrefix(start, []byte("<")) && !bytes.Contains(bytes.ToLower(head), []byte("<html")):
 		read = readXML
 	case !bytes.HasPrefix(start, []byte("{")):
-		return nil, errors.New("the answer is not SPARQL results; is this the URL of an endpoint?")
+		return h, body.explain(errors.New("the answer is not SPARQL results; is this the URL of an endpoint?"))
 	}
 	var visitErr error
-	boolean, err = read(in, func(s Solution) error {
+	h, err = read(in, func(s Solution) error {
 		row.used = 0
 		visitErr = visit(s)
 		return visitErr
 	})
 	if err != nil && visitErr == nil && !errors.Is(err, errLongRow) {
-		err = fmt.Errorf(
+		err = body.explain(fmt.Errorf(
 			"the answer broke off or is malformed, so it is incomplete (%w); the server may have timed out", err,
-		)
+		))
 	}
-	return boolean, err
+	return h, err
 }
 
 var errNoResults = errors.New("it has no results")
@@ -92,14 +104,19 @@ func label(s string) string {
 }
 
 // readJSON decodes one solution at a time, so that an answer of any size takes little memory.
-func readJSON(in io.Reader, visit func(Solution) error) (boolean *bool, err error) {
+func readJSON(in io.Reader, visit func(Solution) error) (h heading, err error) {
 	d := json.NewDecoder(in)
 	skip := func() error { return d.Decode(new(json.RawMessage)) }
 	found := false
 	err = readMembers(d, func(key string) error {
 		switch key {
+		case "head":
+			var head struct{ Vars []string }
+			err := d.Decode(&head)
+			h.vars = head.Vars
+			return err
 		case "boolean":
-			return d.Decode(&boolean)
+			return d.Decode(&h.boolean)
 		case "results":
 			return readMembers(d, func(key string) error {
 				if key != "bindings" {
@@ -112,15 +129,15 @@ func readJSON(in io.Reader, visit func(Solution) error) (boolean *bool, err erro
 		return skip()
 	})
 	if err != nil {
-		return nil, err
+		return h, err
 	}
 	if _, err := d.Token(); !errors.Is(err, io.EOF) {
-		return nil, errors.Join(errors.New("text follows the results"), err)
+		return h, errors.Join(errors.New("text follows the results"), err)
 	}
-	if !found && boolean == nil {
-		return nil, errNoResults
+	if !found && h.boolean == nil {
+		return h, errNoResults
 	}
-	return boolean, nil
+	return h, nil
 }
 
 func readJSONSolution(d *json.Decoder, visit func(Solution) error) (err error) {
@@ -193,7 +210,7 @@ func (r xmlResult) solution() (Solution, error) {
 	return s, nil
 }
 
-func readXML(in io.Reader, visit func(Solution) error) (boolean *bool, err error) {
+func readXML(in io.Reader, visit func(Solution) error) (h heading, err error) {
 	d := xml.NewDecoder(in)
 	found := false
 	for err == nil {
@@ -206,10 +223,16 @@ func readXML(in io.Reader, visit func(Solution) error) (boolean *bool, err error
 			}
 		case xml.StartElement:
 			switch t.Name.Local {
+			case "variable":
+				var variable struct {
+					Name string `xml:"name,attr"`
+				}
+				err = d.DecodeElement(&variable, &t)
+				h.vars = append(h.vars, variable.Name)
 			case "results":
 				found = true
 			case "boolean":
-				err = d.DecodeElement(&boolean, &t)
+				err = d.DecodeElement(&h.boolean, &t)
 			case "result":
 				err = readXMLSolution(d, &t, visit)
 			}
@@ -217,11 +240,11 @@ func readXML(in io.Reader, visit func(Solution) error) (boolean *bool, err error
 	}
 	switch {
 	case !errors.Is(err, io.EOF):
-		return nil, err
-	case !found && boolean == nil:
-		return nil, errNoResults
+		return h, err
+	case !found && h.boolean == nil:
+		return h, errNoResults
 	}
-	return boolean, nil
+	return h, nil
 }
 
 func readXMLSolution(d *xml.Decoder, start *xml.StartElement, visit func(Solution) error) error {

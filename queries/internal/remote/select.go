@@ -28,23 +28,37 @@ type reply struct {
 	capped  bool // the server says that it stopped at its limit
 }
 
+// asker sends queries that have the same prologue.
+type asker struct {
+	*Client
+	// prologue stands before each query.
+	prologue string
+}
+
 // query sends a query and visits its rows, which are valid until the next.
-func (c *Client) query(ctx context.Context, q *syntax.Query, visit func([]graph.Term) error) (r reply, err error) {
-	asked := request{form: url.Values{"query": {q.String()}}, accept: acceptResults, repeatable: true}
+func (c asker) query(ctx context.Context, q *syntax.Query, visit func([]graph.Term) error) (r reply, err error) {
+	lacksGraphs := c.traits.lacksGraphs.Load()
+	if lacksGraphs {
+		q = withoutGraphs(q)
+	}
+	asked := request{form: url.Values{"query": {c.prologue + q.String()}}, accept: acceptResults, repeatable: true}
 	err = c.do(ctx, asked, func(response *http.Response) (err error) {
 		r, err = readReply(response, q.Select.Vars(), visit)
 		return err
 	})
+	if !lacksGraphs && refusedWith(err, noQuadsMode) {
+		c.traits.lacksGraphs.Store(true)
+		return c.query(ctx, q, visit)
+	}
 	return r, err
 }
 
 func readReply(response *http.Response, vars []string, visit func([]graph.Term) error) (r reply, err error) {
 	r.capped = response.Header.Get("X-SPARQL-MaxRows") != ""
-	isVirtuoso := strings.HasPrefix(response.Header.Get("Server"), "Virtuoso")
+	isVirtuoso := productOf(response.Header) == virtuoso
 	row := make([]graph.Term, len(vars))
 	r.boolean, err = ReadResults(response.Body, func(s Solution) error {
-		// Virtuoso may answer an ASK with a row of this variable.
-		if answer := s["__ASK_RETVAL"].Value(); answer == "0" || answer == "false" {
+		if saysNo(s) {
 			return nil
 		}
 		for i, name := range vars {
@@ -59,15 +73,44 @@ func readReply(response *http.Response, vars []string, visit func([]graph.Term) 
 	return r, err
 }
 
+// saysNo reports whether a row is one with which Virtuoso may deny an ASK.
+func saysNo(s Solution) bool {
+	answer := s["__ASK_RETVAL"].Value()
+	return answer == "0" || answer == "false"
+}
+
 func ignore([]graph.Term) error { return nil }
 
+// Scope is the part of a server's data that a query sees.
+type Scope int
+
+// The scopes.
+const (
+	// Everything is all that the server shows.
+	Everything Scope = iota
+	// LoadedData leaves out the graphs in which the server describes itself.
+	LoadedData
+)
+
+func (c *Client) askerOf(ctx context.Context, scope Scope, q *syntax.Query) (a asker, err error) {
+	a.Client = c
+	if scope == LoadedData {
+		a.prologue, err = c.withoutOwnGraphs(ctx, q)
+	}
+	return a, err
+}
+
 // Ask answers an ASK. Virtuoso gives a row for yes and none for no.
-func (c *Client) Ask(ctx context.Context, q *syntax.Query) (bool, error) {
+func (c *Client) Ask(ctx context.Context, scope Scope, q *syntax.Query) (bool, error) {
 	q, err := c.prepare(ctx, q)
 	if err != nil {
 		return false, c.wrap(err)
 	}
-	r, err := c.query(ctx, q, ignore)
+	a, err := c.askerOf(ctx, scope, q)
+	if err != nil {
+		return false, c.wrap(err)
+	}
+	r, err := a.query(ctx, q, ignore)
 	if r.boolean != nil {
 		return *r.boolean, c.wrap(err)
 	}
@@ -115,11 +158,24 @@ func (a *rowBuffer) each(visit func([]graph.Term) error) error {
 
 // Select returns the solutions of a query of any form: all of them, or an error and none.
 func (c *Client) Select(ctx context.Context, q *syntax.Query) iter.Seq2[[]graph.Term, error] {
+	return c.selectIn(ctx, Everything, q)
+}
+
+// SelectLoaded is Select in the scope LoadedData.
+func (c *Client) SelectLoaded(ctx context.Context, q *syntax.Query) iter.Seq2[[]graph.Term, error] {
+	return c.selectIn(ctx, LoadedData, q)
+}
+
+func (c *Client) selectIn(ctx context.Context, scope Scope, q *syntax.Query) iter.Seq2[[]graph.Term, error] {
 	return sequence.Pushed(func(emit func([]graph.Term) error) error {
+		sender, err := c.askerOf(ctx, scope, q)
+		if err != nil {
+			return c.wrap(err)
+		}
 		a := &rowBuffer{file: new(spill.Budget).NewFile(), width: len(q.Select.Items)}
 		defer a.file.Close()
 		asSelect := &syntax.Query{Base: q.Base, Dataset: q.Dataset, Select: q.Select}
-		if err := c.fetch(ctx, asSelect, a); err != nil {
+		if err := sender.fetch(ctx, asSelect, a); err != nil {
 			return c.wrap(err)
 		}
 		return c.wrap(a.each(emit))
@@ -131,7 +187,7 @@ const virtuosoSortLimit = 10_000
 
 // fetch puts all rows of q into a. Most answers take one request. One that may have been cut is checked against a
 // count, and only if rows are missing is it fetched again in pages.
-func (c *Client) fetch(ctx context.Context, q *syntax.Query, a *rowBuffer) error {
+func (c asker) fetch(ctx context.Context, q *syntax.Query, a *rowBuffer) error {
 	q, err := c.prepare(ctx, q)
 	if err != nil {
 		return err
@@ -186,7 +242,7 @@ func unsliced(s *syntax.Select) *syntax.Select {
 }
 
 // count returns the number of rows that q should have.
-func (c *Client) count(ctx context.Context, q *syntax.Query) (total int64, err error) {
+func (c asker) count(ctx context.Context, q *syntax.Query) (total int64, err error) {
 	inner := unsliced(q.Select)
 	inner.OrderBy = nil
 	counting := wrapSubquery(q, nil, inner)
@@ -205,7 +261,8 @@ func (c *Client) count(ctx context.Context, q *syntax.Query) (total int64, err e
 	return total, err
 }
 
-// prepare checks that q can be sent, and makes it find both spellings of its strings.
+// prepare checks that q can be sent, and makes it find both spellings of its strings if the server tells them apart.
+// Any other server must not get both, because Jena would then give each row twice.
 func (c *Client) prepare(ctx context.Context, q *syntax.Query) (*syntax.Query, error) {
 	var err error
 	check := func(terms ...graph.Term) {
@@ -229,9 +286,44 @@ func (c *Client) prepare(ctx context.Context, q *syntax.Query) (*syntax.Query, e
 	if err != nil {
 		return nil, err
 	}
+	respelt, changed := bothSpellings(q.Select)
+	if nameEndsOfPaths(respelt) {
+		changed = true
+	}
+	if !changed {
+		return q, nil
+	}
+	splits, err := c.splitsStrings(ctx)
+	if err != nil || !splits {
+		return q, err
+	}
 	out := *q
-	out.Select = bothSpellings(q.Select, func() bool { return c.splitsStrings(ctx) })
+	out.Select = respelt
 	return &out, nil
+}
+
+// nameEndsOfPaths changes s so that no path ends in a blank node, which Virtuoso refuses, and reports whether any did.
+func nameEndsOfPaths(s *syntax.Select) (changed bool) {
+	var ends []*syntax.Node
+	names := map[syntax.Node]string{}
+	syntax.Walk(s, func(p syntax.Pattern) {
+		t, ok := p.(*syntax.Triple)
+		if !ok {
+			return
+		}
+		for _, end := range []*syntax.Node{&t.S, &t.O} {
+			ends = append(ends, end)
+			if t.Path != nil && end.Term.IsBlank() {
+				names[*end] = syntax.FreshVar(s, fmt.Sprint("end", len(ends)))
+			}
+		}
+	}, nil)
+	for _, end := range ends {
+		if name, ok := names[*end]; ok {
+			*end = syntax.Node{Var: name}
+		}
+	}
+	return len(names) > 0
 }
 
 func unsendable(t graph.Term) bool {

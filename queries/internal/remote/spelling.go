@@ -3,7 +3,6 @@ package remote
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
@@ -12,39 +11,51 @@ import (
 // speller rewrites a query so that "x" also finds "x"^^xsd:string. Meta's data
 // has both, and Virtuoso and Blazegraph tell them apart.
 type speller struct {
-	query *syntax.Select
-	// splits asks the server whether it is such a one. Only VALUES needs to know:
-	// the other rewrites change nothing on a server that follows RDF 1.1.
-	splits func() bool
-	vars   int
+	query   *syntax.Select
+	vars    int
+	changed bool
 }
 
-// bothSpellings returns s rewritten in the three places where it can hold a string: in a comparison, in a VALUES block,
-// and as the object of a triple.
-func bothSpellings(s *syntax.Select, splits func() bool) *syntax.Select {
-	sp := &speller{query: s, splits: splits}
-	out := syntax.Rewrite(s, func(p syntax.Pattern) syntax.Pattern {
+// bothSpellings returns a copy of s that is rewritten in the three places where it can hold a string: in a comparison,
+// in a VALUES block, and as the object of a triple. What a SERVICE has is left to the server that it names.
+func bothSpellings(s *syntax.Select) (out *syntax.Select, changed bool) {
+	sp := &speller{query: s}
+	out = syntax.Rewrite(s, func(p syntax.Pattern) syntax.Pattern { return p })
+	var (
+		patterns    []syntax.Pattern
+		expressions []*syntax.Expr
+	)
+	inService := map[syntax.Pattern]bool{}
+	syntax.Walk(out, func(p syntax.Pattern) {
+		if _, ok := p.(*syntax.Service); ok {
+			syntax.Walk(p, func(inner syntax.Pattern) { inService[inner] = true }, nil)
+		}
+		if !inService[p] {
+			patterns = append(patterns, p)
+		}
+	}, nil)
+	syntax.Walk(out, nil, func(e *syntax.Expr) { expressions = append(expressions, e) })
+	for _, e := range expressions {
+		sp.widen(e)
+	}
+	for _, p := range patterns {
 		if s, ok := p.(*syntax.Select); ok && s.Values != nil && !s.Grouped() {
 			s.Values = sp.doubled(s.Values, s.Where)
 		}
-		return p
-	})
-	var comparisons []*syntax.Expr
-	syntax.Walk(out, nil, func(e *syntax.Expr) { comparisons = append(comparisons, e) })
-	for _, e := range comparisons {
-		widen(e)
 	}
-	return syntax.Rewrite(out, func(p syntax.Pattern) syntax.Pattern {
+	// Inner groups come first, because values makes copies of them.
+	for _, p := range slices.Backward(patterns) {
 		if g, ok := p.(*syntax.Group); ok {
 			sp.values(g)
 			sp.objects(g)
 		}
-		return p
-	})
+	}
+	return out, sp.changed
 }
 
 func (sp *speller) fresh() string {
 	sp.vars++
+	sp.changed = true
 	return syntax.FreshVar(sp.query, fmt.Sprint("spelling", sp.vars))
 }
 
@@ -52,13 +63,14 @@ func (sp *speller) fresh() string {
 func typed(t graph.Term) graph.Term { return graph.Typed(t.Value(), syntax.TypedString) }
 
 // widen makes a comparison of a variable with strings take both spellings.
-func widen(e *syntax.Expr) {
+func (sp *speller) widen(e *syntax.Expr) {
 	isString := func(e *syntax.Expr) bool { return e.Op == "" && e.Node.Term.IsString() }
 	switch e.Op {
 	case syntax.OpIn:
 		for _, arg := range e.Args[1:] {
 			if isString(arg) && e.Args[0].Node.Var != "" {
 				e.Args = append(e.Args, syntax.TermExpr(typed(arg.Node.Term)))
+				sp.changed = true
 			}
 		}
 	case "=", "!=", "SAMETERM":
@@ -76,13 +88,15 @@ func widen(e *syntax.Expr) {
 		asWritten := syntax.Apply(e.Op, e.Args...)
 		withDatatype := syntax.Apply(e.Op, variable, syntax.TermExpr(typed(text.Node.Term)))
 		*e = *syntax.Apply(connective, asWritten, withDatatype)
+		sp.changed = true
 	}
 }
 
 // objects replaces each string in a triple by a variable and a filter.
 func (sp *speller) objects(g *syntax.Group) {
+	commands := commandsIn(g)
 	for _, element := range g.Elements {
-		if t, ok := element.(*syntax.Triple); ok && t.O.Term.IsString() && !isCommand(t.P.Term) {
+		if t, ok := element.(*syntax.Triple); ok && t.O.Term.IsString() && !commands[t] {
 			name := sp.fresh()
 			plain := syntax.TermExpr(t.O.Term)
 			withDatatype := syntax.TermExpr(typed(t.O.Term))
@@ -91,25 +105,6 @@ func (sp *speller) objects(g *syntax.Group) {
 			g.Elements = append(g.Elements, &syntax.Filter{Expr: either})
 		}
 	}
-}
-
-// commandNamespaces hold the predicates of servers' own extensions, such as their text search.
-var commandNamespaces = []string{
-	"bif:",
-	"http://www.bigdata.com/",
-	"http://jena.apache.org/",
-	"http://www.ontotext.com/",
-	"http://qlever.cs.uni-freiburg.de/",
-}
-
-// isCommand reports whether a predicate is a server's own, whose object is an argument and no data.
-func isCommand(predicate graph.Term) bool {
-	for _, namespace := range commandNamespaces {
-		if strings.HasPrefix(predicate.Value(), namespace) {
-			return true
-		}
-	}
-	return false
 }
 
 // values makes the VALUES blocks of g find both spellings.
@@ -130,7 +125,7 @@ func hasStrings(v *syntax.Values, column int) bool {
 func (sp *speller) doubled(v *syntax.Values, g *syntax.Group) *syntax.Values {
 	out := &syntax.Values{Vars: v.Vars, Rows: slices.Clip(v.Rows)}
 	for column, name := range v.Vars {
-		if !hasStrings(v, column) || !mustMatch(g, name) || !sp.splits() {
+		if !hasStrings(v, column) || !mustMatch(g, name) {
 			continue
 		}
 		for _, row := range out.Rows {
@@ -138,6 +133,7 @@ func (sp *speller) doubled(v *syntax.Values, g *syntax.Group) *syntax.Values {
 				row = slices.Clone(row)
 				row[column] = typed(row[column])
 				out.Rows = append(out.Rows, row)
+				sp.changed = true
 			}
 		}
 	}
@@ -148,7 +144,7 @@ func (sp *speller) doubled(v *syntax.Values, g *syntax.Group) *syntax.Values {
 func mustMatch(p syntax.Pattern, name string) bool {
 	switch p := p.(type) {
 	case *syntax.Triple:
-		return p.O.Var == name
+		return p.O.Var == name && !isServersOwn(p.P.Term)
 	case *syntax.Group:
 		return slices.ContainsFunc(p.Elements, func(e syntax.Pattern) bool { return mustMatch(e, name) })
 	case *syntax.Graph:
@@ -177,7 +173,7 @@ func (sp *speller) lookUp(v *syntax.Values, g *syntax.Group, after []syntax.Patt
 			}
 			after[i] = syntax.Rewrite(element, func(p syntax.Pattern) syntax.Pattern {
 				t, ok := p.(*syntax.Triple)
-				if !ok || t.O.Var != name || t.S.Term.IsBlank() || !sp.splits() {
+				if !ok || t.O.Var != name || t.S.Term.IsBlank() || isServersOwn(t.P.Term) {
 					return p
 				}
 				t.O.Var = sp.fresh()
