@@ -145,7 +145,7 @@ func (tx *Tx) endStep(ctx context.Context, into *kv.DB, isLast bool) error {
 	if progress == nil {
 		progress = func(float64) {}
 	}
-	result, err := tx.job.Write(ctx, change, progress)
+	result, err := tx.job.Write(ctx, change, isLast, progress)
 	if err != nil {
 		return err
 	}

@@ -6,14 +6,12 @@ import "github.com/stemma-graph/stemma/graph/internal/index"
 func (t *Transaction) NoteChanges() { t.notesChanges = true }
 
 // Changed returns the predicate and the subject of each quad that the jobs have added or deleted, in that order.
-func (t *Transaction) Changed() *index.Merger { return mergeCopies(t.changed) }
+func (t *Transaction) Changed() *index.Merger { return index.MergeRuns(t.changed) }
 
 // newChangedRun returns the run in which the merge of an order notes its changes, or nil if it is to note none.
 func (t *Transaction) newChangedRun(o index.Order) *index.Run {
 	if !t.notesChanges || o != index.PSOG {
 		return nil
 	}
-	run := index.NewRun(t.file)
-	t.changed = append(t.changed, run)
-	return run
+	return t.changed.Start()
 }

@@ -11,7 +11,6 @@ import (
 	"path/filepath"
 
 	"github.com/stemma-graph/stemma/graph/internal/dict"
-	"github.com/stemma-graph/stemma/graph/internal/index"
 	"github.com/stemma-graph/stemma/graph/internal/spool"
 )
 
@@ -30,7 +29,7 @@ type stage struct {
 	Key, Note string
 	// Base is an object here and a number in the stages of format 1. Those replace no records, and so are not read.
 	Base     storeState
-	Segments []savedSegment
+	Segments []*segment
 	Scopes   []ScopeDefinition // by the numbers that the segments use
 }
 
@@ -38,14 +37,6 @@ type stage struct {
 type storeState struct {
 	NextID   dict.ID
 	Revision uint64
-}
-
-type savedSegment struct {
-	First         dict.ID
-	Fresh, Locals int
-	Sizes         [edits]int
-
-	Keys, Digests, IDs, Added, Deleted, Subjects []spool.Extent
 }
 
 func checksum(data []byte) string { return fmt.Sprintf("%08x ", crc32.ChecksumIEEE(data)) }
@@ -119,22 +110,10 @@ func (j *Job) Resume(key string) (note string, ok bool) {
 	for _, definition := range s.Scopes {
 		scopeNumbers = append(scopeNumbers, j.transaction.numberScope(definition).number)
 	}
-	run := func(extents []spool.Extent) *index.Run { return index.RunOf(j.raw.Reopen(extents)) }
 	for _, saved := range s.Segments {
-		j.segments = append(j.segments, &segment{
-			first:        saved.First,
-			fresh:        saved.Fresh,
-			locals:       saved.Locals,
-			sizes:        saved.Sizes,
-			finalIDs:     index.NewRun(j.sorted),
-			keys:         j.raw.Reopen(saved.Keys),
-			digests:      run(saved.Digests),
-			ids:          run(saved.IDs),
-			quads:        [edits]*index.Run{run(saved.Added), run(saved.Deleted)},
-			subjects:     run(saved.Subjects),
-			scopeNumbers: scopeNumbers,
-		})
+		saved.scopeNumbers = scopeNumbers
 	}
+	j.segments = append(j.segments, s.Segments...)
 	j.checkpoint.saved = len(j.segments)
 	return s.Note, ok
 }
@@ -145,21 +124,7 @@ func (j *Job) Save(ctx context.Context, key, note string) error {
 		return err
 	}
 	c := j.checkpoint
-	st := stage{Key: key, Note: note, Base: c.base}
-	for _, s := range j.segments[c.saved:] {
-		st.Segments = append(st.Segments, savedSegment{
-			First:    s.first,
-			Fresh:    s.fresh,
-			Locals:   s.locals,
-			Sizes:    s.sizes,
-			Keys:     s.keys.Extents(),
-			Digests:  s.digests.Extents(),
-			IDs:      s.ids.Extents(),
-			Added:    s.quads[adding].Extents(),
-			Deleted:  s.quads[deleting].Extents(),
-			Subjects: s.subjects.Extents(),
-		})
-	}
+	st := stage{Key: key, Note: note, Base: c.base, Segments: j.segments[c.saved:]}
 	for _, scope := range j.transaction.scopes {
 		st.Scopes = append(st.Scopes, scope.definition)
 	}

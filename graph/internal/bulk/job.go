@@ -6,7 +6,8 @@
 //     ones (writer.go, known.go).
 //  2. The digests of all new terms are merged. A term that is new in several
 //     segments keeps the lowest of its ids (unify.go).
-//  3. Each segment is renumbered and sorted into a run per order (segment.go).
+//  3. Each segment is renumbered and sorted into a run per order (sortall.go,
+//     segment.go). Runs are merged early where they get too many (index.Runs).
 //  4. What replaced groups and records had, and the runs lack, becomes further
 //     segments of deletions (replace.go, records.go).
 //  5. The runs of each order are merged into the index (merge.go).
@@ -36,20 +37,23 @@ import (
 type Job struct {
 	transaction *Transaction
 	view        *kv.View
-	// Segments and sorted runs have a file each, so that the first can go
-	// before the tables are written.
-	raw, sorted *spool.File
-	checkpoint  *checkpoint // or nil
+	// scratch is the parent of the other files, each of which goes as soon as it has been read. raw has the segments, and
+	// unsorted what else is needed only until those are sorted.
+	scratch, raw, unsorted *spool.File
+	checkpoint             *checkpoint // or nil
 
 	// These are set while the job is written.
-	rdfType dict.ID // 0 if neither the store nor the job has it
-	names   newNames
-	reader  *nameReader // for the goroutine that writes the job
+	rdfType     dict.ID // 0 if neither the store nor the job has it
+	names       newNames
+	reader      *nameReader // for the goroutine that writes the job
+	sorted      [edits][index.Orders]*index.Runs
+	sortedQuads int
+	mentions    *index.Runs // (hash, id)
 
 	mu       sync.Mutex
 	totals   catalog.Totals
 	writers  []*Writer
-	segments []*segment // by Write, in ascending order of first id
+	segments []*segment // those not yet sorted; by Write, in ascending order of first id
 }
 
 // Result is what a job changes.
@@ -69,10 +73,17 @@ func (t *Transaction) NewJob(v *kv.View) (*Job, error) {
 	j := &Job{
 		transaction: t,
 		view:        v,
-		raw:         spool.New(t.dir),
-		sorted:      spool.New(t.dir),
+		scratch:     spool.New(t.dir),
 		names:       newNames{first: totals.NextID, terms: map[dict.ID]dict.Term{}, provenance: map[dict.ID]uint64{}},
 		totals:      totals,
+	}
+	j.raw = j.scratch.Child()
+	j.unsorted = j.scratch.Child()
+	j.mentions = index.NewRuns(j.scratch, t.mergeBytes())
+	for edit := range edits {
+		for order := range index.Orders {
+			j.sorted[edit][order] = index.NewRuns(j.scratch, t.mergeBytes())
+		}
 	}
 	j.reader = j.newNameReader()
 	return j, err
@@ -88,7 +99,7 @@ func (j *Job) Empty() bool {
 
 // Close releases the job's writers and scratch space.
 func (j *Job) Close() error {
-	err := errors.Join(j.raw.Close(), j.sorted.Close(), j.reader.Close())
+	err := errors.Join(j.raw.Close(), j.scratch.Close(), j.reader.Close())
 	if j.checkpoint != nil {
 		err = errors.Join(err, j.checkpoint.log.Close())
 	}
@@ -98,44 +109,57 @@ func (j *Job) Close() error {
 	return err
 }
 
-// Write adds the job's terms and quads to change. The writers must be idle.
-// progress is told, from any goroutine, of each share of the work that is done.
-func (j *Job) Write(ctx context.Context, change *kv.Change, progress func(share float64)) (_ Result, err error) {
-	if err := j.seal(ctx); err != nil {
+// Write adds the job's terms and quads to change. The writers must be idle. isLast says that no job of the transaction
+// will follow. progress is told, from any goroutine, of each share of the work that is done.
+func (j *Job) Write(ctx context.Context, change *kv.Change, isLast bool, progress func(share float64)) (Result, error) {
+	if err := j.sortWritten(ctx, change, progress); err != nil {
 		return Result{}, err
 	}
-	if j.rdfType, err = j.reader.Lookup(catalog.RDFType); err != nil {
-		return Result{}, err
-	}
-	slices.SortStableFunc(j.segments, func(a, b *segment) int {
-		return cmp.Or(cmp.Compare(a.first, b.first), cmp.Compare(a.fresh, b.fresh))
-	})
-	if err := j.unify(ctx, change); err != nil {
-		return Result{}, err
-	}
-	// Sorting a quad costs about as much as merging it into all orders, so each is half of the progress.
-	if err := j.sortAll(ctx, j.segments, change, halfOf(progress, quadsIn(j.segments))); err != nil {
-		return Result{}, err
-	}
-	written := len(j.segments)
 	records, err := j.deleteReplaced(ctx)
 	if err != nil {
 		return Result{}, err
 	}
-	if err := j.sortAll(ctx, j.segments[written:], change, func(int) {}); err != nil {
+	if err := j.sortAll(ctx, j.divideForCores(), change, func(int) {}); err != nil {
 		return Result{}, err
+	}
+	if !isLast {
+		if err := j.transaction.keepAdditions(ctx, j); err != nil {
+			return Result{}, err
+		}
 	}
 	if err := j.mergeMentions(ctx, change); err != nil {
 		return Result{}, err
 	}
-	result, err := j.mergeAll(ctx, change, halfOf(progress, index.Orders*quadsIn(j.segments)))
+	result, err := j.mergeAll(ctx, change, halfOf(progress, index.Orders*j.sortedQuads))
 	result.Records = records
 	return result, err
 }
 
+// sortWritten gives the terms of the writers their ids, and sorts the quads.
+func (j *Job) sortWritten(ctx context.Context, change *kv.Change, progress func(share float64)) (err error) {
+	if err := j.seal(ctx); err != nil {
+		return err
+	}
+	for _, w := range j.writers {
+		w.releaseMemory()
+	}
+	if j.rdfType, err = j.reader.Lookup(catalog.RDFType); err != nil {
+		return err
+	}
+	slices.SortStableFunc(j.segments, func(a, b *segment) int {
+		return cmp.Or(cmp.Compare(a.First, b.First), cmp.Compare(a.Fresh, b.Fresh))
+	})
+	parts := j.divideForCores()
+	if err := j.unify(ctx, change, parts); err != nil {
+		return err
+	}
+	// Sorting a quad costs about as much as merging it into all orders, so each is half of the progress.
+	return j.sortAll(ctx, parts, change, halfOf(progress, quadsIn(j.segments)))
+}
+
 func quadsIn(segments []*segment) (quads int) {
 	for _, s := range segments {
-		quads += s.sizes[adding] + s.sizes[deleting]
+		quads += s.Sizes[adding] + s.Sizes[deleting]
 	}
 	return quads
 }
@@ -147,20 +171,6 @@ func halfOf(progress func(share float64), units int) func(done int) {
 
 func (j *Job) seal(ctx context.Context) error {
 	return each(ctx, j.writers, func(_ context.Context, w *Writer) error { return w.seal() })
-}
-
-// sortAll sorts some segments, and frees the space of all that are not sorted.
-func (j *Job) sortAll(ctx context.Context, segments []*segment, change *kv.Change, progress func(quads int)) error {
-	err := each(ctx, segments, func(ctx context.Context, s *segment) error {
-		defer progress(s.sizes[adding] + s.sizes[deleting])
-		return j.sort(ctx, s, change)
-	})
-	for _, s := range segments {
-		j.transaction.keep(s)
-	}
-	err = errors.Join(err, j.raw.Close())
-	j.raw = spool.New(j.transaction.dir)
-	return err
 }
 
 // mergeAll merges the sorted runs into all indexes.
@@ -185,7 +195,7 @@ func (j *Job) mergeAll(ctx context.Context, change *kv.Change, progress func(tup
 	)
 	err = each(ctx, orders, func(ctx context.Context, o index.Order) (err error) {
 		tallies[o], err = j.merge(ctx, o, change, fingerprints, progress)
-		return err
+		return errors.Join(err, j.sorted[adding][o].Clear(), j.sorted[deleting][o].Clear())
 	})
 	if err != nil {
 		return Result{}, err

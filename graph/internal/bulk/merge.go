@@ -15,7 +15,7 @@ import (
 func (j *Job) merge(
 	ctx context.Context, o index.Order, change *kv.Change, fingerprints *catalog.Counter, progress func(tuples int),
 ) (t *tally, err error) {
-	edits := j.mergeEdits(o)
+	edits := editMerger{index.MergeRuns(j.sorted[adding][o]), index.MergeRuns(j.sorted[deleting][o])}
 	editor := index.NewEditor(j.view, byte(o), change)
 	names := j.newNameReader()
 	t = &tally{
@@ -31,7 +31,7 @@ func (j *Job) merge(
 
 	changed := j.transaction.newChangedRun(o)
 	if changed != nil {
-		defer func() { err = errors.Join(err, changed.Finish()) }()
+		defer func() { err = errors.Join(err, j.transaction.changed.Finish(ctx, changed)) }()
 	}
 
 	var (
@@ -71,18 +71,6 @@ func (j *Job) merge(
 
 // editMerger reads the additions and deletions of all segments in one order.
 type editMerger struct{ adds, deletes *index.Merger }
-
-func (j *Job) mergeEdits(o index.Order) editMerger {
-	var runs [edits][]*index.Run
-	for _, s := range j.segments {
-		for edit := range edits {
-			if run := s.sorted[edit][o]; run != nil {
-				runs[edit] = append(runs[edit], run)
-			}
-		}
-	}
-	return editMerger{mergeCopies(runs[adding]), mergeCopies(runs[deleting])}
-}
 
 // next takes the least tuple that is left, and reports whether it is to be present. An addition outranks a deletion.
 func (m editMerger) next(tuple *index.Tuple) (present bool) {

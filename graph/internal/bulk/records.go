@@ -58,7 +58,7 @@ func (j *Job) replaceRecords(ctx context.Context, earlier *earlierState) (_ map[
 		names:  j.newNameReader(),
 		writer: j.Writer(),
 		kinds:  map[string]*recordKind{},
-		parts:  index.NewSorter(j.sorted, t.segmentBytes/4),
+		parts:  index.NewSorter(j.scratch, t.segmentBytes/4),
 	}
 	defer func() { err = errors.Join(err, r.names.Close()) }()
 	for _, scope := range t.scopes {
@@ -70,17 +70,17 @@ func (j *Job) replaceRecords(ctx context.Context, earlier *earlierState) (_ map[
 		if r.kinds[name] == nil {
 			r.kinds[name] = &recordKind{
 				RecordCounts: RecordCounts{Unmentioned: earlier.count(&scope.definition, resolved.marker)},
-				existed:      index.NewRun(j.sorted),
-				changed:      index.NewSorter(j.sorted, t.segmentBytes/16),
+				existed:      index.NewRun(j.scratch),
+				changed:      index.NewSorter(j.scratch, t.segmentBytes/16),
 			}
 		}
 		resolved.kind = r.kinds[name]
 		r.scopes = append(r.scopes, resolved)
 	}
-	if err := r.replaceSubjects(ctx, t); err != nil {
+	if err := r.replaceSubjects(ctx, j); err != nil {
 		return nil, err
 	}
-	if err := r.replaceParts(ctx, t); err != nil {
+	if err := r.replaceParts(ctx, j); err != nil {
 		return nil, err
 	}
 	counts := map[string]RecordCounts{}
@@ -121,12 +121,12 @@ func (r *recordReplacer) resolve(scope *Scope) (_ *resolvedScope, err error) {
 	return s, nil
 }
 
-func (r *recordReplacer) replaceSubjects(ctx context.Context, t *Transaction) (err error) {
-	subjects := mergeCopies(t.subjects)
+func (r *recordReplacer) replaceSubjects(ctx context.Context, j *Job) (err error) {
+	subjects := index.MergeRuns(j.transaction.subjects)
 	if !subjects.OK {
 		return subjects.Err()
 	}
-	c := t.compare(index.SPOG)
+	c := j.compare(index.SPOG)
 	defer func() { err = errors.Join(err, c.close()) }()
 	visit := r.visitRecordQuad
 	for subjects.OK {
@@ -216,12 +216,12 @@ func (r *recordReplacer) countRecord(subject dict.ID) {
 	}
 }
 
-func (r *recordReplacer) replaceParts(ctx context.Context, t *Transaction) (err error) {
+func (r *recordReplacer) replaceParts(ctx context.Context, j *Job) (err error) {
 	parts := r.parts.Merge()
 	if !parts.OK {
 		return parts.Err()
 	}
-	c := t.compare(index.SPOG)
+	c := j.compare(index.SPOG)
 	defer func() { err = errors.Join(err, c.close()) }()
 	visit := r.visitPartQuad
 	for parts.OK {

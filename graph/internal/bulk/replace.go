@@ -56,8 +56,11 @@ const (
 	onlyAdded
 )
 
-func (t *Transaction) compare(order index.Order) *comparison {
-	return &comparison{earlier: index.NewCursor(t.base, byte(order)), added: mergeCopies(t.added[order])}
+func (j *Job) compare(order index.Order) *comparison {
+	return &comparison{
+		earlier: index.NewCursor(j.transaction.base, byte(order)),
+		added:   index.MergeRuns(j.transaction.added[order], j.sorted[adding][order]),
+	}
 }
 
 func (c *comparison) close() error { return errors.Join(c.added.Err(), c.earlier.Close()) }
@@ -118,7 +121,7 @@ func (j *Job) replaceGroups(ctx context.Context, earlier *earlierState) (err err
 	if len(groups) == 0 {
 		return nil
 	}
-	c := j.transaction.compare(index.GSPO)
+	c := j.compare(index.GSPO)
 	defer func() { err = errors.Join(err, c.close()) }()
 	w := j.Writer()
 	deleteIfNotAdded := func(tuple *index.Tuple, side presence) error {

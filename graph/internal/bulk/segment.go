@@ -4,105 +4,113 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"runtime"
 	"slices"
 
 	"github.com/stemma-graph/stemma/graph/internal/dict"
 	"github.com/stemma-graph/stemma/graph/internal/index"
-	"github.com/stemma-graph/stemma/graph/internal/kv"
 	"github.com/stemma-graph/stemma/graph/internal/spool"
 )
 
-// segment is as much of a job as one core can sort in memory.
+// segment is as much of a job as one core can sort in memory. Its streams lie in the job's raw file. Checkpoints hold it
+// as JSON.
 type segment struct {
-	first  dict.ID    // of the provisional ids
-	fresh  int        // how many there are
-	locals int        // how many terms it has in all
-	sizes  [edits]int // how many quads
+	First  dict.ID    // of the provisional ids
+	Fresh  int        // how many there are
+	Locals int        // how many terms it has in all
+	Sizes  [edits]int // how many quads
 
-	keys     *spool.Stream // of the new terms, in order of id
-	digests  *index.Run    // (digest, provisional id), sorted
-	ids      *index.Run    // the id of each local
-	finalIDs *index.Run    // (provisional id, final id), where the two differ
-	mentions *index.Run    // (hash, id), sorted
-	quads    [edits]*index.Run
-	sorted   [edits][index.Orders]*index.Run
-
-	subjects       *index.Run // (local, number of a scope) for each record to replace
-	sortedSubjects *index.Run // (id, number of a scope), or nil if there are none
-	// scopeNumbers translates the numbers in subjects, if the segment is from the checkpoint of another transaction.
+	Keys     spool.Place // of the new terms, in order of id
+	Digests  spool.Place // (digest, provisional id), sorted
+	IDs      spool.Place // the id of each local
+	Quads    [edits]spool.Place
+	Subjects spool.Place // (local, number of a scope) for each record to replace
+	// scopeNumbers translates the numbers in Subjects, if the segment is from the checkpoint of another transaction.
 	scopeNumbers []int
+}
+
+// sealedBytes is the memory that a segment keeps until it is sorted.
+const sealedBytes = 384
+
+// segmentLimit returns the size of the next segment. Under a tiny budget, the list of a huge job's segments would come
+// to outweigh the segments being filled. From there on they grow with the list, which keeps the sum of the two least.
+func (j *Job) segmentLimit() int {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	return max(j.transaction.segmentBytes, sealedBytes*len(j.segments)/runtime.GOMAXPROCS(0))
 }
 
 // newSegment adds a segment to the job, and gives it the provisional ids for its new terms.
 func (j *Job) newSegment(fresh int) *segment {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	s := &segment{
-		first:    j.totals.NextID,
-		fresh:    fresh,
-		keys:     j.raw.Stream(),
-		digests:  index.NewRun(j.raw),
-		ids:      index.NewRun(j.raw),
-		finalIDs: index.NewRun(j.sorted),
-	}
+	s := &segment{First: j.totals.NextID, Fresh: fresh}
 	j.totals.NextID += pageful(fresh)
 	j.segments = append(j.segments, s)
 	return s
 }
+
+// runAt returns a run of a segment.
+func (j *Job) runAt(place spool.Place) *index.Run { return index.RunOf(j.raw.Reopen(place)) }
 
 // pageful rounds a number of ids up to whole pages.
 func pageful(ids int) dict.ID {
 	return dict.ID((ids + dict.PageTerms - 1) / dict.PageTerms * dict.PageTerms)
 }
 
-// sort writes the new terms of a segment to change, and its quads and replaced records to sorted runs.
-func (j *Job) sort(ctx context.Context, s *segment, change *kv.Change) error {
-	r, err := s.rank()
-	if err != nil {
-		return err
-	}
-	if err := j.sortSubjects(s, r); err != nil {
-		return err
-	}
-	added, err := r.readQuads(s.quads[adding], s.sizes[adding])
-	if err != nil {
-		return err
-	}
-	if err := j.writeTerms(s, r, r.roles(added, j.rdfType), change); err != nil {
-		return err
-	}
-	if err := j.sortQuads(ctx, s, adding, r, added); err != nil {
-		return err
-	}
-	deleted, err := r.readQuads(s.quads[deleting], s.sizes[deleting])
-	if err != nil {
-		return err
-	}
-	return j.sortQuads(ctx, s, deleting, r, deleted)
+// segmentSorter sorts segments in ascending order of id. It belongs to one goroutine.
+type segmentSorter struct {
+	job      *Job
+	pages    *dict.PageWriter
+	progress func(quads int)
 }
 
-func (j *Job) sortQuads(ctx context.Context, s *segment, edit int, r *ranking, quads []rankQuad) error {
+// sort writes the new terms of a segment to pages, and its quads and replaced records to sorted runs.
+func (z *segmentSorter) sort(ctx context.Context, s *segment, finalIDs *index.Run) error {
+	j := z.job
+	r, err := s.rank(j.runAt(s.IDs), finalIDs)
+	if err != nil {
+		return err
+	}
+	if err := j.sortSubjects(ctx, s, r); err != nil {
+		return err
+	}
+	added, err := r.readQuads(j.runAt(s.Quads[adding]), s.Sizes[adding])
+	if err != nil {
+		return err
+	}
+	if err := z.writeTerms(ctx, s, r, r.roles(added, j.rdfType)); err != nil {
+		return err
+	}
+	if err := j.sortQuads(ctx, adding, r, added); err != nil {
+		return err
+	}
+	deleted, err := r.readQuads(j.runAt(s.Quads[deleting]), s.Sizes[deleting])
+	if err != nil {
+		return err
+	}
+	return j.sortQuads(ctx, deleting, r, deleted)
+}
+
+func (j *Job) sortQuads(ctx context.Context, edit int, r *ranking, quads []rankQuad) error {
 	ids := r.ids
 	return sortAllOrders(quads, len(ids), func(o index.Order, quads []rankQuad) error {
-		file := j.sorted
-		if isKept(edit, o) {
-			file = j.transaction.file
-		}
-		run := index.NewRun(file)
+		runs := j.sorted[edit][o]
+		run := runs.Start()
 		p := o.Positions()
 		for i := range quads {
 			q := &quads[i]
 			run.Append(index.Tuple{ids[q[p[0]]], ids[q[p[1]]], ids[q[p[2]]], ids[q[p[3]]]})
 		}
-		s.sorted[edit][o] = run
-		return errors.Join(run.Finish(), ctx.Err())
+		return cmp.Or(runs.Finish(ctx, run), ctx.Err())
 	})
 }
 
 // sortSubjects sorts the records to replace. One whose subject is new to the store replaces nothing.
-func (j *Job) sortSubjects(s *segment, r *ranking) error {
+func (j *Job) sortSubjects(ctx context.Context, s *segment, r *ranking) error {
 	var subjects []index.Tuple
-	for t := new(index.Tuple); s.subjects.Next(t); {
+	run := j.runAt(s.Subjects)
+	for t := new(index.Tuple); run.Next(t); {
 		subject := r.ids[r.ranks[t[0]]]
 		scope := t[1]
 		if s.scopeNumbers != nil {
@@ -112,22 +120,20 @@ func (j *Job) sortSubjects(s *segment, r *ranking) error {
 			subjects = append(subjects, index.Tuple{subject, scope})
 		}
 	}
-	if len(subjects) > 0 {
-		s.sortedSubjects = index.SortedRun(j.transaction.file, subjects)
-	}
-	return s.subjects.Err()
+	return errors.Join(run.Err(), j.transaction.subjects.AddUnsorted(ctx, subjects))
 }
 
 // writeTerms writes the pages of the new terms that kept their provisional ids, and sorts their mentions. It also
 // tells the job the names of the new terms that have a role.
-func (j *Job) writeTerms(s *segment, r *ranking, roles []role, change *kv.Change) error {
+func (z *segmentSorter) writeTerms(ctx context.Context, s *segment, r *ranking, roles []role) error {
 	var (
-		pages    = dict.NewPageWriter(change)
+		j        = z.job
+		keys     = j.raw.Reopen(s.Keys)
 		hashes   []dict.ID
-		mentions [][2]dict.ID
+		mentions []index.Tuple
 	)
 	for i, local := range r.fresh {
-		key, ok := s.keys.Read()
+		key, ok := keys.Read()
 		if !ok {
 			break
 		}
@@ -138,18 +144,18 @@ func (j *Job) writeTerms(s *segment, r *ranking, roles []role, change *kv.Change
 				return err
 			}
 		}
-		if id != s.first+dict.ID(i) {
+		if id != s.First+dict.ID(i) {
 			continue
 		}
-		if err := pages.Add(id, key); err != nil {
+		if err := z.pages.Add(id, key); err != nil {
 			return err
 		}
 		hashes = dict.AppendMentions(hashes[:0], key)
 		for _, hash := range hashes {
-			mentions = append(mentions, [2]dict.ID{hash, id})
+			mentions = append(mentions, index.Tuple{hash, id})
 		}
 	}
-	return errors.Join(s.keys.Err(), pages.Close(), s.keepMentions(index.NewRun(j.sorted), mentions))
+	return errors.Join(keys.Err(), j.mentions.AddUnsorted(ctx, mentions))
 }
 
 // ranking numbers the final ids of a segment in ascending order.
@@ -159,17 +165,17 @@ type ranking struct {
 	fresh []local   // by provisional id, from the segment's first
 }
 
-func (s *segment) rank() (*ranking, error) {
-	finalIDs := make([]dict.ID, s.fresh)
-	for t := new(index.Tuple); s.finalIDs.Next(t); {
-		finalIDs[t[0]-s.first] = t[1]
+func (s *segment) rank(ids, renumbered *index.Run) (*ranking, error) {
+	finalIDs := make([]dict.ID, s.Fresh)
+	for t := new(index.Tuple); renumbered.Next(t); {
+		finalIDs[t[0]-s.First] = t[1]
 	}
-	all := make([]numberedID, 0, s.locals)
-	fresh := make([]local, s.fresh)
-	for t := new(index.Tuple); s.ids.Next(t); {
+	all := make([]numberedID, 0, s.Locals)
+	fresh := make([]local, s.Fresh)
+	for t := new(index.Tuple); ids.Next(t); {
 		id := t[0]
-		offset := id - s.first // wraps around for an id below the provisional ones
-		if offset < dict.ID(s.fresh) {
+		offset := id - s.First // wraps around for an id below the provisional ones
+		if offset < dict.ID(s.Fresh) {
 			fresh[offset] = local(len(all))
 			id = cmp.Or(finalIDs[offset], id)
 		}
@@ -183,7 +189,7 @@ func (s *segment) rank() (*ranking, error) {
 		}
 		r.ranks[n.local] = uint32(len(r.ids) - 1)
 	}
-	return r, errors.Join(s.finalIDs.Err(), s.ids.Err())
+	return r, errors.Join(renumbered.Err(), ids.Err())
 }
 
 // readQuads reads a run of n quads of locals.

@@ -23,13 +23,13 @@ type Transaction struct {
 	dir          string
 	segmentBytes int
 
-	// These are of the jobs that were written. The runs lie in file, and only copies of them are read.
+	// These are of the jobs that were written. The runs lie in children of file.
 	file     *spool.File
-	added    [index.Orders][]*index.Run // in the orders SPOG and GSPO
-	subjects []*index.Run               // (subject, number of a scope) for each record to replace
+	added    map[index.Order]*index.Runs // in the orders that comparisons read
+	subjects *index.Runs                 // (subject, number of a scope) for each record to replace
 	changes  map[catalog.Group]catalog.Changes
 	// changed has the predicate and the subject of each changed quad, if notesChanges is set.
-	changed      []*index.Run
+	changed      *index.Runs
 	notesChanges bool
 
 	mu           sync.Mutex
@@ -49,7 +49,7 @@ type earlierState struct {
 
 // NewTransaction starts to change base, with about memory bytes and with scratch space in dir.
 func NewTransaction(base *kv.View, dir string, memory int64) *Transaction {
-	return &Transaction{
+	t := &Transaction{
 		base:         base,
 		dir:          dir,
 		segmentBytes: segmentBytes(memory),
@@ -58,7 +58,15 @@ func NewTransaction(base *kv.View, dir string, memory int64) *Transaction {
 		scopeNumbers: map[string]int{},
 		replaced:     map[string]bool{},
 	}
+	newRuns := func() *index.Runs { return index.NewRuns(t.file, t.mergeBytes()) }
+	t.added = map[index.Order]*index.Runs{index.SPOG: newRuns(), index.GSPO: newRuns()}
+	t.subjects = newRuns()
+	t.changed = newRuns()
+	return t
 }
+
+// mergeBytes returns the memory for the runs that one core reads side by side.
+func (t *Transaction) mergeBytes() int { return t.segmentBytes / 2 }
 
 // segmentBytes returns one core's share of memory. Half is left to the garbage collector. Past the cap, larger
 // segments only miss the processor's cache more often.
@@ -129,28 +137,12 @@ func (e *earlierState) groupsOf(scope *ScopeDefinition) map[catalog.Group]bool {
 	return groups
 }
 
-// keep takes the runs of a sorted segment that later jobs need.
-func (t *Transaction) keep(s *segment) {
-	for order, run := range s.sorted[adding] {
-		if run != nil && isKept(adding, index.Order(order)) {
-			t.added[order] = append(t.added[order], run)
+// keepAdditions copies the sorted additions of a job, which later jobs need.
+func (t *Transaction) keepAdditions(ctx context.Context, j *Job) error {
+	for order, kept := range t.added {
+		if err := kept.AddAll(ctx, index.MergeRuns(j.sorted[adding][order])); err != nil {
+			return err
 		}
 	}
-	if s.sortedSubjects != nil {
-		t.subjects = append(t.subjects, s.sortedSubjects)
-	}
-}
-
-// isKept reports whether the runs of an edit in an order outlast their job.
-func isKept(edit int, order index.Order) bool {
-	return edit == adding && (order == index.SPOG || order == index.GSPO)
-}
-
-// mergeCopies merges runs and leaves them unread.
-func mergeCopies(runs []*index.Run) *index.Merger {
-	copies := make([]*index.Run, len(runs))
-	for i, run := range runs {
-		copies[i] = run.Copy()
-	}
-	return index.Merge(copies)
+	return nil
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"sort"
 
 	"github.com/stemma-graph/stemma/graph/internal/catalog"
 	"github.com/stemma-graph/stemma/graph/internal/dict"
@@ -18,11 +17,13 @@ const checkEvery = 1 << 14
 var rdfTypeDigest = dict.DigestOf(catalog.RDFType.AppendKey(nil))
 
 // unify gives each new term one id, enters it in the hash index, and tells
-// every segment which of its provisional ids gave way to others.
-func (j *Job) unify(ctx context.Context, change *kv.Change) (err error) {
-	runs := make([]*index.Run, len(j.segments))
-	for i, s := range j.segments {
-		runs[i] = s.digests
+// every stretch which of its provisional ids gave way to others.
+func (j *Job) unify(ctx context.Context, change *kv.Change, parts stretches) (err error) {
+	digests := index.NewRuns(j.scratch, j.transaction.mergeBytes())
+	defer func() { err = errors.Join(err, digests.Clear()) }()
+	err = each(ctx, j.segments, func(ctx context.Context, s *segment) error { return digests.Add(ctx, j.runAt(s.Digests)) })
+	if err != nil {
+		return err
 	}
 	hashes := index.NewEditor(j.view, dict.HashSpace, change)
 	defer func() { err = errors.Join(err, hashes.Close()) }()
@@ -39,7 +40,7 @@ func (j *Job) unify(ctx context.Context, change *kv.Change) (err error) {
 		}
 		sameHash = sameHash[:0]
 	}
-	m := index.Merge(runs)
+	m := index.MergeRuns(digests)
 	for n := 0; m.OK; m.Next() {
 		n++
 		if n%checkEvery == 0 && ctx.Err() != nil {
@@ -47,7 +48,7 @@ func (j *Job) unify(ctx context.Context, change *kv.Change) (err error) {
 		}
 		t := m.Tuple
 		if len(sameHash) > 0 && dict.Digest(t[:3]) == dict.Digest(winner[:3]) {
-			j.segmentOf(t[3]).finalIDs.Append(index.Tuple{t[3], winner[3]})
+			parts.renumber(t[3], winner[3])
 			continue
 		}
 		if t[0] != winner[0] {
@@ -60,16 +61,5 @@ func (j *Job) unify(ctx context.Context, change *kv.Change) (err error) {
 		sameHash = append(sameHash, t[3])
 	}
 	flush()
-	for _, s := range j.segments {
-		if err := s.finalIDs.Finish(); err != nil {
-			return err
-		}
-	}
-	return m.Err()
-}
-
-// segmentOf returns the segment that gave out a provisional id.
-func (j *Job) segmentOf(id dict.ID) *segment {
-	next := sort.Search(len(j.segments), func(i int) bool { return j.segments[i].first > id })
-	return j.segments[next-1]
+	return errors.Join(m.Err(), parts.finish())
 }

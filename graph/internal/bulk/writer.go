@@ -6,6 +6,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph/internal/dict"
 	"github.com/stemma-graph/stemma/graph/internal/index"
+	"github.com/stemma-graph/stemma/graph/internal/spool"
 )
 
 // local is the number of a term within a segment.
@@ -37,6 +38,8 @@ type Writer struct {
 	// subjects has (local, number of a scope) for each of the records to replace.
 	subjects *index.Run
 	records  int
+	// limit is the size at which the segment is full.
+	limit int
 	// Neighbouring quads mostly share their subject and graph.
 	last      [4]dict.Term
 	lastLocal [4]local
@@ -68,8 +71,20 @@ func (w *Writer) reset() {
 	w.sizes = [edits]int{}
 	w.subjects = index.NewRun(w.job.raw)
 	w.records = 0
+	w.limit = w.job.segmentLimit()
 	w.last = [4]dict.Term{}
 	w.lastLocal = [4]local{}
+}
+
+// releaseMemory gives up the tables of a writer that is sealed and will get no more quads.
+func (w *Writer) releaseMemory() {
+	w.recurring = nil
+	w.ids = nil
+	w.byID = numbering{}
+	w.byKey = numbering{}
+	w.keys = nil
+	w.pending = nil
+	w.reset()
 }
 
 // Add says that a quad is to be present.
@@ -129,7 +144,7 @@ func (w *Writer) collect(edit int, locals index.Tuple) error {
 func (w *Writer) sealIfFull() error {
 	// What the segment needs at its peak, which is when it is sealed or sorted.
 	size := 48*(w.sizes[adding]+w.sizes[deleting]+w.records+len(w.ids)) + 64*len(w.pending) + len(w.keys)
-	if size < w.job.transaction.segmentBytes {
+	if size < w.limit {
 		return nil
 	}
 	if w.recurring == nil && len(w.pending) > 0 && w.job.storeHasTerms() {
@@ -181,27 +196,34 @@ func (w *Writer) seal() error {
 		return err
 	}
 	s := w.job.newSegment(len(fresh))
-	s.quads = w.quads
-	s.sizes = w.sizes
-	s.subjects = w.subjects
-	s.locals = len(w.ids)
-	next := s.first
+	s.Sizes = w.sizes
+	s.Locals = len(w.ids)
+	keys := w.job.raw.Stream()
+	next := s.First
 	for _, p := range w.pending {
 		if w.ids[p.local] == 0 {
 			w.ids[p.local] = next
 			next++
-			s.keys.Write(w.key(p))
+			keys.Write(w.key(p))
 		}
 	}
+	digests := index.NewRun(w.job.raw)
 	for _, d := range fresh {
 		id := w.ids[w.pending[d.term].local]
-		s.digests.Append(index.Tuple{d.digest[0], d.digest[1], d.digest[2], id})
+		digests.Append(index.Tuple{d.digest[0], d.digest[1], d.digest[2], id})
 	}
+	ids := index.NewRun(w.job.raw)
 	for _, id := range w.ids {
-		s.ids.Append(index.Tuple{id})
+		ids.Append(index.Tuple{id})
 	}
+	err = errors.Join(
+		w.quads[adding].Finish(), w.quads[deleting].Finish(), w.subjects.Finish(),
+		keys.Finish(), digests.Finish(), ids.Finish())
+	s.Keys = keys.Place()
+	s.Digests = digests.Place()
+	s.IDs = ids.Place()
+	s.Quads = [edits]spool.Place{w.quads[adding].Place(), w.quads[deleting].Place()}
+	s.Subjects = w.subjects.Place()
 	w.reset()
-	return errors.Join(
-		s.quads[adding].Finish(), s.quads[deleting].Finish(), s.subjects.Finish(),
-		s.keys.Finish(), s.digests.Finish(), s.ids.Finish())
+	return err
 }

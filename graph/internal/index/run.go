@@ -9,6 +9,7 @@ type Run struct {
 	pos    int
 	buf    []byte
 	err    error
+	batch  *runBatch // if it is from Runs.Start
 }
 
 // NewRun starts a run in f.
@@ -20,8 +21,8 @@ func RunOf(stream *spool.Stream) *Run { return &Run{stream: stream} }
 // Copy returns a run with the tuples of r, which must be finished and not yet read. Each can be read once.
 func (r *Run) Copy() *Run { return RunOf(r.stream.Copy()) }
 
-// Extents returns where a finished run lies.
-func (r *Run) Extents() []spool.Extent { return r.stream.Extents() }
+// Place returns where a finished run lies.
+func (r *Run) Place() spool.Place { return r.stream.Place() }
 
 // Append adds a tuple.
 func (r *Run) Append(t Tuple) {
@@ -115,6 +116,9 @@ func Merge(runs []*Run) *Merger {
 	m.settle()
 	return m
 }
+
+// Failed returns a Merger without tuples that reports an error.
+func Failed(err error) *Merger { return &Merger{err: err} }
 
 // Next moves to the next tuple.
 func (m *Merger) Next() {

@@ -1,6 +1,7 @@
 package index
 
 import (
+	"context"
 	"slices"
 
 	"github.com/stemma-graph/stemma/graph/internal/spool"
@@ -10,15 +11,15 @@ const tupleBytes = 4 * 8
 
 // Sorter sorts any number of tuples in bounded memory. The first error sticks.
 type Sorter struct {
-	file  *spool.File
 	limit int
 	held  []Tuple
-	runs  []*Run
+	runs  *Runs
+	err   error
 }
 
-// NewSorter returns a sorter that holds about memory bytes of tuples, and puts the others into runs in f.
+// NewSorter returns a sorter that holds about memory bytes of tuples, and puts the others into children of f.
 func NewSorter(f *spool.File, memory int) *Sorter {
-	return &Sorter{file: f, limit: max(maxRows, memory/tupleBytes)}
+	return &Sorter{runs: NewRuns(f, memory), limit: max(maxRows, memory/tupleBytes)}
 }
 
 // Add adds a tuple.
@@ -30,7 +31,9 @@ func (s *Sorter) Add(t Tuple) {
 }
 
 func (s *Sorter) flush() {
-	s.runs = append(s.runs, SortedRun(s.file, s.held))
+	if s.err == nil {
+		s.err = s.runs.AddUnsorted(context.Background(), s.held)
+	}
 	s.held = s.held[:0]
 }
 
@@ -38,11 +41,17 @@ func (s *Sorter) flush() {
 func (s *Sorter) Merge() *Merger {
 	s.flush()
 	s.held = nil
-	return Merge(s.runs)
+	if s.err != nil {
+		return Failed(s.err)
+	}
+	return MergeRuns(s.runs)
 }
 
-// SortedRun sorts tuples and returns them as a finished run in f. An error in writing it is reported by its Err.
-func SortedRun(f *spool.File, tuples []Tuple) *Run {
+// AddUnsorted sorts tuples, and takes them in as a run.
+func (s *Runs) AddUnsorted(ctx context.Context, tuples []Tuple) error {
+	if len(tuples) == 0 {
+		return nil
+	}
 	slices.SortFunc(tuples, func(a, b Tuple) int {
 		for i := range a {
 			if a[i] < b[i] {
@@ -54,10 +63,9 @@ func SortedRun(f *spool.File, tuples []Tuple) *Run {
 		}
 		return 0
 	})
-	run := NewRun(f)
+	run := s.Start()
 	for _, t := range tuples {
 		run.Append(t)
 	}
-	_ = run.Finish() // the error sticks
-	return run
+	return s.Finish(ctx, run)
 }

@@ -3,6 +3,7 @@ package spool
 import (
 	"errors"
 	"os"
+	"path/filepath"
 )
 
 // Open returns a File that outlasts the process, and keeps what is in it.
@@ -11,7 +12,9 @@ func Open(path string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &File{file: file, lasting: true}
+	f := New(filepath.Dir(path))
+	f.file = file
+	f.lasting = true
 	info, err := file.Stat()
 	if err != nil {
 		return nil, errors.Join(err, f.Close())
@@ -22,9 +25,3 @@ func Open(path string) (*File, error) {
 
 // Sync makes the finished streams of a File from Open durable.
 func (f *File) Sync() error { return f.file.Sync() }
-
-// Extents returns where a stream lies that is finished and not yet read.
-func (s *Stream) Extents() []Extent { return s.extents }
-
-// Reopen returns the stream that lies in some extents.
-func (f *File) Reopen(extents []Extent) *Stream { return &Stream{file: f, extents: extents} }

@@ -2,6 +2,7 @@ package wordindex
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
 	"github.com/stemma-graph/stemma/graph/internal/index"
@@ -19,9 +20,9 @@ const (
 // entrySorter sorts the entries of labels in bounded memory. It compares only the labels and the different words,
 // which are far fewer than the entries, and then puts each entry in its place by counting.
 type entrySorter struct {
-	file   *spool.File
 	memory int
-	runs   []*index.Run
+	runs   *index.Runs
+	err    error // the first
 
 	numbers map[key]uint32 // of the words
 	words   []countedWord
@@ -40,7 +41,7 @@ type heldLabel struct {
 }
 
 func newEntrySorter(file *spool.File, memory int) *entrySorter {
-	return &entrySorter{file: file, memory: memory, numbers: map[key]uint32{}}
+	return &entrySorter{runs: index.NewRuns(file, memory), memory: memory, numbers: map[key]uint32{}}
 }
 
 // add adds the entries of a subject's labels.
@@ -69,7 +70,7 @@ func (s *entrySorter) numberOf(word key) uint32 {
 
 // writeRun moves the entries that are in memory to the file.
 func (s *entrySorter) writeRun() {
-	run := index.NewRun(s.file)
+	run := s.runs.Start()
 	labels := s.sort()
 	for _, word := range s.words {
 		for _, label := range labels[:word.entries] {
@@ -77,8 +78,7 @@ func (s *entrySorter) writeRun() {
 		}
 		labels = labels[word.entries:]
 	}
-	_ = run.Finish() // the error sticks, and the merger reports it
-	s.runs = append(s.runs, run)
+	s.err = cmp.Or(s.err, s.runs.Finish(context.Background(), run))
 	clear(s.numbers)
 	s.words = s.words[:0]
 	s.labels = s.labels[:0]
@@ -113,7 +113,10 @@ func (s *entrySorter) sort() (labels []uint32) {
 // merge returns the entries in order, without duplicates. Nothing may be added afterwards.
 func (s *entrySorter) merge() *index.Merger {
 	s.writeRun()
+	if s.err != nil {
+		return index.Failed(s.err)
+	}
 	runs := s.runs
 	*s = entrySorter{}
-	return index.Merge(runs)
+	return index.MergeRuns(runs)
 }
