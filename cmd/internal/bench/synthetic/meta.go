@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"iter"
 	"math/rand/v2"
+	"strconv"
 	"strings"
 	"time"
 
@@ -30,6 +31,7 @@ type Options struct {
 func Meta(opts Options) iter.Seq[graph.Quad] {
 	return func(yield func(graph.Quad) bool) {
 		g := newGenerator(opts, yield)
+		g.suppliers = metaSuppliers()
 		for g.count < opts.Quads && !g.stopped {
 			g.article()
 		}
@@ -39,9 +41,10 @@ func Meta(opts Options) iter.Seq[graph.Quad] {
 func newGenerator(opts Options, yield func(graph.Quad) bool) *generator {
 	r := rand.New(rand.NewPCG(opts.Seed, 0))
 	g := &generator{
-		Options: opts, Rand: r, yield: yield, counters: map[string]int{},
-		now:      time.Date(2022, 7, 28, 15, 0, 0, 0, time.UTC),
-		wordRank: rand.NewZipf(r, 1.07, 8, vocabulary-1), venueRank: rand.NewZipf(r, 1.2, 20, venues-1),
+		Options: opts, Rand: r, yield: yield, counters: map[omidStem]*counter{}, iris: map[string]graph.Term{},
+		suppliers: []string{"060", "0610", "0620", "06190"},
+		now:       time.Date(2022, 7, 28, 15, 0, 0, 0, time.UTC),
+		wordRank:  rand.NewZipf(r, 1.07, 8, vocabulary-1), venueRank: rand.NewZipf(r, 1.2, 20, venues-1),
 		issues: map[uint64]graph.Term{}, journals: map[uint64]graph.Term{},
 	}
 	for range vocabulary {
@@ -62,7 +65,12 @@ type generator struct {
 	stopped bool
 	count   int
 
-	counters            map[string]int
+	suppliers           []string
+	counters            map[omidStem]*counter
+	iris                map[string]graph.Term // by prefixed name
+	publishers          []graph.Term
+	lastTime            graph.Term // now, as a snapshot gives it
+	lastNow             time.Time
 	now                 time.Time
 	words               []string
 	wordRank, venueRank *rand.Zipf
@@ -71,8 +79,13 @@ type generator struct {
 }
 
 func (g *generator) iri(name string) graph.Term {
-	iri, _ := vocab.Expand(name) // all names here have a known prefix
-	return graph.IRI(iri)
+	term, ok := g.iris[name]
+	if !ok {
+		iri, _ := vocab.Expand(name) // all names here have a known prefix
+		term = graph.IRI(iri)
+		g.iris[name] = term
+	}
+	return term
 }
 
 func (g *generator) emit(s graph.Term, p string, o, in graph.Term) {
@@ -106,12 +119,34 @@ func (g *generator) text(words int) graph.Term {
 	return graph.String(strings.Join(parts, " "))
 }
 
+// metaSuppliers returns as many prefixes as a sample of 127 rows of Meta has.
+func metaSuppliers() []string {
+	suppliers := []string{"060"}
+	for n := 1; len(suppliers) < 24; n++ {
+		if n%10 != 0 {
+			suppliers = append(suppliers, fmt.Sprint("06", n, "0"))
+		}
+	}
+	return suppliers
+}
+
+type omidStem struct{ kind, supplier string }
+
+type counter struct {
+	prefix string
+	last   int
+}
+
 // newOMID returns a new OMID. As in Meta, several suppliers count side by side.
 func (g *generator) newOMID(kind string) graph.Term {
-	suppliers := []string{"060", "0610", "0620", "06190"}
-	stem := kind + "/" + suppliers[g.count/20_000%len(suppliers)]
-	g.counters[stem]++
-	return graph.IRI(fmt.Sprint(vocab.Meta, stem, g.counters[stem]))
+	stem := omidStem{kind, g.suppliers[g.count/20_000%len(g.suppliers)]}
+	c := g.counters[stem]
+	if c == nil {
+		c = &counter{prefix: vocab.Meta + kind + "/" + stem.supplier}
+		g.counters[stem] = c
+	}
+	c.last++
+	return graph.IRI(c.prefix + strconv.Itoa(c.last))
 }
 
 func (g *generator) entity(kind string, classes ...string) graph.Term {
@@ -129,11 +164,12 @@ func (g *generator) created(kind string, classes ...string) graph.Term {
 	return e
 }
 
-func (g *generator) identify(e graph.Term, scheme, value string) {
-	id := g.created("id", "datacite:Identifier")
+func (g *generator) identify(e graph.Term, scheme, value string) (id graph.Term) {
+	id = g.created("id", "datacite:Identifier")
 	g.say(id, "datacite:usesIdentifierScheme", g.iri("datacite:"+scheme))
 	g.say(id, "literal:hasLiteralValue", graph.String(value))
 	g.say(e, "datacite:hasIdentifier", id)
+	return id
 }
 
 const digits = "0123456789"
@@ -155,53 +191,4 @@ func (g *generator) issue(venue uint64) graph.Term {
 		g.issues[venue] = parent
 	}
 	return g.issues[venue]
-}
-
-func (g *generator) author() graph.Term {
-	if len(g.authors) > 0 && g.IntN(4) == 0 {
-		return g.authors[g.IntN(len(g.authors))]
-	}
-	agent := g.created("ra", "foaf:Agent")
-	g.say(agent, "foaf:familyName", graph.String(g.words[g.IntN(vocabulary)]))
-	g.say(agent, "foaf:givenName", g.text(1))
-	if g.IntN(6) == 0 {
-		g.identify(agent, "orcid", "0000-000"+g.letters("123", 1)+"-"+g.letters(digits, 4)+"-"+g.letters(digits, 4))
-		g.authors = append(g.authors[max(0, len(g.authors)-100_000):], agent)
-	}
-	return agent
-}
-
-func (g *generator) article() {
-	g.now = g.now.Add(time.Duration(g.IntN(3)) * time.Second)
-	venue := g.venueRank.Uint64()
-	title := g.text(5 + g.IntN(12))
-	a := g.entity("br", "fabio:Expression", "fabio:JournalArticle")
-	g.say(a, "dcterms:title", title)
-	date := fmt.Sprintf("%d-%02d-%02d", 2025-int(g.ExpFloat64()*12)%100, 1+g.IntN(12), 1+g.IntN(28))
-	datatypes := []string{"gYear", "gYearMonth", "date"}
-	precision := g.IntN(len(datatypes))
-	g.say(a, "prism:publicationDate", graph.Typed(date[:4+3*precision], vocab.XSD+datatypes[precision]))
-	g.say(a, "frbr:partOf", g.issue(venue))
-	suffix := g.letters(digits+"abcdefghijklmnopqrstuvwxyz", 8)
-	g.identify(a, "doi", fmt.Sprintf("10.%d/%s.%s.%s", 1000+venue%9000, g.words[venue], date[:4], suffix))
-	if g.IntN(3) == 0 {
-		g.identify(a, "pmid", g.letters(digits[1:], 8))
-	}
-	pages := g.created("re", "fabio:Manifestation")
-	first := 1 + g.IntN(2000)
-	g.say(pages, "prism:startingPage", graph.String(fmt.Sprint(first)))
-	g.say(pages, "prism:endingPage", graph.String(fmt.Sprint(first+g.IntN(30))))
-	g.say(a, "frbr:embodiment", pages)
-	var previous graph.Term
-	for range 1 + int(g.ExpFloat64()*2.5) {
-		role := g.created("ar", "pro:RoleInTime")
-		g.say(role, "pro:withRole", g.iri("pro:author"))
-		g.say(role, "pro:isHeldBy", g.author())
-		g.say(a, "pro:isDocumentContextFor", role)
-		if !previous.IsZero() {
-			g.say(previous, "oco:hasNext", role)
-		}
-		previous = role
-	}
-	g.history(a, g.events(a, title)...)
 }

@@ -15,7 +15,7 @@ func TestTheDataStaysTheSame(t *testing.T) {
 		name, digest string
 		write        func(io.Writer) error
 	}{
-		{"Meta", "8292c19bf3b2", func(w io.Writer) error {
+		{"Meta", "e5b0f304eadf", func(w io.Writer) error {
 			for q := range synthetic.Meta(synthetic.Options{Quads: 30_000}) {
 				if _, err := fmt.Fprintln(w, q); err != nil {
 					return err
