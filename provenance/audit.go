@@ -2,6 +2,7 @@ package provenance
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"iter"
 	"slices"
@@ -53,6 +54,16 @@ func (a *Archive) Audit(ctx context.Context) iter.Seq2[Defect, error] {
 			warning.Report(ctx, causeNoData,
 				"no entity with snapshots has data here, so provenance without data is not reported")
 		}
+		workers := auditWorkers(a.memory())
+		inventory, err := f.reader.NewInventory(workers)
+		if err != nil {
+			return err
+		}
+		if inventory != nil {
+			defer func() { err = errors.Join(err, inventory.Close()) }()
+			audit := storeAudit{archive: a, inventory: inventory, workers: workers, expectsData: expectsData}
+			return audit.run(ctx, emit)
+		}
 		find := func(add func(iri string) error) error { return f.allEntities(ctx, add) }
 		return f.inOrder(find, func(batch []string) error { return f.audit(ctx, batch, expectsData, emit) })
 	})
@@ -85,7 +96,7 @@ func (f *fetcher) audit(ctx context.Context, iris []string, expectsData bool, em
 	return nil
 }
 
-// auditor gathers the defects of one entity.
+// auditor gathers defects, of one entity at a time.
 type auditor struct {
 	fetcher *fetcher
 	entity  *entity
@@ -93,8 +104,13 @@ type auditor struct {
 }
 
 func (a *auditor) report(kind string, s *snapshot, format string, args ...any) {
-	defect := Defect{Kind: kind, Entity: a.entity.iri, Snapshot: &s.iri, Detail: fmt.Sprintf(format, args...)}
-	a.defects = append(a.defects, defect)
+	a.add(kind, s, fmt.Sprintf(format, args...))
+}
+
+func (a *auditor) add(kind string, s *snapshot, detail string) {
+	// A copy, so that a defect that is kept does not keep the snapshots of its batch.
+	iri := s.iri
+	a.defects = append(a.defects, Defect{Kind: kind, Entity: a.entity.iri, Snapshot: &iri, Detail: detail})
 }
 
 func isSpecialization(q graph.Quad) bool { return q.P.Value() == lookup.SpecializationOf }
@@ -113,7 +129,8 @@ func (a *auditor) checkEntity(expectsData bool) {
 	e := a.entity
 	if e.snapshots == nil {
 		if slices.ContainsFunc(e.data, describesEntity) && !slices.ContainsFunc(e.data, isSpecialization) {
-			a.defects = []Defect{{Kind: "data-without-provenance", Entity: e.iri, Detail: "it has no snapshot"}}
+			defect := Defect{Kind: "data-without-provenance", Entity: e.iri, Detail: "it has no snapshot"}
+			a.defects = append(a.defects, defect)
 		}
 		return
 	}
@@ -133,6 +150,9 @@ func (a *auditor) checkEntity(expectsData bool) {
 	}
 	if expectsData && !e.endsDeleted() && !e.hasData {
 		a.report("provenance-without-data", last, "it is no deletion, but the entity has no data")
+	}
+	if !e.hasUpdates() {
+		return
 	}
 	for _, c := range e.reconcile().contradictions {
 		a.report("data-contradicts-update", e.snapshots[c.index], "it %s", c.evidence())

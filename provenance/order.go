@@ -41,14 +41,18 @@ func withoutRepeats(visit func(iri string) error) func(iri string) error {
 	}
 }
 
+// memory returns the budget of the source in bytes.
+func (a *Archive) memory() int64 {
+	if budgeted, ok := a.Source.(queries.Budgeted); ok {
+		return budgeted.MemoryBudget()
+	}
+	return graph.DefaultMemory
+}
+
 // inOrder visits the distinct IRIs that find adds, sorted and in batches. What outgrows memory is sorted on disk.
 func (f *fetcher) inOrder(find func(add func(iri string) error) error, visit func(batch []string) error) error {
-	var memory int64 = graph.DefaultMemory
-	if budgeted, ok := f.archive.Source.(queries.Budgeted); ok {
-		memory = budgeted.MemoryBudget()
-	}
 	// The queries of find need most of the memory.
-	budget := spill.Budget{Free: memory / 4}
+	budget := spill.Budget{Free: f.archive.memory() / 4}
 	sorter := budget.NewSorter()
 	defer sorter.Close()
 	if err := find(withoutRepeats(func(iri string) error { return sorter.Add([]byte(iri)) })); err != nil {

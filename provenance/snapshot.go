@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -41,17 +40,7 @@ type snapshot struct {
 }
 
 // splitSnapshotIRI returns the entity and the number in the IRI of a snapshot, or "" and 0 if it is named otherwise.
-func splitSnapshotIRI(iri string) (entity string, number int) {
-	at := strings.LastIndex(iri, lookup.Infix)
-	if at < 0 {
-		return "", 0
-	}
-	number, err := strconv.Atoi(iri[at+len(lookup.Infix):])
-	if err != nil || number <= 0 {
-		return "", 0
-	}
-	return iri[:at], number
-}
+func splitSnapshotIRI(iri string) (entity string, number int) { return lookup.SplitSnapshotIRI(iri) }
 
 // isSnapshotIRI reports whether an IRI is surely no entity's.
 func isSnapshotIRI(iri string) bool { return strings.Contains(iri, lookup.Infix) }
