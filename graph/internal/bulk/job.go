@@ -216,7 +216,7 @@ func (j *Job) result(tallies [index.Orders]*tally) Result {
 	r.Catalog.Totals.Subjects += tallies[index.SPOG].prefixes
 	r.Catalog.Totals.Graphs += tallies[index.GSPO].prefixes
 	for id, subjects := range tallies[index.PSOG].predicates {
-		objects := tallies[index.POSG].predicates[id]
+		objects := cmp.Or(tallies[index.POSG].predicates[id], &difference{}) // missing only in a damaged store
 		r.Catalog.Predicates[id] = catalog.Counts{
 			Quads:          subjects.quads,
 			Subjects:       subjects.prefixes,

@@ -3,9 +3,11 @@ package bulk
 import (
 	"cmp"
 	"hash/maphash"
+	"math/bits"
 	"slices"
 
 	"github.com/stemma-graph/stemma/graph/internal/dict"
+	"github.com/stemma-graph/stemma/graph/internal/index"
 )
 
 // digested is the digest of one of a writer's pending terms.
@@ -85,13 +87,38 @@ func (w *Writer) digestUnknown(stride int) []digested {
 			passed = 0
 		}
 	}
-	slices.SortFunc(digests, func(a, b digested) int {
-		if a.digest[0] != b.digest[0] {
-			return cmp.Compare(a.digest[0], b.digest[0])
-		}
-		return slices.Compare(a.digest[:], b.digest[:])
-	})
-	return digests
+	return sortDigests(digests)
+}
+
+// sortDigests returns digests in order. They are evenly spread, so counting their first bits puts each near its place.
+func sortDigests(digests []digested) []digested {
+	shift := index.PayloadBits - bits.Len(uint(len(digests)/4))
+	ends := make([]uint32, 1<<(index.PayloadBits-shift)+1)
+	for i := range digests {
+		ends[digests[i].digest[0]>>shift+1]++
+	}
+	for i := range len(ends) - 1 {
+		ends[i+1] += ends[i]
+	}
+	sorted := make([]digested, len(digests))
+	for _, d := range digests {
+		end := &ends[d.digest[0]>>shift]
+		sorted[*end] = d
+		*end++
+	}
+	var start uint32
+	for _, end := range ends {
+		slices.SortFunc(sorted[start:end], compareDigests)
+		start = end
+	}
+	return sorted
+}
+
+func compareDigests(a, b digested) int {
+	if a.digest[0] != b.digest[0] {
+		return cmp.Compare(a.digest[0], b.digest[0])
+	}
+	return slices.Compare(a.digest[:], b.digest[:])
 }
 
 // lookUp fills in the ids of some terms, and tells found of each. It reads the hash index, and then the pages, in

@@ -22,7 +22,7 @@ func (j *Job) merge(
 		order:      o,
 		old:        index.NewCursor(j.view, byte(o)),
 		wasEmpty:   j.totals.Quads == 0,
-		predicates: map[dict.ID]difference{},
+		predicates: map[dict.ID]*difference{},
 	}
 	if o == index.PSOG {
 		t.triples = &tripleTally{old: index.NewCursor(j.view, byte(o)), wasEmpty: t.wasEmpty}
@@ -50,7 +50,7 @@ func (j *Job) merge(
 		if !editor.Set(tuple, present) {
 			continue
 		}
-		t.count(tuple, present)
+		t.count(&tuple, present)
 		if changed != nil {
 			changed.Append(index.Tuple{tuple[0], tuple[1]})
 		}
@@ -95,29 +95,34 @@ type tally struct {
 	wasEmpty bool
 
 	added, deleted, prefixes int64
-	predicates               map[dict.ID]difference
+	predicates               map[dict.ID]*difference
 	triples                  *tripleTally // in PSOG only
 
 	// These are of the prefix at hand.
 	prefix       index.Tuple
 	gained, lost int
+	ofPredicate  *difference // of its predicate, or nil
 }
 
 type difference struct{ quads, prefixes, triples, irregularTimes int64 }
 
 func (t *tally) byPredicate() bool { return t.order == index.PSOG || t.order == index.POSG }
 
-func (t *tally) count(tuple index.Tuple, added bool) {
-	prefix := index.Tuple{tuple[0]}
-	if t.byPredicate() {
-		prefix[1] = tuple[1]
-	}
-	if prefix != t.prefix {
+func (t *tally) count(tuple *index.Tuple, added bool) {
+	switch {
+	case tuple[0] != t.prefix[0]:
 		t.endPrefix()
-		t.prefix = prefix
+		t.prefix[0] = tuple[0]
+		if t.byPredicate() {
+			t.prefix[1] = tuple[1]
+			t.ofPredicate = nil
+		}
+	case tuple[1] != t.prefix[1] && t.byPredicate():
+		t.endPrefix()
+		t.prefix[1] = tuple[1]
 	}
 	if t.triples != nil {
-		t.triples.count(&tuple, added)
+		t.triples.count(tuple, added)
 	}
 	if added {
 		t.gained++
@@ -141,7 +146,11 @@ func (t *tally) endPrefix() {
 	t.deleted += int64(t.lost)
 	t.prefixes += prefixes
 	if t.byPredicate() {
-		d := t.predicates[t.prefix[0]]
+		if t.ofPredicate == nil {
+			t.ofPredicate = new(difference)
+			t.predicates[t.prefix[0]] = t.ofPredicate
+		}
+		d := t.ofPredicate
 		d.quads += int64(t.gained - t.lost)
 		d.prefixes += prefixes
 		if t.triples != nil {
@@ -149,7 +158,6 @@ func (t *tally) endPrefix() {
 		} else if dict.IsIrregularTime(t.prefix[1]) {
 			d.irregularTimes += prefixes
 		}
-		t.predicates[t.prefix[0]] = d
 	}
 	t.gained, t.lost = 0, 0
 }

@@ -1,7 +1,5 @@
 package bulk
 
-import "github.com/stemma-graph/stemma/graph/internal/dict"
-
 // numbering is a hash table from things that the caller keeps to their numbers.
 // Unlike a map it holds neither the things nor pointers, so it is a third of
 // the size and the garbage collector passes over it.
@@ -65,11 +63,4 @@ func (t *numbering) grow() {
 func (t *numbering) clear() {
 	clear(t.slots)
 	t.used = 0
-}
-
-// hashOfID keeps four neighbouring ids in one line of the processor's cache, because dumps mostly count upwards.
-func hashOfID(id dict.ID) uint32 {
-	const goldenRatio = 0x9E3779B97F4A7C15 // times 2^64
-	line := uint32((id >> 2) * goldenRatio >> 32)
-	return line<<2 | uint32(id&3)
 }

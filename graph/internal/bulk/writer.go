@@ -9,7 +9,7 @@ import (
 	"github.com/stemma-graph/stemma/graph/internal/spool"
 )
 
-// local is the number of a term within a segment.
+// local is the number of a term within a segment. A term whose id is known at once may have several.
 type local = uint32
 
 // The two kinds of edit.
@@ -26,12 +26,13 @@ type Writer struct {
 	// recurring has terms that were looked up. It gets slots once a segment is full, so a small change has none.
 	recurring idCache
 
-	ids     []dict.ID // by local; 0 for a term whose id is not yet known
-	byID    numbering
-	byKey   numbering
-	seed    maphash.Seed
-	keys    []byte // the keys of the terms in pending, end to end
-	pending []pendingTerm
+	ids        []dict.ID // by local; 0 for a term whose id is not yet known
+	recentIDs  recentIDs
+	recentIRIs recentIRIs
+	byKey      numbering
+	seed       maphash.Seed
+	keys       []byte // the keys of the terms in pending, end to end
+	pending    []pendingTerm
 
 	quads [edits]*index.Run
 	sizes [edits]int
@@ -65,7 +66,8 @@ func (w *Writer) reset() {
 	w.ids = append(w.ids[:0], dict.DefaultGraph)
 	w.keys = w.keys[:0]
 	w.pending = w.pending[:0]
-	w.byID.clear()
+	w.recentIDs = recentIDs{}
+	w.recentIRIs = recentIRIs{}
 	w.byKey.clear()
 	w.quads = [edits]*index.Run{index.NewRun(w.job.raw), index.NewRun(w.job.raw)}
 	w.sizes = [edits]int{}
@@ -80,7 +82,6 @@ func (w *Writer) reset() {
 func (w *Writer) releaseMemory() {
 	w.recurring = nil
 	w.ids = nil
-	w.byID = numbering{}
 	w.byKey = numbering{}
 	w.keys = nil
 	w.pending = nil
@@ -143,7 +144,7 @@ func (w *Writer) collect(edit int, locals index.Tuple) error {
 
 func (w *Writer) sealIfFull() error {
 	// What the segment needs at its peak, which is when it is sealed or sorted.
-	size := 48*(w.sizes[adding]+w.sizes[deleting]+w.records+len(w.ids)) + 64*len(w.pending) + len(w.keys)
+	size := 48*(w.sizes[adding]+w.sizes[deleting]+w.records+len(w.ids)) + 80*len(w.pending) + len(w.keys)
 	if size < w.limit {
 		return nil
 	}
@@ -160,6 +161,18 @@ func (w *Writer) number(t dict.Term) local {
 	if id := dict.Inline(t); id != 0 {
 		return w.numberID(id)
 	}
+	if t.Kind != dict.IRI {
+		return w.numberPending(t).local
+	}
+	recent := w.recentIRIs.slot(t.Text)
+	// The key of an IRI is its kind and then its text.
+	if recent.end-recent.start != 1+len(t.Text) || string(w.keys[recent.start+1:recent.end]) != t.Text {
+		*recent = w.numberPending(t)
+	}
+	return recent.local
+}
+
+func (w *Writer) numberPending(t dict.Term) pendingTerm {
 	start := len(w.keys)
 	w.keys = t.AppendKey(w.keys)
 	key := w.keys[start:]
@@ -173,17 +186,18 @@ func (w *Writer) number(t dict.Term) local {
 		w.pending = append(w.pending, pendingTerm{start, len(w.keys), local(len(w.ids))})
 		w.ids = append(w.ids, 0)
 	}
-	return w.pending[i].local
+	return w.pending[i]
 }
 
 func (w *Writer) key(p pendingTerm) []byte { return w.keys[p.start:p.end] }
 
 func (w *Writer) numberID(id dict.ID) local {
-	n, found := w.byID.find(hashOfID(id), local(len(w.ids)), func(n local) bool { return w.ids[n] == id })
-	if !found {
+	recent := w.recentIDs.slot(id)
+	if recent.id != id {
+		*recent = recentID{id, local(len(w.ids))}
 		w.ids = append(w.ids, id)
 	}
-	return n
+	return recent.local
 }
 
 // seal hands what was collected to the job as a segment.

@@ -98,51 +98,6 @@ func (b *Block) take(dst []byte, n int) []byte {
 	return dst
 }
 
-// appendColumn appends the encoding that Block describes.
-func appendColumn(dst []byte, ids []ID) []byte {
-	var (
-		classOf [maxRows]uint16
-		room    [32]ID
-		last    = room[:0]
-		class   int
-	)
-	for i, id := range ids {
-		if i == 0 || (id^ids[i-1])>>PayloadBits != 0 {
-			for class = 0; class < len(last) && (id^last[class])>>PayloadBits != 0; {
-				class++
-			}
-			if class == len(last) {
-				last = append(last, id)
-			}
-		}
-		classOf[i] = uint16(class)
-	}
-	dst = binary.AppendUvarint(dst, uint64(len(last)))
-	for _, id := range last {
-		dst = binary.AppendUvarint(dst, uint64(id))
-	}
-	classBits := bits.Len(uint(len(last) - 1))
-	for i := 0; i < len(ids); {
-		class := classOf[i]
-		delta := ids[i] - last[class]
-		end := i + 1
-		for end < len(ids) && ids[end]-ids[end-1] == delta && classOf[end] == class {
-			end++
-		}
-		zigzag := uint64(delta<<1) ^ uint64(int64(delta)>>63)
-		token := (zigzag<<classBits | uint64(class)) << 1
-		if end-i > 1 {
-			dst = binary.AppendUvarint(dst, token|1)
-			dst = binary.AppendUvarint(dst, uint64(end-i-2))
-		} else {
-			dst = binary.AppendUvarint(dst, token)
-		}
-		last[class] = ids[end-1]
-		i = end
-	}
-	return dst
-}
-
 // rowsIn returns the number of rows of an encoded block, and what follows it.
 func rowsIn(data []byte) (rows int, rest []byte) {
 	n, size := binary.Uvarint(data)

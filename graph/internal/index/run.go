@@ -93,7 +93,9 @@ type Merger struct {
 	OK    bool
 
 	heap []*head
-	err  error
+	// second is the least tuple of the runs below the top of the heap, or nil if the merge has ended.
+	second *Tuple
+	err    error
 }
 
 type head struct {
@@ -122,6 +124,19 @@ func Failed(err error) *Merger { return &Merger{err: err} }
 
 // Next moves to the next tuple.
 func (m *Merger) Next() {
+	// Dumps are mostly in order, so the run that gave the last tuple often has the next, and the heap can stay.
+	if m.second != nil {
+		top := m.heap[0]
+		if r := top.run; r.block != nil && r.pos < r.block.N {
+			next := r.block.Row(r.pos)
+			if next.Less(m.second) && m.Tuple.Less(&next) {
+				r.pos++
+				top.tuple = next
+				m.Tuple = next
+				return
+			}
+		}
+	}
 	for len(m.heap) > 0 && m.heap[0].tuple == m.Tuple {
 		if !m.advance(m.heap[0]) {
 			last := len(m.heap) - 1
@@ -138,8 +153,16 @@ func (m *Merger) Err() error { return m.err }
 
 func (m *Merger) settle() {
 	m.OK = len(m.heap) > 0 && m.err == nil
-	if m.OK {
-		m.Tuple = m.heap[0].tuple
+	if !m.OK {
+		m.second = nil
+		return
+	}
+	m.Tuple = m.heap[0].tuple
+	m.second = &greatest
+	for _, h := range m.heap[1:min(3, len(m.heap))] {
+		if h.tuple.Less(m.second) {
+			m.second = &h.tuple
+		}
 	}
 }
 
