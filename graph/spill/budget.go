@@ -2,6 +2,8 @@
 // budget, and holds on disk what does not fit. Nothing in it may be shared between goroutines.
 package spill
 
+import "context"
+
 // leastShare is what every account may use, so that each part makes progress.
 const leastShare = 64 << 10
 
@@ -11,6 +13,8 @@ type Budget struct {
 	Dir string
 	// Free is the memory in bytes that no account uses. It may fall below zero.
 	Free int64
+	// Context, if set, ends the long work that a Sorter may do before it gives its first record.
+	Context context.Context
 }
 
 // Account is one part's use of a budget.

@@ -3,6 +3,7 @@ package spill
 import (
 	"bytes"
 	"container/heap"
+	"context"
 	"slices"
 )
 
@@ -94,18 +95,56 @@ func (s *Sorter) Each(visit func(record []byte) error) error {
 		if err := s.writeRun(); err != nil {
 			return err
 		}
-		return s.merge(visit)
+		if err := s.shortenRuns(); err != nil {
+			return err
+		}
+		return s.merge(0, s.runs, visit)
 	}
 	s.held.sort()
 	return s.held.each(visit)
 }
 
-func (s *Sorter) merge(visit func(record []byte) error) error {
-	var (
-		open  readerHeap
-		start int64
-	)
-	for _, end := range s.runs {
+// A merge has a buffer for each of its runs. It takes as many as half of the free budget holds, within these bounds.
+const (
+	leastMergedRuns = 32
+	mostMergedRuns  = 2048
+)
+
+// shortenRuns merges the runs into longer ones in a new file, until they are few enough for one merge.
+func (s *Sorter) shortenRuns() error {
+	budget := s.account.Budget
+	together := int(min(max(budget.Free/2/bufferBytes, leastMergedRuns), mostMergedRuns))
+	for len(s.runs) > together {
+		merged := budget.NewFile()
+		write := func(record []byte) error {
+			if budget.Context != nil && budget.Context.Err() != nil {
+				return context.Cause(budget.Context)
+			}
+			return merged.Write(record)
+		}
+		var (
+			start int64
+			runs  []int64
+		)
+		for ends := range slices.Chunk(s.runs, together) {
+			if err := s.merge(start, ends, write); err != nil {
+				merged.Close()
+				return err
+			}
+			start = ends[len(ends)-1]
+			runs = append(runs, merged.Size())
+		}
+		s.file.Close()
+		s.file = merged
+		s.runs = runs
+	}
+	return nil
+}
+
+// merge visits in order the records of the runs that follow one another from an offset on.
+func (s *Sorter) merge(start int64, ends []int64, visit func(record []byte) error) error {
+	var open readerHeap
+	for _, end := range ends {
 		r := s.file.reader(start, end)
 		if r.next() {
 			open = append(open, r)
