@@ -26,7 +26,7 @@ type Cursor struct {
 
 // Cursor returns a new cursor. Close it when done.
 func (s *Snapshot) Cursor() *Cursor {
-	return &Cursor{snapshot: s, cursors: cursors{view: s.view, spare: s.spare}}
+	return &Cursor{snapshot: s, cursors: cursors{view: s.view, spare: s.spare, blocks: &s.blocks}}
 }
 
 // Seek starts a scan. The copies of a triple in several graphs come one after another.
@@ -131,9 +131,10 @@ func (c *Cursor) Close() error {
 
 // cursors opens a cursor on each order when it is first needed.
 type cursors struct {
-	view  *kv.View
-	spare *spareCursors
-	open  [index.Orders]*index.Cursor
+	view   *kv.View
+	spare  *spareCursors
+	blocks *index.BlockCache // or nil
+	open   [index.Orders]*index.Cursor
 }
 
 func (cs *cursors) in(o index.Order) *index.Cursor {
@@ -142,6 +143,7 @@ func (cs *cursors) in(o index.Order) *index.Cursor {
 	}
 	if cs.open[o] == nil {
 		cs.open[o] = index.NewCursor(cs.view, byte(o))
+		cs.open[o].Shared = cs.blocks
 	}
 	return cs.open[o]
 }

@@ -56,6 +56,10 @@ func TestPartsMakeUpTheScan(t *testing.T) {
 			t.Fatalf("%v: the parts have %d quads, and the scan %d", pattern, len(got), len(want))
 		}
 	}
+	cutter.Seek(graph.Pattern{})
+	if !slices.Equal(restOfScan(cutter), all) {
+		t.Error("the blocks that are kept decoded by now hold other quads")
+	}
 	if cuts < 1000 {
 		t.Errorf("there were only %d parts", cuts)
 	}

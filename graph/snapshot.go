@@ -94,7 +94,7 @@ func snapshotOf(s *Store, v *kv.View, stats *statistics) *Snapshot {
 		view:       v,
 		statistics: stats,
 		terms:      dict.NewReader(v),
-		probes:     cursors{view: v, spare: spare},
+		probes:     cursors{view: v, spare: spare, blocks: &stats.blocks},
 		spare:      spare,
 	}
 }

@@ -36,6 +36,7 @@ func (s *Store) presentState() (*openState, error) {
 			return nil, err
 		}
 		read.pages.Limit = s.opts.Memory / 8
+		read.blocks.SetLimit(s.opts.Memory / 16)
 		s.present.statistics = read
 	}
 	return s.present, nil

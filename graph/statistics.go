@@ -5,6 +5,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph/internal/catalog"
 	"github.com/stemma-graph/stemma/graph/internal/dict"
+	"github.com/stemma-graph/stemma/graph/internal/index"
 	"github.com/stemma-graph/stemma/graph/internal/kv"
 )
 
@@ -15,6 +16,7 @@ type statistics struct {
 	// vocabulary belongs to one state too, because a term that is reclaimed may come back under another id.
 	vocabulary   dict.Vocabulary
 	pages        dict.PageCache
+	blocks       index.BlockCache
 	fingerprints fingerprintCache
 
 	mu     sync.Mutex

@@ -20,8 +20,8 @@ type Bulk struct {
 	keys  [BulkTerms]string
 	chunk strings.Builder
 	buf   []byte
-	// touched keeps the reads that fetch the keys into the processor's cache from being compiled away.
-	touched byte
+	// touched keeps the reads that fetch pages and keys into the processor's cache from being compiled away.
+	touched uint32
 }
 
 // BulkTerms is the most ids that one call of Load takes.
@@ -29,45 +29,53 @@ const BulkTerms = 64
 
 // Load finds the stored terms of some ids, for Term to return. It passes over inline ids and 0.
 func (b *Bulk) Load(r *Reader, ids []ID) error {
-	var last *page
+	var touched uint32
 	for i, id := range ids {
-		if id == 0 || IsInline(id) {
-			b.pages[i] = nil
-			continue
-		}
-		if last == nil || last.number != id/PageTerms {
-			last = r.Shared.get(id / PageTerms)
-		}
-		if last == nil {
-			var err error
-			last, err = r.sharedPage(id)
-			if err != nil {
-				return err
-			}
-		}
-		b.pages[i] = last
+		b.pages[i] = r.Shared.Get(uint64(id / PageTerms))
 	}
 	for i, id := range ids {
 		if p := b.pages[i]; p != nil {
-			b.keys[i] = p.key(id)
-		} else {
-			b.keys[i] = ""
+			touched += uint32(p.number) + p.starts[id%PageTerms]
 		}
 	}
-	var touched byte
+	for i, id := range ids {
+		if err := b.find(r, i, id); err != nil {
+			return err
+		}
+	}
 	for _, key := range b.keys[:len(ids)] {
 		if key != "" {
-			touched += key[0] + key[len(key)/2] + key[len(key)-1]
+			touched += uint32(key[0] + key[len(key)/2] + key[len(key)-1])
 		}
 	}
 	b.touched = touched
 	return nil
 }
 
-// sharedPage returns the page of an id that the shared cache lacks, and offers it to that.
-func (r *Reader) sharedPage(id ID) (*page, error) {
+// find sets the key of id number i, and its page, which so far is just what the cache has in its place.
+func (b *Bulk) find(r *Reader, i int, id ID) (err error) {
+	if id == 0 || IsInline(id) {
+		b.pages[i] = nil
+		b.keys[i] = ""
+		return nil
+	}
+	if b.pages[i] == nil || b.pages[i].number != id/PageTerms {
+		b.pages[i], err = r.pageToShare(id)
+		if err != nil {
+			return err
+		}
+	}
+	b.keys[i] = b.pages[i].key(id)
+	return nil
+}
+
+// pageToShare returns the page of an id. One that has to be read is offered to the shared cache.
+func (r *Reader) pageToShare(id ID) (*page, error) {
 	number := id / PageTerms
-	p := r.cache[number]
+	p := r.sharedPage(number)
+	if p == nil {
+		p = r.cache[number]
+	}
 	if p != nil {
 		return p, nil
 	}
@@ -77,7 +85,7 @@ func (r *Reader) sharedPage(id ID) (*page, error) {
 		return nil, err
 	case p == nil:
 		return nil, kv.Corrupt("term %d is missing", id)
-	case !r.Shared.add(p):
+	case !r.Shared.Add(uint64(number), p):
 		r.keepPage(p)
 	}
 	return p, nil

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"math"
 
+	"github.com/stemma-graph/stemma/graph/internal/cache"
 	"github.com/stemma-graph/stemma/graph/internal/kv"
 )
 
@@ -26,6 +27,22 @@ type page struct {
 	number ID
 	text   string
 	starts [PageTerms + 1]uint32
+}
+
+// PageCache keeps decoded pages for all readers of one state of a store, so that a warm scan of many strings neither
+// asks Pebble nor copies them.
+type PageCache = cache.Cache[page]
+
+// Bytes implements cache.Item.
+func (p page) Bytes() int64 { return int64(len(p.text)) + 6*PageTerms }
+
+// sharedPage returns a page from the cache that all readers share, or nil.
+func (r *Reader) sharedPage(number ID) *page {
+	p := r.Shared.Get(uint64(number))
+	if p == nil || p.number != number {
+		return nil
+	}
+	return p
 }
 
 func (p *page) key(id ID) string { return p.text[p.starts[id%PageTerms]:p.starts[id%PageTerms+1]] }

@@ -93,7 +93,7 @@ func (r *Reader) Term(id ID) (Term, error) {
 func (r *Reader) Key(id ID) (string, error) {
 	number := id / PageTerms
 	if r.last == nil || r.last.number != number {
-		r.last = r.Shared.get(number)
+		r.last = r.sharedPage(number)
 		if r.last != nil && r.last.key(id) != "" {
 			return r.last.key(id), nil
 		}
@@ -110,7 +110,7 @@ func (r *Reader) Key(id ID) (string, error) {
 	if r.last == nil || r.last.key(id) == "" {
 		return "", kv.Corrupt("term %d is missing", id)
 	}
-	if len(r.cache) < fewPages && r.Shared.get(number) == nil {
+	if len(r.cache) < fewPages && r.sharedPage(number) == nil {
 		r.Vocabulary.add(id, r.last.key(id))
 	}
 	return r.last.key(id), nil

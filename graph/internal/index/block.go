@@ -172,15 +172,28 @@ func decodeColumn(ids []ID, data []byte) (rest []byte, ok bool) {
 			}
 			at += n
 			run := ids[i:][:more+1]
-			for j := range run {
-				id += delta
-				run[j] = id
-			}
+			id = fillRun(run, id, delta)
 			i += len(run)
 		}
 		last[class] = id
 	}
 	return data[at:], true
+}
+
+// fillRun sets ids to those that follow one at even steps, and returns the last.
+func fillRun(ids []ID, id, delta ID) ID {
+	for ; len(ids) >= 4; ids = ids[4:] {
+		ids[0] = id + delta
+		ids[1] = id + 2*delta
+		ids[2] = id + 3*delta
+		id += 4 * delta
+		ids[3] = id
+	}
+	for i := range ids {
+		id += delta
+		ids[i] = id
+	}
+	return id
 }
 
 // classesIn appends the first id of each class of an encoded column to last, and returns what follows them.

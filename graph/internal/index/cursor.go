@@ -13,6 +13,8 @@ import (
 type Cursor struct {
 	// Block is the current block. It changes with every move.
 	Block *Block
+	// Shared may be set to the cache of the state that the cursor reads.
+	Shared *BlockCache
 
 	it    kv.Iter
 	space byte
@@ -102,7 +104,7 @@ func (c *Cursor) load(found bool) {
 	default:
 		c.bound = parseKey(c.it.Key())
 		if !c.located || c.Block.N == 0 || c.bound != previous {
-			c.err = c.Block.decode(c.it.Value())
+			c.err = c.Shared.decode(c.Block, c.space, &c.bound, c.it.Value())
 		}
 	}
 	c.located = true
