@@ -73,6 +73,8 @@ func compareCoresAndMemory(t *testing.T, store *graph.Store) {
 		`SELECT * { ?w <urn:pages> ?n FILTER(?n > 400) FILTER NOT EXISTS { ?other <urn:cites> ?w } }`,
 		`SELECT ?n (GROUP_CONCAT(?t) AS ?all) { ?w <urn:title> ?t
 			OPTIONAL { SELECT ?w (MAX(?p) AS ?n) { ?other <urn:cites> ?w ; <urn:pages> ?p } GROUP BY ?w } } GROUP BY ?n`,
+		`SELECT DISTINCT (CONCAT(?t, " is the title of ", STR(?w)) AS ?text) { ?w <urn:title> ?t }`,
+		`SELECT ?w { <urn:w1> (<urn:cites>|^<urn:cites>)+ ?w }`,
 		`SELECT DISTINCT (UCASE(?t) AS ?upper) { ?w <urn:title> ?t }`,
 		`SELECT ?l (GROUP_CONCAT(STR(?w)) AS ?all) (SAMPLE(?t) AS ?one) (COUNT(DISTINCT LCASE(?t)) AS ?n)
 			{ ?w <urn:title> ?t } GROUP BY (STRAFTER(?t, " ") AS ?l)`,
@@ -184,5 +186,34 @@ func TestLongTextsInBatches(t *testing.T) {
 		{ ?w <urn:text> ?t FILTER(STRENDS(LCASE(?t), "a")) BIND(CONCAT(?t, ?t) AS ?twice) }`, 2, 1<<30)
 	if want := fmt.Sprint([]graph.Term{eval.Integer(100 * 2 * 200_003), eval.Integer(100)}); got[0] != want {
 		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+// Times are evaluated once for each day where that is enough, which the hour 24 and impossible times must not spoil.
+func TestManyTimesByDay(t *testing.T) {
+	var quads []graph.Quad
+	days := map[int64]int64{}
+	for n := range int64(3000) {
+		day, hour := 1+n%28, n/28%26
+		text := fmt.Sprintf("2021-02-%02dT%02d:00:00Z", day, hour)
+		subject := graph.IRI(fmt.Sprint("urn:w", n))
+		quads = append(quads, graph.Quad{S: subject, P: graph.IRI("urn:at"), O: graph.Typed(text, vocab.XSDDateTime)})
+		switch {
+		case hour == 24:
+			days[day%28+1]++
+		case hour < 24:
+			days[day]++
+		}
+	}
+	var want []string
+	for day := range int64(28) {
+		want = append(want, fmt.Sprint([]graph.Term{eval.Integer(days[day+1])}))
+	}
+	store := testenv.Store(t)
+	testenv.Add(t, store, quads)
+	const text = `SELECT (COUNT(*) AS ?n) { ?w <urn:at> ?t BIND(DAY(?t) AS ?day) FILTER(BOUND(?day)) }
+		GROUP BY ?day ORDER BY ?day`
+	if got := onCores(t, store, text, 2, 1<<30); !slices.Equal(got, want) {
+		t.Errorf("got %s\nwant %s", got, want)
 	}
 }

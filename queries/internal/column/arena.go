@@ -13,7 +13,7 @@ const (
 type Arena struct {
 	chunk []byte
 	size  int    // of the texts since the last restart
-	note  string // the last one that Own copied, which is mostly the next too
+	note  string // the last one that Note copied, which is mostly the next too
 	// reused says that a restart ends the life of all texts. Their memory then stays in the processor's cache.
 	reused bool
 }
@@ -61,13 +61,30 @@ func Bytes(text string) []byte { return unsafe.Slice(unsafe.StringData(text), le
 
 // Own returns a value with a copy of its text, so that it keeps no page of the dictionary alive.
 func (a *Arena) Own(v *Value) Value {
-	owned := *v
-	owned.Text = a.Copy(v.Text)
-	if v.Note != "" {
-		if v.Note != a.note {
-			a.note = a.Copy(v.Note)
-		}
-		owned.Note = a.note
+	return Value{Text: a.Copy(v.Text), Note: a.Note(v), N: v.N, Kind: v.Kind}
+}
+
+// Note returns a copy of the note of a value.
+func (a *Arena) Note(v *Value) string {
+	if v.Note != a.note && v.Note != "" {
+		a.note = a.Copy(v.Note)
 	}
-	return owned
+	return a.note[:len(v.Note)]
+}
+
+// SideBySide reports whether nearly each text starts where the one before ends, as those do that one function has
+// made. To keep them then keeps little else alive. It also returns their size.
+func SideBySide(values []Value) (yes bool, size int) {
+	var end uintptr
+	gaps := 0
+	for i := range values {
+		text := values[i].Text
+		start := uintptr(unsafe.Pointer(unsafe.StringData(text)))
+		if start != end {
+			gaps++
+		}
+		end = start + uintptr(len(text))
+		size += len(text)
+	}
+	return size >= 2*lastChunk && 16*gaps < len(values), size
 }

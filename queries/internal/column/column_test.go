@@ -248,3 +248,34 @@ func TestTooMuchTextAsksForFewerRows(t *testing.T) {
 		}
 	}
 }
+
+func TestWhatReadsOnlyDaysIsBlindToTheClock(t *testing.T) {
+	m := maker{Rand: rand.New(rand.NewPCG(3, 3))}
+	clocks := &table{}
+	for _, clock := range []string{"00:00:00", "12:34:56"} {
+		for slot := range slotCount {
+			clocks.terms[slot] = append(clocks.terms[slot], graph.Typed("2020-02-29T"+clock+"Z", vocab.XSDDateTime))
+		}
+	}
+	blind := 0
+	for trial := range 6000 {
+		m.slots = map[*syntax.Expr]int{}
+		e := m.expr(trial%4, 1+m.IntN(2))
+		if text := syntax.Apply("STR", m.variable(2)); trial%10 == 0 {
+			e = syntax.Apply("SUBSTR", text, syntax.TermExpr(m.number()), syntax.TermExpr(eval.Integer(m.Int64N(14))))
+		} else if trial%10 == 1 {
+			e = syntax.Apply("STRBEFORE", text, syntax.TermExpr(graph.String(m.pick("T", "-", ":", "Z"))))
+		}
+		f, _ := new(eval.Context).Compile(e, m.slots)
+		if !column.ReadsOnlyDays(e, m.slots) {
+			continue
+		}
+		blind++
+		if f(row{clocks, 0}) != f(row{clocks, 1}) {
+			t.Fatalf("%s reads the clock", e.Format(graph.Term.String))
+		}
+	}
+	if blind < 500 {
+		t.Errorf("only %d expressions read only days", blind)
+	}
+}

@@ -45,9 +45,13 @@ const (
 func (m moment) year() int64            { return m.digits / yearUnit }
 func (m moment) field(unit int64) int64 { return m.digits / unit % 100 }
 
+func isValidClock(clock uint32) bool {
+	return clock < 24_00_00 && clock%1_00_00 < 60_00 && clock%100 < 60
+}
+
 func isValidTime(digits int64) bool {
 	day, clock := uint32(digits/dayUnit), uint32(digits%dayUnit)
-	if clock >= 24_00_00 || clock%1_00_00 >= 60_00 || clock%100 >= 60 {
+	if !isValidClock(clock) {
 		return false
 	}
 	year, month, dayOfMonth := day/1_00_00, day/100%100, day%100

@@ -12,7 +12,8 @@
 //
 // To read the package, start at forms.go, which has the entry points. The files plan*.go choose the operators, with the
 // estimates of estimate.go. pipeline.go, batch.go and emitter.go are what all operators share, and a matcher (match.go)
-// is how they reach a store, endpoints or a View. Each other file is one operator or one data structure.
+// is how they reach a store, endpoints or a View. stage.go, taskqueue.go and fork.go share the work between cores. Each
+// other file is one operator or one data structure.
 package engine
 
 import (
@@ -111,7 +112,7 @@ func newExecution(ctx context.Context, cfg Config, base string) *execution {
 	x := &execution{
 		Config: cfg,
 		ctx:    ctx,
-		budget: spill.Budget{Dir: cfg.Scratch, Free: cfg.Memory / 2},
+		budget: spill.Budget{Dir: cfg.Scratch, Free: cfg.Memory / 2, Context: ctx},
 		eval:   eval.NewContext(ctx, base),
 	}
 	x.terms = termTable{x: x, account: x.account()}

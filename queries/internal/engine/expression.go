@@ -34,10 +34,11 @@ func (s *solution) Bound(slot int) bool { return s.b.binds(slot, s.i) }
 type expression struct {
 	source *algebra.Expr
 	// lasting says that the texts of its values must outlive their batch.
-	lasting bool
-	program *column.Program // made for the first batch
-	byID    resultCache
-	results []column.Value // of a volatile expression
+	lasting       bool
+	program       *column.Program // made for the first batch
+	readsOnlyDays bool
+	byID          resultCache
+	results       []column.Value // of a volatile expression
 
 	current  solution // the row that it is being evaluated for
 	eval     eval.Func
@@ -80,9 +81,10 @@ func (e *expression) values(rows *decodedBatch) (values []column.Value, fits boo
 	}
 	if e.program == nil {
 		e.program = column.Compile(&e.current.x.eval, e.source.Syntax, e.source.Slots, e.lasting)
+		e.readsOnlyDays = column.ReadsOnlyDays(e.source.Syntax, e.source.Slots)
 	}
 	if e.soleSlot >= 0 && e.copies < 0 && e.byID.isWorthAsking(rows.b, e.soleSlot) {
-		values = e.byID.valuesOf(e.current.x, e.program, rows.b, e.soleSlot)
+		values = e.byID.valuesOf(e, rows.b)
 		if values != nil {
 			return values, true
 		}

@@ -3,7 +3,9 @@ package engine
 import (
 	"cmp"
 	"math/bits"
+	"runtime"
 	"slices"
+	"sync"
 )
 
 // keyOrder is the rows of a column in ascending order of their ids. Equal ids keep their order.
@@ -12,6 +14,7 @@ type keyOrder struct {
 	rows []int32
 
 	buffers [2]keyedRows
+	counts  []digitCounts
 }
 
 type keyedRows struct {
@@ -66,31 +69,67 @@ func (o *keyOrder) sort(column []ID) {
 const (
 	// radixFrom is the number of rows from which a radix sort repays its table of counts.
 	radixFrom = 64
-	digitBits = 10
+	digitBits = 11
 	digitMask = 1<<digitBits - 1
 )
 
-// distribute sorts by the digit that starts at a bit, into to.
+// sharedFrom is the number of rows that repay a core.
+const sharedFrom = 1 << 15
+
+// digitCounts has for each digit first its count, and then the place of its next row.
+type digitCounts [1 << digitBits]int32
+
+// distribute sorts by the digit that starts at a bit, into to. Each core takes a stretch of the rows.
 func (o *keyOrder) distribute(to *keyedRows, shift int) {
-	var next [1 << digitBits]int32 // by digit: first its count, then the place of its next row
-	shift &= 63                    // spares the loops a test for too large a shift
-	for _, id := range o.ids {
-		next[id>>shift&digitMask]++
+	stretches := max(1, min(len(o.ids)/sharedFrom, runtime.GOMAXPROCS(0)))
+	o.counts = resized(o.counts, stretches)
+	stretch := func(k int) keyedRows {
+		from, end := k*len(o.ids)/stretches, (k+1)*len(o.ids)/stretches
+		return keyedRows{o.ids[from:end], o.rows[from:end]}
 	}
+	sideBySide(stretches, func(k int) { o.counts[k].count(stretch(k).ids, shift) })
 	var sum int32
-	for digit, count := range next {
-		next[digit] = sum
-		sum += count
+	for digit := range 1 << digitBits {
+		for k := range o.counts {
+			count := o.counts[k][digit]
+			o.counts[k][digit] = sum
+			sum += count
+		}
 	}
-	ids := to.ids
-	rows := to.rows
-	from := o.rows[:len(o.ids)]
-	for i, id := range o.ids {
-		at := &next[id>>shift&digitMask]
-		ids[*at] = id
-		rows[*at] = from[i]
+	sideBySide(stretches, func(k int) { o.counts[k].move(stretch(k), *to, shift) })
+	o.ids = to.ids
+	o.rows = to.rows
+}
+
+func (c *digitCounts) count(ids []ID, shift int) {
+	clear(c[:])
+	shift &= 63 // spares the loop a test for too large a shift
+	for _, id := range ids {
+		c[id>>shift&digitMask]++
+	}
+}
+
+func (c *digitCounts) move(from, to keyedRows, shift int) {
+	shift &= 63
+	rows := from.rows[:len(from.ids)]
+	for i, id := range from.ids {
+		at := &c[id>>shift&digitMask]
+		to.ids[*at] = id
+		to.rows[*at] = rows[i]
 		*at++
 	}
-	o.ids = ids
-	o.rows = rows
+}
+
+// sideBySide calls work for each number below n, on as many goroutines, and waits for them.
+func sideBySide(n int, work func(k int)) {
+	if n == 1 {
+		work(0)
+		return
+	}
+	var others sync.WaitGroup
+	for k := 1; k < n; k++ {
+		others.Go(func() { work(k) })
+	}
+	work(0)
+	others.Wait()
 }

@@ -120,65 +120,6 @@ func bufferIn[T any](buffers *[][]T, slot, n int) []T {
 	return (*buffers)[slot]
 }
 
-// valueSet numbers distinct values. It is a rowSet for them, and keeps a copy of their texts.
-type valueSet struct {
-	n      int
-	chunks [][]column.Value // of batchRows each, so that none is ever moved
-	table  []uint64         // as in a rowSet
-	texts  column.Arena
-
-	tags       []uint32
-	prefetched uint64
-}
-
-// valueBytes is what a value costs in a valueSet, without its text.
-const valueBytes = column.ValueBytes + 32
-
-func (s *valueSet) at(number int) *column.Value { return &s.chunks[number/batchRows][number%batchRows] }
-
-// number sets the number of each value, as keyTable.number does. It returns by how many bytes the set has grown.
-func (s *valueSet) number(numbers []int32, values []column.Value, add bool) (grown int) {
-	for len(s.table) < 2*(s.n+len(values)) && (add || s.table == nil) {
-		s.table = doubled(s.table)
-	}
-	mask := uint32(len(s.table) - 1)
-	s.tags = resized(s.tags, len(numbers))
-	for i := range s.tags {
-		s.tags[i] = uint32(values[i].Hash() * hashMultiplier >> 32)
-	}
-	if len(s.table) > cachedEntries {
-		for _, tag := range s.tags {
-			s.prefetched += s.table[tag&mask]
-		}
-	}
-	for i, tag := range s.tags {
-		v := &values[i]
-		at := tag & mask
-		entry := s.table[at]
-		for entry != 0 && (uint32(entry>>32) != tag || !s.at(int(uint32(entry))-1).Same(v)) {
-			at = (at + 1) & mask
-			entry = s.table[at]
-		}
-		if entry == 0 && add {
-			s.keep(v)
-			entry = uint64(tag)<<32 | uint64(s.n)
-			s.table[at] = entry
-			grown += valueBytes + len(v.Text)
-		}
-		numbers[i] = int32(uint32(entry)) - 1
-	}
-	return grown
-}
-
-func (s *valueSet) keep(v *column.Value) {
-	if s.n%batchRows == 0 {
-		s.chunks = append(s.chunks, make([]column.Value, 0, min(s.n, batchRows)))
-	}
-	last := &s.chunks[len(s.chunks)-1]
-	*last = append(*last, s.texts.Own(v))
-	s.n++
-}
-
 // boundedKeys is a keyTable that takes no more keys once the budget is spent.
 type boundedKeys struct {
 	keyTable

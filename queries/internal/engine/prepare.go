@@ -10,8 +10,11 @@ import (
 // one row. The plan's operators become its own.
 //
 // Nothing here looks at the budget or the number of cores, because the result shows in the order of the rows.
-func (x *execution) prepare(plan pipeline) pipeline {
-	p := &preparation{x: x, rows: 1}
+func (x *execution) prepare(plan pipeline) pipeline { return x.prepareFor(plan, 1) }
+
+// prepareFor is prepare for a plan that starts with an estimated number of rows.
+func (x *execution) prepareFor(plan pipeline, rows float64) pipeline {
+	p := &preparation{x: x, rows: rows}
 	for _, s := range plan {
 		p.take(s)
 	}
@@ -22,7 +25,7 @@ func (x *execution) prepare(plan pipeline) pipeline {
 	if _, isStored := x.Dataset.(Stored); !isStored {
 		return p.steps
 	}
-	return x.inStages(p.steps)
+	return x.inStages(p.steps, rows)
 }
 
 // preparation rewrites a plan step by step. It cuts groups and sorts into a half that can run on all cores and one
@@ -105,11 +108,13 @@ func (p *preparation) take(s step) {
 	p.rows = s.rows
 }
 
-// prepareInner prepares the pipelines within an operator that start with one row.
+// prepareInner prepares the pipelines within an operator that are not run for each of its batches.
 func (p *preparation) prepareInner(op operator) {
 	switch op := op.(type) {
 	case *hashJoin:
 		op.build = p.x.prepare(op.build)
+	case *closure:
+		op.step = p.x.prepareFor(op.step, stageFrom) // nobody knows how large a level will be
 	case *extremes:
 		op.whole = p.x.prepare(op.whole)
 	case *union:
@@ -123,12 +128,11 @@ func (p *preparation) prepareInner(op operator) {
 	}
 }
 
-// stageFrom is the estimate of rows from which steps are gathered into a stage.
-const stageFrom = 1024
+// stageFrom is the estimate of rows from which steps are gathered into a stage, and the size of its first tasks.
+const stageFrom = 256
 
 // inStages replaces each series of steps that can run on all cores, and that has many rows to share out, by a stage.
-func (x *execution) inStages(steps pipeline) (staged pipeline) {
-	rows := 1.0
+func (x *execution) inStages(steps pipeline, rows float64) (staged pipeline) {
 	for len(steps) > 0 {
 		first, isScan := steps[0].operator.(*scan)
 		cutsScan := isScan && rows <= 1 && steps[0].rows >= stageFrom && !first.firstOnly

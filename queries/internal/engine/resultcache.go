@@ -15,6 +15,7 @@ type resultCache struct {
 	chosen, fresh batch
 	freshRows     decodedBatch
 	firsts        []int32
+	days          []ID
 	freshIDs      []ID
 	values        []column.Value
 }
@@ -41,13 +42,21 @@ func (c *resultCache) isWorthAsking(b *batch, slot int) bool {
 	return !c.gaveUp
 }
 
-// valuesOf returns the value of each row for a program that reads one slot. Their texts never change.
+// valuesOf returns the value of each row for an expression that reads one slot. Their texts never change.
 //
 // It gives up and returns nil if it meets a long text. A batch of those may have to be cut, and where that is must not
 // depend on what a worker happens to have seen before.
-func (c *resultCache) valuesOf(x *execution, program *column.Program, b *batch, slot int) []column.Value {
+func (c *resultCache) valuesOf(e *expression, b *batch) []column.Value {
+	slot := e.soleSlot
 	c.ids.width = 1
 	c.chosen.choose(b, []int{slot})
+	if e.readsOnlyDays {
+		c.days = resized(c.days, b.n)
+		for i := range c.days {
+			c.days[i] = column.Midnight(b.cols[slot][i])
+		}
+		c.chosen.cols[0] = c.days
+	}
 	numbers := c.ids.number(&c.chosen, true)
 	c.rows += b.n
 	c.firsts = appendFirsts(c.firsts[:0], numbers, len(c.results))
@@ -55,9 +64,9 @@ func (c *resultCache) valuesOf(x *execution, program *column.Program, b *batch, 
 		c.freshIDs = appendRows(c.freshIDs[:0], b.cols[slot], c.firsts)
 		c.fresh.reset(len(c.freshIDs), len(b.cols))
 		c.fresh.cols[slot] = c.freshIDs
-		c.freshRows.x = x
+		c.freshRows.x = e.current.x
 		c.freshRows.start(&c.fresh)
-		results, fits := program.Eval(&c.freshRows)
+		results, fits := e.program.Eval(&c.freshRows)
 		if !fits || hasLongText(results) || hasLongText(c.freshRows.Values(slot)) {
 			*c = resultCache{gaveUp: true}
 			return nil

@@ -32,10 +32,10 @@ type worker struct {
 
 // taskRows returns the size of a task, after so many rows. Tasks grow, as large ones cost less, but stay small beside
 // the whole, so that the cores end together.
-func taskRows(done int) int {
-	const least, most = 2048, 8 * batchRows
-	return min(max(least, done/4), most)
-}
+func taskRows(done int) int { return min(max(stageFrom, done/4), 8*batchRows) }
+
+// partRows is taskRows for the parts of a scan, whose rows cost less each than those that are looked up.
+func partRows(done int) int { return max(batchRows/2, taskRows(done)) }
 
 // workerBytes is the share of the budget for which a query gets one more worker: for its buffers and its tasks.
 const workerBytes = 64 << 20
@@ -64,40 +64,64 @@ func (s *stage) run(in stream, out sink) error {
 func (s *stage) runInTasks(in stream, out sink) error {
 	tasks := &taskQueue{stage: s, out: out}
 	defer tasks.close()
-	var (
-		done    int // the rows of the input before the next task
-		waiting task
-	)
-	submit := func() error {
-		next := waiting
-		waiting = task{}
-		done += next.rows
-		return tasks.submit(&next)
-	}
+	c := &inputCutter{tasks: tasks}
 	err := in(func(b *batch) error {
-		switch {
-		case s.cutsScan && b.n == 1 && done == 0:
-			done++
+		if s.cutsScan && b.n == 1 && c.done == 0 {
+			c.done++
 			return s.scanInParts(b, tasks)
-		case done < stageFrom:
-			done += b.n
-			return s.steps.run(streamOf(b), out)
 		}
-		waiting.input = append(waiting.input, tasks.copyOf(b))
-		waiting.rows += b.n
-		waiting.bytes += waiting.input[len(waiting.input)-1].bytes
-		if waiting.rows < taskRows(done) && waiting.bytes < taskBytes {
-			return nil
-		}
-		return submit()
+		return c.take(b)
 	})
-	if err == nil && waiting.rows > 0 {
-		err = submit()
+	if err == nil && c.waiting.rows > 0 {
+		err = c.submit()
 	}
 	if err != nil {
 		return err
 	}
 	return tasks.finish()
+}
+
+// inputCutter makes tasks of the input of a stage.
+type inputCutter struct {
+	tasks   *taskQueue
+	done    int // the rows before the next task
+	waiting task
+}
+
+func (c *inputCutter) take(b *batch) (err error) {
+	for rest := b; rest != nil && err == nil; {
+		var piece *batch
+		piece, rest = rest.splitAbout(taskRows(c.done) - c.waiting.rows)
+		if c.done < stageFrom {
+			c.done += piece.n
+			err = c.tasks.steps.run(streamOf(piece), c.tasks.out)
+			continue
+		}
+		copied := c.tasks.copyOf(piece)
+		c.waiting.input = append(c.waiting.input, copied)
+		c.waiting.rows += copied.n
+		c.waiting.bytes += copied.bytes
+		if c.waiting.rows >= taskRows(c.done) || c.waiting.bytes >= taskBytes {
+			err = c.submit()
+		}
+	}
+	return err
+}
+
+func (c *inputCutter) submit() error {
+	next := c.waiting
+	c.waiting = task{}
+	c.done += next.rows
+	return c.tasks.submit(&next)
+}
+
+// splitAbout returns the first n rows of b and the rest, or else b and nil if the rest would be less than as many.
+func (b *batch) splitAbout(n int) (first, rest *batch) {
+	n = max(n, stageFrom)
+	if b.n < 2*n {
+		return b, nil
+	}
+	return b.cut(0, n), b.cut(n, b.n)
 }
 
 // scanInParts makes a task of each part of the scan for a row, and waits for them.
@@ -111,14 +135,14 @@ func (s *stage) scanInParts(row *batch, tasks *taskQueue) error {
 		s.cutter = s.x.Dataset.(Stored).Cursor()
 		s.x.closers = append(s.x.closers, s.cutter.Close)
 	}
-	part := s.cutter.FirstPart(first.keys[0], stageFrom)
+	part := s.cutter.FirstPart(first.keys[0], partRows(0))
 	if err := runTask(s.steps, &task{row: row, part: &part}, tasks.out); err != nil {
 		return err
 	}
 	row = &tasks.copyOf(row).batch // as workers may still read it after an error
-	for done := 0; ; done += taskRows(done) {
+	for done := 0; ; done += partRows(done) {
 		var more bool
-		part, more = s.cutter.NextPart(part, taskRows(done))
+		part, more = s.cutter.NextPart(part, partRows(done))
 		if err := s.cutter.Err(); err != nil {
 			return err
 		}
