@@ -25,6 +25,7 @@ import (
 	"github.com/stemma-graph/stemma/loaders/internal/format"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/needed"
+	"github.com/stemma-graph/stemma/loaders/internal/pidjoin"
 	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/internal/source"
@@ -61,6 +62,10 @@ type Options struct {
 	Explain bool
 	// NoCheckpoint saves nothing from which a later load could resume, as befits a store that will be thrown away.
 	NoCheckpoint bool
+	// Join, if set, may take the rows of Meta and the records of OpenAlex in the place of the store, which is then fit
+	// for nothing but one mapping. It needs NoCheckpoint and an empty store, and is not used beside With, NeededOnly,
+	// Needed or Replace.
+	Join *PIDJoin
 	// Contexts maps the URL of a JSON-LD context to a local file. The key ""
 	// stands for any URL. A context that is not here is looked for beside the document.
 	Contexts map[string]string
@@ -90,6 +95,7 @@ type load struct {
 	formats  format.List
 	with     scholarly.Groups
 	needed   *needed.List
+	join     *pidjoin.Join
 
 	tx      *graph.Tx
 	sources *source.Change
@@ -159,6 +165,9 @@ func (l *load) begin(ctx context.Context, memory int64) (err error) {
 	if l.sources, err = source.Begin(ctx, l.tx, l.sourceOptions()); err != nil {
 		return err
 	}
+	if l.join, err = joinFor(l.opts, l.tx); err != nil {
+		return err
+	}
 	workers := runtime.GOMAXPROCS(0)
 	l.sink = sink.New(l.tx, l.sinkOptions(ctx, workers))
 	if l.opts.Needed != "" {
@@ -186,6 +195,7 @@ func (l *load) begin(ctx context.Context, memory int64) (err error) {
 			Facts:      l.sources.Facts,
 			With:       l.sources.With,
 			Needed:     l.needed,
+			Join:       l.join,
 			Paths:      l.paths,
 			Workers:    workers,
 			Memory:     memory,
@@ -221,6 +231,7 @@ func (l *load) settings() string {
 	if l.needed != nil {
 		o.Needed = l.needed.Digest()
 	}
+	o.Join = nil
 	o.Stdin = nil
 	o.Warn = nil
 	o.Progress = nil

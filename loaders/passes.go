@@ -22,10 +22,8 @@ func (l *load) read(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for _, family := range l.families {
-		if err := family.Finish(ctx); err != nil {
-			return err
-		}
+	if err := l.finishFamilies(ctx); err != nil {
+		return err
 	}
 	l.sink.EndPart()
 	return l.complete(ctx)

@@ -16,18 +16,19 @@ import (
 func (env Env) WithPending() queries.Source { return &ruleSource{env: env} }
 
 // ruleSource answers from the Source of an Env with the pending graphs in place, and tells some derivations what
-// each query may read. It offers none of the optional interfaces of a Source, through which data could be read unseen.
+// each query may read. It offers none of the optional interfaces of a Source, through which data could be read unseen,
+// but it is a derive.Direct.
 type ruleSource struct {
 	env     Env
 	readers []*Derivation
 	without []graph.Term
 }
 
-// sourceFor returns the Source that answers q.
-func (s *ruleSource) sourceFor(ctx context.Context, q *queries.Query) (queries.Source, error) {
+// noteQuery tells the readers of a query, and returns the pending changes that its answer must show.
+func (s *ruleSource) noteQuery(q *queries.Query) []change {
 	hasDoubts := slices.ContainsFunc(s.readers, func(d *Derivation) bool { return len(d.doubts) > 0 })
 	if !s.env.Keeps() && !hasDoubts {
-		return s.env.Source, nil
+		return nil
 	}
 	reads := q.Reads()
 	// An overlay is slower than the source by itself, so it holds only the graphs that the query may read.
@@ -37,10 +38,30 @@ func (s *ruleSource) sourceFor(ctx context.Context, q *queries.Query) (queries.S
 	for _, d := range s.readers {
 		d.noteQuery(q, reads, shown)
 	}
+	return shown
+}
+
+// sourceFor returns the Source that answers q.
+func (s *ruleSource) sourceFor(ctx context.Context, q *queries.Query) (queries.Source, error) {
+	shown := s.noteQuery(q)
 	if len(shown) == 0 {
 		return s.env.Source, nil
 	}
 	return s.env.Pending.overlay(ctx, s.env, shown)
+}
+
+// StoreFor implements derive.Direct.
+func (s *ruleSource) StoreFor(ctx context.Context, standingFor ...*queries.Query) (*graph.Store, error) {
+	store := onlyStore(s.env.Source)
+	if store == nil || len(s.without) > 0 {
+		return nil, nil
+	}
+	for _, q := range standingFor {
+		if len(s.noteQuery(q)) > 0 {
+			return nil, nil
+		}
+	}
+	return store, ctx.Err()
 }
 
 // Select implements queries.Source.

@@ -1,11 +1,13 @@
 package mapping
 
 import (
+	"bytes"
 	"context"
 	"strings"
 
 	"github.com/stemma-graph/stemma/graph/spill"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders"
 	"github.com/stemma-graph/stemma/loaders/pid"
 	"github.com/stemma-graph/stemma/rules"
 	"github.com/stemma-graph/stemma/rules/internal/derive"
@@ -47,6 +49,9 @@ type MapOptions struct {
 	Row func(table Table, cells ...string) error
 	// Intermediate adds the intermediate tables.
 	Intermediate bool
+	// Joined is the loaders.Options.Join with which the store was loaded, if it had one. That store must be all of the
+	// Source, and Intermediate must not be set.
+	Joined *loaders.PIDJoin
 }
 
 // Map links each resource of Meta to the OpenAlex records that share its PIDs,
@@ -59,6 +64,7 @@ func Map(ctx context.Context, env rules.Env, opts MapOptions) (Counts, error) {
 	}
 	s := &survey{env: env, opts: Options{SkipKnown: opts.SkipKnown}, own: links, links: links, source: links.Source()}
 	defer s.close()
+	s.joined = opts.Joined
 	if err := s.readInputs(ctx); err != nil {
 		return Counts{}, err
 	}
@@ -90,6 +96,7 @@ type tables struct {
 	opts     MapOptions
 	counts   Counts
 	byRecord *spill.Sorter // of the mapped resources: the record's id, a space and the OMID
+	entry    []byte
 }
 
 func (t *tables) write(table Table, cells ...string) error {
@@ -123,7 +130,8 @@ func (t *tables) add(r *resource, o outcome, ids []string) error {
 		return t.write(MultiMappedTable, omid, strings.Join(ids, " "), r.kind)
 	}
 	t.counts.Mapped++
-	if err := t.byRecord.Add([]byte(ids[0] + " " + omid)); err != nil {
+	t.entry = append(append(append(t.entry[:0], ids[0]...), ' '), omid...)
+	if err := t.byRecord.Add(t.entry); err != nil {
 		return err
 	}
 	return t.write(MappedTable, omid, ids[0], r.kind)
@@ -131,23 +139,23 @@ func (t *tables) add(r *resource, o outcome, ids []string) error {
 
 // writeInverted writes the resources that share their record with another.
 func (t *tables) writeInverted() error {
-	var record, first string // first is the record's first resource, until it turns out to have a second
+	var record, first []byte // first is the record's first resource, until it turns out to have a second
 	return t.byRecord.Each(func(entry []byte) error {
-		id, omid, _ := strings.Cut(string(entry), " ")
-		if id != record {
-			record = id
-			first = omid
+		id, omid, _ := bytes.Cut(entry, []byte(" "))
+		if !bytes.Equal(id, record) {
+			record = append(record[:0], id...)
+			first = append(first[:0], omid...)
 			return nil
 		}
-		if first != "" {
+		if len(first) > 0 {
 			t.counts.Inverted++
-			if err := t.write(InvertedTable, first, id); err != nil {
+			if err := t.write(InvertedTable, string(first), string(id)); err != nil {
 				return err
 			}
-			first = ""
+			first = first[:0]
 		}
 		t.counts.Inverted++
-		return t.write(InvertedTable, omid, id)
+		return t.write(InvertedTable, string(omid), string(id))
 	})
 }
 

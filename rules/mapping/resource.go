@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/metacsv"
 	"github.com/stemma-graph/stemma/queries"
@@ -44,7 +45,8 @@ type Options struct {
 // resource is all that is known of one bibliographic resource of Meta.
 type resource struct {
 	iri    string
-	hasRow bool // in the CSV dump
+	id     graph.ID // if it was read from the indexes of a store
+	hasRow bool     // in the CSV dump
 	kind   string
 	pids   []string // scheme:value, as written
 	links  []link
@@ -55,6 +57,10 @@ type resource struct {
 
 	inRDF, identified bool
 	classes, sources  []string
+
+	// outcome and records are what was decided.
+	outcome outcome
+	records []string
 }
 
 // link is a record that shares a PID with a resource.
@@ -73,7 +79,7 @@ const (
 
 // reset empties r for the next resource, and keeps its buffers.
 func (r *resource) reset() {
-	*r = resource{pids: r.pids[:0], links: r.links[:0], classes: r.classes[:0]}
+	*r = resource{pids: r.pids[:0], links: r.links[:0], classes: r.classes[:0], records: r.records[:0]}
 }
 
 func (r *resource) omid() string { return omidOf(r.iri) }
@@ -129,7 +135,7 @@ func (r *resource) match(opts Options) (outcome, []string) {
 	case opts.SkipKnown && r.has("openalex"):
 		return skipped, nil
 	}
-	var ids []string
+	ids := r.records[:0]
 	group := r.group()
 	for _, l := range r.links {
 		if slices.Contains(group, l.scheme) {

@@ -3,10 +3,12 @@ package mapping
 import (
 	"cmp"
 	"context"
+	"errors"
 	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders"
 	"github.com/stemma-graph/stemma/loaders/pid"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
@@ -27,7 +29,11 @@ type survey struct {
 	loaded  loadedInputs
 	gaps    []*gap
 	feeds   []derive.Feed
-	current resource
+	current resource // that the feeds are filling in
+	// joined has the rows and their links, if the load has kept those out of the store.
+	joined *loaders.PIDJoin
+	// alias names a primary source. It is set if the survey reads what the RDF says of the resources that are not mapped.
+	alias func(source string) string
 }
 
 // loadedInputs says which inputs of the mapping there are.
@@ -155,15 +161,24 @@ func (s *survey) feedMeta(withClasses bool) {
 	}
 	if withClasses || !s.loaded.csv {
 		// A resource's class is shown, but no fact depends on it. As an input, the classes of all graphs would count.
-		s.feed(s.env.Source, "map-rdf-classes", (*resource).takeClass)
+		s.feed(s.env.WithPending(), "map-rdf-classes", (*resource).takeClass)
 	}
 }
 
 func (r *resource) takeRow(values []string) {
 	kind, ids := values[0], values[1]
+	if r.hasRow && kind != r.kind {
+		return // of several types the first counts, and each comes with the same ids
+	}
 	r.hasRow = true
-	r.kind = cmp.Or(r.kind, kind)
-	r.pids = append(r.pids, strings.Fields(ids)...)
+	r.kind = kind
+	r.takeIDs(ids)
+}
+
+func (r *resource) takeIDs(ids string) {
+	for id := range strings.FieldsSeq(ids) {
+		r.pids = append(r.pids, id)
+	}
 }
 
 func (r *resource) takePID(values []string) {
@@ -196,24 +211,118 @@ func (r *resource) takeTableRow(values []string) {
 	r.place = place
 }
 
-// run visits each resource, in order of IRI, with its outcome and its records.
-func (s *survey) run(ctx context.Context, visit func(r *resource, o outcome, ids []string) error) error {
+// run visits each resource, in order of IRI, with its outcome and its records. Reading, deciding and visiting run side
+// by side, and visit on the caller's goroutine.
+func (s *survey) run(ctx context.Context, visit func(r *resource, o outcome, ids []string) error) (err error) {
 	if s.opts.FromTables {
 		s.feed(s.source, "map-tables", (*resource).takeTableRow)
 	}
+	local, err := s.localIndexes(ctx)
+	if err != nil {
+		return err
+	}
+	var rdf *rdfReader
+	if local != nil {
+		defer func() { err = errors.Join(err, local.snapshot.Close()) }()
+	}
+	if local != nil && s.alias != nil {
+		if rdf, err = local.newRDFReader(s.alias); err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, rdf.close()) }()
+	}
+	read := func(emit func(*batch) error) error { return s.read(ctx, local, &batcher{emit: emit}) }
+	decide := func(emit func(*batch) error) error {
+		return derive.Pipe(ctx, read, func(b *batch) error {
+			if err := s.decideAll(b); err != nil {
+				return err
+			}
+			return emit(b)
+		})
+	}
+	return derive.Pipe(ctx, decide, func(b *batch) error {
+		defer spareBatches.Put(b)
+		return visitAll(b, rdf, visit)
+	})
+}
+
+// localIndexes returns the indexes that can be read in the place of the feeds, or nil.
+func (s *survey) localIndexes(ctx context.Context) (*indexes, error) {
+	if !s.loaded.csv || s.opts.FromTables || s.joined.HasRows() {
+		return nil, nil
+	}
+	var store *graph.Store
+	for _, feed := range s.feeds {
+		var err error
+		store, err = derive.StoreOf(ctx, feed.Source, feed.Query)
+		if store == nil {
+			return nil, err
+		}
+	}
+	return openIndexes(store)
+}
+
+// read finds the resources, in the quickest way that there is.
+func (s *survey) read(ctx context.Context, local *indexes, found *batcher) (err error) {
+	switch {
+	case s.joined.HasRows():
+		err = s.readJoined(found)
+	case local != nil:
+		err = local.read(ctx, s.env.Memory, s.alias != nil, found)
+	default:
+		err = s.readFeeds(ctx, found)
+	}
+	if err != nil {
+		return err
+	}
+	return found.flush()
+}
+
+func (s *survey) readJoined(found *batcher) error {
+	var r *resource
+	takeRow := func(number, kind, ids string) (err error) {
+		if r, err = found.next(resourcePrefix + number); err != nil {
+			return err
+		}
+		r.takeRow([]string{kind, ids})
+		return nil
+	}
+	return s.joined.Each(takeRow, func(scheme, record string) { r.links = append(r.links, link{scheme, record}) })
+}
+
+func (s *survey) readFeeds(ctx context.Context, found *batcher) error {
 	return derive.Gather(ctx, s.env.Memory, s.feeds, func(iri string) error {
-		r := &s.current
-		defer r.reset()
+		r, err := found.next(iri)
+		if err != nil {
+			return err
+		}
+		*r, s.current = s.current, *r
 		r.iri = iri
 		if !r.hasRow && r.kind == "" {
 			r.kind = r.rdfType()
 		}
-		o, ids, err := s.decide(r)
-		if err != nil {
-			return err
-		}
-		return visit(r, o, ids)
+		return nil
 	})
+}
+
+func (s *survey) decideAll(b *batch) (err error) {
+	for i := 0; i < len(b.resources) && err == nil; i++ {
+		r := &b.resources[i]
+		r.outcome, r.records, err = s.decide(r)
+	}
+	return err
+}
+
+// visitAll visits the resources of a batch, which rdf completes first unless it is nil.
+func visitAll(b *batch, rdf *rdfReader, visit func(r *resource, o outcome, ids []string) error) (err error) {
+	if rdf != nil {
+		err = rdf.read(b)
+	}
+	for i := 0; i < len(b.resources) && err == nil; i++ {
+		r := &b.resources[i]
+		err = visit(r, r.outcome, r.records)
+	}
+	return err
 }
 
 // decide returns the outcome of a resource with its records, and adds its links to the run of "map".
@@ -231,6 +340,9 @@ func (s *survey) decide(r *resource) (o outcome, ids []string, err error) {
 		if g := s.gapOf(r); g != nil {
 			g.count++
 		}
+	}
+	if !s.env.Keeps() {
+		return o, ids, nil
 	}
 	for _, id := range ids {
 		if err := s.links.Add(graph.IRI(r.iri), mappedTo, graph.IRI(vocab.OpenAlex+id)); err != nil {

@@ -100,6 +100,7 @@ func (s *survey) feedOrigins(ctx context.Context, opts UnmappedOptions) error {
 		}
 	}
 	s.feedMeta(true)
+	s.alias = opts.alias
 	// This query also makes it an input which resources the RDF has.
 	s.feed(source, "unmapped-identified", func(r *resource, _ []string) { r.identified = true })
 	s.feed(source, "unmapped-sources", func(r *resource, values []string) {

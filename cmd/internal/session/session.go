@@ -40,6 +40,8 @@ type Session struct {
 	Streams
 	// NeededOnly is load's flag of that name, for the throw-away store.
 	NeededOnly bool
+	// MapsOnly says that the throw-away store of --data serves one mapping and nothing else. See Joined.
+	MapsOnly bool
 	// Serves says that the command outlasts changes to the store: each of its requests is to see the newest state,
 	// and the store may be empty. For any other command the store stays as it was when it was first read.
 	Serves bool
@@ -55,6 +57,7 @@ type Session struct {
 	pinned     *graph.Store            // its fixed state, while it is only read
 	throwAways map[string]*graph.Store // by the names that ThrowAway was given
 	scratchDir string
+	joined     *loaders.PIDJoin
 
 	// changed says that something outside this process has been changed, in any Run.
 	changed bool
@@ -134,6 +137,9 @@ func (s *Session) Close(outcome error) error {
 	s.tidy(s.Release())
 	for _, store := range s.throwAways {
 		s.tidy(store.Close())
+	}
+	if s.joined != nil {
+		s.joined.Close()
 	}
 	if s.scratchDir != "" {
 		s.tidy(os.RemoveAll(s.scratchDir))

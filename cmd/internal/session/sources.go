@@ -72,7 +72,14 @@ func (s *Session) ThrowAway(name string, paths []string) (*graph.Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	summary, err := s.Load(store, paths, loaders.Options{NeededOnly: s.NeededOnly, NoCheckpoint: true})
+	opts := loaders.Options{NeededOnly: s.NeededOnly, NoCheckpoint: true}
+	isOnlySource := name == dataStore && len(s.Endpoint)+len(s.ProvenanceEndpoint) == 0
+	if s.MapsOnly && isOnlySource && len(s.With) == 0 {
+		// The load's own sorts, and later the mapping's, have the rest of the memory.
+		s.joined = loaders.NewPIDJoin(s.scratchDir, int64(s.Memory)/2)
+		opts = loaders.Options{Join: s.joined, NoCheckpoint: true}
+	}
+	summary, err := s.Load(store, paths, opts)
 	if err != nil {
 		return nil, errors.Join(err, store.Abandon())
 	}
@@ -80,6 +87,9 @@ func (s *Session) ThrowAway(name string, paths []string) (*graph.Store, error) {
 	s.TellSkipped(summary)
 	return store, nil
 }
+
+// Joined returns what the load of --data has kept out of its store under MapsOnly, or nil.
+func (s *Session) Joined() *loaders.PIDJoin { return s.joined }
 
 func (s *Session) openScratchStore(name string) (*graph.Store, error) {
 	if s.scratchDir == "" {

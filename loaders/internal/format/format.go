@@ -12,6 +12,7 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/needed"
+	"github.com/stemma-graph/stemma/loaders/internal/pidjoin"
 	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/internal/source"
@@ -111,6 +112,9 @@ type Load struct {
 	With func(source.Name) scholarly.Groups
 	// Needed lists the PIDs of the records to keep. It is nil if the user gave no list.
 	Needed *needed.List
+	// Join is nil unless the load serves only one mapping. Meta's rows and OpenAlex's records then keep no more than
+	// that reads, and wait for Finish, when the join says whether it takes them.
+	Join *pidjoin.Join
 
 	// Paths are those that the user named. Document.Root is an index into them.
 	Paths []string

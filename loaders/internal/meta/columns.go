@@ -20,6 +20,7 @@ var (
 // The predicates that this package both writes and looks for.
 const (
 	rowType    = vocab.DCTerms + "type"
+	rowIDs     = vocab.Stemma + "ids"
 	listed     = vocab.Stemma + "listed"
 	listedAt   = vocab.Stemma + "listedAt"
 	listedType = vocab.Stemma + "listedType"

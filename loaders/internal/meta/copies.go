@@ -30,7 +30,7 @@ import (
 //	key:   the number of the table (1), the OMID
 //
 // A text is its length as a uvarint and its bytes. There is a digest for each statement about the resource or one of
-// its nodes.
+// its nodes. A row that is held back has more in their place; see held.go.
 type copyLog struct {
 	budget  *spill.Budget
 	journal func(block []byte) error
@@ -38,6 +38,8 @@ type copyLog struct {
 	// digestBytes is the size of a digest. A row with its authors can have so many statements that it takes long ones
 	// to tell them apart.
 	digestBytes int
+	// holdsRows says that the rows of the dump are not written before the end.
+	holdsRows bool
 
 	mu     sync.Mutex
 	blocks *spill.File
@@ -48,6 +50,7 @@ type openBlock struct {
 	document *sink.Document
 	bytes    []byte
 	digests  []byte
+	held     heldRow
 }
 
 const (
@@ -60,6 +63,7 @@ const (
 func newCopyLog(load format.Load, with scholarly.Groups) *copyLog {
 	budget := &spill.Budget{Dir: load.Scratch, Free: load.Memory / 16}
 	l := &copyLog{budget: budget, journal: load.Journal, blocks: budget.NewFile(), digestBytes: shortDigest}
+	l.holdsRows = load.Join != nil
 	if with.Has(scholarly.Authors) {
 		l.digestBytes = longDigest
 	}
@@ -102,12 +106,7 @@ func (l *copyLog) add(d *sink.Document, w *input.Worker, row rowName, line int, 
 		block.document = d
 		block.bytes = appendText(binary.BigEndian.AppendUint32(block.bytes, uint32(d.Root)), d.Place.String())
 	}
-	block.digests = block.digests[:0]
-	for i := range quads {
-		if q := &quads[i]; q.S == row.resource || isNode(q.S) {
-			block.digests = appendDigest(block.digests, q, l.digestBytes)
-		}
-	}
+	l.setDigests(block, row, quads)
 	omid := strings.TrimPrefix(row.resource.Value(), resourceIRI)
 	b := binary.AppendUvarint(block.bytes, uint64(1+len(omid)))
 	b = append(append(b, row.table.number), omid...)
@@ -115,6 +114,23 @@ func (l *copyLog) add(d *sink.Document, w *input.Worker, row rowName, line int, 
 	b = binary.BigEndian.AppendUint16(b, uint16(has))
 	block.bytes = appendText(b, block.digests)
 	return nil
+}
+
+// holds reports whether the rows of a table are held back.
+func (l *copyLog) holds(table *rowTable) bool { return l.holdsRows && table == dumpTable }
+
+func (l *copyLog) setDigests(block *openBlock, row rowName, quads []graph.Quad) {
+	block.digests = block.digests[:0]
+	if l.holds(row.table) {
+		block.held.set(row.resource, quads)
+		block.digests = block.held.appendTo(block.digests)
+		return
+	}
+	for i := range quads {
+		if q := &quads[i]; q.S == row.resource || isNode(q.S) {
+			block.digests = appendDigest(block.digests, q, l.digestBytes)
+		}
+	}
 }
 
 func (l *copyLog) endBlock(block *openBlock) error {
@@ -154,8 +170,10 @@ type rowCopy struct {
 	digests                []byte
 }
 
+func (c rowCopy) table() *rowTable { return rowTables[c.key[0]] }
+
 func (c rowCopy) name() rowName {
-	return rowName{table: rowTables[c.key[0]], resource: graph.IRI(resourceIRI + string(c.key[1:]))}
+	return rowName{table: c.table(), resource: graph.IRI(resourceIRI + string(c.key[1:]))}
 }
 
 func (c rowCopy) at() input.Place {
@@ -198,9 +216,9 @@ func (l *copyLog) each(ctx context.Context, visit func(rowCopy) error) error {
 	})
 }
 
-// eachRepeated visits all copies of the rows that came more than once, and some of other rows. The copies of a row
-// come together, the latest last.
-func (l *copyLog) eachRepeated(ctx context.Context, visit func(rowCopy) error) error {
+// divide gives repeated all copies of the rows that came more than once, and some of other rows. The copies of a row
+// come together, the latest last. Before that, only gets the rest.
+func (l *copyLog) divide(ctx context.Context, only, repeated func(rowCopy) error) error {
 	if l.blocks.Size() == 0 {
 		return nil
 	}
@@ -218,7 +236,7 @@ func (l *copyLog) eachRepeated(ctx context.Context, visit func(rowCopy) error) e
 	var record []byte
 	err = l.each(ctx, func(c rowCopy) error {
 		if !seen.mayBeRepeated(c.key) {
-			return nil
+			return only(c)
 		}
 		record = c.appendSorted(record[:0])
 		return sorter.Add(record)
@@ -226,7 +244,7 @@ func (l *copyLog) eachRepeated(ctx context.Context, visit func(rowCopy) error) e
 	if err != nil {
 		return err
 	}
-	return sorter.Each(func(record []byte) error { return visit(sortedCopy(record)) })
+	return sorter.Each(func(record []byte) error { return repeated(sortedCopy(record)) })
 }
 
 // keyCounters counts keys by their hash, up to two. Each byte holds four counters: a bit for once, and one for twice.

@@ -4,7 +4,7 @@
 // Package metacsv parses the cells; Meta's RDF is read like any other.
 //
 // A row takes the place of its copy from an earlier load, in the columns that its table has (columns.go). Of two copies
-// in one load the later counts (copies.go, repeats.go).
+// in one load the later counts (copies.go, repeats.go). For one mapping, the rows need no store (held.go).
 package meta
 
 import (
@@ -79,7 +79,23 @@ func (f *Family) EndFirstPass(ctx context.Context) error { return f.Finish(ctx) 
 // Finish leaves of each row only its latest copy.
 func (f *Family) Finish(ctx context.Context) error {
 	r := &repeats{sink: f.load.Sink, digestBytes: f.copies.digestBytes}
-	err := f.copies.eachRepeated(ctx, func(c rowCopy) error { return r.add(ctx, c) })
+	held := newHeldRows(f.load.Sink, f.load.Join)
+	only := func(c rowCopy) error {
+		if f.copies.holds(c.table()) {
+			return held.addOnly(c)
+		}
+		return nil
+	}
+	repeated := func(c rowCopy) error {
+		if f.copies.holds(c.table()) {
+			return held.addRepeated(c)
+		}
+		return r.add(ctx, c)
+	}
+	err := f.copies.divide(ctx, only, repeated)
+	if err == nil {
+		err = held.finish()
+	}
 	if err == nil {
 		err = r.settle(ctx)
 	}
@@ -97,6 +113,10 @@ func (f *Family) Close() error {
 func (f *Family) write(
 	d *sink.Document, w *input.Worker, row rowName, line int, has columns, s *sink.Statements,
 ) error {
+	if f.copies.holds(row.table) {
+		d.CountQuads(w, len(s.Quads))
+		return f.copies.add(d, w, row, line, has, s.Quads)
+	}
 	if err := d.Replace(w, row.table.kind(has), row.resource); err != nil {
 		return err
 	}

@@ -78,11 +78,14 @@ func (r *repeats) settle(ctx context.Context) (err error) {
 		}
 	}
 	if hasLost {
-		omid := "omid:" + strings.TrimPrefix(r.name.resource.Value(), vocab.Meta)
-		detail := fmt.Sprintf("%s has a different row in %v; this later one counts", omid, r.earlier)
-		r.sink.WarnAt(r.latest, "repeated row", detail)
+		warnOfRepeat(r.sink, r.name, r.earlier, r.latest)
 	}
 	return nil
+}
+
+func warnOfRepeat(s *sink.Sink, row rowName, earlier, latest input.Place) {
+	omid := "omid:" + strings.TrimPrefix(row.resource.Value(), vocab.Meta)
+	s.WarnAt(latest, "repeated row", fmt.Sprintf("%s has a different row in %v; this later one counts", omid, earlier))
 }
 
 // obsolete returns the statements about the resource at hand and its nodes that the last copy with their column lacks.

@@ -138,7 +138,7 @@ func (f *Family) hasEarlierCopy(resource graph.Term) (found bool, err error) {
 
 // sayIDs states the identifiers in a cell, for the mapping.
 func sayIDs(s *sink.Statements, resource graph.Term, cell string, tokens []metacsv.Token) {
-	s.Say(resource, vocab.Stemma+"ids", externalIDs(cell, tokens))
+	s.Say(resource, rowIDs, externalIDs(cell, tokens))
 	for _, t := range tokens {
 		if !t.IsOMID() {
 			predicate, text := t.Statement()
@@ -183,7 +183,7 @@ func (f *Family) readMetaRow(d *sink.Document, w *input.Worker, row table.Row) e
 	if omid := venue.OMID(); omid != "" {
 		s.Say(resource, vocab.DCTerms+"isPartOf", graph.IRI(omid))
 		s.Say(graph.IRI(omid), venueIDs, externalIDs(cell, venue.IDs))
-		if err := d.Replace(w, venueKind, graph.IRI(omid)); err != nil {
+		if err := f.replaceIDs(d, w, venueKind, graph.IRI(omid)); err != nil {
 			return err
 		}
 	} else if cell != "" && !venue.Bracketed {
@@ -211,6 +211,9 @@ func (f *Family) sayAgents(
 		return err
 	}
 	isPublisher := role.name == "publisher"
+	if f.copies.holdsRows && !isPublisher {
+		return nil
+	}
 	// Every identifier has a colon, so most cells can be seen to have only OMIDs without being parsed.
 	needsOnlyExternalIDs := !isPublisher && !hadRows && !f.with.Has(scholarly.Authors)
 	if needsOnlyExternalIDs && strings.Count(cell, ":") == strings.Count(cell, "[omid:") {
@@ -236,9 +239,17 @@ func (f *Family) sayAgents(
 			continue
 		}
 		s.Say(graph.IRI(omid), role.predicate, externalIDs(cell, agent.IDs))
-		if err := d.Replace(w, role.ids, graph.IRI(omid)); err != nil {
+		if err := f.replaceIDs(d, w, role.ids, graph.IRI(omid)); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// replaceIDs has the ids that this load gives to a venue or an agent take the place of its earlier ones.
+func (f *Family) replaceIDs(d *sink.Document, w *input.Worker, kind *source.RecordKind, subject graph.Term) error {
+	if f.copies.holdsRows {
+		return nil
+	}
+	return d.Replace(w, kind, subject)
 }

@@ -24,6 +24,7 @@ import (
 
 	"github.com/stemma-graph/stemma/loaders/internal/format"
 	list "github.com/stemma-graph/stemma/loaders/internal/needed"
+	"github.com/stemma-graph/stemma/loaders/internal/pidjoin"
 	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/internal/source"
@@ -44,6 +45,7 @@ type Family struct {
 	replacesAll bool
 	neededOnly  bool
 	list        *list.List
+	join        *pidjoin.Join
 	groups      scholarly.Groups
 	// wanted are the fields that are read: those of the groups, and those by which the list selects.
 	wanted   fieldSet
@@ -93,6 +95,7 @@ func (f *Family) Begin(load format.Load) {
 	f.replacesAll = load.Replace
 	f.neededOnly = load.NeededOnly
 	f.list = load.Needed
+	f.join = load.Join
 	f.groups = load.With(source.OpenAlex)
 	kept := keptFields(f.groups)
 	f.wanted = kept | listFields(f.list)
@@ -104,7 +107,7 @@ func (f *Family) Begin(load format.Load) {
 	})
 	f.latest = newLatestCopies(load)
 	for range load.Workers {
-		f.workers = append(f.workers, &workerState{describer: describer{kept: kept}})
+		f.workers = append(f.workers, &workerState{describer: describer{kept: kept, onlyPIDs: f.join != nil}})
 	}
 }
 

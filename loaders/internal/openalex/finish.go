@@ -74,6 +74,9 @@ func (f *Family) write(ctx context.Context) (changes [entityCount]entityChanges,
 	for worker := range f.latest.shardCount() {
 		r := &replacer{sink: f.sink, worker: worker, replacesAll: replacesAll, keepsRemovals: f.keepsRemovals(stored)}
 		r.mentions.copies = f.latest
+		if f.join != nil && f.join.TakesAll {
+			r.join = f.join.NewWriter()
+		}
 		if r.store.before, err = f.sink.OpenBefore(); err != nil {
 			return changes, err
 		}
@@ -90,6 +93,11 @@ func (f *Family) write(ctx context.Context) (changes [entityCount]entityChanges,
 		return changes, err
 	}
 	for _, r := range replacers {
+		if r.join != nil {
+			if err := r.join.Flush(); err != nil {
+				return changes, err
+			}
+		}
 		f.count(&r.outcome)
 		for e := range entityCount {
 			changes[e].earlier = stored[e]

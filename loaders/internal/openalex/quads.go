@@ -19,11 +19,17 @@ type describer struct {
 	kept      fieldSet
 	record    *Record
 	abstracts abstractReader
+	// onlyPIDs says that nothing else is kept of a Work or a Source.
+	onlyPIDs bool
 }
 
 // sayRecord adds the statements of a record to the entry that was begun for it.
 func (d *describer) sayRecord(r *Record, updated version) {
 	d.record = r
+	if d.onlyPIDs && r.ID.entity().isMapped() {
+		d.sayOnlyPIDs()
+		return
+	}
 	switch r.ID.entity() {
 	case works:
 		d.sayBasics()
@@ -48,25 +54,45 @@ func (d *describer) sayRecord(r *Record, updated version) {
 	}
 }
 
-func (d *describer) sayBasics() {
-	r := d.record
-	for _, p := range r.PIDs {
+// sayOnlyPIDs gives the same warnings as all statements would.
+func (d *describer) sayOnlyPIDs() {
+	d.sayPIDs()
+	if r := d.record; r.ID.entity() == works {
+		d.publicationDate()
+		d.isTrue(retractedField, r.retracted)
+		d.isTrue(xpacField, r.xpac)
+	}
+}
+
+func (d *describer) sayPIDs() {
+	for _, p := range d.record.PIDs {
 		d.sayText(p.Statement())
 	}
+}
+
+func (d *describer) sayBasics() {
+	r := d.record
+	d.sayPIDs()
 	d.sayText(vocab.DCTerms+"type", r.kind)
 	d.sayText(vocab.DCTerms+"title", cmp.Or(r.title, r.name))
 	d.sayText(vocab.DCTerms+"publisher", r.publisherName())
 }
 
-// sayPublication says when and where a Work was published, and whether it stands.
-func (d *describer) sayPublication() {
+// publicationDate returns the date of a Work, and warns if it is none.
+func (d *describer) publicationDate() graph.Term {
 	r := d.record
 	date := sink.Date(cmp.Or(r.date, r.year))
 	if date.IsString() && date.Value() != "" {
 		const detail = "%.40q in publication_date is not YYYY, YYYY-MM or YYYY-MM-DD, and is kept as text"
 		r.warn(1<<dateField, "not a date", fmt.Sprintf(detail, date.Value()))
 	}
-	d.say(vocab.Prism+"publicationDate", date)
+	return date
+}
+
+// sayPublication says when and where a Work was published, and whether it stands.
+func (d *describer) sayPublication() {
+	r := d.record
+	d.say(vocab.Prism+"publicationDate", d.publicationDate())
 	d.sayText(vocab.Prism+"versionIdentifier", r.location.version)
 	d.sayText(vocab.Prism+"publicationName", r.location.name)
 	if venue, ok := ParseID(r.location.id); ok && venue.Matters() {

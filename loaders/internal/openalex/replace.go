@@ -6,6 +6,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/pidjoin"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/internal/source"
 )
@@ -28,11 +29,15 @@ type replacer struct {
 	keepsRemovals [entityCount]bool
 	store         storeReader
 	mentions      mentionWriter
+	// join, if set, takes the PIDs of Works and Sources. The store gets only the first of each entity, by which an
+	// analysis sees that they were loaded.
+	join *pidjoin.Writer
 
 	// These belong to the record at hand.
 	id            ID
 	copies        int
 	latest        header
+	first         entry // the latest copy, as long as it is not decoded
 	record, other recordCopy
 	named         namedRecord
 	stored        storedRecord
@@ -83,6 +88,7 @@ func (c *entityChanges) add(more entityChanges) {
 func (r *replacer) begin(id ID) {
 	r.id = id
 	r.copies = 0
+	r.first = r.first[:0]
 	r.undecided = 0
 	if !id.entity().isMapped() {
 		r.named.reset(id)
@@ -111,12 +117,21 @@ func (r *replacer) add(e entry) {
 	r.copies++
 	if r.copies == 1 {
 		r.latest = h
-		e.decode(&r.record)
+		r.first = append(r.first[:0], e...)
 		return
 	}
+	r.decodeFirst()
 	e.decode(&r.other)
 	if !r.record.combine(&r.other) && h.need == needed && h.version != removed {
 		r.outcome.superseded++
+	}
+}
+
+// decodeFirst sets r.record to the latest copy, unless that has been done.
+func (r *replacer) decodeFirst() {
+	if len(r.first) > 0 {
+		r.first.decode(&r.record)
+		r.first = r.first[:0]
 	}
 }
 
@@ -125,6 +140,10 @@ func (r *replacer) end() error {
 	if err := r.store.read(r.id, &r.stored); err != nil {
 		return err
 	}
+	if r.isPlain() {
+		return r.endPlain()
+	}
+	r.decodeFirst()
 	switch {
 	case !r.id.entity().isMapped():
 		return r.endNamed()
@@ -136,6 +155,9 @@ func (r *replacer) end() error {
 	r.setQuads(r.record.otherVersions())
 	if err := r.countAdded(); err != nil {
 		return err
+	}
+	if r.join != nil {
+		return r.giveToJoin()
 	}
 	return r.change(nil, r.quads)
 }

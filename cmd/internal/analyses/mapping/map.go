@@ -161,7 +161,9 @@ func (c *mapCmd) Run(s *session.Session) error {
 		}
 		opts.Row = tables.write
 	}
+	s.MapsOnly = !c.Intermediate
 	return s.Derive(c.DeriveFlags, func(env rules.Env) error {
+		opts.Joined = s.Joined()
 		counts, err := mapping.Map(s.Context(), env, opts)
 		if err != nil {
 			return err

@@ -1,0 +1,209 @@
+package meta
+
+import (
+	"bytes"
+	"errors"
+
+	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders/internal/input"
+	"github.com/stemma-graph/stemma/loaders/internal/pidjoin"
+	"github.com/stemma-graph/stemma/loaders/internal/sink"
+)
+
+// A load with a join writes no row of the dump while it reads. It holds each back in the log of the copies, where
+// these stand in the place of its digests:
+//
+//	statements (text): for each, its column (1) and its digest
+//	type (text)
+//	ids (text)
+//	PIDs: for each, its scheme (1) and its value (text)
+//
+// The digests are only for the warning about a repeated row, which must be the one that a store would give.
+
+const (
+	// neverLost stands for the column of a statement that a later copy may lack without a warning.
+	neverLost = idColumn + 1
+	// heldStatementBytes is the size of a column with its digest.
+	heldStatementBytes = 1 + shortDigest
+)
+
+// heldRow is a row that was held back.
+type heldRow struct{ statements, kind, ids, pids []byte }
+
+// set sets the row to some quads about a resource.
+func (r *heldRow) set(resource graph.Term, quads []graph.Quad) {
+	*r = heldRow{r.statements[:0], r.kind[:0], r.ids[:0], r.pids[:0]}
+	for i := range quads {
+		q := &quads[i]
+		if q.S != resource {
+			continue
+		}
+		predicate, value := q.P.Value(), q.O.Value()
+		column, isOptional := columnOf[predicate]
+		switch {
+		case predicate == venueIDs || value == "":
+			column = neverLost
+		case predicate == rowType:
+			r.kind = append(r.kind, value...)
+		case !isOptional:
+			column = idColumn
+			r.takeIdentifier(predicate, value)
+		}
+		r.statements = appendDigest(append(r.statements, byte(column)), q, shortDigest)
+	}
+}
+
+func (r *heldRow) takeIdentifier(predicate, value string) {
+	if predicate == rowIDs {
+		r.ids = append(r.ids, value...)
+	}
+	if scheme, isJoined := pidjoin.SchemeOf(predicate); isJoined {
+		r.pids = appendText(append(r.pids, byte(scheme)), value)
+	}
+}
+
+func (r *heldRow) appendTo(b []byte) []byte {
+	b = appendText(b, r.statements)
+	b = appendText(b, r.kind)
+	b = appendText(b, r.ids)
+	return append(b, r.pids...)
+}
+
+func heldRowIn(b []byte) (r heldRow) {
+	r.statements, b = cutText(b)
+	r.kind, b = cutText(b)
+	r.ids, r.pids = cutText(b)
+	return r
+}
+
+// heldRows writes the rows that were held back, to the join or to the store.
+type heldRows struct {
+	sink *sink.Sink
+	// join is nil if the rows go to the store.
+	join *pidjoin.Writer
+	// hasWritten says that the store has a row, by which an analysis sees that the dump was loaded.
+	hasWritten bool
+
+	// The rest describes the repeated row at hand. See repeats.
+	key             []byte
+	earlier, latest input.Place
+	has             columns
+	// last has for each column the last copy with it, and stated the statements of all copies.
+	last   [idColumn + 1][]byte
+	stated map[[heldStatementBytes]byte]bool
+}
+
+func newHeldRows(s *sink.Sink, join *pidjoin.Join) *heldRows {
+	h := &heldRows{sink: s, stated: map[[heldStatementBytes]byte]bool{}}
+	if join != nil && join.TakesAll {
+		h.join = join.NewWriter()
+	}
+	return h
+}
+
+// addOnly takes the only copy of a row.
+func (h *heldRows) addOnly(c rowCopy) error { return h.write(c.key, heldRowIn(c.digests)) }
+
+// addRepeated is given the copies of each other row in order.
+func (h *heldRows) addRepeated(c rowCopy) error {
+	row := heldRowIn(c.digests)
+	if !bytes.Equal(c.key, h.key) {
+		if err := h.settle(); err != nil {
+			return err
+		}
+		h.key = append(h.key[:0], c.key...)
+		h.has = 0
+		clear(h.stated)
+	} else if !bytes.Equal(row.statements, heldRowIn(h.last[idColumn]).statements) {
+		h.earlier = h.latest
+	}
+	h.latest = c.at()
+	h.has |= c.has
+	for column := range h.last {
+		if c.has.has(column) {
+			h.last[column] = append(h.last[column][:0], c.digests...)
+		}
+	}
+	for b := row.statements; len(b) > 0; b = b[heldStatementBytes:] {
+		h.stated[[heldStatementBytes]byte(b)] = true
+	}
+	return nil
+}
+
+// settle writes the repeated row at hand, if there is one.
+func (h *heldRows) settle() error {
+	if h.key == nil {
+		return nil
+	}
+	if h.hasLost() {
+		warnOfRepeat(h.sink, rowCopy{key: h.key}.name(), h.earlier, h.latest)
+	}
+	row := heldRowIn(h.last[idColumn])
+	if h.has.has(typeColumn) {
+		row.kind = heldRowIn(h.last[typeColumn]).kind
+	}
+	return h.write(h.key, row)
+}
+
+// hasLost reports whether a copy has a statement that the last one with its column lacks.
+func (h *heldRows) hasLost() bool {
+	for column, last := range h.last {
+		if !h.has.has(column) {
+			continue
+		}
+		for b := heldRowIn(last).statements; len(b) > 0; b = b[heldStatementBytes:] {
+			if int(b[0]) == column {
+				delete(h.stated, [heldStatementBytes]byte(b))
+			}
+		}
+	}
+	for statement := range h.stated {
+		if column := int(statement[0]); column != neverLost && h.has.has(column) {
+			return true
+		}
+	}
+	return false
+}
+
+func (h *heldRows) finish() error {
+	err := h.settle()
+	if h.join != nil {
+		err = errors.Join(err, h.join.Flush())
+	}
+	return err
+}
+
+func (h *heldRows) write(key []byte, row heldRow) error {
+	if h.join == nil || !h.hasWritten {
+		h.hasWritten = true
+		if err := h.writeToStore(rowCopy{key: key}.name().resource, row); err != nil || h.join == nil {
+			return err
+		}
+	}
+	number := key[1:]
+	for b := row.pids; len(b) > 0; {
+		value, rest := cutText(b[1:])
+		if err := h.join.AddRowPID(number, pidjoin.Scheme(b[0]), value); err != nil {
+			return err
+		}
+		b = rest
+	}
+	return h.join.AddRow(number, row.kind, row.ids)
+}
+
+func (h *heldRows) writeToStore(resource graph.Term, row heldRow) error {
+	s := sink.Statements{Graph: metaCSVGraph}
+	s.SayEvenEmpty(resource, rowType, graph.String(string(row.kind)))
+	s.Say(resource, rowIDs, graph.String(string(row.ids)))
+	for b := row.pids; len(b) > 0; {
+		value, rest := cutText(b[1:])
+		s.Say(resource, pidjoin.Scheme(b[0]).Predicate(), graph.String(string(value)))
+		b = rest
+	}
+	for _, q := range s.Quads {
+		if err := h.sink.Writer(0).Add(q); err != nil {
+			return err
+		}
+	}
+	return nil
+}
