@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"reflect"
+	"runtime"
 
 	"golang.org/x/sync/errgroup"
 
@@ -125,29 +126,59 @@ func (c *storeCommit) basisOf(d *Derivation, after *graph.Fingerprints) *basis {
 	return b
 }
 
-// writeAll shares the writes out among goroutines, because looking up the terms of the facts takes longest.
+// writeTask is a part of a write.
+type writeTask func(*graph.Writer) error
+
+// writeAll shares the writes out among all cores, because numbering the terms of the facts takes longest. Deletions
+// take effect before additions, whichever writer has them.
 func writeAll(ctx context.Context, tx *graph.Tx, writes []write) error {
-	waiting := make(chan write, len(writes))
-	for _, w := range writes {
-		waiting <- w
-	}
-	close(waiting)
+	tasks := make(chan writeTask)
 	group, ctx := errgroup.WithContext(ctx)
-	for range min(len(writes), derive.SideBySide) {
+	for range runtime.GOMAXPROCS(0) {
 		writer := tx.Writer()
 		group.Go(func() error {
-			for w := range waiting {
-				if err := w.apply(ctx, tx, writer); err != nil {
+			for task := range tasks {
+				if err := task(writer); err != nil {
 					return err
 				}
 			}
 			return nil
 		})
 	}
+	group.Go(func() error {
+		defer close(tasks)
+		hand := func(task writeTask) error {
+			select {
+			case tasks <- task:
+				return nil
+			case <-ctx.Done():
+				return ctx.Err()
+			}
+		}
+		for _, w := range writes {
+			if err := w.divide(ctx, tx, hand); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 	return group.Wait()
 }
 
-func (w write) apply(ctx context.Context, tx *graph.Tx, writer *graph.Writer) (err error) {
+// divide hands out the tasks of a write.
+func (w write) divide(ctx context.Context, tx *graph.Tx, hand func(writeTask) error) error {
+	err := hand(func(writer *graph.Writer) error { return w.writeAllButFacts(ctx, tx, writer) })
+	if err != nil || !w.graph || w.derivation == nil {
+		return err
+	}
+	name := graphOf(w.rule)
+	return w.derivation.facts.EachBlock(func(facts derive.Block) error {
+		return hand(func(writer *graph.Writer) error { return facts.Each(name, writer.Add) })
+	})
+}
+
+// writeAllButFacts deletes the old graph, and replaces the description.
+func (w write) writeAllButFacts(ctx context.Context, tx *graph.Tx, writer *graph.Writer) (err error) {
 	before, err := tx.Before()
 	if err != nil {
 		return err
@@ -155,11 +186,6 @@ func (w write) apply(ctx context.Context, tx *graph.Tx, writer *graph.Writer) (e
 	defer func() { err = errors.Join(err, before.Close()) }()
 	if w.graph {
 		if err := writer.DeleteGraph(ctx, before, graphOf(w.rule)); err != nil {
-			return err
-		}
-	}
-	if w.graph && w.derivation != nil {
-		if err := w.derivation.facts.Each(graphOf(w.rule), writer.Add); err != nil {
 			return err
 		}
 	}

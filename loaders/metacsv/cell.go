@@ -104,6 +104,13 @@ func isToken(word string) bool {
 func IDs(cell string) (tokens []Token, others []string) { return tokensIn(cell, 0, len(cell)) }
 
 func tokensIn(cell string, from, to int) (tokens []Token, others []string) {
+	if tokens, isPlain := plainTokensIn(cell, from, to); isPlain {
+		return tokens, nil
+	}
+	return anyTokensIn(cell, from, to)
+}
+
+func anyTokensIn(cell string, from, to int) (tokens []Token, others []string) {
 	for start, end := range words(cell[from:to]) {
 		if p, ok := pid.Parse(cell[from+start : from+end]); ok {
 			tokens = append(tokens, Token{p, from + start, from + end})
@@ -147,7 +154,7 @@ func itemIn(cell string, from, to int) (item Item) {
 		tokens, others := tokensIn(cell, from+open+1, from+len(text)-1)
 		// "[Construction: Science]" is part of a name, but "[issn: 1234-5679]" is not.
 		spaced := slices.ContainsFunc(tokens,
-			func(t Token) bool { return !isToken(cell[t.Start:t.End]) && !IsScheme(t.Scheme) })
+			func(t Token) bool { return !IsScheme(t.Scheme) && !isToken(cell[t.Start:t.End]) })
 		if others != nil || spaced || item.Bracketed && tokens == nil {
 			return item
 		}
@@ -179,6 +186,7 @@ func opening(s string) int {
 
 // ParseItems reads a cell with entities between semicolons, such as author.
 func ParseItems(cell string) (items []Item) {
+	most := 1 + strings.Count(cell, ";")
 	start, inside := 0, false
 	for i := 0; i <= len(cell); i++ {
 		switch {
@@ -186,7 +194,7 @@ func ParseItems(cell string) (items []Item) {
 			inside = cell[i] == '[' && strings.IndexByte(cell[i:], ']') > 0
 		case i == len(cell) || cell[i] == ';' && !inside:
 			if item := itemIn(cell, start, i); item.Name != "" || item.IDs != nil {
-				items = append(items, item)
+				items = append(slices.Grow(items, most-len(items)), item)
 			}
 			start = i + 1
 		}
@@ -195,7 +203,7 @@ func ParseItems(cell string) (items []Item) {
 }
 
 var schemes = strings.Fields(
-	"doi issn isbn pmid pmcid url wikidata wikipedia openalex jid arxiv omid meta temp local orcid viaf crossref ror",
+	"omid orcid doi issn isbn pmid pmcid url wikidata wikipedia openalex jid arxiv meta temp local viaf crossref ror",
 )
 
 // IsScheme reports whether Meta knows a scheme of identifiers.

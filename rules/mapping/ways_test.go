@@ -182,6 +182,10 @@ func TestAJoinMapsAsAStoreDoes(t *testing.T) {
 		if seed%4 == 3 {
 			in.rdf()
 		}
+		if seed%8 == 3 {
+			in.write("primary_ents.csv", "omid,ids,type\n", 9, func() string { return in.some("omid:br/06#,pmid:#,book") })
+			in.write("non_mapped.csv", "omid,type\n", 9, func() string { return in.some("omid:br/06#,book") })
+		}
 		run := func(join *loaders.PIDJoin) *transcript {
 			s, store := new(transcript), Store(t)
 			opts := loaders.Options{Join: join, NoCheckpoint: true}

@@ -50,7 +50,6 @@ type openBlock struct {
 	document *sink.Document
 	bytes    []byte
 	digests  []byte
-	held     heldRow
 }
 
 const (
@@ -97,8 +96,27 @@ func cutText(b []byte) (text, rest []byte) {
 	return b[n:][:length], b[n:][length:]
 }
 
+// add logs a row that has some quads.
 func (l *copyLog) add(d *sink.Document, w *input.Worker, row rowName, line int, has columns, quads []graph.Quad) error {
 	block := l.workers[w.N]
+	block.digests = block.digests[:0]
+	for i := range quads {
+		if q := &quads[i]; q.S == row.resource || isNode(q.S) {
+			block.digests = appendDigest(block.digests, q, l.digestBytes)
+		}
+	}
+	return l.addEntry(d, block, row, line, has)
+}
+
+// addHeld logs a row of the dump that is held back.
+func (l *copyLog) addHeld(d *sink.Document, w *input.Worker, row *dumpRow, held *heldRow) error {
+	block := l.workers[w.N]
+	block.digests = held.appendTo(block.digests[:0])
+	return l.addEntry(d, block, rowName{dumpTable, row.resource}, row.Line, row.has)
+}
+
+// addEntry appends an entry with the digests that the block has ready.
+func (l *copyLog) addEntry(d *sink.Document, block *openBlock, row rowName, line int, has columns) error {
 	if block.document != d || len(block.bytes) >= blockBytes {
 		if err := l.endBlock(block); err != nil {
 			return err
@@ -106,7 +124,6 @@ func (l *copyLog) add(d *sink.Document, w *input.Worker, row rowName, line int, 
 		block.document = d
 		block.bytes = appendText(binary.BigEndian.AppendUint32(block.bytes, uint32(d.Root)), d.Place.String())
 	}
-	l.setDigests(block, row, quads)
 	omid := strings.TrimPrefix(row.resource.Value(), resourceIRI)
 	b := binary.AppendUvarint(block.bytes, uint64(1+len(omid)))
 	b = append(append(b, row.table.number), omid...)
@@ -118,20 +135,6 @@ func (l *copyLog) add(d *sink.Document, w *input.Worker, row rowName, line int, 
 
 // holds reports whether the rows of a table are held back.
 func (l *copyLog) holds(table *rowTable) bool { return l.holdsRows && table == dumpTable }
-
-func (l *copyLog) setDigests(block *openBlock, row rowName, quads []graph.Quad) {
-	block.digests = block.digests[:0]
-	if l.holds(row.table) {
-		block.held.set(row.resource, quads)
-		block.digests = block.held.appendTo(block.digests)
-		return
-	}
-	for i := range quads {
-		if q := &quads[i]; q.S == row.resource || isNode(q.S) {
-			block.digests = appendDigest(block.digests, q, l.digestBytes)
-		}
-	}
-}
 
 func (l *copyLog) endBlock(block *openBlock) error {
 	full := block.bytes

@@ -28,6 +28,7 @@ type Family struct {
 	load   format.Load
 	with   scholarly.Groups
 	copies *copyLog
+	cells  []*cellMemory // by worker
 	// hasEarlierRows reports whether the store has rows that a partial copy can build on.
 	hasEarlierRows func() (bool, error)
 }
@@ -47,6 +48,9 @@ func (f *Family) Begin(load format.Load) {
 	f.load = load
 	f.with = load.With(source.MetaCSV)
 	f.copies = newCopyLog(load, f.with)
+	for range load.Workers {
+		f.cells = append(f.cells, newCellMemory(load.Memory/32/int64(load.Workers)))
+	}
 	f.hasEarlierRows = sync.OnceValues(func() (hasRows bool, err error) {
 		err = load.Sink.Before(func(before *graph.Snapshot) error {
 			id, err := before.Lookup(metaCSVGraph)
@@ -58,7 +62,12 @@ func (f *Family) Begin(load format.Load) {
 }
 
 // Flush completes the log of the part.
-func (f *Family) Flush() error { return f.copies.flush() }
+func (f *Family) Flush() error {
+	for _, cells := range f.cells {
+		cells.forget()
+	}
+	return f.copies.flush()
+}
 
 // Restore takes up the log of a part that an interrupted load has read.
 func (f *Family) Restore(_ []byte, blocks iter.Seq2[[]byte, error]) error {
@@ -113,10 +122,6 @@ func (f *Family) Close() error {
 func (f *Family) write(
 	d *sink.Document, w *input.Worker, row rowName, line int, has columns, s *sink.Statements,
 ) error {
-	if f.copies.holds(row.table) {
-		d.CountQuads(w, len(s.Quads))
-		return f.copies.add(d, w, row, line, has, s.Quads)
-	}
 	if err := d.Replace(w, row.table.kind(has), row.resource); err != nil {
 		return err
 	}

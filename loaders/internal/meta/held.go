@@ -2,7 +2,10 @@ package meta
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
+
+	"github.com/cespare/xxhash/v2"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
@@ -20,46 +23,53 @@ import (
 //
 // The digests are only for the warning about a repeated row, which must be the one that a store would give.
 
-const (
-	// neverLost stands for the column of a statement that a later copy may lack without a warning.
-	neverLost = idColumn + 1
-	// heldStatementBytes is the size of a column with its digest.
-	heldStatementBytes = 1 + shortDigest
-)
+// heldStatementBytes is the size of a column with its digest.
+const heldStatementBytes = 1 + shortDigest
 
 // heldRow is a row that was held back.
 type heldRow struct{ statements, kind, ids, pids []byte }
 
-// set sets the row to some quads about a resource.
-func (r *heldRow) set(resource graph.Term, quads []graph.Quad) {
-	*r = heldRow{r.statements[:0], r.kind[:0], r.ids[:0], r.pids[:0]}
-	for i := range quads {
-		q := &quads[i]
-		if q.S != resource {
-			continue
+// hold takes the place of sayRow. The statements that it leaves out, a row's classes and PIDs, follow from others.
+func (f *Family) hold(d *sink.Document, w *input.Worker, r *dumpRow) error {
+	held := &f.cells[w.N].held
+	held.kind = append(held.kind[:0], r.kind.name...)
+	held.ids = appendExternalIDs(held.ids[:0], r.ids, r.tokens)
+	held.pids = held.pids[:0]
+	for _, t := range r.tokens {
+		if scheme, isJoined := pidjoin.SchemeNamed(t.Scheme); isJoined {
+			held.pids = appendText(append(held.pids, byte(scheme)), t.Value)
 		}
-		predicate, value := q.P.Value(), q.O.Value()
-		column, isOptional := columnOf[predicate]
-		switch {
-		case predicate == venueIDs || value == "":
-			column = neverLost
-		case predicate == rowType:
-			r.kind = append(r.kind, value...)
-		case !isOptional:
-			column = idColumn
-			r.takeIdentifier(predicate, value)
+	}
+	held.statements = held.statements[:0]
+	if len(held.ids) > 0 {
+		held.sayDigest(idColumn, xxhash.Sum64(held.ids))
+	}
+	held.say(typeColumn, r.kind.name)
+	if r.has.has(titleColumn) {
+		held.say(titleColumn, r.Get("title"))
+	}
+	held.say(dateColumn, r.date.Value())
+	if r.has.has(venueColumn) {
+		held.say(venueColumn, r.venue.iri.Value())
+		held.say(venueColumn, r.venue.Name)
+	}
+	if r.has.has(publisherColumn) {
+		for _, publisher := range r.publisher.items {
+			held.say(publisherColumn, publisher.Name)
 		}
-		r.statements = appendDigest(append(r.statements, byte(column)), q, shortDigest)
+	}
+	d.CountQuads(w, 1+len(held.statements)/heldStatementBytes)
+	return f.copies.addHeld(d, w, r, held)
+}
+
+func (r *heldRow) say(column int, value string) {
+	if value != "" {
+		r.sayDigest(column, xxhash.Sum64String(value))
 	}
 }
 
-func (r *heldRow) takeIdentifier(predicate, value string) {
-	if predicate == rowIDs {
-		r.ids = append(r.ids, value...)
-	}
-	if scheme, isJoined := pidjoin.SchemeOf(predicate); isJoined {
-		r.pids = appendText(append(r.pids, byte(scheme)), value)
-	}
+func (r *heldRow) sayDigest(column int, digest uint64) {
+	r.statements = binary.LittleEndian.AppendUint32(append(r.statements, byte(column)), uint32(digest))
 }
 
 func (r *heldRow) appendTo(b []byte) []byte {
@@ -157,12 +167,7 @@ func (h *heldRows) hasLost() bool {
 			}
 		}
 	}
-	for statement := range h.stated {
-		if column := int(statement[0]); column != neverLost && h.has.has(column) {
-			return true
-		}
-	}
-	return false
+	return len(h.stated) > 0
 }
 
 func (h *heldRows) finish() error {

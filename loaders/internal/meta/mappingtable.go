@@ -35,13 +35,7 @@ func (f *Family) readMappingRow(d *sink.Document, w *input.Worker, row table.Row
 	}
 	has := columnsIn(row, typeColumn+1)
 	if row.Has("ids") && !row.Has("openalex_id") {
-		s := d.Statements(w, metaCSVGraph)
-		tokens, _ = metacsv.IDs(row.Get("ids"))
-		if err := f.sayType(s, resource, row, typeIn(row)); err != nil {
-			return err
-		}
-		sayIDs(s, resource, row.Get("ids"), tokens)
-		return f.write(d, w, rowName{dumpTable, resource}, row.Line, has, s)
+		return f.readPrimaryRow(d, w, &dumpRow{Row: row, resource: resource, has: has, ids: row.Get("ids")})
 	}
 	s := d.Statements(w, mappingTablesGraph)
 	s.Say(resource, listedType, graph.String(typeIn(row)))
@@ -63,4 +57,19 @@ func (f *Family) readMappingRow(d *sink.Document, w *input.Worker, row table.Row
 		s.Say(resource, listedAt, graph.String(fmt.Sprintf("%s, line %d", d.Name, row.Line)))
 	}
 	return f.write(d, w, rowName{mappingTable, resource}, row.Line, has, s)
+}
+
+// readPrimaryRow reads a row of the table primary_ents, which is a row of the dump with only its ids and its type.
+func (f *Family) readPrimaryRow(d *sink.Document, w *input.Worker, r *dumpRow) error {
+	r.tokens, _ = metacsv.IDs(r.ids)
+	r.kind = f.cells[w.N].typeOf(r.Row)
+	if f.copies.holds(dumpTable) {
+		return f.hold(d, w, r)
+	}
+	s := d.Statements(w, metaCSVGraph)
+	if err := f.sayType(s, r.resource, r.Row, r.kind); err != nil {
+		return err
+	}
+	sayIDs(s, r.resource, r.ids, r.tokens)
+	return f.write(d, w, rowName{dumpTable, r.resource}, r.Line, r.has, s)
 }

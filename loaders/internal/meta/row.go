@@ -64,18 +64,39 @@ func resourceOf(tokens []metacsv.Token) (resource graph.Term, fault string) {
 
 // externalIDs returns the identifiers other than OMIDs, as they are written in a cell.
 func externalIDs(cell string, tokens []metacsv.Token) graph.Term {
-	var written []string
+	return graph.String(string(appendExternalIDs(make([]byte, 0, 128), cell, tokens)))
+}
+
+// appendExternalIDs is externalIDs into an empty buffer.
+func appendExternalIDs(b []byte, cell string, tokens []metacsv.Token) []byte {
 	for _, t := range tokens {
+		if t.IsOMID() {
+			continue
+		}
+		if len(b) > 0 {
+			b = append(b, ' ')
+		}
 		text := cell[t.Start:t.End]
 		switch {
-		case t.IsOMID():
 		case t.IsAddress(cell) || t.Scheme == "orcid" || t.Scheme == "ror":
-			written = append(written, t.String())
+			b = append(append(append(b, t.Scheme...), ':'), t.Value...)
+		case mayHaveSpace(text):
+			b = append(b, strings.Join(strings.Fields(text), "")...)
 		default:
-			written = append(written, strings.Join(strings.Fields(text), ""))
+			b = append(b, text...)
 		}
 	}
-	return graph.String(strings.Join(written, " "))
+	return b
+}
+
+// mayHaveSpace reports whether a text has anything but visible ASCII.
+func mayHaveSpace(text string) bool {
+	for i := range len(text) {
+		if text[i] <= ' ' || text[i] > unicode.MaxASCII {
+			return true
+		}
+	}
+	return false
 }
 
 // typeIn returns a row's type, in Meta's spelling if it is written as journal-article or Journal Article.
@@ -104,9 +125,8 @@ func isKnownType(name string) bool {
 	return metacsv.ClassOf(name) != "" || slices.Contains(typesWithoutClass, plainType(name))
 }
 
-// sayType states the type of a row, as typeIn gives it, unless its table has no such column and an earlier copy has
-// told it.
-func (f *Family) sayType(s *sink.Statements, resource graph.Term, row table.Row, kind string) error {
+// sayType states the type of a row, unless its table has no such column and an earlier copy has told it.
+func (f *Family) sayType(s *sink.Statements, resource graph.Term, row table.Row, kind *resourceType) error {
 	if !row.Has("type") {
 		isTold, err := f.hasEarlierCopy(resource)
 		if isTold || err != nil {
@@ -114,9 +134,9 @@ func (f *Family) sayType(s *sink.Statements, resource graph.Term, row table.Row,
 		}
 	}
 	// The type marks the row, so it is stated even if it is empty.
-	s.SayEvenEmpty(resource, rowType, graph.String(kind))
+	s.SayEvenEmpty(resource, rowType, graph.String(kind.name))
 	s.Say(resource, vocab.RDFType, graph.IRI(vocab.Fabio+"Expression"))
-	s.Say(resource, vocab.RDFType, graph.IRI(metacsv.ClassOf(kind)))
+	s.Say(resource, vocab.RDFType, graph.IRI(kind.class))
 	return nil
 }
 
@@ -147,109 +167,151 @@ func sayIDs(s *sink.Statements, resource graph.Term, cell string, tokens []metac
 	}
 }
 
+// dumpRow is a row of the dump with the cells parsed that every load reads.
+type dumpRow struct {
+	table.Row
+	resource graph.Term
+	has      columns
+	// ids is the cell of that name, with its tokens.
+	ids       string
+	tokens    []metacsv.Token
+	kind      *resourceType
+	date      graph.Term
+	venue     *venueCell
+	publisher *agentCell
+}
+
 func (f *Family) readMetaRow(d *sink.Document, w *input.Worker, row table.Row) error {
-	cell := row.Get("id")
-	tokens, others := metacsv.IDs(cell)
-	resource, fault := resourceOf(tokens)
+	r := dumpRow{Row: row, ids: row.Get("id")}
+	var (
+		others []string
+		fault  string
+	)
+	r.tokens, others = metacsv.IDs(r.ids)
+	r.resource, fault = resourceOf(r.tokens)
 	if fault != "" {
 		return d.Bad(row.Line, "no OMID", fault)
 	}
-	if f.load.Needed != nil && !isListed(f.load.Needed, row, tokens) {
+	if f.load.Needed != nil && !isListed(f.load.Needed, row, r.tokens) {
 		d.LeftOut(w, needed.Unlisted)
 		return nil
 	}
 	if others != nil {
 		d.Warn(row.Line, "not an identifier", fmt.Sprintf("%.80q in id is not scheme:value", others[0]))
 	}
+	r.parseCells(d, f.cells[w.N])
+	d.Has(groupsIn(row, d.Unseen()))
+	if f.copies.holds(dumpTable) {
+		return f.hold(d, w, &r)
+	}
+	return f.sayRow(d, w, &r)
+}
+
+// parseCells parses all but the ids, and warns of what is odd.
+func (r *dumpRow) parseCells(d *sink.Document, cells *cellMemory) {
+	r.has = cells.columnsOf(r.Row)
+	r.kind = cells.typeOf(r.Row)
+	if !r.kind.isKnown {
+		d.Warn(r.Line, "unknown type", fmt.Sprintf("%.40q is none of Meta's types, and is kept as text", r.kind.name))
+	}
+	r.date = sink.Date(r.Get("pub_date"))
+	if text := r.date.Value(); text != "" && r.date.IsString() {
+		detail := fmt.Sprintf("%.40q in pub_date is not YYYY, YYYY-MM or YYYY-MM-DD, and is kept as text", text)
+		d.Warn(r.Line, "not a date", detail)
+	}
+	cell := r.Get("venue")
+	r.venue = cells.venue(cell)
+	if cell != "" && !r.venue.Bracketed {
+		d.Warn(r.Line, "venue without identifiers", fmt.Sprintf("%.80q has no brackets", cell))
+	}
+	r.publisher = cells.publisher(r.Get("publisher"))
+}
+
+func (f *Family) sayRow(d *sink.Document, w *input.Worker, r *dumpRow) error {
 	s := d.Statements(w, metaCSVGraph)
-	kind := typeIn(row)
-	if err := f.sayType(s, resource, row, kind); err != nil {
+	if err := f.sayType(s, r.resource, r.Row, r.kind); err != nil {
 		return err
 	}
-	if !isKnownType(kind) {
-		d.Warn(row.Line, "unknown type", fmt.Sprintf("%.40q is none of Meta's types, and is kept as text", kind))
-	}
-	sayIDs(s, resource, cell, tokens)
-	s.Say(resource, vocab.DCTerms+"title", graph.String(row.Get("title")))
-	date := sink.Date(row.Get("pub_date"))
-	if text := date.Value(); text != "" && date == graph.String(text) {
-		detail := fmt.Sprintf("%.40q in pub_date is not YYYY, YYYY-MM or YYYY-MM-DD, and is kept as text", text)
-		d.Warn(row.Line, "not a date", detail)
-	}
-	s.Say(resource, vocab.Prism+"publicationDate", date)
-
-	cell = row.Get("venue")
-	venue := metacsv.ParseItem(cell)
-	if omid := venue.OMID(); omid != "" {
-		s.Say(resource, vocab.DCTerms+"isPartOf", graph.IRI(omid))
-		s.Say(graph.IRI(omid), venueIDs, externalIDs(cell, venue.IDs))
-		if err := f.replaceIDs(d, w, venueKind, graph.IRI(omid)); err != nil {
+	sayIDs(s, r.resource, r.ids, r.tokens)
+	s.Say(r.resource, vocab.DCTerms+"title", graph.String(r.Get("title")))
+	s.Say(r.resource, vocab.Prism+"publicationDate", r.date)
+	if !r.venue.iri.IsZero() {
+		s.Say(r.resource, vocab.DCTerms+"isPartOf", r.venue.iri)
+		if err := sayVenueIDs(d, w, s, r.venue); err != nil {
 			return err
 		}
-	} else if cell != "" && !venue.Bracketed {
-		d.Warn(row.Line, "venue without identifiers", fmt.Sprintf("%.80q has no brackets", cell))
 	}
-	s.Say(resource, vocab.Prism+"publicationName", graph.String(venue.Name))
-	for _, role := range roles {
-		if err := f.sayAgents(d, w, s, resource, role, row.Get(role.name)); err != nil {
+	s.Say(r.resource, vocab.Prism+"publicationName", graph.String(r.venue.Name))
+	for i := range roles {
+		if err := f.sayAgents(d, w, s, r, &roles[i]); err != nil {
 			return err
 		}
 	}
 	if f.with.Has(scholarly.Details) {
-		sayDetails(s, resource, row)
+		sayDetails(s, r.resource, r.Row)
 	}
-	d.Has(groupsIn(row, d.Unseen()))
-	return f.write(d, w, rowName{dumpTable, resource}, row.Line, columnsIn(row, len(optionalColumns)), s)
+	return f.write(d, w, rowName{dumpTable, r.resource}, r.Line, r.has, s)
+}
+
+// sayVenueIDs states the ids of a venue, or only counts them as read if an earlier row has stated them.
+func sayVenueIDs(d *sink.Document, w *input.Worker, s *sink.Statements, venue *venueCell) error {
+	if venue.isStated {
+		d.CountQuads(w, min(1, len(venue.ids.Value())))
+		return nil
+	}
+	venue.isStated = true
+	s.Say(venue.iri, venueIDs, venue.ids)
+	return d.Replace(w, venueKind, venue.iri)
 }
 
 // sayAgents states what a cell of agents gives. Without a group that is the publisher's name, and external identifiers.
-func (f *Family) sayAgents(
-	d *sink.Document, w *input.Worker, s *sink.Statements, resource graph.Term, role role, cell string,
-) error {
+func (f *Family) sayAgents(d *sink.Document, w *input.Worker, s *sink.Statements, r *dumpRow, role *role) error {
 	hadRows, err := f.hasEarlierRows()
 	if err != nil {
 		return err
 	}
-	isPublisher := role.name == "publisher"
-	if f.copies.holdsRows && !isPublisher {
-		return nil
+	agents, isPublisher := r.publisher, role.name == "publisher"
+	if !isPublisher {
+		cell := r.Get(role.name)
+		// Every identifier has a colon, so most cells can be seen to have only OMIDs without being parsed.
+		needsOnlyExternalIDs := !hadRows && !f.with.Has(scholarly.Authors)
+		if cell == "" || needsOnlyExternalIDs && strings.Count(cell, ":") == strings.Count(cell, "[omid:") {
+			return nil
+		}
+		agents = &agentCell{text: cell, items: metacsv.ParseItems(cell)}
 	}
-	// Every identifier has a colon, so most cells can be seen to have only OMIDs without being parsed.
-	needsOnlyExternalIDs := !isPublisher && !hadRows && !f.with.Has(scholarly.Authors)
-	if needsOnlyExternalIDs && strings.Count(cell, ":") == strings.Count(cell, "[omid:") {
-		return nil
-	}
-	agents := metacsv.ParseItems(cell)
-	if isPublisher && slices.ContainsFunc(agents, func(a metacsv.Item) bool { return !a.Bracketed }) {
-		agents = []metacsv.Item{metacsv.ParseItem(cell)} // the semicolon is in the name
-	}
-	if err := f.sayRole(d, w, s, resource, role, agents); err != nil {
+	if err := f.sayRole(d, w, s, r.resource, *role, agents.items); err != nil {
 		return err
 	}
-	for _, agent := range agents {
+	for _, agent := range agents.items {
 		if isPublisher {
-			s.Say(resource, vocab.DCTerms+"publisher", graph.String(agent.Name))
+			s.Say(r.resource, vocab.DCTerms+"publisher", graph.String(agent.Name))
 		}
 		// An agent with only an OMID matters if it had more ids before.
 		if len(agent.IDs) < 2 && !hadRows {
 			continue
 		}
-		omid := agent.OMID()
-		if omid == "" {
-			continue
-		}
-		s.Say(graph.IRI(omid), role.predicate, externalIDs(cell, agent.IDs))
-		if err := f.replaceIDs(d, w, role.ids, graph.IRI(omid)); err != nil {
+		if err := sayAgentIDs(d, w, s, role, agents, agent); err != nil {
 			return err
 		}
 	}
+	agents.isStated = true
 	return nil
 }
 
-// replaceIDs has the ids that this load gives to a venue or an agent take the place of its earlier ones.
-func (f *Family) replaceIDs(d *sink.Document, w *input.Worker, kind *source.RecordKind, subject graph.Term) error {
-	if f.copies.holdsRows {
+// sayAgentIDs is sayVenueIDs for one agent of a cell.
+func sayAgentIDs(
+	d *sink.Document, w *input.Worker, s *sink.Statements, role *role, cell *agentCell, agent metacsv.Item,
+) error {
+	omid := agent.OMID()
+	if omid == "" {
 		return nil
 	}
-	return d.Replace(w, kind, subject)
+	ids := externalIDs(cell.text, agent.IDs)
+	if cell.isStated {
+		d.CountQuads(w, min(1, len(ids.Value())))
+		return nil
+	}
+	s.Say(graph.IRI(omid), role.predicate, ids)
+	return d.Replace(w, role.ids, graph.IRI(omid))
 }

@@ -47,7 +47,7 @@ func (r *Record) scan(text string, wanted fieldSet, skims bool) bool {
 	in := jsonReader{Scanner: jsonscan.New(text), record: r, wanted: wanted, skims: skims}
 	hasID := false
 	for name := range in.Object {
-		k := recordKey.below[name.String()]
+		k := recordKey.child(name.String())
 		switch {
 		case k != nil:
 			in.readMember(k)
@@ -123,7 +123,7 @@ func (in *jsonReader) readValue(k *key, at position, lists int) {
 		}
 	case first == '{' && k.below != nil:
 		for name := range in.Object {
-			below := k.below[name.String()]
+			below := k.child(name.String())
 			if below != nil && below.fields&in.wanted != 0 {
 				in.readValue(below, at, lists)
 			} else {

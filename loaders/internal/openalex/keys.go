@@ -12,6 +12,9 @@ type key struct {
 	// path has the keys from the top, between dots. Lists add nothing to it.
 	path  string
 	below map[string]*key
+	// name is the last key of the path. slots has the keys of below once more, for child.
+	name  string
+	slots *[256][]*key
 	// fields are those that the key or any below it gives a value to.
 	fields fieldSet
 	// set takes a value that is not null. It is nil for a key that has only an object.
@@ -38,6 +41,22 @@ var (
 	invertedIndexKey = recordKey.find("abstract_inverted_index")
 )
 
+// child returns k.below[name]. It is asked for each key of each record, and is several times as fast as the map.
+func (k *key) child(name string) *key {
+	if name == "" {
+		return nil
+	}
+	for _, below := range k.slots[slotOf(name)] {
+		if below.name == name {
+			return below
+		}
+	}
+	return nil
+}
+
+// slotOf is a hash that tells nearly all keys apart without reading them.
+func slotOf(name string) byte { return 31*byte(len(name)) + 7*name[0] + name[len(name)-1] }
+
 // find returns the key at a path below k, or nil.
 func (k *key) find(path string) *key {
 	for name := range strings.SplitSeq(path, ".") {
@@ -54,9 +73,11 @@ func (k *key) add(path string, fields fieldSet, set setter) *key {
 	for name := range strings.SplitSeq(path, ".") {
 		if k.below == nil {
 			k.below = map[string]*key{}
+			k.slots = new([256][]*key)
 		}
 		if k.below[name] == nil {
-			k.below[name] = &key{path: strings.TrimPrefix(k.path+"."+name, ".")}
+			k.below[name] = &key{path: strings.TrimPrefix(k.path+"."+name, "."), name: name}
+			k.slots[slotOf(name)] = append(k.slots[slotOf(name)], k.below[name])
 		}
 		k = k.below[name]
 		k.fields |= fields

@@ -25,6 +25,7 @@ func versionOf(updated string) version {
 	// time.Parse has a fast way for RFC 3339 only, so the other forms are brought into that.
 	updated = strings.Replace(updated, " ", "T", 1)
 	switch {
+	case len(updated) > withoutZone && updated[len(updated)-1] == 'Z':
 	case len(updated) == len(time.DateOnly):
 		updated += "T00:00:00Z"
 	case !strings.ContainsAny(updated[min(len(updated), withoutZone):], "Z+-"):

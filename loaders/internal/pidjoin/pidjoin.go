@@ -26,7 +26,12 @@ type Scheme byte
 
 // SchemeOf returns the scheme that a predicate states, if rows and records are joined by that.
 func SchemeOf(predicate string) (_ Scheme, isJoined bool) {
-	i := slices.Index(schemes, pid.SchemeOf(predicate))
+	return SchemeNamed(pid.SchemeOf(predicate))
+}
+
+// SchemeNamed is SchemeOf for the name of a scheme.
+func SchemeNamed(name string) (_ Scheme, isJoined bool) {
+	i := slices.Index(schemes, name)
 	return Scheme(i), i >= 0
 }
 

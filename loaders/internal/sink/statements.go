@@ -80,8 +80,25 @@ func Date(text string) graph.Term {
 	default:
 		return graph.String(text)
 	}
-	if _, err := time.Parse(time.DateOnly[:len(text)], text); err != nil {
-		return graph.String(text)
+	if !isEarlyInMonth(text) {
+		if _, err := time.Parse(time.DateOnly[:len(text)], text); err != nil {
+			return graph.String(text)
+		}
 	}
 	return graph.Typed(text, datatype)
+}
+
+// isEarlyInMonth reports whether a text of the length of a year, a month or a day is one that every year has. That
+// takes no calendar, and so is much quicker than parsing it.
+func isEarlyInMonth(text string) bool {
+	const shape = "0000-00-00"
+	for i := range len(text) {
+		if shape[i] == '0' && text[i]-'0' > 9 || shape[i] == '-' && text[i] != '-' {
+			return false
+		}
+	}
+	isBetween := func(from int, least, most string) bool {
+		return len(text) < from || text[from:from+2] >= least && text[from:from+2] <= most
+	}
+	return isBetween(len("YYYY-"), "01", "12") && isBetween(len("YYYY-MM-"), "01", "28")
 }

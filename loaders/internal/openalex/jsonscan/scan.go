@@ -6,6 +6,8 @@
 package jsonscan
 
 import (
+	"math/bits"
+
 	"github.com/tidwall/gjson"
 
 	"github.com/stemma-graph/stemma/loaders/internal/input"
@@ -181,7 +183,7 @@ func (s *Scanner) quoted() (t Text) {
 		return Text{}
 	}
 	text, start := s.text, s.at-1
-	for at := s.at; at < len(text); at++ {
+	for at := afterPlain(text, s.at); at < len(text); at = afterPlain(text, at+1) {
 		c := text[at]
 		switch {
 		case isPlain[c]:
@@ -243,4 +245,21 @@ func (s *Scanner) Skip() string {
 		s.Scalar()
 	}
 	return s.text[start:s.at]
+}
+
+// afterPlain passes over the plain bytes from an offset on, eight at a time, as far as the text has eight left.
+func afterPlain(text string, at int) int {
+	const ones, tops = 0x0101010101010101, 0x8080808080808080
+	for ; at+8 <= len(text); at += 8 {
+		b := text[at : at+8]
+		word := uint64(b[0]) | uint64(b[1])<<8 | uint64(b[2])<<16 | uint64(b[3])<<24 |
+			uint64(b[4])<<32 | uint64(b[5])<<40 | uint64(b[6])<<48 | uint64(b[7])<<56
+		// Each term sets the top bit of one sort of byte: a quote, a backslash, a control character, one beyond ASCII.
+		// A borrow may set further bits, but only after the first such byte.
+		special := (((word ^ '"'*ones) - ones) | ((word ^ '\\'*ones) - ones) | (word - ' '*ones) | word) & tops
+		if special != 0 {
+			return at + bits.TrailingZeros64(special)/8
+		}
+	}
+	return at
 }
