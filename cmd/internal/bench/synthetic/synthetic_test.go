@@ -23,9 +23,9 @@ func TestTheDataStaysTheSame(t *testing.T) {
 			}
 			return nil
 		}},
-		{"MetaCSV", "6537cc2f5b3f", func(w io.Writer) error { return synthetic.MetaCSV(w, w, 200) }},
-		{"Works", "f8db0c1730f0", func(w io.Writer) error { return synthetic.Works(w, 200, false) }},
-		{"full Works", "420391032c3f", func(w io.Writer) error { return synthetic.Works(w, 20, true) }},
+		{"MetaCSV", "3ca305c8f017", func(w io.Writer) error { return synthetic.MetaCSV(w, w, 200) }},
+		{"Works", "9abed98020dc", func(w io.Writer) error { return synthetic.Works(w, 200, false) }},
+		{"full Works", "1d9243bdc350", func(w io.Writer) error { return synthetic.Works(w, 20, true) }},
 		{"OpenAIRE", "15e58d0585c9", func(w io.Writer) error { return synthetic.OpenAIRE(w, 500) }},
 		{"Titles", "0dfccde779f4", func(w io.Writer) error { return synthetic.Titles(w, 200, []string{"QP 300"}) }},
 		{"Catalogues", "a2d3f1f05f38", func(w io.Writer) error {
