@@ -60,34 +60,6 @@ func TestRealHistories(t *testing.T) {
 	})
 }
 
-func TestRealHistoriesOnVirtuoso(t *testing.T) {
-	data, snapshots := meta060(t)
-	server := StartVirtuoso(t)
-	remote := []*queries.Endpoint{Must(queries.NewEndpoint(server.URL, queries.Credentials{}))}
-	server.LoadNQuads(t, nquads(Collect(t, All(snapshots))))
-	t.Run("provenance", func(t *testing.T) {
-		checkExpected(
-			t,
-			"meta-br-060",
-			&provenance.Archive{Source: &queries.Engine{Stores: []*graph.Store{data}, Endpoints: remote}},
-		)
-	})
-	server.LoadNQuads(t, nquads(Collect(t, All(data))))
-	for _, indexed := range []bool{false, true} {
-		if indexed {
-			server.IndexText(t)
-		}
-		complained := false
-		checkExpected(t, "meta-br-060", &provenance.Archive{
-			Source: &queries.Engine{Endpoints: remote}, TextIndex: provenance.Virtuoso,
-			Warn: func(cause, _ string) { complained = complained || cause == "no text index" },
-		})
-		if complained == indexed {
-			t.Errorf("with an index %v, a warning %v", indexed, complained)
-		}
-	}
-}
-
 type expectedQuery struct {
 	Query      string
 	OnTime     [2]*time.Time `json:"on_time"`

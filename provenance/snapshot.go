@@ -80,6 +80,7 @@ func (s *snapshot) withTime(times []time.Time, literal graph.Term, zone *time.Lo
 	t, err := ParseTime(literal.Value(), zone)
 	if err != nil || literal.Datatype() != vocab.XSDDateTime || !hasZone(literal.Value()) {
 		s.oddTimes = append(s.oddTimes, literal)
+		slices.SortFunc(s.oddTimes, compareTerms) // facts come in any order
 	}
 	if err != nil || slices.ContainsFunc(times, t.Equal) {
 		return times

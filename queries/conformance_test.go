@@ -66,10 +66,15 @@ var conformance = []struct{ query, want string }{
 	{`DESCRIBE :y`, `y name "Y"`},
 }
 
+// isWholeNumber takes in xsd:int, which is how QLever writes every integer.
+func isWholeNumber(t graph.Term) bool {
+	return t.Datatype() == vocab.XSDInteger || t.Datatype() == vocab.XSD+"int"
+}
+
 func brief(terms ...graph.Term) string {
 	texts := make([]string, len(terms))
 	for i, t := range terms {
-		if name, ok := strings.CutPrefix(t.Value(), "urn:"); ok || t.Datatype() == vocab.XSDInteger {
+		if name, ok := strings.CutPrefix(t.Value(), "urn:"); ok || isWholeNumber(t) {
 			texts[i] = name
 		} else {
 			texts[i] = strings.NewReplacer(vocab.XSD, "", vocab.RDF, "").Replace(t.String())

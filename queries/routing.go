@@ -52,6 +52,11 @@ func (e *Engine) wholeQuery(ctx context.Context, q *Query) (*syntax.Query, error
 		return nil, nil
 	}
 	endpoint := e.Endpoints[0]
+	if q.tree.Dataset != nil {
+		if ignores, err := endpoint.client.IgnoresFrom(ctx); ignores || err != nil {
+			return nil, err
+		}
+	}
 	unfolded := newUnfolder(q).unfold()
 	compared, err := endpoint.client.ComparesStrings(ctx, unfolded)
 	switch {

@@ -6,7 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries"
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
@@ -15,30 +14,7 @@ func TestVirtuoso(t *testing.T) {
 	server := StartVirtuoso(t)
 	source := remoteEngine(server.URL)
 
-	server.LoadNQuads(t, []byte(library[1]))
-	mixed := remoteEngine(server.URL)
-	mixed.Stores = []*graph.Store{storeOf(t, library[0])}
-	conform(t, "beside a store", mixed)
-	t.Run("SERVICE", func(t *testing.T) {
-		e := localEngine(mixed.Stores...)
-		e.Service = func(url string) (*queries.Endpoint, error) { return endpointAt(url), nil }
-		requireAnswer(
-			t,
-			e,
-			parse(`SELECT ?s ?n { ?s :by ?w SERVICE <`+server.URL+`> { ?w :name ?n } } ORDER BY ?s`),
-			`a "X" | b "X"`,
-		)
-		requireAnswer(
-			t,
-			e,
-			parse(`SELECT ?w { VALUES ?n { "X" "Y" } SERVICE <`+server.URL+`> { ?w :name ?n } } ORDER BY ?w`),
-			`x | y`,
-		)
-	})
-
-	server.LoadNQuads(t, []byte(library[0]))
-	conform(t, "alone", source)
-	conform(t, "with local joins", &queries.Engine{Endpoints: source.Endpoints, LocalJoins: true})
+	server.LoadNQuads(t, []byte(library[0]+library[1]))
 
 	t.Run("past the row cap", func(t *testing.T) { testRowCap(t, server) })
 	t.Run("push", func(t *testing.T) { testPush(t, server) })

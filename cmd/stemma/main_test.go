@@ -91,3 +91,11 @@ func TestCommandsOnVirtuoso(t *testing.T) {
 	server := testenv.StartVirtuoso(t)
 	scripts(t, "testdata/virtuoso", "SERVER="+server.URL, "GUARDED="+server.AuthURL)
 }
+
+func TestCommandsOnServers(t *testing.T) {
+	for _, kind := range testenv.ServerKinds() {
+		if kind.ServerOptions == (testenv.ServerOptions{}) {
+			t.Run(kind.String(), func(t *testing.T) { scripts(t, "testdata/servers", "SERVER="+kind.Start(t).URL) })
+		}
+	}
+}

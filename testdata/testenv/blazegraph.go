@@ -5,6 +5,8 @@ import (
 	"net/http"
 	"path/filepath"
 	"testing"
+	"unicode/utf16"
+	"unicode/utf8"
 )
 
 const blazegraphJournal = `
@@ -15,10 +17,9 @@ com.bigdata.journal.AbstractJournal.forceOnCommit=No
 com.bigdata.service.AbstractTransactionService.minReleaseAge=1
 `
 
-// blazegraphQuads are the settings of a namespace that has named graphs and infers nothing.
-const blazegraphQuads = `
+// noInference are the settings of a namespace that infers nothing.
+const noInference = `
 com.bigdata.rdf.sail.truthMaintenance=false
-com.bigdata.rdf.store.AbstractTripleStore.quads=true
 com.bigdata.rdf.store.AbstractTripleStore.statementIdentifiers=false
 com.bigdata.rdf.store.AbstractTripleStore.axiomsClass=com.bigdata.rdf.axioms.NoAxioms
 `
@@ -34,18 +35,19 @@ var blazegraph = &javaServer{
 			"-Djetty.home=" + inJar + "war",
 			"-Djetty.overrideWebXml=" + inJar + "war/WEB-INF/override-web.xml",
 			"com.bigdata.rdf.sail.webapp.NanoSparqlServer", port, "kb",
-			Write(t, dir, "journal.properties", []byte(blazegraphJournal+blazegraphQuads)),
+			Write(t, dir, "journal.properties", []byte(blazegraphJournal+noInference)),
 		}
 	},
 }
 
-// StartBlazegraph returns a new namespace in quads mode.
+// StartBlazegraph returns a new namespace.
 func StartBlazegraph(t testing.TB, options ServerOptions) *Server {
 	t.Helper()
 	base, name := blazegraph.start(t)
 	namespaces := base + "/blazegraph/namespace"
-	settings := blazegraphQuads +
+	settings := noInference +
 		fmt.Sprintf("com.bigdata.rdf.sail.namespace=%s\n", name) +
+		fmt.Sprintf("com.bigdata.rdf.store.AbstractTripleStore.quads=%t\n", !options.TriplesOnly) +
 		fmt.Sprintf("com.bigdata.rdf.store.AbstractTripleStore.textIndex=%t\n", options.TextIndex)
 	Check(t, send(http.MethodPost, namespaces, "text/plain", []byte(settings)))
 	t.Cleanup(func() { Check(t, send(http.MethodDelete, namespaces+"/"+name, "", nil)) })
@@ -58,16 +60,16 @@ func StartBlazegraph(t testing.TB, options ServerOptions) *Server {
 	return &Server{URL: url, load: load}
 }
 
-// escapeNonASCII writes N-Quads in ASCII, which is the only encoding that Blazegraph reads them in.
+// escapeNonASCII writes N-Quads in ASCII, which is the only encoding that Blazegraph reads them in. It cuts a \U
+// escape to 16 bits, so such a character is written as two.
 func escapeNonASCII(nquads []byte) (escaped []byte) {
 	for _, r := range string(nquads) {
-		switch {
-		case r < 0x80:
+		if r < utf8.RuneSelf {
 			escaped = append(escaped, byte(r))
-		case r <= 0xFFFF:
-			escaped = fmt.Appendf(escaped, `\u%04X`, r)
-		default:
-			escaped = fmt.Appendf(escaped, `\U%08X`, r)
+			continue
+		}
+		for _, unit := range utf16.AppendRune(nil, r) {
+			escaped = fmt.Appendf(escaped, `\u%04X`, unit)
 		}
 	}
 	return escaped

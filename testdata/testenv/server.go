@@ -33,6 +33,8 @@ type ServerOptions struct {
 	// UnionDefaultGraph makes the default graph of Fuseki or Oxigraph the union of the named graphs, as it always is
 	// on the others.
 	UnionDefaultGraph bool
+	// TriplesOnly puts Blazegraph into the mode without named graphs, in which Wikidata runs it.
+	TriplesOnly bool
 }
 
 // ServerKind is a product with some settings.

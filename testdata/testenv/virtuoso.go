@@ -150,3 +150,9 @@ func (v *Virtuoso) Clear(t testing.TB) {
 	Check(t,
 		v.run(t, `delete from DB.DBA.RDF_QUAD where G <> iri_to_id('http://www.openlinksw.com/schemas/virtrdf#');`))
 }
+
+// StopIndexingText leaves the literals that are loaded from now on out of the text index.
+func (v *Virtuoso) StopIndexingText(t testing.TB) {
+	t.Helper()
+	Check(t, v.run(t, `DB.DBA.RDF_OBJ_FT_RULE_DEL(null, null, 'all');`))
+}

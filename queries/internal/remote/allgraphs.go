@@ -111,6 +111,9 @@ func (c *Client) withoutSubqueries(ctx context.Context, q *syntax.Query, s *synt
 	counts := slices.ContainsFunc(selectsIn(s), func(inner *syntax.Select) bool {
 		return slices.ContainsFunc(inner.Aggregates(), countsRepeats) && partsOf(inner.Where).hasTriples
 	})
+	if counts && !partsOf(s.Where).hasForeignTriples {
+		return nil, nil // what stemma has noted is little
+	}
 	if counts {
 		isLarge, err := c.isLarge(ctx)
 		if err != nil || !isLarge {
@@ -242,7 +245,9 @@ func (u *uniter) makeDistinct(s *syntax.Select, unions []*syntax.Union) {
 type patternParts struct {
 	// hasTriples says that it matches in the default graph, outside subqueries.
 	hasTriples bool
-	unions     []*syntax.Union
+	// hasForeignTriples says that it has a subquery, or a triple whose predicate is not stemma's.
+	hasForeignTriples bool
+	unions            []*syntax.Union
 	// repeatsOnPurpose says that it can give a solution twice in another way than through a UNION.
 	repeatsOnPurpose bool
 }
@@ -256,6 +261,7 @@ func (parts *patternParts) add(p syntax.Pattern, inDefaultGraph bool) {
 	switch p := p.(type) {
 	case *syntax.Triple:
 		parts.hasTriples = parts.hasTriples || inDefaultGraph
+		parts.hasForeignTriples = parts.hasForeignTriples || !isStemmas(p.P)
 	case *syntax.Group:
 		for _, element := range p.Elements {
 			parts.add(element, inDefaultGraph)
@@ -273,6 +279,7 @@ func (parts *patternParts) add(p syntax.Pattern, inDefaultGraph bool) {
 		parts.repeatsOnPurpose = parts.repeatsOnPurpose || hasEqualRows(p)
 	case *syntax.Select:
 		parts.repeatsOnPurpose = parts.repeatsOnPurpose || !hasDistinctRows(p)
+		parts.hasForeignTriples = true
 	}
 }
 

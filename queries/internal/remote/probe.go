@@ -43,9 +43,9 @@ type traits struct {
 	// lacksGraphs says that the server has refused GRAPH, as Blazegraph does in its triples mode.
 	lacksGraphs atomic.Bool
 
-	splitsStrings, hidesNamedGraphs, isLarge learnt[bool]
-	textIndexes                              learntByKey[textIndex] // by the name that was given
-	hasStrings                               learntByKey[bool]      // by predicate
+	splitsStrings, hidesNamedGraphs, ignoresFrom, isLarge learnt[bool]
+	textIndexes                                           learntByKey[textIndex] // by the name that was given
+	hasStrings                                            learntByKey[bool]      // by predicate
 }
 
 func (c *Client) product() product { return product(c.traits.product.Load()) }
@@ -138,17 +138,37 @@ func (c *Client) HidesNamedGraphs(ctx context.Context) (bool, error) {
 func (c *Client) hidesNamedGraphs(ctx context.Context) (bool, error) {
 	// Several statements are tried, because the default graph may have copies of some.
 	const findHidden = `SELECT ?s {
-		{ SELECT ?s ?p { GRAPH ?g { ?s ?p ?o } } LIMIT 50 }
-		FILTER NOT EXISTS { ?s ?p ?any }
+		{ SELECT ?s ?p ?o { GRAPH ?g { ?s ?p ?o } } LIMIT 50 }
+		FILTER NOT EXISTS { ?s ?p ?o }
 	} LIMIT 1`
 	return c.traits.hidesNamedGraphs.get(func() (hides, provisional bool, err error) {
 		hidden, err := c.probe(ctx, findHidden)
 		if err != nil {
 			return false, false, fmt.Errorf("asking whether its default graph shows its named graphs: %w", err)
 		}
+		if c.product() == virtuoso {
+			return false, false, nil // it never does, but may fail to find a value of its own again
+		}
 		// A server that has no named graph yet hides none.
 		return hidden != nil, hidden == nil, nil
 	})
+}
+
+// IgnoresFrom reports whether the server answers from all its graphs whatever FROM says, as Oxigraph does if its
+// default graph is their union.
+func (c *Client) IgnoresFrom(ctx context.Context) (bool, error) {
+	ignores, err := c.traits.ignoresFrom.get(func() (ignores, provisional bool, err error) {
+		// Other servers are not asked, because some try to fetch what a FROM names.
+		if _, err := c.splitsStrings(ctx); err != nil || c.product() != oxigraph {
+			return false, false, err
+		}
+		found, err := c.probe(ctx, "SELECT ?s FROM <urn:stemma:absent> { ?s ?p ?o } LIMIT 1")
+		if err != nil {
+			return false, false, fmt.Errorf("asking whether it heeds FROM: %w", err)
+		}
+		return found != nil, found == nil, nil
+	})
+	return ignores, c.wrap(err)
 }
 
 var noQuadsMode = regexp.MustCompile(`QuadsOperationInTriplesMode|requires quads mode`)

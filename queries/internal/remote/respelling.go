@@ -15,7 +15,7 @@ import (
 // keep the value of a number or a time instead of its text, and not always all of the value:
 //
 //   - Oxigraph and QLever change the type of a number, and Virtuoso writes six digits of a double.
-//   - Blazegraph cuts a time to milliseconds and takes it to be in UTC, and drops the zone of a date.
+//   - Blazegraph cuts a time to milliseconds and takes it to be in UTC, and moves a date to UTC.
 //   - Several change the case of a language tag, and Oxigraph writes 12 months as a year.
 func MayBeRespelling(given, written graph.Term) bool {
 	if !given.IsLiteral() || !written.IsLiteral() {
@@ -31,11 +31,29 @@ func MayBeRespelling(given, written graph.Term) bool {
 		b, isInstant := instantOf(written)
 		return isInstant && a.Sub(b).Abs() < time.Millisecond
 	}
-	if given.Datatype() == vocab.XSD+"date" && written.Datatype() == vocab.XSD+"date" {
-		const day = len("2006-01-02")
-		return len(given.Value()) >= day && strings.HasPrefix(written.Value(), given.Value()[:day])
+	if given.Datatype() != written.Datatype() {
+		return false
 	}
-	return given == written || eval.IsDuration(given) && eval.EqualityKeyOf(given) == eval.EqualityKeyOf(written)
+	if layout, isDate := dateLayouts[given.Datatype()]; isDate {
+		return isSameDate(given.Value(), written.Value(), layout)
+	}
+	return respell(given) == respell(written) ||
+		eval.IsDuration(given) && eval.EqualityKeyOf(given) == eval.EqualityKeyOf(written)
+}
+
+var dateLayouts = map[string]string{
+	vocab.XSD + "date":       "2006-01-02",
+	vocab.XSD + "gYearMonth": "2006-01",
+	vocab.XSD + "gYear":      "2006",
+}
+
+// isSameDate reports whether given is written in some zone or none, or is the date in UTC at which written begins.
+func isSameDate(given, written, layout string) bool {
+	if len(given) >= len(layout) && strings.HasPrefix(written, given[:len(layout)]) {
+		return true
+	}
+	start, err := time.Parse(layout+"Z07:00", written)
+	return err == nil && start.UTC().Format(layout) == given
 }
 
 func isFloatingPoint(t graph.Term) bool {

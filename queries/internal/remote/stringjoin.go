@@ -4,8 +4,10 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 
@@ -50,38 +52,77 @@ func (c *Client) hasStrings(ctx context.Context, predicate syntax.Node) (bool, e
 }
 
 // comparedObjects returns the triples whose object is a variable that may be a literal, and is compared with another
-// value from the data: in a join, a GROUP BY or an aggregate of distinct values.
+// value: in a join, a GROUP BY or an aggregate of distinct values. What stemma has made itself has one spelling only,
+// so those triples are left out.
 func comparedObjects(s *syntax.Select) (compared []*syntax.Triple) {
-	var triples []*syntax.Triple
-	isResource := map[string]bool{}
-	isGrouped := map[string]bool{}
-	branches := map[*syntax.Triple]map[*syntax.Union]int{} // in which branch of each UNION around it a triple is
-	syntax.Walk(s, func(p syntax.Pattern) {
-		switch p := p.(type) {
-		case *syntax.Triple:
-			isResource[p.S.Var] = true
-			isResource[p.P.Var] = true
-			if p.O.Var != "" && p.Path == nil && !isServersOwn(p.P.Term) {
-				triples = append(triples, p)
-			}
-		case *syntax.Union:
-			noteBranches(p, branches)
-		case *syntax.Select:
-			for _, name := range groupedVars(p) {
-				isGrouped[name] = true
-			}
-		}
-	}, nil)
-	for _, t := range triples {
+	u := &variableUses{
+		isResource: map[string]bool{},
+		isCompared: map[string]bool{},
+		isOwn:      map[syntax.Pattern]bool{},
+		branches:   map[*syntax.Triple]map[*syntax.Union]int{},
+	}
+	syntax.Walk(s, u.notePattern, u.noteExpr)
+	for _, t := range u.triples {
 		joins := func(other *syntax.Triple) bool {
 			isSameStatement := other.S == t.S && other.P == t.P
-			return other.O == t.O && !isSameStatement && !areAlternatives(branches[t], branches[other])
+			return other.O == t.O && !isSameStatement && !areAlternatives(u.branches[t], u.branches[other])
 		}
-		if !isResource[t.O.Var] && (isGrouped[t.O.Var] || slices.ContainsFunc(triples, joins)) {
+		isCompared := u.isCompared[t.O.Var] || slices.ContainsFunc(u.triples, joins)
+		if isCompared && !u.isResource[t.O.Var] && !u.isOwn[t] && !isStemmas(t.P) {
 			compared = append(compared, t)
 		}
 	}
 	return compared
+}
+
+func isStemmas(n syntax.Node) bool { return strings.HasPrefix(n.Term.Value(), vocab.Stemma) }
+
+// variableUses is what a query does with its variables. Those of a subquery are not told from others of their name.
+type variableUses struct {
+	// triples are those whose object is a variable.
+	triples []*syntax.Triple
+	// isResource has the variables that cannot be literals.
+	isResource map[string]bool
+	// isCompared has those that are grouped by, computed elsewhere, or compared with another variable.
+	isCompared map[string]bool
+	// isOwn has the patterns that are within a graph of stemma's.
+	isOwn map[syntax.Pattern]bool
+	// branches says in which branch of each UNION around it a triple is.
+	branches map[*syntax.Triple]map[*syntax.Union]int
+}
+
+func (u *variableUses) notePattern(p syntax.Pattern) {
+	switch p := p.(type) {
+	case *syntax.Triple:
+		u.isResource[p.S.Var] = true
+		u.isResource[p.P.Var] = true
+		if p.O.Var != "" && p.Path == nil && !isServersOwn(p.P.Term) {
+			u.triples = append(u.triples, p)
+		}
+	case *syntax.Graph:
+		if isStemmas(p.Name) {
+			syntax.Walk(p, func(inner syntax.Pattern) { u.isOwn[inner] = true }, nil)
+		}
+	case *syntax.Union:
+		noteBranches(p, u.branches)
+	case *syntax.Bind:
+		u.isCompared[p.Var] = true
+	case *syntax.Select:
+		for _, name := range groupedVars(p) {
+			u.isCompared[name] = true
+		}
+		for _, item := range p.Items {
+			u.isCompared[item.Var] = u.isCompared[item.Var] || item.Expr != nil
+		}
+	}
+}
+
+func (u *variableUses) noteExpr(e *syntax.Expr) {
+	isEquality := e.Op == "=" || e.Op == "!=" || e.Op == "SAMETERM"
+	if isEquality && e.Args[0].Node.Var != "" && e.Args[1].Node.Var != "" {
+		u.isCompared[e.Args[0].Node.Var] = true
+		u.isCompared[e.Args[1].Node.Var] = true
+	}
 }
 
 func noteBranches(union *syntax.Union, branches map[*syntax.Triple]map[*syntax.Union]int) {

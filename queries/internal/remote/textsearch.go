@@ -45,7 +45,8 @@ func phrasePattern(index, phrase string) (string, error) {
 	var search string
 	switch {
 	case index == VirtuosoIndex:
-		search = fmt.Sprintf("?update <bif:contains> %v", graph.String("'"+phrase+"'"))
+		// Virtuoso wants the search after the pattern, and the others must start with it.
+		return fmt.Sprintf("%s ?update <bif:contains> %v", updatePattern, graph.String("'"+phrase+"'")), nil
 	case index == BlazegraphIndex:
 		search = fmt.Sprintf(`?update <%ssearch> %v ; <%[1]smatchAllTerms> "true"`, bigdata, graph.String(phrase))
 	case index == FusekiIndex:
@@ -277,14 +278,13 @@ const maxChecked = 50_000
 // checked.
 func (c *Client) findsAll(ctx context.Context, index string) (works, checked bool, err error) {
 	count := func(pattern string) (n string, err error) {
-		const counting = "SELECT (COUNT(*) AS ?n) { SELECT DISTINCT ?snapshot { %s } LIMIT %d }"
-		err = c.selectText(ctx, fmt.Sprintf(counting, pattern, maxChecked), func(row []graph.Term) error {
+		err = c.selectText(ctx, "SELECT (COUNT(DISTINCT ?snapshot) AS ?n) { "+pattern+" }", func(row []graph.Term) error {
 			n = row[0].Value()
 			return nil
 		})
 		return n, err
 	}
-	all, err := count(updatePattern)
+	all, err := count(fmt.Sprintf("SELECT DISTINCT ?snapshot { %s } LIMIT %d", updatePattern, maxChecked))
 	if err != nil || all == fmt.Sprint(maxChecked) {
 		return err == nil, false, err
 	}
