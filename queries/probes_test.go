@@ -151,3 +151,20 @@ func TestAsTypedSendsOnlyTheTextAndAdmitsACut(t *testing.T) {
 		}
 	}
 }
+
+// A server that splits strings cannot be made to count a triple in two graphs once.
+func TestALargeServerCountsWithAWarning(t *testing.T) {
+	url := serve(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		rows := `{"n":{"type":"literal","value":"2"},"s":{"type":"uri","value":"urn:a"}}`
+		if strings.Contains(r.FormValue("query"), "NOT EXISTS") {
+			rows = ""
+		}
+		Must(io.WriteString(w, `{"results":{"bindings":[`+rows+`]}}`))
+	}))
+	var causes []string
+	got := Must(briefAnswer(listening(t, &causes), asAnalysis{remoteEngine(url)},
+		parse(`SELECT (COUNT(*) AS ?n) { ?s ?p ?o }`)))
+	if got != `"2"` || !slices.Equal(causes, []string{"repeats counted"}) {
+		t.Errorf("got %s, with the warnings %q", got, causes)
+	}
+}
