@@ -24,7 +24,8 @@ func FormOf(text string) (Form, error) {
 type Answer struct{ answer *remote.Answer }
 
 // AsTyped sends a query untouched, so that it may use any extension of the server. No prefix is declared for it, and it
-// is not fetched in pages: an answer that the server says it has cut is an error, and one that looks cut gets a warning.
+// is not fetched in pages: an answer that the server says it has cut is an error, and one that looks cut gets a
+// warning.
 func (e *Endpoint) AsTyped(ctx context.Context, text string) (*Answer, error) {
 	answer, err := e.client.AsTyped(ctx, text)
 	if err != nil {

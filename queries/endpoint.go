@@ -58,8 +58,8 @@ func (e *Endpoint) RewritesZones(ctx context.Context, sample graph.Term) (bool, 
 }
 
 // SearchUpdates visits, perhaps repeatedly, at least the update queries of OCDM snapshots that have one of the objects.
-// It uses the server's text index: "virtuoso", "blazegraph", "fuseki", "qlever", "graphdb:" and the name of a connector,
-// or "" for the one that it is found to have. If no index is sure to find them all, complete is false.
+// It uses the server's text index: "virtuoso", "blazegraph", "fuseki", "qlever", "graphdb:" and the name of a
+// connector, or "" for the one that it is found to have. If no index is sure to find all, complete is false.
 func (e *Endpoint) SearchUpdates(
 	ctx context.Context, index string, objects []graph.Term, visit func(text string) error,
 ) (complete bool, err error) {

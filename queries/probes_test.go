@@ -62,7 +62,8 @@ func TestTheFirstNamedGraphOfAServerIsSeen(t *testing.T) {
 }
 
 func TestARefusalShowsItsCauseAndATimeOutIsNotRepeated(t *testing.T) {
-	const trace = "SPARQL-QUERY: queryStr=$QUERY\njava.util.concurrent.ExecutionException: java.io.IOException: outer\n" +
+	const trace = "SPARQL-QUERY: queryStr=$QUERY\n" +
+		"java.util.concurrent.ExecutionException: java.io.IOException: outer\n" +
 		"\tat a.B.c(B.java:1)\nCaused by: java.util.concurrent.TimeoutException\n\tat a.B.d(B.java:2)\n"
 	q := parse(`SELECT ?s { ?s :echoed <urn:` + strings.Repeat("long", 30_000) + `> }`)
 	for _, c := range []struct {
@@ -72,7 +73,7 @@ func TestARefusalShowsItsCauseAndATimeOutIsNotRepeated(t *testing.T) {
 		{http.StatusInternalServerError, "text/plain", trace, "Error: TimeoutException"},
 		{http.StatusOK, "application/json", oneRow + trace, "incomplete: TimeoutException"},
 		{http.StatusServiceUnavailable, "text/plain", "Query timed out", "Unavailable: Query timed out"},
-		{http.StatusGatewayTimeout, "text/html", "<html><title>Too slow &amp; late</title>", "Timeout: Too slow & late"},
+		{http.StatusGatewayTimeout, "text/html", "<html><title>Slow &amp; late</title>", "Timeout: Slow & late"},
 		{http.StatusBadRequest, "text/plain", "In $QUERY: no such function", "Request: In : no such function"},
 	} {
 		var requests atomic.Int32

@@ -92,8 +92,8 @@ func (e *Endpoint) selectExplained(ctx context.Context, q *syntax.Query) iter.Se
 
 // warnOfHiddenGraphs says so if q, which found nothing, could not see the named graphs of the endpoint.
 func (e *Endpoint) warnOfHiddenGraphs(ctx context.Context, q *syntax.Query) {
-	readsDefaultGraph := q.Dataset == nil && syntax.Has[*syntax.Triple](q.Select) && !syntax.Has[*syntax.Graph](q.Select)
-	if !readsDefaultGraph || !warning.Wanted(ctx) {
+	namesGraphs := q.Dataset != nil || syntax.Has[*syntax.Graph](q.Select)
+	if namesGraphs || !syntax.Has[*syntax.Triple](q.Select) || !warning.Wanted(ctx) {
 		return
 	}
 	const cause = "hidden graphs"
@@ -102,8 +102,8 @@ func (e *Endpoint) warnOfHiddenGraphs(ctx context.Context, q *syntax.Query) {
 	case err != nil:
 		warning.Report(ctx, cause, "the query found nothing, and may not have seen the named graphs: %v", err)
 	case hides:
-		warning.Report(ctx, cause, "%v keeps its named graphs out of its default graph, so the query did not see them; "+
-			"write GRAPH ?g { ... }, or add --local-joins", e)
+		warning.Report(ctx, cause, "%v keeps its named graphs out of its default graph, "+
+			"so the query did not see them; write GRAPH ?g { ... }, or add --local-joins", e)
 	}
 }
 

@@ -72,7 +72,8 @@ func checkService(t *testing.T, server *Server, store *graph.Store) {
 }
 
 func checkHiddenGraphs(t *testing.T, kind ServerKind, source queries.Source) {
-	for _, text := range []string{`SELECT ?s { ?s :by :x }`, `SELECT (COUNT(*) AS ?n) { ?s :by :x }`, `ASK { ?s :by :x }`} {
+	for _, form := range []string{`SELECT ?s`, `SELECT (COUNT(*) AS ?n)`, `ASK`} {
+		text := form + ` { ?s :by :x }`
 		var causes []string
 		Must(briefAnswer(listening(t, &causes), source, parse(text)))
 		if slices.Contains(causes, "hidden graphs") != hidesNamedGraphs(kind) {
@@ -142,7 +143,8 @@ func checkRepeats(t *testing.T, server *Server) {
 func snapshotWith(number int, object string) string {
 	update := graph.String(fmt.Sprintf("DELETE DATA { GRAPH <urn:g> { <https://example.org/e/%d> <urn:p> %s .} }",
 		number, object))
-	return fmt.Sprintf("<urn:se%d> <https://w3id.org/oc/ontology/hasUpdateQuery> %v <urn:prov%[1]d> .\n", number, update)
+	return fmt.Sprintf("<urn:se%d> <https://w3id.org/oc/ontology/hasUpdateQuery> %v <urn:prov%[1]d> .\n",
+		number, update)
 }
 
 func checkTextIndex(t *testing.T, kind ServerKind, server *Server) {

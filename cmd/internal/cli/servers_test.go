@@ -146,8 +146,11 @@ var (
 )
 
 // normalized leaves out of the answer to a query what SPARQL leaves to a server: the order of rows without ORDER BY,
-// the order in a GROUP_CONCAT, and the spelling of a time.
+// the order of evidence that ties, the order in a GROUP_CONCAT, and the spelling of a time.
 func normalized(t *testing.T, line []string, answer string) string {
+	if line[0] == "why" {
+		return sortedLines(answer)
+	}
 	if line[0] != "query" {
 		return answer
 	}
@@ -164,8 +167,10 @@ func normalized(t *testing.T, line []string, answer string) string {
 	if strings.Contains(text, "ORDER BY") {
 		return answer
 	}
-	return strings.Join(slices.Sorted(strings.Lines(answer)), "")
+	return sortedLines(answer)
 }
+
+func sortedLines(text string) string { return strings.Join(slices.Sorted(strings.Lines(text)), "") }
 
 // lostZones is in the warning with which stemma admits that Blazegraph cannot give a store's answer.
 const lostZones = "gives every time in UTC"

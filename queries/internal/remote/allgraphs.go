@@ -15,15 +15,15 @@ import (
 
 // OverAllGraphs returns q in a form that the server answers as a store would, if the variables that
 // it selects after those of q are dropped. It returns nil if there is none, and the
-// server must be asked for one triple pattern at a time. unfolded is a copy of q's pattern, which it may change, without
-// blank nodes and with triples in the place of the paths that have a fixed length.
+// server must be asked for one triple pattern at a time. unfolded is a copy of q's pattern, which it may change,
+// without blank nodes and with triples in the place of the paths that have a fixed length.
 func (c *Client) OverAllGraphs(ctx context.Context, q *syntax.Query, unfolded *syntax.Select) (*syntax.Query, error) {
 	hides, err := c.hidesNamedGraphs(ctx)
 	if err != nil {
 		return nil, c.wrap(err)
 	}
 	splits, err := c.splitsStrings(ctx)
-	// Only data could show that a server repeats triples, and finding such a triple is not cheap. So it goes by product.
+	// Only data could show that a server repeats triples, and finding one is not cheap. So it goes by product.
 	repeats := splits || c.product() == oxigraph
 	switch {
 	case err != nil:
@@ -32,6 +32,8 @@ func (c *Client) OverAllGraphs(ctx context.Context, q *syntax.Query, unfolded *s
 		return nil, nil
 	case !hides && (!repeats || q.Form == syntax.DescribeForm):
 		return q, nil
+	case splits && c.product() != virtuoso && joinsOnComputed(unfolded):
+		return nil, nil // Blazegraph finds nothing for a string that it has computed
 	case splits:
 		return c.withoutSubqueries(ctx, q, unfolded)
 	}
@@ -48,8 +50,8 @@ func (c *Client) OverAllGraphs(ctx context.Context, q *syntax.Query, unfolded *s
 }
 
 // withoutSubqueries is OverAllGraphs for Virtuoso and Blazegraph. A subquery would not rid them of a string in two
-// spellings, and Virtuoso 7.2 gives wrong answers to many that have OPTIONAL or UNION. DISTINCT does, because the engine
-// applies it again; for that all variables are selected, after those that q selects.
+// spellings, and Virtuoso 7.2 gives wrong answers to many that have OPTIONAL or UNION. DISTINCT does, because the
+// engine applies it again; for that all variables are selected, after those that q selects.
 func (c *Client) withoutSubqueries(ctx context.Context, q *syntax.Query, s *syntax.Select) (*syntax.Query, error) {
 	parts := partsOf(s.Where)
 	counts, innerRepeats := false, false
@@ -79,6 +81,25 @@ func (c *Client) withoutSubqueries(ctx context.Context, q *syntax.Query, s *synt
 	out := *q
 	out.Select = s
 	return &out, nil
+}
+
+// joinsOnComputed reports whether the object of some triple is a variable that an expression binds.
+func joinsOnComputed(s *syntax.Select) bool {
+	var objects []string
+	isComputed := map[string]bool{}
+	syntax.Walk(s, func(p syntax.Pattern) {
+		switch p := p.(type) {
+		case *syntax.Triple:
+			objects = append(objects, p.O.Var)
+		case *syntax.Bind:
+			isComputed[p.Var] = true
+		case *syntax.Select:
+			for _, item := range p.Items {
+				isComputed[item.Var] = isComputed[item.Var] || item.Expr != nil
+			}
+		}
+	}, nil)
+	return slices.ContainsFunc(objects, func(name string) bool { return isComputed[name] })
 }
 
 // onlyIfLarge returns q if the server has too much for the query to run here, and else nil. Rows may then be repeated,

@@ -58,8 +58,9 @@ func (c *Client) withoutOwnGraphs(ctx context.Context, q *syntax.Query) (prologu
 	if _, err := c.splitsStrings(ctx); err != nil || c.product() != virtuoso {
 		return "", err
 	}
+	const exclude = "DEFINE input:default-graph-exclude <%s> DEFINE input:named-graph-exclude <%[1]s> "
 	for _, name := range virtuosoGraphs {
-		prologue += fmt.Sprintf("DEFINE input:default-graph-exclude <%s> DEFINE input:named-graph-exclude <%[1]s> ", name)
+		prologue += fmt.Sprintf(exclude, name)
 	}
 	return prologue + "\n", nil
 }

@@ -139,8 +139,8 @@ func refuseWebPage(response *http.Response) error {
 	if !isPage || acknowledgement.MatchString(start) && response.Request.Method != http.MethodGet {
 		return nil
 	}
-	return fmt.Errorf("the server led to a web page (%s) instead of taking the update; check the URL and the credentials",
-		response.Request.URL.EscapedPath())
+	return fmt.Errorf("the server led to a web page (%s) instead of taking the update; "+
+		"check the URL and the credentials", response.Request.URL.EscapedPath())
 }
 
 // lateFailure is a reader that keeps the end of what it has read. A server that fails after it began to answer appends
@@ -173,5 +173,6 @@ func (l *lateFailure) explain(err error) error {
 	if strings.TrimSpace(cause) == "" {
 		return err
 	}
-	return fmt.Errorf("the server failed after it began to answer, so the answer is incomplete: %s", oneShortLine(cause))
+	return fmt.Errorf("the server failed after it began to answer, so the answer is incomplete: %s",
+		oneShortLine(cause))
 }

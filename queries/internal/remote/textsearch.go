@@ -50,7 +50,8 @@ func phrasePattern(index, phrase string) (string, error) {
 	case index == BlazegraphIndex:
 		search = fmt.Sprintf(`?update <%ssearch> %v ; <%[1]smatchAllTerms> "true"`, bigdata, graph.String(phrase))
 	case index == FusekiIndex:
-		search = fmt.Sprintf("?snapshot <http://jena.apache.org/text#query> (%s %v %d)", hasUpdateQuery, quoted, maxHits)
+		search = fmt.Sprintf("?snapshot <http://jena.apache.org/text#query> (%s %v %d)",
+			hasUpdateQuery, quoted, maxHits)
 	case index == QLeverIndex:
 		search = fmt.Sprintf("?snapshot %s %v", hasWord, graph.String(phrase))
 	case isGraphDB:
@@ -278,7 +279,8 @@ const maxChecked = 50_000
 // checked.
 func (c *Client) findsAll(ctx context.Context, index string) (works, checked bool, err error) {
 	count := func(pattern string) (n string, err error) {
-		err = c.selectText(ctx, "SELECT (COUNT(DISTINCT ?snapshot) AS ?n) { "+pattern+" }", func(row []graph.Term) error {
+		text := "SELECT (COUNT(DISTINCT ?snapshot) AS ?n) { " + pattern + " }"
+		err = c.selectText(ctx, text, func(row []graph.Term) error {
 			n = row[0].Value()
 			return nil
 		})
