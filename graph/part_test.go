@@ -73,7 +73,8 @@ func TestTermsAgreeWithTermWhateverTheCacheHolds(t *testing.T) {
 	for n := range 9000 {
 		text := fmt.Sprint("text ", n, strings.Repeat("x", n/8900*2000))
 		objects := []graph.Term{
-			graph.String(text), graph.LangString(text, "de"), graph.Typed(text, "urn:type"), graph.Blank(fmt.Sprint("b", n)),
+			graph.String(text), graph.LangString(text, "de"), graph.Typed(text, "urn:type"),
+			graph.Blank(fmt.Sprint("b", n)),
 			graph.Typed(fmt.Sprint(n-4000), vocab.XSDInteger), graph.IRI(fmt.Sprint(vocab.OpenAlex, "W", n)),
 			graph.Typed(fmt.Sprintf("%04d-02-03T04:05:%02dZ", n, n%100), vocab.XSDDateTime),
 		}

@@ -54,7 +54,8 @@ func manyWorks(t *testing.T, count int) (*graph.Store, []work) {
 // onCores returns the rows of a query, in their order, when it has so many cores and bytes.
 func onCores(t *testing.T, store *graph.Store, text string, cores int, memory int64) []string {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(cores))
-	return lines(t, &queries.Engine{Stores: []*graph.Store{store}, Memory: memory}, testenv.Must(queries.Parse(text, "")))
+	e := &queries.Engine{Stores: []*graph.Store{store}, Memory: memory}
+	return lines(t, e, testenv.Must(queries.Parse(text, "")))
 }
 
 func TestLargeQueries(t *testing.T) {
@@ -72,7 +73,8 @@ func compareCoresAndMemory(t *testing.T, store *graph.Store) {
 		`SELECT * { ?w <urn:cites> ?c . ?c <urn:pages> ?n OPTIONAL { ?c <urn:title> ?t FILTER(?n < 9) } } LIMIT 30000`,
 		`SELECT * { ?w <urn:pages> ?n FILTER(?n > 400) FILTER NOT EXISTS { ?other <urn:cites> ?w } }`,
 		`SELECT ?n (GROUP_CONCAT(?t) AS ?all) { ?w <urn:title> ?t
-			OPTIONAL { SELECT ?w (MAX(?p) AS ?n) { ?other <urn:cites> ?w ; <urn:pages> ?p } GROUP BY ?w } } GROUP BY ?n`,
+			OPTIONAL { SELECT ?w (MAX(?p) AS ?n) { ?other <urn:cites> ?w ; <urn:pages> ?p } GROUP BY ?w }
+			} GROUP BY ?n`,
 		`SELECT DISTINCT (CONCAT(?t, " is the title of ", STR(?w)) AS ?text) { ?w <urn:title> ?t }`,
 		`SELECT ?w { <urn:w1> (<urn:cites>|^<urn:cites>)+ ?w }`,
 		`SELECT DISTINCT (UCASE(?t) AS ?upper) { ?w <urn:title> ?t }`,

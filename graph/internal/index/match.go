@@ -24,7 +24,7 @@ func (c *Cursor) MatchWithin(pattern Tuple, bounds *Bounds) {
 	c.done = !c.Seek(pattern)
 }
 
-// endInBlock returns the first row from the current one on that is past the bounds of the scan, or the end of the block.
+// endInBlock returns the first row from the current one on that is past the end of the scan, or else of the block.
 func (c *Cursor) endInBlock() int {
 	if c.end[0] == 0 || c.Block.rowLess(c.Block.N-1, &c.end) {
 		return c.Block.N

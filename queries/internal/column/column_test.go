@@ -30,7 +30,8 @@ func (m maker) text() string {
 	for range m.IntN(7) {
 		b.WriteString(m.pick("a", "b", "ab", "AB", "k", "S", " ", "/", "1", "07", "@[`{", "Zz", "The Quick Brown "))
 		if m.IntN(8) == 0 {
-			b.WriteString(m.pick("é", "É", "ß", "İ", "Σ", "ς", "ſ", "K", "ǅ", "ﬁ", "漢", "𐐀", "\n", "\x00", "\xff", "\u0345"))
+			b.WriteString(m.pick("é", "É", "ß", "İ", "Σ", "ς", "ſ", "K", "ǅ", "ﬁ", "漢", "𐐀",
+				"\n", "\x00", "\xff", "\u0345"))
 		}
 	}
 	return b.String()
@@ -54,9 +55,9 @@ func (m maker) number() graph.Term {
 	if m.IntN(2) == 0 {
 		return eval.Integer(m.Int64N(12) - 2)
 	}
-	text := m.pick("0", "-0", "+1", "01", "2", "100", "2.0", "2.5", ".5", "5.", "-", "1e0", "2E0", "1e999", "NaN", "INF",
-		"0.1", "0.10000000000000001", "3000000000", "9007199254740993", "9007199254740992", "9223372036854775807",
-		"-9223372036854775808", "9223372036854775808", "1_0", "")
+	text := m.pick("0", "-0", "+1", "01", "2", "100", "2.0", "2.5", ".5", "5.", "-", "1e0", "2E0", "1e999",
+		"NaN", "INF", "0.1", "0.10000000000000001", "3000000000", "9007199254740993", "9007199254740992",
+		"9223372036854775807", "-9223372036854775808", "9223372036854775808", "1_0", "")
 	return graph.Typed(text, vocab.XSD+m.pick("integer", "integer", "decimal", "double", "float", "byte", "string"))
 }
 
@@ -81,7 +82,8 @@ func (m maker) term(sort int) graph.Term {
 func (m maker) pattern() string {
 	var b strings.Builder
 	for range 1 + m.IntN(3) {
-		b.WriteString(m.pick("a", "ab", "ks", "sab", "quick", "é", "aß", "/", ".", `\d`, `\w`, `\s`, "[a-k]", "[^b]", "^", "$",
+		b.WriteString(m.pick("a", "ab", "ks", "sab", "quick", "é", "aß", "/", ".", `\d`, `\w`, `\s`, "[a-k]",
+			"[^b]", "^", "$",
 			`\b`, `\B`, "(ab|zz)", "(the|b|)", "(a b)", "(a|ab)", "([a-z]+)", "(.(b)?)", "|", "\uFFFD", "("))
 		b.WriteString(m.pick("", "", "", "", "*", "+", "?", "{2}", "{0,2}", "+?", "*?"))
 	}
@@ -261,9 +263,11 @@ func TestWhatReadsOnlyDaysIsBlindToTheClock(t *testing.T) {
 	for trial := range 6000 {
 		m.slots = map[*syntax.Expr]int{}
 		e := m.expr(trial%4, 1+m.IntN(2))
-		if text := syntax.Apply("STR", m.variable(2)); trial%10 == 0 {
+		text := syntax.Apply("STR", m.variable(2))
+		switch trial % 10 {
+		case 0:
 			e = syntax.Apply("SUBSTR", text, syntax.TermExpr(m.number()), syntax.TermExpr(eval.Integer(m.Int64N(14))))
-		} else if trial%10 == 1 {
+		case 1:
 			e = syntax.Apply("STRBEFORE", text, syntax.TermExpr(graph.String(m.pick("T", "-", ":", "Z"))))
 		}
 		f, _ := new(eval.Context).Compile(e, m.slots)

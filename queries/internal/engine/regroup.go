@@ -28,7 +28,8 @@ func (p *planner) regroupFor(n algebra.Node, plan *partialPlan) (ordered bool) {
 		return false
 	}
 	plan.sorted = slot
-	plan.add(&regroup{x: p.execution, slot: slot, emitter: p.emitter(nil)}, func() string { return "regroup by" + p.vars([]int{slot}) })
+	op := &regroup{x: p.execution, slot: slot, emitter: p.emitter(nil)}
+	plan.add(op, func() string { return "regroup by" + p.vars([]int{slot}) })
 	return true
 }
 
