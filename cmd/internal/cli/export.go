@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"io"
 	"iter"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -83,14 +85,20 @@ func (f graphFlags) quads(s *session.Session, snapshot *graph.Snapshot) (iter.Se
 	}, total, warnIfStale(s, graphs)
 }
 
-type exportCmd struct{ graphFlags }
+type exportCmd struct {
+	graphFlags
+	Parts string `placeholder:"SIZE"`
+}
 
 func (exportCmd) Describe() command.Help {
 	return command.Help{
 		Summary: "Write the store, or some graphs, as RDF.",
 		Details: "The formats are " + strings.Join(output.Names(output.Graphs), ", ") + "; the first is the default. " +
 			"A file name that ends in .gz, .zst or .xz is compressed.",
-		Examples: []string{"stemma export -o meta.nq.gz"},
+		Examples: []string{"stemma export -o meta.nq.gz", "stemma export --parts 1GiB -o meta.nq.gz"},
+		Flags: command.Flags{
+			"parts": "Write numbered files of at most this size before compression, named after -o.",
+		},
 	}
 }
 
@@ -106,6 +114,9 @@ func (c *exportCmd) Run(s *session.Session) error {
 	if err != nil {
 		return err
 	}
+	if c.Parts != "" {
+		return c.writeParts(s, format)
+	}
 	return s.ReadStore("export", func(snapshot *graph.Snapshot) error {
 		quads, _, err := c.quads(s, snapshot)
 		if err != nil {
@@ -113,4 +124,46 @@ func (c *exportCmd) Run(s *session.Session) error {
 		}
 		return s.Write(func(w io.Writer) error { return output.WriteGraph(s.Context(), w, format, quads) })
 	})
+}
+
+// writeParts writes numbered files in place of the one of -o.
+func (c *exportCmd) writeParts(s *session.Session, format string) error {
+	size, err := session.ParseBytes(c.Parts)
+	switch {
+	case err != nil:
+		return session.Usagef("--parts: %w", err)
+	case size == 0:
+		return session.Usagef("--parts needs a size above zero, such as 1GiB")
+	case !s.ToFile():
+		return session.Usagef("--parts needs a name for the files; add -o FILE, such as -o meta.nq.gz")
+	}
+	parts, err := output.NewParts(s.Output, format)
+	if err != nil {
+		return session.Usage(err)
+	}
+	err = s.ClaimFiles(session.FileSet{
+		Folder: parts.Folder,
+		First:  parts.Name(1),
+		Covers: parts.Covers,
+		IsOwn:  func(string) bool { return true }, // -o has named them, as it names any file that it replaces
+	})
+	if err != nil {
+		return err
+	}
+	s.Hold(parts)
+	err = s.ReadStore("export", func(snapshot *graph.Snapshot) error {
+		quads, _, err := c.quads(s, snapshot)
+		if err != nil {
+			return err
+		}
+		return parts.Write(s.Context(), quads, size)
+	})
+	if err != nil {
+		return err
+	}
+	s.Tell("wrote %s, from %s on", output.Count(int64(parts.Len()), "part"), filepath.Join(parts.Folder, parts.Name(1)))
+	if info, err := os.Stat(s.Output); err == nil && info.Mode().IsRegular() {
+		s.Warn("earlier export", "%s is from before, and is not one of the parts; do not load it with them", s.Output)
+	}
+	return nil
 }

@@ -55,11 +55,11 @@ const leastMemory = 16 << 20
 
 var sizePattern = regexp.MustCompile(`^(?i)([0-9]{1,15}(?:\.[0-9]+)?) *(?:([kmgt])(i?b)?|b)?$`)
 
-// UnmarshalText reads a size with a unit. MB is a power of 1000; MiB and M are powers of 1024.
-func (s *Size) UnmarshalText(text []byte) error {
-	m := sizePattern.FindStringSubmatch(strings.TrimSpace(string(text)))
+// ParseBytes reads a size with a unit. MB is a power of 1000; MiB and M are powers of 1024.
+func ParseBytes(text string) (int64, error) {
+	m := sizePattern.FindStringSubmatch(strings.TrimSpace(text))
 	if m == nil {
-		return fmt.Errorf("%q is not a size, such as 512MiB or 2GiB", text)
+		return 0, fmt.Errorf("%q is not a size, such as 512MiB or 2GiB", text)
 	}
 	n, _ := strconv.ParseFloat(m[1], 64) // the pattern has checked it
 	base := 1024.0
@@ -69,7 +69,16 @@ func (s *Size) UnmarshalText(text []byte) error {
 	for range strings.Index(" kmgt", strings.ToLower(m[2])) {
 		n *= base
 	}
-	*s = Size(min(n, 1<<60))
+	return int64(min(n, 1<<60)), nil
+}
+
+// UnmarshalText reads an amount of memory, as ParseBytes does.
+func (s *Size) UnmarshalText(text []byte) error {
+	n, err := ParseBytes(string(text))
+	if err != nil {
+		return err
+	}
+	*s = Size(n)
 	if *s < leastMemory {
 		return fmt.Errorf("%q is too little; the least is 16MiB", text)
 	}
