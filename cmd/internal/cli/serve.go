@@ -13,11 +13,13 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/cmd/internal/web"
+	"github.com/stemma-graph/stemma/cmd/internal/web/protocol"
 )
 
 type serveCmd struct {
 	Listen       string   `placeholder:"ADDRESS" default:"127.0.0.1:7878"`
 	AllowHost    []string `placeholder:"NAME"`
+	AllowOrigin  []string `placeholder:"ORIGIN"`
 	AllowService []string `placeholder:"HOST[:PORT]"`
 	AllowUpdate  bool
 	QueryTimeout time.Duration `placeholder:"DURATION" default:"60s"`
@@ -38,6 +40,7 @@ func (serveCmd) Describe() command.Help {
 		Flags: command.Flags{
 			"listen":        "Where to listen; by default 127.0.0.1:7878. Port 0 picks a free one.",
 			"allow-host":    "Also answer requests for this host name. Repeatable.",
+			"allow-origin":  "Let pages of this site, such as https://example.org, query from a browser. Repeatable.",
 			"allow-service": "Let SERVICE ask this host. Repeatable.",
 			"allow-update":  "Take updates from clients that have the token in $$STEMMA_UPDATE_TOKEN.",
 			"query-timeout": "The time for one request; by default 60s.",
@@ -71,8 +74,26 @@ func (c *serveCmd) open(s *session.Session) (token string, err error) {
 	return token, err
 }
 
+func (c *serveCmd) origins(s *session.Session) (origins protocol.Origins, err error) {
+	for _, text := range c.AllowOrigin {
+		origin, err := protocol.ParseOrigin(text)
+		if err != nil {
+			return nil, session.Usagef("--allow-origin: %w", err)
+		}
+		if origin == protocol.AnyOrigin {
+			s.Warn("open to all pages", "any web page, in a browser that can reach this server, can read the data")
+		}
+		origins = append(origins, origin)
+	}
+	return origins, nil
+}
+
 func (c *serveCmd) Run(s *session.Session, all analysis.List) error {
 	s.WarnOfUnusedOutput("stemma report writes the results as one")
+	origins, err := c.origins(s)
+	if err != nil {
+		return err
+	}
 	token, err := c.open(s)
 	if err != nil {
 		return err
@@ -82,6 +103,7 @@ func (c *serveCmd) Run(s *session.Session, all analysis.List) error {
 		return err
 	}
 	site.Token = token
+	site.Origins = origins
 	site.ServiceHosts = c.AllowService
 	site.Limits = web.Limits{
 		RequestBytes: c.MaxRequest,

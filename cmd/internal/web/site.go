@@ -38,6 +38,8 @@ type Site struct {
 	Limits
 	// Hosts are the names, beside those of loopback, that a request may have in its Host header.
 	Hosts []string
+	// Origins are the sites whose pages may query the endpoint. The workbench is never open to them.
+	Origins protocol.Origins
 	// ServiceHosts are those that SERVICE may ask, each with its port unless that is the default.
 	ServiceHosts []string
 	// Token, if set, lets a request that has it update the first store.
@@ -76,7 +78,7 @@ func (s *Site) routes() *http.ServeMux {
 	b := s.newWorkbench(s.Concurrent)
 	limiter := protocol.NewLimiter(s.Limits)
 	mux := http.NewServeMux()
-	endpoint := limiter.Limit(b.sparql, protocol.PlainError)
+	endpoint := s.Origins.Admit(limiter.Limit(b.sparql, protocol.PlainError))
 	mux.Handle(protocol.Path, endpoint)
 	mux.Handle(protocol.Path+"/{$}", endpoint)
 	mux.Handle("GET /static/{name}", http.FileServerFS(files))

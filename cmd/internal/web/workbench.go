@@ -23,6 +23,7 @@ func (s *Site) newWorkbench(concurrent int) *workbench {
 	engine.LoadFiles = false
 	engine.Service = protocol.ServiceAmong(s.ServiceHosts)
 	endpoint := &protocol.Endpoint{
+		Origins:   s.Origins,
 		Engine:    &engine,
 		Zone:      s.Zone,
 		TextIndex: s.TextIndex,

@@ -28,6 +28,8 @@ type Endpoint struct {
 	TextIndex provenance.TextIndex
 	// Token, if set, lets a request that has it update the first store.
 	Token string
+	// Origins are those that Admit lets in. While there are any, no web page may update.
+	Origins Origins
 	// Federated says that SERVICE may ask some hosts.
 	Federated bool
 }
@@ -39,7 +41,7 @@ func (e *Endpoint) Archive() *provenance.Archive {
 
 // Serve is the Handler of the endpoint.
 func (e *Endpoint) Serve(w http.ResponseWriter, r *Request) error {
-	w.Header().Set("Vary", "Accept")
+	w.Header().Add("Vary", "Accept")
 	queryCount, updateCount := len(r.Form["query"]), len(r.Form["update"])
 	switch {
 	case queryCount+updateCount > 1:

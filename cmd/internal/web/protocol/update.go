@@ -50,6 +50,8 @@ func (e *Endpoint) authorise(w http.ResponseWriter, r *Request) error {
 	case r.Method != http.MethodPost:
 		w.Header().Set("Allow", "POST")
 		return Refuse(http.StatusMethodNotAllowed, "an update must be sent by POST")
+	case len(e.Origins) > 0 && r.Header.Get("Origin") != "": // a browser sends it with every POST
+		return errUpdateFromPage
 	case e.Token == "":
 		return Refuse(http.StatusForbidden, "this endpoint is read-only; the operator can start it with --allow-update")
 	case !r.hasToken(e.Token):
@@ -62,9 +64,10 @@ func (e *Endpoint) authorise(w http.ResponseWriter, r *Request) error {
 
 // hasToken compares digests, so that the time taken tells neither the token's bytes nor its length.
 func (r *Request) hasToken(token string) bool {
-	given, isBearer := strings.CutPrefix(r.Header.Get("Authorization"), "Bearer ")
-	if !isBearer {
-		_, given, _ = r.BasicAuth()
+	scheme, given, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+	given = strings.TrimLeft(given, " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		_, given, _ = r.BasicAuth() // which also takes its scheme in any case
 	}
 	want, got := sha256.Sum256([]byte(token)), sha256.Sum256([]byte(given))
 	return subtle.ConstantTimeCompare(want[:], got[:]) == 1
