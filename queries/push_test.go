@@ -1,6 +1,7 @@
 package queries_test
 
 import (
+	"cmp"
 	"compress/gzip"
 	"errors"
 	"fmt"
@@ -227,8 +228,8 @@ func TestPushToRealServers(t *testing.T) {
 			if c.refused != "" {
 				missing = 1
 			}
-			for range 2 {
-				pushed, warnings, err := pushAll(t, server.URL, store, queries.PushOptions{})
+			for _, url := range []string{server.URL, cmp.Or(server.GraphStoreURL, server.URL)} {
+				pushed, warnings, err := pushAll(t, url, store, queries.PushOptions{})
 				want := pushed
 				want.Quads, want.Missing, want.Merged = total-missing, missing, 1
 				want.Into, want.GraphStore, want.Checked = c.into, server.GraphStoreURL, true

@@ -47,7 +47,8 @@ func TestExportParts(t *testing.T) {
 		size, name string
 		parts      int
 	}{
-		{"1", "m.nq", 100}, {"1kB", "m.nq", 4}, {"2KiB", "m.trig.gz", 2}, {"2KiB", "m.jsonld.zst", 2}, {"1G", "m.nq.xz", 1},
+		{"1", "m.nq", 100}, {"1kB", "m.nq", 4},
+		{"2KiB", "m.trig.gz", 2}, {"2KiB", "m.jsonld.zst", 2}, {"1G", "m.nq.xz", 1},
 	} {
 		said := stemmaSays(t, 0, "export", "--parts", c.size, "-o", "out/"+c.name)
 		if len(parts()) != c.parts || !strings.Contains(said, "blank nodes") {

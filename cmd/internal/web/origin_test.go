@@ -143,7 +143,8 @@ func TestYASGUI(t *testing.T) {
 	defer client.Close()
 	store := numbers(t, 3)
 	closed := serve(t, store, nil).URL + "/sparql"
-	open := serve(t, store, func(s *web.Site) { s.Origins, s.Token = protocol.Origins{client.URL}, token }).URL + "/sparql"
+	admit := func(s *web.Site) { s.Origins, s.Token = protocol.Origins{client.URL}, token }
+	open := serve(t, store, admit).URL + "/sparql"
 
 	// The page is a second one, because the browser tells its console of each request that is refused.
 	page := openTab(t).Browser().MustPage(client.URL).Timeout(2 * time.Minute).MustWaitLoad()

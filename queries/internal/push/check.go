@@ -35,7 +35,7 @@ func (p *pusher) countBefore(ctx context.Context) {
 
 // checkAll makes sure of the quads that were not read back as they were sent.
 func (p *pusher) checkAll(ctx context.Context) (err error) {
-	if !p.triedUpdate && p.resumed > 0 {
+	if !p.hasSent && p.resumed > 0 {
 		p.reader, err = p.client.FindQueryService(ctx)
 	}
 	switch {

@@ -91,8 +91,8 @@ type pusher struct {
 	// repairing lets one batch of the second pass write at a time.
 	repairing sync.Mutex
 
-	triedUpdate, triedDefaultGraph, soughtGraphStore bool
-	hasBlankNodes, hasDefaultGraph                   bool
+	hasSent, triedDefaultGraph, soughtGraphStore bool
+	hasBlankNodes, hasDefaultGraph               bool
 }
 
 // Run pushes quads to the server of a client.

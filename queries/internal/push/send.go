@@ -25,6 +25,7 @@ type sender struct {
 }
 
 // mostRefusedInARow is the number of quads after which the fault is taken to be the server's, such as a full disk.
+// Quads that the server calls malformed do not count, since a dump may have any number of those in a row.
 const mostRefusedInARow = 1000
 
 // send writes quads, and returns those that the server refused.
@@ -116,7 +117,7 @@ func (s *sender) judge(ctx context.Context, quads []graph.Quad, failure error) e
 			s.mostQuads.Store(int64(len(quads)+1) / 2)
 		}
 		return nil
-	case s.refusedInARow.Add(1) > mostRefusedInARow:
+	case !remote.IsMalformed(failure) && s.refusedInARow.Add(1) > mostRefusedInARow:
 		return fmt.Errorf("the server has refused %d quads in a row, the last being %s: %w",
 			mostRefusedInARow, describe(quads[0]), failure)
 	case s.takesNothing(ctx):

@@ -12,7 +12,7 @@ import (
 
 // needsTrial reports whether a batch would take a way that has not been tried.
 func (p *pusher) needsTrial(quads []graph.Quad) bool {
-	return !p.triedUpdate || p.maySeekGraphStore() || p.hasUntriedDefaultGraph(quads)
+	return !p.hasSent || p.maySeekGraphStore() || p.hasUntriedDefaultGraph(quads)
 }
 
 func (p *pusher) maySeekGraphStore() bool { return !p.soughtGraphStore && !p.opts.UpdatesOnly }
@@ -23,23 +23,8 @@ func (p *pusher) hasUntriedDefaultGraph(quads []graph.Quad) bool {
 
 // trial sends a small batch while nothing else is running, reads it back, and learns from that how to go on.
 func (p *pusher) trial(ctx context.Context, quads []graph.Quad) error {
-	isFirst := !p.triedUpdate
-	// The first trial is by update, which proves the URL and the credentials. But a quad that SPARQL cannot write may
-	// arrive only as N-Quads.
-	hasUnwritable := slices.ContainsFunc(quads, func(q graph.Quad) bool { return !remote.IsWritable(q) })
-	isNewStore := false
-	if p.maySeekGraphStore() && (!isFirst || hasUnwritable) {
-		p.soughtGraphStore = true
-		p.sender.store = p.client.FindGraphStore(ctx, p.writtenGraph)
-		isNewStore = p.sender.store != nil
-	}
-	o, err := p.tryBatch(ctx, quads)
-	if isNewStore && ctx.Err() == nil && (err != nil || o.droppedNamedGraphs()) {
-		warning.Report(ctx, "graph store", "what was sent to %v did not show at %v, so updates are used instead",
-			p.sender.store, p.client)
-		p.sender.store = nil
-		o, err = p.tryBatch(ctx, quads)
-	}
+	isFirst := !p.hasSent
+	o, err := p.tryWays(ctx, quads)
 	if err != nil {
 		return err
 	}
@@ -60,14 +45,43 @@ func (p *pusher) trial(ctx context.Context, quads []graph.Quad) error {
 // leastHopeless is the number of quads that a server must drop, and keep none, for a push to give up at once.
 const leastHopeless = 100
 
+// tryWays is tryBatch by the Graph Store Protocol if that is found to work, and else by update.
+func (p *pusher) tryWays(ctx context.Context, quads []graph.Quad) (outcome, error) {
+	isFirst := !p.hasSent
+	// Nothing is written beside the URL until that has taken an update, so the first trial is by update. But a quad
+	// that SPARQL cannot write may arrive only as N-Quads, and then an empty update has to do.
+	hasUnwritable := slices.ContainsFunc(quads, func(q graph.Quad) bool { return !remote.IsWritable(q) })
+	isNewStore := false
+	if p.maySeekGraphStore() && (!isFirst || hasUnwritable && p.client.InsertNothing(ctx) == nil) {
+		p.soughtGraphStore = true
+		p.sender.store = p.client.FindGraphStore(ctx, p.writtenGraph)
+		isNewStore = p.sender.store != nil
+	}
+	o, err := p.tryBatch(ctx, quads)
+	if isFirst && p.maySeekGraphStore() && remote.MayBeAnotherService(err) {
+		p.soughtGraphStore = true
+		p.sender.store = p.client.AsGraphStore(ctx)
+		if p.sender.store != nil {
+			o, err = p.tryBatch(ctx, quads)
+		}
+	}
+	if isNewStore && ctx.Err() == nil && (err != nil || o.droppedNamedGraphs()) {
+		warning.Report(ctx, "graph store", "what was sent to %v did not show at %v, so updates are used instead",
+			p.sender.store, p.client)
+		p.sender.store = nil
+		o, err = p.tryBatch(ctx, quads)
+	}
+	return o, err
+}
+
 // tryBatch sends a batch and reads it back. If the server does not take the default graph, FallbackGraph does from then
 // on.
 func (p *pusher) tryBatch(ctx context.Context, quads []graph.Quad) (outcome, error) {
 	triesDefaultGraph := p.hasUntriedDefaultGraph(quads)
 	placed := p.placed(quads)
 	refused, err := p.sender.send(ctx, placed)
-	if err == nil && !p.triedUpdate {
-		p.triedUpdate = true
+	if err == nil && !p.hasSent {
+		p.hasSent = true
 		p.reader, err = p.client.FindQueryService(ctx)
 	}
 	var o outcome

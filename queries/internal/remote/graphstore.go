@@ -28,22 +28,25 @@ func (s *GraphStore) String() string { return s.client.String() }
 //
 // The probes hold no statement. One that fails counts as a no, since Insert gives the same result, only more slowly.
 func (c *Client) FindGraphStore(ctx context.Context, written graph.Term) *GraphStore {
-	candidates := append([]*Client{c.at(c.url.Path)}, c.siblings("data", "store", "")...)
-	for _, candidate := range candidates {
-		s := &GraphStore{client: candidate}
-		// Many services say yes to anything, so it must first say no to what is not N-Quads.
-		if statusOf(s.probe(ctx, "stemma asks whether N-Quads are read here\n")) != http.StatusBadRequest {
-			continue
+	for _, candidate := range append([]*Client{c}, c.siblings("data", "store", "")...) {
+		s := candidate.AsGraphStore(ctx)
+		if s != nil && (written.IsZero() || !s.lacks(ctx, written)) {
+			return s
 		}
-		const comment = "# stemma\n"
-		s.compresses = true
-		if s.probe(ctx, comment) != nil {
-			s.compresses = false
-			if s.probe(ctx, comment) != nil {
-				continue
-			}
-		}
-		if written.IsZero() || !s.lacks(ctx, written) {
+	}
+	return nil
+}
+
+// AsGraphStore is FindGraphStore for the URL of c alone.
+func (c *Client) AsGraphStore(ctx context.Context) *GraphStore {
+	s := &GraphStore{client: c.at(c.url.Path)}
+	// Many services say yes to anything, so it must first say no to what is not N-Quads.
+	if !IsMalformed(s.probe(ctx, "stemma asks whether N-Quads are read here\n")) {
+		return nil
+	}
+	for _, compresses := range []bool{true, false} {
+		s.compresses = compresses
+		if s.probe(ctx, "# stemma\n") == nil {
 			return s
 		}
 	}

@@ -117,6 +117,11 @@ func MayBlameContent(err error) bool {
 // IsMalformed reports whether a server could not parse a request.
 func IsMalformed(err error) bool { return statusOf(err) == http.StatusBadRequest }
 
+// MayBeAnotherService reports whether an update was refused as a service of another protocol would refuse it.
+func MayBeAnotherService(err error) bool {
+	return IsMalformed(err) || statusOf(err) == http.StatusUnsupportedMediaType
+}
+
 // IsTooLarge reports whether a request was refused for its size.
 func IsTooLarge(err error) bool { return statusOf(err) == http.StatusRequestEntityTooLarge }
 

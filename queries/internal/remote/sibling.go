@@ -7,9 +7,9 @@ import (
 	"strings"
 )
 
-// serviceNames are the last steps of the paths at which Fuseki, Oxigraph and RDF4J take updates. The other services of
+// serviceNames are the last steps of the paths at which Fuseki, Oxigraph and RDF4J take quads. The other services of
 // the same dataset are beside them.
-var serviceNames = []string{"update", "sparql", "statements"}
+var serviceNames = []string{"update", "sparql", "statements", "data", "store"}
 
 // siblings returns clients for the services with some names beside that of c, in which "" stands for the dataset
 // itself. There are none unless the URL of c ends in one of serviceNames, because a neighbour of any other URL may well
