@@ -52,6 +52,7 @@ type Family struct {
 	keysRead func() [entityCount]*sink.Keys
 
 	latest    *latestCopies
+	known     knownPIDs
 	inventory inventory
 	workers   []*workerState
 }
@@ -106,6 +107,7 @@ func (f *Family) Begin(load format.Load) {
 		return keys
 	})
 	f.latest = newLatestCopies(load)
+	f.known.memory = load.Memory / 8
 	for range load.Workers {
 		f.workers = append(f.workers, &workerState{describer: describer{kept: kept, onlyPIDs: f.join != nil}})
 	}

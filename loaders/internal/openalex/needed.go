@@ -26,6 +26,9 @@ type selector struct {
 	store      *graph.Snapshot
 	cursor     *graph.Cursor
 	predicates map[string]graph.ID
+	// known is shared by all selectors, and pids is how many the store has.
+	known *knownPIDs
+	pids  int64
 	// knowsAny says that the store has a PID in any source.
 	knowsAny bool
 	// records is the graph of the earlier OpenAlex records, if there are any and they stay.
@@ -35,16 +38,11 @@ type selector struct {
 	err      error // the first of any look-up
 }
 
-func newSelector(store *graph.Snapshot, replacesAll bool) *selector {
-	s := &selector{store: store, cursor: store.Cursor(), predicates: map[string]graph.ID{}}
+func newSelector(store *graph.Snapshot, known *knownPIDs, replacesAll bool) *selector {
+	s := &selector{store: store, cursor: store.Cursor(), known: known, predicates: map[string]graph.ID{}}
 	s.outgoing = s.lookup(ownGraph)
-	predicates := []string{hasLiteralValue, vocab.Stemma + "ids", ListedWith}
-	for _, p := range properties {
-		if pidFields.has(p.field) {
-			predicates = append(predicates, p.iri)
-		}
-	}
-	s.knowsAny = s.hasQuad(0, predicates...)
+	s.knowsAny = s.hasQuad(0, append(pidPredicates(), vocab.Stemma+"ids", ListedWith)...)
+	s.pids = s.countPIDs()
 	if !replacesAll {
 		s.records, s.outgoing = s.outgoing, 0
 	}
@@ -60,7 +58,7 @@ func (f *Family) needOf(w *input.Worker, r *Record) (need, error) {
 	}
 	worker := f.workers[w.N]
 	if worker.selector == nil {
-		worker.selector = newSelector(f.sink.Known(w), f.replacesAll)
+		worker.selector = newSelector(f.sink.Known(w), &f.known, f.replacesAll)
 	}
 	s, e := worker.selector, r.ID.entity()
 	if f.list == nil && e.isMapped() && !s.knowsAny {
@@ -114,7 +112,7 @@ func (s *selector) isStored(id ID) bool {
 
 func (s *selector) knows(p pid.PID) bool {
 	predicate, text := p.Statement()
-	if s.hasObject(graph.String(text), predicate, hasLiteralValue) {
+	if s.hasText(text, predicate, hasLiteralValue) {
 		return true
 	}
 	if s.predicate(hasLiteralValue) == 0 {
@@ -122,7 +120,7 @@ func (s *selector) knows(p pid.PID) bool {
 	}
 	// Meta's RDF is not normalised on loading.
 	return slices.ContainsFunc(p.Spellings()[1:], func(other string) bool {
-		return s.hasObject(graph.String(other), hasLiteralValue)
+		return s.hasText(other, hasLiteralValue)
 	})
 }
 
