@@ -73,7 +73,7 @@ func iriOfKey(key []byte) string {
 	return string(key[1:])
 }
 
-// indexes is one state of a store, with the ids of the terms that a survey asks for. An id is 0 if nothing has the term.
+// indexes is one state of a store, with the ids of the terms that a survey asks for. One that it lacks is 0.
 type indexes struct {
 	snapshot *graph.Snapshot
 
@@ -334,42 +334,52 @@ func (x *indexes) read(ctx context.Context, memory int64, withRDF bool, found *b
 	if err := x.scan(ctx, sorter, withRDF); err != nil {
 		return err
 	}
-	var (
-		key, previousIDs []byte
-		kind             string // of the last row, which the next is likely to share
-		r                *resource
-	)
-	return sorter.Each(func(b []byte) (err error) {
-		end := bytes.IndexByte(b, keyEnd)
-		mark, rest := b[end+1], b[end+2:]
-		if !bytes.Equal(b[:end], key) {
-			if mark == idsMark {
-				return nil // it has no row
-			}
-			key, previousIDs = append(key[:0], b[:end]...), previousIDs[:0]
-			if r, err = found.next(iriOfKey(key)); err != nil {
-				return err
-			}
+	return sorter.Each((&assembler{found: found}).take)
+}
+
+// assembler makes resources of the sorted records.
+type assembler struct {
+	found *batcher
+	// key and previousIDs belong to the resource at hand.
+	resource         *resource
+	key, previousIDs []byte
+	// kind is the type of the last row, which the next is likely to share.
+	kind string
+}
+
+func (a *assembler) take(record []byte) (err error) {
+	end := bytes.IndexByte(record, keyEnd)
+	key, mark, rest := record[:end], record[end+1], record[end+2:]
+	if !bytes.Equal(key, a.key) {
+		if mark == idsMark {
+			return nil // it has no row
 		}
-		switch mark {
-		case linkMark:
-			r.links = append(r.links, link{linkSchemes[rest[0]], string(rest[1:])})
-		case idsMark:
-			// The same text may stand in several graphs.
-			if !bytes.Equal(rest, previousIDs) {
-				r.takeIDs(string(rest[:len(rest)-1]))
-			}
-			previousIDs = append(previousIDs[:0], rest...)
-		default:
-			text, id := rest[:len(rest)-9], rest[len(rest)-8:]
-			r.id = graph.ID(binary.BigEndian.Uint64(id))
-			if mark == typeMark && !r.hasRow {
-				if string(text) != kind {
-					kind = string(text)
-				}
-				r.hasRow, r.kind = true, kind
-			}
+		a.key = append(a.key[:0], key...)
+		a.previousIDs = a.previousIDs[:0]
+		if a.resource, err = a.found.next(iriOfKey(key)); err != nil {
+			return err
 		}
-		return nil
-	})
+	}
+	r := a.resource
+	switch mark {
+	case linkMark:
+		r.links = append(r.links, link{linkSchemes[rest[0]], string(rest[1:])})
+	case idsMark:
+		// The same text may stand in several graphs.
+		if !bytes.Equal(rest, a.previousIDs) {
+			r.takeIDs(string(rest[:len(rest)-1]))
+		}
+		a.previousIDs = append(a.previousIDs[:0], rest...)
+	default:
+		const idBytes = 8
+		text, id := rest[:len(rest)-idBytes-1], rest[len(rest)-idBytes:]
+		r.id = graph.ID(binary.BigEndian.Uint64(id))
+		if mark == typeMark && !r.hasRow {
+			if string(text) != a.kind {
+				a.kind = string(text)
+			}
+			r.hasRow, r.kind = true, a.kind
+		}
+	}
+	return nil
 }

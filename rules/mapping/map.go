@@ -3,6 +3,7 @@ package mapping
 import (
 	"bytes"
 	"context"
+	"errors"
 	"strings"
 
 	"github.com/stemma-graph/stemma/graph/spill"
@@ -58,6 +59,9 @@ type MapOptions struct {
 // and keeps the links as the graph of the rule "map".
 func Map(ctx context.Context, env rules.Env, opts MapOptions) (Counts, error) {
 	ctx = env.Context(ctx)
+	if opts.Joined != nil && opts.Intermediate {
+		return Counts{}, errors.New("the intermediate tables need a store that was loaded without a join")
+	}
 	links, err := beginLinks(ctx, env, opts.Options)
 	if err != nil {
 		return Counts{}, err

@@ -32,7 +32,7 @@ type survey struct {
 	current resource // that the feeds are filling in
 	// joined has the rows and their links, if the load has kept those out of the store.
 	joined *loaders.PIDJoin
-	// alias names a primary source. It is set if the survey reads what the RDF says of the resources that are not mapped.
+	// alias names a primary source. It is set if the survey needs the RDF of the resources that are not mapped.
 	alias func(source string) string
 }
 

@@ -127,8 +127,8 @@ func (in *untidyInput) rdf() {
 			`@ d:hasIdentifier [ d:usesIdentifierScheme d:doi ; l:hasLiteralValue "10.1/a#" ]`,
 			"[] p:specializationOf @ ; p:hadPrimarySource <https://example.org/#>, <https://example.org/1>",
 			`@ s:ids "pmid:#"`, `@ <http://purl.org/dc/terms/type> "book"`, `@ f:hasPubMedId "#"`)
-		subject := in.oneOf("<https://w3id.org/oc/meta/"+in.resource()+">", "<https://w3id.org/oc/meta/"+in.resource()+">",
-			in.some("<https://example.org/br/#>", "<urn:example:#>"))
+		resource := "<https://w3id.org/oc/meta/" + in.resource() + ">"
+		subject := in.oneOf(resource, resource, in.some("<https://example.org/br/#>", "<urn:example:#>"))
 		name := in.oneOf("", "<https://w3id.org/oc/meta/br/>", "<https://example.org/>")
 		if in.size%2 == 1 && in.IntN(4) == 0 {
 			name = "s:metaCSV"
@@ -166,7 +166,8 @@ func (s *transcript) requireSame(t *testing.T, seed uint64, want *transcript) {
 	wanted := append(slices.Sorted(slices.Values(want.warnings)), want.lines...)
 	for i := range max(len(got), len(wanted)) {
 		if i >= len(got) || i >= len(wanted) || got[i] != wanted[i] {
-			t.Fatalf("seed %d: got %.600q, want %.600q", seed, got[i:min(i+2, len(got))], wanted[i:min(i+2, len(wanted))])
+			t.Fatalf("seed %d: got %.600q, want %.600q",
+				seed, got[i:min(i+2, len(got))], wanted[i:min(i+2, len(wanted))])
 		}
 	}
 }
@@ -183,7 +184,8 @@ func TestAJoinMapsAsAStoreDoes(t *testing.T) {
 			in.rdf()
 		}
 		if seed%8 == 3 {
-			in.write("primary_ents.csv", "omid,ids,type\n", 9, func() string { return in.some("omid:br/06#,pmid:#,book") })
+			in.write("primary_ents.csv", "omid,ids,type\n", 9,
+				func() string { return in.some("omid:br/06#,pmid:#,book") })
 			in.write("non_mapped.csv", "omid,type\n", 9, func() string { return in.some("omid:br/06#,book") })
 		}
 		run := func(join *loaders.PIDJoin) *transcript {

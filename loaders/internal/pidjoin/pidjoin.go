@@ -62,8 +62,8 @@ type Join struct {
 	// join. Otherwise it writes them to the store. It is set before the families finish.
 	TakesAll bool
 
-	// byPID has the hash of a PID, its scheme, its length, its value, the side, and the record's id or the row's number.
-	// The hash spreads the PIDs over the first bytes, which is where a radix sort is quick.
+	// byPID has the hash of a PID, its scheme, its length, its value, the side, and the record's id or the row's
+	// number. The hash spreads the PIDs over the first bytes, which is where a radix sort is quick.
 	byPID *spill.SharedSorter
 	// byOMID has the number of an OMID, and then rowMark, the type, typeEnd and the ids, or linkMark, the scheme and
 	// the record's id.

@@ -16,8 +16,8 @@ type Direct interface {
 	StoreFor(ctx context.Context, standingFor ...*queries.Query) (*graph.Store, error)
 }
 
-// StoreOf returns a store whose indexes an analysis may read in the place of some queries, and must read no more of than
-// those would. It returns nil if the queries have to be asked.
+// StoreOf returns a store whose indexes an analysis may read in the place of some queries, or nil if those have to be
+// asked. The analysis must read no more than the queries would.
 func StoreOf(ctx context.Context, source queries.Source, standingFor ...*queries.Query) (*graph.Store, error) {
 	direct, ok := source.(Direct)
 	if !ok {
