@@ -91,7 +91,7 @@ func (p *pusher) tryBatch(ctx context.Context, quads []graph.Quad) (outcome, err
 	if !triesDefaultGraph {
 		return o, err
 	}
-	p.triedDefaultGraph = true
+	p.triedDefaultGraph = err == nil
 	if remote.LacksDefaultGraph(err) || err == nil && (o.hidesDefaultGraph() || p.usedFallbackBefore(ctx, quads)) {
 		p.state.Into = FallbackGraph
 		return p.tryBatch(ctx, quads)
