@@ -152,7 +152,8 @@ func TestAnAuthorHasOneNameInAnyOrder(t *testing.T) {
 		loadtest.Into(t, together, withAll, files...)
 		name, _, _ := strings.Cut(loadtest.Values(t, together, "0.1/name"), "urn:")
 		got := strings.TrimSpace(name) + " " + loadtest.Values(t, together, "/identifier")
-		if got = strings.ReplaceAll(got, "A1=", ""); got != want {
+		got = strings.ReplaceAll(got, "A1=", "")
+		if got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
 		for range 2 {
