@@ -46,6 +46,7 @@ func (e *binder) run(in stream, out sink) error {
 			if !fits {
 				return false, nil
 			}
+			e.notePassedOn(value, values)
 			e.batch.setComputed(e.slots[k], values)
 		}
 		if err := e.x.check(); err != nil {
@@ -54,6 +55,51 @@ func (e *binder) run(in stream, out sink) error {
 		return true, out(&e.batch)
 	}
 	return in(func(b *batch) error { return e.rows.inPieces(b, bind) })
+}
+
+// notePassedOn keeps the ids of the values that a COALESCE or an IF has merely chosen among stored terms. To find such
+// an id again in the dictionary would cost far more than all else that is done with the row.
+func (e *binder) notePassedOn(value *expression, values []column.Value) {
+	op := value.source.Syntax.Op
+	if op != "COALESCE" && op != "IF" {
+		return
+	}
+	for k, slot := range e.rows.decoded {
+		inputs := e.rows.buffers[k]
+		for i, id := range e.batch.col(slot) {
+			if id != 0 && id&madeUp == 0 && values[i] == inputs[i] {
+				e.x.terms.passedOn.add(&values[i], id)
+			}
+		}
+	}
+}
+
+// knownIDs has the ids of some short values that were seen lately.
+type knownIDs struct {
+	// When newer is full it takes the place of older, so the values of the last few batches are always there.
+	newer, older map[column.Value]ID
+}
+
+func (k *knownIDs) add(v *column.Value, id ID) {
+	if len(v.Text) > longestRecent {
+		return
+	}
+	if k.newer == nil || len(k.newer) == mostRecentValues {
+		k.older, k.newer = k.newer, k.older
+		clear(k.newer)
+	}
+	if k.newer == nil {
+		k.newer = map[column.Value]ID{}
+	}
+	k.newer[v.Clone()] = id
+}
+
+// idOf returns the id of a value, or 0 if that is not known.
+func (k *knownIDs) idOf(v *column.Value) ID {
+	if id, ok := k.newer[*v]; ok {
+		return id
+	}
+	return k.older[*v]
 }
 
 // extend is any other BIND. It goes row by row, and keeps a row only if the values agree with those that it had.
@@ -198,6 +244,9 @@ func (l *lookUp) storedID(v *column.Value) ID {
 		}
 	}
 	if id, ok := l.recent[*v]; ok {
+		return id
+	}
+	if id := l.x.terms.passedOn.idOf(v); id != 0 {
 		return id
 	}
 	term := v.Term()

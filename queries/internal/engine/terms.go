@@ -33,6 +33,8 @@ type termTable struct {
 	overflow *spill.Map
 	count    ID
 
+	passedOn knownIDs // the stored terms that a BIND has lately chosen
+
 	given   map[ID]graph.Term // those of VALUES blocks, which the query holds anyway
 	recent  []cachedTerm      // by hash of the id; made once enough terms were decoded to pay for it
 	inline  [1 << inlineBits]cachedTerm
