@@ -60,3 +60,30 @@ func warnOfSearchInService(ctx context.Context, root syntax.Pattern) {
 		}
 	}, nil)
 }
+
+// warnOfSearchAsValue warns if stemma:matches may be meant to reach the place of a predicate through a variable. It
+// is no stored predicate, so there it matches nothing.
+func warnOfSearchAsValue(ctx context.Context, root syntax.Pattern) {
+	isValue, hasOpenPredicate := false, false
+	visitPattern := func(p syntax.Pattern) {
+		switch p := p.(type) {
+		case *syntax.Triple:
+			hasOpenPredicate = hasOpenPredicate || p.P.Var != ""
+		case *syntax.Values:
+			for _, row := range p.Rows {
+				isValue = isValue || slices.Contains(row, matchesPredicate)
+			}
+		}
+	}
+	syntax.Walk(root, visitPattern, func(e *syntax.Expr) { isValue = isValue || e.Node.Term == matchesPredicate })
+	if isValue && hasOpenPredicate {
+		warning.Report(ctx, "word search through a variable", "stemma:matches searches only where it is written as "+
+			`the predicate, as in ?s stemma:matches "words"; as the value of a variable it matches nothing`)
+	}
+}
+
+// warnOfVainSearches warns of each use of stemma:matches in a pattern that will find nothing.
+func warnOfVainSearches(ctx context.Context, root syntax.Pattern) {
+	warnOfSearchInService(ctx, root)
+	warnOfSearchAsValue(ctx, root)
+}

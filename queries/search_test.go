@@ -259,3 +259,18 @@ func TestASearchReadsAllLabels(t *testing.T) {
 		t.Errorf("it reads %+v", reads)
 	}
 }
+
+func TestMatchesThroughAVariableIsWarnedOf(t *testing.T) {
+	e := localEngine(TriG(t, labelPrefixes+labelledWorks))
+	for text, want := range map[string]int{
+		`SELECT ?s { VALUES ?p { stemma:matches } ?s ?p "maps" }`: 1,
+		`SELECT ?s { BIND(stemma:matches AS ?p) ?s ?p "maps" }`:   1,
+		`SELECT ?s { ?s ?p "maps" FILTER(?p = stemma:matches) }`:  1,
+		`SELECT ?s { ?s stemma:matches "maps" ; ?p "Old maps" }`:  0,
+	} {
+		_, warnings := answerAndWarnings(t, e, Must(queries.Parse(text, "")))
+		if len(warnings) != want {
+			t.Errorf("%s: warned %q", text, warnings)
+		}
+	}
+}

@@ -96,7 +96,7 @@ func (e *Engine) withConfig(
 	ctx context.Context, q *Query, run func(engine.Config, *syntax.Query) error,
 ) (err error) {
 	q.variables.warn(ctx)
-	warnOfSearchInService(ctx, q.tree.Select)
+	warnOfVainSearches(ctx, q.tree.Select)
 	cfg := e.config()
 	if q.allGraphs {
 		cfg.Strict = false

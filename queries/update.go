@@ -120,7 +120,7 @@ func (e *Engine) apply(ctx context.Context, tx *graph.Tx, u *Update, watch func(
 	}
 	for i, op := range u.operations {
 		if op.Where != nil {
-			warnOfSearchInService(ctx, op.Where)
+			warnOfVainSearches(ctx, op.Where)
 		}
 		err := updater.Apply(ctx, op)
 		if err != nil && len(u.operations) > 1 {
