@@ -19,6 +19,10 @@ func (l *load) ignore(in *input.Document) error {
 	switch {
 	case kind != nil && (in.Named || misnamed != nil):
 		return kind
+	case kind != nil && in.Unsupported() == nil && in.UnsupportedText() == nil:
+		// A table that only resembles a source's is nobody's failed download, so even a strict load goes on.
+		l.passOver(in, kind)
+		return nil
 	case kind != nil:
 		return l.sink.Refuse(in, kind)
 	case in.HeadErr() != nil:
@@ -32,6 +36,12 @@ func (l *load) ignore(in *input.Document) error {
 		return errors.New("it is empty")
 	}
 	return fmt.Errorf("its content is not recognised; if it is one of %s, name the kind with --as", l.kindNames())
+}
+
+// passOver counts a document as ignored, and warns with the reason.
+func (l *load) passOver(in *input.Document, reason error) {
+	l.sink.Ignore(in)
+	l.sink.WarnAt(in.Place, "file not loaded", reason.Error())
 }
 
 // checkSomethingLoaded fails a load in which a path was named in vain, or in which no record was sound.

@@ -58,14 +58,11 @@ func (l List) Recognise(d *input.Document) int {
 	d.ExtendPastPrologue()
 	readable := l.readable()
 	for more := true; more; more = d.Extend() {
-		if l.refusedFormat(d) != nil {
-			return -1
-		}
 		index := slices.IndexFunc(readable, func(f Format) bool { return f.Recognise(d) })
 		if index >= 0 {
 			return index
 		}
-		if d.UnsupportedText() != nil {
+		if l.refusedFormat(d) != nil || d.UnsupportedText() != nil {
 			return -1
 		}
 	}

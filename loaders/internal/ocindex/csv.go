@@ -2,6 +2,7 @@ package ocindex
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -25,13 +26,17 @@ func hasOCI(columns []string) bool {
 
 func ociIn(row table.Row) string { return cmp.Or(row.Get("oci"), row.Get("id")) }
 
-// isCitationTable wants more than the two ends, because anybody's list of citations may have those. --as takes them.
+// isCitationTable wants more than the two ends, because anybody's list of citations may have those, and a column
+// called id too. --as takes such a list.
 func isCitationTable(d *input.Document) bool {
 	_, isFound := table.Find(d.Head, func(columns []string) bool {
-		return hasEnds(columns) && (hasOCI(columns) || slices.Contains(columns, "timespan"))
+		return hasEnds(columns) && (slices.Contains(columns, "oci") || slices.Contains(columns, "timespan") ||
+			slices.Contains(columns, "id") && anyOCI.MatchString(d.Head))
 	})
 	return isFound
 }
+
+var anyOCI = regexp.MustCompile(`\b0[1-9][0-9]+-0[1-9][0-9]+\b`)
 
 // isDepositTable knows the citations that someone offers to OpenCitations.
 func isDepositTable(d *input.Document) bool {

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -250,5 +251,53 @@ func TestALoadResumes(t *testing.T) {
 		if got.Resumed != 1 || !slices.Equal(lines, loadtest.Lines(t, whole)) {
 			t.Errorf("%+v: %d files were resumed, and gave %d quads or other ones", opts, got.Resumed, len(lines))
 		}
+	}
+}
+
+func TestAStrictLoadPassesOverOtherTables(t *testing.T) {
+	dir := t.TempDir()
+	for name, text := range map[string]string{
+		"index.csv":   header + row(1, 2),
+		"deposit.csv": "citing_id,cited_id\ndoi:10.1/a,doi:10.1/b\n",
+		"own.csv":     "id,citing,cited\n1,Smith 2001,Jones 1999\n",
+		"export.csv":  "Title,Author,Citation count,Open access\nA,B,3,gold\n",
+		"table.csv":   "omid,openalex_id,type,citation_count,open_access\nomid:br/0601,W1,book,3,gold\n",
+	} {
+		Check(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
+	}
+	store := Store(t)
+	summary := Must(loaders.Load(t.Context(), store, []string{dir}, loaders.Options{Strict: true}))
+	expectValues(t, store, "cites", "0601=0602")
+	if summary.Ignored != 3 || summary.WarningsBy["file not loaded"] != 2 {
+		t.Errorf("got %+v", summary)
+	}
+}
+
+func TestASelectionIsOutgrownWhenMetaGrows(t *testing.T) {
+	store := Store(t)
+	dir := t.TempDir()
+	load := func(name, text string, opts loaders.Options) (isOutgrown bool) {
+		path := filepath.Join(dir, name)
+		Check(t, os.WriteFile(path, []byte(text), 0o600))
+		Must(loaders.Load(t.Context(), store, []string{path}, opts))
+		snapshot := Must(store.Snapshot())
+		defer func() { Check(t, snapshot.Close()) }()
+		for _, source := range Must(loaders.DoubtfulSources(t.Context(), snapshot)) {
+			isOutgrown = isOutgrown || source.Name == "index" && source.Notes[0].Doubt == loaders.Outgrown
+		}
+		return isOutgrown
+	}
+	first, second := header+row(1, 2)+row(3, 4)+row(7, 8), header+row(1, 5)+row(3, 5)+row(7, 9)
+	selecting := loaders.Options{NeededOnly: true}
+	got := []bool{
+		load("m1.csv", metaHeader+"omid:br/0601 doi:10.1/a,A,,,,,,,book,,\n", loaders.Options{}),
+		load("a.csv", first, selecting),
+		load("b.csv", second, selecting),
+		load("m3.csv", metaHeader+"omid:br/0603 doi:10.1/c,C,,,,,,,book,,\n", loaders.Options{}),
+		load("a.csv", first, selecting),
+		load("b.csv", second, selecting),
+	}
+	if !slices.Equal(got, []bool{false, false, false, true, true, false}) {
+		t.Errorf("outgrown after each load: %v", got)
 	}
 }

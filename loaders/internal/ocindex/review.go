@@ -6,41 +6,60 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/internal/source"
 )
 
 // state is what a store keeps of the loads of the Index.
 type state struct {
-	// Selected has the paths of which --needed-only has left something out, and that were not loaded whole since.
-	Selected []string `json:"selected"`
+	// Selections has the paths of which --needed-only has left something out, and that were not loaded whole since.
+	// Each has the PIDs that the store knew then.
+	Selections map[string]graph.Fingerprint `json:"selections"`
 }
 
 // Finish says what the selection means for the answers that the store gives.
-func (f *Family) Finish(context.Context) error {
+func (f *Family) Finish(ctx context.Context) error {
 	f.warnIfNoOMIDIsNeeded()
 	paths := f.pathsRead()
-	if paths == nil {
+	if paths == nil || f.selects && !f.load.NeededOnly && f.hasLeftOut() {
 		return nil
 	}
 	facts := f.load.Facts(source.Index)
-	var s state
+	s := state{Selections: map[string]graph.Fingerprint{}}
 	_ = json.Unmarshal(facts.Earlier().State, &s) // without a state nothing was selected
-	switch {
-	case !f.selects:
-		s.Selected = slices.DeleteFunc(s.Selected, func(path string) bool { return slices.Contains(paths, path) })
-	case f.load.NeededOnly && f.hasLeftOut():
-		s.Selected = slices.Compact(slices.Sorted(slices.Values(append(s.Selected, paths...))))
+	for _, path := range paths {
+		delete(s.Selections, path)
 	}
-	if len(s.Selected) == 0 {
-		facts.Settle(source.Selected, "")
-	} else {
-		const text = "--needed-only kept only the citations from and to the works that the store knew then"
-		facts.Note(source.Note{Kind: source.Selected, Text: text})
+	if f.load.NeededOnly && f.hasLeftOut() {
+		known, err := f.load.Sink.KnownPIDs(ctx)
+		if err != nil {
+			return err
+		}
+		s.noteSelection(facts, paths, known)
+	}
+	if len(s.Selections) == 0 {
+		facts.Settle(source.Selected, source.Citations)
 	}
 	encoded, err := json.Marshal(s)
 	facts.SetState(encoded)
 	return err
+}
+
+// noteSelection adds some paths that were selected for the PIDs known. If others were selected for other PIDs, the
+// earlier note stays, and with it the doubt.
+func (s state) noteSelection(facts *source.Facts, paths []string, known graph.Fingerprint) {
+	isOutgrown := false
+	for _, earlier := range s.Selections {
+		isOutgrown = isOutgrown || earlier != known
+	}
+	for _, path := range paths {
+		s.Selections[path] = known
+	}
+	if !isOutgrown {
+		const text = "--needed-only kept only the citations from and to the works that the store knew then"
+		facts.Note(source.Note{Kind: source.Selected, Topic: source.Citations, Text: text, PIDs: &known})
+	}
 }
 
 // pathsRead returns those of the user's paths that have given something to the Index, as absolute ones.

@@ -58,10 +58,11 @@ const (
 	Remark NoteKind = "remark"
 )
 
-// The topics of the notes on OpenAlex.
+// The topics of the notes on OpenAlex and on the Index.
 const (
-	Works   = "works"
-	Sources = "sources"
+	Works     = "works"
+	Sources   = "sources"
+	Citations = "citations"
 )
 
 // Note is something that users of a source should know. A source has at most one of a Kind and a Topic.
@@ -87,6 +88,11 @@ func (n Note) String() string {
 func (n Note) Outgrown(known graph.Fingerprint) (_ Note, isOutgrown bool) {
 	if n.PIDs == nil || *n.PIDs == known {
 		return n, false
+	}
+	if n.Topic == Citations {
+		n.Text = "--needed-only selected the Index's citations for other works than the store has now"
+		n.Remedy = "load the Index's files again"
+		return n, true
 	}
 	records := map[string]string{Works: "Works", Sources: "Sources"}[n.Topic]
 	n.Text = fmt.Sprintf("--needed-only selected OpenAlex's %s for other PIDs than the store has now",
