@@ -11,7 +11,8 @@ import (
 //go:embed bank/*.rq bank/parts/*.sparql
 var bank embed.FS
 
-// Bank returns the queries that curators ask first. Each is whole SPARQL 1.1 that needs only the field's prefixes.
+// Bank returns the queries that curators ask first. Each is whole SPARQL 1.1 that needs only the field's prefixes and,
+// if it reads DOIs out of links, the function stemma:decodeURI.
 func Bank() []Named { return slices.Clone(wholeBank()) }
 
 var wholeBank = sync.OnceValue(func() []Named {

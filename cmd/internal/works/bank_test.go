@@ -192,3 +192,51 @@ func TestMetasQueriesAgreeOnItsTwoDumps(t *testing.T) {
 	checkDuplicates(t, engineOf(t, metaRDF, duplicateInRDF, openAlex))
 	checkDuplicates(t, engineOf(t, metaCSV, duplicateInCSV, openAlex))
 }
+
+func TestALinkGivesItsDOIInAnyScript(t *testing.T) {
+	source := engineOf(t, `
+		stemma:openAlex { openalex:W1 prism:doi "10.5555/ü中" ; cito:cites openalex:W2 . openalex:W2 prism:doi "10.5555/c" }
+		<urn:ci:1> cito:hasCitingEntity <http://dx.doi.org/10.5555/%C3%9C%E4%B8%AD> ;
+			cito:hasCitedEntity <http://dx.doi.org/10.5555/c> .
+		<urn:ci:2> cito:hasCitingEntity <http://dx.doi.org/10.5555/a%ff> ;
+			cito:hasCitedEntity <http://dx.doi.org/10.5555/c> .`)
+	same(t, "citing", answer(t, source, "citations-of doi=10.5555/c", "doi"), "10.5555/a%ff", "10.5555/ü中")
+	same(t, "counts", answer(t, source, "most-cited", "doi citations"), "10.5555/c|2")
+}
+
+func TestADOIOfMetasRDFIsFoundInAnotherCase(t *testing.T) {
+	for stored, asked := range map[string]string{"10.5555/ABC": "10.5555/abc", "10.5555/Abc": "doi:10.5555/Abc"} {
+		source := engineOf(t, strings.ReplaceAll(withChain([]int{1}, nil), "10.5555/c", stored), `
+			br:062 cito:cites br:061 .
+			stemma:openAlex { openalex:W1 prism:doi "10.5555/abc" ; stemma:authorship <urn:a> . <urn:a> stemma:position 1 }`)
+		same(t, stored, answer(t, source, "authors-of doi="+asked, "work name"), "br:061|1")
+		same(t, stored, answer(t, source, "citations-of doi="+asked, "work"), "br:062")
+	}
+}
+
+// merged returns the provenance of a merge of one resource into another, each given with the number of its snapshot.
+func merged(gone, goneSnapshot, survivor, survivorSnapshot int) string {
+	const snapshot = "<https://w3id.org/oc/meta/br/06%d/prov/se/%d>"
+	earlier, later := fmt.Sprintf(snapshot, gone, goneSnapshot), fmt.Sprintf(snapshot, survivor, survivorSnapshot)
+	return fmt.Sprintf("%s prov:specializationOf br:06%d . %s prov:specializationOf br:06%d ; prov:wasDerivedFrom %[1]s .",
+		earlier, gone, later, survivor)
+}
+
+func TestCitationsFollowMerges(t *testing.T) {
+	// br:064 became br:065 and then br:061, br:066 became br:062, and W7 became W1.
+	source := engineOf(t, merged(4, 1, 5, 2), merged(5, 2, 1, 2), merged(6, 1, 2, 2), merged(2, 1, 2, 2), `
+		stemma:metaCSV {
+			br:061 a fabio:Expression ; prism:doi "10.5555/a" . br:062 a fabio:Expression ; prism:doi "10.5555/b" .
+			br:063 a fabio:Expression ; prism:doi "10.5555/c" .
+		}
+		stemma:index { br:062 cito:cites br:061 . br:066 cito:cites br:061 . br:063 cito:cites br:064 }
+		stemma:openAlex {
+			openalex:W1 a stemma:Work ; prism:doi "10.5555/a" ; stemma:retracted true .
+			openalex:W7 dcterms:isReplacedBy openalex:W1 .
+			openalex:W8 a stemma:Work ; prism:doi "10.5555/d" ; cito:cites openalex:W7 .
+		}`)
+	same(t, "citing", answer(t, source, "citations-of doi=10.5555/a", "doi"), "10.5555/b", "10.5555/c", "10.5555/d")
+	same(t, "cited", answer(t, source, "references-of doi=10.5555/c", "work doi"), "br:061|10.5555/a")
+	same(t, "counts", answer(t, source, "most-cited", "work citations"), "br:061|3")
+	same(t, "retracted", answer(t, source, "retracted-and-cited", "work citations"), "br:061|3")
+}

@@ -3,8 +3,10 @@ package eval
 import (
 	"fmt"
 	"maps"
+	"net/url"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
@@ -24,7 +26,7 @@ func ratio(f func(s similarity.Scorer, a, b string) int) extension {
 	}}
 }
 
-func comparisonKey(f func(string) string) extension {
+func textFunction(f func(string) string) extension {
 	return extension{1, func(_ similarity.Scorer, a []Term) Term { return graph.String(f(a[0].Value())) }}
 }
 
@@ -34,8 +36,18 @@ var extensions = map[string]extension{
 	"bestPartialRatio": ratio(similarity.Scorer.BestPartialRatio),
 	"tokenSortRatio":   ratio(similarity.Scorer.TokenSortRatio),
 	"tokenSetRatio":    ratio(similarity.Scorer.TokenSetRatio),
-	"titleKey":         comparisonKey(similarity.TitleKey),
-	"publisherKey":     comparisonKey(similarity.PublisherKey),
+	"titleKey":         textFunction(similarity.TitleKey),
+	"publisherKey":     textFunction(similarity.PublisherKey),
+	"decodeURI":        textFunction(decodeURI),
+}
+
+// decodeURI undoes ENCODE_FOR_URI. A text that this cannot have given has a % of its own, and stays as it is.
+func decodeURI(text string) string {
+	decoded, err := url.PathUnescape(text)
+	if err != nil || !utf8.ValidString(decoded) {
+		return text
+	}
+	return decoded
 }
 
 var argumentsInWords = [...]string{1: "one string", 2: "two strings"}
