@@ -7,6 +7,7 @@ import (
 
 	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
 	"github.com/stemma-graph/stemma/cmd/internal/command"
+	"github.com/stemma-graph/stemma/cmd/internal/needs"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph"
@@ -93,6 +94,7 @@ func (c *queryCmd) Run(s *session.Session, all analysis.List) error {
 	}
 	if c.Name != "" {
 		q = q.OverAllGraphs()
+		c.warnOfExample(s, text)
 	}
 	assignments, err := parseAssignments(c.Bind)
 	if err != nil {
@@ -116,6 +118,15 @@ func (c *queryCmd) text(s *session.Session, all analysis.List) (string, error) {
 	return named.Text, err
 }
 
+// warnOfExample warns if a named query about works is run without its parameter.
+func (c *queryCmd) warnOfExample(s *session.Session, text string) {
+	examples, _ := needs.Written(text)
+	if len(c.Bind) == 0 && len(examples) > 0 && needs.IsAboutWorks(c.Name) {
+		s.Warn("no parameter", "%s takes --bind %s=VALUE; without it, the answer is for the example %s",
+			c.Name, examples[0].Scheme, examples[0].Value)
+	}
+}
+
 func (c *queryCmd) needsProvenance() bool { return !c.At.IsZero() || c.MergeAware }
 
 // checkUsage finds a wrong variable or format before any source is opened.
@@ -132,17 +143,17 @@ func (c *queryCmd) checkUsage(s *session.Session, q *queries.Query, assignments 
 
 func (c *queryCmd) answer(s *session.Session, q *queries.Query, assignments []assignment) error {
 	ctx := s.Context()
-	keepInData(s, groupsOfNeed[queries.BankNeed(c.Name)]...)
+	keepInData(s, needs.Groups(c.Name)...)
 	archive, engine, err := c.open(s, q)
 	if err != nil {
 		return err
 	}
 	meaning := func(a assignment) ([]graph.Term, error) { return a.inData(ctx, engine) }
 	var asked []pid.PID
-	if isAboutWorks(c.Name) {
-		meaning = assignment.asPIDs
+	if needs.IsAboutWorks(c.Name) {
+		meaning = func(a assignment) ([]graph.Term, error) { return needs.Values(a.variable, a.value), nil }
 		for _, a := range assignments {
-			asked = append(asked, a.asPID())
+			asked = append(asked, needs.PID(a.variable, a.value))
 		}
 	}
 	q, err = bind(q, assignments, meaning)
@@ -162,7 +173,7 @@ func (c *queryCmd) answer(s *session.Session, q *queries.Query, assignments []as
 		engine.LocalJoins = engine.LocalJoins || !c.At.IsZero()
 		return writePlan(s, engine, q, c.Analyze)
 	}
-	if err := requireInput(ctx, engine, c.Name); err != nil {
+	if err := needs.Require(ctx, engine, c.Name); err != nil {
 		return err
 	}
 	if err := s.WarnIfStale(engine, q.Reads()); err != nil {
@@ -172,7 +183,7 @@ func (c *queryCmd) answer(s *session.Session, q *queries.Query, assignments []as
 	if !c.At.IsZero() {
 		source = archive.At(c.At.Time)
 	}
-	_, err = writeAnswer(s, explained(source, engine, c.Name, asked), q)
+	_, err = writeAnswer(s, needs.Explained(source, engine, c.Name, asked), q)
 	return err
 }
 

@@ -17,6 +17,7 @@ import (
 
 	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
 	"github.com/stemma-graph/stemma/cmd/internal/command"
+	"github.com/stemma-graph/stemma/cmd/internal/needs"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph/vocab"
@@ -226,7 +227,7 @@ func (sh *shell) answer(engine *queries.Engine, q *queries.Query, name string) (
 	if err := sh.WarnIfStale(engine, q.Reads()); err != nil {
 		return 0, err
 	}
-	return writeAnswer(sh.Session, explained(engine, engine, name, nil), q)
+	return writeAnswer(sh.Session, needs.Explained(engine, engine, name, nil), q)
 }
 
 func (sh *shell) runNamed(name string) (int64, error) {
@@ -238,7 +239,7 @@ func (sh *shell) runNamed(name string) (int64, error) {
 	if err != nil {
 		return 0, err
 	}
-	if err := requireInput(sh.Context(), engine, name); err != nil {
+	if err := needs.Require(sh.Context(), engine, name); err != nil {
 		return 0, err
 	}
 	return sh.answer(engine, named.MustParse(), name)

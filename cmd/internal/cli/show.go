@@ -9,6 +9,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
 	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/ids"
+	"github.com/stemma-graph/stemma/cmd/internal/needs"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/cmd/internal/works"
@@ -91,7 +92,7 @@ func warnOfRecords(s *session.Session, engine *queries.Engine, records []works.R
 				"or OpenAIRE that has it", shortID(r.ID))
 		}
 	}
-	if err := warnOfUnloadedGroups(s.Context(), engine, records); err != nil {
+	if err := needs.WarnOfUnloadedGroups(s.Context(), engine, records); err != nil {
 		return err
 	}
 	return s.WarnIfStale(engine, []queries.Read{{S: subjects, P: titlePredicates, Scope: queries.InAllGraphs}})
@@ -163,4 +164,11 @@ func recordRow(r works.Record) []output.Cell {
 			string(r.Publisher)),
 		[]output.Cell{output.List(r.Same, " "), output.List(notes, "; ")},
 	)
+}
+
+// keepInData lets the throw-away store of --data keep the groups of --with that a command is about.
+func keepInData(s *session.Session, groups ...string) {
+	if len(s.Data) > 0 {
+		s.With = append(s.With, groups...)
+	}
 }

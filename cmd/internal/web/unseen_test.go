@@ -31,3 +31,23 @@ func TestStemmaAsAClientGetsNoWordOfUnseenPredicates(t *testing.T) {
 		t.Error("the answer is true")
 	}
 }
+
+func TestANamedQuerySaysWhatToLoad(t *testing.T) {
+	server := serve(t, TriG(t, `<urn:w> <urn:stemma:authorship> <urn:a> .`), nil)
+	texts := map[string]string{}
+	for _, named := range queries.Bank() {
+		texts[named.Name] = named.Text
+	}
+	const example = "10.5555/stemma.1"
+	for text, want := range map[string]string{
+		texts["most-cited"]: "there are no citations here",
+		strings.ReplaceAll(texts["authors-of"], example, "10.5555/x"): "has the identifier doi:10.5555/x",
+		strings.Replace(texts["authors-of"], example, "10.5555/x", 1): "unless all have the same values",
+	} {
+		header := ask(t.Context(), server, strings.ReplaceAll(text, "\n", "\r\n")).Header
+		warnings := strings.Join(header.Values(protocol.WarningHeader), "\n")
+		if !strings.Contains(warnings, want) || strings.Contains(warnings, "the predicate") {
+			t.Errorf("got %q, want %q", warnings, want)
+		}
+	}
+}

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/stemma-graph/stemma/cmd/internal/needs"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
-	"github.com/stemma-graph/stemma/cmd/internal/unseen"
 	"github.com/stemma-graph/stemma/provenance"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
@@ -118,7 +118,7 @@ func (e *Endpoint) explaining(r *Request, source queries.Source) queries.Source 
 	if strings.HasPrefix(r.UserAgent(), "stemma (") {
 		return source
 	}
-	return unseen.Explaining(source, e.Engine)
+	return needs.ExplainedText(r.Context(), source, e.Engine, r.Form.Get("query"))
 }
 
 // parseTime reads a time from a URL, in which an unescaped plus before the zone arrives as a space.

@@ -1,4 +1,7 @@
-package cli
+// Package needs keeps the named queries from answering as if the data were whole when it is not. Before a query runs it
+// says what to load, and afterwards it tells an id that has no results from one that is not loaded. The command line,
+// the shell, the workbench and the endpoint all ask through it.
+package needs
 
 import (
 	"context"
@@ -38,6 +41,9 @@ var groupsOfNeed = map[queries.Need][]string{
 	queries.NeedsRetractions:  {"citations"},
 }
 
+// Groups returns the groups of --with that a named query is about.
+func Groups(name string) []string { return groupsOfNeed[queries.BankNeed(name)] }
+
 // inputCheck asks whether a source has what a named query needs. After its first error it asks nothing more.
 type inputCheck struct {
 	ctx    context.Context
@@ -65,8 +71,8 @@ func (c *inputCheck) warn(text string) {
 	}
 }
 
-// requireInput says what to load if a source lacks the data that a named query is about, and warns if it lacks a part.
-func requireInput(ctx context.Context, source queries.Source, name string) error {
+// Require says what to load if a source lacks the data that a named query is about, and warns if it lacks a part.
+func Require(ctx context.Context, source queries.Source, name string) error {
 	c := &inputCheck{ctx: ctx, source: source}
 	need := queries.BankNeed(name)
 	switch need {
@@ -160,8 +166,8 @@ func (c *inputCheck) kindsOfEnds() (byOMID, byDOI bool) {
 	return byOMID, byDOI
 }
 
-// isAboutWorks reports whether a named query is one of those that ask all the scholarly sources.
-func isAboutWorks(name string) bool {
+// IsAboutWorks reports whether a named query is one of those that ask all the scholarly sources.
+func IsAboutWorks(name string) bool {
 	need := queries.BankNeed(name)
 	return !slices.Contains([]queries.Need{queries.NeedsNothing, queries.NeedsResources, queries.NeedsProvenance}, need)
 }

@@ -1,12 +1,10 @@
-package cli
+package needs
 
 import (
 	"context"
 	"iter"
 	"slices"
-	"strings"
 
-	"github.com/stemma-graph/stemma/cmd/internal/ids"
 	"github.com/stemma-graph/stemma/cmd/internal/unseen"
 	"github.com/stemma-graph/stemma/cmd/internal/works"
 	"github.com/stemma-graph/stemma/graph"
@@ -15,14 +13,14 @@ import (
 	"github.com/stemma-graph/stemma/queries"
 )
 
-// explained returns a source that adds to the answer of a query the warnings that only the answer can give cause for.
+// Explained returns a source that adds to the answer of a query the warnings that only the answer can give cause for.
 // name is that of the query, or "". present is the data as it is now, and asked are the identifiers that were bound.
-func explained(source, present queries.Source, name string, asked []pid.PID) queries.Source {
+func Explained(source, present queries.Source, name string, asked []pid.PID) queries.Source {
 	switch {
-	case isAboutWorks(name):
+	case IsAboutWorks(name):
 		return workAnswers{Source: source, present: present, asked: asked}
 	case queries.BankNeed(name) != queries.NeedsNothing:
-		return source // it has a branch for each source, and requireInput has looked for them
+		return source // it has a branch for each source, and Require has looked for them
 	}
 	return unseen.Explaining(source, present)
 }
@@ -58,24 +56,4 @@ func (a workAnswers) Select(ctx context.Context, q *queries.Query) iter.Seq2[[]g
 			}
 		}
 	}
-}
-
-// asPID reads the value of a parameter that is named after a scheme, such as ?doi or ?ror, in any spelling.
-func (a assignment) asPID() pid.PID {
-	text := strings.Trim(a.value, `"'`)
-	for _, spelling := range []string{text, a.variable + ":" + text} {
-		p, ok := ids.PID(spelling)
-		if ok && p.Scheme == a.variable {
-			return p
-		}
-	}
-	return pid.New(a.variable, text)
-}
-
-// asPIDs returns the values of asPID as the named queries about works take them.
-func (a assignment) asPIDs() (values []graph.Term, err error) {
-	for _, p := range ids.Readings(a.asPID()) {
-		values = append(values, graph.String(p.Value))
-	}
-	return values, nil
 }

@@ -1,4 +1,4 @@
-package cli
+package needs
 
 import (
 	"context"
@@ -13,13 +13,6 @@ import (
 	"github.com/stemma-graph/stemma/loaders"
 	"github.com/stemma-graph/stemma/queries"
 )
-
-// keepInData lets the throw-away store of --data keep the groups of --with that a command is about.
-func keepInData(s *session.Session, groups ...string) {
-	if len(s.Data) > 0 {
-		s.With = append(s.With, groups...)
-	}
-}
 
 // sourcesOfNeed has the sources that answer a need only if they were loaded with its group. OpenAIRE's authors and
 // relations are always kept, and so are the Index's citations.
@@ -73,8 +66,8 @@ func warnOfPartialSources(ctx context.Context, source queries.Source, need queri
 // graphsOfWorks has the graphs of the sources whose records lack authors and details without --with.
 var graphsOfWorks = map[string]string{"meta-csv": "metaCSV", "openalex": "openAlex", "openaire": "openAIRE"}
 
-// warnOfUnloadedGroups warns if records lack authors or details because their source was loaded without them.
-func warnOfUnloadedGroups(ctx context.Context, source queries.Source, records []works.Record) error {
+// WarnOfUnloadedGroups warns if records lack authors or details because their source was loaded without them.
+func WarnOfUnloadedGroups(ctx context.Context, source queries.Source, records []works.Record) error {
 	return eachSourceOfWorks(ctx, source, func(s loaders.Source, snapshot *graph.Snapshot) {
 		lacksAuthors, lacksDetails := false, false
 		for _, r := range records {
