@@ -195,7 +195,9 @@ func TestMetasQueriesAgreeOnItsTwoDumps(t *testing.T) {
 
 func TestALinkGivesItsDOIInAnyScript(t *testing.T) {
 	source := engineOf(t, `
-		stemma:openAlex { openalex:W1 prism:doi "10.5555/ü中" ; cito:cites openalex:W2 . openalex:W2 prism:doi "10.5555/c" }
+		stemma:openAlex {
+			openalex:W1 prism:doi "10.5555/ü中" ; cito:cites openalex:W2 . openalex:W2 prism:doi "10.5555/c"
+		}
 		<urn:ci:1> cito:hasCitingEntity <http://dx.doi.org/10.5555/%C3%9C%E4%B8%AD> ;
 			cito:hasCitedEntity <http://dx.doi.org/10.5555/c> .
 		<urn:ci:2> cito:hasCitingEntity <http://dx.doi.org/10.5555/a%ff> ;
@@ -208,7 +210,9 @@ func TestADOIOfMetasRDFIsFoundInAnotherCase(t *testing.T) {
 	for stored, asked := range map[string]string{"10.5555/ABC": "10.5555/abc", "10.5555/Abc": "doi:10.5555/Abc"} {
 		source := engineOf(t, strings.ReplaceAll(withChain([]int{1}, nil), "10.5555/c", stored), `
 			br:062 cito:cites br:061 .
-			stemma:openAlex { openalex:W1 prism:doi "10.5555/abc" ; stemma:authorship <urn:a> . <urn:a> stemma:position 1 }`)
+			stemma:openAlex {
+				openalex:W1 prism:doi "10.5555/abc" ; stemma:authorship <urn:a> . <urn:a> stemma:position 1
+			}`)
 		same(t, stored, answer(t, source, "authors-of doi="+asked, "work name"), "br:061|1")
 		same(t, stored, answer(t, source, "citations-of doi="+asked, "work"), "br:062")
 	}
@@ -218,8 +222,8 @@ func TestADOIOfMetasRDFIsFoundInAnotherCase(t *testing.T) {
 func merged(gone, goneSnapshot, survivor, survivorSnapshot int) string {
 	const snapshot = "<https://w3id.org/oc/meta/br/06%d/prov/se/%d>"
 	earlier, later := fmt.Sprintf(snapshot, gone, goneSnapshot), fmt.Sprintf(snapshot, survivor, survivorSnapshot)
-	return fmt.Sprintf("%s prov:specializationOf br:06%d . %s prov:specializationOf br:06%d ; prov:wasDerivedFrom %[1]s .",
-		earlier, gone, later, survivor)
+	const text = "%s prov:specializationOf br:06%d . %s prov:specializationOf br:06%d ; prov:wasDerivedFrom %[1]s ."
+	return fmt.Sprintf(text, earlier, gone, later, survivor)
 }
 
 func TestCitationsFollowMerges(t *testing.T) {
