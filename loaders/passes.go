@@ -177,7 +177,7 @@ func (l *load) visit(w *input.Worker, in *input.Document) error {
 		return l.ignore(in)
 	}
 	if err := l.checkGraph(l.formats[index]); err != nil {
-		return err
+		return l.refuseGraph(in, l.formats[index], err)
 	}
 	return l.formats[index].Read(l.sink.Open(in, index), w)
 }

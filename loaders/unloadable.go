@@ -3,7 +3,9 @@ package loaders
 import (
 	"errors"
 	"fmt"
+	"slices"
 
+	"github.com/stemma-graph/stemma/loaders/internal/format"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 )
@@ -36,6 +38,20 @@ func (l *load) ignore(in *input.Document) error {
 		return errors.New("it is empty")
 	}
 	return fmt.Errorf("its content is not recognised; if it is one of %s, name the kind with --as", l.kindNames())
+}
+
+// kindsBesideRDF may lie in a folder that is loaded with Options.Graph, as may Parquet. Released versions took such a
+// folder, and did not read these files.
+var kindsBesideRDF = []string{"index-csv", "index-provenance", "scholix", "openalex-csv"}
+
+// refuseGraph fails the load with the reason why a document takes no Options.Graph, or else passes it over.
+func (l *load) refuseGraph(in *input.Document, f format.Format, reason error) error {
+	mayLieBeside := in.IsParquet() || slices.Contains(kindsBesideRDF, f.Kind)
+	if in.Named || l.opts.As != "" || !mayLieBeside {
+		return reason
+	}
+	l.passOver(in, reason)
+	return nil
 }
 
 // passOver counts a document as ignored, and warns with the reason.

@@ -301,3 +301,15 @@ func TestASelectionIsOutgrownWhenMetaGrows(t *testing.T) {
 		t.Errorf("outgrown after each load: %v", got)
 	}
 }
+
+func TestAFolderOfRDFTakesAGraphBesideTheIndex(t *testing.T) {
+	dir := t.TempDir()
+	Check(t, os.WriteFile(filepath.Join(dir, "index.csv"), []byte(header+row(1, 2)), 0o600))
+	Check(t, os.WriteFile(filepath.Join(dir, "own.nt"), []byte("<urn:s> <urn:p> <urn:o> .\n"), 0o600))
+	opts := loaders.Options{Graph: "urn:chosen", Strict: true}
+	summary := Must(loaders.Load(t.Context(), Store(t), []string{dir}, opts))
+	if summary.Ignored != 1 || summary.WarningsBy["file not loaded"] != 1 {
+		t.Errorf("got %+v", summary)
+	}
+	loadtest.File(t, "a.csv", []byte(header+row(1, 2)), opts).Refuse(t, "--graph is for RDF and MARC")
+}
