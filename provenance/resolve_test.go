@@ -269,3 +269,20 @@ func ExampleArchive_Resolve() {
 	}
 	// Output: merged [https://w3id.org/oc/meta/br/0601] <nil>
 }
+
+func TestMergesIntoAnIRIThatIsNotValidAreListed(t *testing.T) {
+	const survivor, merged = "https://doi.org/10.1/a[1]", "https://doi.org/10.1/b"
+	a := local(TriG(t, `@prefix prov: <http://www.w3.org/ns/prov#> .
+		@prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
+		<`+survivor+`/prov/se/1> prov:generatedAtTime "2020-01-01T00:00:00Z"^^xsd:dateTime .
+		<`+merged+`/prov/se/1> prov:generatedAtTime "2020-01-01T00:00:00Z"^^xsd:dateTime .
+		<`+survivor+`/prov/se/2> prov:generatedAtTime "2021-01-01T00:00:00Z"^^xsd:dateTime ;
+			prov:wasDerivedFrom <`+survivor+`/prov/se/1>, <`+merged+`/prov/se/1> .
+		<`+merged+`/prov/se/2> prov:generatedAtTime "2021-01-01T00:00:00Z"^^xsd:dateTime ;
+			prov:invalidatedAtTime "2021-01-01T00:00:00Z"^^xsd:dateTime ;
+			prov:specializationOf <`+merged+`> ; prov:wasDerivedFrom <`+merged+`/prov/se/1> .`))
+	got := Collect(t, a.Merges(t.Context()))
+	if len(got) != 1 || got[0].Survivor != survivor || !slices.Equal(got[0].Merged, []string{merged}) {
+		t.Errorf("got %+v", got)
+	}
+}

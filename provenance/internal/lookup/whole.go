@@ -24,7 +24,8 @@ func (r *Reader) HasData(ctx context.Context) (bool, error) {
 
 // Absorbers visits, once each and in order, at least the entities into which others were merged.
 func (r *Reader) Absorbers(ctx context.Context, visit func(entity string) error) error {
-	return selectIRIs(ctx, r.source, library.Query("absorbers"), visit)
+	rows := r.source.Select(ctx, library.Query("absorbers"))
+	return sequence.Drain(rows, func(row []graph.Term) error { return visit(row[0].Value()) })
 }
 
 // AllSubjects visits every IRI that is a subject, or that a snapshot names as its entity.
