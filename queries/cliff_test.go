@@ -124,7 +124,8 @@ func (s shaper) equality(m matching, left, right string) string {
 	if s.IntN(2) == 0 {
 		left, right = right, left
 	}
-	shapes := []string{"%s = %s", "%s = %s", "%s IN (%s)", "!(%s != %s)", "?a != ?b && %s = %s"}
+	shapes := []string{"%s = %s", "%s = %s", "%s IN (%s)", "!(%s != %s)", "?a != ?b && %s = %s",
+		"?a = ?b || %s = %s", "%s = %s || %[2]s = %[1]s && ?a != ?b"}
 	if m.sameTerm {
 		shapes = append(shapes, "sameTerm(%s, %s)")
 	}

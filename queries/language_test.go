@@ -3,6 +3,7 @@ package queries_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -296,10 +297,42 @@ func TestLanguageTagsInAnyCase(t *testing.T) {
 		{`SELECT ?s { ?s :label ?l FILTER(sameTerm(?l, "abelhas"@pt-BR)) }`, "urn:a", ""},
 		{`SELECT ?s ?t (LANG(?l) AS ?tag) { ?s :label ?l . ?t :name ?l }`, "urn:a urn:b pt-br", ""},
 		{`SELECT ?s { ?s :name "x"@EN }`, "urn:b", ""},
+		{`SELECT ?l { :b :name ?l FILTER(LANG(?l) = "pt-BR") }`, "abelhas", ""},
+		{`SELECT ?l { :b :name ?l FILTER("pt-BR" != LANG(?l)) }`, "x", ""},
+		{`SELECT ?l { :b :name ?l FILTER(LANG(?l) NOT IN ("EN", "de", 7)) }`, "abelhas", ""},
+		{`SELECT ?l { :b :name ?l FILTER(LANG(?l) = "" || LANG(?l) = "EN") }`, "x", ""},
+		{`SELECT ?l { VALUES ?tag { "PT-BR" :iri } :b :name ?l FILTER(LANG(?l) = ?tag) }`, "abelhas", ""},
+		{`SELECT ?l { VALUES ?tag { :iri } :a :label ?l FILTER(LANG(?l) != ?tag) }`, "abelhas", ""},
+		{`SELECT (LANG("a"@de-CH) = LANG("b"@de-ch) AS ?same) {}`, "true", ""},
 		{`SELECT DISTINCT ?l { VALUES ?l { "new"@en-GB "new"@en-gb } }`, "new", ""},
 	} {
 		c.check(t, e, parse(c.text))
 	}
 	applyUpdate(t, e, `DELETE DATA { :a :label "abelhas"@pt-BR }`)
 	languageCase{"after DELETE DATA", "", ""}.check(t, e, parse(`SELECT ?s { ?s :label ?l }`))
+}
+
+func TestGreekCapitalsJoinWithSmallLetters(t *testing.T) {
+	var data strings.Builder
+	for i := range 300 { // enough for whole columns
+		fmt.Fprintf(&data, `:a%d :old "ΟΔΟΣ ΣΟΦΙΑΣ %[1]d" ; :new "Οδος Σοφιας %[1]d" . `, i)
+	}
+	c := languageCase{`SELECT (COUNT(*) AS ?n) { ?a :old ?x . ?b :new ?y FILTER(LCASE(?x) = LCASE(?y)) }`, "300", ""}
+	c.check(t, engineWith(t, data.String()), parse(c.text))
+	checkExpressions(t, []languageCase{{`LCASE("ΟΔΟΣ Σ ΣΑΣ.")`, "οδος σ σας.", ""}})
+}
+
+func TestIRIGivesWhatTheStoreHas(t *testing.T) {
+	var data strings.Builder
+	for i := range 3000 { // enough for all cores
+		fmt.Fprintf(&data, `:w%d :doi "10.1/a[%[1]d]" . <https://doi.org/10.1/a[%[1]d]> :pages 1 . `, i)
+	}
+	e := engineWith(t, data.String())
+	for _, c := range []languageCase{
+		{`SELECT (SUM(?n) AS ?all) { ?w :doi ?doi BIND(IRI(CONCAT("https://doi.org/", ?doi)) AS ?i) ?i :pages ?n }`,
+			"3000", ""},
+		{`SELECT (IRI("https://doi.org/10.1/b[1]") AS ?i) {}`, "", "[]"},
+	} {
+		c.check(t, e, parse(c.text))
+	}
 }

@@ -70,18 +70,21 @@ func TestFinalValuesAreJoinedWithTheGroups(t *testing.T) {
 func TestACrossProductGetsAWarning(t *testing.T) {
 	e := engineOver(t, twoSources(200))
 	for pattern, want := range map[string]int{
-		`?a :workDoi ?x . ?b :copyDoi ?y`:                                  1,
-		`?a :workDoi ?x . ?b :copyDoi ?y . ?c :copyNote ?z`:                1,
-		`?a :workDoi ?x . ?b :copyDoi ?y FILTER(?x < ?y)`:                  1,
-		`?a :workDoi ?x OPTIONAL { ?b :copyDoi ?y }`:                       1,
-		`?a :workDoi ?x FILTER EXISTS { ?b :copyDoi ?y FILTER(?y > ?x) }`:  1,
-		`?a :workDoi ?x . ?b :copyDoi ?y FILTER(LCASE(?x) = ?y)`:           0,
-		`?a :workDoi ?x OPTIONAL { ?b :copyDoi ?y FILTER(?x = ?y) }`:       0,
-		`?a :workDoi ?x FILTER EXISTS { ?b :copyDoi ?y }`:                  0,
-		`?a :workDoi ?x VALUES ?y { 1 2 3 }`:                               0,
-		`?a :workDoi ?x { SELECT (COUNT(*) AS ?n) { ?b :copyDoi ?y } }`:    0,
-		`?a :workDoi ?x . ?b :copyDoi ?y FILTER(?y = "10.1/a50")`:          0,
-		`?a :workDoi ?x . ?b :copyDoi ?y BIND(1 AS ?z) ?b :copyNote ?x . `: 0,
+		`?a :workDoi ?x . ?b :copyDoi ?y`:                                   1,
+		`?a :workDoi ?x . ?b :copyDoi ?y . ?c :copyNote ?z`:                 1,
+		`?a :workDoi ?x . ?b :copyDoi ?y FILTER(?x < ?y)`:                   1,
+		`?a :workDoi ?x OPTIONAL { ?b :copyDoi ?y }`:                        1,
+		`?a :workDoi ?x FILTER EXISTS { ?b :copyDoi ?y FILTER(?y > ?x) }`:   1,
+		`?a :workDoi ?x . ?b :copyDoi ?y FILTER(LCASE(?x) = ?y)`:            0,
+		`?a :workDoi ?x OPTIONAL { ?b :copyDoi ?y FILTER(?x = ?y) }`:        0,
+		`?a :workDoi ?x FILTER EXISTS { ?b :copyDoi ?y }`:                   0,
+		`?a :workDoi ?x . ?b :copyDoi ?y FILTER(?x = ?y || ?a < ?b)`:        1,
+		`?a :workDoi ?x . ?b :copyDoi ?y FILTER(?x = ?y || ?a = ?b)`:        0,
+		`?a :workDoi ?x OPTIONAL { ?b :copyDoi ?y FILTER(?x=?y || ?a=?b) }`: 0,
+		`?a :workDoi ?x VALUES ?y { 1 2 3 }`:                                0,
+		`?a :workDoi ?x { SELECT (COUNT(*) AS ?n) { ?b :copyDoi ?y } }`:     0,
+		`?a :workDoi ?x . ?b :copyDoi ?y FILTER(?y = "10.1/a50")`:           0,
+		`?a :workDoi ?x . ?b :copyDoi ?y BIND(1 AS ?z) ?b :copyNote ?x . `:  0,
 	} {
 		got := 0
 		ctx := warning.WithHandler(t.Context(), func(w warning.Warning) {
@@ -93,6 +96,63 @@ func TestACrossProductGetsAWarning(t *testing.T) {
 		if got != want {
 			t.Errorf("%s: %d warnings, want %d", pattern, got, want)
 		}
+	}
+}
+
+func TestSharingALargeGraphIsACrossProduct(t *testing.T) {
+	isHistory := func(q graph.Quad) bool { return q.P == graph.IRI("urn:x:of") }
+	e := engineOver(t, slices.DeleteFunc(twoSources(400), isHistory))
+	for _, c := range []languageCase{
+		{`?a :workDoi ?x . ?b :workNote ?y`, "120000", "cross product"},
+		{`?a :workDoi ?x . ?a :workNote ?y`, "300", ""},
+		{`?a :workNote ?x . ?b :workNote ?y FILTER(?x = ?y)`, "300", ""},
+		{`?a :workDoi "10.1/a7" . ?b :workNote ?y`, "300", ""},
+	} {
+		c.check(t, e, cliffQuery("SELECT (COUNT(*) AS ?rows) { GRAPH ?g { "+c.text+" } }"))
+	}
+}
+
+// A pair that several alternatives find counts once, and an error in one alternative does not hide the others.
+func TestAlternativeEqualitiesGiveEachPairOnce(t *testing.T) {
+	e := engineOver(t, twoSources(60))
+	const (
+		works  = `?a :workDoi ?x ; :workYear ?year OPTIONAL { ?a :workNote ?n } `
+		copies = `?b :copyDoi ?y ; :copyYear ?other OPTIONAL { ?b :copyNote ?m } `
+	)
+	for _, shape := range []string{
+		works + copies + `FILTER(%s)`,
+		works + `OPTIONAL { ` + copies + `FILTER(%s) }`,
+		works + `FILTER NOT EXISTS { ` + copies + `FILTER(%s) }`,
+	} {
+		for _, condition := range []string{
+			`?n = ?m || ?x = ?y`,
+			`?x = ?y || LCASE(?n) = LCASE(?m) || ?year = ?other + 1 && ?n < ?m`,
+		} {
+			query := func(condition string) *queries.Query {
+				return cliffQuery("SELECT ?a ?b { " + fmt.Sprintf(shape, condition) + " } ORDER BY ?a ?b")
+			}
+			plan := testenv.Must(e.Explain(t.Context(), query(condition)))
+			got := lines(t, e, query(condition))
+			want := lines(t, e, query("IF("+condition+", true, false)")) // which is tried on every pair
+			if !strings.Contains(plan, "union for") || len(got) == 0 || !slices.Equal(got, want) {
+				t.Errorf("%s with %s: %d rows, want %d\n%s", shape, condition, len(got), len(want), plan)
+			}
+		}
+	}
+}
+
+func TestAJoinOnAnUnboundVariableGetsAWarning(t *testing.T) {
+	e := engineOver(t, twoSources(40))
+	const warns = "no value for ?n"
+	for _, c := range []languageCase{
+		{`?a :workKind [] OPTIONAL { ?a :workNote ?n } OPTIONAL { ?b :copyNote ?n }`, "330", warns},
+		{`?a :workKind [] OPTIONAL { ?a :workNote ?n } FILTER EXISTS { ?b :copyNote ?n }`, "34", warns},
+		{`?a :workKind [] OPTIONAL { ?a :workNote ?n OPTIONAL { ?b :copyNote ?n } }`, "40", ""},
+		{`?a :workKind [] OPTIONAL { ?a :workDoi ?n } OPTIONAL { ?b :copyDoi ?n }`, "40", ""},
+		{`?a :workKind [] OPTIONAL { ?a :workNote ?n } OPTIONAL { ?a :workDoi ?n }`, "40", ""},
+		{`VALUES ?n { UNDEF } ?b :copyNote ?n`, "30", ""},
+	} {
+		c.check(t, e, cliffQuery("SELECT (COUNT(*) AS ?rows) { "+c.text+" }"))
 	}
 }
 

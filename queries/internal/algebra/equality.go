@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/stemma-graph/stemma/queries/internal/eval"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 
@@ -97,4 +98,25 @@ func (e *Expr) Required() (required Set) {
 		return !slices.Contains([]string{"BOUND", "COALESCE", "IF", "||", "&&", syntax.OpIn}, inner.Op)
 	})
 	return required
+}
+
+// Alternatives returns the conjuncts of each operand of an ||, or nil if c is something else or cannot be repeated.
+func Alternatives(c *Expr) (alternatives [][]*Expr) {
+	if c.Syntax.Op != "||" || !isRepeatable(c.Syntax) {
+		return nil
+	}
+	for _, operand := range c.Syntax.Args {
+		var conjuncts []*Expr
+		for _, conjunct := range appendOperands(nil, operand, "&&") {
+			conjuncts = append(conjuncts, c.Part(conjunct))
+		}
+		alternatives = append(alternatives, conjuncts)
+	}
+	return alternatives
+}
+
+// Unless returns the condition that one operand of an || is false or an error. The operand must give a boolean.
+func (e *Expr) Unless(operand int) *Expr {
+	holds := syntax.Apply("COALESCE", e.Syntax.Args[operand], syntax.TermExpr(eval.False))
+	return e.Part(syntax.Apply("!", holds))
 }

@@ -37,6 +37,31 @@ func Parts(n Node) []Node {
 	return []Node{n}
 }
 
+// Leaves takes n apart into the patterns and the bindings that give its slots their values. They serve to tell which
+// slots are connected, and cannot be run.
+func Leaves(n Node) (leaves []Node) {
+	switch n := n.(type) {
+	case *Join:
+		for _, part := range n.Nodes {
+			leaves = append(leaves, Leaves(part)...)
+		}
+	case *LeftJoin:
+		leaves = append(Leaves(n.Left), n.Right)
+	case *Minus:
+		leaves = Leaves(n.Left)
+	case *Filter:
+		leaves = Leaves(n.Node)
+	case *Extend:
+		leaves = Leaves(n.Node)
+		for _, b := range n.Bindings {
+			leaves = append(leaves, Vars{Mentioned: b.Expr.Mentioned.With(b.Slot)})
+		}
+	default:
+		leaves = []Node{n}
+	}
+	return leaves
+}
+
 // operand divides what stands before a BIND, OPTIONAL or MINUS, which mentions some slots, into its operand and the
 // patterns that have nothing to do with it. Those stay outside, or their cross product with the operand would have to
 // be formed before anything that follows could connect the two. A volatile expression needs the product, though.
@@ -146,6 +171,38 @@ func JoinsOn(n Node, slot int) bool {
 		return n.Limit < 0 && n.Offset == 0 && all(n.Node)
 	case *Group:
 		return slices.Contains(n.Keys, slot) && all(n.Node)
+	case *Service:
+		return false
+	}
+	return true
+}
+
+// IsDetermined reports whether n has the same solutions each time that it is evaluated, whatever its plan.
+func IsDetermined(n Node) bool {
+	all := func(nodes ...Node) bool {
+		return !slices.ContainsFunc(nodes, func(part Node) bool { return !IsDetermined(part) })
+	}
+	varies := func(e *Expr) bool {
+		return e.Volatile || slices.ContainsFunc(e.Exists, func(test Exists) bool { return !all(test.Node) })
+	}
+	switch n := n.(type) {
+	case *Join:
+		return all(n.Nodes...)
+	case *Union:
+		return all(n.Nodes...)
+	case *LeftJoin:
+		return all(n.Left, n.Right) && !slices.ContainsFunc(n.Conditions, varies)
+	case *Minus:
+		return all(n.Left, n.Right)
+	case *Filter:
+		return all(n.Node) && !slices.ContainsFunc(n.Conditions, varies)
+	case *Extend:
+		return all(n.Node) && !slices.ContainsFunc(n.Bindings, func(b Binding) bool { return varies(b.Expr) })
+	case *Select:
+		return all(n.Node) && n.Limit < 0 && n.Offset == 0
+	case *Group:
+		dependsOnOrder := func(a Aggregate) bool { return a.Syntax.Op == "SAMPLE" || a.Syntax.Op == "GROUP_CONCAT" }
+		return all(n.Node) && !slices.ContainsFunc(n.Aggregates, dependsOnOrder)
 	case *Service:
 		return false
 	}

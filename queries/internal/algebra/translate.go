@@ -203,7 +203,7 @@ func (t translator) conjuncts(conditions []*syntax.Expr) (exprs []*Expr) {
 }
 
 func (t translator) expr(root *syntax.Expr) *Expr {
-	root = withLists(root)
+	root = withLists(withTagsInAnyCase(root))
 	out := &Expr{Syntax: root, Slots: map[*syntax.Expr]int{}}
 	var mentioned []int
 	root.Walk(func(e *syntax.Expr) bool {

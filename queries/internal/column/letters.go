@@ -108,7 +108,8 @@ func (m *caseMapper) apply(out, a, _, _ *Value) bool {
 	return true
 }
 
-// appendMapped appends a text whose ASCII letters are mapped already. It declines one that is not valid UTF-8.
+// appendMapped appends a text whose ASCII letters are mapped already. It declines one that is not valid UTF-8, and
+// one with a Σ to be lowered, which is the only letter whose other case depends on its neighbours.
 func (m *caseMapper) appendMapped(b, text []byte) (_ []byte, ok bool) {
 	for len(text) > 0 {
 		plain := 0
@@ -123,7 +124,7 @@ func (m *caseMapper) appendMapped(b, text []byte) (_ []byte, ok bool) {
 			break
 		}
 		r, size := utf8.DecodeRune(text[plain:])
-		if r == utf8.RuneError {
+		if r == utf8.RuneError || r == 'Σ' && m.op == "LCASE" {
 			return nil, false
 		}
 		b = append(b, m.mapped(r)...)

@@ -116,6 +116,7 @@ func newExecution(ctx context.Context, cfg Config, base string) *execution {
 		eval:   eval.NewContext(ctx, base),
 	}
 	x.terms = termTable{x: x, account: x.account()}
+	x.eval.IsStored = x.isStored
 	return x
 }
 

@@ -20,6 +20,7 @@ type planner struct {
 	quadStatistics            map[*algebra.Quad]quadStatistics
 	splits                    int // how many patterns were planned in two ways
 	warnedOfCrossProduct      bool
+	leftOpen                  set // the slots that a VALUES leaves unbound, and so on purpose
 }
 
 // plan returns the plan of a query, and the slots of its results.
@@ -149,6 +150,7 @@ func standsAlone(n algebra.Node, plan *partialPlan) bool {
 
 func (p *planner) withIDs(n *algebra.Table) *idTable {
 	t := &idTable{Vars: n.Vars, slots: n.Slots}
+	p.leftOpen = p.leftOpen.With(n.Maybe.Without(n.Certain)...)
 	for _, terms := range n.Rows {
 		if p.check() != nil {
 			break

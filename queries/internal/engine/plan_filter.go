@@ -15,6 +15,9 @@ func (p *planner) filtered(n algebra.Node, conditions []*algebra.Expr, plan *par
 		p.join(n, plan)
 		return
 	}
+	if p.joinAlternatives(n, conditions, plan) {
+		return
+	}
 	final := finalSlots(n, plan)
 	outer := plan.equalities
 	var required set

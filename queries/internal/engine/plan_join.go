@@ -127,6 +127,7 @@ func (p *planner) joinConnected(parts []algebra.Node, plan *partialPlan) {
 				continue
 			}
 		}
+		p.warnIfOnlyGraphTies(rest, plan)
 		p.join(rest[0], plan)
 		rest = rest[1:]
 	}

@@ -20,7 +20,8 @@ func (p *planner) leftJoin(n *algebra.LeftJoin, plan *partialPlan) {
 		_, isEquality := algebra.EqualityOf(c)
 		return isEquality || len(c.Exists) > 0
 	}
-	if needsTable(n.Right, plan) && !slices.ContainsFunc(n.Conditions, needsBranch) {
+	hasAlternatives := p.tyingAlternatives(n.Right, n.Conditions, plan) >= 0
+	if needsTable(n.Right, plan) && !slices.ContainsFunc(n.Conditions, needsBranch) && !hasAlternatives {
 		p.hashJoin(n.Right, plan, joinOptions{mode: leftJoin, conditions: n.Conditions})
 		return
 	}

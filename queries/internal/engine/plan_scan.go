@@ -13,6 +13,7 @@ func (p *planner) quad(n *algebra.Quad, plan *partialPlan) {
 		p.wordSearch(n, plan)
 		return
 	}
+	p.watchUnbound(n, plan)
 	keys := plan.certain.Within(n.Certain)
 	regrouped := p.regroupFor(n, plan)
 	merging := regrouped || keys.Has(plan.sorted) && n.Places[inGraph].Slot != plan.sorted

@@ -68,7 +68,7 @@ func (p *preparation) number(slots set) {
 
 func (p *preparation) take(s step) {
 	switch op := s.operator.(type) {
-	case *filter, *slice, *joinKey:
+	case *filter, *slice, *joinKey, *unboundWatcher:
 	case *resolver:
 		p.computed = nil
 		s.rows = p.rows

@@ -192,6 +192,7 @@ func (s *stage) addWorker() error {
 	x := s.x
 	w := &execution{Config: x.Config, ctx: x.ctx, eval: *x.eval.Fork(), width: x.width, main: x}
 	w.terms = termTable{x: w, account: w.account()}
+	w.eval.IsStored = w.isStored
 	// EXISTS needs these, and a worker could not make them up.
 	for _, term := range []graph.Term{eval.True, eval.False} {
 		w.terms.remember(term, x.terms.id(term))

@@ -184,6 +184,13 @@ func (t *termTable) id(term graph.Term) ID {
 	return id
 }
 
+// isStored reports whether the dataset knows a term.
+func (x *execution) isStored(term graph.Term) bool {
+	id, err := x.Dataset.Lookup(term)
+	x.fail(err)
+	return id != 0
+}
+
 // madeUpID is id for a term that the dataset is known to lack.
 func (t *termTable) madeUpID(term graph.Term) ID {
 	if id, ok := t.ids[eval.FoldTag(term)]; ok {

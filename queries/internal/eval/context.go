@@ -19,6 +19,8 @@ type Context struct {
 	Solution uint64
 	// Err is the first fault that should end the query instead of dropping a row.
 	Err error
+	// IsStored, if set, reports whether the data has a term. A fork needs its own.
+	IsStored func(Term) bool
 
 	run    *queryRun
 	scope  string // starts the label of each new blank node

@@ -144,6 +144,14 @@ func unequal(a, b Term) doubt {
 // WarnUnequal warns that a value of the data does not match one of its Lookalikes in the query.
 func (c *Context) WarnUnequal(inData, inQuery Term) { c.warn(unequal(inData, inQuery)) }
 
+// WarnUnbound warns that a row has no value for the variables by which a pattern is joined to it.
+func (c *Context) WarnUnbound(variables, pattern string) {
+	c.warnOnce("cross product", variables,
+		"some rows have no value for %s, so each of them is paired with every match of %s. If that is not meant, move "+
+			"the pattern into the OPTIONAL that gives the value, or give those rows a value with COALESCE()",
+		variables, pattern)
+}
+
 var lookalikeTypes = []string{
 	vocab.XSDString, vocab.XSDInteger, vocab.XSD + "gYear", vocab.XSD + "gYearMonth", vocab.XSD + "date",
 	vocab.XSDDateTime,
@@ -236,7 +244,8 @@ func diagnoseCast(name string, args []Term) doubt {
 
 func diagnoseNewTerm(name string, args []Term) doubt {
 	advice := map[string]string{
-		"IRI":     `An IRI starts with a scheme and has no spaces or <>"{}|^\; ENCODE_FOR_URI() escapes a part of one`,
+		"IRI": `An IRI starts with a scheme and has no spaces, <>"{}|^\[], stray % or second #; ` +
+			"ENCODE_FOR_URI() escapes a part of one",
 		"STRLANG": `It takes a plain string and a language tag such as "pt-BR"`,
 		"STRDT":   "It takes a plain string and the full IRI of a datatype",
 	}

@@ -121,15 +121,19 @@ func (c *Context) function(e *syntax.Expr) (function, error) {
 	return functions[e.Op], nil
 }
 
+// iri also gives an IRI that is not valid if the data has it, or the statements about it could not be reached.
 func (c *Context) iri(t Term) Term {
 	if t.IsIRI() {
 		return t
 	}
 	iri := token.Resolve(c.Base, t.Value())
-	if !t.IsString() || !isValidIRI(iri) {
+	if !t.IsString() || !token.IsAbsolute(iri) {
 		return none
 	}
-	return graph.IRI(iri)
+	if isValidIRI(iri) || c.IsStored != nil && c.IsStored(graph.IRI(iri)) {
+		return graph.IRI(iri)
+	}
+	return none
 }
 
 // isValidIRI reports whether an IRI can be written as RDF and read back, also by parsers that check more than its

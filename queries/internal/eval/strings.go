@@ -39,7 +39,7 @@ func isASCII(s string) bool {
 	return true
 }
 
-// upper and lower use Unicode's full mappings, in which ß becomes SS.
+// upper and lower use Unicode's full mappings, in which ß becomes SS, and Σ becomes ς at the end of a word.
 func upper(t Term) Term {
 	if isASCII(t.Value()) {
 		return withLanguageOf(t, strings.ToUpper(t.Value()))
@@ -51,7 +51,7 @@ func lower(t Term) Term {
 	if isASCII(t.Value()) {
 		return withLanguageOf(t, strings.ToLower(t.Value()))
 	}
-	return withLanguageOf(t, cases.Lower(language.Und, cases.HandleFinalSigma(false)).String(t.Value()))
+	return withLanguageOf(t, cases.Lower(language.Und).String(t.Value()))
 }
 
 // substring counts characters from 1, and its range may reach outside the text.
