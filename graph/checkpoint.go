@@ -6,17 +6,14 @@ import (
 	"path/filepath"
 )
 
-// checkpointDir holds the stages of a load that did not commit.
-const checkpointDir = "checkpoint"
-
 // UseCheckpoint lets the transaction save its work in stages, and resume those of
 // one that did not commit. It must come before any Writer, and holds until Snapshot
-// is called. The stages lie beside the store, and go with the next commit.
+// is called. The stages lie with the scratch files, and go with the next commit.
 func (tx *Tx) UseCheckpoint() error { return tx.job.UseCheckpoint(tx.CheckpointDir()) }
 
 // CheckpointDir returns the folder that UseCheckpoint makes.
 // Files that the caller puts there last as long as the stages.
-func (tx *Tx) CheckpointDir() string { return tx.store.path(checkpointDir) }
+func (tx *Tx) CheckpointDir() string { return tx.store.workPath(checkpointDir) }
 
 // Save ends a stage, which holds what was written since the last. Its key must
 // tell all that went into it; a stage with the key "" is not kept. The writers must be idle.
@@ -28,6 +25,6 @@ func (tx *Tx) Resume(key string) (note string, ok bool) { return tx.job.Resume(k
 
 // hasCheckpoint reports whether a stage was saved.
 func (s *Store) hasCheckpoint() bool {
-	info, err := os.Stat(filepath.Join(s.path(checkpointDir), "stages"))
+	info, err := os.Stat(filepath.Join(s.workPath(checkpointDir), "stages"))
 	return err == nil && info.Size() > 0
 }

@@ -31,7 +31,7 @@ func shouldReclaim(totals catalog.Totals) bool {
 // stands, and the count of deletions has a later one try again.
 func (tx *Tx) reclaimTerms(ctx context.Context) {
 	v := tx.store.db.View()
-	change := tx.store.db.NewChange(tx.dir)
+	change := tx.newChange(tx.store.db)
 	defer change.Discard()
 	err := errors.Join(bulk.Reclaim(ctx, v, change, tx.dir, tx.store.opts.Memory/2), v.Close())
 	if err == nil {

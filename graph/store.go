@@ -9,7 +9,6 @@ package graph
 import (
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"sync"
 	"time"
@@ -48,6 +47,9 @@ type Options struct {
 	// It is written to the store's folder, so it should hold no secret. The default is the name of the
 	// program, with its first argument if that is a plain word.
 	Command string
+	// Scratch is a folder for the scratch files and the checkpoints of transactions, and may be on another file system.
+	// Several stores can share it. By default they lie in the store's folder, or where a checkpoint was left.
+	Scratch string
 }
 
 // Store is an open store.
@@ -60,6 +62,7 @@ type Store struct {
 	// writer is set in a store that is open for writing, and writing holds a token while it has a transaction.
 	writer  *folder.Writer
 	writing chan struct{}
+	workDir string // holds the scratch files and the checkpoint of a writer
 
 	mu      sync.Mutex
 	present *openState  // the newest state that was asked for, or nil
@@ -144,7 +147,7 @@ func (s *Store) close(abandon bool) error {
 	s.closed = true
 	err = errors.Join(err, s.db.Close())
 	if s.writer != nil {
-		err = errors.Join(err, os.RemoveAll(s.path(scratchDir)), s.closeWriter(abandon))
+		err = errors.Join(err, s.closeScratch(), s.closeWriter(abandon))
 	}
 	return err
 }

@@ -60,7 +60,7 @@ func (s *Store) Begin(ctx context.Context) (*Tx, error) {
 		return nil, err
 	}
 	tx := &Tx{store: s, base: base, view: base}
-	tx.dir, err = os.MkdirTemp(s.path(scratchDir), "tx")
+	tx.dir, err = os.MkdirTemp(s.workPath(scratchDir), "tx")
 	tx.steps = bulk.NewTransaction(base, tx.dir, s.opts.Memory/2)
 	if err == nil {
 		err = tx.watchWordIndex()
@@ -79,7 +79,7 @@ func (tx *Tx) startStep() (err error) {
 	return err
 }
 
-// ScratchDir returns a folder beside the store that is removed when the transaction ends.
+// ScratchDir returns a folder for scratch files that is removed when the transaction ends.
 func (tx *Tx) ScratchDir() string { return tx.dir }
 
 // Writer feeds one step of a transaction. It belongs to one goroutine.
@@ -137,9 +137,17 @@ func (tx *Tx) stepIntoLayer(ctx context.Context) (err error) {
 	return tx.startStep()
 }
 
+// newChange starts a change of the store or the layer, on the file system of that.
+func (tx *Tx) newChange(db *kv.DB) *kv.Change {
+	if db == tx.layer {
+		return db.NewChange(tx.dir)
+	}
+	return db.NewChange(tx.store.path(scratchDir))
+}
+
 // endStep writes the present step into the store or the layer.
 func (tx *Tx) endStep(ctx context.Context, into *kv.DB, isLast bool) error {
-	change := into.NewChange(tx.dir)
+	change := tx.newChange(into)
 	defer change.Discard()
 	progress := tx.Progress
 	if progress == nil {
@@ -217,7 +225,7 @@ func (tx *Tx) commit(ctx context.Context) error {
 	if err := tx.endStep(ctx, tx.layer, true); err != nil {
 		return err
 	}
-	change := tx.store.db.NewChange(tx.dir)
+	change := tx.newChange(tx.store.db)
 	defer change.Discard()
 	if err := tx.layer.CopyTo(ctx, change); err != nil {
 		return err
@@ -236,7 +244,7 @@ func (tx *Tx) Rollback() error {
 	}
 	err = errors.Join(err, os.RemoveAll(tx.dir))
 	if tx.committed || !tx.store.hasCheckpoint() {
-		err = errors.Join(err, os.RemoveAll(tx.store.path(checkpointDir)))
+		err = errors.Join(err, os.RemoveAll(tx.store.workPath(checkpointDir)))
 	}
 	tx.store.endWrite()
 	tx.store = nil

@@ -14,9 +14,6 @@ import (
 	"github.com/stemma-graph/stemma/graph/warning"
 )
 
-// scratchDir holds the files of transactions, while a writer has the store open.
-const scratchDir = "scratch"
-
 // subcommand matches an argument that is safe to show. Others may hold passwords, in a URL or after a flag.
 var subcommand = regexp.MustCompile(`^[a-z][a-z-]{0,19}$`)
 
@@ -38,14 +35,13 @@ func (s *Store) openToWrite(cacheBytes int64) (err error) {
 		return err
 	}
 	s.writing = make(chan struct{}, 1)
-	// A writer that was killed leaves its scratch files behind.
-	scratch := s.path(scratchDir)
-	err = errors.Join(os.RemoveAll(scratch), os.Mkdir(scratch, 0o777))
+	s.workDir = s.dir
+	err = s.openScratch()
 	if err == nil {
 		s.db, err = kv.OpenToWrite(s.dir, s.writer, cacheBytes)
 	}
 	if err != nil {
-		return errors.Join(err, os.RemoveAll(scratch), s.closeWriter(true))
+		return errors.Join(err, s.closeScratch(), s.closeWriter(true))
 	}
 	return nil
 }

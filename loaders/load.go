@@ -119,6 +119,7 @@ func loadWith(
 		return Summary{}, err
 	}
 	defer func() { err = errors.Join(err, l.tx.Rollback()) }()
+	l.warnOfLittleSpace(ctx)
 	if err := l.begin(ctx, store.Memory()); err != nil {
 		return Summary{}, err
 	}

@@ -49,7 +49,7 @@ func (f *File) Write(record []byte) error {
 		f.tail = f.tail[:0]
 	}
 	if f.err != nil {
-		f.err = fmt.Errorf("scratch space is needed; free some, or set TMPDIR to a folder with room: %w", f.err)
+		f.err = fmt.Errorf("scratch space is needed; free some, or set --scratch or TMPDIR elsewhere: %w", f.err)
 	}
 	return f.err
 }

@@ -121,5 +121,5 @@ func spoolError(err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("cannot keep the rows in a temporary file (TMPDIR chooses its folder): %w", err)
+	return fmt.Errorf("cannot keep the rows in a temporary file (--scratch or TMPDIR chooses its folder): %w", err)
 }

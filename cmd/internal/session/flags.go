@@ -25,6 +25,7 @@ type Flags struct {
 	Output             string        `group:"Output" short:"o" placeholder:"FILE"`
 	Quiet              bool          `group:"Output" short:"q"`
 	Memory             Size          `group:"Limits" placeholder:"SIZE" default:"2GiB"`
+	Scratch            string        `group:"Limits" placeholder:"DIR" env:"STEMMA_SCRATCH"`
 	Timeout            time.Duration `group:"Limits" placeholder:"DURATION"`
 }
 
@@ -44,6 +45,7 @@ func (Flags) Describe() command.Help {
 		"output":              "Write to a file, which appears whole or not at all.",
 		"quiet":               "Show neither progress nor summaries; warnings still appear.",
 		"memory":              "The memory to stay within; by default 2GiB. The rest goes to disk.",
+		"scratch":             "Put scratch files, checkpoints and throw-away stores in this folder.",
 		"timeout":             "Give up after this long, such as 30s or 5m.",
 	}}
 }

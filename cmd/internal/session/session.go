@@ -56,8 +56,11 @@ type Session struct {
 	store      *graph.Store            // the store of --store, while it is open
 	pinned     *graph.Store            // its fixed state, while it is only read
 	throwAways map[string]*graph.Store // by the names that ThrowAway was given
-	scratchDir string
 	joined     *loaders.PIDJoin
+	scratch    *scratchFolder // nil until it is needed
+	scratchDir string         // its path
+	// restoreTempDir is set while --scratch is in force.
+	restoreTempDir func() error
 
 	// changed says that something outside this process has been changed, in any Run.
 	changed bool
@@ -100,6 +103,9 @@ func (s *Session) Run(work func() error) error {
 
 	s.current = runState{}
 	outcome := s.settle(s.limited(interruptible, func() error {
+		if err := s.useScratchFlag(); err != nil {
+			return err
+		}
 		if err := s.checkFlagFiles(); err != nil {
 			return err
 		}
@@ -141,9 +147,7 @@ func (s *Session) Close(outcome error) error {
 	if s.joined != nil {
 		s.joined.Close()
 	}
-	if s.scratchDir != "" {
-		s.tidy(os.RemoveAll(s.scratchDir))
-	}
+	s.removeScratch()
 	if s.changed && outcome != nil && !errors.Is(outcome, ErrFound) {
 		return partlyDoneError{outcome}
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 
@@ -34,7 +33,8 @@ func (s *Session) OpenToWrite() (*graph.Store, error) {
 	if err := s.Release(); err != nil {
 		return nil, err
 	}
-	store, err := graph.Open(s.StoreDir(), graph.Options{Write: true, Memory: int64(s.Memory), Command: s.Command})
+	opts := graph.Options{Write: true, Memory: int64(s.Memory), Command: s.Command, Scratch: s.Scratch}
+	store, err := graph.Open(s.StoreDir(), opts)
 	if err != nil {
 		return nil, err
 	}
@@ -92,12 +92,10 @@ func (s *Session) ThrowAway(name string, paths []string) (*graph.Store, error) {
 func (s *Session) Joined() *loaders.PIDJoin { return s.joined }
 
 func (s *Session) openScratchStore(name string) (*graph.Store, error) {
-	if s.scratchDir == "" {
-		dir, err := os.MkdirTemp("", "stemma-data-")
-		if err != nil {
-			return nil, err
-		}
-		s.scratchDir = dir
+	if err := s.makeScratchDir(); err != nil {
+		return nil, err
+	}
+	if s.throwAways == nil {
 		s.throwAways = map[string]*graph.Store{}
 	}
 	return graph.Open(filepath.Join(s.scratchDir, name), graph.Options{Write: true, Memory: int64(s.Memory)})

@@ -37,8 +37,8 @@ import (
 type Job struct {
 	transaction *Transaction
 	view        *kv.View
-	// scratch is the parent of the other files, each of which goes as soon as it has been read. raw has the segments, and
-	// unsorted what else is needed only until those are sorted.
+	// scratch is the parent of the other files, each of which goes as soon as it has been read. raw has the
+	// segments, and unsorted what else is needed only until those are sorted.
 	scratch, raw, unsorted *spool.File
 	checkpoint             *checkpoint // or nil
 

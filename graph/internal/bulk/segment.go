@@ -12,8 +12,8 @@ import (
 	"github.com/stemma-graph/stemma/graph/internal/spool"
 )
 
-// segment is as much of a job as one core can sort in memory. Its streams lie in the job's raw file. Checkpoints hold it
-// as JSON.
+// segment is as much of a job as one core can sort in memory. Its streams lie in the job's raw file. Checkpoints hold
+// it as JSON.
 type segment struct {
 	First  dict.ID    // of the provisional ids
 	Fresh  int        // how many there are

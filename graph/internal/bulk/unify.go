@@ -21,7 +21,9 @@ var rdfTypeDigest = dict.DigestOf(catalog.RDFType.AppendKey(nil))
 func (j *Job) unify(ctx context.Context, change *kv.Change, parts stretches) (err error) {
 	digests := index.NewRuns(j.scratch, j.transaction.mergeBytes())
 	defer func() { err = errors.Join(err, digests.Clear()) }()
-	err = each(ctx, j.segments, func(ctx context.Context, s *segment) error { return digests.Add(ctx, j.runAt(s.Digests)) })
+	err = each(ctx, j.segments, func(ctx context.Context, s *segment) error {
+		return digests.Add(ctx, j.runAt(s.Digests))
+	})
 	if err != nil {
 		return err
 	}

@@ -20,7 +20,8 @@ type event struct {
 // Meta's provenance there are three modifications to seven creations, and most of them change one or two statements.
 func (g *generator) events(article, title, identifier graph.Term) []event {
 	operation := func(verb string, entity graph.Term, predicate string, object graph.Term) string {
-		return fmt.Sprintf("%s DATA { GRAPH %v { %v %v %v . } }", verb, graphOf(entity), entity, g.iri(predicate), object)
+		return fmt.Sprintf("%s DATA { GRAPH %v { %v %v %v . } }",
+			verb, graphOf(entity), entity, g.iri(predicate), object)
 	}
 	events := []event{{what: "created"}}
 	if g.IntN(25) == 0 {
