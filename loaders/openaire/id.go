@@ -46,7 +46,7 @@ func Split(id string) (Kind, string) {
 // Term returns the IRI of an entity whose id has no numeric prefix.
 func (k Kind) Term(id string) graph.Term {
 	for i := range len(id) {
-		if !isUsualInID(id[i]) {
+		if !isUsualInID[id[i]] {
 			id = url.PathEscape(id)
 			break
 		}
@@ -54,10 +54,14 @@ func (k Kind) Term(id string) graph.Term {
 	return graph.IRI(vocab.OpenAIRE + string(k) + ":" + id)
 }
 
-// isUsualInID knows the bytes of nearly all ids, none of which needs an escape.
-func isUsualInID(c byte) bool {
-	return c >= 'a' && c <= 'z' || c >= '0' && c <= '9' || c == '_' || c == ':' || c >= 'A' && c <= 'Z'
-}
+// isUsualInID has the bytes of nearly all ids, none of which needs an escape. The bytes of a hash come in no order
+// that a processor could predict, so a table is several times as fast as comparisons.
+var isUsualInID = func() (is [256]bool) {
+	for c := range is {
+		is[c] = c >= 'a' && c <= 'z' || c >= '0' && c <= '9' || c == '_' || c == ':' || c >= 'A' && c <= 'Z'
+	}
+	return is
+}()
 
 // Parse returns the IRI of an entity from its id, with or without the prefix.
 func (k Kind) Parse(id string) (graph.Term, error) {

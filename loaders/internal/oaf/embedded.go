@@ -49,8 +49,12 @@ func linkPredicateTo(entity graph.Term) graph.Term {
 }
 
 // canBeEmbedded reports whether a statement is a link that the record of a product can give.
-func canBeEmbedded(q graph.Quad) bool {
-	return q.O.IsIRI() && q.P == linkPredicateTo(q.O) && kindIn(q.S) == openaire.Product
+func canBeEmbedded(q *graph.Quad) bool {
+	if !q.O.IsIRI() {
+		return false
+	}
+	i := slices.Index(linkPredicates, q.P)
+	return i >= 0 && kindIn(q.O) == linkKinds[i] && kindIn(q.S) == openaire.Product
 }
 
 // markOf returns the quad which says that a link is embedded.

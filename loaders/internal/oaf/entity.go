@@ -8,8 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
@@ -57,10 +55,10 @@ func (r *Reader) entity(o object, hint Hint) error {
 	}
 	r.say(s, vocab.RDFType, graph.IRI(classes[kind]))
 	info := r.object(o.get("datainfo"))
-	if info.get("deletedbyinference").Bool() {
+	if info.get("deletedbyinference").isTrue() {
 		r.say(s, vocab.OAF+"status", graph.IRI(vocab.OAF+"Deleted"))
 	}
-	if info.get("invisible").Bool() {
+	if info.get("invisible").isTrue() {
 		r.say(s, vocab.OAF+"status", graph.IRI(vocab.OAF+"Invisible"))
 	}
 	r.identifiers(s, o)
@@ -102,7 +100,7 @@ func (r *Reader) describeProject(s graph.Term, o object) {
 	r.describe(s, vocab.OAF+"acronym", o.get("acronym"))
 	r.describeDate(s, vocab.OAF+"startDate", o.get("startdate"))
 	r.describeDate(s, vocab.OAF+"endDate", o.get("enddate"))
-	each(o.get("funding", "funder"), func(v gjson.Result) { r.describe(s, vocab.OAF+"funder", v, "name", "shortname") })
+	each(o.get("funding", "funder"), func(v value) { r.describe(s, vocab.OAF+"funder", v, "name", "shortname") })
 	r.award(s, o)
 }
 
@@ -110,12 +108,12 @@ func (r *Reader) product(s graph.Term, o object, hint Hint) {
 	r.say(s, vocab.OAF+"resultType", graph.String(cmp.Or(r.code(o.get("resulttype", "type")), hint.resultType)))
 	r.countries(s, o.get("country"))
 	r.authors = r.authors[:0]
-	each(o.get("author"), func(v gjson.Result) { r.authors = append(r.authors, r.author(s, v, len(r.authors)+1)) })
+	each(o.get("author"), func(v value) { r.authors = append(r.authors, r.author(s, v, len(r.authors)+1)) })
 	if r.with.Has(scholarly.Authors) {
 		r.authorships(s, r.authors)
 	}
 	r.links(s, vocab.OAF+"collectedFrom", openaire.Datasource, o.get("collectedfrom"), nil)
-	each(o.get("instance"), func(v gjson.Result) {
+	each(o.get("instance"), func(v value) {
 		instance := r.object(v)
 		r.identifiers(s, instance)
 		r.links(s, vocab.OAF+"instanceCollectedFrom", openaire.Datasource, instance.get("collectedfrom"), nil)
@@ -128,7 +126,7 @@ func (r *Reader) product(s graph.Term, o object, hint Hint) {
 	})
 	r.links(s, vocab.OAF+"isProducedBy", openaire.Project, o.get("project"), r.describeProject)
 	r.links(s, vocab.OAF+"hasAuthorInstitution", openaire.Organization, o.get("organization"), r.describeOrganization)
-	each(o.get("context", "community"), func(v gjson.Result) { r.membership(s, v) })
+	each(o.get("context", "community"), func(v value) { r.membership(s, v) })
 	if !r.neededOnly {
 		r.describeProduct(s, o)
 	}
@@ -138,12 +136,12 @@ func (r *Reader) product(s graph.Term, o object, hint Hint) {
 
 func (r *Reader) describeProduct(s graph.Term, o object) {
 	main := o.get("maintitle")
-	each(o.get("title"), func(v gjson.Result) {
-		if !main.Exists() && r.code(r.object(v).get("qualifier")) == "main title" {
+	each(o.get("title"), func(v value) {
+		if !main.exists() && r.code(r.object(v).get("qualifier")) == "main title" {
 			main = v
 		}
 	})
-	if !main.Exists() {
+	if !main.exists() {
 		main = o.get("title")
 	}
 	r.describe(s, title, main)
@@ -153,20 +151,20 @@ func (r *Reader) describeProduct(s graph.Term, o object) {
 	r.describe(s, vocab.DCTerms+"accessRights", o.get("bestaccessright"), "label", "classid")
 	r.describe(s, vocab.Prism+"publicationName", o.get("container", "journal"), "name")
 	r.issns(s, containerISSN, o.get("container", "journal"))
-	each(o.get("subject"), func(v gjson.Result) {
+	each(o.get("subject"), func(v value) {
 		r.describe(s, vocab.DCTerms+"subject", r.object(v).get("subject", "value"))
 	})
 }
 
 // links reads the entities that a product names in its own record.
 func (r *Reader) links(
-	s graph.Term, predicate string, kind openaire.Kind, list gjson.Result, describe func(graph.Term, object),
+	s graph.Term, predicate string, kind openaire.Kind, list value, describe func(graph.Term, object),
 ) {
-	each(list, func(v gjson.Result) {
+	each(list, func(v value) {
 		o := r.object(v)
 		id := r.text(o.get("key", "id"))
-		if strings.Contains(v.Str, "::") {
-			id = v.Str
+		if strings.Contains(v.str(), "::") {
+			id = v.str()
 		}
 		if id == "" {
 			return
@@ -184,9 +182,9 @@ func (r *Reader) links(
 	})
 }
 
-func (r *Reader) membership(s graph.Term, v gjson.Result) {
+func (r *Reader) membership(s graph.Term, v value) {
 	o := r.object(v)
-	switch code := strings.ToLower(cmp.Or(r.text(o.get("code", "id")), v.Str)); {
+	switch code := strings.ToLower(cmp.Or(r.text(o.get("code", "id")), v.str())); {
 	case code == "":
 	case !strings.Contains(code, "::"):
 		community := openaire.CommunityTerm(code)
@@ -197,9 +195,9 @@ func (r *Reader) membership(s graph.Term, v gjson.Result) {
 	}
 }
 
-func (r *Reader) author(product graph.Term, v gjson.Result, position int) author {
+func (r *Reader) author(product graph.Term, v value, position int) author {
 	o := r.object(v)
-	full := cmp.Or(r.text(o.get("fullname")), v.Str)
+	full := cmp.Or(r.text(o.get("fullname")), v.str())
 	given := r.text(o.get("name"))
 	family := r.text(o.get("surname"))
 	// Ranks repeat, and another release may have another person in this place, whose ORCID must stay theirs.

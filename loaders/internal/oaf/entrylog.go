@@ -31,12 +31,25 @@ const (
 )
 
 // digestOf returns a digest that is the same in every process, so that it can be kept in a checkpoint.
-func digestOf(q graph.Quad) (digest uint64) {
-	const multiplier = 0x9E3779B97F4A7C15
-	for _, t := range [...]graph.Term{q.S, q.P, q.O, q.G} {
-		digest = (digest ^ digest>>29 ^ xxhash.Sum64String(t.Value())) * multiplier
+func digestOf(q *graph.Quad) uint64 { return digestWith(xxhash.Sum64String(q.S.Value()), q) }
+
+// digestWith is digestOf for a quad of which the subject has been hashed.
+func digestWith(subjectHash uint64, q *graph.Quad) uint64 {
+	graphHash := statedHash
+	if q.G != stated {
+		graphHash = xxhash.Sum64String(q.G.Value())
 	}
-	return digest
+	digest := mix(0, subjectHash)
+	digest = mix(digest, xxhash.Sum64String(q.P.Value()))
+	digest = mix(digest, xxhash.Sum64String(q.O.Value()))
+	return mix(digest, graphHash)
+}
+
+var statedHash = xxhash.Sum64String(stated.Value())
+
+func mix(digest, hash uint64) uint64 {
+	const multiplier = 0x9E3779B97F4A7C15
+	return (digest ^ digest>>29 ^ hash) * multiplier
 }
 
 // entryBatch holds a worker's entries, so that it takes the entry log's lock seldom.
@@ -50,10 +63,21 @@ func (b *entryBatch) isFull() bool { return len(b.bytes) > 32<<10 }
 func (b *entryBatch) endEntry() { b.ends = append(b.ends, len(b.bytes)) }
 
 func (b *entryBatch) addCopy(record *Record, document uint64, line int) {
-	var digest uint64 // a sum, because the order of the statements says nothing
-	for _, q := range record.Quads {
-		if isOfEntity(q, record.Subject) {
-			digest += digestOf(q)
+	var (
+		digest      uint64 // a sum, because the order of the statements says nothing
+		subject     string
+		subjectHash uint64
+		counts      bool
+	)
+	for i := range record.Quads {
+		q := &record.Quads[i]
+		if q.S.Value() != subject {
+			subject = q.S.Value()
+			subjectHash = xxhash.Sum64String(subject)
+			counts = isOfEntity(q.S, record.Subject)
+		}
+		if counts {
+			digest += digestWith(subjectHash, q)
 		}
 	}
 	b.bytes = append(b.bytes, copyEntry)
@@ -66,7 +90,7 @@ func (b *entryBatch) addCopy(record *Record, document uint64, line int) {
 }
 
 func (b *entryBatch) beginWithDigest(tag byte, q graph.Quad) {
-	b.bytes = binary.BigEndian.AppendUint64(append(b.bytes, tag), digestOf(q))
+	b.bytes = binary.BigEndian.AppendUint64(append(b.bytes, tag), digestOf(&q))
 }
 
 func (b *entryBatch) addEarlierRelation(link graph.Quad) {

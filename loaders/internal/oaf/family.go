@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"iter"
-	"strings"
 	"sync"
 
 	"github.com/stemma-graph/stemma/graph"
@@ -201,13 +200,11 @@ func (s *workerState) count(r *Record) {
 	case r.Kind != "":
 		s.entities[string(r.Kind)]++
 	case r.Relation != "":
-		// A key must not keep its chunk of the file alive.
-		relation := strings.Clone(r.Relation)
-		s.relations[relation]++
+		s.relations[r.Relation]++
 		if r.Deleted {
-			s.deleted[relation]++
+			s.deleted[r.Relation]++
 		} else if r.Unneeded {
-			s.unneeded[relation]++
+			s.unneeded[r.Relation]++
 		}
 	}
 }
@@ -233,8 +230,8 @@ func (s *workerState) write(w *graph.Writer, quads []graph.Quad) error {
 }
 
 func (s *workerState) writeHeld(w *graph.Writer) error {
-	for _, q := range s.held {
-		if err := w.Add(q); err != nil {
+	for i := range s.held {
+		if err := w.Add(s.held[i]); err != nil {
 			return err
 		}
 	}

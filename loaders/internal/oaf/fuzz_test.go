@@ -34,7 +34,7 @@ func FuzzRecord(f *testing.F) {
 		}
 		for _, q := range record.Quads {
 			isListed := slices.Contains(ownPredicates, q.P) || slices.Contains(otherPredicates, q.P)
-			if q.S == record.Subject && !isListed && !canBeEmbedded(q) {
+			if q.S == record.Subject && !isListed && !canBeEmbedded(&q) {
 				t.Errorf("%v would outlive its record", q)
 			}
 		}

@@ -8,8 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
@@ -88,7 +86,7 @@ func (r *Reader) institution(s graph.Term, o object) {
 		return
 	}
 	r.say(s, vocab.RDFType, graph.IRI(scholarly.InstitutionClass))
-	each(o.get("country"), func(v gjson.Result) { r.countryCode(s, r.code(v)) })
+	each(o.get("country"), func(v value) { r.countryCode(s, r.code(v)) })
 }
 
 // countryCode states a code of two letters. OpenAIRE also has UNKNOWN.
@@ -106,12 +104,12 @@ func (r *Reader) award(project graph.Term, o object) {
 	r.say(project, scholarly.AwardNumber, graph.String(r.text(o.get("code"))))
 	granted := r.object(o.get("granted"))
 	// The dumps write 0 for an amount that is not known.
-	if amount := cmp.Or(granted.get("fundedamount").Float(), o.get("fundedamount").Float()); amount > 0 {
+	if amount := cmp.Or(granted.get("fundedamount").number(), o.get("fundedamount").number()); amount > 0 {
 		r.say(project, scholarly.Amount, graph.Typed(strconv.FormatFloat(amount, 'f', -1, 64), vocab.XSDDecimal))
 		currency := cmp.Or(r.text(granted.get("currency")), r.text(o.get("currency")))
 		r.say(project, scholarly.Currency, graph.String(currency))
 	}
-	each(o.get("funding", "funder"), func(v gjson.Result) {
+	each(o.get("funding", "funder"), func(v value) {
 		name := r.text(v, "name", "shortname")
 		if name == "" {
 			return
@@ -127,13 +125,13 @@ func (r *Reader) award(project graph.Term, o object) {
 var fieldOfScience = regexp.MustCompile(`^((?:[0-9]{2})+) `)
 
 // topic states a subject of a product, in any of its shapes.
-func (r *Reader) topic(product graph.Term, v gjson.Result) {
+func (r *Reader) topic(product graph.Term, v value) {
 	outer := r.object(v)
 	o := outer
-	if inner := outer.get("subject"); inner.IsObject() {
+	if inner := outer.get("subject"); inner.isObject() {
 		o = r.object(inner)
 	}
-	label := cmp.Or(r.text(o.get("value", "subject")), strings.TrimSpace(v.Str))
+	label := cmp.Or(r.text(o.get("value", "subject")), strings.TrimSpace(v.str()))
 	if label == "" {
 		return
 	}
@@ -170,11 +168,11 @@ func (r *Reader) details(s graph.Term, o object) {
 // colour returns the kind of open access in OpenAlex's words, or "" if the record does not tell it.
 func (r *Reader) colour(o object) string {
 	switch {
-	case o.get("isindiamondjournal").Bool():
+	case o.get("isindiamondjournal").isTrue():
 		return "diamond"
 	case o.has("openaccesscolor"):
 		return strings.ToLower(r.text(o.get("openaccesscolor")))
-	case o.get("isgreen").Bool():
+	case o.get("isgreen").isTrue():
 		return "green"
 	case r.text(o.get("bestaccessright"), "label", "classid") == "CLOSED":
 		return "closed"
@@ -184,7 +182,7 @@ func (r *Reader) colour(o object) string {
 
 // citationCount finds the count among the indicators, where each generation has it in another place.
 func (r *Reader) citationCount(indicators object) (count string) {
-	each(indicators.get("bipindicator"), func(v gjson.Result) {
+	each(indicators.get("bipindicator"), func(v value) {
 		if o := r.object(v); r.text(o.get("indicator")) == "influence_alt" {
 			count = r.text(o.get("score"))
 		}
@@ -215,13 +213,13 @@ func plainText(text string) string {
 // productGroups states what the groups other than the authors have of a product.
 func (r *Reader) productGroups(s graph.Term, o object) {
 	if r.with.Has(scholarly.Topics) {
-		each(o.get("subject"), func(v gjson.Result) { r.topic(s, v) })
+		each(o.get("subject"), func(v value) { r.topic(s, v) })
 	}
 	if r.with.Has(scholarly.Details) {
 		r.details(s, o)
 	}
 	if r.with.Has(scholarly.Abstracts) {
-		each(o.get("description"), func(v gjson.Result) {
+		each(o.get("description"), func(v value) {
 			r.say(s, scholarly.Abstract, graph.String(plainText(r.text(v))))
 		})
 	}

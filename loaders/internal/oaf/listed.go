@@ -6,8 +6,6 @@ import (
 	"sync"
 
 	"github.com/cespare/xxhash/v2"
-	"github.com/tidwall/gjson"
-
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
@@ -65,13 +63,13 @@ func (r *Reader) isListed(o object, kind openaire.Kind) (found bool) {
 			found = true
 		}
 	}
-	findIn := func(v gjson.Result) { r.eachPID(r.object(v), find) }
+	findIn := func(v value) { r.eachPID(r.object(v), find) }
 	switch kind {
 	case openaire.Organization:
 		r.eachPID(o, find)
 	case openaire.Person:
 		r.eachPID(o, find)
-		each(o.get("originalid"), func(v gjson.Result) { find(pid.New("orcid", v.Str), nil) })
+		each(o.get("originalid"), func(v value) { find(pid.New("orcid", v.str()), nil) })
 	case openaire.Product:
 		r.eachPID(o, find)
 		each(o.get("instance"), findIn)

@@ -1,29 +1,25 @@
 package oaf
 
-import (
-	"strings"
-
-	"github.com/tidwall/gjson"
-)
+import "strings"
 
 // object is the members of a JSON object that have a value.
 type object []member
 
 type member struct {
 	key   string
-	value gjson.Result
+	value value
 }
 
 // object reads the members of v, which stay valid until the next record.
-func (r *Reader) object(v gjson.Result) object {
+func (r *Reader) object(v value) object {
 	start := len(r.members)
-	if v.IsObject() {
-		v.ForEach(func(key, value gjson.Result) bool {
-			if value.Type != gjson.Null && value.Raw != "[]" {
-				r.members = append(r.members, member{r.plainKey(key.Str), value})
+	if v.isObject() {
+		for key, v := range v.members {
+			isEmpty := v.kind() == jsonNull || v.isArray() && v.raw() == "[]"
+			if !isEmpty {
+				r.members = append(r.members, member{r.keys.plain(key), v})
 			}
-			return true
-		})
+		}
 	}
 	return r.members[start:]
 }
@@ -40,21 +36,27 @@ func plainKey(key string) string {
 	return strings.TrimSuffix(plain, "s")
 }
 
-// plainKey is the function of that name with a cache.
-func (r *Reader) plainKey(key string) string {
-	plain, ok := r.keys[key]
-	if !ok {
-		key = strings.Clone(key)
-		plain = plainKey(key)
-		if len(r.keys) < 1024 && len(key) < 64 {
-			r.keys[key] = plain
-		}
+// keyCache has the plain forms of keys. Each key has one slot, which is found by a few of its bytes at a fraction of
+// the cost of a map.
+type keyCache [1024]struct{ key, plain string }
+
+func (c *keyCache) plain(key string) string {
+	const longest = 64
+	if key == "" || len(key) > longest {
+		return plainKey(key)
 	}
-	return plain
+	hash := ((len(key)*31+int(key[0]))*31+int(key[len(key)/2]))*31 + int(key[len(key)-1])
+	slot := &c[uint(hash)%uint(len(c))]
+	if slot.key != key {
+		// A slot must not keep a chunk of the file alive.
+		slot.key = strings.Clone(key)
+		slot.plain = plainKey(slot.key)
+	}
+	return slot.plain
 }
 
 // get returns the value of the first of the keys that has one.
-func (o object) get(keys ...string) gjson.Result {
+func (o object) get(keys ...string) value {
 	for _, key := range keys {
 		for i := range o {
 			if o[i].key == key {
@@ -62,47 +64,43 @@ func (o object) get(keys ...string) gjson.Result {
 			}
 		}
 	}
-	return gjson.Result{}
+	return value{}
 }
 
-func (o object) has(keys ...string) bool { return o.get(keys...).Exists() }
+func (o object) has(keys ...string) bool { return o.get(keys...).exists() }
 
 // each visits the elements of a list but null, or a value that stands for a list of one.
-func each(v gjson.Result, visit func(gjson.Result)) {
-	if !v.IsArray() {
-		if v.Type != gjson.Null {
+func each(v value, visit func(value)) {
+	if !v.isArray() {
+		if v.kind() != jsonNull {
 			visit(v)
 		}
 		return
 	}
-	v.ForEach(func(_, element gjson.Result) bool {
-		if element.Type != gjson.Null {
+	for element := range v.children {
+		if element.kind() != jsonNull {
 			visit(element)
 		}
-		return true
-	})
+	}
 }
 
 // text returns a scalar. Of a list it takes the first, and of an object the first of the keys, or else its value.
-func (r *Reader) text(v gjson.Result, keys ...string) (text string) {
+func (r *Reader) text(v value, keys ...string) (text string) {
 	switch {
-	case v.IsArray():
-		each(v, func(element gjson.Result) {
-			if text == "" && !element.IsArray() {
+	case v.isArray():
+		each(v, func(element value) {
+			if text == "" && !element.isArray() {
 				text = r.text(element, keys...)
 			}
 		})
 		return text
-	case v.IsObject() && keys == nil:
+	case v.isObject() && keys == nil:
 		v = r.object(v).get("value")
-	case v.IsObject():
+	case v.isObject():
 		v = r.object(v).get(keys...)
 	}
-	if v.Type == gjson.JSON {
-		return ""
-	}
-	return strings.TrimSpace(v.String())
+	return strings.TrimSpace(v.scalar())
 }
 
 // code returns the code of a coded value.
-func (r *Reader) code(v gjson.Result) string { return r.text(v, "classid", "code", "scheme") }
+func (r *Reader) code(v value) string { return r.text(v, "classid", "code", "scheme") }

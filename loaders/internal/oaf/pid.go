@@ -5,8 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/pid"
@@ -20,7 +18,7 @@ const ownScheme = "openaireidentifier"
 
 // identifier reads a PID in any of its shapes.
 func (r *Reader) identifier(o object) pid.PID {
-	if id := o.get("id"); id.IsObject() {
+	if id := o.get("id"); id.isObject() {
 		o = r.object(id)
 	}
 	scheme := r.code(o.get("scheme", "qualifier", "typecode", "idscheme", "type"))
@@ -42,10 +40,10 @@ func (r *Reader) eachPID(o object, visit func(p pid.PID, entry object)) {
 		default:
 			continue
 		}
-		each(m.value, func(v gjson.Result) {
+		each(m.value, func(v value) {
 			entry := r.object(v)
 			p := r.identifier(entry)
-			if !v.IsObject() {
+			if !v.isObject() {
 				p = pid.New(scheme, r.text(v))
 			}
 			p = r.withScheme(p, scheme)
@@ -95,7 +93,7 @@ func (r *Reader) sayPID(subject graph.Term, p pid.PID) {
 var issnKeyNames = strings.Fields(issnKeys)
 
 // issns states the ISSNs of a journal.
-func (r *Reader) issns(subject graph.Term, predicate string, journal gjson.Result) {
+func (r *Reader) issns(subject graph.Term, predicate string, journal value) {
 	if r.neededOnly {
 		return
 	}
@@ -106,9 +104,9 @@ func (r *Reader) issns(subject graph.Term, predicate string, journal gjson.Resul
 }
 
 // originalORCIDs states those of a person's original ids that are ORCIDs.
-func (r *Reader) originalORCIDs(person graph.Term, list gjson.Result) {
-	each(list, func(v gjson.Result) {
-		if p := pid.New("orcid", v.Str); p.Valid() && !r.neededOnly {
+func (r *Reader) originalORCIDs(person graph.Term, list value) {
+	each(list, func(v value) {
+		if p := pid.New("orcid", v.str()); p.Valid() && !r.neededOnly {
 			r.sayPID(person, p)
 		}
 	})

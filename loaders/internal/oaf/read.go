@@ -3,8 +3,6 @@ package oaf
 import (
 	"strings"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/needed"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
@@ -88,15 +86,13 @@ func (f *Family) readValue(d *document, w *input.Worker, text string, line int) 
 	return f.replaceEarlier(d, w, r, line)
 }
 
-func (f *Family) readPage(d *document, w *input.Worker, text string, results gjson.Result, line int) error {
+func (f *Family) readPage(d *document, w *input.Worker, text string, results []Result, line int) error {
 	d.Envelope(w)
 	counted := 0
-	for _, result := range results.Array() {
-		if result.Index >= counted {
-			line += strings.Count(text[counted:result.Index], "\n")
-			counted = result.Index
-		}
-		if err := f.readValue(d, w, result.Raw, line); err != nil {
+	for _, result := range results {
+		line += strings.Count(text[counted:result.Offset], "\n")
+		counted = result.Offset
+		if err := f.readValue(d, w, result.Text, line); err != nil {
 			return err
 		}
 	}
@@ -149,8 +145,8 @@ func (f *Family) readAgain(
 		if !r.IsPage {
 			return visit(w, r)
 		}
-		for _, result := range r.Results.Array() {
-			if err := read(w, result.Raw, line); err != nil {
+		for _, result := range r.Results {
+			if err := read(w, result.Text, line); err != nil {
 				return err
 			}
 		}

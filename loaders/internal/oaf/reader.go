@@ -16,8 +16,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
@@ -46,7 +44,14 @@ type Record struct {
 	Oddities []string
 	// IsPage says that the text is a page of the API. Then only Results is set, unless the page is empty.
 	IsPage  bool
-	Results gjson.Result
+	Results []Result
+}
+
+// Result is a record on a page of the API.
+type Result struct {
+	Text string
+	// Offset is where it starts in the text of the page.
+	Offset int
 }
 
 // Reader reads records. It belongs to one goroutine.
@@ -58,24 +63,27 @@ type Reader struct {
 	list        *needed.List
 	isSurveying bool
 
-	date    func(string) graph.Term
-	keys    map[string]string
-	members []member
-	pids    []graph.Quad // those of the record at hand
-	authors []author     // likewise
-	record  Record
+	date      func(string) graph.Term
+	json      jsonText
+	keys      keyCache
+	relations map[string]*relationName
+	members   []member
+	pids      []graph.Quad // those of the record at hand
+	authors   []author     // likewise
+	record    Record
 }
 
 // NewReader returns a reader. With neededOnly it keeps only what a propagation rule reads.
 func NewReader(neededOnly bool, date func(string) graph.Term) *Reader {
-	return &Reader{neededOnly: neededOnly, date: date, keys: map[string]string{}}
+	return &Reader{neededOnly: neededOnly, date: date, relations: map[string]*relationName{}}
 }
 
 // Read reads one JSON object.
 func (r *Reader) Read(text string, hint Hint) (*Record, error) {
-	_, cause := input.CheckJSON(text)
-	if cause != "" {
-		return nil, errors.New(cause)
+	root, isJSON := r.json.parse(text)
+	if !isJSON {
+		_, cause := input.CheckJSON(text)
+		return nil, errors.New(cmp.Or(cause, "invalid JSON"))
 	}
 	if !strings.HasPrefix(text, "{") {
 		return nil, errors.New("expected an object")
@@ -84,19 +92,14 @@ func (r *Reader) Read(text string, hint Hint) (*Record, error) {
 	r.pids = r.pids[:0]
 	r.record = Record{Quads: r.record.Quads[:0]}
 	var err error
-	o := r.object(gjson.Parse(text))
+	o := r.object(root)
 	switch {
 	case o.has("relclass", "reltype") || o.has("target") && !o.has("id"):
 		err = r.relation(o)
 	case o.has("id"):
 		err = r.entity(o, hint)
-	case o.has("header") || o.get("result").IsArray():
-		r.record.IsPage = true
-		r.record.Results = o.get("result")
-		if r.record.Results.Exists() && !r.record.Results.IsArray() {
-			err = errors.New("the results of the page are not a list")
-		}
-		return &r.record, err
+	case o.has("header") || o.get("result").isArray():
+		return &r.record, r.page(o.get("result"))
 	case o.has("person", "author1"):
 		err = r.personLink(o)
 	default:
@@ -113,6 +116,17 @@ func (r *Reader) Read(text string, hint Hint) (*Record, error) {
 		})
 	}
 	return &r.record, err
+}
+
+func (r *Reader) page(results value) error {
+	r.record.IsPage = true
+	if results.exists() && !results.isArray() {
+		return errors.New("the results of the page are not a list")
+	}
+	for result := range results.children {
+		r.record.Results = append(r.record.Results, Result{Text: result.raw(), Offset: result.offset()})
+	}
+	return nil
 }
 
 var (
@@ -132,13 +146,13 @@ func (r *Reader) say(subject graph.Term, predicate string, object graph.Term) {
 }
 
 // describe adds a text that no rule reads.
-func (r *Reader) describe(subject graph.Term, predicate string, v gjson.Result, keys ...string) {
+func (r *Reader) describe(subject graph.Term, predicate string, v value, keys ...string) {
 	if !r.neededOnly {
 		r.say(subject, predicate, graph.String(r.text(v, keys...)))
 	}
 }
 
-func (r *Reader) describeDate(subject graph.Term, predicate string, v gjson.Result) {
+func (r *Reader) describeDate(subject graph.Term, predicate string, v value) {
 	if !r.neededOnly {
 		r.say(subject, predicate, r.date(r.text(v)))
 	}
@@ -147,11 +161,11 @@ func (r *Reader) describeDate(subject graph.Term, predicate string, v gjson.Resu
 // graphOf returns the graph for a value, by its own provenance. One that has several is inferred if all say so.
 func (r *Reader) graphOf(o object) graph.Term {
 	some, all := false, true
-	each(o.get("datainfo", "provenance"), func(v gjson.Result) {
+	each(o.get("datainfo", "provenance"), func(v value) {
 		info := r.object(v)
-		label := cmp.Or(v.Str, info.get("provenance").Str)
+		label := cmp.Or(v.str(), info.get("provenance").str())
 		some = true
-		all = all && (info.get("inferred").Bool() || isInferred(label))
+		all = all && (info.get("inferred").isTrue() || isInferred(label))
 	})
 	if some && all {
 		return inferred
@@ -173,8 +187,8 @@ var inferredLabels = []string{
 	"community:", "result:", "project:organization:", "country:instrepos", "authorpid:",
 }
 
-func (r *Reader) countries(subject graph.Term, list gjson.Result) {
-	each(list, func(v gjson.Result) {
+func (r *Reader) countries(subject graph.Term, list value) {
+	each(list, func(v value) {
 		if code := r.code(v); code != "" {
 			o := r.object(v)
 			country := openaire.Country.Term(code)

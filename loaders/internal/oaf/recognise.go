@@ -95,7 +95,7 @@ func (r *Reader) kindOf(o object, id string, hint Hint) openaire.Kind {
 	case o.has("officialname", "datasourcetype", "openairecompatibility"):
 		return openaire.Datasource
 	case o.has("maintitle", "resulttype", "author", "instance"),
-		slices.Contains([]string{"publication", "dataset", "software", "other"}, o.get("type").Str):
+		slices.Contains([]string{"publication", "dataset", "software", "other"}, o.get("type").str()):
 		return openaire.Product
 	case o.has("code", "funding", "fundingtree", "callidentifier"):
 		return openaire.Project

@@ -7,10 +7,9 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/tidwall/gjson"
-
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/internal/scholarly"
 	"github.com/stemma-graph/stemma/loaders/openaire"
 )
 
@@ -37,7 +36,7 @@ type end struct {
 
 func (r *Reader) end(o object, key, typeKey string) (e end, err error) {
 	v, kind := o.get(key), o.get(typeKey)
-	if v.IsObject() {
+	if v.isObject() {
 		nested := r.object(v)
 		if nested.has("identifier") {
 			return r.describedEnd(nested, key)
@@ -45,24 +44,24 @@ func (r *Reader) end(o object, key, typeKey string) (e end, err error) {
 		v = nested.get("id")
 		kind = nested.get("type")
 	}
-	if v.Str == "" {
+	if v.str() == "" {
 		return e, fmt.Errorf("the relation has no %s", key)
 	}
-	e.kind, _ = openaire.Split(v.Str)
+	e.kind, _ = openaire.Split(v.str())
 	if e.kind == "" {
-		e.kind = stems[strings.ToLower(kind.Str)].kind
+		e.kind = stems[strings.ToLower(kind.str())].kind
 	}
 	if e.kind == "" {
 		return e, fmt.Errorf("the %s of the relation has neither a prefix nor a known type", key)
 	}
-	e.term, err = e.kind.Parse(v.Str)
+	e.term, err = e.kind.Parse(v.str())
 	return e, err
 }
 
 // describedEnd reads an end as the API for links gives it: a product, with its id among its PIDs.
 func (r *Reader) describedEnd(o object, key string) (e end, err error) {
 	var id string
-	each(o.get("identifier"), func(v gjson.Result) {
+	each(o.get("identifier"), func(v value) {
 		if p := r.identifier(r.object(v)); p.Scheme == ownScheme && id == "" {
 			id = p.Value
 		}
@@ -90,20 +89,23 @@ func (r *Reader) relation(o object) error {
 		return err
 	}
 	// In the internal shape relType is a text, and not the name.
-	r.record.Relation = r.text(o.get("relclass"))
-	if r.record.Relation == "" {
-		r.record.Relation = r.text(r.object(o.get("reltype")).get("name"))
+	written := r.text(o.get("relclass"))
+	if written == "" {
+		written = r.text(r.object(o.get("reltype")).get("name"))
 	}
-	if r.record.Relation == "" {
+	if written == "" {
 		return errors.New("the relation has no name")
 	}
-	r.record.Deleted = r.object(o.get("datainfo")).get("deletedbyinference").Bool()
-	from, predicate, to := stored(from, r.record.Relation, to)
-	r.record.Groups = sharedRelations[predicate].group
+	name := r.relationNamed(written)
+	r.record.Relation = name.written
+	r.record.Deleted = r.object(o.get("datainfo")).get("deletedbyinference").isTrue()
+	from, predicate, to := name.stored(from, to)
+	r.record.Groups = name.group
 	isAsked := r.with.Has(r.record.Groups)
-	isNeeded := isAsked || readByRules[predicate] ||
-		predicate == vocab.OAF+"merges" && from.kind == openaire.Organization
-	r.record.Unneeded = r.neededOnly && !isNeeded && !r.record.Deleted
+	if r.neededOnly && !isAsked && !r.record.Deleted {
+		mergesOrganizations := predicate == vocab.OAF+"merges" && from.kind == openaire.Organization
+		r.record.Unneeded = !readByRules[predicate] && !mergesOrganizations
+	}
 	r.sayLink(graph.Quad{S: from.term, P: graph.IRI(predicate), O: to.term, G: r.graphOf(o)})
 	if isAsked && !r.record.Deleted {
 		if shared, ok := sharedForm(r.record.Link); ok {
@@ -121,16 +123,37 @@ func (r *Reader) sayLink(link graph.Quad) {
 	}
 }
 
-// stored gives both directions of a relation one statement.
-func stored(from end, name string, to end) (_ end, predicate string, _ end) {
-	relation, known := openaire.RelationNamed(name)
-	if !known {
-		return from, vocab.OAF + url.PathEscape(strings.ToLower(name)), to
+// relationName is what follows from the name of a relation.
+type relationName struct {
+	openaire.Relation
+	written string
+	group   scholarly.Groups
+}
+
+func (r *Reader) relationNamed(written string) *relationName {
+	name := r.relations[written]
+	if name != nil {
+		return name
 	}
-	if relation.Reversed || relation.Symmetric && from.term.Value() > to.term.Value() {
+	relation, isKnown := openaire.RelationNamed(written)
+	if !isKnown {
+		relation.Predicate = graph.IRI(vocab.OAF + url.PathEscape(strings.ToLower(written)))
+	}
+	// The name must not keep its chunk of the file alive.
+	name = &relationName{Relation: relation, written: strings.Clone(written)}
+	name.group = sharedRelations[relation.Predicate.Value()].group
+	if isKnown && len(r.relations) < maxPredicates {
+		r.relations[name.written] = name
+	}
+	return name
+}
+
+// stored gives both directions of a relation one statement.
+func (n *relationName) stored(from, to end) (_ end, predicate string, _ end) {
+	if n.Reversed || n.Symmetric && from.term.Value() > to.term.Value() {
 		from, to = to, from
 	}
-	predicate = relation.Predicate.Value()
+	predicate = n.Predicate.Value()
 	switch predicate {
 	case vocab.OAF + "isProvidedBy":
 		if to.kind == openaire.Organization {

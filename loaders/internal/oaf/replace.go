@@ -65,9 +65,9 @@ func kindIn(entity graph.Term) openaire.Kind {
 	return openaire.Kind(kind)
 }
 
-// isOfEntity reports whether a statement is about an entity or one of its authors.
-func isOfEntity(q graph.Quad, entity graph.Term) bool {
-	rest, hasPrefix := strings.CutPrefix(q.S.Value(), entity.Value())
+// isOfEntity reports whether a subject is an entity or one of its authors.
+func isOfEntity(subject, entity graph.Term) bool {
+	rest, hasPrefix := strings.CutPrefix(subject.Value(), entity.Value())
 	return hasPrefix && !entity.IsZero() && (rest == "" || rest[0] == '/')
 }
 
@@ -119,9 +119,10 @@ func (r *replacement) replaceEmbeddedLinks(record *Record) {
 		r.delete(link)
 		r.entries.addLink(link, droppedLink)
 	}
-	for _, q := range record.Quads {
-		if canBeEmbedded(q) && (!r.earlier.has(q) || r.earlier.isEmbedded(q)) {
-			r.entries.addLink(q, embeddedLink)
+	for i := range record.Quads {
+		q := &record.Quads[i]
+		if canBeEmbedded(q) && (!r.earlier.has(*q) || r.earlier.isEmbedded(*q)) {
+			r.entries.addLink(*q, embeddedLink)
 		}
 	}
 }
@@ -129,7 +130,7 @@ func (r *replacement) replaceEmbeddedLinks(record *Record) {
 // replaceRelation deletes the earlier copy of a relation that is now deleted, or now lies in the other graph.
 func (r *replacement) replaceRelation(record *Record) {
 	link := record.Link
-	mayBeEmbedded := canBeEmbedded(link)
+	mayBeEmbedded := canBeEmbedded(&link)
 	if mayBeEmbedded && !record.Deleted {
 		r.entries.addLink(link, relatedLink)
 	}
@@ -161,7 +162,7 @@ func (r *replacement) replaceStubs(record *Record) {
 	var previous graph.Quad
 	for _, q := range record.Quads {
 		isValue := q.O.IsLiteral() || q.P == awardFunder
-		isStub := isValue && !isOfEntity(q, record.Subject) && kindIn(q.S) != openaire.Country
+		isStub := isValue && !isOfEntity(q.S, record.Subject) && kindIn(q.S) != openaire.Country
 		if !isStub || q.S == previous.S && q.P == previous.P || r.earlier.hasRecord(q.S) {
 			continue
 		}

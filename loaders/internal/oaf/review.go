@@ -70,7 +70,7 @@ func (r *review) addStoredLinks(ctx context.Context) error {
 				if err != nil {
 					return err
 				}
-				if !canBeEmbedded(link) {
+				if !canBeEmbedded(&link) {
 					continue
 				}
 				batch.addLink(link, storedLink)
