@@ -24,6 +24,7 @@ func Check(ctx context.Context, env rules.Env, opts Options, selection Selection
 	if err != nil {
 		return err
 	}
+	defer m.close()
 	hasBK := func(r *record) bool { return len(r.bkFields) > 0 }
 	return m.inOrder(ctx, selection, hasBK, func(r *record) error {
 		fields, err := m.fieldsOf(r)

@@ -2,7 +2,6 @@ package enrichment
 
 import (
 	"context"
-	"maps"
 	"slices"
 	"strings"
 
@@ -33,10 +32,11 @@ func Consistency(ctx context.Context, env rules.Env, opts Options) ([]Finding, e
 	if err != nil {
 		return nil, err
 	}
-	list := m.findings()
+	defer m.close()
+	list := slices.Collect(m.findings)
 	sortRVK(list, func(f Finding) string { return f.RVK })
 	notices := slices.DeleteFunc(slices.Clone(list), func(f Finding) bool { return !f.Notice })
-	return append(slices.DeleteFunc(list, func(f Finding) bool { return f.Notice }), notices...), nil
+	return append(slices.DeleteFunc(list, func(f Finding) bool { return f.Notice }), notices...), m.scratch.failure()
 }
 
 func targetsOf(mappings ...*mapping) (targets []string) {
@@ -78,25 +78,46 @@ func newFinding(kind string, own []*mapping, targets []string, above []*mapping,
 	return f
 }
 
-func (m *model) findings() (list []Finding) {
-	for _, x := range m.mappings {
+// findings visits the unknown classes in the order of input, and then the other findings by class.
+func (m *model) findings(yield func(Finding) bool) {
+	var withUnknown []*mapping
+	for x := range m.mappings {
 		if x.Trusted && x.unknown != nil {
-			list = append(list, newFinding("unknown-class", []*mapping{x}, x.unknown, nil, nil))
+			withUnknown = append(withUnknown, x)
 		}
 	}
-	for _, class := range slices.Sorted(maps.Keys(m.bySource)) {
-		own := m.bySource[class]
-		ancestors := m.rvk.path(class)[1:]
-		list = append(list, m.exactConflicts(filter(own, isExact), ancestors)...)
-		if i := slices.IndexFunc(ancestors, func(class string) bool { return len(m.bySource[class]) > 0 }); i >= 0 {
-			list = append(list, m.againstParent(own, m.bySource[ancestors[i]])...)
+	slices.SortFunc(withUnknown, compareInput)
+	for _, x := range withUnknown {
+		if !yield(newFinding("unknown-class", []*mapping{x}, x.unknown, nil, nil)) {
+			return
 		}
 	}
-	return list
+	ofAncestors := newCache(m.scratch.memory/16, func(class string) ([]*mapping, int) {
+		mappings := m.mappingsOf(class)
+		return mappings, entryBytes + offerBytes*len(mappings)
+	})
+	for class := range m.bySource.all {
+		own := m.mappingsOf(class)
+		var above [][]*mapping // of each mapped ancestor, the nearest first
+		for _, ancestor := range m.rvk.path(class)[1:] {
+			if mappings := ofAncestors.get(ancestor); mappings != nil {
+				above = append(above, mappings)
+			}
+		}
+		found := exactConflicts(filter(own, isExact), above)
+		if own != nil && above != nil {
+			found = append(found, m.againstParent(own, above[0])...)
+		}
+		for _, f := range found {
+			if !yield(f) {
+				return
+			}
+		}
+	}
 }
 
 // exactConflicts finds the exact mappings of one class that disagree, or that have the same targets as an ancestor's.
-func (m *model) exactConflicts(exact []*mapping, ancestors []string) (list []Finding) {
+func exactConflicts(exact []*mapping, ofAncestors [][]*mapping) (list []Finding) {
 	same := func(a *mapping) func(*mapping) bool {
 		return func(b *mapping) bool { return isExact(b) && slices.Equal(targetsOf(a), targetsOf(b)) }
 	}
@@ -107,8 +128,8 @@ func (m *model) exactConflicts(exact []*mapping, ancestors []string) (list []Fin
 		if slices.IndexFunc(exact, same(x)) < i {
 			continue // one with the same targets was looked at already
 		}
-		for _, ancestor := range ancestors {
-			if above := filter(m.bySource[ancestor], same(x)); len(above) > 0 {
+		for _, ofAncestor := range ofAncestors {
+			if above := filter(ofAncestor, same(x)); len(above) > 0 {
 				own := filter(exact, same(x))
 				list = append(list, newFinding("exact-conflict", own, targetsOf(x), above, targetsOf(x)))
 			}
@@ -140,17 +161,15 @@ func (m *model) againstParent(own, above []*mapping) (list []Finding) {
 	return list
 }
 
-// dropInconsistent makes the mappings unusable that have a fault.
-func (m *model) dropInconsistent() {
-	for _, f := range m.findings() {
+// faultyMappings returns the kind of the first fault of each mapping that has one, by its node.
+func (m *model) faultyMappings() map[string]string {
+	faults := map[string]string{}
+	for f := range m.findings {
 		for _, x := range f.own {
-			if !f.Notice && x.Unusable == "" {
-				x.Unusable = f.Kind
-				m.bySource[f.RVK] = filter(m.bySource[f.RVK], (*mapping).counts)
-				if len(m.bySource[f.RVK]) == 0 {
-					delete(m.bySource, f.RVK)
-				}
+			if !f.Notice && faults[x.node] == "" {
+				faults[strings.Clone(x.node)] = f.Kind
 			}
 		}
 	}
+	return faults
 }

@@ -120,31 +120,25 @@ func Coverage(ctx context.Context, env rules.Env, opts CoverageOptions) (*Tree, 
 	if err != nil {
 		return nil, err
 	}
-	c := &treeBuilder{
-		model:    m,
-		opts:     opts,
-		tree:     &Tree{Gaps: []Gap{}},
-		captions: map[string]string{},
-		children: map[string][]string{},
-		lacking:  map[string]int64{},
-	}
+	defer m.close()
+	c := &treeBuilder{model: m, opts: opts, tree: &Tree{Gaps: []Gap{}}, lacking: map[string]int64{}}
 	if err := cmp.Or(c.readCaptions(ctx), c.findGaps(ctx)); err != nil {
 		return nil, err
 	}
+	children := m.scratch.newGrouping()
 	for class := range m.rvk.classes {
-		parent := m.rvk.parent(class)
-		c.children[parent] = append(c.children[parent], class)
+		children.add(m.rvk.parent(class), class)
 	}
-	_, known := m.rvk.classes[top]
+	c.children = children.table()
 	if top == "" {
-		c.tree.Roots = c.nodes(c.children[""], nil, 0, true)
-	} else if known {
+		c.tree.Roots = c.nodes(c.childrenOf(""), nil, 0, true)
+	} else if m.rvk.has(top) {
 		ancestors := m.rvk.path(top)[1:]
 		c.tree.Roots = c.nodes([]string{top}, ancestors, 0, true)
 	} else {
 		c.tree.Roots = []*Node{{Notation: top, Status: Unknown}}
 	}
-	return c.tree, nil
+	return c.tree, m.scratch.failure()
 }
 
 // treeBuilder answers one call of Coverage.
@@ -152,21 +146,37 @@ type treeBuilder struct {
 	*model
 	opts     CoverageOptions
 	tree     *Tree
-	captions map[string]string
-	children map[string][]string
+	captions *table
+	children *table
 	lacking  map[string]int64
 }
 
 func (c *treeBuilder) readCaptions(ctx context.Context) error {
-	return selectRows(ctx, c.env.Source, "bk-captions", func(row []graph.Term) {
+	captions := c.scratch.newGrouping()
+	err := selectRows(ctx, c.env.Source, "bk-captions", func(row []graph.Term) {
 		if class, _ := notation.FromIRI(row[0].Value()); class.Scheme == notation.RVK {
-			caption := strings.Clone(strings.Join(strings.Fields(row[1].Value()), " "))
-			c.captions[strings.Clone(class.Notation)] = max(c.captions[class.Notation], caption)
+			captions.add(class.Notation, strings.Join(strings.Fields(row[1].Value()), " "))
 		}
 	})
+	c.captions = captions.table()
+	return err
 }
 
-func (c *treeBuilder) hasMapping(class string) bool { return len(c.bySource[class]) > 0 }
+// captionOf returns the greatest of the captions of a class.
+func (c *treeBuilder) captionOf(class string) (greatest string) {
+	captions, _ := c.captions.get(class)
+	for caption := range captions.items {
+		greatest = caption
+	}
+	return strings.Clone(greatest)
+}
+
+func (c *treeBuilder) childrenOf(class string) []string {
+	children, _ := c.children.get(class)
+	return slices.Collect(list(strings.Clone(string(children))).items)
+}
+
+func (c *treeBuilder) hasMapping(class string) bool { return c.bySource.has(class) }
 
 // findGaps counts, for each class, the records at or below it that have no BK class and gain none.
 func (c *treeBuilder) findGaps(ctx context.Context) error {
@@ -199,7 +209,7 @@ func (c *treeBuilder) findGaps(ctx context.Context) error {
 	isBelow, _ := c.below(c.opts.Class) // Coverage has checked it
 	for class, n := range c.lacking {
 		if (c.opts.Class == "" || isBelow(class)) && !slices.ContainsFunc(c.rvk.path(class), c.hasMapping) {
-			c.tree.Gaps = append(c.tree.Gaps, Gap{class, c.captions[class], n, own[class]})
+			c.tree.Gaps = append(c.tree.Gaps, Gap{class, c.captionOf(class), n, own[class]})
 		}
 	}
 	sortRVK(c.tree.Gaps, func(g Gap) string { return g.Notation })
@@ -217,7 +227,7 @@ func (c *treeBuilder) nodes(classes, ancestors []string, level int, shown bool) 
 		if level > 0 && slices.Contains(ancestors[len(ancestors)-level:], class) {
 			continue // the links run in a circle
 		}
-		n := &Node{Notation: class, Caption: c.captions[class], Depth: len(ancestors), Lacking: c.lacking[class]}
+		n := &Node{Notation: class, Depth: len(ancestors), Lacking: c.lacking[class]}
 		totals := &c.tree.Totals
 		switch {
 		case c.hasMapping(class):
@@ -230,15 +240,23 @@ func (c *treeBuilder) nodes(classes, ancestors []string, level int, shown bool) 
 			n.Status = Unmapped
 			totals.Unmapped++
 		}
-		for _, x := range c.bySource[class] {
-			n.Mappings = append(n.Mappings, x.Mapping)
-			n.OK = n.OK || slices.ContainsFunc(x.To, c.bk.isLeaf)
+		if shown {
+			c.describe(n)
 		}
 		open := shown && (!n.OK || c.opts.Expand) && (c.opts.Depth <= 0 || level < c.opts.Depth)
-		n.Children = c.nodes(c.children[class], append(ancestors, class), level+1, open)
+		n.Children = c.nodes(c.childrenOf(class), append(ancestors, class), level+1, open)
 		if shown {
 			list = append(list, n)
 		}
 	}
 	return list
+}
+
+// describe gives a node its caption and its mappings.
+func (c *treeBuilder) describe(n *Node) {
+	n.Caption = c.captionOf(n.Notation)
+	for _, x := range c.mappingsOf(n.Notation) {
+		n.Mappings = append(n.Mappings, x.Mapping)
+		n.OK = n.OK || slices.ContainsFunc(x.To, c.bk.isLeaf)
+	}
 }

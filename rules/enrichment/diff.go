@@ -52,10 +52,13 @@ func aspects(before, after *mapping) (list []string) {
 	return list
 }
 
-// differences pairs the mappings of two sets. index leads from a mapping to its difference.
-func differences(before, after []*mapping) (list []Difference, index map[*mapping]int) {
+// differenceIndex leads from the node of a mapping in either set to the number of its difference.
+type differenceIndex struct{ before, after map[string]int }
+
+// differences pairs the mappings of two sets.
+func differences(before, after []*mapping) (list []Difference, index differenceIndex) {
 	waiting := map[string][]*mapping{}
-	index = map[*mapping]int{}
+	index = differenceIndex{before: map[string]int{}, after: map[string]int{}}
 	for _, x := range before {
 		waiting[x.identity()] = append(waiting[x.identity()], x)
 	}
@@ -78,14 +81,14 @@ func differences(before, after []*mapping) (list []Difference, index map[*mappin
 			d.Change = "changed"
 			d.Before = &old.Mapping
 			d.Aspects = aspects(old, x)
-			index[old] = len(list)
+			index.before[old.node] = len(list)
 		}
-		index[x] = len(list)
+		index.after[x.node] = len(list)
 		list = append(list, d)
 	}
 	for _, x := range before {
 		if slices.Contains(waiting[x.identity()], x) {
-			index[x] = len(list)
+			index.before[x.node] = len(list)
 			list = append(list, Difference{Change: "removed", Before: &x.Mapping})
 		}
 	}
@@ -102,18 +105,20 @@ func Diff(
 	if err != nil {
 		return err
 	}
+	defer now.close()
 	// What is odd about a record needs saying only once.
-	then := &model{opts: now.opts, bk: now.bk, loadedRVK: now.loadedRVK, warn: func(string, string, ...any) {}}
+	then := &model{opts: now.opts, bk: now.bk, loadedRVK: now.loadedRVK, scratch: now.scratch}
+	then.warn = func(string, string, ...any) {}
 	if err := then.useMappings(ctx, earlier); err != nil {
 		return err
 	}
-	if len(then.mappings) == 0 {
+	if then.summary.mappings == 0 {
 		return fmt.Errorf("in the earlier set, %w", errNoMappings)
 	}
-	if len(then.bySource)+len(now.bySource) == 0 {
+	if then.bySource.isEmpty() && now.bySource.isEmpty() {
 		now.warn("nothing trusted", "%s", now.nothingTrusted())
 	}
-	list, index := differences(then.mappings, now.mappings)
+	list, index := differences(then.mappingsInOrder(), now.mappingsInOrder())
 	affected := &affectedRecords{sorter: derive.Budget(sortingMemory(env)).NewSorter()}
 	defer affected.sorter.Close()
 	isMapped := func(r *record) bool { return now.isMapped(r) || then.isMapped(r) }
@@ -129,6 +134,9 @@ func Diff(
 		return affected.add(r.ppn, causes(before, after, index))
 	})
 	if err != nil && !errors.Is(err, errNoRecords) {
+		return err
+	}
+	if err := now.scratch.failure(); err != nil {
 		return err
 	}
 	return affected.each(list, visit)
@@ -179,17 +187,21 @@ func (a *affectedRecords) each(list []Difference, visit func(Difference) error) 
 }
 
 // causes returns the differences that a record meets, if it should now have other fields.
-func causes(before, after revision, index map[*mapping]int) []int {
+func causes(before, after revision, index differenceIndex) []int {
 	if slices.EqualFunc(before.wanted, after.wanted, func(a, b candidate) bool {
 		return a.class == b.class && a.mapping.Reference == b.mapping.Reference
 	}) {
 		return nil
 	}
 	met := map[int]bool{}
-	for _, c := range slices.Concat(before.candidates, after.candidates) {
-		if i, differs := index[c.mapping]; differs {
-			met[i] = true
+	meet := func(candidates []candidate, byNode map[string]int) {
+		for _, c := range candidates {
+			if i, differs := byNode[c.mapping.node]; differs {
+				met[i] = true
+			}
 		}
 	}
+	meet(before.candidates, index.before)
+	meet(after.candidates, index.after)
 	return slices.Collect(maps.Keys(met))
 }

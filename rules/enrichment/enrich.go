@@ -5,8 +5,8 @@ import (
 	"context"
 	"slices"
 
-	"github.com/stemma-graph/stemma/loaders/notation"
 	"github.com/stemma-graph/stemma/loaders/pica"
+	"github.com/stemma-graph/stemma/queries/sequence"
 	"github.com/stemma-graph/stemma/rules"
 )
 
@@ -71,42 +71,75 @@ func (m *model) wanted(candidates []candidate, existing []string, leavesOnly boo
 	return list
 }
 
-// update returns the patch of a record, and counts it.
-func (m *model) update(r *record, removed []pica.Field, added []candidate, counts *Counts) Update {
+// newUpdate returns the patch of a record.
+func newUpdate(ppn string, removed []pica.Field, added []candidate) Update {
 	u := Update{
-		Patch:     slices.Grow(pica.NewPatch(r.ppn), len(removed)+len(added)),
+		Patch:     slices.Grow(pica.NewPatch(ppn), len(removed)+len(added)),
 		Additions: make([]Addition, 0, len(added)),
 	}
 	for _, f := range removed {
 		u.Patch = append(u.Patch, pica.Change{Mark: pica.Remove, Field: f})
 	}
 	for _, c := range added {
-		f := pica.Field{Tag: notation.BKTag, Occurrence: "01", Subfields: []pica.Subfield{
-			{Code: '9', Value: c.ppn},
-			{Code: 'a', Value: c.class},
-			{Code: 'A', Value: label},
-			{Code: 'A', Value: c.mapping.Reference},
-		}}
-		if c.mapping.Reference == "" {
-			f.Subfields = f.Subfields[:3]
-		}
+		f := c.field
+		f.Subfields = slices.Clone(f.Subfields)
 		u.Patch = append(u.Patch, pica.Change{Mark: pica.Add, Field: f})
 		u.Additions = append(u.Additions,
-			Addition{r.ppn, c.class, slices.Clone(c.path), c.mapping.Relation, c.mapping.Reference, c.mapping.Place})
-		if len(c.path) > 1 {
-			counts.Inherited++
+			Addition{ppn, c.class, slices.Clone(c.path), c.mapping.Relation, c.mapping.Reference, c.mapping.Place})
+	}
+	return u
+}
+
+// addPatch counts the patch of one record.
+func (c *Counts) addPatch(removed int, added []candidate) {
+	c.Patched++
+	c.Added += int64(len(added))
+	c.Removed += int64(removed)
+	for _, candidate := range added {
+		if len(candidate.path) > 1 {
+			c.Inherited++
 		}
 	}
-	counts.Patched++
-	counts.Added += int64(len(added))
-	counts.Removed += int64(len(removed))
-	return u
 }
 
 // Enrich visits the records that gain BK classes, in the order of input, and
 // keeps the additions as the graph of the rule "bk-enrich".
 func Enrich(
 	ctx context.Context, env rules.Env, opts PatchOptions, visit func(Update) error,
+) (counts Counts, err error) {
+	return enrich(ctx, env, opts, "", func(found *gains) error {
+		for _, g := range found.records {
+			if err := visit(newUpdate(g.ppn, nil, g.added)); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// EnrichAs is Enrich for a caller that wants only the patch, written in a format, and is quicker at that. It visits the
+// patch of each record, which is valid until the visit ends.
+func EnrichAs(
+	ctx context.Context, env rules.Env, opts PatchOptions, format pica.Format, visit func(patch []byte) error,
+) (Counts, error) {
+	if _, err := pica.NewPatch("").Append(nil, format); err != nil {
+		return Counts{}, err
+	}
+	return enrich(ctx, env, opts, format, func(found *gains) error {
+		start := 0
+		for _, g := range found.records {
+			if err := visit(found.patches[start:g.patchEnd:g.patchEnd]); err != nil {
+				return err
+			}
+			start = g.patchEnd
+		}
+		return nil
+	})
+}
+
+// enrich visits the gains of the records, with their patches unless format is "".
+func enrich(
+	ctx context.Context, env rules.Env, opts PatchOptions, format pica.Format, visit func(*gains) error,
 ) (counts Counts, err error) {
 	ctx = env.Context(ctx)
 	opts.Policy = cmp.Or(opts.Policy, ByAccount)
@@ -121,26 +154,32 @@ func Enrich(
 	if err != nil {
 		return Counts{}, err
 	}
-	f := newFacts(env, run)
+	defer m.close()
+	f := newFacts(run, m.scratch)
 	defer f.close()
+
 	mayGain := func(r *record) bool {
 		counts.Selected++
 		return (opts.All || len(r.bkFields) == 0) && len(r.rvk) > 0
 	}
-	err = m.inOrder(ctx, opts.Selection, mayGain, func(r *record) error {
-		fields, err := m.fieldsOf(r)
-		if err != nil {
+	finder := gainFinder{model: m, leavesOnly: opts.LeavesOnly, keepsFacts: env.Keeps(), format: format}
+	finders := slices.Repeat([]gainFinder{finder}, workersFor(memoryOf(env)))
+	take := func(found *gains) error {
+		for _, u := range found.unclassified {
+			m.warnOfUnclassified(u.ppn, u.fields)
+		}
+		counts.Patched += found.counts.Patched
+		counts.Added += found.counts.Added
+		counts.Inherited += found.counts.Inherited
+		if err := f.add(found.facts); err != nil {
 			return err
 		}
-		added := m.wanted(m.candidates(r), m.classesOf(r, fields), opts.LeavesOnly)
-		if len(added) == 0 {
-			return nil
-		}
-		if err := f.add(r, added); err != nil {
-			return err
-		}
-		return visit(m.update(r, nil, added, &counts))
-	})
+		return visit(found)
+	}
+	err = sequence.InParallel(len(finders),
+		func(emit func(list) error) error { return m.batchesInOrder(ctx, opts.Selection, mayGain, emit) },
+		func(worker int, batch list) (*gains, error) { return finders[worker].find(batch) },
+		take)
 	if err != nil {
 		return Counts{}, err
 	}

@@ -2,7 +2,8 @@
 // (BK) from their classes in the Regensburg classification (RVK), through trusted
 // mappings, and checks and revises what they have. The result is a PICA Patch.
 //
-// The classifications and the mappings are held in memory; the records stream.
+// The records stream. The RVK and the mappings lie in tables that go to disk when they outgrow the memory (table.go).
+// The BK, with its two thousand classes, and the confirmations and votes are held in memory.
 package enrichment
 
 import (

@@ -1,16 +1,12 @@
 package enrichment
 
 import (
-	"bytes"
-	"cmp"
-	"strings"
+	"sync/atomic"
 
 	"github.com/stemma-graph/stemma/graph"
-	"github.com/stemma-graph/stemma/graph/spill"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/notation"
 	"github.com/stemma-graph/stemma/rules"
-	"github.com/stemma-graph/stemma/rules/internal/derive"
 )
 
 // The predicates of the rule's graph.
@@ -41,19 +37,21 @@ func enrichRule() rules.Rule {
 // facts fills the rule's graph with the additions and, once each, the steps that
 // led to them: up from a record's class to a mapped one, and across to the BK.
 type facts struct {
-	run     *rules.Derivation
-	kept    bool
-	ascents *spill.Sorter // of the mapped class, a line break and the record's class
-	used    []*offer
+	run *rules.Derivation
+	// ascents has the classes of records by the mapped class that they lead to.
+	ascents *grouping
+	// crossings has the source and the target of each mapping that was used, by its node.
+	crossings *grouping
 }
 
-func newFacts(env rules.Env, run *rules.Derivation) *facts {
-	budget := derive.Budget(env.Memory)
-	budget.Free /= 8
-	return &facts{run: run, kept: env.Keeps(), ascents: budget.NewSorter()}
+func newFacts(run *rules.Derivation, s *scratch) *facts {
+	return &facts{run: run, ascents: s.newGrouping(), crossings: s.newGrouping()}
 }
 
-func (f *facts) close() { f.ascents.Close() }
+func (f *facts) close() {
+	f.ascents.close()
+	f.crossings.close()
+}
 
 func classTerm(scheme notation.Scheme, class string) graph.Term {
 	return graph.IRI(notation.Class{Scheme: scheme, Notation: class}.IRI())
@@ -63,63 +61,71 @@ func stepTerm(parts ...string) graph.Term {
 	return graph.IRI(vocab.Stemma + "step:" + digest(parts...))
 }
 
-// add adds the classes that a record gains, and notes the steps to them.
-func (f *facts) add(r *record, added []candidate) error {
-	if !f.kept {
-		return nil
-	}
-	title := graph.IRI(vocab.PPN + r.ppn)
+// batchFacts is what a worker has found for the rule's graph in a batch of records.
+type batchFacts struct {
+	subjects []gainedSubject
+	// crossings and ascents are keys with values, for the groupings of those names.
+	crossings, ascents [][2]string
+}
+
+type gainedSubject struct {
+	title  string
+	target *target
+}
+
+// add takes the classes that a record gains, and the steps to them.
+func (b *batchFacts) add(ppn string, added []candidate) {
+	title := vocab.PPN + ppn
 	for _, c := range added {
-		if err := f.run.Add(title, subjectProperty, c.term); err != nil {
+		b.subjects = append(b.subjects, gainedSubject{title, c.target})
+		// The flags save most of the sorting. They are lost with a cache, so a step may still come again.
+		if isFirstTime(&c.used) {
+			b.crossings = append(b.crossings, [2]string{c.mapping.node, string(listOf(c.mapping.source(), c.class))})
+		}
+		if isFirstTime(&c.noted) {
+			b.ascents = append(b.ascents, [2]string{c.path[len(c.path)-1], c.path[0]})
+		}
+	}
+}
+
+// isFirstTime sets a flag, and reports whether it was clear. It writes only then, so that cores can share the flag.
+func isFirstTime(flag *atomic.Bool) bool { return !flag.Load() && !flag.Swap(true) }
+
+func (f *facts) add(b batchFacts) error {
+	for _, s := range b.subjects {
+		if err := f.run.Add(graph.IRI(s.title), subjectProperty, s.target.term); err != nil {
 			return err
 		}
-		if !c.used {
-			c.used = true
-			f.used = append(f.used, c.offer)
-		}
-		if c.noted {
-			continue
-		}
-		c.noted = true
-		class, mapped := c.path[0], c.path[len(c.path)-1]
-		if err := f.ascents.Add([]byte(mapped + "\n" + class)); err != nil {
-			return err
-		}
+	}
+	for _, crossing := range b.crossings {
+		f.crossings.add(crossing[0], crossing[1])
+	}
+	for _, ascent := range b.ascents {
+		f.ascents.add(ascent[0], ascent[1])
 	}
 	return nil
 }
 
 // finish adds the steps.
 func (f *facts) finish() error {
-	for _, c := range f.used {
-		step := stepTerm(c.mapping.node, c.class)
-		err := cmp.Or(
-			f.run.Add(step, stepSource, classTerm(notation.RVK, c.mapping.source())),
-			f.run.Add(step, stepMapping, graph.IRI(c.mapping.node)),
-			f.run.Add(step, stepTarget, c.term),
-		)
-		if err != nil {
-			return err
+	s := f.ascents.scratch
+	f.crossings.each(func(node string, crossings list) {
+		for crossing := range crossings.items {
+			source, rest := list(crossing).cut()
+			target, _ := rest.cut()
+			step := stepTerm(node, target)
+			s.fail(f.run.Add(step, stepSource, classTerm(notation.RVK, source)))
+			s.fail(f.run.Add(step, stepMapping, graph.IRI(node)))
+			s.fail(f.run.Add(step, stepTarget, classTerm(notation.BK, target)))
 		}
-	}
-	var (
-		last []byte
-		top  string
-		step graph.Term
-	)
-	return f.ascents.Each(func(entry []byte) error {
-		if bytes.Equal(entry, last) {
-			return nil
-		}
-		last = append(last[:0], entry...)
-		mapped, class, _ := strings.Cut(string(entry), "\n")
-		if mapped != top {
-			top = mapped
-			step = stepTerm(mapped)
-			if err := f.run.Add(step, stepMappedClass, classTerm(notation.RVK, mapped)); err != nil {
-				return err
-			}
-		}
-		return f.run.Add(step, stepClass, classTerm(notation.RVK, class))
 	})
+	f.ascents.each(func(mapped string, classes list) {
+		step := stepTerm(mapped)
+		s.fail(f.run.Add(step, stepMappedClass, classTerm(notation.RVK, mapped)))
+		for class := range classes.items {
+			s.fail(f.run.Add(step, stepClass, classTerm(notation.RVK, class)))
+		}
+	})
+	f.close()
+	return s.failure()
 }

@@ -2,17 +2,17 @@ package enrichment
 
 import (
 	"cmp"
-	"context"
 	"crypto/sha256"
-	"fmt"
+	"encoding/binary"
+	"encoding/hex"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/loaders/notation"
-	"github.com/stemma-graph/stemma/queries"
 )
 
 // Relation is how the source of a mapping relates to its targets, whatever the convention of its file.
@@ -81,6 +81,8 @@ type mapping struct {
 	fromScheme, toScheme     notation.Scheme
 	choice                   bool
 	targetOrder              string
+	// order is its orderKey, as it was loaded.
+	order string
 	// unknown lists the classes that make it unusable.
 	unknown []string
 }
@@ -104,90 +106,41 @@ func member(text string) string {
 }
 
 // take takes one value from a row of bk-mappings.rq.
-func (m *mapping) take(column string, term graph.Term) {
-	value := term.Clone().Value()
+func (m *mapping) take(column byte, value string) {
 	switch column {
-	case "type":
+	case typeColumn:
 		m.Relation = cmp.Or(relations[value], Other)
-	case "convention":
+	case conventionColumn:
 		m.convention = Convention(value)
-	case "line":
-		m.line = min(cmp.Or(m.line, integer(term)), integer(term))
-	case "fromScheme":
+	case lineColumn:
+		line := integer(graph.String(value))
+		m.line = min(cmp.Or(m.line, line), line)
+	case fromSchemeColumn:
 		m.fromScheme = notation.Scheme(value)
-	case "toScheme":
+	case toSchemeColumn:
 		m.toScheme = notation.Scheme(value)
-	case "from":
+	case fromColumn:
 		m.From = append(m.From, member(value))
-	case "to":
+	case toColumn:
 		m.To = append(m.To, member(value))
-	case "toOneOf":
+	case toOneOfColumn:
 		m.To = append(m.To, member(value))
 		m.choice = true
-	case "targetOrder":
+	case targetOrderColumn:
 		m.targetOrder = "|" + value + "|"
-	case "firstCreator":
+	case firstCreatorColumn:
 		m.firstCreator = value
-	case "creator":
+	case creatorColumn:
 		m.creators = append(m.creators, value)
-	case "concordance":
+	case concordanceColumn:
 		m.partOf = append(m.partOf, value)
-	case "identifier":
+	case identifierColumn:
 		m.identifier = value
-	case "origin":
+	case originColumn:
 		m.origin = value
-	case "copiesDiffer":
+	case copiesDifferColumn:
 		m.copiesDiffer = true
 	}
-}
-
-// readMappings returns the mappings in the order of input. Of one that is in several files, the last copy counts.
-func readMappings(ctx context.Context, source queries.Source, files map[string]file) ([]*mapping, error) {
-	byNodeAndFile := map[[2]string]*mapping{}
-	columns := library.Query("bk-mappings").Vars()
-	err := selectRows(ctx, source, "bk-mappings", func(row []graph.Term) {
-		m := byNodeAndFile[[2]string{row[0].Value(), row[1].Value()}]
-		if m == nil {
-			node := row[0].Clone().Value()
-			in := row[1].Clone().Value()
-			m = &mapping{node: node, standing: standing{file: cmp.Or(files[in], file{graph: in, name: in})}}
-			byNodeAndFile[[2]string{node, in}] = m
-		}
-		for i := 2; i < len(row); i++ {
-			if !row[i].IsZero() {
-				m.take(columns[i], row[i])
-			}
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
-	byNode := map[string]*mapping{}
-	for _, m := range byNodeAndFile {
-		if old := byNode[m.node]; old == nil || old.file.rank < m.file.rank {
-			byNode[m.node] = m
-		}
-	}
-	if err := readTriples(ctx, source, byNode); err != nil {
-		return nil, err
-	}
-	annotations, err := readAnnotations(ctx, source, files)
-	if err != nil {
-		return nil, err
-	}
-	// What came in one file with a copy that does not count has gone with that copy.
-	annotations = slices.DeleteFunc(annotations, func(a annotation) bool {
-		companion := byNodeAndFile[[2]string{a.target, a.file.graph}]
-		return companion != nil && companion != byNode[a.target]
-	})
-	noteStanding(byNode, latestCopies(annotations))
-	for _, m := range byNode {
-		m.finish()
-	}
-	return slices.SortedFunc(maps.Values(byNode), func(a, b *mapping) int {
-		return cmp.Or(a.file.rank-b.file.rank, a.line-b.line, slices.Compare(a.From, b.From),
-			slices.Compare(a.To, b.To), strings.Compare(a.node, b.node))
-	}), nil
 }
 
 // finish puts the lists in order, and sets what follows from all the rows of the mapping.
@@ -206,38 +159,39 @@ func (m *mapping) finish() {
 	}
 	m.Place = m.file.name
 	if m.line > 0 {
-		m.Place += fmt.Sprintf(", line %d", m.line)
+		m.Place += ", line " + strconv.Itoa(m.line)
 	}
+	m.order = m.orderKey()
+}
+
+// orderKey returns a text that sorts mappings by file, line, members and node.
+func (m *mapping) orderKey() string {
+	const moreMembers, noMoreMembers = 1, 0
+	key := binary.BigEndian.AppendUint32(make([]byte, 0, 128), uint32(m.file.rank))
+	key = binary.BigEndian.AppendUint64(key, uint64(m.line))
+	for _, members := range [...][]string{m.From, m.To} {
+		for _, member := range members {
+			key = appendKey(append(key, moreMembers), member)
+		}
+		key = append(key, noMoreMembers)
+	}
+	return string(append(key, m.node...))
+}
+
+// compareInput orders mappings as their input does.
+func compareInput(a, b *mapping) int { return strings.Compare(a.order, b.order) }
+
+// first returns the earlier of two mappings, of which the first may be nil.
+func first(a, b *mapping) *mapping {
+	if a == nil || compareInput(b, a) < 0 {
+		return b
+	}
+	return a
 }
 
 func digest(parts ...string) string {
 	sum := sha256.Sum256([]byte(strings.Join(parts, "\n")))
-	return fmt.Sprintf("%x", sum[:10])
-}
-
-// readTriples adds the mappings that are plain SKOS. Their graph stands for their file.
-func readTriples(ctx context.Context, source queries.Source, byNode map[string]*mapping) error {
-	return selectRows(ctx, source, "bk-skos-mappings", func(row []graph.Term) {
-		from, fromOK := notation.FromIRI(row[0].Clone().Value())
-		to, toOK := notation.FromIRI(row[2].Clone().Value())
-		if !fromOK || !toOK {
-			return
-		}
-		in := row[3].Clone().Value()
-		m := &mapping{
-			Mapping: Mapping{
-				From:     []string{from.Notation},
-				To:       []string{to.Notation},
-				Relation: relations[row[1].Value()],
-			},
-			standing:   standing{file: file{graph: in, name: cmp.Or(in, "the default graph")}},
-			node:       vocab.Stemma + "triple:" + digest(from.IRI(), row[1].Value(), to.IRI(), in),
-			convention: SKOS,
-			fromScheme: from.Scheme,
-			toScheme:   to.Scheme,
-		}
-		byNode[m.node] = m
-	})
+	return hex.EncodeToString(sum[:10])
 }
 
 // isInvertible reports whether the mapping leads from one class of the BK to one of the RVK.
@@ -290,11 +244,13 @@ func (m *mapping) examineTargets(bk *bkScheme, repair bool) {
 	known := func(class string) bool { return bk.has(class) || len(bk.classes) == 0 && notation.Pad(class) == class }
 	damaged := true
 	for i, target := range m.To {
-		switch repairable := known(notation.Pad(target)); {
-		case known(target):
-		case repair && repairable:
+		if known(target) {
+			continue
+		}
+		repairable := known(notation.Pad(target))
+		if repair && repairable {
 			m.To[i] = notation.Pad(target)
-		default:
+		} else {
 			m.unknown = append(m.unknown, target)
 			damaged = damaged && repairable
 		}

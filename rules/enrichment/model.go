@@ -6,29 +6,42 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
+	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/loaders/notation"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 )
 
-// model is the two classifications and the judged mappings between them.
+// model is the two classifications and the judged mappings between them. Once it is made, any goroutine may read it.
+// What a task has found in it holds only if the scratch has had no failure.
 type model struct {
 	env rules.Env
 	// warn reports a warning to the caller of the task.
 	warn      func(cause, format string, args ...any)
 	opts      Options
+	scratch   *scratch
 	files     map[string]file
 	bk        *bkScheme
-	loadedRVK tree
+	loadedRVK *table
 	rvk       *rvkScheme
-	mappings  []*mapping
-	// bySource has the usable and trusted mappings, and offers what those give whose targets all have PPNs.
-	bySource map[string][]*mapping
-	offers   map[string][]offer
-	matches  map[string]*match
+	loaded    *mappingSet
+	summary   summary
+	// faults has the kind of fault for each node that Options.Strict leaves out.
+	faults map[string]string
+	// bySource has the usable and trusted mappings of each class. Each is its order as a key, and its loaded form.
+	bySource *table
+
+	targets   map[string]*target
+	ancestors *cache[step]
+	matches   *cache[*match]
 }
+
+func memoryOf(env rules.Env) int64 { return cmp.Or(env.Memory, graph.DefaultMemory) }
+
+func (m *model) close() { m.scratch.close() }
 
 // need is how much of the BK a task takes.
 type need int
@@ -39,6 +52,7 @@ const (
 	needPPNs
 )
 
+// newModel returns a model that the caller must close.
 func newModel(ctx context.Context, env rules.Env, opts Options, needs need) (_ *model, err error) {
 	opts.Policy = cmp.Or(opts.Policy, ByAccount)
 	if opts.Policy != ByAccount && opts.Policy != ByConcordance {
@@ -47,16 +61,21 @@ func newModel(ctx context.Context, env rules.Env, opts Options, needs need) (_ *
 	if err := rules.WarnOfDoubts(ctx, env.Source, "catalogue"); err != nil {
 		return nil, err
 	}
-	m := &model{env: env, opts: opts}
+	m := &model{env: env, opts: opts, scratch: newScratch(memoryOf(env))}
+	defer func() {
+		if err != nil {
+			m.close()
+		}
+	}()
 	m.warn = func(cause, format string, args ...any) { warning.Report(ctx, cause, format, args...) }
-	if m.bk, m.loadedRVK, err = readSchemes(ctx, env.Source); err != nil {
+	if m.bk, m.loadedRVK, err = readSchemes(ctx, env.Source, m.scratch); err != nil {
 		return nil, err
 	}
 	err = m.useMappings(ctx, env.Source)
 	switch {
 	case err != nil:
 		return nil, err
-	case len(m.mappings) == 0:
+	case m.summary.mappings == 0:
 		return nil, errNoMappings
 	case needs >= needClasses && len(m.bk.classes) == 0:
 		return nil, errNoBK
@@ -73,7 +92,7 @@ func openModel(ctx context.Context, env rules.Env, opts Options, needs need) (*m
 		return nil, err
 	}
 	m.warnOfTargets(needs)
-	if len(m.bySource) == 0 {
+	if m.bySource.isEmpty() {
 		m.warn("nothing trusted", "%s", m.nothingTrusted())
 	} else if opts.Policy != ByConcordance && len(opts.Concordances) > 0 && needs > needNothing {
 		m.warn("unused setting", "--trust-concordance counts only with --policy concordances")
@@ -81,8 +100,10 @@ func openModel(ctx context.Context, env rules.Env, opts Options, needs need) (*m
 	for _, name := range m.absentConcordances() {
 		m.warn("unused setting", "no mapping here is in the concordance or file %s", name)
 	}
+	files := slices.Collect(maps.Keys(m.summary.files))
 	for _, name := range slices.Sorted(maps.Keys(opts.Conventions)) {
-		if !slices.ContainsFunc(m.mappings, func(x *mapping) bool { return x.file.isNamed(name) }) {
+		if !slices.ContainsFunc(files, func(f file) bool { return f.isNamed(name) }) {
+			m.close()
 			return nil, fmt.Errorf("a convention is set for %s, but no mapping here is from such a file or graph", name)
 		}
 	}
@@ -93,75 +114,103 @@ func (m *model) useMappings(ctx context.Context, source queries.Source) (err err
 	if m.files, err = readFiles(ctx, source); err != nil {
 		return err
 	}
-	if m.mappings, err = readMappings(ctx, source, m.files); err != nil {
+	if m.loaded, err = readMappings(ctx, source, m.files, m.scratch); err != nil {
 		return err
 	}
-	var sources []string
-	byNode := map[string]*mapping{}
-	for _, x := range m.mappings {
-		x.orient(m.opts)
-		x.examine(m.bk, m.opts.RepairTargets)
-		byNode[x.node] = x
-		if x.fromScheme == notation.RVK {
-			sources = append(sources, x.From...)
-		}
-	}
+	sources := m.scratch.newGrouping()
+	m.judgeAll(sources)
 	m.rvk = newRVK(m.loadedRVK, sources)
-	m.bySource = map[string][]*mapping{}
-	m.matches = map[string]*match{}
-	for _, x := range m.mappings {
-		x.judge(cmp.Or(byNode[x.origin], x), m.opts)
-		if x.counts() {
-			m.bySource[x.source()] = append(m.bySource[x.source()], x)
+	if m.opts.Strict {
+		m.faults = m.faultyMappings()
+		m.judgeAll(nil)
+	}
+	m.prepareMatches()
+	return cmp.Or(m.scratch.failure(), ctx.Err())
+}
+
+// judged returns a mapping with the verdicts on it.
+func (m *model) judged(loaded list) *mapping {
+	x := m.loaded.mapping(loaded)
+	x.orient(m.opts)
+	x.examine(m.bk, m.opts.RepairTargets)
+	x.Unusable = cmp.Or(x.Unusable, m.faults[x.node])
+	original := x
+	if x.origin != "" {
+		if loaded, isLoaded := m.loaded.byNode.get(x.origin); isLoaded {
+			original = m.loaded.mapping(loaded)
+			original.orient(m.opts)
 		}
 	}
-	if m.opts.Strict {
-		m.dropInconsistent()
+	x.judge(original, m.opts)
+	return x
+}
+
+// judgeAll sets summary and bySource. It adds the RVK classes that are mapped in any way to sources, unless that is nil.
+func (m *model) judgeAll(sources *grouping) {
+	m.summary = summary{files: map[file]bool{}, absent: slices.Clone(m.opts.Concordances)}
+	bySource := m.scratch.newGrouping()
+	for _, loaded := range m.loaded.byNode.all {
+		x := m.judged(loaded)
+		m.summary.take(x, m.withoutPPN(x))
+		if x.counts() {
+			bySource.add(x.source(), string(appendKey(nil, x.order))+string(loaded))
+		}
+		if sources != nil && x.fromScheme == notation.RVK {
+			for _, class := range x.From {
+				sources.add(class, "")
+			}
+		}
 	}
-	m.collectOffers()
-	return nil
+	m.bySource = bySource.table()
+}
+
+// mappings visits all mappings, in no useful order.
+func (m *model) mappings(yield func(*mapping) bool) {
+	for _, loaded := range m.loaded.byNode.all {
+		if !yield(m.judged(loaded)) {
+			return
+		}
+	}
+}
+
+// mappingsInOrder returns all mappings in the order of input.
+func (m *model) mappingsInOrder() []*mapping { return slices.SortedFunc(m.mappings, compareInput) }
+
+// mappingsOf returns the usable and trusted mappings of a class, in the order of input.
+func (m *model) mappingsOf(class string) (mappings []*mapping) {
+	entries, _ := m.bySource.get(class)
+	for entry := range entries.items {
+		_, loaded, _ := strings.Cut(entry, keyEnd)
+		mappings = append(mappings, m.judged(list(loaded)))
+	}
+	return mappings
 }
 
 func (m *model) nothingTrusted() string {
 	return fmt.Sprintf("no usable mapping is trusted among %d under the policy %s; %s",
-		len(m.mappings), m.opts.Policy, advice(m.mappings))
+		m.summary.mappings, m.opts.Policy, advice(m.mappings))
 }
 
 func (m *model) absentConcordances() []string {
-	return slices.DeleteFunc(slices.Clone(m.opts.Concordances), func(name string) bool {
-		return name == anyConcordance || slices.ContainsFunc(m.mappings, func(x *mapping) bool { return x.isIn(name) })
-	})
+	return slices.DeleteFunc(slices.Clone(m.summary.absent), func(name string) bool { return name == anyConcordance })
 }
 
 func (m *model) warnOfTargets(needs need) {
-	warn := func(cause, problem, remedy string, has func(*mapping) []string) {
-		n, example := 0, ""
-		for _, x := range m.mappings {
-			if targets := has(x); targets != nil && (x.Trusted || needs == needNothing) {
-				n++
-				if example == "" {
-					example = targets[0] + " in " + x.Place
-				}
-			}
-		}
-		if n > 0 {
-			m.warn(cause, "not using %s with a target %s, such as %s; %s",
-				plural(n, "mapping"), problem, example, remedy)
-		}
+	problems := &m.summary.ofTrusted
+	if needs == needNothing {
+		problems = &m.summary.ofAll
 	}
-	unusable := func(reason string) func(*mapping) []string {
-		return func(x *mapping) []string {
-			if x.Unusable != reason {
-				return nil
-			}
-			return x.unknown
+	warn := func(cause, problem, remedy string, t tally) {
+		if t.count > 0 {
+			m.warn(cause, "not using %s with a target %s, such as %s in %s; %s",
+				plural(t.count, "mapping"), problem, t.target, t.first.Place, remedy)
 		}
 	}
 	warn("damaged target",
-		"that has lost zeros, as in a spreadsheet", "--repair-targets pads them to dd.dd", unusable(damagedTarget))
-	warn("unknown target", "that is not in the BK", "stemma bk consistency lists them", unusable(unknownTarget))
+		"that has lost zeros, as in a spreadsheet", "--repair-targets pads them to dd.dd", problems.damaged)
+	warn("unknown target", "that is not in the BK", "stemma bk consistency lists them", problems.unknown)
 	if needs >= needPPNs {
-		warn("no PPN", "that has no PPN", "stemma bk fetch ppns looks them up", m.withoutPPN)
+		warn("no PPN", "that has no PPN", "stemma bk fetch ppns looks them up", problems.withoutPPN)
 	}
 }
 
@@ -181,9 +230,10 @@ func Mappings(ctx context.Context, env rules.Env, opts Options) ([]Mapping, erro
 	if err != nil {
 		return nil, err
 	}
-	list := make([]Mapping, len(m.mappings))
-	for i, x := range m.mappings {
-		list[i] = x.Mapping
+	defer m.close()
+	all := make([]Mapping, 0, m.summary.mappings)
+	for _, x := range m.mappingsInOrder() {
+		all = append(all, x.Mapping)
 	}
-	return list, nil
+	return all, m.scratch.failure()
 }

@@ -11,117 +11,149 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/loaders/notation"
 	"github.com/stemma-graph/stemma/loaders/pica"
+	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 	"github.com/stemma-graph/stemma/rules/internal/derive"
 )
 
 // record is what the rules see of a title record.
 type record struct {
-	ppn          string
-	file, number int
-	rvk          []string
-	bkFields     []string // in PICA Plain
-	links        []string // of RVK fields that have no notation
-	sources      []string
+	ppn string
+	// in is the graph of the file that counts, file its rank, and repeats how often the record is in it.
+	in                    string
+	file, number, repeats int
+	rvk                   []string
+	bkFields              []string // in PICA Plain
+	links                 []string // of RVK fields that have no notation
+	sources               []string
 }
 
-// column is one of the lists of a record, and the query that fills it.
+// column is one of the lists of a record, and the query that fills it with the objects of a predicate.
 type column struct {
-	query string
-	add   func(r *record, value string)
+	query, predicate string
+	// needsFile says that the query looks only into the graphs of loaded files.
+	needsFile bool
+	add       func(r *record, value string)
 }
 
 var (
-	rvkColumn = column{"bk-record-classes", func(r *record, iri string) {
-		// The loader has normalised it.
-		if name, ok := strings.CutPrefix(iri, vocab.RVK); ok {
-			class, _ := url.PathUnescape(name)
-			r.rvk = append(r.rvk, cmp.Or(class, name))
-		}
-	}}
-	bkColumn = column{
-		"bk-record-fields",
-		func(r *record, fields string) { r.bkFields = append(r.bkFields, strings.Split(fields, "\n")...) },
+	rvkColumn = column{
+		query:     "bk-record-classes",
+		predicate: subjectProperty,
+		needsFile: true,
+		add: func(r *record, iri string) {
+			// The loader has normalised it.
+			if name, ok := strings.CutPrefix(iri, vocab.RVK); ok {
+				class, _ := url.PathUnescape(name)
+				r.rvk = append(r.rvk, cmp.Or(class, name))
+			}
+		},
 	}
-	linkColumn   = column{"bk-record-links", func(r *record, link string) { r.links = append(r.links, link) }}
-	sourceColumn = column{"bk-record-sources", func(r *record, source string) { r.sources = append(r.sources, source) }}
+	bkColumn = column{
+		query:     "bk-record-fields",
+		predicate: vocab.Stemma + "bkFields",
+		add:       func(r *record, fields string) { r.bkFields = append(r.bkFields, strings.Split(fields, "\n")...) },
+	}
+	linkColumn = column{
+		query:     "bk-record-links",
+		predicate: vocab.Stemma + "rvkLink",
+		add:       func(r *record, link string) { r.links = append(r.links, link) },
+	}
+	sourceColumn = column{
+		query:     "bk-record-sources",
+		predicate: vocab.Stemma + "subjectSource",
+		add:       func(r *record, source string) { r.sources = append(r.sources, source) },
+	}
 )
 
-// sortingMemory leaves most of the memory to the classifications, which do not spill.
-func sortingMemory(env rules.Env) int64 { return cmp.Or(env.Memory, graph.DefaultMemory) / 4 }
+// sortingMemory leaves most of the memory to the queries, the classifications and the mappings.
+func sortingMemory(env rules.Env) int64 { return memoryOf(env) / 4 }
 
-// recordReader puts a record together from the rows about its PPN. Of one that is in several files, the last counts.
-type recordReader struct {
-	files   map[string]file
-	current record
-	in      string // the graph of the file that counts, or "" if the PPN has no record
-	repeats int    // how often the record is in that file
-	last    file   // saves looking up the file of each row
+// placeReader finds where a record stands. Of one that is in several files, the last counts.
+type placeReader struct {
+	files map[string]file
+	last  file // saves looking up the file of each row
 }
 
-// takePlace takes a row of bk-records.rq.
-func (rr *recordReader) takePlace(values []string) {
-	in := values[0]
-	number, _ := strconv.Atoi(values[1]) // the loader writes an integer
-	if in != rr.last.graph {
-		rr.last = rr.files[in]
+// take takes the values of a row of bk-records.rq.
+func (p *placeReader) take(r *record, in, numberText string) {
+	number, _ := strconv.Atoi(numberText) // the loader writes an integer
+	if in != p.last.graph {
+		p.last = p.files[in]
 	}
 	switch {
-	case in == rr.in:
-		rr.current.number = min(rr.current.number, number)
-		rr.repeats++
-	case rr.in == "" || rr.last.rank > rr.current.file:
-		rr.in = in
-		rr.current.file = rr.last.rank
-		rr.current.number = number
-		rr.repeats = 1
+	case in == r.in:
+		r.number = min(r.number, number)
+		r.repeats++
+	case r.in == "" || p.last.rank > r.file || p.last.rank == r.file && in < r.in:
+		r.in = in
+		r.file = p.last.rank
+		r.number = number
+		r.repeats = 1
 	}
 }
 
-// reset makes rr ready for the next PPN, and keeps its buffers.
-func (rr *recordReader) reset() {
-	rr.in = ""
-	rr.current = record{rvk: rr.current.rvk[:0], bkFields: rr.current.bkFields[:0]}
-}
-
-// eachRecord visits the records by PPN, with some of their columns filled.
+// eachRecord visits the records in no useful order, with some of their columns filled.
 func eachRecord(
 	ctx context.Context, env rules.Env, files map[string]file, columns []column, visit func(*record) error,
 ) error {
-	rr := &recordReader{files: files}
-	// Gather gives the rows of the first feed first, which settles the file that counts.
-	feeds := []derive.Feed{{Source: env.Source, Query: library.Query("bk-records"), Take: rr.takePlace}}
+	asked := []*queries.Query{library.Query("bk-records")}
 	for _, c := range columns {
-		take := func(values []string) {
-			if values[0] == rr.in {
-				c.add(&rr.current, values[1])
-			}
-		}
-		feeds = append(feeds, derive.Feed{Source: env.Source, Query: library.Query(c.query), Take: take})
+		asked = append(asked, library.Query(c.query))
+	}
+	store, err := derive.StoreOf(ctx, env.Source, asked...)
+	if err != nil {
+		return err
 	}
 	hasRecords := false
-	err := derive.Gather(ctx, sortingMemory(env), feeds, func(iri string) error {
-		defer rr.reset()
-		if rr.in == "" {
-			return nil
-		}
+	take := func(r *record) error {
 		hasRecords = true
-		rr.current.ppn = strings.TrimPrefix(iri, vocab.PPN)
-		if rr.repeats > 1 {
+		if r.repeats > 1 {
 			warning.Report(ctx, "repeated record", "PPN %s is in %s %d times; the fields of all copies count",
-				rr.current.ppn, files[rr.in].name, rr.repeats)
+				r.ppn, files[r.in].name, r.repeats)
 		}
-		return visit(&rr.current)
-	})
+		return visit(r)
+	}
+	if store != nil {
+		err = eachStoredRecord(ctx, store, memoryOf(env), files, columns, take)
+	} else {
+		err = eachQueriedRecord(ctx, env, files, columns, take)
+	}
 	if err == nil && !hasRecords {
 		return errNoRecords
 	}
 	return err
+}
+
+// eachQueriedRecord visits the records of any source.
+func eachQueriedRecord(
+	ctx context.Context, env rules.Env, files map[string]file, columns []column, visit func(*record) error,
+) error {
+	var r record
+	places := placeReader{files: files}
+	takePlace := func(values []string) { places.take(&r, values[0], values[1]) }
+	// Gather gives the rows of the first feed first, which settles the file that counts.
+	feeds := []derive.Feed{{Source: env.Source, Query: library.Query("bk-records"), Take: takePlace}}
+	for _, c := range columns {
+		take := func(values []string) {
+			if values[0] == r.in {
+				c.add(&r, values[1])
+			}
+		}
+		feeds = append(feeds, derive.Feed{Source: env.Source, Query: library.Query(c.query), Take: take})
+	}
+	return derive.Gather(ctx, sortingMemory(env), feeds, func(iri string) error {
+		defer func() { r = record{rvk: r.rvk[:0], bkFields: r.bkFields[:0]} }()
+		if r.in == "" {
+			return nil
+		}
+		r.ppn = strings.TrimPrefix(iri, vocab.PPN)
+		return visit(&r)
+	})
 }
 
 // orderBytes is the length of what sorts the scratch forms of records in the order of input.
@@ -144,15 +176,22 @@ func (r *record) appendTo(b []byte) []byte {
 }
 
 // read sets r from its scratch form.
-func (r *record) read(entry []byte) {
-	isBreak := func(c rune) bool { return c == '\n' }
-	ppn, rest, _ := strings.Cut(string(entry[orderBytes:]), "\x00")
+func (r *record) read(entry string) {
+	ppn, rest, _ := strings.Cut(entry[orderBytes:], "\x00")
 	rvk, bkFields, _ := strings.Cut(rest, "\x00")
-	*r = record{
-		ppn:      ppn,
-		rvk:      slices.AppendSeq(r.rvk[:0], strings.FieldsFuncSeq(rvk, isBreak)),
-		bkFields: strings.FieldsFunc(bkFields, isBreak),
+	*r = record{ppn: ppn, rvk: appendLines(r.rvk[:0], rvk), bkFields: appendLines(r.bkFields[:0], bkFields)}
+}
+
+// appendLines appends the lines of a text that are not empty.
+func appendLines(lines []string, text string) []string {
+	for text != "" {
+		var line string
+		line, text, _ = strings.Cut(text, "\n")
+		if line != "" {
+			lines = append(lines, line)
+		}
 	}
+	return lines
 }
 
 // Selection narrows a task to some records. The zero value takes all.
@@ -186,6 +225,23 @@ func (m *model) below(text string) (func(class string) bool, error) {
 
 // inOrder visits the selected records that are wanted, in the order of input.
 func (m *model) inOrder(ctx context.Context, s Selection, wanted func(*record) bool, visit func(*record) error) error {
+	var r record
+	err := m.batchesInOrder(ctx, s, wanted, func(batch list) error {
+		for entry := range batch.items {
+			r.read(entry)
+			if err := visit(&r); err != nil {
+				return err
+			}
+		}
+		return m.scratch.failure()
+	})
+	return cmp.Or(m.scratch.failure(), err)
+}
+
+// batchesInOrder is inOrder for the scratch forms of some records at a time.
+func (m *model) batchesInOrder(
+	ctx context.Context, s Selection, wanted func(*record) bool, visit func(batch list) error,
+) error {
 	isBelow, err := m.below(s.Class)
 	if s.Class != "" && err != nil {
 		return err
@@ -212,14 +268,21 @@ func (m *model) inOrder(ctx context.Context, s Selection, wanted func(*record) b
 	for _, ppn := range slices.Sorted(maps.Keys(unseen)) {
 		m.warn("unknown PPN", "no record here has the PPN %s", ppn)
 	}
-	var r record
-	return sorter.Each(func(entry []byte) error {
-		if err := ctx.Err(); err != nil {
-			return err
+	const batchBytes = 32 << 10
+	var batch []byte
+	err = sorter.Each(func(entry []byte) error {
+		batch = appendItem(batch, entry)
+		if len(batch) < batchBytes {
+			return nil
 		}
-		r.read(entry)
-		return visit(&r)
+		full := list(batch)
+		batch = batch[:0]
+		return cmp.Or(ctx.Err(), visit(full))
 	})
+	if err != nil {
+		return err
+	}
+	return visit(list(batch))
 }
 
 // bkField is a 045Q with its class, which is "" if neither the field nor its link gives one.
@@ -241,14 +304,26 @@ func (m *model) fieldsOf(r *record) ([]bkField, error) {
 }
 
 // classesOf returns the classes of some fields, and reports those that have none.
-func (m *model) classesOf(r *record, fields []bkField) (classes []string) {
+func (m *model) classesOf(r *record, fields []bkField) []string {
+	classes, unclassified := splitFields(fields)
+	m.warnOfUnclassified(r.ppn, unclassified)
+	return classes
+}
+
+// splitFields returns the classes of some fields, and the fields that have none.
+func splitFields(fields []bkField) (classes []string, unclassified []pica.Field) {
 	for _, f := range fields {
 		if f.class == "" {
-			m.warn("no notation", "PPN %s: %.60s has no notation, and the table of PPNs none for its link",
-				r.ppn, f.Field)
+			unclassified = append(unclassified, f.Field)
 		} else {
 			classes = append(classes, f.class)
 		}
 	}
-	return classes
+	return classes, unclassified
+}
+
+func (m *model) warnOfUnclassified(ppn string, fields []pica.Field) {
+	for _, f := range fields {
+		m.warn("no notation", "PPN %s: %.60s has no notation, and the table of PPNs none for its link", ppn, f)
+	}
 }

@@ -1,6 +1,7 @@
 package enrichment
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -92,7 +93,8 @@ func Revise(
 	if err != nil {
 		return counts, err
 	}
-	if len(m.bySource) == 0 {
+	defer m.close()
+	if m.bySource.isEmpty() {
 		return counts, fmt.Errorf("a revision without a trusted mapping would remove every field marked %q", label)
 	}
 	gap, err := m.gap(ctx)
@@ -116,7 +118,8 @@ func Revise(
 		if len(removed)+len(added) == 0 {
 			return nil
 		}
-		return visit(m.update(r, removed, added, &counts))
+		counts.addPatch(len(removed), added)
+		return visit(newUpdate(r.ppn, removed, added))
 	})
 	return counts, err
 }
@@ -146,7 +149,7 @@ func (m *model) gap(ctx context.Context) (gap string, err error) {
 	}
 	loaded := map[string]int{}
 	used := map[string]bool{}
-	for _, x := range m.mappings {
+	for x := range m.mappings {
 		for _, concordance := range x.partOf {
 			loaded[concordance]++
 			used[concordance] = used[concordance] || x.counts()
@@ -157,5 +160,5 @@ func (m *model) gap(ctx context.Context) (gap string, err error) {
 			gap = max(gap, fmt.Sprintf("%s has %d, and %d are here", name, extent, loaded[name]))
 		}
 	})
-	return gap, err
+	return gap, cmp.Or(err, m.scratch.failure())
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/stemma-graph/stemma/queries"
 )
 
-// tree holds the loaded classes of a scheme, each with its stated parent or "".
+// tree holds the loaded classes of the BK, each with its stated parent or "".
 type tree map[string]string
 
 // link gives each class one parent. Editions differ, so one that is itself loaded comes first.
@@ -28,7 +28,7 @@ func (t tree) link(links [][2]string) {
 	for _, l := range links {
 		child, parent := l[0], l[1]
 		old := t[child]
-		if child != parent && (old == "" || cmp.Or(rank(parent)-rank(old), strings.Compare(parent, old)) < 0) {
+		if old == "" || cmp.Or(rank(parent)-rank(old), strings.Compare(parent, old)) < 0 {
 			t[child] = parent
 		}
 	}
@@ -62,8 +62,8 @@ func (b *bkScheme) isAbove(upper, lower string) bool {
 
 func (b *bkScheme) isLeaf(class string) bool { return !b.inner[class] }
 
-// readSchemes returns the BK, and the loaded classes of the RVK.
-func readSchemes(ctx context.Context, source queries.Source) (*bkScheme, tree, error) {
+// readSchemes returns the BK, and the loaded classes of the RVK as rvkScheme has them.
+func readSchemes(ctx context.Context, source queries.Source, s *scratch) (*bkScheme, *table, error) {
 	bk := &bkScheme{
 		classes:   tree{},
 		ancestors: map[string][]string{},
@@ -71,33 +71,44 @@ func readSchemes(ctx context.Context, source queries.Source) (*bkScheme, tree, e
 		ppn:       map[string]string{},
 		byPPN:     map[string]string{},
 	}
-	trees := map[notation.Scheme]tree{notation.BK: bk.classes, notation.RVK: {}}
-	links := map[notation.Scheme][][2]string{}
+	rvk := s.newGrouping()
+	var links [][2]string
+	// state takes a class, with a parent unless that is "".
+	state := func(scheme notation.Scheme, class, parent string) {
+		switch {
+		case scheme == notation.RVK:
+			rvk.add(class, parent)
+		case parent == "":
+			bk.classes[strings.Clone(class)] = ""
+		default:
+			links = append(links, [2]string{strings.Clone(class), strings.Clone(parent)})
+		}
+	}
 	ppns := map[string][]string{}
 	err := selectRows(ctx, source, "bk-classes", func(row []graph.Term) {
 		class, ok := notation.FromIRI(row[0].Value())
 		if !ok {
 			return
 		}
-		name := strings.Clone(class.Notation)
-		property := row[1].Value()
+		name, property := class.Notation, row[1].Value()
 		if property == vocab.Stemma+"authorityPPN" {
-			ppns[name] = append(ppns[name], row[2].Clone().Value())
+			ppns[strings.Clone(name)] = append(ppns[name], row[2].Clone().Value())
 			return
 		}
-		trees[class.Scheme][name] = ""
+		state(class.Scheme, name, "")
+		if property != vocab.SKOS+"broader" && property != vocab.SKOS+"narrower" {
+			return
+		}
 		other, _ := notation.FromIRI(row[2].Value())
 		switch {
-		case other.Scheme != class.Scheme:
+		case other.Scheme != class.Scheme || other.Notation == name:
 		case property == vocab.SKOS+"broader":
-			links[class.Scheme] = append(links[class.Scheme], [2]string{name, strings.Clone(other.Notation)})
-		case property == vocab.SKOS+"narrower":
-			links[class.Scheme] = append(links[class.Scheme], [2]string{strings.Clone(other.Notation), name})
+			state(class.Scheme, name, other.Notation)
+		default:
+			state(class.Scheme, other.Notation, name)
 		}
 	})
-	for scheme, t := range trees {
-		t.link(links[scheme])
-	}
+	bk.classes.link(links)
 	for class, parent := range bk.classes {
 		path := upwards(class, func(c string) string { return bk.classes[c] })
 		bk.ancestors[class] = path[1:]
@@ -112,78 +123,16 @@ func readSchemes(ctx context.Context, source queries.Source) (*bkScheme, tree, e
 				class, strings.Join(list, " and "))
 		}
 	}
-	return bk, trees[notation.RVK], err
+	loaded := rvk.table()
+	return bk, loaded, cmp.Or(err, s.failure())
 }
 
 // sortedSet returns a sorted copy of a list without its repetitions.
-func sortedSet(list []string) []string { return slices.Compact(slices.Sorted(slices.Values(list))) }
-
-// rvkScheme is what is known of the RVK: the loaded classes and the sources of mappings.
-type rvkScheme struct {
-	classes tree
-	// spans are the possible parents, by start and then the wider first.
-	spans []spanned
-}
-
-type spanned struct {
-	notation.Span
-	class string
-	wider int // the nearest before it that ends later, or -1
-}
-
-func newRVK(loaded tree, sources []string) *rvkScheme {
-	r := &rvkScheme{classes: maps.Clone(loaded)}
-	for _, class := range slices.AppendSeq(sources, maps.Values(loaded)) {
-		if class != "" {
-			r.classes[class] = loaded[class]
-		}
+func sortedSet(texts []string) []string {
+	if len(texts) == 0 {
+		return nil
 	}
-	r.spans = make([]spanned, 0, len(r.classes))
-	for class := range r.classes {
-		if span, ok := notation.SpanOf(class); ok && !span.Faulty {
-			r.spans = append(r.spans, spanned{Span: span, class: class})
-		}
-	}
-	slices.SortFunc(r.spans, func(a, b spanned) int {
-		return cmp.Or(a.Compare(b.Span), strings.Compare(b.class, a.class))
-	})
-	// With these links, parent can step over all the spans that end too early instead of trying each.
-	for i := range r.spans {
-		before := i - 1
-		for before >= 0 && r.spans[before].End <= r.spans[i].End {
-			before = r.spans[before].wider
-		}
-		r.spans[i].wider = before
-	}
-	return r
-}
-
-// parent returns the stated parent, or else the known class around this one that starts last and ends first.
-func (r *rvkScheme) parent(class string) string {
-	if stated := r.classes[class]; stated != "" {
-		return stated
-	}
-	span, ok := notation.SpanOf(class)
-	if !ok {
-		return ""
-	}
-	after, _ := slices.BinarySearchFunc(r.spans, span,
-		func(s spanned, span notation.Span) int { return s.Compare(span) })
-	for i := after - 1; i >= 0; i = r.spans[i].wider {
-		if r.spans[i].End >= span.End {
-			return r.spans[i].class
-		}
-	}
-	return ""
-}
-
-func (r *rvkScheme) path(class string) []string { return upwards(class, r.parent) }
-
-// sortRVK sorts things by their classes, in the order of the RVK.
-func sortRVK[T any](list []T, class func(T) string) {
-	slices.SortStableFunc(list, func(a, b T) int {
-		x, _ := notation.SpanOf(class(a))
-		y, _ := notation.SpanOf(class(b))
-		return cmp.Or(x.Compare(y), strings.Compare(class(a), class(b)))
-	})
+	sorted := slices.Clone(texts)
+	slices.Sort(sorted)
+	return slices.Compact(sorted)
 }

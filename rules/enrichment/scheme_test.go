@@ -13,13 +13,37 @@ import (
 	"github.com/stemma-graph/stemma/testdata/testenv"
 )
 
+// smallScratch has room for little, so that tables lie on disk.
+func smallScratch(t *testing.T) *scratch {
+	s := newScratch(64 << 10)
+	t.Cleanup(func() {
+		testenv.Check(t, s.failure())
+		s.close()
+	})
+	return s
+}
+
+// inferredRVK returns an RVK of some classes without stated parents.
+func inferredRVK(t *testing.T, classes []string) *rvkScheme {
+	s := smallScratch(t)
+	sources := s.newGrouping()
+	for _, class := range classes {
+		sources.add(class, "")
+	}
+	return newRVK(&table{scratch: s}, sources)
+}
+
 func TestInferredParentsAreThoseOnRecord(t *testing.T) {
 	// The derived file has the attested parents, of which the rule misses one, and otherwise inferred ones.
 	for _, name := range []string{"rvk-attested.ndjson", "rvk-derived.ndjson.gz"} {
 		store := testenv.Store(t, testenv.Shared(t, "enrichment/rvk/"+name))
-		_, stated, err := readSchemes(t.Context(), &queries.Engine{Stores: []*graph.Store{store}})
+		_, loaded, err := readSchemes(t.Context(), &queries.Engine{Stores: []*graph.Store{store}}, smallScratch(t))
 		testenv.Check(t, err)
-		inferred := newRVK(tree{}, slices.AppendSeq(slices.Collect(maps.Keys(stated)), maps.Values(stated)))
+		stated := map[string]string{}
+		for class, parents := range loaded.all {
+			stated[class] = (&rvkScheme{loaded: loaded}).chooseParent(parents)
+		}
+		inferred := inferredRVK(t, slices.AppendSeq(slices.Collect(maps.Keys(stated)), maps.Values(stated)))
 		var missed []string
 		for class, parent := range stated {
 			if got := inferred.parent(class); got != parent {
@@ -45,7 +69,7 @@ func TestParentSearchAgreesWithAFullScan(t *testing.T) {
 		for range 30 {
 			known = append(known, class())
 		}
-		r := newRVK(tree{}, known)
+		r := inferredRVK(t, known)
 		for _, child := range append(known, class(), class()) {
 			span, _ := notation.SpanOf(child)
 			want, best := "", notation.Span{}

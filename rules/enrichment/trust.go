@@ -2,6 +2,7 @@ package enrichment
 
 import (
 	"context"
+	"iter"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -55,18 +56,15 @@ func latestCopies(annotations []annotation) []annotation {
 	return slices.DeleteFunc(annotations, func(a annotation) bool { return a.id != "" && a.file.rank < lastRank[a.id] })
 }
 
-// noteStanding notes the confirmations and votes on each mapping, or on the one that it was inferred from.
-func noteStanding(byNode map[string]*mapping, annotations []annotation) {
-	confirmed := map[string]bool{}
-	downvoted := map[string]bool{}
+// verdictsOf returns the nodes of the mappings that are confirmed, and of those that are downvoted.
+func verdictsOf(annotations []annotation) (confirmed, downvoted map[string]bool) {
+	confirmed = map[string]bool{}
+	downvoted = map[string]bool{}
 	for _, a := range annotations {
 		confirmed[a.target] = confirmed[a.target] || a.confirms
 		downvoted[a.target] = downvoted[a.target] || a.isDownvote
 	}
-	for node, m := range byNode {
-		m.confirmed = confirmed[node] || confirmed[m.origin]
-		m.downvoted = downvoted[node] || downvoted[m.origin]
-	}
+	return confirmed, downvoted
 }
 
 // isNamed reports whether a user means the file by a path or a name, or its graph by an IRI.
@@ -153,23 +151,28 @@ func (m *mapping) concordanceName() string {
 }
 
 // advice names the flags under which one of the mappings would be trusted.
-func advice(mappings []*mapping) string {
-	var byAccount, byConcordance string
-	for _, m := range mappings {
+func advice(mappings iter.Seq[*mapping]) string {
+	var byAccount, byConcordance *mapping
+	for m := range mappings {
 		if m.Unusable != "" {
 			continue
 		}
 		isTrusted, _ := m.byAccount(Options{Accounts: m.creators})
-		if isTrusted && byAccount == "" && token.IsAbsolute(m.firstCreator) {
-			byAccount = "--trust-account " + m.firstCreator
+		if isTrusted && token.IsAbsolute(m.firstCreator) {
+			byAccount = first(byAccount, m)
 		}
-		name := m.concordanceName()
-		isTrusted, _ = m.byConcordance(Options{Concordances: []string{name}})
-		if isTrusted && byConcordance == "" {
-			byConcordance = "--policy concordances --trust-concordance " + name
+		isTrusted, _ = m.byConcordance(Options{Concordances: []string{m.concordanceName()}})
+		if isTrusted {
+			byConcordance = first(byConcordance, m)
 		}
 	}
-	flags := slices.DeleteFunc([]string{byAccount, byConcordance}, func(text string) bool { return text == "" })
+	var flags []string
+	if byAccount != nil {
+		flags = append(flags, "--trust-account "+byAccount.firstCreator)
+	}
+	if byConcordance != nil {
+		flags = append(flags, "--policy concordances --trust-concordance "+byConcordance.concordanceName())
+	}
 	if len(flags) == 0 {
 		return "each is unusable, downvoted or of the wrong type, which neither --trust-account nor " +
 			"--trust-concordance changes; stemma bk mappings shows which"

@@ -28,8 +28,19 @@ func (c *bkEnrichCmd) Run(s *session.Session, bk *bkCmd) error {
 		return err
 	}
 	return s.Derive(c.DeriveFlags, func(env rules.Env) error {
-		return patch.write(func(visit func(enrichment.Update) error) (enrichment.Counts, error) {
-			return enrichment.Enrich(s.Context(), env, patch.options, visit)
+		if patch.asRows {
+			return patch.write(func(visit func(enrichment.Update) error) (enrichment.Counts, error) {
+				return enrichment.Enrich(s.Context(), env, patch.options, visit)
+			})
+		}
+		var counts enrichment.Counts
+		err := patch.writePatches(func(visit func(patch []byte) error) (err error) {
+			counts, err = enrichment.EnrichAs(s.Context(), env, patch.options, patch.format, visit)
+			return err
 		})
+		if err == nil {
+			patch.tell(counts)
+		}
+		return err
 	})
 }

@@ -128,26 +128,34 @@ func (p *patchOutput) write(analyse func(visit func(enrichment.Update) error) (e
 		counts, err = analyse(visit)
 		return err
 	})
-	if err != nil {
-		return err
+	if err == nil {
+		p.tell(counts)
 	}
+	return err
+}
+
+func (p *patchOutput) tell(counts enrichment.Counts) {
 	p.session.Tell("the patch changes %s of %s: it adds %s (%s inherited) and removes %s",
 		output.Count(counts.Patched, ""), output.Count(counts.Selected, "record"),
 		output.Count(counts.Added, "field"), output.Count(counts.Inherited, ""), output.Count(counts.Removed, ""))
-	return nil
 }
 
 func (p *patchOutput) writeUpdates(updates updateStream) error {
-	switch {
-	case p.asRows:
+	if p.asRows {
 		return writeAdditions(p.session, updates)
-	case p.batches != nil:
-		return p.encode(updates, p.batches.Add)
+	}
+	return p.writePatches(func(visit func(patch []byte) error) error { return p.encode(updates, visit) })
+}
+
+// writePatches writes the patches of records, which come in the format of the output.
+func (p *patchOutput) writePatches(patches func(visit func(patch []byte) error) error) error {
+	if p.batches != nil {
+		return patches(p.batches.Add)
 	}
 	return p.session.Write(func(w io.Writer) error {
 		out := bufio.NewWriterSize(w, 64<<10)
-		err := p.encode(updates, func(record []byte) error {
-			_, err := out.Write(record)
+		err := patches(func(patch []byte) error {
+			_, err := out.Write(patch)
 			return err
 		})
 		if err != nil {
