@@ -14,7 +14,7 @@ import (
 )
 
 // enrichmentLoad returns the command that loads generated records with the BK and the real mappings.
-func enrichmentLoad(b *testing.B, records int) []string {
+func enrichmentLoad(b testing.TB, records int) []string {
 	data := Shared(b, "enrichment")
 	load := []string{"load", filepath.Join(data, "bk/bk-concepts.ndjson.gz"), filepath.Join(data, "bk/bk2ppn.csv")}
 	var classes []string

@@ -59,7 +59,7 @@ func (c *commands) measure(name string, args ...string) (cpu time.Duration) {
 	return c.cpu
 }
 
-func create(b *testing.B, path string, write func(io.Writer) error) string {
+func create(b testing.TB, path string, write func(io.Writer) error) string {
 	f := Must(os.Create(path))
 	Check(b, write(f))
 	Check(b, f.Close())
