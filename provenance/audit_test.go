@@ -24,9 +24,10 @@ func (w *world) damaged() []graph.Quad {
 	const hasUpdateQuery = "https://w3id.org/oc/ontology/hasUpdateQuery"
 	for range 80 {
 		times := []string{"2020-01-02T00:00:00", "2020-01-01T03:00:00Z", "never", "2020-01-01T00:00:00^^xsd:dateTime"}
+		generated := graph.Typed(times[w.IntN(len(times))], vocab.XSDDateTime)
 		strays := []graph.Quad{
 			{P: graph.IRI(vocab.Prov + "specializationOf"), O: graph.IRI(entity())},
-			{P: graph.IRI(vocab.Prov + "generatedAtTime"), O: graph.Typed(times[w.IntN(len(times))], vocab.XSDDateTime)},
+			{P: graph.IRI(vocab.Prov + "generatedAtTime"), O: generated},
 			{P: graph.IRI(vocab.Prov + "invalidatedAtTime"), O: graph.String(times[1])},
 			{P: graph.IRI(vocab.Prov + "wasDerivedFrom"), O: snapshot()},
 			{P: graph.IRI(vocab.Prov + "wasAttributedTo"), O: graph.IRI(entity())},

@@ -145,7 +145,7 @@ func (m *model) judged(loaded list) *mapping {
 	return x
 }
 
-// judgeAll sets summary and bySource. It adds the RVK classes that are mapped in any way to sources, unless that is nil.
+// judgeAll sets summary and bySource. It adds the RVK class of each mapping to sources, unless that is nil.
 func (m *model) judgeAll(sources *grouping) {
 	m.summary = summary{files: map[file]bool{}, absent: slices.Clone(m.opts.Concordances)}
 	bySource := m.scratch.newGrouping()

@@ -24,7 +24,7 @@ import (
 )
 
 var (
-	otherBinary = flag.String("other", "", "the stemma that TestAnalysesBesideABinary compares with; by default this one")
+	otherBinary = flag.String("other", "", "the other stemma in TestAnalysesBesideABinary; by default this one")
 	recordCount = flag.Int("records", 0, "the size of TestAnalysesBesideABinary, in title records; by default a few")
 	classCount  = flag.Int("classes", 0, "the size of the RVK in TestLargeClassification; by default a few")
 )

@@ -89,7 +89,8 @@ func TestOnePassReadsAsGJSONDoes(t *testing.T) {
 		check(text)
 		at := random.IntN(len(text))
 		check(text[:at])
-		stray := pick(random, "", `"`, `\`, ",", ":", "{", "}", "[", "]", "0", "-", ".", "e", "u", " ", "\n", "\x00", "\x1f")
+		stray := pick(random,
+			"", `"`, `\`, ",", ":", "{", "}", "[", "]", "0", "-", ".", "e", "u", " ", "\n", "\x00", "\x1f")
 		check(text[:at] + stray + text[at+random.IntN(2):])
 	}
 	for _, depth := range []int{limit.Nesting, limit.Nesting + 1} {
