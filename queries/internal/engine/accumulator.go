@@ -164,7 +164,8 @@ func (s *summer) entries(from int, weights []ID, values []column.Value) {
 	}
 }
 
-// chooser is MIN and MAX, which follow the order of ORDER BY, and SAMPLE. Of equal values it keeps the first.
+// chooser is MIN and MAX, which follow the order of ORDER BY, and SAMPLE. Of equal values, such as 1 and 1.0,
+// MIN and MAX choose by the spelling, so that the order of the rows does not show.
 type chooser struct {
 	first, greatest bool
 	chosen          []column.Value
@@ -206,7 +207,10 @@ func (c *chooser) beats(v *column.Value, group int32) bool {
 		c.chosenKey = c.keys.Append(c.chosenKey[:0], chosen, c.greatest)
 	}
 	c.key = c.keys.Append(c.key[:0], v, c.greatest)
-	return bytes.Compare(c.key, c.chosenKey) < 0
+	if order := bytes.Compare(c.key, c.chosenKey); order != 0 || v.Same(chosen) {
+		return order < 0
+	}
+	return bytes.Compare(v.AppendIdentity(nil), chosen.AppendIdentity(nil)) < 0
 }
 
 func (c *chooser) results(from int, values []column.Value) { copy(values, c.chosen[from:]) }

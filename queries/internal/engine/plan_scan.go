@@ -45,15 +45,16 @@ func (p *planner) quad(n *algebra.Quad, plan *partialPlan) {
 }
 
 // prefersTable weighs reading a pattern once into a hash table against seeking
-// rows that come in no order, each of which may cost a block.
+// rows that come in no order, each of which may cost a block. No plan depends on the budget, so neither does this.
 func (p *planner) prefersTable(n *algebra.Quad, plan *partialPlan) bool {
+	const mostTableBytes = 128 << 20
 	isFew := plan.fresh || plan.limited || plan.rows <= batchRows
 	if isFew || plan.stable || len(plan.fixed) > 0 || len(p.Remotes) > 0 {
 		return false
 	}
 	size := p.fanout(n, nil)
 	tableBytes := size * float64(rowBytes(len(n.Maybe)+1))
-	return plan.rows*seekCost > size && tableBytes < float64(p.budget.Free)/8
+	return plan.rows*seekCost > size && tableBytes < mostTableBytes
 }
 
 // graphs makes sure that g is a named graph.

@@ -12,6 +12,7 @@ import (
 const (
 	holdsID = iota
 	holdsValue
+	holdsMadeUp // only in the key of a sorter
 )
 
 // appendRecord appends row i of b.

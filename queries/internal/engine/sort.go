@@ -4,12 +4,15 @@ import (
 	"bytes"
 	"container/heap"
 	"encoding/binary"
+	"slices"
 
 	"github.com/stemma-graph/stemma/queries/internal/column"
 )
 
 // sorter is ORDER BY. Each row becomes a record of its sort keys and then its ids and values, so that rows compare as
 // bytes and can be merged on disk without decoding a term. With a limit it keeps only that many rows.
+//
+// So ties are in an order that depends on the rows alone, and not on how they came, which the budget may change.
 type sorter struct {
 	x     *execution
 	keys  *sortKeys
@@ -69,6 +72,7 @@ type sortKeys struct {
 	values  [][]column.Value // by key
 	writers []column.SortKeys
 	chosen  batch
+	madeUp  [][]column.Value // by index in slots: the terms of a column that has made-up ids, or nil
 	batch   batch
 }
 
@@ -86,10 +90,14 @@ func (s *sortKeys) run(in stream, out sink) error {
 				return false, nil
 			}
 		}
+		s.chosen.choose(b, s.slots)
+		s.decodeMadeUp()
+		if !s.rows.fits() {
+			return false, nil
+		}
 		if err := s.rows.x.check(); err != nil {
 			return true, err
 		}
-		s.chosen.choose(b, s.slots)
 		s.batch.n = b.n
 		s.batch.records = s.batch.records[:0]
 		for i := range b.n {
@@ -106,11 +114,36 @@ func (s *sortKeys) appendRecord(records []byte, i int) []byte {
 	for k, values := range s.values {
 		records = s.writers[k].Append(records, &values[i], s.descending[k])
 	}
+	records = s.appendMadeUp(records, i)
 	keyLength := len(records) - start
 	records = appendRecord(records, &s.chosen, i)
 	records = appendKeyLength(records, keyLength)
 	binary.BigEndian.PutUint32(records[start-lengthBytes:], uint32(len(records)-start))
 	return records
+}
+
+func isMadeUp(id ID) bool { return id&madeUp != 0 }
+
+func (s *sortKeys) decodeMadeUp() {
+	s.madeUp = resized(s.madeUp, len(s.slots))
+	for k, slot := range s.slots {
+		s.madeUp[k] = nil
+		if slices.ContainsFunc(s.chosen.cols[k], isMadeUp) {
+			s.madeUp[k] = s.rows.Values(slot)
+		}
+	}
+}
+
+// appendMadeUp ends the key of row i with its terms that have made-up ids. Those ids must not decide a tie, because
+// they count the terms as they come.
+func (s *sortKeys) appendMadeUp(key []byte, i int) []byte {
+	for k, values := range s.madeUp {
+		if values != nil && isMadeUp(s.chosen.cols[k][i]) {
+			key = binary.AppendUvarint(append(key, holdsMadeUp), uint64(k))
+			key = values[i].AppendIdentity(key)
+		}
+	}
+	return key
 }
 
 // mostTopRows is the limit up to which a topFilter drops enough rows to be worth its work.
