@@ -247,18 +247,54 @@ func (j *hashJoin) probe(b *batch, matched []bool, last bool, out sink) error {
 	if j.keys == 1 && j.table.loose == 0 {
 		j.table.indexFor(0).keys.prefetch(b.col(j.slots[0]))
 	}
-	s := &partnerSearch{hashJoin: j, b: b, matched: matched}
-	s.visit = s.meet
-	for s.i = 0; s.i < b.n && s.err == nil; s.i++ {
-		s.lookUp()
+	search := j.searchPartners
+	if j.keyDecides(b) {
+		search = j.joinByKey
 	}
-	if s.err != nil {
-		return s.err
+	if err := search(b, matched); err != nil {
+		return err
 	}
 	if err := j.emitter.flush(); err != nil || j.mode == innerJoin || !last {
 		return err
 	}
 	return j.passed.keep(b, out, func(i int) bool { return !matched[i] })
+}
+
+// keyDecides reports whether there is one key, and all rows in memory that share it with a row of b are its partners.
+func (j *hashJoin) keyDecides(b *batch) bool {
+	hasOneIndex := j.keys == 1 && j.table.loose == 0 && j.table.file == nil
+	takesAll := j.mode != minusJoin && j.test == nil && len(j.conditions) == 0
+	isBound := func(slot int) bool { return b.cols[slot] != nil }
+	return hasOneIndex && takesAll && !slices.ContainsFunc(j.slots[1:], isBound)
+}
+
+// joinByKey is searchPartners where the key decides, as it does in most joins. It gives the same batches.
+func (j *hashJoin) joinByKey(b *batch, matched []bool) error {
+	index := j.table.indexFor(0)
+	for i, id := range b.col(j.slots[0])[:b.n] {
+		number, _ := index.keys.findID(id, false)
+		if number < 0 {
+			continue
+		}
+		matched[i] = true
+		for row := index.first[number]; row >= 0; row = index.next[row] {
+			j.compared++
+			if err := j.emitter.add(i, j.table.row(int(row))[1:]); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// searchPartners joins each row of b with its partners, and notes in matched which rows have some.
+func (j *hashJoin) searchPartners(b *batch, matched []bool) error {
+	s := &partnerSearch{hashJoin: j, b: b, matched: matched}
+	s.visit = s.meet
+	for s.i = 0; s.i < b.n && s.err == nil; s.i++ {
+		s.lookUp()
+	}
+	return s.err
 }
 
 // partnerSearch is the work of a hash join on row i of a batch.
