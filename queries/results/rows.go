@@ -28,6 +28,8 @@ type chunk struct {
 	size  int   // about that of the text
 	text  []byte
 	done  chan error
+
+	prefetched byte // keeps the reads of prefetch from being compiled away
 }
 
 const (
@@ -90,7 +92,20 @@ func (r *rowWriter) startEncoding() {
 	go func() { c.done <- c.encode(r.encoder, r.vars) }()
 }
 
+// prefetch reads both ends of each text. After a sort those lie all over memory, and these reads overlap, while the
+// ones of an encoder would each wait for the one before.
+func (c *chunk) prefetch() {
+	var sum byte
+	for i := range c.terms {
+		if text := c.terms[i].Value(); text != "" {
+			sum += text[0] + text[len(text)-1]
+		}
+	}
+	c.prefetched = sum
+}
+
 func (c *chunk) encode(e encoder, vars []string) (err error) {
+	c.prefetch()
 	text := c.text
 	start := 0
 	for _, end := range c.ends {

@@ -35,6 +35,8 @@ type decodedBatch struct {
 	buffers [][]column.Value
 	size    int // of the decoded texts
 	terms   []graph.Term
+
+	prefetched byte
 }
 
 func (d *decodedBatch) start(b *batch) {
@@ -115,6 +117,9 @@ func (d *decodedBatch) decode(values []column.Value, ids []ID) {
 	for k, i := range rows[:n] {
 		values[i].Set(&d.terms[k])
 		d.size += len(values[i].Text)
+		if text := values[i].Text; text != "" {
+			d.prefetched += text[0] // see rowSet.prefetch
+		}
 	}
 }
 

@@ -88,15 +88,34 @@ func (s *rowSet) findAll(numbers []int32, columns [][]ID, add bool) {
 			some[i] = tagOf(read(from + i))
 		}
 		if len(s.table) > cachedEntries {
-			for _, tag := range some {
-				s.prefetched += s.table[tag&uint64(len(s.table)-1)]
-			}
+			s.prefetchRows(some, len(row))
 		}
 		for i, tag := range some {
 			number, _ := s.findTagged(read(from+i), tag, add)
 			numbers[from+i] = int32(number)
 		}
 	}
+}
+
+// prefetchRows reads the entries of some tags, and then the rows that those probably lead to.
+func (s *rowSet) prefetchRows(tags []uint64, width int) {
+	mask := uint64(len(s.table) - 1)
+	var sum uint64
+	for _, tag := range tags {
+		sum += s.table[tag&mask]
+	}
+	for _, tag := range tags {
+		sum += uint64(s.ids[probableNumber(s.table[tag&mask], tag)*width])
+	}
+	s.prefetched = sum
+}
+
+// probableNumber returns the number in an entry that has a tag, and else 0.
+func probableNumber(entry, tag uint64) (number int) {
+	if entry>>32 == tag {
+		number = int(uint32(entry))
+	}
+	return max(number-1, 0)
 }
 
 func (s *rowSet) findTagged(row []ID, tag uint64, add bool) (number int, fresh bool) {

@@ -40,9 +40,7 @@ func (s *valueSet) number(numbers []int32, values []column.Value, add bool) (gro
 		s.tags[i] = tagOfValue(&values[i])
 	}
 	if len(s.table) > cachedEntries {
-		for _, tag := range s.tags {
-			s.prefetched += s.table[int(tag)&(len(s.table)-1)]
-		}
+		s.prefetch()
 	}
 	// If nearly all texts are kept, and were made for this batch, a copy would only take time.
 	sharesTexts := false
@@ -64,6 +62,22 @@ func (s *valueSet) number(numbers []int32, values []column.Value, add bool) (gro
 	}
 	s.mostWereNew = 4*(s.n-before) > 3*len(values)
 	return grown
+}
+
+// prefetch reads the entries of the tags, and then the texts that those probably lead to. See rowSet.prefetch.
+func (s *valueSet) prefetch() {
+	mask := len(s.table) - 1
+	var sum uint64
+	for _, tag := range s.tags {
+		sum += s.table[int(tag)&mask]
+	}
+	for _, tag := range s.tags {
+		number := probableNumber(s.table[int(tag)&mask], uint64(tag))
+		if text := s.at(number).Text; text != "" {
+			sum += uint64(text[0])
+		}
+	}
+	s.prefetched = sum
 }
 
 // numberIntegers is number for values that are probably small integers.
