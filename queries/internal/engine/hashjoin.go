@@ -272,7 +272,7 @@ func (j *hashJoin) keyDecides(b *batch) bool {
 func (j *hashJoin) joinByKey(b *batch, matched []bool) error {
 	index := j.table.indexFor(0)
 	for i, id := range b.col(j.slots[0])[:b.n] {
-		number, _ := index.keys.findID(id, false)
+		number := index.keys.findID(id, false)
 		if number < 0 {
 			continue
 		}

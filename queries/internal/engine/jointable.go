@@ -234,7 +234,7 @@ func (t *joinTable) each(index *joinIndex, key []ID, visit func(row []ID) (more 
 	}
 	var number int
 	if len(key) == 1 {
-		number, _ = index.keys.findID(key[0], false)
+		number = index.keys.findID(key[0], false)
 	} else {
 		number, _ = index.keys.find(key, false)
 	}

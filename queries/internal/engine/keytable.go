@@ -73,8 +73,7 @@ func (t *keyTable) numberIDs(add bool) {
 		ids := t.columns[0][:len(t.numbers)]
 		t.rows.prefetch(ids)
 		for i, id := range ids {
-			number, _ := t.rows.findID(id, add)
-			t.numbers[i] = int32(number)
+			t.numbers[i] = int32(t.rows.findID(id, add))
 		}
 	default:
 		t.rows.findAll(t.numbers, t.columns, add)

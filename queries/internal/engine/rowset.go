@@ -139,7 +139,7 @@ func (s *rowSet) findTagged(row []ID, tag uint64, add bool) (number int, fresh b
 }
 
 // findID is find for a row of one id.
-func (s *rowSet) findID(id ID, add bool) (number int, fresh bool) {
+func (s *rowSet) findID(id ID, add bool) int {
 	s.makeRoom()
 	tag := tagOfID(0, id)
 	mask := uint64(len(s.table) - 1)
@@ -148,14 +148,14 @@ func (s *rowSet) findID(id ID, add bool) (number int, fresh bool) {
 		number := int(uint32(entry)) - 1
 		switch {
 		case entry>>32 == tag && entry != 0 && s.ids[number] == id:
-			return number, false
+			return number
 		case entry == 0 && !add:
-			return -1, false
+			return -1
 		case entry == 0:
 			s.n++
 			s.ids = append(roomFor(s.ids, 1), id)
 			s.table[at] = tag<<32 | uint64(s.n)
-			return s.n - 1, true
+			return s.n - 1
 		}
 	}
 }
