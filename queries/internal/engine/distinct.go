@@ -91,7 +91,8 @@ func (f *firstRows) rest(to *rowBuilder) error {
 	return f.late.passResults(to)
 }
 
-// repeatFilter goes before a distinct, on all cores. It drops the rows that it has seen in the same run.
+// repeatFilter goes before a distinct, or a group of DISTINCT aggregates, on all cores. It drops the rows that it has
+// seen in the same run.
 type repeatFilter struct {
 	slots   []int
 	chosen  batch

@@ -47,6 +47,21 @@ func newGroupShape(n *algebra.Group) *groupShape {
 	return s
 }
 
+// ignoresRepeats reports whether there are aggregates, and all of them are DISTINCT.
+func (s *groupShape) ignoresRepeats() bool {
+	takesRepeats := func(a algebra.Aggregate) bool { return !a.Syntax.Distinct }
+	return len(s.aggregates) > 0 && !slices.ContainsFunc(s.aggregates, takesRepeats)
+}
+
+// inputSlots returns the slots of the keys and of all arguments.
+func (s *groupShape) inputSlots() set {
+	slots := algebra.SetOf(s.keys...)
+	for _, a := range s.aggregates {
+		slots = slots.With(a.Args...)
+	}
+	return slots
+}
+
 func (g *group) run(in stream, out sink) error {
 	if !g.isHalf {
 		rows := in

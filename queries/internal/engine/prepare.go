@@ -96,6 +96,9 @@ func (p *preparation) take(s step) {
 		p.computed = p.computed.Within(algebra.SetOf(op.keys.slots...))
 	case *group:
 		op.isHalf = true
+		if op.shape.ignoresRepeats() && p.rows >= stageFrom {
+			p.add(&repeatFilter{slots: op.shape.inputSlots(), emitter: p.x.emitter(nil)})
+		}
 		p.add(p.x.combiner(op.shape))
 		keys := op.shape.keys
 		p.computed = p.computed.Within(algebra.SetOf(keys...)).With(op.shape.results[len(keys):]...)
