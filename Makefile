@@ -1,6 +1,6 @@
 export CGO_ENABLED := 0
 
-.PHONY: build dist demo fuzz test race lint bench bench-features
+.PHONY: build dist demo fuzz test race lint bench bench-virtuoso bench-duckdb bench-servers bench-features
 
 build:
 	go build -o stemma ./cmd/stemma
@@ -43,10 +43,21 @@ race:
 lint:
 	golangci-lint run ./... ./testdata/testenv
 
-# QUADS is the size of the comparison with Virtuoso; see docs/performance.md.
+# The comparisons with peers; see docs/performance.md. QUADS is the size of the one with Virtuoso.
 QUADS ?= 20000000
-bench:
-	go test ./cmd/internal/bench -run '^TestBesideVirtuoso$$' -v -timeout 0 -quads $(QUADS)
+BENCH = go test ./cmd/internal/bench -v -timeout 0
+bench: bench-virtuoso bench-duckdb bench-servers
+
+bench-virtuoso:
+	$(BENCH) -run '^TestBesideVirtuoso$$' -quads $(QUADS)
+
+bench-duckdb:
+	$(BENCH) -run '^TestBesideDuckDB$$' -quads 10000000
+	$(BENCH) -run '^TestMappingBesideDuckDB$$' -rows 500000
+
+bench-servers:
+	STEMMA_TEST_JAVA_FULL_SPEED=true $(BENCH) -run '^TestPushBesideCurl$$' -quads 500000
+	$(BENCH) -run '^TestBesideTimeAgnosticLibrary$$'
 
 bench-features:
 	go test ./cmd/internal/bench -run '^$$' -bench . -timeout 60m

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/warning"
@@ -125,8 +126,13 @@ func refuseBuiltInServices(root syntax.Pattern) (err error) {
 			return
 		}
 		syntax.Walk(service.Group, func(inner syntax.Pattern) { nested[inner] = true }, nil)
-		if name := service.Endpoint.Term; remote.IsBuiltInService(name) {
-			err = fmt.Errorf("SERVICE %v is an extension of a server, and no endpoint; %s", name, sendAsTyped)
+		name := service.Endpoint.Term
+		if !remote.IsBuiltInService(name) {
+			return
+		}
+		err = fmt.Errorf("SERVICE %v is an extension of a server, and no endpoint; %s", name, sendAsTyped)
+		for _, known := range syntax.Extensions(service) {
+			err = fmt.Errorf("%s. Or %s", strings.TrimSuffix(known.Explanation, "."), sendAsTyped)
 		}
 	}, nil)
 	return err

@@ -218,17 +218,17 @@ func TestADOIOfMetasRDFIsFoundInAnotherCase(t *testing.T) {
 	}
 }
 
-// merged returns the provenance of a merge of one resource into another, each given with the number of its snapshot.
-func merged(gone, goneSnapshot, survivor, survivorSnapshot int) string {
+// merged returns the provenance of a merge of one resource into another, whose second snapshot it makes.
+func merged(gone, goneSnapshot, survivor int) string {
 	const snapshot = "<https://w3id.org/oc/meta/br/06%d/prov/se/%d>"
-	earlier, later := fmt.Sprintf(snapshot, gone, goneSnapshot), fmt.Sprintf(snapshot, survivor, survivorSnapshot)
+	earlier, later := fmt.Sprintf(snapshot, gone, goneSnapshot), fmt.Sprintf(snapshot, survivor, 2)
 	const text = "%s prov:specializationOf br:06%d . %s prov:specializationOf br:06%d ; prov:wasDerivedFrom %[1]s ."
 	return fmt.Sprintf(text, earlier, gone, later, survivor)
 }
 
 func TestCitationsFollowMerges(t *testing.T) {
 	// br:064 became br:065 and then br:061, br:066 became br:062, and W7 became W1.
-	source := engineOf(t, merged(4, 1, 5, 2), merged(5, 2, 1, 2), merged(6, 1, 2, 2), merged(2, 1, 2, 2), `
+	source := engineOf(t, merged(4, 1, 5), merged(5, 2, 1), merged(6, 1, 2), merged(2, 1, 2), `
 		stemma:metaCSV {
 			br:061 a fabio:Expression ; prism:doi "10.5555/a" . br:062 a fabio:Expression ; prism:doi "10.5555/b" .
 			br:063 a fabio:Expression ; prism:doi "10.5555/c" .

@@ -202,7 +202,8 @@ var noIndex = regexp.MustCompile(`(?i)no (free )?text index|not indexed|which a 
 func (c *Client) findTextIndex(ctx context.Context, named string) (index textIndex, err error) {
 	name := named
 	if name == "" {
-		if name, err = c.usualIndex(ctx); name == "" {
+		name, err = c.usualIndex(ctx)
+		if name == "" {
 			return index, err
 		}
 	}
