@@ -184,7 +184,7 @@ var errSampled = errors.New("the sample is large enough")
 
 func (s *spaceSample) visit(_ *input.Worker, in *input.Document) error {
 	if in.LaterVolume || in.Unread != "" || in.Unsupported() != nil {
-		return nil
+		return nil //nolint:nilerr // this is only an estimate; the load itself reports the document
 	}
 	if s.text == 0 {
 		s.readAtStart = s.walker.Read.Load()
@@ -199,7 +199,7 @@ func (s *spaceSample) visit(_ *input.Worker, in *input.Document) error {
 		s.text += float64(n)
 		s.stored += float64(n) * rate
 		if err != nil {
-			return nil // the document has ended
+			return nil //nolint:nilerr // the document has ended, or the load itself will report the damage
 		}
 	}
 	return errSampled
