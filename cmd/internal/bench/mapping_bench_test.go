@@ -4,13 +4,10 @@ package bench_test
 
 import (
 	"io"
-	"os"
 	"path/filepath"
 	"syscall"
 	"testing"
 	"time"
-
-	"github.com/klauspost/compress/gzip"
 
 	"github.com/stemma-graph/stemma/cmd/internal/bench/synthetic"
 	. "github.com/stemma-graph/stemma/testdata/testenv"
@@ -25,34 +22,6 @@ func cpuTime(b *testing.B, run func()) time.Duration {
 	start := now()
 	run()
 	return now() - start
-}
-
-// BenchmarkLoadWorks compares the CPU time of a load with that of only decompressing its input, with the same library.
-func BenchmarkLoadWorks(b *testing.B) {
-	const works = 91_000 // for 100,000 resources
-	path := create(b, filepath.Join(scratch(b), "works.gz"), func(w io.Writer) error {
-		z := gzip.NewWriter(w)
-		Check(b, synthetic.Works(z, 100_000, true))
-		return z.Close()
-	})
-	var (
-		unzipping, loading time.Duration
-		size               int64
-	)
-	for b.Loop() {
-		unzipping += cpuTime(b, func() {
-			f := Must(os.Open(path))
-			size = Must(io.Copy(io.Discard, Must(gzip.NewReader(f))))
-			Check(b, f.Close())
-		})
-		c := newCommands(b)
-		c.run("load", "--strict", path)
-		loading += c.cpu
-	}
-	b.ReportMetric(float64(size)/works, "B/Work")
-	b.ReportMetric(float64(size)/float64(Must(os.Stat(path)).Size()), "compression")
-	b.ReportMetric(float64(loading)/float64(unzipping), "load/gunzip")
-	b.ReportMetric(works*float64(b.N)/loading.Seconds(), "Works/CPU-s")
 }
 
 // loadMappingInput loads generated resources of Meta and their Works into a new store.
