@@ -30,7 +30,14 @@ func (j *PIDJoin) HasRows() bool { return j != nil && j.join.TakesAll }
 // Each visits the rows in order of OMID. row gets the digits of the OMID, the type, and the external PIDs between
 // spaces. Then link gets each record that shares a PID with that row, perhaps twice, by its short id.
 func (j *PIDJoin) Each(row func(number, kind, ids string) error, link func(scheme, record string)) error {
-	return j.join.Each(row, link)
+	return j.EachContext(context.Background(), row, link)
+}
+
+// EachContext is Each with a context, which ends the sorting that comes before the first row.
+func (j *PIDJoin) EachContext(
+	ctx context.Context, row func(number, kind, ids string) error, link func(scheme, record string),
+) error {
+	return j.join.Each(ctx, row, link)
 }
 
 // joinFor returns the join of a load, or nil if it has none or cannot use it.

@@ -65,7 +65,7 @@ func (a *Archive) Audit(ctx context.Context) iter.Seq2[Defect, error] {
 			return audit.run(ctx, emit)
 		}
 		find := func(add func(iri string) error) error { return f.allEntities(ctx, add) }
-		return f.inOrder(find, func(batch []string) error { return f.audit(ctx, batch, expectsData, emit) })
+		return f.inOrder(ctx, find, func(batch []string) error { return f.audit(ctx, batch, expectsData, emit) })
 	})
 }
 

@@ -32,7 +32,8 @@ type storeAudit struct {
 func (a *storeAudit) run(ctx context.Context, emit func(Defect) error) error {
 	eachBatch := func(emitBatch func([]lookup.Listing) error) error {
 		batch := make([]lookup.Listing, 0, batchSize)
-		err := a.inventory.Each(ctx, &spill.Budget{Free: a.archive.memory() / 4}, func(l lookup.Listing) error {
+		budget := &spill.Budget{Free: a.archive.memory() / 4, Context: ctx}
+		err := a.inventory.Each(ctx, budget, func(l lookup.Listing) error {
 			batch = append(batch, l)
 			if len(batch) < batchSize {
 				return nil

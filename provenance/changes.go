@@ -89,7 +89,7 @@ func (a *Archive) Changes(
 		find := func(add func(iri string) error) error {
 			return f.selectEntities(ctx, prepared.Patterns(), opts.Interval, add)
 		}
-		return f.inOrder(find, func(batch []string) error {
+		return f.inOrder(ctx, find, func(batch []string) error {
 			deltas, err := f.deltas(ctx, batch, opts, predicates)
 			if err != nil {
 				return err

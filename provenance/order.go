@@ -1,6 +1,8 @@
 package provenance
 
 import (
+	"context"
+
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/spill"
 	"github.com/stemma-graph/stemma/queries"
@@ -50,9 +52,11 @@ func (a *Archive) memory() int64 {
 }
 
 // inOrder visits the distinct IRIs that find adds, sorted and in batches. What outgrows memory is sorted on disk.
-func (f *fetcher) inOrder(find func(add func(iri string) error) error, visit func(batch []string) error) error {
+func (f *fetcher) inOrder(
+	ctx context.Context, find func(add func(iri string) error) error, visit func(batch []string) error,
+) error {
 	// The queries of find need most of the memory.
-	budget := spill.Budget{Free: f.archive.memory() / 4}
+	budget := spill.Budget{Free: f.archive.memory() / 4, Context: ctx}
 	sorter := budget.NewSorter()
 	defer sorter.Close()
 	if err := find(withoutRepeats(func(iri string) error { return sorter.Add([]byte(iri)) })); err != nil {

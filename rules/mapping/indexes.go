@@ -329,7 +329,7 @@ func (s *scanner) flush() error {
 
 // read finds the resources in order of IRI. It leaves what the RDF says of them to an rdfReader.
 func (x *indexes) read(ctx context.Context, memory int64, withRDF bool, found *batcher) error {
-	sorter := derive.Budget(memory).NewSharedSorter()
+	sorter := derive.SortingBudget(ctx, memory).NewSharedSorter()
 	defer sorter.Close()
 	if err := x.scan(ctx, sorter, withRDF); err != nil {
 		return err

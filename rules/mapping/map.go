@@ -75,7 +75,7 @@ func Map(ctx context.Context, env rules.Env, opts MapOptions) (Counts, error) {
 	if !s.loaded.openAlex {
 		return Counts{}, errNoOpenAlex
 	}
-	t := &tables{opts: opts, byRecord: derive.Budget(env.Memory).NewSorter()}
+	t := &tables{opts: opts, byRecord: derive.SortingBudget(ctx, env.Memory).NewSorter()}
 	defer t.byRecord.Close()
 	s.feedMeta(false)
 	if err := s.run(ctx, t.add); err != nil {
@@ -84,7 +84,7 @@ func Map(ctx context.Context, env rules.Env, opts MapOptions) (Counts, error) {
 	if !s.loaded.csv && t.counts == (Counts{NotProcessed: t.counts.NotProcessed}) {
 		return Counts{}, errNoPIDs
 	}
-	if err := t.writeInverted(); err != nil {
+	if err := t.writeInverted(ctx); err != nil {
 		return Counts{}, err
 	}
 	if opts.Intermediate {
@@ -142,14 +142,14 @@ func (t *tables) add(r *resource, o outcome, ids []string) error {
 }
 
 // writeInverted writes the resources that share their record with another.
-func (t *tables) writeInverted() error {
+func (t *tables) writeInverted(ctx context.Context) error {
 	var record, first []byte // first is the record's first resource, until it turns out to have a second
 	return t.byRecord.Each(func(entry []byte) error {
 		id, omid, _ := bytes.Cut(entry, []byte(" "))
 		if !bytes.Equal(id, record) {
 			record = append(record[:0], id...)
 			first = append(first[:0], omid...)
-			return nil
+			return ctx.Err()
 		}
 		if len(first) > 0 {
 			t.counts.Inverted++

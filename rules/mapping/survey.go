@@ -266,7 +266,7 @@ func (s *survey) localIndexes(ctx context.Context) (*indexes, error) {
 func (s *survey) read(ctx context.Context, local *indexes, found *batcher) (err error) {
 	switch {
 	case s.joined.HasRows():
-		err = s.readJoined(found)
+		err = s.readJoined(ctx, found)
 	case local != nil:
 		err = local.read(ctx, s.env.Memory, s.alias != nil, found)
 	default:
@@ -278,7 +278,7 @@ func (s *survey) read(ctx context.Context, local *indexes, found *batcher) (err 
 	return found.flush()
 }
 
-func (s *survey) readJoined(found *batcher) error {
+func (s *survey) readJoined(ctx context.Context, found *batcher) error {
 	var r *resource
 	takeRow := func(number, kind, ids string) (err error) {
 		if r, err = found.next(resourcePrefix + number); err != nil {
@@ -287,7 +287,8 @@ func (s *survey) readJoined(found *batcher) error {
 		r.takeRow([]string{kind, ids})
 		return nil
 	}
-	return s.joined.Each(takeRow, func(scheme, record string) { r.links = append(r.links, link{scheme, record}) })
+	takeLink := func(scheme, record string) { r.links = append(r.links, link{scheme, record}) }
+	return s.joined.EachContext(ctx, takeRow, takeLink)
 }
 
 func (s *survey) readFeeds(ctx context.Context, found *batcher) error {

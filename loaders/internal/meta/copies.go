@@ -234,6 +234,7 @@ func (l *copyLog) divide(ctx context.Context, only, repeated func(rowCopy) error
 	if err != nil {
 		return err
 	}
+	l.budget.Context = ctx
 	sorter := l.budget.NewSorter()
 	defer sorter.Close()
 	var record []byte

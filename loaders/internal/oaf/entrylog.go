@@ -1,6 +1,7 @@
 package oaf
 
 import (
+	"context"
 	"encoding/binary"
 	"iter"
 	"strings"
@@ -150,6 +151,7 @@ type entryLog struct {
 	hasRelatedLinks bool
 
 	mu     sync.Mutex
+	budget *spill.Budget
 	sorter *spill.Sorter
 	// places has the documents by their numbers. newPlaces are those of the part of the load that is being read, and
 	// flushedPlaces those of the part before.
@@ -163,6 +165,7 @@ func newEntryLog(load format.Load) *entryLog {
 	budget := &spill.Budget{Dir: load.Scratch, Free: load.Memory / 8}
 	return &entryLog{
 		journal:   load.Journal,
+		budget:    budget,
 		sorter:    budget.NewSorter(),
 		places:    map[uint64]input.Place{},
 		newPlaces: map[uint64]input.Place{},
@@ -170,6 +173,12 @@ func newEntryLog(load format.Load) *entryLog {
 }
 
 func (l *entryLog) close() { l.sorter.Close() }
+
+// each visits the entries in order.
+func (l *entryLog) each(ctx context.Context, visit func(entry []byte) error) error {
+	l.budget.Context = ctx
+	return l.sorter.Each(visit)
+}
 
 // addPlace returns the number of a document.
 func (l *entryLog) addPlace(place input.Place) uint64 {

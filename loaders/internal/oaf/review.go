@@ -39,7 +39,7 @@ func (r *review) run(ctx context.Context) error {
 		}
 	}
 	var marks int64
-	err := r.log.sorter.Each(func(entry []byte) error {
+	err := r.log.each(ctx, func(entry []byte) error {
 		if entry[0] == copyEntry {
 			r.takeCopy(copyIn(entry))
 			return ctx.Err()

@@ -37,6 +37,7 @@ type latestCopies struct {
 
 type shard struct {
 	mu     sync.Mutex
+	budget *spill.Budget
 	sorter *spill.Sorter
 }
 
@@ -47,7 +48,7 @@ func newLatestCopies(load format.Load) *latestCopies {
 	for round := range c.rounds {
 		for range shards {
 			budget := &spill.Budget{Dir: load.Scratch, Free: shares[round] / int64(shards)}
-			c.rounds[round] = append(c.rounds[round], &shard{sorter: budget.NewSorter()})
+			c.rounds[round] = append(c.rounds[round], &shard{budget: budget, sorter: budget.NewSorter()})
 		}
 	}
 	return c
@@ -110,6 +111,7 @@ func (c *latestCopies) write(ctx context.Context, replacers []*replacer) error {
 
 // write gives the shard's copies to a replacer, record by record, and frees their space.
 func (s *shard) write(ctx context.Context, r *replacer) error {
+	s.budget.Context = ctx
 	var key []byte
 	err := s.sorter.Each(func(e []byte) error {
 		if bytes.Equal(e[:keyBytes], key) {

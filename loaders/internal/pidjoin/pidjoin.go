@@ -68,13 +68,15 @@ type Join struct {
 	// byOMID has the number of an OMID, and then rowMark, the type, typeEnd and the ids, or linkMark, the scheme and
 	// the record's id.
 	byOMID *spill.SharedSorter
+
+	pidBudget, rowBudget *spill.Budget
 }
 
 // New returns an empty join that has a folder for scratch files and a budget in bytes.
 func New(scratch string, memory int64) *Join {
 	pids := &spill.Budget{Dir: scratch, Free: memory / 2}
 	rows := &spill.Budget{Dir: scratch, Free: memory / 2}
-	return &Join{byPID: pids.NewSharedSorter(), byOMID: rows.NewSharedSorter()}
+	return &Join{byPID: pids.NewSharedSorter(), byOMID: rows.NewSharedSorter(), pidBudget: pids, rowBudget: rows}
 }
 
 // Close releases the memory and the scratch files.
@@ -137,6 +139,7 @@ const (
 // Link finds the links. It comes once, after all writers were flushed.
 func (j *Join) Link(ctx context.Context) error {
 	defer j.byPID.Close()
+	j.pidBudget.Context = ctx
 	var (
 		links         = j.byOMID.NewAdder()
 		current, link []byte
@@ -169,7 +172,10 @@ func (j *Join) Link(ctx context.Context) error {
 }
 
 // Each visits the rows in order of OMID, each followed by its links. A link may come twice.
-func (j *Join) Each(row func(number, kind, ids string) error, link func(scheme, record string)) error {
+func (j *Join) Each(
+	ctx context.Context, row func(number, kind, ids string) error, link func(scheme, record string),
+) error {
+	j.rowBudget.Context = ctx
 	return j.byOMID.Each(func(b []byte) error {
 		end := slices.IndexFunc(b, func(c byte) bool { return c <= linkMark[0] })
 		if b[end] == linkMark[0] {

@@ -5,6 +5,7 @@ package derive
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"encoding/json"
 
 	"github.com/stemma-graph/stemma/graph"
@@ -14,6 +15,13 @@ import (
 // Budget returns an analysis's own share of some memory, where 0 means the default. Its queries have the rest.
 func Budget(memory int64) *spill.Budget {
 	return &spill.Budget{Free: cmp.Or(memory, graph.DefaultMemory) / 2}
+}
+
+// SortingBudget is Budget for sorters, whose long merges end with the context.
+func SortingBudget(ctx context.Context, memory int64) *spill.Budget {
+	budget := Budget(memory)
+	budget.Context = ctx
+	return budget
 }
 
 // Marshal returns v as JSON in which angle brackets stay as they are.

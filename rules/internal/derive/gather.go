@@ -2,6 +2,7 @@ package derive
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"iter"
 	"slices"
@@ -39,7 +40,7 @@ func Gather(ctx context.Context, memory int64, feeds []Feed, done func(key strin
 	group, collecting := errgroup.WithContext(ctx)
 	group.SetLimit(SideBySide)
 	for i, feed := range feeds {
-		budget := Budget(memory)
+		budget := SortingBudget(collecting, memory)
 		budget.Free /= SideBySide
 		files[i] = budget.NewFile()
 		defer files[i].Close()
@@ -85,7 +86,7 @@ func (f Feed) collect(ctx context.Context, sorter *spill.Sorter, to *spill.File)
 			return nil
 		}
 		previous = append(previous[:0], row...)
-		return to.Write(row)
+		return cmp.Or(to.Write(row), ctx.Err())
 	})
 }
 
