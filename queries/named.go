@@ -23,8 +23,9 @@ type Named struct {
 
 // The most values of a parameter that Library.Each puts into one query.
 const (
-	valuesPerRemoteQuery = 200 // servers refuse long queries
-	valuesPerLocalQuery  = 4096
+	valuesPerRemoteQuery  = 200 // servers refuse long queries
+	valuesPerLocalQuery   = 4096
+	valuesPerClusterQuery = 100_000
 )
 
 // Library is the .rq files in the folders of an embedded file system: the
@@ -85,8 +86,11 @@ func (l *Library) Each(
 	ctx context.Context, source Source, name, parameter string, values []graph.Term, visit func(row []graph.Term) error,
 ) error {
 	size := valuesPerRemoteQuery
-	if source.Local() {
+	switch {
+	case source.Local():
 		size = valuesPerLocalQuery
+	case OnCluster(source):
+		size = valuesPerClusterQuery
 	}
 	for chunk := range slices.Chunk(values, size) {
 		q, err := l.Query(name).Bind([]string{parameter}, oneToARow(chunk))

@@ -48,7 +48,8 @@ type Derivation struct {
 	env      Env
 	rule     Rule
 	settings string
-	facts    *derive.Triples // nil if they will not be kept
+	facts    *derive.Triples    // nil if they will not be kept
+	inserted *graph.Fingerprint // of the facts in the draft, if they came by Insert
 	count    int64
 	gaps     []string
 	isKept   bool // and so no longer the caller's to close
@@ -87,7 +88,7 @@ func Begin[S any](ctx context.Context, env Env, rule Rule, settings S) (*Derivat
 	if !env.Keeps() {
 		return d, nil
 	}
-	kept, err := targetOf(env).descriptions(ctx)
+	kept, err := env.keptRuns(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -102,6 +103,14 @@ func Begin[S any](ctx context.Context, env Env, rule Rule, settings S) (*Derivat
 	d.replaces = d.replacedPredicates()
 	d.facts = derive.NewTriples(derive.Budget(env.Memory))
 	return d, nil
+}
+
+// keptRuns returns the runs in the place where graphs are kept.
+func (env Env) keptRuns(ctx context.Context) ([]description, error) {
+	if drafted := env.Pending.openedDraft(); drafted != nil {
+		return drafted.descriptions(), nil
+	}
+	return targetOf(env).descriptions(ctx)
 }
 
 func fingerprintsOf(ctx context.Context, store *graph.Store) (*graph.Fingerprints, error) {
@@ -156,6 +165,9 @@ func (d *Derivation) noteQuery(q *queries.Query, reads []queries.Read, shown []c
 
 // Add adds a fact. Each must be added only once.
 func (d *Derivation) Add(subject graph.Term, predicate string, object graph.Term) error {
+	if d.inserted != nil {
+		return fmt.Errorf("the rule %s has inserted facts, and cannot add others", d.rule.Name)
+	}
 	d.count++
 	if d.facts == nil {
 		return nil

@@ -12,8 +12,8 @@ import (
 
 // Keep warns of the incomplete or mixed sources that some derivations have read, and keeps that as their gaps.
 //
-// It replaces the graphs of the rules with their derivations; in a store, all or none. With Env.Pending that waits
-// for its Commit. A run that found just what is there already changes nothing in the dataset.
+// It replaces the graphs of the rules with their derivations; in a store or a quad table, all or none. With Env.Pending
+// that waits for its Commit. A run that found just what is there already changes nothing in the dataset.
 func Keep(ctx context.Context, env Env, derivations ...*Derivation) error {
 	addDoubts(ctx, derivations)
 	if !env.Keeps() {
@@ -72,6 +72,7 @@ type Pending struct {
 	target  target
 	changes []change // one for each rule
 	scratch scratchStore
+	drafted *draftedGraphs // nil until Env.Draft makes one
 }
 
 func (p *Pending) add(to target, changes []change) error {
@@ -115,7 +116,13 @@ func (c change) hasSameFacts(other change) bool {
 	if c.derivation == nil || other.derivation == nil {
 		return c.derivation == other.derivation
 	}
-	return c.derivation.facts.Digest() == other.derivation.facts.Digest()
+	return c.derivation.digest() == other.derivation.digest()
+}
+
+// isDescribedBy reports whether one of some runs differs from that of the change in nothing but its time.
+func (c change) isDescribedBy(runs []description) bool {
+	old, found := find(runs, c.rule)
+	return found && c.derivation != nil && old.signature == describe(c.derivation.properties(now())).signature
 }
 
 func (c change) close() {
@@ -124,14 +131,17 @@ func (c change) close() {
 	}
 }
 
-// Commit makes the changes, in a store as one transaction, and leaves p empty whether it succeeds or not.
-// If it fails nothing has changed, unless the error is ErrPartlyKept.
+// Commit makes the changes, in a store or a quad table as one transaction, and leaves p empty whether it succeeds or
+// not. If it fails nothing has changed, unless the error is ErrPartlyKept.
 func (p *Pending) Commit(ctx context.Context) error {
 	defer p.Discard()
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if len(p.changes) == 0 {
 		return nil
+	}
+	if p.drafted != nil && p.target.exists() {
+		return p.drafted.commit(ctx, p.changes)
 	}
 	return p.target.commit(ctx, p.changes)
 }
@@ -145,6 +155,18 @@ func (p *Pending) Discard() {
 	}
 	p.changes = nil
 	p.scratch.close()
+	p.drafted.close()
+	p.drafted = nil
+}
+
+// openedDraft returns the draft, if Env.Draft has made one. A nil Pending has none.
+func (p *Pending) openedDraft() *draftedGraphs {
+	if p == nil {
+		return nil
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.drafted
 }
 
 // list returns the changes so far. A nil Pending has none.

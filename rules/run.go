@@ -195,7 +195,7 @@ func (d *Derivation) properties(time string) []property {
 		{ruleProperty, graph.String(d.rule.Name)},
 		{countProperty, graph.Typed(strconv.FormatInt(d.count, 10), vocab.XSDInteger)},
 		{settingsProperty, graph.String(d.settings)},
-		{digestProperty, graph.String(d.facts.Digest())},
+		{digestProperty, graph.String(d.digest())},
 		{evidenceProperty, graph.String(d.rule.Evidence)},
 		{analysisProperty, graph.String(d.rule.Analysis)},
 		{commandProperty, graph.String(d.rule.Command)},

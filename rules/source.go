@@ -17,7 +17,7 @@ func (env Env) WithPending() queries.Source { return &ruleSource{env: env} }
 
 // ruleSource answers from the Source of an Env with the pending graphs in place, and tells some derivations what
 // each query may read. It offers none of the optional interfaces of a Source, through which data could be read unseen,
-// but it is a derive.Direct.
+// but it is a derive.Direct and a queries.Clustered.
 type ruleSource struct {
 	env     Env
 	readers []*Derivation
@@ -46,6 +46,9 @@ func (s *ruleSource) sourceFor(ctx context.Context, q *queries.Query) (queries.S
 	shown := s.noteQuery(q)
 	if len(shown) == 0 {
 		return s.env.Source, nil
+	}
+	if draft, err := s.env.Draft(ctx); draft != nil || err != nil {
+		return draft, err
 	}
 	return s.env.Pending.overlay(ctx, s.env, shown)
 }
@@ -93,6 +96,9 @@ func (s *ruleSource) Ask(ctx context.Context, q *queries.Query) (bool, error) {
 
 // Local implements queries.Source.
 func (s *ruleSource) Local() bool { return s.env.Source.Local() }
+
+// OnCluster implements queries.Clustered.
+func (s *ruleSource) OnCluster() bool { return queries.OnCluster(s.env.Source) }
 
 func failed[T any](err error) iter.Seq2[T, error] {
 	return sequence.Pushed(func(func(T) error) error { return err })

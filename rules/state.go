@@ -84,7 +84,7 @@ func withPending(runs []judgedRun, c change) []judgedRun {
 	isSame := false
 	if c.derivation != nil {
 		i := slices.IndexFunc(runs, isOld)
-		isSame = i >= 0 && runs[i].isIntact && runs[i].Digest == c.derivation.facts.Digest()
+		isSame = i >= 0 && runs[i].isIntact && runs[i].Digest == c.derivation.digest()
 	}
 	runs = slices.DeleteFunc(runs, isOld)
 	for i, r := range runs {

@@ -69,6 +69,21 @@ func checkOwners(kept []description, changes []change) error {
 }
 
 func (t target) commitToEndpoint(ctx context.Context, changes []change) error {
+	if drafter, canDraft := t.source().(queries.Drafter); canDraft {
+		drafted, err := openDraft(ctx, drafter, true)
+		if err != nil {
+			return err
+		}
+		if drafted != nil {
+			defer drafted.close()
+			return drafted.commit(ctx, changes)
+		}
+	}
+	return t.commitToServer(ctx, changes)
+}
+
+// commitToServer makes the changes one after another.
+func (t target) commitToServer(ctx context.Context, changes []change) error {
 	kept, err := t.descriptions(ctx)
 	if err != nil {
 		return err
@@ -110,8 +125,7 @@ func (t target) dropFromEndpoint(ctx context.Context, rule string) error {
 // holds reports whether the endpoint has just what a change would write. It reads the graph back, because anybody may
 // have edited it. If that fails the answer is no, which only costs writing the graph again.
 func (t target) holds(ctx context.Context, kept []description, c change) bool {
-	old, found := find(kept, c.rule)
-	if c.derivation == nil || !found || old.signature != describe(c.derivation.properties(now())).signature {
+	if !c.isDescribedBy(kept) {
 		return false
 	}
 	q, err := queries.Parse(fmt.Sprintf("SELECT ?s ?p ?o { GRAPH %v { ?s ?p ?o } }", graphOf(c.rule)), "")
@@ -125,7 +139,7 @@ func (t target) holds(ctx context.Context, kept []description, c change) bool {
 		}
 		digest.Add(row[0], row[1], row[2])
 	}
-	return digest.String() == old.Digest
+	return digest.String() == c.derivation.digest()
 }
 
 // eachQuad visits the facts and then the description, so that a run on a server means a whole graph.

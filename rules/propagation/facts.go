@@ -53,6 +53,16 @@ func (c *conclusions) add(subject, object string, m mark) error {
 	return c.sorter.Add(c.buf)
 }
 
+// addEarlier adds the pairs of some files as addedEarlier.
+func (c *conclusions) addEarlier(files []facts) error {
+	for _, f := range files {
+		if err := f.each(func(pair []string) error { return c.add(pair[0], pair[1], addedEarlier) }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // each visits the pairs that the rule concluded, once each and in order.
 func (c *conclusions) each(visit func(pair []byte, isNew bool) error) error {
 	var (

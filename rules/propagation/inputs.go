@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 )
@@ -104,26 +105,35 @@ func (s *step) has(ctx context.Context, in input) (bool, error) {
 	if in.isSet != nil && in.isSet(s.used) {
 		return true, nil
 	}
+	if has, err := s.isLoaded(ctx, in); has || err != nil {
+		return has, err
+	}
+	gives := func(earlier *step) bool { return earlier.writes == in.predicate && earlier.hasFacts() }
+	return slices.ContainsFunc(s.awaitEarlier(), gives), nil
+}
+
+// isLoaded reports whether the loaded graphs have an input.
+func (s *step) isLoaded(ctx context.Context, in input) (bool, error) {
+	if s.loaded != nil {
+		return s.loaded[s.probeFor(in)], nil
+	}
 	q, err := s.queryFor(in)
 	if err != nil {
 		return false, err
 	}
-	if has, err := s.source.Ask(ctx, q); has || err != nil {
-		return has, err
-	}
-	return slices.ContainsFunc(s.earlier(in.predicate), func(f facts) bool { return f.Size() > 0 }), nil
+	return s.source.Ask(ctx, q)
 }
 
 // queryFor returns the ASK for an input.
 func (s *step) queryFor(in input) (*queries.Query, error) {
 	if in.pattern == "" {
-		forward, backward := supplementLinks(s.rule, s.used)
-		relations := values("relation", slices.Concat(forward, backward, patentLinks(s.used))...)
-		return s.file("has-supplements").with(relations).whole()
+		return s.file("has-supplements").with(values("relation", s.supplementRelations()...)).whole()
 	}
-	q, err := queries.Parse("ASK { "+in.pattern+" }", "")
-	if err != nil {
-		return nil, err
-	}
-	return over(q, s.used.loadedGraphs()).whole()
+	return s.probeFor(in).query("ASK { " + in.pattern + " }")
+}
+
+// supplementRelations returns the predicates over which the rule passes values between products.
+func (s *step) supplementRelations() []graph.Term {
+	forward, backward := supplementLinks(s.rule, s.used)
+	return slices.Concat(forward, backward, patentLinks(s.used))
 }

@@ -129,20 +129,33 @@ func (j *job) applyOwn(ctx context.Context, c Construct) (_ int64, err error) {
 			o.run.BuildOn(r.name)
 		}
 	}
-	q := c.Query.OverAllGraphs()
-	err = sequence.Drain(o.run.Source().Triples(ctx, q), func(t graph.Quad) error { return o.add(ctx, t) })
-	if err != nil {
-		return 0, err
+	if j.draft != nil {
+		err = o.insert(ctx, c.Query.OverAllGraphs(), described.Without)
+	} else {
+		err = o.apply(ctx, c.Query.OverAllGraphs())
 	}
-	if err := o.flush(ctx); err != nil {
+	if err != nil {
 		return 0, err
 	}
 	return o.run.Count(), rules.Keep(ctx, j.env, o.run)
 }
 
+// apply adds the triples of a query here, a batch at a time.
+func (o *ownRun) apply(ctx context.Context, q *queries.Query) error {
+	err := sequence.Drain(o.run.Source().Triples(ctx, q), func(t graph.Quad) error { return o.add(ctx, t) })
+	if err != nil {
+		return err
+	}
+	return o.flush(ctx)
+}
+
+func (o *ownRun) errNamesGraphs() error {
+	return fmt.Errorf("the rule %s has GRAPH in its template, but its facts go into a graph of its own", o.name)
+}
+
 func (o *ownRun) add(ctx context.Context, t graph.Quad) error {
 	if !t.G.IsZero() {
-		return fmt.Errorf("the rule %s has GRAPH in its template, but its facts go into a graph of its own", o.name)
+		return o.errNamesGraphs()
 	}
 	o.batch = append(o.batch, graph.Quad{S: t.S.Clone(), P: t.P.Clone(), O: t.O.Clone()})
 	if len(o.batch) < o.batchRows() {

@@ -1,6 +1,7 @@
 // Package propagation runs OpenAIRE's propagation procedures as graph rules.
 // Each is a SPARQL file; Go matches author names, and feeds each rule what the
-// earlier ones added.
+// earlier ones added. A source that is a queries.Drafter, such as a Spark cluster,
+// runs the same files by itself, and the additions stay there.
 package propagation
 
 import (
@@ -98,6 +99,9 @@ type job struct {
 	stepCount int
 	runs      []rules.State         // of all analyses, kept or pending
 	codes     map[graph.Term]string // of the communities, if rows are wanted
+	// draft is set if the rules run in place. loaded then has the answer to each probe of the rules that run.
+	draft  queries.Draft
+	loaded map[probe]bool
 }
 
 // Propagate runs rules, and keeps the additions of each as its graph. A rule sees what was loaded and what the rules
@@ -112,10 +116,10 @@ func Propagate(ctx context.Context, env rules.Env, opts Options) (counts []Count
 		}
 		return err
 	}
-	if len(opts.Own) == 0 {
+	if len(opts.Own) == 0 && !queries.OnCluster(env.Source) {
 		err = propagate(env)
 	} else {
-		// An own rule reads the graphs of the others, even in a dry run.
+		// An own rule, and any on a cluster, reads the graphs of the others, even in a dry run.
 		err = rules.Together(ctx, env, propagate)
 	}
 	if err != nil {
@@ -142,6 +146,9 @@ func newJob(ctx context.Context, env rules.Env, opts Options) (j *job, err error
 		return nil, err
 	}
 	if err := j.checkOwn(); err != nil {
+		return nil, err
+	}
+	if j.draft, err = env.Draft(ctx); err != nil {
 		return nil, err
 	}
 	if opts.Row != nil {
@@ -178,6 +185,9 @@ func (j *job) applyBuiltIn(ctx context.Context) (counts []Count, err error) {
 	steps := j.plan()
 	for _, s := range steps {
 		defer s.close()
+	}
+	if err := j.probeAll(ctx, steps); err != nil {
+		return nil, err
 	}
 	if err := performAll(ctx, steps); err != nil {
 		return nil, err
@@ -227,7 +237,7 @@ func nothingToRun(steps []*step) error {
 
 // batchRows is the most rows to bind into one query: few for a server, and else about one for each 8 KiB of the budget.
 func (j *job) batchRows() int {
-	if !j.env.Source.Local() {
+	if !j.env.Source.Local() && !queries.OnCluster(j.env.Source) {
 		return 200
 	}
 	affordable := derive.Budget(j.env.Memory).Free / (8 << 10)

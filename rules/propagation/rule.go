@@ -24,8 +24,8 @@ type rule struct {
 	uses func(all settings) settings
 	// parameters returns what those settings bind in its files.
 	parameters func(r rule, used settings) []parameter
-	// apply runs it.
-	apply func(*step, context.Context) error
+	// apply runs it. applyInPlace, if set, does so on a source that derives graphs where its data lies.
+	apply, applyInPlace func(*step, context.Context) error
 	// evidence returns the query whose pattern is the evidence for its facts. The default is its own.
 	evidence func(*step) boundQuery
 	// confirms says that its graph also repeats the facts that it concludes and that were there already.
@@ -52,26 +52,29 @@ var builtIn = []rule{
 	},
 	{
 		name: "affiliation-repository", action: "result:organization:instrepo", writes: affiliation,
-		needs:      []input{datasources, providers, holdings},
-		uses:       repositorySettings,
-		parameters: repositoryParameters,
-		apply:      (*step).applyOnce,
+		needs:        []input{datasources, providers, holdings},
+		uses:         repositorySettings,
+		parameters:   repositoryParameters,
+		apply:        (*step).applyOnce,
+		applyInPlace: (*step).insertOnce,
 	},
 	{
 		name: "affiliation-parent", action: "result:organization:semrel", writes: affiliation,
 		reads: affiliation, pair: []string{"product", "organization"},
-		needs:    []input{hierarchy, affiliations},
-		uses:     roundSettings,
-		apply:    (*step).climb,
-		evidence: (*step).climbEvidence,
+		needs:        []input{hierarchy, affiliations},
+		uses:         roundSettings,
+		apply:        (*step).climb,
+		applyInPlace: (*step).climbInPlace,
+		evidence:     (*step).climbEvidence,
 	},
 	{
 		name: "participation-parent", action: "project:organization:semrel", writes: "hasParticipant",
-		pair:     []string{"project", "organization"},
-		needs:    []input{hierarchy, participants},
-		uses:     roundSettings,
-		apply:    (*step).climb,
-		evidence: (*step).climbEvidence,
+		pair:         []string{"project", "organization"},
+		needs:        []input{hierarchy, participants},
+		uses:         roundSettings,
+		apply:        (*step).climb,
+		applyInPlace: (*step).climbInPlace,
+		evidence:     (*step).climbEvidence,
 	},
 	{
 		name: "community-organization", action: "result:community:organization", writes: membership,
@@ -80,23 +83,26 @@ var builtIn = []rule{
 		uses: func(all settings) settings {
 			return settings{OrganizationCommunities: all.OrganizationCommunities}
 		},
-		parameters: organizationParameters,
-		apply:      (*step).joinCommunities,
+		parameters:   organizationParameters,
+		apply:        (*step).joinCommunities,
+		applyInPlace: (*step).insertOnce,
 	},
 	{
 		name: "project", action: "result:project:semrel", writes: producedBy,
-		needs:      []input{outcomes, supplements},
-		parameters: supplementParameters,
-		apply:      (*step).applyOnce,
+		needs:        []input{outcomes, supplements},
+		parameters:   supplementParameters,
+		apply:        (*step).applyOnce,
+		applyInPlace: (*step).insertOnce,
 	},
 	{
 		name: "community-project", action: "result:community:project", writes: membership,
 		reads: producedBy, pair: []string{"product", "project"},
-		needs:      []input{products, outcomes, projectMap},
-		uses:       func(all settings) settings { return settings{ProjectCommunities: all.ProjectCommunities} },
-		parameters: projectParameters,
-		apply:      (*step).joinCommunities,
-		confirms:   true,
+		needs:        []input{products, outcomes, projectMap},
+		uses:         func(all settings) settings { return settings{ProjectCommunities: all.ProjectCommunities} },
+		parameters:   projectParameters,
+		apply:        (*step).joinCommunities,
+		applyInPlace: (*step).insertAndConfirm,
+		confirms:     true,
 	},
 	{
 		name: "community-relation", action: "result:community:semrel", writes: membership,
@@ -105,15 +111,17 @@ var builtIn = []rule{
 		uses: func(all settings) settings {
 			return settings{Communities: all.Communities, PatentRule: all.PatentRule}
 		},
-		parameters: relationParameters,
-		apply:      (*step).applyOnce,
+		parameters:   relationParameters,
+		apply:        (*step).applyOnce,
+		applyInPlace: (*step).insertOnce,
 	},
 	{
 		name: "country", action: "country:instrepos", writes: "country",
-		needs:      []input{products, datasources, providers, countries, holdings},
-		uses:       countrySettings,
-		parameters: institutionalParameters,
-		apply:      (*step).applyOnce,
+		needs:        []input{products, datasources, providers, countries, holdings},
+		uses:         countrySettings,
+		parameters:   institutionalParameters,
+		apply:        (*step).applyOnce,
+		applyInPlace: (*step).insertOnce,
 	},
 }
 

@@ -17,7 +17,8 @@ import (
 // step is the part that one built-in rule has in a job.
 //
 // A rule reads only the loaded graphs, so it never sees its own last result. What earlier rules added is bound into a
-// second query. So nothing has to be written before all are done, and a dry run gives what a real one does.
+// second query. So nothing has to be written before all are done, and a dry run gives what a real one does. On a cluster
+// it runs in place instead: see inplace.go.
 type step struct {
 	*job
 	rule
@@ -55,8 +56,11 @@ func (s *step) newFacts() facts {
 	return f
 }
 
-// earlier returns the facts with a predicate that earlier rules added, once those are done.
-func (s *step) earlier(predicate string) (files []facts) {
+// hasFacts reports whether the rule's graph has any, as far as this job has run or recalled it.
+func (s *step) hasFacts() bool { return s.count.Added+s.count.Confirmed > 0 }
+
+// awaitEarlier returns the earlier rules that it follows, once those are done.
+func (s *step) awaitEarlier() []*step {
 	for _, b := range s.before {
 		select {
 		case <-b.done:
@@ -64,6 +68,13 @@ func (s *step) earlier(predicate string) (files []facts) {
 			s.giveWay()
 			<-b.done
 		}
+	}
+	return s.before
+}
+
+// earlier returns the facts with a predicate that earlier rules added, once those are done.
+func (s *step) earlier(predicate string) (files []facts) {
+	for _, b := range s.awaitEarlier() {
 		if b.writes == predicate {
 			files = append(files, b.added...)
 		}
@@ -118,6 +129,9 @@ func (s *step) perform(ctx context.Context) (err error) {
 	if s.missing, err = s.lacks(ctx); err != nil || s.missing != nil {
 		return err
 	}
+	if s.draft != nil && s.applyInPlace != nil {
+		return s.applyInPlace(s, ctx)
+	}
 	return s.apply(s, ctx)
 }
 
@@ -149,6 +163,11 @@ func (s *step) begin(ctx context.Context) error {
 
 // recall reads the graph of a rule that ran on another occasion.
 func (s *step) recall(ctx context.Context) error {
+	last, _ := s.lastRun(s.name)
+	s.count.Added = last.Facts
+	if s.draft != nil {
+		return nil // later rules read it there
+	}
 	text := fmt.Sprintf("SELECT ?s ?o { GRAPH %v { ?s %v ?o } }", graph.IRI(rules.Graph(s.name)), oaf(s.writes))
 	q, err := queries.Parse(text, "")
 	if err != nil {
@@ -191,19 +210,22 @@ func (s *step) joinCommunities(ctx context.Context) error {
 	})
 }
 
-// round adds what find concludes, less what is known.
-func (s *step) round(ctx context.Context, find func(*conclusions) error) error {
+// newConclusions returns the sorter for a round. The caller closes it.
+func (s *step) newConclusions() *conclusions {
 	budget := derive.Budget(s.env.Memory)
 	budget.Free /= int64(s.stepCount) // all may be sorting at once
-	found := &conclusions{sorter: budget.NewSorter()}
+	return &conclusions{sorter: budget.NewSorter()}
+}
+
+// round adds what find concludes, less what is known.
+func (s *step) round(ctx context.Context, find func(*conclusions) error) error {
+	found := s.newConclusions()
 	defer found.sorter.Close()
 	if err := find(found); err != nil {
 		return err
 	}
-	for _, f := range slices.Concat(s.earlier(s.writes), s.added) {
-		if err := f.each(func(pair []string) error { return found.add(pair[0], pair[1], addedEarlier) }); err != nil {
-			return err
-		}
+	if err := found.addEarlier(slices.Concat(s.earlier(s.writes), s.added)); err != nil {
+		return err
 	}
 	into := s.newFacts()
 	predicate := vocab.OAF + s.writes
