@@ -55,8 +55,8 @@ func (c *whyCmd) Run(s *session.Session, all analysis.List) error {
 	if err != nil {
 		return err
 	}
-	facts, err := factsOf(withoutRepeats(ctx), engine, patterns)
-	if err != nil {
+	facts, err := rules.WhyAny(withoutRepeats(ctx), engine, patterns)
+	if err != nil && !errors.Is(err, rules.ErrNoFact) {
 		return err
 	}
 	if err := s.WarnIfStale(engine, readsOfLoaded(facts)); err != nil {
@@ -155,28 +155,6 @@ func withoutRepeats(ctx context.Context) context.Context {
 			warning.Report(ctx, w.Cause, "%s", w.Detail)
 		}
 	})
-}
-
-// factsOf answers all patterns. What was loaded is returned only if nothing was derived.
-func factsOf(ctx context.Context, source queries.Source, patterns []graph.Quad) ([]rules.Fact, error) {
-	var derived, loaded []rules.Fact
-	for _, pattern := range patterns {
-		facts, err := rules.Why(ctx, source, pattern)
-		if err != nil && !errors.Is(err, rules.ErrNoFact) {
-			return nil, err
-		}
-		for _, fact := range facts {
-			if fact.Rule == "" {
-				loaded = append(loaded, fact)
-			} else {
-				derived = append(derived, fact)
-			}
-		}
-	}
-	if derived == nil {
-		return loaded, nil
-	}
-	return derived, nil
 }
 
 // readsOfLoaded describes those of some facts that were loaded. For a derived one, its rule tells of any doubts.

@@ -46,20 +46,17 @@ func noSuchFact(ctx context.Context, source queries.Source, patterns []graph.Qua
 
 // derivedPredicates returns the sorted short names of the predicates of all derived facts about the patterns' subjects.
 func derivedPredicates(ctx context.Context, source queries.Source, patterns []graph.Quad) ([]string, error) {
-	var names []string
-	seen := map[graph.Term]bool{}
+	var subjects []graph.Quad
 	for _, pattern := range patterns {
-		if seen[pattern.S] {
-			continue
-		}
-		seen[pattern.S] = true
-		facts, err := rules.Why(ctx, source, graph.Quad{S: pattern.S})
-		if err != nil && !errors.Is(err, rules.ErrNoFact) {
-			return nil, err
-		}
-		for _, fact := range facts {
-			names = append(names, ids.Short(fact.Triple.P))
-		}
+		subjects = appendNew(subjects, []graph.Quad{{S: pattern.S}})
+	}
+	facts, err := rules.WhyAny(ctx, source, subjects)
+	if err != nil && !errors.Is(err, rules.ErrNoFact) {
+		return nil, err
+	}
+	var names []string
+	for _, fact := range facts {
+		names = append(names, ids.Short(fact.Triple.P))
 	}
 	slices.Sort(names)
 	return slices.Compact(names), nil
