@@ -5,6 +5,8 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/stemma-graph/stemma/provenance/internal/lookup"
+	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
@@ -21,25 +23,36 @@ type Merge struct {
 // It warns of what Resolve would say about the entities that they absorbed.
 func (a *Archive) Merges(ctx context.Context) iter.Seq2[Merge, error] {
 	ctx = a.withWarn(ctx)
-	return sequence.Pushed(func(emit func(Merge) error) (err error) {
+	return sequence.Pushed(func(emit func(Merge) error) error {
 		if err := a.Require(ctx); err != nil {
 			return err
 		}
-		f := a.newFateFetcher()
-		defer f.close(&err)
-		batches := batcher{visit: func(absorbers []string) error {
-			f.trim()
-			merges, err := f.mergesInto(ctx, absorbers)
-			if err != nil {
-				return err
-			}
-			return emitAll(merges, emit)
-		}}
-		if err := f.reader.Absorbers(ctx, batches.add); err != nil {
+		if !queries.OnCluster(a.Source) {
+			return a.listMerges(ctx, emit)
+		}
+		return lookup.WithMergeExtract(ctx, a.Source, a.memory(), func(extract queries.Source) error {
+			local := *a
+			local.Source = extract
+			return local.listMerges(ctx, emit)
+		})
+	})
+}
+
+func (a *Archive) listMerges(ctx context.Context, emit func(Merge) error) (err error) {
+	f := a.newFateFetcher()
+	defer f.close(&err)
+	batches := batcher{visit: func(absorbers []string) error {
+		f.trim()
+		merges, err := f.mergesInto(ctx, absorbers)
+		if err != nil {
 			return err
 		}
-		return batches.flush()
-	})
+		return emitAll(merges, emit)
+	}}
+	if err := f.reader.Absorbers(ctx, batches.add); err != nil {
+		return err
+	}
+	return batches.flush()
 }
 
 // mergesInto returns a Merge for each of the absorbers that ends a chain. It walks down from those, level by level,

@@ -10,6 +10,7 @@ import (
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/loaders/pid"
+	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 )
 
@@ -104,6 +105,8 @@ const (
 	reasonProperty   = vocab.Stemma + "categoryReason"
 	// batchRows is the number of rows whose records are fetched at once.
 	batchRows = 2000
+	// clusterBatchRows is that number on a cluster, where each fetch reads all of OpenAlex's records.
+	clusterBatchRows = 40_000
 )
 
 type multimappedSettings struct {
@@ -124,10 +127,17 @@ type classifier struct {
 
 func (c *classifier) add(ctx context.Context, row Classified) error {
 	c.waiting = append(c.waiting, row)
-	if len(c.waiting) < batchRows {
+	if len(c.waiting) < c.batchRows() {
 		return nil
 	}
 	return c.flush(ctx)
+}
+
+func (c *classifier) batchRows() int {
+	if queries.OnCluster(c.env.Source) {
+		return clusterBatchRows
+	}
+	return batchRows
 }
 
 // flush classifies the waiting rows.
