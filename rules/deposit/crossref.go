@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/tidwall/gjson"
@@ -86,13 +87,34 @@ func first(value gjson.Result) string {
 // tag leaves alone a less-than sign in a formula.
 var tag = regexp.MustCompile(`</?[A-Za-z][\w:.-]*(?:\s+[\w:.-]+\s*=\s*(?:"[^"]*"|'[^']*'))*\s*/?>`)
 
+// styleTag is a tag that formats text. Its groups are the slash of an end tag, and the name.
+var styleTag = regexp.MustCompile(`(?i)<(/?)(i|b|u|p|em|strong|italic|bold|sub|sup|inf|sc|scp|tt|span|font|` +
+	`(?:mml|jats):[\w-]+)(?:\s+[\w:.-]+\s*=\s*(?:"[^"]*"|'[^']*'))*\s*>`)
+
 // plainText returns text without markup, on one line.
 func plainText(text string) string {
+	text = tag.ReplaceAllString(text, "")
 	// Some publishers have escaped their markup, and some twice.
 	for range 2 {
-		text = html.UnescapeString(tag.ReplaceAllString(text, ""))
+		text = withoutStyles(html.UnescapeString(text))
 	}
-	return strings.Join(strings.Fields(tag.ReplaceAllString(text, "")), " ")
+	return strings.Join(strings.Fields(text), " ")
+}
+
+// withoutStyles is for text that was escaped. There, angle brackets are the author's own, unless they make tags that
+// format text and that are both opened and closed.
+func withoutStyles(text string) string {
+	seen := map[string]bool{}
+	for _, parts := range styleTag.FindAllStringSubmatch(text, -1) {
+		seen[strings.ToLower(parts[1]+parts[2])] = true
+	}
+	return styleTag.ReplaceAllStringFunc(text, func(written string) string {
+		name := strings.ToLower(styleTag.FindStringSubmatch(written)[2])
+		if seen[name] && seen["/"+name] {
+			return ""
+		}
+		return written
+	})
 }
 
 // validIDs returns the valid identifiers, each once. Crossref's older records write them as URLs.
@@ -156,12 +178,23 @@ func date(issued gjson.Result) string {
 	return strings.Join(parts, "-")
 }
 
-var page = regexp.MustCompile(`[\pL\pN]+(?:[.:/_][\pL\pN]+)*`)
+var (
+	pageWord = regexp.MustCompile(`[\pL\pN]+(?:[.:/_][\pL\pN]+)*`)
+	// pageLabel is an abbreviation of "page" that touches its number. A p alone may be part of the number.
+	pageLabel    = regexp.MustCompile(`^(?i:pp?\.|pp)`)
+	romanNumeral = regexp.MustCompile(`^(?i)m*(?:c[md]|d?c{0,4})(?:x[cl]|l?x{0,4})(?:i[xv]|v?i{0,4})$`)
+)
 
-// pages writes first-last.
+// pages writes first-last. A page has a digit, or is a Roman numeral.
 func pages(text string) string {
-	all := page.FindAllString(text, -1)
-	if all == nil || strings.EqualFold(all[0], "n/a") {
+	var all []string
+	for _, word := range pageWord.FindAllString(text, -1) {
+		word = pageLabel.ReplaceAllString(word, "")
+		if strings.ContainsFunc(word, unicode.IsNumber) || word != "" && romanNumeral.MatchString(word) {
+			all = append(all, word)
+		}
+	}
+	if all == nil {
 		return ""
 	}
 	return all[0] + "-" + all[len(all)-1]

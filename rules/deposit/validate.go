@@ -59,6 +59,10 @@ var mandatory = byType(map[string][]string{
 	"journal issue":  {"venue", "issue or title"},
 })
 
+// Mandatory returns the fields that a row of a type needs if it has no id, or nil if it must have an id.
+// "author or editor" is one field.
+func Mandatory(rowType string) []string { return slices.Clone(mandatory[rowType]) }
+
 func typeOf(row metacsv.Row) string {
 	return strings.Join(strings.Fields(strings.ToLower(row.Get("type"))), " ")
 }

@@ -5,8 +5,10 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/stemma-graph/stemma/loaders/metacsv"
+	"github.com/stemma-graph/stemma/loaders/pid"
 )
 
 // cellWarnings returns what Meta would drop from the cells of a row, or misread in them.
@@ -20,6 +22,9 @@ func cellWarnings(row metacsv.Row) (warnings []string) {
 	for _, column := range idColumns {
 		cell := row.Get(column)
 		for _, item := range itemsOf(column, cell) {
+			if stray := strayID(item.Name); stray != "" {
+				warn(column, "%.80s is not between [ and ] at the end, and will be taken as part of the name", stray)
+			}
 			for i, t := range item.IDs {
 				if fault := tokenFault(column, t); fault != "" {
 					warn(column, "%.80s %s", cell[t.Start:t.End], fault)
@@ -36,6 +41,21 @@ func cellWarnings(row metacsv.Row) (warnings []string) {
 		warn("pub_date", "%.40q is not a date as YYYY, YYYY-MM or YYYY-MM-DD", date)
 	}
 	return warnings
+}
+
+// strayID returns the first word of a name that is an identifier, or "".
+func strayID(name string) string {
+	if !strings.Contains(name, ":") {
+		return ""
+	}
+	isBoundary := func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune("[](),;", r) }
+	for word := range strings.FieldsFuncSeq(name, isBoundary) {
+		p, isID := pid.Parse(word)
+		if isID && metacsv.IsScheme(p.Scheme) {
+			return word
+		}
+	}
+	return ""
 }
 
 // isDate reports whether Meta takes a date whole. It does not insist on leading zeros.
@@ -61,9 +81,17 @@ func tokenFault(column string, t metacsv.Token) string {
 		return "is not an OMID of the kind " + kindFor(column)
 	case !fitsAnyColumn && isAgentColumn(column) != slices.Contains(agentSchemes, t.Scheme):
 		return "has a scheme that does not fit this column"
+	case slices.Contains(freelySpelt, t.Scheme):
+		return ""
+	}
+	if form, ok := CheckSyntax(t.Scheme, t.Value); !ok {
+		return "is malformed: the value must be " + form
 	}
 	return ""
 }
+
+// freelySpelt are the schemes that Meta reads in more spellings than CheckSyntax allows.
+var freelySpelt = strings.Fields("issn isbn orcid url omid")
 
 // kindFor returns the kind of the OMIDs in a column.
 func kindFor(column string) string {
