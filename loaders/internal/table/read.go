@@ -69,6 +69,7 @@ func (l *Layout) records(in *bufio.Reader) func() (record, error) {
 	r := csv.NewReader(in)
 	r.Comma = l.Comma
 	r.FieldsPerRecord = -1
+	r.LazyQuotes = l.LazyQuotes
 	if l.Comments {
 		r.Comment = '#'
 	}

@@ -29,6 +29,8 @@ type Layout struct {
 	Comments bool
 	// Lenient is for tables that are typed by hand: a quote that breaks the rules of CSV is text.
 	Lenient bool
+	// LazyQuotes is that of csv.Reader, for a table that is not Lenient.
+	LazyQuotes bool
 	// Warn, if set, lets rows in Windows-1252 be read, and is told of the first. Without it they are faults.
 	Warn func(line int, detail string)
 
