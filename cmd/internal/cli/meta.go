@@ -14,6 +14,7 @@ import (
 
 type metaCmd struct {
 	Validate     validateCmd     `cmd:""`
+	CheckDeposit checkDepositCmd `cmd:""`
 	FromCrossref fromCrossrefCmd `cmd:""`
 	Config       metaConfigCmd   `cmd:""`
 }

@@ -1,9 +1,13 @@
 package cli
 
 import (
+	"errors"
+	"fmt"
 	"io"
+	"slices"
 
 	"github.com/stemma-graph/stemma/cmd/internal/command"
+	"github.com/stemma-graph/stemma/cmd/internal/depositcheck"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/loaders/metacsv"
@@ -26,7 +30,7 @@ func (validateCmd) Describe() command.Help {
 		Flags: command.Flags{
 			"csv":       "The file; - is standard input.",
 			"rules":     "table: the published mandatory fields. current: as today's Meta checks them.",
-			"valid-out": "Write the valid rows to this file.",
+			"valid-out": "Write the valid rows to this file; as CSV, in the form that Meta reads.",
 		},
 	}
 }
@@ -42,15 +46,16 @@ func (c *validateCmd) Run(s *session.Session) error {
 	}
 	s.NeedsWholeOutput()
 	v := &validation{session: s, rules: c.Rules, format: format}
-	err = openMeta(s, c.CSV, func(file *metacsv.File) error {
-		validRows := func(keep func([]string) error) error { return v.writeVerdicts(file, keep) }
-		if validFile == nil {
-			return validRows(func([]string) error { return nil })
+	err = openDeposited(s, depositcheck.Metadata, c.CSV, func(table *depositcheck.Table) error {
+		if err := v.checkRows(table, validFile); err != nil {
+			return err
 		}
-		return validFile.Write(func(w io.Writer) error {
-			return writeMeta(w, validFile.Format, file.Header(), validRows)
-		})
+		v.warnOfForm(c.CSV, table, validFile)
+		return nil
 	})
+	if errors.Is(err, depositcheck.ErrOtherTable) {
+		return fmt.Errorf("%w; check it with stemma meta check-deposit --citations", err)
+	}
 	if err != nil {
 		return err
 	}
@@ -69,6 +74,41 @@ type validation struct {
 	format  string
 
 	rows, rejected, warnings int64
+}
+
+// checkRows writes the verdicts, and to validFile, if there is one, the valid rows with all of Meta's columns.
+func (v *validation) checkRows(table *depositcheck.Table, validFile *session.SideFile) error {
+	if validFile == nil {
+		return v.writeVerdicts(table.File, func([]string) error { return nil })
+	}
+	written := table.File.Header()
+	header := slices.Concat(written, table.MissingColumns())
+	validRows := func(write func(cells []string) error) error {
+		return v.writeVerdicts(table.File, func(cells []string) error {
+			// A valid row has no text beyond the header.
+			filled := make([]string, len(header))
+			copy(filled[:len(written)], cells)
+			return write(filled)
+		})
+	}
+	return validFile.Write(func(w io.Writer) error { return writeMeta(w, validFile.Format, header, validRows) })
+}
+
+// warnOfForm says why Meta would not read a file that has been read here.
+func (v *validation) warnOfForm(path string, table *depositcheck.Table, validFile *session.SideFile) {
+	for _, fault := range table.Faults() {
+		if !fault.StopsMeta {
+			continue
+		}
+		remedy := "--valid-out FILE.csv writes a copy that mends this"
+		if fault.NeedsChoice {
+			remedy = fault.Remedy
+		} else if validFile != nil && validFile.Format == output.CSV {
+			remedy = "the file of --valid-out mends this"
+		}
+		v.warnings++
+		v.session.Warn(depositcheck.FormCause, "Meta will not read %s as it is: %s; %s", path, fault.Text, remedy)
+	}
 }
 
 // writeVerdicts checks each row, and hands the valid ones to keep.

@@ -199,6 +199,15 @@ func (r Reader) eachRow(
 // Holders returns the entities that have any of some identifiers, in any usual spelling, in no order and at most
 // MaxEntities for each. It makes look-ups only, and so does not search the lists of ids in Meta's tables.
 func (r Reader) Holders(ctx context.Context, pids []pid.PID) (holders []graph.Term, err error) {
+	byPID, err := r.HoldersOfEach(ctx, pids)
+	for _, p := range pids {
+		holders = append(holders, byPID[p]...)
+	}
+	return holders, err
+}
+
+// HoldersOfEach is Holders with the entities of each identifier apart, and sorted.
+func (r Reader) HoldersOfEach(ctx context.Context, pids []pid.PID) (map[pid.PID][]graph.Term, error) {
 	var spellings []pid.PID
 	for _, p := range pids {
 		spellings = append(spellings, reading{pid: p}.spellings()...)
@@ -210,8 +219,9 @@ func (r Reader) Holders(ctx context.Context, pids []pid.PID) (holders []graph.Te
 	if err := r.findStated(ctx, spellings, found); err != nil {
 		return nil, err
 	}
+	holders := map[pid.PID][]graph.Term{}
 	for _, p := range pids {
-		holders = append(holders, found.entitiesWith(reading{pid: p})...)
+		holders[p] = found.entitiesWith(reading{pid: p})
 	}
 	return holders, nil
 }
