@@ -113,6 +113,9 @@ var typed = map[string]string{
 	"question.rq":     "SELECT * { br:0601 ?p ?o }",
 	"pairs.ndjson":    `{"origin": {"titles": ["Descent"]}, "target": {"titles": ["On descent"]}}`,
 	"crossref/0.json": `{"items": [{"DOI": "10.5555/stemma.9", "type": "book", "title": ["On descent"]}]}`,
+
+	"citations.csv": "citing_id,cited_id\nomid:br/0607,pmid:9\n",
+	"issue.txt":     "id,title,author,type\npmid:1,,,\n===###===@@@===\nciting_id,cited_id\npmid:1,pmid:2\n",
 }
 
 // runsOnSample is false for what needs a server or a person, or a record that only real data has.
