@@ -16,6 +16,7 @@ import (
 // untilInputEnds is a shell script that runs its arguments in the folder $0. When its input ends, it kills them and
 // removes the folder. The input is a pipe from the test's process, so a server cannot outlive that, however it ends.
 const untilInputEnds = `cd "$0" || exit
+trap "" INT
 { "$@" >log.txt 2>&1 </dev/null & echo $! >pid; wait $!; echo >ended; } &
 read -r _
 kill -9 "$(cat pid)"
@@ -34,6 +35,18 @@ type process struct {
 
 // startProcess runs a command in a folder that it owns from then on, and waits until a URL answers.
 func startProcess(dir, readyURL string, command ...string) (*process, error) {
+	p, err := launchProcess(dir, command...)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.await(func() bool { return send(http.MethodGet, readyURL, "", nil) == nil }); err != nil {
+		return nil, fmt.Errorf("%s %w", command[0], err)
+	}
+	return p, nil
+}
+
+// launchProcess runs a command in a folder that it owns from then on.
+func launchProcess(dir string, command ...string) (*process, error) {
 	//nolint:noctx // it ends with its input
 	shell := exec.Command("sh", append([]string{"-c", untilInputEnds, dir}, command...)...)
 	input, err := shell.StdinPipe()
@@ -43,17 +56,27 @@ func startProcess(dir, readyURL string, command ...string) (*process, error) {
 	if err := shell.Start(); err != nil {
 		return nil, err
 	}
-	p := &process{dir: dir, shell: shell, input: input}
+	return &process{dir: dir, shell: shell, input: input}, nil
+}
+
+// await waits until the process is ready. If it never is, await stops it.
+func (p *process) await(isReady func() bool) error {
 	deadline := time.Now().Add(startTimeout)
-	for send(http.MethodGet, readyURL, "", nil) != nil {
+	for !isReady() {
 		if p.hasEnded() || time.Now().After(deadline) {
-			log, _ := os.ReadFile(filepath.Join(dir, "log.txt")) // only to explain the failure
+			log := p.log()
 			p.stop()
-			return nil, fmt.Errorf("%s did not start:\n%s", command[0], log)
+			return fmt.Errorf("did not start:\n%s", log)
 		}
 		time.Sleep(50 * time.Millisecond)
 	}
-	return p, nil
+	return nil
+}
+
+// log returns what the process has printed so far.
+func (p *process) log() string {
+	log, _ := os.ReadFile(filepath.Join(p.dir, "log.txt")) // there is none at first
+	return string(log)
 }
 
 func (p *process) hasEnded() bool {
