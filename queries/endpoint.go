@@ -5,6 +5,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries/internal/remote"
+	"github.com/stemma-graph/stemma/queries/internal/sparksql"
 )
 
 // Credentials are a user and a password, for Basic or Digest authentication, or
@@ -20,7 +21,13 @@ const ServerCause = remote.WarningCause
 //
 // An answer is passed on only if it is whole. Past a server's cap on rows it is
 // fetched in pages where that is safe; a time-out on the server is an error.
-type Endpoint struct{ client *remote.Client }
+//
+// It may also be a quad table on a Spark cluster: see NewSparkEndpoint.
+type Endpoint struct {
+	// One of the two is set.
+	client  *remote.Client
+	cluster sparksql.Cluster
+}
 
 // NewEndpoint returns the endpoint at a URL. It sends nothing yet.
 func NewEndpoint(url string, credentials Credentials) (*Endpoint, error) {
@@ -28,15 +35,23 @@ func NewEndpoint(url string, credentials Credentials) (*Endpoint, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Endpoint{client}, nil
+	return &Endpoint{client: client}, nil
 }
 
 // String returns the endpoint's URL, without credentials or parameters.
-func (e *Endpoint) String() string { return e.client.String() }
+func (e *Endpoint) String() string {
+	if e.IsSpark() {
+		return e.cluster.String()
+	}
+	return e.client.String()
+}
 
-// Update sends an update. Whether it is atomic is up to the server.
+// Update sends an update. Whether it is atomic is up to the server. On a quad table it is.
 func (e *Endpoint) Update(ctx context.Context, u *Update) error {
 	u.variables.warn(ctx)
+	if e.IsSpark() {
+		return e.updateTable(ctx, u)
+	}
 	for _, op := range u.operations {
 		warnOfSentSearch(ctx, op.Where)
 	}
@@ -44,16 +59,26 @@ func (e *Endpoint) Update(ctx context.Context, u *Update) error {
 }
 
 // StayOnHost makes a redirect to another host or port an error. Call it before the endpoint is in use.
-func (e *Endpoint) StayOnHost() { e.client.StayOnHost = true }
+func (e *Endpoint) StayOnHost() {
+	if !e.IsSpark() {
+		e.client.StayOnHost = true
+	}
+}
 
 // HidesNamedGraphs reports whether the server keeps its named graphs out of its default graph.
 func (e *Endpoint) HidesNamedGraphs(ctx context.Context) (bool, error) {
+	if e.IsSpark() {
+		return false, nil
+	}
 	return e.client.HidesNamedGraphs(ctx)
 }
 
 // RewritesZones reports whether the server, which gave back the time in sample, writes every time in UTC. It then does
 // so too for a time that was loaded without a zone.
 func (e *Endpoint) RewritesZones(ctx context.Context, sample graph.Term) (bool, error) {
+	if e.IsSpark() {
+		return false, nil
+	}
 	return e.client.RewritesZones(ctx, sample)
 }
 
@@ -63,6 +88,9 @@ func (e *Endpoint) RewritesZones(ctx context.Context, sample graph.Term) (bool, 
 func (e *Endpoint) SearchUpdates(
 	ctx context.Context, index string, objects []graph.Term, visit func(text string) error,
 ) (complete bool, err error) {
+	if e.IsSpark() {
+		return false, nil
+	}
 	return e.client.SearchUpdates(ctx, index, objects, visit)
 }
 

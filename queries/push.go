@@ -75,9 +75,14 @@ type Pushed struct {
 //
 // It uses SPARQL Update, or the Graph Store Protocol if the server has that at the endpoint's URL or beside it. A quad
 // that does not arrive is named in a warning, and the others are still sent. The error is then ErrMissingQuads.
+//
+// A quad table takes all the quads or none, as a new part, and only Into and Progress apply.
 func (e *Endpoint) Push(ctx context.Context, quads iter.Seq2[graph.Quad, error], opts PushOptions) (Pushed, error) {
 	if opts.Into != "" && (!token.IsAbsolute(opts.Into) || !token.IsLegal(opts.Into)) {
 		return Pushed{}, fmt.Errorf("%q is not an absolute IRI", opts.Into)
+	}
+	if e.IsSpark() {
+		return e.pushToTable(ctx, quads, opts)
 	}
 	result, err := push.Run(ctx, e.client, quads, push.Options(opts))
 	return Pushed(result), err

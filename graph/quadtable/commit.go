@@ -76,8 +76,11 @@ func (c Commit) Encode() ([]byte, error) { return json.Marshal(commitFile{format
 // IsCommit reports whether a text starts as the file of a commit does.
 func IsCommit(head string) bool { return strings.HasPrefix(head, `{"stemma_quad_table":`) }
 
-// partName matches what NewName returns. Names become paths, some of which are removed, so no other is accepted.
 var partName = regexp.MustCompile(`^[a-z]+-[a-z0-9]+$`)
+
+// IsPartName reports whether a name is like those of NewName. Names become paths, some of which are removed, so a
+// commit with any other is refused.
+func IsPartName(name string) bool { return partName.MatchString(name) }
 
 // Contents is what the commits of a table add up to. The zero value is the empty table.
 type Contents struct {
@@ -97,7 +100,7 @@ func (c *Contents) Add(file []byte) error {
 		return errors.New("it is not the commit of a quad table")
 	}
 	for _, name := range slices.Concat(namesOf(read.Parts), read.Drops) {
-		if !partName.MatchString(name) {
+		if !IsPartName(name) {
 			return fmt.Errorf("%q is not the name of a part", name)
 		}
 	}
@@ -153,7 +156,7 @@ func (c *Contents) dropped() map[string]bool {
 func ReadContents(dir string) (*Contents, error) {
 	contents := new(Contents)
 	commits := filepath.Join(dir, CommitsFolder)
-	names, err := fs.Glob(os.DirFS(commits), "*/[^._]*.json")
+	names, err := fs.Glob(os.DirFS(commits), "[^._]*/[^._]*")
 	if err != nil {
 		return nil, err
 	}
@@ -195,4 +198,13 @@ func (p Part) CheckFolder(dir string) error {
 		bytes += info.Size()
 	}
 	return p.CheckWhole(int64(len(names)), bytes)
+}
+
+// UncommittedCause is the cause of the warning about the folder of a part that no commit lists or drops.
+const UncommittedCause = "part without a commit"
+
+// Uncommitted returns the text of that warning.
+func Uncommitted(folder string) string {
+	return fmt.Sprintf("%s is left out, because no commit of the table lists it; if it was copied here, copy its "+
+		"folder in %s too, and if its writer has died, remove it", folder, CommitsFolder)
 }

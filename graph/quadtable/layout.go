@@ -29,7 +29,7 @@ import (
 const (
 	// PartPrefix and a part's name are the name of its folder.
 	PartPrefix = "part="
-	// CommitsFolder has a folder for each commit, with one file that ends in .json.
+	// CommitsFolder has a folder for each commit, which holds one file of JSON.
 	CommitsFolder = "_commits"
 	// StagingFolder has what is still being written.
 	StagingFolder = "_staging"
