@@ -94,7 +94,7 @@ func (w *Writer) Add(q Quad) error {
 	if q.S.IsZero() || q.P.IsZero() || q.O.IsZero() {
 		return errors.New("a quad needs a subject, a predicate and an object")
 	}
-	return w.w.Add(&[4]dict.Term{q.S.t, q.P.t, q.O.t, q.G.t})
+	return w.w.Add(&q.S.t, &q.P.t, &q.O.t, &q.G.t)
 }
 
 // Delete deletes a quad, if it is there.
@@ -130,7 +130,7 @@ func (tx *Tx) stepIntoLayer(ctx context.Context) (err error) {
 	if err := tx.endStep(ctx, tx.layer, false); err != nil {
 		return err
 	}
-	if err := tx.closeStep(); err != nil {
+	if err := errors.Join(tx.layer.Compact(ctx), tx.closeStep()); err != nil {
 		return err
 	}
 	tx.view = tx.base.Under(tx.layer)

@@ -2,10 +2,10 @@
 // the store, in bounded memory and on all cores.
 //
 //  1. Each Writer numbers terms locally. When it is full it seals a segment:
-//     terms that the store knows get their ids, and the others provisional
-//     ones (writer.go, known.go).
-//  2. The digests of all new terms are merged. A term that is new in several
-//     segments keeps the lowest of its ids (unify.go).
+//     terms that are cheap to find in the store get their ids, and the others
+//     provisional ones (writer.go, known.go).
+//  2. The digests of those others are merged, together with those of the ones
+//     that the store has (stored.go). Each keeps the lowest of its ids (unify.go).
 //  3. Each segment is renumbered and sorted into a run per order (sortall.go,
 //     segment.go). Runs are merged early where they get too many (index.Runs).
 //  4. What replaced groups and records had, and the runs lack, becomes further
@@ -48,7 +48,8 @@ type Job struct {
 	reader      *nameReader // for the goroutine that writes the job
 	sorted      [edits][index.Orders]*index.Runs
 	sortedQuads int
-	mentions    *index.Runs // (hash, id)
+	// hashes and mentions have the (hash, id) of the new terms, for the two indexes of the dictionary.
+	hashes, mentions *index.Runs
 
 	mu       sync.Mutex
 	totals   catalog.Totals
@@ -70,6 +71,9 @@ type Result struct {
 func (t *Transaction) NewJob(v *kv.View) (*Job, error) {
 	totals, err := catalog.ReadTotals(v)
 	totals.NextID = max(totals.NextID, dict.PageTerms)
+	if v == t.base {
+		t.baseHasQuads = totals.Quads > 0
+	}
 	j := &Job{
 		transaction: t,
 		view:        v,
@@ -79,10 +83,11 @@ func (t *Transaction) NewJob(v *kv.View) (*Job, error) {
 	}
 	j.raw = j.scratch.Child()
 	j.unsorted = j.scratch.Child()
-	j.mentions = index.NewRuns(j.scratch, t.mergeBytes())
+	j.hashes = index.NewRuns(j.scratch, t.mergeBytes)
+	j.mentions = index.NewRuns(j.scratch, t.mergeBytes)
 	for edit := range edits {
 		for order := range index.Orders {
-			j.sorted[edit][order] = index.NewRuns(j.scratch, t.mergeBytes())
+			j.sorted[edit][order] = index.NewRuns(j.scratch, t.mergeBytes)
 		}
 	}
 	j.reader = j.newNameReader()
@@ -122,13 +127,10 @@ func (j *Job) Write(ctx context.Context, change *kv.Change, isLast bool, progres
 	if err := j.sortAll(ctx, j.divideForCores(), change, func(int) {}); err != nil {
 		return Result{}, err
 	}
-	if !isLast {
+	if !isLast && j.transaction.baseHasQuads {
 		if err := j.transaction.keepAdditions(ctx, j); err != nil {
 			return Result{}, err
 		}
-	}
-	if err := j.mergeMentions(ctx, change); err != nil {
-		return Result{}, err
 	}
 	result, err := j.mergeAll(ctx, change, halfOf(progress, index.Orders*j.sortedQuads))
 	result.Records = records
@@ -150,7 +152,7 @@ func (j *Job) sortWritten(ctx context.Context, change *kv.Change, progress func(
 		return cmp.Or(cmp.Compare(a.First, b.First), cmp.Compare(a.Fresh, b.Fresh))
 	})
 	parts := j.divideForCores()
-	if err := j.unify(ctx, change, parts); err != nil {
+	if err := j.unify(ctx, parts); err != nil {
 		return err
 	}
 	// Sorting a quad costs about as much as merging it into all orders, so each is half of the progress.
@@ -191,12 +193,20 @@ func (j *Job) mergeAll(ctx context.Context, change *kv.Change, progress func(tup
 	var (
 		fingerprints = catalog.NewCounter(before, j.rdfType, j.names.canName)
 		tallies      [index.Orders]*tally
-		orders       = []index.Order{index.POSG, index.SPOG, index.GSPO, index.PSOG}
+		tasks        []func(context.Context) error
 	)
-	err = each(ctx, orders, func(ctx context.Context, o index.Order) (err error) {
-		tallies[o], err = j.merge(ctx, o, change, fingerprints, progress)
-		return errors.Join(err, j.sorted[adding][o].Clear(), j.sorted[deleting][o].Clear())
-	})
+	// The longest come first, so that the cores end at about the same time.
+	for _, o := range []index.Order{index.POSG, index.PSOG, index.GSPO, index.SPOG} {
+		tasks = append(tasks, func(ctx context.Context) (err error) {
+			tallies[o], err = j.merge(ctx, o, change, fingerprints, progress)
+			return errors.Join(err, j.sorted[adding][o].Clear(), j.sorted[deleting][o].Clear())
+		})
+	}
+	tasks = append(tasks,
+		func(ctx context.Context) error { return j.addAll(ctx, dict.HashSpace, j.hashes, change) },
+		func(ctx context.Context) error { return j.addAll(ctx, dict.MentionSpace, j.mentions, change) },
+	)
+	err = doAll(ctx, tasks)
 	if err != nil {
 		return Result{}, err
 	}
@@ -226,6 +236,11 @@ func (j *Job) result(tallies [index.Orders]*tally) Result {
 		}
 	}
 	return r
+}
+
+// doAll does some tasks, as many at once as there are cores.
+func doAll(ctx context.Context, tasks []func(context.Context) error) error {
+	return each(ctx, tasks, func(ctx context.Context, task func(context.Context) error) error { return task(ctx) })
 }
 
 // each runs do for all items, as many at once as there are cores.

@@ -14,61 +14,26 @@ import (
 type digested struct {
 	digest dict.Digest
 	term   uint32 // index in pending
+	// unknownBefore counts the pending terms before it that had no id.
+	unknownBefore uint32
 }
 
-// idCache remembers the ids of some terms by their digests, one in each slot. Without slots it remembers nothing.
-type idCache []cachedID
+// sampleStride says that one in so many of a segment's terms is looked up when it is sealed.
+const sampleStride = 256
 
-type cachedID struct {
-	digest dict.Digest
-	id     dict.ID
-}
-
-const cachedIDBytes = 32
-
-func (c idCache) get(digest dict.Digest) dict.ID {
-	if len(c) == 0 {
-		return 0
-	}
-	slot := &c[digest[1]%dict.ID(len(c))]
-	if slot.digest != digest {
-		return 0
-	}
-	return slot.id
-}
-
-func (c idCache) set(digest dict.Digest, id dict.ID) {
-	if len(c) > 0 {
-		c[digest[1]%dict.ID(len(c))] = cachedID{digest, id}
-	}
-}
-
-// findKnown fills in the ids of the pending terms that the store has. It returns the digests of the others, sorted.
+// findKnown fills in the ids of those pending terms that are cheap to find in the store. It returns the digests of the
+// others, sorted. Which of these the store has too is found out once for all segments; see stored.go.
 //
 // In a large store, each look-up in the hash index reads a block of its own, which costs more than writing the term.
-// But terms that come together were mostly numbered together, when an earlier release was loaded. So a sample of the
-// terms is looked up first, and the pages around each hit are searched for the others. What that misses are
-// mostly terms that recur all through a dump, such as dates, and the writer remembers those for its next segments.
+// But terms that come together were mostly numbered together, when an earlier release was loaded. So only a sample of
+// the terms is looked up, and the pages around each hit are searched for the others.
 func (w *Writer) findKnown() ([]digested, error) {
-	if !w.job.storeHasTerms() {
-		return w.digestUnknown(1), nil
-	}
-	for _, stride := range [...]int{256, 16} {
-		hits := 0
-		err := w.lookUp(w.digestUnknown(stride), func(id dict.ID) error {
-			hits++
-			return w.searchAround(id)
-		})
-		if err != nil {
+	if w.job.storeHasTerms() {
+		if err := w.searchAroundAll(w.digestUnknown(sampleStride)); err != nil {
 			return nil, err
 		}
-		if hits == 0 {
-			break // the terms are new, and a larger sample would only look them up twice
-		}
 	}
-	digests := w.digestUnknown(1)
-	err := w.lookUp(digests, func(dict.ID) error { return nil })
-	return slices.DeleteFunc(digests, func(d digested) bool { return w.hasID(d.term) }), err
+	return w.digestUnknown(1), nil
 }
 
 func (w *Writer) hasID(term uint32) bool { return w.ids[w.pending[term].local] != 0 }
@@ -76,23 +41,23 @@ func (w *Writer) hasID(term uint32) bool { return w.ids[w.pending[term].local] !
 // digestUnknown returns the sorted digests of one in every stride of the pending terms that have no id.
 func (w *Writer) digestUnknown(stride int) []digested {
 	digests := make([]digested, 0, len(w.pending)/stride)
-	passed := 0
+	unknown, nextSample := 0, stride-1
 	for i, p := range w.pending {
 		if w.ids[p.local] != 0 {
 			continue
 		}
-		passed++
-		if passed == stride {
-			digests = append(digests, digested{dict.DigestOf(w.key(p)), uint32(i)})
-			passed = 0
+		if unknown == nextSample {
+			digests = append(digests, digested{dict.DigestOf(w.key(p)), uint32(i), uint32(unknown)})
+			nextSample += stride
 		}
+		unknown++
 	}
 	return sortDigests(digests)
 }
 
 // sortDigests returns digests in order. They are evenly spread, so counting their first bits puts each near its place.
 func sortDigests(digests []digested) []digested {
-	shift := index.PayloadBits - bits.Len(uint(len(digests)/4))
+	shift := index.PayloadBits - bits.Len(uint(len(digests)))
 	ends := make([]uint32, 1<<(index.PayloadBits-shift)+1)
 	for i := range digests {
 		ends[digests[i].digest[0]>>shift+1]++
@@ -108,7 +73,9 @@ func sortDigests(digests []digested) []digested {
 	}
 	var start uint32
 	for _, end := range ends {
-		slices.SortFunc(sorted[start:end], compareDigests)
+		if end-start > 1 {
+			slices.SortFunc(sorted[start:end], compareDigests)
+		}
 		start = end
 	}
 	return sorted
@@ -121,9 +88,9 @@ func compareDigests(a, b digested) int {
 	return slices.Compare(a.digest[:], b.digest[:])
 }
 
-// lookUp fills in the ids of some terms, and tells found of each. It reads the hash index, and then the pages, in
-// ascending order.
-func (w *Writer) lookUp(digests []digested, found func(dict.ID) error) (err error) {
+// searchAroundAll looks up some terms, and searches around each that the store has. It reads the hash index, and then
+// the pages, in ascending order.
+func (w *Writer) searchAroundAll(digests []digested) (err error) {
 	type candidate struct {
 		id     dict.ID
 		digest int // index in digests
@@ -133,10 +100,6 @@ func (w *Writer) lookUp(digests []digested, found func(dict.ID) error) (err erro
 		ids        []dict.ID
 	)
 	for i, d := range digests {
-		if id := w.recurring.get(d.digest); id != 0 {
-			w.ids[w.pending[d.term].local] = id
-			continue
-		}
 		if ids, err = w.known.Candidates(ids[:0], d.digest[0], d.digest[0]); err != nil {
 			return err
 		}
@@ -159,8 +122,7 @@ func (w *Writer) lookUp(digests []digested, found func(dict.ID) error) (err erro
 			continue
 		}
 		w.ids[p.local] = c.id
-		w.recurring.set(d.digest, c.id)
-		if err := found(c.id); err != nil {
+		if err := w.searchAround(c.id); err != nil {
 			return err
 		}
 	}

@@ -1,6 +1,7 @@
 package bulk
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -10,154 +11,121 @@ import (
 	"github.com/stemma-graph/stemma/graph/internal/kv"
 )
 
-// merge applies the sorted runs of one order to its index. In the order GSPO, where the quads of a graph come
-// together, it also gives what it changes to fingerprints.
+// orderMerge applies the sorted runs of one order to its index.
+type orderMerge struct {
+	order         index.Order
+	adds, deletes *index.Merger
+	editor        *index.Editor
+	tally         *tally
+	changed       *index.Run // or nil
+
+	// In the order GSPO, where the quads of a graph come together, what is changed goes to fingerprints too.
+	fingerprints *catalog.Counter
+	names        *nameReader
+	graph        dict.ID
+	group        catalog.Group
+	err          error // the first in finding a group
+}
+
+// merge applies the sorted runs of one order to its index, and returns what that has changed.
 func (j *Job) merge(
 	ctx context.Context, o index.Order, change *kv.Change, fingerprints *catalog.Counter, progress func(tuples int),
-) (t *tally, err error) {
-	edits := editMerger{index.MergeRuns(j.sorted[adding][o]), index.MergeRuns(j.sorted[deleting][o])}
-	editor := index.NewEditor(j.view, byte(o), change)
-	names := j.newNameReader()
-	t = &tally{
-		order:      o,
-		old:        index.NewCursor(j.view, byte(o)),
-		wasEmpty:   j.totals.Quads == 0,
-		predicates: map[dict.ID]*difference{},
+) (_ *tally, err error) {
+	m := &orderMerge{
+		order:        o,
+		adds:         index.MergeRuns(j.sorted[adding][o]),
+		deletes:      index.MergeRuns(j.sorted[deleting][o]),
+		editor:       index.NewEditor(j.view, byte(o), change),
+		tally:        newTally(j.view, o, j.totals.Quads == 0),
+		changed:      j.transaction.newChangedRun(o),
+		fingerprints: fingerprints,
+		names:        j.newNameReader(),
 	}
-	if o == index.PSOG {
-		t.triples = &tripleTally{old: index.NewCursor(j.view, byte(o)), wasEmpty: t.wasEmpty}
+	err = m.run(ctx, progress)
+	if m.changed != nil {
+		err = errors.Join(err, j.transaction.changed.Finish(ctx, m.changed))
 	}
-	defer func() { err = errors.Join(err, editor.Close(), t.old.Close(), t.triples.close(), names.Close()) }()
-
-	changed := j.transaction.newChangedRun(o)
-	if changed != nil {
-		defer func() { err = errors.Join(err, j.transaction.changed.Finish(ctx, changed)) }()
-	}
-
-	var (
-		tuple index.Tuple
-		graph dict.ID
-		group catalog.Group
-	)
-	for n := 1; edits.adds.OK || edits.deletes.OK; n++ {
-		if n%checkEvery == 0 {
-			progress(checkEvery)
-			if ctx.Err() != nil || editor.Err() != nil {
-				return t, ctx.Err() // the editor's error is reported on closing it
-			}
-		}
-		present := edits.next(&tuple)
-		if !editor.Set(tuple, present) {
-			continue
-		}
-		t.count(&tuple, present)
-		if changed != nil {
-			changed.Append(index.Tuple{tuple[0], tuple[1]})
-		}
-		if o != index.GSPO {
-			continue
-		}
-		if tuple[0] != graph {
-			graph = tuple[0]
-			if group, err = names.groupOf(graph); err != nil {
-				return t, err
-			}
-		}
-		fingerprints.Count(group, &tuple, present)
-	}
-	t.endPrefix()
-	return t, errors.Join(edits.adds.Err(), edits.deletes.Err())
+	return m.tally, errors.Join(err, m.editor.Close(), m.tally.close(), m.names.Close())
 }
 
-// editMerger reads the additions and deletions of all segments in one order.
-type editMerger struct{ adds, deletes *index.Merger }
-
-// next takes the least tuple that is left, and reports whether it is to be present. An addition outranks a deletion.
-func (m editMerger) next(tuple *index.Tuple) (present bool) {
-	present = m.adds.OK && (!m.deletes.OK || !m.deletes.Tuple.Less(&m.adds.Tuple))
-	if present {
-		*tuple = m.adds.Tuple
-		m.adds.Next()
-	} else {
-		*tuple = m.deletes.Tuple
+func (m *orderMerge) run(ctx context.Context, progress func(tuples int)) error {
+	added := index.NewBlock()
+	defer added.Release()
+	for done := 0; m.adds.OK || m.deletes.OK; {
+		done += m.applySome(added)
+		if done < checkEvery {
+			continue
+		}
+		progress(done)
+		done = 0
+		if ctx.Err() != nil || m.err != nil || m.editor.Err() != nil {
+			return cmp.Or(ctx.Err(), m.err) // the editor's error is reported on closing it
+		}
 	}
-	if m.deletes.OK && m.deletes.Tuple == *tuple {
+	m.tally.endPrefix()
+	return errors.Join(m.err, m.adds.Err(), m.deletes.Err())
+}
+
+// applySome applies the least edits that are left, and returns their number. added is room for some.
+func (m *orderMerge) applySome(added *index.Block) int {
+	if m.deletes.OK {
+		m.applyOne()
+		return 1
+	}
+	m.adds.Take(added)
+	// Most quads of a load have no stored one between them.
+	isInserted := m.editor.Insert(added)
+	if isInserted {
+		m.tally.countInserted(added)
+		if m.order != index.GSPO && m.changed == nil {
+			return added.N
+		}
+	}
+	var tuple index.Tuple
+	for row := range added.N {
+		added.ReadRow(row, &tuple)
+		if isInserted {
+			m.note(&tuple, true)
+		} else {
+			m.set(&tuple, true)
+		}
+	}
+	return added.N
+}
+
+// applyOne applies the least edit while there are deletions left. An addition outranks a deletion.
+func (m *orderMerge) applyOne() {
+	present := m.adds.OK && !m.deletes.Tuple.Less(&m.adds.Tuple)
+	if !present {
+		m.set(&m.deletes.Tuple, false)
+		m.deletes.Next()
+		return
+	}
+	m.set(&m.adds.Tuple, true)
+	if m.deletes.Tuple == m.adds.Tuple {
 		m.deletes.Next()
 	}
-	return present
+	m.adds.Next()
 }
 
-// tally counts what a merge changes: quads, and prefixes that appear or vanish. A prefix is a subject in SPOG, a named
-// graph in GSPO, and a predicate with one subject or object in PSOG and POSG.
-type tally struct {
-	order    index.Order
-	old      *index.Cursor
-	wasEmpty bool
-
-	added, deleted, prefixes int64
-	predicates               map[dict.ID]*difference
-	triples                  *tripleTally // in PSOG only
-
-	// These are of the prefix at hand.
-	prefix       index.Tuple
-	gained, lost int
-	ofPredicate  *difference // of its predicate, or nil
-}
-
-type difference struct{ quads, prefixes, triples, irregularTimes int64 }
-
-func (t *tally) byPredicate() bool { return t.order == index.PSOG || t.order == index.POSG }
-
-func (t *tally) count(tuple *index.Tuple, added bool) {
-	switch {
-	case tuple[0] != t.prefix[0]:
-		t.endPrefix()
-		t.prefix[0] = tuple[0]
-		if t.byPredicate() {
-			t.prefix[1] = tuple[1]
-			t.ofPredicate = nil
-		}
-	case tuple[1] != t.prefix[1] && t.byPredicate():
-		t.endPrefix()
-		t.prefix[1] = tuple[1]
-	}
-	if t.triples != nil {
-		t.triples.count(tuple, added)
-	}
-	if added {
-		t.gained++
-	} else {
-		t.lost++
+func (m *orderMerge) set(tuple *index.Tuple, present bool) {
+	if m.editor.Set(*tuple, present) {
+		m.tally.count(tuple, present)
+		m.note(tuple, present)
 	}
 }
 
-func (t *tally) endPrefix() {
-	var prefixes int64
-	switch {
-	case t.gained+t.lost == 0:
+// note tells all but the tally of a quad that was really added or deleted.
+func (m *orderMerge) note(tuple *index.Tuple, added bool) {
+	if m.changed != nil {
+		m.changed.AppendIDs(tuple[0], tuple[1], 0, 0)
+	}
+	if m.order != index.GSPO {
 		return
-	case t.order == index.GSPO && t.prefix[0] == dict.DefaultGraph:
-	case t.lost == 0 && (t.wasEmpty || t.old.Count(t.prefix, 0) == 0):
-		prefixes = 1
-	case t.gained == 0 && t.old.Count(t.prefix, t.lost) == t.lost:
-		prefixes = -1
 	}
-	t.added += int64(t.gained)
-	t.deleted += int64(t.lost)
-	t.prefixes += prefixes
-	if t.byPredicate() {
-		if t.ofPredicate == nil {
-			t.ofPredicate = new(difference)
-			t.predicates[t.prefix[0]] = t.ofPredicate
-		}
-		d := t.ofPredicate
-		d.quads += int64(t.gained - t.lost)
-		d.prefixes += prefixes
-		if t.triples != nil {
-			d.triples += t.triples.take()
-		} else if dict.IsIrregularTime(t.prefix[1]) {
-			d.irregularTimes += prefixes
-		}
+	if tuple[0] != m.graph && m.err == nil {
+		m.graph = tuple[0]
+		m.group, m.err = m.names.groupOf(m.graph)
 	}
-	t.gained, t.lost = 0, 0
+	m.fingerprints.Count(m.group, tuple, added)
 }

@@ -31,8 +31,7 @@ func (j *Job) deleteReplaced(ctx context.Context) (records map[string]RecordCoun
 			return err
 		},
 	}
-	err = each(ctx, tasks, func(ctx context.Context, task func(context.Context) error) error { return task(ctx) })
-	if err != nil {
+	if err := doAll(ctx, tasks); err != nil {
 		return nil, err
 	}
 	return records, j.seal(ctx)

@@ -100,7 +100,7 @@ func (j *Job) sortQuads(ctx context.Context, edit int, r *ranking, quads []rankQ
 		p := o.Positions()
 		for i := range quads {
 			q := &quads[i]
-			run.Append(index.Tuple{ids[q[p[0]]], ids[q[p[1]]], ids[q[p[2]]], ids[q[p[3]]]})
+			run.AppendIDs(ids[q[p[0]]], ids[q[p[1]]], ids[q[p[2]]], ids[q[p[3]]])
 		}
 		return cmp.Or(runs.Finish(ctx, run), ctx.Err())
 	})
@@ -139,7 +139,7 @@ func (z *segmentSorter) writeTerms(ctx context.Context, s *segment, r *ranking, 
 		}
 		rank := r.ranks[local]
 		id := r.ids[rank]
-		if roles[rank] != 0 {
+		if roles[rank] != 0 && j.names.isNew(id) {
 			if err := j.names.add(id, key, roles[rank]); err != nil {
 				return err
 			}
@@ -196,8 +196,14 @@ func (s *segment) rank(ids, renumbered *index.Run) (*ranking, error) {
 func (r *ranking) readQuads(run *index.Run, n int) ([]rankQuad, error) {
 	ranks := r.ranks
 	quads := make([]rankQuad, 0, n)
-	for t := new(index.Tuple); run.Next(t); {
-		quads = append(quads, rankQuad{ranks[t[0]], ranks[t[1]], ranks[t[2]], ranks[t[3]]})
+	for b := run.NextBlock(); b != nil; b = run.NextBlock() {
+		start := len(quads)
+		quads = slices.Grow(quads, b.N)[:start+b.N]
+		for column := range b.Cols {
+			for row, number := range b.Cols[column][:b.N] {
+				quads[start+row][column] = ranks[number]
+			}
+		}
 	}
 	return quads, run.Err()
 }

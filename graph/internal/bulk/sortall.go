@@ -43,7 +43,7 @@ func (j *Job) divideForCores() stretches {
 // renumber tells the stretch that gave out a provisional id of the final one.
 func (s stretches) renumber(provisional, final dict.ID) {
 	next := sort.Search(len(s), func(i int) bool { return s[i].segments[0].First > provisional })
-	s[next-1].finalIDs.Append(index.Tuple{provisional, final})
+	s[next-1].finalIDs.AppendIDs(provisional, final, 0, 0)
 }
 
 // finish follows the last call of renumber.
@@ -78,7 +78,7 @@ func (z *segmentSorter) sortStretch(ctx context.Context, whole stretch) (err err
 	}
 	file := z.job.scratch.Child()
 	defer func() { err = errors.Join(err, file.Close()) }()
-	parts := divide(whole.segments, index.OpenRuns(z.job.transaction.mergeBytes()), file)
+	parts := divide(whole.segments, index.OpenRuns(z.job.transaction.mergeBytes), file)
 	for t := new(index.Tuple); whole.finalIDs.Next(t); {
 		parts.renumber(t[0], t[1])
 	}

@@ -22,6 +22,9 @@ type Transaction struct {
 	base         *kv.View
 	dir          string
 	segmentBytes int
+	mergeBytes   int
+	// baseHasQuads is set by the first job. Without quads there is nothing to replace, so no additions are kept.
+	baseHasQuads bool
 
 	// These are of the jobs that were written. The runs lie in children of file.
 	file     *spool.File
@@ -53,26 +56,27 @@ func NewTransaction(base *kv.View, dir string, memory int64) *Transaction {
 		base:         base,
 		dir:          dir,
 		segmentBytes: segmentBytes(memory),
+		mergeBytes:   mergeBytes(memory),
 		file:         spool.New(dir),
 		changes:      map[catalog.Group]catalog.Changes{},
 		scopeNumbers: map[string]int{},
 		replaced:     map[string]bool{},
 	}
-	newRuns := func() *index.Runs { return index.NewRuns(t.file, t.mergeBytes()) }
+	newRuns := func() *index.Runs { return index.NewRuns(t.file, t.mergeBytes) }
 	t.added = map[index.Order]*index.Runs{index.SPOG: newRuns(), index.GSPO: newRuns()}
 	t.subjects = newRuns()
 	t.changed = newRuns()
 	return t
 }
 
-// mergeBytes returns the memory for the runs that one core reads side by side.
-func (t *Transaction) mergeBytes() int { return t.segmentBytes / 2 }
+// coreBytes returns one core's share of memory. Half is left to the garbage collector.
+func coreBytes(memory int64) int64 { return memory / int64(2*runtime.GOMAXPROCS(0)) }
 
-// segmentBytes returns one core's share of memory. Half is left to the garbage collector. Past the cap, larger
-// segments only miss the processor's cache more often.
-func segmentBytes(memory int64) int {
-	return int(min(memory/int64(2*runtime.GOMAXPROCS(0)), 128<<20))
-}
+// segmentBytes returns the size of a segment. Past the cap, larger ones only miss the processor's cache more often.
+func segmentBytes(memory int64) int { return int(min(coreBytes(memory), 64<<20)) }
+
+// mergeBytes returns the memory for the runs that one core reads side by side.
+func mergeBytes(memory int64) int { return int(min(coreBytes(memory)/2, 128<<20)) }
 
 // Close releases the scratch space of the transaction.
 func (t *Transaction) Close() error { return t.file.Close() }

@@ -1,8 +1,10 @@
 package bulk
 
 import (
+	"encoding/binary"
 	"errors"
 	"hash/maphash"
+	"slices"
 
 	"github.com/stemma-graph/stemma/graph/internal/dict"
 	"github.com/stemma-graph/stemma/graph/internal/index"
@@ -23,8 +25,6 @@ const (
 type Writer struct {
 	job   *Job
 	known *dict.Reader
-	// recurring has terms that were looked up. It gets slots once a segment is full, so a small change has none.
-	recurring idCache
 
 	ids        []dict.ID // by local; 0 for a term whose id is not yet known
 	recentIDs  recentIDs
@@ -42,8 +42,7 @@ type Writer struct {
 	// limit is the size at which the segment is full.
 	limit int
 	// Neighbouring quads mostly share their subject and graph.
-	last      [4]dict.Term
-	lastLocal [4]local
+	subject, graph lastTerm
 }
 
 // pendingTerm is a term that is not inline, and so gets its id only when the segment is sealed.
@@ -74,13 +73,12 @@ func (w *Writer) reset() {
 	w.subjects = index.NewRun(w.job.raw)
 	w.records = 0
 	w.limit = w.job.segmentLimit()
-	w.last = [4]dict.Term{}
-	w.lastLocal = [4]local{}
+	w.subject = lastTerm{}
+	w.graph = lastTerm{}
 }
 
 // releaseMemory gives up the tables of a writer that is sealed and will get no more quads.
 func (w *Writer) releaseMemory() {
-	w.recurring = nil
 	w.ids = nil
 	w.byKey = numbering{}
 	w.keys = nil
@@ -89,37 +87,41 @@ func (w *Writer) releaseMemory() {
 }
 
 // Add says that a quad is to be present.
-func (w *Writer) Add(quad *[4]dict.Term) error {
-	var t index.Tuple
-	for i := range quad {
-		if quad[i] != w.last[i] {
-			w.last[i] = quad[i]
-			w.lastLocal[i] = w.number(quad[i])
-		}
-		t[i] = dict.ID(w.lastLocal[i])
+func (w *Writer) Add(s, p, o, g *dict.Term) error {
+	return w.collect(adding, w.subject.number(w, s), w.number(p), w.number(o), w.graph.number(w, g))
+}
+
+// lastTerm is the term that a writer met last in some position, with its local. The zero value is right, as the zero
+// Term has the local 0.
+type lastTerm struct {
+	term  dict.Term
+	local local
+}
+
+func (l *lastTerm) number(w *Writer, t *dict.Term) local {
+	if t.Text != l.term.Text || t.Kind != l.term.Kind || t.Kind >= dict.Lang && t.Note != l.term.Note {
+		l.term = *t
+		l.local = w.number(t)
 	}
-	return w.collect(adding, t)
+	return l.local
 }
 
 // Delete says that a quad is to be absent.
 func (w *Writer) Delete(quad *[4]dict.Term) error {
-	var t index.Tuple
+	var ids index.Tuple
 	for i := range quad {
 		id, err := w.known.Lookup(quad[i])
 		if id == 0 || err != nil {
 			return err
 		}
-		t[i] = dict.ID(w.numberID(id))
+		ids[i] = id
 	}
-	return w.collect(deleting, t)
+	return w.DeleteIDs(ids)
 }
 
 // DeleteIDs is Delete for a quad that was read from the store, which needs no look-up of its terms.
 func (w *Writer) DeleteIDs(quad index.Tuple) error {
-	for i, id := range quad {
-		quad[i] = dict.ID(w.numberID(id))
-	}
-	return w.collect(deleting, quad)
+	return w.collect(deleting, w.numberID(quad[0]), w.numberID(quad[1]), w.numberID(quad[2]), w.numberID(quad[3]))
 }
 
 // Replace says that the earlier quads of a subject in a scope are to be absent, unless the transaction adds them.
@@ -127,17 +129,13 @@ func (w *Writer) Replace(scope *Scope, subject dict.Term) error {
 	if scope.transaction != w.job.transaction {
 		return errors.New("the scope of the record belongs to another transaction")
 	}
-	if subject != w.last[index.S] {
-		w.last[index.S] = subject
-		w.lastLocal[index.S] = w.number(subject)
-	}
-	w.subjects.Append(index.Tuple{dict.ID(w.lastLocal[index.S]), dict.ID(scope.number)})
+	w.subjects.AppendIDs(dict.ID(w.subject.number(w, &subject)), dict.ID(scope.number), 0, 0)
 	w.records++
 	return w.sealIfFull()
 }
 
-func (w *Writer) collect(edit int, locals index.Tuple) error {
-	w.quads[edit].Append(locals)
+func (w *Writer) collect(edit int, s, p, o, g local) error {
+	w.quads[edit].AppendIDs(dict.ID(s), dict.ID(p), dict.ID(o), dict.ID(g))
 	w.sizes[edit]++
 	return w.sealIfFull()
 }
@@ -148,33 +146,42 @@ func (w *Writer) sealIfFull() error {
 	if size < w.limit {
 		return nil
 	}
-	if w.recurring == nil && len(w.pending) > 0 && w.job.storeHasTerms() {
-		w.recurring = make(idCache, w.job.transaction.segmentBytes/4/cachedIDBytes)
-	}
 	return w.seal()
 }
 
 func (w *Writer) isEmpty() bool { return w.sizes == [edits]int{} && w.records == 0 }
 
 // number returns the local of a term, which it gives one if need be.
-func (w *Writer) number(t dict.Term) local {
-	if id := dict.Inline(t); id != 0 {
+func (w *Writer) number(t *dict.Term) local {
+	var recent *pendingTerm
+	if t.Kind == dict.IRI {
+		recent = w.recentIRIs.slot(t.Text)
+		// The key of an IRI is its kind and then its text.
+		if recent.end-recent.start == 1+len(t.Text) && string(w.keys[recent.start+1:recent.end]) == t.Text {
+			return recent.local
+		}
+	}
+	if id := dict.Inline(*t); id != 0 {
 		return w.numberID(id)
 	}
-	if t.Kind != dict.IRI {
-		return w.numberPending(t).local
+	pending := w.numberPending(t)
+	if recent != nil {
+		*recent = *pending
 	}
-	recent := w.recentIRIs.slot(t.Text)
-	// The key of an IRI is its kind and then its text.
-	if recent.end-recent.start != 1+len(t.Text) || string(w.keys[recent.start+1:recent.end]) != t.Text {
-		*recent = w.numberPending(t)
-	}
-	return recent.local
+	return pending.local
 }
 
-func (w *Writer) numberPending(t dict.Term) pendingTerm {
+// doubled returns a slice with room for n more elements. append would add only a quarter, and so copy five times.
+func doubled[E byte | pendingTerm](s []E, n int) []E {
+	if cap(s)-len(s) >= n {
+		return s
+	}
+	return slices.Grow(s, max(n, len(s)))
+}
+
+func (w *Writer) numberPending(t *dict.Term) *pendingTerm {
 	start := len(w.keys)
-	w.keys = t.AppendKey(w.keys)
+	w.keys = t.AppendKey(doubled(w.keys, 1+binary.MaxVarintLen64+len(t.Note)+len(t.Text)))
 	key := w.keys[start:]
 	hash := uint32(maphash.Bytes(w.seed, key))
 	i, found := w.byKey.find(hash, uint32(len(w.pending)), func(i uint32) bool {
@@ -183,10 +190,10 @@ func (w *Writer) numberPending(t dict.Term) pendingTerm {
 	if found {
 		w.keys = w.keys[:start]
 	} else {
-		w.pending = append(w.pending, pendingTerm{start, len(w.keys), local(len(w.ids))})
+		w.pending = append(doubled(w.pending, 1), pendingTerm{start, len(w.keys), local(len(w.ids))})
 		w.ids = append(w.ids, 0)
 	}
-	return w.pending[i]
+	return &w.pending[i]
 }
 
 func (w *Writer) key(p pendingTerm) []byte { return w.keys[p.start:p.end] }
@@ -223,12 +230,11 @@ func (w *Writer) seal() error {
 	}
 	digests := index.NewRun(w.job.raw)
 	for _, d := range fresh {
-		id := w.ids[w.pending[d.term].local]
-		digests.Append(index.Tuple{d.digest[0], d.digest[1], d.digest[2], id})
+		digests.AppendIDs(d.digest[0], d.digest[1], d.digest[2], s.First+dict.ID(d.unknownBefore))
 	}
 	ids := index.NewRun(w.job.raw)
 	for _, id := range w.ids {
-		ids.Append(index.Tuple{id})
+		ids.AppendIDs(id, 0, 0, 0)
 	}
 	err = errors.Join(
 		w.quads[adding].Finish(), w.quads[deleting].Finish(), w.subjects.Finish(),

@@ -37,7 +37,8 @@ type Block struct {
 
 var blocks sync.Pool
 
-func newBlock() *Block {
+// NewBlock returns an empty block.
+func NewBlock() *Block {
 	if b, ok := blocks.Get().(*Block); ok {
 		b.N = 0
 		return b
@@ -45,18 +46,33 @@ func newBlock() *Block {
 	return new(Block)
 }
 
+// Release lets a block that is no longer used serve again.
+func (b *Block) Release() { blocks.Put(b) }
+
 // Row returns tuple i.
 func (b *Block) Row(i int) Tuple {
 	return Tuple{b.Cols[0][i], b.Cols[1][i], b.Cols[2][i], b.Cols[3][i]}
 }
 
+// ReadRow sets t to tuple i. Unlike an assignment of Row, it makes no copy on the way.
+func (b *Block) ReadRow(i int, t *Tuple) {
+	t.set(b.Cols[0][i], b.Cols[1][i], b.Cols[2][i], b.Cols[3][i])
+}
+
+func (b *Block) set(row int, first, second, third, fourth ID) {
+	b.Cols[0][row] = first
+	b.Cols[1][row] = second
+	b.Cols[2][row] = third
+	b.Cols[3][row] = fourth
+}
+
 func (b *Block) push(t Tuple) {
-	row := b.N
-	b.Cols[0][row] = t[0]
-	b.Cols[1][row] = t[1]
-	b.Cols[2][row] = t[2]
-	b.Cols[3][row] = t[3]
+	b.set(b.N, t[0], t[1], t[2], t[3])
 	b.N++
+}
+
+func (b *Block) rowEquals(i int, t *Tuple) bool {
+	return b.Cols[3][i] == t[3] && b.Cols[2][i] == t[2] && b.Cols[1][i] == t[1] && b.Cols[0][i] == t[0]
 }
 
 func (b *Block) rowLess(i int, t *Tuple) bool {

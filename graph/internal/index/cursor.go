@@ -37,7 +37,7 @@ type Cursor struct {
 
 // NewCursor opens a cursor on a key space.
 func NewCursor(v *kv.View, space byte) *Cursor {
-	return &Cursor{Block: newBlock(), it: v.Iter(space), space: space}
+	return &Cursor{Block: NewBlock(), it: v.Iter(space), space: space}
 }
 
 // Err returns the first error that the cursor met.
@@ -45,9 +45,9 @@ func (c *Cursor) Err() error { return c.err }
 
 // Close releases the cursor and returns its first error.
 func (c *Cursor) Close() error {
-	blocks.Put(c.Block)
+	c.Block.Release()
 	if c.spare != nil {
-		blocks.Put(c.spare)
+		c.spare.Release()
 	}
 	c.Block, c.spare = nil, nil
 	err := c.it.Close()

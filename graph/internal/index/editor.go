@@ -28,21 +28,10 @@ func NewEditor(v *kv.View, space byte, change *kv.Change) *Editor {
 // Set makes t present or absent, and reports whether that changed anything.
 func (e *Editor) Set(t Tuple, present bool) bool {
 	old := e.old
-	if e.open && old.bound.Less(&t) {
-		e.finishBlock()
-	}
-	if !e.open {
-		old.locate(&t)
-		old.pos = 0
-		e.open = true
-	}
-	had := false
-	if old.pos < old.Block.N {
-		e.keep(old.Block.search(old.pos, &t))
-		had = old.pos < old.Block.N && old.Row() == t
-		if had {
-			old.pos++
-		}
+	e.moveTo(&t)
+	had := old.pos < old.Block.N && old.Block.rowEquals(old.pos, &t)
+	if had {
+		old.pos++
 	}
 	if present {
 		e.push(t)
@@ -51,19 +40,69 @@ func (e *Editor) Set(t Tuple, present bool) bool {
 	return had != present
 }
 
-// keep copies the old rows before end.
-func (e *Editor) keep(end int) {
-	for ; e.old.pos < end; e.old.pos++ {
-		e.push(e.old.Row())
+// Insert adds the rows of a block at once, if the index has no tuple from the first of them to the last. Otherwise it
+// reports false, and each must be Set.
+func (e *Editor) Insert(b *Block) bool {
+	old := e.old
+	first, last := b.Row(0), b.Row(b.N-1)
+	e.moveTo(&first)
+	if old.bound.Less(&last) {
+		return false
+	}
+	if old.pos < old.Block.N && (old.Block.rowLess(old.pos, &last) || old.Block.rowEquals(old.pos, &last)) {
+		return false
+	}
+	e.pushRows(b, 0, b.N)
+	e.changed = true
+	return true
+}
+
+// moveTo opens the block in which t belongs, and copies its old rows before t.
+func (e *Editor) moveTo(t *Tuple) {
+	old := e.old
+	if e.open && old.bound.Less(t) {
+		e.finishBlock()
+	}
+	if !e.open {
+		old.locate(t)
+		old.pos = 0
+		e.open = true
+	}
+	if old.pos < old.Block.N {
+		e.keep(old.Block.search(old.pos, t))
 	}
 }
 
-// push appends a row to the new block. When that is full, its first rows become a block of their own.
+// keep copies the old rows before end.
+func (e *Editor) keep(end int) {
+	e.pushRows(e.old.Block, e.old.pos, end)
+	e.old.pos = max(e.old.pos, end)
+}
+
+// pushRows is push for some rows of a block.
+func (e *Editor) pushRows(b *Block, from, to int) {
+	for from < to {
+		e.makeRoom()
+		n := min(to-from, maxRows-e.out.N)
+		for c := range b.Cols {
+			copy(e.out.Cols[c][e.out.N:], b.Cols[c][from:from+n])
+		}
+		e.out.N += n
+		from += n
+	}
+}
+
+// push appends a row to the new block.
 func (e *Editor) push(t Tuple) {
+	e.makeRoom()
+	e.out.push(t)
+}
+
+// makeRoom turns the first rows of the new block into a block of their own, if it is full.
+func (e *Editor) makeRoom() {
 	if e.out.N == maxRows {
 		e.write(e.out.Row(blockRows-1), blockRows)
 	}
-	e.out.push(t)
 }
 
 func (e *Editor) finishBlock() {

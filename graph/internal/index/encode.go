@@ -9,10 +9,7 @@ import (
 // appendColumn appends the encoding that Block describes. A load encodes each quad nine times, so a column of one
 // class, which most are, takes a shorter way.
 func appendColumn(dst []byte, ids []ID) []byte {
-	var differing ID
-	for _, id := range ids {
-		differing |= id ^ ids[0]
-	}
+	differing := differingBits(ids)
 	if differing>>PayloadBits != 0 {
 		return appendMixedColumn(dst, ids)
 	}
@@ -38,6 +35,18 @@ func appendColumn(dst []byte, ids []ID) []byte {
 		i = end
 	}
 	return out[:at]
+}
+
+// differingBits returns the bits in which any of some ids differ.
+func differingBits(ids []ID) (differing ID) {
+	first := ids[0]
+	for ; len(ids) >= 4; ids = ids[4:] {
+		differing |= (ids[0] ^ first) | (ids[1] ^ first) | (ids[2] ^ first) | (ids[3] ^ first)
+	}
+	for _, id := range ids {
+		differing |= id ^ first
+	}
+	return differing
 }
 
 func appendMixedColumn(dst []byte, ids []ID) []byte {
@@ -96,12 +105,18 @@ func roomForTokens(dst []byte, rows int) (out []byte, at int) {
 	return slices.Grow(dst, most)[:len(dst)+most], len(dst)
 }
 
-// putVarint writes a varint at an offset, and returns the offset after it.
+// putVarint writes a varint at an offset, and returns the offset after it. It may overwrite the eight bytes there.
+//
+// The lengths of a column's tokens vary at random, so all but the longest are written without a branch for each byte.
+// This undoes shortVarint.
 func putVarint(out []byte, at int, value uint64) int {
-	for ; value >= 0x80; value >>= 7 {
-		out[at] = byte(value) | 0x80
-		at++
+	if value>>56 != 0 {
+		return at + binary.PutUvarint(out[at:], value)
 	}
-	out[at] = byte(value)
-	return at + 1
+	w := value&0xFFFFFFF | value>>28<<32
+	w = w&0x00003FFF00003FFF | w&0x0FFFC0000FFFC000<<2
+	w = w&0x007F007F007F007F | w&0x3F803F803F803F80<<1
+	last := uint(bits.Len64(w|1)-1) & 56 // the first bit of the last byte
+	binary.LittleEndian.PutUint64(out[at:], w|0x8080808080808080&(1<<last-1))
+	return at + int(last/8) + 1
 }

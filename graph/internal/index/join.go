@@ -95,7 +95,7 @@ func (c *Cursor) Pick(rows []uint16) *[4][]ID {
 		return c.between(from, to)
 	}
 	if c.spare == nil {
-		c.spare = newBlock()
+		c.spare = NewBlock()
 	}
 	for column := range c.picked {
 		picked := c.spare.Cols[column][:len(rows)]

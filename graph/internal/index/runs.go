@@ -112,14 +112,15 @@ func (s *Runs) AddAll(ctx context.Context, tuples *Merger) error {
 	return s.Finish(ctx, run)
 }
 
+// appendAll fills a run that is still empty.
 func (r *Run) appendAll(ctx context.Context, tuples *Merger) error {
-	const checkEvery = 1 << 14
-	for n := 0; tuples.OK; n++ {
-		if n%checkEvery == 0 && ctx.Err() != nil {
-			return ctx.Err()
+	r.block = NewBlock()
+	for tuples.OK {
+		if err := ctx.Err(); err != nil {
+			return err
 		}
-		r.Append(tuples.Tuple)
-		tuples.Next()
+		tuples.Take(r.block)
+		r.flush()
 	}
 	return tuples.Err()
 }

@@ -1,6 +1,7 @@
 package index
 
 import (
+	"encoding/binary"
 	"math/rand/v2"
 	"os"
 	"slices"
@@ -71,6 +72,61 @@ func TestColumnsOfAnyClassesAreReadBack(t *testing.T) {
 		rest, ok := decodeColumn(got, appendColumn([]byte{9}, ids)[1:])
 		if !ok || len(rest) > 0 || !slices.Equal(got, ids) {
 			t.Fatalf("%v came back as %v", ids, got)
+		}
+	}
+}
+
+func TestVarintsAreTheStandardOnes(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 3))
+	for shift := range 65 {
+		for _, value := range []uint64{1 << shift, 1<<shift - 1, random.Uint64() >> shift} {
+			out := make([]byte, 1+binary.MaxVarintLen64)
+			got := out[1:putVarint(out, 1, value)]
+			if !slices.Equal(got, binary.AppendUvarint(nil, value)) {
+				t.Errorf("%#x is written as %x", value, got)
+			}
+		}
+	}
+}
+
+func TestTakeAndNextGiveTheSortedSet(t *testing.T) {
+	for seed := range uint64(60) {
+		random := rand.New(rand.NewPCG(seed, 4))
+		file := spool.New(t.TempDir())
+		collection := NewRuns(file, 1<<20)
+		var want []Tuple
+		for range 1 + random.IntN(9) {
+			// The runs overlap wholly or hardly, and have repeats within and between them.
+			first, spread := ID(random.IntN(2)*random.IntN(40)), 1+random.IntN(12)
+			tuples := make([]Tuple, random.IntN(1500))
+			for i := range tuples {
+				for c := range tuples[i] {
+					tuples[i][c] = ID(random.IntN(spread)) << (20 * c)
+				}
+				tuples[i][0] += first
+			}
+			want = append(want, tuples...)
+			if err := collection.AddUnsorted(t.Context(), tuples); err != nil {
+				t.Fatal(err)
+			}
+		}
+		slices.SortFunc(want, func(a, b Tuple) int { return slices.Compare(a[:], b[:]) })
+		want = slices.Compact(want)
+
+		var got []Tuple
+		for m, b := MergeRuns(collection), new(Block); m.OK; {
+			if random.IntN(50) > 0 {
+				got = append(got, m.Tuple)
+				m.Next()
+				continue
+			}
+			m.Take(b)
+			for row := range b.N {
+				got = append(got, b.Row(row))
+			}
+		}
+		if err := file.Close(); err != nil || !slices.Equal(got, want) {
+			t.Fatalf("seed %d: %d tuples, want %d: %v", seed, len(got), len(want), err)
 		}
 	}
 }

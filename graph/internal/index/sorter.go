@@ -19,7 +19,12 @@ type Sorter struct {
 
 // NewSorter returns a sorter that holds about memory bytes of tuples, and puts the others into children of f.
 func NewSorter(f *spool.File, memory int) *Sorter {
-	return &Sorter{runs: NewRuns(f, memory), limit: max(maxRows, memory/tupleBytes)}
+	return NewSorterInto(NewRuns(f, memory), memory)
+}
+
+// NewSorterInto is NewSorter for a sorter that adds its tuples to a collection, which others may add to as well.
+func NewSorterInto(runs *Runs, memory int) *Sorter {
+	return &Sorter{runs: runs, limit: max(maxRows, memory/tupleBytes)}
 }
 
 // Add adds a tuple.
@@ -37,12 +42,17 @@ func (s *Sorter) flush() {
 	s.held = s.held[:0]
 }
 
-// Merge returns the tuples in order, without duplicates. Nothing may be added afterwards.
-func (s *Sorter) Merge() *Merger {
+// Finish hands the last tuples to the collection. Nothing may be added afterwards.
+func (s *Sorter) Finish() error {
 	s.flush()
 	s.held = nil
-	if s.err != nil {
-		return Failed(s.err)
+	return s.err
+}
+
+// Merge is Finish, and returns the tuples in order, without duplicates.
+func (s *Sorter) Merge() *Merger {
+	if err := s.Finish(); err != nil {
+		return Failed(err)
 	}
 	return MergeRuns(s.runs)
 }

@@ -30,6 +30,13 @@ func (t *Tuple) Less(u *Tuple) bool {
 	return t[3] < u[3]
 }
 
+func (t *Tuple) set(a, b, c, d ID) {
+	t[0] = a
+	t[1] = b
+	t[2] = c
+	t[3] = d
+}
+
 const keyBytes = 1 + 4*8
 
 func appendKey(b []byte, space byte, t Tuple) []byte {

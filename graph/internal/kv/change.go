@@ -35,6 +35,8 @@ type Change struct {
 
 	mu    sync.Mutex
 	parts []*Part
+	// linked has the files that were taken from a layer as they are.
+	linked []string
 }
 
 // NewChange starts a change whose files are prepared in dir, which must be on
@@ -47,13 +49,19 @@ type Part struct {
 	change *Change
 	held   []entry
 	table  *sstable.Writer
-	files  []string
+	files  []tableOfPart
 
 	keys    int
 	garbage map[byte]int64 // by key space, an estimate of the bytes that the part makes useless
 }
 
 type entry struct{ key, value []byte }
+
+// tableOfPart is a file that a part has written.
+type tableOfPart struct {
+	path        string
+	hasDeletion bool
+}
 
 // Part adds a part to the change.
 func (c *Change) Part() *Part {
@@ -134,7 +142,11 @@ func (p *Part) write(key, value []byte) error {
 			return err
 		}
 	}
-	if len(value) == 0 && !db.layer {
+	if len(value) > 0 {
+		return p.table.Set(key, value)
+	}
+	p.files[len(p.files)-1].hasDeletion = true
+	if !db.layer {
 		return p.table.Delete(key)
 	}
 	return p.table.Set(key, value)
@@ -145,7 +157,7 @@ func (p *Part) openTable() error {
 	if err != nil {
 		return err
 	}
-	p.files = append(p.files, reserved.Name())
+	p.files = append(p.files, tableOfPart{path: reserved.Name()})
 	if err := reserved.Close(); err != nil {
 		return err
 	}
@@ -173,13 +185,7 @@ func (c *Change) Apply(ctx context.Context) error {
 	if err := ctx.Err(); err != nil || len(files) == 0 {
 		return err
 	}
-	if err := c.ingest(context.WithoutCancel(ctx), files, garbage); err != nil {
-		return err
-	}
-	if c.db.layer {
-		return c.db.Compact(ctx)
-	}
-	return nil
+	return c.ingest(context.WithoutCancel(ctx), files, garbage)
 }
 
 // finish completes the tables of the change, and adds what it makes useless to garbage.
@@ -189,16 +195,18 @@ func (c *Change) finish(garbage map[byte]int64) (files []string, err error) {
 			garbage[space] += n
 		}
 	}
-	if c.size.Load() <= smallChange {
+	if c.size.Load() <= smallChange && len(c.linked) == 0 {
 		c.joinParts()
 	}
 	for _, p := range c.parts {
 		if err := errors.Join(p.writeHeld(), p.Close()); err != nil {
 			return nil, err
 		}
-		files = append(files, p.files...)
+		for _, table := range p.files {
+			files = append(files, table.path)
+		}
 	}
-	return files, nil
+	return append(files, c.linked...), nil
 }
 
 // ingestFollowing adds what follows from the change to a tree that has taken it in, and is not yet published.
@@ -230,7 +238,9 @@ func (c *Change) ingest(ctx context.Context, files []string, garbage map[byte]in
 	for space, n := range base.state.Garbage {
 		garbage[space] += n
 	}
-	run := func(tree *pebble.DB, _ *stateFS) error {
+	var linked map[string]string
+	run := func(tree *pebble.DB, state *stateFS) error {
+		linked = state.linked
 		if err := tree.Ingest(ctx, files); err != nil || c.follow == nil {
 			return err
 		}
@@ -239,6 +249,9 @@ func (c *Change) ingest(ctx context.Context, files []string, garbage map[byte]in
 	crowded, err := d.publish(ctx, base, edit{garbage: garbage, run: run})
 	if crowded {
 		d.compactionBudget += 1 + c.size.Load()/2
+	}
+	if err == nil && d.layer {
+		c.notePlainTables(linked)
 	}
 	return err
 }
@@ -258,8 +271,11 @@ func (c *Change) Discard() {
 	_ = c.old.Close() // Set has reported its faults
 	for _, p := range c.parts {
 		_ = p.Close() // the file is removed next
-		for _, name := range p.files {
-			_ = os.Remove(name) // Ingest has taken those that landed
+		for _, table := range p.files {
+			_ = os.Remove(table.path) // Ingest has taken those that landed
 		}
+	}
+	for _, path := range c.linked {
+		_ = os.Remove(path) // likewise
 	}
 }

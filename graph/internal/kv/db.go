@@ -13,7 +13,6 @@
 package kv
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"runtime"
@@ -49,6 +48,9 @@ type DB struct {
 	changing sync.Mutex
 	// compactionBudget is positive if a level of the tree is too full. It is about the bytes to spend on that.
 	compactionBudget int64
+	// plainTables names the tables of a layer that a store could take in as they are: a change has written them, and
+	// they hold no deletion. It is guarded by changing too.
+	plainTables map[string]bool
 
 	mu       sync.Mutex
 	latest   *version // the one that was opened last, while it is open
@@ -85,6 +87,7 @@ func OpenLayer(dir string, cacheBytes int64) (*DB, error) {
 	d := Open(dir, cacheBytes)
 	d.writer = writer
 	d.layer = true
+	d.plainTables = map[string]bool{}
 	return d, nil
 }
 
@@ -122,18 +125,4 @@ func (d *DB) Close() error {
 		return d.writer.Close()
 	}
 	return nil
-}
-
-// CopyTo writes everything in a layer, deletions included, into c.
-func (d *DB) CopyTo(ctx context.Context, c *Change) (err error) {
-	view := d.View()
-	it := view.iter(nil)
-	defer func() { err = errors.Join(err, it.Close(), view.Close()) }()
-	part := c.Part()
-	for ok := it.SeekGE(nil); ok; ok = it.Next() {
-		if err := errors.Join(ctx.Err(), part.Set(it.Key(), it.Value())); err != nil {
-			return err
-		}
-	}
-	return part.Close()
 }

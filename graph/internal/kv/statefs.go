@@ -36,6 +36,8 @@ type stateFS struct {
 	mu sync.Mutex
 	// tables has those that Pebble has not removed, and is true for those that it has made.
 	tables map[string]bool
+	// linked has the name of each table that Pebble has taken in by a link, under the path that it had.
+	linked map[string]string
 }
 
 func newStateFS(ctx context.Context, storeDir string, state folder.State) (*stateFS, error) {
@@ -45,6 +47,7 @@ func newStateFS(ctx context.Context, storeDir string, state folder.State) (*stat
 		dir:    folder.TablesDir(storeDir),
 		ctx:    ctx,
 		tables: make(map[string]bool, len(state.Files)),
+		linked: map[string]string{},
 	}
 	for _, name := range state.Files {
 		f.tables[name] = false
@@ -147,6 +150,9 @@ func (f *stateFS) Link(from, to string) error {
 		return err
 	}
 	f.add(to)
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.linked[from] = f.PathBase(to)
 	return nil
 }
 

@@ -12,7 +12,7 @@ import (
 
 // layoutVersion is part of every key, so that a stage file of another layout is never opened. Raise it with any
 // change to that layout, or to what a family keeps there.
-const layoutVersion = 4
+const layoutVersion = 5
 
 // programVersion is part of every key too, because another release may read the same file differently.
 var programVersion = sync.OnceValue(func() string {
