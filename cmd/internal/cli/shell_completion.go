@@ -1,17 +1,12 @@
 package cli
 
 import (
-	"context"
 	"errors"
-	"fmt"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/stemma-graph/stemma/cmd/internal/session"
-	"github.com/stemma-graph/stemma/graph"
-	"github.com/stemma-graph/stemma/queries"
-	"github.com/stemma-graph/stemma/queries/sequence"
+	"github.com/stemma-graph/stemma/cmd/internal/vocabulary"
 )
 
 var keywords = strings.Fields(`
@@ -63,8 +58,6 @@ func (sh *shell) complete(line string, at int) (head string, completions []strin
 	return head, slices.Compact(completions), tail
 }
 
-const predicateLimit = 2000
-
 // predicates returns those of the sources, as far as they can be had at once.
 func (sh *shell) predicates() []string {
 	if sh.knownPredicates == nil {
@@ -79,30 +72,9 @@ func (sh *shell) findPredicates() error {
 	if err != nil {
 		return err
 	}
-	stores, servers := engine.Parts()
-	var faults []error
-	for _, store := range stores {
-		faults = append(faults, session.WithSnapshot(store, sh.addPredicatesOf))
+	entries, err := vocabulary.Predicates(sh.Context(), engine)
+	for _, entry := range entries {
+		sh.knownPredicates = append(sh.knownPredicates, entry.IRI)
 	}
-	ctx, cancel := context.WithTimeout(sh.Context(), 3*time.Second)
-	defer cancel()
-	q := queries.Named{Text: fmt.Sprint("SELECT DISTINCT ?p { ?s ?p ?o } LIMIT ", predicateLimit-1)}.MustParse()
-	for _, server := range servers {
-		faults = append(faults, sequence.Drain(server.Select(ctx, q), func(row []graph.Term) error {
-			sh.knownPredicates = append(sh.knownPredicates, row[0].Clone().Value())
-			return nil
-		}))
-	}
-	return errors.Join(faults...)
-}
-
-func (sh *shell) addPredicatesOf(snapshot *graph.Snapshot) error {
-	for _, id := range snapshot.Predicates(predicateLimit) {
-		term, err := snapshot.Term(id)
-		if err != nil {
-			return err
-		}
-		sh.knownPredicates = append(sh.knownPredicates, term.Value())
-	}
-	return nil
+	return err
 }

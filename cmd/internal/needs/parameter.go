@@ -106,3 +106,28 @@ func ExplainedText(ctx context.Context, source, present queries.Source, text str
 	}
 	return Explained(source, present, name, asked)
 }
+
+// Parameter returns the variable through which the text of a named query takes an identifier, and the first value
+// that it has there. The variable is "" if there is none.
+func Parameter(text string) (variable, value string) {
+	block := parameterBlock.FindStringSubmatch(text)
+	if block == nil {
+		return "", ""
+	}
+	return block[1], strings.Trim(quoted.FindString(block[2]), `"`)
+}
+
+// Filled returns the text of a named query with a value for its Parameter. The value becomes a literal, whatever it
+// holds.
+func Filled(named queries.Named, value string) string {
+	variable, _ := Parameter(named.Text)
+	terms := []graph.Term{graph.String(PID(variable, value).Value)}
+	if IsAboutWorks(named.Name) {
+		terms = Values(variable, value)
+	}
+	block := "VALUES ?" + variable + " {"
+	for _, term := range terms {
+		block += " " + term.String()
+	}
+	return parameterBlock.ReplaceAllLiteralString(named.Text, block+" }")
+}

@@ -4,17 +4,11 @@ import (
 	"bytes"
 	"io"
 	"net/url"
-	"os/exec"
 	"path/filepath"
 	"strings"
-	"sync"
 	"testing"
-	"time"
 
-	"github.com/go-rod/rod"
 	"github.com/go-rod/rod/lib/input"
-	"github.com/go-rod/rod/lib/launcher"
-	"github.com/go-rod/rod/lib/proto"
 
 	"github.com/stemma-graph/stemma/cmd/internal/cli"
 	"github.com/stemma-graph/stemma/graph"
@@ -56,85 +50,14 @@ func TestSearch(t *testing.T) {
 	}
 }
 
-// tab is a page of the browser that fails the test on any error in its console.
-type tab struct {
-	*rod.Page
-	t *testing.T
-}
-
-func openTab(t *testing.T) tab {
-	binary, err := exec.LookPath("chromium")
-	if err != nil {
-		Missing(t, "Chromium is not installed")
-	}
-	l := launcher.New().Bin(binary).Leakless(
-		false,
-	).NoSandbox(true).Set("no-proxy-server").Set("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
-	browser := rod.New().ControlURL(l.MustLaunch()).MustConnect()
-	var (
-		mu     sync.Mutex
-		errors []string
-	)
-	note := func(text string) {
-		mu.Lock()
-		defer mu.Unlock()
-		errors = append(errors, text)
-	}
-	t.Cleanup(func() {
-		browser.MustClose()
-		l.Cleanup()
-		note("")
-		if len(errors) > 1 {
-			t.Errorf("the console has %q", errors)
-		}
-	})
-	page := browser.MustPage()
-	go page.EachEvent(func(e *proto.LogEntryAdded) { note(e.Entry.Text + " " + e.Entry.URL) },
-		func(e *proto.RuntimeExceptionThrown) { note(e.ExceptionDetails.Text) })()
-	return tab{page.Timeout(5 * time.Minute), t}
-}
-
-// reach does something that leads to a page with a text.
-func (p tab) reach(text string, act func()) {
-	p.t.Helper()
-	loaded := p.WaitNavigation(proto.PageLifecycleEventNameLoad)
-	act()
-	loaded()
-	if !strings.Contains(p.MustElement("main").MustText(), text) {
-		p.t.Fatalf("%s lacks %q:\n%s", p.MustInfo().URL, text, p.MustElement("main").MustText())
-	}
-}
-
-func (p tab) follow(selector, label, text string) {
-	p.t.Helper()
-	p.reach(text, func() { p.MustElementR(selector, label).MustFocus(); p.Keyboard.MustType(input.Enter) })
-}
-
-func (p tab) run(query, text string) {
-	p.t.Helper()
-	p.MustElement("#text").MustSelectAllText().MustInput(query)
-	p.reach(text, func() { p.KeyActions().Press(input.ControlLeft).Type(input.Enter).MustDo() })
-}
-
 func TestInTheBrowser(t *testing.T) {
 	p := openTab(t)
-	store, report := demoStore(t)
+	store, _ := demoStore(t)
 	server := serve(t, store, nil)
 	p.reach("Overview", func() { p.MustNavigate(server.URL) })
 	p.follow("nav a", "Query", "Examples")
-	p.run("SELECT *\n{ ?s oops ?o }", "line 2")
-	selected := p.MustEval(
-		`() => { const t = document.activeElement; return t.value.slice(t.selectionStart, t.selectionEnd) }`,
-	).Str()
-	if selected != "oops ?o }" {
-		t.Errorf("%q is selected", selected)
-	}
-	p.run("SELECT * { ?s ?p ?o }", "Rows 1 to 100")
-	p.follow("a", "next", "Rows 101 to 200")
-	p.run("SELECT * { ?br stemma:category ?category }", "Rows 1 to 1")
-	p.follow("button", "Plan", "stemma:category")
-	p.follow("button", "Run", "Rows 1 to 1")
-	p.follow("td a", "br:0601", "derived by the rule map")
+	p.run("SELECT * { ?br stemma:category ?category }", "Rows 1 to 1 of 1")
+	p.follow("td a", "The Descent Of", "derived by the rule map")
 	p.follow("#to-history", "history", "On The Decent Of Manuscripts")
 	p.follow("li:last-child a", "the state then", "On The Decent Of Manuscripts")
 	p.MustElement("h1").MustClick()
@@ -144,7 +67,7 @@ func TestInTheBrowser(t *testing.T) {
 	for _, name := range []string{"Multi-mapped", "Unmapped", "Rules", "Grades"} {
 		p.follow("nav a", "^"+name, "in all")
 		count := p.MustElement(".chart .number a").MustText()
-		p.follow(".chart .number a", count, "Rows 1 to "+count+"\n")
+		p.follow(".chart .number a", count, "Rows 1 to "+count+" of "+count+" ")
 	}
 	p.follow("nav a", "RVK", "Zellkunde")
 	p.MustElement("summary").MustFocus()
@@ -155,18 +78,34 @@ func TestInTheBrowser(t *testing.T) {
 	if p.MustElement("details").MustProperty("open").Bool() {
 		t.Error("the tree does not fold")
 	}
-	p.MustSetViewport(360, 700, 1, false)
-	var addresses []string
-	for _, path := range []string{
-		"/", "/query?query=SELECT*{?s?p?o}", "/entity?iri=https://w3id.org/oc/meta/br/0601",
-		"/analysis/coverage", "/analysis/unmapped",
-	} {
-		addresses = append(addresses, server.URL+path)
+}
+
+func TestEveryPageLooksRight(t *testing.T) {
+	p := openTab(t)
+	store, report := demoStore(t)
+	server := serve(t, store, nil)
+	query := func(text string) string { return server.URL + "/query?query=" + url.QueryEscape(text) }
+	addresses := map[string]string{
+		"home":    server.URL,
+		"editor":  server.URL + "/query?name=works-by-orcid",
+		"error":   query("SELECT *\n{ ?s oops ?o }"),
+		"chart":   query("SELECT ?class (COUNT(*) AS ?n) { ?s a ?class } GROUP BY ?class ORDER BY DESC(?n)"),
+		"years":   query("SELECT * { VALUES (?year ?works) { (2019 4) (2020 9) (2021 7) } }"),
+		"picture": query("CONSTRUCT WHERE { br:0601 ?p ?o . ?o ?q ?v }"),
+		"search":  server.URL + "/search?q=manuscripts",
+		"entity":  server.URL + "/entity?iri=br:0601",
+		"history": server.URL + "/history?iri=br:0601",
+		"why":     server.URL + "/why?s=br:0601",
+		"report":  FileURL(report),
 	}
-	for _, address := range append(addresses, FileURL(report)) {
-		p.reach("", func() { p.MustNavigate(address) })
-		if width := p.MustEval("() => document.documentElement.scrollWidth").Int(); width > 360 {
-			t.Errorf("%q is %d wide on a narrow screen", address, width)
-		}
+	for _, page := range pages {
+		addresses["analysis-"+page.Name] = server.URL + "/analysis/" + page.Name
+	}
+	for name, address := range addresses {
+		t.Run(name, func(t *testing.T) {
+			p := tab{p.Page, t}
+			p.open(address, "")
+			p.inspect(name)
+		})
 	}
 }

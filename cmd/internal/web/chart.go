@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"maps"
 	"slices"
-	"strconv"
 
 	"github.com/stemma-graph/stemma/cmd/internal/ids"
 	"github.com/stemma-graph/stemma/graph"
@@ -106,6 +105,4 @@ func compareTerms(a, b graph.Term) int {
 	return cmp.Compare(a.String(), b.String())
 }
 
-func percentage(part, whole int64) string {
-	return strconv.FormatFloat(100*float64(part)/float64(whole), 'f', 2, 64) + "%"
-}
+func percentage(part, whole int64) string { return percent(float64(part) / float64(whole)) }

@@ -3,6 +3,7 @@ package web
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/stemma-graph/stemma/graph"
@@ -51,7 +52,11 @@ func (c CountedRows) Fill(ctx context.Context, r PageRequest) (Content, error) {
 		return r.QueryLink(fmt.Sprintf("SELECT * { {\n%s}%s\n}", c.Query, filters))
 	})
 	rows, err := selectFirst(ctx, r.Source, c.Query, SampleRows)
+	if err != nil {
+		return Content{}, err
+	}
 	rows.Plain = r.forReport
+	rows.Names, err = NamesOf(ctx, r.Source, slices.Concat(rows.Rows...))
 	return Content{Chart: chart, Rows: rows}, err
 }
 

@@ -25,7 +25,7 @@ const (
 type entityPage struct {
 	frame
 	past
-	Labels    map[graph.Term]string
+	Labels    Names
 	Graphs    []factsInGraph
 	Referrers []graph.Quad
 	// MoreFacts and MoreReferrers lead to all of them, if not all are shown.
@@ -89,7 +89,7 @@ func (b *workbench) entity(w http.ResponseWriter, r *protocol.Request) error {
 	if err := rules.WarnIfStale(ctx, b.engine, p.reads(), false); err != nil {
 		return err
 	}
-	if p.Labels, err = b.labels(ctx, p.terms()); err != nil {
+	if p.Labels, err = NamesOf(ctx, b.engine, p.terms()); err != nil {
 		return err
 	}
 	p.Drawing = draw(&p)

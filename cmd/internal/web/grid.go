@@ -17,23 +17,27 @@ type Grid struct {
 	More bool
 	// Plain leaves out the links, which a report could not follow.
 	Plain bool
+	// Names stand before the ids that have one.
+	Names Names
 }
 
-// collect returns up to limit rows of an answer, after passing over some. A statement is a row of three, with
-// its graph as a fourth if the query names graphs.
-func collect(ctx context.Context, source queries.Source, q *queries.Query, skip, limit int) (Grid, error) {
-	var grid Grid
-	var rows iter.Seq2[[]graph.Term, error]
+// rowsOf returns the columns and the rows of an answer. A statement is a row of three, with its graph as a fourth if
+// the query names graphs.
+func rowsOf(ctx context.Context, source queries.Source, q *queries.Query) ([]string, iter.Seq2[[]graph.Term, error]) {
 	if q.Form() == queries.Select {
-		grid.Vars = q.Vars()
-		rows = source.Select(ctx, q)
-	} else {
-		grid.Vars = []string{"subject", "predicate", "object"}
-		if q.NamesGraphs() {
-			grid.Vars = append(grid.Vars, "graph")
-		}
-		rows = asRows(source.Triples(ctx, q), len(grid.Vars))
+		return q.Vars(), source.Select(ctx, q)
 	}
+	columns := []string{"subject", "predicate", "object"}
+	if q.NamesGraphs() {
+		columns = append(columns, "graph")
+	}
+	return columns, asRows(source.Triples(ctx, q), len(columns))
+}
+
+// collect returns up to limit rows of an answer, after passing over some.
+func collect(ctx context.Context, source queries.Source, q *queries.Query, skip, limit int) (Grid, error) {
+	columns, rows := rowsOf(ctx, source, q)
+	grid := Grid{Vars: columns}
 	for row, err := range rows {
 		switch {
 		case err != nil:
@@ -71,19 +75,4 @@ func (b *workbench) ask(ctx context.Context, name, parameter string, limit int, 
 		return Grid{}, err
 	}
 	return collect(ctx, b.engine, q, 0, limit)
-}
-
-// labels returns a title, name or value for those IRIs that have one.
-func (b *workbench) labels(ctx context.Context, terms []graph.Term) (map[graph.Term]string, error) {
-	const rowsPerTerm = 20
-	iris := slices.DeleteFunc(slices.Clone(terms), func(t graph.Term) bool { return !t.IsIRI() })
-	found, err := b.ask(ctx, "labels", "entity", rowsPerTerm*len(iris), iris...)
-	labels := map[graph.Term]string{}
-	for _, row := range found.Rows {
-		entity, label := row[0], row[1]
-		if labels[entity] == "" {
-			labels[entity] = label.Value()
-		}
-	}
-	return labels, err
 }

@@ -29,6 +29,8 @@ type Content struct {
 	Rows  Grid
 	// More is the page's own markup, which follows the rest. It must come from package html/template.
 	More template.HTML
+	// Instead replaces the Advice when the Chart counts nothing: a check that has run may well have found nothing.
+	Instead string
 }
 
 // PageRequest is what a Page is filled from.
@@ -81,7 +83,7 @@ func (b *workbench) fill(ctx context.Context, r PageRequest) (section, error) {
 	r.Memory = b.engine.Memory
 	content, err := r.page.Fill(ctx, r)
 	if content.Chart == nil || content.Chart.Total.Count == 0 {
-		content = Content{}
+		content = Content{Instead: content.Instead}
 	}
 	return section{Page: r.page, Content: content}, err
 }

@@ -5,44 +5,51 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/stemma-graph/stemma/cmd/internal/needs"
 	"github.com/stemma-graph/stemma/cmd/internal/web/protocol"
 	"github.com/stemma-graph/stemma/queries"
 )
 
-const (
-	pageRows = 100
-	lastPage = 10_000_000
-)
-
+// queryPage is the editor, and the answer if the address has a query.
 type queryPage struct {
 	frame
-	Examples []queries.Named
+	Examples []example
 	Text, At string
+	// Form asks for the parameter of the named query that the address names.
+	Form *example
 
 	Ran          bool
 	Took         time.Duration
 	Error        string
 	Line, Column int
-	Plan         string
-	Verdict      string
-	Grid         Grid
-	// First and Last number the rows shown.
-	First, Last    int64
-	Previous, Next string
-	Downloads      []download
+	// One of these three is set if the query Ran.
+	Plan    string
+	Verdict string
+	Results *results
 }
 
-type download struct{ Format, Link string }
+// example is a named query. Variable is its parameter, if it has one, and Value what the reader gave it.
+type example struct {
+	queries.Named
+	Variable, Sample, Value string
+}
 
 func (b *workbench) query(w http.ResponseWriter, r *protocol.Request) error {
 	// A browser sends line breaks as CRLF, but counts them as one character.
 	r.Form.Set("query", strings.ReplaceAll(r.Form.Get("query"), "\r\n", "\n"))
-	p := queryPage{Examples: b.site.Examples, Text: r.Form.Get("query"), At: r.Form.Get("at")}
-	if strings.TrimSpace(p.Text) != "" {
+	p := queryPage{Examples: b.examples(), Text: r.Form.Get("query"), At: r.Form.Get("at")}
+	if r.Form.Has("name") {
+		err := p.takeNamedQuery(r)
+		if err != nil {
+			return err
+		}
+	}
+	if strings.TrimSpace(r.Form.Get("query")) != "" {
 		start := time.Now()
 		err := b.answer(r, &p)
 		p.Took = time.Since(start).Round(100 * time.Microsecond)
@@ -59,6 +66,38 @@ func (b *workbench) query(w http.ResponseWriter, r *protocol.Request) error {
 	return render(w, http.StatusOK, "query", p)
 }
 
+func (b *workbench) examples() (examples []example) {
+	for _, named := range b.site.Examples {
+		variable, sample := needs.Parameter(named.Text)
+		examples = append(examples, example{Named: named, Variable: variable, Sample: sample})
+	}
+	return examples
+}
+
+// takeNamedQuery puts the named query into the editor, and makes it the request's query. One that takes a parameter
+// is not run until it has a value, for the answer would be about the sample.
+func (p *queryPage) takeNamedQuery(r *protocol.Request) error {
+	at := slices.IndexFunc(p.Examples, func(e example) bool { return e.Name == r.Form.Get("name") })
+	if at < 0 {
+		return protocol.Refuse(http.StatusNotFound, "there is no such named query")
+	}
+	chosen := p.Examples[at]
+	chosen.Value = strings.TrimSpace(r.Form.Get("value"))
+	p.Text = chosen.Text
+	r.Form.Set("query", p.Text)
+	if chosen.Variable == "" {
+		return nil
+	}
+	p.Form = &chosen
+	if chosen.Value == "" {
+		r.Form.Del("query")
+		return nil
+	}
+	p.Text = needs.Filled(chosen.Named, chosen.Value)
+	r.Form.Set("query", p.Text)
+	return nil
+}
+
 // answer fills in the plan, the verdict, or one page of rows.
 func (b *workbench) answer(r *protocol.Request, p *queryPage) error {
 	source, q, err := b.endpoint.Question(r)
@@ -73,27 +112,6 @@ func (b *workbench) answer(r *protocol.Request, p *queryPage) error {
 		p.Verdict = strconv.FormatBool(yes)
 		return err
 	}
-	page, _ := strconv.Atoi(r.Form.Get("page")) // anything else is the first
-	page = min(max(page, 1), lastPage)
-	skipped := (page - 1) * pageRows
-	if p.Grid, err = collect(r.Context(), source, q, skipped, pageRows); err != nil {
-		return err
-	}
-	p.First = int64(skipped + 1)
-	p.Last = int64(skipped + len(p.Grid.Rows))
-	if page > 1 {
-		p.Previous = p.pageLink(page - 1)
-	}
-	if p.Grid.More {
-		p.Next = p.pageLink(page + 1)
-	}
-	for _, format := range protocol.Formats(q) {
-		address := link(protocol.Path, "query", p.Text, "at", p.At, "format", format.Name, "download", "1")
-		p.Downloads = append(p.Downloads, download{Format: format.Name, Link: address})
-	}
-	return nil
-}
-
-func (p *queryPage) pageLink(page int) string {
-	return link("/query", "query", p.Text, "at", p.At, "page", strconv.Itoa(page))
+	p.Results, err = b.resultsOf(r, source, q)
+	return err
 }

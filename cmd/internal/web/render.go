@@ -2,6 +2,7 @@ package web
 
 import (
 	"bytes"
+	"encoding/json"
 	"html/template"
 	"net/http"
 	"net/url"
@@ -25,6 +26,7 @@ var templates = sync.OnceValue(func() *template.Template {
 		"count":    func(n int64) string { return output.Count(n, "") },
 		"bytes":    output.Bytes,
 		"iri":      graph.IRI,
+		"named":    withName,
 	}
 	return template.Must(template.New("").Funcs(functions).ParseFS(files, "pages/*.html"))
 })
@@ -90,6 +92,17 @@ func render[T any](w http.ResponseWriter, status int, name string, data T) error
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	w.WriteHeader(status)
 	_, _ = page.WriteTo(w) // it fails only if the client has gone
+	return nil
+}
+
+// sendJSON answers a page's script.
+func sendJSON[T any](w http.ResponseWriter, value T) error {
+	body, err := json.Marshal(value)
+	if err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	_, _ = w.Write(body) // it fails only if the client has gone
 	return nil
 }
 

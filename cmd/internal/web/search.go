@@ -42,14 +42,14 @@ func (b *workbench) search(w http.ResponseWriter, r *protocol.Request) error {
 		http.Redirect(w, r.Request, entityLink(hits[0]), http.StatusSeeOther)
 		return nil
 	}
-	labels, err := b.labels(r.Context(), hits)
+	labels, err := NamesOf(r.Context(), b.engine, hits)
 	if err != nil {
 		return err
 	}
 	page := struct {
 		frame
 		Hits     []graph.Term
-		Labels   map[graph.Term]string
+		Labels   Names
 		WordHits []queries.Hit
 		// AllHitsQuery is set if there are more WordHits than are shown.
 		AllHitsQuery string

@@ -52,7 +52,7 @@ type Site struct {
 func (s *Site) Drain() { s.requests.Wait() }
 
 const contentSecurityPolicy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; " +
-	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+	"connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 
 // Handler returns the endpoint, at /sparql, and the workbench.
 func (s *Site) Handler() http.Handler {
@@ -93,6 +93,13 @@ func (s *Site) routes() *http.ServeMux {
 	}
 	for pattern, page := range pages {
 		mux.Handle("GET "+pattern, limiter.Limit(b.inOneState(page), b.showError))
+	}
+	// These answer the pages' scripts, in JSON.
+	for pattern, answer := range map[string]pageHandler{
+		"/vocabulary": (*workbench).vocabulary,
+		"/suggest":    (*workbench).suggest,
+	} {
+		mux.Handle("GET "+pattern, limiter.Limit(b.inOneState(answer), protocol.PlainError))
 	}
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
 		b.showError(w, protocol.NewRequest(r), protocol.Refuse(http.StatusNotFound, "there is no such page"))

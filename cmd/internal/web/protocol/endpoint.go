@@ -101,15 +101,25 @@ func (e *Endpoint) Question(r *Request) (queries.Source, *queries.Query, error) 
 	if err := rules.WarnIfStale(r.Context(), e.Engine, q.Reads(), e.Engine.StrictDefaultGraph); err != nil {
 		return nil, nil, err
 	}
-	if r.Form.Get("at") == "" {
-		return e.explaining(r, e.Engine), q, nil
-	}
-	at, err := parseTime(r.Form.Get("at"))
+	source, err := e.Data(r)
 	if err != nil {
-		return nil, nil, Refuse(http.StatusBadRequest, "at: %w", err)
+		return nil, nil, err
+	}
+	return e.explaining(r, source), q, nil
+}
+
+// Data returns the data as of the time that a request names. No time, or the word "now", is the present.
+func (e *Endpoint) Data(r *Request) (queries.Source, error) {
+	text := strings.TrimSpace(r.Form.Get("at"))
+	if text == "" || strings.EqualFold(text, "now") {
+		return e.Engine, nil
+	}
+	at, err := parseTime(text)
+	if err != nil {
+		return nil, Refuse(http.StatusBadRequest, "at: %w", err)
 	}
 	archive := e.Archive()
-	return e.explaining(r, archive.At(at)), q, archive.Require(r.Context())
+	return archive.At(at), archive.Require(r.Context())
 }
 
 // explaining returns a source that explains its empty answers, unless stemma itself is asking. That sends many
@@ -124,7 +134,6 @@ func (e *Endpoint) explaining(r *Request, source queries.Source) queries.Source 
 // parseTime reads a time from a URL, in which an unescaped plus before the zone arrives as a space.
 func parseTime(text string) (time.Time, error) {
 	const dateLength = len("2006-01-02T")
-	text = strings.TrimSpace(text)
 	if len(text) > dateLength {
 		text = text[:dateLength] + strings.ReplaceAll(text[dateLength:], " ", "+")
 	}
