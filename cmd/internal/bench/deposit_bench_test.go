@@ -16,7 +16,7 @@ import (
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
 
-var depositRows = flag.Int("deposit-rows", 0, "the rows of each table in TestDepositBesideOCValidator; by default a few")
+var depositRows = flag.Int("deposit-rows", 0, "the size of TestDepositBesideOCValidator, in rows; by default a few")
 
 // TestDepositBesideOCValidator times the check of both tables of a deposit, once sound and once with a hundredth of
 // its cells spoilt. The validator's time grows linearly, so it checks the whole deposit too.
@@ -33,7 +33,8 @@ func TestDepositBesideOCValidator(t *testing.T) {
 		})
 		report := filepath.Join(dir, "findings.json")
 		c.cpu, c.peak = 0, 0
-		took := c.run("meta", "check-deposit", "--offline", "--metadata", metadata, "--citations", citations, "-o", report)
+		took := c.run("meta", "check-deposit", "--offline",
+			"--metadata", metadata, "--citations", citations, "-o", report)
 		var ours []json.RawMessage
 		Check(t, json.Unmarshal(Must(os.ReadFile(report)), &ours))
 

@@ -11,6 +11,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/depositcheck"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
+	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
@@ -25,15 +26,15 @@ type checkDepositCmd struct {
 func (checkDepositCmd) Describe() command.Help {
 	return command.Help{
 		Summary: "Check the metadata and the citations of a deposit, as oc_validator does.",
-		Details: "The exit status is 3 if anything is found, even a warning. With -o report.html the faulty cells are " +
-			"marked. Rows count from 1 below the header; sheet_rows has the numbers that a spreadsheet shows. " +
+		Details: "The exit status is 3 if anything is found, even a warning. With -o report.html the faulty cells " +
+			"are marked. Rows count from 1 below the header; sheet_rows has the numbers that a spreadsheet shows. " +
 			"If a store, data or an endpoint is named, it also finds merged and deleted OMIDs, " +
 			"rows that Meta has, and DOIs with another title.",
 		Examples: []string{"stemma meta check-deposit --metadata deposit.csv --citations citations.csv -o report.html"},
 		Flags: command.Flags{
 			"metadata":  "The Meta CSV file; - is standard input.",
 			"citations": "The table with citing_id and cited_id; - is standard input.",
-			"issue":     "The text of a GitHub issue: both tables, with " + depositcheck.IssueSeparator + " between them.",
+			"issue":     "The text of a GitHub issue: both tables, parted by " + depositcheck.IssueSeparator + ".",
 			"offline":   "Ask no store or endpoint, even if one is named.",
 		},
 	}
@@ -151,11 +152,18 @@ func (c *checkDepositCmd) addSources(s *session.Session, options *depositcheck.O
 	archive, engine, err := c.ArchiveAndEngine(s, session.EngineFlags{})
 	if err == nil {
 		engine.Memory /= 2
-		options.Memory /= 2
 		options.Sources, err = depositcheck.NewSources(s.Context(), archive)
 	}
-	if err != nil {
+	// The store of the environment may be meant for other work.
+	isByDefault := others == 0 && c.Config == "" && s.Store == os.Getenv("STEMMA_STORE")
+	isOfNoUse := errors.Is(err, graph.ErrNoStore) || errors.Is(err, depositcheck.ErrNothingToCompare)
+	switch {
+	case isByDefault && isOfNoUse:
+		s.Warn(depositcheck.LeftOutCause, "the store of STEMMA_STORE is not asked: %v", err)
+	case err != nil:
 		return fmt.Errorf("%w; to check the tables alone, add --offline", err)
+	default:
+		options.Memory /= 2
 	}
 	return nil
 }

@@ -12,11 +12,9 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/stemma-graph/stemma/graph/spill"
 	"github.com/stemma-graph/stemma/graph/warning"
-	"github.com/stemma-graph/stemma/loaders/metacsv"
 )
 
 // Options say how a deposit is checked.
@@ -81,7 +79,7 @@ func (r *Result) newBudget(ctx context.Context) *spill.Budget {
 
 func (r *Result) check(ctx context.Context, tables []*Table) error {
 	for _, table := range tables {
-		if err := r.readTable(ctx, table); err != nil {
+		if err := r.checkTable(ctx, table); err != nil {
 			return fmt.Errorf("%s: %w", table.name, err)
 		}
 	}
@@ -108,37 +106,39 @@ func (r *Result) Rows() (rows int64) {
 	return rows
 }
 
-// rowsPerBatch is the number of rows whose identifiers are looked up at once.
-const rowsPerBatch = 1000
-
-func (r *Result) readTable(ctx context.Context, from *Table) error {
+func (r *Result) checkTable(ctx context.Context, from *Table) error {
 	table := &checkedTable{
 		kind: from.kind, name: from.name, position: byte(len(r.tables)), rows: r.newBudget(ctx).NewFile(),
 	}
+	for _, column := range from.kind.columns() {
+		table.present = append(table.present, slices.Contains(from.File.Layout().Columns, column))
+	}
 	r.tables = append(r.tables, table)
-	var batch []*rowCheck
-	err := from.eachRow(table, func(read row, fault string) error {
-		table.count++
-		c := &rowCheck{result: r, table: table, row: read}
-		c.keep()
-		if fault != "" {
-			c.report(tableFormat, "", "the row cannot be read: %s", fault)
-			return r.err
-		}
-		c.checkCells(ctx)
-		batch = append(batch, c)
-		if len(batch) < rowsPerBatch {
-			return r.err
-		}
-		full := batch
-		batch = nil
-		return r.options.Sources.check(ctx, full)
-	})
+	err := from.eachBatch(ctx, func(rows []row) error { return r.checkRows(ctx, table, rows) })
 	if err != nil {
 		return err
 	}
 	r.reportForm(ctx, from, table)
-	return r.options.Sources.check(ctx, batch)
+	return nil
+}
+
+func (r *Result) checkRows(ctx context.Context, table *checkedTable, rows []row) error {
+	table.count += len(rows)
+	checks := make([]rowCheck, len(rows))
+	for i, read := range rows {
+		c := &checks[i]
+		*c = rowCheck{result: r, table: table, row: read}
+		c.keep()
+		if read.fault == "" {
+			c.checkCells(ctx)
+		} else {
+			c.report(tableFormat, "", "the row cannot be read: %s", read.fault)
+		}
+	}
+	if r.err != nil || r.options.Sources == nil {
+		return r.err
+	}
+	return r.options.Sources.check(ctx, checks)
 }
 
 // reportForm makes a finding of what the validator refuses in the form of a file, and a warning of the rest.
@@ -155,40 +155,4 @@ func (r *Result) reportForm(ctx context.Context, from *Table, table *checkedTabl
 	if table.count == 0 {
 		r.add(table, tableFormat, "the table has no rows", nil)
 	}
-}
-
-// row is a row of a table, with its cells in the order of its kind's columns.
-type row struct {
-	number, sheetRow int
-	cells            []string
-}
-
-// eachRow visits the rows, each with the reason why it cannot be trusted, or "". It notes the columns in table.
-func (t *Table) eachRow(table *checkedTable, visit func(read row, fault string) error) error {
-	written := t.File.Layout().Columns
-	var sources []int // for each column of the kind, its place in the file
-	for _, column := range t.kind.columns() {
-		sources = append(sources, slices.Index(written, column))
-		table.present = append(table.present, slices.Contains(written, column))
-	}
-	breaks := 0 // in the cells so far; they start a line, but no row of a spreadsheet
-	return t.File.ReadAsWritten(func(from metacsv.Row) error {
-		read := row{number: from.Number, sheetRow: t.linesBefore + from.Line - breaks}
-		read.cells = make([]string, len(sources))
-		for i, source := range sources {
-			if source >= 0 && source < len(from.Cells) {
-				read.cells[i] = from.Cells[source]
-			}
-		}
-		for _, cell := range from.Cells {
-			breaks += strings.Count(cell, "\n")
-		}
-		switch {
-		case len(from.Cells) > 0 && strings.TrimSpace(from.Cells[0]) == IssueSeparator:
-			return fmt.Errorf("line %d: %w", t.linesBefore+from.Line, ErrIssue)
-		case from.Fault == "" && len(from.Cells) > len(written):
-			return visit(read, fmt.Sprintf("it has %d cells, and the header %d", len(from.Cells), len(written)))
-		}
-		return visit(read, from.Fault)
-	})
 }

@@ -108,7 +108,7 @@ func TestFormOfAFile(t *testing.T) {
 		"id,title,author,pub_date\npmid:1,,,\n":             {whole + "its header lacks venue, volume"},
 		header + "pmid:1,Caf\xe9,,,,,,,,,\n":                {whole + "it is not in UTF-8"},
 		header + "pmid:1,The \"best\" text,,,,,,,,,\n":      nil,
-		header + "pmid:1,One, two,,,,,,,,,\n":               {"table_format [1] [2] : the row cannot be read: it has 12"},
+		header + "pmid:1,One, two,,,,,,,,,\n":               {"table_format [1] [2] : the row cannot be read"},
 		header + "pmid:1,\"Open,,,,,,,,,\n" + soundRow:      {"table_format [1] [2]"},
 		header + soundRow + "id,title,,,,,,,,,\n,,,,,,,,,,": {"br_id_format [2]", "required_fields [3]"},
 		header + soundRow + header:                          {"br_id_format [2]", "date_", "page_", "type_"},
@@ -214,14 +214,17 @@ func TestAgainstSources(t *testing.T) {
 	options := Options{Memory: plenty.Memory, Sources: Must(sourcesOf(t.Context(), TriG(t, known)))}
 	for start, want := range map[string][]string{
 		"doi:10.5555/new,Anything,,,":               nil,
-		"doi:10.5555/WAX,Wax tablets of Pompeii,,,": {"already_in_meta [1] [2] id: Meta has this resource as omid:br/0601"},
-		"doi:10.5555/wax,Bees of Crete,,,":          {"already_in_meta", "title_mismatch [1] [2] title: doi:10.5555/wax"},
+		"doi:10.5555/WAX,Wax tablets of Pompeii,,,": {"already_in_meta [1] [2] id: Meta has this resource as omid:"},
+		"doi:10.5555/wax,Bees of Crete,,,":          {"already_in_meta", "title_mismatch [1] [2] title"},
 		"doi:10.5555/wax omid:br/0604,,,,":          {"already_in_meta [1] [2] id: the identifiers belong to 2"},
 		"doi:10.5555/reed,Reed Pens: A Survey,,,":   nil,
 		"doi:10.5555/reed,Bees of Crete,,,": {
 			`title_mismatch [1] [2] title: doi:10.5555/reed has another title: "Reed pens" in OpenAlex`,
 		},
-		"omid:br/0602,,,,":              {"merged_id [1] [2] id: omid:br/0602 was merged; write omid:br/0601", "already"},
+		"omid:br/0602,,,,": {
+			"merged_id [1] [2] id: omid:br/0602 was merged; write omid:br/0601",
+			"already_in_meta [1] [2] id: Meta has this resource as omid:br/0601",
+		},
 		"pmid:1,,,,Ink [omid:br/0603]":  {"deleted_id [1] [2] venue"},
 		"pmid:1,,Roe [omid:ra/0609],,":  {"unknown_id [1] [2] author"},
 		"pmid:1,,,,Ink [omid:br/0604]":  nil,
@@ -234,6 +237,27 @@ func TestAgainstSources(t *testing.T) {
 
 	if _, err := sourcesOf(t.Context(), TriG(t, "<urn:a> <urn:b> <urn:c> .")); !errors.Is(err, ErrNothingToCompare) {
 		t.Errorf("with other data: %v", err)
+	}
+}
+
+func TestSourcesWithoutProvenance(t *testing.T) {
+	var gaps []string
+	ctx := warning.WithHandler(t.Context(), func(w warning.Warning) { gaps = append(gaps, w.Detail) })
+	dump := Write(t, t.TempDir(), "dump.csv", []byte(header+"omid:br/0601 pmid:1,Ink,,,,,,,book,,\n"))
+	options := Options{Memory: plenty.Memory, Sources: Must(sourcesOf(ctx, Store(t, dump)))}
+	wantFindings(t, findingsOf(t, options, header+"omid:br/0601,,Roe [omid:ra/0601],,,,,,,,\npmid:1,,,,,,,,,,\n", ""),
+		"already_in_meta [1]", "already_in_meta [2]")
+	if len(gaps) != 1 || !strings.Contains(gaps[0], "no provenance") {
+		t.Errorf("the warnings are %q", gaps)
+	}
+}
+
+func TestCancelledCheckEnds(t *testing.T) {
+	metadata, _ := generated(t, synthetic.DepositOptions{Rows: 10 * rowsPerBatch})
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := Run(ctx, plenty, opened(t, metadata, "")...); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -22,10 +22,12 @@ func isSpace(r rune) bool {
 	return unicode.IsSpace(r)
 }
 
+func isVisibleASCII(r rune) bool { return r > ' ' && r < utf8.RuneSelf }
+
 // hasSpace is strings.ContainsFunc with isSpace, but does not decode visible ASCII, of which identifiers are made.
 func hasSpace(text string) bool {
 	for i := range len(text) {
-		if text[i] <= ' ' || text[i] >= utf8.RuneSelf {
+		if !isVisibleASCII(rune(text[i])) {
 			return strings.ContainsFunc(text[i:], isSpace)
 		}
 	}
@@ -47,7 +49,7 @@ func isPrivate(id string) bool {
 func spacingFault(text string) string {
 	afterSpace := true
 	for i, r := range text {
-		space := isSpace(r)
+		space := !isVisibleASCII(r) && isSpace(r)
 		switch {
 		case space && i == 0:
 			return "it starts with a space"
@@ -99,6 +101,8 @@ func parseBrackets(rest string, schemes []string) (ids []string, fault string) {
 		return nil, "it has a [ but does not end with ]"
 	case inside == "":
 		return nil, "its brackets are empty"
+	case isID(inside, schemes):
+		return []string{inside}, ""
 	case spacingFault(inside) != "":
 		return nil, "it has a space too many in its brackets"
 	}

@@ -136,7 +136,7 @@ func (g *grouping) report(kind groupKind, ids []byte, places []place) {
 	case kind == absentResource:
 		add(missingMetadata, "%.80q has no row in the metadata, as written here", ids)
 	case rows > 1 && g.table.kind == Metadata:
-		add(duplicateBR, "%d rows are about one resource, because they share identifiers; the first has %.80q", rows, ids)
+		add(duplicateBR, "%d rows share identifiers, and so are one resource; the first has %.80q", rows, ids)
 	case rows > 1:
 		var bothEnds []place
 		for _, citing := range places {

@@ -14,7 +14,7 @@ const IssueSeparator = "===###===@@@==="
 func OpenIssue(ctx context.Context, name, text string) ([]*Table, error) {
 	parts := strings.Split(text, IssueSeparator)
 	if len(parts) != 2 {
-		return nil, fmt.Errorf("%s has the line %s %d times; it must stand once, between the metadata and the citations",
+		return nil, fmt.Errorf("%s has the line %s %d times; it must stand once, between the two tables",
 			name, IssueSeparator, len(parts)-1)
 	}
 	var tables []*Table

@@ -99,8 +99,8 @@ func (r *Result) pageHead() pageHead {
 	}
 	if r.options.Sources == nil {
 		head.Scope = append(head.Scope, "no store or endpoint was asked about the identifiers")
-	} else if gap := r.options.Sources.gap(); gap != "" {
-		head.Scope = append(head.Scope, gap)
+	} else {
+		head.Scope = append(head.Scope, r.options.Sources.gaps()...)
 	}
 	return head
 }

@@ -93,7 +93,7 @@ func (r *Result) newResources() ([]resources, error) {
 		cells := table.idCell(table.count+1, 0)
 		needed += int64(cells) * bytesPerCell
 		if cells > math.MaxInt32 || needed > r.options.Memory/2 {
-			return nil, fmt.Errorf("%s has too many rows to compare them within --memory; raise it, or split the deposit",
+			return nil, fmt.Errorf("%s has too many rows to compare within --memory; raise it, or split the deposit",
 				table.name)
 		}
 		all = append(all, resources{newCellSets(cells), newCellSets(cells), make([]cellState, cells)})
