@@ -27,6 +27,9 @@ type Answer struct{ answer *remote.Answer }
 // is not fetched in pages: an answer that the server says it has cut is an error, and one that looks cut gets a
 // warning.
 func (e *Endpoint) AsTyped(ctx context.Context, text string) (*Answer, error) {
+	if e.IsSpark() {
+		return nil, errors.New("a query for Spark is translated into SQL, so it cannot be sent as typed")
+	}
 	answer, err := e.client.AsTyped(ctx, text)
 	if err != nil {
 		return nil, err

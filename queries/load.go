@@ -61,6 +61,9 @@ func (e *Engine) fetch(ctx context.Context, iri string, read documentReader) err
 	if err != nil {
 		return err
 	}
+	if endpoint.IsSpark() {
+		return errors.New("a quad table is no document")
+	}
 	return endpoint.client.Get(ctx, acceptRDF, read)
 }
 

@@ -23,14 +23,21 @@ func (e *Engine) route(ctx context.Context, q *Query, cfg *engine.Config) (*synt
 		return nil, err
 	}
 	for _, endpoint := range e.Endpoints {
-		ask := endpoint.client.Select
-		if q.allGraphs {
-			ask = endpoint.client.SelectLoaded
-		}
-		cfg.Remotes = append(cfg.Remotes, ask)
+		cfg.Remotes = append(cfg.Remotes, endpoint.asRemote(q.allGraphs, cfg.Memory/4))
 	}
 	cfg.Endpoints = len(e.Endpoints)
-	cfg.HidesNamedGraphs = func(endpoint int) (bool, error) { return e.Endpoints[endpoint].HidesNamedGraphs(ctx) }
+	cfg.IsTable = func(endpoint int) bool { return e.Endpoints[endpoint].IsSpark() }
+	cfg.HidesNamedGraphs = func(endpoint int) (bool, error) {
+		if cfg.IsTable(endpoint) {
+			return true, nil // see lookUpInTable
+		}
+		return e.Endpoints[endpoint].HidesNamedGraphs(ctx)
+	}
+	if e.OnCluster() {
+		// The cluster gives the standard's answer, so there is no reason to join locally.
+		cfg.Delegate = e.Endpoints[0].delegate
+		return q.tree, nil
+	}
 
 	whole, err := e.wholeQuery(ctx, q)
 	cfg.Whole = whole != nil
@@ -44,6 +51,17 @@ func (e *Engine) route(ctx context.Context, q *Query, cfg *engine.Config) (*synt
 		warnOfSplitExtensions(ctx, q.tree.Select)
 	}
 	return q.tree, nil
+}
+
+// asRemote returns the function by which the engine asks e.
+func (e *Endpoint) asRemote(allGraphs bool, memory int64) engine.Remote {
+	switch {
+	case e.IsSpark():
+		return e.lookUpInTable(memory)
+	case allGraphs:
+		return e.client.SelectLoaded
+	}
+	return e.client.Select
 }
 
 // wholeQuery returns what to send to the one endpoint for all of q, or nil if q must run here.

@@ -35,6 +35,7 @@ type Source interface {
 //
 // A query for just one endpoint is sent there whole. Otherwise it runs here,
 // and the endpoints are asked for its triple patterns, many bindings at a time.
+// A query for just one quad table runs on its cluster as far as SQL gives the same answer, and here for the rest.
 type Engine struct {
 	Stores    []*graph.Store
 	Endpoints []*Endpoint
@@ -72,7 +73,7 @@ func (e *Engine) config() engine.Config {
 			if err != nil {
 				return nil, err
 			}
-			return endpoint.client.Select, nil
+			return endpoint.asRemote(false, cfg.Memory/4), nil
 		}
 	}
 	return cfg

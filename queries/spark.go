@@ -11,6 +11,7 @@ import (
 	"github.com/stemma-graph/stemma/graph/quadtable"
 	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/queries/internal/spark"
+	"github.com/stemma-graph/stemma/queries/internal/sparksql"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 
@@ -119,8 +120,36 @@ func (d *tableDraft) Insert(ctx context.Context, name graph.Term, construct *Que
 
 // construct has the cluster keep the quads of a CONSTRUCT. They pass through this process only if they must.
 func (d *tableDraft) construct(ctx context.Context, q *Query) (spark.Quads, error) {
-	warning.Report(ctx, "not on the cluster", "a part of the pattern cannot run on the cluster, so its quads pass through this machine")
+	q.variables.warn(ctx)
+	var quads spark.Quads
+	name, predicates := constantsOf(q.tree.Template)
+	strict := d.StrictDefaultGraph && !q.allGraphs
+	err := sparksql.Construct(ctx, d.changes, q.tree, strict, func(rows sparksql.Statement) (err error) {
+		quads, err = d.changes.Compute(ctx, rows, name, predicates)
+		return err
+	})
+	if !errors.Is(err, sparksql.ErrNotOnCluster) {
+		return quads, err
+	}
+	warning.Report(ctx, sparksql.SlowCause, "%v, so its quads pass through this machine", err)
 	return d.changes.Send(ctx, d.Triples(ctx, q))
+}
+
+// constantsOf returns the graph of a template if it has just one, and its predicates unless one is a variable.
+func constantsOf(template []syntax.Quad) (name graph.Term, predicates []graph.Term) {
+	isInOtherGraph := func(quad syntax.Quad) bool { return quad.G != template[0].G }
+	if len(template) > 0 && !slices.ContainsFunc(template, isInOtherGraph) {
+		name = template[0].G.Term
+	}
+	for _, quad := range template {
+		if !quad.P.Term.IsIRI() {
+			return name, nil
+		}
+		if !slices.Contains(predicates, quad.P.Term) {
+			predicates = append(predicates, quad.P.Term)
+		}
+	}
+	return name, predicates
 }
 
 // Add implements Draft.

@@ -168,6 +168,16 @@ func withServices(t *testing.T, e *queries.Engine, action testenv.Resource) {
 }
 
 func runQuery(t *testing.T, entry testenv.Resource) {
+	action, q, ordered := queryOf(t, entry)
+	e := strictEngine(t, action)
+	withServices(t, e, action)
+	checkAnswer(t, e, q, entry, ordered)
+	// What is sent to a server is printed from the tree, so that must mean the same.
+	checkAnswer(t, e, testenv.Must(queries.Parse(q.String(), "")), entry, ordered)
+}
+
+// queryOf returns the action of a test with all its data, its query, and whether that orders its solutions.
+func queryOf(t *testing.T, entry testenv.Resource) (_ testenv.Resource, _ *queries.Query, ordered bool) {
 	action := entry.One("action")
 	file := action.One("query").Term
 	tree, err := syntax.ParseQuery(testenv.ReadFile(file), syntax.Options{Base: file.Value()})
@@ -181,15 +191,10 @@ func runQuery(t *testing.T, entry testenv.Resource) {
 			}
 		}
 	}
-	e := strictEngine(t, action)
-	withServices(t, e, action)
-	q := testenv.Must(queries.Parse(testenv.ReadFile(file), file.Value()))
-	checkAnswer(t, e, q, entry, len(tree.Select.OrderBy) > 0)
-	// What is sent to a server is printed from the tree, so that must mean the same.
-	checkAnswer(t, e, testenv.Must(queries.Parse(q.String(), "")), entry, len(tree.Select.OrderBy) > 0)
+	return action, testenv.Must(queries.Parse(testenv.ReadFile(file), file.Value())), len(tree.Select.OrderBy) > 0
 }
 
-func checkAnswer(t *testing.T, e *queries.Engine, q *queries.Query, entry testenv.Resource, ordered bool) {
+func checkAnswer(t *testing.T, e queries.Source, q *queries.Query, entry testenv.Resource, ordered bool) {
 	file := entry.One("result").Term
 	ending := filepath.Ext(file.Value())
 	switch form := q.Form(); {
@@ -288,7 +293,7 @@ func readResults(t *testing.T, text string) (solutions []remote.Solution, boolea
 }
 
 // throughFormat writes an answer in the format of the expected one, and reads it back.
-func throughFormat(t *testing.T, e *queries.Engine, q *queries.Query, ending string) ([]remote.Solution, string) {
+func throughFormat(t *testing.T, e queries.Source, q *queries.Query, ending string) ([]remote.Solution, string) {
 	var text strings.Builder
 	format := results.JSON
 	if ending == ".srx" {

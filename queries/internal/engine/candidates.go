@@ -84,6 +84,9 @@ func inAnyGraph(predicate string, vars ...string) *syntax.Select {
 }
 
 func (x *execution) remoteID(remote int, t graph.Term) ID {
+	if x.isOneTable() {
+		return x.terms.id(t)
+	}
 	return x.terms.id(foreignTerm(t, strconv.Itoa(remote)))
 }
 

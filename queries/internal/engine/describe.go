@@ -40,7 +40,7 @@ func (d *description) close() {
 }
 
 func (d *description) enqueue(id ID) {
-	if id != 0 && !isForeign(d.x.terms.term(id)) && d.seen.add([]ID{id}) {
+	if id != 0 && !d.x.isForeign(d.x.terms.term(id)) && d.seen.add([]ID{id}) {
 		d.x.fail(d.queue.Write(appendIDs(nil, []ID{id})))
 	}
 }

@@ -181,6 +181,8 @@ func (p *planner) estimate(n algebra.Node, bound set) float64 {
 		return p.closureFanout(n, bound)
 	case *algebra.Service:
 		return serviceFanout(n, bound)
+	case *algebra.Delegated:
+		return p.fanout(n.Node, bound)
 	case *algebra.Select:
 		rows := p.fanout(n.Node, bound)
 		if n.Limit >= 0 {

@@ -24,6 +24,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/spill"
+	"github.com/stemma-graph/stemma/queries/internal/algebra"
 	"github.com/stemma-graph/stemma/queries/internal/eval"
 	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
@@ -71,6 +72,12 @@ type Config struct {
 	Endpoints int
 	// HidesNamedGraphs reports whether one of those keeps its named graphs out of its default graph.
 	HidesNamedGraphs func(endpoint int) (bool, error)
+	// IsTable, if set, reports whether one of those is a quad table on a cluster. A request to one takes long, but may be
+	// large, and its blank nodes keep their labels.
+	IsTable func(endpoint int) bool
+	// Delegate, if set, puts algebra.Delegated in the place of what the one remote is to solve by itself. It also names
+	// what keeps the rest here.
+	Delegate func(context.Context, algebra.Request) (root algebra.Node, keptHere []string, err error)
 	// Whole sends the whole pattern of a query to the one remote, instead of its triple patterns.
 	Whole bool
 	// View, if set, is what the query sees of them.
@@ -97,6 +104,7 @@ type execution struct {
 	closers   []func() error
 	revisions map[ID]*revision  // of the View, by subject
 	words     *graph.WordSearch // see storedWords
+	keptHere  []string          // see Config.Delegate
 	// main is set in the execution of a worker, which is to stop as soon as halt is true.
 	main *execution
 	halt *atomic.Bool

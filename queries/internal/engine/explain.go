@@ -22,6 +22,7 @@ func Explain(ctx context.Context, cfg Config, q *syntax.Query) (string, error) {
 	var b strings.Builder
 	fmt.Fprintf(&b, "%12s  %s\n", "est. rows", "step")
 	plan.explain(&b, "")
+	x.explainKeptHere(&b)
 	return b.String(), x.close(nil)
 }
 
@@ -47,8 +48,15 @@ func ExplainRun(ctx context.Context, cfg Config, q *syntax.Query) (string, error
 	var b strings.Builder
 	fmt.Fprintf(&b, "%12s  %12s  %10s  %s\n", "est. rows", "rows", "ms", "step")
 	plan.explain(&b, "")
+	x.explainKeptHere(&b)
 	fmt.Fprintf(&b, "planned in %.1f ms, run in %.1f ms\n", milliseconds(planning), milliseconds(running))
 	return b.String(), x.close(err)
+}
+
+func (x *execution) explainKeptHere(b *strings.Builder) {
+	if len(x.keptHere) > 0 {
+		fmt.Fprintf(b, "the other steps run here, because SQL has no exact form of: %s\n", strings.Join(x.keptHere, "; "))
+	}
 }
 
 func milliseconds(d time.Duration) float64 { return max(0, d.Seconds()*1000) }
@@ -63,6 +71,7 @@ func (p pipeline) explain(b *strings.Builder, indent string) {
 				text += fmt.Sprintf(" (%d pairs compared)", j.compared)
 			}
 		}
+		text = strings.ReplaceAll(text, "\n", fmt.Sprintf("\n%*s  %s", len(figures), "", indent))
 		fmt.Fprintf(b, "%s  %s%s\n", figures, indent, text)
 		for i, inner := range s.inner {
 			if i > 0 {

@@ -27,7 +27,18 @@ func foreignTerm(t graph.Term, endpoint string) graph.Term {
 	return graph.Blank(fmt.Sprintf("%s%x_%s", foreignLabel, h.Sum32(), t.Value()))
 }
 
-func isForeign(t graph.Term) bool { return t.IsBlank() && strings.HasPrefix(t.Value(), foreignLabel) }
+func (x *execution) isForeign(t graph.Term) bool {
+	return t.IsBlank() && strings.HasPrefix(t.Value(), foreignLabel) && !x.isOneTable()
+}
+
+func (x *execution) isTable(remote int) bool {
+	return x.IsTable != nil && remote < x.Endpoints && x.IsTable(remote)
+}
+
+// isOneTable reports whether a quad table is all the data. Its blank nodes are then terms like any others.
+func (x *execution) isOneTable() bool {
+	return len(x.Remotes) == 1 && x.isTable(0) && x.Dataset == emptyDataset{}
+}
 
 var errForeignBlank = errors.New(
 	"the query joins on a blank node from an endpoint, which SPARQL cannot name in a second request; " +
@@ -100,8 +111,12 @@ func (m *unionMatcher) askRemotes(keys []graph.Pattern, add func(int, graph.Patt
 		}
 	}
 	for _, numbers := range byShape {
-		for chunk := range slices.Chunk(numbers, requestRows) {
-			for remote := range m.x.Remotes {
+		for remote := range m.x.Remotes {
+			size := requestRows
+			if m.x.isTable(remote) {
+				size = max(size, len(numbers))
+			}
+			for chunk := range slices.Chunk(numbers, size) {
 				if err := m.askRemote(remote, keys, chunk, add); err != nil {
 					return err
 				}
@@ -116,9 +131,9 @@ func (m *unionMatcher) askRemotes(keys []graph.Pattern, add func(int, graph.Patt
 func (m *unionMatcher) shapeOf(key graph.Pattern) (shape int, canMatch bool, err error) {
 	for position, id := range key {
 		switch t := m.x.terms.term(id); {
-		case isForeign(t):
+		case m.x.isForeign(t):
 			return 0, false, errForeignBlank
-		case t.IsBlank() || t.IsLiteral() && position != object:
+		case t.IsBlank() && !m.x.isOneTable() || t.IsLiteral() && position != object:
 			return 0, false, nil
 		case id != 0:
 			shape |= 1 << position
@@ -148,7 +163,7 @@ func (m *unionMatcher) newRequest(keys []graph.Pattern, chunk []int) *quadReques
 		case id == 0:
 			r.wanted = append(r.wanted, variable)
 			r.open = append(r.open, position)
-		case !slices.ContainsFunc(chunk, differs):
+		case !slices.ContainsFunc(chunk, differs) && !m.x.terms.term(id).IsBlank(): // in a pattern that is a variable
 			r.nodes[position] = syntax.Node{Term: m.x.terms.term(id)}
 		default:
 			r.sent = append(r.sent, variable)

@@ -50,6 +50,9 @@ func (x *execution) termRows(q *syntax.Query, visit func(row []graph.Term) error
 	if err != nil {
 		return err
 	}
+	if isDone, err := passedThrough(plan, slots, visit); isDone || err != nil {
+		return err
+	}
 	plan = append(plan, step{operator: &resolver{x: x, slots: slots}})
 	width := len(slots)
 	return x.prepare(plan).run(streamOf(x.emptySolution()), func(b *batch) error {

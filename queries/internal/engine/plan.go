@@ -34,7 +34,7 @@ func (x *execution) plan(s *syntax.Select, dataset *syntax.Dataset, with graph.T
 	}
 	p.defaultGraph, p.namedGraphs = x.scopes(dataset, with)
 	plan := newPartialPlan(nil, nil)
-	p.join(root, plan)
+	p.join(x.delegating(root, slots, dataset, with), plan)
 	x.width = len(slots.Names)
 	return plan.steps, root.Slots
 }
@@ -120,6 +120,8 @@ func (p *planner) join(n algebra.Node, plan *partialPlan) {
 		p.closure(n, plan)
 	case *algebra.Service:
 		p.service(n, plan)
+	case *algebra.Delegated:
+		p.delegated(n, plan)
 	case *algebra.Select:
 		p.selection(n, plan)
 	case *algebra.Group:
