@@ -113,7 +113,7 @@ func openDeposited(s *session.Session, kind depositcheck.Kind, path string, use 
 }
 
 func (c *checkDepositCmd) check(s *session.Session, format string, tables []*depositcheck.Table) error {
-	options := depositcheck.Options{Memory: int64(s.Memory), ForPage: format == output.HTML}
+	options := depositcheck.Options{Memory: int64(s.Memory), ForReport: format == output.HTML}
 	if err := c.addSources(s, &options); err != nil {
 		return err
 	}
@@ -124,7 +124,7 @@ func (c *checkDepositCmd) check(s *session.Session, format string, tables []*dep
 	defer result.Close()
 	err = s.Write(func(w io.Writer) error {
 		if format == output.HTML {
-			return result.WritePage(s.Context(), w)
+			return result.WriteReport(s.Context(), w)
 		}
 		return depositFindings(format, result).Write(w, format)
 	})

@@ -23,14 +23,14 @@ type Options struct {
 	Memory int64
 	// Sources, if set, are asked about the deposit's identifiers.
 	Sources *Sources
-	// ForPage keeps all cells, which Result.WritePage needs.
-	ForPage bool
+	// ForReport keeps all cells, which Result.WriteReport needs.
+	ForReport bool
 }
 
 // FormCause is the cause of the warnings about a table that Meta would not read as it is.
 const FormCause = "form of the file"
 
-// Result is a checked deposit. Call Each or WritePage once, and then Close.
+// Result is a checked deposit. Call Each or WriteReport once, and then Close.
 type Result struct {
 	// Errors and Warnings count the findings of each level.
 	Errors, Warnings int64

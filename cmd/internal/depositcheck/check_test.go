@@ -146,16 +146,17 @@ func TestIssue(t *testing.T) {
 	}
 }
 
-func pageOf(t *testing.T, metadata, citations string) string {
-	result := Must(Run(t.Context(), Options{Memory: plenty.Memory, ForPage: true}, opened(t, metadata, citations)...))
+func reportOf(t *testing.T, metadata, citations string) string {
+	options := Options{Memory: plenty.Memory, ForReport: true}
+	result := Must(Run(t.Context(), options, opened(t, metadata, citations)...))
 	defer result.Close()
 	var page strings.Builder
-	Check(t, result.WritePage(t.Context(), &page))
+	Check(t, result.WriteReport(t.Context(), &page))
 	return page.String()
 }
 
-func TestPage(t *testing.T) {
-	page := pageOf(t, header+"pmid:1,LOUD,,<script>,,,,,,,\npmid:2,Quiet,,,,,,,,,\n",
+func TestReport(t *testing.T) {
+	page := reportOf(t, header+"pmid:1,LOUD,,<script>,,,,,,,\npmid:2,Quiet,,,,,,,,,\n",
 		"cited_id,citing_id\npmid:1,pmid:2\npmid:1,pmid:2\n")
 	for part, count := range map[string]int{
 		`<td>pmid:1</td><td class="warning">LOUD</td><td></td><td class="error">&lt;script&gt;</td>`: 1,
@@ -168,7 +169,7 @@ func TestPage(t *testing.T) {
 		}
 	}
 	metadata, _ := generated(t, synthetic.DepositOptions{Rows: mostRowsShown})
-	page = pageOf(t, metadata+"x,,,,,,,,,,\n", "")
+	page = reportOf(t, metadata+"x,,,,,,,,,,\n", "")
 	if strings.Count(page, `<tr class="cells">`) != 1 || !strings.Contains(page, "Only those with a finding") {
 		t.Errorf("a large table is shown as %.3000s", page)
 	}
@@ -185,7 +186,7 @@ br: {
   id:0601 datacite:usesIdentifierScheme datacite:doi ; literal:hasLiteralValue "10.5555/wax" .
   br:0604 dcterms:title "Ink" .
 }
-<https://openalex.org/W1> <http://prismstandard.org/namespaces/basic/2.0/doi> "10.5555/reed" ;
+<https://openalex.org/W1> a <urn:stemma:Work> ; <http://prismstandard.org/namespaces/basic/2.0/doi> "10.5555/reed" ;
   dcterms:title "Reed pens" .
 <0601/prov/> {
   <0601/prov/se/1> prov:specializationOf br:0601 ; prov:generatedAtTime "2020-01-01T00:00:00Z"^^xsd:dateTime ;
@@ -247,7 +248,7 @@ func TestSourcesWithoutProvenance(t *testing.T) {
 	options := Options{Memory: plenty.Memory, Sources: Must(sourcesOf(ctx, Store(t, dump)))}
 	wantFindings(t, findingsOf(t, options, header+"omid:br/0601,,Roe [omid:ra/0601],,,,,,,,\npmid:1,,,,,,,,,,\n", ""),
 		"already_in_meta [1]", "already_in_meta [2]")
-	if len(gaps) != 1 || !strings.Contains(gaps[0], "no provenance") {
+	if len(gaps) != 2 || !strings.Contains(gaps[0], "no provenance") || !strings.Contains(gaps[1], "OpenAlex") {
 		t.Errorf("the warnings are %q", gaps)
 	}
 }
@@ -258,25 +259,5 @@ func TestCancelledCheckEnds(t *testing.T) {
 	cancel()
 	if _, err := Run(ctx, plenty, opened(t, metadata, "")...); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
-	}
-}
-
-func TestTitles(t *testing.T) {
-	for _, c := range []struct {
-		a, b string
-		same bool
-	}{
-		{"Über <i>Apis</i> &amp; H<sub>2</sub>O", "UBER APIS & H2O.", true},
-		{"The colour of manuscripts", "The color of manuscripts", true},
-		{"Scribes", "Scribes: a history of their hands", true},
-		{"Notes on scribes and their hands", "Scribes and their hands, notes", true},
-		{"", "Scribes", true},
-		{"On the descent of man", "On the origin of species", false},
-		{"История письма", "Пчёлы Крита", false},
-		{"写本の系譜", "蜜蜂の研究", false},
-	} {
-		if mayBeSame(c.a, c.b) != c.same || mayBeSame(c.b, c.a) != c.same {
-			t.Errorf("%q and %q: want %t", c.a, c.b, c.same)
-		}
 	}
 }

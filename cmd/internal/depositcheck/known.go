@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/stemma-graph/stemma/cmd/internal/titles"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/graph/warning"
@@ -25,7 +26,7 @@ func checkFate(ctx context.Context, c *rowCheck, m mention, fate provenance.Reso
 	switch {
 	case fate.Status == provenance.Live:
 	case fate.Status == provenance.Unknown:
-		c.report(unknownID, m.column, "the sources have neither data nor snapshots of %s", m)
+		c.report(unknownID, m.column, "the sources have no trace of %s: it is wrong, or they are not all of Meta", m)
 	case fate.Status == provenance.Deleted:
 		c.report(deletedID, m.column, "%s was deleted from Meta", m)
 	case fate.Survivor == nil:
@@ -83,16 +84,16 @@ func (a answers) checkHeld(c *rowCheck) {
 
 // checkTitle reports each DOI of a row under which Meta or OpenAlex has a work with another title.
 func (a answers) checkTitle(c *rowCheck) {
+	agrees := func(title string) bool { return titles.MayBeSame(c.cell("title"), title) }
 	for _, m := range c.mentions {
 		if m.column != "id" || m.scheme != "doi" {
 			continue
 		}
 		var others []string
 		for _, work := range a.holders[m.pid()] {
-			source, titles := sourceName(work), a.titles[work]
-			agrees := slices.ContainsFunc(titles, func(title string) bool { return mayBeSame(c.cell("title"), title) })
-			if source != "" && titles != nil && !agrees && len(others) < mostNamed {
-				other := fmt.Sprintf("%.120q in %s (%s)", slices.Min(titles), source, omidOf(work.Value()))
+			source, theirs := sourceName(work), a.titles[work]
+			if source != "" && theirs != nil && !slices.ContainsFunc(theirs, agrees) && len(others) < mostNamed {
+				other := fmt.Sprintf("%.120q in %s (%s)", slices.Min(theirs), source, omidOf(work.Value()))
 				others = append(others, other)
 			}
 		}

@@ -43,7 +43,7 @@ func (c *rowCheck) reportCells(label Label, columns []string, message string) {
 	c.result.add(c.table, label, message, places)
 }
 
-// keep notes what the checks across rows need: the id cells, and each identifier in them. The page needs all cells.
+// keep notes what the checks across rows need: the id cells, and each identifier in them. The report needs all cells.
 func (c *rowCheck) keep() {
 	r := c.result
 	idColumns := c.table.kind.idColumns()
@@ -51,7 +51,7 @@ func (c *rowCheck) keep() {
 	for _, column := range idColumns {
 		record = appendText(record, c.cell(column))
 	}
-	if r.options.ForPage {
+	if r.options.ForReport {
 		for _, cell := range c.cells {
 			record = appendText(record, cell)
 		}

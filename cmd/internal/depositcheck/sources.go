@@ -24,8 +24,8 @@ var library = queries.NewLibrary(queryFiles)
 
 // Sources are the data and the provenance that a deposit is held against.
 type Sources struct {
-	archive                         *provenance.Archive
-	hasMeta, hasDOIs, hasProvenance bool
+	archive                             *provenance.Archive
+	hasMeta, hasOpenAlex, hasProvenance bool
 }
 
 // ErrNothingToCompare is for sources that have neither identifiers nor provenance.
@@ -38,7 +38,9 @@ const LeftOutCause = "check left out"
 // NewSources finds out what an archive's source can tell, and warns of the checks that it cannot serve.
 func NewSources(ctx context.Context, archive *provenance.Archive) (*Sources, error) {
 	s := &Sources{archive: archive}
-	probes := map[string]*bool{"has-meta": &s.hasMeta, "has-dois": &s.hasDOIs, "has-provenance": &s.hasProvenance}
+	probes := map[string]*bool{
+		"has-meta": &s.hasMeta, "has-openalex": &s.hasOpenAlex, "has-provenance": &s.hasProvenance,
+	}
 	for name, answer := range probes {
 		var err error
 		*answer, err = archive.Source.Ask(ctx, library.Query(name))
@@ -46,7 +48,7 @@ func NewSources(ctx context.Context, archive *provenance.Archive) (*Sources, err
 			return nil, err
 		}
 	}
-	if !s.hasMeta && !s.hasDOIs && !s.hasProvenance {
+	if !s.hasMeta && !s.hasOpenAlex && !s.hasProvenance {
 		return nil, ErrNothingToCompare
 	}
 	for _, gap := range s.gaps() {
@@ -68,6 +70,9 @@ func (s *Sources) gaps() (gaps []string) {
 	}
 	if !s.hasMeta {
 		gaps = append(gaps, "the sources lack Meta's identifiers, so rows that Meta has may be missed; load its dump")
+	}
+	if !s.hasOpenAlex {
+		gaps = append(gaps, "the sources have no works of OpenAlex, so its titles are not compared")
 	}
 	return gaps
 }

@@ -17,13 +17,13 @@ import (
 	"github.com/stemma-graph/stemma/graph/spill"
 )
 
-//go:embed page.html
-var pageText string
+//go:embed report.html
+var reportTemplates string
 
 // mostRowsShown is the size up to which a table is shown whole. A larger one shows only its rows with findings.
 const mostRowsShown = 2000
 
-type pageHead struct {
+type reportHead struct {
 	Errors, Warnings int64
 	Labels           []labelCount
 	// Scope says which checks were not made.
@@ -35,52 +35,52 @@ type labelCount struct {
 	Count int64
 }
 
-type pageTable struct {
+type reportTable struct {
 	Kind    Kind
 	Name    string
 	Rows    int
 	IsWhole bool
 	Columns []string
 	Remarks []string
-	Notes   []pageNote
+	Notes   []reportNote
 }
 
-type pageRow struct {
+type reportRow struct {
 	Number, SheetRow int
-	Cells            []pageCell
-	Notes            []pageNote
+	Cells            []reportCell
+	Notes            []reportNote
 }
 
-type pageCell struct {
+type reportCell struct {
 	Text string
 	// Level is the gravest of the cell's findings, or "".
 	Level Level
 }
 
-// pageNote is a finding as it is shown under one of its rows.
-type pageNote struct {
+// reportNote is a finding as it is shown under one of its rows.
+type reportNote struct {
 	Label   Label
 	Columns []string
 	Message string
 }
 
-// The records of a page sort by table and row, and then by these parts.
+// The records of a report sort by table and row, and then by these parts.
 const (
 	cellsPart = iota
 	notePart
 )
 
-// WritePage writes a page of HTML that needs no other file. It shows the tables with the faulty cells marked.
-// The deposit must have been checked with Options.ForPage.
-func (r *Result) WritePage(ctx context.Context, w io.Writer) error {
+// WriteReport writes a page of HTML that needs no other file. It shows the tables with the faulty cells marked.
+// The deposit must have been checked with Options.ForReport.
+func (r *Result) WriteReport(ctx context.Context, w io.Writer) error {
 	parts := r.newBudget(ctx).NewSorter()
 	defer parts.Close()
-	if err := r.sortForPage(ctx, parts); err != nil {
+	if err := r.sortForReport(ctx, parts); err != nil {
 		return err
 	}
 	out := bufio.NewWriter(w)
-	page := &pageWriter{result: r, out: out, templates: template.Must(template.New("").Parse(pageText))}
-	page.write("head", r.pageHead())
+	page := &reportWriter{result: r, out: out, templates: template.Must(template.New("").Parse(reportTemplates))}
+	page.write("head", r.reportHead())
 	if err := parts.Each(page.take); err != nil {
 		return err
 	}
@@ -89,8 +89,8 @@ func (r *Result) WritePage(ctx context.Context, w io.Writer) error {
 	return cmp.Or(page.err, out.Flush())
 }
 
-func (r *Result) pageHead() pageHead {
-	head := pageHead{Errors: r.Errors, Warnings: r.Warnings}
+func (r *Result) reportHead() reportHead {
+	head := reportHead{Errors: r.Errors, Warnings: r.Warnings}
 	for _, label := range slices.Sorted(maps.Keys(r.byLabel)) {
 		head.Labels = append(head.Labels, labelCount{label, r.byLabel[label]})
 	}
@@ -105,8 +105,8 @@ func (r *Result) pageHead() pageHead {
 	return head
 }
 
-// sortForPage adds the cells of each row, and a note for each row of each finding. Row 0 stands for the whole table.
-func (r *Result) sortForPage(ctx context.Context, parts *spill.Sorter) error {
+// sortForReport adds the cells of each row, and a note for each row of each finding. Row 0 stands for the whole table.
+func (r *Result) sortForReport(ctx context.Context, parts *spill.Sorter) error {
 	for _, table := range r.tables {
 		addCells := func(kept keptRow) error {
 			record := append(appendKey(r.buffer[:0], table.position, kept.number), cellsPart)
@@ -157,25 +157,25 @@ func listRows(rows []int) string {
 	return " (rows " + strings.Join(names, ", ") + ")"
 }
 
-// pageWriter takes the sorted parts of a page, and writes each row when it is whole.
-type pageWriter struct {
+// reportWriter takes the sorted parts of a report, and writes each row when it is whole.
+type reportWriter struct {
 	result    *Result
 	out       io.Writer
 	templates *template.Template
 	err       error
 
 	table *checkedTable
-	row   pageRow
+	row   reportRow
 }
 
 // write takes data of the type that the template of that name expects.
-func (p *pageWriter) write(name string, data any) {
+func (p *reportWriter) write(name string, data any) {
 	if p.err == nil {
 		p.err = p.templates.ExecuteTemplate(p.out, name, data)
 	}
 }
 
-func (p *pageWriter) take(record []byte) error {
+func (p *reportWriter) take(record []byte) error {
 	in := recordReader{record[keyBytes+1:]}
 	if record[keyBytes] == notePart {
 		p.addNote(recordReader{in.rest[sequenceBytes:]})
@@ -183,16 +183,16 @@ func (p *pageWriter) take(record []byte) error {
 	}
 	p.finishRow()
 	p.table = p.result.tables[record[0]]
-	p.row = pageRow{Number: int(binary.BigEndian.Uint32(record[1:])), SheetRow: in.number()}
+	p.row = reportRow{Number: int(binary.BigEndian.Uint32(record[1:])), SheetRow: in.number()}
 	for in.more() {
-		p.row.Cells = append(p.row.Cells, pageCell{Text: in.text()})
+		p.row.Cells = append(p.row.Cells, reportCell{Text: in.text()})
 	}
 	return p.err
 }
 
-func (p *pageWriter) addNote(in recordReader) {
-	note := pageNote{Label: Label(in.text()), Message: in.text()}
-	mark := func(cell *pageCell) {
+func (p *reportWriter) addNote(in recordReader) {
+	note := reportNote{Label: Label(in.text()), Message: in.text()}
+	mark := func(cell *reportCell) {
 		if cell.Level != Error {
 			cell.Level = note.Label.Level()
 		}
@@ -212,7 +212,7 @@ func (p *pageWriter) addNote(in recordReader) {
 }
 
 // finishRow writes the row in hand, or for row 0 the start of its table.
-func (p *pageWriter) finishRow() {
+func (p *reportWriter) finishRow() {
 	t := p.table
 	if t == nil {
 		return
@@ -223,7 +223,7 @@ func (p *pageWriter) finishRow() {
 		if t.position > 0 {
 			p.write("table end", nil)
 		}
-		p.write("table", pageTable{
+		p.write("table", reportTable{
 			Kind: t.kind, Name: t.name, Rows: t.count, IsWhole: isWhole,
 			Columns: onlyPresent(t, t.kind.columns()), Remarks: t.remarks, Notes: p.row.Notes,
 		})

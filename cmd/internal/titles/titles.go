@@ -1,4 +1,6 @@
-package depositcheck
+// Package titles tells whether two titles may be those of one work. It is for records that share an identifier, and
+// so is lenient: only a plain difference counts. similarity.TitleKey would not do, since it keeps only ASCII.
+package titles
 
 import (
 	"html"
@@ -16,9 +18,9 @@ import (
 // leastRatio is the likeness from which two titles differ only by slips and spelling.
 const leastRatio = 85
 
-// mayBeSame reports whether two titles may be those of one work. Sources differ in case, accents, markup and
+// MayBeSame reports whether two titles may be those of one work. Sources differ in case, accents, markup and
 // subtitles, and none of that shows a wrong DOI. Nor does a title that is missing.
-func mayBeSame(a, b string) bool {
+func MayBeSame(a, b string) bool {
 	wordsA, wordsB := titleWords(a), titleWords(b)
 	short, long := strings.Join(wordsA, ""), strings.Join(wordsB, "")
 	if len(short) > len(long) {
