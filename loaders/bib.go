@@ -20,10 +20,22 @@ type BibRecord struct {
 	DateTexts []string `json:"date_texts,omitempty"`
 	// PIDs are DOIs, ISBNs and ISSNs as scheme:value. An ISBN has 13 digits.
 	PIDs []string `json:"pids,omitempty"`
+
+	// The rest counts only for the match probability. All is free text, as the record has it.
+
+	// Authors are persons and bodies, with the parts of a name in any order.
+	Authors []string `json:"authors,omitempty"`
+	// Venue is the journal, conference or book in which an article stands.
+	Venue string `json:"venue,omitempty"`
+	// Pages is the extent of a book, such as "xii, 256 p.", or the range of an article.
+	Pages   string `json:"pages,omitempty"`
+	Edition string `json:"edition,omitempty"`
+	// Volume is the number of a part of a work, or that of an article's volume.
+	Volume string `json:"volume,omitempty"`
 }
 
-// FieldMap says which fields of a record hold its id, title, publishers, dates and
-// PIDs. What it leaves out is taken from where the record's own format has it.
+// FieldMap says which fields of a record hold its id, title, publishers, dates, PIDs, authors and
+// so on. What it leaves out is taken from where the record's own format has it.
 type FieldMap struct{ fields bib.FieldMap }
 
 // BuiltinFieldMap returns the map of "unimarc", "marc21" or "pica".

@@ -157,12 +157,15 @@ func bestPublishers(origins, targets []string) PublisherPair {
 
 const noDate = "    "
 
+// blankDates match nothing. Some systems write # or ^ for a blank, and | says that nothing was coded.
+var blankDates = []string{noDate, "####", "||||", "^^^^"}
+
 // matchDates reports whether the records share a date, and whether that outcome rests on real years.
 func matchDates(origin, target [][2]string) (match, evident bool) {
 	for _, dates := range origin {
 		for _, date := range dates {
 			hasDate := func(other [2]string) bool { return date == other[0] || date == other[1] }
-			if date != noDate && slices.ContainsFunc(target, hasDate) {
+			if !slices.Contains(blankDates, date) && slices.ContainsFunc(target, hasDate) {
 				match = true
 				evident = evident || yearOf(date) != ""
 			}

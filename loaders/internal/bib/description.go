@@ -1,6 +1,7 @@
 package bib
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strconv"
@@ -18,9 +19,16 @@ type Description struct {
 	Dates      [][2]string
 	DateTexts  []string
 	PIDs       []string
+
+	// These are the details, which only a Reader fills in.
+	Authors                       []string
+	Venue, Pages, Edition, Volume string
 }
 
 const noDate = "    "
+
+// blankDates are how some systems write four blanks, or that no date was coded.
+var blankDates = []string{"####", "||||", "^^^^"}
 
 // describe applies the map, with that of the record's own format behind it.
 func (m FieldMap) describe(format string, fields []marc.Field) (r Description) {
@@ -40,7 +48,9 @@ func (m FieldMap) describe(format string, fields []marc.Field) (r Description) {
 			if i == len(r.Dates) {
 				r.Dates = append(r.Dates, [2]string{noDate, noDate})
 			}
-			r.Dates[i][side] = date
+			if !slices.Contains(blankDates, date) {
+				r.Dates[i][side] = date
+			}
 		}
 	}
 	for _, scheme := range [...]string{"doi", "isbn", "issn"} {
@@ -51,6 +61,24 @@ func (m FieldMap) describe(format string, fields []marc.Field) (r Description) {
 		}
 	}
 	return r
+}
+
+// addDetails adds what a comparison weighs and a load does not keep.
+func (m FieldMap) addDetails(r *Description, format string, fields []marc.Field) {
+	texts := func(key string) (all []string) {
+		for _, parts := range m.pick(key, builtinDetailMaps[format], fields) {
+			if len(parts) > 0 {
+				all = append(all, strings.Join(parts, " "))
+			}
+		}
+		return all
+	}
+	first := func(key string) string { return cmp.Or(texts(key)...) }
+	r.Authors = texts("authors")
+	r.Venue = first("venue")
+	r.Pages = first("pages")
+	r.Edition = first("edition")
+	r.Volume = first("volume")
 }
 
 // pidPatterns find an identifier among the qualifiers that cataloguers add.

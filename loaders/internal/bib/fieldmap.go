@@ -24,7 +24,10 @@ type fieldSelector struct {
 	from, to   int // to is exclusive, and 0 for the whole
 }
 
-var fieldMapKeys = []string{"id", "title", "publishers", "date1", "date2", "date_text", "isbn", "issn", "doi"}
+var fieldMapKeys = []string{
+	"id", "title", "publishers", "date1", "date2", "date_text", "isbn", "issn", "doi",
+	"authors", "venue", "pages", "edition", "volume",
+}
 
 var builtinFieldMaps = map[string]FieldMap{
 	"unimarc": builtinFieldMap(map[string]string{
@@ -59,6 +62,31 @@ var builtinFieldMaps = map[string]FieldMap{
 		"isbn":       "004A $0 $A",
 		"issn":       "005A $0",
 		"doi":        "004V $0",
+	}),
+}
+
+// builtinDetailMaps stand apart from builtinFieldMaps, by which a load tells what it has passed over.
+var builtinDetailMaps = map[string]FieldMap{
+	"unimarc": builtinFieldMap(map[string]string{
+		"authors": "700 $a $b, 701 $a $b, 702 $a $b, 710 $a $b, 711 $a $b, 712 $a $b",
+		"venue":   "461 $t, 463 $t",
+		"pages":   "215 $a",
+		"edition": "205 $a",
+		"volume":  "200 $h $v",
+	}),
+	"marc21": builtinFieldMap(map[string]string{
+		"authors": "100 $a, 110 $a $b, 111 $a, 700 $a, 710 $a $b, 711 $a",
+		"venue":   "773 $t",
+		"pages":   "300 $a",
+		"edition": "250 $a",
+		"volume":  "245 $n",
+	}),
+	"pica": builtinFieldMap(map[string]string{
+		"authors": "028A $a $d $A $D $8, 028B $a $d $A $D $8, 028C $a $d $A $D $8, 029A $a $8, 029F $a $8",
+		"venue":   "039B $t",
+		"pages":   "031A $h, 034D $a",
+		"edition": "032@ $a",
+		"volume":  "031A $d, 036C $l",
 	}),
 }
 

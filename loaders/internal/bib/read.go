@@ -1,6 +1,6 @@
 // Package bib takes from records in MARC 21, UNIMARC and PICA+ the few values that describe a publication: its id,
-// titles, publishers, dates and PIDs. A FieldMap says where they stand. Loading and comparing both go through it, so
-// they see the same values.
+// titles, publishers, dates and PIDs, and for a comparison its authors, venue, pages, edition and volume. A FieldMap
+// says where they stand. Loading and comparing both go through it, so they see the same values.
 package bib
 
 import (
@@ -76,7 +76,10 @@ func (r *Reader) readDocument(d *input.Document) error {
 func (r *Reader) readRecords(d *input.Document, events Events) error {
 	inMARC, inPICA := recognise(d)
 	if inMARC != "" {
-		visit := func(_ marc.Record, _ string, description Description) error { return r.take(description) }
+		visit := func(record marc.Record, format string, description Description) error {
+			r.Fields.addDetails(&description, format, record.Fields)
+			return r.take(description)
+		}
 		return EachMARC(d, inMARC, r.Fields, visit, events)
 	}
 	if inPICA != "" {
@@ -173,7 +176,9 @@ func eachPICA(
 				}
 				converted = append(converted, marc.Field{Tag: f.Tag, Subfields: subfields[first:]})
 			}
-			err = visit(fields.describe("pica", converted))
+			description := fields.describe("pica", converted)
+			fields.addDetails(&description, "pica", converted)
+			err = visit(description)
 		}
 		if err != nil {
 			return err
