@@ -36,3 +36,16 @@ func List[T any](r io.Reader, parse func(string) (T, error)) iter.Seq2[T, error]
 func IDPairs(r io.Reader, visit func(origin, target string) error) error {
 	return table.IDPairs(r, visit)
 }
+
+// LabelledIDPair is a row of a table of decisions on pairs of records.
+type LabelledIDPair struct {
+	Line                  int
+	Origin, Target, Label string
+	// Fault says what is wrong with the row, if anything.
+	Fault string
+}
+
+// LabelledIDPairs visits the rows of a table with the columns origin (or id1), target (or id2) and label (or same).
+func LabelledIDPairs(r io.Reader, visit func(LabelledIDPair) error) error {
+	return table.LabelledPairs(r, func(row table.LabelledPair) error { return visit(LabelledIDPair(row)) })
+}

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/stemma-graph/stemma/queries/similarity"
 )
 
 // The kinds of term.
@@ -17,6 +19,10 @@ const (
 	wordEndTerm
 	titleYearTerm
 	titlePublisherTerm
+	titleStartTerm
+	titleEndTerm
+	nameYearTerm
+	nameTitleTerm
 )
 
 const (
@@ -24,13 +30,20 @@ const (
 	maxSharing = 50
 	// postingsWanted is about how many postings are read for a title, those of its rarest terms.
 	postingsWanted = 400
-	// shortlisted is how many more records are scored than are proposed.
+	// shortlisted is how many more records are weighed than are proposed.
 	shortlisted = 9
 	// leastMeanRatio keeps a title that shares a word by chance from being proposed.
 	leastMeanRatio = 50
+	// endLetters is how many letters at each end of a title make a term.
+	endLetters = 12
 )
 
 func wordCount(key string) int { return strings.Count(key, " ") + 1 }
+
+func idTerms(r *keyed) []term { return []term{{kind: idTerm, a: r.ID}} }
+
+// searchTerms are those by which a record is found if no ids are given.
+func searchTerms(r *keyed) []term { return append(titleTerms(r), pidTerms(r)...) }
 
 func pidTerms(r *keyed) (terms []term) {
 	for _, id := range r.PIDs {
@@ -46,7 +59,7 @@ func titleTerms(r *keyed) []term {
 		return nil
 	}
 	words := strings.Fields(r.titleKey)
-	terms := make([]term, 0, 2*len(words)+4)
+	terms := make([]term, 0, 2*len(words)+14)
 	for i, word := range words {
 		terms = append(terms, term{kind: wordTerm, a: word})
 		if i > 0 {
@@ -58,9 +71,34 @@ func titleTerms(r *keyed) []term {
 				term{kind: wordEndTerm, a: word[len(word)-4:]})
 		}
 	}
-	terms = append(terms, term{titleYearTerm, r.titleKey, firstYear(r.Dates)})
+	year := firstYear(r.Dates)
+	terms = append(terms, term{titleYearTerm, r.titleKey, year})
 	for _, publisher := range r.publisherKeys {
 		terms = append(terms, term{titlePublisherTerm, r.titleKey, publisher})
+	}
+	// The ends of a title find it if its spaces are misplaced, or if a record lacks the subtitle with the rarest words.
+	letters := strings.Join(words, "")
+	if len(letters) >= endLetters {
+		terms = append(terms, term{kind: titleStartTerm, a: letters[:endLetters]},
+			term{kind: titleEndTerm, a: letters[len(letters)-endLetters:]})
+	}
+	return appendNameTerms(terms, r.Authors, year, letters)
+}
+
+// appendNameTerms adds the words of the first author with the year, and with the start of the title. They find a work
+// whose title, such as "Poems" or "Proceedings", many others have too.
+func appendNameTerms(terms []term, authors []string, year, titleLetters string) []term {
+	const mostWords, startLetters = 4, 5
+	if len(authors) == 0 {
+		return terms
+	}
+	words := strings.Fields(similarity.TitleKey(authors[0]))
+	words = slices.DeleteFunc(words, func(word string) bool { return len(word) < 3 })
+	for _, word := range words[:min(len(words), mostWords)] {
+		terms = append(terms, term{nameTitleTerm, word, titleLetters[:min(len(titleLetters), startLetters)]})
+		if year != "" {
+			terms = append(terms, term{nameYearTerm, word, year})
+		}
 	}
 	return terms
 }
@@ -97,8 +135,8 @@ type hit struct {
 	weight float64
 }
 
-// byTitle returns up to n records that share the most with a title, rare terms counting for more.
-func (x *index) byTitle(origin *keyed, n int) ([]*keyed, error) {
+// byTitle returns the records that share much with a title, those first that share the most. Rare terms count for more.
+func (x *index) byTitle(origin *keyed) ([]hit, error) {
 	hits, err := x.hits(origin)
 	if err != nil || len(hits) == 0 {
 		return nil, err
@@ -112,11 +150,7 @@ func (x *index) byTitle(origin *keyed, n int) ([]*keyed, error) {
 	slices.SortFunc(hits, func(a, b hit) int {
 		return cmp.Or(cmp.Compare(b.weight, a.weight), cmp.Compare(a.offset, b.offset))
 	})
-	postings := make([]posting, min(n, len(hits)))
-	for i := range postings {
-		postings[i] = hits[i].posting
-	}
-	return x.fetch(postings)
+	return hits, nil
 }
 
 // hits returns the records that share a term with a title. It reads the postings of the two rarest terms, and of more
@@ -158,21 +192,4 @@ func (x *index) hits(origin *keyed) (hits []hit, _ error) {
 		}
 	}
 	return hits, nil
-}
-
-// merit ranks the targets of one origin. The title counts most, whatever the analysis.
-func merit(p Pair) (m int) {
-	if !p.lacks(titleCheck) {
-		m += 2 * p.Title.sum()
-	}
-	if !p.lacks(publisherCheck) {
-		m += 2 * p.Publishers.Score
-	}
-	if p.Dates && !p.lacks(dateCheck) {
-		m += 100
-	}
-	if p.OriginID == p.TargetID {
-		m++
-	}
-	return m
 }

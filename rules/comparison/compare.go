@@ -1,6 +1,7 @@
 // Package comparison scores two bibliographic records on title, publisher and
 // date, and grades them, to the digit as Find and Compare Records 2.1 does.
-// The origin is the library's own record, and the target a candidate for it.
+// Beside the grade it gives the probability that they describe the same publication, from a small linear Model that a
+// Trainer can fit to labelled pairs. The origin is the library's own record, and the target a candidate for it.
 package comparison
 
 import (
@@ -9,6 +10,7 @@ import (
 
 	"github.com/stemma-graph/stemma/loaders"
 	"github.com/stemma-graph/stemma/queries/similarity"
+	"github.com/stemma-graph/stemma/rules/comparison/internal/feature"
 )
 
 // Options says how to score and grade.
@@ -16,6 +18,8 @@ type Options struct {
 	Analysis Analysis `json:"analysis"`
 	// BestWindow takes the partial ratio over every window, which is not the established one.
 	BestWindow bool `json:"best_window"`
+	// Model gives the match probability. The default is the built-in one.
+	Model *Model `json:"-"`
 }
 
 // TitleRatios are the four scores of two title keys.
@@ -54,6 +58,7 @@ type Result struct {
 	NoEvidence []string `json:"no_evidence"`
 	OriginKey  string   `json:"title_key_origin"`
 	TargetKey  string   `json:"title_key_target"`
+	Match      Match    `json:"match"`
 }
 
 func (r *Result) lacks(check string) bool { return slices.Contains(r.NoEvidence, check) }
@@ -73,16 +78,25 @@ type Pair struct {
 	Target  loaders.BibRecord `json:"target,omitzero"`
 }
 
-// Compare scores and grades two records.
+// Compare scores and grades two records, and weighs the evidence that they match.
 func Compare(origin, target loaders.BibRecord, opts Options) Result {
-	return *opts.compare(withKeys(origin), withKeys(target))
+	return *opts.pair(withKeys(origin), withKeys(target)).Result
 }
 
-// keyed is a record with its keys.
+// keyed is a record with its keys. Only one goroutine at a time may use it.
 type keyed struct {
 	loaders.BibRecord
 	titleKey      string
 	publisherKeys []string
+	number        int // in its index, from 0
+	prepared      *feature.Profile
+}
+
+func (k *keyed) profile() *feature.Profile {
+	if k.prepared == nil {
+		k.prepared = feature.NewProfile(&k.BibRecord)
+	}
+	return k.prepared
 }
 
 func withKeys(r loaders.BibRecord) *keyed {
@@ -97,16 +111,24 @@ func withKeys(r loaders.BibRecord) *keyed {
 }
 
 func (o Options) pair(origin, target *keyed) Pair {
+	return o.weighedPair(origin, &candidate{target, o.Model.weigh(origin, target)})
+}
+
+func (o Options) weighedPair(origin *keyed, c *candidate) Pair {
+	target := c.target
+	result := o.score(origin, target)
+	result.Match = c.match()
 	return Pair{
 		OriginID: origin.ID,
 		TargetID: target.ID,
-		Result:   o.compare(origin, target),
+		Result:   result,
 		Origin:   origin.BibRecord,
 		Target:   target.BibRecord,
 	}
 }
 
-func (o Options) compare(origin, target *keyed) *Result {
+// score returns all of a Result but its Match.
+func (o Options) score(origin, target *keyed) *Result {
 	a, b := target.titleKey, origin.titleKey
 	ratios := similarity.Ratios(a, b)
 	if o.BestWindow {

@@ -46,7 +46,7 @@ func TestRecordedPairs(t *testing.T) {
 						Grades map[string]comparison.Grade
 					}
 					Check(t, json.Unmarshal(lines[n], &want))
-					want.Grade, want.NoEvidence = want.Grades[a.Name], p.NoEvidence
+					want.Grade, want.NoEvidence, want.Match = want.Grades[a.Name], p.NoEvidence, p.Match
 					n++
 					if p.Line != n || !reflect.DeepEqual(*p.Result, want.Result) {
 						t.Errorf("line %d under %s: %s", n, a.Name, Must(json.Marshal(p)))
@@ -87,6 +87,8 @@ func TestMissingEvidence(t *testing.T) {
 			"TOTAL_MATCH 100 [publisher date]",
 		},
 		{record("A", "P", "1990", "9999"), record("A", "P", "1990", "9999"), "TOTAL_MATCH 100 []"},
+		{record("A", "P", "1990", "####"), record("A", "P", "2001", "####"), "PARTIAL_MATCH 100 []"},
+		{record("A", "P", "||||", "^^^^"), record("A", "P", "||||", "^^^^"), "PARTIAL_MATCH 100 [date]"},
 	} {
 		r := comparison.Compare(c.origin, c.target, usual)
 		if fmt.Sprint(r.Grade.Code, " ", r.Publishers.Score, r.NoEvidence) != c.want {

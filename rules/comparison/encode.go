@@ -5,13 +5,15 @@ import (
 	"slices"
 )
 
-// append adds the scratch form of a record: lists of texts, each list and text after its length.
+// append adds the scratch form of a record: its number, then lists of texts, each list and text after its length.
 func (k *keyed) append(b []byte) []byte {
 	var dates []string
 	for _, pair := range k.Dates {
 		dates = append(dates, pair[:]...)
 	}
-	lists := [...][]string{{k.ID, k.titleKey}, k.Titles, k.Publishers, k.publisherKeys, dates, k.DateTexts, k.PIDs}
+	b = binary.AppendUvarint(b, uint64(k.number))
+	singles := []string{k.ID, k.titleKey, k.Venue, k.Pages, k.Edition, k.Volume}
+	lists := [...][]string{singles, k.Titles, k.Publishers, k.publisherKeys, dates, k.DateTexts, k.PIDs, k.Authors}
 	for _, list := range lists {
 		b = binary.AppendUvarint(b, uint64(len(list)))
 		for _, text := range list {
@@ -26,7 +28,7 @@ func (k *keyed) append(b []byte) []byte {
 func readKeyed(b []byte) (_ *keyed, rest []byte) {
 	whole := string(b) // one allocation for all the texts
 	at := 0
-	texts := make([]string, 0, 10)
+	texts := make([]string, 0, 16)
 	length := func() int {
 		n, size := binary.Uvarint(b[at:])
 		at += size
@@ -41,10 +43,10 @@ func readKeyed(b []byte) (_ *keyed, rest []byte) {
 		}
 		return slices.Clip(texts[first:])
 	}
-	k := &keyed{}
-	head := list()
-	k.ID = head[0]
-	k.titleKey = head[1]
+	k := &keyed{number: length()}
+	singles := list()
+	k.ID, k.titleKey = singles[0], singles[1]
+	k.Venue, k.Pages, k.Edition, k.Volume = singles[2], singles[3], singles[4], singles[5]
 	k.Titles = list()
 	k.Publishers = list()
 	k.publisherKeys = list()
@@ -53,5 +55,6 @@ func readKeyed(b []byte) (_ *keyed, rest []byte) {
 	}
 	k.DateTexts = list()
 	k.PIDs = list()
+	k.Authors = list()
 	return k, b[at:]
 }

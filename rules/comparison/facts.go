@@ -14,10 +14,11 @@ import (
 var properties = []string{
 	"grade", "origin", "target", "pairGrade", "noEvidence", "publisherScore", "datesMatch",
 	"titleRatio", "titlePartialRatio", "titleTokenSortRatio", "titleTokenSetRatio",
+	"matchProbability", "matchEvidence",
 }
 
-// addPairFacts states the grade of a link. A score that rests on missing data is left out, so that none is taken for
-// disagreement.
+// addPairFacts states the grade and the probability of a link. A score that rests on missing data is left out, so
+// that none is taken for disagreement.
 func addPairFacts(run *rules.Derivation, resource, record string, r *Result) (err error) {
 	pair := graph.IRI(vocab.Stemma + "pair_" + strings.TrimPrefix(resource, vocab.Meta+"br/") + "_" + record)
 	say := func(property string, value graph.Term) {
@@ -27,6 +28,8 @@ func addPairFacts(run *rules.Derivation, resource, record string, r *Result) (er
 	say("origin", graph.IRI(resource))
 	say("target", graph.IRI(vocab.OpenAlex+record))
 	say("pairGrade", graph.String(string(r.Grade.Code)))
+	say("matchProbability", graph.Typed(strconv.FormatFloat(r.Match.Probability, 'f', -1, 64), vocab.XSDDecimal))
+	say("matchEvidence", graph.String(r.Match.Reasons()))
 	if !r.lacks(titleCheck) {
 		say("titleRatio", score(r.Title.Ratio))
 		say("titlePartialRatio", score(r.Title.Partial))

@@ -5,8 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/loaders"
@@ -19,34 +17,33 @@ type FilesOptions struct {
 	Options
 	// IDs, if set, visits the ids of the pairs to compare, and no others are looked for.
 	IDs func(visit func(origin, target string) error) error
-	// Candidates is how many targets a title proposes at most. The default is 3.
+	// Candidates is how many targets a title proposes at most. The default is 3, and all further ones that the model
+	// calls the same.
 	Candidates int
 	// Strict makes a bad record an error instead of a warning.
 	Strict bool
 }
 
-// Files compares each origin with the targets that share a DOI, ISBN or ISSN
-// with it, or else with those whose titles are nearest, the best first. An
-// origin that is broken or has no target gets a row with an Error. Of env, only
-// Memory and Warn are used.
+// Files compares each origin with the targets that share a DOI, ISBN or ISSN with it and, unless one of those matches,
+// with those whose titles are nearest. The most probable come first. An origin that is broken or has no target gets a
+// row with an Error. Of env, only Memory and Warn are used.
 func Files(
 	ctx context.Context, env rules.Env, origin, target loaders.BibFile, opts FilesOptions, row func(Pair) error,
 ) error {
 	ctx = env.Context(ctx)
-	budget := derive.Budget(env.Memory)
-	m := &matcher{FilesOptions: opts, targets: newIndex(budget)}
-	m.warn = func(p loaders.Problem) { warning.Report(ctx, p.Cause, "%v", p) }
+	budget := derive.SortingBudget(ctx, env.Memory)
+	m := newMatcher(ctx, opts)
+	m.targets = newIndex(budget)
 	defer m.targets.close()
 	if opts.IDs != nil {
 		origins := newIndex(budget)
 		defer origins.close()
 		return m.listed(ctx, origins, origin, target, row)
 	}
-	allTerms := func(r *keyed) []term { return append(titleTerms(r), pidTerms(r)...) }
-	if err := m.fill(ctx, m.targets, target, allTerms); err != nil {
+	if err := m.fill(ctx, m.targets, target, searchTerms); err != nil {
 		return err
 	}
-	read := func(ctx context.Context, push func(Pair) error) error {
+	read := func(push func(Pair) error) error {
 		visit := func(r loaders.BibRecord) error { return push(Pair{OriginID: r.ID, Origin: r}) }
 		return origin.Read(ctx, visit, func(p loaders.Problem) error {
 			if err := m.skip(p); err != nil {
@@ -55,7 +52,7 @@ func Files(
 			return push(Pair{Error: p.String()})
 		}, m.warn)
 	}
-	return inOrder(ctx, read, m.search, row)
+	return inBatches(ctx, read, m.search, row)
 }
 
 const noCandidate = "no candidate"
@@ -65,6 +62,11 @@ type matcher struct {
 	FilesOptions
 	warn    func(loaders.Problem)
 	targets *index
+}
+
+// newMatcher returns a matcher that has no targets yet.
+func newMatcher(ctx context.Context, opts FilesOptions) *matcher {
+	return &matcher{FilesOptions: opts, warn: func(p loaders.Problem) { warning.Report(ctx, p.Cause, "%v", p) }}
 }
 
 // skip reports a broken record, or fails on it.
@@ -78,51 +80,14 @@ func (m *matcher) skip(p loaders.Problem) error {
 
 // fill indexes the records of a file by their terms.
 func (m *matcher) fill(ctx context.Context, x *index, file loaders.BibFile, terms func(*keyed) []term) error {
-	read := func(ctx context.Context, push func(loaders.BibRecord) error) error {
+	read := func(push func(loaders.BibRecord) error) error {
 		return file.Read(ctx, push, m.skip, m.warn)
 	}
 	key := func(dst []*keyed, r loaders.BibRecord) ([]*keyed, error) { return append(dst, withKeys(r)), nil }
-	if err := inOrder(ctx, read, key, func(r *keyed) error { return x.add(r, terms(r)) }); err != nil {
+	if err := inBatches(ctx, read, key, func(r *keyed) error { return x.add(r, terms(r)) }); err != nil {
 		return err
 	}
 	return x.seal(ctx)
-}
-
-// search appends the rows of an origin, which comes as the row that it has without a target.
-func (m *matcher) search(dst []Pair, alone Pair) ([]Pair, error) {
-	if alone.Error != "" {
-		return append(dst, alone), nil
-	}
-	origin := withKeys(alone.Origin)
-	wanted := cmp.Or(m.Candidates, 3)
-	targets, shared, err := m.targets.byPIDs(origin)
-	alone.Query = strings.Join(shared, " ")
-	if shared == nil && err == nil && origin.titleKey != "" {
-		targets, err = m.targets.byTitle(origin, wanted+shortlisted)
-		alone.Query = "title:" + origin.titleKey
-	}
-	if err != nil {
-		return dst, err
-	}
-	first := len(dst)
-	for _, target := range targets {
-		if p := m.pair(origin, target); shared != nil || p.Title.sum() >= 4*leastMeanRatio {
-			dst = append(dst, p)
-		}
-	}
-	slices.SortStableFunc(dst[first:], func(a, b Pair) int { return cmp.Compare(merit(b), merit(a)) })
-	if shared == nil {
-		dst = dst[:min(len(dst), first+wanted)]
-	}
-	if len(dst) == first {
-		alone.Error = noCandidate
-		if origin.titleKey == "" {
-			alone.Error += ": it has no title, and shares no identifier"
-		}
-		return append(dst, alone), nil
-	}
-	setMatches(dst[first:], alone.Query)
-	return dst, nil
 }
 
 // setMatches tells the rows of one origin of each other.
@@ -149,15 +114,14 @@ type request struct {
 func (m *matcher) listed(
 	ctx context.Context, origins *index, origin, target loaders.BibFile, row func(Pair) error,
 ) error {
-	byID := func(r *keyed) []term { return []term{{kind: idTerm, a: r.ID}} }
-	err := m.fill(ctx, origins, origin, byID)
+	err := m.fill(ctx, origins, origin, idTerms)
 	if err == nil {
-		err = m.fill(ctx, m.targets, target, byID)
+		err = m.fill(ctx, m.targets, target, idTerms)
 	}
 	if err != nil {
 		return err
 	}
-	read := func(_ context.Context, push func(request) error) error {
+	read := func(push func(request) error) error {
 		var r request
 		err := m.IDs(func(origin, target string) error {
 			if r.targets != nil && (origin != r.origin || len(r.targets) == maxPostings) {
@@ -175,7 +139,7 @@ func (m *matcher) listed(
 		}
 		return push(r)
 	}
-	return inOrder(ctx, read, func(dst []Pair, r request) ([]Pair, error) { return m.answer(dst, origins, r) }, row)
+	return inBatches(ctx, read, func(dst []Pair, r request) ([]Pair, error) { return m.answer(dst, origins, r) }, row)
 }
 
 // answer appends the rows of a request.

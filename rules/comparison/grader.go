@@ -78,8 +78,16 @@ func (g *grader) fetchValues(ctx context.Context) (map[string]*loaders.BibRecord
 			r.Titles = insertOnce(r.Titles, value)
 		case property == vocab.Prism+"publicationDate":
 			r.DateTexts = insertOnce(r.DateTexts, value)
-		default:
+		case property == vocab.DCTerms+"publisher" || strings.HasSuffix(property, "/pro/publisher"):
 			r.Publishers = insertOnce(r.Publishers, value)
+		case property == vocab.Prism+"publicationName":
+			r.Venue = max(r.Venue, value) // of several, the same one whatever their order
+		case property == vocab.Prism+"volume":
+			r.Volume = max(r.Volume, value)
+		case property == vocab.Prism+"startingPage":
+			r.Pages = max(r.Pages, value)
+		default:
+			r.Authors = insertOnce(r.Authors, value)
 		}
 		return nil
 	})
@@ -110,7 +118,7 @@ func (g *grader) grade(l linked, records map[string]*loaders.BibRecord) error {
 	for _, id := range l.ids {
 		target := withKeys(*records[vocab.OpenAlex+id])
 		origin := withKeys(nearestTitleFirst(*records[l.iri], target.titleKey))
-		r := g.opts.compare(origin, target)
+		r := g.opts.pair(origin, target).Result
 		g.count++
 		g.buf = appendRank(g.buf[:0], r, g.count)
 		g.buf = origin.append(g.buf)
@@ -154,7 +162,7 @@ func appendRank(b []byte, r *Result, number uint64) []byte {
 // eachPair visits the graded pairs, the worst first.
 // Scoring again is cheaper than carrying the scores through the sort.
 func (g *grader) eachPair(ctx context.Context, visit func(Pair) error) error {
-	read := func(_ context.Context, push func([]byte) error) error {
+	read := func(push func([]byte) error) error {
 		return g.sorter.Each(func(entry []byte) error { return push(slices.Clone(entry[rankBytes:])) })
 	}
 	score := func(dst []Pair, entry []byte) ([]Pair, error) {
@@ -165,7 +173,7 @@ func (g *grader) eachPair(ctx context.Context, visit func(Pair) error) error {
 		p.Matches = strings.Fields(string(matches))
 		return append(dst, p), nil
 	}
-	return inOrder(ctx, read, score, visit)
+	return inBatches(ctx, read, score, visit)
 }
 
 // nearestTitleFirst is for a resource with several titles, of which a graph has no first.

@@ -82,6 +82,7 @@ func (x *index) close() {
 
 // add adds a record that is found by some terms.
 func (x *index) add(record *keyed, terms []term) error {
+	record.number = x.count
 	x.count++
 	x.buf = record.append(x.buf[:0])
 	offset, err := x.records.append(x.buf)
@@ -215,6 +216,14 @@ func (x *index) fetch(postings []posting) ([]*keyed, error) {
 		records[i], _ = readKeyed(b)
 	}
 	return records, nil
+}
+
+// eachRecord visits the records in the order in which they were added.
+func (x *index) eachRecord(visit func(*keyed) error) error {
+	return x.records.Each(func(b []byte) error {
+		record, _ := readKeyed(b)
+		return visit(record)
+	})
 }
 
 // having returns the postings of a term, or none if it has more than limit.

@@ -14,8 +14,8 @@ import (
 // where R is a loaders.BibRecord. A line that cannot be read gives a row with an Error.
 // The pairs may also be one JSON array, whose elements then count as the lines.
 func Lines(ctx context.Context, r io.Reader, opts Options, row func(Pair) error) error {
-	read := func(_ context.Context, push func(pairText) error) error { return eachPairText(r, push) }
-	return inOrder(ctx, read, func(dst []Pair, l pairText) ([]Pair, error) {
+	read := func(push func(pairText) error) error { return eachPairText(r, push) }
+	return inBatches(ctx, read, func(dst []Pair, l pairText) ([]Pair, error) {
 		origin, target, err := parsePair(l.text)
 		if err != nil {
 			return append(dst, Pair{Line: l.number, Error: err.Error()}), nil //nolint:nilerr // the row has it
@@ -58,6 +58,8 @@ func parseSide(pair gjson.Result, side string) (r loaders.BibRecord, err error) 
 			wanted = `an array of pairs such as ["1992", "    "]`
 		case "title", "publisher", "date":
 			err = fmt.Errorf("%s has the key %s, which must be %[2]ss", side, key.Str)
+		default:
+			setDetail(&r, key.Str, looseTexts(value))
 		}
 		if !ok {
 			err = fmt.Errorf("%s.%s must be %s, not %.40s", side, key.Str, wanted, value.Raw)

@@ -55,12 +55,16 @@ func mappedRule() rules.Rule {
 }
 
 func gradeLinks(ctx context.Context, env rules.Env, opts Options, row func(Pair) error) error {
-	run, err := rules.Begin(ctx, env, mappedRule(), opts)
+	settings := struct {
+		Options
+		ModelDigest string `json:"model,omitempty"`
+	}{opts, opts.Model.digest()}
+	run, err := rules.Begin(ctx, env, mappedRule(), settings)
 	if err != nil {
 		return err
 	}
 	defer run.Close()
-	budget := derive.Budget(env.Memory)
+	budget := derive.SortingBudget(ctx, env.Memory)
 	budget.Free /= 2 // the links are sorted at the same time
 	g := &grader{opts: opts, run: run, sorter: budget.NewSorter()}
 	defer g.sorter.Close()

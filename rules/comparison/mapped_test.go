@@ -2,6 +2,7 @@ package comparison_test
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -75,7 +76,7 @@ func checkMapped(t *testing.T, env rules.Env) {
 	}
 	got := fmt.Sprintf("%d %q %q %d",
 		len(evidence), evidence["publisherScore 100"], evidence["datesMatch true"], len(evidence["titleRatio 100"]))
-	if got != `7 ["Example Press" "Example Press"] ["2019-04" "2019-12-31"] 3` {
+	if got != `9 ["Example Press" "Example Press"] ["2019-04" "2019-12-31"] 3` {
 		t.Errorf("the evidence is %q", evidence)
 	}
 	var hint string
@@ -83,7 +84,9 @@ func checkMapped(t *testing.T, env rules.Env) {
 		mapping.Multimapped(t.Context(), env,
 			mapping.MultimappedOptions{Row: func(r mapping.Classified) error { hint = r.Hint; return nil }}),
 	)
-	if hint != "grades: W1 TOTAL_MATCH (title ratio 100), W2 NO_MATCH (title ratio 33)" {
+	wantHint := `^grades: W1 TOTAL_MATCH \(title ratio 100, match probability 0\.99\d\d\), ` +
+		`W2 NO_MATCH \(title ratio 33, match probability 0\.00\d\d\)$`
+	if !regexp.MustCompile(wantHint).MatchString(hint) {
 		t.Errorf("the hint is %q", hint)
 	}
 }

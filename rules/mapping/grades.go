@@ -2,6 +2,8 @@ package mapping
 
 import (
 	"context"
+	"fmt"
+	"strconv"
 	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
@@ -28,11 +30,16 @@ func (c *classifier) fetchGrades(ctx context.Context) (grades, error) {
 	err := library.Each(ctx, c.env.WithPending(), "multimapped-grades", "resource", iris, func(row []graph.Term) error {
 		c.hasGrades = true
 		id := strings.TrimPrefix(row[1].Value(), vocab.OpenAlex)
-		title := "no title to compare"
+		scores := "no title to compare"
 		if !row[3].IsZero() {
-			title = "title ratio " + row[3].Value()
+			scores = "title ratio " + row[3].Value()
 		}
-		all[[2]string{row[0].Value(), id}] = id + " " + row[2].Value() + " (" + title + ")"
+		// A graph that an earlier release kept has no probability, and a server may give one with more digits.
+		probability, err := strconv.ParseFloat(row[4].Value(), 64)
+		if err == nil {
+			scores += fmt.Sprintf(", match probability %.4f", probability)
+		}
+		all[[2]string{row[0].Value(), id}] = id + " " + row[2].Value() + " (" + scores + ")"
 		return nil
 	})
 	return all, err

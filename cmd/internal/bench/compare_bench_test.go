@@ -4,6 +4,7 @@ package bench_test
 
 import (
 	"encoding/json"
+	"flag"
 	"io"
 	"os"
 	"path/filepath"
@@ -13,7 +14,9 @@ import (
 	. "github.com/stemma-graph/stemma/testdata/testenv"
 )
 
-// BenchmarkCompareFiles matches two files of 100,000 records, and counts the planted matches that are proposed.
+var catalogueRecords = flag.Int("catalogue-records", 100_000, "the records in each file of BenchmarkCompareFiles")
+
+// BenchmarkCompareFiles matches two files of records, and counts the planted matches that are proposed.
 func BenchmarkCompareFiles(b *testing.B) {
 	for _, format := range []string{"iso2709", "marcxml"} {
 		b.Run(format, func(b *testing.B) {
@@ -24,7 +27,7 @@ func BenchmarkCompareFiles(b *testing.B) {
 			planted := 0
 			create(b, origins, func(ours io.Writer) (err error) {
 				create(b, targets, func(theirs io.Writer) error {
-					planted, err = synthetic.Catalogues(ours, theirs, 100_000, format == "marcxml")
+					planted, err = synthetic.Catalogues(ours, theirs, *catalogueRecords, format == "marcxml")
 					return err
 				})
 				return err
@@ -39,6 +42,23 @@ func BenchmarkCompareFiles(b *testing.B) {
 			b.ReportMetric(100*first/float64(planted), "%first")
 		})
 	}
+}
+
+// BenchmarkCompareDuplicates finds the duplicates in a folder with both files of BenchmarkCompareFiles.
+func BenchmarkCompareDuplicates(b *testing.B) {
+	dir, c := scratch(b), newCommands(b)
+	create(b, filepath.Join(dir, "origins"), func(ours io.Writer) error {
+		create(b, filepath.Join(dir, "targets"), func(theirs io.Writer) error {
+			_, err := synthetic.Catalogues(ours, theirs, *catalogueRecords, false)
+			return err
+		})
+		return nil
+	})
+	for b.Loop() {
+		c.run("compare", dir, "--strict", "-o", filepath.Join(b.TempDir(), "groups.jsonl"))
+	}
+	b.ReportMetric(c.cpu.Seconds()/float64(b.N), "CPU-s")
+	b.ReportMetric(float64(c.peak)/1024, "peak-MiB")
 }
 
 func plantedFound(b *testing.B, path string) (found, first float64) {

@@ -114,6 +114,10 @@ var typed = map[string]string{
 	"pairs.ndjson":    `{"origin": {"titles": ["Descent"]}, "target": {"titles": ["On descent"]}}`,
 	"crossref/0.json": `{"items": [{"DOI": "10.5555/stemma.9", "type": "book", "title": ["On descent"]}]}`,
 
+	"labelled.ndjson": strings.Repeat(`{"origin": {"titles": ["A"]}, "target": {"titles": ["A"]}, "same": true}
+		{"origin": {"titles": ["A"]}, "target": {"titles": ["B"]}, "same": false}
+		`, 5),
+
 	"citations.csv": "citing_id,cited_id\nomid:br/0607,pmid:9\n",
 	"issue.txt":     "id,title,author,type\npmid:1,,,\n===###===@@@===\nciting_id,cited_id\npmid:1,pmid:2\n",
 }

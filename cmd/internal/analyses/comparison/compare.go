@@ -1,6 +1,7 @@
 package comparison
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -24,6 +25,10 @@ type compareCmd struct {
 	Pairs  string `placeholder:"FILE"`
 	Mapped bool
 
+	Model     string   `group:"For the match probability" placeholder:"FILE"`
+	Train     []string `group:"For the match probability" placeholder:"PAIRS" sep:"none"`
+	ShowModel bool     `group:"For the match probability"`
+
 	Analysis     string `placeholder:"NAME"`
 	Analyses     string `placeholder:"FILE"`
 	ListAnalyses bool
@@ -39,17 +44,23 @@ type compareCmd struct {
 
 func (compareCmd) Describe() command.Help {
 	return command.Help{
-		Summary: "Score and grade pairs of bibliographic records on title, publisher and date.",
+		Summary: "Match bibliographic records: grade pairs, give their probability, or find duplicates.",
 		Examples: []string{
 			"stemma compare ours.mrc theirs.xml -o results.csv",
+			"stemma compare ours.mrc -o duplicates.csv",
+			"stemma compare --train labelled.ndjson -o model.json",
 			"stemma compare --pairs pairs.ndjson --analysis 'Titre 90'",
 			"stemma compare --mapped --format table",
 		},
 		Flags: command.Flags{
 			"origin": "Your own records: a file, folder or archive of UNIMARC, MARC 21 or PICA+.",
-			"target": "The records among which to find them.",
+			"target": "The records among which to find them. Without these, the duplicates among your own are found.",
 			"pairs": `Instead, compare the values in lines of JSON: {"origin": R, "target": R}, where R has ` +
-				"titles, publishers and dates.",
+				"titles, publishers and dates, and may have authors, venue, pages, edition and volume.",
+			"model":      "Weigh by a model that --train wrote, instead of the built-in one.",
+			"show-model": "Print the model's weights.",
+			"train": `Instead, fit a model to labelled pairs: lines as for --pairs with "same": true or false, ` +
+				"or a table with the columns origin, target and label, of ids in ORIGIN and TARGET. May be repeated.",
 			"mapped":        "Instead, grade the links from Meta to OpenAlex, the worst first.",
 			"analysis":      "The checks that make a grade; by default the first analysis.",
 			"analyses":      "Your own analysis.json.",
@@ -58,7 +69,7 @@ func (compareCmd) Describe() command.Help {
 				"It is often higher than the established one.",
 			"strict":     "Fail on the first bad record or line instead of skipping it.",
 			"ids":        "Compare just the pairs in this table, whose columns are origin and target.",
-			"candidates": "How many targets a title proposes at most; by default 3.",
+			"candidates": "How many targets a title proposes at most; by default 3, and all further matches.",
 			"origin-fields": "unimarc, marc21, pica, or a YAML file with lines such as 'id: 035 $$a'. " +
 				"By default each record shows its format.",
 			"target-fields": "The same for the targets.",
@@ -68,16 +79,22 @@ func (compareCmd) Describe() command.Help {
 
 func (c *compareCmd) check() error {
 	hasFiles := c.Origin != ""
-	modes := count([]bool{hasFiles, c.Pairs != "", c.Mapped, c.ListAnalyses}, true)
-	paths := []string{c.Origin, c.Target, c.Pairs, c.Analyses, c.IDs, c.OriginFields, c.TargetFields}
-	hasFileFlags := c.IDs != "" || c.OriginFields != "" || c.TargetFields != "" || c.Candidates != nil
+	trains := len(c.Train) > 0
+	modes := count([]bool{hasFiles || trains, c.Pairs != "", c.Mapped, c.ListAnalyses, c.ShowModel}, true)
+	paths := []string{c.Origin, c.Target, c.Pairs, c.Analyses, c.IDs, c.OriginFields, c.TargetFields, c.Model}
+	paths = append(paths, c.Train...)
+	choosesPairs := c.IDs != "" || c.Candidates != nil
 	switch {
 	case hasFiles && c.Pairs != "":
 		return session.Usagef("--pairs takes the values themselves; to choose the pairs of two files, use --ids FILE")
-	case modes != 1 || hasFiles && c.Target == "":
-		return session.Usagef("give either ORIGIN and TARGET, or --pairs FILE, or --mapped")
-	case !hasFiles && hasFileFlags:
-		return session.Usagef("--ids, --candidates, --origin-fields and --target-fields need ORIGIN and TARGET")
+	case modes != 1:
+		return session.Usagef("give either one or two files of records, or --pairs FILE, --mapped or --train PAIRS")
+	case c.Target == "" && (choosesPairs || c.TargetFields != ""):
+		return session.Usagef("--ids, --candidates and --target-fields need ORIGIN and TARGET")
+	case !hasFiles && c.OriginFields != "":
+		return session.Usagef("--origin-fields needs ORIGIN")
+	case trains && (choosesPairs || c.Model != ""):
+		return session.Usagef("--train takes none of --ids, --candidates and --model; -o names the new model")
 	case c.Candidates != nil && (*c.Candidates < 1 || *c.Candidates > 100):
 		return session.Usagef("--candidates must be from 1 to 100")
 	case count(paths, "-") > 1:
@@ -143,7 +160,16 @@ func (c *compareCmd) Run(s *session.Session) error {
 	if c.ListAnalyses {
 		return writeAnalyses(s, all)
 	}
+	if len(c.Train) > 0 {
+		return c.train(s)
+	}
 	opts := comparison.Options{BestWindow: c.BestWindow}
+	if opts.Model, err = c.readModel(s); err != nil {
+		return err
+	}
+	if c.ShowModel {
+		return s.Print(cmp.Or(opts.Model, comparison.BuiltinModel()).Text(), output.JSON)
+	}
 	if opts.Analysis, err = chooseAnalysis(all, c.Analysis); err != nil {
 		return err
 	}
@@ -169,6 +195,8 @@ func (c *compareCmd) Run(s *session.Session) error {
 				return comparison.Mapped(s.Context(), env, opts, row)
 			})
 		})
+	case c.Target == "":
+		return c.findDuplicates(s, format, opts.Model)
 	}
 	return c.compareFiles(report, opts)
 }

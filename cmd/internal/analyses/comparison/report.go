@@ -21,6 +21,7 @@ type pairReport struct {
 
 	grades           map[string]int64
 	graded, ungraded int64
+	matches          int64
 }
 
 // write runs a comparison, which hands each pair to row.
@@ -39,6 +40,9 @@ func (r *pairReport) write(compare func(row func(comparison.Pair) error) error) 
 				r.grades[string(p.Grade.Code)]++
 				r.graded++
 			}
+			if p.Result != nil && p.Match.Same {
+				r.matches++
+			}
 			return row(p)
 		})
 	})
@@ -56,13 +60,16 @@ func (r *pairReport) write(compare func(row func(comparison.Pair) error) error) 
 		summary += " (" + session.ByCause(r.grades) + ")"
 	}
 	r.session.Tell("%s", summary)
+	if r.graded > 0 {
+		r.session.Tell("%s with a match probability of 0.5 or more", output.Count(r.matches, "pair"))
+	}
 	if r.ungraded > 0 {
 		r.session.Tell("%s with an error or no candidate", output.Count(r.ungraded, "row"))
 	}
 	return nil
 }
 
-// exportColumns are those that librarians know, and one more.
+// exportColumns are those that librarians know, and four more.
 var exportColumns = []string{
 	"Input query",
 	"Original file ID",
@@ -100,6 +107,9 @@ var exportColumns = []string{
 	"ID target DB",
 	"Current ID",
 	"No evidence",
+	"Match probability",
+	"Same",
+	"Match evidence",
 }
 
 var gradeLabels = map[comparison.Code]string{
@@ -161,7 +171,18 @@ func exportRow(p comparison.Pair) []output.Cell {
 	lists(p.Matches)
 	text(p.Origin.ID, p.Target.ID, p.TargetID)
 	lists(r.NoEvidence)
+	if p.Result == nil {
+		text("", "", "")
+		return cells
+	}
+	cells = append(cells, probabilityCell(r.Match.Probability))
+	booleans(&r.Match.Same)
+	text(r.Match.Reasons())
 	return cells
+}
+
+func probabilityCell(probability float64) output.Cell {
+	return output.Cell{Text: strconv.FormatFloat(probability, 'f', 4, 64), Number: true}
 }
 
 func trueOrFalse(b *bool) string {
@@ -190,7 +211,9 @@ func codedDates(r loaders.BibRecord, which int) string {
 }
 
 // briefColumns are those of a table on a terminal.
-var briefColumns = []string{"origin", "target", "grade", "title", "publisher", "dates", "origin title", "target title"}
+var briefColumns = []string{
+	"origin", "target", "grade", "match", "title", "publisher", "dates", "origin title", "target title",
+}
 
 func briefRow(p comparison.Pair) []output.Cell {
 	origin := p.OriginID
@@ -198,7 +221,7 @@ func briefRow(p comparison.Pair) []output.Cell {
 		origin = fmt.Sprint("line ", p.Line)
 	}
 	if p.Result == nil {
-		return output.Texts(origin, p.TargetID, p.Error, "", "", "", firstTitle(p.Origin), "")
+		return output.Texts(origin, p.TargetID, p.Error, "", "", "", "", firstTitle(p.Origin), "")
 	}
 	shown := map[string]string{
 		"title":     fmt.Sprint(p.Title.Ratio, p.Title.Partial, p.Title.TokenSort, p.Title.TokenSet),
@@ -215,6 +238,7 @@ func briefRow(p comparison.Pair) []output.Cell {
 		origin,
 		p.TargetID,
 		string(p.Grade.Code),
+		probabilityCell(p.Match.Probability).Text,
 		shown["title"],
 		shown["publisher"],
 		shown["date"],
