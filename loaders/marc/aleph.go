@@ -62,7 +62,7 @@ func (a *alephReader) takeLine(line textLine) error {
 		a.systemNumber = line.text[:alephNumberEnd]
 	}
 	if isField {
-		a.addField(line.text[alephTag:alephTagEnd], line.text[min(alephContent, len(line.text)):])
+		a.addField(line)
 	} else {
 		a.record.fail(line, broken("%.40q is not a number, a tag, L and a content in their columns", line.text))
 	}
@@ -70,7 +70,8 @@ func (a *alephReader) takeLine(line textLine) error {
 	return a.record.take(line)
 }
 
-func (a *alephReader) addField(tag, content string) {
+func (a *alephReader) addField(line textLine) {
+	tag, content := line.text[alephTag:alephTagEnd], line.text[min(alephContent, len(line.text)):]
 	f := Field{Tag: tag}
 	switch {
 	case tag == "LDR":
@@ -81,6 +82,7 @@ func (a *alephReader) addField(tag, content string) {
 	default:
 		f.Value = content
 	}
+	a.startField(len(a.record.Fields), span{line.offset, line.end})
 	a.record.Fields = append(a.record.Fields, f)
 }
 
@@ -103,6 +105,7 @@ func (a *alephReader) finish() error {
 	_, hasID := r.value("001")
 	if !hasID && len(r.Fields) > 0 {
 		r.Fields = slices.Insert(r.Fields, 0, Field{Tag: "001", Value: a.systemNumber})
+		a.spans = slices.Insert(a.spans, 0, a.spans[0]) // it stands on every line
 	}
 	return a.emit(r.Record, r.start, nil)
 }

@@ -43,6 +43,7 @@ func (s *stream) readISO(r io.Reader) error {
 			text = text[at:]
 		}
 		if text != "" {
+			s.isoText = text
 			record, fault := s.parseISO(text)
 			if err := s.emit(record, end-int64(len(text)), fault); err != nil {
 				return err

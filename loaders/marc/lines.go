@@ -17,6 +17,8 @@ type textLine struct {
 	text   string
 	number int
 	offset int64
+	// end is the offset of its ending, or of a mark that ends the file.
+	end int64
 }
 
 // eachLine visits the lines of a text, which end in LF, CRLF or CR.
@@ -32,7 +34,8 @@ func eachLine(r io.Reader, visit func(textLine) error) error {
 	})
 	// After a failed read the scanner still hands out the rest, which is cut short.
 	for number := 1; lines.Scan() && lines.Err() == nil; number++ {
-		err := visit(textLine{text: trimFileMarks(lines.Text()), number: number, offset: start})
+		text := strings.TrimRight(lines.Text(), "\x1a")
+		err := visit(textLine{text: trimFileMarks(text), number: number, offset: start, end: start + int64(len(text))})
 		if err != nil {
 			return err
 		}

@@ -64,11 +64,13 @@ func (m *mrkReader) takeLine(line textLine) error {
 		m.record.Leader = strings.ReplaceAll(content, `\`, " ")
 	case isField:
 		m.endField()
+		m.startField(len(m.record.Fields), span{line.offset, line.end})
 		m.record.Fields = append(m.record.Fields, Field{Tag: tag, Value: content})
 	case len(m.record.Fields) == 0 || line.text[0] == '=':
 		m.record.fail(line, broken("%.40q is not =, a tag, two spaces and a content", line.text))
 	default:
 		m.continuation.WriteString(line.text)
+		m.extendField(line.end)
 	}
 	m.record.fail(line, checkText(line.text))
 	return m.record.take(line)

@@ -28,24 +28,38 @@ func Read(r io.Reader, format Format) iter.Seq2[Record, error] { return Reader{}
 func (reader Reader) Read(r io.Reader, format Format) iter.Seq2[Record, error] {
 	return func(yield func(Record, error) bool) {
 		s := &stream{reader: reader, yield: yield}
-		err := fmt.Errorf("%q is not a serialisation of MARC", format)
-		switch format {
-		case ISO2709:
-			err = s.readISO(r)
-		case XML:
-			err = s.readXML(r)
-		case JSON:
-			err = s.readJSON(r, 0)
-		case MRK:
-			err = s.readMRK(r)
-		case Aleph:
-			err = s.readAleph(r)
+		if format == XML {
+			decoded, _, err := decodeXML(r)
+			if err != nil {
+				yield(Record{}, err)
+				return
+			}
+			s.read(decoded, format)
+			return
 		}
-		if err == nil {
-			s.warnOfDoubts()
-		} else if !errors.Is(err, errStopped) {
-			yield(Record{}, err)
-		}
+		s.read(r, format)
+	}
+}
+
+// read yields all records. XML must be in UTF-8.
+func (s *stream) read(r io.Reader, format Format) {
+	err := fmt.Errorf("%q is not a serialisation of MARC", format)
+	switch format {
+	case ISO2709:
+		err = s.readISO(r)
+	case XML:
+		err = s.readXML(r)
+	case JSON:
+		err = s.readJSON(r, 0)
+	case MRK:
+		err = s.readMRK(r)
+	case Aleph:
+		err = s.readAleph(r)
+	}
+	if err == nil {
+		s.warnOfDoubts()
+	} else if !errors.Is(err, errStopped) {
+		s.yield(Record{}, err)
 	}
 }
 
@@ -61,7 +75,20 @@ type stream struct {
 	doubts doubts
 	// packing counts the strings that the text being read is packed in.
 	packing int
+	// spans says where each field stands of the record that is being read, in XML and in the forms with lines.
+	spans []span
+	// isoText is that record in ISO 2709.
+	isoText string
 }
+
+// span is a stretch of a document, by its offsets.
+type span struct{ start, end int64 }
+
+// startField notes where the field with an index starts, which is the last so far.
+func (s *stream) startField(index int, at span) { s.spans = append(s.spans[:index], at) }
+
+// extendField notes that the last field goes on to an offset.
+func (s *stream) extendField(end int64) { s.spans[len(s.spans)-1].end = end }
 
 const maxPacking = 4
 

@@ -1,5 +1,7 @@
 // Package marc reads MARC 21 and UNIMARC records as ISO 2709, MARCXML, MARC-in-JSON, MarcEdit's .mrk and Aleph
 // sequential. A record that was read is in UTF-8, also if it came in MARC-8 or ISO 5426, and is the caller's to keep.
+//
+// Files adds and removes fields as the records stream by, and leaves all other bytes as they are.
 package marc
 
 import (
@@ -44,6 +46,20 @@ func (r Record) value(tag string) (value string, found bool) {
 		}
 	}
 	return r.Fields[i].Value, true
+}
+
+// ID returns field 001, or "".
+func (r Record) ID() string {
+	id, _ := r.value("001")
+	return strings.TrimSpace(id)
+}
+
+// IsBibliographic reports whether the record describes a publication, and is not authority, classification, community
+// or holdings data. A title decides before the leader.
+func (r Record) IsBibliographic() bool {
+	const typeAt = 6
+	_, hasTitle := r.value("245")
+	return hasTitle || len(r.Leader) <= typeAt || strings.IndexByte("quvwxyz", r.Leader[typeAt]) < 0
 }
 
 var entryDate = regexp.MustCompile(`^[0-9]{8}`)

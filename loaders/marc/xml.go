@@ -11,24 +11,37 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/htmlindex"
+
 	"github.com/stemma-graph/stemma/loaders/internal/limit"
 	"github.com/stemma-graph/stemma/loaders/internal/xmltext"
 )
 
 var declaredEncoding = regexp.MustCompile(`^\s*<\?xml[^>]*\bencoding\s*=\s*["']([^"']+)`)
 
-func (s *stream) readXML(r io.Reader) error {
+// decodeXML returns a document as UTF-8, and the encoding that it declares if that is another.
+func decodeXML(r io.Reader) (io.Reader, encoding.Encoding, error) {
 	in := bufio.NewReaderSize(r, 64<<10)
 	head, _ := in.Peek(256) // an error comes again with the next read
 	m := declaredEncoding.FindSubmatch(head)
-	if m != nil && !strings.EqualFold(strings.ReplaceAll(string(m[1]), "-", ""), "utf8") {
-		decoded, err := xmltext.NewDecoder(in).CharsetReader(string(m[1]), in)
-		if err != nil {
-			return fmt.Errorf("%w; export the records as UTF-8", err)
-		}
-		in = bufio.NewReaderSize(decoded, 64<<10)
+	if m == nil {
+		return in, nil, nil
 	}
-	return (&xmlReader{stream: s, xmlScanner: xmlScanner{in: in}}).read()
+	name := strings.ToLower(string(m[1]))
+	// The declaration was readable, so UTF-16 has been converted.
+	if strings.ReplaceAll(name, "-", "") == "utf8" || strings.HasPrefix(name, "utf-16") {
+		return in, nil, nil
+	}
+	declared, err := htmlindex.Get(name)
+	if err != nil {
+		return nil, nil, fmt.Errorf("the encoding %q is not known; export the records as UTF-8", m[1])
+	}
+	return declared.NewDecoder().Reader(in), declared, nil
+}
+
+func (s *stream) readXML(r io.Reader) error {
+	return (&xmlReader{stream: s, xmlScanner: xmlScanner{in: bufio.NewReaderSize(r, 64<<10)}}).read()
 }
 
 // xmlReader builds records from the elements of MARCXML, wherever they stand.
@@ -215,6 +228,7 @@ func (x *xmlReader) open(name []byte) {
 		}
 	default:
 		tag := string(x.attribute("tag"))
+		x.startField(len(x.record.Fields), span{x.start, x.end})
 		x.record.Fields = append(x.record.Fields, Field{Tag: tag})
 		if len(tag) != 3 || !utf8.ValidString(tag) {
 			x.fail("%.20q is not a tag", tag)
@@ -229,6 +243,7 @@ func (x *xmlReader) open(name []byte) {
 func (x *xmlReader) close(name []byte) {
 	if string(name) == "datafield" && x.inField && x.leaf == "" {
 		x.inField = false
+		x.extendField(x.end)
 		return
 	}
 	if string(name) != x.leaf {
@@ -246,6 +261,7 @@ func (x *xmlReader) close(name []byte) {
 		x.record.Leader = text
 	case leaf == "controlfield":
 		x.record.Fields[last].Value = text
+		x.extendField(x.end)
 	default:
 		x.addSubfield(&x.record.Fields[last], Subfield{x.code, text})
 	}

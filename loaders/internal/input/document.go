@@ -28,6 +28,8 @@ type Document struct {
 	// Whole, unless it is empty, is all of the text with any byte-order mark.
 	// Small members of archives have it, because they are in memory anyway.
 	Whole string
+	// Signature is the first four bytes as they were saved, which tell the byte-order mark and the encoding.
+	Signature string
 	// LaterVolume marks a part of a split archive that is read with the first
 	// part, and has no text here.
 	LaterVolume bool
@@ -74,6 +76,8 @@ func (k *Walker) document(w *Worker, from origin, in *bufio.Reader, whole string
 	if wanted, err := k.admits(w, &from); !wanted || err != nil {
 		return err
 	}
+	first, _ := in.Peek(4) // an error comes again with the next read
+	signature := string(first)
 	if text := Text(in); text != io.Reader(in) {
 		in = w.buffer(text)
 		whole = ""
@@ -86,7 +90,9 @@ func (k *Walker) document(w *Worker, from origin, in *bufio.Reader, whole string
 	if from.Named && isOldWorkbook(head) {
 		return errOldWorkbook
 	}
-	return k.Visit(w, &Document{origin: from, Reader: in, Head: string(head), Complete: err != nil, Whole: whole})
+	d := &Document{origin: from, Reader: in, Head: string(head), Complete: err != nil, Whole: whole}
+	d.Signature = signature
+	return k.Visit(w, d)
 }
 
 // Text returns in as UTF-8 without a byte-order mark. UTF-32 is known by its
