@@ -1,5 +1,6 @@
-// Package notation gives the classes of the Regensburg classification (RVK) and
-// the Basisklassifikation (BK) one spelling, and orders those of the RVK.
+// Package notation gives the classes of the Regensburg classification (RVK), the Basisklassifikation (BK) and the
+// Dewey Decimal Classification (DDC) one spelling, orders those of the RVK and the DDC, and knows the fields in which
+// records have their classes.
 package notation
 
 import (

@@ -20,13 +20,13 @@ type Assessment struct {
 // those whose link and notation disagree.
 func Check(ctx context.Context, env rules.Env, opts Options, selection Selection, visit func(Assessment) error) error {
 	ctx = env.Context(ctx)
-	m, err := openModel(ctx, env, opts, needPPNs)
+	m, err := openModel(ctx, env, opts, selection.need())
 	if err != nil {
 		return err
 	}
 	defer m.close()
-	hasBK := func(r *record) bool { return len(r.bkFields) > 0 }
-	return m.inOrder(ctx, selection, hasBK, func(r *record) error {
+	hasTargets := func(r *record) bool { return len(r.targetFields) > 0 }
+	return m.inOrder(ctx, selection, hasTargets, func(r *record) error {
 		fields, err := m.fieldsOf(r)
 		if err != nil {
 			return err
@@ -45,9 +45,9 @@ func Check(ctx context.Context, env rules.Env, opts Options, selection Selection
 }
 
 // checkLink warns if the table of PPNs gives a field's class another link, or its link another class.
-func (m *model) checkLink(r *record, f bkField) {
+func (m *model) checkLink(r *record, f targetField) {
 	link := f.Value('9')
-	linkedClass, ownLink := m.bk.byPPN[link], m.bk.ppn[f.class]
+	linkedClass, ownLink := m.to.byPPN[link], m.to.ppn[f.class]
 	isInTable := linkedClass != "" || ownLink != ""
 	if link != "" && link != ownLink && isInTable {
 		m.warn("link disagrees", "PPN %s: BK %s has the link $9%s, which belongs to %s",
@@ -57,15 +57,15 @@ func (m *model) checkLink(r *record, f bkField) {
 
 func (m *model) verdict(class string, candidates []candidate) string {
 	switch {
-	case !m.bk.has(class):
+	case !m.to.target(class).isKnown:
 		return "unknown"
 	case len(candidates) == 0:
 		return "no-evidence"
 	case slices.ContainsFunc(candidates, func(c candidate) bool { return c.class == class }):
 		return "confirmed"
-	case slices.ContainsFunc(candidates, func(c candidate) bool { return m.bk.isAbove(c.class, class) }):
+	case slices.ContainsFunc(candidates, func(c candidate) bool { return m.to.isAbove(c.class, class) }):
 		return "narrower"
-	case slices.ContainsFunc(candidates, func(c candidate) bool { return m.bk.isAbove(class, c.class) }):
+	case slices.ContainsFunc(candidates, func(c candidate) bool { return m.to.isAbove(class, c.class) }):
 		return "broader"
 	}
 	return "unsupported"

@@ -34,7 +34,7 @@ func Consistency(ctx context.Context, env rules.Env, opts Options) ([]Finding, e
 	}
 	defer m.close()
 	list := slices.Collect(m.findings)
-	sortRVK(list, func(f Finding) string { return f.RVK })
+	sortByClass(m.pair.from, list, func(f Finding) string { return f.RVK })
 	notices := slices.DeleteFunc(slices.Clone(list), func(f Finding) bool { return !f.Notice })
 	return append(slices.DeleteFunc(list, func(f Finding) bool { return f.Notice }), notices...), m.scratch.failure()
 }
@@ -99,7 +99,7 @@ func (m *model) findings(yield func(Finding) bool) {
 	for class := range m.bySource.all {
 		own := m.mappingsOf(class)
 		var above [][]*mapping // of each mapped ancestor, the nearest first
-		for _, ancestor := range m.rvk.path(class)[1:] {
+		for _, ancestor := range m.from.path(class)[1:] {
 			if mappings := ofAncestors.get(ancestor); mappings != nil {
 				above = append(above, mappings)
 			}
@@ -145,8 +145,8 @@ func (m *model) againstParent(own, above []*mapping) (list []Finding) {
 	related := false
 	for _, target := range targets {
 		for _, other := range parentTargets {
-			broader := m.bk.isAbove(target, other)
-			related = related || broader || target == other || m.bk.isAbove(other, target)
+			broader := m.to.isAbove(target, other)
+			related = related || broader || target == other || m.to.isAbove(other, target)
 			if broader && !slices.Contains(parentTargets, target) {
 				broad, narrow := giving(own, target), giving(above, other)
 				list = append(list, newFinding("broader-than-parent", broad, []string{target}, narrow, []string{other}))

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders/marc"
 	"github.com/stemma-graph/stemma/loaders/notation"
 	"github.com/stemma-graph/stemma/rules"
 )
@@ -23,6 +24,8 @@ type CoverageOptions struct {
 	Depth int
 	// Expand also shows what is below a class that is OK.
 	Expand bool
+	// Files, unless it is nil, has the MARC records for the gaps, in place of the loaded ones.
+	Files *marc.Files
 }
 
 // Status is how a class is mapped.
@@ -112,28 +115,28 @@ func walk(nodes []*Node, yield func(*Node) bool) bool {
 // Coverage shows how far the trusted mappings cover a part of the RVK. It needs no records but for the gaps.
 func Coverage(ctx context.Context, env rules.Env, opts CoverageOptions) (*Tree, error) {
 	ctx = env.Context(ctx)
-	top, _, err := parseClass(opts.Class)
-	if opts.Class != "" && err != nil {
-		return nil, err
-	}
 	m, err := openModel(ctx, env, opts.Options, needClasses)
 	if err != nil {
 		return nil, err
 	}
 	defer m.close()
+	top, err := m.from.parseClass(opts.Class)
+	if opts.Class != "" && err != nil {
+		return nil, err
+	}
 	c := &treeBuilder{model: m, opts: opts, tree: &Tree{Gaps: []Gap{}}, lacking: map[string]int64{}}
 	if err := cmp.Or(c.readCaptions(ctx), c.findGaps(ctx)); err != nil {
 		return nil, err
 	}
 	children := m.scratch.newGrouping()
-	for class := range m.rvk.classes {
-		children.add(m.rvk.parent(class), class)
+	for class := range m.from.classes {
+		children.add(m.from.parent(class), class)
 	}
 	c.children = children.table()
 	if top == "" {
 		c.tree.Roots = c.nodes(c.childrenOf(""), nil, 0, true)
-	} else if m.rvk.has(top) {
-		ancestors := m.rvk.path(top)[1:]
+	} else if m.from.has(top) {
+		ancestors := m.from.path(top)[1:]
 		c.tree.Roots = c.nodes([]string{top}, ancestors, 0, true)
 	} else {
 		c.tree.Roots = []*Node{{Notation: top, Status: Unknown}}
@@ -151,11 +154,22 @@ type treeBuilder struct {
 	lacking  map[string]int64
 }
 
+// One of these starts each caption in the table, so that a German one is the greater.
+const otherCaption, germanCaption = "0", "1"
+
 func (c *treeBuilder) readCaptions(ctx context.Context) error {
 	captions := c.scratch.newGrouping()
-	err := selectRows(ctx, c.env.Source, "bk-captions", func(row []graph.Term) {
-		if class, _ := notation.FromIRI(row[0].Value()); class.Scheme == notation.RVK {
-			captions.add(class.Notation, strings.Join(strings.Fields(row[1].Value()), " "))
+	query := "bk-other-captions"
+	if c.from.name == notation.RVK {
+		query = "bk-captions"
+	}
+	err := selectRows(ctx, c.env.Source, query, func(row []graph.Term) {
+		if class, ok := c.from.classOf(row[0].Value()); ok {
+			rank := otherCaption
+			if row[1].Lang() == "" || strings.HasPrefix(strings.ToLower(row[1].Lang()), "de") {
+				rank = germanCaption
+			}
+			captions.add(class, rank+strings.Join(strings.Fields(row[1].Value()), " "))
 		}
 	})
 	c.captions = captions.table()
@@ -166,7 +180,7 @@ func (c *treeBuilder) readCaptions(ctx context.Context) error {
 func (c *treeBuilder) captionOf(class string) (greatest string) {
 	captions, _ := c.captions.get(class)
 	for caption := range captions.items {
-		greatest = caption
+		greatest = caption[len(germanCaption):]
 	}
 	return strings.Clone(greatest)
 }
@@ -182,19 +196,18 @@ func (c *treeBuilder) hasMapping(class string) bool { return c.bySource.has(clas
 func (c *treeBuilder) findGaps(ctx context.Context) error {
 	var classes []string
 	own := map[string]int64{}
-	err := eachRecord(ctx, c.env, c.files, []column{rvkColumn, bkColumn}, func(r *record) error {
-		if len(r.bkFields) > 0 {
+	err := c.eachRecord(ctx, c.opts.Files, func(r *record) error {
+		if len(r.targetFields) > 0 {
 			return nil
 		}
 		classes = classes[:0]
-		for _, class := range r.rvk {
+		for _, class := range r.classes {
 			classes = append(classes, c.match(class).path...)
 		}
-		// Without the table of PPNs nothing matches, but the mappings are still there.
-		if c.isMapped(r) || len(c.bk.ppn) == 0 && slices.ContainsFunc(classes, c.hasMapping) {
+		if c.isMapped(r) {
 			return nil
 		}
-		for _, class := range r.rvk {
+		for _, class := range r.classes {
 			own[c.match(class).path[0]]++
 		}
 		slices.Sort(classes)
@@ -203,16 +216,19 @@ func (c *treeBuilder) findGaps(ctx context.Context) error {
 		}
 		return nil
 	})
-	if err != nil && !errors.Is(err, errNoRecords) {
+	switch {
+	case errors.Is(err, errOutdated):
+		c.warn("records left out", "%v", err)
+	case err != nil && !errors.Is(err, errNoRecords):
 		return err
 	}
 	isBelow, _ := c.below(c.opts.Class) // Coverage has checked it
 	for class, n := range c.lacking {
-		if (c.opts.Class == "" || isBelow(class)) && !slices.ContainsFunc(c.rvk.path(class), c.hasMapping) {
+		if (c.opts.Class == "" || isBelow(class)) && !slices.ContainsFunc(c.from.path(class), c.hasMapping) {
 			c.tree.Gaps = append(c.tree.Gaps, Gap{class, c.captionOf(class), n, own[class]})
 		}
 	}
-	sortRVK(c.tree.Gaps, func(g Gap) string { return g.Notation })
+	sortByClass(c.pair.from, c.tree.Gaps, func(g Gap) string { return g.Notation })
 	slices.SortStableFunc(c.tree.Gaps,
 		func(a, b Gap) int { return cmp.Or(cmp.Compare(b.Records, a.Records), cmp.Compare(b.Own, a.Own)) })
 	return nil
@@ -221,7 +237,7 @@ func (c *treeBuilder) findGaps(ctx context.Context) error {
 // nodes counts some siblings and all below them, and returns those that are shown.
 func (c *treeBuilder) nodes(classes, ancestors []string, level int, shown bool) (list []*Node) {
 	if shown {
-		sortRVK(classes, func(class string) string { return class })
+		sortByClass(c.pair.from, classes, func(class string) string { return class })
 	}
 	for _, class := range classes {
 		if level > 0 && slices.Contains(ancestors[len(ancestors)-level:], class) {
@@ -257,6 +273,6 @@ func (c *treeBuilder) describe(n *Node) {
 	n.Caption = c.captionOf(n.Notation)
 	for _, x := range c.mappingsOf(n.Notation) {
 		n.Mappings = append(n.Mappings, x.Mapping)
-		n.OK = n.OK || slices.ContainsFunc(x.To, c.bk.isLeaf)
+		n.OK = n.OK || slices.ContainsFunc(x.To, c.to.isLeaf)
 	}
 }

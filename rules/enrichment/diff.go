@@ -101,13 +101,13 @@ func Diff(
 	ctx context.Context, env rules.Env, earlier queries.Source, opts PatchOptions, visit func(Difference) error,
 ) error {
 	ctx = env.Context(ctx)
-	now, err := newModel(ctx, env, opts.Options, needPPNs)
+	now, err := newModel(ctx, env, opts.Options, opts.need())
 	if err != nil {
 		return err
 	}
 	defer now.close()
 	// What is odd about a record needs saying only once.
-	then := &model{opts: now.opts, bk: now.bk, loadedRVK: now.loadedRVK, scratch: now.scratch}
+	then := &model{opts: now.opts, pair: now.pair, loadedFrom: now.loadedFrom, to: now.to, scratch: now.scratch}
 	then.warn = func(string, string, ...any) {}
 	if err := then.useMappings(ctx, earlier); err != nil {
 		return err
@@ -119,7 +119,7 @@ func Diff(
 		now.warn("nothing trusted", "%s", now.nothingTrusted())
 	}
 	list, index := differences(then.mappingsInOrder(), now.mappingsInOrder())
-	affected := &affectedRecords{sorter: derive.Budget(sortingMemory(env)).NewSorter()}
+	affected := &affectedRecords{sorter: derive.SortingBudget(ctx, sortingMemory(env)).NewSorter()}
 	defer affected.sorter.Close()
 	isMapped := func(r *record) bool { return now.isMapped(r) || then.isMapped(r) }
 	err = now.inOrder(ctx, opts.Selection, isMapped, func(r *record) error {

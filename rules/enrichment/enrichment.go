@@ -1,9 +1,10 @@
-// Package enrichment gives catalogue records classes of the Basisklassifikation
-// (BK) from their classes in the Regensburg classification (RVK), through trusted
-// mappings, and checks and revises what they have. The result is a PICA Patch.
+// Package enrichment gives catalogue records classes of one scheme from their classes in another, through trusted
+// mappings, and checks and revises what they have. Unless Options names others, the classes go from the Regensburg
+// classification (RVK) to the Basisklassifikation (BK); a name such as Addition.BK stands for the target scheme.
+// The result is a PICA Patch for loaded records, and the changed records for files of MARC 21.
 //
-// The records stream. The RVK and the mappings lie in tables that go to disk when they outgrow the memory (table.go).
-// The BK, with its two thousand classes, and the confirmations and votes are held in memory.
+// The records stream. The classes and the mappings lie in tables that go to disk when they outgrow the memory
+// (table.go). The PPNs of the BK, and the confirmations and votes, are held in memory.
 package enrichment
 
 import (
@@ -47,20 +48,40 @@ const (
 
 // Options says which mappings count. The zero value trusts only confirmed ones.
 type Options struct {
+	// From and To name the two schemes: rvk, bk, ddc, sdnb, one of Schemes, or a URI. The default is rvk and bk.
+	From    string   `json:"from,omitempty"`
+	To      string   `json:"to,omitempty"`
+	Schemes []Scheme `json:"schemes,omitempty"`
 	// Policy is ByAccount unless it is set.
 	Policy Policy `json:"policy"`
 	// Accounts are the URIs of trusted creators.
 	Accounts []string `json:"accounts,omitempty"`
+	// SchemeAccounts are trusted only for some schemes.
+	SchemeAccounts []SchemeAccounts `json:"scheme_accounts,omitempty"`
 	// Concordances are the URIs of trusted concordances, the names of files that count as one, or "any".
 	Concordances []string `json:"concordances,omitempty"`
 	// Conventions overrides that of a file's format, by the file's name or a graph's IRI.
 	Conventions map[string]Convention `json:"conventions,omitempty"`
 	// RepairTargets reads an unknown target such as 86.1 as 86.10.
 	RepairTargets bool `json:"repair_targets,omitempty"`
-	// Invert also uses the one-to-one mappings from BK to RVK.
+	// Invert also uses the one-to-one mappings that run the other way.
 	Invert bool `json:"invert,omitempty"`
 	// Strict leaves out the mappings that Consistency finds fault with.
 	Strict bool `json:"strict,omitempty"`
+}
+
+// SchemeAccounts are creators who are trusted for the mappings from one scheme, and for those to one.
+type SchemeAccounts struct {
+	// From and To are names or URIs. Either may be "".
+	From     string   `json:"from,omitempty"`
+	To       string   `json:"to,omitempty"`
+	Accounts []string `json:"accounts"`
+}
+
+// hasRows reports whether one of the package's queries has an answer.
+func hasRows(ctx context.Context, source queries.Source, name string) (found bool, err error) {
+	err = selectRows(ctx, source, name, func([]graph.Term) { found = true })
+	return found, err
 }
 
 // selectRows visits the rows of one of the package's queries.
@@ -79,6 +100,8 @@ type file struct {
 	graph, name       string
 	position, skipped int
 	rank              int // in the order of input, from 1
+	// keepsFields says that its records have their classFields, which earlier releases did not load.
+	keepsFields bool
 }
 
 func integer(t graph.Term) int {
@@ -90,10 +113,11 @@ func readFiles(ctx context.Context, source queries.Source) (map[string]file, err
 	var list []file
 	err := selectRows(ctx, source, "bk-files", func(row []graph.Term) {
 		list = append(list, file{
-			graph:    row[0].Clone().Value(),
-			name:     row[1].Clone().Value(),
-			position: integer(row[2]),
-			skipped:  integer(row[3]),
+			graph:       row[0].Clone().Value(),
+			name:        row[1].Clone().Value(),
+			position:    integer(row[2]),
+			skipped:     integer(row[3]),
+			keepsFields: !row[4].IsZero(),
 		})
 	})
 	slices.SortFunc(list, func(a, b file) int {
@@ -117,7 +141,7 @@ var (
 		What: "PPNs of the BK's authority records",
 		Load: "a table of notations and PPNs, such as bk2ppn.csv",
 	}
-	errNoRecords = &rules.MissingError{What: "title records", Load: "records in PICA+"}
+	errNoRecords = &rules.MissingError{What: "title records", Load: "records in PICA+ or MARC 21"}
 )
 
 func plural(n int, noun string) string {

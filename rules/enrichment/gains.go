@@ -9,20 +9,21 @@ type gains struct {
 	facts   batchFacts
 	// patches has those of the records one after another, if a format was asked for.
 	patches []byte
-	// unclassified has the BK fields without a class.
+	// unclassified has the target fields without a class.
 	unclassified []unclassifiedFields
 }
 
 // gain is what one record gains.
 type gain struct {
-	ppn   string
-	added []candidate
+	ppn    string
+	isMARC bool
+	added  []candidate
 	// patchEnd is where its patch ends in gains.patches.
 	patchEnd int
 }
 
 type unclassifiedFields struct {
-	ppn    string
+	record string
 	fields []pica.Field
 }
 
@@ -30,10 +31,10 @@ type unclassifiedFields struct {
 type gainFinder struct {
 	*model
 	leavesOnly, keepsFacts bool
-	// format is "" if no patches are to be written.
-	format pica.Format
 	// last is the batch before, whose size the next is likely to have.
 	last *gains
+	// start is the line with which each patch starts.
+	start pica.Patch
 }
 
 // find returns the gains of the scratch forms of some records.
@@ -46,7 +47,6 @@ func (f *gainFinder) find(batch list) (*gains, error) {
 	}
 	f.last = found
 	var r record
-	patch := pica.NewPatch("")
 	for entry := range batch.items {
 		r.read(entry)
 		fields, err := f.fieldsOf(&r)
@@ -55,7 +55,7 @@ func (f *gainFinder) find(batch list) (*gains, error) {
 		}
 		existing, unclassified := splitFields(fields)
 		if unclassified != nil {
-			found.unclassified = append(found.unclassified, unclassifiedFields{r.ppn, unclassified})
+			found.unclassified = append(found.unclassified, unclassifiedFields{r.name(), unclassified})
 		}
 		added := f.wanted(f.candidates(&r), existing, f.leavesOnly)
 		if len(added) == 0 {
@@ -65,19 +65,33 @@ func (f *gainFinder) find(batch list) (*gains, error) {
 		if f.keepsFacts {
 			found.facts.add(r.ppn, added)
 		}
-		if f.format != "" {
-			patch = patch[:1]
-			patch[0].Field.Subfields[0].Value = r.ppn
-			for _, c := range added {
-				patch = append(patch, pica.Change{Mark: pica.Add, Field: c.field})
-			}
-			if found.patches, err = patch.Append(found.patches, f.format); err != nil {
+		if f.format != "" && !r.isMARC {
+			if found.patches, err = f.appendPatch(found.patches, r.ppn, added); err != nil {
 				return nil, err
 			}
 		}
-		found.records = append(found.records, gain{ppn: r.ppn, added: added, patchEnd: len(found.patches)})
+		found.records = append(found.records, gain{r.ppn, r.isMARC, added, len(found.patches)})
 	}
 	return found, f.scratch.failure()
+}
+
+func (f *gainFinder) appendPatch(b []byte, ppn string, added []candidate) ([]byte, error) {
+	if f.format == pica.JSON {
+		return newUpdate(ppn, false, nil, added).Patch.Append(b, f.format)
+	}
+	if f.start == nil {
+		f.start = pica.NewPatch("")
+	}
+	f.start[0].Field.Subfields[0].Value = ppn
+	b, err := f.start.Append(b, f.format)
+	if err != nil {
+		return nil, err
+	}
+	b = b[:len(b)-len(patchEnd)]
+	for _, c := range added {
+		b = append(b, c.line...)
+	}
+	return append(b, patchEnd...), nil
 }
 
 // withRoomFor returns an empty slice that can hold a little more than another.

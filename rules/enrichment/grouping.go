@@ -23,7 +23,7 @@ type grouping struct {
 }
 
 func (s *scratch) newGrouping() *grouping {
-	return &grouping{scratch: s, sorter: (&spill.Budget{Free: s.memory / 8}).NewSorter()}
+	return &grouping{scratch: s, sorter: (&spill.Budget{Free: s.memory / 8, Context: s.ctx}).NewSorter()}
 }
 
 func (g *grouping) close() { g.sorter.Close() }

@@ -5,7 +5,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"encoding/hex"
-	"maps"
+	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -78,14 +78,23 @@ type mapping struct {
 	node, identifier, origin string
 	line                     int
 	convention               Convention
-	fromScheme, toScheme     notation.Scheme
+	fromScheme, toScheme     schemeNames
 	choice                   bool
 	targetOrder              string
 	// order is its orderKey, as it was loaded.
 	order string
 	// unknown lists the classes that make it unusable.
 	unknown []string
+
+	// These are set by orient. isOfPair says that it is between the two schemes, and isForward that it runs from the
+	// source to the target scheme.
+	isOfPair, isForward, hasSourceScheme bool
+	// mayLackZeros says that a member is a number of the DDC that a spreadsheet may have shortened.
+	mayLackZeros bool
 }
+
+// schemeNames is what a mapping calls a scheme.
+type schemeNames struct{ name, uri string }
 
 func (m *mapping) source() string { return strings.Join(m.From, "+") }
 
@@ -116,9 +125,13 @@ func (m *mapping) take(column byte, value string) {
 		line := integer(graph.String(value))
 		m.line = min(cmp.Or(m.line, line), line)
 	case fromSchemeColumn:
-		m.fromScheme = notation.Scheme(value)
+		m.fromScheme.name = value
+	case fromSchemeURIColumn:
+		m.fromScheme.uri = value
 	case toSchemeColumn:
-		m.toScheme = notation.Scheme(value)
+		m.toScheme.name = value
+	case toSchemeURIColumn:
+		m.toScheme.uri = value
 	case fromColumn:
 		m.From = append(m.From, member(value))
 	case toColumn:
@@ -194,75 +207,11 @@ func digest(parts ...string) string {
 	return hex.EncodeToString(sum[:10])
 }
 
-// isInvertible reports whether the mapping leads from one class of the BK to one of the RVK.
-func (m *mapping) isInvertible() bool {
-	return m.fromScheme == notation.BK && m.toScheme == notation.RVK && len(m.From) == 1 && len(m.To) == 1
+// referenceByMembers names a mapping that has no Reference, by what it says. Its line would change with each edit.
+func (m *mapping) referenceByMembers() string {
+	var targets []string
+	for _, class := range sortedSet(m.To) {
+		targets = append(targets, url.QueryEscape(class))
+	}
+	return vocab.Stemma + "mapping:" + url.QueryEscape(m.source()) + ":" + strings.Join(targets, ",")
 }
-
-// orient makes the mapping run from RVK to BK if it may, with the relation as coli-conc means it.
-func (m *mapping) orient(opts Options) {
-	for _, name := range slices.Sorted(maps.Keys(opts.Conventions)) {
-		if m.file.isNamed(name) {
-			m.convention = opts.Conventions[name]
-		}
-	}
-	if m.convention == SKOS {
-		m.Relation = m.Relation.opposite()
-	}
-	if opts.Invert && m.isInvertible() {
-		m.From, m.To = m.To, m.From
-		m.fromScheme, m.toScheme = m.toScheme, m.fromScheme
-		m.Relation = m.Relation.opposite()
-		m.Inverted = true
-	}
-}
-
-// examine sets Unusable. Without a loaded BK only the shape of a target can be judged.
-func (m *mapping) examine(bk *bkScheme, repair bool) {
-	_, wellFormed := notation.Normalize(m.source())
-	switch {
-	case m.isInvertible():
-		m.Unusable = "from BK to RVK; see --invert"
-	case m.fromScheme != notation.RVK || m.toScheme != notation.BK:
-		m.Unusable = "not from RVK to BK"
-	case len(m.From) != 1:
-		m.Unusable = "not exactly one source"
-	case len(m.To) == 0:
-		m.Unusable = "no target"
-	case m.choice:
-		m.Unusable = "a choice of targets"
-	case !wellFormed:
-		m.Unusable = "malformed source"
-		m.unknown = m.To
-	default:
-		m.examineTargets(bk, repair)
-	}
-}
-
-// examineTargets repairs the targets if it may, and sets Unusable if one is still not in the BK.
-func (m *mapping) examineTargets(bk *bkScheme, repair bool) {
-	known := func(class string) bool { return bk.has(class) || len(bk.classes) == 0 && notation.Pad(class) == class }
-	damaged := true
-	for i, target := range m.To {
-		if known(target) {
-			continue
-		}
-		repairable := known(notation.Pad(target))
-		if repair && repairable {
-			m.To[i] = notation.Pad(target)
-		} else {
-			m.unknown = append(m.unknown, target)
-			damaged = damaged && repairable
-		}
-	}
-	if m.unknown != nil && damaged {
-		m.Unusable = damagedTarget
-	} else if m.unknown != nil {
-		m.Unusable = unknownTarget
-	}
-}
-
-const (
-	damagedTarget = "damaged target; see --repair-targets"
-	unknownTarget = "target not in the BK"
-)

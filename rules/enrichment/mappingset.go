@@ -41,6 +41,8 @@ const (
 	identifierColumn
 	originColumn
 	copiesDifferColumn
+	fromSchemeURIColumn
+	toSchemeURIColumn
 )
 
 // triplePrefix starts the node of a mapping that is plain SKOS. Its graph stands for its file.
@@ -69,33 +71,51 @@ func (r *mappingRows) take(row []graph.Term) {
 	r.add(row[nodeColumn].Value(), string(r.row))
 }
 
+// classOf returns the scheme of a class and its one IRI, if it is of the RVK, the BK or one of the task's schemes.
+func (m *model) classOf(iri string) (_ notation.Scheme, usualIRI string, ok bool) {
+	if class, ok := notation.FromIRI(iri); ok {
+		return class.Scheme, class.IRI(), true
+	}
+	for _, s := range [...]*loadedScheme{m.loadedFrom, m.to.loadedScheme} {
+		if _, ok := s.classOf(iri); ok {
+			return s.name, iri, true
+		}
+	}
+	return "", "", false
+}
+
 // takeTriple takes a row of bk-skos-mappings.rq.
-func (r *mappingRows) takeTriple(triple []graph.Term) {
-	from, fromOK := notation.FromIRI(triple[0].Value())
-	to, toOK := notation.FromIRI(triple[2].Value())
+func (m *model) takeTriple(r *mappingRows, triple []graph.Term) {
+	fromScheme, from, fromOK := m.classOf(triple[0].Value())
+	toScheme, to, toOK := m.classOf(triple[2].Value())
 	if !fromOK || !toOK {
 		return
 	}
 	r.take([]graph.Term{
-		nodeColumn:       graph.IRI(triplePrefix + digest(from.IRI(), triple[1].Value(), to.IRI(), triple[3].Value())),
+		nodeColumn:       graph.IRI(triplePrefix + digest(from, triple[1].Value(), to, triple[3].Value())),
 		fileColumn:       triple[3],
 		typeColumn:       triple[1],
 		conventionColumn: graph.String(string(SKOS)),
-		fromSchemeColumn: graph.String(string(from.Scheme)),
-		toSchemeColumn:   graph.String(string(to.Scheme)),
+		fromSchemeColumn: graph.String(string(fromScheme)),
+		toSchemeColumn:   graph.String(string(toScheme)),
 		fromColumn:       triple[0],
 		toColumn:         triple[2],
 	})
 }
 
 // readMappings reads the mappings of a source. Of one that is in several files, the last copy counts.
-func readMappings(ctx context.Context, source queries.Source, files map[string]file, s *scratch) (*mappingSet, error) {
+func (m *model) readMappings(ctx context.Context, source queries.Source) (*mappingSet, error) {
+	files, s := m.files, m.scratch
 	rows := &mappingRows{grouping: s.newGrouping()}
 	defer rows.close()
 	if err := selectRows(ctx, source, "bk-mappings", rows.take); err != nil {
 		return nil, err
 	}
-	if err := selectRows(ctx, source, "bk-skos-mappings", rows.takeTriple); err != nil {
+	triples := "bk-skos-mappings"
+	if m.pair.from.name != notation.BK && m.pair.to.name != notation.BK {
+		triples = "bk-other-skos-mappings"
+	}
+	if err := selectRows(ctx, source, triples, func(row []graph.Term) { m.takeTriple(rows, row) }); err != nil {
 		return nil, err
 	}
 	annotations, err := readAnnotations(ctx, source, files)

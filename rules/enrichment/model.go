@@ -11,6 +11,7 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/loaders/notation"
+	"github.com/stemma-graph/stemma/loaders/pica"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 )
@@ -20,35 +21,45 @@ import (
 type model struct {
 	env rules.Env
 	// warn reports a warning to the caller of the task.
-	warn      func(cause, format string, args ...any)
-	opts      Options
-	scratch   *scratch
-	files     map[string]file
-	bk        *bkScheme
-	loadedRVK *table
-	rvk       *rvkScheme
-	loaded    *mappingSet
-	summary   summary
+	warn    func(cause, format string, args ...any)
+	opts    Options
+	scratch *scratch
+	files   map[string]file
+	pair    *pair
+	// loadedFrom is the source scheme, and from is that with the sources of the mappings.
+	loadedFrom *loadedScheme
+	from       *hierarchy
+	to         *targetScheme
+	loaded     *mappingSet
+	summary    summary
 	// faults has the kind of fault for each node that Options.Strict leaves out.
 	faults map[string]string
 	// bySource has the usable and trusted mappings of each class. Each is its order as a key, and its loaded form.
 	bySource *table
 
-	targets   map[string]*target
 	ancestors *cache[step]
 	matches   *cache[*match]
+
+	// A task sets these before it reads records. onlyPICA leaves out the loaded MARC records, revises asks for the
+	// notations that cannot be read, and format is that of the patch.
+	onlyPICA, revises bool
+	format            pica.Format
+	// tally belongs to the goroutine that reads the records.
+	tally recordTally
 }
 
 func memoryOf(env rules.Env) int64 { return cmp.Or(env.Memory, graph.DefaultMemory) }
 
 func (m *model) close() { m.scratch.close() }
 
-// need is how much of the BK a task takes.
+// need is how much of the target scheme a task takes.
 type need int
 
 const (
 	needNothing need = iota
 	needClasses
+	// needTargets gives classes to records, and needPPNs does so to those that are loaded.
+	needTargets
 	needPPNs
 )
 
@@ -61,28 +72,56 @@ func newModel(ctx context.Context, env rules.Env, opts Options, needs need) (_ *
 	if err := rules.WarnOfDoubts(ctx, env.Source, "catalogue"); err != nil {
 		return nil, err
 	}
-	m := &model{env: env, opts: opts, scratch: newScratch(memoryOf(env))}
+	m := &model{env: env, opts: opts, scratch: newScratch(ctx, memoryOf(env))}
 	defer func() {
 		if err != nil {
 			m.close()
 		}
 	}()
 	m.warn = func(cause, format string, args ...any) { warning.Report(ctx, cause, format, args...) }
-	if m.bk, m.loadedRVK, err = readSchemes(ctx, env.Source, m.scratch); err != nil {
+	if m.pair, err = readPair(ctx, env.Source, opts); err != nil {
 		return nil, err
 	}
-	err = m.useMappings(ctx, env.Source)
-	switch {
-	case err != nil:
+	from, to, ppns, err := readSchemes(ctx, env.Source, m.pair, m.scratch)
+	if err != nil {
 		return nil, err
-	case m.summary.mappings == 0:
-		return nil, errNoMappings
-	case needs >= needClasses && len(m.bk.classes) == 0:
-		return nil, errNoBK
-	case needs >= needPPNs && len(m.bk.ppn) == 0:
-		return nil, errNoPPNs
+	}
+	m.loadedFrom = from
+	m.to = newTargetScheme(ctx, to, ppns)
+	if err := m.useMappings(ctx, env.Source); err != nil {
+		return nil, err
+	}
+	if err := m.checkInput(ctx, needs); err != nil {
+		return nil, err
 	}
 	return m, nil
+}
+
+// checkInput says what is missing for a task.
+func (m *model) checkInput(ctx context.Context, needs need) error {
+	lacksMappings := m.summary.mappings == 0 || m.summary.ofPair == 0 && needs > needNothing
+	switch {
+	case lacksMappings && !m.pair.isDefault():
+		table := strings.ReplaceAll(m.pair.key(), "-", "_") + "_TOPIC.csv"
+		return &rules.MissingError{
+			What: "mappings " + m.pair.String(),
+			Load: "them as JSKOS or SSSOM, or as a table named " + table,
+		}
+	case m.summary.mappings == 0:
+		return errNoMappings
+	case m.to.name != notation.BK:
+		return nil
+	case needs >= needClasses && m.to.loaded.isEmpty():
+		return errNoBK
+	case needs < needPPNs || len(m.to.ppn) > 0:
+		return nil
+	}
+	// Only PICA links a field to its authority record.
+	hasPICA, err := hasRows(ctx, m.env.Source, "bk-any-record")
+	if hasPICA {
+		return errNoPPNs
+	}
+	return err
 }
 
 // openModel is newModel for a task that tells the user what keeps mappings from counting.
@@ -114,12 +153,12 @@ func (m *model) useMappings(ctx context.Context, source queries.Source) (err err
 	if m.files, err = readFiles(ctx, source); err != nil {
 		return err
 	}
-	if m.loaded, err = readMappings(ctx, source, m.files, m.scratch); err != nil {
+	if m.loaded, err = m.readMappings(ctx, source); err != nil {
 		return err
 	}
 	sources := m.scratch.newGrouping()
 	m.judgeAll(sources)
-	m.rvk = newRVK(m.loadedRVK, sources)
+	m.from = newHierarchy(m.loadedFrom, sources)
 	if m.opts.Strict {
 		m.faults = m.faultyMappings()
 		m.judgeAll(nil)
@@ -131,21 +170,21 @@ func (m *model) useMappings(ctx context.Context, source queries.Source) (err err
 // judged returns a mapping with the verdicts on it.
 func (m *model) judged(loaded list) *mapping {
 	x := m.loaded.mapping(loaded)
-	x.orient(m.opts)
-	x.examine(m.bk, m.opts.RepairTargets)
+	m.orient(x)
+	m.examine(x)
 	x.Unusable = cmp.Or(x.Unusable, m.faults[x.node])
 	original := x
 	if x.origin != "" {
 		if loaded, isLoaded := m.loaded.byNode.get(x.origin); isLoaded {
 			original = m.loaded.mapping(loaded)
-			original.orient(m.opts)
+			m.orient(original)
 		}
 	}
 	x.judge(original, m.opts)
 	return x
 }
 
-// judgeAll sets summary and bySource. It adds the RVK class of each mapping to sources, unless that is nil.
+// judgeAll sets summary and bySource. It adds the source of each mapping to sources, unless that is nil.
 func (m *model) judgeAll(sources *grouping) {
 	m.summary = summary{files: map[file]bool{}, absent: slices.Clone(m.opts.Concordances)}
 	bySource := m.scratch.newGrouping()
@@ -155,9 +194,10 @@ func (m *model) judgeAll(sources *grouping) {
 		if x.counts() {
 			bySource.add(x.source(), string(appendKey(nil, x.order))+string(loaded))
 		}
-		if sources != nil && x.fromScheme == notation.RVK {
+		if sources != nil && x.hasSourceScheme && !x.mayLackZeros {
 			for _, class := range x.From {
 				sources.add(class, "")
+				m.pair.from.addImplied(class, sources)
 			}
 		}
 	}
@@ -187,6 +227,10 @@ func (m *model) mappingsOf(class string) (mappings []*mapping) {
 }
 
 func (m *model) nothingTrusted() string {
+	if m.summary.ofPair == 0 {
+		return fmt.Sprintf("no usable mapping is trusted: none of the %d is %s; --from and --to name the schemes",
+			m.summary.mappings, m.pair)
+	}
 	return fmt.Sprintf("no usable mapping is trusted among %d under the policy %s; %s",
 		m.summary.mappings, m.opts.Policy, advice(m.mappings))
 }
@@ -208,15 +252,19 @@ func (m *model) warnOfTargets(needs need) {
 	}
 	warn("damaged target",
 		"that has lost zeros, as in a spreadsheet", "--repair-targets pads them to dd.dd", problems.damaged)
-	warn("unknown target", "that is not in the BK", "stemma bk consistency lists them", problems.unknown)
-	if needs >= needPPNs {
+	warn("unknown target", "that is not in the "+string(m.to.name), "stemma bk consistency lists them", problems.unknown)
+	if t := problems.withoutZeros; t.count > 0 {
+		m.warn("lost zeros", "not using %s with a DDC number that may have lost leading zeros, such as %s in %s; "+
+			"write it with three digits, or a division as its URI", plural(t.count, "mapping"), t.target, t.first.Place)
+	}
+	if needs >= needTargets {
 		warn("no PPN", "that has no PPN", "stemma bk fetch ppns looks them up", problems.withoutPPN)
 	}
 }
 
 func (m *model) withoutPPN(x *mapping) (targets []string) {
 	for _, target := range x.To {
-		if x.Unusable == "" && m.bk.ppn[target] == "" {
+		if x.Unusable == "" && m.to.lacksPPN(target) {
 			targets = append(targets, target)
 		}
 	}

@@ -15,7 +15,7 @@ import (
 
 // smallScratch has room for little, so that tables lie on disk.
 func smallScratch(t *testing.T) *scratch {
-	s := newScratch(64 << 10)
+	s := newScratch(t.Context(), 64<<10)
 	t.Cleanup(func() {
 		testenv.Check(t, s.failure())
 		s.close()
@@ -24,24 +24,25 @@ func smallScratch(t *testing.T) *scratch {
 }
 
 // inferredRVK returns an RVK of some classes without stated parents.
-func inferredRVK(t *testing.T, classes []string) *rvkScheme {
+func inferredRVK(t *testing.T, classes []string) *hierarchy {
 	s := smallScratch(t)
 	sources := s.newGrouping()
 	for _, class := range classes {
 		sources.add(class, "")
 	}
-	return newRVK(&table{scratch: s}, sources)
+	return newHierarchy(&loadedScheme{scheme: builtInSchemes()[0], loaded: &table{scratch: s}}, sources)
 }
 
 func TestInferredParentsAreThoseOnRecord(t *testing.T) {
 	// The derived file has the attested parents, of which the rule misses one, and otherwise inferred ones.
 	for _, name := range []string{"rvk-attested.ndjson", "rvk-derived.ndjson.gz"} {
 		store := testenv.Store(t, testenv.Shared(t, "enrichment/rvk/"+name))
-		_, loaded, err := readSchemes(t.Context(), &queries.Engine{Stores: []*graph.Store{store}}, smallScratch(t))
+		source := &queries.Engine{Stores: []*graph.Store{store}}
+		rvk, _, _, err := readSchemes(t.Context(), source, testenv.Must(Options{}.pair(nil)), smallScratch(t))
 		testenv.Check(t, err)
 		stated := map[string]string{}
-		for class, parents := range loaded.all {
-			stated[class] = (&rvkScheme{loaded: loaded}).chooseParent(parents)
+		for class, parents := range rvk.loaded.all {
+			stated[class] = (&hierarchy{loadedScheme: rvk}).chooseParent(parents)
 		}
 		inferred := inferredRVK(t, slices.AppendSeq(slices.Collect(maps.Keys(stated)), maps.Values(stated)))
 		var missed []string

@@ -1,6 +1,7 @@
 package enrichment
 
 import (
+	"context"
 	"encoding/binary"
 	"sort"
 	"strings"
@@ -13,6 +14,8 @@ import (
 //
 // The first error sticks, and a look-up that fails finds nothing. So ask failure before trusting what was found.
 type scratch struct {
+	// ctx ends the sorts.
+	ctx    context.Context
 	memory int64
 	// room is how many more bytes of tables may stay in memory.
 	room   int64
@@ -21,8 +24,8 @@ type scratch struct {
 }
 
 // newScratch returns a scratch space of which the tables, and each sort, take an eighth of some memory.
-func newScratch(memory int64) *scratch {
-	return &scratch{memory: memory, room: memory / 8, file: new(spill.Budget).NewFile()}
+func newScratch(ctx context.Context, memory int64) *scratch {
+	return &scratch{ctx: ctx, memory: memory, room: memory / 8, file: new(spill.Budget).NewFile()}
 }
 
 func (s *scratch) close() { s.file.Close() }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/loaders/notation"
 	"github.com/stemma-graph/stemma/loaders/rdf/token"
 	"github.com/stemma-graph/stemma/queries"
 )
@@ -94,12 +95,29 @@ func (m *mapping) isIn(concordance string) bool {
 
 // judge gives both verdicts by what is known of the original, which is m itself unless a service inferred m.
 func (m *mapping) judge(original *mapping, opts Options) {
+	opts.Accounts = original.trustedAccounts(opts)
 	m.Accounts, m.AccountsRule = original.byAccount(opts)
 	m.Concordances, m.ConcordancesRule = original.byConcordance(opts)
 	m.Trusted = m.Accounts
 	if opts.Policy == ByConcordance {
 		m.Trusted = m.Concordances
 	}
+}
+
+// trustedAccounts returns those that are trusted for the schemes of the mapping, as its file has them.
+func (m *mapping) trustedAccounts(opts Options) []string {
+	accounts := slices.Clip(opts.Accounts)
+	for _, scoped := range opts.SchemeAccounts {
+		if m.fromScheme.isNamed(scoped.From) || m.toScheme.isNamed(scoped.To) {
+			accounts = append(accounts, scoped.Accounts...)
+		}
+	}
+	return accounts
+}
+
+func (s schemeNames) isNamed(text string) bool {
+	isBuiltIn := s.name != "" && string(notation.SchemeOf(text)) == s.name
+	return isBuiltIn || text != "" && (strings.EqualFold(text, s.name) || text == s.uri)
 }
 
 // fits reports whether a record in the source class surely belongs to the targets.

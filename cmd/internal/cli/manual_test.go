@@ -103,6 +103,7 @@ var standIns = map[string]string{
 	"meta-csv.zip": sample.CSVDump, "more/": sample.OpenAlex, "openaire-dump/": "openaire",
 	"ours.mrc": "our-records.mrc", "theirs.xml.gz": "their-records.xml",
 	"bk-concepts.ndjson": "catalogue/data/bk.ndjson", "bk2ppn.csv": "catalogue/data/bk2ppn.csv",
+	"records.mrc": "our-records.mrc", "trust.yaml": "catalogue/" + sample.CatalogueTrust,
 	"mappings.ndjson": "catalogue/data/mappings.ndjson", "titles.xml": "catalogue/data/titles.pp",
 	"index-csv.zip": sample.OnePaper + "/index.csv",
 }
@@ -110,6 +111,7 @@ var standIns = map[string]string{
 // typed are the files that the manual expects its reader to have written.
 var typed = map[string]string{
 	"ids.txt":         "omid:br/0607\n",
+	"ddc_rvk_own.csv": "fromNotation;toNotation\n570;W\n",
 	"question.rq":     "SELECT * { br:0601 ?p ?o }",
 	"pairs.ndjson":    `{"origin": {"titles": ["Descent"]}, "target": {"titles": ["On descent"]}}`,
 	"crossref/0.json": `{"items": [{"DOI": "10.5555/stemma.9", "type": "book", "title": ["On descent"]}]}`,

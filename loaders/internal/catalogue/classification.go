@@ -1,6 +1,7 @@
 package catalogue
 
 import (
+	"cmp"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -36,6 +37,10 @@ func (f file) addConcept(w *input.Worker, line int, c jskos.Concept) error {
 func sayConcept(s *sink.Statements, c jskos.Concept) {
 	node := graph.IRI(c.URI)
 	s.Say(node, vocab.SKOS+"notation", graph.String(c.Notation))
+	// The IRI of any other class does not tell its scheme.
+	if c.IRI() == "" {
+		s.Say(node, vocab.SKOS+"inScheme", iriOrText(string(c.Scheme)))
+	}
 	for _, label := range c.Labels {
 		if languageTag.MatchString(label[0]) {
 			s.Say(node, vocab.SKOS+"prefLabel", graph.LangString(label[1], label[0]))
@@ -97,6 +102,7 @@ var (
 	// Only a classification record has a field 153.
 	classificationField = regexp.MustCompile(`<(?:[\w.-]+:)?datafield\s[^>]*\btag\s*=\s*["']153["']`)
 	bkShape             = regexp.MustCompile(`^\d\d\.\d\d$`)
+	ddcShape            = regexp.MustCompile(`^\d{3}(?:\.\d+)?$`)
 )
 
 func isMARCClassification(d *input.Document) bool {
@@ -107,6 +113,8 @@ func isMARCClassification(d *input.Document) bool {
 type marcClass struct {
 	line                          int
 	scheme, text, caption, parent string
+	// table is the number of the auxiliary table that the class is in, if any.
+	table string
 }
 
 // take reports whether it reads a subfield, which is given by its tag and its code.
@@ -118,6 +126,8 @@ func (c *marcClass) take(subfield, value string) bool {
 		c.text = value
 	case "153c":
 		c.text += " - " + value
+	case "153z":
+		c.table = cmp.Or(c.table, value)
 	case "153j":
 		c.caption = value
 	case "153e":
@@ -164,12 +174,30 @@ func readMARCClassification(f file, w *input.Worker) error {
 		switch {
 		case c.text == "":
 			return f.Bad(c.line, "invalid class", "the record has no 153 $a")
+		case strings.EqualFold(c.scheme, string(notation.DDC)) || c.scheme == "" && ddcShape.MatchString(c.text):
+			return f.addDDCClass(w, c)
 		case c.scheme == "" && bkShape.MatchString(c.text):
 			scheme = notation.BK
 		case c.scheme == "":
 			scheme = notation.RVK
 		}
 		return f.addConcept(w, c.line, germanConcept(scheme, c.text, c.caption, c.parent))
+	})
+}
+
+// addDDCClass adds a class of the DDC. Its parent follows from its digits, and the language of its caption is not read.
+func (f file) addDDCClass(w *input.Worker, c marcClass) error {
+	if c.table != "" {
+		c.text = "T" + c.table + "--" + c.text
+	}
+	class, ok := notation.NormalizeDDC(c.text)
+	if !ok {
+		f.LeftOut(w, "no number of the DDC")
+		return nil
+	}
+	return f.addConcept(w, c.line, jskos.Concept{
+		Member: jskos.NewMember(notation.DDC, class, notation.DDCIRI(class)),
+		Labels: [][2]string{{"und", c.caption}},
 	})
 }
 

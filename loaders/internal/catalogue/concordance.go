@@ -36,7 +36,7 @@ func isConcordance(d *input.Document) bool {
 
 var (
 	schemesInName = regexp.MustCompile(`^([A-Z]+)_([A-Z]+)([_.]|$)`)
-	commonSchemes = []string{"RVK", "BK", "DDC", "GND", "LCSH", "STW", "MSC", "THESOZ", "IXTHEO"}
+	commonSchemes = []string{"RVK", "BK", "DDC", "GND", "LCSH", "STW", "MSC", "THESOZ", "IXTHEO", "SDNB", "NSK"}
 )
 
 // schemesOfName reads a name of the form FROM_TO_topic.csv.
@@ -93,6 +93,10 @@ func readConcordance(f file, w *input.Worker) error {
 		if err != nil {
 			return f.skip(w, row.Line, "invalid row", err.Error())
 		}
+		if strings.EqualFold(string(m.FromScheme), string(notation.DDC)) && notation.MayLackZeros(rows.source) {
+			const text = "the DDC number %s may have lost leading zeros, as in a spreadsheet, so the mapping is not used"
+			f.Warn(row.Line, "lost zeros", fmt.Sprintf(text, rows.source))
+		}
 		return mappings.add(w, row.Line, m)
 	})
 }
@@ -123,7 +127,8 @@ func (c *concordanceRows) mapping(row table.Row) (jskos.Mapping, error) {
 		const text = "the type %.40q is none of exact, narrow, broad, close and related"
 		return jskos.Mapping{}, fmt.Errorf(text, row.Get("type"))
 	}
-	m := jskos.Mapping{
+	var m jskos.Mapping
+	m.Statement = jskos.Statement{
 		FromScheme: schemeIn(row.Get("fromscheme"), c.fromScheme),
 		ToScheme:   schemeIn(row.Get("toscheme"), c.toScheme),
 		Type:       relation,

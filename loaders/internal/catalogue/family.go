@@ -37,6 +37,7 @@ func (c *Family) Formats() []format.Format {
 		{Kind: "sssom", Recognise: isSSSOM, Read: c.replacing(readSSSOM)},
 		{Kind: "concordance", Recognise: isConcordance, Read: c.replacing(readConcordance)},
 		{Kind: "bk-ppn", Recognise: isPPNTable, Read: c.replacing(readPPNTable)},
+		{Kind: "kxp-subjects", Recognise: isSubjectTable, Read: c.readSubjectTable},
 		c.marcFormat("iso2709", marc.ISO2709),
 		c.marcFormat("marcxml", marc.XML),
 		c.marcFormat("marc-json", marc.JSON),

@@ -64,7 +64,7 @@ func (f *mappings) add(w *input.Worker, line int, m jskos.Mapping) error {
 	}
 	node := graph.IRI(m.URI)
 	if m.URI == "" {
-		node = graph.IRI(vocab.Stemma + "mapping:" + shortDigest(fmt.Sprint(f.Name, line, m)))
+		node = graph.IRI(vocab.Stemma + "mapping:" + shortDigest(fmt.Sprint(f.Name, line, m.Statement)))
 	}
 	s := f.Statements(w, f.ownGraph)
 	f.sayMapping(s, line, node, m)
@@ -143,6 +143,8 @@ func (f file) sayMapping(s *sink.Statements, line int, node graph.Term, m jskos.
 	s.Say(node, lineNumber, wholeNumber(line))
 	s.Say(node, vocab.Stemma+"fromScheme", graph.String(string(m.FromScheme)))
 	s.Say(node, vocab.Stemma+"toScheme", graph.String(string(m.ToScheme)))
+	s.Say(node, vocab.Stemma+"fromSchemeURI", graph.String(m.FromSchemeURI))
+	s.Say(node, vocab.Stemma+"toSchemeURI", graph.String(m.ToSchemeURI))
 	f.sayMembers(s, line, node, "from", m.From)
 	if m.Choice {
 		f.sayMembers(s, line, node, "toOneOf", m.To)

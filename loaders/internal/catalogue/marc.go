@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
+	"slices"
 	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
@@ -14,6 +15,7 @@ import (
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
 	"github.com/stemma-graph/stemma/loaders/marc"
+	"github.com/stemma-graph/stemma/loaders/notation"
 	"github.com/stemma-graph/stemma/loaders/pid"
 )
 
@@ -41,6 +43,9 @@ func (c *Family) readMARC(d *sink.Document, w *input.Worker, serialisation marc.
 		s := d.Statements(w, in)
 		node := marcIRI(record)
 		sayDescription(s, node, formatName, description)
+		if formatName == "marc21" {
+			sayClassFields(s, node, record)
+		}
 		if err := c.replaceMARC(w, node, controlNumberOf(record), s); err != nil {
 			return err
 		}
@@ -49,7 +54,7 @@ func (c *Family) readMARC(d *sink.Document, w *input.Worker, serialisation marc.
 			d.Note("MARC records with the status d (deleted) in their leaders were loaded like all others")
 		}
 		if d.Explains() {
-			bib.EachUnread(formatName, record.Fields, func(path string) { d.PassedOver(w, path) })
+			bib.EachUnread(formatName, otherFields(record, formatName), func(path string) { d.PassedOver(w, path) })
 		}
 		return d.AddAll(w, s)
 	}
@@ -63,6 +68,24 @@ func (c *Family) readMARC(d *sink.Document, w *input.Worker, serialisation marc.
 		return err
 	}
 	return deleted.warn()
+}
+
+// sayClassFields keeps the fields with classes and their provenance. It does so even if there are none, because that
+// tells such a record from one that an earlier release has loaded.
+func sayClassFields(s *sink.Statements, node graph.Term, r marc.Record) {
+	fields, _ := notation.MARCFields(r)
+	lines := make([]string, len(fields))
+	for i, f := range fields {
+		lines[i] = notation.FieldLine(f)
+	}
+	s.SayEvenEmpty(node, classFields, graph.String(strings.Join(lines, "\n")))
+}
+
+// otherFields returns the fields that sayClassFields does not keep.
+func otherFields(r marc.Record, formatName string) []marc.Field {
+	return slices.DeleteFunc(slices.Clone(r.Fields), func(f marc.Field) bool {
+		return formatName == "marc21" && (notation.IsClassTag(f.Tag) || f.Tag == notation.ProvenanceTag)
+	})
 }
 
 // hasStatusDeleted reads the record's status, which MARC 21 and UNIMARC have in the same place.

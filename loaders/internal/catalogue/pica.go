@@ -3,6 +3,7 @@ package catalogue
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -19,6 +20,8 @@ import (
 const (
 	recordNumber = vocab.Stemma + "recordNumber"
 	subjectClass = vocab.DCTerms + "subject"
+	// classFields has the fields with classes that no other statement gives whole, one to a line.
+	classFields = vocab.Stemma + "classFields"
 )
 
 func isPICA(d *input.Document) bool {
@@ -35,11 +38,10 @@ func (c *Family) readPICA(d *sink.Document, w *input.Worker) error {
 		return errors.New("it does not start as PICA Plain, Normalized, Binary, XML, JSON, " +
 			"the import format or a download of the cataloguing client does")
 	}
-	f, err := c.openFile(d, w)
+	f, err := c.openTitles(d, w)
 	if err != nil {
 		return err
 	}
-	c.load.Sink.Count(broughtKinds, movingTitles.name, 1)
 	var (
 		batch []pica.Record
 		size  int
@@ -73,6 +75,19 @@ func (c *Family) readPICA(d *sink.Document, w *input.Worker) error {
 		return err
 	}
 	return flush()
+}
+
+// openTitles opens a file of title records. It states that their classFields are kept, which a store that an earlier
+// release has loaded does not.
+func (c *Family) openTitles(d *sink.Document, w *input.Worker) (file, error) {
+	f, err := c.openFile(d, w)
+	if err != nil {
+		return f, err
+	}
+	c.load.Sink.Count(broughtKinds, movingTitles.name, 1)
+	s := d.Statements(w, f.ownGraph)
+	s.Say(f.ownGraph, vocab.Stemma+"keeps", graph.IRI(classFields))
+	return f, d.AddAll(w, s)
 }
 
 // picaBatchBytes is the memory of the records that make one task.
@@ -132,19 +147,19 @@ func (f file) addTitle(w *input.Worker, title graph.Term, r pica.Record) error {
 	s.Say(title, recordNumber, wholeNumber(r.Number))
 	s.Say(title, vocab.DCTerms+"title", graph.String(strings.Replace(r.Value("021A", 'a'), "@", "", 1)))
 	var bkFields []string
+	keepsRVK := false
 	for _, field := range r.Fields {
 		switch field.Tag {
 		case notation.RVKTag:
-			f.sayRVK(s, title, r, field)
+			isRead := f.sayRVK(s, title, r, field)
+			keepsRVK = keepsRVK || !isRead || slices.ContainsFunc(field.Values('A'), notation.IsLabel)
 		case notation.BKTag:
 			s.Say(title, subjectClass, graph.IRI(notation.New(notation.BK, notation.InField(field)).IRI()))
-			line := field.String()
-			if strings.ContainsFunc(line, isASCIIControl) {
+			if hasControl(field) {
 				f.Warn(r.Line, "control character",
 					fmt.Sprintf("record %d: one in %s is read as a space", r.Number, field.Tag))
-				line = strings.Join(strings.FieldsFunc(line, isASCIIControl), " ")
 			}
-			bkFields = append(bkFields, line)
+			bkFields = append(bkFields, notation.FieldLine(field))
 		}
 		if strings.HasPrefix(field.Tag, "04") {
 			saySubjectSources(s, title, field)
@@ -152,14 +167,27 @@ func (f file) addTitle(w *input.Worker, title graph.Term, r pica.Record) error {
 	}
 	// A patch must repeat a field exactly, and a graph keeps neither subfields nor fields in order.
 	s.Say(title, vocab.Stemma+"bkFields", graph.String(strings.Join(bkFields, "\n")))
+	s.Say(title, classFields, graph.String(otherClassFields(r, keepsRVK)))
 	if err := f.replaceTitle(w, title, s); err != nil {
 		return err
 	}
 	return f.AddAll(w, s)
 }
 
+// otherClassFields returns the value of classFields. The RVK fields are needed only if one of them cannot be read or
+// was made by an enrichment. Otherwise their classes say all.
+func otherClassFields(r pica.Record, keepsRVK bool) string {
+	var lines []string
+	for _, f := range r.Fields {
+		if notation.IsClassTag(f.Tag) && f.Tag != notation.BKTag && (keepsRVK || f.Tag != notation.RVKTag) {
+			lines = append(lines, notation.FieldLine(f))
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
 // picaCodesRead has the subfields that addTitle reads, by tag, besides the sources of all subject fields.
-var picaCodesRead = map[string]string{"003@": "0", "021A": "a", notation.RVKTag: "a89A"}
+var picaCodesRead = map[string]string{"003@": "0", "021A": "a", notation.RVKTag: "a89A", sourcesTag: "A"}
 
 // passOverFields counts what addTitle does not read of a record.
 func (f file) passOverFields(w *input.Worker, r pica.Record) {
@@ -169,7 +197,7 @@ func (f file) passOverFields(w *input.Worker, r pica.Record) {
 	for _, field := range r.Fields {
 		codes := picaCodesRead[field.Tag]
 		switch {
-		case field.Tag == notation.BKTag: // is kept whole
+		case notation.IsClassTag(field.Tag) && field.Tag != notation.RVKTag: // is kept whole
 		case codes == "":
 			f.PassedOver(w, field.Tag)
 		default:
@@ -185,27 +213,36 @@ func (f file) passOverFields(w *input.Worker, r pica.Record) {
 // saySubjectSources keeps those sources of a subject field that can name a mapping or a concordance.
 func saySubjectSources(s *sink.Statements, title graph.Term, field pica.Field) {
 	for _, source := range field.Values('A') {
-		isColiConc := strings.HasPrefix(strings.ToLower(strings.TrimSpace(source)), "coli")
-		if isColiConc || strings.Contains(source, ":") {
+		if notation.IsLabel(source) || strings.Contains(source, ":") {
 			s.Say(title, vocab.Stemma+"subjectSource", graph.String(source))
 		}
 	}
 }
 
-func isASCIIControl(c rune) bool { return c < ' ' && c != '\t' }
+func hasControl(f pica.Field) bool {
+	isControl := func(c rune) bool { return c < ' ' && c != '\t' }
+	return slices.ContainsFunc(f.Subfields, func(s pica.Subfield) bool {
+		return strings.ContainsFunc(s.Value, isControl)
+	})
+}
 
-func (f file) sayRVK(s *sink.Statements, title graph.Term, r pica.Record, field pica.Field) {
+// sayRVK states the classes of an RVK field, and reports whether it could read all of it.
+func (f file) sayRVK(s *sink.Statements, title graph.Term, r pica.Record, field pica.Field) bool {
 	warn := func(cause, fault string) {
 		f.Warn(r.Line, cause, fmt.Sprintf("record %d, PPN %s: %s, and is skipped", r.Number, r.PPN(), fault))
 	}
-	text, ok := notation.Normalize(notation.InField(field))
+	text := notation.InField(field)
+	classes, ok := notation.RVKInRecord(text)
+	for _, class := range classes {
+		s.Say(title, subjectClass, graph.IRI(notation.Class{Scheme: notation.RVK, Notation: class}.IRI()))
+	}
 	switch {
 	case ok:
-		s.Say(title, subjectClass, graph.IRI(notation.Class{Scheme: notation.RVK, Notation: text}.IRI()))
 	case text == "":
 		s.Say(title, vocab.Stemma+"rvkLink", graph.String(field.Value('9')))
 		warn("no notation", fmt.Sprintf("%.60s has neither $a nor $8", field))
 	default:
 		warn("malformed notation", fmt.Sprintf("%.60q is no RVK notation", text))
 	}
+	return ok
 }

@@ -147,7 +147,7 @@ func (s sssomSet) member(row table.Row, side, source string) ([]jskos.Member, no
 }
 
 func (s sssomSet) mapping(row table.Row) (m jskos.Mapping, err error) {
-	m = jskos.Mapping{
+	m.Statement = jskos.Statement{
 		URI:      s.expand(cmp.Or(row.Get("record_id"), row.Get("mapping_id"))),
 		Type:     s.expand(row.Get("predicate_id")),
 		Standard: true,

@@ -13,6 +13,13 @@ import (
 
 // Mapping is a mapping as its source gives it.
 type Mapping struct {
+	Statement
+	// FromSchemeURI and ToSchemeURI are set for a scheme that is known by its name, unless it is the RVK or the BK.
+	FromSchemeURI, ToSchemeURI string
+}
+
+// Statement is the part of a mapping from which one without a URI gets its node. A new field would rename those.
+type Statement struct {
 	URI, Identifier string
 	// Origin is the mapping from which a service inferred this one.
 	Origin               string
@@ -54,7 +61,7 @@ func MappingOf(value gjson.Result, in Concordance) (m Mapping, err error) {
 	if !from.IsObject() || !to.IsObject() {
 		return m, errors.New("it lacks from or to")
 	}
-	m = Mapping{
+	m.Statement = Statement{
 		URI:        value.Get("uri").Str,
 		Origin:     id(value.Get("source.0")),
 		Created:    value.Get("created").Str,
@@ -64,6 +71,8 @@ func MappingOf(value gjson.Result, in Concordance) (m Mapping, err error) {
 		Choice:     to.Get("memberChoice").IsArray(),
 		Type:       first(value.Get("type")),
 	}
+	m.FromSchemeURI = otherSchemeURI(value.Get("fromScheme"))
+	m.ToSchemeURI = otherSchemeURI(value.Get("toScheme"))
 	if known, ok := TypeOf(m.Type); ok {
 		m.Type = known
 	}
@@ -89,6 +98,15 @@ func MappingOf(value gjson.Result, in Concordance) (m Mapping, err error) {
 		m.Annotations = append(m.Annotations, AnnotationOf(v))
 	}
 	return m, err
+}
+
+// otherSchemeURI returns the URI of a scheme, if schemeOf does not tell it.
+func otherSchemeURI(value gjson.Result) string {
+	name := string(schemeOf(value))
+	if name == id(value) || notation.SchemeOf(name) != "" {
+		return ""
+	}
+	return id(value)
 }
 
 func bundle(scheme *notation.Scheme, value gjson.Result) (members []Member, err error) {

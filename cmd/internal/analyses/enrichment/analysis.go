@@ -1,4 +1,4 @@
-// Package enrichment has the bk commands, which give catalogue records BK classes from their RVK classes.
+// Package enrichment has the bk commands, which give catalogue records classes of one scheme from another.
 package enrichment
 
 import (
@@ -15,13 +15,14 @@ import (
 // Analysis describes the enrichment.
 func Analysis() analysis.Analysis {
 	return analysis.Analysis{
-		Name:     enrichment.Rule,
-		Rules:    []string{enrichment.Rule},
-		Commands: func() []command.Command { return []command.Command{{Name: "bk", Value: &bkCmd{}}} },
-		Queries:  enrichment.Queries,
-		Pages:    pages,
-		Demo:     demo,
-		Next:     []analysis.NextStep{{Command: "stemma bk enrich", Rule: enrichment.Rule, IsPossible: canEnrich}},
+		Name:      enrichment.Rule,
+		Rules:     []string{enrichment.Rule, enrichment.Rule + "-ddc-bk", enrichment.Rule + "-ddc-rvk"},
+		Commands:  func() []command.Command { return []command.Command{{Name: "bk", Value: &bkCmd{}}} },
+		Queries:   enrichment.Queries,
+		Pages:     pages,
+		Demo:      demo,
+		Explainer: explainer{},
+		Next:      []analysis.NextStep{{Command: "stemma bk enrich", Rule: enrichment.Rule, IsPossible: canEnrich}},
 	}
 }
 

@@ -17,10 +17,11 @@ type bkCmd struct {
 
 func (bkCmd) Describe() command.Help {
 	return command.Help{
-		Summary: "Give catalogue records BK classes from their RVK classes.",
+		Summary: "Give catalogue records BK classes from their RVK classes, or do so for other schemes.",
 		Examples: []string{
 			"stemma load bk-concepts.ndjson bk2ppn.csv mappings.ndjson titles.pp",
 			"stemma bk enrich --policy concordances --trust-concordance any -o titles.patch",
+			"stemma bk enrich -c trust.yaml --from ddc records.mrc -o enriched.mrc",
 		},
 	}
 }

@@ -9,11 +9,14 @@ import (
 	"github.com/stemma-graph/stemma/rules/enrichment"
 )
 
-type bkCheckCmd struct{ selectionFlags }
+type bkCheckCmd struct {
+	selectionFlags
+	recordFiles
+}
 
 func (bkCheckCmd) Describe() command.Help {
 	return command.Help{
-		Summary:  "Compare the BK classes that records have with those that the mappings give.",
+		Summary:  "Compare the classes that records have with those that the mappings give.",
 		Examples: []string{"stemma bk check -c trust.yaml -o verdicts.xlsx"},
 	}
 }
@@ -23,11 +26,15 @@ func (c *bkCheckCmd) Run(s *session.Session, bk *bkCmd) error {
 		return err
 	}
 	s.NeedsWholeOutput()
-	selection, err := c.selection(s)
+	opts, err := bk.options(s)
 	if err != nil {
 		return err
 	}
-	return bk.read(s, func(env rules.Env, opts enrichment.Options) error {
+	selection, err := c.selection(s, opts, c.recordFiles)
+	if err != nil {
+		return err
+	}
+	return s.Analyse(func(env rules.Env) error {
 		verdicts := map[string]int64{}
 		err := session.WriteRecords(s, output.Records[enrichment.Assessment]{
 			Columns: []string{"ppn", "bk", "verdict"},

@@ -2,6 +2,8 @@ package enrichment
 
 import (
 	"cmp"
+	"slices"
+	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/fetch"
@@ -29,13 +31,17 @@ func (bkCountCmd) Describe() command.Help {
 	}
 }
 
-func (c *bkCountCmd) Run(s *session.Session) error {
+func (c *bkCountCmd) Run(s *session.Session, bk *bkCmd) error {
 	format, err := s.ReportFormat()
 	if err != nil {
 		return err
 	}
+	pair, err := bk.pair(s)
+	if err != nil {
+		return err
+	}
 	log := newDailyLog()
-	for _, search := range c.searches() {
+	for _, search := range c.searches(pairKey(pair)) {
 		client, err := newClient(cmp.Or(c.URL, search.service))
 		if err != nil {
 			return err
@@ -52,14 +58,21 @@ func (c *bkCountCmd) Run(s *session.Session) error {
 // search is a CQL query, with the name of its count and the service that it goes to by default.
 type search struct{ service, name, query string }
 
-func (c *bkCountCmd) searches() []search {
+func (c *bkCountCmd) searches(pair string) []search {
 	if len(c.Query)+len(c.Mapping) == 0 {
-		return []search{
+		searches := []search{
 			{sourceIndexSRU, "total", "pica.seq=coli-conc.*"},
 			{sourceIndexSRU, "rvk", `pica.seq="coli-conc rvk.*"`},
-			{sourceIndexSRU, "rvk-bk", `pica.seq="coli-conc rvk bk"`},
-			{sourceIndexSRU, "ddc-bk", `pica.seq="coli-conc ddc bk"`},
 		}
+		pairs := []string{"rvk-bk", "ddc-bk"}
+		if !slices.Contains(pairs, pair) {
+			pairs = append(pairs, pair)
+		}
+		for _, name := range pairs {
+			query := `pica.seq="coli-conc ` + strings.ReplaceAll(name, "-", " ") + `"`
+			searches = append(searches, search{sourceIndexSRU, name, query})
+		}
+		return searches
 	}
 	var searches []search
 	for _, query := range c.Query {

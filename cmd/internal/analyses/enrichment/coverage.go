@@ -3,6 +3,8 @@ package enrichment
 import (
 	"bufio"
 	"io"
+	"os"
+	"path/filepath"
 	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/command"
@@ -13,21 +15,22 @@ import (
 )
 
 type bkCoverageCmd struct {
-	Class  rvkClass `arg:"" optional:""`
-	Depth  int      `placeholder:"N"`
+	Class string `arg:"" optional:""`
+	recordFiles
+	Depth  int `placeholder:"N"`
 	Expand bool
 	Gaps   bool
 }
 
 func (bkCoverageCmd) Describe() command.Help {
 	return command.Help{
-		Summary: "Show how far the mappings cover an RVK class, and where one more would gain most.",
+		Summary: "Show how far the mappings cover a class, and where one more would gain most.",
 		Examples: []string{
 			"stemma bk coverage WE -c trust.yaml",
 			"stemma bk coverage Q --gaps -c trust.yaml",
 		},
 		Flags: command.Flags{
-			"class":  "An RVK class; by default all that are known.",
+			"class":  "A class of the source scheme; by default all that are known.",
 			"depth":  "Show only N levels below it.",
 			"expand": "Also show what is below a class that is ok.",
 			"gaps":   "Instead of the tree, rank the unmapped classes by the records that a mapping would gain.",
@@ -47,8 +50,11 @@ func (c *bkCoverageCmd) Run(s *session.Session, bk *bkCmd) error {
 	if c.Depth < 0 {
 		return session.Usagef("--depth must be above 0")
 	}
-	return bk.read(s, func(env rules.Env, opts enrichment.Options) error {
-		scope := enrichment.CoverageOptions{Options: opts, Class: string(c.Class), Depth: c.Depth, Expand: c.Expand}
+	scope, err := c.scope(s, bk)
+	if err != nil {
+		return err
+	}
+	return s.Analyse(func(env rules.Env) error {
 		tree, err := enrichment.Coverage(s.Context(), env, scope)
 		if err != nil {
 			return err
@@ -57,7 +63,7 @@ func (c *bkCoverageCmd) Run(s *session.Session, bk *bkCmd) error {
 			return err
 		}
 		if t := tree.Totals; t == (enrichment.Totals{}) {
-			s.Tell("the class is neither loaded nor the source of a mapping; load the RVK to see its tree")
+			s.Tell("the class is neither loaded nor the source of a mapping; load its classification to see its tree")
 		} else {
 			s.Tell("classes mapped directly: %s; by inheritance: %s; not at all: %s",
 				output.Count(t.Direct, ""), output.Count(t.Inherited, ""), output.Count(t.Unmapped, ""))
@@ -72,6 +78,25 @@ func (c *bkCoverageCmd) Run(s *session.Session, bk *bkCmd) error {
 		}
 		return nil
 	})
+}
+
+func (c *bkCoverageCmd) scope(s *session.Session, bk *bkCmd) (scope enrichment.CoverageOptions, err error) {
+	scope = enrichment.CoverageOptions{Depth: c.Depth, Expand: c.Expand}
+	if scope.Options, err = bk.options(s); err != nil {
+		return scope, err
+	}
+	class, records := c.Class, c.recordFiles
+	// The class may be left out before the files.
+	file, err := os.Stat(class)
+	if class == "-" || err == nil && file.Mode().IsRegular() && filepath.Ext(class) != "" {
+		records.Records = append([]string{class}, records.Records...)
+		class = ""
+	}
+	if scope.Class, err = parseClass(class, scope.Options); err != nil {
+		return scope, err
+	}
+	scope.Files, err = records.files(s)
+	return scope, err
 }
 
 func (c *bkCoverageCmd) write(w io.Writer, format string, tree *enrichment.Tree) error {

@@ -14,10 +14,11 @@ type bkEnrichCmd struct {
 
 func (bkEnrichCmd) Describe() command.Help {
 	return command.Help{
-		Summary: "Write a PICA Patch that adds BK classes to the records: --format plain, normalized or json.",
+		Summary: "Add classes: to MARC files, or to the loaded records as a PICA Patch (plain, normalized or json).",
 		Examples: []string{
 			"stemma bk enrich --policy concordances --trust-concordance any -o titles.patch",
 			"stemma bk enrich -c trust.yaml --class 'QP 300 - QP 390' --batch 1000 --out patches",
+			"stemma bk enrich -c trust.yaml --from ddc --to rvk records.mrc -o enriched.mrc",
 		},
 	}
 }
@@ -28,6 +29,11 @@ func (c *bkEnrichCmd) Run(s *session.Session, bk *bkCmd) error {
 		return err
 	}
 	return s.Derive(c.DeriveFlags, func(env rules.Env) error {
+		if patch.options.Files != nil {
+			return patch.writeMARC(func(out enrichment.MARCOutput) (enrichment.Counts, error) {
+				return enrichment.EnrichMARC(s.Context(), env, patch.options, out)
+			})
+		}
 		if patch.asRows {
 			return patch.write(func(visit func(enrichment.Update) error) (enrichment.Counts, error) {
 				return enrichment.Enrich(s.Context(), env, patch.options, visit)

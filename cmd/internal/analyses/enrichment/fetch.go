@@ -86,7 +86,7 @@ func (c *bkFetchCmd) download(s *session.Session, d download) error {
 		return err
 	}
 	client.PageSize = c.PageSize
-	budget := &spill.Budget{Free: int64(s.Memory) / 2}
+	budget := &spill.Budget{Free: int64(s.Memory) / 2, Context: s.Context()}
 	held := budget.NewFile()
 	defer held.Close()
 	var count int64
@@ -137,8 +137,15 @@ func (fetchRecordsCmd) Describe() command.Help {
 // ppnsPerQuery keeps a URL short.
 const ppnsPerQuery = 50
 
-func (c *fetchRecordsCmd) Run(s *session.Session, f *bkFetchCmd) error {
-	selection, err := c.selection(s)
+func (c *fetchRecordsCmd) Run(s *session.Session, bk *bkCmd, f *bkFetchCmd) error {
+	pair, err := bk.pair(s)
+	if err != nil {
+		return err
+	}
+	if c.Class != "" && pair.From != string(notation.RVK) {
+		return session.Usagef("only a class of the RVK can be fetched with --class; for the %s use --query", pair.From)
+	}
+	selection, err := c.selection(s, enrichment.Options{}, recordFiles{})
 	if err != nil {
 		return err
 	}
@@ -226,8 +233,8 @@ func hasClassIn(r pica.Record, span notation.Span) bool {
 }
 
 type fetchMappingsCmd struct {
-	From        string   `placeholder:"RVK"`
-	To          string   `placeholder:"BK"`
+	FromClass   string   `placeholder:"CLASS"`
+	ToClass     string   `placeholder:"CLASS"`
 	Creator     []string `placeholder:"URI" sep:"none"`
 	Concordance []string `placeholder:"URI|any|none" sep:"none"`
 }
@@ -237,30 +244,59 @@ func (fetchMappingsCmd) Describe() command.Help {
 		Summary:  "Download mappings with their annotations from a JSKOS API.",
 		Examples: []string{"stemma bk fetch mappings -o mappings.ndjson"},
 		Flags: command.Flags{
-			"from":        "Only those from this notation or URI; * may end it.",
-			"to":          "Only those to this one.",
+			"from-class":  "Only those from this notation or URI; * may end it. --from takes one too.",
+			"to-class":    "Only those to this one. --to takes one too.",
 			"creator":     "Only those of this creator. Repeatable.",
 			"concordance": "Only those in this concordance. Repeatable.",
 		},
 	}
 }
 
+// options moves what --from and --to name to the classes, unless it is a scheme. BK is a class of the RVK too.
+func (c *fetchMappingsCmd) options(s *session.Session, flags trustFlags) (enrichment.Options, error) {
+	from, to := flags.From, flags.To
+	flags.From, flags.To = "", ""
+	opts, err := flags.settings(s)
+	if err != nil {
+		return opts, err
+	}
+	isScheme := func(text, class string) bool {
+		text = strings.Trim(text, "<> ")
+		return text != "" && (class != "" || opts.KnowsScheme(text) || strings.Contains(text, "//bartoc.org/"))
+	}
+	if isScheme(from, c.FromClass) && (from != string(notation.BK) || isScheme(to, c.ToClass)) {
+		opts.From = strings.Trim(from, "<> ")
+	} else {
+		c.FromClass = cmp.Or(c.FromClass, from)
+	}
+	if isScheme(to, c.ToClass) {
+		opts.To = strings.Trim(to, "<> ")
+	} else {
+		c.ToClass = cmp.Or(c.ToClass, to)
+	}
+	if _, err := opts.Pair(); err != nil {
+		return opts, session.Usage(err)
+	}
+	return opts, nil
+}
+
 func (c *fetchMappingsCmd) Run(s *session.Session, bk *bkCmd, f *bkFetchCmd) error {
-	opts, err := bk.options(s)
+	opts, err := c.options(s, bk.trustFlags)
 	if err != nil {
 		return err
 	}
-	filters := url.Values{
-		"fromScheme": {"http://bartoc.org/en/node/533"},
-		"toScheme":   {"http://bartoc.org/en/node/18785"},
+	pair, _ := opts.Pair() // the options are checked
+	if pair.FromURI == "" || pair.ToURI == "" {
+		return session.Usagef("the service knows a scheme by its URI; add uri to its description in --config")
 	}
+	filters := url.Values{"fromScheme": {pair.FromURI}, "toScheme": {pair.ToURI}}
 	filter := func(name string, values ...string) {
 		if joined := strings.Join(withoutBrackets(values), "|"); joined != "" {
 			filters.Set(name, joined)
 		}
 	}
-	filter("from", c.From)
-	filter("to", c.To)
+	filter("from", c.FromClass)
+	filter("to", c.ToClass)
 	filter("creator", c.Creator...)
 	filter("partOf", c.Concordance...)
 	if opts.Invert {
@@ -292,7 +328,14 @@ func (fetchPPNsCmd) Describe() command.Help {
 
 var bkNotation = regexp.MustCompile(`^\d\d\.\d\d$`)
 
-func (c *fetchPPNsCmd) Run(s *session.Session, f *bkFetchCmd) error {
+func (c *fetchPPNsCmd) Run(s *session.Session, bk *bkCmd, f *bkFetchCmd) error {
+	pair, err := bk.pair(s)
+	if err != nil {
+		return err
+	}
+	if pair.To != string(notation.BK) {
+		return session.Usagef("only classes of the BK need PPNs; those of the %s are written without", pair.To)
+	}
 	for i, text := range c.Classes {
 		c.Classes[i] = classNotation(text)
 		if !bkNotation.MatchString(c.Classes[i]) {

@@ -22,25 +22,27 @@ type patchFlags struct {
 	Out        string `placeholder:"DIR"`
 	Rows       bool
 	selectionFlags
+	recordFiles
 }
 
 func (patchFlags) Describe() command.Help {
 	return command.Help{Flags: command.Flags{
-		"mode":        "missing: only the records without any BK class. all: the others too.",
-		"leaves-only": "Add no BK class that has subclasses.",
+		"mode":        "missing: only the records without any class of the target scheme. all: the others too.",
+		"leaves-only": "Add no class that has subclasses.",
 		"batch":       "Cut the patch into files of N records, in the folder of --out.",
 		"out":         "The folder for the batches.",
-		"rows":        "Instead of a patch, list each addition with the way from the record's class to the mapping.",
+		"rows":        "Only list each addition, with the way from the record's class to the mapping.",
 	}}
 }
 
 func (f patchFlags) options(s *session.Session, bk *bkCmd) (enrichment.PatchOptions, error) {
 	opts := enrichment.PatchOptions{All: f.Mode == "all", LeavesOnly: f.LeavesOnly}
+	opts.WithMARC = f.Rows && len(f.Records) == 0
 	var err error
-	if opts.Selection, err = f.selection(s); err != nil {
+	if opts.Options, err = bk.options(s); err != nil {
 		return opts, err
 	}
-	opts.Options, err = bk.options(s)
+	opts.Selection, err = f.selection(s, opts.Options, f.recordFiles)
 	return opts, err
 }
 
@@ -53,20 +55,30 @@ type patchOutput struct {
 	format pica.Format
 	// batches is nil if the patch is one file.
 	batches *output.Batches
+	// promised has the syntaxes that MARC records must be in.
+	promised []marcSyntax
 }
 
 // prepare reads the settings and checks the outputs.
 func (f patchFlags) prepare(s *session.Session, bk *bkCmd) (*patchOutput, error) {
-	format, err := f.format(s)
+	patch := &patchOutput{session: s, asRows: f.Rows}
+	var err error
+	switch {
+	case len(f.Records) > 0 && (f.Batch != 0 || f.Out != ""):
+		err = session.Usagef("--batch and --out cut a PICA Patch; MARC records go to -o")
+	case len(f.Records) > 0 && !f.Rows:
+		patch.promised, err = promisedSyntaxes(s)
+	default:
+		patch.format, err = f.format(s)
+	}
 	if err != nil {
 		return nil, err
 	}
-	patch := &patchOutput{session: s, asRows: f.Rows, format: format}
 	if patch.options, err = f.options(s, bk); err != nil {
 		return nil, err
 	}
 	if f.Batch > 0 {
-		patch.batches, err = createBatches(s, f.Out, format, f.Batch)
+		patch.batches, err = createBatches(s, f.Out, patch.format, f.Batch)
 	}
 	return patch, err
 }
@@ -142,7 +154,9 @@ func (p *patchOutput) tell(counts enrichment.Counts) {
 
 func (p *patchOutput) writeUpdates(updates updateStream) error {
 	if p.asRows {
-		return writeAdditions(p.session, updates)
+		return writeAdditions(p.session, func(row func(enrichment.Addition) error) error {
+			return updates(func(u enrichment.Update) error { return sequence.Drain(output.Each(u.Additions...), row) })
+		})
 	}
 	return p.writePatches(func(visit func(patch []byte) error) error { return p.encode(updates, visit) })
 }
@@ -175,15 +189,13 @@ func (p *patchOutput) encode(updates updateStream, write func(record []byte) err
 	})
 }
 
-func writeAdditions(s *session.Session, updates updateStream) error {
+func writeAdditions(s *session.Session, additions func(row func(enrichment.Addition) error) error) error {
 	return session.WriteRecords(s, output.Records[enrichment.Addition]{
 		Columns: []string{"ppn", "bk", "path", "relation", "mapping", "place"},
 		Row: func(a enrichment.Addition) []output.Cell {
 			cells := append(output.Texts(a.PPN, a.BK), output.List(a.Path, " < "))
 			return append(cells, output.Texts(string(a.Relation), a.Mapping, a.Place)...)
 		},
-		Values: sequence.Pushed(func(row func(enrichment.Addition) error) error {
-			return updates(func(u enrichment.Update) error { return sequence.Drain(output.Each(u.Additions...), row) })
-		}),
+		Values: sequence.Pushed(additions),
 	})
 }

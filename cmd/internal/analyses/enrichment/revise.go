@@ -21,9 +21,10 @@ type bkReviseCmd struct {
 
 func (bkReviseCmd) Describe() command.Help {
 	return command.Help{
-		Summary: "Write a PICA Patch that brings earlier enrichments up to date with the mappings.",
+		Summary: "Bring earlier enrichments up to date with the mappings: in MARC files, or by a PICA Patch.",
 		Examples: []string{
 			"stemma bk revise -c trust.yaml -o revision.patch",
+			"stemma bk revise -c trust.yaml records.mrc -o revised.mrc",
 			"stemma bk revise -c trust.yaml --diff last-year.ndjson",
 		},
 		Flags: command.Flags{
@@ -45,6 +46,11 @@ func (c *bkReviseCmd) Run(s *session.Session, bk *bkCmd) error {
 	s.NeedsWholeOutput()
 	opts := enrichment.ReviseOptions{PatchOptions: patch.options, AllowPartial: c.AllowPartial}
 	return s.Analyse(func(env rules.Env) error {
+		if opts.Files != nil {
+			return patch.writeMARC(func(out enrichment.MARCOutput) (enrichment.Counts, error) {
+				return enrichment.ReviseMARC(s.Context(), env, opts, out)
+			})
+		}
 		return patch.write(func(visit func(enrichment.Update) error) (enrichment.Counts, error) {
 			return enrichment.Revise(s.Context(), env, opts, visit)
 		})

@@ -3,7 +3,6 @@ package enrichment
 import (
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/command"
@@ -16,23 +15,34 @@ import (
 
 // selectionFlags narrow a command to some records.
 type selectionFlags struct {
-	Class rvkClass `placeholder:"RVK"`
+	Class string   `placeholder:"CLASS"`
 	PPN   []string `name:"ppn" placeholder:"PPN"`
 	PPNs  string   `name:"ppns" placeholder:"FILE"`
 }
 
 func (selectionFlags) Describe() command.Help {
 	return command.Help{Flags: command.Flags{
-		"class": "Only the records in this RVK class or below it.",
-		"ppn":   "Only the record with this PPN. Repeatable.",
+		"class": "Only the records in this class or below it.",
+		"ppn":   "Only the record with this PPN, or in MARC this field 001. Repeatable.",
 		"ppns":  "Only the records whose PPNs this file lists, one to a line.",
 	}}
 }
 
-func (f selectionFlags) selection(s *session.Session) (selection enrichment.Selection, err error) {
-	selection.Class = string(f.Class)
+func (f selectionFlags) selection(
+	s *session.Session, opts enrichment.Options, records recordFiles,
+) (selection enrichment.Selection, err error) {
+	if selection.Class, err = parseClass(f.Class, opts); err != nil {
+		return selection, err
+	}
+	if selection.Files, err = records.files(s); err != nil {
+		return selection, err
+	}
+	readID := ids.PPN
+	if selection.Files != nil {
+		readID = asTyped
+	}
 	for _, text := range f.PPN {
-		ppn, err := ids.PPN(text)
+		ppn, err := readID(text)
 		if err != nil {
 			return selection, session.Usage(err)
 		}
@@ -42,7 +52,7 @@ func (f selectionFlags) selection(s *session.Session) (selection enrichment.Sele
 		return selection, nil
 	}
 	err = s.Open(f.PPNs, func(r io.Reader) error {
-		for ppn, err := range loaders.List(r, ids.PPN) {
+		for ppn, err := range loaders.List(r, readID) {
 			if err != nil {
 				return fmt.Errorf("%s, %w", f.PPNs, err)
 			}
@@ -56,21 +66,25 @@ func (f selectionFlags) selection(s *session.Session) (selection enrichment.Sele
 	return selection, err
 }
 
-// rvkClass is a notation as a person types it.
-type rvkClass string
-
-var numberAfterLetters = regexp.MustCompile(`\b([A-Z]{2})(\d)`)
-
-func (c *rvkClass) UnmarshalText(text []byte) error {
-	typed := classNotation(string(text))
-	spaced := numberAfterLetters.ReplaceAllString(strings.ToUpper(typed), "$1 $2")
-	for _, spelling := range []string{typed, spaced} {
-		if normal, ok := notation.Normalize(spelling); ok {
-			*c = rvkClass(normal)
-			return nil
-		}
+// parseClass reads a class of the source scheme as a person types it. It leaves "" as it is.
+func parseClass(text string, opts enrichment.Options) (string, error) {
+	if text == "" {
+		return "", nil
 	}
-	return fmt.Errorf("%q is not an RVK notation, such as WE or 'QP 300 - QP 390'", text)
+	class, err := opts.ParseClass(classNotation(text))
+	if err != nil {
+		return "", session.Usage(err)
+	}
+	return class, nil
+}
+
+// asTyped reads the id of a MARC record, which need not be a PPN, and in which all leading zeros count.
+func asTyped(text string) (string, error) {
+	id := strings.TrimPrefix(strings.TrimSpace(text), "ppn:")
+	if id == "" || strings.EqualFold(id, "ppn") {
+		return "", fmt.Errorf("%q is not the id of a record", text)
+	}
+	return id, nil
 }
 
 // classNotation returns the notation of a class that is given by its IRI, in any spelling. Other text stays as it is.

@@ -2,8 +2,6 @@ package enrichment
 
 import (
 	"cmp"
-	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -14,8 +12,10 @@ import (
 	"github.com/stemma-graph/stemma/rules/enrichment"
 )
 
-// trustFlags say which mappings count.
+// trustFlags say between which schemes the classes go, and which mappings count.
 type trustFlags struct {
+	From             string            `group:"Mappings" placeholder:"SCHEME"`
+	To               string            `group:"Mappings" placeholder:"SCHEME"`
 	Config           string            `group:"Mappings" short:"c" placeholder:"FILE"`
 	Policy           string            `group:"Mappings" placeholder:"NAME"`
 	TrustAccount     []string          `group:"Mappings" placeholder:"URI" sep:"none"`
@@ -28,60 +28,41 @@ type trustFlags struct {
 
 func (trustFlags) Describe() command.Help {
 	return command.Help{Flags: command.Flags{
+		"from":              "The scheme that records have: rvk (the default), bk, ddc, a URI, or one of --config.",
+		"to":                "The scheme that they gain classes of; by default bk.",
 		"config":            "Take these settings from YAML or JSON; flags add to them.",
 		"policy":            "accounts (the default) or concordances.",
 		"trust-account":     "Trust the mappings of this creator. Repeatable.",
 		"trust-concordance": "With --policy concordances, trust this concordance or loaded file. Repeatable.",
 		"convention":        "Read narrowMatch in a loaded file as coli-conc or as SKOS means it. Repeatable.",
 		"repair-targets":    "Pad targets that a spreadsheet has damaged: 86.1 becomes 86.10.",
-		"invert":            "Also use the one-to-one mappings from BK to RVK.",
+		"invert":            "Also use the one-to-one mappings that run the other way.",
 		"strict":            "Leave out the mappings that bk consistency finds fault with.",
 	}}
 }
 
-type trustConfig struct {
-	Policy        string            `yaml:"policy"`
-	Accounts      session.Texts     `yaml:"accounts"`
-	Concordances  session.Texts     `yaml:"concordances"`
-	Conventions   map[string]string `yaml:"conventions"`
-	RepairTargets bool              `yaml:"repair_targets"`
-	Invert        bool              `yaml:"invert"`
-	Strict        bool              `yaml:"strict"`
-	Others        session.OtherKeys `yaml:",inline"`
-}
-
-// readTrustConfig also takes the keys that are spelt as their flags are.
-func readTrustConfig(s *session.Session, path string) (trustConfig, error) {
-	c, err := session.ReadConfig[trustConfig](s, path)
+func (f trustFlags) options(s *session.Session) (enrichment.Options, error) {
+	opts, err := f.settings(s)
 	if err != nil {
-		return c, err
+		return opts, err
 	}
-	for _, key := range slices.Sorted(maps.Keys(c.Others)) {
-		node := c.Others[key]
-		var list session.Texts
-		singular := strings.TrimSuffix(key, "s")
-		switch strings.ReplaceAll(singular, "_", "-") {
-		case "trust-account":
-			err = node.Decode(&list)
-			c.Accounts = append(c.Accounts, list...)
-		case "trust-concordance":
-			err = node.Decode(&list)
-			c.Concordances = append(c.Concordances, list...)
-		case "repair-target":
-			err = node.Decode(&c.RepairTargets)
-		default:
-			continue
-		}
-		if err != nil {
-			return c, fmt.Errorf("%s: %w", path, err)
-		}
-		delete(c.Others, key)
+	if _, err := opts.Pair(); err != nil {
+		return opts, session.Usage(err)
 	}
-	c.Others.Check(s, path)
-	return c, nil
+	return opts, nil
 }
 
-func (f trustFlags) options(s *session.Session) (opts enrichment.Options, err error) {
+// pair returns the names of the two schemes, for a command that needs no other setting.
+func (f trustFlags) pair(s *session.Session) (enrichment.Pair, error) {
+	opts, err := f.options(s)
+	if err != nil {
+		return enrichment.Pair{}, err
+	}
+	return opts.Pair()
+}
+
+// settings is options without a check of the schemes.
+func (f trustFlags) settings(s *session.Session) (opts enrichment.Options, err error) {
 	var c trustConfig
 	if f.Config != "" {
 		if c, err = readTrustConfig(s, f.Config); err != nil {
@@ -89,13 +70,17 @@ func (f trustFlags) options(s *session.Session) (opts enrichment.Options, err er
 		}
 	}
 	opts = enrichment.Options{
-		Policy:        enrichment.Policy(strings.ToLower(cmp.Or(f.Policy, c.Policy, string(enrichment.ByAccount)))),
-		Accounts:      withoutBrackets(f.TrustAccount, c.Accounts),
-		Concordances:  withoutBrackets(f.TrustConcordance, c.Concordances),
-		RepairTargets: f.RepairTargets || c.RepairTargets,
-		Invert:        f.Invert || c.Invert,
-		Strict:        f.Strict || c.Strict,
-		Conventions:   map[string]enrichment.Convention{},
+		From:           strings.Trim(cmp.Or(f.From, c.From), "<> "),
+		To:             strings.Trim(cmp.Or(f.To, c.To), "<> "),
+		Schemes:        c.schemes(),
+		SchemeAccounts: c.schemeAccounts,
+		Policy:         enrichment.Policy(strings.ToLower(cmp.Or(f.Policy, c.Policy, string(enrichment.ByAccount)))),
+		Accounts:       withoutBrackets(f.TrustAccount, c.Accounts),
+		Concordances:   withoutBrackets(f.TrustConcordance, c.Concordances),
+		RepairTargets:  f.RepairTargets || c.RepairTargets,
+		Invert:         f.Invert || c.Invert,
+		Strict:         f.Strict || c.Strict,
+		Conventions:    map[string]enrichment.Convention{},
 	}
 	if opts.Policy != enrichment.ByAccount && opts.Policy != enrichment.ByConcordance {
 		return opts, session.Usagef("the policy %q is neither accounts nor concordances", opts.Policy)
@@ -137,5 +122,6 @@ func pageTrust(s *session.Session, flags analysis.PageFlags) (*enrichment.Option
 		return nil, nil
 	}
 	opts, err := trustFlags{Config: flags.Trust}.options(s)
+	opts.From, opts.To = "", "" // the page is about the RVK and the BK
 	return &opts, err
 }
