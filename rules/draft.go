@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/queries/sequence"
 )
@@ -93,6 +94,8 @@ type draftedGraphs struct {
 	runs []graph.Quad
 	// holds has the derivation whose facts the draft has, by rule. It is nil for a graph that was dropped.
 	holds map[string]*Derivation
+	// close forgets what was not committed.
+	close func()
 }
 
 // openDraft returns nil if the drafter cannot make a draft.
@@ -102,6 +105,11 @@ func openDraft(ctx context.Context, drafter queries.Drafter, mayCommit bool) (*d
 		return nil, err
 	}
 	g := &draftedGraphs{drafter: drafter, draft: draft, holds: map[string]*Derivation{}}
+	g.close = func() {
+		if err := draft.Close(); err != nil {
+			warning.Report(ctx, "files left behind", "some temporary files remain, which no query reads: %v", err)
+		}
+	}
 	if !mayCommit {
 		return g, nil
 	}
@@ -110,16 +118,10 @@ func openDraft(ctx context.Context, drafter queries.Drafter, mayCommit bool) (*d
 		return nil
 	})
 	if err != nil {
-		return nil, errors.Join(err, draft.Close())
+		g.close()
+		return nil, err
 	}
 	return g, nil
-}
-
-// close forgets what was not committed. A failure leaves only files that count for nothing.
-func (g *draftedGraphs) close() {
-	if g != nil {
-		_ = g.draft.Close()
-	}
 }
 
 // descriptions returns the runs as they were before any change.

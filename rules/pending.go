@@ -132,7 +132,7 @@ func (c change) close() {
 }
 
 // Commit makes the changes, in a store or a quad table as one transaction, and leaves p empty whether it succeeds or
-// not. If it fails nothing has changed, unless the error is ErrPartlyKept.
+// not. If it fails nothing has changed, unless the error is ErrPartlyKept or queries.ErrOutcomeUnknown.
 func (p *Pending) Commit(ctx context.Context) error {
 	defer p.Discard()
 	p.mu.Lock()
@@ -155,8 +155,10 @@ func (p *Pending) Discard() {
 	}
 	p.changes = nil
 	p.scratch.close()
-	p.drafted.close()
-	p.drafted = nil
+	if p.drafted != nil {
+		p.drafted.close()
+		p.drafted = nil
+	}
 }
 
 // openedDraft returns the draft, if Env.Draft has made one. A nil Pending has none.

@@ -57,32 +57,35 @@ func same(t *testing.T, what string, got, want []string) {
 	}
 }
 
+// expectedRun is one run of a case.
+type expectedRun struct {
+	Procedures []string
+	Config     json.RawMessage
+	Added      []propagation.Addition
+}
+
+func expectedRuns(t *testing.T, dir string) []expectedRun {
+	var expected struct{ Runs []expectedRun }
+	Check(t, json.Unmarshal(Must(os.ReadFile(filepath.Join(dir, "expected.json"))), &expected))
+	return expected.Runs
+}
+
+func (run expectedRun) check(t *testing.T, what string, env rules.Env) {
+	t.Helper()
+	var want []string
+	for _, a := range run.Added {
+		want = append(want, line(a))
+	}
+	opts := propagation.Options{Rules: run.Procedures, Settings: Must(propagation.ParseSettings(run.Config))}
+	isOfStandIn := func(l string) bool { return strings.Contains(strings.Fields(l)[1], "standin_____") }
+	same(t, what, slices.DeleteFunc(added(t, env, opts), isOfStandIn), want)
+}
+
 // checkCase runs each run of a case dry, and then kept over the graphs of the one before.
 func checkCase(t *testing.T, env rules.Env, dir string) {
-	var expected struct {
-		Runs []struct {
-			Procedures []string
-			Config     json.RawMessage
-			Added      []propagation.Addition
-		}
-	}
-	Check(t, json.Unmarshal(Must(os.ReadFile(filepath.Join(dir, "expected.json"))), &expected))
-	for i, run := range expected.Runs {
-		var want []string
-		for _, a := range run.Added {
-			want = append(want, line(a))
-		}
-		for _, env := range []rules.Env{{Source: env.Source}, env} {
-			got := added(t, env,
-				propagation.Options{Rules: run.Procedures, Settings: Must(propagation.ParseSettings(run.Config))})
-			same(
-				t,
-				fmt.Sprint("run ", i),
-				slices.DeleteFunc(got,
-					func(l string) bool { return strings.Contains(strings.Fields(l)[1], "standin_____") }),
-				want,
-			)
-		}
+	for i, run := range expectedRuns(t, dir) {
+		run.check(t, fmt.Sprint("run ", i, ", dry"), rules.Env{Source: env.Source})
+		run.check(t, fmt.Sprint("run ", i), env)
 		checkEvidence(t, env.Source)
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/stemma-graph/stemma/graph"
-	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/queries/sequence"
 	"github.com/stemma-graph/stemma/rules"
@@ -22,10 +21,11 @@ import (
 // Facts are read back only for a caller who wants the rows.
 
 // Graphs in the draft for what a rule works out on the way. The rules that use them never run at the same time: they
-// are community-project and the users' own.
+// are community-project and the users' own. Named like the graphs of rules, they cost a cluster nothing to drop, and
+// no rule's graph has a slash.
 var (
-	concludedGraph = graph.IRI(vocab.Stemma + "concluded")
-	standInsGraph  = graph.IRI(vocab.Stemma + "standIns")
+	concludedGraph = graph.IRI(rules.Graph("scratch") + "/concluded")
+	standInsGraph  = graph.IRI(rules.Graph("scratch") + "/standIns")
 )
 
 // inPlaceQuery returns the rule's file with a suffix over all that the rule sees, once the earlier rules are done. A
