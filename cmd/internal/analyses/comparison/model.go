@@ -81,7 +81,11 @@ func (c *compareCmd) readLabelled(s *session.Session, path string, trainer *comp
 		return trainer.Add(p)
 	}
 	err := loaders.Unpack(s.Context(), path, s.In, func(r io.Reader) error {
-		return comparison.ReadLabelled(s.Context(), s.EnvWithoutSource(), r, opts, add)
+		err := comparison.ReadLabelled(s.Context(), s.EnvWithoutSource(), r, opts, add)
+		if err != nil {
+			return fmt.Errorf("%s: %w", path, err)
+		}
+		return nil
 	})
 	if err == nil && pairs == 0 {
 		return fmt.Errorf(`%s holds no labelled pair; a line is {"origin": R, "target": R, "same": true}`, path)
