@@ -7,6 +7,7 @@ import (
 	"github.com/stemma-graph/stemma/loaders/internal/oaf"
 	"github.com/stemma-graph/stemma/loaders/internal/ocindex"
 	"github.com/stemma-graph/stemma/loaders/internal/openalex"
+	"github.com/stemma-graph/stemma/loaders/internal/quadfile"
 	"github.com/stemma-graph/stemma/loaders/internal/rdffile"
 )
 
@@ -16,6 +17,7 @@ import (
 // of a source before JSON-LD and RDF/XML, and tables, which are known by one line, after all that has a syntax.
 func newFamilies() []format.Family {
 	return []format.Family{
+		new(quadfile.Family),
 		new(oaf.Family),
 		new(catalogue.Family),
 		new(openalex.Family),

@@ -12,6 +12,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/cespare/xxhash/v2"
 )
 
 // format is the version of the layout. A commit of a later one is refused.
@@ -30,8 +32,8 @@ type Origin string
 
 // The origins.
 const (
-	FromStore Origin = "store" // exported from a store
-	FromFiles Origin = "files" // converted from some files of a dump
+	FromStore Origin = "store" // exported from a store, as all that the table holds
+	Added     Origin = "added" // exported beside others, such as from some files of a dump
 	FromSpark Origin = "spark" // written by a rule or an update
 )
 
@@ -39,7 +41,7 @@ const (
 type Part struct {
 	Name   string `json:"name"`
 	Origin Origin `json:"origin"`
-	// Graph is the IRI of the graph of all its quads, if it is the part of one graph. No other part has a derived graph.
+	// Graph is the IRI of the derived graph that has all its quads. A part without it has no quad of a derived graph.
 	Graph string `json:"graph,omitempty"`
 	// Files and Bytes are the number and the size of its Parquet files, which show whether a copy is whole.
 	Files int64 `json:"files"`
@@ -47,21 +49,22 @@ type Part struct {
 	Quads int64 `json:"quads"`
 	// Digest is the same for exported parts with the same quads. Other parts have none.
 	Digest string `json:"digest,omitempty"`
+	// Basis is, for a graph that the cluster has derived, what BasisOf gave for the table at that time.
+	Basis string `json:"basis,omitempty"`
 	// Tags are its language tags, as they are spelled in it.
 	Tags    []string `json:"tags,omitempty"`
 	Sources []Source `json:"sources,omitempty"`
 }
 
-// Source is what a part holds of one source, as the store knew it from which the part was exported.
-type Source struct {
-	Name    string `json:"source"`
-	Release string `json:"release,omitempty"`
-	// Paths are some of those that it was loaded from.
-	Paths []string `json:"paths,omitempty"`
-	// With names the optional groups of statements that it was loaded with.
-	With []string `json:"with,omitempty"`
-	// Doubts are clauses that say why an answer from it may be wrong.
-	Doubts []string `json:"doubts,omitempty"`
+// BasisOf returns a text that changes whenever the data in some parts does. It leaves out the derived graphs.
+func BasisOf(parts []Part) string {
+	var sum uint64
+	for _, part := range parts {
+		if part.Graph == "" {
+			sum += xxhash.Sum64String(part.Name)
+		}
+	}
+	return fmt.Sprintf("%016x", sum)
 }
 
 // commitFile is the JSON of a commit. Its first key tells it from other JSON.
@@ -185,7 +188,7 @@ func (p Part) CheckWhole(files, bytes int64) error {
 // CheckFolder is CheckWhole for a table in a folder of this machine.
 func (p Part) CheckFolder(dir string) error {
 	folder := os.DirFS(filepath.Join(dir, PartPrefix+p.Name))
-	names, err := fs.Glob(folder, keyPrefix+"*/[^._]*"+fileEnding)
+	names, err := fs.Glob(folder, KeyPrefix+"*/[^._]*"+fileEnding)
 	if err != nil {
 		return err
 	}

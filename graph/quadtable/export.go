@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -13,6 +12,7 @@ import (
 	"time"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/warning"
 )
 
 // Options say what Export writes. The zero value adds the whole store to the table.
@@ -21,7 +21,7 @@ type Options struct {
 	Graphs []graph.Term
 	// Replace makes the export all that the table holds.
 	Replace bool
-	// Origin and Sources are noted in the commit. The default is FromStore.
+	// Origin and Sources are noted in the commit. The default is Added.
 	Origin  Origin
 	Sources []Source
 	// Memory is the budget in bytes. The default is graph.DefaultMemory.
@@ -40,6 +40,7 @@ type Exported struct {
 	dir     string
 	staging *staging
 	paths   []string // of the staged files
+	warn    func(error)
 }
 
 // Export writes quads of a store for the table in dir, which is made if need be. Any number of processes may add to
@@ -53,6 +54,7 @@ func Export(ctx context.Context, from *graph.Snapshot, dir string, opts Options)
 		return nil, err // before the long work
 	}
 	e := &Exported{dir: dir}
+	e.warn = func(err error) { warning.Report(ctx, "tidying up", "could not remove a dropped part: %v", err) }
 	e.staging, err = newStaging(dir)
 	if err != nil {
 		return nil, err
@@ -71,7 +73,7 @@ func Export(ctx context.Context, from *graph.Snapshot, dir string, opts Options)
 		if err != nil {
 			return nil, err
 		}
-		part.Origin = cmp.Or(opts.Origin, FromStore)
+		part.Origin = cmp.Or(opts.Origin, Added)
 		if part.Graph == "" {
 			part.Sources = opts.Sources
 		}
@@ -81,7 +83,13 @@ func Export(ctx context.Context, from *graph.Snapshot, dir string, opts Options)
 		e.Quads += part.Quads
 		e.paths = append(e.paths, paths...)
 	}
-	return e, e.decide(parts, opts.Replace)
+	if err := e.decide(parts, opts.Replace); err != nil {
+		return nil, err
+	}
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return e, nil
 }
 
 // decide compares the new parts with those of the table, and stages the commit if there is anything to change.
@@ -128,7 +136,10 @@ func (e *Exported) Publish() error {
 		}
 	}
 	e.Discard()
-	return removeDropped(e.dir)
+	if err := removeDropped(e.dir); err != nil {
+		e.warn(err)
+	}
+	return nil
 }
 
 // Discard removes whatever has not been published. It may be called at any time, so it can be deferred.
@@ -143,8 +154,5 @@ func removeDropped(dir string) error {
 	for name := range contents.dropped() {
 		err = errors.Join(err, os.RemoveAll(filepath.Join(dir, PartPrefix+name)))
 	}
-	if err != nil {
-		return fmt.Errorf("the table is written, but a part that it has dropped could not be removed: %w", err)
-	}
-	return nil
+	return err
 }

@@ -19,6 +19,7 @@ import (
 	"crypto/rand"
 	"fmt"
 	"hash/crc32"
+	"regexp"
 	"strings"
 
 	"github.com/stemma-graph/stemma/graph"
@@ -29,12 +30,12 @@ import (
 const (
 	// PartPrefix and a part's name are the name of its folder.
 	PartPrefix = "part="
+	// KeyPrefix and a key are the name of a folder in a part.
+	KeyPrefix = "predicate="
 	// CommitsFolder has a folder for each commit, which holds one file of JSON.
 	CommitsFolder = "_commits"
 	// StagingFolder has what is still being written.
 	StagingFolder = "_staging"
-
-	keyPrefix = "predicate="
 )
 
 // SharedKey is the key of the folder for predicates that have none of their own. In a part, the quads of a predicate
@@ -72,6 +73,11 @@ func NewName(hint string) string {
 	const randomLetters = 16 // 80 bits
 	return lastWord(hint) + "-" + strings.ToLower(rand.Text()[:randomLetters])
 }
+
+// IsStagingName reports whether a name is that of one writer's folder in StagingFolder.
+func IsStagingName(name string) bool { return stagingName.MatchString(name) }
+
+var stagingName = regexp.MustCompile(`^([0-9a-f]{8}-export|draft)-[a-z0-9]{16}$`)
 
 // IsDerived reports whether a graph is that of a rule, or the one that describes the runs of the rules.
 func IsDerived(name graph.Term) bool {

@@ -106,7 +106,7 @@ func (p partPlan) write(ctx context.Context, from *graph.Snapshot, staging strin
 			if err != nil {
 				return err
 			}
-			w := &folderWriter{dir: filepath.Join(staging, PartPrefix+part.Name, keyPrefix+key), tags: map[string]bool{}}
+			w := &folderWriter{dir: filepath.Join(staging, PartPrefix+part.Name, KeyPrefix+key), tags: map[string]bool{}}
 			defer w.abandon()
 			err = errors.Join(p.copyQuads(ctx, snapshot, predicates[key], w), snapshot.Close())
 

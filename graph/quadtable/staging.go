@@ -36,7 +36,11 @@ func newStaging(table string) (*staging, error) {
 
 	name := prefix + NewName("export")
 	s := stagingAt(table, name)
-	if err := os.MkdirAll(s.dir, 0o777); err != nil {
+	err := os.MkdirAll(s.dir, 0o777)
+	for try := 0; try < 3 && errors.Is(err, fs.ErrNotExist); try++ {
+		err = os.MkdirAll(s.dir, 0o777) // another export has just removed the empty folder above
+	}
+	if err != nil {
 		return nil, err
 	}
 	_, _ = s.lock.TryLock() // on a file system without locks nobody can take it either, so the folder is left alone
@@ -128,6 +132,7 @@ func (s *staging) remove() {
 	}
 	_ = s.lock.Close()
 	_ = os.RemoveAll(s.dir)
+	_ = os.Remove(filepath.Dir(s.dir)) // if it is empty
 }
 
 // syncFolder makes the names in a folder durable, where the system can.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/openalex/jsonscan"
-	"github.com/stemma-graph/stemma/loaders/internal/openalex/parquetfile"
+	"github.com/stemma-graph/stemma/loaders/internal/parquetfile"
 )
 
 // rowsPerBatch is how many records are filled at once, a column at a time.

@@ -33,6 +33,10 @@ func (d *Document) scopeBlank(t *graph.Term) {
 	}
 }
 
+// KeepBlankLabels says that the document shares its blank nodes with others, as the files of a quad table do. Call it
+// before the first quad.
+func (d *Document) KeepBlankLabels() { d.blankPrefix = func() string { return "" } }
+
 // addWithBlankNodes writes a quad that has a blank node, now or once the prefix is worth finding.
 func (d *Document) addWithBlankNodes(w *input.Worker, q graph.Quad) error {
 	if d.waiting == nil || d.waiting.isReleased.Load() {

@@ -56,6 +56,11 @@ func (d *Draft) Commit(ctx context.Context) error {
 	for _, part := range rewritten {
 		commit.Drops = append(commit.Drops, part.Name)
 	}
+	for _, part := range parts {
+		if part.Graph != "" {
+			part.Basis = quadtable.BasisOf(d.base.parts)
+		}
+	}
 	if len(parts)+len(commit.Drops) == 0 {
 		return nil
 	}

@@ -61,6 +61,11 @@ func (f folder) readState(ctx context.Context, known *state) (*state, error) {
 	if err := s.checkFiles(ctx, contents); err != nil {
 		return nil, err
 	}
+	for _, source := range quadtable.Sources(s.parts) {
+		for _, doubt := range source.Doubts() {
+			warning.Report(ctx, quadtable.DoubtCause, "this answer may rest on the source %s (%s)", source.Name, doubt)
+		}
+	}
 	s.tags = spellingsOf(s.parts)
 	s.view, err = s.makeView(ctx)
 	return s, err
