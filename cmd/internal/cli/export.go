@@ -41,18 +41,15 @@ func warnIfStale(s *session.Session, graphs []graph.Term) error {
 	return s.WarnIfStale(&queries.Engine{Stores: []*graph.Store{store}}, []queries.Read{read})
 }
 
-// quads returns the quads of the chosen graphs, and about how many they are.
-func (f graphFlags) quads(s *session.Session, snapshot *graph.Snapshot) (iter.Seq2[graph.Quad, error], float64, error) {
+// graphs returns the chosen graphs, of which none stands for all, and about how many quads they have. It warns of what
+// is stale among them.
+func (f graphFlags) graphs(s *session.Session, snapshot *graph.Snapshot) (graphs []graph.Term, total float64, _ error) {
 	if len(f.Graph) == 0 {
 		if err := warnIfStale(s, nil); err != nil {
 			return nil, 0, err
 		}
-		return snapshot.Quads(s.Context(), graph.Quad{}), float64(snapshot.Len()), s.RequireQuads(snapshot)
+		return nil, float64(snapshot.Len()), s.RequireQuads(snapshot)
 	}
-	var (
-		graphs []graph.Term
-		total  float64
-	)
 	for _, name := range f.Graph {
 		iri, err := flagIRI("--graph", name)
 		if err != nil {
@@ -74,6 +71,15 @@ func (f graphFlags) quads(s *session.Session, snapshot *graph.Snapshot) (iter.Se
 			total += size
 		}
 	}
+	return graphs, total, warnIfStale(s, graphs)
+}
+
+// quads returns the quads of the chosen graphs, and about how many they are.
+func (f graphFlags) quads(s *session.Session, snapshot *graph.Snapshot) (iter.Seq2[graph.Quad, error], float64, error) {
+	graphs, total, err := f.graphs(s, snapshot)
+	if len(graphs) == 0 {
+		graphs = []graph.Term{{}} // which matches any
+	}
 	return func(yield func(graph.Quad, error) bool) {
 		for _, g := range graphs {
 			for q, err := range snapshot.Quads(s.Context(), graph.Quad{G: g}) {
@@ -82,34 +88,47 @@ func (f graphFlags) quads(s *session.Session, snapshot *graph.Snapshot) (iter.Se
 				}
 			}
 		}
-	}, total, warnIfStale(s, graphs)
+	}, total, err
 }
 
 type exportCmd struct {
 	graphFlags
-	Parts string `placeholder:"SIZE"`
+	Parts   string `placeholder:"SIZE"`
+	Append  bool   `xor:"table"`
+	Replace bool   `xor:"table"`
 }
 
 func (exportCmd) Describe() command.Help {
 	return command.Help{
-		Summary: "Write the store, or some graphs, as RDF.",
+		Summary: "Write the store, or some graphs, as RDF, or as a quad table for Spark.",
 		Details: "The formats are " + strings.Join(output.Names(output.Graphs), ", ") + "; the first is the default. " +
-			"A file name that ends in .gz, .zst or .xz is compressed.",
-		Examples: []string{"stemma export -o meta.nq.gz", "stemma export --parts 1GiB -o meta.nq.gz"},
+			"A file name that ends in .gz, .zst or .xz is compressed. With --format parquet, -o names the folder of a quad " +
+			"table. A store takes the place of an earlier store in it, and the files of --data are added to it.",
+		Examples: []string{
+			"stemma export -o meta.nq.gz", "stemma export --parts 1GiB -o meta.nq.gz", "stemma export --format parquet -o quads",
+		},
 		Flags: command.Flags{
-			"parts": "Write numbered files of at most this size before compression, named after -o.",
+			"parts":   "Write numbered files of at most this size before compression, named after -o.",
+			"append":  "Add the store to what the quad table holds.",
+			"replace": "Take all else out of the quad table, with its derived graphs.",
 		},
 	}
 }
 
 func (exportCmd) Complete(name string, _ analysis.List) []string {
 	if name == "format" {
-		return output.Names(output.Graphs)
+		return append(output.Names(output.Graphs), output.Parquet)
 	}
 	return nil
 }
 
 func (c *exportCmd) Run(s *session.Session) error {
+	if s.OutputIsFolder {
+		return c.writeTable(s)
+	}
+	if c.Append || c.Replace {
+		return session.Usagef("--append and --replace are for a quad table; add --format parquet -o DIR")
+	}
 	format, err := s.ChooseFormat(output.Names(output.Graphs)...)
 	if err != nil {
 		return err

@@ -88,6 +88,9 @@ func Main(args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 // interactive is a command that takes its work from the user bit by bit, and calls Session.Run for each bit.
 type interactive interface{ isInteractive() }
 
+// folderWriter is a command for which -o may name a folder.
+type folderWriter interface{ writesFolder(session.Flags) bool }
+
 // run runs a command line in a session of its own.
 func run(ctx context.Context, all analysis.List, args []string, streams session.Streams) error {
 	var flags root
@@ -113,6 +116,9 @@ func run(ctx context.Context, all analysis.List, args []string, streams session.
 	s := session.New(ctx, flags.Flags, streams)
 	s.Command = commandName(parsed.Selected())
 	s.CommandLine = commandLine(parser.Model.Node, args)
+	if writer, ok := parsed.Selected().Target.Addr().Interface().(folderWriter); ok {
+		s.OutputIsFolder = writer.writesFolder(s.Flags)
+	}
 	work := func() error { return parsed.Run(s, all) }
 	if _, ok := parsed.Selected().Target.Addr().Interface().(interactive); ok {
 		return s.Close(work())

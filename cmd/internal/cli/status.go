@@ -14,6 +14,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/quadtable"
 	"github.com/stemma-graph/stemma/loaders"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
@@ -72,6 +73,15 @@ func (statusCmd) Run(s *session.Session, all analysis.List) error {
 			return err
 		}
 	}
+	for _, endpoint := range engine.Endpoints {
+		parts, err := endpoint.TableParts(s.Context())
+		if err != nil {
+			return err
+		}
+		for _, source := range quadtable.Sources(parts) {
+			result.Sources = append(result.Sources, newSourceStatus(asLoaded(source)))
+		}
+	}
 	states, err := rules.States(s.Context(), engine)
 	if err != nil {
 		return err
@@ -81,9 +91,9 @@ func (statusCmd) Run(s *session.Session, all analysis.List) error {
 	if result.WordIndex != nil && result.WordIndex.Exists && !result.WordIndex.Current {
 		result.Next = append(result.Next, "stemma index")
 	}
-	if len(engine.Endpoints) > 0 {
+	if slices.ContainsFunc(engine.Endpoints, func(e *queries.Endpoint) bool { return !e.IsSpark() }) {
 		result.Notes = []string{"a server does not tell which sources it holds, or when they change"}
-	} else if len(result.Sources) == 0 {
+	} else if len(result.Sources)+len(engine.Endpoints) == 0 {
 		result.Next = []string{"stemma load PATH"}
 	}
 	if format == output.Table {
@@ -122,6 +132,18 @@ func (st *status) addSources(s *session.Session, snapshot *graph.Snapshot, held 
 	index, err := wordIndexOf(snapshot)
 	st.WordIndex = &index
 	return err
+}
+
+// asLoaded returns what a quad table knows of a source, as a store would say it.
+func asLoaded(source quadtable.Source) loaders.Source {
+	loaded := loaders.Source{Name: source.Name, Quads: source.Quads, Release: source.Release, With: source.With}
+	for _, path := range source.Paths {
+		loaded.Files = append(loaded.Files, loaders.SourceFile{Path: path})
+	}
+	for _, note := range source.Notes {
+		loaded.Notes = append(loaded.Notes, loaders.SourceNote(note))
+	}
+	return loaded
 }
 
 func newSourceStatus(source loaders.Source) sourceStatus {

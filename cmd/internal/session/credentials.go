@@ -34,14 +34,14 @@ func origin(address string) string {
 func (s *Session) OpenEndpoint(address string) (*queries.Endpoint, error) {
 	_, host, _ := strings.Cut(origin(address), "://")
 	credentials := credentialsFrom("_" + notNameCharacter.ReplaceAllString(strings.ToUpper(host), "_"))
-	named := slices.Concat(s.Endpoint, s.ProvenanceEndpoint)
-	if s.UpdateEndpoint != "" {
-		named = append(named, s.UpdateEndpoint)
-	}
+	named := s.namedEndpoints()
 	isElsewhere := func(other string) bool { return origin(other) != origin(address) }
 	isOnlyServer := len(named) > 0 && !slices.ContainsFunc(named, isElsewhere)
 	if credentials == (queries.Credentials{}) && isOnlyServer {
 		credentials = credentialsFrom("")
+	}
+	if queries.IsSparkURL(address) {
+		return s.openCluster(address, credentials)
 	}
 	return queries.NewEndpoint(address, credentials)
 }

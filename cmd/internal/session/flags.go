@@ -17,6 +17,7 @@ type Flags struct {
 	Data               []string      `group:"Sources" placeholder:"PATH" sep:"none"`
 	With               []string      `group:"Sources" placeholder:"LIST"`
 	Endpoint           []string      `group:"Sources" placeholder:"URL" sep:"none"`
+	Quads              string        `group:"Sources" placeholder:"PATH"`
 	ProvenanceEndpoint []string      `group:"Sources" placeholder:"URL" sep:"none"`
 	ProvenanceDir      []string      `group:"Sources" placeholder:"DIR" sep:"none"`
 	UpdateEndpoint     string        `group:"Sources" placeholder:"URL"`
@@ -37,6 +38,7 @@ func (Flags) Describe() command.Help {
 		"data":                "Use a throw-away store that holds these files instead. Repeatable.",
 		"with":                "What more to keep, in load and with --data: " + groups + ".",
 		"endpoint":            "Read from these SPARQL endpoints instead, as their union. Repeatable.",
+		"quads":               "The quad table to read with --endpoint sc://HOST:PORT, a Spark cluster.",
 		"provenance-endpoint": "Also read provenance from this endpoint. Repeatable.",
 		"provenance-dir":      "Also read provenance from this folder. Repeatable.",
 		"update-endpoint":     "Where updates go. Without it nothing remote is written.",

@@ -53,7 +53,7 @@ func (c claim) overlaps(other claim) bool {
 
 // checkFlagFiles checks the files that the flags of all commands name.
 func (s *Session) checkFlagFiles() error {
-	if s.ToFile() {
+	if s.ToFile() && !s.OutputIsFolder {
 		if err := s.ClaimFile(s.Output); err != nil {
 			return err
 		}

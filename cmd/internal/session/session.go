@@ -26,6 +26,7 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/loaders"
+	"github.com/stemma-graph/stemma/queries"
 )
 
 // Streams are standard input, output and error.
@@ -42,6 +43,8 @@ type Session struct {
 	NeededOnly bool
 	// MapsOnly says that the throw-away store of --data serves one mapping and nothing else. See Joined.
 	MapsOnly bool
+	// OutputIsFolder says that -o names a folder, which the command claims by itself.
+	OutputIsFolder bool
 	// Serves says that the command outlasts changes to the store: each of its requests is to see the newest state,
 	// and the store may be empty. For any other command the store stays as it was when it was first read.
 	Serves bool
@@ -53,9 +56,10 @@ type Session struct {
 	toldOnce sync.Map // of warning.Warning
 	pasted   pastingFault
 
-	store      *graph.Store            // the store of --store, while it is open
-	pinned     *graph.Store            // its fixed state, while it is only read
-	throwAways map[string]*graph.Store // by the names that ThrowAway was given
+	store      *graph.Store                 // the store of --store, while it is open
+	pinned     *graph.Store                 // its fixed state, while it is only read
+	throwAways map[string]*graph.Store      // by the names that ThrowAway was given
+	clusters   map[string]*queries.Endpoint // by scheme, host and port, during a Run
 	joined     *loaders.PIDJoin
 	scratch    *scratchFolder // nil until it is needed
 	scratchDir string         // its path
@@ -106,12 +110,16 @@ func (s *Session) Run(work func() error) error {
 		if err := s.useScratchFlag(); err != nil {
 			return err
 		}
+		if err := s.checkQuadsFlag(); err != nil {
+			return err
+		}
 		if err := s.checkFlagFiles(); err != nil {
 			return err
 		}
 		return s.pasted.explain(work())
 	}))
 	s.tidy(s.Release())
+	s.closeClusters()
 	s.tellWarningCounts()
 	return outcome
 }
@@ -127,6 +135,8 @@ func (s *Session) limited(interruptible context.Context, work func() error) erro
 		defer cancel()
 	}
 	switch err := work(); {
+	case errors.Is(err, queries.ErrOutcomeUnknown):
+		return err
 	case errors.Is(err, loaders.ErrResumable) && interruptible.Err() != nil:
 		return fmt.Errorf("%w; %w", ErrInterrupted, loaders.ErrResumable)
 	case err != nil && interruptible.Err() != nil:
@@ -141,6 +151,7 @@ func (s *Session) limited(interruptible context.Context, work func() error) erro
 // Close removes the throw-away stores. It takes the outcome of the command, and returns the error for Status.
 func (s *Session) Close(outcome error) error {
 	s.tidy(s.Release())
+	s.closeClusters()
 	for _, store := range s.throwAways {
 		s.tidy(store.Close())
 	}
@@ -148,7 +159,8 @@ func (s *Session) Close(outcome error) error {
 		s.joined.Close()
 	}
 	s.removeScratch()
-	if s.changed && outcome != nil && !errors.Is(outcome, ErrFound) {
+	mayHaveChanged := s.changed || errors.Is(outcome, queries.ErrOutcomeUnknown)
+	if mayHaveChanged && outcome != nil && !errors.Is(outcome, ErrFound) {
 		return partlyDoneError{outcome}
 	}
 	return outcome

@@ -178,7 +178,9 @@ func (s *Session) Engine(flags EngineFlags) (*queries.Engine, error) {
 		if err != nil {
 			return nil, Usage(err)
 		}
-		engine.Endpoints = append(engine.Endpoints, endpoint)
+		if !slices.Contains(engine.Endpoints, endpoint) { // a cluster may be named with and without its parameters
+			engine.Endpoints = append(engine.Endpoints, endpoint)
+		}
 	}
 	if len(s.Endpoint) == 0 || len(s.Data) > 0 {
 		stores, err := s.dataStores()
