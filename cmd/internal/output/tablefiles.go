@@ -7,10 +7,8 @@ import (
 	"strings"
 )
 
-// partRows is the number of rows in each part of a table that has parts.
+// partRows is the usual number of rows in each part of a table that has parts.
 const partRows = 10_000
-
-var partName = regexp.MustCompile(`^[0-9]+\.csv$`)
 
 // TableFiles is a Pending table, written as CSV with every field quoted, exactly as it is given.
 type TableFiles struct {
@@ -18,6 +16,9 @@ type TableFiles struct {
 	// Name is the name of its one file. Without one it has parts 0.csv, 1.csv and so on.
 	Name    string
 	Columns []string
+	// PartPrefix stands before the number in the name of each part, and PartRows, if set, is its number of rows.
+	PartPrefix string
+	PartRows   int
 	// Parquet makes it one file of Parquet instead, whose columns are all text. See FirstName.
 	Parquet bool
 
@@ -28,11 +29,16 @@ type TableFiles struct {
 
 // FirstName returns the name of the table's first file, or of its only one.
 func (t *TableFiles) FirstName() string {
-	name := cmp.Or(t.Name, "0.csv")
+	name := cmp.Or(t.Name, t.PartPrefix+"0.csv")
 	if t.Parquet {
 		return strings.TrimSuffix(name, ".csv") + ".parquet"
 	}
 	return name
+}
+
+// PartNames matches the names of the parts.
+func (t *TableFiles) PartNames() *regexp.Regexp {
+	return regexp.MustCompile("^" + regexp.QuoteMeta(t.PartPrefix) + `[0-9]+\.csv$`)
 }
 
 // Create starts the first file, unless that has been done. Call it to learn early whether the table can be written.
@@ -58,7 +64,7 @@ func (t *TableFiles) Write(cells ...string) error {
 	if t.Parquet {
 		return t.parquet.write(Texts(cells...))
 	}
-	if t.Name == "" && t.rows == partRows {
+	if t.Name == "" && t.rows == cmp.Or(t.PartRows, partRows) {
 		if err := t.startFile(); err != nil {
 			return err
 		}
@@ -68,21 +74,25 @@ func (t *TableFiles) Write(cells ...string) error {
 }
 
 func (t *TableFiles) writeLine(cells []string) error {
-	line := t.files.out.AvailableBuffer()
+	_, err := t.files.out.Write(AppendQuoted(t.files.out.AvailableBuffer(), cells))
+	return err
+}
+
+// AppendQuoted appends a line of CSV in which each of at least one cell is quoted, exactly as it is given.
+func AppendQuoted(line []byte, cells []string) []byte {
 	for _, cell := range cells {
 		line = append(line, '"')
 		line = append(line, strings.ReplaceAll(cell, `"`, `""`)...)
 		line = append(line, `",`...)
 	}
 	line[len(line)-1] = '\n'
-	_, err := t.files.out.Write(line)
-	return err
+	return line
 }
 
 func (t *TableFiles) startFile() error {
 	name := t.Name
 	if name == "" {
-		name = strconv.Itoa(len(t.files.names)) + ".csv"
+		name = t.PartPrefix + strconv.Itoa(len(t.files.names)) + ".csv"
 	}
 	if err := t.files.next(name); err != nil {
 		return err
@@ -114,7 +124,7 @@ func (t *TableFiles) Publish() error {
 	if t.Name != "" || t.Parquet {
 		return t.files.publish(nil)
 	}
-	return t.files.publish(partName)
+	return t.files.publish(t.PartNames())
 }
 
 // Discard implements Pending.

@@ -27,8 +27,8 @@ func (r Record) metaType() string {
 	return metaTypes[name]
 }
 
-// MetaRow returns the record as a row of Meta's CSV format, in the order of metacsv.Columns. It has only the
-// identifiers of the schemes that Meta knows.
+// MetaRow returns the record as a row of Meta's CSV format, in the order of metacsv.Columns. Unless it was
+// read with Reader.AsInMeta, it has only the identifiers of the schemes that Meta knows.
 func (r Record) MetaRow() []string {
 	publishers := r.publishers
 	if !slices.ContainsFunc(publishers, func(p Person) bool { return p.Name != "" }) {
@@ -36,16 +36,21 @@ func (r Record) MetaRow() []string {
 	}
 	var publisherItems []string
 	for _, publisher := range publishers {
-		publisherItems = append(publisherItems, metaItem(string(publisher.Name), publisher.ids))
+		if publisher.Name != "" {
+			publisherItems = append(publisherItems, r.metaItem(string(publisher.Name), publisher.ids))
+		}
 	}
 	return []string{
-		metaIDs(r.IDs), string(r.Title), metaPeople(r.Authors), string(r.Date), metaItem(string(r.Venue), r.venueIDs),
-		string(r.Volume), string(r.Issue), string(r.Pages), r.metaType(), strings.Join(publisherItems, "; "),
-		metaPeople(r.Editors),
+		r.metaIDs(r.IDs), string(r.Title), r.metaPeople(r.Authors), string(r.Date),
+		r.metaItem(string(r.Venue), r.venueIDs), string(r.Volume), string(r.Issue), string(r.Pages), r.metaType(),
+		strings.Join(publisherItems, "; "), r.metaPeople(r.Editors),
 	}
 }
 
-func metaIDs(all []string) string {
+func (r Record) metaIDs(all []string) string {
+	if r.isAsInMeta {
+		return strings.Join(all, " ")
+	}
 	isForeign := func(id string) bool {
 		scheme, _, _ := strings.Cut(id, ":")
 		return !metacsv.IsScheme(scheme) || strings.Contains(id, " ")
@@ -54,8 +59,8 @@ func metaIDs(all []string) string {
 }
 
 // metaItem writes "Name [ids]". As in Meta's dumps, what has no name is left out.
-func metaItem(name string, all []string) string {
-	known := metaIDs(all)
+func (r Record) metaItem(name string, all []string) string {
+	known := r.metaIDs(all)
 	if name == "" || known == "" {
 		return name
 	}
@@ -65,17 +70,21 @@ func metaItem(name string, all []string) string {
 // inName takes out of a person's name what would end it in a cell.
 var inName = strings.NewReplacer(";", "", "[", "(", "]", ")")
 
-func metaPeople(people []Person) string {
+func (r Record) metaPeople(people []Person) string {
 	var items []string
 	for _, p := range people {
 		name := string(p.Name)
 		if cmp.Or(p.family, p.given) != "" {
 			name = strings.TrimSpace(p.family + ", " + p.given)
 		}
-		// Meta has no OpenAlex ids for people.
-		isOfOpenAlex := func(id string) bool { return strings.HasPrefix(id, "openalex:") }
+		known := p.ids
+		if !r.isAsInMeta {
+			// Meta has no OpenAlex ids for people.
+			isOfOpenAlex := func(id string) bool { return strings.HasPrefix(id, "openalex:") }
+			known = slices.DeleteFunc(slices.Clone(known), isOfOpenAlex)
+		}
 		if name != "" {
-			items = append(items, metaItem(inName.Replace(name), slices.DeleteFunc(slices.Clone(p.ids), isOfOpenAlex)))
+			items = append(items, r.metaItem(inName.Replace(name), known))
 		}
 	}
 	return strings.Join(items, "; ")

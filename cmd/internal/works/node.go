@@ -2,7 +2,6 @@ package works
 
 import (
 	"cmp"
-	"context"
 	"slices"
 	"strings"
 
@@ -11,55 +10,57 @@ import (
 	"github.com/stemma-graph/stemma/loaders/pid"
 )
 
-// node is what is said of an entity: the values of each predicate, sorted, by its prefixed name.
-type node map[string][]graph.Term
+// node is what is said of an entity. It has few properties, so a list is cheaper than a map.
+type node []property
 
-// unread are predicates that can have very many values, and that no record shows.
-var unread = []string{"cito:cites", "oaf:cites", "oaf:references", "oaf:isRelatedTo", "oaf:authorship", "oaf:provides"}
-
-// fetch reads the nodes of those entities that have not been read. No query can name a blank node, so those stay empty.
-func (r *reading) fetch(ctx context.Context, entities ...graph.Term) error {
-	var wanted []graph.Term
-	for _, entity := range entities {
-		if entity.IsIRI() && r.nodes[entity] == nil {
-			r.nodes[entity] = node{}
-			wanted = append(wanted, entity)
-		}
-	}
-	err := library.Each(ctx, r.Source, "facts", "entity", wanted, func(row []graph.Term) error {
-		predicate, isKnown := vocab.Shorten(row[1].Clone().Value())
-		isDerived := strings.HasPrefix(row[3].Value(), vocab.Stemma+"rule:")
-		n := r.nodes[row[0]]
-		if n != nil && isKnown && !isDerived && !slices.Contains(unread, predicate) {
-			n[predicate] = append(n[predicate], row[2].Clone())
-		}
-		return nil
-	})
-	for _, entity := range wanted {
-		for predicate, values := range r.nodes[entity] {
-			r.nodes[entity][predicate] = sortedSet(values)
-		}
-	}
-	return err
-}
-
-// follow reads and returns the values that some entities, which have been read, have for some predicates.
-func (r *reading) follow(ctx context.Context, entities []graph.Term, predicates ...string) ([]graph.Term, error) {
-	var values []graph.Term
-	for _, entity := range entities {
-		values = append(values, r.nodes[entity].all(predicates...)...)
-	}
-	return values, r.fetch(ctx, values...)
+// property is the values of a predicate, sorted, under its prefixed name.
+type property struct {
+	name   string
+	values []graph.Term
 }
 
 func sortedSet(terms []graph.Term) []graph.Term {
-	slices.SortFunc(terms, func(a, b graph.Term) int { return strings.Compare(a.String(), b.String()) })
+	slices.SortFunc(terms, func(a, b graph.Term) int {
+		if a.IsIRI() && b.IsIRI() {
+			return strings.Compare(a.Value(), b.Value())
+		}
+		return strings.Compare(a.String(), b.String())
+	})
 	return slices.Compact(terms)
+}
+
+// with returns the node with one more value, which leaves the values unsorted.
+func (n node) with(predicate string, value graph.Term) node {
+	for i := range n {
+		if n[i].name == predicate {
+			n[i].values = append(n[i].values, value)
+			return n
+		}
+	}
+	return append(n, property{predicate, []graph.Term{value}})
+}
+
+func (n node) sort() {
+	for i := range n {
+		if len(n[i].values) > 1 {
+			n[i].values = sortedSet(n[i].values)
+		}
+	}
+}
+
+// of returns the values of a predicate, which must not be changed.
+func (n node) of(predicate string) []graph.Term {
+	for i := range n {
+		if n[i].name == predicate {
+			return n[i].values
+		}
+	}
+	return nil
 }
 
 func (n node) all(predicates ...string) (values []graph.Term) {
 	for _, predicate := range predicates {
-		values = append(values, n[predicate]...)
+		values = append(values, n.of(predicate)...)
 	}
 	return values
 }
@@ -69,8 +70,9 @@ func (n node) has(predicates ...string) bool { return !n.first(predicates...).Is
 // first returns a value of the first of some predicates that has one.
 func (n node) first(predicates ...string) graph.Term {
 	for _, predicate := range predicates {
-		if len(n[predicate]) > 0 {
-			return n[predicate][0]
+		values := n.of(predicate)
+		if len(values) > 0 {
+			return values[0]
 		}
 	}
 	return graph.Term{}
@@ -80,8 +82,12 @@ func (n node) text(predicates ...string) string { return n.first(predicates...).
 
 // is reports whether a predicate has a value, which is given by its prefixed name.
 func (n node) is(predicate, value string) bool {
+	values := n.of(predicate)
+	if len(values) == 0 {
+		return false
+	}
 	iri, _ := vocab.Expand(value)
-	return slices.Contains(n[predicate], graph.IRI(iri))
+	return slices.Contains(values, graph.IRI(iri))
 }
 
 // label returns a title or a name.
@@ -110,22 +116,22 @@ func (r *reading) pids(entity graph.Term) []pid.PID {
 	n := r.nodes[entity]
 	var all []pid.PID
 	for _, property := range pidProperties {
-		iri, _ := vocab.Expand(property)
-		for _, value := range n[property] {
+		for _, value := range n.of(property) {
+			iri, _ := vocab.Expand(property)
 			all = append(all, pid.New(pid.SchemeOf(iri), value.Value()))
 		}
 	}
-	for _, value := range n["oaf:orcid"] {
+	for _, value := range n.of("oaf:orcid") {
 		all = append(all, pid.New("orcid", value.Value()))
 	}
 	var tagged []string
-	for _, value := range n["dcterms:identifier"] {
+	for _, value := range n.of("dcterms:identifier") {
 		tagged = append(tagged, value.Value())
 	}
 	for _, list := range n.all(idLists...) {
 		tagged = append(tagged, strings.Fields(list.Value())...)
 	}
-	for _, identifier := range n["datacite:hasIdentifier"] {
+	for _, identifier := range n.of("datacite:hasIdentifier") {
 		scheme := localName(r.nodes[identifier].text("datacite:usesIdentifierScheme"))
 		tagged = append(tagged, scheme+":"+r.nodes[identifier].text("literal:hasLiteralValue"))
 	}
@@ -157,6 +163,9 @@ func (r *reading) idsOf(entity graph.Term) []string {
 			all = append(all, "ppn:"+ppn)
 		}
 	default:
+	}
+	if r.AsInMeta {
+		return r.appendWrittenIDs(all, entity)
 	}
 	for _, p := range r.pids(entity) {
 		if !slices.Contains(all, p.String()) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/stemma-graph/stemma/cmd/internal/ids"
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/graph/warning"
 )
 
@@ -35,7 +36,7 @@ type Person struct {
 // addPeople adds the authors, the editors and the publishers. Stated positions come before Meta's chains of roles,
 // because both are there only if Meta's CSV dump and its RDF are loaded together, and then they say the same.
 func (r *reading) addPeople(ctx context.Context, entity graph.Term, record *Record) error {
-	err := r.fetchPeople(ctx, entity)
+	err := r.fetchPeople(ctx, []graph.Term{entity})
 	if err != nil {
 		return err
 	}
@@ -44,9 +45,9 @@ func (r *reading) addPeople(ctx context.Context, entity graph.Term, record *Reco
 		places, isOrdered := r.placesOf(n, role, stated...)
 		if !isOrdered {
 			record.Unordered = true
-			WarnOfOrder(ctx, entity, role)
+			r.warnOfOrder(ctx, entity, role)
 		}
-		return r.people(places, isOrdered)
+		return r.people(places, isOrdered || r.AsInMeta)
 	}
 	record.Authors = list("author", "stemma:authorship", "oaf:author")
 	record.Editors = list("editor", "stemma:editorship")
@@ -60,10 +61,14 @@ func (r *reading) addPeople(ctx context.Context, entity graph.Term, record *Reco
 		}
 	}
 	if n.has("dcterms:publisher") {
-		names = r.labels(n["dcterms:publisher"])
+		names = r.labels(n.of("dcterms:publisher"))
 	}
 	record.Publisher = Text(strings.Join(names, "; "))
-	r.warnOfMissingPeople(ctx, entity)
+	record.LacksPeople = r.lacksPeople(n)
+	if record.LacksPeople {
+		warning.Report(ctx, MissingCause, "some authors, editors or publishers of %s are not loaded; "+
+			"load the ar and ra folders of the Meta dump", ids.Plain(entity))
+	}
 	return nil
 }
 
@@ -73,9 +78,22 @@ func WarnOfOrder(ctx context.Context, work graph.Term, role string) {
 		"is broken; they are listed by name", role, ids.Plain(work))
 }
 
-func (r *reading) fetchPeople(ctx context.Context, entity graph.Term) error {
-	places, err := r.follow(ctx, []graph.Term{entity},
-		"stemma:authorship", "stemma:editorship", "stemma:publishedBy", "oaf:author", "pro:isDocumentContextFor")
+func (r *reading) warnOfOrder(ctx context.Context, work graph.Term, role string) {
+	if !r.AsInMeta {
+		WarnOfOrder(ctx, work, role)
+		return
+	}
+	warning.Report(ctx, OrderCause, "the order of the %ss of %s is in doubt, because their chain of oco:hasNext is "+
+		"broken; all are listed, along the links that there are; see stemma meta check", role, ids.Plain(work))
+}
+
+// placeLinks lead from a work to the places in its lists of people.
+var placeLinks = []string{
+	"stemma:authorship", "stemma:editorship", "stemma:publishedBy", "oaf:author", "pro:isDocumentContextFor",
+}
+
+func (r *reading) fetchPeople(ctx context.Context, entities []graph.Term) error {
+	places, err := r.follow(ctx, entities, placeLinks...)
 	if err != nil {
 		return err
 	}
@@ -96,41 +114,59 @@ func (r *reading) placesOf(work node, role string, stated ...string) (places []g
 	}
 	for _, predicate := range stated {
 		if work.has(predicate) {
-			places = slices.Clone(work[predicate])
+			places = slices.Clone(work.of(predicate))
 			slices.SortStableFunc(places, func(a, b graph.Term) int { return cmp.Compare(position(a), position(b)) })
 			return places, true
 		}
 	}
-	for _, place := range work["pro:isDocumentContextFor"] {
-		if r.nodes[place].is("pro:withRole", "pro:"+role) {
+	kind := graph.IRI(roleNamespace + role)
+	for _, place := range work.of("pro:isDocumentContextFor") {
+		if slices.Contains(r.nodes[place].of("pro:withRole"), kind) {
 			places = append(places, place)
 		}
 	}
 	return r.alongChain(places)
 }
 
-// alongChain puts roles in the order of oco:hasNext. If they are not exactly one chain from a first to a last, with no
-// fork, gap, loop or link to elsewhere, it returns them as they are, and false.
+const roleNamespace = "http://purl.org/spar/pro/"
+
+// alongChain puts roles in the order of oco:hasNext. isWhole says that they are exactly one chain from a first to a
+// last, with no fork, gap, loop or link to elsewhere. If they are not, the pieces follow each other, and those that
+// have a first role come before the circles.
 func (r *reading) alongChain(roles []graph.Term) (ordered []graph.Term, isWhole bool) {
-	unvisited := map[graph.Term]bool{}
-	hasPrevious := map[graph.Term]bool{}
+	if len(roles) == 0 {
+		return nil, true
+	}
+	unvisited := make(map[graph.Term]bool, len(roles))
+	hasPrevious := make(map[graph.Term]bool, len(roles))
+	links := 0
 	for _, role := range roles {
 		unvisited[role] = true
-		for _, next := range r.nodes[role]["oco:hasNext"] {
+		for _, next := range r.nodes[role].of("oco:hasNext") {
 			hasPrevious[next] = true
+			links++
 		}
 	}
-	next := slices.DeleteFunc(slices.Clone(roles), func(role graph.Term) bool { return hasPrevious[role] })
-	for len(next) == 1 && unvisited[next[0]] {
-		role := next[0]
-		delete(unvisited, role)
-		ordered = append(ordered, role)
-		next = r.nodes[role]["oco:hasNext"]
+	pieces := 0
+	walk := func(role graph.Term) {
+		pieces++
+		for unvisited[role] {
+			delete(unvisited, role)
+			ordered = append(ordered, role)
+			role = r.nodes[role].first("oco:hasNext")
+		}
 	}
-	if len(next) > 0 || len(unvisited) > 0 {
-		return roles, false
+	for _, role := range roles {
+		if !hasPrevious[role] {
+			walk(role)
+		}
 	}
-	return ordered, true
+	for _, role := range roles {
+		if unvisited[role] {
+			walk(role)
+		}
+	}
+	return ordered, pieces == 1 && links == len(roles)-1
 }
 
 func (r *reading) people(places []graph.Term, isOrdered bool) []Person {
@@ -154,14 +190,13 @@ func (r *reading) person(place graph.Term) Person {
 	}
 	p := Person{
 		Name:         Text(cmp.Or(own.text("foaf:name"), named.nameFromParts(), named.label())),
-		Affiliations: r.labels(own["stemma:affiliation"]),
+		Affiliations: r.labels(own.of("stemma:affiliation")),
 		family:       named.text("foaf:familyName"),
 		given:        named.text("foaf:givenName"),
 		ids:          r.idsOf(agent),
 	}
-	for _, id := range r.idsOf(place) {
-		isOfRole := strings.HasPrefix(id, "omid:ar/")
-		if !isOfRole && !slices.Contains(p.ids, id) {
+	for _, id := range r.idsOfPlace(place) {
+		if !slices.Contains(p.ids, id) {
 			p.ids = append(p.ids, id)
 		}
 	}
@@ -180,12 +215,16 @@ func (r *reading) person(place graph.Term) Person {
 	return p
 }
 
-// warnOfMissingPeople tells of roles and agents that Meta's RDF names, and whose files are not loaded.
-func (r *reading) warnOfMissingPeople(ctx context.Context, entity graph.Term) {
-	n := r.nodes[entity]
-	isMissing := func(role graph.Term) bool { return len(r.nodes[r.nodes[role].first("pro:isHeldBy")]) == 0 }
-	if !n.has("stemma:authorship") && slices.ContainsFunc(n["pro:isDocumentContextFor"], isMissing) {
-		warning.Report(ctx, MissingCause, "some authors, editors or publishers of %s are not loaded; "+
-			"load the ar and ra folders of the Meta dump", ids.Plain(entity))
+// idsOfPlace returns the identifiers that a place in a list has for its agent. A role of Meta's has none.
+func (r *reading) idsOfPlace(place graph.Term) []string {
+	if strings.HasPrefix(place.Value(), vocab.Meta+"ar/") {
+		return nil
 	}
+	return r.idsOf(place)
+}
+
+// lacksPeople reports whether Meta's RDF names roles or agents of a work whose files are not loaded.
+func (r *reading) lacksPeople(work node) bool {
+	isMissing := func(role graph.Term) bool { return len(r.nodes[r.nodes[role].first("pro:isHeldBy")]) == 0 }
+	return !work.has("stemma:authorship") && slices.ContainsFunc(work.of("pro:isDocumentContextFor"), isMissing)
 }

@@ -52,9 +52,16 @@ type Record struct {
 	Country      string   `json:"country,omitempty"`
 	Notation     string   `json:"notation,omitempty"`
 
+	// IsLoaded says that anything is said of the entity, and LacksPeople that some of its people are not loaded.
+	IsLoaded    bool `json:"-"`
+	LacksPeople bool `json:"-"`
+	// Number is that of a volume or an issue itself.
+	Number string `json:"-"`
+
 	// Meta's CSV format has these too.
 	venueIDs   []string
 	publishers []Person
+	isAsInMeta bool
 }
 
 // Text is a field of which "" means that it is not known. JSON has null for that.
@@ -74,14 +81,17 @@ var (
 	parentLinks      = []string{"stemma:parent", "skos:broader", "oaf:isChildOf"}
 )
 
+// recordLinks lead to all that a record shows, but for its people and its venue.
+var recordLinks = slices.Concat(institutionLinks, parentLinks,
+	[]string{"datacite:hasIdentifier", "frbr:embodiment", "dcterms:subject", "foaf:fundedBy"})
+
 func (r *reading) record(ctx context.Context, entity graph.Term) (Record, error) {
 	self := []graph.Term{entity}
 	err := r.fetch(ctx, entity)
 	if err != nil {
 		return Record{}, err
 	}
-	_, err = r.follow(ctx, self, slices.Concat(institutionLinks, parentLinks,
-		[]string{"datacite:hasIdentifier", "frbr:embodiment", "dcterms:subject", "foaf:fundedBy"})...)
+	_, err = r.follow(ctx, self, recordLinks...)
 	if err != nil {
 		return Record{}, err
 	}
@@ -104,8 +114,11 @@ func (r *reading) record(ctx context.Context, entity graph.Term) (Record, error)
 		Parents:      r.labels(n.all(parentLinks...)),
 		Country:      localName(n.text("stemma:countryCode", "oaf:country")),
 		Notation:     n.text("skos:notation"),
+		IsLoaded:     len(n) > 0,
+		Number:       n.text("fabio:hasSequenceIdentifier"),
+		isAsInMeta:   r.AsInMeta,
 	}
-	for _, add := range []func(context.Context, graph.Term, *Record) error{r.addPeople, r.addVenue, r.addSame} {
+	for _, add := range []func(context.Context, graph.Term, *Record) error{r.addPeople, r.addVenue} {
 		err := add(ctx, entity, &record)
 		if err != nil {
 			return Record{}, err
@@ -127,7 +140,7 @@ func (r *reading) labels(values []graph.Term) (labels []string) {
 func typeOf(n node) string {
 	stated := n.text("dcterms:type", "oaf:resultType")
 	class := ""
-	for _, iri := range n["rdf:type"] {
+	for _, iri := range n.of("rdf:type") {
 		name := metacsv.TypeOf(iri.Value())
 		switch {
 		case name != "":
@@ -195,7 +208,7 @@ func (r *reading) addVenue(ctx context.Context, entity graph.Term, record *Recor
 	_, err = r.follow(ctx, []graph.Term{venue}, "datacite:hasIdentifier")
 	record.Venue = Text(cmp.Or(n.text("prism:publicationName"), r.nodes[venue].label()))
 	record.venueIDs = r.idsOf(venue)
-	for _, issn := range n["oaf:containerIssn"] {
+	for _, issn := range n.of("oaf:containerIssn") {
 		record.venueIDs = append(record.venueIDs, "issn:"+issn.Value())
 	}
 	return err

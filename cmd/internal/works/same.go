@@ -110,6 +110,9 @@ var doiLink = regexp.MustCompile(`^https?://(?:dx\.)?doi\.org/(.+)`)
 
 // doiInLink returns the DOI of an entity whose IRI is the link of one.
 func doiInLink(entity graph.Term) (pid.PID, bool) {
+	if !strings.Contains(entity.Value(), "doi.org/") {
+		return pid.PID{}, false // which is much quicker to find
+	}
 	match := doiLink.FindStringSubmatch(entity.Value())
 	if match == nil {
 		return pid.PID{}, false

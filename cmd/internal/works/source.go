@@ -23,7 +23,6 @@ const (
 // sourceOf tells by the IRI, which a server has too. Meta's RDF and its CSV dump have the same.
 func sourceOf(entity graph.Term) source {
 	iri := entity.Value()
-	_, isLink := doiInLink(entity)
 	switch {
 	case strings.HasPrefix(iri, vocab.Meta):
 		return meta
@@ -33,7 +32,8 @@ func sourceOf(entity graph.Term) source {
 		return openAIRE
 	case strings.HasPrefix(iri, vocab.PPN), strings.HasPrefix(iri, vocab.Stemma+"marc_"):
 		return catalogue
-	case isLink:
+	}
+	if _, isLink := doiInLink(entity); isLink {
 		return index
 	}
 	return otherRDF

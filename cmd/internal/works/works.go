@@ -32,12 +32,26 @@ type Reader struct {
 	Source queries.Source
 	// Archive, if set, tells what became of an OMID.
 	Archive *provenance.Archive
+
+	// AsInMeta is for rows that go back to Meta. Only RDF that was loaded as it is counts, identifiers keep their
+	// spelling, and people follow the links between their roles as far as those go.
+	AsInMeta bool
+	// Mapped, if set, has the graph of map. With AsInMeta, Each then adds to a resource and to its venue the id of
+	// the one OpenAlex record that each was mapped to, or with MultiMapped the ids of all.
+	Mapped      queries.Source
+	MultiMapped bool
 }
 
 // reading is the work of one call of a Reader.
 type reading struct {
 	Reader
 	nodes map[graph.Term]node
+	// store, if set, is read in the place of Source.
+	store *storeReader
+	// hasParts says that fetchParts has read all that the records need.
+	hasParts bool
+	// mapped has the OpenAlex records of some entities.
+	mapped map[graph.Term][]graph.Term
 }
 
 // Read returns the record that an id names, in any form that package ids reads. The errors are those of that package.
@@ -127,6 +141,9 @@ func (r *reading) current(ctx context.Context, entity graph.Term) (Record, error
 		return Record{}, err
 	}
 	record, err := r.record(ctx, fate.survivor)
+	if err == nil {
+		err = r.addSame(ctx, fate.survivor, &record)
+	}
 	if err != nil {
 		return Record{}, err
 	}
