@@ -8,6 +8,7 @@ package analyses
 import (
 	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
 	"github.com/stemma-graph/stemma/cmd/internal/analyses/comparison"
+	"github.com/stemma-graph/stemma/cmd/internal/analyses/curation"
 	"github.com/stemma-graph/stemma/cmd/internal/analyses/enrichment"
 	"github.com/stemma-graph/stemma/cmd/internal/analyses/mapping"
 	"github.com/stemma-graph/stemma/cmd/internal/analyses/propagation"
@@ -20,5 +21,6 @@ func All() analysis.List {
 		propagation.Analysis(),
 		enrichment.Analysis(),
 		comparison.Analysis(),
+		curation.Analysis(),
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 
+	"github.com/stemma-graph/stemma/cmd/internal/analyses/curation"
 	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
@@ -13,10 +14,13 @@ import (
 )
 
 type metaCmd struct {
-	Validate     validateCmd     `cmd:""`
-	CheckDeposit checkDepositCmd `cmd:""`
-	FromCrossref fromCrossrefCmd `cmd:""`
-	Config       metaConfigCmd   `cmd:""`
+	Validate     validateCmd            `cmd:""`
+	CheckDeposit checkDepositCmd        `cmd:""`
+	Check        curation.CheckCmd      `cmd:""`
+	Duplicates   curation.DuplicatesCmd `cmd:""`
+	Export       curation.ExportCmd     `cmd:""`
+	FromCrossref fromCrossrefCmd        `cmd:""`
+	Config       metaConfigCmd          `cmd:""`
 }
 
 func (metaCmd) Describe() command.Help {

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"iter"
 	"strconv"
 	"time"
 
@@ -34,9 +35,12 @@ func (g *generator) drawDecile(d deciles) int { return d[g.IntN(len(d))] }
 func (g *generator) happens(percent int) bool { return g.IntN(100) < percent }
 
 // MetaNQuads writes the quads of Meta. It costs a fraction of loading them, so the two can share a machine.
-func MetaNQuads(w io.Writer, opts Options) error {
+func MetaNQuads(w io.Writer, opts Options) error { return NQuads(w, Meta(opts)) }
+
+// NQuads writes quads that this package has made.
+func NQuads(w io.Writer, quads iter.Seq[graph.Quad]) error {
 	out := bufio.NewWriterSize(w, 1<<20)
-	for q := range Meta(opts) {
+	for q := range quads {
 		line := out.AvailableBuffer()
 		for _, term := range [...]graph.Term{q.S, q.P, q.O, q.G} {
 			if term.IsIRI() { // none of them has anything to escape

@@ -1,0 +1,109 @@
+package duplicates
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/stemma-graph/stemma/cmd/internal/defects"
+	"github.com/stemma-graph/stemma/cmd/internal/titles"
+	"github.com/stemma-graph/stemma/cmd/internal/works"
+)
+
+// profile is what is compared of a record.
+type profile struct {
+	iri string
+	// title is an agent's name, too.
+	title, titleKey    string
+	kind, year, number string
+	authors            []name
+	orcids             []string
+	lacksPeople        bool
+}
+
+func profileOf(r works.Record) profile {
+	p := profile{
+		iri: r.ID, title: string(r.Title), titleKey: strings.Join(titles.Words(string(r.Title)), " "),
+		kind: string(r.Type), number: r.Number, lacksPeople: r.LacksPeople,
+	}
+	p.year, _, _ = strings.Cut(string(r.Date), "-")
+	for _, author := range r.Authors {
+		if author.Name != "" {
+			p.authors = append(p.authors, nameOf(string(author.Name)))
+		}
+	}
+	for _, id := range r.IDs {
+		if strings.HasPrefix(id, "orcid:") {
+			p.orcids = append(p.orcids, strings.ToUpper(id))
+		}
+	}
+	return p
+}
+
+// judge returns the doubt about a group, or "". Each member is held against each other, because one that says little
+// agrees with two that contradict each other.
+func judge(g Group, profiles map[string]profile) string {
+	compare := compareResources
+	if g.Kind == defects.DuplicateAgent {
+		compare = compareAgents
+	}
+	for i, first := range g.Members {
+		for _, second := range g.Members[i+1:] {
+			if doubt := compare(profiles[first], profiles[second]); doubt != "" {
+				return doubt
+			}
+		}
+	}
+	for _, member := range g.Members {
+		p := profiles[member]
+		switch {
+		case g.Kind == defects.DuplicateResource && p.lacksPeople:
+			return fmt.Sprintf("the authors cannot be compared, because those of %s are not loaded", member)
+		case g.Kind == defects.DuplicateAgent && g.isFromCSV && p.title == "":
+			return fmt.Sprintf("the names cannot be compared, because that of %s is not loaded", member)
+		}
+	}
+	return ""
+}
+
+// differ reports whether two values are both known, and not the same.
+func differ(a, b string) bool { return a != "" && b != "" && a != b }
+
+func difference(what string, a, b profile, ofA, ofB string) string {
+	return fmt.Sprintf(`the %s differ: %s has "%.200s", and %s has "%.200s"`, what, a.iri, ofA, b.iri, ofB)
+}
+
+func compareResources(a, b profile) string {
+	if differ(a.titleKey, b.titleKey) {
+		return difference("titles", a, b, a.title, b.title)
+	}
+	if len(a.authors) > 0 && len(b.authors) > 0 {
+		onlyInA, onlyInB := unmatched(a.authors, b.authors)
+		if len(onlyInA)+len(onlyInB) > 0 {
+			return difference("authors", a, b, textOf(a.authors, onlyInA), textOf(b.authors, onlyInB))
+		}
+	}
+	// Volumes and issues have no title, and may all carry the ISSN of their journal.
+	switch {
+	case differ(a.number, b.number):
+		return difference("numbers", a, b, a.number, b.number)
+	case a.titleKey != "" && b.titleKey != "":
+		return ""
+	case differ(a.kind, b.kind):
+		return difference("types", a, b, a.kind, b.kind)
+	case differ(a.year, b.year):
+		return difference("years", a, b, a.year, b.year)
+	}
+	return ""
+}
+
+func compareAgents(a, b profile) string {
+	if a.title != "" && b.title != "" && !nameOf(a.title).fits(nameOf(b.title)) {
+		return difference("names", a, b, a.title, b.title)
+	}
+	isOfB := func(orcid string) bool { return slices.Contains(b.orcids, orcid) }
+	if len(a.orcids) > 0 && len(b.orcids) > 0 && !slices.ContainsFunc(a.orcids, isOfB) {
+		return difference("ORCIDs", a, b, a.orcids[0][len("orcid:"):], b.orcids[0][len("orcid:"):])
+	}
+	return ""
+}
