@@ -1,6 +1,6 @@
 export CGO_ENABLED := 0
 
-.PHONY: build dist demo fuzz test race lint bench bench-virtuoso bench-duckdb bench-servers bench-features
+.PHONY: build dist demo fuzz test spark test-spark race lint bench bench-virtuoso bench-duckdb bench-servers bench-features
 
 build:
 	go build -o stemma ./cmd/stemma
@@ -27,6 +27,15 @@ demo:
 test:
 	go test -timeout 25m ./...
 
+# A Spark master, two workers and the Connect server on sc://127.0.0.1:15002, until Ctrl-C. Needs Java and pyspark.
+spark:
+	go run ./testdata/testenv/spark
+
+# All tests on Spark, of which make test runs a few minutes. STEMMA_SPARK_URL names a running server to use.
+test-spark:
+	STEMMA_SPARK=all go test -p 1 -timeout 3h -run Spark $$(git grep -l '^func Test.*Spark' -- '*_test.go' | \
+		xargs -n 1 dirname | sort -u | sed 's|^|./|')
+
 # Each fuzz target in turn, for FUZZTIME. Unless it is cut short, minimising new inputs takes nearly all of that.
 FUZZTIME ?= 2m
 fuzz:
@@ -41,7 +50,7 @@ race:
 
 # testdata/testenv is named because ./... passes over testdata.
 lint:
-	golangci-lint run ./... ./testdata/testenv
+	golangci-lint run ./... ./testdata/testenv/...
 
 # The comparisons with peers; see docs/performance.md. QUADS is the size of the one with Virtuoso.
 QUADS ?= 20000000

@@ -78,6 +78,7 @@ func (e *Engine) NewDraft(ctx context.Context, mayCommit bool) (Draft, error) {
 	if err != nil {
 		return nil, err
 	}
+	draft.changes.IsOfRules = true
 	return draft, nil
 }
 

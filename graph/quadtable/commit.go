@@ -49,7 +49,7 @@ type Part struct {
 	Quads int64 `json:"quads"`
 	// Digest is the same for exported parts with the same quads. Other parts have none.
 	Digest string `json:"digest,omitempty"`
-	// Basis is, for a graph that the cluster has derived, what BasisOf gave for the table at that time.
+	// Basis is, for a graph that a rule has derived on the cluster, what BasisOf gave for the table at that time.
 	Basis string `json:"basis,omitempty"`
 	// Tags are its language tags, as they are spelled in it.
 	Tags    []string `json:"tags,omitempty"`

@@ -7,10 +7,10 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"syscall"
 
+	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/gofrs/flock"
 )
 
@@ -135,12 +135,9 @@ func (s *staging) remove() {
 	_ = os.Remove(filepath.Dir(s.dir)) // if it is empty
 }
 
-// syncFolder makes the names in a folder durable, where the system can.
+// syncFolder makes the names in a folder durable, unless the file system cannot, as some that are shared cannot.
 func syncFolder(path string) error {
-	if runtime.GOOS == "windows" {
-		return nil
-	}
-	folder, err := os.Open(path)
+	folder, err := vfs.Default.OpenDir(path)
 	if err != nil {
 		return err
 	}

@@ -57,7 +57,7 @@ func (d *Draft) Commit(ctx context.Context) error {
 		commit.Drops = append(commit.Drops, part.Name)
 	}
 	for _, part := range parts {
-		if part.Graph != "" {
+		if part.Graph != "" && d.IsOfRules {
 			part.Basis = quadtable.BasisOf(d.base.parts)
 		}
 	}

@@ -20,6 +20,9 @@ import (
 // What is inserted is computed once and kept (staging.go), so that later statements read rows instead of repeating
 // the plans of all earlier ones. What is deleted is only left out, until Commit rewrites the parts that hold it.
 type Draft struct {
+	// IsOfRules says that rules derive its graphs, whose parts then note the data that they rest on.
+	IsOfRules bool
+
 	table   *Table
 	base    *state
 	staging *staging
