@@ -28,7 +28,8 @@ func addPairFacts(run *rules.Derivation, resource, record string, r *Result) (er
 	say("origin", graph.IRI(resource))
 	say("target", graph.IRI(vocab.OpenAlex+record))
 	say("pairGrade", graph.String(string(r.Grade.Code)))
-	say("matchProbability", graph.Typed(strconv.FormatFloat(r.Match.Probability, 'f', -1, 64), vocab.XSDDecimal))
+	// It is no xsd:decimal, because Virtuoso fails on one in the query for the evidence.
+	say("matchProbability", graph.Typed(strconv.FormatFloat(r.Match.Probability, 'f', -1, 64), vocab.XSDDouble))
 	say("matchEvidence", graph.String(r.Match.Reasons()))
 	if !r.lacks(titleCheck) {
 		say("titleRatio", score(r.Title.Ratio))
