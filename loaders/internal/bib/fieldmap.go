@@ -103,8 +103,14 @@ func builtinFieldMap(texts map[string]string) FieldMap {
 // BuiltinFieldMap returns the map of "unimarc", "marc21" or "pica".
 func BuiltinFieldMap(name string) (_ FieldMap, ok bool) {
 	name = strings.NewReplacer(" ", "", "-", "").Replace(name)
-	m, ok := builtinFieldMaps[strings.ToLower(name)]
-	return m, ok
+	name = strings.ToLower(name)
+	m, ok := builtinFieldMaps[name]
+	if !ok {
+		return m, false
+	}
+	selectors := maps.Clone(m.selectors)
+	maps.Copy(selectors, builtinDetailMaps[name].selectors)
+	return FieldMap{selectors}, true
 }
 
 // ParseFieldMap reads YAML or JSON that gives each key a selector, or a list of them.
