@@ -32,6 +32,8 @@ type basis struct {
 	Read map[graph.Group]graph.Fingerprint `json:"read"`
 	// Doubts says what put the sources of those groups in doubt.
 	Doubts []string `json:"doubts,omitempty"`
+	// Table stands for all the loaded data, if the run is in a quad table. Read then has only derived graphs.
+	Table string `json:"table,omitempty"`
 }
 
 // basisOf returns the basis of a run among the notes of its store, or nil if there is none that fits it.
@@ -89,7 +91,11 @@ func hiddenFrom(run description, all []description) map[graph.Group]bool {
 
 // changedGroups returns, sorted, the groups whose inputs differ from what was read.
 func (b *basis) changedGroups(store *graph.Fingerprints, hidden map[graph.Group]bool) []graph.Group {
-	measured := b.measure(store, hidden)
+	return b.groupsUnlike(b.measure(store, hidden))
+}
+
+// groupsUnlike returns, sorted, the groups whose fingerprints differ from what was read.
+func (b *basis) groupsUnlike(measured map[graph.Group]graph.Fingerprint) []graph.Group {
 	groups := slices.AppendSeq(slices.Collect(maps.Keys(measured)), maps.Keys(b.Read))
 	slices.Sort(groups)
 	return slices.DeleteFunc(slices.Compact(groups), func(g graph.Group) bool { return measured[g] == b.Read[g] })

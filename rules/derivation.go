@@ -56,6 +56,8 @@ type Derivation struct {
 
 	// before is the store as it was before the first query, or nil if the store is not all that is read.
 	before *graph.Fingerprints
+	// onTable is the quad table as it was then, if that is all that is read and keeps the graph.
+	onTable *tableState
 	// doubts has the loaded sources that were in doubt then, whether it reads them or not.
 	doubts []doubtfulSource
 	// replaces has the predicates of the graph that is there now and of the new one. None stands for any.
@@ -88,12 +90,15 @@ func Begin[S any](ctx context.Context, env Env, rule Rule, settings S) (*Derivat
 	if !env.Keeps() {
 		return d, nil
 	}
-	kept, err := env.keptRuns(ctx)
+	kept, err := env.keptState(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if err := d.checkOwner(env.Pending.applyTo(kept)); err != nil {
+	if err := d.checkOwner(env.Pending.applyTo(kept.runs)); err != nil {
 		return nil, err
+	}
+	if kept.table != nil && !env.keepsElsewhere() {
+		d.onTable = &kept
 	}
 	if env.Store != nil && onlyStore(env.Source) == env.Store {
 		if d.before, err = fingerprintsOf(ctx, env.Store); err != nil {
@@ -105,12 +110,15 @@ func Begin[S any](ctx context.Context, env Env, rule Rule, settings S) (*Derivat
 	return d, nil
 }
 
-// keptRuns returns the runs in the place where graphs are kept.
-func (env Env) keptRuns(ctx context.Context) ([]description, error) {
+// keptState returns the state of the place where graphs are kept.
+func (env Env) keptState(ctx context.Context) (tableState, error) {
 	if drafted := env.Pending.openedDraft(); drafted != nil {
-		return drafted.descriptions(), nil
+		return drafted.before, nil
 	}
-	return targetOf(env).descriptions(ctx)
+	if !targetOf(env).exists() {
+		return tableState{}, nil
+	}
+	return readState(ctx, targetOf(env).source())
 }
 
 func fingerprintsOf(ctx context.Context, store *graph.Store) (*graph.Fingerprints, error) {

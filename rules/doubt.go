@@ -62,8 +62,16 @@ func doubtsIn(ctx context.Context, snapshot *graph.Snapshot) (doubts []doubtfulS
 	return doubts, err
 }
 
-// SourceNotes returns the notes on the loaded source with a name, from all stores of source.
+// SourceNotes returns the notes on the loaded source with a name, from all stores and quad tables of source.
 func SourceNotes(ctx context.Context, source queries.Source, name string) (notes []loaders.SourceNote, err error) {
+	_, others := partsOf(source)
+	for _, other := range others {
+		parts, err := tableOf(ctx, other)
+		if err != nil {
+			return nil, err
+		}
+		notes = append(notes, parts.notesOn(name)...)
+	}
 	err = eachSnapshot(source, func(snapshot *graph.Snapshot) error {
 		sources, err := loaders.Sources(ctx, snapshot)
 		for _, s := range sources {

@@ -2,7 +2,6 @@ package rules
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -10,6 +9,7 @@ import (
 	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/queries/sequence"
+	"github.com/stemma-graph/stemma/rules/internal/derive"
 )
 
 // This file keeps derived graphs in a queries.Draft, on a source that can derive them where its data lies.
@@ -19,15 +19,14 @@ import (
 //
 // It is nil unless there is a Pending, Source is a queries.Drafter, and graphs are kept in that source or nowhere.
 func (env Env) Draft(ctx context.Context) (queries.Draft, error) {
-	drafter, canDraft := env.Source.(queries.Drafter)
-	if !canDraft || env.Pending == nil || env.keepsElsewhere() {
+	if env.Pending == nil || env.keepsElsewhere() {
 		return nil, nil
 	}
 	p := env.Pending
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if p.drafted == nil {
-		opened, err := openDraft(ctx, drafter, targetOf(env).exists())
+		opened, err := openDraft(ctx, env.Source, targetOf(env).exists())
 		if opened == nil {
 			return nil, err
 		}
@@ -60,6 +59,7 @@ func (d *Derivation) Insert(ctx context.Context, construct *queries.Query) error
 	if draft == nil || d.inserted == nil && d.count > 0 {
 		return fmt.Errorf("the rule %s has no draft to insert into, or has added facts already", d.rule.Name)
 	}
+	derive.Note(d.Source(), construct)
 	name := graphOf(d.rule.Name)
 	if d.inserted == nil {
 		if err := draft.Drop(ctx, name); err != nil {
@@ -88,49 +88,57 @@ func (d *Derivation) digest() string {
 
 // draftedGraphs is a draft, with what is known of the graphs in it.
 type draftedGraphs struct {
-	drafter queries.Drafter
-	draft   queries.Draft
-	// runs has the quads of the runs graph, as they were before any change.
-	runs []graph.Quad
+	draft queries.Draft
+	// before is the source before any change, and runQuads has the quads of its runs graph.
+	before   tableState
+	runQuads []graph.Quad
 	// holds has the derivation whose facts the draft has, by rule. It is nil for a graph that was dropped.
 	holds map[string]*Derivation
 	// close forgets what was not committed.
 	close func()
 }
 
-// openDraft returns nil if the drafter cannot make a draft.
-func openDraft(ctx context.Context, drafter queries.Drafter, mayCommit bool) (*draftedGraphs, error) {
+// openDraft returns nil if the source cannot make a draft.
+func openDraft(ctx context.Context, source queries.Source, mayCommit bool) (*draftedGraphs, error) {
+	drafter, canDraft := source.(queries.Drafter)
+	if !canDraft {
+		return nil, nil
+	}
+	// In this order, a change in between makes the graphs stale instead of passing unseen.
+	parts, err := tableOf(ctx, source)
+	if err != nil {
+		return nil, err
+	}
 	draft, err := drafter.NewDraft(ctx, mayCommit)
 	if draft == nil || err != nil {
 		return nil, err
 	}
-	g := &draftedGraphs{drafter: drafter, draft: draft, holds: map[string]*Derivation{}}
+	g := &draftedGraphs{draft: draft, before: tableState{table: parts}, holds: map[string]*Derivation{}}
 	g.close = func() {
 		if err := draft.Close(); err != nil {
 			warning.Report(ctx, "files left behind", "some temporary files remain, which no query reads: %v", err)
 		}
 	}
-	if !mayCommit {
+	if !mayCommit || parts.lacksRuns() {
 		return g, nil
 	}
-	err = sequence.Drain(draft.Select(ctx, library.Query("run-statements")), func(row []graph.Term) error {
-		g.runs = append(g.runs, graph.Quad{S: row[0].Clone(), P: row[1].Clone(), O: row[2].Clone(), G: runsGraph})
-		return nil
-	})
-	if err != nil {
+	if err := g.readRuns(ctx); err != nil {
 		g.close()
 		return nil, err
 	}
 	return g, nil
 }
 
-// descriptions returns the runs as they were before any change.
-func (g *draftedGraphs) descriptions() []description {
+func (g *draftedGraphs) readRuns(ctx context.Context) error {
 	stated := statements{}
-	for _, q := range g.runs {
+	err := sequence.Drain(g.draft.Select(ctx, library.Query("run-statements")), func(row []graph.Term) error {
+		q := graph.Quad{S: row[0].Clone(), P: row[1].Clone(), O: row[2].Clone(), G: runsGraph}
+		g.runQuads = append(g.runQuads, q)
 		stated.add(q.S, q.P, q.O)
-	}
-	return stated.descriptions()
+		return nil
+	})
+	g.before.runs = stated.descriptions()
+	return err
 }
 
 // fill makes the draft hold the graphs of some changes.
@@ -165,79 +173,69 @@ func (g *draftedGraphs) fill(ctx context.Context, changes []change) error {
 	}))
 }
 
-// commit makes some changes together with the descriptions of their runs, all or none.
+// commit makes some changes together with the descriptions of their runs, all or none. If each gives just what is kept,
+// the table stays as it is.
 func (g *draftedGraphs) commit(ctx context.Context, changes []change) error {
-	if err := checkOwners(g.descriptions(), changes); err != nil {
+	if err := checkOwners(g.before.runs, changes); err != nil {
 		return err
+	}
+	runQuads := slices.Clone(g.runQuads)
+	isNew := false
+	for _, c := range changes {
+		described, err := g.newDescription(c)
+		if err != nil {
+			return err
+		}
+		if described == nil && c.derivation != nil {
+			continue
+		}
+		isNew = true
+		runQuads = slices.DeleteFunc(runQuads, func(q graph.Quad) bool { return q.S == activityOf(c.rule) })
+		runQuads = append(runQuads, described...)
+	}
+	if !isNew {
+		return nil
 	}
 	if err := g.fill(ctx, changes); err != nil {
-		return err
-	}
-	changes, err := g.withoutRepeats(ctx, changes)
-	if err != nil || len(changes) == 0 {
 		return err
 	}
 	if err := g.draft.Drop(ctx, runsGraph); err != nil {
 		return err
 	}
-	runs := sequence.Pushed(func(emit func(graph.Quad) error) error { return g.eachRunQuad(changes, emit) })
-	if err := g.draft.Add(ctx, runs); err != nil {
+	err := g.draft.Add(ctx, func(yield func(graph.Quad, error) bool) {
+		for _, q := range runQuads {
+			if !yield(q, nil) {
+				return
+			}
+		}
+	})
+	if err != nil {
 		return err
 	}
 	return g.draft.Commit(ctx)
 }
 
-// withoutRepeats leaves out the changes that give just what is kept. It measures their graphs as they are kept, because
-// anybody may have edited those.
-func (g *draftedGraphs) withoutRepeats(ctx context.Context, changes []change) (_ []change, err error) {
-	kept := g.descriptions()
-	var names []graph.Term
-	for _, c := range changes {
-		if c.isDescribedBy(kept) {
-			names = append(names, graphOf(c.rule))
-		}
+// newDescription returns the quads that describe the run of a change. There are none if its graph is dropped, or if the
+// kept description is true and fresh as it stands.
+func (g *draftedGraphs) newDescription(c change) (quads []graph.Quad, err error) {
+	if c.derivation == nil {
+		return nil, nil
 	}
-	if len(names) == 0 {
-		return changes, nil
-	}
-	unchanged, err := g.drafter.NewDraft(ctx, false)
+	basis, err := c.derivation.tableBasis()
 	if err != nil {
 		return nil, err
 	}
-	defer func() { err = errors.Join(err, unchanged.Close()) }()
-	before, err := unchanged.Measure(ctx, names...)
-	if err != nil {
-		return nil, err
+	old, _ := find(g.before.runs, c.rule)
+	if c.isDescribedBy(g.before.runs) && old.tableBasis == basis && g.before.table.isIntact(old) {
+		return nil, nil
 	}
-	after, err := g.draft.Measure(ctx, names...)
-	if err != nil {
-		return nil, err
+	if basis != "" {
+		predicate := graph.IRI(tableBasisProperty)
+		quads = append(quads, graph.Quad{S: activityOf(c.rule), P: predicate, O: graph.String(basis), G: runsGraph})
 	}
-	return slices.DeleteFunc(slices.Clone(changes), func(c change) bool {
-		i := slices.Index(names, graphOf(c.rule))
-		return i >= 0 && before[i] == after[i]
-	}), nil
-}
-
-// eachRunQuad visits the quads of the runs graph as some changes leave it.
-func (g *draftedGraphs) eachRunQuad(changes []change, visit func(graph.Quad) error) error {
-	replaced := map[graph.Term]bool{}
-	for _, c := range changes {
-		replaced[activityOf(c.rule)] = true
-		if c.derivation == nil {
-			continue
-		}
-		if err := c.derivation.eachProperty(visit); err != nil {
-			return err
-		}
-	}
-	for _, q := range g.runs {
-		if replaced[q.S] {
-			continue
-		}
-		if err := visit(q); err != nil {
-			return err
-		}
-	}
-	return nil
+	err = c.derivation.eachProperty(func(q graph.Quad) error {
+		quads = append(quads, q)
+		return nil
+	})
+	return quads, err
 }

@@ -80,6 +80,7 @@ const (
 	commandProperty      = vocab.Stemma + "command"
 	derivesProperty      = vocab.Stemma + "derives"
 	gapProperty          = vocab.Stemma + "gap"
+	tableBasisProperty   = vocab.Stemma + "tableBasis"
 )
 
 // evidenceIsRule is the value of evidenceKindProperty for a Rule with EvidenceIsRule.
@@ -99,7 +100,8 @@ type description struct {
 	evidenceIsRule bool
 	predicates     []graph.Term // that a rerun can derive; none stands for any
 	gaps           []string
-	// signature is equal for two descriptions that differ in nothing but their time.
+	tableBasis     string // the JSON of a basis, for a run in a quad table
+	// signature is equal for two descriptions that differ in nothing but their time and their tableBasis.
 	signature string
 }
 
@@ -144,6 +146,9 @@ func describe(properties []property) (d description) {
 	signature := sha256.New()
 	for _, p := range properties {
 		d.take(p)
+		if p.predicate == tableBasisProperty {
+			continue
+		}
 		text := p.value.Value()
 		if p.predicate == timeProperty {
 			text = ""
@@ -181,6 +186,8 @@ func (d *description) take(p property) {
 		d.command = text
 	case derivesProperty:
 		d.predicates = append(d.predicates, p.value)
+	case tableBasisProperty:
+		d.tableBasis = text
 	case gapProperty:
 		d.gaps = append(d.gaps, text)
 	}

@@ -17,7 +17,7 @@ func (env Env) WithPending() queries.Source { return &ruleSource{env: env} }
 
 // ruleSource answers from the Source of an Env with the pending graphs in place, and tells some derivations what
 // each query may read. It offers none of the optional interfaces of a Source, through which data could be read unseen,
-// but it is a derive.Direct and a queries.Clustered.
+// but it is a derive.Direct, a derive.Noter and a queries.Clustered.
 type ruleSource struct {
 	env     Env
 	readers []*Derivation
@@ -66,6 +66,9 @@ func (s *ruleSource) StoreFor(ctx context.Context, standingFor ...*queries.Query
 	}
 	return store, ctx.Err()
 }
+
+// Note implements derive.Noter.
+func (s *ruleSource) Note(q *queries.Query) { s.noteQuery(q) }
 
 // Select implements queries.Source.
 func (s *ruleSource) Select(ctx context.Context, q *queries.Query) iter.Seq2[[]graph.Term, error] {

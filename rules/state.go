@@ -53,7 +53,7 @@ const (
 // States returns the state of each rule that has run on a source, by rule. It scans no data.
 //
 // A graph is stale if it was edited, if anything that its queries may read has changed, or if it builds on a graph that
-// is stale. Only a store can vouch for a graph, and only for one that was derived from that store alone.
+// is stale. Only a store or a quad table can vouch for a graph, and only for one that was derived from it alone.
 func States(ctx context.Context, source queries.Source) ([]State, error) {
 	runs, err := judgeSource(ctx, source, true)
 	return statesOf(runs), err
@@ -66,7 +66,7 @@ func (env Env) States(ctx context.Context) ([]State, error) {
 	if err != nil {
 		return nil, err
 	}
-	if onlyStore(env.Source) == nil {
+	if onlyStore(env.Source) == nil && !queries.OnCluster(env.Source) {
 		for i := range runs {
 			runs[i].markUnknown("it was derived from only a part of the sources")
 		}
@@ -176,11 +176,15 @@ func judgeSource(ctx context.Context, source queries.Source, askOthers bool) (ru
 		return runs, nil
 	}
 	for _, other := range others {
-		descriptions, err := readDescriptions(ctx, other)
+		state, err := readState(ctx, other)
 		if err != nil {
 			return runs, err
 		}
-		for _, d := range descriptions {
+		if state.table != nil {
+			runs = append(runs, state.judge()...)
+			continue
+		}
+		for _, d := range state.runs {
 			run := judgedRun{description: d, isRemote: !other.Local()}
 			if run.isRemote {
 				run.markUnknown(liesOnServer)

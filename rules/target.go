@@ -69,17 +69,15 @@ func checkOwners(kept []description, changes []change) error {
 }
 
 func (t target) commitToEndpoint(ctx context.Context, changes []change) error {
-	if drafter, canDraft := t.source().(queries.Drafter); canDraft {
-		drafted, err := openDraft(ctx, drafter, true)
-		if err != nil {
-			return err
-		}
-		if drafted != nil {
-			defer drafted.close()
-			return drafted.commit(ctx, changes)
-		}
+	drafted, err := openDraft(ctx, t.source(), true)
+	if err != nil {
+		return err
 	}
-	return t.commitToServer(ctx, changes)
+	if drafted == nil {
+		return t.commitToServer(ctx, changes)
+	}
+	defer drafted.close()
+	return drafted.commit(ctx, changes)
 }
 
 // commitToServer makes the changes one after another.

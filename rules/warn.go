@@ -29,7 +29,7 @@ func WarnIfStale(ctx context.Context, source queries.Source, reads []queries.Rea
 	if !warning.Wanted(ctx) || len(reads) == 0 {
 		return nil
 	}
-	runs, err := judgeSource(ctx, source, source.Local() || asksForDerived(reads))
+	runs, err := judgeSource(ctx, source, source.Local() || queries.OnCluster(source) || asksForDerived(reads))
 	runs = slices.DeleteFunc(runs, func(r judgedRun) bool {
 		return !inputs.MayRead(reads, graphOf(r.Rule), r.predicates, strictDefaultGraph)
 	})

@@ -4,12 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"hash/fnv"
 	"iter"
 	"sync"
 	"testing"
 
+	"github.com/cespare/xxhash/v2"
+
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/quadtable"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/queries/sequence"
 	"github.com/stemma-graph/stemma/rules"
@@ -29,6 +31,8 @@ type standIn struct {
 	commits int
 	// added counts the quads that came from the caller, by graph.
 	added map[graph.Term]int
+	// written has the digest of each graph as a draft has committed it.
+	written map[string]uint64
 	// failing, if set, is a graph into which nothing can be inserted.
 	failing graph.Term
 }
@@ -42,6 +46,7 @@ func newStandIn(t *testing.T, store *graph.Store) *standIn {
 		store:    store,
 		endpoint: Must(queries.NewEndpoint("http://stand-in.invalid/", queries.Credentials{})),
 		added:    map[graph.Term]int{},
+		written:  map[string]uint64{},
 	}
 }
 
@@ -52,6 +57,32 @@ func (c *standIn) Local() bool { return false }
 func (c *standIn) OnCluster() bool { return true }
 
 func (c *standIn) OnlyEndpoint() *queries.Endpoint { return c.endpoint }
+
+// TableParts gives each derived graph a part, and the other quads one that is named by its content.
+func (c *standIn) TableParts(context.Context) (parts []quadtable.Part, _ error) {
+	for name, fingerprint := range partFingerprints(c.t, c.store) {
+		part := quadtable.Part{Name: fmt.Sprint("part-", fingerprint.Digest), Graph: name, Quads: fingerprint.Quads}
+		if c.written[name] == fingerprint.Digest {
+			part.Basis = "written by a rule"
+		}
+		parts = append(parts, part)
+	}
+	return parts, nil
+}
+
+// partFingerprints returns the fingerprint of each derived graph of a store, and that of the rest under "".
+func partFingerprints(t *testing.T, store *graph.Store) map[string]graph.Fingerprint {
+	fingerprints := map[string]graph.Fingerprint{}
+	for _, q := range Collect(t, All(store)) {
+		name := ""
+		if quadtable.IsDerived(q.G) {
+			name = q.G.Value()
+		}
+		digest := xxhash.Sum64(graph.Quad{S: q.S, P: q.P, O: q.O}.Append(nil))
+		fingerprints[name] = fingerprints[name].Plus(graph.Fingerprint{Quads: 1, Digest: digest})
+	}
+	return fingerprints
+}
 
 func (c *standIn) NewDraft(_ context.Context, mayCommit bool) (queries.Draft, error) {
 	copied := copyOf(c.t, c.store)
@@ -129,13 +160,10 @@ func (d *storeDraft) Drop(ctx context.Context, name graph.Term) error {
 }
 
 func (d *storeDraft) Measure(_ context.Context, names ...graph.Term) ([]graph.Fingerprint, error) {
+	all := partFingerprints(d.of.t, d.store)
 	measured := make([]graph.Fingerprint, len(names))
 	for i, name := range names {
-		for _, q := range d.quadsOf(name) {
-			hash := fnv.New64a()
-			_, _ = fmt.Fprint(hash, q.S, q.P, q.O) // never fails
-			measured[i] = measured[i].Plus(graph.Fingerprint{Quads: 1, Digest: hash.Sum64()})
-		}
+		measured[i] = all[name.Value()]
 	}
 	return measured, nil
 }
@@ -145,6 +173,12 @@ func (d *storeDraft) Commit(ctx context.Context) error {
 		return errors.New("this draft may not be committed")
 	}
 	d.of.commits++
+	before := partFingerprints(d.of.t, d.of.store)
+	for name, fingerprint := range partFingerprints(d.of.t, d.store) {
+		if fingerprint != before[name] {
+			d.of.written[name] = fingerprint.Digest
+		}
+	}
 	return d.edit(ctx, d.of.store, Collect(d.of.t, All(d.of.store)), Collect(d.of.t, All(d.store)))
 }
 

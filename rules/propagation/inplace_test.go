@@ -69,12 +69,13 @@ func outcome(t *testing.T, env rules.Env, opts propagation.Options) (lines []str
 	return slices.Concat(lines, own, []string{fmt.Sprint(counts, err)}, keptQuads(t, env.Source))
 }
 
-// keptQuads returns the quads outside the loaded graphs, sorted. Times and digests are left out: they may differ.
+// keptQuads returns the quads outside the loaded graphs, sorted. What may differ in a run is left out.
 func keptQuads(t *testing.T, source queries.Source) (lines []string) {
 	t.Helper()
 	q := Must(queries.Parse(`SELECT ?s ?p ?o ?g {
 		GRAPH ?g { ?s ?p ?o }
-		FILTER(?g NOT IN (stemma:openAIRE, stemma:openAIREInferred) && ?p NOT IN (stemma:digest, prov:endedAtTime))
+		FILTER(?g NOT IN (stemma:openAIRE, stemma:openAIREInferred))
+		FILTER(?p NOT IN (stemma:digest, stemma:tableBasis, prov:endedAtTime))
 	}`, ""))
 	for row, err := range source.Select(t.Context(), q) {
 		Check(t, err)
@@ -120,6 +121,8 @@ func TestRulesInPlaceGiveWhatTheyGiveHere(t *testing.T) {
 		for i, opts := range runs {
 			want := outcome(t, local(store), opts)
 			requireSameLines(t, fmt.Sprintf("seed %d, run %d", seed, i), outcome(t, cluster.env(), opts), want)
+			requireSameLines(t, fmt.Sprintf("seed %d, stale after run %d", seed, i),
+				staleRules(t, cluster), staleRules(t, local(store).Source))
 			for _, text := range want {
 				fired[strings.Fields(text)[0]] = true
 			}
@@ -155,6 +158,60 @@ func TestRerunInPlaceCommitsOnlyWhatDiffers(t *testing.T) {
 	term := graph.IRI("urn:x:edit")
 	Add(t, store, []graph.Quad{{S: term, P: term, O: term, G: graph.IRI(rules.Graph("country"))}})
 	requireSameLines(t, "a rerun after an edit", outcome(t, cluster.env(), opts), first)
+}
+
+// staleRules returns the names of the rules whose graphs are stale.
+func staleRules(t *testing.T, source queries.Source) (names []string) {
+	for _, state := range Must(rules.States(t.Context(), source)) {
+		if state.Stale {
+			names = append(names, state.Rule)
+		}
+	}
+	return names
+}
+
+func TestATableTellsWhichGraphsAreStale(t *testing.T) {
+	store, settings := untidyModel(t, 1)
+	cluster := newStandIn(t, store)
+	all := sequenceOfRuns(0, settings)[1]
+	all.Rules = propagation.Names()
+	all.Own = all.Own[:1]
+	run := func(opts propagation.Options) { Must(propagation.Propagate(t.Context(), cluster.env(), opts)) }
+	edit := func(name string) {
+		term := graph.IRI("urn:x:edit")
+		Add(t, store, []graph.Quad{{S: term, P: term, O: term, G: graph.IRI(name)}})
+	}
+	afterProject := "community-project community-relation funded"
+	for _, c := range []struct {
+		what   string
+		change func()
+		want   string
+	}{
+		{"nothing", func() {}, ""},
+		{"an edit", func() { edit(rules.Graph("project")) }, afterProject + " project"},
+		{"other settings", func() {
+			oneWay := Must(propagation.ParseSettings([]byte("supplementRelations: [isSupplementTo]")))
+			run(propagation.Options{Rules: []string{"project"}, Settings: oneWay})
+		}, afterProject},
+		{
+			"new data", func() { edit("urn:x:data") },
+			"affiliation-parent affiliation-repository community-organization community-project community-relation " +
+				"country funded participation-parent project",
+		},
+	} {
+		run(all)
+		if stale := staleRules(t, cluster); stale != nil {
+			t.Errorf("before %s, %v are stale", c.what, stale)
+		}
+		c.change()
+		if got := strings.Join(staleRules(t, cluster), " "); got != c.want {
+			t.Errorf("after %s: got %q, want %q", c.what, got, c.want)
+		}
+	}
+	run(all)
+	if stale := staleRules(t, cluster); stale != nil {
+		t.Errorf("after a rerun that found the same facts, %v are stale", stale)
+	}
 }
 
 func TestARuleThatFailsInPlaceKeepsNothing(t *testing.T) {

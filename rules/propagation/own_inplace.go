@@ -8,6 +8,7 @@ import (
 	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
+	"github.com/stemma-graph/stemma/rules/internal/derive"
 )
 
 // insert runs a user's rule in place. Its triples go into a scratch graph, and from there into its own graph unless
@@ -20,6 +21,7 @@ func (o *ownRun) insert(ctx context.Context, q *queries.Query, hidden []graph.Te
 	if err != nil {
 		return err
 	}
+	derive.Note(o.run.Source(), q)
 	if err := draft.Insert(ctx, concludedGraph, q.Without(hidden...)); err != nil {
 		return err
 	}

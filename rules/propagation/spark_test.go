@@ -84,7 +84,7 @@ func TestRulesWhyAndUndoOnSpark(t *testing.T) {
 	var facts int64
 	for _, state := range states {
 		facts += state.Facts
-		if state.Facts == 0 || !state.AgeUnknown {
+		if state.Facts == 0 || state.Stale {
 			t.Errorf("got the state %+v", state)
 		}
 	}

@@ -26,6 +26,19 @@ func StoreOf(ctx context.Context, source queries.Source, standingFor ...*queries
 	return direct.StoreFor(ctx, standingFor...)
 }
 
+// Noter is an optional interface of the Source of a derivation.
+type Noter interface {
+	// Note makes what a query may read count as input of the rule, as if it had been asked.
+	Note(q *queries.Query)
+}
+
+// Note tells the Source of a derivation of a query that is run for its rule elsewhere.
+func Note(source queries.Source, q *queries.Query) {
+	if noter, ok := source.(Noter); ok {
+		noter.Note(q)
+	}
+}
+
 // Pipe runs produce on a goroutine of its own, and gives consume what that emits, in order. It returns the first error
 // of either, when both have ended.
 func Pipe[T any](ctx context.Context, produce func(emit func(T) error) error, consume func(T) error) error {
