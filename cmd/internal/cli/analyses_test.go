@@ -101,7 +101,7 @@ func TestOneLineAddsAnAnalysis(t *testing.T) {
 	t.Setenv("STEMMA_STORE", "stemma-demo/stemma.db")
 	Write(t, ".", "toy-marks.rq", []byte("CONSTRUCT { ?s <urn:mine> true } WHERE { ?s ?p ?o }"))
 	for _, step := range []struct{ line, want string }{
-		{"demo", "# Play with the toy.\n$ stemma toy --greeting marked\nmarked "},
+		{"demo toy", "# Play with the toy.\n$ stemma toy --greeting marked\nmarked "},
 		{"report", "<h2>Toy</h2>"},
 		{"help", "Mark what has a title."},
 		{"help toy", "What to say first."},
