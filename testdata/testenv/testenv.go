@@ -41,12 +41,32 @@ func findRoot() string {
 // Root returns the project's folder.
 func Root() string { return root }
 
-// Shared returns the path of something in ../shared/data.
+// checkouts has, for the W3C's suites in ../shared/data, the variable that may name a checkout to use instead, and the
+// folder within that.
+var checkouts = []struct{ shared, variable, folder string }{
+	{"w3c/json-ld", "STEMMA_JSON_LD_API", "tests"},
+	{"w3c", "STEMMA_RDF_TESTS", ""},
+}
+
+// Shared returns the path of something in ../shared/data. A suite of the W3C may come from a checkout instead.
 func Shared(t testing.TB, path string) string {
 	t.Helper()
+	advice := ""
+	for _, checkout := range checkouts {
+		rest, isInSuite := strings.CutPrefix(path, checkout.shared)
+		if !isInSuite {
+			continue
+		}
+		dir := os.Getenv(checkout.variable)
+		if dir != "" {
+			return filepath.Join(dir, checkout.folder, filepath.FromSlash(rest))
+		}
+		advice = ", and " + checkout.variable + " names no checkout; see docs/testing.md"
+		break
+	}
 	dir := filepath.Join(Root(), "..", "shared", "data")
 	if _, err := os.Stat(dir); err != nil {
-		Missing(t, "../shared/data is absent")
+		Missing(t, "../shared/data is absent"+advice)
 	}
 	return filepath.Join(dir, filepath.FromSlash(path))
 }
