@@ -28,7 +28,7 @@ var (
 )
 
 func pages() []string {
-	return append(Must(filepath.Glob("../../../docs/*.md")), "../../../README.md")
+	return append(Must(filepath.Glob(filepath.Join(Root(), "docs", "*.md"))), filepath.Join(Root(), "README.md"))
 }
 
 // commandLines returns the words of each command in a script.
@@ -132,24 +132,30 @@ func runsOnSample(args []string) bool {
 	).MatchString(line)
 }
 
-// TestDocumentedCommandsRun runs each page from top to bottom, in a copy of what the demo leaves.
+// TestDocumentedCommandsRun runs each page from top to bottom, in a copy of what the demo leaves. Its transcripts run
+// in another copy, as a reader would follow them.
 func TestDocumentedCommandsRun(t *testing.T) {
-	demo := t.TempDir()
+	t.Chdir(t.TempDir())
 	var out bytes.Buffer
-	Check(t, runLine(t, &out, nil, "demo", "--out", demo))
-	for _, page := range pages() {
-		if slices.Contains([]string{"performance.md", "limits.md"}, filepath.Base(page)) {
-			continue // their commands are for large generated files
+	Check(t, runLine(t, &out, nil, "demo"))
+	demo := Must(filepath.Abs("stemma-demo"))
+	enterCopy := func(t *testing.T) {
+		t.Chdir(t.TempDir())
+		t.Setenv("STEMMA_STORE", "stemma.db")
+		Check(t, errors.Join(os.CopyFS(".", os.DirFS(demo)), os.Mkdir("crossref", 0o777)))
+		for name, text := range typed {
+			Check(t, os.WriteFile(name, []byte(text), 0o666))
 		}
-		lines := documented(page)
+	}
+	for _, page := range pages() {
+		if slices.Contains([]string{"performance.md", "limits.md", "dumps.md"}, filepath.Base(page)) {
+			continue // their commands are for large files
+		}
 		t.Run(filepath.Base(page), func(t *testing.T) {
-			t.Chdir(t.TempDir())
-			t.Setenv("STEMMA_STORE", "stemma.db")
-			Check(t, errors.Join(os.CopyFS(".", os.DirFS(demo)), os.Mkdir("crossref", 0o777)))
-			for name, text := range typed {
-				Check(t, os.WriteFile(name, []byte(text), 0o666))
-			}
-			runPage(t, lines)
+			enterCopy(t)
+			runPage(t, documented(page))
+			enterCopy(t)
+			checkTranscripts(t, page)
 		})
 	}
 }
