@@ -19,7 +19,11 @@ import (
 
 // tableOf returns a quad table on Spark that holds what a store does.
 func tableOf(t *testing.T, store *graph.Store) *queries.Endpoint {
-	table := testenv.Must(queries.NewSparkEndpoint(testenv.Spark(t), testenv.QuadTable(t, store)))
+	return tableAt(t, testenv.QuadTable(t, store))
+}
+
+func tableAt(t *testing.T, dir string) *queries.Endpoint {
+	table := testenv.Must(queries.NewSparkEndpoint(testenv.Spark(t), dir))
 	table.Pin()
 	t.Cleanup(func() { testenv.Check(t, table.Close()) })
 	return table
@@ -29,7 +33,7 @@ func tableOf(t *testing.T, store *graph.Store) *queries.Endpoint {
 type twins struct{ local, spark *queries.Engine }
 
 func twinsOf(t *testing.T, store *graph.Store) twins {
-	return twins{localEngine(store), &queries.Engine{Endpoints: []*queries.Endpoint{tableOf(t, store)}}}
+	return twins{local: localEngine(store), spark: &queries.Engine{Endpoints: []*queries.Endpoint{tableOf(t, store)}}}
 }
 
 // outcome is the answer to a query, and its warnings.
@@ -66,10 +70,19 @@ func (w twins) agree(t *testing.T, q *queries.Query, ordered bool) outcome {
 		slices.Sort(want.rows)
 	}
 	if !slices.Equal(got.rows, want.rows) {
-		t.Errorf("%v\n%.3000s\ngot %d: %.600s\nwant %d: %.600s", q, testenv.Must(w.spark.Explain(t.Context(), q)),
-			len(got.rows), fmt.Sprint(got.rows), len(want.rows), fmt.Sprint(want.rows))
+		t.Errorf("%v\n%.1500s\ngot %d rows, want %d; first difference: %s", q,
+			testenv.Must(w.spark.Explain(t.Context(), q)), len(got.rows), len(want.rows), firstDifference(got.rows, want.rows))
 	}
 	return got
+}
+
+func firstDifference(got, want []string) string {
+	for i := range min(len(got), len(want)) {
+		if got[i] != want[i] {
+			return fmt.Sprintf("\n got %.3000s\nwant %.3000s", got[i], want[i])
+		}
+	}
+	return "their number"
 }
 
 // isOneStatement reports whether the plan of q has no other step than one on the cluster.

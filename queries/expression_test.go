@@ -36,12 +36,13 @@ func TestExpressions(t *testing.T) {
 		`xsd:date("2020-02-29T24:00:00Z"^^xsd:dateTime)`:                                    `"2020-03-01Z"^^<date>`,
 		`"2020-01-01T01:00:00+01:00"^^xsd:dateTime = "2020-01-01T00:00:00.0"^^xsd:dateTime`: `"true"^^<boolean>`,
 		`"2019-12"^^xsd:gYearMonth < "2020-01"^^xsd:gYearMonth`:                             `"true"^^<boolean>`,
-		`SUBSTR("añob", 0, 3)`:           `"añ"`,
-		`UCASE("straße"@de)`:             `"STRASSE"@de`,
-		`REGEX("Ünï", "^\\w+$")`:         `"true"^^<boolean>`,
-		`REGEX("a", "(")`:                ``,
-		`REPLACE("ab", "(a)", "$1x\\$")`: `"ax$b"`,
-		`ENCODE_FOR_URI("a b+~*")`:       `"a%20b%2B~%2A"`,
+		`SUBSTR("añob", 0, 3)`: `"añ"`,
+		`UCASE("straße"@de)`:   `"STRASSE"@de`,
+		`STRENDS(LCASE("` + strings.Repeat("a", 126) + `Σ."), "ς.")`: `"true"^^<boolean>`,
+		`REGEX("Ünï", "^\\w+$")`:                                     `"true"^^<boolean>`,
+		`REGEX("a", "(")`:                                            ``,
+		`REPLACE("ab", "(a)", "$1x\\$")`:                             `"ax$b"`,
+		`ENCODE_FOR_URI("a b+~*")`:                                   `"a%20b%2B~%2A"`,
 	} {
 		requireAnswer(t, &queries.Engine{}, parse(`SELECT (`+expr+` AS ?v) {}`), want)
 	}

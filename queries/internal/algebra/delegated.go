@@ -37,14 +37,19 @@ type Delegated struct {
 // Solver finds the solutions of a Delegated.
 type Solver interface {
 	// Solve visits the solutions or, unless given is nil, those that agree with one of its distinct rows. A row is valid
-	// until the next. If the error is ErrUnsolved, the rows so far do not count.
+	// until the next. If the error is ErrUnsolved or ErrTryAgain, the rows so far do not count.
 	Solve(given *Table, visit func(row []graph.Term) error) error
+	// IsTentative reports whether Solve may return one of those.
+	IsTentative() bool
 	// Describe says how, in lines for people to read.
 	Describe() string
 }
 
 // ErrUnsolved says that a Solver has given up.
 var ErrUnsolved = errors.New("the pattern cannot be solved exactly there")
+
+// ErrTryAgain says that a Solver has found out something, and is to be asked again.
+var ErrTryAgain = errors.New("the pattern is to be solved again")
 
 // Children returns the patterns directly in n, with those of its EXISTS.
 func Children(n Node) []Node {

@@ -14,6 +14,9 @@ import (
 // job that may read as much as the whole pattern would, so for more rows the whole pattern is fetched once.
 const mostSentRows = 1e6
 
+// mostGuessedRows bounds the estimate for a pattern of which nothing is known.
+const mostGuessedRows = 1e10
+
 // delegating returns the pattern to plan for a query.
 func (x *execution) delegating(
 	root *algebra.Select, slots *algebra.Slots, dataset *syntax.Dataset, with graph.Term,
@@ -43,7 +46,7 @@ func (p *planner) delegated(n *algebra.Delegated, plan *partialPlan) {
 		p.join(n.Fallback(), b)
 		d.fallback = b.steps
 	}
-	plan.rows *= p.fanoutAfter(n, plan.bound())
+	plan.rows = min(plan.rows*p.fanoutAfter(n, plan.bound()), mostGuessedRows)
 	plan.sorted = algebra.NoSlot
 	plan.keepsOrder = true // the solutions may be sorted
 	plan.bind(n.Vars)
@@ -79,19 +82,23 @@ func (d *delegated) run(in stream, out sink) error {
 }
 
 // solve visits the solutions. If the other engine gives up, it visits none and sets hasFailed. To that end the solutions
-// of an engine that may do so wait in a file until they are complete.
+// that may be taken back wait in a file until they are complete.
 func (d *delegated) solve(given *algebra.Table, visit func(row []graph.Term) error) error {
-	if d.node.Fallback == nil {
+	if !d.node.Solver.IsTentative() {
 		return d.node.Solver.Solve(given, visit)
 	}
 	answer := d.x.budget.NewFile()
 	defer answer.Close()
 	var record []byte
-	err := d.node.Solver.Solve(given, func(row []graph.Term) error {
-		record = appendTerms(record[:0], row)
-		return answer.Write(record)
-	})
-	if errors.Is(err, algebra.ErrUnsolved) {
+	err := algebra.ErrTryAgain
+	for errors.Is(err, algebra.ErrTryAgain) {
+		answer.Close() // empties it
+		err = d.node.Solver.Solve(given, func(row []graph.Term) error {
+			record = appendTerms(record[:0], row)
+			return answer.Write(record)
+		})
+	}
+	if errors.Is(err, algebra.ErrUnsolved) && d.node.Fallback != nil {
 		d.hasFailed = true
 		return nil
 	}

@@ -68,19 +68,34 @@ func (x *execution) termRows(q *syntax.Query, visit func(row []graph.Term) error
 // refuseExtensions returns an error if s asks a local store for another server's text search or the like. That would
 // look like a search that found nothing. A store that has such an IRI among its data is asked for it like any other.
 func (x *execution) refuseExtensions(s *syntax.Select) error {
-	if len(x.Remotes) > 0 {
+	if len(x.Remotes) > 0 && !x.isOneTable() {
 		return nil
 	}
 	for _, extension := range syntax.Extensions(s) {
-		id, err := x.Dataset.Lookup(extension.IRI)
+		isKnown, err := x.knows(extension.IRI)
 		if err != nil {
 			return err
 		}
-		if id == 0 {
+		if !isKnown {
 			return errors.New(extension.Explanation)
 		}
 	}
 	return nil
+}
+
+// knows reports whether the dataset has an IRI, or the one table has it as a predicate.
+func (x *execution) knows(iri graph.Term) (isKnown bool, err error) {
+	if !x.isOneTable() {
+		id, err := x.Dataset.Lookup(iri)
+		return id != 0, err
+	}
+	first := inAnyGraph(iri.Value())
+	first.Limit = 1
+	err = x.askUnbound(x.Remotes[0], &syntax.Query{Select: first}, func([]graph.Term) error {
+		isKnown = true
+		return nil
+	})
+	return isKnown, err
 }
 
 // solveRemotely has the remote find the solutions. It repeats DISTINCT, because a

@@ -17,13 +17,18 @@ func (x *execution) warnOfLookalikes(s *syntax.Select) {
 		return
 	}
 	sought := soughtObjects(s)
-	for _, q := range sought[:min(len(sought), maxSoughtObjects)] {
+	sought = sought[:min(len(sought), maxSoughtObjects)]
+	has := x.storeHas
+	if x.isOneTable() {
+		has = x.tableHas(sought)
+	}
+	for _, q := range sought {
 		lookalikes := eval.Lookalikes(q.O)
-		if len(lookalikes) == 0 || x.storeHas(q.P, q.O) {
+		if len(lookalikes) == 0 || has(q.P, q.O) {
 			continue
 		}
 		for _, other := range lookalikes {
-			if x.storeHas(q.P, other) {
+			if has(q.P, other) {
 				x.eval.WarnUnequal(other, q.O)
 			}
 		}
@@ -81,4 +86,31 @@ func (x *execution) storeHas(p, o graph.Term) bool {
 	x.fail(cursor.Err())
 	x.fail(cursor.Close())
 	return found
+}
+
+// tableHas returns storeHas for the one table. It knows the sought objects that have lookalikes, and those, from one
+// request.
+func (x *execution) tableHas(sought []graph.Quad) func(p, o graph.Term) bool {
+	var rows [][]graph.Term
+	for _, q := range sought {
+		lookalikes := eval.Lookalikes(q.O)
+		for _, other := range lookalikes {
+			rows = append(rows, []graph.Term{q.P, other})
+		}
+		if len(lookalikes) > 0 {
+			rows = append(rows, []graph.Term{q.P, q.O})
+		}
+	}
+	found := map[[2]graph.Term]bool{}
+	if rows != nil {
+		anywhere := anythingIn(syntax.Node{Var: "g"})
+		pairs := syntax.SelectOf(nil, &syntax.Union{Groups: []*syntax.Group{anywhere.Group, syntax.GroupOf(anywhere)}})
+		pairs.Distinct = true
+		x.fail(x.ask(x.Remotes[0], &syntax.Query{Select: pairs}, []string{"p", "o"}, rows,
+			func(row int, _ []graph.Term) error {
+				found[[2]graph.Term(rows[row])] = true
+				return nil
+			}))
+	}
+	return func(p, o graph.Term) bool { return found[[2]graph.Term{p, o}] }
 }

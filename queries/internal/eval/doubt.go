@@ -46,6 +46,20 @@ func (c *Context) watched(e *syntax.Expr, f function) function {
 	}
 }
 
+// Diagnose gives the warning, if there is one, for an expression that has failed elsewhere with some arguments. For a
+// function of texts, and for SUM, the one argument at fault is enough.
+func (c *Context) Diagnose(e *syntax.Expr, args []Term) {
+	diagnose := diagnosisOf(e)
+	switch {
+	case e.IsAggregate():
+		c.NewAggregate(e).Add(args[0])
+	case diagnose != nil:
+		if found := diagnose(args, none); found.cause != "" {
+			c.warn(found)
+		}
+	}
+}
+
 func (c *Context) warn(d doubt) { c.warnOnce(d.cause, d.advice, "%s. %s", d.problem, d.advice) }
 
 func diagnosisOf(e *syntax.Expr) diagnosis {

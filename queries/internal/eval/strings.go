@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/text/cases"
 	"golang.org/x/text/language"
+	"golang.org/x/text/transform"
 
 	"github.com/stemma-graph/stemma/graph"
 )
@@ -51,7 +52,12 @@ func lower(t Term) Term {
 	if isASCII(t.Value()) {
 		return withLanguageOf(t, strings.ToLower(t.Value()))
 	}
-	return withLanguageOf(t, cases.Lower(language.Und).String(t.Value()))
+	// Caser.String works in pieces, and takes a Σ at the end of one for the middle of a word. With room for the whole
+	// result there is only one piece.
+	const mostGrowth = 2
+	room := make([]byte, 0, mostGrowth*len(t.Value())+utf8.UTFMax)
+	lowered, _, _ := transform.Append(cases.Lower(language.Und), room, []byte(t.Value())) // never fails
+	return withLanguageOf(t, string(lowered))
 }
 
 // substring counts characters from 1, and its range may reach outside the text.

@@ -33,9 +33,10 @@ func (t *translator) arithmetic(a value, operator string, b value) value {
 			}
 			return decimalLiteral(infix(a.number(exactType), operator, b.number(exactType)))
 		})
-		c.give(or(a.isError(), b.isError(), not(and(a.isTyped(), b.isTyped()))), nullString)
-		t.guardUnusual(&c, a, b)
+		c.give(or(a.isError(), b.isError()), nullString)
+		t.guardUnusualPair(&c, a, b)
 		c.when(or(t.both(a, b, numbers), t.both(a, b, moments)), func() string { return t.guard(inexactOperand) })
+		t.doubt(&c, and(a.isLiteral(), b.isLiteral()), a, b)
 		return c.otherwise(nullString)
 	})}
 }
@@ -67,10 +68,11 @@ type numericFunction struct {
 	decimal  func(sql string) string // encodes the result for a decimal
 }
 
+// numericFunctions do without the minus sign and abs of SQL, which round to 34 digits.
 var numericFunctions = map[string]numericFunction{
 	"+":     {"%s", decimalLiteral},
-	"-":     {"(- %s)", decimalLiteral},
-	"ABS":   {"abs(%s)", decimalLiteral},
+	"-":     {"(0 - %s)", decimalLiteral},
+	"ABS":   {"greatest(%[1]s, 0 - %[1]s)", decimalLiteral},
 	"CEIL":  {"ceil(%s)", wholeDecimalLiteral},
 	"FLOOR": {"floor(%s)", wholeDecimalLiteral},
 	"ROUND": {"floor(%s + 0.5)", wholeDecimalLiteral},
@@ -109,6 +111,7 @@ func (t *translator) partOfDate(part datePart, v value) value {
 		var c cases
 		c.give(and(t.is(v, moments), infix(v.shape(), ">=", part.leastShape)), number)
 		t.guardUnusual(&c, v)
+		t.doubt(&c, v.isLiteral(), v)
 		return c.otherwise(nullInteger)
 	}))
 }

@@ -25,6 +25,7 @@ func (t *translator) equal(a, b value) string {
 		var c cases
 		c.give(or(a.isError(), b.isError()), nullBoolean)
 		t.compareUsual(&c, a, "=", b)
+		t.doubt(&c, t.looksAlike(a, b), a, b)
 		c.give(t.both(a, b, moments), and(infix(a.shape(), "=", b.shape()), infix(a.start(), "=", b.start())))
 		mayHaveValue := func(v value) string { return or(v.isString(), v.isTyped()) }
 		c.give(not(and(mayHaveValue(a), mayHaveValue(b))), t.sameTerm(a, b))
@@ -34,6 +35,19 @@ func (t *translator) equal(a, b value) string {
 		c.give(and(hasValue(a), hasValue(b)), sqlFalse)
 		return c.otherwise(nullBoolean)
 	})
+}
+
+// looksAlike returns the test that two literals of different datatypes may have been meant to be equal: they have the
+// same text, or one is a date that starts with the other.
+func (t *translator) looksAlike(a, b value) string {
+	textOf := func(v value) string { return literalText(t.term(v)) }
+	isMeantFor := func(v, other value) string {
+		hasSameText := and(v.isString(), t.is(other, usuals), infix(textOf(v), "=", textOf(other)))
+		startsDate := and(t.is(other, moments), or(v.isString(), t.is(v, usuals)),
+			infix(call("length", textOf(v)), ">=", yearShape), call("startswith", textOf(other), textOf(v)))
+		return or(hasSameText, startsDate)
+	}
+	return and(infix(annotation(t.term(a)), "<>", annotation(t.term(b))), or(isMeantFor(a, b), isMeantFor(b, a)))
 }
 
 // equalsOnlyItself reports whether nothing but the same term is equal to v.
@@ -104,9 +118,13 @@ func (t *translator) ordered(a value, operator string, b value) string {
 		var c cases
 		c.give(and(a.isString(), b.isString()), infix(a.stringText(), operator, b.stringText()))
 		t.compareUsual(&c, a, operator, b)
-		c.when(t.both(a, b, moments), func() string { return orderedMoments(a, operator, b) })
-		c.give(not(and(a.isTyped(), b.isTyped())), nullBoolean)
-		t.guardUnusual(&c, a, b)
+		c.when(t.both(a, b, moments), func() string {
+			var undecided cases
+			t.doubt(&undecided, sqlTrue, a, b)
+			return call("coalesce", orderedMoments(a, operator, b), undecided.otherwise(nullBoolean))
+		})
+		t.guardUnusualPair(&c, a, b)
+		t.doubt(&c, and(a.isLiteral(), b.isLiteral()), a, b)
 		return c.otherwise(nullBoolean)
 	})
 }

@@ -18,8 +18,8 @@ var ErrNotOnCluster = errors.New("the pattern cannot run wholly on the cluster")
 // Construct calls run with a statement for the quads of a CONSTRUCT. Its columns are s, p, o and g. Each row is a legal
 // quad, and may come more than once. strict keeps the named graphs out of the default graph.
 //
-// If a guard of the statement fails, run must return Spark's error and leave nothing written. It may then be called
-// once more. If no statement will do, the error is ErrNotOnCluster.
+// If the statement fails, run must return Spark's error and leave nothing written. It may then be called with another.
+// If no statement will do, the error is ErrNotOnCluster.
 func Construct(
 	ctx context.Context, cluster Cluster, tree *syntax.Query, strict bool, run func(Statement) error,
 ) error {
@@ -30,8 +30,9 @@ func Construct(
 	if err != nil {
 		return err
 	}
-	for c := anyGuards; ; c++ {
-		t := q.newTranslator(c)
+	q.needsAllRows = true
+	for {
+		t := q.newTranslator(false)
 		statement := t.statement(t.filledTemplate(t.pattern(root, outermost), tree.Select.Vars(), tree.Template))
 		if err := errors.Join(q.err, evaluation.Err); err != nil {
 			return err
@@ -40,11 +41,14 @@ func Construct(
 			return fmt.Errorf("%w because of %s", ErrNotOnCluster, t.declined)
 		}
 		err := run(statement)
-		switch {
-		case err == nil || metByGuard(err) == "":
+		if err == nil {
+			return nil
+		}
+		if met, isRaised := raisedBy(err, guardMessage); isRaised {
+			return fmt.Errorf("%w because of %s", ErrNotOnCluster, met)
+		}
+		if !q.learnFrom(err, t.checks) {
 			return err
-		case metByGuard(err) != unboundKey || !t.guardsJoins:
-			return fmt.Errorf("%w because of %s", ErrNotOnCluster, metByGuard(err))
 		}
 	}
 }

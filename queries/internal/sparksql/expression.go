@@ -19,6 +19,8 @@ type expressionScope struct {
 	slots map[*syntax.Expr]int
 	row   row
 	depth int
+	// expectsErrors is set within the arguments of a COALESCE but the last.
+	expectsErrors bool
 }
 
 // over returns the scope of e in a row, which has a column for each of its EXISTS.
@@ -46,11 +48,22 @@ func (s expressionScope) value(e *syntax.Expr) value {
 	}
 	args := make([]value, len(e.Args))
 	for i, arg := range e.Args {
-		args[i] = s.value(arg)
+		inner := s
+		inner.expectsErrors = s.expectsErrors || e.Op == "COALESCE" && i < len(e.Args)-1
+		args[i] = inner.value(arg)
 	}
+	s.watch(e)
 	v := s.apply(e, args)
 	v.sql, v.tag = s.limitLength(v.sql), s.limitLength(v.tag)
 	return v
+}
+
+// watch makes e the expression that the next doubts are about.
+func (s expressionScope) watch(e *syntax.Expr) {
+	s.watched = e
+	if s.expectsErrors {
+		s.watched = nil
+	}
 }
 
 // holds returns SQL that is true just where e is. Elsewhere it may be false or NULL, which often makes it simpler.
@@ -64,9 +77,13 @@ func (s expressionScope) holds(e *syntax.Expr) string {
 	case "||":
 		return or(mapSlice(e.Args, s.holds)...)
 	case "=":
-		return s.equalHolds(s.value(e.Args[0]), s.value(e.Args[1]))
+		args := mapSlice(e.Args, s.value)
+		s.watch(e)
+		return s.equalHolds(args[0], args[1])
 	case syntax.OpIn:
-		return s.isIn(s.value(e.Args[0]), mapSlice(e.Args[1:], s.value), true)
+		args := mapSlice(e.Args, s.value)
+		s.watch(e)
+		return s.isIn(args[0], args[1:], true)
 	}
 	return s.truth(s.value(e))
 }
@@ -196,7 +213,7 @@ func (t *translator) unary(name string, v value) (result value, known bool) {
 	case "IRI":
 		return t.iri(v), true
 	case "STRLEN":
-		return integerValue(cast(call("length", t.asText(v).sql), "BIGINT")), true
+		return integerValue(cast(call("length", t.watchedText(v).sql), "BIGINT")), true
 	case "UCASE":
 		return t.recased("upper", v), true
 	case "LCASE":

@@ -94,13 +94,18 @@ func (t *translator) withExists(r relation, e *algebra.Expr) relation {
 	return t.selectRow(values, r.order, r.from()+" l")
 }
 
-// extend returns r with the values of some expressions.
+// extend returns r with the values of some expressions. Those that do not read each other share one SELECT.
 func (t *translator) extend(r relation, bindings []algebra.Binding) relation {
+	values := row{}
 	for _, b := range bindings {
+		if b.Expr.Mentioned.With(b.Slot).Meets(values.slots()) {
+			r = t.bind(r, values)
+			values = row{}
+		}
 		r = t.withExists(r, b.Expr)
-		r = t.bind(r, row{b.Slot: t.over(b.Expr, r.columns).value(b.Expr.Syntax)})
+		values[b.Slot] = t.over(b.Expr, r.columns).value(b.Expr.Syntax)
 	}
-	return r
+	return t.bind(r, values)
 }
 
 // bind returns r with values in some slots. Where a slot is bound already, a row stays only if the values agree.

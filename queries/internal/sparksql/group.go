@@ -91,6 +91,7 @@ func (g *grouping) aggregate(a algebra.Aggregate) value {
 	case "MAX":
 		return g.extreme("max", v)
 	case "SUM":
+		g.watched = a.Syntax
 		return g.sum(v, g.counted(a, v))
 	case "GROUP_CONCAT":
 		return g.groupConcat(v, g.counted(a, v), a.Syntax.Separator)
@@ -169,6 +170,7 @@ func (g *grouping) sum(v value, counted string) value {
 	effect.give(g.is(v, integers), addsInteger)
 	effect.give(g.is(v, exacts), addsDecimal)
 	effect.give(or(g.is(v, numbers), g.isUnusual(v)), addsInexact)
+	g.doubt(&effect, v.isLiteral(), v)
 	worst := g.ofCounted(call("max", effect.otherwise(addsError)), counted)
 	total := g.ofCounted(call("try_sum", v.number(exactType)), counted)
 

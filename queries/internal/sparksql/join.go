@@ -128,11 +128,11 @@ type pairing struct {
 //
 // For a slot that may be unbound that is no equality, and without one Spark compares all pairs of rows. But such a
 // slot is nearly always bound in all rows, since a row without it would be paired with everything. So if there is no
-// better key, a guard takes that for granted.
+// better key, the statement takes that for granted, and checks it.
 func (t *translator) pair(left, right relation) pairing {
 	l, r := left.columns.in("l"), right.columns.in("r")
 	p := pairing{left: left, right: right, merged: maps.Clone(l)}
-	needsKey := t.caution == anyGuards && t.tieBetween(left, right) == tiedLoosely
+	needsKey := !t.hasUnboundKeys && t.tieBetween(left, right) == tiedLoosely
 	for _, slot := range r.slots() {
 		a, isShared := l[slot]
 		b := r[slot]
@@ -151,12 +151,12 @@ func (t *translator) pair(left, right relation) pairing {
 	return p
 }
 
-// asKey returns v with a guard against its being unbound.
+// asKey returns v with a check that it is bound.
 func (t *translator) asKey(v value) value {
 	if v.certain {
 		return v
 	}
-	return value{kind: v.kind, sql: call("coalesce", v.sql, t.guard(unboundKey)), certain: true}
+	return value{kind: v.kind, sql: call("coalesce", v.sql, t.checkKey()), certain: true}
 }
 
 // agree returns the test that two values are the same term, unless one is unbound.

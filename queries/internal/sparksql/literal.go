@@ -86,8 +86,8 @@ var (
 		form(`.*`, "float|time|duration|dayTimeDuration|yearMonthDuration"),
 		form(`NaN`, "double"),
 		form(`[+-]?[\d.]+`, exactTypes),
-		form(`(?:-|\d{5}).*`, dateTypes+"|"+timeTypes),
-		form(`.*(?:Z|:\d\d)`, dateTypes),
+		form(`(?:-\d{4,9}|\d{5,9})(?:[-+Z].*)?`, dateTypes+"|"+timeTypes),
+		form(`[-\d]+(?:Z|[+-]\d\d:\d\d)`, dateTypes),
 		form(`.*(?:T24|\.\d{7}).*`, timeTypes),
 	})
 	// testables have an effective boolean value, even if they are not valid.
@@ -115,16 +115,19 @@ func (t *translator) isUnusual(v value) string {
 	return and(t.is(v, maybeUnusuals), not(t.is(v, usuals)))
 }
 
-// guardUnusual adds the arm that fails for unusual literals. If the query itself has one, the statement would always
-// fail, and so it is declined.
-func (t *translator) guardUnusual(c *cases, values ...value) {
-	var tests []string
-	for _, v := range values {
-		tests = append(tests, t.isUnusual(v))
-	}
-	c.when(or(tests...), func() string {
+// guardUnusual adds the arm that fails for unusual literals.
+func (t *translator) guardUnusual(c *cases, values ...value) { t.guardUnusualIf(c, sqlTrue, values) }
+
+// guardUnusualPair is guardUnusual for an operator that is an error anyway unless both operands are typed.
+func (t *translator) guardUnusualPair(c *cases, a, b value) {
+	t.guardUnusualIf(c, and(a.isTyped(), b.isTyped()), []value{a, b})
+}
+
+func (t *translator) guardUnusualIf(c *cases, condition string, values []value) {
+	tests := mapSlice(values, t.isUnusual)
+	c.when(and(condition, or(tests...)), func() string {
 		if slices.Contains(tests, sqlTrue) {
-			t.decline(unusualValue)
+			t.decline(unusualValue) // the query itself has one, so the guard would surely fail
 		}
 		return t.guard(unusualValue)
 	})

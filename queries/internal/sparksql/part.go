@@ -1,7 +1,6 @@
 package sparksql
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -13,22 +12,32 @@ import (
 	"github.com/stemma-graph/stemma/queries/internal/algebra"
 )
 
+// SlowCause is the cause of the warning that work has left the cluster.
+const SlowCause = "not on the cluster"
+
 // part is a pattern that runs on the cluster as one statement. It is an algebra.Solver.
 type part struct {
 	*query
-	node      algebra.Node
-	slots     []int
-	caution   caution
-	statement Statement
-	// guardsJoins and guardsValues say which guards the statement has.
-	guardsJoins, guardsValues bool
+	node          algebra.Node
+	results       []int // slots
+	forbidsGuards bool
+	// translation is the statement for the first try.
+	translation
 }
 
-// translate returns the part for a pattern, or else what it has that cannot be translated.
-func (q *query) translate(n algebra.Node, slots []int, c caution) (p *part, declined string) {
-	t := q.newTranslator(c)
+// translation is a statement for solutions, with the ways in which it may fail.
+type translation struct {
+	statement Statement
+	checks    checks
+	leastRows int64
+	// declined, unless it is empty, names what has kept it from being one.
+	declined string
+}
+
+func (p *part) translate(n algebra.Node) translation {
+	t := p.newTranslator(p.forbidsGuards)
 	r := t.pattern(n, outermost)
-	items := mapSlice(slots, func(slot int) string { return renamed(t.term(r.columns.at(slot)), columnName(slot)) })
+	items := mapSlice(p.results, func(slot int) string { return renamed(t.term(r.columns.at(slot)), columnName(slot)) })
 	if len(items) == 0 {
 		items = []string{"'' AS one"}
 	}
@@ -37,78 +46,75 @@ func (q *query) translate(n algebra.Node, slots []int, c caution) (p *part, decl
 		sql += "\nORDER BY " + sortList(r.order)
 	}
 	statement := t.statement(sql)
-	if t.declined != "" {
-		return nil, t.declined
-	}
-	return &part{
-		query: q, node: n, slots: slots, caution: c, statement: statement,
-		guardsJoins: t.guardsJoins, guardsValues: t.guardsValues,
-	}, ""
+	return translation{statement: statement, checks: t.checks, leastRows: t.leastRows, declined: t.declined}
 }
+
+// IsTentative implements algebra.Solver.
+func (p *part) IsTentative() bool { return p.checks.mayFail() || p.leastRows > 0 }
 
 // Solve implements algebra.Solver.
 func (p *part) Solve(given *algebra.Table, visit func(row []graph.Term) error) error {
-	if given == nil {
-		return p.run(visit)
+	n := p.node
+	if given != nil {
+		n = algebra.NewJoin(given, n)
 	}
-	joined, declined := p.translate(algebra.NewJoin(given, p.node), p.slots, p.caution)
+	try := p.translate(n) // with all that has been learnt by now
 	switch {
 	case p.err != nil:
 		return p.err
-	case declined != "":
-		return fmt.Errorf("%v cannot be asked for %s", p.cluster, declined)
+	case try.declined != "":
+		return fmt.Errorf("%v cannot be asked for %s", p.cluster, try.declined)
 	}
-	return joined.run(visit)
-}
-
-func (p *part) run(visit func(row []graph.Term) error) error {
-	terms := make([]graph.Term, len(p.slots))
-	for cells, err := range p.cluster.Rows(p.ctx, p.statement) {
+	terms := make([]graph.Term, len(p.results))
+	var count int64
+	for cells, err := range p.cluster.Rows(p.ctx, try.statement) {
 		if err != nil {
-			return p.explainFailure(err)
+			return p.explainFailure(err, try.checks)
 		}
-		for i := range terms {
-			terms[i], err = quadtable.Decode(cells[i])
-			if err != nil {
-				return fmt.Errorf("%v: %w", p.cluster, err)
-			}
+		if err := p.decode(terms, cells); err != nil {
+			return err
 		}
 		if err := visit(terms); err != nil {
 			return err
+		}
+		count++
+	}
+	if count < try.leastRows {
+		p.needsAllRows = true
+		return algebra.ErrTryAgain
+	}
+	return nil
+}
+
+func (p *part) decode(terms []graph.Term, cells []string) (err error) {
+	for i := range terms {
+		terms[i], err = quadtable.Decode(cells[i])
+		if err != nil {
+			return fmt.Errorf("%v: %w", p.cluster, err)
 		}
 	}
 	return nil
 }
 
-// SlowCause is the cause of the warning that work has left the cluster.
-const SlowCause = "not on the cluster"
-
-// explainFailure turns the failure of a guard into algebra.ErrUnsolved.
-func (p *part) explainFailure(err error) error {
-	met := metByGuard(err)
-	if met == "" || !p.guardsJoins && !p.guardsValues {
+// explainFailure turns the failure of a check into what the engine is to do about it.
+func (p *part) explainFailure(err error, c checks) error {
+	if p.learnFrom(err, c) {
+		return algebra.ErrTryAgain
+	}
+	met, isRaised := raisedBy(err, guardMessage)
+	if !isRaised || !c.hasGuards {
 		return err
 	}
-	if !p.guardsJoins {
-		warning.Report(p.ctx, SlowCause, "the query has met %s, which Spark would not compute exactly; its rows are "+
-			"fetched and that is computed here, which may take much longer", met)
-	}
-	return errors.Join(algebra.ErrUnsolved, err)
-}
-
-// metByGuard returns what a guard has met, or "" if the error is not a guard's.
-func metByGuard(err error) string {
-	if match := failedGuard.FindStringSubmatch(err.Error()); match != nil {
-		return match[1]
-	}
-	return ""
+	warning.Report(p.ctx, SlowCause, "the query has met %s, which Spark would not compute exactly; its rows are "+
+		"fetched and that is computed here, which may take much longer", met)
+	return algebra.ErrUnsolved
 }
 
 // Describe implements algebra.Solver.
 func (p *part) Describe() string {
 	var columns []string
-	for _, slot := range p.slots {
-		columns = append(columns, fmt.Sprintf("?%s as %s", p.query.slots.Names[slot], columnName(slot)))
+	for _, slot := range p.results {
+		columns = append(columns, fmt.Sprintf("?%s as %s", p.slots.Names[slot], columnName(slot)))
 	}
 	lines := []string{fmt.Sprintf("on the cluster %v", p.cluster)}
 	if columns != nil {
@@ -123,8 +129,8 @@ func (p *part) Describe() string {
 	for _, name := range names {
 		lines = append(lines, fmt.Sprintf("  -- :%s is %s", name, shown(p.statement.Args[name])))
 	}
-	if p.guardsValues {
-		lines = append(lines, "  -- if raise_error is reached, the expressions that have it are computed here instead")
+	if p.checks.hasGuards {
+		lines = append(lines, "  -- at a value that it cannot compute with, such expressions are computed here instead")
 	}
 	return strings.Join(lines, "\n")
 }

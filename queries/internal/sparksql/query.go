@@ -29,6 +29,10 @@ type query struct {
 	tags map[string]string
 	// invalidIRIs are those of the table, encoded. It is nil until they are needed.
 	invalidIRIs map[string]bool
+	// What failed statements have taught: see checks.go.
+	hasUnboundKeys, needsAllRows bool
+	doubted                      []*syntax.Expr
+
 	// err is the first fault in a place that cannot return one.
 	err error
 }
@@ -85,7 +89,7 @@ func (q *query) hasInvalidIRI(iri graph.Term) bool {
 
 func (q *query) readInvalidIRIs() error {
 	const most = 1_000_000
-	t := q.newTranslator(noGuards)
+	t := q.newTranslator(true)
 	terms := relation{sql: "SELECT explode(array(s, p, o, g)) AS term " + t.fromQuads()}
 	isInvalid := and("startswith(term, '<')", not(t.isValidIRI(inner("term"))))
 	for cells, err := range q.cluster.Rows(q.ctx, t.statement("SELECT DISTINCT term "+terms.fromWhere(isInvalid))) {

@@ -16,7 +16,7 @@ import (
 
 func (t *translator) regex(args []value) value {
 	pattern, _ := t.javaPattern(args[1], args[2:])
-	return booleanValue(infix(t.asText(args[0]).sql, "RLIKE", pattern))
+	return booleanValue(infix(t.watchedText(args[0]).sql, "RLIKE", pattern))
 }
 
 // sameReplacement matches the replacements that mean the same to XPath and to Java, if their groups exist.
@@ -41,7 +41,7 @@ func (t *translator) replace(args []value) value {
 	if t.eval.Matches(re, "") {
 		t.decline("REPLACE with a pattern that matches the empty text")
 	}
-	whole := t.asText(args[0])
+	whole := t.watchedText(args[0])
 	return withLanguageOf(whole, call("regexp_replace", whole.sql, pattern, t.parameter(replacement.Value())))
 }
 

@@ -15,7 +15,7 @@ func (t *translator) selection(n *algebra.Select, s scope) relation {
 	if isSliced {
 		s.wanted = nil // leaving a solution out would let another one in
 	}
-	r := t.pattern(n.Node, s)
+	r := t.selected(n, s)
 	projected := algebra.SetOf(n.Slots...).With(n.Graph)
 	needsOthers := func(o algebra.Order) bool { return !o.Expr.Mentioned.SubsetOf(projected) }
 	isDistinctFirst := n.Distinct && !slices.ContainsFunc(n.Order, needsOthers) && (n.Order != nil || r.order == nil)
@@ -31,6 +31,34 @@ func (t *translator) selection(n *algebra.Select, s scope) relation {
 		return t.slice(r, n)
 	}
 	return r
+}
+
+// maxSampled is the largest LIMIT for which a sample is tried.
+const maxSampled = 100_000
+
+// selected returns the solutions of the pattern of n, or perhaps only a sample that is likely to be enough.
+//
+// To count each quad once takes all of them, which would make a first look at a table, as in SELECT * { ?s ?p ?o }
+// LIMIT 10, as slow as a query can be. So such a query takes ten times as many quads as it wants solutions. If those
+// give too few, it is asked again in full.
+func (t *translator) selected(n *algebra.Select, s scope) relation {
+	parts := withoutNeedlessGraphs(algebra.Parts(n.Node))
+	takesAnyRows := n == t.root && n.Order == nil && n.Offset == 0 && n.Limit > 0 && n.Limit <= maxSampled
+	if !takesAnyRows || len(parts) != 1 {
+		return t.pattern(n.Node, s)
+	}
+	quad, isQuad := parts[0].(*algebra.Quad)
+	if isQuad && n.Limit == 1 {
+		values, from := t.scan(quad, s)
+		return t.selectRow(values, nil, from)
+	}
+	if !isQuad || n.Distinct || t.needsAllRows || !quad.Places[subject].IsVar() {
+		return t.pattern(n.Node, s)
+	}
+	values, from := t.scan(quad, s)
+	sample := t.selectRow(values, nil, fmt.Sprint(from, " LIMIT ", 10*n.Limit))
+	t.leastRows = n.Limit
+	return t.selectDistinct(sample.columns, sample.from())
 }
 
 // sorted returns some slots of r, with the keys of an ORDER BY. Without one it keeps the order that r has.

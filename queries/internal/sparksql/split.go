@@ -23,8 +23,8 @@ func Split(ctx context.Context, cluster Cluster, r algebra.Request) (n algebra.N
 // EXISTS, a path or a subquery under GRAPH, the engine puts values in their place, which the cluster cannot see.
 type splitter struct {
 	*query
-	caution  caution
-	declined []string
+	forbidsGuards bool
+	declined      []string
 }
 
 // split returns n with as much as possible delegated.
@@ -81,20 +81,17 @@ func (s *splitter) delegate(n algebra.Node, fixed algebra.Set) *algebra.Delegate
 	if selection, ok := n.(*algebra.Select); ok && selection == s.root {
 		slots = selection.Slots
 	}
-	p, declined := s.translate(n, slots, s.caution)
-	if p == nil {
-		if !slices.Contains(s.declined, declined) {
-			s.declined = append(s.declined, declined)
+	p := &part{query: s.query, node: n, results: slots, forbidsGuards: s.forbidsGuards}
+	p.translation = p.translate(n)
+	if p.declined != "" {
+		if !slices.Contains(s.declined, p.declined) {
+			s.declined = append(s.declined, p.declined)
 		}
 		return nil
 	}
 	d := &algebra.Delegated{Vars: n.Uses(), Node: n, Slots: slots, Solver: p}
-	if p.guardsJoins || p.guardsValues {
-		next := &splitter{query: s.query, caution: noGuards}
-		if p.guardsJoins {
-			next.caution = valueGuards
-		}
-		d.Fallback = func() algebra.Node { return next.split(n, fixed) }
+	if p.checks.hasGuards {
+		d.Fallback = func() algebra.Node { return (&splitter{query: s.query, forbidsGuards: true}).split(n, fixed) }
 	}
 	return d
 }

@@ -26,13 +26,13 @@ func sought(a, b value) string {
 
 // search returns STRSTARTS, STRENDS or CONTAINS, given the function of SQL.
 func (t *translator) search(function string, a, b value) value {
-	a, b = t.asText(a), t.asText(b)
+	a, b = t.watchedText(a), t.asText(b)
 	return booleanValue(call(function, a.sql, sought(a, b)))
 }
 
 // cut returns STRBEFORE or STRAFTER. If nothing is found, the result is empty and has no language.
 func (t *translator) cut(wantBefore bool, a, b value) value {
-	a, b = t.asText(a), t.asText(b)
+	a, b = t.watchedText(a), t.asText(b)
 	result := plainValue(t.let(a.sql, func(whole string) string {
 		return t.let(sought(a, b), func(part string) string {
 			template := "substr(%[1]s, instr(%[1]s, %[2]s) + length(%[2]s))"
@@ -51,7 +51,7 @@ func (t *translator) cut(wantBefore bool, a, b value) value {
 
 // substring counts characters from 1, and its range may reach outside the text.
 func (t *translator) substring(args []value) value {
-	whole := t.asText(args[0])
+	whole := t.watchedText(args[0])
 	// No text is as long as the largest INT.
 	asInt := func(sql string) string { return cast(call("least", sql, "2147483647"), "INT") }
 	return withLanguageOf(whole, t.let(t.position(args[1]), func(first string) string {
@@ -82,7 +82,7 @@ func (t *translator) position(v value) string {
 func (t *translator) concat(args []value) value {
 	var texts, tags []string
 	for _, arg := range args {
-		arg = t.asText(arg)
+		arg = t.watchedText(arg)
 		texts = append(texts, arg.sql)
 		if arg.tag != "" {
 			tags = append(tags, arg.tag)
@@ -97,16 +97,23 @@ func (t *translator) concat(args []value) value {
 	return result
 }
 
-// recentLetters matches the characters to which Unicode has given another case since its version 13, and all those
-// beyond 16 bits that are in its first supplementary plane below the symbols. Spark and Go may know different versions.
-const recentLetters = `[\x{19b}\x{264}\x{1c89}-\x{1c8f}\x{2c2f}\x{2c5f}\x{a7c0}-\x{a7f4}\x{10500}-\x{16fff}]`
+// Spark and Go may know different versions of Unicode. These patterns match the texts whose cases could show that.
+const (
+	// recentLetters has the characters that have got another case since version 13, with the scripts around them.
+	recentLetters = `[\x{19b}\x{264}\x{1c89}-\x{1c8f}\x{2c2f}\x{2c5f}\x{a7c0}-\x{a7f4}\x{10500}-\x{16fff}]`
+	// The small form of Σ depends on the characters around it, of which only Latin, Greek and punctuation are settled.
+	unsettledSigma = `(?s)\A(?=.*\x{3a3}).*[^\x00-\x{24f}\x{300}-\x{3ff}\x{1e00}-\x{206f}]`
+)
 
 // recased returns UCASE or LCASE, given the function of SQL.
 func (t *translator) recased(function string, v value) value {
 	v = t.asText(v)
 	return withLanguageOf(v, t.let(v.sql, func(name string) string {
-		isRecent := t.matches(name, "has_recent_letter", recentLetters)
-		return choose(isRecent, t.guard("the case of a letter that is new to Unicode"), call(function, name))
+		isUnsettled := t.matches(name, "has_recent_letter", recentLetters)
+		if function == "lower" {
+			isUnsettled = or(isUnsettled, t.matches(name, "has_unsettled_sigma", unsettledSigma))
+		}
+		return choose(isUnsettled, t.guard("a letter whose case differs between versions of Unicode"), call(function, name))
 	}))
 }
 

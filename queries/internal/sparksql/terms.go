@@ -86,6 +86,7 @@ func (t *translator) iri(v value) value {
 		c.give(v.isError(), nullString)
 		c.give(and(v.isString(), t.isValidIRI(iri)), call("concat", "'<'", iri, "'>'"))
 		c.when(and(v.isString(), isDoubtful), func() string { return t.guard(unusualIRI) })
+		t.doubt(&c, v.isLiteral(), v)
 		c.give(and(not(v.isLiteral()), t.startsWith(v, "<").sql), t.term(v))
 		return c.otherwise(nullString)
 	})}

@@ -12,16 +12,7 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/quadtable"
 	"github.com/stemma-graph/stemma/queries/internal/algebra"
-)
-
-// caution says which guards a statement may have. When one fails, its pattern is translated again with more caution.
-type caution int
-
-const (
-	// anyGuards also lets a join take for granted that its rows bind the variable that they are joined on.
-	anyGuards caution = iota
-	valueGuards
-	noGuards
+	"github.com/stemma-graph/stemma/queries/internal/syntax"
 )
 
 // maxSQL is the length of the longest statement. Spark needs minutes to plan one that is much longer.
@@ -30,7 +21,8 @@ const maxSQL = 1 << 19
 // translator makes one statement. It goes on after it has declined, and what it returns from then on means nothing.
 type translator struct {
 	*query
-	caution caution
+	// forbidsGuards has it decline what would need a guard.
+	forbidsGuards bool
 
 	args    map[string]string // by the name of the parameter
 	markers map[string]string // by its value
@@ -40,13 +32,17 @@ type translator struct {
 	// graphSlots hold the graphs of quads. They have too few values to be good keys of a join.
 	graphSlots algebra.Set
 
-	guardsJoins, guardsValues bool
+	checks checks
+	// leastRows is how many rows a statement that reads only a sample must give.
+	leastRows int64
+	// watched is the expression that is being translated, or nil if its errors are no surprise to anyone.
+	watched *syntax.Expr
 	// declined names the first thing that has no exact translation.
 	declined string
 }
 
-func (q *query) newTranslator(c caution) *translator {
-	return &translator{query: q, caution: c, args: map[string]string{}, markers: map[string]string{}}
+func (q *query) newTranslator(forbidsGuards bool) *translator {
+	return &translator{query: q, forbidsGuards: forbidsGuards, args: map[string]string{}, markers: map[string]string{}}
 }
 
 // decline notes that something has no exact translation.
@@ -125,29 +121,6 @@ func (t *translator) termParameter(term graph.Term) string {
 		return nullString
 	}
 	return t.parameter(t.encoded(term))
-}
-
-// guardMessage is what a guard fails with. The words in it say what the guard has met.
-const guardMessage = "stemma cannot compute with %s here"
-
-// failedGuard finds those words in an error of Spark.
-var failedGuard = regexp.MustCompile(`(?s)USER_RAISED_EXCEPTION.*?` + fmt.Sprintf(guardMessage, `([a-zA-Z0-9 ,]+?)`))
-
-// unboundKey is what the guard of a join meets.
-const unboundKey = "an unbound key"
-
-// guard returns SQL that makes the statement fail, for a value that it would not treat exactly. what is never a user's
-// text.
-func (t *translator) guard(what string) string {
-	switch {
-	case what == unboundKey:
-		t.guardsJoins = true
-	case t.caution == noGuards:
-		t.decline("what could meet " + what)
-	default:
-		t.guardsValues = true
-	}
-	return "raise_error('" + fmt.Sprintf(guardMessage, what) + "')"
 }
 
 var parameterMarker = regexp.MustCompile(`:[a-z][a-z0-9_]*`)

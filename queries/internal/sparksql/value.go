@@ -170,6 +170,21 @@ func (t *translator) asText(v value) value {
 	return value{kind: text, sql: sql, tag: annotation(v.sql)}
 }
 
+// watchedText is asText for an argument of which the engine warns if it is a number, a date or a boolean.
+func (t *translator) watchedText(v value) value {
+	result := t.asText(v)
+	if v.kind == text {
+		return result
+	}
+	result.sql = t.with(v, func(v value) string {
+		var c cases
+		c.give(v.isText(), literalText(v.sql))
+		t.doubt(&c, t.is(v, usuals), v)
+		return c.otherwise(nullString)
+	})
+	return result
+}
+
 // asPlain returns the SQL for the text of a string without a language, which is NULL for any other term.
 func (t *translator) asPlain(v value) string {
 	return t.with(v, func(v value) string { return choose(v.isString(), v.stringText(), nullString) })
