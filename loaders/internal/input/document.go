@@ -119,7 +119,8 @@ func Text(in *bufio.Reader) io.Reader {
 }
 
 const (
-	chunkBytes = 1 << 20
+	// chunkBytes is small enough for a chunk to be still in the processor's cache when it is parsed.
+	chunkBytes = 256 << 10
 	// MaxRecord is the size of the longest line or JSON record.
 	MaxRecord = limit.Record
 )
@@ -136,7 +137,7 @@ func (d *Document) Lines(w *Worker, visit func(w *Worker, line string, number in
 	if d.Complete {
 		size = int64(len(d.Head)) + 1
 	}
-	buf := make([]byte, min(size, 128<<10))
+	buf := make([]byte, min(size, 64<<10))
 	rest := "" // the start of a line that the last chunk did not finish
 	number := 1
 	for ended := false; !ended; {

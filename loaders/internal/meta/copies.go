@@ -2,12 +2,15 @@ package meta
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/binary"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/cespare/xxhash/v2"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/spill"
@@ -202,32 +205,66 @@ func sortedCopy(b []byte) (c rowCopy) {
 	return c
 }
 
-func (l *copyLog) each(ctx context.Context, visit func(rowCopy) error) error {
-	return l.blocks.Each(func(b []byte) error {
-		c := rowCopy{root: b[:4]}
-		c.place, b = cutText(b[4:])
-		for len(b) > 0 {
-			c.key, b = cutText(b)
-			c.line = b[:4]
-			c.has = columns(binary.BigEndian.Uint16(b[4:]))
-			c.digests, b = cutText(b[6:])
-			if err := visit(c); err != nil {
-				return err
-			}
+// eachInBlock visits the copies of a block.
+func eachInBlock(b []byte, visit func(*rowCopy) error) error {
+	c := &rowCopy{root: b[:4]}
+	c.place, b = cutText(b[4:])
+	for len(b) > 0 {
+		c.key, b = cutText(b)
+		c.line = b[:4]
+		c.has = columns(binary.BigEndian.Uint16(b[4:]))
+		c.digests, b = cutText(b[6:])
+		if err := visit(c); err != nil {
+			return err
 		}
-		return ctx.Err()
+	}
+	return nil
+}
+
+// each visits the copies in no fixed order, on a goroutine for each of the load's workers.
+func (l *copyLog) each(ctx context.Context, visit func(worker int, c *rowCopy) error) error {
+	group, ctx := errgroup.WithContext(ctx)
+	// The buffers go round between the reader, which fills them, and the workers.
+	buffers := 4 * len(l.workers)
+	empty, full := make(chan []byte, buffers), make(chan []byte, buffers)
+	for range buffers {
+		empty <- nil
+	}
+	for worker := range l.workers {
+		group.Go(func() error {
+			for block := range full {
+				if err := eachInBlock(block, func(c *rowCopy) error { return visit(worker, c) }); err != nil {
+					return err
+				}
+				empty <- block
+			}
+			return nil
+		})
+	}
+	group.Go(func() error {
+		defer close(full)
+		return l.blocks.Each(func(block []byte) error {
+			select {
+			case buffer := <-empty:
+				full <- append(buffer[:0], block...)
+			case <-ctx.Done():
+			}
+			return ctx.Err()
+		})
 	})
+	return group.Wait()
 }
 
 // divide gives repeated all copies of the rows that came more than once, and some of other rows. The copies of a row
-// come together, the latest last. Before that, only gets the rest.
-func (l *copyLog) divide(ctx context.Context, only, repeated func(rowCopy) error) error {
+// come together, the latest last. Before that, only gets the rest, as in each.
+func (l *copyLog) divide(
+	ctx context.Context, only func(worker int, c *rowCopy) error, repeated func(rowCopy) error,
+) error {
 	if l.blocks.Size() == 0 {
 		return nil
 	}
-	// An entry takes some 50 bytes, so this gives each about 30 counters if there is room.
-	seen := make(keyCounters, max(1, min(l.blocks.Size()/6, l.budget.Free)))
-	err := l.each(ctx, func(c rowCopy) error {
+	seen := newKeyCounters(l.blocks.Size()/l.usualEntryBytes(), l.budget.Free)
+	err := l.each(ctx, func(_ int, c *rowCopy) error {
 		seen.add(c.key)
 		return nil
 	})
@@ -237,37 +274,57 @@ func (l *copyLog) divide(ctx context.Context, only, repeated func(rowCopy) error
 	l.budget.Context = ctx
 	sorter := l.budget.NewSorter()
 	defer sorter.Close()
-	var record []byte
-	err = l.each(ctx, func(c rowCopy) error {
+	var (
+		mu     sync.Mutex
+		record []byte
+	)
+	err = l.each(ctx, func(worker int, c *rowCopy) error {
 		if !seen.mayBeRepeated(c.key) {
-			return only(c)
+			return only(worker, c)
 		}
+		mu.Lock()
+		defer mu.Unlock()
 		record = c.appendSorted(record[:0])
 		return sorter.Add(record)
 	})
 	if err != nil {
 		return err
 	}
-	return sorter.Each(func(record []byte) error { return repeated(sortedCopy(record)) })
+	return sorter.Each(func(record []byte) error { return cmp.Or(ctx.Err(), repeated(sortedCopy(record))) })
 }
 
-// keyCounters counts keys by their hash, up to two. Each byte holds four counters: a bit for once, and one for twice.
-type keyCounters []byte
+func (l *copyLog) usualEntryBytes() int64 {
+	if l.holdsRows {
+		return 150
+	}
+	return 50
+}
 
-func (k keyCounters) locate(key []byte) (counters *byte, once byte) {
+// keyCounters counts keys by their hash, up to two. A counter has a bit for once, and one for twice. Several goroutines
+// may add at once.
+type keyCounters []atomic.Uint32
+
+const countersPerWord = 16
+
+// newKeyCounters gives each of some keys 32 counters, as far as some bytes of memory allow.
+func newKeyCounters(keys, memory int64) keyCounters {
+	const wordBytes = 4
+	return make(keyCounters, max(1, min(32*keys/countersPerWord, memory/wordBytes)))
+}
+
+func (k keyCounters) locate(key []byte) (counters *atomic.Uint32, once uint32) {
 	hash := xxhash.Sum64(key)
-	return &k[hash/4%uint64(len(k))], 1 << (2 * (hash % 4))
+	return &k[hash/countersPerWord%uint64(len(k))], 1 << (2 * (hash % countersPerWord))
 }
 
 func (k keyCounters) add(key []byte) {
 	counters, once := k.locate(key)
-	if *counters&once != 0 {
-		*counters |= once << 1
+	if counters.Or(once)&once != 0 {
+		counters.Or(once << 1)
 	}
-	*counters |= once
 }
 
 func (k keyCounters) mayBeRepeated(key []byte) bool {
 	counters, once := k.locate(key)
-	return *counters&(once<<1) != 0
+	return counters.Load()&(once<<1) != 0
 }

@@ -88,10 +88,10 @@ func (f *Family) EndFirstPass(ctx context.Context) error { return f.Finish(ctx) 
 // Finish leaves of each row only its latest copy.
 func (f *Family) Finish(ctx context.Context) error {
 	r := &repeats{sink: f.load.Sink, digestBytes: f.copies.digestBytes}
-	held := newHeldRows(f.load.Sink, f.load.Join)
-	only := func(c rowCopy) error {
+	held := newHeldRows(f.load)
+	only := func(worker int, c *rowCopy) error {
 		if f.copies.holds(c.table()) {
-			return held.addOnly(c)
+			return held.addOnly(worker, c)
 		}
 		return nil
 	}

@@ -4,10 +4,12 @@ import (
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"sync/atomic"
 
 	"github.com/cespare/xxhash/v2"
 
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders/internal/format"
 	"github.com/stemma-graph/stemma/loaders/internal/input"
 	"github.com/stemma-graph/stemma/loaders/internal/pidjoin"
 	"github.com/stemma-graph/stemma/loaders/internal/sink"
@@ -89,10 +91,10 @@ func heldRowIn(b []byte) (r heldRow) {
 // heldRows writes the rows that were held back, to the join or to the store.
 type heldRows struct {
 	sink *sink.Sink
-	// join is nil if the rows go to the store.
-	join *pidjoin.Writer
+	// joins has a writer for each worker, or is nil if the rows go to the store.
+	joins []*pidjoin.Writer
 	// hasWritten says that the store has a row, by which an analysis sees that the dump was loaded.
-	hasWritten bool
+	hasWritten atomic.Bool
 
 	// The rest describes the repeated row at hand. See repeats.
 	key             []byte
@@ -103,16 +105,20 @@ type heldRows struct {
 	stated map[[heldStatementBytes]byte]bool
 }
 
-func newHeldRows(s *sink.Sink, join *pidjoin.Join) *heldRows {
-	h := &heldRows{sink: s, stated: map[[heldStatementBytes]byte]bool{}}
-	if join != nil && join.TakesAll {
-		h.join = join.NewWriter()
+func newHeldRows(load format.Load) *heldRows {
+	h := &heldRows{sink: load.Sink, stated: map[[heldStatementBytes]byte]bool{}}
+	if load.Join != nil && load.Join.TakesAll {
+		for range load.Workers {
+			h.joins = append(h.joins, load.Join.NewWriter())
+		}
 	}
 	return h
 }
 
-// addOnly takes the only copy of a row.
-func (h *heldRows) addOnly(c rowCopy) error { return h.write(c.key, heldRowIn(c.digests)) }
+// addOnly takes the only copy of a row. The workers may call it at the same time.
+func (h *heldRows) addOnly(worker int, c *rowCopy) error {
+	return h.write(worker, c.key, heldRowIn(c.digests))
+}
 
 // addRepeated is given the copies of each other row in order.
 func (h *heldRows) addRepeated(c rowCopy) error {
@@ -152,7 +158,7 @@ func (h *heldRows) settle() error {
 	if h.has.has(typeColumn) {
 		row.kind = heldRowIn(h.last[typeColumn]).kind
 	}
-	return h.write(h.key, row)
+	return h.write(0, h.key, row)
 }
 
 // hasLost reports whether a copy has a statement that the last one with its column lacks.
@@ -172,31 +178,31 @@ func (h *heldRows) hasLost() bool {
 
 func (h *heldRows) finish() error {
 	err := h.settle()
-	if h.join != nil {
-		err = errors.Join(err, h.join.Flush())
+	for _, join := range h.joins {
+		err = errors.Join(err, join.Flush())
 	}
 	return err
 }
 
-func (h *heldRows) write(key []byte, row heldRow) error {
-	if h.join == nil || !h.hasWritten {
-		h.hasWritten = true
-		if err := h.writeToStore(rowCopy{key: key}.name().resource, row); err != nil || h.join == nil {
+func (h *heldRows) write(worker int, key []byte, row heldRow) error {
+	if h.joins == nil || !h.hasWritten.Load() && !h.hasWritten.Swap(true) {
+		if err := h.writeToStore(worker, rowCopy{key: key}.name().resource, row); err != nil || h.joins == nil {
 			return err
 		}
 	}
+	join := h.joins[worker]
 	number := key[1:]
 	for b := row.pids; len(b) > 0; {
 		value, rest := cutText(b[1:])
-		if err := h.join.AddRowPID(number, pidjoin.Scheme(b[0]), value); err != nil {
+		if err := join.AddRowPID(number, pidjoin.Scheme(b[0]), value); err != nil {
 			return err
 		}
 		b = rest
 	}
-	return h.join.AddRow(number, row.kind, row.ids)
+	return join.AddRow(number, row.kind, row.ids)
 }
 
-func (h *heldRows) writeToStore(resource graph.Term, row heldRow) error {
+func (h *heldRows) writeToStore(worker int, resource graph.Term, row heldRow) error {
 	s := sink.Statements{Graph: metaCSVGraph}
 	s.SayEvenEmpty(resource, rowType, graph.String(string(row.kind)))
 	s.Say(resource, rowIDs, graph.String(string(row.ids)))
@@ -206,7 +212,7 @@ func (h *heldRows) writeToStore(resource graph.Term, row heldRow) error {
 		b = rest
 	}
 	for _, q := range s.Quads {
-		if err := h.sink.Writer(0).Add(q); err != nil {
+		if err := h.sink.Writer(worker).Add(q); err != nil {
 			return err
 		}
 	}

@@ -9,10 +9,12 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
+	"runtime"
 	"slices"
 	"strings"
 
 	"github.com/cespare/xxhash/v2"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/stemma-graph/stemma/graph/spill"
 	"github.com/stemma-graph/stemma/loaders/pid"
@@ -64,40 +66,74 @@ type Join struct {
 
 	// byPID has the hash of a PID, its scheme, its length, its value, the side, and the record's id or the row's
 	// number. The hash spreads the PIDs over the first bytes, which is where a radix sort is quick.
-	byPID *spill.SharedSorter
+	// The PIDs are dealt out to several sorters by their hash, so that each core can link those of one.
+	byPID []sorter
 	// byOMID has the number of an OMID, and then rowMark, the type, typeEnd and the ids, or linkMark, the scheme and
 	// the record's id.
-	byOMID *spill.SharedSorter
-
-	pidBudget, rowBudget *spill.Budget
+	byOMID sorter
 }
+
+// sorter is a shared sorter with its budget.
+type sorter struct {
+	*spill.SharedSorter
+	budget *spill.Budget
+}
+
+func newSorter(scratch string, memory int64) sorter {
+	budget := &spill.Budget{Dir: scratch, Free: memory}
+	return sorter{budget.NewSharedSorter(), budget}
+}
+
+func (s sorter) each(ctx context.Context, visit func(record []byte) error) error {
+	s.budget.Context = ctx
+	return s.Each(visit)
+}
+
+// maxPIDSorters bounds the buffers of a writer, which has one for each sorter.
+const maxPIDSorters = 8
 
 // New returns an empty join that has a folder for scratch files and a budget in bytes.
 func New(scratch string, memory int64) *Join {
-	pids := &spill.Budget{Dir: scratch, Free: memory / 2}
-	rows := &spill.Budget{Dir: scratch, Free: memory / 2}
-	return &Join{byPID: pids.NewSharedSorter(), byOMID: rows.NewSharedSorter(), pidBudget: pids, rowBudget: rows}
+	j := &Join{byOMID: newSorter(scratch, memory/2)}
+	sorters := int64(min(runtime.GOMAXPROCS(0), maxPIDSorters))
+	for range sorters {
+		j.byPID = append(j.byPID, newSorter(scratch, memory/2/sorters))
+	}
+	return j
 }
 
 // Close releases the memory and the scratch files.
 func (j *Join) Close() {
-	j.byPID.Close()
+	for _, pids := range j.byPID {
+		pids.Close()
+	}
 	j.byOMID.Close()
 }
 
 // Writer adds to a join. It belongs to one goroutine.
 type Writer struct {
-	byPID, byOMID *spill.Adder
-	record        []byte
+	byPID  []*spill.Adder
+	byOMID *spill.Adder
+	record []byte
 }
 
 // NewWriter returns a writer. Flush it when done.
 func (j *Join) NewWriter() *Writer {
-	return &Writer{byPID: j.byPID.NewAdder(), byOMID: j.byOMID.NewAdder()}
+	w := &Writer{byOMID: j.byOMID.NewAdder()}
+	for _, pids := range j.byPID {
+		w.byPID = append(w.byPID, pids.NewAdder())
+	}
+	return w
 }
 
 // Flush hands over what the writer holds back.
-func (w *Writer) Flush() error { return errors.Join(w.byPID.Flush(), w.byOMID.Flush()) }
+func (w *Writer) Flush() error {
+	err := w.byOMID.Flush()
+	for _, pids := range w.byPID {
+		err = errors.Join(err, pids.Flush())
+	}
+	return err
+}
 
 // AddRow adds the row of the resource whose OMID has a number. Each is added once.
 func (w *Writer) AddRow(number, kind, ids []byte) error {
@@ -120,13 +156,14 @@ func (w *Writer) AddRecordPID(id []byte, scheme Scheme, value []byte) error {
 }
 
 func (w *Writer) addPID(scheme Scheme, value []byte, side byte, owner []byte) error {
-	b := binary.BigEndian.AppendUint64(w.record[:0], xxhash.Sum64(value))
+	hash := xxhash.Sum64(value)
+	b := binary.BigEndian.AppendUint64(w.record[:0], hash)
 	b = append(b, byte(scheme))
 	b = binary.BigEndian.AppendUint32(b, uint32(len(value)))
 	b = append(b, value...)
 	b = append(b, side)
 	w.record = append(b, owner...)
-	return w.byPID.Add(w.record)
+	return w.byPID[uint32(hash)%uint32(len(w.byPID))].Add(w.record)
 }
 
 // The offsets in a record of byPID.
@@ -138,14 +175,22 @@ const (
 
 // Link finds the links. It comes once, after all writers were flushed.
 func (j *Join) Link(ctx context.Context) error {
-	defer j.byPID.Close()
-	j.pidBudget.Context = ctx
+	group, ctx := errgroup.WithContext(ctx)
+	for _, pids := range j.byPID {
+		group.Go(func() error { return j.link(ctx, pids) })
+	}
+	return group.Wait()
+}
+
+// link finds the links by the PIDs of one sorter, and closes that.
+func (j *Join) link(ctx context.Context, pids sorter) error {
+	defer pids.Close()
 	var (
 		links         = j.byOMID.NewAdder()
 		current, link []byte
 		ids           []byte // of the records with the current PID, each followed by a space
 	)
-	err := j.byPID.Each(func(b []byte) error {
+	err := pids.each(ctx, func(b []byte) error {
 		end := valueOffset + binary.BigEndian.Uint32(b[lengthOffset:])
 		key, side, owner := b[:end], b[end], b[end+1:]
 		if !bytes.Equal(key, current) {
@@ -175,8 +220,7 @@ func (j *Join) Link(ctx context.Context) error {
 func (j *Join) Each(
 	ctx context.Context, row func(number, kind, ids string) error, link func(scheme, record string),
 ) error {
-	j.rowBudget.Context = ctx
-	return j.byOMID.Each(func(b []byte) error {
+	return j.byOMID.each(ctx, func(b []byte) error {
 		end := slices.IndexFunc(b, func(c byte) bool { return c <= linkMark[0] })
 		if b[end] == linkMark[0] {
 			link(schemes[b[end+1]], string(b[end+2:]))
