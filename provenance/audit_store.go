@@ -3,6 +3,7 @@ package provenance
 import (
 	"context"
 	"runtime"
+	"slices"
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/spill"
@@ -27,9 +28,24 @@ type storeAudit struct {
 	inventory   *lookup.Inventory
 	workers     int
 	expectsData bool
+	// spare has, by worker, the memory of the last batch's snapshots and entities. No defect refers to it.
+	spare []auditMemory
+}
+
+type auditMemory struct {
+	snapshots []snapshot
+	entities  []entity
+}
+
+// zeroed returns n zero elements, in the memory of a slice if that has room.
+func zeroed[E snapshot | entity](memory []E, n int) []E {
+	memory = slices.Grow(memory[:0], n)[:n]
+	clear(memory)
+	return memory
 }
 
 func (a *storeAudit) run(ctx context.Context, emit func(Defect) error) error {
+	a.spare = make([]auditMemory, a.workers)
 	eachBatch := func(emitBatch func([]lookup.Listing) error) error {
 		batch := make([]lookup.Listing, 0, batchSize)
 		budget := &spill.Budget{Free: a.archive.memory() / 4, Context: ctx}
@@ -82,7 +98,10 @@ func (a *storeAudit) withSnapshots(worker int, batch []lookup.Listing) ([]entity
 	for _, listing := range batch {
 		ids = append(ids, listing.Candidates...)
 	}
-	candidates := make([]snapshot, len(ids))
+	memory := &a.spare[worker]
+	memory.snapshots = zeroed(memory.snapshots, len(ids))
+	memory.entities = zeroed(memory.entities, len(batch))
+	candidates, entities := memory.snapshots, memory.entities
 	err := a.inventory.Facts(worker, ids, func(index int, fact lookup.Fact) {
 		s := &candidates[index]
 		if !s.fetched {
@@ -92,7 +111,6 @@ func (a *storeAudit) withSnapshots(worker int, batch []lookup.Listing) ([]entity
 		}
 		s.add(fact, a.archive.Zone)
 	})
-	entities := make([]entity, len(batch))
 	for i, listing := range batch {
 		e := &entities[i]
 		e.iri = listing.IRI

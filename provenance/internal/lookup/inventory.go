@@ -1,6 +1,7 @@
 package lookup
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/binary"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/spill"
+	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
@@ -71,9 +73,37 @@ func (inv *Inventory) Close() (err error) {
 // Reader returns the reader of a worker. The inventory closes it.
 func (inv *Inventory) Reader(worker int) *Reader { return inv.readers[worker] }
 
-// A clue says that an entity has data, or may have some snapshot. It is the entity's IRI, a zero byte, and the id of
+// A clue says that an entity has data, or may have some snapshot. It is the entity's key, a zero byte, and the id of
 // that snapshot or else 0. Sorting the clues brings those of an entity together.
 const clueTailBytes = 1 + 8
+
+// A key is one of these and the IRI, or the rest of one in Meta's namespace. So keys sort as their IRIs do, and most
+// are a third as long.
+const (
+	beforeMeta = iota + 1
+	inMeta
+	afterMeta
+)
+
+func appendKey(b []byte, iri string) []byte {
+	rest, isInMeta := strings.CutPrefix(iri, vocab.Meta)
+	switch {
+	case isInMeta:
+		b = append(b, inMeta)
+	case iri < vocab.Meta:
+		b = append(b, beforeMeta)
+	default:
+		b = append(b, afterMeta)
+	}
+	return append(b, rest...)
+}
+
+func iriOfKey(key []byte) string {
+	if key[0] == inMeta {
+		return vocab.Meta + string(key[1:])
+	}
+	return string(key[1:])
+}
 
 // clues are those of one part of the scan.
 type clues struct {
@@ -82,7 +112,7 @@ type clues struct {
 }
 
 func (c *clues) add(entity string, snapshot graph.ID) {
-	c.bytes = append(c.bytes, entity...)
+	c.bytes = appendKey(c.bytes, entity)
 	c.bytes = append(c.bytes, 0)
 	c.bytes = binary.BigEndian.AppendUint64(c.bytes, uint64(snapshot))
 	c.ends = append(c.ends, len(c.bytes))
@@ -96,17 +126,20 @@ func (inv *Inventory) Each(ctx context.Context, budget *spill.Budget, visit func
 	if err := inv.collectClues(ctx, sorter); err != nil {
 		return err
 	}
-	var current *Listing
+	var (
+		current    Listing
+		currentKey []byte // nil before the first clue
+	)
 	err := sorter.Each(func(clue []byte) error {
 		end := len(clue) - clueTailBytes
-		switch {
-		case current == nil:
-			current = &Listing{IRI: string(clue[:end])}
-		case current.IRI != string(clue[:end]):
-			if err := visit(*current); err != nil {
-				return err
+		if !bytes.Equal(clue[:end], currentKey) {
+			if currentKey != nil {
+				if err := visit(current); err != nil {
+					return err
+				}
 			}
-			*current = Listing{IRI: string(clue[:end])}
+			currentKey = append(currentKey[:0], clue[:end]...)
+			current = Listing{IRI: iriOfKey(currentKey)}
 		}
 		id := graph.ID(binary.BigEndian.Uint64(clue[end+1:]))
 		last := len(current.Candidates) - 1
@@ -117,10 +150,10 @@ func (inv *Inventory) Each(ctx context.Context, budget *spill.Budget, visit func
 		}
 		return nil
 	})
-	if err != nil || current == nil {
+	if err != nil || currentKey == nil {
 		return err
 	}
-	return visit(*current)
+	return visit(current)
 }
 
 // quadsPerPart is the size of a worker's job in the scan.
@@ -254,20 +287,37 @@ func (inv *Inventory) Facts(worker int, candidates []graph.ID, visit func(index 
 		order[i] = i
 	}
 	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(candidates[a], candidates[b]) })
-	var predicates, objects []graph.Term
+	var (
+		predicates recentTexts
+		objects    []graph.Term
+	)
 	for _, index := range order {
 		iri := s.sharedTerm(candidates[index]).Value()
 		s.snapshotCursor.Seek(graph.Pattern{subject: candidates[index]})
 		for s.err == nil && s.snapshotCursor.Next(&s.run) {
-			predicates = s.terms(predicates, s.run[predicate])
 			objects = s.terms(objects, s.run[object])
-			for i := range objects {
-				visit(index, Fact{Snapshot: iri, Predicate: predicates[i].Value(), Object: objects[i]})
+			for i, id := range s.run[predicate] {
+				visit(index, Fact{Snapshot: iri, Predicate: predicates.textOf(s, id), Object: objects[i]})
 			}
 		}
 	}
 	s.fail(s.snapshotCursor.Err())
 	return s.err
+}
+
+// recentTexts has the texts of the ids that were asked for last, one in each slot. Snapshots have few predicates.
+type recentTexts [64]struct {
+	id   graph.ID
+	text string
+}
+
+func (r *recentTexts) textOf(s *storePart, id graph.ID) string {
+	slot := &r[id%graph.ID(len(r))]
+	if slot.id != id {
+		slot.id = id
+		slot.text = s.sharedTerm(id).Value()
+	}
+	return slot.text
 }
 
 // terms returns the terms of some ids, in buffer if that has room.
