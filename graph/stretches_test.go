@@ -109,3 +109,40 @@ func TestScatteredTermsKeepTheirIDs(t *testing.T) {
 	check(t, snapshot.Close())
 	check(t, store.Close())
 }
+
+func TestTheLiteralsOfAPredicateLieTogether(t *testing.T) {
+	const records = 9000
+	store := must(graph.Open(t.TempDir(), graph.Options{Write: true}))
+	predicates := []string{vocab.DCTerms + "title", vocab.Prism + "doi"}
+	text := func(predicate string, n int) graph.Term { return graph.String(fmt.Sprint(predicate, n)) }
+	m := model{}
+	load := func(from int) graph.Changes {
+		tx := must(store.Begin(t.Context()))
+		w := tx.Writer()
+		for n := from; n < from+records; n++ {
+			for _, p := range predicates {
+				q := graph.Quad{S: graph.IRI(fmt.Sprint("urn:s", n)), P: graph.IRI(p), O: text(p, n)}
+				check(t, w.Add(q))
+				m[q] = true
+			}
+		}
+		return must(tx.Commit(t.Context()))
+	}
+	load(0)
+	if changes := load(records / 3); changes.Added != 2*records/3 {
+		t.Errorf("the second load made %+v", changes)
+	}
+	snapshot := must(store.Snapshot())
+	for _, p := range predicates {
+		first, last := must(snapshot.Lookup(text(p, 0))), must(snapshot.Lookup(text(p, records-1)))
+		if last-first != records-1 {
+			t.Errorf("the objects of %s have the ids from %d to %d", p, first, last)
+		}
+	}
+	if !maps.Equal(read(t, snapshot, graph.Quad{}), m) {
+		t.Error("the store differs")
+	}
+	check(t, snapshot.Verify(t.Context()))
+	check(t, snapshot.Close())
+	check(t, store.Close())
+}

@@ -13,44 +13,37 @@ import (
 // digested is the digest of one of a writer's pending terms.
 type digested struct {
 	digest dict.Digest
-	term   uint32 // index in pending
-	// unknownBefore counts the pending terms before it that had no id.
-	unknownBefore uint32
+	place  uint32 // in the list of terms that was digested
 }
 
-// sampleStride says that one in so many of a segment's terms is looked up when it is sealed.
-const sampleStride = 256
+// sampleStride says that one in so many of a segment's terms is looked up when it is sealed. It is a prime, so that
+// the sample meets all columns however many new terms each record has.
+const sampleStride = 251
 
-// findKnown fills in the ids of those pending terms that are cheap to find in the store. It returns the digests of the
-// others, sorted. Which of these the store has too is found out once for all segments; see stored.go.
+// findKnown fills in the ids of those pending terms that are cheap to find in the store. Which of the others the store
+// has too is found out once for all segments; see stored.go.
 //
 // In a large store, each look-up in the hash index reads a block of its own, which costs more than writing the term.
 // But terms that come together were mostly numbered together, when an earlier release was loaded. So only a sample of
 // the terms is looked up, and the pages around each hit are searched for the others.
-func (w *Writer) findKnown() ([]digested, error) {
-	if w.job.storeHasTerms() {
-		if err := w.searchAroundAll(w.digestUnknown(sampleStride)); err != nil {
-			return nil, err
-		}
+func (w *Writer) findKnown() error {
+	if !w.job.storeHasTerms() {
+		return nil
 	}
-	return w.digestUnknown(1), nil
+	var sample []uint32
+	for term := sampleStride - 1; term < len(w.pending); term += sampleStride {
+		sample = append(sample, uint32(term))
+	}
+	return w.searchAroundAll(sample)
 }
 
 func (w *Writer) hasID(term uint32) bool { return w.ids[w.pending[term].local] != 0 }
 
-// digestUnknown returns the sorted digests of one in every stride of the pending terms that have no id.
-func (w *Writer) digestUnknown(stride int) []digested {
-	digests := make([]digested, 0, len(w.pending)/stride)
-	unknown, nextSample := 0, stride-1
-	for i, p := range w.pending {
-		if w.ids[p.local] != 0 {
-			continue
-		}
-		if unknown == nextSample {
-			digests = append(digests, digested{dict.DigestOf(w.key(p)), uint32(i), uint32(unknown)})
-			nextSample += stride
-		}
-		unknown++
+// digest returns the sorted digests of some pending terms.
+func (w *Writer) digest(terms []uint32) []digested {
+	digests := make([]digested, len(terms))
+	for place, term := range terms {
+		digests[place] = digested{dict.DigestOf(w.key(w.pending[term])), uint32(place)}
 	}
 	return sortDigests(digests)
 }
@@ -90,34 +83,33 @@ func compareDigests(a, b digested) int {
 
 // searchAroundAll looks up some terms, and searches around each that the store has. It reads the hash index, and then
 // the pages, in ascending order.
-func (w *Writer) searchAroundAll(digests []digested) (err error) {
+func (w *Writer) searchAroundAll(terms []uint32) (err error) {
 	type candidate struct {
-		id     dict.ID
-		digest int // index in digests
+		id   dict.ID
+		term uint32
 	}
 	var (
 		candidates []candidate
 		ids        []dict.ID
 	)
-	for i, d := range digests {
+	for _, d := range w.digest(terms) {
 		if ids, err = w.known.Candidates(ids[:0], d.digest[0], d.digest[0]); err != nil {
 			return err
 		}
 		for _, id := range ids {
-			candidates = append(candidates, candidate{id, i})
+			candidates = append(candidates, candidate{id, terms[d.place]})
 		}
 	}
 	slices.SortFunc(candidates, func(a, b candidate) int { return cmp.Compare(a.id, b.id) })
 	for _, c := range candidates {
-		d := digests[c.digest]
-		if w.hasID(d.term) {
+		if w.hasID(c.term) {
 			continue
 		}
 		key, err := w.known.Key(c.id)
 		if err != nil {
 			return err
 		}
-		p := w.pending[d.term]
+		p := w.pending[c.term]
 		if key != string(w.key(p)) {
 			continue
 		}

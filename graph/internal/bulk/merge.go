@@ -109,10 +109,15 @@ func (m *orderMerge) applyOne() {
 }
 
 func (m *orderMerge) set(tuple *index.Tuple, present bool) {
-	if m.editor.Set(*tuple, present) {
-		m.tally.count(tuple, present)
-		m.note(tuple, present)
+	if !m.editor.Set(*tuple, present) {
+		return
 	}
+	var near neighbours
+	if present {
+		near.shared, near.isExact = m.editor.Neighbours(tuple)
+	}
+	m.tally.count(tuple, present, near)
+	m.note(tuple, present)
 }
 
 // note tells all but the tally of a quad that was really added or deleted.

@@ -44,6 +44,17 @@ func (t *numbering) get(hash uint32, matches func(number uint32) bool) (number u
 	return 0, false
 }
 
+// guess returns the number in the first slot for a hash if that has the hash, and else 0. It takes no branch. The table
+// must not be empty.
+func (t *numbering) guess(hash uint32) uint32 {
+	s := t.slots[hash&uint32(len(t.slots)-1)]
+	number := max(s.number, 1) - 1
+	if s.hash != hash {
+		number = 0
+	}
+	return number
+}
+
 func (t *numbering) grow() {
 	old := t.slots
 	t.slots = make([]slot, max(64, 2*len(old)))

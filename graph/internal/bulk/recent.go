@@ -28,10 +28,13 @@ func (r *recentIDs) slot(id dict.ID) *recentID { return &r[id*goldenRatio>>(64-r
 // without hashing their whole text.
 type recentIRIs [1 << recentIRIBits]pendingTerm
 
-func (r *recentIRIs) slot(iri string) *pendingTerm {
+func (r *recentIRIs) slot(iri string) *pendingTerm { return &r[hashOfIRI(iri)] }
+
+// hashOfIRI has recentIRIBits bits. It reads only the end of the text, which is where the names of a vocabulary differ.
+func hashOfIRI(iri string) uint8 {
 	hash := uint64(len(iri))
 	if len(iri) >= 8 {
 		hash += binary.LittleEndian.Uint64([]byte(iri[len(iri)-8:]))
 	}
-	return &r[hash*goldenRatio>>(64-recentIRIBits)]
+	return uint8(hash * goldenRatio >> (64 - recentIRIBits))
 }

@@ -22,10 +22,23 @@ type tally struct {
 	// These are of the prefix at hand.
 	prefix       index.Tuple
 	gained, lost int
+	near         neighbours // of its first quad
 
 	// ofPredicate is the entry of predicate in predicates, or nil.
 	predicate   dict.ID
 	ofPredicate *difference
+}
+
+// neighbours is what index.Editor.Neighbours says of an added quad. The zero value says nothing.
+type neighbours struct {
+	shared  int
+	isExact bool
+}
+
+// lacked reports whether an index had no tuple that starts with the ids of a prefix, of which it has width. The
+// neighbours of a quad with that prefix mostly tell, which spares decoding their block once more.
+func (n neighbours) lacked(prefix *index.Tuple, width int, old *index.Cursor) bool {
+	return n.shared < width && (n.isExact || old.Count(*prefix, 0) == 0)
 }
 
 type difference struct{ quads, prefixes, triples, irregularTimes int64 }
@@ -42,6 +55,13 @@ func (t *tally) close() error { return errors.Join(t.old.Close(), t.triples.clos
 
 func (t *tally) byPredicate() bool { return t.order == index.PSOG || t.order == index.POSG }
 
+func (t *tally) prefixWidth() int {
+	if t.byPredicate() {
+		return 2
+	}
+	return 1
+}
+
 func (t *tally) differenceOf(predicate dict.ID) *difference {
 	if predicate != t.predicate {
 		t.predicate = predicate
@@ -55,16 +75,17 @@ func (t *tally) differenceOf(predicate dict.ID) *difference {
 }
 
 // count takes a quad that was really added or deleted.
-func (t *tally) count(tuple *index.Tuple, added bool) {
+func (t *tally) count(tuple *index.Tuple, added bool, near neighbours) {
 	if tuple[0] != t.prefix[0] || tuple[1] != t.prefix[1] && t.byPredicate() {
 		t.endPrefix()
+		t.near = near
 		t.prefix[0] = tuple[0]
 		if t.byPredicate() {
 			t.prefix[1] = tuple[1]
 		}
 	}
 	if t.triples != nil {
-		t.triples.count(tuple, added)
+		t.triples.count(tuple, added, near)
 	}
 	if added {
 		t.gained++
@@ -79,7 +100,7 @@ func (t *tally) endPrefix() {
 	case t.gained+t.lost == 0:
 		return
 	case t.order == index.GSPO && t.prefix[0] == dict.DefaultGraph:
-	case t.lost == 0 && (t.wasEmpty || t.old.Count(t.prefix, 0) == 0):
+	case t.lost == 0 && (t.wasEmpty || t.near.lacked(&t.prefix, t.prefixWidth(), t.old)):
 		prefixes = 1
 	case t.gained == 0 && t.old.Count(t.prefix, t.lost) == t.lost:
 		prefixes = -1
@@ -132,7 +153,7 @@ func (t *tally) countPrefix(b *index.Block, from, to int) {
 			return
 		}
 		b.ReadRow(row, &tuple)
-		t.count(&tuple, true)
+		t.count(&tuple, true, neighbours{})
 	}
 }
 

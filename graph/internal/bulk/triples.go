@@ -11,12 +11,14 @@ type tripleTally struct {
 	// These are of the triple at hand.
 	triple       index.Tuple
 	gained, lost int
+	near         neighbours // of its first quad
 }
 
 // count takes a quad that was really added or deleted. The graph must be its last column.
-func (t *tripleTally) count(quad *index.Tuple, added bool) {
+func (t *tripleTally) count(quad *index.Tuple, added bool, near neighbours) {
 	if quad[2] != t.triple[2] || quad[1] != t.triple[1] || quad[0] != t.triple[0] {
 		t.endTriple()
+		t.near = near
 		t.triple = index.Tuple{quad[0], quad[1], quad[2]}
 	}
 	if added {
@@ -29,7 +31,7 @@ func (t *tripleTally) count(quad *index.Tuple, added bool) {
 func (t *tripleTally) endTriple() {
 	switch {
 	case t.gained+t.lost == 0:
-	case t.lost == 0 && (t.wasEmpty || t.old.Count(t.triple, 0) == 0):
+	case t.lost == 0 && (t.wasEmpty || t.near.lacked(&t.triple, 3, t.old)):
 		t.change++
 	case t.gained == 0 && t.old.Count(t.triple, t.lost) == t.lost:
 		t.change--

@@ -1,7 +1,6 @@
 package bulk
 
 import (
-	"encoding/binary"
 	"errors"
 	"hash/maphash"
 	"slices"
@@ -31,8 +30,9 @@ type Writer struct {
 	recentIRIs recentIRIs
 	byKey      numbering
 	seed       maphash.Seed
-	keys       []byte // the keys of the terms in pending, end to end
+	keys       []byte // the keys of the terms in pending, and then of those in waiting, end to end
 	pending    []pendingTerm
+	waiting    waiting
 
 	quads [edits]*index.Run
 	sizes [edits]int
@@ -49,6 +49,8 @@ type Writer struct {
 type pendingTerm struct {
 	start, end int
 	local      local
+	// column is 0, unless it is a literal. Then it stands for the predicate with which the term came first.
+	column uint8
 }
 
 // Writer adds a writer to the job.
@@ -88,7 +90,13 @@ func (w *Writer) releaseMemory() {
 
 // Add says that a quad is to be present.
 func (w *Writer) Add(s, p, o, g *dict.Term) error {
-	return w.collect(adding, w.subject.number(w, s), w.number(p), w.number(o), w.graph.number(w, g))
+	w.sizes[adding]++
+	subject, predicate, object := w.subject.number(w, s), w.number(p), w.number(o)
+	if object&isWaiting != 0 && o.Kind >= dict.String {
+		w.waiting.terms[object&^isWaiting].column = max(1, hashOfIRI(p.Text))
+	}
+	w.appendRow(w.quads[adding], subject, predicate, object, w.graph.number(w, g))
+	return w.sealIfFull()
 }
 
 // lastTerm is the term that a writer met last in some position, with its local. The zero value is right, as the zero
@@ -121,7 +129,9 @@ func (w *Writer) Delete(quad *[4]dict.Term) error {
 
 // DeleteIDs is Delete for a quad that was read from the store, which needs no look-up of its terms.
 func (w *Writer) DeleteIDs(quad index.Tuple) error {
-	return w.collect(deleting, w.numberID(quad[0]), w.numberID(quad[1]), w.numberID(quad[2]), w.numberID(quad[3]))
+	w.sizes[deleting]++
+	w.appendRow(w.quads[deleting], w.numberID(quad[0]), w.numberID(quad[1]), w.numberID(quad[2]), w.numberID(quad[3]))
+	return w.sealIfFull()
 }
 
 // Replace says that the earlier quads of a subject in a scope are to be absent, unless the transaction adds them.
@@ -129,14 +139,8 @@ func (w *Writer) Replace(scope *Scope, subject dict.Term) error {
 	if scope.transaction != w.job.transaction {
 		return errors.New("the scope of the record belongs to another transaction")
 	}
-	w.subjects.AppendIDs(dict.ID(w.subject.number(w, &subject)), dict.ID(scope.number), 0, 0)
+	w.appendRow(w.subjects, w.subject.number(w, &subject), local(scope.number), 0, 0)
 	w.records++
-	return w.sealIfFull()
-}
-
-func (w *Writer) collect(edit int, s, p, o, g local) error {
-	w.quads[edit].AppendIDs(dict.ID(s), dict.ID(p), dict.ID(o), dict.ID(g))
-	w.sizes[edit]++
 	return w.sealIfFull()
 }
 
@@ -151,7 +155,7 @@ func (w *Writer) sealIfFull() error {
 
 func (w *Writer) isEmpty() bool { return w.sizes == [edits]int{} && w.records == 0 }
 
-// number returns the local of a term, which it gives one if need be.
+// number returns the local of a term, which it gives one if need be, or else a number that has isWaiting.
 func (w *Writer) number(t *dict.Term) local {
 	var recent *pendingTerm
 	if t.Kind == dict.IRI {
@@ -164,11 +168,7 @@ func (w *Writer) number(t *dict.Term) local {
 	if id := dict.Inline(*t); id != 0 {
 		return w.numberID(id)
 	}
-	pending := w.numberPending(t)
-	if recent != nil {
-		*recent = *pending
-	}
-	return pending.local
+	return w.wait(t, recent)
 }
 
 // doubled returns a slice with room for n more elements. append would add only a quarter, and so copy five times.
@@ -177,23 +177,6 @@ func doubled[E byte | pendingTerm](s []E, n int) []E {
 		return s
 	}
 	return slices.Grow(s, max(n, len(s)))
-}
-
-func (w *Writer) numberPending(t *dict.Term) *pendingTerm {
-	start := len(w.keys)
-	w.keys = t.AppendKey(doubled(w.keys, 1+binary.MaxVarintLen64+len(t.Note)+len(t.Text)))
-	key := w.keys[start:]
-	hash := uint32(maphash.Bytes(w.seed, key))
-	i, found := w.byKey.find(hash, uint32(len(w.pending)), func(i uint32) bool {
-		return string(w.key(w.pending[i])) == string(key)
-	})
-	if found {
-		w.keys = w.keys[:start]
-	} else {
-		w.pending = append(doubled(w.pending, 1), pendingTerm{start, len(w.keys), local(len(w.ids))})
-		w.ids = append(w.ids, 0)
-	}
-	return &w.pending[i]
 }
 
 func (w *Writer) key(p pendingTerm) []byte { return w.keys[p.start:p.end] }
@@ -207,36 +190,67 @@ func (w *Writer) numberID(id dict.ID) local {
 	return recent.local
 }
 
+// leastForColumns is the number of terms below which their order makes no difference to a reader.
+const leastForColumns = 1 << 14
+
+// unknownByColumn returns the pending terms without an id, in the order in which they get theirs.
+//
+// The literals of a predicate come together. So whoever reads all titles, or all DOIs, reads the pages of those alone.
+// Within a column the terms stay in the order in which they came, which is what findKnown counts on.
+func (w *Writer) unknownByColumn() []uint32 {
+	columnOf := func(p *pendingTerm) int {
+		if len(w.pending) < leastForColumns {
+			return 0
+		}
+		return int(p.column)
+	}
+	var starts [1 + 256]int
+	for i := range w.pending {
+		if !w.hasID(uint32(i)) {
+			starts[1+columnOf(&w.pending[i])]++
+		}
+	}
+	for column := range len(starts) - 1 {
+		starts[column+1] += starts[column]
+	}
+	terms := make([]uint32, starts[len(starts)-1])
+	for i := range w.pending {
+		if !w.hasID(uint32(i)) {
+			at := &starts[columnOf(&w.pending[i])]
+			terms[*at] = uint32(i)
+			*at++
+		}
+	}
+	return terms
+}
+
 // seal hands what was collected to the job as a segment.
 func (w *Writer) seal() error {
 	if w.isEmpty() {
 		return nil
 	}
-	fresh, err := w.findKnown()
-	if err != nil {
+	w.numberWaiting()
+	if err := w.findKnown(); err != nil {
 		return err
 	}
+	fresh := w.unknownByColumn()
 	s := w.job.newSegment(len(fresh))
 	s.Sizes = w.sizes
 	s.Locals = len(w.ids)
 	keys := w.job.raw.Stream()
-	next := s.First
-	for _, p := range w.pending {
-		if w.ids[p.local] == 0 {
-			w.ids[p.local] = next
-			next++
-			keys.Write(w.key(p))
-		}
+	for place, term := range fresh {
+		w.ids[w.pending[term].local] = s.First + dict.ID(place)
+		keys.Write(w.key(w.pending[term]))
 	}
 	digests := index.NewRun(w.job.raw)
-	for _, d := range fresh {
-		digests.AppendIDs(d.digest[0], d.digest[1], d.digest[2], s.First+dict.ID(d.unknownBefore))
+	for _, d := range w.digest(fresh) {
+		digests.AppendIDs(d.digest[0], d.digest[1], d.digest[2], s.First+dict.ID(d.place))
 	}
 	ids := index.NewRun(w.job.raw)
 	for _, id := range w.ids {
 		ids.AppendIDs(id, 0, 0, 0)
 	}
-	err = errors.Join(
+	err := errors.Join(
 		w.quads[adding].Finish(), w.quads[deleting].Finish(), w.subjects.Finish(),
 		keys.Finish(), digests.Finish(), ids.Finish())
 	s.Keys = keys.Place()

@@ -71,6 +71,14 @@ func (b *Block) push(t Tuple) {
 	b.N++
 }
 
+// sharedIDs returns how many leading ids a row has in common with t.
+func (b *Block) sharedIDs(row int, t *Tuple) (n int) {
+	for n < len(t) && b.Cols[n][row] == t[n] {
+		n++
+	}
+	return n
+}
+
 func (b *Block) rowEquals(i int, t *Tuple) bool {
 	return b.Cols[3][i] == t[3] && b.Cols[2][i] == t[2] && b.Cols[1][i] == t[1] && b.Cols[0][i] == t[0]
 }

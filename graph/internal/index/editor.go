@@ -40,6 +40,19 @@ func (e *Editor) Set(t Tuple, present bool) bool {
 	return had != present
 }
 
+// Neighbours tells what the index had beside a tuple that Set has just added. shared is the most leading ids that any
+// earlier tuple has in common with it. Unless isExact is set it may be more, since the tuple is at the edge of a block.
+func (e *Editor) Neighbours(t *Tuple) (shared int, isExact bool) {
+	b, next := e.old.Block, e.old.pos
+	if next > 0 {
+		shared = b.sharedIDs(next-1, t)
+	}
+	if next < b.N {
+		shared = max(shared, b.sharedIDs(next, t))
+	}
+	return shared, next > 0 && next < b.N
+}
+
 // Insert adds the rows of a block at once, if the index has no tuple from the first of them to the last. Otherwise it
 // reports false, and each must be Set.
 func (e *Editor) Insert(b *Block) bool {
