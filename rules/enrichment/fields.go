@@ -24,8 +24,8 @@ func (s *scheme) holds(f pica.Field) bool {
 		return slices.ContainsFunc(s.marcCodes, func(own string) bool { return strings.EqualFold(own, code) })
 	case hasSubjectGroups(f):
 		return s.name == subjectGroups
-	case f.Tag == "083" && f.Value('z') != "":
-		return false // its number is from an auxiliary table
+	case f.Tag == "083" && f.Value('z') != "", f.Tag == "045H" && f.Value('a')+f.Value('c') == "":
+		return false // it has only an entry of an auxiliary table
 	}
 	return slices.Contains(s.marcTags, f.Tag) || slices.Contains(s.picaTags, f.Tag)
 }

@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/stemma-graph/stemma/loaders/notation"
 )
@@ -196,7 +197,7 @@ func (s *scheme) normalize(text string) (class string, ok bool) {
 		class, ok = notation.NormalizeDDC(text)
 	default:
 		class = strings.Join(strings.Fields(text), " ")
-		ok = class != ""
+		ok = class != "" && !strings.ContainsFunc(class, unicode.IsControl)
 	}
 	return class, ok && (s.pattern == nil || s.pattern.MatchString(class))
 }

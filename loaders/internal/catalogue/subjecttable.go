@@ -19,7 +19,7 @@ import (
 // by PPN, and in an older form with the sources in a fourth column. The rows of a PPN are loaded as one title record.
 
 var (
-	subjectRow = regexp.MustCompile(`^\s*"?\d{5,9}[\dXx]"? *([\t,;]) *"?([A-Za-z][\w-]{1,15})"? *[\t,;]\s*\S`)
+	subjectRow = regexp.MustCompile(`^[\s,;]*"?\d{5,9}[\dXx]"? *([\t,;]) *"?([A-Za-z][\w-]{1,15})"? *[\t,;]\s*\S`)
 	schemeCode = regexp.MustCompile(`^[a-z][\w-]*$`)
 	// subjectTags has the field for each scheme that has one. Any other is named in $2, as in MARC.
 	subjectTags = map[string]pica.Field{
@@ -94,7 +94,7 @@ func scanCarriageReturns(data []byte, isLast bool) (advance int, line []byte, er
 }
 
 func (t *subjectTable) takeRow(w *input.Worker, line string, number int) error {
-	cells := table.Cells(strings.Trim(line, "\x1a\ufeff"), t.comma)
+	cells := table.Cells(strings.Trim(line, "\x1a\ufeff"+string(t.comma)), t.comma)
 	row := table.Row{Cells: cells, Columns: []string{"ppn", "scheme", "notation", "sources"}}
 	ppn, code, class := strings.ToUpper(row.Get("ppn")), strings.ToLower(row.Get("scheme")), row.Get("notation")
 	isHeading := t.count == 0 && number <= headingLines && !subjectRow.MatchString(line)

@@ -52,13 +52,18 @@ func (f trustFlags) options(s *session.Session) (enrichment.Options, error) {
 	return opts, nil
 }
 
-// pair returns the names of the two schemes, for a command that needs no other setting.
+// pair returns the names of the two schemes, for a command that needs no other setting and so fails on none.
 func (f trustFlags) pair(s *session.Session) (enrichment.Pair, error) {
-	opts, err := f.options(s)
+	opts, err := trustFlags{From: f.From, To: f.To, Config: f.Config}.settings(s)
 	if err != nil {
-		return enrichment.Pair{}, err
+		s.Warn("unused setting", "%v; the file is not used", err)
+		opts = enrichment.Options{From: f.From, To: f.To}
 	}
-	return opts.Pair()
+	pair, err := opts.Pair()
+	if err != nil {
+		return pair, session.Usage(err)
+	}
+	return pair, nil
 }
 
 // settings is options without a check of the schemes.
