@@ -2,7 +2,10 @@ package marc
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
+	"strings"
+	"unicode"
 )
 
 // NewField is a data field to add to a record.
@@ -19,6 +22,23 @@ type Change struct {
 	Remove []int
 	// Add has the new fields. Each goes behind the last of its tag, or else to its place in the order of tags.
 	Add []NewField
+}
+
+// check refuses a change that would leave a record broken.
+func (c Change) check(r Record) *RecordError {
+	for n, i := range c.Remove {
+		if i < 0 || i >= len(r.Fields) || isControlTag(r.Fields[i].Tag) || slices.Contains(c.Remove[:n], i) {
+			return unchangeable(fmt.Sprintf("it has no data field %d to remove", i))
+		}
+	}
+	hasControl := func(s Subfield) bool { return strings.ContainsFunc(s.Value, unicode.IsControl) }
+	for _, f := range c.Add {
+		if !isTag(f.Tag) || len(f.Indicators) != indicatorBytes || slices.ContainsFunc(f.Subfields, hasControl) {
+			const detail = "the new field %q has a wrong tag or indicators, or a control character"
+			return unchangeable(fmt.Sprintf(detail, f.Tag))
+		}
+	}
+	return nil
 }
 
 // placeFor returns the index of the field that a new one is to follow.

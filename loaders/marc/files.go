@@ -39,7 +39,13 @@ type Entry struct {
 
 // Apply changes the record in the output, at most once. If it cannot, the record stays as it is and Apply says why.
 func (e *Entry) Apply(c Change) *RecordError {
-	fault := e.document.apply(e.Record, c)
+	if e.Fault != nil {
+		return e.Fault
+	}
+	fault := c.check(e.Record)
+	if fault == nil {
+		fault = e.document.apply(e.Record, c)
+	}
 	if fault != nil {
 		fault.Number, fault.Offset = e.Number, e.Offset
 	}
@@ -52,11 +58,14 @@ func (f Files) Read(ctx context.Context, visit func(*Entry) error) error {
 }
 
 // Rewrite visits the records in order, and copies the files to a writer with the changes that visit applies. All else
-// stays byte for byte, also what cannot be read. accept is told the serialisation before anything is written.
+// stays byte for byte, also what cannot be read. accept, unless it is nil, is told the serialisation first.
 //
 // The files must be of one serialisation, and not JSON. If there can be several, the output is in UTF-8, and MARCXML
 // becomes one collection.
 func (f Files) Rewrite(ctx context.Context, w io.Writer, accept func(Format) error, visit func(*Entry) error) error {
+	if accept == nil {
+		accept = func(Format) error { return nil }
+	}
 	out := bufio.NewWriterSize(w, 64<<10)
 	r := &rewriter{out: out, accept: accept, visit: visit, joins: f.maybeSeveral()}
 	if err := r.walk(ctx, f); err != nil {

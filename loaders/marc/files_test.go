@@ -153,6 +153,18 @@ func TestWhatCannotBeChangedStays(t *testing.T) {
 	}
 }
 
+func TestFaultyChangesAreRefused(t *testing.T) {
+	for _, c := range []marc.Change{
+		{Remove: []int{2}}, {Remove: []int{0}}, {Remove: []int{1, 1}}, {Add: []marc.NewField{{Tag: "084"}}},
+		{Add: []marc.NewField{{Tag: "084", Indicators: "  ", Subfields: []marc.Subfield{{'a', "1\n=001  2"}}}}},
+	} {
+		o := rewrite(t, piped(editorRecord), func(*marc.Entry) marc.Change { return c })
+		if o.text != editorRecord || len(o.refusals) != 1 {
+			t.Errorf("%v gives %q", c, o.text)
+		}
+	}
+}
+
 const (
 	prefixedRecord = `<m:record xmlns:m="http://www.loc.gov/MARC21/slim">
  <m:leader>00000nam a2200000 c 4500</m:leader>

@@ -40,8 +40,7 @@ func (s *loadedScheme) spellMembers(x *mapping, members []string) {
 		mayBeShortened := !isIRI && x.Reference == "" && !strings.Contains(strings.ToLower(x.file.name), "json")
 		isDoubtful := mayBeShortened || strings.ContainsAny(class, ".,")
 		if s.name == notation.DDC && isDoubtful && notation.MayLackZeros(class) {
-			x.mayLackZeros = true
-			x.unknown = append(x.unknown, class)
+			x.shortNumber = class
 		}
 		members[i], _ = s.normalize(class)
 	}
@@ -82,9 +81,6 @@ func (m *mapping) isInvertible() bool {
 // examine sets Unusable.
 func (m *model) examine(x *mapping) {
 	_, wellFormed := m.pair.from.normalize(x.source())
-	if !x.isForward {
-		x.unknown = nil
-	}
 	switch {
 	case x.isInvertible():
 		x.Unusable = fmt.Sprintf("from %s to %s; see --invert", m.pair.to.name, m.pair.from.name)
@@ -96,8 +92,9 @@ func (m *model) examine(x *mapping) {
 		x.Unusable = "no target"
 	case x.choice:
 		x.Unusable = "a choice of targets"
-	case x.mayLackZeros:
+	case x.shortNumber != "":
 		x.Unusable = lostZeros
+		x.unknown = x.To
 	case !wellFormed:
 		x.Unusable = "malformed source"
 		x.unknown = x.To

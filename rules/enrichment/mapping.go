@@ -89,8 +89,8 @@ type mapping struct {
 	// These are set by orient. isOfPair says that it is between the two schemes, and isForward that it runs from the
 	// source to the target scheme.
 	isOfPair, isForward, hasSourceScheme bool
-	// mayLackZeros says that a member is a number of the DDC that a spreadsheet may have shortened.
-	mayLackZeros bool
+	// shortNumber is a member that a spreadsheet may have made of a longer number of the DDC, or "".
+	shortNumber string
 }
 
 // schemeNames is what a mapping calls a scheme.

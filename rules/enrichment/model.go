@@ -194,7 +194,7 @@ func (m *model) judgeAll(sources *grouping) {
 		if x.counts() {
 			bySource.add(x.source(), string(appendKey(nil, x.order))+string(loaded))
 		}
-		if sources != nil && x.hasSourceScheme && !x.mayLackZeros {
+		if sources != nil && x.hasSourceScheme && x.shortNumber == "" {
 			for _, class := range x.From {
 				sources.add(class, "")
 				m.pair.from.addImplied(class, sources)

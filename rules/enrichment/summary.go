@@ -45,7 +45,7 @@ func (p *targetProblems) take(x *mapping, withoutPPN []string) {
 	case x.Unusable == damagedTarget:
 		p.damaged.add(x, x.unknown[0])
 	case x.Unusable == lostZeros:
-		p.withoutZeros.add(x, x.unknown[0])
+		p.withoutZeros.add(x, x.shortNumber)
 	case strings.HasPrefix(x.Unusable, unknownTarget):
 		p.unknown.add(x, x.unknown[0])
 	case withoutPPN != nil:
