@@ -22,8 +22,8 @@ var ErrOutcomeUnknown = spark.ErrOutcomeUnknown
 // IsSparkURL reports whether a URL is for NewSparkEndpoint.
 func IsSparkURL(url string) bool { return strings.HasPrefix(strings.ToLower(url), "sc://") }
 
-// NewSparkEndpoint returns the quad table at a path, as a Spark cluster sees that. The URL is Spark's connection string,
-// sc://HOST:PORT/;token=TOKEN;use_ssl=true, of which only the host is needed. It sends nothing yet. End it with Close.
+// NewSparkEndpoint returns the quad table at a path, as a Spark cluster sees that. The URL is Spark's connection
+// string, such as sc://HOST:PORT/;token=TOKEN;use_ssl=true. It sends nothing yet. End it with Close.
 func NewSparkEndpoint(url, quads string) (*Endpoint, error) {
 	table, err := spark.Open(url, quads)
 	if err != nil {

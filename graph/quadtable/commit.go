@@ -96,7 +96,7 @@ func (c *Contents) Add(file []byte) error {
 	err := json.Unmarshal(file, &read)
 	switch {
 	case read.Format > format:
-		return fmt.Errorf("it is of format %d, and this release reads format %d; use a newer stemma", read.Format, format)
+		return fmt.Errorf("it is of format %d, and this release reads %d; use a newer stemma", read.Format, format)
 	case err != nil:
 		return fmt.Errorf("it is not the commit of a quad table: %w", err)
 	case read.Format != format:
@@ -182,7 +182,8 @@ func (p Part) CheckWhole(files, bytes int64) error {
 		return nil
 	}
 	return fmt.Errorf("the folder %s%s should have %d Parquet files of %d bytes together, but has %d of %d; "+
-		"copy it again, or write the table anew with export --replace", PartPrefix, p.Name, p.Files, p.Bytes, files, bytes)
+		"copy it again, or write the table anew with export --replace",
+		PartPrefix, p.Name, p.Files, p.Bytes, files, bytes)
 }
 
 // CheckFolder is CheckWhole for a table in a folder of this machine.

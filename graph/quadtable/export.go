@@ -101,7 +101,9 @@ func (e *Exported) decide(parts []Part, replace bool) error {
 	others := contents.Parts()
 	for _, part := range parts {
 		same := slices.IndexFunc(others, func(old Part) bool {
-			return old.Digest == part.Digest && old.Quads == part.Quads && old.CheckFolder(e.dir) == nil
+			// A part that is all there is must also say the truth about its sources.
+			isDescribed := !replace || slices.EqualFunc(old.Sources, part.Sources, Source.saysTheSame)
+			return old.Digest == part.Digest && old.Quads == part.Quads && isDescribed && old.CheckFolder(e.dir) == nil
 		})
 		if same < 0 {
 			e.Added = append(e.Added, part)

@@ -81,5 +81,6 @@ var stagingName = regexp.MustCompile(`^([0-9a-f]{8}-export|draft)-[a-z0-9]{16}$`
 
 // IsDerived reports whether a graph is that of a rule, or the one that describes the runs of the rules.
 func IsDerived(name graph.Term) bool {
-	return name.IsIRI() && (name.Value() == vocab.Stemma+"runs" || strings.HasPrefix(name.Value(), vocab.Stemma+"rule:"))
+	iri := name.Value()
+	return name.IsIRI() && (iri == vocab.Stemma+"runs" || strings.HasPrefix(iri, vocab.Stemma+"rule:"))
 }

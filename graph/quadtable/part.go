@@ -83,12 +83,13 @@ func (p partPlan) folders() (keys []string, predicates map[string][]graph.Term) 
 	return keys, predicates
 }
 
-// write writes the part into a folder of its own in staging, some folders at a time, and returns the paths of its files.
-func (p partPlan) write(ctx context.Context, from *graph.Snapshot, staging string, writers int) (Part, []string, error) {
+// write writes the part into a new folder in dir, some predicates at a time, and returns the paths of its files.
+func (p partPlan) write(ctx context.Context, from *graph.Snapshot, dir string, writers int) (Part, []string, error) {
 	part := Part{Name: NewName("data")}
 	if len(p.graphs) == 1 && IsDerived(p.graphs[0]) {
 		part = Part{Name: NewName(p.graphs[0].Value()), Graph: p.graphs[0].Value()}
 	}
+	folder := filepath.Join(dir, PartPrefix+part.Name)
 	var (
 		mu     sync.Mutex // for from, part and the following
 		paths  []string
@@ -106,7 +107,7 @@ func (p partPlan) write(ctx context.Context, from *graph.Snapshot, staging strin
 			if err != nil {
 				return err
 			}
-			w := &folderWriter{dir: filepath.Join(staging, PartPrefix+part.Name, KeyPrefix+key), tags: map[string]bool{}}
+			w := &folderWriter{dir: filepath.Join(folder, KeyPrefix+key), tags: map[string]bool{}}
 			defer w.abandon()
 			err = errors.Join(p.copyQuads(ctx, snapshot, predicates[key], w), snapshot.Close())
 

@@ -116,8 +116,8 @@ func TestTableLoadsAsTheSameQuads(t *testing.T) {
 
 func TestDuckDBReadsTheTable(t *testing.T) {
 	const script = `import duckdb, sys
-for row in duckdb.execute("SELECT s, p, o, coalesce(g, '') FROM read_parquet(?) WHERE predicate IN (?, 'other') AND p = ?",
-        [sys.argv[1] + "/**/*.parquet", *sys.argv[2:]]).fetchall():
+query = "SELECT s, p, o, coalesce(g, '') FROM read_parquet(?) WHERE predicate IN (?, 'other') AND p = ?"
+for row in duckdb.execute(query, [sys.argv[1] + "/**/*.parquet", *sys.argv[2:]]).fetchall():
     print(" ".join(row).encode().hex())`
 	python := testenv.Python(t, "duckdb")
 	store := seededStore(t, 2)
@@ -125,7 +125,10 @@ for row in duckdb.execute("SELECT s, p, o, coalesce(g, '') FROM read_parquet(?) 
 	var want []string
 	for _, q := range testenv.Collect(t, testenv.All(store)) {
 		if q.P == predicate {
-			cells := []string{quadtable.Encode(q.S), quadtable.Encode(q.P), quadtable.Encode(q.O), quadtable.Encode(q.G)}
+			var cells []string
+			for _, term := range []graph.Term{q.S, q.P, q.O, q.G} {
+				cells = append(cells, quadtable.Encode(term))
+			}
 			want = append(want, fmt.Sprintf("%x", strings.Join(cells, " ")))
 		}
 	}
@@ -192,7 +195,7 @@ func TestUnpublishedExportIsNotSeen(t *testing.T) {
 
 func TestTableThatIsNotWholeIsRefused(t *testing.T) {
 	damages := map[string]func(dir, file string) error{
-		"is not whole": func(dir, _ string) error { return os.RemoveAll(testenv.Must(filepath.Glob(dir + "/part=*"))[0]) },
+		"is not whole": func(_, file string) error { return os.RemoveAll(filepath.Dir(filepath.Dir(file))) },
 		"should have":  func(_, file string) error { return os.Truncate(file, 20) },
 		"newer stemma": func(dir, _ string) error {
 			testenv.Write(t, dir, "_commits/x/commit.json", []byte(`{"stemma_quad_table":2}`))

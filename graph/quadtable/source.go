@@ -101,6 +101,11 @@ func merge(ofParts []Source) Source {
 	return all
 }
 
+func (s Source) saysTheSame(other Source) bool {
+	return s.Name == other.Name && s.Release == other.Release &&
+		slices.Equal(s.With, other.With) && slices.Equal(s.Notes, other.Notes)
+}
+
 func (n Note) isLike(other Note) bool {
 	return n.Doubt == other.Doubt && n.IsSelection == other.IsSelection && n.Topic == other.Topic
 }

@@ -226,6 +226,8 @@ func (c *SparkCluster) settings() []string {
 			"spark.sql.codegen.factoryMode=NO_CODEGEN",
 			"spark.sql.artifact.isolation.enabled=false",
 			"spark.sql.files.openCostInBytes=1024",
+			// By default only an answer that takes minutes comes in several streams.
+			"spark.connect.execute.reattachable.senderMaxStreamDuration=2s",
 			"spark.sql.ui.retainedExecutions=5",
 		)
 	}
@@ -253,7 +255,8 @@ func (c *SparkCluster) run(program string, arguments ...string) (*process, error
 	return p, err
 }
 
-// KillWorker kills a worker without warning, and removes its files. Its executor ends with it. Any goroutine may call it.
+// KillWorker kills a worker without warning, and removes its files. Its executor ends with it.
+// Any goroutine may call it.
 func (c *SparkCluster) KillWorker() {
 	c.mu.Lock()
 	defer c.mu.Unlock()

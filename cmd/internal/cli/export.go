@@ -102,10 +102,12 @@ func (exportCmd) Describe() command.Help {
 	return command.Help{
 		Summary: "Write the store, or some graphs, as RDF, or as a quad table for Spark.",
 		Details: "The formats are " + strings.Join(output.Names(output.Graphs), ", ") + "; the first is the default. " +
-			"A file name that ends in .gz, .zst or .xz is compressed. With --format parquet, -o names the folder of a quad " +
-			"table. A store takes the place of an earlier store in it, and the files of --data are added to it.",
+			"A file name that ends in .gz, .zst or .xz is compressed. With --format parquet, -o names the " +
+			"folder of a quad table. A store takes the place of an earlier store in it, and the files of --data " +
+			"are added to it.",
 		Examples: []string{
-			"stemma export -o meta.nq.gz", "stemma export --parts 1GiB -o meta.nq.gz", "stemma export --format parquet -o quads",
+			"stemma export -o meta.nq.gz", "stemma export --parts 1GiB -o meta.nq.gz",
+			"stemma export --format parquet -o quads",
 		},
 		Flags: command.Flags{
 			"parts":   "Write numbered files of at most this size before compression, named after -o.",

@@ -15,8 +15,10 @@ import (
 
 // writesFolder reports whether the result is a quad table.
 func (*exportCmd) writesFolder(flags session.Flags) bool {
-	ending := filepath.Ext(filepath.Clean(flags.Output))
-	return strings.EqualFold(flags.Format, output.Parquet) || flags.Format == "" && strings.EqualFold(ending, ".parquet")
+	if flags.Format != "" {
+		return strings.EqualFold(flags.Format, output.Parquet)
+	}
+	return strings.EqualFold(filepath.Ext(filepath.Clean(flags.Output)), ".parquet")
 }
 
 // writeTable writes a quad table, or adds to one.
@@ -96,9 +98,9 @@ func tableSources(s *session.Session, snapshot *graph.Snapshot, graphs []graph.T
 		if len(graphs) > 0 && !slices.ContainsFunc(graphs, isOfSource) {
 			continue
 		}
-		described := quadtable.Source{Name: source.Name, Release: source.Release, Quads: source.Quads, With: source.With}
-		if len(graphs) > 0 {
-			described.Quads = 0 // the store has counted more than these graphs
+		described := quadtable.Source{Name: source.Name, Release: source.Release, With: source.With}
+		if len(graphs) == 0 { // otherwise the store has counted more than is exported
+			described.Quads = source.Quads
 		}
 		for _, file := range source.Files {
 			described.Paths = append(described.Paths, file.Path)
@@ -108,7 +110,8 @@ func tableSources(s *session.Session, snapshot *graph.Snapshot, graphs []graph.T
 		}
 		for _, group := range source.WithInPart {
 			text := "some records were loaded without " + group
-			described.Notes = append(described.Notes, quadtable.Note{Doubt: loaders.Incomplete, Topic: group, Text: text})
+			note := quadtable.Note{Doubt: loaders.Incomplete, Topic: group, Text: text}
+			described.Notes = append(described.Notes, note)
 		}
 		sources = append(sources, described)
 	}
@@ -160,8 +163,9 @@ func warnOfEarlierParts(s *session.Session, earlier, added []quadtable.Part) {
 	for _, source := range quadtable.Sources(earlier) {
 		known = append(known, source.Paths...)
 	}
+	isKnown := func(path string) bool { return path != "-" && slices.Contains(known, path) }
 	for _, source := range quadtable.Sources(added) {
-		at := slices.IndexFunc(source.Paths, func(path string) bool { return path != "-" && slices.Contains(known, path) })
+		at := slices.IndexFunc(source.Paths, isKnown)
 		if at >= 0 {
 			s.Warn("converted before", "the table also keeps what %s gave earlier; "+
 				"if this is a newer release, write it into a new folder, or begin it with --replace", source.Paths[at])

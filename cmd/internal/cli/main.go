@@ -121,6 +121,7 @@ func run(ctx context.Context, all analysis.List, args []string, streams session.
 	}
 	work := func() error { return parsed.Run(s, all) }
 	if _, ok := parsed.Selected().Target.Addr().Interface().(interactive); ok {
+		s.IsInteractive = true
 		return s.Close(work())
 	}
 	return s.Close(s.Run(work))

@@ -47,6 +47,9 @@ func applyUpdate(s *session.Session, u *queries.Update, flags session.EngineFlag
 	if err := s.WillRead(u.Files()...); err != nil {
 		return err
 	}
+	if queries.IsSparkURL(s.UpdateEndpoint) && flags.DefaultGraph == "strict" {
+		return session.Usagef("an update of a quad table sees the union of all graphs; leave --default-graph out")
+	}
 	if s.UpdateEndpoint != "" {
 		return updateServer(s, u, format)
 	}

@@ -20,7 +20,7 @@ func (s *Session) ClaimTable(dir string, replaces bool) error {
 	for _, path := range s.Data {
 		isRewritten := replaces && resolve(path) == resolved
 		if isWithin(resolved, resolve(path)) && !isRewritten {
-			return Usagef("%s lies in the input %s, and would be read with it; write the table somewhere else", dir, path)
+			return Usagef("%s lies in the input %s, and would be read with it; write the table elsewhere", dir, path)
 		}
 	}
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
@@ -33,7 +33,7 @@ func (s *Session) ClaimTable(dir string, replaces bool) error {
 	for _, entry := range entries {
 		isHidden := strings.ContainsAny(entry.Name()[:1], "._")
 		if !isHidden && !strings.HasPrefix(entry.Name(), quadtable.PartPrefix) {
-			return fmt.Errorf("%s holds %s, which Spark would take for a part of the table; name a new or an empty folder",
+			return fmt.Errorf("%s holds %s, which Spark would take for a part of the table; name an empty folder",
 				dir, entry.Name())
 		}
 	}

@@ -48,6 +48,8 @@ type Session struct {
 	// Serves says that the command outlasts changes to the store: each of its requests is to see the newest state,
 	// and the store may be empty. For any other command the store stays as it was when it was first read.
 	Serves bool
+	// IsInteractive says that there are many Runs, each of which is to see the newest state.
+	IsInteractive bool
 	// Command is the name of the command, such as "stemma bk enrich", and CommandLine that with its own flags.
 	Command, CommandLine string
 
@@ -59,7 +61,7 @@ type Session struct {
 	store      *graph.Store                 // the store of --store, while it is open
 	pinned     *graph.Store                 // its fixed state, while it is only read
 	throwAways map[string]*graph.Store      // by the names that ThrowAway was given
-	clusters   map[string]*queries.Endpoint // by scheme, host and port, during a Run
+	clusters   map[string]*queries.Endpoint // by scheme, host and port
 	joined     *loaders.PIDJoin
 	scratch    *scratchFolder // nil until it is needed
 	scratchDir string         // its path
@@ -110,16 +112,12 @@ func (s *Session) Run(work func() error) error {
 		if err := s.useScratchFlag(); err != nil {
 			return err
 		}
-		if err := s.checkQuadsFlag(); err != nil {
-			return err
-		}
 		if err := s.checkFlagFiles(); err != nil {
 			return err
 		}
 		return s.pasted.explain(work())
 	}))
 	s.tidy(s.Release())
-	s.closeClusters()
 	s.tellWarningCounts()
 	return outcome
 }
@@ -148,7 +146,8 @@ func (s *Session) limited(interruptible context.Context, work func() error) erro
 	}
 }
 
-// Close removes the throw-away stores. It takes the outcome of the command, and returns the error for Status.
+// Close removes the throw-away stores, and ends the sessions on clusters.
+// It takes the outcome of the command, and returns the error for Status.
 func (s *Session) Close(outcome error) error {
 	s.tidy(s.Release())
 	s.closeClusters()

@@ -30,6 +30,9 @@ func (s *Session) Release() error {
 
 // OpenToWrite opens the store of --store for writing until the Run ends, and creates it if need be.
 func (s *Session) OpenToWrite() (*graph.Store, error) {
+	if err := s.checkQuadsFlag(); err != nil {
+		return nil, err
+	}
 	if err := s.Release(); err != nil {
 		return nil, err
 	}
@@ -103,6 +106,9 @@ func (s *Session) openScratchStore(name string) (*graph.Store, error) {
 
 // storeToRead returns the store to read: that of --data, or else that of --store.
 func (s *Session) storeToRead() (*graph.Store, error) {
+	if err := s.checkQuadsFlag(); err != nil {
+		return nil, err
+	}
 	if len(s.Data) > 0 {
 		return s.ThrowAway(dataStore, slices.Concat(s.Data, s.ProvenanceDir))
 	}
@@ -167,6 +173,9 @@ func (s *Session) NewEngine(flags EngineFlags) *queries.Engine {
 
 // Engine returns the union of all the sources that the flags name.
 func (s *Session) Engine(flags EngineFlags) (*queries.Engine, error) {
+	if err := s.checkQuadsFlag(); err != nil {
+		return nil, err
+	}
 	engine := s.NewEngine(flags)
 	var seen []string
 	for _, url := range slices.Concat(s.Endpoint, s.ProvenanceEndpoint) {

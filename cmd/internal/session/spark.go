@@ -18,14 +18,14 @@ func (s *Session) namedEndpoints() []string {
 	return named
 }
 
-// openCluster returns the table of --quads on a cluster that a flag names. Within a Run that is one Endpoint for each
+// openCluster returns the table of --quads on a cluster that a flag names. That is one Endpoint for each
 // cluster, so that what is written through it is read through it.
 func (s *Session) openCluster(address string, credentials queries.Credentials) (*queries.Endpoint, error) {
 	switch {
 	case !slices.Contains(s.namedEndpoints(), address):
 		return nil, errors.New("a Spark cluster can only be named with --endpoint, not in SERVICE or LOAD")
 	case s.Quads == "":
-		return nil, errors.New("a Spark cluster needs --quads PATH, the folder of the quad table as the cluster sees it")
+		return nil, errors.New("a Spark cluster needs --quads PATH, the quad table's folder as the cluster sees it")
 	}
 	server, _, _ := strings.Cut(address, ";")
 	key := origin(server)
@@ -47,7 +47,7 @@ func (s *Session) openCluster(address string, credentials queries.Credentials) (
 	if err != nil {
 		return nil, err
 	}
-	if !s.Serves {
+	if !s.Serves && !s.IsInteractive {
 		endpoint.Pin()
 	}
 	if s.clusters == nil {
@@ -67,8 +67,8 @@ func (s *Session) closeClusters() {
 
 // checkQuadsFlag refuses --quads without a cluster, since the answer would come from other data than the user means.
 func (s *Session) checkQuadsFlag() error {
-	if s.Quads == "" || slices.ContainsFunc(s.namedEndpoints(), queries.IsSparkURL) || s.Command == "stemma push" {
+	if s.Quads == "" || slices.ContainsFunc(s.namedEndpoints(), queries.IsSparkURL) {
 		return nil
 	}
-	return Usagef("--quads is for --endpoint sc://HOST:PORT; to read a quad table without Spark, use --data %s", s.Quads)
+	return Usagef("--quads is for --endpoint sc://HOST:PORT; to read the table without Spark, use --data %s", s.Quads)
 }

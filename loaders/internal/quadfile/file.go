@@ -17,7 +17,7 @@ const rowsPerBatch = 512
 
 var (
 	columnNames = [4]string{"s", "p", "o", "g"}
-	errNotQuads = errors.New("it is not a Parquet file with just the columns s, p, o and g, as those of a quad table are")
+	errNotQuads = errors.New("it is not a file of a quad table, which has just the columns s, p, o and g")
 )
 
 // file is a Parquet file of quads.
@@ -100,6 +100,7 @@ func addRows(d *sink.Document, w *input.Worker, before int64, rows []row) error 
 		if err != nil {
 			err = d.Bad(0, "invalid row", fmt.Sprintf("row %d: %v", before+int64(i)+1, err))
 		} else {
+			d.Loaded(w, "rows")
 			err = d.Add(w, q)
 		}
 		if err != nil {

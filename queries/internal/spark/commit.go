@@ -19,7 +19,7 @@ import (
 )
 
 // ErrOutcomeUnknown is in the error of a commit during which the cluster was lost. It was made whole or not at all.
-var ErrOutcomeUnknown = errors.New("the change was made either whole or not at all, and the cluster cannot be asked which")
+var ErrOutcomeUnknown = errors.New("the change was made whole or not at all, and it is not known which")
 
 const (
 	// jobsAtOnce is how many parts are written, or removed, at the same time.
@@ -110,7 +110,8 @@ func (d *Draft) partsWithDeletions(ctx context.Context) (parts []quadtable.Part,
 	return slices.DeleteFunc(slices.Clone(d.base.parts), func(p quadtable.Part) bool { return !found[p.Name] }), err
 }
 
-// ownerColumn is SQL for the graph of a quad if that is derived, as quadtable.IsDerived says, and else for the empty string.
+// ownerColumn is SQL for the graph of a quad if that is derived, as quadtable.IsDerived says.
+// For any other quad it is empty.
 const ownerColumn = "CASE WHEN g = '<" + vocab.Stemma + "runs>' OR startswith(g, '<" + vocab.Stemma + "rule:') " +
 	"THEN g ELSE '' END"
 
@@ -183,7 +184,9 @@ func (p *newPart) count(predicate graph.Term, tag string, quads int64) {
 }
 
 // writeParts writes the folders of some parts. It returns the parts even if it fails, so that they can be removed.
-func (d *Draft) writeParts(ctx context.Context, parts []*newPart, rewritten []quadtable.Part) ([]quadtable.Part, error) {
+func (d *Draft) writeParts(
+	ctx context.Context, parts []*newPart, rewritten []quadtable.Part,
+) ([]quadtable.Part, error) {
 	var (
 		written []quadtable.Part
 		folders []string
@@ -292,8 +295,9 @@ func (d *Draft) removeParts(ctx context.Context, names []string) {
 	group.SetLimit(jobsAtOnce)
 	for _, name := range names {
 		group.Go(func() error {
-			if err := d.base.empty(ctx, d.base.partPath(name)); err != nil {
-				warning.Report(ctx, "tidying up", "%s does not count, and may be removed: %v", d.base.partPath(name), err)
+			dir := d.base.partPath(name)
+			if err := d.base.empty(ctx, dir); err != nil {
+				warning.Report(ctx, "tidying up", "%s does not count, and may be removed: %v", dir, err)
 			}
 			return nil
 		})

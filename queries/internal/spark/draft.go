@@ -59,6 +59,7 @@ func (t *Table) NewDraft(ctx context.Context, mayCommit bool) (*Draft, error) {
 	if err != nil {
 		return nil, err
 	}
+	t.warnOfDoubts(ctx, base)
 	return &Draft{
 		table: t, base: base, staging: newStaging(base.folder, mayCommit), view: base.view,
 		dropped: map[string]bool{}, graphs: map[string]bool{}, tags: spellingsOf(base.parts),
@@ -136,124 +137,6 @@ func allOf(filters []filter) string {
 	return strings.Join(conditions, " AND ")
 }
 
-// Quads are quads that the cluster has computed or was sent, and keeps for a Draft.
-type Quads struct{ pieces []piece }
-
-// Compute keeps the rows of a statement with the columns s, p, o and g. If name is not zero, it stands for the graph
-// of each. If predicates is not empty, it has all that occur, so that a query for another need not read them.
-func (d *Draft) Compute(ctx context.Context, rows Statement, name graph.Term, predicates []graph.Term) (Quads, error) {
-	rows.SQL = "SELECT DISTINCT s, p, o, CAST(g AS STRING) AS g FROM (" + rows.SQL + ")"
-	kept, err := d.staging.keep(ctx, sequence.Pushed(func(emit func(relation) error) error {
-		return emit(sqlRelation(rows))
-	}))
-	if err != nil {
-		return Quads{}, err
-	}
-	return d.describe(ctx, kept, name, predicates)
-}
-
-// sendBytes is the size of the quads that are sent in one request, which takes one job.
-const sendBytes = 16 << 20
-
-// Send keeps quads from this process.
-func (d *Draft) Send(ctx context.Context, quads iter.Seq2[graph.Quad, error]) (Quads, error) {
-	var graphs, predicates termSet
-	batches := sequence.Pushed(func(emit func(relation) error) error {
-		batch := newQuadBatch()
-		flush := func() error {
-			rows, err := batch.take()
-			if err != nil {
-				return err
-			}
-			return emit(rows)
-		}
-		err := sequence.Drain(quads, func(q graph.Quad) error {
-			graphs.add(q.G)
-			predicates.add(q.P)
-			if q.O.Lang() != "" {
-				d.mu.Lock()
-				d.tags.add(q.O.Lang())
-				d.mu.Unlock()
-			}
-			batch.add(q)
-			if batch.bytes < sendBytes {
-				return nil
-			}
-			return flush()
-		})
-		if err != nil || batch.bytes == 0 {
-			return err
-		}
-		return flush()
-	})
-	kept, err := d.staging.keep(ctx, batches)
-	if err != nil {
-		return Quads{}, err
-	}
-	var name graph.Term
-	if all := graphs.all(); len(all) == 1 {
-		name = all[0]
-	}
-	return d.describe(ctx, kept, name, predicates.all())
-}
-
-// termSet is a set of terms for as long as they are few.
-type termSet struct{ terms []graph.Term }
-
-const fewTerms = 32
-
-func (s *termSet) add(t graph.Term) {
-	if len(s.terms) <= fewTerms && !slices.Contains(s.terms, t) {
-		s.terms = append(s.terms, t.Clone())
-	}
-}
-
-// all returns the terms, or nil if they are many.
-func (s *termSet) all() []graph.Term {
-	if len(s.terms) > fewTerms {
-		return nil
-	}
-	return s.terms
-}
-
-// describe puts a view over kept rows that states what is known of them, from which Spark sees when to pass them over.
-func (d *Draft) describe(ctx context.Context, views []string, name graph.Term, predicates []graph.Term) (Quads, error) {
-	if len(views) == 0 {
-		return Quads{}, nil
-	}
-	rows := Statement{Args: map[string]string{}}
-	graphColumn := "g"
-	if !name.IsZero() {
-		graphColumn = bind(rows, quadtable.Encode(name)) + " AS g"
-	}
-	rows.SQL = "SELECT s, p, o, " + graphColumn + " FROM (TABLE " + strings.Join(views, " UNION ALL TABLE ") + ")"
-	if len(predicates) > 0 {
-		rows.SQL += " WHERE p IN (" + bindTerms(rows, predicates) + ")"
-	}
-	d.mu.Lock()
-	if len(d.tags.first) > 0 {
-		rows = d.tags.respell(rows)
-	}
-	d.mu.Unlock()
-	view, err := d.base.newView(ctx, "piece", sqlRelation(rows))
-	return Quads{[]piece{{view: view, graph: name}}}, err
-}
-
-// bind adds a value to a statement, and returns its marker.
-func bind(statement Statement, value string) string {
-	name := fmt.Sprint("b", len(statement.Args))
-	statement.Args[name] = value
-	return ":" + name
-}
-
-func bindTerms(statement Statement, terms []graph.Term) string {
-	markers := make([]string, len(terms))
-	for i, t := range terms {
-		markers[i] = bind(statement, quadtable.Encode(t))
-	}
-	return strings.Join(markers, ", ")
-}
-
 // Insert adds some quads.
 func (d *Draft) Insert(quads Quads) {
 	d.mu.Lock()
@@ -326,70 +209,6 @@ func (d *Draft) DropNamed() {
 	const f = "q.g IS NULL"
 	d.filters = append(d.filters, f)
 	d.filterPieces(f, func(piece) bool { return true })
-}
-
-// graphQuads returns the rows of a graph, or of the default graph for the zero Term.
-func (d *Draft) graphQuads(name graph.Term) Statement {
-	return Statement{
-		SQL:  "SELECT s, p, o FROM (" + d.mayHold([]graph.Term{name}) + ") WHERE g <=> nullif(:graph, '')",
-		Args: map[string]string{"graph": quadtable.Encode(name)},
-	}
-}
-
-// HasQuads reports whether a graph has a quad.
-func (d *Draft) HasQuads(ctx context.Context, name graph.Term) (found bool, err error) {
-	statement := d.graphQuads(name)
-	statement.SQL += " LIMIT 1"
-	err = d.base.eachRow(ctx, statement, func([]string) error {
-		found = true
-		return nil
-	})
-	return found, err
-}
-
-// Copy keeps the triples of one graph as quads of another. The zero Term is the default graph.
-func (d *Draft) Copy(ctx context.Context, from, to graph.Term) (Quads, error) {
-	statement := d.graphQuads(from)
-	statement.SQL = "SELECT *, nullif(" + bind(statement, quadtable.Encode(to)) + ", '') AS g FROM (" + statement.SQL + ")"
-	return d.Compute(ctx, statement, to, nil)
-}
-
-// Measure returns for each of some named graphs the number of its distinct triples, and a digest of them.
-func (d *Draft) Measure(ctx context.Context, names ...graph.Term) ([]graph.Fingerprint, error) {
-	fingerprints := make([]graph.Fingerprint, len(names))
-	if len(names) == 0 {
-		return fingerprints, nil
-	}
-	statement := Statement{Args: map[string]string{}}
-	statement.SQL = "SELECT g, count(*), bit_xor(xxhash64(s, p, o)) FROM (SELECT DISTINCT s, p, o, g FROM (" +
-		d.mayHold(names) + ") WHERE g IN (" + bindTerms(statement, names) + ")) GROUP BY g"
-	err := d.base.eachRow(ctx, statement, func(row []string) error {
-		numbers, err := parseIntegers(row[1:])
-		for i, name := range names {
-			if err == nil && quadtable.Encode(name) == row[0] {
-				fingerprints[i] = graph.Fingerprint{Quads: numbers[0], Digest: uint64(numbers[1])}
-			}
-		}
-		return err
-	})
-	return fingerprints, err
-}
-
-// mayHold returns a query for the quads of those parts and pieces that may hold some graphs.
-func (d *Draft) mayHold(names []graph.Term) string {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	areDerived := !slices.ContainsFunc(names, func(name graph.Term) bool { return !quadtable.IsDerived(name) })
-	parts := d.base.quadsOf(func(part quadtable.Part) bool {
-		return !d.dropped[part.Name] && (part.Graph == "" && !areDerived || slices.Contains(names, graph.IRI(part.Graph)))
-	})
-	selects := []string{"SELECT s, p, o, g FROM " + filtered(parts, d.filters)}
-	for _, p := range d.pieces {
-		if p.graph.IsZero() || slices.Contains(names, p.graph) {
-			selects = append(selects, "SELECT s, p, o, g FROM "+filtered(p.view, p.filters))
-		}
-	}
-	return strings.Join(selects, " UNION ALL ")
 }
 
 // Close forgets the changes that were not committed, and frees their space.

@@ -55,10 +55,11 @@ func (s *session) explain(ctx context.Context, err error) error {
 	}
 	switch {
 	case cause.Code == codes.Unavailable:
-		failed.text = fmt.Sprintf("cannot reach the Spark cluster at %v (%s); %s", s.address, reason, s.address.advice())
+		failed.text = fmt.Sprintf("cannot reach the Spark cluster at %v (%s); %s",
+			s.address, reason, s.address.advice())
 	case cause.Code == codes.Unauthenticated || cause.Code == codes.PermissionDenied:
-		failed.text = fmt.Sprintf("the Spark cluster at %v refuses access (%s); give a valid token as %[1]v/;token=TOKEN "+
-			"or in %[3]s", s.address, reason, tokenVariable)
+		failed.text = fmt.Sprintf("the Spark cluster at %v refuses access (%s); "+
+			"give a valid token as %[1]v/;token=TOKEN or in %[3]s", s.address, reason, tokenVariable)
 	case cause.Code == codes.Unimplemented:
 		failed.text = fmt.Sprintf("%v is not a Spark Connect server of version 4 or later (%s)", s.address, reason)
 	case hasClass(failed, "INVALID_HANDLE.SESSION"):

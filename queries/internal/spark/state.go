@@ -24,7 +24,9 @@ type state struct {
 	parts       []quadtable.Part
 	// leftOver names the folders of parts that have files and do not count.
 	leftOver []string
-	tags     spellings
+	// doubts are the warnings about its sources.
+	doubts []string
+	tags   spellings
 	// view has the columns s, p, o, g, predicate and part.
 	view string
 }
@@ -63,7 +65,7 @@ func (f folder) readState(ctx context.Context, known *state) (*state, error) {
 	}
 	for _, source := range quadtable.Sources(s.parts) {
 		for _, doubt := range source.Doubts() {
-			warning.Report(ctx, quadtable.DoubtCause, "this answer may rest on the source %s (%s)", source.Name, doubt)
+			s.doubts = append(s.doubts, fmt.Sprintf("this answer may rest on the source %s (%s)", source.Name, doubt))
 		}
 	}
 	s.tags = spellingsOf(s.parts)
@@ -162,9 +164,11 @@ func (s *state) makeView(ctx context.Context) (string, error) {
 		folders = append(folders, s.partPath(part.Name))
 	}
 	schema := quadColumns + ", part STRING, predicate STRING"
-	view, err := s.newView(ctx, "quads", filesRelation("parquet", schema, map[string]string{"basePath": s.path}, folders...))
+	files := filesRelation("parquet", schema, map[string]string{"basePath": s.path}, folders...)
+	view, err := s.newView(ctx, "quads", files)
 	if err != nil || !s.tags.differ {
 		return view, err
 	}
-	return s.newView(ctx, "quads", sqlRelation(s.tags.respell(Statement{SQL: "SELECT * FROM " + view}, "predicate", "part")))
+	respelled := s.tags.respell(Statement{SQL: "SELECT * FROM " + view}, "predicate", "part")
+	return s.newView(ctx, "quads", sqlRelation(respelled))
 }

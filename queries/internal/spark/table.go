@@ -1,8 +1,10 @@
 // Package spark reads and changes a quad table through a Spark Connect server. Package quadtable has the layout, and
 // package sparksql writes the statements of queries.
 //
-// All access to the table's files is the cluster's, so they may lie wherever Spark can read. Texts and paths reach it as
-// values, never inside SQL. A request that ends early, by its context or because its reader stops, cancels its jobs.
+// All access to the table's files is the cluster's, so they may lie wherever Spark can read. Texts and paths reach it
+// only as values. A request that ends early, by its context or because its reader stops, cancels its jobs.
+//
+// session.go and execution.go speak the protocol. state.go reads the table, and draft.go and commit.go change it.
 package spark
 
 import (
@@ -15,6 +17,7 @@ import (
 	"sync"
 
 	"github.com/stemma-graph/stemma/graph/quadtable"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/queries/internal/sparksql"
 	"github.com/stemma-graph/stemma/queries/sequence"
 )
@@ -27,10 +30,11 @@ type Table struct {
 	address address
 	path    string
 
-	mu       sync.Mutex
-	isPinned bool
-	session  *session // nil until it is needed
-	state    *state   // nil until it is read in this session
+	mu        sync.Mutex
+	isPinned  bool
+	hasWarned bool
+	session   *session // nil until it is needed
+	state     *state   // nil until it is read in this session
 }
 
 var _ sparksql.Cluster = (*Table)(nil)
@@ -117,7 +121,22 @@ func (t *Table) Quads(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
+	t.warnOfDoubts(ctx, current)
 	return current.view, nil
+}
+
+// warnOfDoubts warns with each query, or only with the first if the table is pinned, as it is for one command.
+func (t *Table) warnOfDoubts(ctx context.Context, s *state) {
+	t.mu.Lock()
+	isDue := warning.Wanted(ctx) && (!t.isPinned || !t.hasWarned)
+	t.hasWarned = t.hasWarned || isDue
+	t.mu.Unlock()
+	if !isDue {
+		return
+	}
+	for _, doubt := range s.doubts {
+		warning.Report(ctx, quadtable.DoubtCause, "%s", doubt)
+	}
 }
 
 // Tags implements sparksql.Cluster.

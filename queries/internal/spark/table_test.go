@@ -81,6 +81,14 @@ func TestSparkTableFollowsItsCommits(t *testing.T) {
 	exportInto(t, dir, `<urn:a> <urn:p> "x"@pt-br, "y\"@PT"@pt-br, "z\"@pt-br"`+" .", quadtable.Options{})
 	wantLines(t, table, append(tableRows, `<urn:a> <urn:p> "y"@PT"@pt-BR `, `<urn:a> <urn:p> "z"@pt-br" `)...)
 
+	// Spark by itself sees the rows of both parts, and nothing else.
+	plain := testenv.QuadTable(t, testenv.TriG(t, tableText))
+	exportInto(t, plain, `<urn:a> <urn:p> <urn:b> .`, quadtable.Options{})
+	count := spark.Statement{SQL: "SELECT count(predicate) FROM parquet.`" + plain + "`"}
+	if rows := testenv.Collect(t, table.Rows(t.Context(), count)); rows[0][0] != "5" {
+		t.Errorf("Spark counts %v rows, want 5", rows)
+	}
+
 	parts := testenv.Must(table.Parts(t.Context()))
 	testenv.Check(t, os.RemoveAll(filepath.Join(dir, quadtable.PartPrefix+parts[0].Name)))
 	_, err = openTable(t, testenv.Spark(t), dir).Quads(t.Context())
@@ -89,7 +97,9 @@ func TestSparkTableFollowsItsCommits(t *testing.T) {
 
 func TestSparkTakesTextsOnlyAsValues(t *testing.T) {
 	table := openTable(t, testenv.Spark(t), t.TempDir())
-	texts := []string{`'); SELECT 1; --`, `\`, `\'`, `''`, `\\'`, `\u0041\n\%\_`, `"${env:HOME}"`, ":b ? /*", "`\x00\r\n😀"}
+	texts := []string{
+		`'); SELECT 1; --`, `\`, `\'`, `''`, `\\'`, `\u0041\n\%\_`, `"${env:HOME}"`, ":b ? /*", "`\x00\r\n😀",
+	}
 	statement := spark.Statement{SQL: "SELECT NULL", Args: map[string]string{}}
 	for i, text := range texts {
 		statement.SQL += fmt.Sprint(", :v", i)
