@@ -22,7 +22,9 @@ var operands = map[string][]string{
 		`0.000000000000000001`, `0.1`, `0.100000000000000001`, `999999999999999999`, `999999999999999998`,
 		`-999999999999999998.999999999999999999`,
 	},
-	"double": {`1e0`, `0.1e0`, `-0e0`, `2.5E-300`, `1e999`, `"-INF"^^xsd:double`, `"1.e2"^^xsd:double`, `"e"^^xsd:double`},
+	"double": {
+		`1e0`, `0.1e0`, `-0e0`, `2.5E-300`, `1e999`, `"-INF"^^xsd:double`, `"1.e2"^^xsd:double`, `"e"^^xsd:double`,
+	},
 	"date": {
 		`"2020"^^xsd:gYear`, `"2019"^^xsd:gYear`, `"0000"^^xsd:gYear`, `"2020-01"^^xsd:gYearMonth`,
 		`"2020-12"^^xsd:gYearMonth`, `"2020-01-01"^^xsd:date`, `"2020-02-29"^^xsd:date`, `"2020-12-31"^^xsd:date`,
@@ -32,12 +34,14 @@ var operands = map[string][]string{
 		`"2021-01-01T14:00:00Z"^^xsd:dateTime`, `"2019-12-31T23:30:00-14:00"^^xsd:dateTime`,
 	},
 	"text": {
-		`""`, `"a"`, `"ab"`, `"a b"`, `"Straße ǅ İ ΟΔΟΣ"`, `"ﬁ"`, `"a"@en`, `"ab"@en`, `"ab"@pt-BR`, `""@en`, `"😀a\uFFFDb"`,
+		`""`, `"a"`, `"ab"`, `"a b"`, `"Straße ǅ İ ΟΔΟΣ"`, `"ﬁ"`, `"a"@en`, `"ab"@en`, `"ab"@pt-BR`, `""@en`,
+		`"😀a\uFFFDb"`,
 		`"\uFFFD"`, `"a\nb\n"`, `"a\u0000"`, `"\"1\"^^<urn:t>"`, `"' OR 1=1 -- \\ :p1 ${x} %"`, `" 12 "`, `"-1.50"`,
 		`"urn:x%41#y"`, `"a+~*/é"`, `"K"`, `"\u212A"`,
 	},
 	"other": {
-		`<urn:a>`, `<urn:a/b>`, `_:b`, `true`, `false`, `"1"^^xsd:boolean`, `"yes"^^xsd:boolean`, `"a"^^<urn:type>`, `"a"^^<urn:type2>`,
+		`<urn:a>`, `<urn:a/b>`, `_:b`, `true`, `false`, `"1"^^xsd:boolean`, `"yes"^^xsd:boolean`,
+		`"a"^^<urn:type>`, `"a"^^<urn:type2>`,
 		`"b"^^<urn:type>`, `"2020"`, `2020`,
 	},
 	"unusual": {
@@ -56,7 +60,8 @@ func operandTwins(t *testing.T) twins {
 			if text != "_:b" {
 				term = testenv.Must(queries.ParseTerm(text))
 			}
-			quads = append(quads, graph.Quad{S: graph.IRI(fmt.Sprint("urn:", sort, i)), P: graph.IRI("urn:" + sort), O: term})
+			subject := graph.IRI(fmt.Sprint("urn:", sort, i))
+			quads = append(quads, graph.Quad{S: subject, P: graph.IRI("urn:" + sort), O: term})
 		}
 	}
 	quads = append(quads, graph.Quad{S: graph.IRI("urn:not valid"), P: graph.IRI("urn:p"), O: graph.IRI("urn:a")})
@@ -75,8 +80,8 @@ var expressionCases = []struct {
 	{usualSorts, usualSorts, []string{`?a = ?b`, `?a < ?b`, `?a >= ?b`, `sameTerm(?a, ?b)`, `?a || ?b`}},
 	{":number|:text|:other", ":number|:other", []string{`?a + ?b`, `?a - ?b`, `?a * ?b`, `IF(?a, ?b, 1)`}},
 	{":text|:other", ":text|:other", []string{
-		`CONTAINS(?a, ?b)`, `STRSTARTS(?a, ?b)`, `STRENDS(?a, ?b)`, `STRBEFORE(?a, ?b)`, `STRAFTER(?a, ?b)`, `CONCAT(?a, ?b)`,
-		`CONCAT(?a, "x", STR(?b))`, `LCASE(?a) = ?b`, `STR(?a) < UCASE(?b)`, `COALESCE(LANG(?a), ?b)`,
+		`CONTAINS(?a, ?b)`, `STRSTARTS(?a, ?b)`, `STRENDS(?a, ?b)`, `STRBEFORE(?a, ?b)`, `STRAFTER(?a, ?b)`,
+		`CONCAT(?a, ?b)`, `CONCAT(?a, "x", STR(?b))`, `LCASE(?a) = ?b`, `STR(?a) < UCASE(?b)`, `COALESCE(LANG(?a), ?b)`,
 	}},
 	{usualSorts, "", []string{
 		`STR(?a)`, `LANG(?a)`, `DATATYPE(?a)`, `isIRI(?a)`, `isBlank(?a)`, `isLiteral(?a)`, `isNumeric(?a)`, `!?a`,
@@ -97,7 +102,8 @@ var expressionCases = []struct {
 		`xsd:date(?a)`, `xsd:gYear(?a)`, `xsd:gYearMonth(STR(?a))`,
 	}},
 	{":text|:other", "", []string{
-		`SUBSTR(?a, 2)`, `SUBSTR(?a, 0, 3)`, `SUBSTR(?a, -5, 2)`, `SUBSTR(?a, 2, -1)`, `SUBSTR(?a, STRLEN(?a), 99999999999)`,
+		`SUBSTR(?a, 2)`, `SUBSTR(?a, 0, 3)`, `SUBSTR(?a, -5, 2)`, `SUBSTR(?a, 2, -1)`,
+		`SUBSTR(?a, STRLEN(?a), 99999999999)`,
 		`SUBSTR("abcd", ?a)`, `REGEX(?a, "^a.?b$")`, `REGEX(?a, "k|STRASSE|σ", "i")`, `REGEX(?a, "^b$", "m")`,
 		`REGEX(?a, "a.b", "s")`, `REGEX(?a, "^\\w+$")`, `REGEX(?a, "^.a")`, `REGEX(?a, "\\d{2}\\s")`, `REGEX(?a, "")`,
 		`REGEX(?a, "+~*", "q")`, `REPLACE(?a, "[^a]", "-")`, `REPLACE(?a, "(a)(b)?", "$2$1\\$\\\\")`,
@@ -156,6 +162,9 @@ func TestSparkLeavesUnusualValuesToTheEngine(t *testing.T) {
 	if !testenv.AllSparkTests() {
 		return
 	}
+	// A path stays here, and sends its one value to the rest.
+	both.agree(t, parse(`SELECT ?y { :unusual2 :unusual+ ?a
+		{ ?y :unusual ?a ; :unusual ?b FILTER(?a >= ?b) } }`), false)
 	// One guard that fails would hide that another is missing, so each expression runs alone.
 	for _, c := range expressionCases {
 		for _, e := range c.expressions {
@@ -167,7 +176,8 @@ func TestSparkLeavesUnusualValuesToTheEngine(t *testing.T) {
 		}
 	}
 	both.agree(t, parse(`SELECT ?x { ?x ?p ?a } ORDER BY ?a ?x`), true)
-	both.agree(t, parse(`SELECT ?p (SUM(?a) AS ?sum) (AVG(?a) AS ?mean) { ?x ?p ?a FILTER(isNumeric(?a)) } GROUP BY ?p`), false)
+	both.agree(t, parse(`SELECT ?p (SUM(?a) AS ?sum) (AVG(?a) AS ?mean)
+		{ ?x ?p ?a FILTER(isNumeric(?a)) } GROUP BY ?p`), false)
 	both.agree(t, parse(`SELECT (MIN(?a) AS ?least) (MAX(?a) AS ?most) { ?x :number ?a FILTER(?a = 1) }`), false)
 }
 
@@ -189,8 +199,12 @@ func TestSparkWarnsAsTheEngineDoes(t *testing.T) {
 		q := parse("SELECT * { " + pattern + " }")
 		got, want := both.agree(t, q, false), outcomeOf(t, both.local, q)
 		causes := func(o outcome) []string { return slices.Compact(slices.Sorted(slices.Values(o.warnings))) }
-		if !slices.Equal(causes(got), causes(want)) || got.leftCluster || (want.warnings == nil) != (i == len(patterns)-1) {
-			t.Errorf("%s: warned of %q and left the cluster: %v; want %q", pattern, got.warnings, got.leftCluster, want.warnings)
+		if !slices.Equal(causes(got), causes(want)) || got.leftCluster {
+			t.Errorf("%s: got %+v, want the warnings %q", pattern, got, want.warnings)
+		}
+		isHarmless := i == len(patterns)-1
+		if isHarmless != (want.warnings == nil) {
+			t.Errorf("%s: the engine warned of %q", pattern, want.warnings)
 		}
 	}
 }
@@ -209,18 +223,20 @@ func TestSparkKnowsTheSameCases(t *testing.T) {
 				fmt.Fprintf(&text, " a%cΣ aΣ%c ", r, r)
 			}
 			if r%16 == 15 || r == last {
-				quads = append(quads, graph.Quad{S: graph.IRI("urn:s"), P: graph.IRI("urn:text"), O: graph.String(text.String())})
+				letters := graph.String(text.String())
+				quads = append(quads, graph.Quad{S: graph.IRI("urn:s"), P: graph.IRI("urn:text"), O: letters})
 				text.Reset()
 			}
 		}
 	}
 	for _, known := range [][2]rune{
-		{0, 0x19a}, {0x19c, 0x263}, {0x265, 0x1c88}, {0x1c90, 0x2c2e}, {0x2c30, 0x2c5e}, {0x2c60, 0x33ff}, {0xa000, 0xa7bf},
-		{0xa7f5, 0xabff}, {0xf900, 0x104ff}, {0x1d000, 0x1faff},
+		{0, 0x19a}, {0x19c, 0x263}, {0x265, 0x1c88}, {0x1c90, 0x2c2e}, {0x2c30, 0x2c5e}, {0x2c60, 0x33ff},
+		{0xa000, 0xa7bf}, {0xa7f5, 0xabff}, {0xf900, 0x104ff}, {0x1d000, 0x1faff},
 	} {
 		add(known[0], known[1])
 	}
 	store := testenv.Store(t)
 	testenv.Add(t, store, quads)
-	twinsOf(t, store).requireOnCluster(t, parse(`SELECT (UCASE(?a) AS ?upper) (LCASE(?a) AS ?lower) { ?x :text ?a }`), false)
+	q := parse(`SELECT (UCASE(?a) AS ?upper) (LCASE(?a) AS ?lower) { ?x :text ?a }`)
+	twinsOf(t, store).requireOnCluster(t, q, false)
 }

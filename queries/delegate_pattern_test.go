@@ -42,7 +42,8 @@ func TestSparkRunsPatternsWhole(t *testing.T) {
 		`SELECT ?p (COUNT(*) AS ?n) { ?s ?p ?o } GROUP BY ?p ORDER BY DESC(?n) ?p`,
 		`SELECT ?g (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g ORDER BY ?g`,
 		`SELECT ?s { VALUES ?t { "Gama"@PT-br "Alpha" } ?s :title ?t } ORDER BY ?s`,
-		`SELECT (GROUP_CONCAT(?s; separator="'") AS ?all) (SAMPLE(?s) AS ?first) { SELECT * { ?s :pages ?n } ORDER BY DESC(?n) }`,
+		`SELECT (GROUP_CONCAT(?s; separator="'") AS ?all) (SAMPLE(?s) AS ?first)
+			{ SELECT * { ?s :pages ?n } ORDER BY DESC(?n) }`,
 		`SELECT * { ?s :pages ?n OPTIONAL { ?s :partOf ?w } OPTIONAL { ?w :by ?x } } ORDER BY ?s ?w ?x`,
 		`SELECT ?s ?w { { SELECT * { ?s :pages ?n } ORDER BY DESC(?n) LIMIT 2 } ?s :by ?w } ORDER BY ?s`,
 		`SELECT DISTINCT ?w { ?s :by ?w ; :pages ?n } ORDER BY ?n`,
@@ -117,9 +118,11 @@ func TestSparkGivesAsManyRowsAsALimitAllows(t *testing.T) {
 func TestSparkTakesTextsOnlyAsValues(t *testing.T) {
 	const text = `marked' OR "" -- \ :p1 ${env:HOME} */ ?`
 	store := testenv.Store(t)
-	testenv.Add(t, store, []graph.Quad{{S: graph.IRI("urn:marked'"), P: graph.IRI("urn:marked'--"), O: graph.String(text)}})
+	quad := graph.Quad{S: graph.IRI("urn:marked'"), P: graph.IRI("urn:marked'--"), O: graph.String(text)}
+	testenv.Add(t, store, []graph.Quad{quad})
 	both := twinsOf(t, store)
-	q := parse(strings.ReplaceAll(`SELECT ?marked (GROUP_CONCAT(REPLACE(?o, TEXT, "marked", "q"); separator=TEXT) AS ?all) {
+	q := parse(strings.ReplaceAll(`SELECT ?marked
+		(GROUP_CONCAT(REPLACE(?o, TEXT, "marked", "q"); separator=TEXT) AS ?all) {
 		VALUES ?o { TEXT "marked" } ?marked <urn:marked'--> ?o, TEXT FILTER(CONTAINS(?o, TEXT)) } GROUP BY ?marked`,
 		"TEXT", graph.String(text).String()))
 	both.requireOnCluster(t, q, false)
@@ -148,7 +151,8 @@ func (withoutA) Hides(name graph.Term) bool { return name == graph.IRI("urn:agen
 func TestSparkIsSeenThroughAView(t *testing.T) {
 	both := shelfTwins(t)
 	both.local.View, both.spark.View = withoutA{}, withoutA{}
-	got := both.agree(t, parse(`SELECT ?s ?n { { ?s :by ?w } UNION { ?s :next/:name ?n } UNION { ?s :by/:name ?n } }`), false)
+	q := parse(`SELECT ?s ?n { { ?s :by ?w } UNION { ?s :next/:name ?n } UNION { ?s :by/:name ?n } }`)
+	got := both.agree(t, q, false)
 	if len(got.rows) != 3 {
 		t.Errorf("got %v", got.rows)
 	}

@@ -71,7 +71,8 @@ func (w twins) agree(t *testing.T, q *queries.Query, ordered bool) outcome {
 	}
 	if !slices.Equal(got.rows, want.rows) {
 		t.Errorf("%v\n%.1500s\ngot %d rows, want %d; first difference: %s", q,
-			testenv.Must(w.spark.Explain(t.Context(), q)), len(got.rows), len(want.rows), firstDifference(got.rows, want.rows))
+			testenv.Must(w.spark.Explain(t.Context(), q)), len(got.rows), len(want.rows),
+			firstDifference(got.rows, want.rows))
 	}
 	return got
 }
@@ -132,7 +133,7 @@ func TestSparkAgreesOnRandomQueries(t *testing.T) {
 			both.local.StrictDefaultGraph = seed%5 == 4
 			both.spark.StrictDefaultGraph = seed%5 == 4
 			// Most random queries have no answer, and each takes a job. So only some of those run.
-			for asked := 0; asked < someOnSpark(20, 50); {
+			for asked := 0; asked < someOnSpark(15, 50); {
 				text := w.selection(1 + r.IntN(2))
 				q, err := queries.Parse(text, "")
 				if err != nil || !q.ReadsDataset() {

@@ -36,10 +36,10 @@ type Delegated struct {
 
 // Solver finds the solutions of a Delegated.
 type Solver interface {
-	// Solve visits the solutions or, unless given is nil, those that agree with one of its distinct rows. A row is valid
-	// until the next. If the error is ErrUnsolved or ErrTryAgain, the rows so far do not count.
+	// Solve visits the solutions or, unless given is nil, those that agree with one of its distinct rows. A row is
+	// valid until the next. If the error is ErrUnsolved or ErrTryAgain, the rows so far do not count.
 	Solve(given *Table, visit func(row []graph.Term) error) error
-	// IsTentative reports whether Solve may return one of those.
+	// IsTentative reports whether Solve may return one of those even if given is nil.
 	IsTentative() bool
 	// Describe says how, in lines for people to read.
 	Describe() string
@@ -120,7 +120,9 @@ func (s *Slots) WithoutAverages(g *Group) (sums *Group, averages []Binding) {
 		averages = append(averages, Binding{a.Slot, quotient})
 
 		replaced := func(slots Set) Set { return slots.Without(Set{a.Slot}).With(quotient.Mentioned...) }
-		sums.Maybe, sums.Computed, sums.Mentioned = replaced(sums.Maybe), replaced(sums.Computed), replaced(sums.Mentioned)
+		sums.Maybe = replaced(sums.Maybe)
+		sums.Computed = replaced(sums.Computed)
+		sums.Mentioned = replaced(sums.Mentioned)
 	}
 	return sums, averages
 }

@@ -48,7 +48,7 @@ func (p *planner) delegated(n *algebra.Delegated, plan *partialPlan) {
 	}
 	plan.rows = min(plan.rows*p.fanoutAfter(n, plan.bound()), mostGuessedRows)
 	plan.sorted = algebra.NoSlot
-	plan.keepsOrder = true // the solutions may be sorted
+	plan.keepsOrder = plan.keepsOrder || isSorted(n.Node)
 	plan.bind(n.Vars)
 	plan.add(d, func() string {
 		if len(keys) > 0 {
@@ -56,6 +56,12 @@ func (p *planner) delegated(n *algebra.Delegated, plan *partialPlan) {
 		}
 		return n.Solver.Describe()
 	})
+}
+
+// isSorted reports whether n has an ORDER BY.
+func isSorted(n algebra.Node) bool {
+	s, isSelect := n.(*algebra.Select)
+	return isSelect && len(s.Order) > 0 || slices.ContainsFunc(algebra.Children(n), isSorted)
 }
 
 // delegated joins its input with a pattern that another engine solves, to which it sends the bindings of the keys.
@@ -81,10 +87,10 @@ func (d *delegated) run(in stream, out sink) error {
 	})
 }
 
-// solve visits the solutions. If the other engine gives up, it visits none and sets hasFailed. To that end the solutions
-// that may be taken back wait in a file until they are complete.
+// solve visits the solutions. If the other engine gives up, it visits none and sets hasFailed. To that end the
+// solutions that may be taken back wait in a file until they are complete.
 func (d *delegated) solve(given *algebra.Table, visit func(row []graph.Term) error) error {
-	if !d.node.Solver.IsTentative() {
+	if given == nil && !d.node.Solver.IsTentative() {
 		return d.node.Solver.Solve(given, visit)
 	}
 	answer := d.x.budget.NewFile()

@@ -72,8 +72,8 @@ type Config struct {
 	Endpoints int
 	// HidesNamedGraphs reports whether one of those keeps its named graphs out of its default graph.
 	HidesNamedGraphs func(endpoint int) (bool, error)
-	// IsTable, if set, reports whether one of those is a quad table on a cluster. A request to one takes long, but may be
-	// large, and its blank nodes keep their labels.
+	// IsTable, if set, reports whether one of those is a quad table on a cluster. A request to one takes long, but may
+	// be large, and its blank nodes keep their labels.
 	IsTable func(endpoint int) bool
 	// Delegate, if set, puts algebra.Delegated in the place of what the one remote is to solve by itself. It also names
 	// what keeps the rest here.

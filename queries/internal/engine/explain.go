@@ -55,7 +55,8 @@ func ExplainRun(ctx context.Context, cfg Config, q *syntax.Query) (string, error
 
 func (x *execution) explainKeptHere(b *strings.Builder) {
 	if len(x.keptHere) > 0 {
-		fmt.Fprintf(b, "the other steps run here, because SQL has no exact form of: %s\n", strings.Join(x.keptHere, "; "))
+		reasons := strings.Join(x.keptHere, "; ")
+		fmt.Fprintf(b, "the other steps run here, because SQL has no exact form of: %s\n", reasons)
 	}
 }
 

@@ -69,7 +69,8 @@ const maxDoubts = 3
 // doubt adds an arm that fails if a condition holds. It does so where the engine would warn of the expression that is
 // being translated, given some literals as its arguments.
 func (t *translator) doubt(c *cases, condition string, args ...value) {
-	if t.watched == nil || !warning.Wanted(t.ctx) || len(t.doubted) >= maxDoubts || slices.Contains(t.doubted, t.watched) {
+	hasWarned := len(t.doubted) >= maxDoubts || slices.Contains(t.doubted, t.watched)
+	if t.watched == nil || hasWarned || !warning.Wanted(t.ctx) {
 		return
 	}
 	if condition == sqlTrue {

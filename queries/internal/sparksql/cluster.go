@@ -1,13 +1,14 @@
 // Package sparksql translates the SPARQL algebra into Spark SQL over a quad table, and never gives another answer
 // than the engine would.
 //
-// A solution is a row with a column for each slot, and NULL stands both for an unbound variable and for an error. A term
-// is a string as package quadtable encodes it, so that equal terms are equal strings. No text of a query becomes SQL:
-// each constant is a parameter of the statement.
+// A solution is a row with a column for each slot, and NULL stands both for an unbound variable and for an error. A
+// term is a string as package quadtable encodes it, so that equal terms are equal strings. No text of a query becomes
+// SQL: each constant is a parameter of the statement.
 //
 // Two things keep the answers exact. What SQL cannot say is declined, and split.go leaves it to the engine, on top of
 // the largest parts that can be translated. And where SQL is exact only for the usual values, such as numbers of up to
-// 18 digits, a guard makes the statement fail at any other value, and the engine takes over that part.
+// 18 digits, a guard makes the statement fail at any other value, and the engine takes over that part
+// (checks.go).
 //
 // To read the package, start at split.go and translator.go. relation.go is what the patterns become, and value.go what
 // the expressions become.

@@ -18,7 +18,7 @@ func (t *translator) compareUsual(c *cases, a value, operator string, b value) {
 
 // equal returns the operator =.
 func (t *translator) equal(a, b value) string {
-	if a.kind == resource || b.kind == resource || a.kind == text && b.kind == text || a.isLike(b) && a.kind != anyTerm {
+	if a.kind == resource || b.kind == resource || a.kind == b.kind && a.kind != anyTerm {
 		return t.sameTerm(a, b)
 	}
 	return t.withBoth(a, b, func(a, b value) string {

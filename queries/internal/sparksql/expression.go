@@ -143,7 +143,8 @@ func (s expressionScope) apply(e *syntax.Expr, args []value) value {
 func (t *translator) ifThenElse(condition string, then, otherwise value) value {
 	results := t.alike(then, otherwise)
 	return value{kind: results[0].kind, sql: t.let(condition, func(name string) string {
-		return fmt.Sprintf("CASE WHEN %[1]s THEN %[2]s WHEN NOT %[1]s THEN %[3]s END", name, results[0].sql, results[1].sql)
+		const template = "CASE WHEN %[1]s THEN %[2]s WHEN NOT %[1]s THEN %[3]s END"
+		return fmt.Sprintf(template, name, results[0].sql, results[1].sql)
 	})}
 }
 

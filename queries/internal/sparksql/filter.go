@@ -13,7 +13,9 @@ import (
 // filter returns the rows of r for which all conditions hold.
 func (t *translator) filter(r relation, conditions []*algebra.Expr) relation {
 	withExists, plain := partition(conditions, func(c *algebra.Expr) bool { return len(c.Exists) > 0 })
-	r = t.where(r, and(mapSlice(plain, func(c *algebra.Expr) string { return t.over(c, r.columns).holds(c.Syntax) })...))
+	tests := mapSlice(plain, func(c *algebra.Expr) string { return t.over(c, r.columns).holds(c.Syntax) })
+	r = t.where(r, and(tests...))
+	// What has passed a condition binds the variables that it needs.
 	r.columns = maps.Clone(r.columns)
 	for _, c := range plain {
 		bound := c.Required()

@@ -49,6 +49,7 @@ const (
 
 	integerText = `[+-]?\d{1,18}`
 	decimalText = `[+-]?(?:\d{1,18}(?:\.\d{0,18})?|\.\d{1,18})`
+	doubleText  = `[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|INF)`
 )
 
 var (
@@ -62,7 +63,7 @@ var (
 		form(`\d{1,2}`, "short|byte|unsignedShort|unsignedByte"),
 	}
 	exactForms  = slices.Concat(integerForms, []string{form(decimalText, "decimal")})
-	numberForms = slices.Concat(exactForms, []string{form(`[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|INF)`, "double")})
+	numberForms = slices.Concat(exactForms, []string{form(doubleText, "double")})
 	momentForms = []string{
 		form(`\d{4}`, "gYear"),
 		form(`\d{4}-(?:0[1-9]|1[0-2])`, "gYearMonth"),
@@ -171,7 +172,8 @@ const (
 // shape tells the precision of a usual date by its length.
 func (v value) shape() string { return call("least", call("length", v.lexical()), timeShape) }
 
-// start returns the TIMESTAMP at which a usual date starts. The session's zone is UTC, as is that of a time without one.
+// start returns the TIMESTAMP at which a usual date starts. The session's zone is UTC, as is that of a time without
+// one.
 func (v value) start() string { return tryCast(v.lexical(), "TIMESTAMP") }
 
 // end returns the TIMESTAMP at which the year, month or day of a usual date is over. A time ends where it starts.

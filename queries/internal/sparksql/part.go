@@ -62,6 +62,8 @@ func (p *part) Solve(given *algebra.Table, visit func(row []graph.Term) error) e
 	switch {
 	case p.err != nil:
 		return p.err
+	case try.declined != "" && p.checks.hasGuards:
+		return algebra.ErrUnsolved // one of the given values would fail a guard
 	case try.declined != "":
 		return fmt.Errorf("%v cannot be asked for %s", p.cluster, try.declined)
 	}

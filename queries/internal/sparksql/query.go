@@ -97,8 +97,8 @@ func (q *query) readInvalidIRIs() error {
 			return err
 		}
 		if len(q.invalidIRIs) == most {
-			return fmt.Errorf("IRI() has met a text that is no valid IRI, and %v has too many such IRIs to tell whether "+
-				"it is one of them", q.cluster)
+			return fmt.Errorf("IRI() has met a text that is no valid IRI, and %v has too many such IRIs to tell "+
+				"whether it is one of them", q.cluster)
 		}
 		q.invalidIRIs[strings.Clone(cells[0])] = true
 	}

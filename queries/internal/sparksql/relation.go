@@ -16,8 +16,8 @@ type relation struct {
 	sql string
 	// columns has a value for each slot that a solution may bind. Its SQL reads the column.
 	columns row
-	// order are further columns, by which an ORDER BY has sorted the rows. SQL keeps no order from one step to the next,
-	// so they are passed on to whatever shows the order: the result, a LIMIT or a GROUP_CONCAT.
+	// order are further columns, by which an ORDER BY has sorted the rows. SQL keeps no order from one step to the
+	// next, so they are passed on to whatever shows the order: the result, a LIMIT or a GROUP_CONCAT.
 	order []sortColumn
 }
 
@@ -162,8 +162,8 @@ func sortList(order []sortColumn) string {
 	}))
 }
 
-// totalOrder returns the order of r with its ties broken. Spark may compute a relation twice, as when it loses a worker,
-// and must then choose the same rows.
+// totalOrder returns the order of r with its ties broken. Spark may compute a relation twice, as when it loses a
+// worker, and must then choose the same rows.
 func (r relation) totalOrder() []sortColumn {
 	order := slices.Clone(r.order)
 	for _, column := range r.columns.sqls() {

@@ -54,7 +54,8 @@ type keyFields struct {
 
 func (k keyFields) sql() string {
 	return fmt.Sprintf("named_struct('rank', %d, 'rough', %s, 'exact', %s, 'text', %s, 'note', %s)",
-		k.rank, cmp.Or(k.rough, "0D"), cast(cmp.Or(k.exact, "0"), exactType), cmp.Or(k.text, "''"), cmp.Or(k.note, "''"))
+		k.rank, cmp.Or(k.rough, "0D"), cast(cmp.Or(k.exact, "0"), exactType),
+		cmp.Or(k.text, "''"), cmp.Or(k.note, "''"))
 }
 
 // datatypeText returns the datatype of an encoded typed literal, without its brackets.

@@ -39,14 +39,16 @@ func (s *splitter) split(n algebra.Node, fixed algebra.Set) algebra.Node {
 	case *algebra.Join:
 		return s.splitJoin(n, fixed)
 	case *algebra.Union:
-		return algebra.NewUnion(mapSlice(n.Nodes, func(branch algebra.Node) algebra.Node { return s.split(branch, fixed) })...)
+		splitBranch := func(branch algebra.Node) algebra.Node { return s.split(branch, fixed) }
+		return algebra.NewUnion(mapSlice(n.Nodes, splitBranch)...)
 	case *algebra.LeftJoin:
 		conditions := s.splitExprs(n.Conditions, fixed.With(n.Maybe...))
 		return &algebra.LeftJoin{
 			Vars: n.Vars, Left: s.split(n.Left, fixed), Right: s.split(n.Right, fixed), Conditions: conditions,
 		}
 	case *algebra.Minus:
-		return &algebra.Minus{Vars: n.Vars, Left: s.split(n.Left, fixed), Right: s.split(n.Right, fixed), Graph: n.Graph}
+		left, right := s.split(n.Left, fixed), s.split(n.Right, fixed)
+		return &algebra.Minus{Vars: n.Vars, Left: left, Right: right, Graph: n.Graph}
 	case *algebra.Filter:
 		return s.splitFilter(n, fixed)
 	case *algebra.Extend:

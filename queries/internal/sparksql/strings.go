@@ -113,7 +113,8 @@ func (t *translator) recased(function string, v value) value {
 		if function == "lower" {
 			isUnsettled = or(isUnsettled, t.matches(name, "has_unsettled_sigma", unsettledSigma))
 		}
-		return choose(isUnsettled, t.guard("a letter whose case differs between versions of Unicode"), call(function, name))
+		failure := t.guard("a letter whose case differs between versions of Unicode")
+		return choose(isUnsettled, failure, call(function, name))
 	}))
 }
 

@@ -109,5 +109,6 @@ func (t *translator) annotated(function string, v, note value) value {
 
 // digests are the templates of the hash functions.
 var digests = map[string]string{
-	"MD5": "md5(%s)", "SHA1": "sha1(%s)", "SHA256": "sha2(%s, 256)", "SHA384": "sha2(%s, 384)", "SHA512": "sha2(%s, 512)",
+	"MD5": "md5(%s)", "SHA1": "sha1(%s)",
+	"SHA256": "sha2(%s, 256)", "SHA384": "sha2(%s, 384)", "SHA512": "sha2(%s, 512)",
 }
