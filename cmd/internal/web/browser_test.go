@@ -59,7 +59,8 @@ func TestInTheBrowser(t *testing.T) {
 	p.run("SELECT * { ?br stemma:category ?category }", "Rows 1 to 1 of 1")
 	p.follow("td a", "The Descent Of", "derived by the rule map")
 	p.follow("#to-history", "history", "On The Decent Of Manuscripts")
-	p.follow("li:last-child a", "the state then", "On The Decent Of Manuscripts")
+	p.follow("li:last-child a", "this version", "On The Decent Of Manuscripts")
+	p.follow("a", "as of then", "On The Decent Of Manuscripts")
 	p.MustElement("h1").MustClick()
 	p.Keyboard.MustType(input.Slash)
 	p.reach("What points to it", func() { p.MustInsertText("omid:br/0601").Keyboard.MustType(input.Enter) })
@@ -95,6 +96,10 @@ func TestEveryPageLooksRight(t *testing.T) {
 		"search":  server.URL + "/search?q=manuscripts",
 		"entity":  server.URL + "/entity?iri=br:0601",
 		"history": server.URL + "/history?iri=br:0601",
+		"version": server.URL + "/version?iri=br:0601&at=2100-01-01",
+		"deleted": server.URL + "/deleted",
+		"links":   server.URL + "/links?iri=fabio:Expression&p=rdf:type&direction=in",
+		"class":   server.URL + "/search?q=wa100",
 		"why":     server.URL + "/why?s=br:0601",
 		"report":  FileURL(report),
 	}

@@ -72,6 +72,8 @@ func (l labelsByRank) best() string {
 type namedTerm struct {
 	Term graph.Term
 	Name string
+	// Remark is the year of a work, or says that the Name is a former one.
+	Remark string
 }
 
 func withName(names Names, t graph.Term) namedTerm { return namedTerm{Term: t, Name: names[t]} }

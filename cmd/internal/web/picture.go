@@ -187,3 +187,8 @@ func (p *picture) drawEdgesTo(n *node) {
 		p.Edges = append(p.Edges, edge{Path: path, Predicate: predicate, TextX: n.X - 9, TextY: endY - 3})
 	}
 }
+
+// curve returns the part of a path that changes its height around bendX, and ends at toX.
+func curve(bendX, fromY, toY, toX int) string {
+	return fmt.Sprintf("C%d %d %d %d %d %d", bendX, fromY, bendX, toY, toX, toY)
+}

@@ -9,11 +9,15 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/stemma-graph/stemma/cmd/internal/ids"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/web/protocol"
+	"github.com/stemma-graph/stemma/cmd/internal/works"
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/loaders/notation"
+	"github.com/stemma-graph/stemma/provenance"
 )
 
 var templates = sync.OnceValue(func() *template.Template {
@@ -27,6 +31,9 @@ var templates = sync.OnceValue(func() *template.Template {
 		"bytes":    output.Bytes,
 		"iri":      graph.IRI,
 		"named":    withName,
+		"caption":  captionOf,
+		"source":   sourceName,
+		"time":     readableTime,
 	}
 	return template.Must(template.New("").Funcs(functions).ParseFS(files, "pages/*.html"))
 })
@@ -65,6 +72,25 @@ func datatype(t graph.Term) string {
 		return ids.Plain(graph.IRI(t.Datatype()))
 	}
 	return ""
+}
+
+// sourceName returns where an entity is from: a source, or the scheme of a class.
+func sourceName(entity graph.Term) string {
+	class, isClass := notation.FromIRI(entity.Value())
+	if isClass {
+		return string(class.Scheme)
+	}
+	return works.SourceName(entity)
+}
+
+func readableTime(t provenance.Time) string { return t.UTC().Format(time.DateTime) + " UTC" }
+
+func clipped(text string, most int) string {
+	runes := []rune(text)
+	if len(runes) > most {
+		return string(runes[:most-1]) + "…"
+	}
+	return text
 }
 
 // frame is what every page has around its own content.

@@ -42,18 +42,16 @@ func (b *workbench) search(w http.ResponseWriter, r *protocol.Request) error {
 		http.Redirect(w, r.Request, entityLink(hits[0]), http.StatusSeeOther)
 		return nil
 	}
-	labels, err := NamesOf(r.Context(), b.engine, hits)
+	rows, err := b.searchRows(r.Context(), hits, wordHits)
 	if err != nil {
 		return err
 	}
 	page := struct {
 		frame
-		Hits     []graph.Term
-		Labels   Names
-		WordHits []queries.Hit
-		// AllHitsQuery is set if there are more WordHits than are shown.
+		Rows []searchRow
+		// AllHitsQuery is set if there are more hits for the words than are shown.
 		AllHitsQuery string
-	}{frame: b.frame(r, "Search"), Hits: hits, Labels: labels, WordHits: wordHits}
+	}{frame: b.frame(r, "Search"), Rows: rows}
 	page.Search = text
 	if hasMore {
 		page.AllHitsQuery = "SELECT * {\n  ?resource stemma:matches " + graph.String(text).String() + "\n}"
@@ -62,6 +60,38 @@ func (b *workbench) search(w http.ResponseWriter, r *protocol.Request) error {
 }
 
 const mostWordHits = 50
+
+// searchRow is a hit.
+type searchRow struct {
+	Entity *namedTerm
+	Kind   string
+	// Matched is the label that has the words, unless the name shows them.
+	Matched string
+}
+
+func (b *workbench) searchRows(ctx context.Context, hits []graph.Term, wordHits []queries.Hit) ([]searchRow, error) {
+	names := namer{}
+	var rows []searchRow
+	for _, hit := range hits {
+		rows = append(rows, searchRow{Entity: names.of(hit)})
+	}
+	for _, hit := range wordHits {
+		rows = append(rows, searchRow{Entity: names.of(hit.ID), Kind: hit.Kind, Matched: hit.Label})
+	}
+	if err := b.fillNames(ctx, names); err != nil {
+		return nil, err
+	}
+	for i, row := range rows {
+		if row.Entity.Name == "" && row.Entity.Term.IsIRI() {
+			row.Entity.Name = row.Matched
+		}
+		isNew := func(word string) bool { return !strings.Contains(row.Entity.Name, strings.Trim(word, ",")) }
+		if !slices.ContainsFunc(strings.Fields(row.Matched), isNew) {
+			rows[i].Matched = ""
+		}
+	}
+	return rows, nil
+}
 
 // findWords returns the best hits for the words of a text, and one more than are shown if there is one.
 func (b *workbench) findWords(ctx context.Context, text string) (hits []queries.Hit, err error) {

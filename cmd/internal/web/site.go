@@ -87,7 +87,11 @@ func (s *Site) routes() *http.ServeMux {
 		"/query":           (*workbench).query,
 		"/search":          (*workbench).search,
 		"/entity":          (*workbench).entity,
+		"/links":           (*workbench).links,
+		"/neighbours":      (*workbench).neighbours,
 		"/history":         (*workbench).history,
+		"/version":         (*workbench).version,
+		"/deleted":         (*workbench).deleted,
 		"/why":             (*workbench).why,
 		"/analysis/{name}": (*workbench).analysis,
 	}

@@ -27,12 +27,35 @@ func (b *workbench) why(w http.ResponseWriter, r *protocol.Request) error {
 	if err != nil && !errors.Is(err, rules.ErrNoFact) {
 		return err
 	}
+	names := namer{}
 	page := struct {
 		frame
-		Entity graph.Term
-		Facts  []rules.Fact
-	}{b.frame(r, "Evidence"), subject, facts}
+		Entity *namedTerm
+		Facts  []explainedFact
+	}{Entity: names.of(subject), Facts: explained(names, facts)}
+	if err := b.fillNames(r.Context(), names); err != nil {
+		return err
+	}
+	page.frame = b.frame(r, "Evidence")
 	return render(w, http.StatusOK, "why", page)
+}
+
+// explainedFact is a fact with the names of its ends, and with its evidence.
+type explainedFact struct {
+	Subject, Object *namedTerm
+	Predicate       graph.Term
+	Rule, Time      string
+	Evidence        []explainedFact
+}
+
+func explained(names namer, facts []rules.Fact) (all []explainedFact) {
+	for _, f := range facts {
+		all = append(all, explainedFact{
+			Subject: names.of(f.Triple.S), Predicate: f.Triple.P, Object: names.of(f.Triple.O),
+			Rule: f.Rule, Time: f.Time, Evidence: explained(names, f.Evidence),
+		})
+	}
+	return all
 }
 
 // optionalTerm returns the term in a parameter, or the zero Term, which stands for any.

@@ -27,6 +27,9 @@ type Person struct {
 	// ORCID is bare, as in 0000-0002-1825-0097.
 	ORCID        Text     `json:"orcid"`
 	Affiliations []string `json:"affiliations,omitempty"`
+	// Place is its node in the work's list, and Agent the entity in that place, or zero.
+	Place graph.Term `json:"-"`
+	Agent graph.Term `json:"-"`
 
 	// family and given are set where the source has the name in parts.
 	family, given string
@@ -191,6 +194,8 @@ func (r *reading) person(place graph.Term) Person {
 	p := Person{
 		Name:         Text(cmp.Or(own.text("foaf:name"), named.nameFromParts(), named.label())),
 		Affiliations: r.labels(own.of("stemma:affiliation")),
+		Place:        place,
+		Agent:        agent,
 		family:       named.text("foaf:familyName"),
 		given:        named.text("foaf:givenName"),
 		ids:          r.idsOf(agent),

@@ -57,6 +57,8 @@ type Record struct {
 	LacksPeople bool `json:"-"`
 	// Number is that of a volume or an issue itself.
 	Number string `json:"-"`
+	// VenueID is the entity of the Venue, or zero.
+	VenueID graph.Term `json:"-"`
 
 	// Meta's CSV format has these too.
 	venueIDs   []string
@@ -207,6 +209,7 @@ func (r *reading) addVenue(ctx context.Context, entity graph.Term, record *Recor
 	}
 	_, err = r.follow(ctx, []graph.Term{venue}, "datacite:hasIdentifier")
 	record.Venue = Text(cmp.Or(n.text("prism:publicationName"), r.nodes[venue].label()))
+	record.VenueID = venue
 	record.venueIDs = r.idsOf(venue)
 	for _, issn := range n.of("oaf:containerIssn") {
 		record.venueIDs = append(record.venueIDs, "issn:"+issn.Value())

@@ -39,6 +39,13 @@ func sourceOf(entity graph.Term) source {
 	return otherRDF
 }
 
+// SourceName returns the name by which readers know the source of an entity.
+func SourceName(entity graph.Term) string {
+	return [sourceCount]string{
+		meta: "Meta", openAlex: "OpenAlex", openAIRE: "OpenAIRE", catalogue: "Catalogue", otherRDF: "RDF", index: "Index",
+	}[sourceOf(entity)]
+}
+
 // isAuthorOfProduct reports whether an entity is a place in the list of authors of one of OpenAIRE's products.
 func isAuthorOfProduct(entity graph.Term) bool {
 	id, isProduct := strings.CutPrefix(entity.Value(), vocab.OpenAIRE+"product:")

@@ -75,6 +75,24 @@ func (r Reader) Read(ctx context.Context, id string) ([]Record, error) {
 	return records, nil
 }
 
+// Of returns the record of exactly one entity. It follows no merge, and is empty if nothing is known.
+func (r Reader) Of(ctx context.Context, entity graph.Term) (_ Record, err error) {
+	store, err := r.openStore()
+	if err != nil {
+		return Record{}, err
+	}
+	if store != nil {
+		defer func() { err = errors.Join(err, store.close()) }()
+	}
+	work := &reading{Reader: r, store: store, nodes: map[graph.Term]node{}}
+	record, err := work.record(ctx, entity)
+	if err != nil {
+		return Record{}, err
+	}
+	err = work.addSame(ctx, entity, &record)
+	return record, err
+}
+
 // Knows reports whether any record or citation has an identifier.
 func (r Reader) Knows(ctx context.Context, p pid.PID) (bool, error) {
 	work := &reading{Reader: r, nodes: map[graph.Term]node{}}
