@@ -46,19 +46,19 @@ func TestThePictureExpands(t *testing.T) {
 	p.Keyboard.MustType(input.Space)
 	p.await(".side .side .side", "Coastal Notes")
 	p.press(".right summary", "^4 Author999")
-	p.press(`.members .expand[aria-label*="Author998"]`, "")
+	p.press(`.members .expand[aria-label*="Author998"]`, "^")
 	p.await(".members .side", "ra:06998")
 	p.press(".left summary", "^30 ")
 	p.await(".left .members", "See all (30)")
 	p.inspect("expanded")
-	p.press(issue, "")
+	p.press(issue, "^")
 	if p.MustHas(volume) || !p.MustEval("plus => document.activeElement.matches(plus)", issue).Bool() {
 		t.Error("Enter does not fold the box, or the focus has left it")
 	}
 
 	Check(t, proto.EmulationSetScriptExecutionDisabled{Value: true}.Call(p))
 	p.open(server.URL+"/entity?iri=br:061", "Neighbours")
-	p.follow(issue, "", "Neighbours of issue 3")
+	p.follow(issue, "^", "Neighbours of issue 3")
 }
 
 func TestWalkingThroughThePastByKeyboard(t *testing.T) {
@@ -71,7 +71,7 @@ func TestWalkingThroughThePastByKeyboard(t *testing.T) {
 	p.follow(".notice a", "Its last version", "Version 1 of 2")
 	p.open(server.URL+"/entity?iri=br:061", "It absorbed")
 	p.follow("#to-history", "history", "by The Curator")
-	p.follow(".timeline > li:last-child a.version", "", "Tdies")
+	p.follow(".timeline > li:last-child a.version", "^", "Tdies")
 	p.follow(".pager a", "Next", "Version 2 of 3")
 }
 
