@@ -1,6 +1,7 @@
 package session
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -8,6 +9,8 @@ import (
 	"strings"
 
 	"github.com/stemma-graph/stemma/graph/quadtable"
+	"github.com/stemma-graph/stemma/loaders"
+	"github.com/stemma-graph/stemma/queries"
 )
 
 // ClaimTable checks, before the work, the folder that the user has named for a quad table, and makes it. A failed Run
@@ -41,4 +44,38 @@ func (s *Session) ClaimTable(dir string, replaces bool) error {
 		return err
 	}
 	return cannotWrite(dir, tryToCreate(dir))
+}
+
+// TableSources returns what the quad tables among the parts of a source know of their sources, as a store would say it.
+func TableSources(ctx context.Context, source queries.Source) (sources []loaders.Source, err error) {
+	divisible, ok := source.(queries.Divisible)
+	if !ok {
+		return nil, nil
+	}
+	_, others := divisible.Parts()
+	for _, other := range others {
+		table, ok := other.(queries.Tabled)
+		if !ok {
+			continue
+		}
+		parts, err := table.TableParts(ctx)
+		if err != nil {
+			return nil, err
+		}
+		for _, held := range quadtable.Sources(parts) {
+			sources = append(sources, asLoaded(held))
+		}
+	}
+	return sources, nil
+}
+
+func asLoaded(source quadtable.Source) loaders.Source {
+	loaded := loaders.Source{Name: source.Name, Quads: source.Quads, Release: source.Release, With: source.With}
+	for _, path := range source.Paths {
+		loaded.Files = append(loaded.Files, loaders.SourceFile{Path: path})
+	}
+	for _, note := range source.Notes {
+		loaded.Notes = append(loaded.Notes, loaders.SourceNote(note))
+	}
+	return loaded
 }
