@@ -1,6 +1,7 @@
 package mapping_test
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/stemma-graph/stemma/graph"
@@ -56,5 +57,9 @@ func TestCasesOnSparkWhileAWorkerDies(t *testing.T) {
 		env := onSpark(t, url, store)
 		checkMapping(t, env, "cases", caseCounts)
 		checkUnmapped(t, env, "cases", 2)
+		states := Must(rules.States(t.Context(), env.Source))
+		if len(states) != 3 || slices.ContainsFunc(states, func(s rules.State) bool { return s.Stale }) {
+			t.Errorf("got %+v, want three fresh graphs", states)
+		}
 	})
 }
