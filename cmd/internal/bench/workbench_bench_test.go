@@ -114,8 +114,9 @@ func measurePage(tb testing.TB, dir string, request pageRequest) (cost pageCost)
 	handler := site.Handler()
 	once := func() time.Duration {
 		answer := httptest.NewRecorder()
+		r := httptest.NewRequestWithContext(tb.Context(), http.MethodGet, "http://localhost"+request.path, nil)
 		start := time.Now()
-		handler.ServeHTTP(answer, httptest.NewRequestWithContext(tb.Context(), "GET", "http://localhost"+request.path, nil))
+		handler.ServeHTTP(answer, r)
 		took := time.Since(start)
 		if answer.Code >= http.StatusBadRequest || !strings.Contains(answer.Body.String(), request.want) {
 			tb.Fatalf("%s: %d, without %q:\n%.3000s", request.path, answer.Code, request.want, answer.Body)

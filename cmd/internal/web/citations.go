@@ -50,11 +50,12 @@ func (v *visit) citations(ctx context.Context, others []otherRecord, absorbed []
 	}
 	c := &citations{}
 	if len(records) > mostCitedRecords {
-		c.Notes = append(c.Notes, fmt.Sprintf("Only %d of its %d records were looked at.", mostCitedRecords, len(records)))
+		note := fmt.Sprintf("Only %d of its %d records were looked at.", mostCitedRecords, len(records))
+		c.Notes = append(c.Notes, note)
 		records = records[:mostCitedRecords]
 	}
 	for _, incoming := range []bool{true, false} {
-		direction, err := v.citationDirection(ctx, records, incoming)
+		direction, err := v.citationLists(ctx, records, incoming)
 		if err != nil {
 			return nil, err
 		}
@@ -85,7 +86,7 @@ func (v *visit) addStatedCounts(ctx context.Context, c *citations, records []oth
 	return nil
 }
 
-func (v *visit) citationDirection(ctx context.Context, records []otherRecord, incoming bool) (citationDirection, error) {
+func (v *visit) citationLists(ctx context.Context, records []otherRecord, incoming bool) (citationDirection, error) {
 	d, queryName := citationDirection{Caption: "Cites"}, "references-of"
 	if incoming {
 		d.Caption, queryName = "Cited by", "citations-of"
@@ -126,7 +127,7 @@ func (v *visit) citationsOf(ctx context.Context, record graph.Term, incoming boo
 			stated = group.Count
 		}
 	}
-	// The Index's RDF has a node for each citation. Its CSV gives the same nodes, with --with details, beside cito:cites.
+	// The Index's RDF has a node for each citation. Its CSV, with details, gives these beside cito:cites.
 	ownEnd, otherEnd := "cito:hasCitingEntity", "cito:hasCitedEntity"
 	if incoming {
 		ownEnd, otherEnd = otherEnd, ownEnd
@@ -174,8 +175,8 @@ func notesOnCitations(ctx context.Context, store *graph.Store) (notes []string, 
 		}
 		isPartial := func(note loaders.SourceNote) bool { return note.IsSelection || note.Doubt != "" }
 		if hasCitations && slices.ContainsFunc(source.Notes, isPartial) {
-			notes = append(notes, "The source "+source.Name+" is a selection or in doubt, so citations may be missing; "+
-				"see stemma status.")
+			notes = append(notes, "The source "+source.Name+" is a selection or in doubt, "+
+				"so citations may be missing; see stemma status.")
 		}
 	}
 	return notes, errors.Join(err, snapshot.Close())

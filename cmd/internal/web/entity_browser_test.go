@@ -75,7 +75,7 @@ func TestWalkingThroughThePastByKeyboard(t *testing.T) {
 	p.follow(".pager a", "Next", "Version 2 of 3")
 }
 
-var look = flag.String("look", "", "addresses of a running workbench to inspect, each as NAME=ADDRESS, with spaces between")
+var look = flag.String("look", "", "pages of a running workbench to inspect, as NAME=ADDRESS with spaces between")
 
 // TestLook is for looking at pages of one's own data, with -screenshots.
 func TestLook(t *testing.T) {

@@ -111,8 +111,8 @@ func TestAWorkReadsLikeAReference(t *testing.T) {
 		page := get(t, server, "/entity?iri=br:061")
 		page.reads(t, "Tides journal article", "Authors Author999, P.; Author998, P.;", "and 90 more Author969",
 			"Author880, P. In Coastal Notes 10(3), pages 7-19 Date 2020-05", "doi:10.5555/tides",
-			"Cited by 230 for this record", "See all (230)", "1 for the record openalex:W1 (OpenAlex)", "do not add them up",
-			"Cites: 1 Salt (1999) br:066",
+			"Cited by 230 for this record", "See all (230)", "1 for the record openalex:W1 (OpenAlex)",
+			"do not add them up", "Cites: 1 Salt (1999) br:066",
 			"OpenAlex openalex:W1 shares an identifier", "Title Tides TIDES", "Date 2020-05 differs: 2021",
 			"In the default graph", "doi:10.5555/tides id:061", "pages 7–19 re:061", "issue 3 br:062",
 			"Author999, P. ar:06999 Author998", "See all (120)")
@@ -147,12 +147,24 @@ func TestPagesOfLinksHaveEachOnce(t *testing.T) {
 	}
 }
 
+func TestTooManyStatementsAreNotShownAsAll(t *testing.T) {
+	var text strings.Builder
+	for n := range 5001 {
+		fmt.Fprintf(&text, "br:061 cito:cites br:0610%d .\n", n+1)
+	}
+	servers := bothWays(t, withPrefixes(t, text.String()))
+	get(t, servers[0], "/entity?iri=br:061").reads(t, "Cites: 5,001")
+	get(t, servers[1], "/entity?iri=br:061").
+		reads(t, "too many statements", "Cites: at least 5,000", "whole kinds of them may be missing")
+}
+
 func TestMissingCitationsAreNotCalledNone(t *testing.T) {
 	get(t, serve(t, withPrefixes(t, article(1)), nil), "/entity?iri=br:061").reads(t, "No citations are loaded")
 
 	store := withPrefixes(t, article(1)+`<urn:c> cito:hasCitingEntity br:066 ; cito:hasCitedEntity br:061 .`)
 	const work = `{"id":"https://openalex.org/W7","title":"Sand","referenced_works":["https://openalex.org/W1"]}`
-	Must(loaders.Load(t.Context(), store, []string{Write(t, t.TempDir(), "works.jsonl", []byte(work))}, loaders.Options{}))
+	path := Write(t, t.TempDir(), "works.jsonl", []byte(work))
+	Must(loaders.Load(t.Context(), store, []string{path}, loaders.Options{}))
 	get(t, serve(t, store, nil), "/entity?iri=br:061").
 		reads(t, "Cited by: 1 Salt", "Cites: none that is loaded", "openalex were loaded without their citations")
 }
@@ -206,7 +218,8 @@ func titleUpdate(verb, entity, title string) string {
 // pastOfMany has a work whose title was mended, and then some more, of which every third is live.
 func pastOfMany(count int) string {
 	var text strings.Builder
-	text.WriteString(`br: { br:061 a fabio:Expression ; dcterms:title "Tides" } <urn:curator> foaf:name "The Curator" .` +
+	text.WriteString(`br: { br:061 a fabio:Expression ; dcterms:title "Tides" }
+		<urn:curator> foaf:name "The Curator" .` +
 		snapshot("061", 1, 2020, "") +
 		snapshot("061", 2, 2021, `prov:wasAttributedTo <urn:curator> ; oco:hasUpdateQuery "`+
 			titleUpdate("DELETE", "061", "Tdies")+" ; "+titleUpdate("INSERT", "061", "Tides")+`"`))
@@ -233,7 +246,8 @@ func TestHistoryShowsWhoChangedWhatAndEachVersion(t *testing.T) {
 	get(t, server, "/version?iri=br:061&at=2019-01-01").require(t, 404, "no version of br:061")
 	get(t, server, "/version?iri=br:061&at=then").require(t, 400, "not a time")
 	get(t, server, "/entity?iri=br:06202").reads(t, "Gone 2", "This entity was deleted. Its last version")
-	get(t, server, "/version?iri=br:06202&at=2030-01-01").reads(t, "Gone 2", "no facts in this version", "removed: Gone 2")
+	get(t, server, "/version?iri=br:06202&at=2030-01-01").
+		reads(t, "Gone 2", "no facts in this version", "removed: Gone 2")
 }
 
 func TestDeletedEntitiesAreListedOnce(t *testing.T) {

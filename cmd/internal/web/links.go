@@ -167,7 +167,7 @@ func pageOfLinks(entity graph.Term, way neighbours.Way, page int) string {
 	if way.Incoming {
 		direction = "in"
 	}
-	return link("/links", "iri", entity.Value(), "p", way.Predicate.String(), "direction", direction,
+	return link("/links", "iri", asParameter(entity), "p", way.Predicate.String(), "direction", direction,
 		"page", strconv.Itoa(page))
 }
 
@@ -229,11 +229,13 @@ func (b *workbench) links(w http.ResponseWriter, r *protocol.Request) error {
 // linksFrom returns a page of a group, in which a work's people are in their order.
 func (v *visit) linksFrom(ctx context.Context, way neighbours.Way, skip int) (neighbours.Group, error) {
 	if !way.Incoming {
-		err := v.readLinks(ctx)
+		if err := v.readLinks(ctx); err != nil {
+			return neighbours.Group{}, err
+		}
 		group := v.group(way)
-		if err != nil || v.positions != nil {
+		if group.Count > 0 && isAllRead(group) {
 			group.Links = group.Links[min(skip, group.Count):min(skip+linksOnPage, group.Count)]
-			return group, err
+			return group, nil
 		}
 	}
 	return v.reader.Page(ctx, v.entity, way, skip, linksOnPage)

@@ -182,7 +182,8 @@ func (p *picture) drawEdgesTo(n *node) {
 			startX, startY = source.X, source.Y+source.Height-4
 		}
 		endY := n.Y + lineY(i) - 2
-		path := fmt.Sprintf("M%d %d%sH%d", startX, startY, curve(straightFrom-edgeBend/2, startY, endY, straightFrom), n.X)
+		bend := curve(straightFrom-edgeBend/2, startY, endY, straightFrom)
+		path := fmt.Sprintf("M%d %d%sH%d", startX, startY, bend, n.X)
 		predicate := clipped(n.predicates[source], 24)
 		p.Edges = append(p.Edges, edge{Path: path, Predicate: predicate, TextX: n.X - 9, TextY: endY - 3})
 	}

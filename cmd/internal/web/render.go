@@ -26,6 +26,7 @@ var templates = sync.OnceValue(func() *template.Template {
 		"short":    ids.Plain,
 		"entity":   entityLink,
 		"why":      whyLink,
+		"param":    asParameter,
 		"datatype": datatype,
 		"count":    func(n int64) string { return output.Count(n, "") },
 		"bytes":    output.Bytes,
@@ -52,11 +53,14 @@ func link(path string, pairs ...string) string {
 func queryLink(query string) string { return link("/query", "query", query) }
 
 // entityLink is the only place that an IRI in the data ever leads to.
-func entityLink(t graph.Term) string {
+func entityLink(t graph.Term) string { return link("/entity", "iri", asParameter(t)) }
+
+// asParameter returns an IRI in a form that the parameter iri reads back.
+func asParameter(t graph.Term) string {
 	if !isWholeIRI(t.Value()) {
-		return link("/entity", "iri", t.String())
+		return t.String()
 	}
-	return link("/entity", "iri", t.Value())
+	return t.Value()
 }
 
 func whyLink(fact graph.Quad) string {

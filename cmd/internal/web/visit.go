@@ -12,6 +12,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/works"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/rules"
 )
@@ -88,6 +89,8 @@ func (v *visit) readLinks(ctx context.Context) error {
 	slices.SortFunc(v.incoming, byCaption)
 	// A record is read whole, which would cost too much for what has this many statements.
 	if slices.ContainsFunc(outgoing, func(g neighbours.Group) bool { return g.IsCut || g.Count > mostOutgoing }) {
+		warning.Report(ctx, "record not read", "%s has too many statements to be read as a record, "+
+			"so any authors are not in their order; stemma show reads it whole", ids.Plain(v.entity))
 		return nil
 	}
 	if v.record, err = (works.Reader{Source: v.engine}).Of(ctx, v.entity); err != nil {

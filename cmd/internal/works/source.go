@@ -42,7 +42,8 @@ func sourceOf(entity graph.Term) source {
 // SourceName returns the name by which readers know the source of an entity.
 func SourceName(entity graph.Term) string {
 	return [sourceCount]string{
-		meta: "Meta", openAlex: "OpenAlex", openAIRE: "OpenAIRE", catalogue: "Catalogue", otherRDF: "RDF", index: "Index",
+		meta: "Meta", openAlex: "OpenAlex", openAIRE: "OpenAIRE", catalogue: "Catalogue",
+		otherRDF: "RDF", index: "Index",
 	}[sourceOf(entity)]
 }
 

@@ -44,7 +44,8 @@ func TestBothWaysFindTheLinksOfTheData(t *testing.T) {
 	var quads []graph.Quad
 	for range 400 {
 		quads = append(quads, graph.Quad{
-			S: iri("e", random.IntN(8)), P: iri("p", random.IntN(4)), O: iri("e", random.IntN(10)), G: graphs[random.IntN(3)],
+			S: iri("e", random.IntN(8)), P: iri("p", random.IntN(4)), O: iri("e", random.IntN(10)),
+			G: graphs[random.IntN(3)],
 		})
 	}
 	direct, asking := readers(t, quads)
@@ -67,7 +68,8 @@ func TestBothWaysFindTheLinksOfTheData(t *testing.T) {
 		for _, reader := range []neighbours.Reader{direct, asking} {
 			groups, isWhole, err := reader.All(t.Context(), entity, incoming, 100)
 			Check(t, err)
-			if !isWhole || !slices.Equal(lines(groups), want) || !slices.Equal(lines(paged(t, reader, entity, groups)), want) {
+			pages := paged(t, reader, entity, groups)
+			if !isWhole || !slices.Equal(lines(groups), want) || !slices.Equal(lines(pages), want) {
 				t.Fatalf("%T, %v, incoming %t: got %q, want %q", reader, entity, incoming, lines(groups), want)
 			}
 		}
@@ -93,7 +95,8 @@ func TestCountingStopsAtItsLimit(t *testing.T) {
 	}
 	direct, asking := readers(t, quads)
 	way := neighbours.Way{Predicate: many, Incoming: true}
-	for reader, limit := range map[neighbours.Reader]int{direct: neighbours.MostInStore, asking: neighbours.MostElsewhere} {
+	limits := map[neighbours.Reader]int{direct: neighbours.MostInStore, asking: neighbours.MostElsewhere}
+	for reader, limit := range limits {
 		group := Must(reader.Page(t.Context(), hub, way, 10, 5))
 		if !group.IsCut || group.Count != limit || len(group.Links) != 5 {
 			t.Errorf("%T: %+v", reader, group)

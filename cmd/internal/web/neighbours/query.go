@@ -53,20 +53,12 @@ func (q queryReader) Step(ctx context.Context, entities []graph.Term, way Way, m
 // ask returns the Groups of some entities together, with all the links that it has read. A Way without a Predicate
 // stands for all of its direction.
 func (q queryReader) ask(ctx context.Context, entities []graph.Term, way Way) (groups []Group, isCut bool, err error) {
-	var rows [][]graph.Term
-	for _, entity := range entities {
-		if entity.IsIRI() { // no query can name a blank node
-			rows = append(rows, []graph.Term{entity, way.Predicate})
-		}
-	}
-	if len(rows) == 0 {
+	// No query can name a blank node.
+	entities = slices.DeleteFunc(slices.Clone(entities), func(t graph.Term) bool { return !t.IsIRI() })
+	if len(entities) == 0 {
 		return nil, false, nil
 	}
-	name := "outgoing"
-	if way.Incoming {
-		name = "incoming"
-	}
-	query, err := library.Query(name).Bind([]string{"entity", "predicate"}, rows)
+	query, err := queryFor(entities, way)
 	if err != nil {
 		return nil, false, err
 	}
@@ -84,6 +76,21 @@ func (q queryReader) ask(ctx context.Context, entities []graph.Term, way Way) (g
 		read++
 	}
 	return found.groups(way.Incoming, isCut), isCut, nil
+}
+
+func queryFor(entities []graph.Term, way Way) (*queries.Query, error) {
+	name := "outgoing"
+	if way.Incoming {
+		name = "incoming"
+	}
+	if way.Predicate.IsZero() {
+		return library.Query(name).Bind([]string{"entity"}, slices.Collect(slices.Chunk(entities, 1)))
+	}
+	var rows [][]graph.Term
+	for _, entity := range entities {
+		rows = append(rows, []graph.Term{entity, way.Predicate})
+	}
+	return library.Query(name+"-by").Bind([]string{"entity", "predicate"}, rows)
 }
 
 // linksByPredicate has the links of each predicate by their other ends.
