@@ -107,9 +107,11 @@ func measurePage(tb testing.TB, dir string, request pageRequest) (cost pageCost)
 	store := Must(graph.Open(dir, graph.Options{}))
 	defer func() { Check(tb, store.Close()) }()
 	site := &web.Site{
-		Engine: queries.Engine{Stores: []*graph.Store{store}},
-		Pages:  Must(analyses.All().Pages(nil, analysis.PageFlags{})),
-		Limits: web.Limits{RequestBytes: 1 << 16, Time: 10 * time.Minute, Wait: time.Minute, Concurrent: 4},
+		Engine:   queries.Engine{Stores: []*graph.Store{store}},
+		Pages:    Must(analyses.All().Pages(nil, analysis.PageFlags{})),
+		Steps:    analyses.All().NextSteps(),
+		Examples: queries.Bank(),
+		Limits:   web.Limits{RequestBytes: 1 << 16, Time: 10 * time.Minute, Wait: time.Minute, Concurrent: 4},
 	}
 	handler := site.Handler()
 	once := func() time.Duration {

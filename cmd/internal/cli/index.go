@@ -6,6 +6,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
+	"github.com/stemma-graph/stemma/cmd/internal/status"
 	"github.com/stemma-graph/stemma/graph"
 )
 
@@ -26,26 +27,6 @@ func (indexCmd) Describe() command.Help {
 	}
 }
 
-// wordIndexStatus is the word index as index and status report it.
-type wordIndexStatus struct {
-	Exists  bool  `json:"exists"`
-	Current bool  `json:"current"`
-	Bytes   int64 `json:"bytes"`
-}
-
-func wordIndexOf(snapshot *graph.Snapshot) (wordIndexStatus, error) {
-	index, err := snapshot.WordIndex()
-	return wordIndexStatus{Exists: index.Exists, Current: index.Current, Bytes: index.Bytes}, err
-}
-
-// String describes an index that exists.
-func (w wordIndexStatus) String() string {
-	if !w.Current {
-		return "out of date and not used, because an earlier release of stemma has changed the store"
-	}
-	return "up to date, " + output.Bytes(w.Bytes)
-}
-
 func (c *indexCmd) Run(s *session.Session) error {
 	if len(s.Data)+len(s.Endpoint) > 0 || s.UpdateEndpoint != "" {
 		return session.Usagef("index changes the embedded store; name it with --store")
@@ -61,9 +42,9 @@ func (c *indexCmd) Run(s *session.Session) error {
 	if err := s.ChangeStore(func(store *graph.Store) error { return c.change(s, store) }); err != nil {
 		return err
 	}
-	var result wordIndexStatus
+	var result status.WordIndex
 	err = s.ReadStore("index", func(snapshot *graph.Snapshot) (err error) {
-		result, err = wordIndexOf(snapshot)
+		result, err = status.WordIndexOf(snapshot)
 		return err
 	})
 	if err != nil {

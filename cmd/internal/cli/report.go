@@ -8,14 +8,22 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
+	"github.com/stemma-graph/stemma/cmd/internal/web"
 )
 
-type reportCmd struct{ siteFlags }
+type reportCmd struct {
+	siteFlags
+	Audit bool
+}
 
 func (reportCmd) Describe() command.Help {
 	return command.Help{
 		Summary:  "Write all results as one HTML file, with charts.",
+		Details:  "It opens with the findings, and ends with the inputs and the settings of each run.",
 		Examples: []string{"stemma report -o report.html"},
+		Flags: command.Flags{
+			"audit": "Include the merges and the audit even for a large store or a server. They read all provenance.",
+		},
 	}
 }
 
@@ -36,7 +44,8 @@ func (c *reportCmd) Run(s *session.Session, all analysis.List) error {
 	if err != nil {
 		return err
 	}
-	if err := s.Write(func(w io.Writer) error { return site.Report(s.Context(), w) }); err != nil {
+	opts := web.ReportOptions{Version: version(), AlwaysAudit: c.Audit}
+	if err := s.Write(func(w io.Writer) error { return site.Report(s.Context(), w, opts) }); err != nil {
 		return err
 	}
 	if s.ToFile() {

@@ -29,5 +29,6 @@ func (f siteFlags) site(s *session.Session, all analysis.List, flags session.Eng
 		TextIndex: archive.TextIndex,
 		Examples:  queries.Bank(),
 		Pages:     pages,
+		Steps:     all.NextSteps(),
 	}, nil
 }

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -17,6 +18,10 @@ type CountedRows struct {
 	Query string
 	// Group and Series are variables, without their question marks.
 	Group, Series string
+	// Title, if set, is that of the chart in the place of the Page's.
+	Title string
+	// Order, if set, is what follows ORDER BY for the rows that are shown.
+	Order string
 }
 
 const (
@@ -26,13 +31,32 @@ const (
 	maxTallies = 20_000
 )
 
-// Fill is a value for Page.Fill.
+// Fill returns the chart and the first rows.
 func (c CountedRows) Fill(ctx context.Context, r PageRequest) (Content, error) {
+	chart, err := c.Chart(ctx, r)
+	if err != nil {
+		return Content{}, err
+	}
+	query := c.Query
+	if c.Order != "" {
+		query += fmt.Sprintf("ORDER BY %s LIMIT %d", c.Order, SampleRows+1)
+	}
+	rows, err := selectFirst(ctx, r.Source, query, SampleRows)
+	if err != nil {
+		return Content{}, err
+	}
+	rows.Plain = r.forReport
+	rows.Names, err = NamesOf(ctx, r.Source, slices.Concat(rows.Rows...))
+	return Content{Chart: chart, Rows: rows}, err
+}
+
+// Chart counts the rows.
+func (c CountedRows) Chart(ctx context.Context, r PageRequest) (*Chart, error) {
 	counting := fmt.Sprintf("SELECT ?%s ?%s (COUNT(*) AS ?count) { {\n%s} } GROUP BY ?%[1]s ?%[2]s",
 		c.Group, c.Series, c.Query)
 	counts, err := selectFirst(ctx, r.Source, counting, maxTallies)
 	if err != nil {
-		return Content{}, err
+		return nil, err
 	}
 	if counts.More {
 		warning.Report(ctx, "chart cut short",
@@ -41,23 +65,25 @@ func (c CountedRows) Fill(ctx context.Context, r PageRequest) (Content, error) {
 	}
 	var tallies []Tally
 	for _, row := range counts.Rows {
-		count, err := strconv.ParseInt(row[2].Value(), 10, 64)
+		count, err := asCount(row[2])
 		if err != nil {
-			return Content{}, fmt.Errorf("the source gave %v as a count", row[2])
+			return nil, err
 		}
 		tallies = append(tallies, Tally{Group: row[0], Series: row[1], Count: count})
 	}
-	chart := NewChart(r.page.Title, c.Group, tallies, func(group, series graph.Term) string {
+	chart := NewChart(cmp.Or(c.Title, r.page.Title), c.Group, tallies, func(group, series graph.Term) string {
 		filters := equalityFilter(c.Group, group) + equalityFilter(c.Series, series)
 		return r.QueryLink(fmt.Sprintf("SELECT * { {\n%s}%s\n}", c.Query, filters))
 	})
-	rows, err := selectFirst(ctx, r.Source, c.Query, SampleRows)
+	return chart, nil
+}
+
+func asCount(t graph.Term) (int64, error) {
+	count, err := strconv.ParseInt(t.Value(), 10, 64)
 	if err != nil {
-		return Content{}, err
+		return 0, fmt.Errorf("the source gave %v as a count", t)
 	}
-	rows.Plain = r.forReport
-	rows.Names, err = NamesOf(ctx, r.Source, slices.Concat(rows.Rows...))
-	return Content{Chart: chart, Rows: rows}, err
+	return count, nil
 }
 
 func selectFirst(ctx context.Context, source queries.Source, query string, limit int) (Grid, error) {

@@ -13,6 +13,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/stemma-graph/stemma/cmd/internal/status"
 	"github.com/stemma-graph/stemma/cmd/internal/web/protocol"
 	"github.com/stemma-graph/stemma/provenance"
 	"github.com/stemma-graph/stemma/queries"
@@ -35,6 +36,8 @@ type Site struct {
 	Examples  []queries.Named
 	// Pages are those of the analyses, in the order of the navigation and the report.
 	Pages []Page
+	// Steps are the commands that the home page may suggest.
+	Steps []status.NextStep
 	Limits
 	// Hosts are the names, beside those of loopback, that a request may have in its Host header.
 	Hosts []string

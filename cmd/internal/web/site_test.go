@@ -211,7 +211,7 @@ func TestDataStaysText(t *testing.T) {
 	server := serve(t, store, nil)
 	var report bytes.Buffer
 	site := web.Site{Engine: queries.Engine{Stores: []*graph.Store{store}}, Pages: pages}
-	Check(t, site.Report(t.Context(), &report))
+	Check(t, site.Report(t.Context(), &report, web.ReportOptions{}))
 	bodies := []string{report.String()}
 	for _, path := range []string{
 		"/entity?iri=javascript:alert(1)", "/query?query=SELECT*{?s?p?o}%23</textarea><script>",

@@ -62,7 +62,7 @@ func TestAPageShowsItsWarnings(t *testing.T) {
 	var report bytes.Buffer
 	var log warning.Log
 	site := web.Site{Engine: queries.Engine{Stores: []*graph.Store{store}}, Pages: []web.Page{doubtful}}
-	Check(t, site.Report(warning.WithHandler(t.Context(), log.Add), &report))
+	Check(t, site.Report(warning.WithHandler(t.Context(), log.Add), &report, web.ReportOptions{}))
 	for _, want := range []string{"doubt 9", "15 more warnings", "&lt;i&gt;100%&lt;/i&gt;"} {
 		get(t, server, "/analysis/doubtful").require(t, 200, want)
 		get(t, server, "/analysis/doubtful?fail").require(t, 400, want)

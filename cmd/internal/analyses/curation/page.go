@@ -46,7 +46,11 @@ func pages(*session.Session, analysis.PageFlags) ([]web.Page, error) {
 		Title:  "Defects by kind",
 		Lead:   "What is amiss in Meta's data: shared identifiers, broken lists of authors, and more.",
 		Advice: "stemma load META-RDF\nstemma meta check",
-		Fill:   fillPage,
+		Rules: []web.Meaning{
+			{Term: defects.Rule, Text: "Keeps the defects that it finds in Meta's data."},
+			{Term: "meta-duplicates", Text: "Keeps for review the entities that share an identifier but disagree."},
+		},
+		Fill: fillPage,
 	}}, nil
 }
 
@@ -108,11 +112,15 @@ func fillPage(ctx context.Context, r web.PageRequest) (web.Content, error) {
 
 func contentOf(found findings) (web.Content, error) {
 	var tallies []web.Tally
+	var counts web.Counts
+	var legend []web.Meaning
 	links := map[string]string{}
 	for _, k := range found.Kinds {
 		tally := web.Tally{Group: graph.String(k.Kind), Series: graph.String("defects"), Count: k.count}
 		tallies = append(tallies, tally)
 		links[k.Kind] = k.Link
+		counts = append(counts, web.Count{Term: k.Kind, Count: k.count})
+		legend = append(legend, web.Meaning{Term: k.Kind, Text: meaningOf(k.Kind)})
 	}
 	linkOf := func(kind, _ graph.Term) string { return links[kind.Value()] }
 	var markup strings.Builder
@@ -122,10 +130,35 @@ func contentOf(found findings) (web.Content, error) {
 		instead = "The check found no defects, but " + strings.Join(found.Gaps, ". Also, ") + "."
 	}
 	return web.Content{
-		Chart:   web.NewChart("Defects by kind", "kind", tallies, linkOf),
-		More:    template.HTML(markup.String()),
-		Instead: instead,
+		Findings: findingsOf(counts, found.Gaps),
+		Legend:   legend,
+		Chart:    web.NewChart("Defects by kind", "kind", tallies, linkOf),
+		More:     template.HTML(markup.String()),
+		Instead:  instead,
 	}, err
+}
+
+func findingsOf(counts web.Counts, gaps []string) []string {
+	sentence := "The check of Meta's data found no defects."
+	if len(counts) > 0 {
+		sentence = fmt.Sprintf("The check of Meta's data found %s: %s.",
+			output.Count(counts.Total(), "defect"), counts.Largest(nil))
+	}
+	if len(gaps) > 0 {
+		sentence += " Some things could not be checked."
+	}
+	return []string{sentence}
+}
+
+// meaningOf takes the meaning of a kind from the first line of its query, which has the form "kind: what it finds".
+func meaningOf(kind string) string {
+	for _, named := range defects.Queries() {
+		if named.Name == defects.QueryName(kind) {
+			meaning := strings.TrimPrefix(named.Summary, kind+": ")
+			return strings.ToUpper(meaning[:1]) + meaning[1:]
+		}
+	}
+	return ""
 }
 
 func keptDefects(ctx context.Context, r web.PageRequest) (sections []*kindSection, err error) {

@@ -25,7 +25,10 @@ import (
 var coverageMarkup string
 
 var coverageTemplate = sync.OnceValue(func() *template.Template {
-	functions := template.FuncMap{"count": func(n int64) string { return output.Count(n, "") }}
+	functions := template.FuncMap{
+		"count":  func(n int64) string { return output.Count(n, "") },
+		"unfold": web.Unfold,
+	}
 	return template.Must(template.New("coverage").Funcs(functions).Parse(coverageMarkup))
 })
 
@@ -34,16 +37,21 @@ func pages(s *session.Session, flags analysis.PageFlags) ([]web.Page, error) {
 	return []web.Page{coveragePage(trust)}, err
 }
 
-// coveragePage shows the RVK as a tree, with the mappings of each class. Its parameter "class" is the top of the tree.
+// coveragePage shows a scheme as a tree, with the mappings of each class. Its parameter "class" is the top of the tree.
 // trust says which mappings count. If it is nil, those count that the last enrichment trusted.
 func coveragePage(trust *enrichment.Options) web.Page {
 	return web.Page{
 		Name:  "coverage",
 		Label: "RVK coverage",
 		Title: "RVK coverage",
-		Lead:  "Which RVK classes the trusted mappings lead to a BK class, and where one more mapping would gain most.",
+		Lead:  coverageLead("RVK", "BK"),
 		Advice: "stemma load RVK BK BK-PPNS MAPPINGS RECORDS\n" +
 			"stemma bk enrich --policy concordances --trust-concordance any",
+		Rules: []web.Meaning{
+			{Term: enrichment.Rule, Text: "Gives catalogue records BK classes from their RVK classes."},
+			{Term: otherPairs + "*", Text: "Gives catalogue records classes of the second scheme from the first."},
+		},
+		Background: findingOfEnrichment,
 		Fill: func(ctx context.Context, r web.PageRequest) (web.Content, error) {
 			if trust != nil {
 				return fillCoveragePage(ctx, r, *trust)
@@ -57,11 +65,30 @@ func coveragePage(trust *enrichment.Options) web.Page {
 	}
 }
 
+// otherPairs starts the names of the rules for other schemes than the RVK and the BK.
+const otherPairs = enrichment.Rule + "-"
+
+// lastEnrichmentOptions returns those of the enrichment from the RVK to the BK, or else of the latest for another pair.
 func lastEnrichmentOptions(ctx context.Context, source queries.Source) (opts enrichment.Options, err error) {
 	runs, err := rules.Runs(ctx, source)
-	if at := slices.IndexFunc(runs, func(r rules.Run) bool { return r.Rule == "bk-enrich" }); at >= 0 {
-		err = json.Unmarshal([]byte(runs[at].Settings), &opts)
+	if err != nil {
+		return opts, err
 	}
+	var chosen rules.Run
+	for _, run := range runs {
+		if run.Rule == enrichment.Rule {
+			chosen = run
+			break
+		}
+		// A user's own rule may have such a name too, but it belongs to another analysis.
+		if strings.HasPrefix(run.Analysis, otherPairs) && run.Time > chosen.Time {
+			chosen = run
+		}
+	}
+	if chosen.Rule == "" {
+		return opts, nil
+	}
+	err = json.Unmarshal([]byte(chosen.Settings), &opts)
 	return opts, err
 }
 
@@ -71,6 +98,8 @@ type coverageView struct {
 	Class, AllClasses string
 	Tree              []pageBranch
 	Gaps              []pageGap
+	// IsFolded hides the tree until the reader asks for it.
+	IsFolded bool
 }
 
 type pageBranch struct {
@@ -78,6 +107,9 @@ type pageBranch struct {
 	// Link leads to the class, and Below to its subtree if there is no room for Branches.
 	Targets, Link, Below string
 	Branches             []pageBranch
+	IsOpen               bool
+	// Target names the scheme that the mappings lead to.
+	Target string
 }
 
 type pageGap struct {
@@ -86,9 +118,13 @@ type pageGap struct {
 }
 
 func fillCoveragePage(ctx context.Context, r web.PageRequest, trust enrichment.Options) (web.Content, error) {
+	pair, err := trust.Pair()
+	if err != nil {
+		return web.Content{}, err
+	}
 	class := r.Parameters.Get("class")
-	if _, ok := notation.Normalize(class); class != "" && !ok {
-		return web.Content{}, web.BadParameter("%.40q is not an RVK notation", class)
+	if _, err := trust.ParseClass(class); class != "" && err != nil {
+		return web.Content{}, web.BadParameter("%.200v", err)
 	}
 	env := rules.Env{Source: r.Source, Memory: r.Memory}
 	tree, err := enrichment.Coverage(ctx, env, enrichment.CoverageOptions{Options: trust, Class: class, Expand: true})
@@ -98,13 +134,21 @@ func fillCoveragePage(ctx context.Context, r web.PageRequest, trust enrichment.O
 		return web.Content{}, err
 	}
 	view := coverageView{Class: class, AllClasses: r.PageLink()}
-	view.Tree = pageBranches(r, tree.Roots, levelsThatFit(tree.Roots))
+	view.IsFolded = r.IsForReport() && classesIn(tree.Totals) > web.SampleRows
+	view.Tree = pageBranches(r, pair, tree.Roots, levelsThatFit(tree.Roots))
 	for _, gap := range tree.Gaps[:min(len(tree.Gaps), web.SampleRows)] {
-		view.Gaps = append(view.Gaps, pageGap{gap, classLink(r, gap.Notation)})
+		view.Gaps = append(view.Gaps, pageGap{gap, classLink(r, pair, gap.Notation)})
 	}
 	var markup strings.Builder
 	err = coverageTemplate().Execute(&markup, view)
-	return web.Content{Chart: coverageChart(r, tree.Roots), More: template.HTML(markup.String())}, err
+	return web.Content{
+		Label:    pair.From + " coverage",
+		Lead:     coverageLead(pair.From, pair.To),
+		Findings: coverageFindings(pair, class, tree),
+		Chart:    coverageChart(r, tree.Roots),
+		Legend:   coverageLegend(tree),
+		More:     template.HTML(markup.String()),
+	}, err
 }
 
 // levelsThatFit returns how many levels of a tree a page has room for. The RVK has nearly a million classes.
@@ -145,20 +189,26 @@ func coverageChart(r web.PageRequest, roots []*enrichment.Node) *web.Chart {
 	})
 }
 
-func classLink(r web.PageRequest, class string) string {
+// classLink returns the address of a class of the RVK. Those of other schemes have no one IRI, and so get none.
+func classLink(r web.PageRequest, pair enrichment.Pair, class string) string {
+	if pair.From != string(notation.RVK) {
+		return ""
+	}
 	return r.EntityLink(graph.IRI(notation.New(notation.RVK, class).IRI()))
 }
 
-func pageBranches(r web.PageRequest, nodes []*enrichment.Node, levels int) (branches []pageBranch) {
+func pageBranches(r web.PageRequest, pair enrichment.Pair, nodes []*enrichment.Node, levels int) []pageBranch {
+	var branches []pageBranch
 	for _, node := range nodes {
 		var targets []string
 		for _, m := range node.Mappings {
 			targets = append(targets, m.Relation.Sign()+" "+strings.Join(m.To, "+"))
 		}
-		branch := pageBranch{Node: node, Link: classLink(r, node.Notation)}
+		branch := pageBranch{Node: node, Link: classLink(r, pair, node.Notation), Target: pair.To}
+		branch.IsOpen = len(nodes) <= 3 || r.IsForReport()
 		branch.Targets = strings.Join(slices.Compact(targets), "  ")
 		if levels > 1 {
-			branch.Branches = pageBranches(r, node.Children, levels-1)
+			branch.Branches = pageBranches(r, pair, node.Children, levels-1)
 		} else if node.Children != nil {
 			branch.Below = r.PageLink("class", node.Notation)
 		}

@@ -30,7 +30,10 @@ func Analysis() analysis.Analysis {
 		Next: []analysis.NextStep{
 			{Command: "stemma map", Rule: mapping.MapRule, IsPossible: CanMap},
 			{Command: "stemma multimapped", Rule: mapping.MultimappedRule, IsPossible: canExplainMultimapped},
-			{Command: "stemma unmapped", Rule: mapping.UnmappedRule, IsPossible: canExplainUnmapped},
+			{
+				Command: "stemma unmapped", Rule: mapping.UnmappedRule,
+				IsPossible: canExplainUnmapped, Flags: unmappedFlags,
+			},
 		},
 	}
 }
@@ -47,6 +50,14 @@ func canExplainMultimapped(held analysis.Holdings) bool {
 
 func canExplainUnmapped(held analysis.Holdings) bool {
 	return CanMap(held) || held.HasSource("mapping-tables")
+}
+
+// unmappedFlags asks for the reasons alone if there is no provenance, without which the sources cannot be counted.
+func unmappedFlags(held analysis.Holdings) string {
+	if held.HasProvenance() {
+		return ""
+	}
+	return "--rows"
 }
 
 func demo(dir string) []analysis.DemoStep {
