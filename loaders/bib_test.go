@@ -57,28 +57,54 @@ func TestFieldMaps(t *testing.T) {
 			`{"010":{"subfields":[{"a":"0-00-000006-x (br.)"}]}},{"011":{"subfields":[{"a":"1234-567x"}]}},
 			{"100":{"subfields":[{"a":"20240101d199820"}]}},{"200":{"subfields":[{"e":"Sub"},{"f":"Nobody"},` +
 			`{"a":"Main"}]}},
+			{"205":{"subfields":[{"a":"2e ed."}]}},{"215":{"subfields":[{"a":"212 p."}]}},
+			{"461":{"subfields":[{"t":"Tides"}]}},{"700":{"subfields":[{"a":"Alpha"},{"b":"Ann"}]}},
 			{"214":{"subfields":[{"c":"B"},{"c":"A"},{"d":"DL 1998"}]}},{"210":{"subfields":[{"c":"C"}]}}]}`
 		marc21 = `{"fields":[{"001":" m "},{"008":"240101s19uu9999"},` +
 			`{"024":{"subfields":[{"a":"https://doi.org/10.5555/X"}]}},{"024":{"subfields":[{"a":"123"}]}},
 			{"020":{"subfields":[{"a":"0000000019 10 EUR"}]}},{"245":{"subfields":[{"a":"Main :"},{"b":"sub"},` +
-			`{"c":"Nobody"}]}}]}`
-		pica = "003@ $0123\n004A $0978-0-00-000001-9\n011@ $a2001\n021A $aDas @Buch$dZusatz\n033A $pOrt$nVerlag\n"
+			`{"n":"2"},{"c":"Nobody"}]}},{"100":{"subfields":[{"a":"Alpha, Ann"}]}},
+			{"250":{"subfields":[{"a":"2nd ed."}]}},{"300":{"subfields":[{"a":"212 p."}]}},
+			{"773":{"subfields":[{"t":"Tides"}]}}]}`
+		pica = "003@ $0123\n004A $0978-0-00-000001-9\n011@ $a2001\n021A $aDas @Buch$dZusatz\n033A $pOrt$nVerlag\n" +
+			"028A $aAlpha$dAnn\n032@ $a2. Aufl.\n034D $a212 S.\n036C $l2\n039B $tTides\n"
 	)
-	for _, c := range [][3]string{
-		{unimarc, "",
-			`{"#1" ["Sub Main"] ["B" "A" "C"] [["1998" "20"]] ["DL 1998"] ["isbn:9780000000064" "issn:1234-567X"]}`},
-		{unimarc, "id: 035$a\ntitle: 200 $a\npublishers: [210 $c]\ndate1: 214 $d 3-6\ndate2: []\nisbn: 001",
-			`{"own" ["Main"] ["C"] [["1998" "    "]] ["DL 1998"] ["issn:1234-567X"]}`},
-		{marc21, "", `{"m" ["Main : sub"] [] [["19uu" "9999"]] [] ["doi:10.5555/x" "isbn:9780000000019"]}`},
-		{pica, "", `{"123" ["Das @Buch Zusatz"] ["Verlag"] [["2001" "    "]] [] ["isbn:9780000000019"]}`},
+	const ownMap = "id: 035$a\ntitle: 200 $a\npublishers: [210 $c]\ndate1: 214 $d 3-6\ndate2: []\nisbn: 001\n" +
+		"authors: 200 $f\npages: []"
+	for _, c := range []struct {
+		record, fieldMap string
+		want             loaders.BibRecord
+	}{
+		{unimarc, "", loaders.BibRecord{
+			ID: "#1", Titles: []string{"Sub Main"}, Publishers: []string{"B", "A", "C"},
+			Dates: [][2]string{{"1998", "20"}}, DateTexts: []string{"DL 1998"},
+			PIDs:    []string{"isbn:9780000000064", "issn:1234-567X"},
+			Authors: []string{"Alpha Ann"}, Venue: "Tides", Pages: "212 p.", Edition: "2e ed.",
+		}},
+		{unimarc, ownMap, loaders.BibRecord{
+			ID: "own", Titles: []string{"Main"}, Publishers: []string{"C"},
+			Dates: [][2]string{{"1998", "    "}}, DateTexts: []string{"DL 1998"}, PIDs: []string{"issn:1234-567X"},
+			Authors: []string{"Nobody"}, Venue: "Tides", Edition: "2e ed.",
+		}},
+		{marc21, "", loaders.BibRecord{
+			ID: "m", Titles: []string{"Main : sub 2"}, Dates: [][2]string{{"19uu", "9999"}},
+			PIDs:    []string{"doi:10.5555/x", "isbn:9780000000019"},
+			Authors: []string{"Alpha, Ann"}, Venue: "Tides", Pages: "212 p.", Edition: "2nd ed.", Volume: "2",
+		}},
+		{pica, "", loaders.BibRecord{
+			ID: "123", Titles: []string{"Das @Buch Zusatz"}, Publishers: []string{"Verlag"},
+			Dates: [][2]string{{"2001", "    "}}, PIDs: []string{"isbn:9780000000019"},
+			Authors: []string{"Alpha Ann"}, Venue: "Tides", Pages: "212 S.", Edition: "2. Aufl.", Volume: "2",
+		}},
 	} {
 		file := loaders.BibFile{
 			Path:   "-",
-			Stdin:  strings.NewReader(c[0]),
-			Fields: Must(loaders.ParseFieldMap([]byte(c[1]))),
+			Stdin:  strings.NewReader(c.record),
+			Fields: Must(loaders.ParseFieldMap([]byte(c.fieldMap))),
 		}
-		if got := fmt.Sprintf("%q", bibRecords(t, file)[0]); got != c[2] {
-			t.Errorf("with the map %q:\n%s, want\n%s", c[1], got, c[2])
+		got, want := fmt.Sprintf("%q", bibRecords(t, file)[0]), fmt.Sprintf("%q", c.want)
+		if got != want {
+			t.Errorf("with the map %q:\n%s, want\n%s", c.fieldMap, got, want)
 		}
 	}
 	for text, want := range map[string]string{"titel: 200": `"titel"`,
