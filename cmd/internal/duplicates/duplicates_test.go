@@ -100,6 +100,14 @@ func TestResourcesThatDifferAreInDoubt(t *testing.T) {
 		{"the numbers differ", []works.Record{{Number: "1"}, {Number: "2"}}},
 		{"the types differ", []works.Record{{Title: "A", Type: "journal"}, {Type: "journal volume"}}},
 		{"the years differ", []works.Record{{Date: "2001-02"}, {Date: "2011"}}},
+		{"the years differ", []works.Record{{Date: "2001"}, {Date: "2002"}}},
+		{"the years differ", []works.Record{{Title: "Editorial", Date: "1990"}, {Title: "Editorial", Date: "2021"}}},
+		{"the types differ", []works.Record{{Title: "A", Type: "book"}, {Title: "A", Type: "book chapter"}}},
+		{"", []works.Record{{Title: "A", Date: "2002"}, {Title: "A", Date: "2001-12"}, {Title: "A"}}},
+		{"", []works.Record{
+			{Title: "A", Authors: []works.Person{{Name: "Alpha,"}}, Type: "book", Date: "2001"},
+			{Title: "A", Authors: []works.Person{{Name: "Alpha,"}}, Type: "report", Date: "2005"},
+		}},
 	} {
 		got := doubtAbout(defects.DuplicateResource, c.records...)
 		if !strings.HasPrefix(got, c.doubt) || c.doubt == "" && got != "" {

@@ -3,6 +3,7 @@ package duplicates
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/stemma-graph/stemma/cmd/internal/defects"
@@ -77,7 +78,9 @@ func compareResources(a, b profile) string {
 	if differ(a.titleKey, b.titleKey) {
 		return difference("titles", a, b, a.title, b.title)
 	}
-	if len(a.authors) > 0 && len(b.authors) > 0 {
+	haveTitles := a.titleKey != "" && b.titleKey != ""
+	haveAuthors := len(a.authors) > 0 && len(b.authors) > 0
+	if haveAuthors {
 		onlyInA, onlyInB := unmatched(a.authors, b.authors)
 		if len(onlyInA)+len(onlyInB) > 0 {
 			return difference("authors", a, b, textOf(a.authors, onlyInA), textOf(b.authors, onlyInB))
@@ -87,14 +90,24 @@ func compareResources(a, b profile) string {
 	switch {
 	case differ(a.number, b.number):
 		return difference("numbers", a, b, a.number, b.number)
-	case a.titleKey != "" && b.titleKey != "":
+	case haveTitles && haveAuthors:
 		return ""
+	// A title alone proves little: many works are called "Editorial", and a book's chapter may be named as it is.
 	case differ(a.kind, b.kind):
 		return difference("types", a, b, a.kind, b.kind)
+	case haveTitles && areConsecutive(a.year, b.year): // online first, and then in print
+		return ""
 	case differ(a.year, b.year):
 		return difference("years", a, b, a.year, b.year)
 	}
 	return ""
+}
+
+// areConsecutive reports whether two years are one apart.
+func areConsecutive(a, b string) bool {
+	first, errA := strconv.Atoi(a)
+	second, errB := strconv.Atoi(b)
+	return errA == nil && errB == nil && max(first, second)-min(first, second) == 1
 }
 
 func compareAgents(a, b profile) string {
