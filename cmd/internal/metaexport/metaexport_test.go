@@ -85,7 +85,7 @@ func TestTheIndexesAndTheQueriesGiveTheSameRows(t *testing.T) {
 const untidy = `INSERT DATA {
 	br:061 a fabio:Expression , fabio:BookChapter ; dcterms:title "Say \"tide\"" ; frbr:partOf br:062 ;
 		datacite:hasIdentifier id:061 , id:062 , id:063 , id:064 ; frbr:embodiment re:061 ;
-		pro:isDocumentContextFor ar:061 , ar:062 , ar:063 , ar:064 , ar:065 .
+		pro:isDocumentContextFor ar:061 , ar:062 , ar:063 , ar:064 , ar:065 , ar:066 .
 	br:062 a fabio:Expression , fabio:Book ; dcterms:title "Tides" .
 	id:061 datacite:usesIdentifierScheme datacite:doi ; literal:hasLiteralValue "10.5555/A" .
 	id:062 datacite:usesIdentifierScheme datacite:handle ; literal:hasLiteralValue "1/2" .
@@ -94,6 +94,7 @@ const untidy = `INSERT DATA {
 	ar:062 pro:withRole pro:author ; pro:isHeldBy ra:064 ; oco:hasNext ar:061 .
 	ar:061 pro:withRole pro:author ; pro:isHeldBy ra:061 ; oco:hasNext ar:069 .
 	ar:064 pro:withRole pro:editor ; pro:isHeldBy ra:062 .
+	ar:066 pro:withRole pro:publisher ; pro:isHeldBy ra:066 . ra:066 foaf:name "Delta; Sons [Firm]" .
 	ra:061 foaf:familyName "Alpha" . ra:062 foaf:givenName "Beta" .
 	ra:063 foaf:name "Gamma Group" . ra:064 a foaf:Agent .
 	GRAPH stemma:metaCSV { br:061 dcterms:title "Of another release" . br:063 a fabio:Expression }
@@ -119,7 +120,8 @@ func TestUntidyRecordsKeepWhatTheyHaveAndSayWhatTheyLack(t *testing.T) {
 			{
 				"omid:br/061 doi:10.5555/A handle:1/2", `Say "tide"`,
 				"Gamma Group [omid:ra/063]; Alpha, [omid:ra/061]", "", "",
-				"Tides [omid:br/062 openalex:W3]", "", "", "book chapter", "", ", Beta [omid:ra/062]",
+				"Tides [omid:br/062 openalex:W3]", "", "", "book chapter",
+				"Delta Sons [Firm] [omid:ra/066]", ", Beta [omid:ra/062]",
 			},
 			{"omid:br/062 openalex:W3", "Tides", "", "", "", "", "", "", "book", "", ""},
 		})

@@ -30,7 +30,11 @@ func (r Record) metaType() string {
 // MetaRow returns the record as a row of Meta's CSV format, in the order of metacsv.Columns. Unless it was
 // read with Reader.AsInMeta, it has only the identifiers of the schemes that Meta knows.
 func (r Record) MetaRow() []string {
-	publishers := r.publishers
+	publishers := slices.Clone(r.publishers)
+	for i, publisher := range publishers {
+		// A semicolon would make two publishers of one, and give its identifiers to the second.
+		publishers[i].Name = Text(strings.ReplaceAll(string(publisher.Name), ";", ""))
+	}
 	if !slices.ContainsFunc(publishers, func(p Person) bool { return p.Name != "" }) {
 		publishers = []Person{{Name: r.Publisher}}
 	}
