@@ -9,6 +9,7 @@ import (
 	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/loaders"
 	"github.com/stemma-graph/stemma/rules"
+	"github.com/stemma-graph/stemma/rules/comparison/internal/feature"
 	"github.com/stemma-graph/stemma/rules/internal/derive"
 )
 
@@ -172,7 +173,7 @@ func (g *grouper) fits(r *keyed, members []matched) (least float64, ok bool) {
 	least = 1
 	for _, member := range members {
 		w := g.Model.weigh(member.record, r)
-		if !w.isSame() || w.Conflict() {
+		if !w.isSame() || w.Conflict() || feature.Opposed(member.record.profile(), r.profile()) {
 			return 0, false
 		}
 		least = min(least, w.probability())

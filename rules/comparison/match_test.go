@@ -166,6 +166,36 @@ func TestFilesKeepAllMatchesAndLookPastAWrongISBN(t *testing.T) {
 	}
 }
 
+func TestTitlesOfOpposedWordsAreNoDuplicates(t *testing.T) {
+	for titles, want := range map[[2]string]int{
+		{"Programming in C", "Programming in C++"}:                                    0,
+		{"Programming in C#", "Programming in C++"}:                                   0,
+		{"Organic chemistry", "Inorganic chemistry"}:                                  0,
+		{"Lehrbuch der anorganischen Chemie", "Lehrbuch der organischen Chemie"}:      0,
+		{"Principles of microeconomics", "Principles of macroeconomics"}:              0,
+		{"Theory of linear systems", "Theory of non-linear systems"}:                  0,
+		{"Programming in C++", "Programming in c++."}:                                 1,
+		{"Algorithms for sorting", "Algorithms for sorting : with C++"}:               1,
+		{"Theory of nonlinear systems", "Theory of non-linear systems"}:               1,
+		{"Principles of microeconomics", "Principles of microeconomcs"}:               1,
+		{"Theory of linear systems", "Theory of linear systems : and nonlinear ones"}: 1,
+	} {
+		const rest = "|011@ $a1987|028A $aAlpha|033A $nLindwurm|034D $a212 p."
+		for first := range titles {
+			file := picaFile("003@ $0a|021A $a"+titles[first]+rest, "003@ $0b|021A $a"+titles[1-first]+rest)
+			groups := 0
+			count := func(comparison.Group) error {
+				groups++
+				return nil
+			}
+			Check(t, comparison.Duplicates(t.Context(), rules.Env{}, file, comparison.DuplicatesOptions{}, count))
+			if groups != want {
+				t.Errorf("%q and %q make %d groups, want %d", titles[first], titles[1-first], groups, want)
+			}
+		}
+	}
+}
+
 // TestDuplicatesFormNoChains has, for each work, a record without a volume or a year, which matches all the others.
 func TestDuplicatesFormNoChains(t *testing.T) {
 	var records []string

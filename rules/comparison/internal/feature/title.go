@@ -12,7 +12,8 @@ type title struct {
 	words   []string
 	joined  string // the words without spaces, so that "data base" is "database"
 	numbers []int
-	parts   []int // the numbers that follow a word such as "volume"
+	parts   []int    // the numbers that follow a word such as "volume"
+	signed  []string // names such as "c++"
 
 	isColumn, isResponse bool
 }
@@ -42,6 +43,7 @@ func newTitle(text string) (t title) {
 	}
 	t.joined = strings.Join(t.words, "")
 	t.numbers = numbersIn(t.words)
+	t.signed = signedNames(text)
 	t.isColumn = len(t.words) <= columnLength && columnWords.hasAny(all)
 	t.isResponse = responseWords.hasAny(all)
 	return t
