@@ -33,6 +33,7 @@ func TestSpellings(t *testing.T) {
 		vocab.PPN + "99000001X":                     {"99000001x", "ppn:99000001X", "(DE-627) 99000001X"},
 		vocab.OpenAIRE + "product:doi___::ab":       {"50|doi___::ab", "product:doi___::ab"},
 		openaire.CommunityTerm("dh-ch").Value():     {"community:dh-ch"},
+		vocab.PPN + "sn%2085000001":                 {"ppn:sn 85000001", "ppn:sn%2085000001"},
 		vocab.BK + "44.72":                          {"bk:44.72"},
 		"oai:example.org:1":                         {"oai:example.org:1", "<oai:example.org:1>"},
 		"https://example.org/a b":                   {`<https://example.org/a\u0020b>`},

@@ -3,6 +3,7 @@ package ids
 import (
 	"fmt"
 	"maps"
+	"net/url"
 	"regexp"
 	"slices"
 	"strings"
@@ -181,6 +182,9 @@ func spelledBy(text string) []graph.Term {
 	}
 	if ppn, ok := recognisePPN(text); ok {
 		return []graph.Term{graph.IRI(vocab.PPN + ppn)}
+	}
+	if prefix == "ppn" && strings.Contains(local, " ") { // field 001 of a MARC record
+		return []graph.Term{graph.IRI(vocab.PPN + url.PathEscape(strings.TrimSpace(local)))}
 	}
 	return openAIREEntities(text)
 }
