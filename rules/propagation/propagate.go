@@ -45,6 +45,8 @@ type Options struct {
 	// Row, if set, is given each addition. Withheld, if set, is given each
 	// ambiguous ORCID, which is otherwise a warning. An error from either keeps nothing.
 	Row, Withheld func(Addition) error
+	// IRIs makes an Addition name entities by their IRIs, instead of OpenAIRE's ids and codes.
+	IRIs bool
 }
 
 // Count is the outcome of one rule.

@@ -45,6 +45,9 @@ func (j *job) readCodes(ctx context.Context) error {
 
 // shown returns a term as an Addition has it.
 func (j *job) shown(t graph.Term) string {
+	if j.opts.IRIs && t.IsIRI() {
+		return t.Value()
+	}
 	if code, ok := j.codes[t]; ok {
 		return code
 	}

@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"io"
 	"iter"
@@ -8,16 +9,13 @@ import (
 
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
+	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries"
 )
 
-// answerFormat chooses the format of the answer to a query.
-func answerFormat(s *session.Session, q *queries.Query) (string, error) {
-	return formatOfForm(s, q.Form())
-}
-
-func formatOfForm(s *session.Session, form queries.Form) (string, error) {
-	if form == queries.Construct || form == queries.Describe {
+// formatOfForm chooses the format of the answer to a query. asRows says that a graph is to come as a table.
+func formatOfForm(s *session.Session, form queries.Form, asRows bool) (string, error) {
+	if !asRows && (form == queries.Construct || form == queries.Describe) {
 		return s.TripleFormat()
 	}
 	return s.ChooseFormat(output.Names(output.Solutions)...)
@@ -29,8 +27,8 @@ func answerFormats() []string {
 }
 
 // writeAnswer writes the answer to a query, and returns the number of its rows or triples.
-func writeAnswer(s *session.Session, source queries.Source, q *queries.Query) (rows int64, err error) {
-	format, err := answerFormat(s, q)
+func writeAnswer(s *session.Session, source queries.Source, q *queries.Query, asRows bool) (rows int64, err error) {
+	format, err := formatOfForm(s, q.Form(), asRows)
 	if err != nil {
 		return 0, err
 	}
@@ -47,10 +45,34 @@ func writeAnswer(s *session.Session, source queries.Source, q *queries.Query) (r
 			rows = 1
 			return output.WriteBoolean(w, format, yes)
 		default:
-			return output.WriteGraph(ctx, w, format, counting(source.Triples(ctx, q), &rows))
+			return writeTriples(ctx, w, format, asRows, counting(source.Triples(ctx, q), &rows))
 		}
 	})
 	return rows, err
+}
+
+// writeTriples writes a graph as RDF, or as the answer to a SELECT with a row for each statement.
+func writeTriples(
+	ctx context.Context, w io.Writer, format string, asRows bool, triples iter.Seq2[graph.Quad, error],
+) error {
+	if !asRows {
+		return output.WriteGraph(ctx, w, format, triples)
+	}
+	rows := func(yield func([]graph.Term, error) bool) {
+		for t, err := range triples {
+			var datatype, language graph.Term
+			if t.O.IsLiteral() {
+				datatype = graph.IRI(t.O.Datatype())
+			}
+			if t.O.Lang() != "" {
+				language = graph.String(t.O.Lang())
+			}
+			if !yield([]graph.Term{t.S, t.P, t.O, datatype, language}, err) {
+				return
+			}
+		}
+	}
+	return output.WriteSolutions(w, format, []string{"subject", "predicate", "object", "datatype", "language"}, rows)
 }
 
 // writePlan writes how an engine would answer a query, or with isRun how it did. A run that fails has the plan so far.

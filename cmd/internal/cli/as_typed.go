@@ -43,7 +43,7 @@ func (c *queryCmd) answerAsTyped(s *session.Session, text string) error {
 	if err != nil {
 		return c.located(err)
 	}
-	format, err := formatOfForm(s, form)
+	format, err := formatOfForm(s, form, c.Rows)
 	if err != nil {
 		return err
 	}
@@ -63,6 +63,6 @@ func (c *queryCmd) answerAsTyped(s *session.Session, text string) error {
 		case queries.Ask:
 			return output.WriteBoolean(w, format, answer.Yes())
 		}
-		return output.WriteGraph(s.Context(), w, format, answer.Triples())
+		return writeTriples(s.Context(), w, format, c.Rows, answer.Triples())
 	})
 }

@@ -50,7 +50,7 @@ func (c *changesCmd) Run(s *session.Session) error {
 	deltas := counting(p.Changes(s.Context(), p.query, p.options, c.Predicate...), &n)
 	err = s.Write(func(w io.Writer) error {
 		if p.format != output.JSON && p.format != output.JSONL {
-			return writeDeltas(w, p.format, deltas)
+			return writeDeltas(w, p.format, objectColumn(s, p.format), deltas)
 		}
 		return writeObject(w, p.format, deltas, func(out *bufio.Writer, d provenance.Delta) error {
 			key, err := output.Marshal(d.Entity)
@@ -65,7 +65,9 @@ func (c *changesCmd) Run(s *session.Session) error {
 	return err
 }
 
-func writeDeltas(w io.Writer, format string, deltas iter.Seq2[provenance.Delta, error]) error {
+func writeDeltas(
+	w io.Writer, format string, idColumns output.IDColumns, deltas iter.Seq2[provenance.Delta, error],
+) error {
 	columns := []string{"entity", "time", "change", "predicate", "object"}
 	if format != output.Table {
 		columns = append(columns, "graph")
@@ -78,7 +80,7 @@ func writeDeltas(w io.Writer, format string, deltas iter.Seq2[provenance.Delta, 
 				return sequence.Drain(output.Each(deltaRows(d, format)...), emit)
 			})
 		}),
-	}.Write(w, format)
+	}.WithIRIs(idColumns).Write(w, format)
 }
 
 func deltaRows(d provenance.Delta, format string) (rows [][]string) {

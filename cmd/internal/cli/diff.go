@@ -83,6 +83,7 @@ func (c *diffCmd) Run(s *session.Session) error {
 		case output.JSON, output.JSONL:
 			return output.WriteJSON(w, format, d)
 		}
-		return writeRows(w, format, []string{"change", "predicate", "object", "graph"}, differenceRows(d))
+		columns := []string{"change", "predicate", "object", "graph"}
+		return writeRows(w, format, objectColumn(s, format), columns, differenceRows(d))
 	})
 }

@@ -74,7 +74,7 @@ func (c *historyCmd) Run(s *session.Session) error {
 		case output.JSON, output.JSONL:
 			return c.writeJSON(w, format, histories)
 		}
-		return writeVersions(w, format, histories)
+		return writeVersions(w, format, objectColumn(s, format), histories)
 	})
 }
 
@@ -125,15 +125,20 @@ func (c *historyCmd) writeJSON(w io.Writer, format string, histories []provenanc
 // quadTexts is the predicate, object and graph of a quad in a row.
 func quadTexts(q graph.Quad) []string { return []string{q.P.Value(), q.O.String(), q.G.Value()} }
 
-func writeRows(w io.Writer, format string, columns []string, rows [][]string) error {
+// objectColumn returns the column of quadTexts that --iris rewrites.
+func objectColumn(s *session.Session, format string) output.IDColumns {
+	return s.IDColumns(format, output.IDColumns{"object": output.TermIRI})
+}
+
+func writeRows(w io.Writer, format string, idColumns output.IDColumns, columns []string, rows [][]string) error {
 	return output.Records[[]string]{
 		Columns: columns,
 		Values:  output.Each(rows...),
 		Row:     func(row []string) []output.Cell { return timedCells(columns, row) },
-	}.Write(w, format)
+	}.WithIRIs(idColumns).Write(w, format)
 }
 
-func writeVersions(w io.Writer, format string, histories []provenance.History) error {
+func writeVersions(w io.Writer, format string, idColumns output.IDColumns, histories []provenance.History) error {
 	var rows [][]string
 	for _, h := range histories {
 		for _, v := range h.Versions {
@@ -149,7 +154,7 @@ func writeVersions(w io.Writer, format string, histories []provenance.History) e
 		}
 	}
 	columns := []string{"entity", "time", "predicate", "object", "graph", "snapshot", "uncertain"}
-	return writeRows(w, format, columns, rows)
+	return writeRows(w, format, idColumns, columns, rows)
 }
 
 // writeLog writes histories as git log -p does, newest first.

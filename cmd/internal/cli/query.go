@@ -26,6 +26,7 @@ type queryCmd struct {
 	Explain    bool
 	Analyze    bool
 	AsTyped    bool
+	Rows       bool
 	Lang       string  `enum:"sparql,gizmo" default:"sparql"`
 	At         instant `placeholder:"TIME"`
 	MergeAware bool
@@ -50,6 +51,7 @@ func (queryCmd) Describe() command.Help {
 			"explain":     "Print the plan instead of the answer.",
 			"analyze":     "Run the query, and print its plan with the actual rows and times instead of the answer.",
 			"as-typed":    "Send the text to the one --endpoint untouched, so that the server's own extensions work.",
+			"rows":        "Give the graph of a CONSTRUCT or DESCRIBE as a table, with a row for each statement.",
 			"lang":        "sparql, or Cayley's gizmo.",
 			"at":          "Ask the data as it was then, such as 2021-05-07 or 2021-05-07T09:59:15Z.",
 			"merge-aware": "Let an IRI in the query match every entity that merges link to it.",
@@ -137,7 +139,7 @@ func (c *queryCmd) checkUsage(s *session.Session, q *queries.Query, assignments 
 	if c.Explain {
 		return s.CheckPlainText()
 	}
-	_, err := answerFormat(s, q)
+	_, err := formatOfForm(s, q.Form(), c.Rows)
 	return err
 }
 
@@ -183,7 +185,7 @@ func (c *queryCmd) answer(s *session.Session, q *queries.Query, assignments []as
 	if !c.At.IsZero() {
 		source = archive.At(c.At.Time)
 	}
-	_, err = writeAnswer(s, needs.Explained(source, engine, c.Name, asked), q)
+	_, err = writeAnswer(s, needs.Explained(source, engine, c.Name, asked), q, c.Rows)
 	return err
 }
 

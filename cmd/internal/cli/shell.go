@@ -227,7 +227,7 @@ func (sh *shell) answer(engine *queries.Engine, q *queries.Query, name string) (
 	if err := sh.WarnIfStale(engine, q.Reads()); err != nil {
 		return 0, err
 	}
-	return writeAnswer(sh.Session, needs.Explained(engine, engine, name, nil), q)
+	return writeAnswer(sh.Session, needs.Explained(engine, engine, name, nil), q, false)
 }
 
 func (sh *shell) runNamed(name string) (int64, error) {

@@ -19,8 +19,10 @@ type TableFiles struct {
 	// PartPrefix stands before the number in the name of each part, and PartRows, if set, is its number of rows.
 	PartPrefix string
 	PartRows   int
-	// Parquet makes it one file of Parquet instead, whose columns are all text. See FirstName.
+	// Parquet makes it one file of Parquet instead, whose columns are text or, of IDs, lists of it. See FirstName.
 	Parquet bool
+	// IDs are the columns to rewrite as IRIs.
+	IDs IDColumns
 
 	files   fileSet
 	rows    int       // in the present file
@@ -62,7 +64,14 @@ func (t *TableFiles) Write(cells ...string) error {
 		return err
 	}
 	if t.Parquet {
-		return t.parquet.write(Texts(cells...))
+		return t.parquet.write(t.withIRIs(cells))
+	}
+	if len(t.IDs) > 0 {
+		row := t.withIRIs(cells)
+		cells = make([]string, len(row))
+		for i, cell := range row {
+			cells[i] = cell.Text
+		}
 	}
 	if t.Name == "" && t.rows == cmp.Or(t.PartRows, partRows) {
 		if err := t.startFile(); err != nil {
@@ -71,6 +80,10 @@ func (t *TableFiles) Write(cells ...string) error {
 	}
 	t.rows++
 	return t.writeLine(cells[:len(t.Columns)])
+}
+
+func (t *TableFiles) withIRIs(cells []string) []Cell {
+	return t.IDs.rewrite(t.Columns, Texts(cells...))
 }
 
 func (t *TableFiles) writeLine(cells []string) error {

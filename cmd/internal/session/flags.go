@@ -24,6 +24,8 @@ type Flags struct {
 	ContextFiles       []string      `name:"context" group:"Sources" placeholder:"[URL=]FILE" sep:"none"`
 	Format             string        `group:"Output" placeholder:"F"`
 	Output             string        `group:"Output" short:"o" placeholder:"FILE"`
+	IRIs               bool          `name:"iris" group:"Output"`
+	Messages           string        `group:"Output" placeholder:"text|json" enum:"text,json" default:"text"`
 	Quiet              bool          `group:"Output" short:"q"`
 	Memory             Size          `group:"Limits" placeholder:"SIZE" default:"2GiB"`
 	Scratch            string        `group:"Limits" placeholder:"DIR" env:"STEMMA_SCRATCH"`
@@ -45,6 +47,8 @@ func (Flags) Describe() command.Help {
 		"context":             "A local copy of a JSON-LD context, for one URL or for any. Repeatable.",
 		"format":              "table, csv, tsv, json, jsonl, xlsx, parquet, or one of the command's own.",
 		"output":              "Write to a file, which appears whole or not at all.",
+		"iris":                "Write the ids in a table as full IRIs, so that the results of all commands join.",
+		"messages":            "json: write progress, warnings and summaries as lines of JSON, for a program.",
 		"quiet":               "Show neither progress nor summaries; warnings still appear.",
 		"memory":              "The memory to stay within; by default 2GiB. The rest goes to disk.",
 		"scratch":             "Put scratch files, checkpoints and throw-away stores in this folder.",

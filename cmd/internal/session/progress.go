@@ -12,14 +12,16 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 )
 
-// ProgressBar is a bar on standard error, if that is a terminal. A nil one does nothing.
+// ProgressBar is a bar on standard error, if that is a terminal, or with --messages json a series of messages.
+// A nil one does nothing.
 type ProgressBar struct {
 	session    *Session
-	plain      io.Writer // standard error without the bar
-	container  *mpb.Progress
+	plain      io.Writer     // standard error without the bar
+	container  *mpb.Progress // nil for messages
 	bar        *mpb.Bar
 	phase      string
 	start      time.Time
+	sent       time.Time // when the last message was
 	left, rest atomic.Pointer[string]
 }
 
@@ -27,6 +29,9 @@ const barSteps = 1000
 
 // Progress starts a bar, which End must remove.
 func (s *Session) Progress() *ProgressBar {
+	if !s.Quiet && s.hasJSONMessages() {
+		return &ProgressBar{session: s}
+	}
 	if s.Quiet || output.Width(s.Err) == 0 {
 		return nil
 	}
@@ -46,6 +51,10 @@ func (p *ProgressBar) Show(phase string, share float64, quads int64) {
 	if p == nil {
 		return
 	}
+	if p.container == nil {
+		p.send(phase, share, quads)
+		return
+	}
 	if phase != p.phase && p.phase != "" {
 		p.start = time.Now()
 	}
@@ -63,9 +72,23 @@ func (p *ProgressBar) Show(phase string, share float64, quads int64) {
 	p.bar.SetCurrent(int64(min(share, 1) * barSteps))
 }
 
+// send is Show for messages.
+func (p *ProgressBar) send(phase string, share float64, quads int64) {
+	if phase == p.phase && time.Since(p.sent) < progressInterval {
+		return
+	}
+	p.phase = phase
+	p.sent = time.Now()
+	m := message{Kind: "progress", Text: phase, Quads: quads}
+	if share > 0 { // which 0 of 0 is not
+		m.Share = min(share, 1)
+	}
+	p.session.send(m)
+}
+
 // End removes the bar.
 func (p *ProgressBar) End() {
-	if p != nil {
+	if p != nil && p.container != nil {
 		p.bar.Abort(true)
 		p.container.Wait()
 		p.session.Err = p.plain

@@ -57,6 +57,7 @@ type Session struct {
 	warnings warningPrinter
 	toldOnce sync.Map // of warning.Warning
 	pasted   pastingFault
+	sending  sync.Mutex // held while a message is written
 
 	store      *graph.Store                 // the store of --store, while it is open
 	pinned     *graph.Store                 // its fixed state, while it is only read
@@ -177,8 +178,4 @@ func (s *Session) Tell(format string, args ...any) {
 	if !s.Quiet {
 		s.printLine(fmt.Sprintf(format, args...))
 	}
-}
-
-func (s *Session) printLine(text string) {
-	_, _ = fmt.Fprintln(s.Err, output.Printable(text)) // there is nowhere else to report a failure
 }

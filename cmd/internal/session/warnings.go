@@ -59,9 +59,10 @@ func (s *Session) showWarning(w warning.Warning) {
 	p.counts[w.Cause]++
 	switch {
 	case before < p.limit:
-		s.printLine("warning: " + w.Detail)
+		s.printWarning(w)
 	case before == p.limit:
-		s.printLine(fmt.Sprintf("warning: further warnings of the kind %q are only counted", w.Cause))
+		w.Detail = fmt.Sprintf("further warnings of the kind %q are only counted", w.Cause)
+		s.printWarning(w)
 	}
 }
 

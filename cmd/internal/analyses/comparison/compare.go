@@ -185,6 +185,11 @@ func (c *compareCmd) Run(s *session.Session) error {
 		return err
 	}
 	report := &pairReport{session: s, format: format, analysis: opts.Analysis.Name}
+	if c.Mapped {
+		report.iriOf = output.EntityIRI
+	} else if c.Pairs == "" {
+		report.iriOf = output.RecordIRI
+	}
 	switch {
 	case c.Pairs != "":
 		compare := func(lines io.Reader) error { return c.compareLines(report, lines, opts) }

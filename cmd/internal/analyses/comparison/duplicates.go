@@ -26,11 +26,12 @@ func (c *compareCmd) findDuplicates(s *session.Session, format string, model *co
 			return visit(g)
 		})
 	}
+	idColumns := s.IDColumns(format, output.IDColumns{"id": output.RecordIRI, "also_matches": output.RecordIRI})
 	err = s.Write(func(w io.Writer) error {
 		if format == output.JSON || format == output.JSONL {
 			return output.Records[comparison.Group]{Values: sequence.Pushed(eachGroup)}.Write(w, format)
 		}
-		return writeMembers(w, format, eachGroup)
+		return writeMembers(w, format, idColumns, eachGroup)
 	})
 	if err != nil {
 		return err
@@ -47,7 +48,9 @@ var memberColumns = []string{
 // briefMemberColumns is how many of the columns a table on a terminal has.
 const briefMemberColumns = 6
 
-func writeMembers(w io.Writer, format string, eachGroup func(visit func(comparison.Group) error) error) error {
+func writeMembers(
+	w io.Writer, format string, idColumns output.IDColumns, eachGroup func(visit func(comparison.Group) error) error,
+) error {
 	columns := memberColumns
 	if format == output.Table {
 		columns = columns[:briefMemberColumns]
@@ -66,7 +69,7 @@ func writeMembers(w io.Writer, format string, eachGroup func(visit func(comparis
 		Columns: columns,
 		Row:     func(cells []output.Cell) []output.Cell { return cells[:len(columns)] },
 		Values:  sequence.Pushed(eachRow),
-	}.Write(w, format)
+	}.WithIRIs(idColumns).Write(w, format)
 }
 
 func memberRow(g comparison.Group, m comparison.Member) []output.Cell {

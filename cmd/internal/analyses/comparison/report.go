@@ -18,6 +18,8 @@ import (
 type pairReport struct {
 	session          *session.Session
 	format, analysis string
+	// iriOf rewrites the ids of the records for --iris. It is nil if they are the user's own.
+	iriOf func(output.Cell) output.Cell
 
 	grades           map[string]int64
 	graded, ungraded int64
@@ -31,6 +33,9 @@ func (r *pairReport) write(compare func(row func(comparison.Pair) error) error) 
 	if r.format == output.Table {
 		records.Columns = briefColumns
 		records.Row = briefRow
+	}
+	if r.iriOf != nil && r.session.WantsIRIs(r.format) {
+		records = records.WithIRIs(pairIDColumns(r.iriOf))
 	}
 	records.Values = sequence.Pushed(func(row func(comparison.Pair) error) error {
 		return compare(func(p comparison.Pair) error {
@@ -110,6 +115,14 @@ var exportColumns = []string{
 	"Match probability",
 	"Same",
 	"Match evidence",
+}
+
+// pairIDColumns returns those of exportColumns and briefColumns that have ids.
+func pairIDColumns(iriOf func(output.Cell) output.Cell) output.IDColumns {
+	return output.IDColumns{
+		"Original file ID": iriOf, "Matched IDs": iriOf, "ID origin DB": iriOf, "ID target DB": iriOf,
+		"Current ID": iriOf, "origin": iriOf, "target": iriOf,
+	}
 }
 
 var gradeLabels = map[comparison.Code]string{

@@ -219,7 +219,11 @@ func (e *export) chooseOutput() (func(rowStream) error, error) {
 	}
 	format, err := s.ChooseFormat(append(output.Names(output.Rows), output.MetaCSV)...)
 	return func(rows rowStream) error {
-		return s.Write(func(w io.Writer) error { return writeRows(w, format, rows) })
+		write := writeRows
+		if format != output.MetaCSV && s.WantsIRIs(format) {
+			write = writeRowsWithIRI
+		}
+		return s.Write(func(w io.Writer) error { return write(w, format, rows) })
 	}, err
 }
 
@@ -241,6 +245,18 @@ func (e *export) claimFolder() (func(rowStream) error, error) {
 	return func(rows rowStream) error {
 		return rows(func(cells []string) error { return table.Write(cells...) })
 	}, nil
+}
+
+// writeRowsWithIRI puts the IRI of the resource before Meta's columns, the first of which starts with its OMID.
+func writeRowsWithIRI(w io.Writer, format string, rows rowStream) error {
+	return output.Records[[]string]{
+		Columns: append([]string{"entity"}, metaexport.Columns()...),
+		Row: func(row []string) []output.Cell {
+			omid, _, _ := strings.Cut(row[0], " ")
+			return append([]output.Cell{output.EntityIRI(output.Cell{Text: omid})}, output.Texts(row...)...)
+		},
+		Values: sequence.Pushed(rows),
+	}.Write(w, format)
 }
 
 // writeRows writes CSV as Meta's dumps have it, with every cell quoted and exact.

@@ -36,7 +36,7 @@ func (c *bkCheckCmd) Run(s *session.Session, bk *bkCmd) error {
 	}
 	return s.Analyse(func(env rules.Env) error {
 		verdicts := map[string]int64{}
-		err := session.WriteRecords(s, output.Records[enrichment.Assessment]{
+		err := session.WriteRecordsWithIDs(s, recordColumns, output.Records[enrichment.Assessment]{
 			Columns: []string{"ppn", "bk", "verdict"},
 			Row:     func(a enrichment.Assessment) []output.Cell { return output.Texts(a.PPN, a.BK, a.Verdict) },
 			Values: sequence.Pushed(func(row func(enrichment.Assessment) error) error {

@@ -189,8 +189,11 @@ func (p *patchOutput) encode(updates updateStream, write func(record []byte) err
 	})
 }
 
+// recordColumns are the columns of all tables that name records.
+var recordColumns = output.IDColumns{"ppn": output.RecordIRI, "records": output.RecordIRI}
+
 func writeAdditions(s *session.Session, additions func(row func(enrichment.Addition) error) error) error {
-	return session.WriteRecords(s, output.Records[enrichment.Addition]{
+	return session.WriteRecordsWithIDs(s, recordColumns, output.Records[enrichment.Addition]{
 		Columns: []string{"ppn", "bk", "path", "relation", "mapping", "place"},
 		Row: func(a enrichment.Addition) []output.Cell {
 			cells := append(output.Texts(a.PPN, a.BK), output.List(a.Path, " < "))

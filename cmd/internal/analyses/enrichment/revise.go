@@ -75,7 +75,7 @@ func (c *bkReviseCmd) diff(s *session.Session, bk *bkCmd) error {
 		}
 		earlier := s.NewEngine(session.EngineFlags{})
 		earlier.Stores = []*graph.Store{store}
-		return session.WriteRecords(s, output.Records[enrichment.Difference]{
+		return session.WriteRecordsWithIDs(s, recordColumns, output.Records[enrichment.Difference]{
 			Columns: []string{"change", "aspects", "uri", "before", "after", "records"},
 			Row: func(d enrichment.Difference) []output.Cell {
 				return []output.Cell{

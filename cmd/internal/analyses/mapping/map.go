@@ -108,7 +108,7 @@ func (c *mapCmd) tables(s *session.Session, folders map[mapping.Table]string) (t
 	}
 	layouts := []tableLayout{
 		{mapping.MappedTable, "", typed("omid", "openalex_id")},
-		{mapping.MultiMappedTable, "multi_mapped_omids.csv", typed("omid", "openalex_id")},
+		{mapping.MultiMappedTable, multiMappedFile, typed("omid", "openalex_id")},
 		{mapping.NonMappedTable, "", typed("omid")},
 		{mapping.InvertedTable, "inverted_multi_mapped.csv", []string{"omid", "openalex_id"}},
 	}

@@ -100,7 +100,7 @@ func (c *multimappedCmd) Run(s *session.Session) error {
 }
 
 func writeClassified(s *session.Session, env rules.Env, opts mapping.MultimappedOptions) error {
-	return session.WriteRecords(s, output.Records[mapping.Classified]{
+	return session.WriteRecordsWithIDs(s, idColumns(true), output.Records[mapping.Classified]{
 		Columns: []string{"omid", "openalex_id", "type", "category", "reason", "also", "hint"},
 		Row: func(r mapping.Classified) []output.Cell {
 			texts := output.Texts(r.OMID, r.OpenAlexID, r.Type, r.Category, r.Reason)

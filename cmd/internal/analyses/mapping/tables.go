@@ -26,6 +26,9 @@ func resultFormat(s *session.Session, writesTables bool, offered []string) (stri
 // claimTable checks the place of a table before the work, and leaves the rest to the session. The table is CSV, unless
 // --format says parquet.
 func claimTable(s *session.Session, table *output.TableFiles) error {
+	if s.IRIs {
+		table.IDs = idColumns(table.Name == multiMappedFile)
+	}
 	table.Parquet = strings.EqualFold(s.Format, output.Parquet)
 	isOwn := func(path string) bool { return startsAsTable(session.Head(path), table.Columns) }
 	set := session.FileSet{Folder: table.Dir, First: table.FirstName(), Covers: partName.MatchString, IsOwn: isOwn}
@@ -47,4 +50,15 @@ func startsAsTable(text string, columns []string) bool {
 	header := `"` + strings.Join(columns, `","`) + `"`
 	const typeCell = `,"` + typeColumn + `"`
 	return strings.TrimSuffix(strings.TrimSpace(firstLine), typeCell) == strings.TrimSuffix(header, typeCell)
+}
+
+// multiMappedFile is the one table of a folder in which a row has several ids of OpenAlex.
+const multiMappedFile = "multi_mapped_omids.csv"
+
+// idColumns returns the columns with ids of a table whose rows have one id of OpenAlex, or several.
+func idColumns(hasSeveral bool) output.IDColumns {
+	if hasSeveral {
+		return output.IDColumns{"omid": output.EntityIRI, "openalex_id": output.EntityIRIs}
+	}
+	return output.IDColumns{"omid": output.EntityIRI, "openalex_id": output.EntityIRI}
 }

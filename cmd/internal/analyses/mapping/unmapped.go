@@ -103,7 +103,7 @@ func (c *unmappedCmd) Run(s *session.Session) (err error) {
 }
 
 func (c *unmappedCmd) writeRows(s *session.Session, env rules.Env, opts mapping.UnmappedOptions) error {
-	return session.WriteRecords(s, output.Records[mapping.Missed]{
+	return session.WriteRecordsWithIDs(s, idColumns(false), output.Records[mapping.Missed]{
 		Columns: []string{"omid", "type", "reason", "pids", "sources"},
 		Row: func(m mapping.Missed) []output.Cell {
 			return append(output.Texts(m.OMID, m.Type, m.Reason), output.List(m.PIDs, " "), output.List(m.Sources, " "))

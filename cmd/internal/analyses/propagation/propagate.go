@@ -133,6 +133,11 @@ func (c *propagateCmd) propagate(
 			Values:  output.Each(counts...),
 		})
 	}
+	format, err := s.RowFormat()
+	if err != nil {
+		return nil, err
+	}
+	opts.IRIs = s.WantsIRIs(format)
 	columns := []string{"procedure", "subject", "predicate", "object", "authorRank"}
 	if c.Withheld {
 		columns = append(columns, "reason")
