@@ -5,16 +5,27 @@ export CGO_ENABLED := 0
 build:
 	go build -o stemma ./cmd/stemma
 
-# An archive for each platform in dist/, and their checksums. Needs tar and zip.
+# An archive and a Python wheel for each platform in dist/, and their checksums. Needs tar and zip, and for the wheels
+# Python 3.11 with pip, which fetches hatchling. WHEELS=no leaves them out.
+PYTHON ?= python3
+WHEELS ?= yes
 VERSION ?= $(shell git describe --tags --always --dirty)
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 DISTFLAGS ?= -trimpath -ldflags '-s -w -X github.com/stemma-graph/stemma/cmd/internal/cli.release=$(VERSION)'
 dist:
+	@for tool in go tar $(if $(filter windows/%,$(PLATFORMS)),zip); do \
+		command -v $$tool >/dev/null || { echo "make dist needs $$tool" >&2; exit 1; }; \
+	done
+	@[ $(WHEELS) = no ] || $(PYTHON) -c 'import pip, sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
+		echo "the wheels need Python 3.11 or later with pip; name it in PYTHON=, or leave them out with WHEELS=no" >&2; \
+		exit 1; }
 	rm -rf dist
 	set -e; for platform in $(PLATFORMS); do \
 		os=$${platform%/*}; arch=$${platform#*/}; name=stemma-$(VERSION)-$$os-$$arch; \
 		mkdir -p dist/$$name; \
 		GOOS=$$os GOARCH=$$arch go build $(DISTFLAGS) -o dist/$$name/ ./cmd/stemma; \
+		[ $(WHEELS) = no ] || STEMMA_WHEEL_BINARY="$$(echo "$$PWD"/dist/$$name/stemma*)" STEMMA_WHEEL_PLATFORM=$$platform \
+			STEMMA_WHEEL_VERSION=$(VERSION) $(PYTHON) -m pip wheel --quiet --no-deps --wheel-dir dist ./cmd/python; \
 		cp -R LICENSE README.md docs dist/$$name; \
 		if [ $$os = windows ]; then (cd dist && zip -qr $$name.zip $$name); else tar -C dist -czf dist/$$name.tar.gz $$name; fi; \
 		rm -r dist/$$name; \

@@ -24,7 +24,8 @@ WORK = {
     "language": "VARCHAR",
     "type": "VARCHAR",
     "authorships": f"""STRUCT(author STRUCT(id VARCHAR, display_name VARCHAR, orcid VARCHAR), author_position VARCHAR,
-        institutions {INSTITUTION}[], raw_author_name VARCHAR, raw_orcid VARCHAR, raw_affiliation_strings VARCHAR[])[]""",
+        institutions {INSTITUTION}[], raw_author_name VARCHAR, raw_orcid VARCHAR,
+        raw_affiliation_strings VARCHAR[])[]""",
     "primary_location": LOCATION,
     "locations": f"{LOCATION}[]",
     "open_access": "STRUCT(is_oa BOOLEAN, oa_status VARCHAR, oa_url VARCHAR)",
@@ -44,7 +45,7 @@ WORK = {
 }
 
 rows, paths = int(sys.argv[1]), sys.argv[2:]
-for source, target in zip(paths[::2], paths[1::2]):
+for source, target in zip(paths[::2], paths[1::2], strict=True):
     if "works" in source:
         table = duckdb.read_json(source, columns=WORK, hive_partitioning=False)
         table = table.select("* REPLACE (abstract_inverted_index::VARCHAR AS abstract_inverted_index)")
