@@ -78,7 +78,7 @@ type comparedField struct {
 
 type comparedCell struct {
 	Text string
-	// Differs says that it and the first of its row have a text, and that more than case and spacing differs.
+	// Differs says that it and the first of its row have a text, and that they differ in more than their form.
 	Differs bool
 }
 
@@ -116,30 +116,43 @@ func (v *visit) compare(ctx context.Context, others []otherRecord) (*comparison,
 // fieldsToCompare are the rows of a comparison. Each source has its own words for types and its own ids, so a
 // difference in those says nothing.
 var fieldsToCompare = []struct {
-	name     string
-	text     func(works.Record) string
-	isMarked bool
+	name string
+	text func(works.Record) string
+	// plain returns what counts of a text. If it is nil, no difference is marked.
+	plain func(string) string
 }{
-	{"Title", func(r works.Record) string { return string(r.Title) }, true},
-	{"Type", func(r works.Record) string { return string(r.Type) }, false},
-	{"Authors", authorsInBrief, true},
-	{"Date", func(r works.Record) string { return string(r.Date) }, true},
-	{"Venue", func(r works.Record) string { return string(r.Venue) }, true},
-	{"Volume", func(r works.Record) string { return string(r.Volume) }, true},
-	{"Issue", func(r works.Record) string { return string(r.Issue) }, true},
-	{"Pages", func(r works.Record) string { return string(r.Pages) }, true},
-	{"Publisher", func(r works.Record) string { return string(r.Publisher) }, true},
-	{"Identifiers", func(r works.Record) string { return strings.Join(r.IDs, " ") }, false},
+	{"Title", func(r works.Record) string { return string(r.Title) }, plainWords},
+	{"Type", func(r works.Record) string { return string(r.Type) }, nil},
+	{"Authors", authorsInBrief, plainNames},
+	{"Date", func(r works.Record) string { return string(r.Date) }, plainWords},
+	{"Venue", func(r works.Record) string { return string(r.Venue) }, plainWords},
+	{"Volume", func(r works.Record) string { return string(r.Volume) }, plainWords},
+	{"Issue", func(r works.Record) string { return string(r.Issue) }, plainWords},
+	{"Pages", func(r works.Record) string { return string(r.Pages) }, plainWords},
+	{"Publisher", func(r works.Record) string { return string(r.Publisher) }, plainWords},
+	{"Identifiers", func(r works.Record) string { return strings.Join(r.IDs, " ") }, nil},
+}
+
+func plainWords(text string) string { return strings.Join(strings.Fields(strings.ToLower(text)), " ") }
+
+// plainNames makes "Alder, Pat" and "Pat Alder" the same, and keeps the order of the people.
+func plainNames(text string) string {
+	var names []string
+	for name := range strings.SplitSeq(strings.ToLower(text), ";") {
+		words := strings.Fields(strings.ReplaceAll(name, ",", " "))
+		slices.Sort(words)
+		names = append(names, strings.Join(words, " "))
+	}
+	return strings.Join(names, ";")
 }
 
 func comparedFields(records []works.Record) (rows []comparedField) {
-	plain := func(text string) string { return strings.Join(strings.Fields(strings.ToLower(text)), " ") }
 	for _, field := range fieldsToCompare {
 		row := comparedField{Name: field.name}
-		own := plain(field.text(records[0]))
+		own := field.text(records[0])
 		for _, record := range records {
 			text := field.text(record)
-			differs := field.isMarked && own != "" && text != "" && plain(text) != own
+			differs := field.plain != nil && own != "" && text != "" && field.plain(text) != field.plain(own)
 			row.Cells = append(row.Cells, comparedCell{Text: text, Differs: differs})
 		}
 		if slices.ContainsFunc(row.Cells, func(cell comparedCell) bool { return cell.Text != "" }) {

@@ -127,6 +127,16 @@ func TestAWorkReadsLikeAReference(t *testing.T) {
 	}
 }
 
+func TestOnlyAnotherOrderOfAuthorsIsADifference(t *testing.T) {
+	for order, want := range map[[2]int]string{{1, 2}: "P. P. Author999; P.", {2, 1}: "P. differs: P. Author998; P."} {
+		store := withPrefixes(t, article(2)+fmt.Sprintf(`openalex:W1 stemma:authorship <urn:a>, <urn:b> .
+			<urn:a> foaf:name "P. Author999" ; stemma:position %d .
+			<urn:b> foaf:name "P. Author998" ; stemma:position %d .`,
+			order[0], order[1]))
+		get(t, serve(t, store, nil), "/entity?iri=br:061").reads(t, "In other records", want)
+	}
+}
+
 func TestPagesOfLinksHaveEachOnce(t *testing.T) {
 	for _, server := range bothWays(t, withPrefixes(t, article(1)+citing(230))) {
 		seen := map[string]int{}

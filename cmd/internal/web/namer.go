@@ -97,10 +97,11 @@ func (p nameParts) name(entity graph.Term, labels Names) string {
 	return p.nameByOthers(labels)
 }
 
-// nameByOthers names what only joins other things: a role, a range of pages, a mapping or a citation.
+// nameByOthers names what only joins other things: a role, a range of pages, a mapping, a pair or a citation.
 func (p nameParts) nameByOthers(labels Names) string {
 	first, last := p.one("prism:startingPage").Value(), p.one("prism:endingPage").Value()
-	from, to := p.one("stemma:from", "cito:hasCitingEntity"), p.one("stemma:to", "cito:hasCitedEntity")
+	from := p.one("stemma:from", "stemma:origin", "cito:hasCitingEntity")
+	to := p.one("stemma:to", "stemma:target", "cito:hasCitedEntity")
 	end := func(t graph.Term) string { return clipped(cmp.Or(notationOf(t), labels[t], ids.Plain(t)), 60) }
 	switch {
 	case slices.Contains(p["rdf:type"], termOf("fabio:Manifestation")) && first+last != "":

@@ -5,13 +5,16 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/stemma-graph/stemma/cmd/internal/ids"
 	"github.com/stemma-graph/stemma/cmd/internal/web/protocol"
 	"github.com/stemma-graph/stemma/cmd/internal/works"
 	"github.com/stemma-graph/stemma/graph"
+	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/provenance"
+	"github.com/stemma-graph/stemma/queries"
 )
 
 // versionPage is an entity as it was after one snapshot. All names on it are those of that time.
@@ -97,9 +100,24 @@ func (p *versionPage) addState(ctx context.Context, archive *provenance.Archive)
 	if err := before.fill(ctx, archive.At(version.Time.Truncate(time.Second).Add(-time.Nanosecond))); err != nil {
 		return "", err
 	}
-	err = works.Reader{Source: state}.Each(ctx, []graph.Term{entity}, func(record works.Record) error {
+	return titleOf(self), p.addReference(ctx, state)
+}
+
+// addReference reads the record of that time. Each of its people and identifiers has a past of its own, which may be
+// missing or in doubt, so one warning stands for them all.
+func (p *versionPage) addReference(ctx context.Context, state queries.Source) error {
+	var (
+		once  sync.Once
+		doubt string
+	)
+	quiet := warning.WithHandler(ctx, func(w warning.Warning) { once.Do(func() { doubt = w.Detail }) })
+	err := works.Reader{Source: state}.Each(quiet, []graph.Term{p.Entity.Term}, func(record works.Record) error {
 		p.Reference = referenceOf(record)
 		return nil
 	})
-	return titleOf(self), err
+	if doubt != "" {
+		warning.Report(ctx, "uncertain reference", "the people, the venue or the identifiers of this version "+
+			"may be incomplete or uncertain; for one thing, %s", doubt)
+	}
+	return err
 }
