@@ -10,7 +10,6 @@ import (
 
 	"github.com/stemma-graph/stemma/cmd/internal/ids"
 	"github.com/stemma-graph/stemma/graph"
-	"github.com/stemma-graph/stemma/graph/vocab"
 )
 
 // answerChart has a bar for each row of a page of an answer, in their order.
@@ -38,9 +37,8 @@ const mostAxisLabels = 6
 
 var (
 	// notAMeasure has the names of columns whose numbers say where a row stands, and not how much there is.
-	notAMeasure   = regexp.MustCompile(`(?i)^(year|position|rank|volume|issue)$|[a-z]Year$`)
-	dateOrNumber  = regexp.MustCompile(`^[0-9][-0-9.]*$`)
-	numberClasses = []string{"integer", "decimal", "double", "float", "int", "long", "nonNegativeInteger"}
+	notAMeasure  = regexp.MustCompile(`(?i)^(year|position|rank|volume|issue)$|[a-z]Year$`)
+	dateOrNumber = regexp.MustCompile(`^[0-9][-0-9.]*$`)
 )
 
 // chartOf returns the chart of some rows, or nil if they do not suit one. They do if a column has only amounts, and
@@ -101,11 +99,8 @@ func percent(share float64) string { return strconv.FormatFloat(100*share, 'f', 
 
 // amountOf returns the value of a number that can be drawn as a bar.
 func amountOf(t graph.Term) (amount float64, ok bool) {
-	if !t.IsLiteral() || !slices.Contains(numberClasses, strings.TrimPrefix(t.Datatype(), vocab.XSD)) {
-		return 0, false
-	}
-	amount, err := strconv.ParseFloat(t.Value(), 64)
-	return amount, err == nil && amount >= 0 && !math.IsInf(amount, 0)
+	amount, isNumber := t.Float64()
+	return amount, isNumber && amount >= 0 && !math.IsInf(amount, 0)
 }
 
 func hasOnlyAmounts(rows [][]graph.Term, column int) bool {
