@@ -23,28 +23,39 @@ var sourcesOfNeed = map[queries.Need][]string{
 	queries.NeedsRetractions:  {"openalex"},
 }
 
-// eachSourceOfWorks visits what the stores hold of the sources that --with is about. A server does not tell that.
+// isSourceOfWorks reports whether a source is one of those that --with is about.
+func isSourceOfWorks(s loaders.Source) bool {
+	return slices.Contains([]string{"meta-csv", "index", "openalex", "openaire"}, s.Name)
+}
+
+// eachSourceOfWorks visits what the stores and quad tables hold of the sources of works. The snapshot is nil for a quad
+// table. A server does not tell what it holds.
 func eachSourceOfWorks(ctx context.Context, source queries.Source, visit func(loaders.Source, *graph.Snapshot)) error {
 	divisible, ok := source.(queries.Divisible)
 	if !ok {
 		return nil
 	}
+	visitAll := func(sources []loaders.Source, snapshot *graph.Snapshot) {
+		for _, s := range sources {
+			if isSourceOfWorks(s) {
+				visit(s, snapshot)
+			}
+		}
+	}
 	stores, _ := divisible.Parts()
 	for _, store := range stores {
 		err := session.WithSnapshot(store, func(snapshot *graph.Snapshot) error {
 			sources, err := loaders.Sources(ctx, snapshot)
-			for _, s := range sources {
-				if slices.Contains([]string{"meta-csv", "index", "openalex", "openaire"}, s.Name) {
-					visit(s, snapshot)
-				}
-			}
+			visitAll(sources, snapshot)
 			return err
 		})
 		if err != nil {
 			return err
 		}
 	}
-	return nil
+	sources, err := session.TableSources(ctx, source)
+	visitAll(sources, nil)
+	return err
 }
 
 // warnOfPartialSources warns of the sources that were loaded without the group of a need. If the answer depends on all
@@ -87,8 +98,20 @@ func WarnOfUnloadedGroups(ctx context.Context, source queries.Source, records []
 	})
 }
 
-// isWorkOf reports whether a record has a title in the graph of a source.
+// startOfWorks has the start of the IRIs of each source's works.
+var startOfWorks = map[string]string{
+	"meta-csv": vocab.Meta + "br/",
+	"openalex": vocab.OpenAlex + "W",
+	"openaire": vocab.OpenAIRE + "product:",
+}
+
+// isWorkOf reports whether a record has a title in the graph of a source. Without a snapshot it goes by the IRI, which
+// saves a cluster a job for each record.
 func isWorkOf(ctx context.Context, source string, r works.Record, snapshot *graph.Snapshot) bool {
+	if snapshot == nil {
+		start, hasWorks := startOfWorks[source]
+		return hasWorks && r.Title != "" && strings.HasPrefix(r.ID, start)
+	}
 	isVenue := strings.HasPrefix(r.ID, vocab.OpenAlex+"S")
 	title := graph.Quad{
 		S: graph.IRI(r.ID),
