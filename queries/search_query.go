@@ -39,7 +39,7 @@ func searchByQuery(ctx context.Context, source Source, q *words.Query, visit fun
 	if err != nil {
 		return err
 	}
-	budget := spill.Budget{Free: graph.DefaultMemory / 4}
+	budget := spill.Budget{Free: graph.DefaultMemory / 4, Context: ctx}
 	if budgeted, ok := source.(Budgeted); ok {
 		budget.Free = budgeted.MemoryBudget() / 4
 	}

@@ -139,8 +139,9 @@ func newParser(flags *root, all analysis.List, streams session.Streams, answered
 
 // limitGarbage makes garbage count against the budget. Within that there is no point in collecting often.
 func limitGarbage(budget int64) {
-	// A small budget needs a margin for the program itself, and a large one has room for it.
-	withMargin := min(budget+128<<20, 896<<20)
+	// A small budget needs a margin for the program itself, and a large one has room for it. The runtime does not count
+	// the program's code, which takes the rest of the 128 MiB that the manual allows.
+	withMargin := min(budget+80<<20, 896<<20)
 	debug.SetMemoryLimit(max(withMargin, budget/8*7))
 	debug.SetGCPercent(400)
 }
