@@ -79,7 +79,7 @@ func cautionsOf(st *status.Status) (cautions []string) {
 		cautions = append(cautions, "These results may be stale: "+strings.Join(unknown, ", ")+".")
 	}
 	if len(withGaps) > 0 {
-		cautions = append(cautions, "These rules lacked a part of their input: "+strings.Join(withGaps, ", ")+".")
+		cautions = append(cautions, "A part of the input was missing in the run of "+strings.Join(withGaps, ", ")+".")
 	}
 	return cautions
 }
