@@ -42,8 +42,18 @@ func basisOf(run description, notes map[string][]byte) *basis {
 	if json.Unmarshal(notes[notePrefix+run.Rule], &b) != nil || b.Signature != run.signature {
 		return nil
 	}
+	// A mapping that an earlier release kept has not asked for decisions, and is outdated by them all the same.
+	hasAsked := slices.ContainsFunc(b.Inputs, func(in inputs.Input) bool { return in.Group == reviewGroup })
+	if run.Rule == "map" && !hasAsked {
+		b.Inputs = append(b.Inputs, linkDecisions)
+	}
 	return &b
 }
+
+// reviewGroup is the graph of package decision, and linkDecisions the part of it that the mapping reads.
+const reviewGroup graph.Group = vocab.Stemma + "review"
+
+var linkDecisions = inputs.Input{Group: reviewGroup, Predicate: vocab.Stemma + "linkVerdict"}
 
 func groupOf(rule string) graph.Group { return graph.GroupOf(graphOf(rule)) }
 
@@ -117,6 +127,7 @@ var groupNames = map[graph.Group]string{
 	vocab.Stemma + "metaCSV":          "Meta's CSV rows",
 	vocab.Stemma + "openAlex":         "OpenAlex's records",
 	vocab.Stemma + "mappingTables":    "the mapping tables",
+	reviewGroup:                       "the decisions of review",
 	vocab.Stemma + "openAIRE":         "OpenAIRE's records",
 	vocab.Stemma + "openAIREInferred": "OpenAIRE's records",
 }

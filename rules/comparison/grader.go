@@ -38,12 +38,16 @@ func (g *grader) add(ctx context.Context, l linked) error {
 
 // flush grades the waiting links.
 func (g *grader) flush(ctx context.Context) error {
-	records, err := g.fetchValues(ctx)
+	var iris []string
+	for _, l := range g.waiting {
+		iris = append(iris, l.iri)
+		for _, id := range l.ids {
+			iris = append(iris, vocab.OpenAlex+id)
+		}
+	}
+	records, err := fetchRecords(ctx, g.run.Source(), iris)
 	if err != nil {
 		return err
-	}
-	for _, r := range records {
-		addYears(r)
 	}
 	for _, l := range g.waiting {
 		if err := g.grade(l, records); err != nil {
@@ -52,46 +56,6 @@ func (g *grader) flush(ctx context.Context) error {
 	}
 	g.waiting = g.waiting[:0]
 	return nil
-}
-
-// fetchValues returns the waiting resources and their records, by IRI.
-func (g *grader) fetchValues(ctx context.Context) (map[string]*loaders.BibRecord, error) {
-	records := map[string]*loaders.BibRecord{}
-	var iris []graph.Term
-	want := func(iri, id string) {
-		if records[iri] == nil {
-			records[iri] = &loaders.BibRecord{ID: id}
-			iris = append(iris, graph.IRI(iri))
-		}
-	}
-	for _, l := range g.waiting {
-		want(l.iri, strings.Replace(l.iri, vocab.Meta, "omid:", 1))
-		for _, id := range l.ids {
-			want(vocab.OpenAlex+id, id)
-		}
-	}
-	err := library.Each(ctx, g.run.Source(), "compare-values", "entity", iris, func(row []graph.Term) error {
-		r, property, value := records[row[0].Value()], row[1].Value(), row[2].Value()
-		switch {
-		case r == nil || value == "":
-		case property == vocab.DCTerms+"title":
-			r.Titles = insertOnce(r.Titles, value)
-		case property == vocab.Prism+"publicationDate":
-			r.DateTexts = insertOnce(r.DateTexts, value)
-		case property == vocab.DCTerms+"publisher" || strings.HasSuffix(property, "/pro/publisher"):
-			r.Publishers = insertOnce(r.Publishers, value)
-		case property == vocab.Prism+"publicationName":
-			r.Venue = max(r.Venue, value) // of several, the same one whatever their order
-		case property == vocab.Prism+"volume":
-			r.Volume = max(r.Volume, value)
-		case property == vocab.Prism+"startingPage":
-			r.Pages = max(r.Pages, value)
-		default:
-			r.Authors = insertOnce(r.Authors, value)
-		}
-		return nil
-	})
-	return records, err
 }
 
 // insertOnce keeps a list sorted and distinct. A source may give a value twice, and gives them in any order.

@@ -40,6 +40,9 @@ type Counts struct {
 	Inverted     int64 `json:"inverted"`
 	NotProcessed int64 `json:"not_processed"` // without an external PID
 	Skipped      int64 `json:"skipped"`       // for having an OpenAlex id already
+	// Accepted and Rejected count the links to which a person's decision was applied.
+	Accepted int64 `json:"accepted,omitempty"`
+	Rejected int64 `json:"rejected,omitempty"`
 }
 
 // MapOptions adds to Options where the tables go.
@@ -56,7 +59,8 @@ type MapOptions struct {
 }
 
 // Map links each resource of Meta to the OpenAlex records that share its PIDs,
-// and keeps the links as the graph of the rule "map".
+// and keeps the links as the graph of the rule "map". It leaves out the links that a person has rejected, and adds
+// those that were accepted (see package decision).
 func Map(ctx context.Context, env rules.Env, opts MapOptions) (Counts, error) {
 	ctx = env.Context(ctx)
 	if opts.Joined != nil && opts.Intermediate {
@@ -92,6 +96,8 @@ func Map(ctx context.Context, env rules.Env, opts MapOptions) (Counts, error) {
 			return Counts{}, err
 		}
 	}
+	t.counts.Accepted = s.decisions.accepted
+	t.counts.Rejected = s.decisions.rejected
 	return t.counts, s.keep(ctx)
 }
 

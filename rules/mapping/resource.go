@@ -61,6 +61,8 @@ type resource struct {
 	// outcome and records are what was decided.
 	outcome outcome
 	records []string
+	// hasRejectedLink says that a person has rejected a record that its PIDs lead to.
+	hasRejectedLink bool
 }
 
 // link is a record that shares a PID with a resource.

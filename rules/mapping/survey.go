@@ -25,11 +25,13 @@ type survey struct {
 	// outcomes come from tables.
 	own, links *rules.Derivation
 	// source is for the queries that decide the outcomes, which are input of both runs.
-	source  queries.Source
-	loaded  loadedInputs
-	gaps    []*gap
-	feeds   []derive.Feed
-	current resource // that the feeds are filling in
+	source queries.Source
+	loaded loadedInputs
+	gaps   []*gap
+	// decisions are not read if the outcomes come from tables.
+	decisions decisions
+	feeds     []derive.Feed
+	current   resource // that the feeds are filling in
 	// joined has the rows and their links, if the load has kept those out of the store.
 	joined *loaders.PIDJoin
 	// alias names a primary source. It is set if the survey needs the RDF of the resources that are not mapped.
@@ -216,6 +218,8 @@ func (r *resource) takeTableRow(values []string) {
 func (s *survey) run(ctx context.Context, visit func(r *resource, o outcome, ids []string) error) (err error) {
 	if s.opts.FromTables {
 		s.feed(s.source, "map-tables", (*resource).takeTableRow)
+	} else if err := s.readDecisions(ctx); err != nil {
+		return err
 	}
 	local, err := s.localIndexes(ctx)
 	if err != nil {
@@ -337,7 +341,8 @@ func (s *survey) decide(r *resource) (o outcome, ids []string, err error) {
 	case o == nonMapped && r.group() != nil && !s.loaded.openAlex:
 		return o, nil, errNoOpenAlex
 	}
-	if o == nonMapped {
+	o, ids = s.decisions.apply(r, o, ids)
+	if o == nonMapped && !r.hasRejectedLink {
 		if g := s.gapOf(r); g != nil {
 			g.count++
 		}
@@ -360,5 +365,6 @@ func (s *survey) keep(ctx context.Context) error {
 		runs = append(runs, s.links)
 	}
 	s.reportGaps(ctx, runs)
+	s.decisions.report(ctx)
 	return rules.Keep(ctx, s.env, runs...)
 }

@@ -151,6 +151,8 @@ func (s *survey) reason(r *resource, extra bool) string {
 	group := r.group()
 	wouldMap := slices.ContainsFunc(r.links, func(l link) bool { return slices.Contains(group, l.scheme) })
 	switch {
+	case r.hasRejectedLink:
+		return rejectedReason
 	case extra && (!r.identified || r.hasRow):
 		return "no PID"
 	case extra && s.loaded.csv:

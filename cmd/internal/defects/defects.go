@@ -111,8 +111,13 @@ func (d Defect) Term() graph.Term {
 	return graph.IRI(d.Entity)
 }
 
-// unrelatedGraphs are the beginnings of the graphs of stemma's own that have no say in any check.
-var unrelatedGraphs = []string{"rule:", "runs", "openAlex", "openAIRE", "mappingTables", "marc", "file:"}
+// UnrelatedGraphs returns the beginnings of the graphs of stemma's own that have no say in any check.
+func UnrelatedGraphs() (beginnings []string) {
+	for _, name := range []string{"rule:", "runs", "review", "openAlex", "openAIRE", "mappingTables", "marc", "file:"} {
+		beginnings = append(beginnings, vocab.Stemma+name)
+	}
+	return beginnings
+}
 
 func begin(ctx context.Context, env rules.Env) (*rules.Derivation, error) {
 	derived, err := interferingGraphs(ctx, env.Source)
@@ -123,9 +128,7 @@ func begin(ctx context.Context, env rules.Env) (*rules.Derivation, error) {
 	for _, kind := range Kinds() {
 		rule.Predicates = append(rule.Predicates, Predicate(kind))
 	}
-	for _, name := range unrelatedGraphs {
-		rule.Unrelated = append(rule.Unrelated, vocab.Stemma+name)
-	}
+	rule.Unrelated = UnrelatedGraphs()
 	var settings struct {
 		Without []string `json:"without,omitempty"`
 	}

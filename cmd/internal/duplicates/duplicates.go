@@ -2,7 +2,8 @@
 //
 // Entities that share an identifier, in scheme and value, form a group, and so do the groups that share a member
 // (group.go). A shared identifier may be wrong, so the records of each group are then compared (judge.go). A group
-// whose records disagree, or cannot be compared, gets a Doubt. Memory does not grow with the number of groups.
+// whose records disagree, or cannot be compared, gets a Doubt. What people have decided about pairs comes before
+// both steps (decisions.go). Memory does not grow with the number of groups.
 package duplicates
 
 import (
@@ -15,6 +16,7 @@ import (
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/queries"
+	"github.com/stemma-graph/stemma/rules/decision"
 )
 
 // Group is entities of one kind that share identifiers.
@@ -29,9 +31,26 @@ type Group struct {
 	Shared []string
 	// Doubt says why the group should not be merged unseen, or is "".
 	Doubt string
+	// Open has the first few pairs on which a person must decide to lift the Doubt.
+	Open []OpenPair
 
 	isFromCSV bool
+	// held has the identifiers of each of Members that others have too.
+	held [][]string
+	// sameAs leads from a member that was accepted as the same as others to the least of those.
+	sameAs map[string]string
+	// rejected has the rejected pairs among its members.
+	rejected [][2]string
 }
+
+// OpenPair is two members of a group that are in doubt.
+type OpenPair struct {
+	decision.Pair
+	Doubt string
+}
+
+// Applied counts the decisions that had a say in the groups.
+type Applied struct{ Accepted, Rejected int64 }
 
 // MostMembers is the size of the largest group that is compared. A larger one shares a placeholder.
 const MostMembers = 1000
@@ -44,12 +63,17 @@ type Options struct {
 	Memory int64
 	// CSVLacksAuthors says that Meta's CSV dump was loaded without some or all of its authors.
 	CSVLacksAuthors bool
+	// Decisions are honoured: an accepted pair is in one group, and a rejected pair is in none that is without doubt.
+	Decisions decision.Set
+	// Applied, if set, is filled in.
+	Applied *Applied
 }
 
 // batchMembers is about how many records are read at a time.
 const batchMembers = 256
 
-// Find visits the groups, in the order of their survivors. It fails with a rules.MissingError if Meta is not loaded.
+// Find visits the groups, in the order of their survivors, except that the parts of a group that rejections have split
+// follow each other. It fails with a rules.MissingError if Meta is not loaded.
 func Find(ctx context.Context, source queries.Source, opts Options, visit func(Group) error) error {
 	var (
 		batch   []Group
@@ -67,9 +91,10 @@ func Find(ctx context.Context, source queries.Source, opts Options, visit func(G
 		batch, members = nil, 0
 		return nil
 	}
-	holders := func(emit func(defects.Holder) error) error { return defects.EachHolder(ctx, source, opts.Kinds, emit) }
+	decided := newDecided(opts)
+	holders := func(emit func(defects.Holder) error) error { return decided.eachHolder(ctx, source, emit) }
 	err := eachGroup(ctx, opts.Memory, holders, func(g Group) error {
-		batch = append(batch, g)
+		batch = append(batch, decided.apply(g)...)
 		members += len(g.Members)
 		if members < batchMembers {
 			return nil
@@ -108,8 +133,8 @@ func (opts Options) judgeAll(ctx context.Context, source queries.Source, groups 
 	for i, g := range groups {
 		if g.Size > MostMembers {
 			groups[i].Doubt = fmt.Sprintf("it has %d members, which are too many to be one thing", g.Size)
-		} else if g.isCompared() {
-			groups[i].Doubt = judge(g, profiles)
+		} else {
+			groups[i].Doubt, groups[i].Open = judge(g, profiles)
 		}
 	}
 	return nil

@@ -77,7 +77,8 @@ func doubtAbout(kind string, records ...works.Record) string {
 		g.Members = append(g.Members, r.ID)
 		profiles[r.ID] = profileOf(r)
 	}
-	return judge(g, profiles)
+	doubt, _ := judge(g, profiles)
+	return doubt
 }
 
 func TestResourcesThatDifferAreInDoubt(t *testing.T) {

@@ -94,6 +94,13 @@ func eachLink(byIdentifier *spill.Sorter, visit func(first, other []string) erro
 	})
 }
 
+// addShared adds an identifier to those that a group names, if there is room.
+func (g *Group) addShared(identifier string) {
+	if len(g.Shared) < mostShared && !isAcceptance(identifier) && !slices.Contains(g.Shared, identifier) {
+		g.Shared = append(g.Shared, identifier)
+	}
+}
+
 // gather makes the groups from their members, which are sorted by the least of each group.
 func gather(byGroup *spill.Sorter, visit func(Group) error) error {
 	var (
@@ -114,18 +121,20 @@ func gather(byGroup *spill.Sorter, visit func(Group) error) error {
 			if err := finish(); err != nil {
 				return err
 			}
-			g = Group{Kind: fields[3], isFromCSV: fields[4] == "true"}
+			g = Group{Kind: fields[3], Shared: []string{}, isFromCSV: fields[4] == "true"}
 		}
 		if member != last {
 			g.Size++
 			last = member
 			if g.Size <= MostMembers {
 				g.Members = append(g.Members, member)
+				g.held = append(g.held, nil)
 			}
 		}
-		if len(g.Shared) < mostShared && !slices.Contains(g.Shared, identifier) {
-			g.Shared = append(g.Shared, identifier)
+		if g.Size <= MostMembers && !slices.Contains(g.held[g.Size-1], identifier) {
+			g.held[g.Size-1] = append(g.held[g.Size-1], identifier)
 		}
+		g.addShared(identifier)
 		return nil
 	})
 	if err != nil {

@@ -1,6 +1,7 @@
 package duplicates
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -41,28 +42,59 @@ func profileOf(r works.Record) profile {
 	return p
 }
 
-// judge returns the doubt about a group, or "". Each member is held against each other, because one that says little
-// agrees with two that contradict each other.
-func judge(g Group, profiles map[string]profile) string {
+// mostOpen is the number of open pairs that a group names. Once those are decided, the next search names more.
+const mostOpen = 20
+
+// judge returns the doubt about a group, or "", and the pairs that it rests on. Each member is held against each other,
+// because one that says little agrees with two that contradict each other.
+func judge(g Group, profiles map[string]profile) (doubt string, open []OpenPair) {
+	if g.HasRejectedPair() {
+		return judgeRejection(g)
+	}
+	if !g.isCompared() {
+		return "", nil
+	}
 	compare := compareResources
 	if g.Kind == defects.DuplicateAgent {
 		compare = compareAgents
 	}
+	open = g.openPairs(func(first, second string) string { return compare(profiles[first], profiles[second]) })
+	if len(open) == 0 {
+		open = g.openPairs(func(first, second string) string {
+			return cmp.Or(g.lackOf(first, profiles[first]), g.lackOf(second, profiles[second]))
+		})
+	}
+	if len(open) == 0 {
+		return "", nil
+	}
+	return open[0].Doubt, open
+}
+
+// openPairs returns the first pairs about which there is a doubt, among those that are not decided.
+func (g Group) openPairs(doubtAbout func(first, second string) string) (open []OpenPair) {
 	for i, first := range g.Members {
 		for _, second := range g.Members[i+1:] {
-			if doubt := compare(profiles[first], profiles[second]); doubt != "" {
-				return doubt
+			if g.isDecided(first, second) {
+				continue
+			}
+			if doubt := doubtAbout(first, second); doubt != "" {
+				open = append(open, OpenPair{pairOf(first, second), doubt})
+			}
+			if len(open) == mostOpen {
+				return open
 			}
 		}
 	}
-	for _, member := range g.Members {
-		p := profiles[member]
-		switch {
-		case g.Kind == defects.DuplicateResource && p.lacksPeople:
-			return fmt.Sprintf("the authors cannot be compared, because those of %s are not loaded", member)
-		case g.Kind == defects.DuplicateAgent && g.isFromCSV && p.title == "":
-			return fmt.Sprintf("the names cannot be compared, because that of %s is not loaded", member)
-		}
+	return open
+}
+
+// lackOf says what keeps a member from being compared, or is "".
+func (g Group) lackOf(member string, p profile) string {
+	switch {
+	case g.Kind == defects.DuplicateResource && p.lacksPeople:
+		return fmt.Sprintf("the authors cannot be compared, because those of %s are not loaded", member)
+	case g.Kind == defects.DuplicateAgent && g.isFromCSV && p.title == "":
+		return fmt.Sprintf("the names cannot be compared, because that of %s is not loaded", member)
 	}
 	return ""
 }

@@ -40,7 +40,7 @@ type Section uint8
 
 // The sections.
 const (
-	// Derived stands for the graphs of the rules, which belong to no source.
+	// Derived stands for the graphs of the rules and of decisions, which belong to no source.
 	Derived Section = iota
 	metaData
 	metaProvenance
@@ -122,6 +122,8 @@ const (
 const (
 	ruleGroups             = vocab.Stemma + "rule:"
 	runsGroup  graph.Group = vocab.Stemma + "runs"
+	// reviewGroup has people's decisions, which must outlive every source.
+	reviewGroup graph.Group = vocab.Stemma + "review"
 )
 
 // SectionOf returns the section of a group. In a catalogue file, Section.Refine may tell more.
@@ -149,7 +151,7 @@ func SectionOf(group graph.Group) Section {
 	switch {
 	case strings.HasPrefix(string(group), FileGroups):
 		return catalogueFile
-	case group == runsGroup || strings.HasPrefix(string(group), ruleGroups):
+	case group == runsGroup || group == reviewGroup || strings.HasPrefix(string(group), ruleGroups):
 		return Derived
 	}
 	return otherRDF

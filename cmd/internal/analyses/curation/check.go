@@ -1,17 +1,13 @@
 package curation
 
 import (
-	"errors"
-	"io/fs"
 	"slices"
 	"strings"
-	"syscall"
 
 	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/defects"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
-	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/queries/sequence"
 	"github.com/stemma-graph/stemma/rules"
 )
@@ -50,7 +46,8 @@ func (c *CheckCmd) Run(s *session.Session) error {
 		return err
 	}
 	var outcome defects.Outcome
-	err = c.derive(s, len(kinds) == len(defects.Kinds()), func(env rules.Env) error {
+	isDry := c.DryRun || len(kinds) < len(defects.Kinds())
+	err = derive(s, isDry, "the defects are not kept for the report", func(env rules.Env) error {
 		find := func(visit func(defects.Defect) error) (err error) {
 			outcome, err = defects.Find(s.Context(), env, kinds, visit)
 			return err
@@ -84,21 +81,6 @@ func (c *CheckCmd) kinds() ([]string, error) {
 		return nil, session.Usagef("--kind and --ignore leave no kind to check")
 	}
 	return chosen, nil
-}
-
-// derive is Session.Derive, except that a store which cannot be written is still checked.
-func (c *CheckCmd) derive(s *session.Session, isWhole bool, check func(rules.Env) error) error {
-	hasStarted := false
-	err := s.Derive(session.DeriveFlags{DryRun: c.DryRun || !isWhole}, func(env rules.Env) error {
-		hasStarted = true
-		return check(env)
-	})
-	isReadOnly := errors.Is(err, graph.ErrInUse) || errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS)
-	if hasStarted || !isReadOnly || len(s.Data) > 0 {
-		return err
-	}
-	s.Warn("not kept", "the defects are not kept for the report, because the store cannot be written: %v", err)
-	return s.Derive(session.DeriveFlags{DryRun: true}, check)
 }
 
 func writeDefects(s *session.Session, format string, find func(func(defects.Defect) error) error) error {

@@ -11,10 +11,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/duplicates"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
-	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/spill"
-	"github.com/stemma-graph/stemma/loaders"
-	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/queries/sequence"
 	"github.com/stemma-graph/stemma/rules"
 )
@@ -24,6 +21,7 @@ type DuplicatesCmd struct {
 	Of              []string `placeholder:"KIND" enum:"br,ra,id" default:"br,ra"`
 	SetApart        string   `placeholder:"FILE"`
 	IncludeSetApart bool
+	session.DeriveFlags
 }
 
 // Describe implements command.Describer.
@@ -31,7 +29,8 @@ func (DuplicatesCmd) Describe() command.Help {
 	return command.Help{
 		Summary: "Propose which entities of Meta to merge, as oc_meta's merge CSV.",
 		Details: "Entities that share an identifier form a group, whose first IRI survives. A group whose titles, " +
-			"authors or names differ, or cannot be compared, is set apart with the reason, and is not proposed.",
+			"authors or names differ, or cannot be compared, is set apart with the reason, and is not proposed. " +
+			"Its pairs are kept for stemma review, whose decisions are honoured.",
 		Examples: []string{"stemma meta duplicates -o merge.csv --set-apart doubtful.csv"},
 		Flags: command.Flags{
 			"of":                "The kinds of entity: br, ra or id. By default resources and agents.",
@@ -72,14 +71,20 @@ func (c *DuplicatesCmd) Run(s *session.Session) error {
 	if len(s.Data) > 0 {
 		s.With = append(s.With, "authors")
 	}
-	return s.Analyse(func(env rules.Env) error {
+	// A part of the doubtful pairs must not pass for all of them.
+	isDry := c.DryRun || !slices.Contains(c.Of, "br") || !slices.Contains(c.Of, "ra")
+	return derive(s, isDry, "the doubtful pairs are not kept for review", func(env rules.Env) error {
 		budget := spill.Budget{}
 		sorting := groupSorting{DuplicatesCmd: c, session: s, apart: budget.NewFile()}
 		defer sorting.apart.Close()
 		err := session.WriteRecords(s, output.Records[merge]{
 			Columns: []string{"surviving_entity", "merged_entities"},
 			Row: func(m merge) []output.Cell {
-				return []output.Cell{cellOf(format, m.Survivor), cellOf(format, strings.Join(m.Merged, "; "))}
+				var merged []string
+				for _, iri := range m.Merged {
+					merged = append(merged, cellOf(format, iri).Text)
+				}
+				return []output.Cell{cellOf(format, m.Survivor), output.List(merged, "; ")}
 			},
 			Values: sequence.Pushed(func(emit func(merge) error) error { return sorting.eachMerge(env, emit) }),
 		})
@@ -101,20 +106,21 @@ type groupSorting struct {
 	// the members.
 	apart                        *spill.File
 	proposed, doubtful, included int64
+	applied                      duplicates.Applied
 }
 
 func (g *groupSorting) eachMerge(env rules.Env, emit func(merge) error) (err error) {
-	opts := duplicates.Options{Memory: env.Memory}
+	opts := duplicates.Options{Memory: env.Memory, Applied: &g.applied}
 	for _, kind := range g.Of {
 		opts.Kinds = append(opts.Kinds, duplicateKinds[kind])
 	}
-	opts.CSVLacksAuthors, err = csvLacksAuthors(g.session, env.Source)
+	opts.CSVLacksAuthors, err = duplicates.CSVLacksAuthors(g.session.Context(), env.Source)
 	if err != nil {
 		return err
 	}
-	return duplicates.Find(g.session.Context(), env.Source, opts, func(group duplicates.Group) error {
+	return duplicates.FindAndKeep(g.session.Context(), env, opts, func(group duplicates.Group) error {
 		if group.Doubt != "" {
-			isIncluded := g.IncludeSetApart && len(group.Members) == group.Size
+			isIncluded := g.IncludeSetApart && len(group.Members) == group.Size && !group.HasRejectedPair()
 			if err := g.setApart(group, isIncluded); err != nil || !isIncluded {
 				return err
 			}
@@ -174,33 +180,8 @@ func (g *groupSorting) tell() {
 		summary += "; the reasons are in " + cmp.Or(g.SetApart, "the warnings, and --set-apart FILE writes them all")
 	}
 	g.session.Tell("%s", summary)
-}
-
-var askForAuthors = queries.Named{
-	Name: "csv-has-authors", Text: "ASK { GRAPH stemma:metaCSV { ?resource stemma:authorship ?place } }",
-}
-
-// csvLacksAuthors reports whether a row of Meta's CSV dump that has no authors may have them in its file. A store
-// knows what it has left out. Of a server it is only known whether any row has authors.
-func csvLacksAuthors(s *session.Session, source queries.Source) (lacks bool, err error) {
-	divisible, ok := source.(queries.Divisible)
-	if !ok || !source.Local() {
-		hasAny, err := source.Ask(s.Context(), askForAuthors.MustParse())
-		return !hasAny, err
+	if decisions := g.applied.Accepted + g.applied.Rejected; decisions > 0 {
+		g.session.Tell("applied %s of review: %d accepted, %d rejected",
+			output.Count(decisions, "decision"), g.applied.Accepted, g.applied.Rejected)
 	}
-	stores, _ := divisible.Parts()
-	for _, store := range stores {
-		err := session.WithSnapshot(store, func(snapshot *graph.Snapshot) error {
-			sources, err := loaders.Sources(s.Context(), snapshot)
-			for _, loaded := range sources {
-				isWhole := slices.Contains(loaded.With, "authors") && !slices.Contains(loaded.WithInPart, "authors")
-				lacks = lacks || loaded.Name == "meta-csv" && !isWhole
-			}
-			return err
-		})
-		if err != nil {
-			return false, err
-		}
-	}
-	return lacks, nil
 }

@@ -168,6 +168,10 @@ func (c *mapCmd) Run(s *session.Session) error {
 		if err != nil {
 			return err
 		}
+		if counts.Accepted+counts.Rejected > 0 {
+			s.Tell("applied %s of review: %d accepted, %d rejected",
+				output.Count(counts.Accepted+counts.Rejected, "decision"), counts.Accepted, counts.Rejected)
+		}
 		return session.WriteReport(s, format, counts,
 			session.Counted("mapped", counts.Mapped),
 			session.Counted("multi_mapped", counts.MultiMapped),
