@@ -55,6 +55,7 @@ func commands(all analysis.List) []command.Command {
 		{Name: "meta", Value: &metaCmd{}},
 	}
 	after := []command.Command{
+		{Name: "review", Value: &reviewCmd{}},
 		{Name: "why", Value: &whyCmd{}},
 		{Name: "undo", Value: &undoCmd{}},
 		{Name: "unload", Value: &unloadCmd{}},

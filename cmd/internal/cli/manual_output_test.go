@@ -54,8 +54,9 @@ func printedBy(t *testing.T, line []string) string {
 		t.Fatalf("a transcript can only run stemma, not %s", quoted(line...))
 	}
 	var out bytes.Buffer
-	// A load shows only its summary, unless it is asked for a format.
-	choosesFormat := slices.Contains(args, "--format") || slices.Contains(args, "-o") || slices.Contains(args, "load")
+	// A load or a decision shows only its summary, unless it is asked for a format.
+	choosesFormat := slices.Contains(args, "--format") || slices.Contains(args, "-o") ||
+		slices.Contains(args, "load") || slices.Contains(args, "reject")
 	err := session.Usagef("it has not run")
 	if !choosesFormat {
 		err = runLine(t, &out, nil, slices.Concat(args, []string{"--format", "table"})...)

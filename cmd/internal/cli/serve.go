@@ -22,10 +22,12 @@ type serveCmd struct {
 	AllowOrigin  []string `placeholder:"ORIGIN"`
 	AllowService []string `placeholder:"HOST[:PORT]"`
 	AllowUpdate  bool
+	Review       bool
 	QueryTimeout time.Duration `placeholder:"DURATION" default:"60s"`
 	MaxQueries   int           `placeholder:"N" default:"8"`
 	MaxWait      time.Duration `placeholder:"DURATION" default:"5s"`
 	MaxRequest   int64         `placeholder:"BYTES" default:"4194304"`
+	reviewerFlags
 	session.EngineFlags
 	siteFlags
 }
@@ -43,6 +45,7 @@ func (serveCmd) Describe() command.Help {
 			"allow-origin":  "Let pages of this site, such as https://example.org, query from a browser. Repeatable.",
 			"allow-service": "Let SERVICE ask this host. Repeatable.",
 			"allow-update":  "Take updates from clients that have the token in $$STEMMA_UPDATE_TOKEN.",
+			"review":        "Let the workbench keep decisions on doubtful pairs in the store.",
 			"query-timeout": "The time for one request; by default 60s.",
 			"max-queries":   "How many run at once and share --memory; by default 8.",
 			"max-wait":      "How long another waits for its turn; by default 5s.",
@@ -57,6 +60,9 @@ const leastToken = 16
 func (c *serveCmd) open(s *session.Session) (token string, err error) {
 	if c.QueryTimeout <= 0 || c.MaxQueries <= 0 || c.MaxRequest <= 0 {
 		return "", session.Usagef("--query-timeout, --max-queries and --max-request must be positive")
+	}
+	if c.Review && (len(s.Data)+len(s.Endpoint) > 0 || c.Config != "") {
+		return "", session.Usagef("--review keeps decisions in the store of --store, and works on that alone")
 	}
 	s.Serves = true
 	if !c.AllowUpdate {
@@ -102,6 +108,9 @@ func (c *serveCmd) Run(s *session.Session, all analysis.List) error {
 	if err != nil {
 		return err
 	}
+	if site.Reviewing, err = c.reviewing(s, site); err != nil {
+		return err
+	}
 	site.Token = token
 	site.Origins = origins
 	site.ServiceHosts = c.AllowService
@@ -119,13 +128,16 @@ func (c *serveCmd) Run(s *session.Session, all analysis.List) error {
 	if address, ok := listener.Addr().(*net.TCPAddr); !ok || !address.IP.IsLoopback() {
 		s.Warn("open address", "anyone who can reach %v can read all the data, and nothing is encrypted",
 			listener.Addr())
+		if c.Review {
+			s.Warn("open review", "they can also decide, as %s", site.Reviewing.Author)
+		}
 	}
 	// The address is the command's result: with port 0 a script has no other way to it.
 	s.NeedsWholeOutput()
 	if _, err := fmt.Fprintf(s.Out, "http://%v/\n", listener.Addr()); err != nil {
 		return errors.Join(err, listener.Close())
 	}
-	if c.AllowUpdate {
+	if c.AllowUpdate || c.Review {
 		s.Changed() // from here on, as far as this process can tell
 	}
 	s.Tell("that is the workbench, and /sparql below it the endpoint; Ctrl-C stops it")

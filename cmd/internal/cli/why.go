@@ -15,6 +15,7 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/command"
 	"github.com/stemma-graph/stemma/cmd/internal/ids"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
+	"github.com/stemma-graph/stemma/cmd/internal/review"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/vocab"
@@ -55,7 +56,7 @@ func (c *whyCmd) Run(s *session.Session, all analysis.List) error {
 	if err != nil {
 		return err
 	}
-	facts, err := rules.WhyAny(withoutRepeats(ctx), engine, patterns)
+	facts, err := review.WhyAny(withoutRepeats(ctx), engine, patterns)
 	if err != nil && !errors.Is(err, rules.ErrNoFact) {
 		return err
 	}
@@ -193,6 +194,8 @@ func originNote(f rules.Fact, depth int) string {
 	switch {
 	case f.Rule == "" && depth == 0:
 		return "  (loaded, not derived)"
+	case review.IsDecision(f):
+		return fmt.Sprintf("  (decided in review, %s)", f.Time)
 	case f.Rule == "":
 		return ""
 	case len(f.Evidence) == 0:

@@ -47,6 +47,8 @@ type Site struct {
 	ServiceHosts []string
 	// Token, if set, lets a request that has it update the first store.
 	Token string
+	// Reviewing, if set, lets the page of review take decisions.
+	Reviewing *Reviewing
 
 	requests sync.WaitGroup
 }
@@ -101,6 +103,7 @@ func (s *Site) routes() *http.ServeMux {
 	for pattern, page := range pages {
 		mux.Handle("GET "+pattern, limiter.Limit(b.inOneState(page), b.showError))
 	}
+	s.addReviewRoutes(mux, b, limiter)
 	// These answer the pages' scripts, in JSON.
 	for pattern, answer := range map[string]pageHandler{
 		"/vocabulary": (*workbench).vocabulary,

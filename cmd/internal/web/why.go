@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"github.com/stemma-graph/stemma/cmd/internal/ids"
+	"github.com/stemma-graph/stemma/cmd/internal/review"
 	"github.com/stemma-graph/stemma/cmd/internal/web/protocol"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/rules"
@@ -23,7 +24,7 @@ func (b *workbench) why(w http.ResponseWriter, r *protocol.Request) error {
 	if err != nil {
 		return err
 	}
-	facts, err := rules.Why(r.Context(), b.engine, graph.Quad{S: subject, P: predicate, O: object})
+	facts, err := review.WhyAny(r.Context(), b.engine, []graph.Quad{{S: subject, P: predicate, O: object}})
 	if err != nil && !errors.Is(err, rules.ErrNoFact) {
 		return err
 	}
@@ -45,6 +46,7 @@ type explainedFact struct {
 	Subject, Object *namedTerm
 	Predicate       graph.Term
 	Rule, Time      string
+	IsDecision      bool
 	Evidence        []explainedFact
 }
 
@@ -52,7 +54,7 @@ func explained(names namer, facts []rules.Fact) (all []explainedFact) {
 	for _, f := range facts {
 		all = append(all, explainedFact{
 			Subject: names.of(f.Triple.S), Predicate: f.Triple.P, Object: names.of(f.Triple.O),
-			Rule: f.Rule, Time: f.Time, Evidence: explained(names, f.Evidence),
+			Rule: f.Rule, Time: f.Time, IsDecision: review.IsDecision(f), Evidence: explained(names, f.Evidence),
 		})
 	}
 	return all

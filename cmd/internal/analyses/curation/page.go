@@ -13,6 +13,7 @@ import (
 
 	"github.com/stemma-graph/stemma/cmd/internal/analyses/analysis"
 	"github.com/stemma-graph/stemma/cmd/internal/defects"
+	"github.com/stemma-graph/stemma/cmd/internal/duplicates"
 	"github.com/stemma-graph/stemma/cmd/internal/ids"
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
@@ -48,7 +49,7 @@ func pages(*session.Session, analysis.PageFlags) ([]web.Page, error) {
 		Advice: "stemma load META-RDF\nstemma meta check",
 		Rules: []web.Meaning{
 			{Term: defects.Rule, Text: "Keeps the defects that it finds in Meta's data."},
-			{Term: "meta-duplicates", Text: "Keeps for review the entities that share an identifier but disagree."},
+			{Term: duplicates.Rule, Text: "Keeps for review the entities that share an identifier but disagree."},
 		},
 		Fill: fillPage,
 	}}, nil
