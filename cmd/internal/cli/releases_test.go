@@ -132,7 +132,7 @@ func TestResultsAreFreshOrCalledStale(t *testing.T) {
 func compareWithNewStore(t *testing.T, store, history string) (compared int) {
 	var out bytes.Buffer
 	Check(t, runLine(t, &out, nil, "--store", store, "status", "--format", "json", "--quiet"))
-	var state status
+	var state struct{ Rules []rules.State }
 	Check(t, json.Unmarshal(out.Bytes(), &state))
 	fresh := slices.DeleteFunc(state.Rules, func(s rules.State) bool { return s.Stale })
 
