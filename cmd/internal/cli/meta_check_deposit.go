@@ -179,7 +179,7 @@ func depositFindings(format string, result *depositcheck.Result) output.Records[
 			}
 			texts = append(texts, strconv.Itoa(row))
 		}
-		return output.List(texts, "; ")
+		return output.List(texts, "; ").AsInteger()
 	}
 	return output.Records[depositcheck.Finding]{
 		Columns: []string{"table", "label", "level", "rows", "sheet_rows", "field", "message"},

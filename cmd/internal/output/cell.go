@@ -49,6 +49,12 @@ func (c Cell) AsBoolean() Cell {
 	return c
 }
 
+// AsInteger says that each item of a list is an integer.
+func (c Cell) AsInteger() Cell {
+	c.kind = integerKind
+	return c
+}
+
 // AsTime says that the cell, or each item of a list, is what Time takes.
 func (c Cell) AsTime() Cell {
 	c.kind = dateOrDateTimeKind

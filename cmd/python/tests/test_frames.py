@@ -65,6 +65,21 @@ def test_parameters_and_the_past(store):
     assert BR + "0601" in store.query(name="resource-by-doi", bind={"doi": "10.5555/stemma.1"}).values
 
 
+def test_a_parameter_keeps_its_type(small):
+    values = ["12", 12, "true", True, datetime.date(2020, 1, 2), MOMENT]
+    types = small.query("SELECT (DATATYPE(?v) AS ?t) { VALUES ?v { UNDEF } }", bind={"v": values})["t"]
+    assert [t.split("#")[1] for t in types] == ["string", "integer", "string", "boolean", "date", "dateTime"]
+
+
+def test_status_names_a_command_to_type(store):
+    store.multimapped(rows=True)
+    store.map_tables()
+    store.load("stemma-demo/one-paper/openalex.jsonl")
+    commands = set(store.status().query("kind == 'next'")["name"])
+    assert "stemma multimapped --rows" in commands
+    assert not any("stemma-frame" in command for command in commands)
+
+
 def test_results_of_different_commands_join(store):
     titles = store.query("SELECT ?id ?title { ?id dcterms:title ?title }").set_index("id")["title"]
     tables = store.map_tables()
@@ -132,6 +147,12 @@ def test_every_method_gives_its_table(sample, frames):
     ]:
         assert column in frame.columns
         assert value is None or value in list(frame[column]), column
+
+
+def test_rows_of_findings_join_with_the_rows_of_a_file(store, sample):
+    findings = store.meta_check_deposit(sample / "deposit.csv").explode("rows")
+    joined = findings.merge(store.meta_validate(sample / "deposit.csv"), left_on="rows", right_on="row")
+    assert list(joined.query("label == 'deleted_id'")["row"]) == [2]
 
 
 def test_write_gives_a_file(store):

@@ -2,6 +2,7 @@
 
 import datetime
 import os
+import re
 from collections.abc import Iterable, Mapping
 from typing import TypeAlias
 
@@ -9,6 +10,11 @@ PathName: TypeAlias = str | os.PathLike[str]
 Value: TypeAlias = PathName | int | float | datetime.date | datetime.timedelta
 Option: TypeAlias = Value | Iterable[Value] | None
 """The value of a flag. True gives the flag alone, False and None leave it out, and a list repeats it."""
+Parameters: TypeAlias = Mapping[str, Value | Iterable[Value]]
+
+XSD = "http://www.w3.org/2001/XMLSchema#"
+# What --bind takes for a number or a truth value.
+BARE_LITERAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?|true|false", re.IGNORECASE)
 
 # The flags whose text is a path, in which a shell would have expanded the ~.
 PATH_FLAGS = {
@@ -46,7 +52,12 @@ def word(value: Value) -> str:
 
 
 def words(name: str, values: Value | Iterable[Value]) -> list[str]:
-    """Return one value or several as words. name says in an error what they are.
+    """Return one value or several as words. name says in an error what they are."""
+    return [word(value) for value in listed(name, values)]
+
+
+def listed(name: str, values: Value | Iterable[Value]) -> list[Value]:
+    """Return one value or several as a list.
 
     An empty list is refused, because without the flag the command would answer for everything or for an example.
     """
@@ -57,7 +68,7 @@ def words(name: str, values: Value | Iterable[Value]) -> list[str]:
         raise ValueError(f"{name} is empty; give at least one value")
     if any(is_missing(value) for value in several):
         raise ValueError(f"{name} has a missing value; drop those first")
-    return [word(value) for value in several]
+    return several
 
 
 def is_missing(value: object) -> bool:
@@ -83,3 +94,20 @@ def flags(options: Mapping[str, Option]) -> list[str]:
         for text in words(keyword, value):
             line.append(f"--{name}={path_word(text) if name in PATH_FLAGS else text}")
     return line
+
+
+def term(value: Value) -> str:
+    """Return a value as --bind reads it, with the type that it has in Python: the volume "12" is not the number 12."""
+    if isinstance(value, datetime.date):
+        datatype = "dateTime" if isinstance(value, datetime.datetime) else "date"
+        return f'"{value.isoformat()}"^^<{XSD}{datatype}>'
+    if isinstance(value, str) and BARE_LITERAL.fullmatch(value.strip()):
+        return f'"{value}"'
+    return word(value)
+
+
+def assignments(parameters: Parameters | None, *, is_named: bool) -> list[str] | None:
+    """Return the values of --bind. A named query knows what its parameters are, and gets them as they are typed."""
+    spell = word if is_named else term
+    pairs = (parameters or {}).items()
+    return [f"{name}={spell(value)}" for name, values in pairs for value in listed(f"bind[{name!r}]", values)] or None

@@ -13,7 +13,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Generic, Literal, TypeAlias, TypeVar, overload
 
 from . import _frames, _process
-from ._arguments import PATH_FLAGS, STDIN, Option, PathName, Value, flags, path_word, word, words
+from ._arguments import (
+    PATH_FLAGS,
+    STDIN,
+    Option,
+    Parameters,
+    PathName,
+    Value,
+    assignments,
+    flags,
+    path_word,
+    word,
+    words,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -105,7 +117,7 @@ class Store(Generic[Frame]):
         text: str | None = None,
         *,
         name: str | None = None,
-        bind: Mapping[str, Value | Iterable[Value]] | None = None,
+        bind: Parameters | None = None,
         at: str | datetime.date | None = None,
         **options: Option,
     ) -> Frame:
@@ -114,12 +126,12 @@ class Store(Generic[Frame]):
         bind gives the parameters, each with one value or several: {"doi": "10.5555/stemma.1"}.
         An ASK gives the column answer. A CONSTRUCT or a DESCRIBE gives a row for each statement.
         """
-        options |= {"name": name, "at": at, "bind": assignments(bind), "rows": True}
+        options |= {"name": name, "at": at, "bind": assignments(bind, is_named=name is not None), "rows": True}
         return self._frame("query", [] if text is None else [STDIN], options, stdin=text or "")
 
-    def ask(self, text: str, *, bind: Mapping[str, Value | Iterable[Value]] | None = None, **options: Option) -> bool:
+    def ask(self, text: str, *, bind: Parameters | None = None, **options: Option) -> bool:
         """Answer an ASK query."""
-        options["bind"] = assignments(bind)
+        options["bind"] = assignments(bind, is_named=False)
         answer = self._report("query", [STDIN], options | {"rows": True}, stdin=text).get("boolean")
         if not isinstance(answer, bool):
             raise ValueError("ask takes an ASK query; give any other to query")
@@ -212,10 +224,11 @@ class Store(Generic[Frame]):
         return self._frame("map", [], options)
 
     def map_tables(self, **options: Option) -> dict[str, Frame]:
-        """Run map, and give its tables by name: mapped, multi_mapped, non_mapped and inverted."""
+        """Give the tables of map by name: mapped, multi_mapped, non_mapped and inverted. The store is only read."""
         refuse(options, "out")
         with self._scratch(options) as folder:
-            self._result(folder, "parquet", "map", [], options | {"out": folder / "tables", "iris": True})
+            options |= {"out": folder / "tables", "iris": True, "dry_run": True}
+            self._result(folder, "parquet", "map", [], options)
             files = sorted(folder.glob("tables/**/*.parquet"))
             tables = {file.parent.relative_to(folder / "tables").as_posix(): file for file in files}
             return {name: self._to_frame(_frames.read_table(file)) for name, file in tables.items()}
@@ -300,13 +313,12 @@ class Store(Generic[Frame]):
 
     def frame(self, command: str, /, *arguments: Value, **options: Option) -> Frame:
         """Run any command that writes a table, as in frame("stats")."""
-        return self._frame(command, [word(argument) for argument in arguments], options)
+        return self._frame(command, any_words(arguments), options)
 
     def write(self, file: PathName, command: str, /, *arguments: Value, **options: Option) -> None:
         """Run any command with its result going to a file, as in write("enriched.mrc", "bk enrich", "ours.mrc")."""
         refuse(options, "output")
-        texts = [os.path.expanduser(word(argument)) for argument in arguments]
-        self._run(command, texts, options | {"output": file})
+        self._run(command, any_words(arguments), options | {"output": file})
 
     def _frame(self, command: str, arguments: Sequence[str], options: dict[str, Option], stdin: str = "") -> Frame:
         with self._scratch(options) as folder:
@@ -340,7 +352,9 @@ class Store(Generic[Frame]):
     def _run(self, command: str, arguments: Sequence[str], options: dict[str, Option], stdin: str = "") -> None:
         options = self._options | options
         quiet = bool(options.pop("quiet", False))
-        _process.run(command, [*flags(options), "--", *arguments], stdin=stdin, quiet=quiet)
+        # An analysis keeps its command line for status to show, so the -- that ends the flags stands only where needed.
+        end_of_flags = ["--"] if any(argument.startswith("-") for argument in arguments) else []
+        _process.run(command, [*flags(options), *end_of_flags, *arguments], stdin=stdin, quiet=quiet)
 
     @contextmanager
     def _scratch(self, options: dict[str, Option]) -> Iterator[Path]:
@@ -363,10 +377,9 @@ def path_words(paths: Iterable[Paths]) -> list[str]:
     return [path_word(text) for some in paths for text in words("the list of paths", some)]
 
 
-def assignments(bind: Mapping[str, Value | Iterable[Value]] | None) -> list[str] | None:
-    """Return the values of --bind."""
-    pairs = (bind or {}).items()
-    return [f"{name}={text}" for name, values in pairs for text in words(f"bind[{name!r}]", values)] or None
+def any_words(arguments: Iterable[Value]) -> list[str]:
+    """Return the arguments of a command that has no method. Any of them may be a path."""
+    return [path_word(word(argument)) for argument in arguments]
 
 
 def id_list(ids: Ids) -> str:
