@@ -105,8 +105,16 @@ func (r *reading) fetchParts(ctx context.Context, entities []graph.Term) error {
 	r.mapped = map[graph.Term][]graph.Term{}
 	isNoIRI := func(t graph.Term) bool { return !t.IsIRI() }
 	resources := slices.DeleteFunc(sortedSet(slices.Concat(entities, containers)), isNoIRI)
-	return library.Each(ctx, r.Mapped, "mapped", "resource", resources, func(row []graph.Term) error {
+	err := library.Each(ctx, r.Mapped, "mapped", "resource", resources, func(row []graph.Term) error {
 		r.mapped[row[0].Clone()] = sortedSet(append(r.mapped[row[0]], row[1].Clone()))
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	r.isMappedWithOthers = map[graph.Term]bool{}
+	return library.Each(ctx, r.Mapped, "mapped-with-others", "resource", resources, func(row []graph.Term) error {
+		r.isMappedWithOthers[row[1].Clone()] = true
 		return nil
 	})
 }
@@ -173,9 +181,21 @@ func (r *reading) warnOfRow(ctx context.Context, entity graph.Term) {
 		holders = append(holders, r.nodes[role].first("pro:isHeldBy"))
 	}
 	r.warnOfIdentifiers(ctx, entity, holders)
+	r.warnOfMapped(ctx, entity)
+}
+
+// warnOfMapped tells of the ids from map that a row lacks, and of those that would make Meta merge it with another.
+func (r *reading) warnOfMapped(ctx context.Context, entity graph.Term) {
 	if len(r.mapped[entity]) > 1 && !r.MultiMapped {
 		warning.Report(ctx, MultiMappedCause, "map found %d OpenAlex records for %s, and none of their ids is added; "+
 			"see stemma multimapped, or give --openalex all", len(r.mapped[entity]), ids.Plain(entity))
+		return
+	}
+	for _, record := range r.mapped[entity] {
+		if r.isMappedWithOthers[record] {
+			warning.Report(ctx, "shared OpenAlex id", "map found %s for %s and for another resource, "+
+				"so Meta would take their rows for one; see stemma meta duplicates", ids.Plain(record), ids.Plain(entity))
+		}
 	}
 }
 

@@ -52,6 +52,8 @@ type reading struct {
 	hasParts bool
 	// mapped has the OpenAlex records of some entities.
 	mapped map[graph.Term][]graph.Term
+	// isMappedWithOthers has those of the records to which several resources are mapped.
+	isMappedWithOthers map[graph.Term]bool
 }
 
 // Read returns the record that an id names, in any form that package ids reads. The errors are those of that package.
