@@ -85,3 +85,16 @@ func (e *Engine) JoiningLocally() Source {
 	joining.LocalJoins = true
 	return &joining
 }
+
+// OnlyStore returns the store that is all of a source, or nil if the source is anything else.
+func OnlyStore(source Source) *graph.Store {
+	divisible, ok := source.(Divisible)
+	if !ok {
+		return nil
+	}
+	stores, others := divisible.Parts()
+	if len(stores) != 1 || len(others) > 0 {
+		return nil
+	}
+	return stores[0]
+}

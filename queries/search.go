@@ -54,7 +54,7 @@ func Search(ctx context.Context, source Source, text string, opts SearchOptions)
 			return err
 		}
 		ranking := &ranking{query: q, limit: opts.Limit, emit: emit}
-		if store := onlyStore(source); store != nil {
+		if store := OnlyStore(source); store != nil {
 			err = searchStore(ctx, store, q, ranking.add)
 		} else {
 			err = searchByQuery(ctx, source, q, ranking.add)
@@ -67,19 +67,6 @@ func Search(ctx context.Context, source Source, text string, opts SearchOptions)
 		}
 		return err
 	})
-}
-
-// onlyStore returns the store that a source is, or nil if it is anything else.
-func onlyStore(source Source) *graph.Store {
-	divisible, ok := source.(Divisible)
-	if !ok {
-		return nil
-	}
-	stores, others := divisible.Parts()
-	if len(stores) != 1 || len(others) > 0 {
-		return nil
-	}
-	return stores[0]
 }
 
 // finding is a hit before it is ranked.

@@ -100,7 +100,7 @@ func Begin[S any](ctx context.Context, env Env, rule Rule, settings S) (*Derivat
 	if kept.table != nil && !env.keepsElsewhere() {
 		d.onTable = &kept
 	}
-	if env.Store != nil && onlyStore(env.Source) == env.Store {
+	if env.Store != nil && queries.OnlyStore(env.Source) == env.Store {
 		if d.before, err = fingerprintsOf(ctx, env.Store); err != nil {
 			return nil, err
 		}

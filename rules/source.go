@@ -55,7 +55,7 @@ func (s *ruleSource) sourceFor(ctx context.Context, q *queries.Query) (queries.S
 
 // StoreFor implements derive.Direct.
 func (s *ruleSource) StoreFor(ctx context.Context, standingFor ...*queries.Query) (*graph.Store, error) {
-	store := onlyStore(s.env.Source)
+	store := queries.OnlyStore(s.env.Source)
 	if store == nil || len(s.without) > 0 {
 		return nil, nil
 	}

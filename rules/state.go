@@ -66,7 +66,7 @@ func (env Env) States(ctx context.Context) ([]State, error) {
 	if err != nil {
 		return nil, err
 	}
-	if onlyStore(env.Source) == nil && !queries.OnCluster(env.Source) {
+	if queries.OnlyStore(env.Source) == nil && !queries.OnCluster(env.Source) {
 		for i := range runs {
 			runs[i].markUnknown("it was derived from only a part of the sources")
 		}
@@ -151,15 +151,6 @@ func partsOf(source queries.Source) (stores []*graph.Store, others []queries.Sou
 		return divisible.Parts()
 	}
 	return nil, []queries.Source{source}
-}
-
-// onlyStore returns the store that is all of a source, or nil.
-func onlyStore(source queries.Source) *graph.Store {
-	stores, others := partsOf(source)
-	if len(stores) != 1 || len(others) > 0 {
-		return nil
-	}
-	return stores[0]
 }
 
 // judgeSource returns the runs in the stores of a source and, if askOthers is set, in its other parts.

@@ -47,7 +47,7 @@ type folderWriter struct {
 
 	file     *os.File
 	buffer   *bufio.Writer
-	parquet  *parquet.Writer
+	parquet  *parquet.GenericWriter[columns]
 	groups   int // in the file
 	inGroup  int // bytes
 	cells    []byte
@@ -142,7 +142,7 @@ func (w *folderWriter) openFile() error {
 	w.file = file
 	w.buffer = bufio.NewWriter(file)
 	w.groups = 0
-	w.parquet = parquet.NewWriter(w.buffer, parquet.SchemaOf(columns{}),
+	w.parquet = parquet.NewGenericWriter[columns](w.buffer,
 		parquet.Compression(&parquet.Zstd), parquet.DataPageVersion(1))
 	return nil
 }

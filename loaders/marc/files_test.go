@@ -54,7 +54,7 @@ func rewrite(t *testing.T, files marc.Files, change func(*marc.Entry) marc.Chang
 	var out bytes.Buffer
 	err := files.Rewrite(t.Context(), &out, func(marc.Format) error { return nil }, func(e *marc.Entry) error {
 		if e.Fault != nil {
-			return nil
+			return nil //nolint:nilerr // a bad record is copied as it is
 		}
 		o.records = append(o.records, e.Record)
 		if fault := e.Apply(change(e)); fault != nil {
@@ -189,7 +189,8 @@ func TestNewFieldsLookLikeTheirNeighbours(t *testing.T) {
 		{"OAI-PMH", `<OAI-PMH><ListRecords><record><header status="deleted"/></record><record><header/><metadata>` +
 			prefixedRecord + "</metadata></record><record><metadata><record><leader>x</record></metadata></record>" +
 			"<resumptionToken>x</resumptionToken></ListRecords></OAI-PMH>", `<m:datafield tag="883" ind1="0"`},
-		{"Latin-1", `<?xml version="1.0" encoding="ISO-8859-1"?>` + strings.Replace(plainRecord, ">T<", ">\xf6\xf6<", 1),
+		{"Latin-1", `<?xml version="1.0" encoding="ISO-8859-1"?>` +
+			strings.Replace(plainRecord, ">T<", ">\xf6\xf6<", 1),
 			"\xf6\xf6</subfield></datafield><datafield tag=\"883\""},
 		{"UTF-16", testenv.Must(wide.String(`<?xml version="1.0" encoding="UTF-16"?>` + plainRecord)),
 			"\x008\x008\x003"},

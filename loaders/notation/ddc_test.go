@@ -45,7 +45,9 @@ func TestDDCParents(t *testing.T) {
 }
 
 func TestFieldLines(t *testing.T) {
-	f := pica.Field{Tag: "084", Subfields: []pica.Subfield{{'8', `1\p`}, {'a', "$1 $$"}, {'0', ""}, {'2', "a b"}}}
+	f := pica.Field{Tag: "084", Subfields: []pica.Subfield{
+		{Code: '8', Value: `1\p`}, {Code: 'a', Value: "$1 $$"}, {Code: '0'}, {Code: '2', Value: "a b"},
+	}}
 	if got, ok := notation.ParseFieldLine(notation.FieldLine(f)); !ok || !reflect.DeepEqual(got, f) {
 		t.Errorf("got %v, %v", got, ok)
 	}

@@ -156,7 +156,7 @@ func eachNode(ctx context.Context, source queries.Source, query string, visit fu
 // The query for that sorts them all. A store is spared this: there are fewer than 10,000 different probabilities, and
 // its index has the nodes of each together. So the cost is that of the nodes that are visited.
 func eachRanked(ctx context.Context, source queries.Source, l list, visit func(rankedNode) error) (err error) {
-	store := onlyStore(source)
+	store := queries.OnlyStore(source)
 	if store == nil {
 		return eachNode(ctx, source, l.query("ranked"), visit)
 	}

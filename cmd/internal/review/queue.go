@@ -124,7 +124,7 @@ func (q Queue) read(ctx context.Context, l list, isKept bool, found *worst) (isR
 const mostQuadsToAnalyse = 200_000
 
 func isSmallStore(source queries.Source) (bool, error) {
-	store := onlyStore(source)
+	store := queries.OnlyStore(source)
 	if store == nil {
 		return false, nil
 	}
@@ -134,19 +134,6 @@ func isSmallStore(source queries.Source) (bool, error) {
 	}
 	isSmall := snapshot.Len() <= mostQuadsToAnalyse
 	return isSmall, snapshot.Close()
-}
-
-// onlyStore returns the store that is all of a source, or nil.
-func onlyStore(source queries.Source) *graph.Store {
-	divisible, ok := source.(queries.Divisible)
-	if !ok {
-		return nil
-	}
-	stores, others := divisible.Parts()
-	if len(stores) != 1 || len(others) > 0 {
-		return nil
-	}
-	return stores[0]
 }
 
 func (q Queue) findLinks(ctx context.Context, found *worst) error {

@@ -10,11 +10,11 @@ import (
 	"strconv"
 
 	"github.com/stemma-graph/stemma/cmd/internal/ids"
-	"github.com/stemma-graph/stemma/cmd/internal/web/neighbours"
 	"github.com/stemma-graph/stemma/cmd/internal/web/protocol"
 	"github.com/stemma-graph/stemma/graph"
 	"github.com/stemma-graph/stemma/graph/warning"
 	"github.com/stemma-graph/stemma/provenance"
+	"github.com/stemma-graph/stemma/queries"
 	"github.com/stemma-graph/stemma/queries/sequence"
 )
 
@@ -196,7 +196,7 @@ type classless struct {
 }
 
 func (b *workbench) classlessAfter(ctx context.Context, after graph.Term) (step classless, err error) {
-	store := neighbours.OnlyStore(b.engine)
+	store := queries.OnlyStore(b.engine)
 	if store != nil {
 		return classlessInStore(store, after)
 	}

@@ -94,7 +94,8 @@ func readConcordance(f file, w *input.Worker) error {
 			return f.skip(w, row.Line, "invalid row", err.Error())
 		}
 		if strings.EqualFold(string(m.FromScheme), string(notation.DDC)) && notation.MayLackZeros(rows.source) {
-			const text = "the DDC number %s may have lost leading zeros, as in a spreadsheet, so the mapping is not used"
+			const text = "the DDC number %s may have lost leading zeros, as in a spreadsheet, " +
+				"so the mapping is not used"
 			f.Warn(row.Line, "lost zeros", fmt.Sprintf(text, rows.source))
 		}
 		return mappings.add(w, row.Line, m)

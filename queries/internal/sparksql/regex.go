@@ -144,9 +144,9 @@ func (w *javaWriter) repetition(re *resyntax.Regexp) bool {
 	case re.Op == resyntax.OpQuest:
 		w.WriteString("?")
 	case re.Max < 0:
-		fmt.Fprintf(w, "{%d,}", re.Min)
+		fmt.Fprintf(&w.Builder, "{%d,}", re.Min)
 	default:
-		fmt.Fprintf(w, "{%d,%d}", re.Min, re.Max)
+		fmt.Fprintf(&w.Builder, "{%d,%d}", re.Min, re.Max)
 	}
 	if re.Flags&resyntax.NonGreedy != 0 {
 		w.WriteString("?")
@@ -184,7 +184,7 @@ func (w *javaWriter) character(r rune) {
 	if r < unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r)) {
 		w.WriteRune(r)
 	} else {
-		fmt.Fprintf(w, `\x{%x}`, r)
+		fmt.Fprintf(&w.Builder, `\x{%x}`, r)
 	}
 }
 

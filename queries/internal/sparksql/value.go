@@ -45,9 +45,6 @@ func booleanValue(sql string) value { return value{kind: boolean, sql: sql} }
 func integerValue(sql string) value { return value{kind: integer, sql: sql} }
 func plainValue(sql string) value   { return value{kind: text, sql: sql} }
 
-// isPlain reports whether v is known to be a string without a language.
-func (v value) isPlain() bool { return v.kind == text && v.tag == "" }
-
 // isLike reports whether SQL holds two values in the same way, in one expression each.
 func (v value) isLike(other value) bool {
 	return v.kind == other.kind && v.tag == "" && other.tag == ""

@@ -56,7 +56,7 @@ type Reader interface {
 
 // Open returns a Reader of all graphs of a source. Close it when done.
 func Open(source queries.Source) (Reader, error) {
-	store := OnlyStore(source)
+	store := queries.OnlyStore(source)
 	if store == nil {
 		return queryReader{source}, nil
 	}
@@ -65,17 +65,4 @@ func Open(source queries.Source) (Reader, error) {
 		return nil, err
 	}
 	return &storeReader{snapshot: snapshot, cursor: snapshot.Cursor()}, nil
-}
-
-// OnlyStore returns the store if a source is exactly one, and else nil.
-func OnlyStore(source queries.Source) *graph.Store {
-	divisible, ok := source.(queries.Divisible)
-	if !ok {
-		return nil
-	}
-	stores, others := divisible.Parts()
-	if len(stores) != 1 || len(others) > 0 {
-		return nil
-	}
-	return stores[0]
 }
