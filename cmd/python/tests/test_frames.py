@@ -155,6 +155,20 @@ def test_rows_of_findings_join_with_the_rows_of_a_file(store, sample):
     assert list(joined.query("label == 'deleted_id'")["row"]) == [2]
 
 
+def test_a_decision_takes_a_link_out_of_the_queue_and_the_mapping(store):
+    link = [BR + "0601", OPENALEX + "W12"]
+    assert link in store.review_queue(below=1)[["subject", "object"]].values.tolist()
+    store.review_reject(*link, note="- another edition")
+    decisions = store.review_list()
+    assert decisions[["subject", "object", "note"]].values.tolist() == [[*link, "- another edition"]]
+    assert decisions["time"].dt.year[0] > 2000
+    assert link not in store.review_queue(below=1)[["subject", "object"]].values.tolist()
+    assert BR + "0601" in set(store.map_tables()["mapped"]["omid"])
+    store.review_accept(*link)
+    store.review_clear(*link)
+    assert store.review_list().empty
+
+
 def test_write_gives_a_file(store):
     store.write("changes.pp", "bk enrich", config=TRUST)
     assert "+ 045Q/01 " in Path("changes.pp").read_text()
