@@ -127,7 +127,8 @@ func readSchemes(
 			}
 		}
 	})
-	if err == nil && !(p.from.hasOwnStatements() && p.to.hasOwnStatements()) {
+	haveOwn := p.from.hasOwnStatements() && p.to.hasOwnStatements()
+	if err == nil && !haveOwn {
 		err = selectRows(ctx, source, "bk-other-classes", func(row []graph.Term) {
 			for _, r := range readers {
 				r.takeOther(row)

@@ -79,7 +79,7 @@ func (s *scheme) classesIn(f pica.Field) (classes, unreadable []string) {
 
 // read returns the classes in a subfield, and whether that is all it says.
 func (s *scheme) read(text string) (classes []string, ok bool) {
-	class := text
+	var class string
 	switch s.name {
 	case notation.RVK:
 		return notation.RVKInRecord(text)

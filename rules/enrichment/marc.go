@@ -135,7 +135,7 @@ func (w *marcWriter) change(r *marcRecord, date string) error {
 	if fault := r.entry.Apply(w.marcChange(r, removed, added, date)); fault != nil {
 		w.warn(fault.Cause, "%s: %s: %s", r.entry.Place, r.name(), fault.Detail)
 		w.counts.Unchanged++
-		return nil
+		return nil //nolint:nilerr // the record is written as it was, with a warning
 	}
 	w.counts.addPatch(len(removed), added)
 	if w.facts != nil {

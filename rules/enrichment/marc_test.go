@@ -45,7 +45,7 @@ func reviseText(t *testing.T, env rules.Env, opts enrichment.PatchOptions, text 
 
 // additionsOf lists what the loaded records gain, or those of the options' files.
 func additionsOf(t *testing.T, env rules.Env, opts enrichment.PatchOptions) (lines []string) {
-	take := func(a enrichment.Addition) error {
+	take := func(a enrichment.Addition) error { //nolint:unparam // it is a Visit
 		lines = append(lines, fmt.Sprint(a.PPN, " ", a.BK, " ", a.Path[len(a.Path)-1], " ", a.Mapping))
 		return nil
 	}
@@ -221,7 +221,8 @@ print(sum("coli-conc" in f.get("a", "") for r in records for f in r.get_fields("
 		var out bytes.Buffer
 		counts := Must(enrichment.EnrichMARC(t.Context(), env, opts, enrichment.MARCOutput{Records: &out}))
 		path := Write(t, t.TempDir(), "out."+format, out.Bytes())
-		byPymarc := strings.TrimSpace(string(Must(exec.CommandContext(t.Context(), python, "-c", count, path).Output())))
+		printed := Must(exec.CommandContext(t.Context(), python, "-c", count, path).Output())
+		byPymarc := strings.TrimSpace(string(printed))
 		dump := Must(exec.CommandContext(t.Context(), yaz, "-i", format, path).CombinedOutput())
 		byYAZ := fmt.Sprint(bytes.Count(dump, []byte("coli-conc DDC->RVK")))
 		if counts.Added == 0 || byPymarc != fmt.Sprint(counts.Added) || byYAZ != byPymarc {

@@ -252,7 +252,8 @@ func (m *model) warnOfTargets(needs need) {
 	}
 	warn("damaged target",
 		"that has lost zeros, as in a spreadsheet", "--repair-targets pads them to dd.dd", problems.damaged)
-	warn("unknown target", "that is not in the "+string(m.to.name), "stemma bk consistency lists them", problems.unknown)
+	warn("unknown target", "that is not in the "+string(m.to.name), "stemma bk consistency lists them",
+		problems.unknown)
 	if t := problems.withoutZeros; t.count > 0 {
 		m.warn("lost zeros", "not using %s with a DDC number that may have lost leading zeros, such as %s in %s; "+
 			"write it with three digits, or a division as its URI", plural(t.count, "mapping"), t.target, t.first.Place)

@@ -17,8 +17,8 @@ import (
 // step is the part that one built-in rule has in a job.
 //
 // A rule reads only the loaded graphs, so it never sees its own last result. What earlier rules added is bound into a
-// second query. So nothing has to be written before all are done, and a dry run gives what a real one does. On a cluster
-// it runs in place instead: see inplace.go.
+// second query. So nothing has to be written before all are done, and a dry run gives what a real one does. On a
+// cluster it runs in place instead: see inplace.go.
 type step struct {
 	*job
 	rule

@@ -101,7 +101,9 @@ func (c *demoCmd) runJobs(s *session.Session, all analysis.List, folder demoFold
 }
 
 // runSteps writes to out each step's command line, and then all that it prints.
-func runSteps(s *session.Session, all analysis.List, folder demoFolder, steps []analysis.DemoStep, out io.Writer) error {
+func runSteps(
+	s *session.Session, all analysis.List, folder demoFolder, steps []analysis.DemoStep, out io.Writer,
+) error {
 	for _, step := range steps {
 		line := quoted(step.Args...)
 		if _, err := fmt.Fprintf(out, "\n# %s\n$ stemma %s\n", step.Comment, line); err != nil {

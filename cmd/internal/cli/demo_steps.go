@@ -38,7 +38,8 @@ func demoJobs(all analysis.List, dir string) []demoJob {
 		}
 		jobs = append(jobs, job)
 	}
-	return append(jobs, demoJob{name: "works", steps: onePaperSteps(dir)}, demoJob{name: "store", steps: storeSteps(dir)})
+	jobs = append(jobs, demoJob{name: "works", steps: onePaperSteps(dir)})
+	return append(jobs, demoJob{name: "store", steps: storeSteps(dir)})
 }
 
 // demoSteps returns the steps of all jobs.
@@ -55,7 +56,8 @@ func tourSteps(dir string) []analysis.DemoStep {
 		tableStep("Find a work by some words of its title.", "search", "descent", "manuscripts"),
 		tableStep("Ask anything in SPARQL.", "query",
 			"SELECT ?work ?title { ?work stemma:mappedTo openalex:W11 ; dcterms:title ?title }"),
-		tableStep("What became of these ids of OpenCitations Meta?", "merges", "resolve", "omid:br/0607", "omid:br/0608"),
+		tableStep("What became of these ids of OpenCitations Meta?",
+			"merges", "resolve", "omid:br/0607", "omid:br/0608"),
 		titleTimelineStep(),
 		tableStep("Meta was mapped to OpenAlex, and one resource hit two records. Why?",
 			"why", "omid:br/0601", "category"),

@@ -57,7 +57,8 @@ func TestTheEditorInTheBrowser(t *testing.T) {
 	p.run("SELECT * { ?s ?p ?o }", "Rows 1 to 100 of ")
 	p.requireFocus("text")
 	counted := ask(t.Context(), server, "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }", "Accept", "text/csv").body
-	p.await("#progress", "Rows 1 to 100 of "+output.Count(Must(strconv.ParseInt(strings.Fields(counted)[1], 10, 64)), ""))
+	total := Must(strconv.ParseInt(strings.Fields(counted)[1], 10, 64))
+	p.await("#progress", "Rows 1 to 100 of "+output.Count(total, ""))
 	p.press("a", "next")
 	p.await("#progress", "Rows 101 to 200")
 	p.requireFocus("next")

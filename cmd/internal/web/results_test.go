@@ -117,7 +117,8 @@ func TestChartsAppearWhereColumnsSuit(t *testing.T) {
 
 func TestAGraphIsDrawnWholeWhateverItsShape(t *testing.T) {
 	server := serve(t, Store(t), nil)
-	const cyclic = `CONSTRUCT { <urn:a> <urn:p> <urn:b>, <urn:a>, "x" . <urn:b> <urn:p> <urn:a>, "x" ; <urn:q> <urn:a> } {}`
+	const cyclic = `CONSTRUCT { <urn:a> <urn:p> <urn:b>, <urn:a>, "x" .
+		<urn:b> <urn:p> <urn:a>, "x" ; <urn:q> <urn:a> } {}`
 	page := get(t, server, "/query?query="+url.QueryEscape(cyclic)).body
 	places := regexp.MustCompile(`translate\(.*?\)`).FindAllString(page, -1)
 	slices.Sort(places)
@@ -142,7 +143,8 @@ func TestNamedQueriesTakeTheirValueAsText(t *testing.T) {
 }
 
 func TestVocabularyHasCounts(t *testing.T) {
-	server := serve(t, TriG(t, `<urn:a> a <urn:C>, <urn:D>, "no class" ; <urn:p> 1 . <urn:g> { <urn:b> a <urn:D> }`), nil)
+	server := serve(t, TriG(t, `<urn:a> a <urn:C>, <urn:D>, "no class" ; <urn:p> 1 .
+		<urn:g> { <urn:b> a <urn:D> }`), nil)
 	var got struct {
 		Predicates, Classes []struct {
 			IRI   string

@@ -62,7 +62,7 @@ func (r reviewed) requireDecisions(t *testing.T, want string) {
 	t.Helper()
 	var got []string
 	for _, d := range Must(decision.Read(t.Context(), &queries.Engine{Stores: []*graph.Store{r.store}})).All() {
-		got = append(got, strings.TrimSpace(string(d.Verdict)+" "+d.Pair.String()+" "+d.Note))
+		got = append(got, strings.TrimSpace(string(d.Verdict)+" "+d.String()+" "+d.Note))
 	}
 	if strings.Join(got, "; ") != want {
 		t.Fatalf("the decisions are %q, want %q", got, want)

@@ -194,7 +194,8 @@ func (r *reading) warnOfMapped(ctx context.Context, entity graph.Term) {
 	for _, record := range r.mapped[entity] {
 		if r.isMappedWithOthers[record] {
 			warning.Report(ctx, "shared OpenAlex id", "map found %s for %s and for another resource, "+
-				"so Meta would take their rows for one; see stemma meta duplicates", ids.Plain(record), ids.Plain(entity))
+				"so Meta would take their rows for one; see stemma meta duplicates",
+				ids.Plain(record), ids.Plain(entity))
 		}
 	}
 }
