@@ -102,7 +102,7 @@ func TestOneLineAddsAnAnalysis(t *testing.T) {
 	Write(t, ".", "toy-marks.rq", []byte("CONSTRUCT { ?s <urn:mine> true } WHERE { ?s ?p ?o }"))
 	for _, step := range []struct{ line, want string }{
 		{"demo toy", "# Play with the toy.\n$ stemma toy --greeting marked\nmarked "},
-		{"report", "<h2>Toy</h2>"},
+		{"report", `<h3 id="toy">Toy</h3>`}, // among the analyses without results
 		{"help", "Mark what has a title."},
 		{"help toy", "What to say first."},
 		{"toy --help", "Example:\n  stemma toy --greeting hello\n"},

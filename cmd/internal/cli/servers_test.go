@@ -142,11 +142,12 @@ func meta060Comparison(t *testing.T) *comparison {
 
 var (
 	zoneOfTime    = regexp.MustCompile(`(?m)(T\d\d:\d\d:\d\d)[\d.]*(Z|\+00:00)?\b`)
+	zeroExponent  = regexp.MustCompile(`(\.\d+)[eE]0\b`)
 	wordsInAField = regexp.MustCompile(`[^,\r\n]+`)
 )
 
 // normalized leaves out of the answer to a query what SPARQL leaves to a server: the order of rows without ORDER BY,
-// the order of evidence that ties, the order in a GROUP_CONCAT, and the spelling of a time.
+// the order of evidence that ties, the order in a GROUP_CONCAT, and the spelling of a time or a double.
 func normalized(t *testing.T, line []string, answer string) string {
 	if line[0] == "why" {
 		return sortedLines(answer)
@@ -159,6 +160,7 @@ func normalized(t *testing.T, line []string, answer string) string {
 		text = outcomeOf(t, []string{"query", "--show", line[2]}).out
 	}
 	answer = zoneOfTime.ReplaceAllString(answer, "$1")
+	answer = zeroExponent.ReplaceAllString(answer, "$1")
 	if strings.Contains(text, "GROUP_CONCAT") {
 		answer = wordsInAField.ReplaceAllStringFunc(answer, func(field string) string {
 			return strings.Join(slices.Sorted(strings.FieldsSeq(field)), " ")
