@@ -77,7 +77,7 @@ func (b *workbench) addMarkedAsDeleted(ctx context.Context, p *deletedPage, page
 	found, err := collect(ctx, &checkedSource{engine: b.engine}, query, (page-1)*deletedOnPage, deletedOnPage)
 	for _, row := range found.Rows {
 		one := deletedEntity{Entity: p.names.of(row[0])}
-		if !row[1].IsZero() {
+		if len(row) > 1 && !row[1].IsZero() { // only OpenAlex names a survivor
 			one.Survivor = p.names.of(row[1])
 		}
 		p.Rows = append(p.Rows, one)

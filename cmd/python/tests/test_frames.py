@@ -94,7 +94,7 @@ def test_results_of_different_commands_join(store):
         tables["mapped"]["omid"],
         tables["inverted"]["openalex_id"],
         store.merges_resolve("omid:br/0607")["survivor"],
-        store.meta_export("br:0602")["entity"],
+        store.meta_export("br:0602", openalex="none")["entity"],
         store.propagate(rows=True)["subject"],
         store.bk_enrich(config=TRUST)["ppn"],
         store.bk_check(config=TRUST)["ppn"],
