@@ -14,7 +14,6 @@ import (
 	"github.com/stemma-graph/stemma/cmd/internal/output"
 	"github.com/stemma-graph/stemma/cmd/internal/review"
 	"github.com/stemma-graph/stemma/cmd/internal/session"
-	"github.com/stemma-graph/stemma/graph/vocab"
 	"github.com/stemma-graph/stemma/queries/sequence"
 	"github.com/stemma-graph/stemma/rules"
 	matching "github.com/stemma-graph/stemma/rules/comparison"
@@ -90,12 +89,9 @@ func (c *reviewQueueCmd) Run(s *session.Session) error {
 			Columns: []string{"subject", "object", "kind", "probability", "doubt"},
 			Values:  output.Each(rows...),
 			Row: func(p queuedPair) []output.Cell {
-				if format == output.Table {
-					p.Doubt = strings.ReplaceAll(p.Doubt, vocab.Meta, "omid:")
-				}
 				return []output.Cell{
 					entityCell(format, p.Subject), entityCell(format, p.Object), {Text: string(p.Kind)},
-					probabilityCell(p.Probability), {Text: p.Doubt},
+					probabilityCell(p.Probability), {Text: sentenceCell(format, p.Doubt)},
 				}
 			},
 		})
